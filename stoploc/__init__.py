@@ -1,0 +1,44 @@
+"""StopLoc: where new stops should go along an existing network.
+
+The names below are the public API. The modules behind them may change in any release.
+"""
+
+from stoploc.demand import Demand
+from stoploc.errors import InputError, NoPlanError, StopLocError
+from stoploc.evaluation import Evaluation, NewStop, evaluate
+from stoploc.io.loading import load_problem
+from stoploc.io.plan_file import read_plan
+from stoploc.io.writing import write_plan
+from stoploc.models.solution import FrontPoint
+from stoploc.network import Network
+from stoploc.passengers import Passengers
+from stoploc.plan import Plan
+from stoploc.problem import Problem
+from stoploc.samples import load_sample
+from stoploc.solving import solve
+from stoploc.stops import Stops
+from stoploc.vehicle import Vehicle
+from stoploc.version import __version__
+
+__all__ = [
+    "Demand",
+    "Evaluation",
+    "FrontPoint",
+    "InputError",
+    "Network",
+    "NewStop",
+    "NoPlanError",
+    "Passengers",
+    "Plan",
+    "Problem",
+    "StopLocError",
+    "Stops",
+    "Vehicle",
+    "__version__",
+    "evaluate",
+    "load_problem",
+    "load_sample",
+    "read_plan",
+    "solve",
+    "write_plan",
+]

@@ -1,0 +1,3 @@
+from stoploc.cli import main
+
+main()

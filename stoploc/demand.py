@@ -1,0 +1,58 @@
+"""Demand points: the places where people are."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stoploc.arrays import Floats, coordinates, frozen
+from stoploc.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Demand:
+    """Points `xy` in the network's metres, with `weights` (1 each by default) and `names`."""
+
+    xy: Floats
+    weights: Floats
+    names: tuple[str, ...]
+
+    def __init__(
+        self,
+        xy: ArrayLike,
+        *,
+        weights: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        points = coordinates(xy, "demand points")
+        count = len(points)
+        vars(self).update(
+            xy=points,
+            weights=frozen(np.ones(count) if weights is None else weights, "weights"),
+            names=("",) * count if names is None else tuple(map(str, names)),
+        )
+        if not count:
+            raise InputError("There are no demand points. Add at least one place to serve.")
+        if self.weights.shape != (count,) or len(self.names) != count:
+            raise InputError(f"Give one weight and one name for each of the {count} points.")
+        for point in np.flatnonzero(~((self.weights >= 0) & np.isfinite(self.weights))):
+            raise InputError(
+                f"The weight of “{self.label(int(point))}” is {self.weights[point]:g}. "
+                "Weights count people or trips: make it 0 or more."
+            )
+        if not self.weights.any():
+            raise InputError(
+                "Every demand point has weight 0, so there is nobody to serve. "
+                "Give the points weights, or choose another weight column."
+            )
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def __repr__(self) -> str:
+        return f"<Demand: {len(self)} points, weight {self.weights.sum():g}>"
+
+    def label(self, point: int) -> str:
+        """The point's name, or its number if it has none."""
+        return self.names[point] or f"Point {point + 1}"

@@ -1,0 +1,42 @@
+"""How far a demand point is from a stop. Models ask through `Distance` alone."""
+
+from typing import Protocol
+
+from stoploc.arrays import Floats, Ints
+from stoploc.distances.euclidean import euclidean
+from stoploc.problem import Problem
+from stoploc.stops import Stops
+from stoploc.stretches import Stretches
+
+# Rounding must not decide whether a tangent circle touches the track. Stretches are computed a
+# hair wide, and the evaluator allows more than that, so a stop at a stretch's end counts as inside.
+STRETCH_SLACK = 1e-7  # m
+COVER_SLACK = 1e-6  # m
+
+
+class Distance(Protocol):
+    """Distances from the demand points of one problem, which are given by their numbers."""
+
+    @property
+    def to_existing(self) -> Floats:
+        """From every point to its nearest existing stop; infinite if there is none."""
+
+    @property
+    def to_track(self) -> tuple[Floats, Stops]:
+        """From every point to the nearest place on the track, and that place."""
+
+    def to_nearest(self, stops: Stops, rank: int = 1) -> tuple[Floats, Ints]:
+        """From every point to its `rank`-th nearest of `stops`, and which; infinite if too few."""
+
+    def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
+        """From each point to its own place on a segment. Convex along a segment."""
+
+    def pairs(self, points: Ints, radius: Floats, places: Stops) -> tuple[Ints, Ints]:
+        """Positions in `points` (sorted) and in `places` of the pairs within the point's radius."""
+
+    def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
+        """The track within `radius` of each point; owners are positions in `points`."""
+
+
+def distance_of(problem: Problem) -> Distance:
+    return euclidean(problem.network, problem.demand)

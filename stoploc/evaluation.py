@@ -1,0 +1,186 @@
+"""The one evaluator: every figure that a user sees is measured here, from the geometry."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stoploc.arrays import Floats, Ints, Mask, least_by, sum_by
+from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.errors import InputError
+from stoploc.problem import Problem
+from stoploc.stops import Stops
+
+ALREADY_COVERED = "already_covered"
+NEWLY_COVERED = "newly_covered"
+NOT_COVERED = "not_covered"
+UNREACHABLE = "unreachable"
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewStop:
+    """One new stop. It may slide over the offsets `slide_from` to `slide_to` of its link without
+    anybody losing cover, if the other stops stay where they are."""
+
+    name: str
+    link: int
+    offset: float
+    x: float
+    y: float
+    newly_covered_weight: float
+    slide_from: float
+    slide_to: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Evaluation:
+    """The figures of a set of new stops, in metres and seconds.
+
+    The arrays have an entry for each demand point. A distance is infinite where there is no stop.
+    `distance_to_track` is the radius that would reach a point. `saved_hours` is None without
+    existing stops.
+    """
+
+    new_stops: tuple[NewStop, ...]
+    covered_weight: float
+    total_weight: float
+    mean_distance: float
+    worst_distance: float
+    running_time: float
+    saved_hours: float | None
+    state: NDArray[np.str_]
+    distance_before: Floats
+    distance_after: Floats
+    distance_to_track: Floats
+
+    @property
+    def unreachable(self) -> Ints:
+        """The demand points that no place on the track can cover."""
+        return np.flatnonzero(self.state == UNREACHABLE)
+
+    def __repr__(self) -> str:
+        covered = f"{self.covered_weight:g} of {self.total_weight:g} covered"
+        return f"<Evaluation: {len(self.new_stops)} new stops, {covered}>"
+
+
+def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
+    """Measure the network with `stops` added; with none, as it is today."""
+    stops = Stops() if stops is None else stops
+    _check_on_track(problem, stops)
+    distance, weights = distance_of(problem), problem.demand.weights
+    before, to_track = distance.to_existing, distance.to_track[0]
+    to_new, nearest = distance.to_nearest(stops)
+    after = np.minimum(before, to_new)
+    reach = problem.radius + COVER_SLACK
+    state = np.select(
+        [before <= reach, after <= reach, to_track <= problem.radius + STRETCH_SLACK],
+        [ALREADY_COVERED, NEWLY_COVERED, NOT_COVERED],
+        UNREACHABLE,
+    )
+    people = weights > 0
+    newly = people & (state == NEWLY_COVERED)
+    return Evaluation(
+        new_stops=_describe(problem, stops, nearest, people & (to_new < before), newly),
+        covered_weight=float(weights[after <= reach].sum()),
+        total_weight=float(weights.sum()),
+        mean_distance=float(np.average(after[people], weights=weights[people])),
+        worst_distance=float(after[people].max()),
+        running_time=float(link_times(problem, stops).sum()),
+        saved_hours=_saved_hours(problem, stops, before, after),
+        state=state,
+        distance_before=before.copy(),
+        distance_after=after,
+        distance_to_track=to_track.copy(),
+    )
+
+
+def link_times(problem: Problem, stops: Stops) -> Floats:
+    """Seconds to run each link, halting at its ends and at `stops`."""
+    lengths, vehicle = problem.network.lengths, problem.vehicle
+    every = np.arange(len(lengths))
+    link = np.concatenate([every, stops.link, every])
+    offset = np.concatenate([np.zeros(len(lengths)), stops.offset, lengths])
+    order = np.lexsort((offset, link))
+    link, hops = link[order], np.diff(offset[order])
+    on_one = link[1:] == link[:-1]
+    moving = sum_by(link[1:][on_one], vehicle.hop_time(hops[on_one]), len(lengths))
+    return moving + vehicle.dwell * np.bincount(stops.link, minlength=len(lengths))
+
+
+def _check_on_track(problem: Problem, stops: Stops) -> None:
+    lengths = problem.network.lengths
+    for link in stops.link[(stops.link < 0) | (stops.link >= len(lengths))]:
+        raise InputError(f"There is no link {link}: use a number from 0 to {len(lengths) - 1}.")
+    for stop in np.flatnonzero((stops.offset < 0) | (stops.offset > lengths[stops.link])):
+        link = stops.link[stop]
+        raise InputError(
+            f"The offset {stops.offset[stop]} is off link {link}: use 0 to {lengths[link]} m."
+        )
+
+
+def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) -> float | None:
+    if not len(problem.network.stop_xy):
+        return None
+    saved = problem.passengers.hours_per_metre(problem.demand.weights) @ (before - after)
+    return float(saved - problem.passengers.hours_per_stop(problem.network.loads[stops.link]).sum())
+
+
+def _describe(
+    problem: Problem, stops: Stops, nearest: Ints, served: Mask, newly: Mask
+) -> tuple[NewStop, ...]:
+    names = _names(problem, len(stops), nearest, served, newly)
+    xy = problem.network.locate(stops.link, stops.offset).tolist()
+    gained = sum_by(nearest[newly], problem.demand.weights[newly], len(stops))
+    slide_from, slide_to = _slack(problem, stops, nearest, newly)
+    return tuple(
+        NewStop(
+            name=names[stop],
+            link=int(stops.link[stop]),
+            offset=float(stops.offset[stop]),
+            x=xy[stop][0],
+            y=xy[stop][1],
+            newly_covered_weight=float(gained[stop]),
+            slide_from=float(slide_from[stop]),
+            slide_to=float(slide_to[stop]),
+        )
+        for stop in range(len(stops))
+    )
+
+
+def _names(problem: Problem, count: int, nearest: Ints, served: Mask, newly: Mask) -> list[str]:
+    """Name each stop after the heaviest place that it newly covers, or else that it serves."""
+    demand = problem.demand
+    names = ["New stop"] * count
+    named = np.array([bool(name) for name in demand.names])
+    for group in (served, newly):
+        points = np.flatnonzero(group & named)
+        for point in points[least_by(nearest[points], -demand.weights[points])]:
+            names[nearest[point]] = demand.names[point]
+    taken = {"New stop", *problem.network.stop_names}
+    numbers: Counter[str] = Counter({"New stop": -1})
+    for stop, plain in enumerate(names):
+        while names[stop] in taken:
+            numbers[plain] += 1
+            names[stop] = f"{plain} {numbers[plain] + 1}"
+        taken.add(names[stop])
+    return names
+
+
+def _slack(problem: Problem, stops: Stops, nearest: Ints, newly: Mask) -> tuple[Floats, Floats]:
+    """The offsets between which each stop still covers the points that it alone covers."""
+    distance, reach = distance_of(problem), problem.radius + COVER_SLACK
+    alone = np.flatnonzero(newly & (distance.to_nearest(stops, 2)[0] > reach))
+    stretches = distance.stretches(alone, reach)
+    stop = nearest[alone][stretches.owner]
+    here = (
+        (stretches.link == stops.link[stop])
+        & (stretches.start <= stops.offset[stop])
+        & (stops.offset[stop] <= stretches.end)
+    )
+    start, end = np.zeros(len(stops)), problem.network.lengths[stops.link]
+    np.maximum.at(start, stop[here], stretches.start[here])
+    np.minimum.at(end, stop[here], stretches.end[here])
+    return start, end

@@ -1,0 +1,155 @@
+"""Finds and reads the columns of a table: a CSV file's, or the properties of GeoJSON features."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from stoploc.arrays import Floats
+from stoploc.errors import InputError
+from stoploc.io.numbers import is_blank, readings
+from stoploc.phrases import count, listing
+
+# Headers are compared in lower case, without accents, units, spaces or signs. Earlier ones win.
+LONGITUDE = ("lon", "longitude", "lng", "long", "stoplon", "laenge", "lange", "langengrad")
+LATITUDE = ("lat", "latitude", "stoplat", "breite", "breitengrad")
+X = ("x", "easting", "east", "xcoord", "xcoordinate", "coordx", "pointx", "rechtswert")
+Y = ("y", "northing", "north", "ycoord", "ycoordinate", "coordy", "pointy", "hochwert")
+GEOMETRY = ("wkt", "geometry", "geom", "thegeom", "wktgeom")
+NAME = ("name", "stopname", "stationname", "label", "town", "place", "city", "station", "stop")
+NAME += ("municipality", "village", "gemeinde", "ort", "nom", "nombre", "nome", "naam", "title")
+LINE = ("line", "lineid", "link", "linkid", "shapeid", "route", "routeid", "name", "id")
+WEIGHT = ("weight", "population", "demand", "pop", "people", "inhabitants", "residents", "weights")
+WEIGHT += ("einwohner", "habitants", "poblacion", "populacao", "popolazione", "inwoners")
+LOAD = ("load", "passengers")
+_NO_WEIGHT = ("id", "fid", "gid", "objectid", "ogcfid", "index", "", "z", "altitude", "elevation")
+
+
+def plain(header: str) -> str:
+    without_unit = re.sub(r"[(\[].*[)\]]", "", header)
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", without_unit).casefold()))
+
+
+def find(headers: Iterable[str], known: Sequence[str]) -> list[str]:
+    """The headers that are among `known`, best first."""
+    found = [header for header in headers if plain(header) in known]
+    return sorted(found, key=lambda header: known.index(plain(header)))
+
+
+@dataclass
+class Table:
+    """Columns by header. `rows` says where each row stands in the file, such as "line 7"."""
+
+    source: str
+    columns: dict[str, list[object]]
+    rows: list[str]
+    notes: list[str] = field(default_factory=list)
+    mark: str | None = None  # the file's decimal mark, once a column has shown it
+
+    def names(self) -> tuple[str, ...]:
+        for header in find(self.columns, NAME)[:1]:
+            cells = ("" if cell is None else str(cell).strip() for cell in self.columns[header])
+            # JSON may escape half a surrogate pair, which no file or page can hold.
+            return tuple(cell.encode(errors="replace").decode() for cell in cells)
+        return ("",) * len(self.rows)
+
+    def numbers(self, header: str, *, coordinate: bool = False) -> Floats:
+        """A column of numbers, NaN where it is blank. Anything else in it is refused."""
+        cells = self.columns[header]
+        options = readings(cells)
+        values = self._choose(header, options, coordinate) if len(options) > 1 else None
+        if values is None:
+            mark, values = next(iter(options.items()))
+            if any(isinstance(cell, str) and mark in cell for cell in cells):
+                self.mark = mark
+        for row in np.flatnonzero(np.isnan(values)):
+            if not is_blank(cells[row]):
+                raise InputError(
+                    f"{self.source}, {self.rows[row]}: “{str(cells[row])[:60]}” in the column "
+                    f"“{header}” is not a number like the others. Correct it, or remove the row."
+                )
+        return values
+
+    def _choose(self, header: str, options: dict[str, Floats], coordinate: bool) -> Floats:
+        """Read a column such as 1,234, where the mark may separate thousands or decimals."""
+        row = int(np.nan_to_num(np.abs(options["."] - options[","])).argmax())
+        cell = str(self.columns[header][row])
+        if coordinate:  # nobody groups the thousands of every coordinate below a million
+            return options["," if "," in cell else "."]
+        values = options[self.mark or "."]
+        self.notes.append(
+            f"{self.source}: “{cell}” in the column “{header}” could be read two ways, and was "
+            f"read as {values[row]:.10g}. If that is wrong, save it without thousands separators."
+        )
+        return values
+
+    def counts(self, header: str, what: str) -> Floats:
+        values = self.numbers(header)
+        for row in np.flatnonzero(values < 0):
+            name = f" ({self.names()[row]})" if self.names()[row] else ""
+            raise InputError(
+                f"{self.source}, {self.rows[row]}{name}: the {what} “{header}” is "
+                f"{values[row]:g}. A {what} cannot be negative: make it 0 or more."
+            )
+        return values
+
+    def loads(self) -> Floats:
+        for header in find(self.columns, LOAD)[:1]:
+            return self.counts(header, "load")
+        return np.full(len(self.rows), np.nan)
+
+    def weights(self, wanted: str | None) -> Floats:
+        header = self._weight_column(wanted)
+        if header is None:
+            return np.ones(len(self.rows))
+        values = self.counts(header, "weight")
+        if blank := [self.rows[row] for row in np.flatnonzero(np.isnan(values))]:
+            self.notes.append(
+                f"{self.source}: {count(len(blank), 'point')} with no “{header}” got weight 0 "
+                f"({listing(blank)})."
+            )
+        return np.nan_to_num(values)
+
+    def _number_columns(self) -> list[str]:
+        taken = find(self.columns, (*LONGITUDE, *LATITUDE, *X, *Y, *NAME, *_NO_WEIGHT))
+        return [
+            header
+            for header, cells in self.columns.items()
+            if header not in taken and np.isfinite(next(iter(readings(cells[:200]).values()))).any()
+        ]
+
+    def _weight_column(self, wanted: str | None) -> str | None:
+        if wanted:
+            alike = [h for h in self.columns if h.casefold() == wanted.strip().casefold()]
+            if wanted in self.columns or alike:
+                return wanted if wanted in self.columns else alike[0]
+            raise InputError(
+                f"{self.source} has no column “{wanted}” to take weights from. "
+                f"Name one of its columns: {_quoted(self.columns)}."
+            )
+        found = find(self.columns, WEIGHT)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(
+                f"{self.source} has several columns that could be the weight: {_quoted(found)}. "
+                "Name one as the weight column (--weight)."
+            )
+        others = self._number_columns()
+        stems = ("population", "einwohner", "inhabitants", "demand", "weight")
+        likely = [header for header in others if any(stem in plain(header) for stem in stems)]
+        if len(likely) == 1:
+            self.notes.append(f"{self.source}: the column “{likely[0]}” was taken as the weight.")
+            return likely[0]
+        hint = f" To use {_quoted(others)}, name it as the weight column (--weight)."
+        self.notes.append(
+            f"{self.source} has no column such as “population” or “weight”, so every point "
+            f"counts 1.{hint if others else ''}"
+        )
+        return None
+
+
+def _quoted(headers: Iterable[str]) -> str:
+    return listing([f"“{header}”" for header in headers], most=12)

@@ -1,0 +1,151 @@
+"""From layers to a network and its demand, in one metric coordinate system."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stoploc.arrays import Floats, norms, ranges
+from stoploc.demand import Demand
+from stoploc.errors import InputError
+from stoploc.io.layer import Layer, Role
+from stoploc.io.placing import check_near, degrees_of, locate_layers
+from stoploc.io.reading import FilePath, read_file
+from stoploc.network import SNAP_DISTANCE, Network
+from stoploc.passengers import Passengers
+from stoploc.problem import RADIUS, Problem
+from stoploc.projection import convert, in_area_of_use, scale_error, to_degrees, working_crs
+from stoploc.vehicle import Vehicle
+
+NOTED_SCALE_ERROR = 0.005
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What was given, as far as it goes: a problem needs both network and demand."""
+
+    network: Network | None
+    demand: Demand | None
+    stops: int  # on the track, or as read if there is no track yet
+    crs: str
+    notes: tuple[str, ...]
+
+    def problem(self) -> Problem:
+        if self.network is None:
+            raise InputError(
+                "There is no network. Give a file with the track as lines (--network)."
+            )
+        if self.demand is None:
+            raise InputError("There is no demand. Give a file with the places to serve (--demand).")
+        return Problem(self.network, self.demand, notes=self.notes)
+
+
+def load_problem(
+    *,
+    network: FilePath,
+    demand: FilePath,
+    stops: FilePath | None = None,
+    crs: str | None = None,
+    weight: str | None = None,
+    snap_distance: float = SNAP_DISTANCE,
+    radius: float = RADIUS,
+    vehicle: Vehicle | None = None,
+    passengers: Passengers | None = None,
+) -> Problem:
+    """Read GeoJSON or CSV files. Points in the network file are existing stops too.
+
+    `crs` is for files that do not state theirs, and `weight` names the demand's weight column
+    where that is not plain. The problem's `notes` say what was guessed, mended or left out.
+    """
+    files: dict[Role, FilePath | None] = {"network": network, "stops": stops, "demand": demand}
+    loaded = assemble(read_files(files, crs, weight), snap_distance).problem()
+    return Problem(
+        loaded.network,
+        loaded.demand,
+        radius=radius,
+        vehicle=vehicle or Vehicle(),
+        passengers=passengers or Passengers(),
+        notes=loaded.notes,
+    )
+
+
+def read_files(
+    files: dict[Role, FilePath | None], crs: str | None, weight: str | None
+) -> list[tuple[Role, Layer]]:
+    read = {role: read_file(path, role, weight) for role, path in files.items() if path is not None}
+    return list(zip(read, locate_layers(list(read.values()), crs), strict=True))
+
+
+def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_DISTANCE) -> Inputs:
+    """Put located layers together. The first with lines decides the system to compute in."""
+    track = [layer for role, layer in layers if role != "demand"]
+    people = [layer for role, layer in layers if role == "demand"]
+    notes = [note for _, layer in layers for note in layer.notes]
+    lead = next((layer for layer in track if layer.lines), layers[0][1])
+    crs = _choose_crs(lead, notes)
+
+    network = None
+    if lead.lines:
+        lines = [line for layer in track for line in _lines(layer, crs)]
+        dense = to_degrees(_every_km(lines), crs)
+        for layer in (*track, *people):
+            if len(layer.xy):
+                check_near(layer, dense)
+        network = Network(
+            lines,
+            loads=np.concatenate([layer.loads for layer in track]),
+            stops=np.vstack([_projected(layer, layer.xy, crs) for layer in track]),
+            stop_names=[name for layer in track for name in layer.names],
+            crs=crs,
+            snap_distance=snap_distance,
+        )
+        notes += network.notes
+    demand = None
+    if people:
+        demand = Demand(
+            np.vstack([_projected(layer, layer.xy, crs) for layer in people]),
+            weights=np.concatenate([layer.weights for layer in people]),
+            names=[name for layer in people for name in layer.names],
+        )
+    stops = len(network.stop_xy) if network else sum(len(layer.xy) for layer in track)
+    return Inputs(network, demand, stops, crs, tuple(notes))
+
+
+def _choose_crs(lead: Layer, notes: list[str]) -> str:
+    assert lead.crs is not None
+    degrees = degrees_of(lead)
+    crs = working_crs(degrees, lead.crs)
+    if not in_area_of_use(degrees, lead.crs, margin=5):
+        notes.append(
+            f"{lead.source} lies outside the area that {lead.crs} is meant for. Check the "
+            "coordinate system, and that x and y are not swapped."
+        )
+    error = scale_error(degrees[:: 1 + len(degrees) // 2000], crs).max()
+    if NOTED_SCALE_ERROR < error < np.inf:
+        notes.append(f"The area is wide for one projection: distances are up to {error:.1%} off.")
+    return crs
+
+
+def _projected(layer: Layer, xy: Floats, crs: str) -> Floats:
+    assert layer.crs is not None
+    projected = convert(xy, layer.crs, crs)
+    for x, y in xy[~np.isfinite(projected).all(axis=1)]:
+        raise InputError(
+            f"{layer.source} has the coordinates {x:.10g}, {y:.10g}, which are far from the rest. "
+            "Correct or remove them."
+        )
+    return projected
+
+
+def _lines(layer: Layer, crs: str) -> list[Floats]:
+    cuts = np.cumsum([len(line) for line in layer.lines], dtype=int)
+    return np.split(_projected(layer, layer.vertices, crs), cuts)[:-1]
+
+
+def _every_km(lines: list[Floats]) -> Floats:
+    """The lines' vertices, with more between them where they are far apart."""
+    tail = np.vstack(lines)
+    step = np.vstack([np.diff(line, axis=0, append=line[-1:]) for line in lines])
+    counts = 1 + np.minimum(norms(step) // 1000, 1000).astype(int)
+    vertex, part = ranges(np.zeros_like(counts), counts)
+    return tail[vertex] + step[vertex] * (part / counts[vertex])[:, None]

@@ -1,0 +1,44 @@
+"""Numbers as spreadsheets write them: decimal commas, thousands separators, odd minus signs."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from stoploc.arrays import Floats
+
+_TIDY = str.maketrans("−–", "--", " \xa0\u202f\u2009'’°")
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_BLANK = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+
+
+def is_blank(value: object) -> bool:
+    return value is None or str(value).translate(_TIDY).lower() in _BLANK
+
+
+def parse(value: object, mark: str) -> float:
+    """The number in a cell, given the decimal `mark`; NaN if it is none."""
+    if isinstance(value, str):
+        text = value.translate(_TIDY)
+        if (separator := "," if mark == "." else ".") in text:
+            if not _GROUPED[mark].fullmatch(text):
+                return math.nan
+            text = text.replace(separator, "")
+        text = text.replace(",", ".")
+        value = float(text) if _PLAIN.fullmatch(text) else None
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return float(value) if is_number and abs(value) < 1e300 else math.nan  # type: ignore[arg-type]
+
+
+def readings(values: Sequence[object]) -> dict[str, Floats]:
+    """The column under each decimal mark that fits the most cells: two, if they differ."""
+    both = {mark: np.array([parse(value, mark) for value in values], dtype=float) for mark in ".,"}
+    point, comma = (int(np.isfinite(column).sum()) for column in both.values())
+    if point > comma or np.array_equal(both["."], both[","], equal_nan=True):
+        return {".": both["."]}
+    return both if point == comma else {",": both[","]}

@@ -1,0 +1,97 @@
+"""The table of models. It feeds the command line and the pages: a new model is a file and a row."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from stoploc.errors import InputError
+from stoploc.evaluation import Evaluation
+from stoploc.models.access import solve_access
+from stoploc.models.bicriteria import solve_bicriteria
+from stoploc.models.covering import solve_covering
+from stoploc.models.saved_time import solve_saved_time
+from stoploc.models.solution import Options, Solution
+from stoploc.models.travel_time import solve_travel_time
+from stoploc.optimize.budget import Budget
+from stoploc.phrases import amount, count, distance, duration
+from stoploc.problem import Problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    name: str
+    question: str  # as a planner would ask it
+    literature: str
+    solve: Callable[[Problem, Options, Budget], Solution]
+    objective: Callable[[Evaluation], float]
+    say: Callable[[float], str]  # an objective value with its unit
+    reads: tuple[str, ...]  # the settings of the problem that can change the stops
+    options: tuple[str, ...] = ()
+    maximize: bool = False
+    covers_all: bool = False
+    needs_existing: bool = False
+
+
+MODELS = {
+    model.name: model
+    for model in (
+        Model(
+            name="covering",
+            question="Fewest stops that reach everyone",
+            literature="Covering",
+            solve=solve_covering,
+            objective=lambda figures: len(figures.new_stops),
+            say=lambda stops: count(round(stops), "stop"),
+            reads=("radius",),
+            covers_all=True,
+        ),
+        Model(
+            name="travel-time",
+            question="Fastest ride that reaches everyone",
+            literature="Realistic travel time",
+            solve=solve_travel_time,
+            objective=lambda figures: figures.running_time,
+            say=duration,
+            reads=("radius", "vehicle"),
+            covers_all=True,
+        ),
+        Model(
+            name="bicriteria",
+            question="Most people for a few stops",
+            literature="Bicriteria",
+            solve=solve_bicriteria,
+            objective=lambda figures: figures.covered_weight,
+            say=lambda weight: f"{amount(weight)} people",
+            reads=("radius",),
+            options=("k", "share"),
+            maximize=True,
+        ),
+        Model(
+            name="access",
+            question="Shortest way to a stop",
+            literature="Access",
+            solve=solve_access,
+            objective=lambda figures: figures.mean_distance,
+            say=distance,
+            reads=(),
+            options=("k",),
+        ),
+        Model(
+            name="saved-time",
+            question="Most passenger time saved",
+            literature="Saved travel time",
+            solve=solve_saved_time,
+            objective=lambda figures: figures.saved_hours or 0.0,
+            say=lambda hours: f"{amount(hours)} passenger-hours",
+            reads=("passengers",),
+            options=("method", "start", "population", "generations", "mutation"),
+            maximize=True,
+            needs_existing=True,
+        ),
+    )
+}
+
+
+def model_named(name: str) -> Model:
+    if name not in MODELS:
+        raise InputError(f"There is no model {name!r}. Use one of: {', '.join(MODELS)}.")
+    return MODELS[name]

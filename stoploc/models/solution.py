@@ -1,0 +1,71 @@
+"""What a model is given, and what it hands back to be measured."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from stoploc.errors import InputError, check_count, check_number
+from stoploc.stops import Stops
+
+METHODS = ("exact", "genetic")
+STARTS = ("nine", "varied")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The models' own settings. Those of the genetic algorithm default to the paper's."""
+
+    k: int | None = None
+    share: float | None = None
+    method: str = "exact"
+    start: str = "nine"
+    population: int = 20
+    generations: int = 1000
+    mutation: float = 0.0001
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.k is not None:
+            check_count("number of new stops (k)", self.k)
+        if self.share is not None:
+            check_number("share (0.9 for 90%)", self.share, zero=True, most=1)
+        if self.k is not None and self.share is not None:
+            raise InputError("Give either a number of stops (k) or a share, not both.")
+        for name, value, known in (("method", self.method, METHODS), ("start", self.start, STARTS)):
+            if value not in known:
+                raise InputError(f"There is no {name} {value!r}. Use {' or '.join(known)}.")
+        check_count("population", self.population, least=4)
+        check_count("number of generations", self.generations, least=1)
+        check_number("mutation rate", self.mutation, zero=True, most=1)
+        check_count("seed", self.seed)
+
+
+@dataclass(frozen=True)
+class FrontPoint:
+    """The most weight found for so many new stops. No plan of that size covers over `bound`."""
+
+    new_stops: int
+    covered_weight: float
+    bound: float
+
+    @property
+    def proved(self) -> bool:
+        return self.bound <= self.covered_weight
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """Stops and a `bound` on the objective, which they attain if `proved`.
+
+    `candidates` is set where the bound holds only among that many places, not on the whole track.
+    """
+
+    stops: Stops
+    bound: float
+    proved: bool
+    candidates: int | None = None
+    front: tuple[FrontPoint, ...] = ()
+    front_stops: Callable[[int], Stops] | None = None
+    history: tuple[float, ...] = ()
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,212 @@
+"""The track, as links between halts, and the stops that exist on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stoploc import linking
+from stoploc.arrays import Floats, Ints, coordinates, frozen, norms
+from stoploc.errors import InputError, check_number
+from stoploc.phrases import count, listing
+from stoploc.segments import Segments
+
+SNAP_DISTANCE = 250.0  # m: wide enough for a station building beside a yard
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Network:
+    """Links made from `lines` (each a sequence of x, y in metres) and existing `stops`.
+
+    Stops move to the nearest point of the track and cut it; those farther than `snap_distance`
+    are left out. Lines are joined where exactly two ends meet and no stop lies. `loads` are each
+    line's passengers (NaN if unknown). `crs` names the system of the coordinates; only maps and
+    files need it. `notes` says what was mended or left out.
+    """
+
+    links: tuple[Floats, ...]
+    loads: Floats
+    stop_xy: Floats
+    stop_names: tuple[str, ...]
+    crs: str | None
+    notes: tuple[str, ...]
+    _source: tuple[Sequence[Floats], Floats]
+
+    def __init__(
+        self,
+        lines: Iterable[ArrayLike],
+        *,
+        stops: ArrayLike = (),
+        stop_names: Sequence[str] | None = None,
+        loads: ArrayLike | None = None,
+        crs: str | None = None,
+        snap_distance: float = SNAP_DISTANCE,
+    ) -> None:
+        check_number("snap distance (m)", snap_distance, zero=True)
+        notes: list[str] = []
+        kept, line_loads = _check_lines(lines, loads, notes)
+        segments = Segments(kept)
+        stop_xy, names = _snap(segments, stops, stop_names, snap_distance, notes)
+        pieces, source = linking.cut_at_stops(kept, segments, stop_xy)
+        joined = linking.join_pieces(pieces, stop_xy)
+        self._fill(
+            links=tuple(coordinates(link, "lines") for link, _ in joined),
+            loads=_link_loads(pieces, line_loads[source], [parts for _, parts in joined], notes),
+            stop_xy=stop_xy,
+            stop_names=names,
+            crs=crs,
+            notes=tuple(notes),
+            _source=(kept, line_loads),
+        )
+
+    def _fill(self, **fields: Any) -> None:
+        vars(self).update(fields)
+
+    def __repr__(self) -> str:
+        return f"<Network: {len(self.links)} links, {len(self.stop_xy)} stops>"
+
+    @property
+    def lengths(self) -> Floats:
+        """The length of each link in metres."""
+        return self._segments.line_lengths
+
+    def locate(self, link: Ints, offset: Floats) -> Floats:
+        """Coordinates of the places `offset` metres along the links `link`."""
+        return self._segments.point(self._segments.at(link, offset), offset)
+
+    def link_name(self, link: int) -> str:
+        """The stops at the link's ends, or its number if they have no names."""
+        names = [self.stop_names[stop] if stop >= 0 else "" for stop in self._end_stops[link]]
+        if all(names):
+            return " – ".join(names)
+        if any(names):
+            return f"Link {link} from {names[0]}" if names[0] else f"Link {link} to {names[1]}"
+        return f"Link {link}"
+
+    @cached_property
+    def _segments(self) -> Segments:
+        return Segments(self.links)
+
+    @cached_property
+    def _end_stops(self) -> Ints:
+        return linking.stops_at(linking.line_ends(self.links), self.stop_xy).reshape(-1, 2)
+
+    @cached_property
+    def _without_stops(self) -> Network:
+        lines, loads = self._source
+        return Network(lines, loads=loads, crs=self.crs) if len(self.stop_xy) else self
+
+
+def segments_of(network: Network) -> Segments:
+    """The network's straight pieces, built once."""
+    return network._segments
+
+
+def without_stops(network: Network) -> Network:
+    """The network that the same lines give with no stops."""
+    return network._without_stops
+
+
+def bare_ends(network: Network) -> tuple[Ints, Floats, Ints]:
+    """Link, offset and node number of every link end at which no stop exists."""
+    link, side = np.nonzero(network._end_stops < 0)
+    node = linking.nodes_of(linking.line_ends(network.links))[2 * link + side]
+    return link, side * network.lengths[link], node
+
+
+def restore_network(
+    links: Iterable[ArrayLike], loads: ArrayLike, stops: ArrayLike, names: Sequence[str], crs: str
+) -> Network:
+    """A network with exactly these links, neither cut nor joined: saved offsets refer to them."""
+    kept, link_loads = _check_lines(links, loads, [])
+    network = Network.__new__(Network)
+    network._fill(
+        links=tuple(kept),
+        loads=link_loads,
+        stop_xy=coordinates(stops, "stops"),
+        stop_names=tuple(names),
+        crs=crs,
+        notes=(),
+        _source=(kept, link_loads),
+    )
+    return network
+
+
+def _check_lines(
+    lines: Iterable[ArrayLike], loads: ArrayLike | None, notes: list[str]
+) -> tuple[list[Floats], Floats]:
+    cleaned = [linking.without_repeats(coordinates(line, "lines")) for line in lines]
+    values = frozen(np.full(len(cleaned), np.nan) if loads is None else loads, "loads")
+    if values.shape != (len(cleaned),):
+        raise InputError(f"Give one load for each of the {len(cleaned)} lines.")
+    for line in np.flatnonzero((values < 0) | np.isinf(values)):
+        raise InputError(
+            f"The load of line {line + 1} is {values[line]:g}. "
+            "A load counts passengers: make it 0 or more."
+        )
+    keep = [index for index, line in enumerate(cleaned) if len(line) > 1]
+    if not keep:
+        raise InputError("The network has no lines. Give at least one with two different points.")
+    if len(keep) < len(cleaned):
+        notes.append(f"Left out {count(len(cleaned) - len(keep), 'line')} of no length.")
+    kept = [cleaned[index] for index in keep]
+    if twins := len(kept) - len({min(line.tobytes(), line[::-1].tobytes()) for line in kept}):
+        notes.append(
+            f"Found {count(twins, 'line')} lying exactly on another. "
+            "Each counts as track of its own in the length and the running time."
+        )
+    return kept, values[keep]
+
+
+def _snap(
+    segments: Segments,
+    stops: ArrayLike,
+    stop_names: Sequence[str] | None,
+    snap_distance: float,
+    notes: list[str],
+) -> tuple[Floats, tuple[str, ...]]:
+    xy = coordinates(stops, "stops")
+    names = [""] * len(xy) if stop_names is None else list(map(str, stop_names))
+    if len(names) != len(xy):
+        raise InputError(f"Give one name for each of the {len(xy)} stops.")
+    segment, offset, distance = segments.nearest(xy)
+    near = distance <= snap_distance + 1e-6
+    if not near.all():
+        far = [
+            f"{names[i] or f'stop {i + 1}'} ({distance[i]:,.0f} m)" for i in np.flatnonzero(~near)
+        ]
+        notes.append(
+            f"Left out {count(len(far), 'stop')} more than {snap_distance:,.0f} m from the track: "
+            f"{listing(far)}. Raise the snap distance to keep them."
+        )
+    moved = distance[near & (distance > linking.STOP_REACH)]
+    if len(moved):
+        notes.append(
+            f"Moved {count(len(moved), 'stop')} onto the track, by up to {moved.max():,.0f} m."
+        )
+    snapped = coordinates(segments.point(segment, offset)[near], "stops")
+    return snapped, tuple(names[i] for i in np.flatnonzero(near))
+
+
+def _link_loads(
+    pieces: Sequence[Floats], loads: Floats, chains: list[list[int]], notes: list[str]
+) -> Floats:
+    result = loads[[chain[0] for chain in chains]]
+    mixed = 0
+    for link, chain in enumerate(chains):
+        if len(chain) > 1 and len(np.unique(loads[chain])) > 1:
+            known = [piece for piece in chain if not np.isnan(loads[piece])]
+            lengths = [norms(np.diff(pieces[piece], axis=0)).sum() for piece in known]
+            result[link] = np.average(loads[known], weights=lengths)
+            mixed += 1
+    if mixed:
+        notes.append(
+            f"Lines with different loads were joined into {count(mixed, 'link')}; "
+            "such a link carries their mean load by length."
+        )
+    return frozen(result, "loads")

@@ -1,0 +1,1 @@
+"""Optimisation on matrices alone: nothing here knows of geometry."""

@@ -1,0 +1,116 @@
+"""The most weight for every number of columns, within one block."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.arrays import Floats, Ints
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.greedy import greedy_order
+from stoploc.optimize.max_cover import (
+    ROUNDING,
+    covered_weight,
+    most_weight,
+    prefix_weights,
+    upper_bounds,
+)
+from stoploc.optimize.set_cover import fewest_columns
+
+MOST_TO_ENUMERATE = 14  # columns
+MOST_FOR_RECURSION = 600  # columns
+
+
+@dataclass(frozen=True)
+class BlockFront:
+    """For k = 0, 1, ... up to a full cover: k columns, their weight, and a bound on it."""
+
+    choices: list[Ints]
+    values: Floats
+    bounds: Floats
+
+
+def direct_front(matrix: csr_array, weights: Floats) -> BlockFront | None:
+    """The proved front, if the block is tiny or its ones are consecutive."""
+    if matrix.shape[1] <= MOST_TO_ENUMERATE:
+        return enumerated_front(matrix, weights)
+    if matrix.shape[1] <= MOST_FOR_RECURSION and has_consecutive_ones(matrix):
+        return recursive_front(matrix, weights)
+    return None
+
+
+def has_consecutive_ones(matrix: csr_array) -> bool:
+    first, last = _row_limits(matrix)
+    return bool((last - first + 1 == np.diff(matrix.indptr)).all())
+
+
+def enumerated_front(matrix: csr_array, weights: Floats) -> BlockFront:
+    """Try every set of columns, each as the bits of a number."""
+    bits = 1 << np.arange(matrix.shape[1])
+    # within[s]: the weight of rows whose columns all lie in s, which the other columns miss.
+    within = np.bincount(matrix @ bits, weights, 2 * bits[-1]).astype(float)
+    for bit in bits:
+        halves = within.reshape(-1, 2, bit)
+        halves[:, 1] += halves[:, 0]
+    missed, size = within[::-1], np.bitwise_count(np.arange(len(within)))
+    best = [0]
+    while missed[best[-1]] > 0:
+        best.append(int(np.where(size == len(best), missed, np.inf).argmin()))
+    values = within[-1] - missed[best]
+    return BlockFront([np.flatnonzero(chosen & bits) for chosen in best], values, values)
+
+
+def recursive_front(matrix: csr_array, weights: Floats) -> BlockFront:
+    """The dynamic program of the bicriteria paper, section 4. The ones must be consecutive."""
+    size = matrix.shape[1]
+    spans = np.zeros((size, size))
+    np.add.at(spans, _row_limits(matrix), weights)
+    both = spans.cumsum(axis=0)[:, ::-1].cumsum(axis=1)[:, ::-1]  # rows that hold i and j, i <= j
+    ending_at = both.diagonal()
+    gain = np.where(np.triu(np.ones((size, size), bool), 1), ending_at - both, -np.inf)
+    choices, values, previous = [np.zeros(0, dtype=int)], [0.0], list[Ints]()
+    while covered_weight(matrix, np.ones(len(weights)), choices[-1]) < len(weights):
+        chosen = [int(ending_at.argmax())]
+        for step in reversed(previous):
+            chosen.append(int(step[chosen[-1]]))
+        choices.append(np.array(chosen))
+        values.append(float(ending_at.max()))
+        totals = ending_at[:, None] + gain
+        previous.append(totals.argmax(axis=0))
+        ending_at = totals.max(axis=0)
+    return BlockFront(choices, np.array(values), np.array(values))
+
+
+def searched_front(matrix: csr_array, weights: Floats, budget: Budget) -> BlockFront:
+    """One integer program for each k, from greedy plans that stand if time runs out."""
+    order = greedy_order(matrix, weights)
+    cover, _ = fewest_columns(matrix, budget.part(0.25))
+    cover = min(cover[greedy_order(matrix[:, cover], weights)], order, key=len)
+    bounds = upper_bounds(matrix, weights, order)
+    ahead, behind = prefix_weights(matrix, weights, order), prefix_weights(matrix, weights, cover)
+    choices, values = [order[:0]], [0.0]
+    for k in range(1, len(cover) + 1):
+        left = weights * (
+            matrix @ np.isin(np.arange(matrix.shape[1]), choices[-1]).astype(float) == 0
+        )
+        if not left.any():
+            break
+        gains = left @ matrix
+        value, chosen = max(
+            (values[-1] + gains.max(), np.append(choices[-1], gains.argmax())),
+            (ahead[k], order[:k]),
+            (behind[k], cover[:k]),
+            key=lambda option: option[0],
+        )
+        if value < bounds[k] * (1 - ROUNDING) and not budget.expired:
+            part = budget.part(0.25, f"Best {k:,} of up to {len(cover):,} stops")
+            chosen, bound = most_weight(matrix, weights, k, chosen, part)
+            value, bounds[k] = covered_weight(matrix, weights, chosen), min(bounds[k], bound)
+        choices.append(chosen)
+        values.append(value)
+    return BlockFront(choices, np.array(values), np.maximum(bounds[: len(values)], values))
+
+
+def _row_limits(matrix: csr_array) -> tuple[Ints, Ints]:
+    starts = matrix.indptr[:-1]
+    return np.minimum.reduceat(matrix.indices, starts), np.maximum.reduceat(matrix.indices, starts)

@@ -1,0 +1,107 @@
+"""Exact facility location: search, bound, rule out, and give what is left to the MILP solver."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.arrays import Ints, Mask, least_by, split_by
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.market import Market
+from stoploc.optimize.market_bound import Relaxation
+from stoploc.optimize.market_search import improve, open_greedily
+from stoploc.optimize.milp import Program, minimize
+
+PRECISION = 1e-9  # of a block's value: a bound this close is a proof
+STEPS = 40  # subgradient steps between two rounds of ruling out
+MOST_ROUNDS = 40
+EASY_PAIRS = 300  # the solver finishes these faster than another round would
+MOST_PAIRS = 300_000  # in one integer program
+
+
+def best_sites(market: Market, budget: Budget, start: Mask | None = None) -> tuple[Mask, float]:
+    """The sites to open, and a value that no solution exceeds: theirs, if they are proved."""
+    market = market.only(market.alone()[market.site] > 0)
+    if not len(market.gain) or market.limit == 0:
+        return np.zeros(market.sites, dtype=bool), 0.0
+    starts = [open_greedily(market)] + ([] if start is None else [start])
+    opened = max((improve(market, s, budget.part(0.2)) for s in starts), key=market.value)
+    relaxation = Relaxation(market, opened)
+    opened, core = _narrow(market, opened, relaxation, budget.part(0.7))
+
+    values = relaxation.values(market, opened)
+    gap = 0.0
+    pairs_of = split_by(relaxation.site_block[core.site], relaxation.blocks)
+    blocks = sorted(np.unique(relaxation.site_block[core.site]), key=lambda b: len(pairs_of[b]))
+    for block, part in budget.across(blocks):
+        sites, small = _compact(core, pairs_of[block])
+        found, bound = _solve_program(small, opened[sites], part)
+        if found is not None and small.value(found) > values[block]:
+            opened[relaxation.site_block == block] = False
+            opened[sites[found]], values[block] = True, small.value(found)
+        missing = min(bound, relaxation.bounds[block]) - values[block]
+        gap += missing if missing > PRECISION * values[block] else 0.0
+    opened = _without_idle(market, opened)
+    return opened, market.value(opened) + gap
+
+
+def _narrow(
+    market: Market, opened: Mask, relaxation: Relaxation, budget: Budget
+) -> tuple[Mask, Market]:
+    """Tighten bound and plan in turns. Returns the plan, and the pairs that might beat it."""
+    core, values, slow = market, relaxation.values(market, opened), 0
+    for _ in range(MOST_ROUNDS):
+        if len(core.gain) <= EASY_PAIRS or budget.expired or slow >= 3:
+            break
+        pairs, gap = len(core.gain), (relaxation.bounds - values).sum()
+        relaxation.descend(core, values, STEPS, budget)
+        # The sites that the relaxation keeps opening are a good place to search.
+        favoured = core.only((relaxation.usage > 0.1)[core.site])
+        rival = improve(core, improve(favoured, open_greedily(favoured), budget), budget)
+        rival_values = relaxation.values(market, rival)
+        opened = np.where((rival_values > values)[relaxation.site_block], rival, opened)
+        values = np.maximum(values, rival_values)
+        core = core.only(relaxation.promising(core, values * (1 + PRECISION)))
+        gained = len(core.gain) < 0.9 * pairs or (relaxation.bounds - values).sum() < 0.9 * gap
+        slow = 0 if gained else slow + 1
+    return opened, core
+
+
+def _compact(market: Market, pairs: Ints) -> tuple[Ints, Market]:
+    """A market of just these pairs, and the sites that it stands for."""
+    sites, site = np.unique(market.site[pairs], return_inverse=True)
+    points, point = np.unique(market.point[pairs], return_inverse=True)
+    gain, cost = market.gain[pairs], market.cost[sites]
+    return sites, Market(point, site, gain, len(points), cost, market.limit)
+
+
+def _solve_program(market: Market, start: Mask, budget: Budget) -> tuple[Mask | None, float]:
+    """Variables: the sites, then the pairs. Returns the sites found, and an upper bound."""
+    sites, pairs = market.sites, len(market.gain)
+    if pairs > MOST_PAIRS or budget.expired:
+        return None, np.inf
+    every, last = np.arange(pairs), pairs + market.points
+    rows = np.concatenate([every, every, pairs + market.point, np.full(sites, last)])
+    columns = np.concatenate([market.site, sites + every, sites + every, np.arange(sites)])
+    values = np.repeat([1, -1], [pairs, 2 * pairs + sites])
+    most = sites if market.limit is None else market.limit
+    program = Program(
+        cost=np.append(market.cost, -market.gain),
+        matrix=csr_array((values, (rows, columns))),
+        least=np.concatenate([np.zeros(pairs), -np.ones(market.points), [-most]]),
+        integer=np.arange(sites + pairs) < sites,
+    )
+    used = np.isin(every, _used_pairs(market, start))
+    outcome = minimize(program, budget, np.append(start, used).astype(float))
+    if outcome.x is None:
+        return None, -outcome.bound
+    found = outcome.x[:sites] > 0.5
+    return found, market.value(found) if outcome.proved else -outcome.bound
+
+
+def _used_pairs(market: Market, opened: Mask) -> Ints:
+    pairs = np.flatnonzero(opened[market.site])
+    return pairs[least_by(market.point[pairs], -market.gain[pairs])]
+
+
+def _without_idle(market: Market, opened: Mask) -> Mask:
+    """Close the sites that no point takes: they are free under a limit or with no load."""
+    return np.isin(np.arange(market.sites), market.site[_used_pairs(market, opened)])

@@ -1,0 +1,42 @@
+"""The greedy rule for covering, which gives every exact method its first plan."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.arrays import Floats, Ints, ranges
+from stoploc.optimize.matrices import row_entries
+
+
+def greedy_order(matrix: csr_array, weights: Floats, cost: Floats | None = None) -> Ints:
+    """Columns in the order of most new weight for their cost, until no row can be added."""
+    columns = matrix.T.tocsr()
+    gain = columns @ weights
+    open_rows = np.diff(columns.indptr)  # counted exactly, where the gains collect rounding
+    uncovered = np.ones(matrix.shape[0], dtype=bool)
+    order = []
+    while open_rows.any():
+        column = int(
+            np.where(open_rows > 0, gain if cost is None else gain / cost, -np.inf).argmax()
+        )
+        rows = row_entries(columns, column)
+        rows = rows[uncovered[rows]]
+        uncovered[rows] = False
+        owner, entry = ranges(matrix.indptr[rows], matrix.indptr[rows + 1])
+        np.subtract.at(gain, matrix.indices[entry], weights[rows][owner])
+        np.subtract.at(open_rows, matrix.indices[entry], 1)
+        order.append(column)
+    return np.array(order, dtype=int)
+
+
+def greedy_cover(matrix: csr_array, cost: Floats | None = None) -> Ints:
+    """Columns that cover every row, none of them spare. Rows with few columns count most."""
+    order = greedy_order(matrix, 1 / np.diff(matrix.indptr), cost)
+    chosen = matrix[:, order].T.tocsr()
+    times = np.bincount(chosen.indices, minlength=matrix.shape[0])
+    keep = np.ones(len(order), dtype=bool)
+    for position in reversed(range(len(order))):
+        rows = row_entries(chosen, position)
+        if (times[rows] > 1).all():
+            times[rows] -= 1
+            keep[position] = False
+    return order[keep]

@@ -1,0 +1,57 @@
+"""Facility location in one form for both access and saved time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.arrays import Floats, Ints, Mask, sum_by
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Pair i: `point[i]` gains `gain[i]` > 0 from `site[i]`. Pairs are sorted by point.
+
+    Each point takes its best open site, and an open site costs `cost`. At most `limit` sites may
+    open (the k-median problem), or any number (uncapacitated facility location).
+    """
+
+    point: Ints
+    site: Ints
+    gain: Floats
+    points: int
+    cost: Floats
+    limit: int | None = None
+
+    @property
+    def sites(self) -> int:
+        return len(self.cost)
+
+    def only(self, pairs: Mask | Ints) -> Market:
+        """The same points and sites with fewer pairs."""
+        kept = self.point[pairs], self.site[pairs], self.gain[pairs]
+        return Market(*kept, self.points, self.cost, self.limit)
+
+    @cached_property
+    def by_point(self) -> csr_array:
+        starts = np.searchsorted(self.point, np.arange(self.points + 1))
+        return csr_array((self.gain, self.site, starts), shape=(self.points, self.sites))
+
+    @cached_property
+    def by_site(self) -> csr_array:
+        return self.by_point.T.tocsr()
+
+    def alone(self) -> Floats:
+        """What each site is worth as the only one open. It is never worth more."""
+        return sum_by(self.site, self.gain, self.sites) - self.cost
+
+    def best_gains(self, opened: Mask) -> Floats:
+        best, pairs = np.zeros(self.points), opened[self.site]
+        np.maximum.at(best, self.point[pairs], self.gain[pairs])
+        return best
+
+    def value(self, opened: Mask) -> float:
+        return float(self.best_gains(opened).sum() - self.cost[opened].sum())

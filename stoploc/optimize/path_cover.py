@@ -1,0 +1,187 @@
+"""One path along each link, together stopping in a stretch of every point, at the least cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from stoploc.arrays import Floats, Ints, Mask, matches, ranges, split_by
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.greedy import greedy_cover
+from stoploc.optimize.link_paths import LinkPaths
+from stoploc.optimize.matrices import label_blocks
+from stoploc.optimize.milp import MOST_ENTRIES, Program, minimize
+
+MOST_ARCS = 500_000
+
+
+@dataclass(frozen=True)
+class PathCover:
+    """Stretch i lets `point[i]` be served from the nodes `first[i]` to `last[i]` of `link[i]`."""
+
+    paths: list[LinkPaths]
+    point: Ints
+    link: Ints
+    first: Ints
+    last: Ints
+
+    def cost(self, stops: list[Ints]) -> float:
+        return sum(path.cost(nodes) for path, nodes in zip(self.paths, stops, strict=True))
+
+    def forced(self) -> Mask:
+        """The stretches that are their point's only one."""
+        return np.bincount(self.point)[self.point] == 1
+
+    def by_link(self) -> list[Ints]:
+        return split_by(self.link, len(self.paths))
+
+
+def cheapest_paths(cover: PathCover, budget: Budget) -> tuple[list[Ints], float]:
+    """The nodes to stop at on each link, and how much cheaper a solution might still be."""
+    incidence = coo_array((np.ones(len(cover.point)), (cover.point, cover.link))).tocsr()
+    count, _, link_block = label_blocks(incidence)
+    blocks = sorted(split_by(link_block[cover.link], count), key=len)
+    stops = [np.zeros(0, dtype=int)] * len(cover.paths)
+    gap = 0.0
+    for stretches, part in budget.across(blocks):
+        links, link = np.unique(cover.link[stretches], return_inverse=True)
+        point = np.unique(cover.point[stretches], return_inverse=True)[1]
+        paths = [cover.paths[index] for index in links]
+        block = PathCover(paths, point, link, cover.first[stretches], cover.last[stretches])
+        found, open_gap = _solve_block(block, part)
+        gap += open_gap
+        for index, nodes in zip(links, found, strict=True):
+            stops[index] = nodes
+    return stops, gap
+
+
+def _solve_block(block: PathCover, budget: Budget) -> tuple[list[Ints], float]:
+    # Serving only the points that have no choice is a relaxation, and often serves the rest too.
+    forced = block.forced()
+    relaxed = [
+        path.shortest(block.first[own[forced[own]]], block.last[own[forced[own]]])
+        for path, own in zip(block.paths, block.by_link(), strict=True)
+    ]
+    if np.bincount(block.point, _hits(block, relaxed)).all():
+        return relaxed, 0.0
+    stops = _improve(block, _greedy(block), budget.part(0.5))
+    found, bound, proved = _solve_program(block, stops, budget)
+    stops = min(stops, found, key=block.cost)
+    return stops, 0.0 if proved else max(0.0, block.cost(stops) - max(bound, block.cost(relaxed)))
+
+
+def _hit(stops: Ints, first: Ints, last: Ints) -> Mask:
+    return np.searchsorted(stops, first) < np.searchsorted(stops, last, "right")
+
+
+def _hits(block: PathCover, stops: list[Ints]) -> Mask:
+    """Whether each stretch holds a stop."""
+    hits = np.zeros(len(block.point), dtype=bool)
+    for nodes, own in zip(stops, block.by_link(), strict=True):
+        hits[own] = _hit(nodes, block.first[own], block.last[own])
+    return hits
+
+
+def _greedy(block: PathCover) -> list[Ints]:
+    """A cover in which each candidate is priced as if it were its link's only stop."""
+    base = np.cumsum([0] + [len(path.at) for path in block.paths])
+    stretch, node = ranges(base[block.link] + block.first, base[block.link] + block.last + 1)
+    shape = (block.point.max() + 1, base[-1])
+    matrix = csr_array((np.ones(len(node), np.int8), (block.point[stretch], node)), shape=shape)
+    price = [
+        p.hop_time(p.at) + p.hop_time(p.at[-1] - p.at) - p.hop_time(p.at[-1:]) + p.stop_cost
+        for p in block.paths
+    ]
+    chosen = np.sort(greedy_cover(matrix, np.concatenate(price)))
+    parts = np.split(chosen, np.searchsorted(chosen, base[1:-1]))
+    return [nodes - start for nodes, start in zip(parts, base, strict=False)]
+
+
+def _improve(block: PathCover, stops: list[Ints], budget: Budget) -> list[Ints]:
+    """Plan one link at a time anew, for the points that no other link serves."""
+    hits = _hits(block, stops)
+    served = np.bincount(block.point, hits)
+    changed = True
+    while changed and not budget.expired:
+        changed = False
+        budget.report("improving a first plan")
+        for link, (path, own) in enumerate(zip(block.paths, block.by_link(), strict=True)):
+            if not len(stops[link]):
+                continue
+            used = own[hits[own]]
+            np.subtract.at(served, block.point[used], 1)
+            needed = used[served[block.point[used]] == 0]
+            nodes = path.shortest(block.first[needed], block.last[needed])
+            if path.cost(nodes) < path.cost(stops[link]) - 1e-9:
+                stops[link], changed = nodes, True
+                hits[own] = _hit(nodes, block.first[own], block.last[own])
+            np.add.at(served, block.point[own[hits[own]]], 1)
+    return stops
+
+
+def _solve_program(
+    block: PathCover, start: list[Ints], budget: Budget
+) -> tuple[list[Ints], float, bool]:
+    """The path formulation: a variable for each arc. Returns stops, a bound, and if proved."""
+    forced = block.forced()
+    needs = [(block.first[s[forced[s]]], block.last[s[forced[s]]]) for s in block.by_link()]
+    links = list(zip(block.paths, needs, strict=True))
+    size = sum((p.farthest(*need) - np.arange(len(p.at) - 1)).sum() for p, need in links)
+    if size > MOST_ARCS or budget.expired:
+        return start, 0.0, False
+    base = np.cumsum([0] + [len(path.at) for path in block.paths])
+    arcs = [path.arcs(*need) for path, need in links]
+    cost = np.concatenate([p.arc_costs(*arc) for p, arc in zip(block.paths, arcs, strict=True)])
+    link = np.repeat(np.arange(len(arcs)), [len(tails) for tails, _ in arcs])
+    tail, head = np.concatenate(arcs, axis=1) + base[link]
+    order = np.argsort(head, kind="stable")
+    tail, head, link, cost = tail[order], head[order], link[order], cost[order]
+    program = _program(block, base, tail, head, cost)
+    if program is None:
+        return start, 0.0, False
+
+    visited = np.concatenate(
+        [
+            np.concatenate([[base[i]], base[i] + nodes, [base[i + 1] - 1]])
+            for i, nodes in enumerate(start)
+        ]
+    )
+    following = np.full(base[-1], -1)
+    following[visited[:-1]] = visited[1:]
+    outcome = minimize(program, budget, (following[tail] == head).astype(float))
+    if outcome.x is None:
+        return start, outcome.bound, False
+    used = (outcome.x > 0.5) & (head < base[link + 1] - 1)
+    nodes = (head - base[link])[used]
+    return [nodes[own] for own in split_by(link[used], len(arcs))], outcome.bound, outcome.proved
+
+
+def _program(block: PathCover, base: Ints, tail: Ints, head: Ints, cost: Floats) -> Program | None:
+    """Flow rows for the nodes, and for each point a row on the arcs that enter its stretches.
+
+    A row on the stops inside a stretch would let the relaxation count one path twice.
+    `head` must be sorted.
+    """
+    free = np.flatnonzero(~block.forced())  # no arc jumps over a forced stretch
+    first, last = (base[block.link[free]] + nodes[free] for nodes in (block.first, block.last))
+    if (
+        np.searchsorted(head, last, "right") - np.searchsorted(head, first)
+    ).sum() > 5 * MOST_ENTRIES:
+        return None
+    stretch, node = ranges(first, last + 1)
+    pair, arc = matches(node, head)
+    enters = tail[arc] < first[stretch[pair]]
+    points, row = np.unique(block.point[free[stretch[pair[enters]]]], return_inverse=True)
+    nodes, every = int(base[-1]), np.arange(len(cost))
+    rows = np.concatenate([tail, head, nodes + row])
+    columns = np.concatenate([every, every, arc[enters]])
+    values = np.repeat([1, -1, 1], [len(cost), len(cost), len(row)])
+    least = np.append(np.zeros(nodes), np.ones(len(points)))
+    least[base[:-1]], least[base[1:] - 1] = 1, -1
+    return Program(
+        cost=cost,
+        matrix=csr_array((values, (rows, columns)), shape=(len(least), len(cost))),
+        least=least,
+        integer=np.ones(len(cost), dtype=bool),
+        equations=nodes,
+    )

@@ -1,0 +1,39 @@
+"""Numbers and lists as people write them."""
+
+import math
+from collections.abc import Sequence
+
+
+def count(number: int, noun: str) -> str:
+    """'1 stop', '1,200 stops'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(items: Sequence[str], most: int = 5) -> str:
+    """'A, B and C', or the first few and how many more."""
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def amount(value: float) -> str:
+    """A weight or a number of hours, with decimals only where it is small."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}"
+
+
+def percent(share: float) -> str:
+    """A share that never rounds to all or nothing unless it is."""
+    if 0.999 < share < 1 - 1e-12:
+        return "99.9%"
+    return "under 0.1%" if 0 < share < 0.0005 else f"{share:.1%}".replace(".0%", "%")
+
+
+def distance(metres: float) -> str:
+    if not math.isfinite(metres):
+        return "no stop"
+    return f"{metres:,.0f} m" if abs(metres) < 10_000 else f"{metres / 1000:,.1f} km"
+
+
+def duration(seconds: float) -> str:
+    if abs(seconds) < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:,.1f} min" if abs(seconds) < 60_000 else f"{seconds / 3600:,.1f} h"

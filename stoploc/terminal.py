@@ -1,0 +1,138 @@
+"""What the command line prints for people."""
+
+import io
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from stoploc.comparison import compare, unreachable
+from stoploc.evaluation import evaluate
+from stoploc.io.loading import Inputs
+from stoploc.phrases import amount, percent
+from stoploc.plan import Plan
+from stoploc.sentences import halts_sentence
+
+MOST_ROWS = 25
+LOG_EVERY = 2.0  # s between lines of progress where they cannot overwrite each other
+
+
+def printable(text: str) -> str:
+    """Text from a file, without the control characters that a terminal would obey."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {printable(note)}", file=sys.stderr)
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None]]:
+    """A callback that shows progress on standard error."""
+    console, began = Console(stderr=True), time.monotonic()
+    if console.is_terminal:
+        with console.status("Solving") as status:
+            yield lambda line: status.update(Text(f"{line} ({time.monotonic() - began:.0f} s)"))
+        return
+    due = began + LOG_EVERY
+
+    def log(line: str) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + LOG_EVERY
+            print(f"{time.monotonic() - began:4.0f} s  {line}", file=sys.stderr, flush=True)
+
+    yield log
+
+
+def input_facts(inputs: Inputs) -> dict[str, Any]:
+    facts: dict[str, Any] = {}
+    if inputs.network:
+        facts["links"] = len(inputs.network.links)
+        facts["length_km"] = float(inputs.network.lengths.sum() / 1000)
+    if inputs.network or inputs.stops:
+        facts["stops"] = inputs.stops
+    if inputs.demand:
+        facts["demand_points"] = len(inputs.demand)
+        facts["total_weight"] = float(inputs.demand.weights.sum())
+    return {**facts, "crs": inputs.crs, "notes": list(inputs.notes)}
+
+
+def input_report(facts: dict[str, Any]) -> str:
+    formats = {
+        "links": "Links          {:,}",
+        "length_km": "Length         {:,.3f} km",
+        "stops": "Stops          {:,}",
+        "demand_points": "Demand points  {:,}",
+        "total_weight": "Total weight   {:,.12g}",
+        "crs": "Computed in    {}",
+    }
+    lines = [line.format(facts[name]) for name, line in formats.items() if name in facts]
+    return "\n".join(lines + [f"Note: {printable(note)}" for note in facts["notes"]])
+
+
+def plan_report(plan: Plan) -> str:
+    existing = len(plan.problem.network.stop_xy)
+    compared = compare(evaluate(plan.problem), existing, plan.figures, existing)
+    rows = [(f.label, f.say(f.today), f.say(f.planned), f.change or "") for f in compared]
+    parts = [
+        plan.summary,
+        _table(("", "Today", "Plan", "Change"), rows),
+        halts_sentence(plan.problem),
+        _front_table(plan),
+        _stop_table(plan),
+        _unreachable_table(plan),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _front_table(plan: Plan) -> str:
+    rows = [
+        (
+            str(point.new_stops),
+            amount(point.covered_weight),
+            percent(point.covered_weight / plan.figures.total_weight),
+            "yes" if point.proved else "no",
+        )
+        for point in plan.front
+    ]
+    return _table(("New stops", "People covered", "Share", "Proved"), rows)
+
+
+def _stop_table(plan: Plan) -> str:
+    rows = [
+        (
+            stop.name,
+            str(stop.link),
+            f"{stop.offset:,.0f}",
+            f"{stop.slide_from:,.0f} to {stop.slide_to:,.0f}",
+            amount(stop.newly_covered_weight),
+        )
+        for stop in plan.figures.new_stops
+    ]
+    return _table(("New stop", "Link", "Offset (m)", "May slide (m)", "Newly covered"), rows)
+
+
+def _unreachable_table(plan: Plan) -> str:
+    rows = [(name, amount(weight), f"{radius:,} m") for name, weight, radius in unreachable(plan)]
+    return _table(("Unreachable from the track", "People", "Radius needed"), rows)
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    if not rows:
+        return ""
+    table = Table(box=None, pad_edge=False)
+    for column, title in enumerate(header):
+        table.add_column(title, justify="right" if column else "left")
+    for row in rows[:MOST_ROWS]:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    text = io.StringIO()
+    Console(file=text, width=100, color_system=None).print(table)
+    more = len(rows) - MOST_ROWS
+    return text.getvalue().rstrip() + (f"\n... and {more:,} more: see --out." if more > 0 else "")
