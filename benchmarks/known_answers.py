@@ -82,7 +82,8 @@ def main() -> int:
             plan = solve_run(arguments.folder, run, arguments.time_limit)
             misses += not agrees(plan, run)
             print(
-                f"{'ok  ' if agrees(plan, run) else 'MISS'} {title(run):<66} {plan.objective:>14.3f} "
+                f"{'ok  ' if agrees(plan, run) else 'MISS'} {title(run):<66} "
+                f"{plan.objective:>14.3f} "
                 f"{run['rule']:>8} {run['objective']:>14.3f} {plan.status:>8} "
                 f"gap {plan.gap:7.3%} {plan.solve_seconds:7.2f} s",
                 flush=True,

@@ -26,29 +26,26 @@ OPEN_SEA = np.array([400_000.0, 6_060_000.0])  # made-up places lie where no rea
 
 # Straight runs from town to town, each with a made-up number of passengers a day.
 RAIL_LINES = [
-    (1500, ["Ulm", "Erbach", "Laupheim", "Warthausen", "Biberach an der Riß"]),
-    (1100, ["Biberach an der Riß", "Ummendorf", "Ingoldingen", "Bad Schussenried", "Aulendorf"]),
+    (400, ["Bad Saulgau", "Altshausen", "Aulendorf"]),
     (1300, ["Aulendorf", "Wolpertswende", "Baienfurt", "Ravensburg"]),
     (1600, ["Ravensburg", "Meckenbeuren", "Friedrichshafen"]),
-    (700, ["Friedrichshafen", "Eriskirch", "Kressbronn am Bodensee", "Lindau"]),
-    (500, ["Lindau", "Hergensweiler", "Wangen", "Kißlegg"]),
-    (300, ["Aulendorf", "Bad Waldsee", "Bergatreute", "Wolfegg", "Kißlegg"]),
-    (600, ["Kißlegg", "Leutkirch", "Aichstetten", "Tannheim", "Memmingen"]),
-    (1200, ["Memmingen", "Fellheim", "Altenstadt", "Illertissen", "Senden", "Ulm"]),
+    (900, ["Überlingen", "Salem", "Markdorf", "Friedrichshafen"]),
+    (1100, ["Friedrichshafen", "Eriskirch", "Kressbronn am Bodensee", "Lindau"]),
+    (900, ["Lindau", "Hergensweiler", "Wangen", "Kißlegg"]),
+    (600, ["Aulendorf", "Bad Waldsee", "Wolfegg", "Kißlegg"]),
+    (1000, ["Kißlegg", "Leutkirch", "Aichstetten", "Tannheim", "Memmingen"]),
 ]
 RAIL_STOPS = [
-    "Ulm",
-    "Laupheim",
-    "Biberach an der Riß",
+    "Bad Saulgau",
     "Aulendorf",
     "Ravensburg",
     "Friedrichshafen",
+    "Überlingen",
     "Lindau",
     "Wangen",
     "Kißlegg",
     "Leutkirch",
     "Memmingen",
-    "Illertissen",
 ]
 RAIL_CORRIDOR = 4500  # m: towns this close to the track are the demand
 
@@ -82,7 +79,7 @@ def regional_rail(folder: Path) -> None:
         city
         for city in sorted(cities, key=lambda city: city["population"])
         if city["countrycode"] == "DE" and city["population"] > 0
-        if 9.3 < city["longitude"] < 10.4 and 47.5 < city["latitude"] < 48.41
+        if 9.0 < city["longitude"] < 10.4 and 47.5 < city["latitude"] < 48.1
     ]
     place = {city["name"]: (city["longitude"], city["latitude"]) for city in region}
     lines = [(np.array([place[town] for town in towns]), load) for load, towns in RAIL_LINES]
@@ -146,7 +143,7 @@ def city_bus(folder: Path) -> None:
         height * np.exp(-((i + 0.5 - a) ** 2 + (j + 0.5 - b) ** 2) / (2 * width**2))
         for (a, b), height, width in centres
     )
-    people = (density * rng.lognormal(0, 0.35, density.shape)).round().astype(int)
+    people = (density * rng.lognormal(0, 0.35, i.shape)).round().astype(int)
     blocks = [
         (f"Block {chr(ord('A') + a)}{b + 1}", *middle[a, b].round().astype(int), people[a, b])
         for a in range(columns - 1)
@@ -157,7 +154,7 @@ def city_bus(folder: Path) -> None:
 
 
 def short_line(folder: Path) -> None:
-    """Example 15 on the first link: within 3 km, both villages reach its middle and nearly its ends."""
+    """Example 15 on the first link: at 3 km, the villages reach its middle and nearly its ends."""
     x, y = OPEN_SEA.astype(int)
     write_lines(folder / "network.geojson", [([(x, y), (x + 16600, y)], {"load": 300})], UTM)
     stops = [("West", x, y), ("Middle", x + 9600, y), ("East", x + 16600, y)]

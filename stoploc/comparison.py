@@ -40,7 +40,7 @@ def compare(today: Evaluation, existing: int, planned: Evaluation, kept: int) ->
             planned.covered_weight,
             amount,
             1,
-            f"The weight of the points within the radius of a stop, of {amount(planned.total_weight)} in all.",
+            f"Within the radius of a stop, of {amount(planned.total_weight)} people in all.",
         ),
         Figure(
             "Mean distance",

@@ -77,8 +77,8 @@ def join_pieces(pieces: Sequence[Floats], stops: Floats) -> list[tuple[Floats, l
     plain: Mask = np.bincount(node) == 2
     plain[node[stops_at(ends, stops) >= 0]] = False
     joints = np.flatnonzero(plain[node])
-    joints = joints[np.argsort(node[joints], kind="stable")].reshape(-1, 2).tolist()
-    partner = {a: b for a, b in joints} | {b: a for a, b in joints}
+    pairs = joints[np.argsort(node[joints], kind="stable")].reshape(-1, 2)
+    partner = dict(pairs.tolist() + pairs[:, ::-1].tolist())
 
     used: set[int] = set()
 

@@ -7,8 +7,8 @@ from functools import cache
 from stoploc.errors import InputError
 from stoploc.io.layer import Layer, Role
 from stoploc.io.loading import assemble, read_files
-from stoploc.io.reading import read_file
 from stoploc.io.placing import locate_layers
+from stoploc.io.reading import read_file
 from stoploc.presets import PRESETS, Preset
 from stoploc.problem import Problem
 from stoploc.resources import APP_ROOT

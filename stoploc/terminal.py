@@ -56,8 +56,8 @@ def input_facts(inputs: Inputs) -> dict[str, Any]:
     if inputs.network:
         facts["links"] = len(inputs.network.links)
         facts["length_km"] = float(inputs.network.lengths.sum() / 1000)
-    if inputs.network or inputs.stops:
-        facts["stops"] = inputs.stops
+    if inputs.network or inputs.stop_names:
+        facts["stops"] = len(inputs.stop_names)
     if inputs.demand:
         facts["demand_points"] = len(inputs.demand)
         facts["total_weight"] = float(inputs.demand.weights.sum())

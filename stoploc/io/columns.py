@@ -18,11 +18,15 @@ LATITUDE = ("lat", "latitude", "stoplat", "breite", "breitengrad")
 X = ("x", "easting", "east", "xcoord", "xcoordinate", "coordx", "pointx", "rechtswert")
 Y = ("y", "northing", "north", "ycoord", "ycoordinate", "coordy", "pointy", "hochwert")
 GEOMETRY = ("wkt", "geometry", "geom", "thegeom", "wktgeom")
-NAME = ("name", "stopname", "stationname", "label", "town", "place", "city", "station", "stop")
-NAME += ("municipality", "village", "gemeinde", "ort", "nom", "nombre", "nome", "naam", "title")
+NAME = (
+    *("name", "stopname", "stationname", "label", "town", "place", "city", "station", "stop"),
+    *("municipality", "village", "gemeinde", "ort", "nom", "nombre", "nome", "naam", "title"),
+)
 LINE = ("line", "lineid", "link", "linkid", "shapeid", "route", "routeid", "name", "id")
-WEIGHT = ("weight", "population", "demand", "pop", "people", "inhabitants", "residents", "weights")
-WEIGHT += ("einwohner", "habitants", "poblacion", "populacao", "popolazione", "inwoners")
+WEIGHT = (
+    *("weight", "weights", "population", "demand", "pop", "people", "inhabitants", "residents"),
+    *("einwohner", "habitants", "poblacion", "populacao", "popolazione", "inwoners"),
+)
 LOAD = ("load", "passengers")
 _NO_WEIGHT = ("id", "fid", "gid", "objectid", "ogcfid", "index", "", "z", "altitude", "elevation")
 

@@ -37,7 +37,7 @@ def features_layer(
                 skipped[kind] += 1
     others = listing([count(number, kind) for kind, number in skipped.items()])
     if role == "network" and not lines:
-        held = listing([*filter(None, [points and count(len(points), "point"), others])])
+        held = count(len(points), "point") if points else others
         raise InputError(
             f"{source} has no lines{f', only {held}' if held else ''}. The network file must hold "
             "the track as lines; stops and demand points go in files of their own."

@@ -23,6 +23,7 @@ class Layer:
     source: str
     crs: str | None = None
     says_degrees: bool = False
+    from_sample: bool = False
     lines: tuple[Floats, ...] = ()
     loads: Floats = field(default_factory=lambda: np.zeros(0))
     xy: Floats = field(default_factory=lambda: np.zeros((0, 2)))

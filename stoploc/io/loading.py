@@ -26,7 +26,8 @@ class Inputs:
 
     network: Network | None
     demand: Demand | None
-    stops: int  # on the track, or as read if there is no track yet
+    stop_xy: Floats  # on the track, or as read if there is no track yet
+    stop_names: tuple[str, ...]
     crs: str
     notes: tuple[str, ...]
 
@@ -73,7 +74,20 @@ def read_files(
     files: dict[Role, FilePath | None], crs: str | None, weight: str | None
 ) -> list[tuple[Role, Layer]]:
     read = {role: read_file(path, role, weight) for role, path in files.items() if path is not None}
-    return list(zip(read, locate_layers(list(read.values()), crs), strict=True))
+    layers = locate_layers(list(read.values()), crs)
+    check_together(layers)
+    return list(zip(read, layers, strict=True))
+
+
+def check_together(layers: Sequence[Layer], suspects: Sequence[Layer] | None = None) -> None:
+    """Refuse points, of `suspects` or of any layer, that are nowhere near the layers' lines."""
+    tracks = [layer for layer in layers if layer.lines]
+    if tracks:
+        crs = _choose_crs(tracks[0], [])
+        dense = to_degrees(_every_km([line for t in tracks for line in lines_in(t, crs)]), crs)
+        for layer in layers if suspects is None else suspects:
+            if len(layer.xy):
+                check_near(layer, dense)
 
 
 def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_DISTANCE) -> Inputs:
@@ -85,21 +99,20 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
     crs = _choose_crs(lead, notes)
 
     network = None
+    stop_xy = np.vstack([np.zeros((0, 2)), *(_projected(layer, layer.xy, crs) for layer in track)])
+    stop_names = tuple(name for layer in track for name in layer.names)
     if lead.lines:
-        lines = [line for layer in track for line in _lines(layer, crs)]
-        dense = to_degrees(_every_km(lines), crs)
-        for layer in (*track, *people):
-            if len(layer.xy):
-                check_near(layer, dense)
+        lines = [line for layer in track for line in lines_in(layer, crs)]
         network = Network(
             lines,
             loads=np.concatenate([layer.loads for layer in track]),
-            stops=np.vstack([_projected(layer, layer.xy, crs) for layer in track]),
-            stop_names=[name for layer in track for name in layer.names],
+            stops=stop_xy,
+            stop_names=stop_names,
             crs=crs,
             snap_distance=snap_distance,
         )
         notes += network.notes
+        stop_xy, stop_names = network.stop_xy, network.stop_names
     demand = None
     if people:
         demand = Demand(
@@ -107,8 +120,7 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
             weights=np.concatenate([layer.weights for layer in people]),
             names=[name for layer in people for name in layer.names],
         )
-    stops = len(network.stop_xy) if network else sum(len(layer.xy) for layer in track)
-    return Inputs(network, demand, stops, crs, tuple(notes))
+    return Inputs(network, demand, stop_xy, stop_names, crs, tuple(notes))
 
 
 def _choose_crs(lead: Layer, notes: list[str]) -> str:
@@ -137,7 +149,8 @@ def _projected(layer: Layer, xy: Floats, crs: str) -> Floats:
     return projected
 
 
-def _lines(layer: Layer, crs: str) -> list[Floats]:
+def lines_in(layer: Layer, crs: str) -> list[Floats]:
+    """A located layer's lines in the system `crs`."""
     cuts = np.cumsum([len(line) for line in layer.lines], dtype=int)
     return np.split(_projected(layer, layer.vertices, crs), cuts)[:-1]
 

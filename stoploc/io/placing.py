@@ -58,7 +58,10 @@ def _guess(layer: Layer, given: str | None, lender: Layer | None) -> Layer:
     if given and not is_geographic(given):
         return replace(layer, crs=given)
     if lender:
-        note = f"{layer.source} states no coordinate system; it was read in {lender.crs}, as {lender.source} is."
+        note = (
+            f"{layer.source} states no coordinate system (CRS), "
+            f"and was read in that of {lender.source}, {lender.crs}."
+        )
         return replace(layer, crs=lender.crs, notes=(*layer.notes, note))
     x, y = xy[np.abs(xy).max(axis=1).argmax()]
     raise InputError(
@@ -99,7 +102,10 @@ def check_near(layer: Layer, track: Floats) -> None:
     gaps = away(sample)
     if gaps.min() <= NEAR:
         return
-    nothing = f"Nothing in {layer.source} is near the network: the nearest point is {distance(gaps.min())} away."
+    nothing = (
+        f"Nothing in {layer.source} is near the network: "
+        f"the nearest point is {distance(gaps.min())} away."
+    )
     swapped = np.median(away(sample[:, ::-1]))
     tree = KDTree(_in_space(track[:, ::-1]))
     if min(swapped, np.median(away(sample))) < min(FAR, gaps.min() / 5):

@@ -81,7 +81,7 @@ def _scatter(problem: Problem, points: Ints, k: int, seed: int) -> Stops:
         odds = problem.demand.weights[points] * np.maximum(nearest - least - COVER_SLACK, 0)[points]
         if not odds.any():
             break
-        size = min(1 + len(chosen) // 10, k - len(chosen), np.count_nonzero(odds))
+        size = min(1 + len(chosen) // 10, k - len(chosen), int(np.count_nonzero(odds)))
         new = rng.choice(points, size, replace=False, p=odds / odds.sum())
         nearest = np.minimum(nearest, distance.to_nearest(feet[new])[0])
         chosen += new.tolist()

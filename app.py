@@ -1,0 +1,5 @@
+"""The dashboard's entry: streamlit run app.py"""
+
+from stoploc.ui import frame
+
+frame.run()

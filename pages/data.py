@@ -1,0 +1,18 @@
+import streamlit as st
+
+from stoploc.ui import data_sources, frame
+from stoploc.ui.data_map import show_data
+from stoploc.ui.data_tables import show_tables
+
+frame.enter()
+sources, data = st.columns([1, 2.6], gap="medium")
+sample, upload, draw = sources.tabs(["Samples", "Upload", "Draw"])
+with sample:
+    data_sources.pick_sample()
+with upload:
+    data_sources.upload()
+with draw:
+    data_sources.draw()
+with data:
+    show_data()
+    show_tables()

@@ -1,0 +1,11 @@
+import streamlit as st
+
+from stoploc.ui import controls, frame, session
+from stoploc.ui.travel_view import show_travel_time
+
+frame.enter()
+today = session.todays_problem()
+with st.sidebar:
+    controls.service()
+    controls.vehicle_and_more(today)
+show_travel_time(today)

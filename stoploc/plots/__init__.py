@@ -1,0 +1,1 @@
+"""Folium maps and Plotly charts. Nothing here needs Streamlit."""

@@ -1,0 +1,145 @@
+"""Plotly charts of fronts, travel times and the genetic algorithm."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from stoploc.models import MODELS
+from stoploc.phrases import distance
+from stoploc.plan import Plan
+from stoploc.plots.palette import BLUE, GREY, RED
+from stoploc.sweeps import SweepPoint
+from stoploc.vehicle import Vehicle
+
+DASHED = {"color": GREY, "dash": "dash", "width": 2}
+_MODEL_STYLES = {"covering": (BLUE, "circle"), "travel-time": (RED, "diamond")}
+
+
+def _figure(x_title: str, y_title: str, height: int = 340) -> go.Figure:
+    return go.Figure(
+        layout={
+            "xaxis": {"title": x_title},
+            "yaxis": {"title": y_title, "separatethousands": True, "exponentformat": "none"},
+            "height": height,
+            "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+            "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0},
+            "hovermode": "x unified",
+        }
+    )
+
+
+def _line(figure: go.Figure, x: Any, y: Any, name: str, line: dict[str, Any], form: str) -> None:
+    figure.add_scatter(x=x, y=y, name=name, mode="lines", line=line, hovertemplate=form)
+
+
+def front_chart(plan: Plan, chosen: int | None = None, height: int = 340) -> go.Figure:
+    """People covered against new stops. Hollow points are not proved."""
+    figure = _figure("New stops", "People covered", height)
+    stops = [point.new_stops for point in plan.front]
+    weights = [point.covered_weight for point in plan.front]
+    figure.add_scatter(
+        x=stops,
+        y=weights,
+        name="Best plan" if plan.status == "optimal" else "Best found (hollow: not proved)",
+        mode="lines+markers",
+        line={"color": BLUE},
+        marker={
+            "size": 9 if len(stops) < 60 else 4,
+            "symbol": ["circle" if point.proved else "circle-open" for point in plan.front],
+        },
+        unselected={"marker": {"opacity": 1}},
+        customdata=[weight / plan.figures.total_weight for weight in weights],
+        hovertemplate="%{x} new: %{y:,.0f} people (%{customdata:.1%})<extra></extra>",
+    )
+    if plan.status != "optimal":
+        bounds = [point.bound for point in plan.front]
+        figure.add_scatter(
+            x=stops, y=bounds, name="No plan is above", line=DASHED, hoverinfo="skip"
+        )
+    if chosen is not None:
+        figure.add_scatter(
+            x=[chosen],
+            y=[weights[chosen]],
+            name="On the map",
+            mode="markers",
+            marker={"color": RED, "symbol": "diamond", "size": 15},
+            unselected={"marker": {"opacity": 1}},
+            hoverinfo="skip",
+        )
+    if len(stops) < 12:
+        figure.update_xaxes(dtick=1)
+    return figure.update_layout(hovermode="x", dragmode=False)
+
+
+def generations_chart(plan: Plan) -> go.Figure:
+    """The genetic algorithm's best value in each generation, against the exact method's bound."""
+    figure = _figure("Generation", "Passenger-hours saved")
+    generations, form = list(range(len(plan.history))), "%{y:,.1f} h"
+    _line(
+        figure, generations, plan.history, "Genetic algorithm", {"color": BLUE, "shape": "hv"}, form
+    )
+    ends = [0, max(1, generations[-1])]
+    _line(figure, ends, [plan.bound] * 2, "Exact method: no plan is above", DASHED, form)
+    return figure
+
+
+def hop_chart(vehicle: Vehicle) -> go.Figure:
+    """T(d), beside the estimate that adds a fixed penalty to the time at top speed."""
+    figure = _figure("Distance between two stops (m)", "Running time (s)")
+    metres = 2 * vehicle.d_max * np.linspace(0, 1, 200) ** 2
+    fixed = metres / vehicle.speed * 3.6 + vehicle.stop_penalty
+    _line(
+        figure, metres, vehicle.hop_time(metres), "Realistic, T(d)", {"color": BLUE}, "%{y:.0f} s"
+    )
+    _line(figure, metres, fixed, "Fixed penalty", {**DASHED, "color": RED}, "%{y:.0f} s")
+    figure.add_vline(
+        x=vehicle.d_max,
+        line={"color": GREY, "dash": "dot"},
+        annotation_text=f" d<sub>max</sub> = {distance(vehicle.d_max)}",
+        annotation_position="bottom right",
+    )
+    return figure.update_xaxes(hoverformat=",.0f")
+
+
+def speed_chart(plan: Plan, link: int) -> go.Figure:
+    """The speed along one link, without the plan's stops and with them."""
+    figure = _figure("Position on the link (m)", "Speed (km/h)")
+    vehicle, length = plan.problem.vehicle, plan.problem.network.lengths[link]
+    new = np.sort(plan.stops.offset[plan.stops.link == link])
+    steps = (1 - np.cos(np.linspace(0, np.pi, 121))) / 2  # dense where the speed changes fastest
+    for name, halts, line in (("After", new, {"color": BLUE}), ("Before", new[:0], DASHED)):
+        hops = list(pairwise([0, *halts, length]))
+        x = np.concatenate([a + (b - a) * steps for a, b in hops])
+        y = np.concatenate([vehicle.speed_at((b - a) * steps, b - a) for a, b in hops])
+        _line(figure, x, y, name, line, "%{y:.0f} km/h")
+    marker = {"color": RED, "symbol": "diamond", "size": 11}
+    figure.add_scatter(
+        x=new, y=0 * new, name="New stop", mode="markers", marker=marker, hoverinfo="skip"
+    )
+    return figure.update_xaxes(hoverformat=",.0f")
+
+
+def sweep_chart(
+    points: Sequence[SweepPoint], x_title: str, floor: float | None = None
+) -> go.Figure:
+    """Running time of each model's plan against one setting. Hollow points are not proved."""
+    figure = _figure(x_title, "Running time (min)")
+    for model, (colour, symbol) in _MODEL_STYLES.items():
+        own = [point for point in points if point.model == model]
+        figure.add_scatter(
+            x=[point.value for point in own],
+            y=[point.running_time / 60 for point in own],
+            name=MODELS[model].question.split(" that ")[0],
+            mode="lines+markers",
+            line={"color": colour},
+            marker={"size": 8, "symbol": [symbol + "-open" * (not p.proved) for p in own]},
+            customdata=[point.new_stops for point in own],
+            hovertemplate="%{y:,.1f} min, %{customdata} new stops",
+        )
+    if floor is not None:
+        ends = [min(p.value for p in points), max(p.value for p in points)]
+        _line(figure, ends, [floor / 60] * 2, "At top speed throughout", DASHED, "%{y:,.1f} min")
+    return figure

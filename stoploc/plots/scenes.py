@@ -1,0 +1,175 @@
+"""What a map shows, as plain data that map.js paints.
+
+A layer has a legend name, a shape, a Leaflet style, and items of (place, size, title, detail).
+Places are (latitude, longitude). The size is in pixels, or in metres for an area.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+import shapely
+
+from stoploc import evaluation
+from stoploc.arrays import Floats, Ints
+from stoploc.demand import Demand
+from stoploc.network import Network
+from stoploc.phrases import amount, distance
+from stoploc.plan import Plan
+from stoploc.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY
+from stoploc.projection import to_degrees
+
+MOST_LABELS = 3000
+MOST_VERTICES = 20_000  # beyond this, lines are drawn simplified
+WORLD = [[-50.0, -150.0], [68.0, 165.0]]
+
+STATES = {
+    evaluation.UNREACHABLE: ("Unreachable", GREY, 0.0),
+    evaluation.ALREADY_COVERED: ("Already covered", SKY, 0.75),
+    evaluation.NOT_COVERED: ("Not covered", ORANGE, 0.9),
+    evaluation.NEWLY_COVERED: ("Newly covered", GREEN, 0.75),
+}
+
+
+@dataclass
+class Scene:
+    """The map zooms to `bounds` when `view` changes, and otherwise stays as the user left it."""
+
+    layers: list[dict[str, Any]] = field(default_factory=list)
+    labels: list[tuple[list[float], str, bool]] = field(default_factory=list)
+    drawings: list[dict[str, Any]] = field(default_factory=list)
+    bounds: list[list[float]] = field(default_factory=lambda: WORLD)
+    view: str = "plan"
+    tiles: bool = True
+    credit: str = ""  # HTML: never a user's text
+    hint: str = ""
+
+    def add(self, name: str, shape: str, items: Iterable[Any], **style: Any) -> None:
+        if listed := list(items):
+            self.layers.append({"name": name, "shape": shape, "items": listed, "style": style})
+
+    def name(self, places: Sequence[list[float]], names: Iterable[str], strong: bool) -> None:
+        """Offer labels, after those offered before. A name is shown once."""
+        known = {name for _, name, _ in self.labels}
+        pairs = zip(places, names, strict=True)
+        fresh = [(at, name[:40], strong) for at, name in pairs if name and name[:40] not in known]
+        self.labels += fresh[:MOST_LABELS]
+
+    def underlay(self, name: str, lines: Sequence[Floats], crs: str | None, **style: Any) -> None:
+        """Put lines beneath all that is there."""
+        self.add(name, "line", [(lines_on_map(lines, crs), 0, "", "")], **style)
+        self.layers.insert(0, self.layers.pop())
+
+
+def on_map(xy: Floats, crs: str | None) -> list[list[float]]:
+    degrees = to_degrees(xy, crs)[:, ::-1].round(6)
+    if len(degrees) and np.abs(degrees[:, 1]).min() > 170:  # keep both sides of 180° together
+        degrees[:, 1] %= 360
+    return list(degrees.tolist())
+
+
+def lines_on_map(lines: Sequence[Floats], crs: str | None) -> list[list[list[float]]]:
+    if sum(map(len, lines)) > MOST_VERTICES:
+        tolerance = float(np.ptp(np.vstack(lines), axis=0).max()) / 50_000
+        simple = shapely.simplify([shapely.LineString(line) for line in lines], tolerance)
+        lines = [shapely.get_coordinates(line) for line in simple]
+    places, ends = on_map(np.vstack(lines), crs), np.cumsum([len(line) for line in lines])
+    return [places[end - len(line) : end] for line, end in zip(lines, ends, strict=True)]
+
+
+def bounds_of(places: Sequence[list[float]]) -> list[list[float]]:
+    return [np.min(places, axis=0).tolist(), np.max(places, axis=0).tolist()]
+
+
+def add_track(scene: Scene, network: Network) -> None:
+    items = [
+        (line, 0, network.link_name(link), f"Link {link}, {distance(network.lengths[link])}")
+        for link, line in enumerate(lines_on_map(network.links, network.crs))
+    ]
+    scene.add("Track", "line", items, color=INK, weight=2.5 if len(items) < 500 else 1.2)
+    scene.bounds = bounds_of([at for line, *_ in items for at in line])
+
+
+def add_existing(scene: Scene, xy: Floats, names: Sequence[str], crs: str | None) -> None:
+    places = on_map(xy, crs)
+    titles = (name or "Stop" for name in names)
+    items = zip(places, repeat(_marker_size(len(xy))), titles, repeat("Existing stop"))
+    style = {"color": INK, "fillColor": "#fff", "fillOpacity": 1}
+    scene.add("Existing stop", "square", items, weight=2 if len(xy) < 500 else 1, **style)
+    scene.name(places, names, strong=True)
+
+
+def add_demand(scene: Scene, demand: Demand, crs: str | None) -> None:
+    """Demand points that have no state yet."""
+    details = [f"{amount(weight)} people" for weight in demand.weights]
+    items = _demand_items(demand, crs, np.arange(len(demand)), details)
+    scene.add("Demand", "dot", items, color=BLUE, weight=1, fillColor=SKY, fillOpacity=0.6)
+    scene.hint = "Dot size: people"
+
+
+def name_demand(scene: Scene, demand: Demand, crs: str | None) -> None:
+    largest = np.argsort(-demand.weights, kind="stable")[:MOST_LABELS]
+    scene.name(on_map(demand.xy[largest], crs), (demand.names[p] for p in largest), strong=False)
+
+
+def plan_scene(plan: Plan) -> Scene:
+    network, demand, figures = plan.problem.network, plan.problem.demand, plan.figures
+    radius, crs = plan.problem.radius, network.crs
+    new = on_map(network.locate(plan.stops.link, plan.stops.offset), crs)
+    scene = Scene(hint="Dot size: people")
+    for name, places, colour in (
+        ("Catchment, existing", on_map(network.stop_xy, crs), BLUE),
+        ("Catchment, new", new, RED),
+    ):
+        style = {"color": colour, "weight": 1, "opacity": 0.45, "fillColor": colour}
+        scene.add(name, "area", ((at, radius, "", "") for at in places), fillOpacity=0.06, **style)
+    add_track(scene, network)
+    for state, (name, colour, opacity) in STATES.items():
+        points = np.flatnonzero(figures.state == state)
+        items = _demand_items(demand, crs, points, [_detail(plan, point) for point in points])
+        outline = {"color": INK if state == evaluation.NOT_COVERED else colour}
+        weight = 1.3 if len(demand) < 3000 else 0.5
+        scene.add(
+            name, "dot", items, weight=weight, fillColor=colour, fillOpacity=opacity, **outline
+        )
+    add_existing(scene, network.stop_xy, network.stop_names, crs)
+    size = _marker_size(len(new)) + 1
+    stops = [
+        (at, size, stop.name, f"New stop, newly covers {amount(stop.newly_covered_weight)} people")
+        for at, stop in zip(new, figures.new_stops, strict=True)
+    ]
+    style = {"color": "#fff", "fillColor": RED, "fillOpacity": 1}
+    scene.add("New stop", "diamond", stops, weight=1.5 if len(new) < 500 else 0.5, **style)
+    scene.name(new, (stop.name for stop in figures.new_stops), strong=True)
+    name_demand(scene, demand, crs)
+    return scene
+
+
+def _marker_size(count: int) -> float:
+    return 4.5 if count < 500 else 2
+
+
+def _demand_items(demand: Demand, crs: str | None, points: Ints, details: list[str]) -> list[Any]:
+    """Dots whose area grows with the weight, the largest beneath."""
+    smallest, growth = (3, 15) if len(demand) < 150 else (2, 6) if len(demand) < 3000 else (1, 6)
+    sizes = smallest + growth * np.sqrt(demand.weights[points] / demand.weights.max())
+    titles = map(demand.label, points.tolist())
+    items = zip(
+        on_map(demand.xy[points], crs), sizes.round(1).tolist(), titles, details, strict=True
+    )
+    return sorted(items, key=lambda item: -item[1])
+
+
+def _detail(plan: Plan, point: np.integer[Any]) -> str:
+    figures = plan.figures
+    before, after = figures.distance_before[point], figures.distance_after[point]
+    detail = f"{amount(plan.problem.demand.weights[point])} people"
+    if np.isfinite(after):
+        detail += f", {distance(after)} to a stop"
+    if after < before < np.inf:
+        detail += f" (today {distance(before)})"
+    if figures.state[point] == evaluation.UNREACHABLE:
+        detail += f", {distance(figures.distance_to_track[point])} to the track"
+    return detail

@@ -1,0 +1,114 @@
+"""The Data page's tables, in which names, weights and loads are edited."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from stoploc.errors import InputError
+from stoploc.io.drawing import SOURCE
+from stoploc.io.layer import Layer, Role
+from stoploc.ui import session
+from stoploc.ui.text import show_error
+from stoploc.ui.workspace import Workspace, token
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows of one kind: what was drawn first, then the files of `roles` in order."""
+
+    title: str
+    kind: str
+    roles: tuple[Role, ...]
+    number: str = ""  # the header of its number column
+    about: str = ""
+
+
+SHEETS = (
+    Sheet(
+        "Demand", "demand", ("demand",), "People", "The point's weight. With 0 it needs no cover."
+    ),
+    Sheet("Stops", "stop", ("network", "stops")),
+    Sheet("Lines", "line", ("network",), "Load", "Passengers on board, for saved travel time."),
+)
+
+
+def show_tables() -> None:
+    visitor = session.current()
+    if error := st.session_state.pop("table_error", None):
+        show_error(f"{error} The change was not made.")
+    for tab, sheet in zip(st.tabs([sheet.title for sheet in SHEETS]), SHEETS, strict=True):
+        key = f"table_{sheet.kind}_{visitor.table_key}"
+        # An editor keeps its place while its data stays the same, and lays the edits over that.
+        if key not in st.session_state:
+            st.session_state[f"rows_{sheet.kind}"] = _rows(visitor.workspace, sheet)
+        rows = st.session_state[f"rows_{sheet.kind}"]
+        if rows.empty:
+            tab.caption(f"No {sheet.title.lower()} yet. Upload a file, or draw on the map.")
+            continue
+        number = st.column_config.NumberColumn(min_value=0, format="localized", help=sheet.about)
+        tab.caption("Double-click a cell to change it.")
+        tab.data_editor(
+            rows,
+            key=key,
+            hide_index=True,
+            disabled=["From", "Name"] if sheet.kind == "line" else ["From"],
+            column_config={sheet.number: number},
+            on_change=_take_edits,
+            args=(sheet, key),
+        )
+
+
+def _columns(layer: Layer, sheet: Sheet) -> tuple[list[str], list[float]]:
+    if sheet.kind == "line":
+        return [f"Line {line + 1}" for line in range(len(layer.lines))], layer.loads.tolist()
+    return list(layer.names), layer.weights.tolist()
+
+
+def _rows(workspace: Workspace, sheet: Sheet) -> pd.DataFrame:
+    rows = [(d.name, d.value, SOURCE) for d in workspace.drawings if d.kind == sheet.kind]
+    for layer in filter(None, map(workspace.files.get, sheet.roles)):
+        rows += [(*row, layer.source) for row in zip(*_columns(layer, sheet), strict=True)]
+    table = pd.DataFrame(rows, columns=["Name", sheet.number, "From"])
+    return table if sheet.number else table[["Name", "From"]]
+
+
+def apply_edits(workspace: Workspace, sheet: Sheet, edits: dict[int, dict[str, Any]]) -> Workspace:
+    """The workspace with `edits`: for a row's number, its new cells by header."""
+    drawn = [drawing for drawing in workspace.drawings if drawing.kind == sheet.kind]
+    parts = [([d.name for d in drawn], [d.value for d in drawn])]
+    roles = [role for role in sheet.roles if role in workspace.files]
+    parts += [_columns(workspace.files[role], sheet) for role in roles]
+    for row, cells in edits.items():
+        for names, values in parts:
+            if 0 <= row < len(names):
+                names[row] = (cells.get("Name", names[row]) or "").strip()
+                value = cells.get(sheet.number, values[row])
+                blank = math.nan if sheet.kind == "line" else 0.0
+                values[row] = blank if value is None else float(value)
+            row -= len(names)
+    edited = {d.id: replace(d, name=n, value=v) for d, n, v in zip(drawn, *parts[0], strict=True)}
+    files = dict(workspace.files)
+    for role, (names, values) in zip(roles, parts[1:], strict=True):
+        layer, numbers = files[role], np.array(values)
+        if sheet.kind == "line":
+            files[role] = replace(layer, loads=numbers)
+        else:
+            files[role] = replace(layer, names=tuple(names), weights=numbers)
+    drawings = tuple(edited.get(drawing.id, drawing) for drawing in workspace.drawings)
+    return replace(workspace, files=files, drawings=drawings)
+
+
+def _take_edits(sheet: Sheet, key: str) -> None:
+    visitor = session.current()
+    edited = apply_edits(visitor.workspace, sheet, st.session_state[key]["edited_rows"])
+    try:
+        _ = edited.inputs
+    except InputError as error:
+        st.session_state["table_error"] = str(error)
+        visitor.table_key = token()
+    else:
+        visitor.change(edited, by="table")

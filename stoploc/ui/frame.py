@@ -1,0 +1,49 @@
+"""What surrounds every page: navigation, title and layout."""
+
+from typing import Any
+
+import streamlit as st
+
+from stoploc.resources import APP_ROOT
+
+PAGES = {
+    "plan": ("Plan", "map", "The best new stops for the question that you choose."),
+    "data": ("Data", "edit_location_alt", "Pick a sample, upload your files, or draw."),
+    "trade_offs": ("Trade-offs", "trending_up", "How many people each further stop brings."),
+    "travel_time": ("Travel time", "speed", "What stopping costs those on board."),
+}
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 2.9rem 2rem 2rem; }
+[data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
+[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
+</style>"""
+
+
+def page(name: str) -> Any:
+    title, icon, about = PAGES[name]
+    path = APP_ROOT / "pages" / f"{name}.py"
+    return st.Page(path, title=title, icon=f":material/{icon}:", help=about, default=name == "plan")
+
+
+def _navigation() -> Any:
+    st.session_state["routed"] = True
+    return st.navigation([page(name) for name in PAGES], position="top")
+
+
+def run() -> None:
+    current = _navigation()
+    st.set_page_config(
+        page_title=f"{current.title} · StopLoc",
+        page_icon="🚏",
+        layout="wide",
+        initial_sidebar_state=330,
+    )
+    st.markdown(_STYLE, unsafe_allow_html=True)
+    current.run()
+
+
+def enter() -> None:
+    """Begin a page. On a server just started, a cold link runs the page without app.py."""
+    if "routed" not in st.session_state:
+        _navigation()  # switches Streamlit from discovering pages/ to running app.py
+        st.rerun()

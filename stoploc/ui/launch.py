@@ -1,0 +1,13 @@
+"""Starts the dashboard from any folder."""
+
+from streamlit.web import cli
+
+from stoploc.resources import APP_ROOT
+
+
+def launch(port: int | None, address: str) -> None:
+    # Streamlit reads the theme from .streamlit/ beside the script. What guards privacy is passed
+    # as flags too, which outrank every other source of settings.
+    flags = [f"--server.address={address}", "--browser.gatherUsageStats=false"]
+    flags += ["--server.fileWatcherType=none", *([f"--server.port={port}"] if port else [])]
+    cli.main(["run", str(APP_ROOT / "app.py"), *flags], prog_name="streamlit")

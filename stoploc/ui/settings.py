@@ -1,0 +1,135 @@
+"""The settings that the sliders move: their ranges and words, and the problem that they make."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from stoploc.models import MODELS
+from stoploc.models.solution import Options
+from stoploc.passengers import Passengers
+from stoploc.presets import Preset
+from stoploc.problem import Problem
+from stoploc.vehicle import Vehicle
+
+
+@dataclass(frozen=True)
+class Slider:
+    label: str
+    help: str
+    steps: tuple[float, ...]
+    whole: bool = False
+    scale: float = 1  # shown as this many times the value: 100 for a share in per cent
+
+
+def _steps(start: float, *legs: tuple[float, float]) -> tuple[float, ...]:
+    """From `start`, each leg goes up to its end in its step: fine where the values are small."""
+    values = [float(start)]
+    for end, step in legs:
+        values += np.arange(values[-1] + step, end + step / 2, step).round(6).tolist()
+    return tuple(values)
+
+
+_RATES = _steps(0.1, (1.5, 0.05), (3, 0.1))
+SLIDERS = {
+    "radius": Slider(
+        "Radius (m)",
+        "How far people go to a stop, in a straight line. Usual: 400 m (bus), 2,000 m (rail).",
+        _steps(50, (1000, 50), (2000, 125), (6000, 250), (15_000, 500)),
+    ),
+    "speed": Slider(
+        "Top speed (km/h)", "The speed between stops.", _steps(10, (100, 5), (320, 10))
+    ),
+    "acceleration": Slider("Acceleration (m/s²)", "How fast the vehicle gains speed.", _RATES),
+    "deceleration": Slider("Deceleration (m/s²)", "How hard the vehicle brakes.", _RATES),
+    "dwell": Slider("Dwell time (s)", "Time standing at each new stop.", _steps(0, (180, 5))),
+    "k": Slider(
+        "New stops, at most",
+        "How many stops you can build.",
+        _steps(1, (30, 1), (100, 5), (500, 25), (3000, 100)),
+        whole=True,
+    ),
+    "share": Slider(
+        "People to cover (%)",
+        "Of all people, those who are covered today among them.",
+        _steps(1, (100, 1)),
+        scale=100,
+    ),
+    "ridership": Slider(
+        "People who ride (%)",
+        "Trips from a place for each 100 of its people, in the period that the loads refer to.",
+        _steps(0.1, (1, 0.1), (5, 0.5), (20, 1), (100, 5)),
+        scale=100,
+    ),
+    "delay": Slider(
+        "Delay for each stop (s)", "What a new stop costs everyone on board.", _steps(0, (300, 5))
+    ),
+    "access_speed": Slider(
+        "Speed to the stop (km/h)", "5 km/h is walking, 15 km/h cycling.", _steps(2, (30, 1))
+    ),
+    "default_load": Slider(
+        "Default load (passengers)",
+        "On board where a line has no load of its own. Loads are edited on the Data page.",
+        _steps(0, (100, 10), (1000, 50), (5000, 250), (50_000, 2500)),
+    ),
+    "generations": Slider(
+        "Generations", "The paper uses 1,000.", (10, 20, 50, *_steps(100, (2000, 100))), whole=True
+    ),
+    "population": Slider(
+        "Plans in a generation", "The paper uses 20 or 100.", _steps(4, (100, 4)), whole=True
+    ),
+    "mutation": Slider(
+        "Mutation (%)",
+        "The chance that a candidate is switched on or off in a child. The paper uses 0.01%.",
+        (0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10),
+        scale=100,
+    ),
+    "time_limit": Slider(
+        "Time limit (s)",
+        "After this, the best plan so far is shown, with how far it may be from the best.",
+        (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800),
+    ),
+    "seed": Slider(
+        "Random seed", "The same seed gives the same plan.", _steps(0, (99, 1)), whole=True
+    ),
+}
+
+
+def preset_values(preset: Preset) -> dict[str, Any]:
+    values = {"radius": preset.radius, **asdict(preset.vehicle), **asdict(preset.passengers)}
+    del values["default_load"]  # a fact about the data, not about the kind of service
+    return values
+
+
+def first_values() -> dict[str, Any]:
+    """The settings that neither a preset nor a sample gives."""
+    return {
+        **asdict(Options()),
+        "model": "covering",
+        "goal": "k",
+        "share": 0.8,
+        "default_load": 0.0,
+        "from_scratch": False,
+        "time_limit": 20.0,
+        "typed": False,
+    }
+
+
+def problem_with(problem: Problem, values: Mapping[str, Any]) -> Problem:
+    return Problem(
+        problem.network,
+        problem.demand,
+        radius=values["radius"],
+        vehicle=Vehicle(**{field.name: values[field.name] for field in fields(Vehicle)}),
+        passengers=Passengers(**{field.name: values[field.name] for field in fields(Passengers)}),
+        notes=problem.notes,
+    )
+
+
+def model_options(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The chosen model's own options."""
+    names = MODELS[values["model"]].options
+    if "share" in names:
+        names = (values["goal"],)
+    return {name: values[name] for name in names}

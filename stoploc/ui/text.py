@@ -1,0 +1,23 @@
+"""Shows text that may hold a user's names, which Markdown must not interpret."""
+
+import re
+from collections.abc import Iterable
+
+import streamlit as st
+
+
+def literal(text: str) -> str:
+    """Markdown that reads as `text`, less the command line's flags that messages point to."""
+    text = re.sub(r" \(--[a-z-]+\)", "", " ".join(text.split()))
+    # Emoji codes and links are found after escapes are undone, so break them with a word joiner.
+    text = re.sub(r"(:)(?=[\w+/-]+:|//)|(www|@)", "\\1\\2\u2060", text)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+
+
+def show_error(error: Exception | str) -> None:
+    st.error(literal(str(error)), icon=":material/error:")
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    if listed := [f"- {literal(note)}" for note in notes]:
+        st.info("\n".join(listed), icon=":material/info:")
