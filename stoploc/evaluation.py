@@ -83,7 +83,7 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
     people = weights > 0
     newly = people & (state == NEWLY_COVERED)
     return Evaluation(
-        new_stops=_describe(problem, stops, nearest, people & (to_new < before), newly),
+        new_stops=_describe(problem, stops, to_new, nearest, people & (to_new < before), newly),
         covered_weight=float(weights[after <= reach].sum()),
         total_weight=float(weights.sum()),
         mean_distance=float(np.average(after[people], weights=weights[people])),
@@ -129,12 +129,12 @@ def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) 
 
 
 def _describe(
-    problem: Problem, stops: Stops, nearest: Ints, served: Mask, newly: Mask
+    problem: Problem, stops: Stops, to_new: Floats, nearest: Ints, served: Mask, newly: Mask
 ) -> tuple[NewStop, ...]:
     names = _names(problem, len(stops), nearest, served, newly)
     xy = problem.network.locate(stops.link, stops.offset).tolist()
     gained = sum_by(nearest[newly], problem.demand.weights[newly], len(stops))
-    slide_from, slide_to = _slack(problem, stops, nearest, newly)
+    slide_from, slide_to = _slack(problem, stops, to_new, nearest, newly)
     return tuple(
         NewStop(
             name=names[stop],
@@ -169,11 +169,15 @@ def _names(problem: Problem, count: int, nearest: Ints, served: Mask, newly: Mas
     return names
 
 
-def _slack(problem: Problem, stops: Stops, nearest: Ints, newly: Mask) -> tuple[Floats, Floats]:
+def _slack(
+    problem: Problem, stops: Stops, to_new: Floats, nearest: Ints, newly: Mask
+) -> tuple[Floats, Floats]:
     """The offsets between which each stop still covers the points that it alone covers."""
     distance, reach = distance_of(problem), problem.radius + COVER_SLACK
     alone = np.flatnonzero(newly & (distance.to_nearest(stops, 2)[0] > reach))
-    stretches = distance.stretches(alone, reach)
+    # Short of the evaluator's own limit, so that a stop put at either end still covers.
+    radii = np.maximum(problem.radius, to_new[alone]) + STRETCH_SLACK
+    stretches = distance.stretches(alone, radii)
     stop = nearest[alone][stretches.owner]
     here = (
         (stretches.link == stops.link[stop])

@@ -28,7 +28,7 @@ function stoplocDraw(map, view, drawn) {
 
   drawn.addTo(map).bindTooltip((layer) => {
     const box = document.createElement("div");
-    box.textContent = titles.get(layer.feature.properties.id) || "Drawn";
+    box.textContent = titles.get(layer.feature.properties.id) || "Just drawn";
     return box;
   }, { sticky: true });
   new L.Control.Draw({

@@ -16,13 +16,13 @@ function stoplocMap(map) {
   const renderer = L.canvas({ pane: "scene", tolerance: 3 });
   const tiles = L.tileLayer(TILES, { maxZoom: 19, attribution: CREDIT });
   const painted = L.featureGroup().addTo(map);
-  const legend = L.DomUtil.create("details", "stoploc-legend");
+  const legend = L.DomUtil.create("div", "stoploc-legend");
   const hidden = new Set(recall("hidden") || []);
   const ruler = document.createElement("canvas").getContext("2d");
   let scene = null;
   let fitted = false; // the view is still the one that shows all the data
 
-  legend.open = true;
+  legend.ariaLabel = "Legend";
   L.DomEvent.disableClickPropagation(legend);
   Object.assign(L.control({ position: "topright" }), { onAdd: () => legend }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
@@ -120,13 +120,18 @@ function stoplocMap(map) {
     const inView = scene.labels.filter(([at]) => bounds.contains(at)).slice(0, 10 * MOST_LABELS)
       .map(([at, name, strong]) => [map.latLngToLayerPoint(at), name, strong]);
     const taken = inView.filter(([, , strong]) => strong).map(([at]) => L.bounds(at.subtract([6, 6]), at.add([6, 6])));
-    for (const [{ x, y }, name, strong] of inView) {
+    const frame = L.bounds([[0, legend.offsetHeight + 10], map.getSize()].map((at) => map.containerPointToLayerPoint(at)));
+    const named = new Map();
+    for (const [at, name, strong] of inView) {
+      const { x, y } = at;
+      if (named.get(name)?.distanceTo(at) < 45) continue; // a stop and the place it is named after
+      named.set(name, at);
       if (labelPane.childElementCount >= MOST_LABELS) break;
       ruler.font = (strong ? "600 " : "") + "11px system-ui, sans-serif";
       const width = ruler.measureText(name).width;
       const box = [[x + 10, y - 8], [x - width - 10, y - 8], [x + 5, y - 22], [x - width - 5, y + 7]]
         .map(([left, top]) => L.bounds([left, top], [left + width, top + 15]))
-        .find((tried) => !taken.some((other) => other.overlaps(tried)));
+        .find((tried) => frame.contains(tried) && !taken.some((other) => other.overlaps(tried)));
       if (!box) continue;
       taken.push(box);
       const node = text("div", name, labelPane);
@@ -137,8 +142,8 @@ function stoplocMap(map) {
 
   function fit() {
     fitted = true;
-    const options = { animate: false, maxZoom: 16, paddingTopLeft: [24, 24] };
-    map.fitBounds(scene.bounds, { ...options, paddingBottomRight: [legend.offsetWidth + 24, 24] });
+    const options = { animate: false, maxZoom: 16, paddingBottomRight: [30, 24] };
+    map.fitBounds(scene.bounds, { ...options, paddingTopLeft: [30, legend.offsetHeight + 24] });
   }
 
   for (const gesture of ["pointerdown", "wheel", "keydown"]) {
@@ -147,6 +152,7 @@ function stoplocMap(map) {
   new ResizeObserver(() => {
     map.invalidateSize({ animate: false });
     if (fitted) fit();
+    label();
   }).observe(map.getContainer());
   new ResizeObserver(() => { if (fitted) fit(); }).observe(legend);
   map.on("moveend", () => {
@@ -159,10 +165,9 @@ function stoplocMap(map) {
       const before = scene, saved = recall("view");
       scene = next;
       legend.replaceChildren();
-      text("summary", "Legend", legend);
       [...scene.layers].reverse().forEach((layer) => entry(layer.name, layer));
       if (scene.tiles) entry(BACKGROUND);
-      if (scene.hint) text("small", scene.hint, legend);
+      if (scene.hint) text("span", scene.hint, legend);
       if (before) map.attributionControl.removeAttribution(before.credit);
       map.attributionControl.addAttribution(scene.credit);
       if (before?.view !== scene.view) {

@@ -51,11 +51,9 @@ class Scene:
             self.layers.append({"name": name, "shape": shape, "items": listed, "style": style})
 
     def name(self, places: Sequence[list[float]], names: Iterable[str], strong: bool) -> None:
-        """Offer labels, after those offered before. A name is shown once."""
-        known = {name for _, name, _ in self.labels}
+        """Offer labels, after those offered before."""
         pairs = zip(places, names, strict=True)
-        fresh = [(at, name[:40], strong) for at, name in pairs if name and name[:40] not in known]
-        self.labels += fresh[:MOST_LABELS]
+        self.labels += [(at, name[:40], strong) for at, name in pairs if name][:MOST_LABELS]
 
     def underlay(self, name: str, lines: Sequence[Floats], crs: str | None, **style: Any) -> None:
         """Put lines beneath all that is there."""
@@ -110,8 +108,15 @@ def add_demand(scene: Scene, demand: Demand, crs: str | None) -> None:
 
 
 def name_demand(scene: Scene, demand: Demand, crs: str | None) -> None:
+    """Label the largest points, and widen the view to those that are not far from the track."""
     largest = np.argsort(-demand.weights, kind="stable")[:MOST_LABELS]
-    scene.name(on_map(demand.xy[largest], crs), (demand.names[p] for p in largest), strong=False)
+    places = on_map(demand.xy[largest], crs)
+    scene.name(places, (demand.names[point] for point in largest), strong=False)
+    low, high = np.array(scene.bounds)
+    near = (np.abs(places - (low + high) / 2) <= (high - low) / 2 + (high - low).max() / 4).all(
+        axis=1
+    )
+    scene.bounds = bounds_of([*scene.bounds, *np.array(places)[near].tolist()])
 
 
 def plan_scene(plan: Plan) -> Scene:
@@ -153,7 +158,7 @@ def _marker_size(count: int) -> float:
 
 def _demand_items(demand: Demand, crs: str | None, points: Ints, details: list[str]) -> list[Any]:
     """Dots whose area grows with the weight, the largest beneath."""
-    smallest, growth = (3, 15) if len(demand) < 150 else (2, 6) if len(demand) < 3000 else (1, 6)
+    smallest, growth = (3, 11) if len(demand) < 150 else (2, 6) if len(demand) < 3000 else (1, 6)
     sizes = smallest + growth * np.sqrt(demand.weights[points] / demand.weights.max())
     titles = map(demand.label, points.tolist())
     items = zip(

@@ -27,7 +27,11 @@ def page(name: str) -> Any:
 
 def _navigation() -> Any:
     st.session_state["routed"] = True
-    return st.navigation([page(name) for name in PAGES], position="top")
+    # The first page lives at the root. This lets a link to it by name work too.
+    alias = st.Page(
+        lambda: st.switch_page(page("plan")), title="Plan", url_path="plan", visibility="hidden"
+    )
+    return st.navigation([*map(page, PAGES), alias], position="top")
 
 
 def run() -> None:

@@ -45,7 +45,9 @@ class Workspace:
         if self.sample:
             return f"Sample: {self.sample.title}{', with your drawing' if self.drawings else ''}"
         sources = [layer.source for layer in self.files.values()]
-        return ", ".join(sources + ["your drawing"] * bool(self.drawings))
+        return ", ".join(
+            sources + ["your drawing" if sources else "Your drawing"] * bool(self.drawings)
+        )
 
     def with_uploads(
         self, uploads: Mapping[Role, tuple[str, bytes]], crs: str, weight: str, snap_distance: float

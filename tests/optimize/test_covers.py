@@ -1,0 +1,67 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+
+from stoploc.optimize import block_fronts, max_cover
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.fronts import whole_front
+from stoploc.optimize.set_cover import fewest_columns
+
+pytestmark = pytest.mark.parametrize("seed", range(25))
+
+
+def instance(seed, consecutive=False):
+    rng = np.random.default_rng(seed)
+    dense = np.zeros((22, 11), dtype=np.int8)
+    for row in dense:
+        first, size = rng.integers(11), rng.integers(2, 5)
+        row[slice(first, first + size) if consecutive else rng.choice(11, size, replace=False)] = 1
+    # Weights come in any unit: shares of one as well as millions.
+    return dense, rng.integers(1, 50, 22) * 2.0 ** rng.choice([-30, 0, 20])
+
+
+def best_by_size(dense, weights):
+    values = [0.0]
+    while values[-1] < weights.sum():
+        sets = combinations(range(dense.shape[1]), len(values))
+        values.append(max(weights[dense[:, chosen].any(axis=1)].sum() for chosen in sets))
+    return values
+
+
+def test_set_cover_is_least(seed):
+    dense, weights = instance(seed)
+    chosen, bound = fewest_columns(csr_array(dense), Budget())
+    assert dense[:, chosen].any(axis=1).all()
+    assert len(chosen) == bound == len(best_by_size(dense, weights)) - 1
+
+
+@pytest.mark.parametrize("method", ["enumerated", "recursive", "searched"])
+def test_each_way_to_a_blocks_front_finds_it(seed, method):
+    dense, weights = instance(seed, consecutive=method == "recursive")
+    budget = [Budget()] if method == "searched" else []
+    front = getattr(block_fronts, f"{method}_front")(csr_array(dense), weights, *budget)
+    assert front.values.tolist() == front.bounds.tolist() == best_by_size(dense, weights)
+    for k, chosen in enumerate(front.choices):
+        assert (len(chosen), weights[dense[:, chosen].any(axis=1)].sum()) == (k, front.values[k])
+
+
+def test_merged_blocks_give_the_front_of_the_whole(seed):
+    dense, weights = instance(seed)
+    dense[:11, 6:] = dense[11:, :6] = 0
+    dense, weights = dense[dense.any(axis=1)], weights[dense.any(axis=1)]
+    matrix, merged, kept = max_cover.simplify(csr_array(dense), weights, Budget())
+    front = whole_front(matrix, merged, Budget())
+    assert front.values.tolist() == best_by_size(dense, weights)
+    for k, value in enumerate(front.values):
+        assert weights[dense[:, kept[front.columns(k)]].any(axis=1)].sum() == value
+
+
+def test_the_two_programs_agree_with_the_front(seed):
+    dense, weights = instance(seed)
+    for k, value in list(enumerate(best_by_size(dense, weights)))[1:]:
+        chosen, bound = max_cover.best_at_most(csr_array(dense), weights, k, Budget())
+        assert weights[dense[:, chosen].any(axis=1)].sum() == bound == value
+        chosen, least = max_cover.fewest_reaching(csr_array(dense), weights, value, Budget())
+        assert len(chosen) == least == k
