@@ -1,5 +1,8 @@
 """Slides stops along the track to where their users' weighted distance is least."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from stoploc.arrays import Floats, Ints, Mask, least_by, matches, ranges, sum_by
@@ -14,6 +17,20 @@ MOST_ROUNDS = 30
 NEARBY_SEGMENTS = 12  # that a free stop looks at in one round
 GOLDEN = (5**0.5 - 1) / 2
 SECTIONS = 45  # golden sections shrink 100 km to under 0.1 mm
+BATCH = 1_000_000  # pairs of a piece and a user, measured between two looks at the clock
+
+
+@dataclass(frozen=True)
+class _Pieces:
+    """Where stops may go: `stop[i]` anywhere from `start[i]` to `end[i]` on `segment[i]`."""
+
+    stop: Ints
+    segment: Ints
+    start: Floats
+    end: Floats
+
+    def __getitem__(self, which: Ints | Mask) -> "_Pieces":
+        return _Pieces(self.stop[which], self.segment[which], self.start[which], self.end[which])
 
 
 def settle(
@@ -41,9 +58,8 @@ def settle(
         piece, segment = ranges(first, last + 1)
         start = np.maximum(room.start[piece], segments.start[segment])
         end = np.minimum(room.end[piece], segments.end[segment])
-        stops, _ = _move(
-            problem, stops, stop_of, weights, free, room.owner[piece], segment, start, end
-        )
+        pieces = _Pieces(room.owner[piece], segment, start, end)
+        stops, _ = _move(problem, stops, stop_of, weights, free, pieces, budget)
         known = stop_of
         if budget.expired:
             break
@@ -75,8 +91,8 @@ def slide(
         stop, segment = segments.around(xy, 2 * farthest[active])
         near = least_by(stop, segments.foot(segment, xy[stop])[1], NEARBY_SEGMENTS)
         stop, segment = active[stop[near]], segment[near]
-        start, end = segments.start[segment], segments.end[segment]
-        stops, moved = _move(problem, stops, stop_of, worth, link_cost, stop, segment, start, end)
+        pieces = _Pieces(stop, segment, segments.start[segment], segments.end[segment])
+        stops, moved = _move(problem, stops, stop_of, worth, link_cost, pieces, budget)
         known = stop_of
         if budget.expired:
             break
@@ -94,46 +110,63 @@ def _move(
     stop_of: Ints,
     worth: Floats,
     link_cost: Floats,
-    stop: Ints,
-    segment: Ints,
-    start: Floats,
-    end: Floats,
+    pieces: _Pieces,
+    budget: Budget,
 ) -> tuple[Stops, Mask]:
-    """Move each stop to the best place on its pieces of segment, if that is better.
+    """Move each stop to the best place on its pieces, if that is better.
 
     `stop_of` is each point's stop, or -1. Returns the stops, and which of them moved.
     """
     distance, segments = distance_of(problem), segments_of(problem.network)
-    # Staying put is one more piece, of no length, for each stop.
-    here = np.unique(stop)
-    stop = np.append(here, stop)
-    segment = np.append(segments.at(stops.link[here], stops.offset[here]), segment)
-    start, end = np.append(stops.offset[here], start), np.append(stops.offset[here], end)
     order = np.argsort(stop_of, kind="stable")
-    piece, user = matches(stop, stop_of[order])
-    users, on, counts = order[user], segment[piece], worth[order[user]]
 
-    def total(offset: Floats) -> Floats:
-        return sum_by(piece, counts * distance.between(users, on, offset[piece]), len(stop))
+    def cost_on(part: _Pieces) -> Callable[[Floats], Floats]:
+        """The cost of a stop at an offset on each piece, which is convex."""
+        piece, user = matches(part.stop, stop_of[order])
+        users, on, counts = order[user], part.segment[piece], worth[order[user]]
+        fixed = link_cost[segments.link[part.segment]]
+        return lambda at: (
+            fixed + sum_by(piece, counts * distance.between(users, on, at[piece]), len(at))
+        )
 
-    # Golden-section search on all pieces at once: a sum of distances is convex along a segment.
-    far, near = end, start
+    link, offset, every = stops.link.copy(), stops.offset.copy(), np.arange(len(stops))
+    here = _Pieces(every, segments.at(link, offset), offset, offset)
+    to_beat = cost_on(here)(offset) * (1 - 1e-12)
+    pairs = np.cumsum(np.bincount(stop_of + 1, minlength=len(stops) + 1)[pieces.stop + 1])
+    for batch in np.split(np.arange(len(pairs)), np.flatnonzero(np.diff(pairs // BATCH)) + 1):
+        part = pieces[batch]
+        part = part[_promising(cost_on(part), part, to_beat)]
+        at, value = _least(cost_on(part), part)
+        best = least_by(part.stop, value)
+        best = best[value[best] < to_beat[part.stop[best]]]
+        stop = part.stop[best]
+        link[stop], offset[stop] = segments.link[part.segment[best]], at[best]
+        to_beat[stop] = value[best]
+        if budget.expired:
+            break
+    return Stops(link, offset), (link != stops.link) | (offset != stops.offset)
+
+
+def _promising(cost: Callable[[Floats], Floats], pieces: _Pieces, to_beat: Floats) -> Mask:
+    """A convex cost falls no farther below its middle than its higher end lies above it."""
+    first, middle, last = map(cost, (pieces.start, (pieces.start + pieces.end) / 2, pieces.end))
+    known = to_beat.copy()
+    np.minimum.at(known, pieces.stop, np.minimum(middle, np.minimum(first, last)))
+    return 2 * middle - np.maximum(first, last) <= known[pieces.stop] * (1 + 1e-12)
+
+
+def _least(cost: Callable[[Floats], Floats], pieces: _Pieces) -> tuple[Floats, Floats]:
+    """The best offset on each piece and its cost, by golden-section search on all at once."""
+    far, near = pieces.end, pieces.start
     inner = near + GOLDEN * (far - near)
-    value = total(inner)
+    value = cost(inner)
     for _ in range(SECTIONS):
         other = near + GOLDEN * (inner - near)
-        other_value = total(other)
+        other_value = cost(other)
         better = other_value < value
         near, far = np.where(better, near, far), np.where(better, inner, other)
         inner, value = np.where(better, other, inner), np.minimum(value, other_value)
-    for limit in (start, end):
-        at_limit = total(limit)
+    for limit in (pieces.start, pieces.end):
+        at_limit = cost(limit)
         inner, value = np.where(at_limit <= value, limit, inner), np.minimum(value, at_limit)
-
-    value = value + link_cost[segments.link[segment]]
-    best = least_by(stop, value)
-    best = best[value[best] < value[: len(here)] * (1 - 1e-12)]
-    link, offset = stops.link.copy(), stops.offset.copy()
-    link[stop[best]] = segments.link[segment[best]]
-    offset[stop[best]] = np.clip(inner[best], start[best], end[best])
-    return Stops(link, offset), np.isin(np.arange(len(stops)), stop[best])
+    return np.clip(inner, pieces.start, pieces.end), value

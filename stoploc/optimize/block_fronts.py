@@ -84,31 +84,36 @@ def recursive_front(matrix: csr_array, weights: Floats) -> BlockFront:
 def searched_front(matrix: csr_array, weights: Floats, budget: Budget) -> BlockFront:
     """One integer program for each k, from greedy plans that stand if time runs out."""
     order = greedy_order(matrix, weights)
-    cover, _ = fewest_columns(matrix, budget.part(0.25))
-    cover = min(cover[greedy_order(matrix[:, cover], weights)], order, key=len)
     bounds = upper_bounds(matrix, weights, order)
-    ahead, behind = prefix_weights(matrix, weights, order), prefix_weights(matrix, weights, cover)
+    cover, _ = fewest_columns(matrix, budget.part(0.25))
+    # Full covers in an order whose every beginning is a plan, and the weights of these plans.
+    orders = [order, cover[greedy_order(matrix[:, cover], weights)]]
+    reached = [prefix_weights(matrix, weights, order) for order in orders]
     choices, values = [order[:0]], [0.0]
-    for k in range(1, len(cover) + 1):
-        left = weights * (
-            matrix @ np.isin(np.arange(matrix.shape[1]), choices[-1]).astype(float) == 0
-        )
-        if not left.any():
-            break
-        gains = left @ matrix
-        value, chosen = max(
-            (values[-1] + gains.max(), np.append(choices[-1], gains.argmax())),
-            (ahead[k], order[:k]),
-            (behind[k], cover[:k]),
-            key=lambda option: option[0],
-        )
-        if value < bounds[k] * (1 - ROUNDING) and not budget.expired:
-            part = budget.part(0.25, f"Best {k:,} of up to {len(cover):,} stops")
-            chosen, bound = most_weight(matrix, weights, k, chosen, part)
-            value, bounds[k] = covered_weight(matrix, weights, chosen), min(bounds[k], bound)
-        choices.append(chosen)
-        values.append(value)
+    while (k := len(choices)) <= min(map(len, orders)):
+        if max(prefix[k] for prefix in reached) < bounds[k] * (1 - ROUNDING) and not budget.expired:
+            start = orders[_leader(orders, reached, k)][:k]
+            part = budget.part(0.25, f"Best {k:,} of up to {min(map(len, orders)):,} stops")
+            chosen, bound = most_weight(matrix, weights, k, start, part)
+            bounds[k] = min(bounds[k], bound)
+            if chosen is not start:
+                orders.append(_completed(matrix, weights, chosen))
+                reached.append(prefix_weights(matrix, weights, orders[-1]))
+        best = _leader(orders, reached, k)
+        choices.append(orders[best][:k])
+        values.append(reached[best][min(k, len(orders[best]))])
     return BlockFront(choices, np.array(values), np.maximum(bounds[: len(values)], values))
+
+
+def _leader(orders: list[Ints], reached: list[Floats], k: int) -> int:
+    """The order whose first `k` columns cover most."""
+    return max(range(len(orders)), key=lambda i: (len(orders[i]) <= k, reached[i][: k + 1][-1]))
+
+
+def _completed(matrix: csr_array, weights: Floats, chosen: Ints) -> Ints:
+    """`chosen`, and then greedily more columns up to a full cover."""
+    left = np.diff(matrix[:, chosen].indptr) == 0
+    return np.append(chosen, greedy_order(matrix[left], weights[left]))
 
 
 def _row_limits(matrix: csr_array) -> tuple[Ints, Ints]:

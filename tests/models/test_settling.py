@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stoploc import Demand, Network, Problem, Stops, evaluate, solve
+from stoploc import Demand, Network, Problem, Stops, evaluate, load_sample, solve
 from tests import brute_force
 from tests.cases import random_problem, straight
 
@@ -62,3 +62,11 @@ def test_a_stop_may_slide_to_its_limits_and_no_farther(seed):
                     offsets[index] = offset
                     moved = evaluate(problem, Stops(plan.stops.link, offsets))
                     assert (moved.covered_weight == plan.figures.covered_weight) == keeps
+
+
+@pytest.mark.parametrize("model, options", [("covering", {}), ("access", {"k": 4})])
+def test_stops_end_up_as_near_when_the_track_is_searched_in_batches(monkeypatch, model, options):
+    problem = load_sample("regional-rail")
+    at_once = solve(problem, model, **options).figures.mean_distance
+    monkeypatch.setattr("stoploc.sliding.BATCH", 3)
+    assert solve(problem, model, **options).figures.mean_distance == pytest.approx(at_once)
