@@ -1,0 +1,136 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+from stoploc import read_plan
+from stoploc.cli import cli
+from tests.io.files import UTM, demand_text, network_text, write
+
+
+@pytest.fixture
+def files(tmp_path):
+    stops = "name,x,y\nWest,500000,5500000\n"
+    paths = write(tmp_path, network=network_text(UTM), stops=stops, demand=demand_text(UTM, "x,y"))
+    return [f"--{role}={path}" for role, path in paths.items()] + [f"--crs={UTM}"]
+
+
+def run(*arguments):
+    return CliRunner().invoke(cli, [str(argument) for argument in arguments])
+
+
+def printed(*arguments):
+    result = run(*arguments, "--json")
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout)
+
+
+def test_inspect_says_what_was_read_and_one_input_is_enough(files):
+    assert printed("inspect", *files) == {
+        "links": 1,
+        "length_km": 10,
+        "stops": 1,
+        "demand_points": 2,
+        "total_weight": 2000,
+        "crs": UTM,
+        "notes": [],
+    }
+    assert printed("inspect", *files[2:]).keys() == {
+        "demand_points",
+        "total_weight",
+        "crs",
+        "notes",
+    }
+    assert "10.000 km" in run("inspect", *files).stdout
+
+
+# The towns of 1,200 and 800 people lie 400 and 300 m beside km 3 and km 7; a stop exists at km 0.
+TODAY = (3000**2 + 400**2) ** 0.5, (7000**2 + 300**2) ** 0.5
+SAVED = (120 * (TODAY[0] - 400) + 80 * (TODAY[1] - 300)) / 4000 - 2 * 300 * 60 / 3600
+
+
+@pytest.mark.parametrize(
+    "arguments, objective, stops",
+    [
+        ("covering --radius 500", 2, 2),
+        ("covering --radius 3100", 1, 1),
+        ("covering --radius 8000", 0, 0),
+        ("covering --radius 8000 --ignore-existing", 1, 1),
+        # 10 km at 20 m/s, and three hops that each lose 20/2 + 20/1 s, and two dwell times.
+        (
+            "travel-time --radius 500 --speed 72 --acceleration 1 --deceleration 0.5 --dwell 10",
+            500 + 3 * 30 + 20,
+            2,
+        ),
+        ("bicriteria --radius 500 --k 1", 1200, 1),
+        ("bicriteria --radius 500 --share 0.61", 2000, 2),
+        ("access --k 2", 0.6 * 400 + 0.4 * 300, 2),
+        ("saved-time --ridership 0.1 --delay 60 --access-speed 4", SAVED, 2),
+    ],
+)
+def test_each_flag_reaches_its_model(files, arguments, objective, stops):
+    figures = printed("solve", *arguments.split(), *files)
+    assert (figures["status"], figures["new_stops"]) == ("optimal", stops)
+    assert [figures["objective"], figures["bound"]] == pytest.approx([objective] * 2, rel=1e-6)
+
+
+def test_a_whole_front_starts_at_no_stop(files):
+    figures = printed("solve", "bicriteria", "--radius=350", *files)
+    assert figures["front"] == [[0, 0], [1, 800]]
+    assert (figures["unreachable"], figures["total_weight"]) == (1, 2000)
+
+
+def test_the_report_and_both_files_come_from_one_run(files, tmp_path):
+    plan, table = tmp_path / "plan.geojson", tmp_path / "new.csv"
+    result = run("solve", "covering", "--radius=350", *files, "--out", plan, "--out", table)
+    assert "1 new stop covers everyone within 350 m of the track: 40% of all" in result.stdout
+    assert "Mühlau" in result.stdout.split("Unreachable")[1]
+    assert read_plan(plan).figures.new_stops[0].name == "Saint-Rémy"
+    assert "Saint-Rémy" in table.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "arguments, status, cause",
+    [
+        ("bicriteria --radius 350 --share 0.5", 1, "only 40%"),
+        ("covering --radius -5", 2, "radius"),
+        ("covering --radius nan", 2, "radius"),
+        ("covering --speed 0", 2, "speed"),
+        ("covering --k 3", 2, "bicriteria and access"),
+        ("covering --sample short-line", 2, "either --sample"),
+        ("covering --out plan.shp", 2, "must end in .geojson"),
+        ("covering --radius far", 2, "--radius"),
+        ("saved-time --ignore-existing", 2, "existing stops"),
+    ],
+)
+def test_a_failure_has_its_status_and_its_cause_on_standard_error(files, arguments, status, cause):
+    result = run("solve", *arguments.split(), *files, "--json")
+    assert (result.exit_code, result.stdout) == (status, "")
+    assert cause in result.stderr
+
+
+def test_solving_without_demand_asks_for_it(files):
+    result = run("solve", "covering", files[0], files[-1])
+    assert result.exit_code == 2
+    assert "no demand" in result.stderr and "--demand" in result.stderr
+
+
+def test_an_input_is_never_overwritten(files, tmp_path):
+    before = (tmp_path / "demand.csv").read_bytes()
+    assert run("solve", "covering", *files, "--out", tmp_path / "demand.csv").exit_code == 2
+    assert (tmp_path / "demand.csv").read_bytes() == before
+
+
+def test_progress_goes_to_standard_error(monkeypatch):
+    monkeypatch.setattr("stoploc.terminal.LOG_EVERY", 0)
+    monkeypatch.setattr("stoploc.optimize.budget.REPORT_EVERY", 0)
+    result = run("solve", "covering", "--sample=city-bus", "--json")
+    assert "Settling the stops" in result.stderr
+    assert json.loads(result.stdout)["model"] == "covering"
+
+
+def test_the_package_and_its_command_line_load_no_dashboard_library():
+    code = "import sys, stoploc.cli; print({'streamlit', 'folium', 'plotly'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
