@@ -68,8 +68,9 @@ def _genetic(problem: Problem, options: Options, budget: Budget) -> tuple[Stops,
     places = places[_market(problem, places).alone() > 0]
     if not len(places):
         return places, (0.0,)
+    market = _market(problem, places)
     bits, history = evolve(
-        _market(problem, places),
+        market,
         budget,
         start=options.start,
         population=options.population,
@@ -77,7 +78,8 @@ def _genetic(problem: Problem, options: Options, budget: Budget) -> tuple[Stops,
         mutation=options.mutation,
         seed=options.seed,
     )
-    return places[bits], tuple(history)
+    # Fitness cannot weed out a stop that costs nothing and serves nobody.
+    return places[bits & (market.without_idle(bits) | (market.cost > 0))], tuple(history)
 
 
 def _helped(problem: Problem) -> Ints:

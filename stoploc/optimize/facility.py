@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.arrays import Ints, Mask, least_by, split_by
+from stoploc.arrays import Ints, Mask, split_by
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.market import Market
 from stoploc.optimize.market_bound import Relaxation
@@ -39,7 +39,7 @@ def best_sites(market: Market, budget: Budget, start: Mask | None = None) -> tup
             opened[sites[found]], values[block] = True, small.value(found)
         missing = min(bound, relaxation.bounds[block]) - values[block]
         gap += missing if missing > PRECISION * values[block] else 0.0
-    opened = _without_idle(market, opened)
+    opened = market.without_idle(opened)
     return opened, market.value(opened) + gap
 
 
@@ -89,19 +89,9 @@ def _solve_program(market: Market, start: Mask, budget: Budget) -> tuple[Mask | 
         least=np.concatenate([np.zeros(pairs), -np.ones(market.points), [-most]]),
         integer=np.arange(sites + pairs) < sites,
     )
-    used = np.isin(every, _used_pairs(market, start))
+    used = np.isin(every, market.used_pairs(start))
     outcome = minimize(program, budget, np.append(start, used).astype(float))
     if outcome.x is None:
         return None, -outcome.bound
     found = outcome.x[:sites] > 0.5
     return found, market.value(found) if outcome.proved else -outcome.bound
-
-
-def _used_pairs(market: Market, opened: Mask) -> Ints:
-    pairs = np.flatnonzero(opened[market.site])
-    return pairs[least_by(market.point[pairs], -market.gain[pairs])]
-
-
-def _without_idle(market: Market, opened: Mask) -> Mask:
-    """Close the sites that no point takes: they are free under a limit or with no load."""
-    return np.isin(np.arange(market.sites), market.site[_used_pairs(market, opened)])

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.arrays import Floats, Ints, Mask, sum_by
+from stoploc.arrays import Floats, Ints, Mask, least_by, sum_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,14 @@ class Market:
         best, pairs = np.zeros(self.points), opened[self.site]
         np.maximum.at(best, self.point[pairs], self.gain[pairs])
         return best
+
+    def used_pairs(self, opened: Mask) -> Ints:
+        pairs = np.flatnonzero(opened[self.site])
+        return pairs[least_by(self.point[pairs], -self.gain[pairs])]
+
+    def without_idle(self, opened: Mask) -> Mask:
+        """Close the sites that no point takes: they are free under a limit or with no load."""
+        return np.isin(np.arange(self.sites), self.site[self.used_pairs(opened)])
 
     def value(self, opened: Mask) -> float:
         return float(self.best_gains(opened).sum() - self.cost[opened].sum())

@@ -21,7 +21,7 @@ _MODEL_STYLES = {"covering": (BLUE, "circle"), "travel-time": (RED, "diamond")}
 def _figure(x_title: str, y_title: str, height: int = 340) -> go.Figure:
     return go.Figure(
         layout={
-            "xaxis": {"title": x_title},
+            "xaxis": {"title": x_title, "separatethousands": True, "exponentformat": "none"},
             "yaxis": {"title": y_title, "separatethousands": True, "exponentformat": "none"},
             "height": height,
             "margin": {"l": 10, "r": 10, "t": 30, "b": 10},

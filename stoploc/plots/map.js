@@ -121,6 +121,8 @@ function stoplocMap(map) {
       .map(([at, name, strong]) => [map.latLngToLayerPoint(at), name, strong]);
     const taken = inView.filter(([, , strong]) => strong).map(([at]) => L.bounds(at.subtract([6, 6]), at.add([6, 6])));
     const frame = L.bounds([[0, legend.offsetHeight + 10], map.getSize()].map((at) => map.containerPointToLayerPoint(at)));
+    const lines = painted.getLayers().filter((layer) => layer.options.title && layer._parts).flatMap((line) => line._parts);
+    const track = lines.length > 500 ? [] : lines.flatMap((line) => line.slice(1).map((to, i) => [line[i], to]));
     const named = new Map();
     for (const [at, name, strong] of inView) {
       const { x, y } = at;
@@ -129,9 +131,10 @@ function stoplocMap(map) {
       if (labelPane.childElementCount >= MOST_LABELS) break;
       ruler.font = (strong ? "600 " : "") + "11px system-ui, sans-serif";
       const width = ruler.measureText(name).width;
-      const box = [[x + 10, y - 8], [x - width - 10, y - 8], [x + 5, y - 22], [x - width - 5, y + 7]]
+      const free = [[x + 12, y - 8], [x - width - 12, y - 8], [x + 6, y - 23], [x - width - 6, y + 8], [x + 6, y + 8], [x - width - 6, y - 23]]
         .map(([left, top]) => L.bounds([left, top], [left + width, top + 15]))
-        .find((tried) => frame.contains(tried) && !taken.some((other) => other.overlaps(tried)));
+        .filter((tried) => frame.contains(tried) && !taken.some((other) => other.overlaps(tried)));
+      const box = free.find((tried) => !track.some(([a, b]) => L.LineUtil.clipSegment(a, b, tried))) || free[0];
       if (!box) continue;
       taken.push(box);
       const node = text("div", name, labelPane);

@@ -1,5 +1,6 @@
 """What surrounds every page: navigation, title and layout."""
 
+import logging
 from typing import Any
 
 import streamlit as st
@@ -22,11 +23,13 @@ _STYLE = """<style>
 def page(name: str) -> Any:
     title, icon, about = PAGES[name]
     path = APP_ROOT / "pages" / f"{name}.py"
-    return st.Page(path, title=title, icon=f":material/{icon}:", help=about, default=name == "plan")
+    place: dict[str, Any] = {"default": True, "url_path": "start"} if name == "plan" else {}
+    return st.Page(path, title=title, icon=f":material/{icon}:", help=about, **place)
 
 
 def _navigation() -> Any:
     st.session_state["routed"] = True
+    st.set_page_config(page_icon="🚏")  # first, or the page's own is fetched from Google
     # The first page lives at the root. This lets a link to it by name work too.
     alias = st.Page(
         lambda: st.switch_page(page("plan")), title="Plan", url_path="plan", visibility="hidden"
@@ -35,15 +38,19 @@ def _navigation() -> Any:
 
 
 def run() -> None:
+    st.set_page_config(layout="wide", initial_sidebar_state=330)
     current = _navigation()
-    st.set_page_config(
-        page_title=f"{current.title} · StopLoc",
-        page_icon="🚏",
-        layout="wide",
-        initial_sidebar_state=330,
-    )
+    st.set_page_config(page_title=f"{current.title} · StopLoc")
     st.markdown(_STYLE, unsafe_allow_html=True)
-    current.run()
+    try:
+        current.run()
+    except Exception:
+        logging.getLogger("stoploc").exception("The %s page failed", current.title)
+        st.error(
+            "StopLoc ran into a fault of its own. Your data is kept: try another setting or page. "
+            "The details are in the terminal that StopLoc was started from.",
+            icon=":material/error:",
+        )
 
 
 def enter() -> None:

@@ -136,6 +136,12 @@ def test_missing_loads_are_named_until_a_default_is_given():
     assert (solve(loaded, "saved-time").notes, solve(loaded, "saved-time").objective) == ((), 0)
 
 
+@pytest.mark.parametrize("method", ["exact", "genetic"])
+def test_where_stops_are_free_none_is_built_for_nobody(method):
+    problem = straight(9000, [(7000, 0)], stops=[(0, 0)])
+    assert len(solve(problem, "saved-time", method=method).stops) == 1
+
+
 def test_a_front_can_be_sent_to_another_process():
     plan = pickle.loads(pickle.dumps(solve(load_sample("short-line"), "bicriteria")))
     assert plan.front_plan(1).objective == 5000 + 2500

@@ -1,0 +1,76 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.io.files import TOWNS, UTM, demand_text, moved, network_text, write
+
+LOADED = "1 link of 10.0 km, 1 stop, 2 demand points with 2,000 people"
+
+
+def load(app, folder, **texts):
+    usual = {
+        "network": network_text(UTM),
+        "stops": "name,x,y\nWest,500000,5500000\n",
+        "demand": demand_text(UTM, "x,y"),
+    }
+    app.open("data").upload(**write(folder, **{**usual, **texts}))
+    app.click("Load files")
+    expect(app.page.get_by_role("alert").first).to_contain_text("metres rather than degrees")
+    expect(app.page.get_by_text("52 demand points")).to_be_visible()
+    app.type("Coordinate system", UTM)
+    app.click("Load files")
+    expect(app.page.get_by_text(LOADED)).to_be_visible()
+
+
+def test_uploaded_files_run_through_every_model(app, tmp_path):
+    load(app, tmp_path)
+    app.click("See the plan")
+    # The towns lie 400 and 300 m beside km 3 and km 7. A tram's halt costs 34.5 s.
+    app.click("Tram")
+    for question, answer in [
+        ("Fewest stops that reach everyone", "2 new stops cover everyone within 600 m"),
+        ("Fastest ride that reaches everyone", "for 69 s more running time"),
+        ("Most people for a few stops", "2 new stops bring 2,000 more people"),
+        ("Shortest way to a stop", "down to 360 m"),
+        ("Most passenger time saved", "2 new stops save 165 passenger-hours"),
+    ]:
+        app.click(question)
+        expect(app.headline).to_contain_text(answer)
+    app.click("Genetic algorithm")
+    expect(app.page.get_by_text("Exact method: no plan is above")).to_be_visible()
+    assert app.plan()["settings"]["options"]["method"] == "genetic"
+
+
+def test_a_bad_file_names_its_cause_and_what_was_loaded_stays(app, tmp_path, tmp_path_factory):
+    load(app, tmp_path)
+    for text, cause in [
+        ("", "is empty"),
+        (demand_text().replace(",800", ",-800"), "cannot be negative"),
+        (demand_text(swapped=True), "seem to be swapped"),
+    ]:
+        app.upload(**write(tmp_path_factory.mktemp("bad"), demand=text))
+        app.click("Load files")
+        expect(app.page.get_by_role("alert").first).to_contain_text(cause)
+        expect(app.page.get_by_text(LOADED)).to_be_visible()
+
+
+def test_drawing_adds_to_an_upload(app, tmp_path):
+    load(app, tmp_path)
+    app.tool("Add demand")
+    app.tap(*moved([(509_000, 5_500_200)], "EPSG:4326"))
+    app.go("Plan")
+    assert [point["weight"] for point in app.plan()["demand"]] == [1200, 800, 100]
+
+
+@pytest.mark.parametrize("name", ["<img src=x onerror=alert(1)></script>", "`${1}` {{2}} **3** \\"])
+def test_a_name_stays_text(app, tmp_path, name):
+    app.page.on("dialog", lambda dialog: pytest.fail("a name ran as code"))
+    load(app, tmp_path, demand=demand_text(UTM, "x,y").replace("Mühlau", name))
+    app.go("Plan")
+    app.click("Bus")
+    expect(app.map.locator(".stoploc-label.strong").filter(has_text=name)).to_have_count(1)
+    app.hover(*moved([TOWNS[0][1:3]], "EPSG:4326"))
+    expect(app.map.locator(".leaflet-tooltip strong")).to_have_text(name)
+    app.go("Data")
+    app.upload(**write(tmp_path, demand=f"lon,lat,weight\n9,49,{name}"))
+    app.click("Load files")
+    expect(app.page.get_by_role("alert").first).to_contain_text(name)

@@ -1,0 +1,47 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+from stoploc import InputError
+from stoploc.io.drawing import Drawing
+from stoploc.ui.data_tables import SHEETS, apply_edits
+from stoploc.ui.workspace import Workspace, sample_workspace
+from tests.io.files import demand_text, network_text
+
+NETWORK = {"network": ("track.geojson", network_text().encode())}
+DEMAND = {"demand": ("towns.csv", demand_text().encode())}
+DEMAND_SHEET, _, LINE_SHEET = SHEETS
+
+
+def uploaded(workspace, uploads):
+    return workspace.with_uploads(uploads, "", "", 250)
+
+
+def test_a_network_of_ones_own_replaces_the_whole_sample():
+    workspace = uploaded(sample_workspace("regional-rail"), NETWORK)
+    assert (list(workspace.files), workspace.sample) == (["network"], None)
+    assert uploaded(workspace, DEMAND).inputs.demand.names == ("Mühlau", "Saint-Rémy")
+
+
+def test_demand_for_another_area_is_refused():
+    with pytest.raises(InputError, match=r"Nothing in towns.csv is near"):
+        uploaded(sample_workspace("short-line"), DEMAND)
+
+
+def test_edits_reach_drawn_points_and_uploaded_ones_and_leave_the_original():
+    drawing = Drawing("a", "demand", ((9.05, 49.65),), 10, "Place 1", 100)
+    before = replace(uploaded(Workspace(), NETWORK | DEMAND), drawings=(drawing,))
+    edits = {0: {"Name": " School "}, 1: {"People": None}, 2: {"Name": None, "People": 5}}
+    demand = apply_edits(before, DEMAND_SHEET, edits).inputs.demand
+    assert demand.names == ("Mühlau", "", "School")
+    assert demand.weights.tolist() == [0, 5, 100]
+    assert before.inputs.demand.weights.tolist() == [1200, 800, 100]
+
+
+def test_a_load_can_be_set_and_cleared():
+    workspace = uploaded(Workspace(), NETWORK)
+    assert apply_edits(workspace, LINE_SHEET, {0: {"Load": 7}}).inputs.network.loads[0] == 7
+    assert math.isnan(
+        apply_edits(workspace, LINE_SHEET, {0: {"Load": None}}).inputs.network.loads[0]
+    )
