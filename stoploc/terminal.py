@@ -3,6 +3,7 @@
 import io
 import sys
 import time
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -24,7 +25,7 @@ LOG_EVERY = 2.0  # s between lines of progress where they cannot overwrite each 
 
 def printable(text: str) -> str:
     """Text from a file, without the control characters that a terminal would obey."""
-    return "".join(char if char.isprintable() else " " for char in text)
+    return "".join(" " if unicodedata.category(char) == "Cc" else char for char in text)
 
 
 def warn(notes: Iterable[str]) -> None:

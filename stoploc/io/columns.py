@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stoploc.arrays import Floats
+from stoploc.arrays import Floats, Mask
 from stoploc.errors import InputError
 from stoploc.io.numbers import is_blank, readings
 from stoploc.phrases import count, listing
@@ -59,12 +59,21 @@ class Table:
             return tuple(cell.encode(errors="replace").decode() for cell in cells)
         return ("",) * len(self.rows)
 
-    def numbers(self, header: str, *, coordinate: bool = False) -> Floats:
+    def coordinates(self, across: str, up: str) -> Floats:
+        """Rows of (x, y), NaN where a cell is blank. Both axes are written the same way."""
+        cells = self.columns[across] + self.columns[up]
+        marks = list(readings(cells))
+        # Nobody groups the thousands of coordinates that are all below a million.
+        mark = marks[0] if len(marks) == 1 else ".,"[any("," in str(cell) for cell in cells)]
+        return np.column_stack([self.numbers(axis, mark) for axis in (across, up)])
+
+    def numbers(self, header: str, mark: str | None = None) -> Floats:
         """A column of numbers, NaN where it is blank. Anything else in it is refused."""
         cells = self.columns[header]
         options = readings(cells)
-        values = self._choose(header, options, coordinate) if len(options) > 1 else None
-        if values is None:
+        if len(options) > 1:
+            values = options[mark] if mark else self._choose(header, options)
+        else:
             mark, values = next(iter(options.items()))
             if any(isinstance(cell, str) and mark in cell for cell in cells):
                 self.mark = mark
@@ -76,18 +85,26 @@ class Table:
                 )
         return values
 
-    def _choose(self, header: str, options: dict[str, Floats], coordinate: bool) -> Floats:
+    def _choose(self, header: str, options: dict[str, Floats]) -> Floats:
         """Read a column such as 1,234, where the mark may separate thousands or decimals."""
         row = int(np.nan_to_num(np.abs(options["."] - options[","])).argmax())
         cell = str(self.columns[header][row])
-        if coordinate:  # nobody groups the thousands of every coordinate below a million
-            return options["," if "," in cell else "."]
         values = options[self.mark or "."]
         self.notes.append(
             f"{self.source}: “{cell}” in the column “{header}” could be read two ways, and was "
             f"read as {values[row]:.10g}. If that is wrong, save it without thousands separators."
         )
         return values
+
+    def leave_out(self, rows: Mask, why: str) -> None:
+        if rows.any():
+            skipped = [self.rows[row] for row in np.flatnonzero(rows)]
+            self.notes.append(
+                f"{self.source}: left out {count(len(skipped), 'row')} {why} ({listing(skipped)})."
+            )
+            keep = np.flatnonzero(~rows).tolist()
+            self.rows = [self.rows[row] for row in keep]
+            self.columns = {h: [cells[row] for row in keep] for h, cells in self.columns.items()}
 
     def counts(self, header: str, what: str) -> Floats:
         values = self.numbers(header)

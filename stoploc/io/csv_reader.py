@@ -14,10 +14,11 @@ from stoploc.io import columns
 from stoploc.io.columns import Table, find
 from stoploc.io.features import Feature, features_layer
 from stoploc.io.layer import Layer, Role
-from stoploc.phrases import count, listing
+from stoploc.phrases import listing
 
 DELIMITERS = ",;\t|"
 HEADER_WITHIN = 30  # rows: titles may stand above the header
+_TOTAL = ("total", "totals", "totale", "totaal", "sum", "summe", "suma", "somme", "gesamt")
 _ORDER = ("sequence", "seq", "order", "shapeptsequence", "vertexindex")
 
 
@@ -101,23 +102,20 @@ def _cell(text: str) -> str:
 
 
 def _placed_rows(table: Table, axes: tuple[str, str]) -> Floats:
-    """The coordinates. Rows with none, such as totals, leave the table with a note."""
-    xy = np.column_stack([table.numbers(axis, coordinate=True) for axis in axes])
-    placed = np.isfinite(xy).all(axis=1)
+    """The coordinates. Rows with none, and a row of totals, leave the table with a note."""
+    xy = table.coordinates(*axes)
+    placed = np.isfinite(xy.sum(axis=1))
     if not placed.any():
         raise InputError(
             f"{table.source} has no row with both coordinates. Fill in {listing(axes)}."
         )
-    if not placed.all():
-        skipped = [table.rows[row] for row in np.flatnonzero(~placed)]
-        table.notes.append(
-            f"{table.source}: left out {count(len(skipped), 'row')} without coordinates "
-            f"({listing(skipped)})."
-        )
-        keep = np.flatnonzero(placed).tolist()
-        table.rows = [table.rows[row] for row in keep]
-        table.columns = {h: [cells[row] for row in keep] for h, cells in table.columns.items()}
-    return xy[placed]
+    table.leave_out(~placed, "without coordinates")
+    xy = xy[placed]
+    # A spreadsheet's row of totals may add up the coordinates too.
+    totals = np.isclose(2 * xy, xy.sum(axis=0), rtol=1e-6, atol=0).all(axis=1)
+    totals &= [len(xy) > 2 and columns.plain(name).endswith(_TOTAL) for name in table.names()]
+    table.leave_out(totals, "of totals")
+    return xy[~totals]
 
 
 def _lines(table: Table, xy: Floats) -> tuple[tuple[Floats, ...], Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from stoploc.arrays import Floats
 
-_TIDY = str.maketrans("−–", "--", " \xa0\u202f\u2009'’°")
+_TIDY = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789", " \xa0\u202f\u2009'’°")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),

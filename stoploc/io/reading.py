@@ -27,7 +27,8 @@ def read_layer(data: bytes, source: str, role: Role, weight: str | None = None) 
     start = text.lstrip()[0]
     if start == "<":
         raise InputError(f"{source} is XML, such as KML or GPX. Save it as GeoJSON or CSV.")
-    is_json = start == "{" or (start == "[" and not source.lower().endswith(".csv"))
+    name = source.lower()
+    is_json = start == "{" or name.endswith("json") or (start == "[" and not name.endswith(".csv"))
     layer = (read_geojson if is_json else read_csv)(text, source, role, weight)
     return replace(layer, notes=(*notes, *layer.notes))
 

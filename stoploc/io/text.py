@@ -1,7 +1,10 @@
 """Bytes to text, however the file was saved."""
 
 import codecs
+import re
 import unicodedata
+
+from charset_normalizer import from_bytes
 
 from stoploc.errors import InputError
 
@@ -20,6 +23,7 @@ _BINARY = {
     b"%PDF": "a PDF",
 }
 _CODE_PAGES = {"cp1252": "Windows-1252", "cp850": "DOS code page 850", "mac_roman": "Mac Roman"}
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gbk", "cp950"]
 
 
 def decode(data: bytes, source: str, notes: list[str]) -> str:
@@ -30,9 +34,7 @@ def decode(data: bytes, source: str, notes: list[str]) -> str:
     try:
         text = data.decode(_unicode_encoding(data))
     except UnicodeDecodeError:
-        texts = {name: data.decode(page, "replace") for page, name in _CODE_PAGES.items()}
-        name = min(texts, key=lambda name: _oddness(texts[name]))
-        text = texts[name]
+        name, text = _guess_encoding(data)
         notes.append(f"{source} is not UTF-8, and was read as {name}. Check the names' accents.")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
@@ -51,6 +53,20 @@ def _unicode_encoding(data: bytes) -> str:
     if max(even, odd) > len(head) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
+
+
+def _guess_encoding(data: bytes) -> tuple[str, str]:
+    """The likeliest encoding's name, and the text."""
+    text = data.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * text.count("\ufffd"):
+        return "UTF-8 with a few damaged letters", text
+    # Latin scripts have an accent here and there. Others are beyond ASCII for whole words.
+    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data[:200_000]))
+    if len(re.findall(rb"[\x80-\xff]", words)) > 0.6 * len(words) > 2:
+        for match in from_bytes(words, cp_isolation=_OTHER_SCRIPTS):
+            return match.encoding, data.decode(match.encoding, "replace")
+    texts = {name: data.decode(page, "replace") for page, name in _CODE_PAGES.items()}
+    return min(texts.items(), key=lambda item: _oddness(item[1]))
 
 
 def _oddness(text: str) -> int:

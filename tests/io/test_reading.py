@@ -27,6 +27,8 @@ ORDINARY = {
     "excel's separator line": f"sep=;\n{SEMICOLONS}".encode(),
     "title and empty rows": f"Towns, 2024\n\n{PLAIN}\n,,,\n".encode(),
     "a total without coordinates": f"{PLAIN}Total,,,2000\n".encode(),
+    "a total of every column": f"{PLAIN}Total,19.25,96.75,2000\n".encode(),
+    "a stray byte": PLAIN.encode() + b"\xa7,,,\n" + "éü,,,".encode(),
     "padded capitals": PLAIN.replace("name,lon,lat", " NAME , Longitude, Latitude (°)").encode(),
     "latitude first": "lat,lon,pop,name\n48.25,9.5,1200,Mühlau\n48.5,9.75,800,Saint-Rémy".encode(),
     "wkt": "name,wkt,pop\nMühlau,POINT (9.5 48.25),1200\nSaint-Rémy,POINT (9.75 48.5),800".encode(),
@@ -66,6 +68,24 @@ def test_what_was_guessed_or_left_out_is_said(form, said):
 def test_a_name_stays_text(name):
     quoted = name.replace('"', '""')
     assert demand(f'name,lon,lat\n"{quoted}",9,48\n').names == (name,)
+
+
+@pytest.mark.parametrize(
+    "encoding, names",
+    [
+        ("cp1251", ("Москва", "Нижний Новгород", "Тверь", "Владимир")),
+        ("cp932", ("東京", "さいたま", "横浜", "みなとみらい")),
+        ("cp1252", ("Å", "Ås", "Älvsjö", "Växjö")),
+    ],
+)
+def test_names_in_a_code_page_of_another_script_are_read(encoding, names):
+    text = "name,x,y\n" + "".join(f"{name},1,2\n" for name in names)
+    assert read_layer(text.encode(encoding), "towns", "demand").names == names
+
+
+@pytest.mark.parametrize("text", ['x,y\n"402,500","6,061,800"', "x;y\n402.500;6.061.800"])
+def test_thousands_in_one_coordinate_show_how_to_read_the_other(text):
+    assert demand(text).xy.tolist() == [[402_500, 6_061_800]]
 
 
 def test_an_unclear_weight_column_is_asked_for_and_can_be_named():
