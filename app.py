@@ -1,5 +1,5 @@
 """The dashboard's entry: streamlit run app.py"""
 
-from stoploc.ui import frame
+from stoploc.ui import frame, session
 
-frame.run()
+frame.run(session.keep_for_reload)

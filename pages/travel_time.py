@@ -8,4 +8,4 @@ today = session.todays_problem()
 with st.sidebar:
     controls.service()
     controls.vehicle_and_more(today)
-show_travel_time(today)
+show_travel_time()

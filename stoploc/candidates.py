@@ -2,28 +2,88 @@
 
 import numpy as np
 
-from stoploc.arrays import Floats, Ints, least_by, ranges
+from stoploc.arrays import Floats, Ints, least_by, ranges, track_key
 from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 from stoploc.network import Network, bare_ends, segments_of
+from stoploc.optimize.budget import Budget
 from stoploc.optimize.market import Market
+from stoploc.optimize.matrices import undominated_rows
 from stoploc.problem import Problem
+from stoploc.room import room_of
+from stoploc.spacing import ON_LINK
 from stoploc.stops import Stops, in_track_order
 from stoploc.stretches import Stretches
 
+MOST_SPACED = 6000  # places that a minimum spacing may add
 FINEST_GRID = 10.0  # m
 GRID_PLACES = 2000  # on a small network
 USUAL_GRID = 250.0  # m: on a large one, unless that makes too many pairs
 MOST_GRID_PAIRS = 4_000_000  # of a point and a place near enough to serve it
 
 
+def to_fixed(problem: Problem) -> Floats:
+    """From every point to its nearest stop that no model can move: existing or pinned."""
+    distance, pinned = distance_of(problem), room_of(problem).pinned
+    if not len(pinned):
+        return distance.to_existing
+    return np.minimum(distance.to_existing, distance.to_nearest(pinned)[0])
+
+
 def open_points(problem: Problem) -> tuple[Ints, Stretches]:
-    """The points that need cover and can get it, and their stretches."""
-    distance = distance_of(problem)
-    uncovered = distance.to_existing > problem.radius + COVER_SLACK
+    """The points that need cover and can get it, and their stretches, within the rules."""
+    uncovered = to_fixed(problem) > problem.radius + COVER_SLACK
     points = np.flatnonzero(uncovered & (problem.demand.weights > 0))
-    stretches = distance.stretches(points, problem.radius + STRETCH_SLACK)
+    stretches = distance_of(problem).stretches(points, problem.radius + STRETCH_SLACK)
+    stretches = room_of(problem).clip(stretches)
     reachable = np.unique(stretches.owner)
     return points[reachable], stretches.of(reachable)
+
+
+def essential(stretches: Stretches, budget: Budget) -> Stretches:
+    """Drop each point whose track holds all the track of another: it is covered along with it."""
+    ends = stretches.ends()
+    # Places between the ends show the gaps between one point's stretches on a bent link.
+    same = np.flatnonzero(ends.link[1:] == ends.link[:-1])
+    between = Stops(ends.link[same], (ends.offset[same] + ends.offset[same + 1]) / 2)
+    several = (np.diff(stretches.owner) == 0) & (np.diff(stretches.link) == 0)
+    probes = in_track_order(ends, between[np.isin(between.link, stretches.link[1:][several])])
+    matrix = stretches.matrix(probes, stretches.owners)
+    return stretches.of(np.flatnonzero(undominated_rows(matrix, budget)))
+
+
+def spaced_places(problem: Problem, stretches: Stretches) -> tuple[Stops, bool]:
+    """The stretches' ends, and places in stretches that are whole minimum spacings from them.
+
+    Also says whether these hold an optimum: pushed to one side, a stop meets the end of a stretch
+    or the spacing to another stop. That argument fails where stops crowd round a junction.
+    """
+    network, spacing = problem.network, room_of(problem).spacing
+    link, offset, _ = bare_ends(network)
+    halfway = np.abs(offset - np.minimum(spacing.metres / 2, network.lengths[link]))
+    places = newest = in_track_order(stretches.ends(), _inside(stretches, Stops(link, halfway)))
+    most = len(places) + MOST_SPACED
+    visits = np.unique(track_key(stretches.link, stretches.owner.astype(float))).real.astype(int)
+    on_link = np.bincount(visits, minlength=len(network.links))  # no more stops than points
+    for step in range(1, stretches.owners):
+        zones = spacing.zones(newest)
+        more = Stops(np.tile(zones.link, 2), np.append(zones.start, zones.end))
+        crosses = np.tile(zones.leaves != ON_LINK, 2)
+        more = _inside(stretches, more[np.where(crosses, step == 1, on_link[more.link] > step)])
+        keys, first = np.unique(track_key(more.link, more.offset.round(7)), return_index=True)
+        newest = more[first[~np.isin(keys, track_key(places.link, places.offset.round(7)))]]
+        if len(places) + len(newest) > most:
+            return places, False
+        if not len(newest):
+            break
+        places = in_track_order(places, newest)
+    return places, not spacing.cliques(places, on_link=False).shape[0]
+
+
+def _inside(stretches: Stretches, places: Stops) -> Stops:
+    """Those of `places` that lie in a stretch."""
+    keys = track_key(places.link, places.offset)
+    begun = np.searchsorted(np.sort(track_key(stretches.link, stretches.start)), keys, "right")
+    return places[begun > np.searchsorted(np.sort(track_key(stretches.link, stretches.end)), keys)]
 
 
 def evenly_spaced(network: Network, per_link: int) -> Stops:
@@ -53,6 +113,7 @@ def fine_places(problem: Problem, points: Ints, reach: Floats, at_least: int = 0
     network, distance = problem.network, distance_of(problem)
     spacing = float(np.clip(network.lengths.sum() / GRID_PLACES, FINEST_GRID, USUAL_GRID))
     places = in_track_order(grid(network, spacing), distance.to_track[1][points])
+    places = room_of(problem).allowed(places)
     every = 1 + len(points) * len(places) // MOST_GRID_PAIRS  # a sample tells how many there are
     pairs = every * len(distance.pairs(points[::every], reach[::every], places)[0])
     if pairs <= MOST_GRID_PAIRS:
@@ -77,4 +138,6 @@ def market_of(
     nearer = reach[point] - distance.between(points[point], segment[site], places.offset[site])
     gain = worth[point] * nearer
     useful = (nearer > COVER_SLACK) & (gain > 0)
-    return Market(point[useful], site[useful], gain[useful], len(points), cost, limit)
+    spacing = room_of(problem).spacing
+    cliques = spacing.cliques(places) if spacing.metres else None
+    return Market(point[useful], site[useful], gain[useful], len(points), cost, limit, cliques)

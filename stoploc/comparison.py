@@ -1,10 +1,12 @@
-"""A plan's figures beside today's, and its unreachable points, for the page and the terminal."""
+"""A plan's figures beside today's, and who gains or loses, for page, report and terminal."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from stoploc.evaluation import Evaluation
+import numpy as np
+
+from stoploc.evaluation import LOST_COVER, evaluate, todays
 from stoploc.phrases import amount, distance, duration
 from stoploc.plan import Plan
 
@@ -28,11 +30,18 @@ class Figure:
         return None if size == self.say(0) else f"{'+' if difference > 0 else '-'}{size}"
 
 
-def compare(today: Evaluation, existing: int, planned: Evaluation, kept: int) -> list[Figure]:
-    """`existing` stops are there today, and `kept` of them remain in the plan."""
+def compare(plan: Plan) -> list[Figure]:
+    before, planned = todays(plan.problem), plan.figures
+    today, kept = evaluate(before), len(plan.problem.network.stop_xy)
+    dwell = " Today's figure includes the dwell time of the stops that close."
     return [
         Figure(
-            "Stops", existing, kept + len(planned.new_stops), amount, 0, "Existing and new stops."
+            "Stops",
+            len(before.network.stop_xy),
+            kept + len(plan.stops),
+            amount,
+            0,
+            "Existing and new stops.",
         ),
         Figure(
             "People covered",
@@ -60,13 +69,42 @@ def compare(today: Evaluation, existing: int, planned: Evaluation, kept: int) ->
         ),
         Figure(
             "Running time",
-            today.running_time,
+            planned.running_time - planned.added_time,
             planned.running_time,
             duration,
             -1,
-            "To run every link once, halting at its ends and at each new stop.",
+            "To run every link once, halting at its ends and at each new stop."
+            + dwell * bool(planned.closed_stops),
         ),
     ]
+
+
+def groups(plan: Plan) -> list[tuple[str, float, float, float]]:
+    """For each group of the demand: its name, its total, and the count covered today and then."""
+    counts, planned = plan.problem.demand.groups, plan.figures.covered_groups
+    today = evaluate(todays(plan.problem)).covered_groups if counts else {}
+    return [(name, float(n.sum()), today[name], planned[name]) for name, n in counts.items()]
+
+
+def farther(plan: Plan) -> list[tuple[str, float, float, float, bool]]:
+    """Who walks farther, worst first: name, weight, metres today and then, and if cover is lost."""
+    demand, figures = plan.problem.demand, plan.figures
+    before, after = figures.distance_before, figures.distance_after
+    points = np.flatnonzero((after > before + 0.5) & (demand.weights > 0)).tolist()
+    points.sort(key=lambda point: before[point] - after[point])
+    lost = (figures.state == LOST_COVER).tolist()
+    return [
+        (demand.label(p), float(demand.weights[p]), before[p], after[p], lost[p]) for p in points
+    ]
+
+
+def farther_sentence(plan: Plan) -> str:
+    rows = farther(plan)
+    if not rows:
+        return "Nobody walks farther than today."
+    people, more = np.array([(weight, then - now) for _, weight, now, then, _ in rows]).T
+    mean, most = distance(np.average(more, weights=people)), distance(more.max())
+    return f"{amount(people.sum())} people walk farther: by {mean} on average, and {most} at most."
 
 
 def unreachable(plan: Plan) -> list[tuple[str, float, int]]:

@@ -1,6 +1,6 @@
 """Demand points: the places where people are."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,11 +12,16 @@ from stoploc.errors import InputError
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Demand:
-    """Points `xy` in the network's metres, with `weights` (1 each by default) and `names`."""
+    """Points `xy` in the network's metres, with `weights` (1 each by default) and `names`.
+
+    `groups` holds further counts for each point by name, such as older people or jobs. Their
+    coverage is reported; only the weights steer a plan.
+    """
 
     xy: Floats
     weights: Floats
     names: tuple[str, ...]
+    groups: Mapping[str, Floats]
 
     def __init__(
         self,
@@ -24,6 +29,7 @@ class Demand:
         *,
         weights: ArrayLike | None = None,
         names: Sequence[str] | None = None,
+        groups: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         points = coordinates(xy, "demand points")
         count = len(points)
@@ -31,6 +37,9 @@ class Demand:
             xy=points,
             weights=frozen(np.ones(count) if weights is None else weights, "weights"),
             names=("",) * count if names is None else tuple(map(str, names)),
+            groups={
+                str(n): frozen(values, f"counts of “{n}”") for n, values in (groups or {}).items()
+            },
         )
         if not count:
             raise InputError("There are no demand points. Add at least one place to serve.")
@@ -41,6 +50,11 @@ class Demand:
                 f"The weight of “{self.label(int(point))}” is {self.weights[point]:g}. "
                 "Weights count people or trips: make it 0 or more."
             )
+        for name, values in self.groups.items():
+            if values.shape != (count,) or not ((values >= 0) & np.isfinite(values)).all():
+                raise InputError(
+                    f"Give “{name}” a count of 0 or more for each of the {count} points."
+                )
         if not self.weights.any():
             raise InputError(
                 "Every demand point has weight 0, so there is nobody to serve. "

@@ -2,6 +2,10 @@
 
 import math
 from numbers import Integral, Real
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from stoploc.plan import Plan
 
 
 class StopLocError(ValueError):
@@ -13,7 +17,12 @@ class InputError(StopLocError):
 
 
 class NoPlanError(StopLocError):
-    """The input is sound, but no plan does what was asked."""
+    """The input is sound, but no plan does what was asked.
+
+    Where the rules leave some people out, `plan` keeps the rules and serves the rest.
+    """
+
+    plan: "Plan | None" = None
 
 
 def check_number(name: str, value: object, *, zero: bool = False, most: float = 1e9) -> None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,19 +12,23 @@ from numpy.typing import NDArray
 from stoploc.arrays import Floats, Ints, Mask, least_by, sum_by
 from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 from stoploc.errors import InputError
+from stoploc.network import closure_of
 from stoploc.problem import Problem
+from stoploc.room import piece_at, room_of
+from stoploc.rules import Rules
 from stoploc.stops import Stops
 
 ALREADY_COVERED = "already_covered"
 NEWLY_COVERED = "newly_covered"
 NOT_COVERED = "not_covered"
 UNREACHABLE = "unreachable"
+LOST_COVER = "lost_cover"
 
 
 @dataclass(frozen=True, kw_only=True)
 class NewStop:
     """One new stop. It may slide over the offsets `slide_from` to `slide_to` of its link without
-    anybody losing cover, if the other stops stay where they are."""
+    anybody losing cover or a rule being broken, if the other stops stay where they are."""
 
     name: str
     link: int
@@ -33,6 +38,7 @@ class NewStop:
     newly_covered_weight: float
     slide_from: float
     slide_to: float
+    pinned: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -40,8 +46,10 @@ class Evaluation:
     """The figures of a set of new stops, in metres and seconds.
 
     The arrays have an entry for each demand point. A distance is infinite where there is no stop.
-    `distance_to_track` is the radius that would reach a point. `saved_hours` is None without
-    existing stops.
+    `distance_to_track` is the radius that would reach a point. `added_time` is the change in
+    running time from today, with the dwell time won at stops that close. `lost_weight` is covered
+    today and no longer. `saved_hours` is None without existing stops, or if some close.
+    `covered_groups` has the covered count of each of the demand's groups.
     """
 
     new_stops: tuple[NewStop, ...]
@@ -50,6 +58,10 @@ class Evaluation:
     mean_distance: float
     worst_distance: float
     running_time: float
+    added_time: float
+    closed_stops: tuple[str, ...]
+    lost_weight: float
+    covered_groups: Mapping[str, float]
     saved_hours: float | None
     state: NDArray[np.str_]
     distance_before: Floats
@@ -71,30 +83,52 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
     stops = Stops() if stops is None else stops
     _check_on_track(problem, stops)
     distance, weights = distance_of(problem), problem.demand.weights
-    before, to_track = distance.to_existing, distance.to_track[0]
+    closure = closure_of(problem.network)
+    today = todays(problem)
+    kept, to_track = distance.to_existing, distance.to_track[0]
+    before = distance_of(today).to_existing
     to_new, nearest = distance.to_nearest(stops)
-    after = np.minimum(before, to_new)
+    after = np.minimum(kept, to_new)
     reach = problem.radius + COVER_SLACK
+    was, now = before <= reach, after <= reach
     state = np.select(
-        [before <= reach, after <= reach, to_track <= problem.radius + STRETCH_SLACK],
-        [ALREADY_COVERED, NEWLY_COVERED, NOT_COVERED],
+        [was & now, now, was, to_track <= problem.radius + STRETCH_SLACK],
+        [ALREADY_COVERED, NEWLY_COVERED, LOST_COVER, NOT_COVERED],
         UNREACHABLE,
     )
     people = weights > 0
-    newly = people & (state == NEWLY_COVERED)
+    running_time = float(link_times(problem, stops).sum())
+    time_today = link_times(today, Stops()).sum() + problem.vehicle.dwell * len(closure.closed)
     return Evaluation(
-        new_stops=_describe(problem, stops, to_new, nearest, people & (to_new < before), newly),
-        covered_weight=float(weights[after <= reach].sum()),
+        new_stops=_describe(
+            problem, stops, to_new, nearest, people & (to_new < kept), people & now & (kept > reach)
+        ),
+        covered_weight=float(weights[now].sum()),
         total_weight=float(weights.sum()),
         mean_distance=float(np.average(after[people], weights=weights[people])),
         worst_distance=float(after[people].max()),
-        running_time=float(link_times(problem, stops).sum()),
+        running_time=running_time,
+        added_time=float(running_time - time_today),
+        closed_stops=tuple(today.network.stop_names[stop] for stop in closure.closed),
+        lost_weight=float(weights[was & ~now].sum()),
+        covered_groups={name: float(n[now].sum()) for name, n in problem.demand.groups.items()},
         saved_hours=_saved_hours(problem, stops, before, after),
         state=state,
         distance_before=before.copy(),
         distance_after=after,
         distance_to_track=to_track.copy(),
     )
+
+
+def missed(problem: Problem, figures: Evaluation) -> Ints:
+    """The points that need cover and are in reach of the track, but have none."""
+    uncovered = np.isin(figures.state, (NOT_COVERED, LOST_COVER))
+    return np.flatnonzero(uncovered & (problem.demand.weights > 0))
+
+
+def todays(problem: Problem) -> Problem:
+    """The problem before any stop closed, and with no rules."""
+    return replace(problem, network=closure_of(problem.network).before, rules=Rules())
 
 
 def link_times(problem: Problem, stops: Stops) -> Floats:
@@ -122,7 +156,7 @@ def _check_on_track(problem: Problem, stops: Stops) -> None:
 
 
 def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) -> float | None:
-    if not len(problem.network.stop_xy):
+    if not len(problem.network.stop_xy) or closure_of(problem.network).closed:
         return None
     saved = problem.passengers.hours_per_metre(problem.demand.weights) @ (before - after)
     return float(saved - problem.passengers.hours_per_stop(problem.network.loads[stops.link]).sum())
@@ -131,7 +165,8 @@ def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) 
 def _describe(
     problem: Problem, stops: Stops, to_new: Floats, nearest: Ints, served: Mask, newly: Mask
 ) -> tuple[NewStop, ...]:
-    names = _names(problem, len(stops), nearest, served, newly)
+    pins = room_of(problem).pin_of(stops)
+    names = _names(problem, pins, nearest, served, newly)
     xy = problem.network.locate(stops.link, stops.offset).tolist()
     gained = sum_by(nearest[newly], problem.demand.weights[newly], len(stops))
     slide_from, slide_to = _slack(problem, stops, to_new, nearest, newly)
@@ -145,15 +180,16 @@ def _describe(
             newly_covered_weight=float(gained[stop]),
             slide_from=float(slide_from[stop]),
             slide_to=float(slide_to[stop]),
+            pinned=bool(pins[stop] >= 0),
         )
         for stop in range(len(stops))
     )
 
 
-def _names(problem: Problem, count: int, nearest: Ints, served: Mask, newly: Mask) -> list[str]:
+def _names(problem: Problem, pins: Ints, nearest: Ints, served: Mask, newly: Mask) -> list[str]:
     """Name each stop after the heaviest place that it newly covers, or else that it serves."""
     demand = problem.demand
-    names = ["New stop"] * count
+    names = ["New stop"] * len(pins)
     named = np.array([bool(name) for name in demand.names])
     for group in (served, newly):
         points = np.flatnonzero(group & named)
@@ -161,7 +197,9 @@ def _names(problem: Problem, count: int, nearest: Ints, served: Mask, newly: Mas
             names[nearest[point]] = demand.names[point]
     taken = {"New stop", *problem.network.stop_names}
     numbers: Counter[str] = Counter({"New stop": -1})
-    for stop, plain in enumerate(names):
+    for stop in np.argsort(pins < 0, kind="stable").tolist():  # pinned stops keep their names
+        given = problem.rules.pin_names[pins[stop]] if pins[stop] >= 0 else ""
+        plain = names[stop] = given or names[stop]
         while names[stop] in taken:
             numbers[plain] += 1
             names[stop] = f"{plain} {numbers[plain] + 1}"
@@ -184,7 +222,14 @@ def _slack(
         & (stretches.start <= stops.offset[stop])
         & (stops.offset[stop] <= stretches.end)
     )
-    start, end = np.zeros(len(stops)), problem.network.lengths[stops.link]
+    room = room_of(problem)
+    start, end = room.spacing.limits(stops)
+    if room.restricts:
+        piece = piece_at(room.buildable, stops)  # a stop that breaks a rule has none
+        start = np.maximum(
+            start, np.minimum(np.append(room.buildable.start, np.inf)[piece], stops.offset)
+        )
+        end = np.minimum(end, np.maximum(np.append(room.buildable.end, 0)[piece], stops.offset))
     np.maximum.at(start, stop[here], stretches.start[here])
     np.minimum.at(end, stop[here], stretches.end[here])
     return start, end

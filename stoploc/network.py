@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,21 @@ from stoploc.arrays import Floats, Ints, coordinates, frozen, norms
 from stoploc.errors import InputError, check_number
 from stoploc.phrases import count, listing
 from stoploc.segments import Segments
+from stoploc.stops import Stops
 
 SNAP_DISTANCE = 250.0  # m: wide enough for a station building beside a yard
+
+
+@dataclass(frozen=True)
+class Closure:
+    """How a network came about: from `before`, whose stops `closed` are gone."""
+
+    before: Network
+    closed: tuple[int, ...]
+
+    @property
+    def xy(self) -> Floats:
+        return self.before.stop_xy[list(self.closed)]
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -36,6 +49,7 @@ class Network:
     crs: str | None
     notes: tuple[str, ...]
     _source: tuple[Sequence[Floats], Floats]
+    _closure: Closure | None
 
     def __init__(
         self,
@@ -62,6 +76,7 @@ class Network:
             crs=crs,
             notes=tuple(notes),
             _source=(kept, line_loads),
+            _closure=None,
         )
 
     def _fill(self, **fields: Any) -> None:
@@ -78,6 +93,11 @@ class Network:
     def locate(self, link: Ints, offset: Floats) -> Floats:
         """Coordinates of the places `offset` metres along the links `link`."""
         return self._segments.point(self._segments.at(link, offset), offset)
+
+    def snap(self, xy: ArrayLike) -> Stops:
+        """The places on the track that are nearest to the points `xy`."""
+        segment, offset, _ = self._segments.nearest(coordinates(xy, "stops"))
+        return Stops(self._segments.link[segment], offset)
 
     def link_name(self, link: int) -> str:
         """The stops at the link's ends, or its number if they have no names."""
@@ -97,6 +117,10 @@ class Network:
         return linking.stops_at(linking.line_ends(self.links), self.stop_xy).reshape(-1, 2)
 
     @cached_property
+    def _end_nodes(self) -> Ints:
+        return linking.nodes_of(linking.line_ends(self.links))
+
+    @cached_property
     def _without_stops(self) -> Network:
         lines, loads = self._source
         return Network(lines, loads=loads, crs=self.crs) if len(self.stop_xy) else self
@@ -112,15 +136,55 @@ def without_stops(network: Network) -> Network:
     return network._without_stops
 
 
+def with_closed(network: Network, closed: Iterable[int]) -> Network:
+    """The network that remains when these stops close. Its plans are measured against today's."""
+    numbers = tuple(sorted(set(map(int, closed))))
+    return _with_closed(network, numbers) if numbers else network
+
+
+@lru_cache(maxsize=8)
+def _with_closed(network: Network, closed: tuple[int, ...]) -> Network:
+    (lines, loads), stay = network._source, np.delete(np.arange(len(network.stop_xy)), closed)
+    names = [network.stop_names[stop] for stop in stay]
+    rest = Network(
+        lines, stops=network.stop_xy[stay], stop_names=names, loads=loads, crs=network.crs
+    )
+    rest._fill(
+        stop_xy=coordinates(network.stop_xy[stay], "stops"), _closure=Closure(network, closed)
+    )
+    return rest
+
+
+def closure_of(network: Network) -> Closure:
+    """Today's network, and which of its stops this one lacks."""
+    return network._closure or Closure(network, ())
+
+
+def end_nodes(network: Network) -> Ints:
+    """The node at the start of link i in entry 2i, and at its end in entry 2i + 1."""
+    return network._end_nodes
+
+
+def existing_places(network: Network) -> Stops:
+    """Each existing stop as the end of a link."""
+    places = network.snap(network.stop_xy)
+    lengths = network.lengths[places.link]
+    return Stops(places.link, np.where(places.offset < lengths / 2, 0, lengths))
+
+
 def bare_ends(network: Network) -> tuple[Ints, Floats, Ints]:
     """Link, offset and node number of every link end at which no stop exists."""
     link, side = np.nonzero(network._end_stops < 0)
-    node = linking.nodes_of(linking.line_ends(network.links))[2 * link + side]
-    return link, side * network.lengths[link], node
+    return link, side * network.lengths[link], network._end_nodes[2 * link + side]
 
 
 def restore_network(
-    links: Iterable[ArrayLike], loads: ArrayLike, stops: ArrayLike, names: Sequence[str], crs: str
+    links: Iterable[ArrayLike],
+    loads: ArrayLike,
+    stops: ArrayLike,
+    names: Sequence[str],
+    crs: str,
+    closure: Closure | None = None,
 ) -> Network:
     """A network with exactly these links, neither cut nor joined: saved offsets refer to them."""
     kept, link_loads = _check_lines(links, loads, [])
@@ -133,6 +197,7 @@ def restore_network(
         crs=crs,
         notes=(),
         _source=(kept, link_loads),
+        _closure=closure,
     )
     return network
 

@@ -9,11 +9,12 @@ from typing import Any, Literal
 
 from stoploc.errors import InputError
 from stoploc.evaluation import Evaluation, evaluate
-from stoploc.models import MODELS
-from stoploc.models.solution import FrontPoint
+from stoploc.models import BY_HAND, MODELS
+from stoploc.models.solution import ClosingPoint, FrontPoint
 from stoploc.problem import Problem
+from stoploc.room import room_of
 from stoploc.sentences import answer_sentence, proof_sentence
-from stoploc.stops import Stops
+from stoploc.stops import Stops, in_track_order
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -21,7 +22,9 @@ class Plan:
     """The result of `solve`. No plan has an objective better than `bound`.
 
     Status and bound hold on the whole track, or, where `candidates` is set, among so many places.
-    `front` is filled for a whole front, `history` by the genetic algorithm.
+    `front` is filled for a whole front, `closings` for that of thinning out, and `history` by the
+    genetic algorithm. Where stops close, `problem` has the network that remains. A plan made by
+    hand has the model "manual", and the weight covered as its objective.
     """
 
     problem: Problem
@@ -33,6 +36,7 @@ class Plan:
     candidates: int | None
     solve_seconds: float
     front: tuple[FrontPoint, ...] = ()
+    closings: tuple[ClosingPoint, ...] = ()
     history: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()
     _front_stops: Callable[[int], Stops] | None = field(default=None, repr=False)
@@ -43,6 +47,8 @@ class Plan:
 
     @property
     def objective(self) -> float:
+        if self.model == BY_HAND:
+            return self.figures.covered_weight
         return MODELS[self.model].objective(self.figures)
 
     @property
@@ -62,14 +68,16 @@ class Plan:
         """The plan with `k` new stops on this plan's front."""
         if self._front_stops is None:
             raise InputError("This plan holds no other plans. Solve bicriteria with no k or share.")
-        if k not in range(len(self.front)):
-            raise InputError(f"The front has plans with 0 to {len(self.front) - 1} stops, not {k}.")
+        first, last = self.front[0].new_stops, self.front[-1].new_stops
+        if k not in range(first, last + 1):
+            raise InputError(f"The front has plans with {first} to {last} stops, not {k}.")
+        point = self.front[int(k) - first]
         return replace(
             self,
             options={**self.options, "k": int(k)},
-            stops=self._front_stops(int(k)),
-            status="optimal" if self.front[int(k)].proved else "feasible",
-            bound=self.front[int(k)].bound,
+            stops=in_track_order(self._front_stops(int(k)), room_of(self.problem).pinned),
+            status="optimal" if point.proved else "feasible",
+            bound=point.bound,
             front=(),
             _front_stops=None,
         )

@@ -8,6 +8,7 @@ from stoploc.demand import Demand
 from stoploc.errors import check_number
 from stoploc.network import Network, without_stops
 from stoploc.passengers import Passengers
+from stoploc.rules import Rules
 from stoploc.vehicle import Vehicle
 
 RADIUS = 2000.0  # m
@@ -15,7 +16,7 @@ RADIUS = 2000.0  # m
 
 @dataclass(frozen=True)
 class Problem:
-    """A network, its demand, the covering `radius` in metres, and who travels in what.
+    """A network, its demand, the covering `radius` in metres, who travels in what, and rules.
 
     `notes` has a sentence for each thing that was guessed, mended or left out on loading.
     Change a setting with `dataclasses.replace`.
@@ -27,6 +28,7 @@ class Problem:
     radius: float = RADIUS
     vehicle: Vehicle = Vehicle()  # noqa: RUF009 (frozen)
     passengers: Passengers = Passengers()  # noqa: RUF009 (frozen)
+    rules: Rules = Rules()  # noqa: RUF009 (frozen)
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:

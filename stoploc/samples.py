@@ -66,6 +66,6 @@ def sample_named(name: str) -> Sample:
 
 
 def load_sample(name: str) -> Problem:
-    """A sample at its own settings: regional-rail, city-bus or short-line."""
+    """A sample at its own settings: regional-rail, city-bus, bus-corridor or short-line."""
     sample = sample_named(name)
     return sample.settings.apply(assemble(sample.layers()).problem())

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stoploc.evaluation import ALREADY_COVERED, link_times
-from stoploc.models import MODELS
+from stoploc.evaluation import NEWLY_COVERED, missed
+from stoploc.models import BY_HAND, MODELS
 from stoploc.network import bare_ends
 from stoploc.phrases import amount, count, distance, duration, percent
-from stoploc.stops import Stops
 
 if TYPE_CHECKING:
     from stoploc.plan import Plan
@@ -21,6 +21,8 @@ def answer_sentence(plan: Plan) -> str:
     figures, problem, number = plan.figures, plan.problem, len(plan.stops)
     stops, s = count(number, "new stop"), "s" if number == 1 else ""
     radius = distance(problem.radius)
+    if plan.model == "thin-out" or (figures.closed_stops and len(problem.network.stop_xy)):
+        return _closing_sentence(plan)
     if plan.model == "access":
         if not number:
             why = "No new stop is allowed" if plan.options["k"] == 0 else "No new stop helps"
@@ -33,30 +35,62 @@ def answer_sentence(plan: Plan) -> str:
         return f"{stops} save{s} {hours} passenger-hours, after the delay to those on board."
 
     share = percent(figures.covered_weight / figures.total_weight)
-    if not number and MODELS[plan.model].covers_all:
+    if not number and covers_all(plan):
         if figures.covered_weight:
             return f"No new stop is needed: everyone within {radius} of the track has one as near."
         return f"No stop can help: nobody is within {radius} of the track. Raise the radius."
     if not number:
         return f"With no new stop, {share} of all people are within {radius} of a stop."
-    if plan.model == "bicriteria":
-        gained = (
-            figures.covered_weight - problem.demand.weights[figures.state == ALREADY_COVERED].sum()
-        )
+    if not covers_all(plan):
+        gained = problem.demand.weights[figures.state == NEWLY_COVERED].sum()
+        if figures.closed_stops:
+            return f"{stops} put{s} {share} of all people within {radius} of a stop."
         return (
             f"{stops} bring{s} {amount(gained)} more people within {radius} of a stop, "
             f"making {share} of all."
         )
     sentence = f"{stops} cover{s} everyone within {radius} of the track"
     if plan.model == "travel-time":
-        added = figures.running_time - link_times(problem, Stops()).sum()
-        return f"{sentence}, for {duration(added)} more running time."
+        return f"{sentence}, for {_change(figures.added_time)} running time."
     return f"{sentence}: {share} of all people."
 
 
+def covers_all(plan: Plan) -> bool:
+    """Whether the plan is meant to cover everyone in reach, and does."""
+    return _should_cover_all(plan) and not len(missed(plan.problem, plan.figures))
+
+
+def _should_cover_all(plan: Plan) -> bool:
+    return plan.model != BY_HAND and MODELS[plan.model].covers_all
+
+
+def _change(seconds: float) -> str:
+    return f"{duration(abs(seconds))} {'more' if seconds >= 0 else 'less'}"
+
+
+def _closing_sentence(plan: Plan) -> str:
+    figures = plan.figures
+    closed, new = len(figures.closed_stops), len(figures.new_stops)
+    if not closed:
+        return "No stop can close within these limits."
+    lost = f"{amount(figures.lost_weight)} people lose" if figures.lost_weight else "Nobody loses"
+    what = f"give{'s' * (closed == 1)} way to {new:,} new" if new else "can close"
+    return (
+        f"{count(closed, 'stop')} {what}, for {_change(figures.added_time)} running time. "
+        f"{lost} cover."
+    )
+
+
 def proof_sentence(plan: Plan) -> str:
+    if plan.model == BY_HAND:
+        return "Measured as it stands, not optimised."
+    if _should_cover_all(plan) and not covers_all(plan):
+        return "It keeps the rules, and serves those whom they do not leave out."
     model = MODELS[plan.model]
     where = f"among {plan.candidates:,} places tried" if plan.candidates else "on the whole track"
+    if model.closes and not plan.options.get("move"):
+        where = "among today's stops"
+    where += " under your rules" * bool(plan.problem.rules)
     if plan.status == "optimal":
         return f"Proved best {where}."
     if plan.front:
@@ -69,6 +103,30 @@ def proof_sentence(plan: Plan) -> str:
     return (
         f"Not proved best: the best plan {where} has {limit} {model.say(plan.bound)} (gap {gap})."
     )
+
+
+def cost_sentence(plan: Plan, free: Plan) -> str:
+    """What the planner's choices cost against `free`, the model's plan without them."""
+    model = MODELS[free.model]
+    loss = (free.objective - model.objective(plan.figures)) * (1 if model.maximize else -1)
+    best = "the free optimum" if free.status == "optimal" else "the best free plan found"
+    against, extra = (
+        f"against {best} ({model.say(free.objective)})",
+        len(plan.stops) - len(free.stops),
+    )
+    left_out = free.figures.covered_weight - plan.figures.covered_weight
+    if model.covers_all and left_out > 0:
+        return f"Your choices leave {amount(left_out)} people without cover whom {best} reaches."
+    if free.options.get("share") is not None:
+        loss, against = 0, f"against {best} ({count(len(free.stops), 'stop')})"
+        if extra > 0:
+            return f"Your choices cost {count(extra, 'stop')} {against}."
+    if not math.isfinite(loss):
+        return f"Your choices leave no stop at all, {against}."
+    cost = count(round(loss), "stop") if model.closes else model.say(abs(loss))
+    if loss <= 0 or cost == model.say(0):
+        return f"Your choices cost nothing {against}."
+    return f"Your choices cost {cost} {against}."
 
 
 def halts_sentence(problem: Problem) -> str | None:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from stoploc.arrays import Floats, Ints, Mask, least_by, matches, ranges, sum_by
+from stoploc.candidates import to_fixed
 from stoploc.distances import COVER_SLACK, distance_of
 from stoploc.network import segments_of
 from stoploc.optimize.budget import Budget
 from stoploc.problem import Problem
+from stoploc.room import room_of
 from stoploc.stops import Stops
 from stoploc.stretches import Stretches
 
@@ -43,11 +45,11 @@ def settle(
     distance, segments = distance_of(problem), segments_of(problem.network)
     reach, weights = problem.radius + COVER_SLACK, problem.demand.weights
     free = np.zeros(len(problem.network.links))
-    known = np.full(len(weights), -1)
+    known, fixed = np.full(len(weights), -1), to_fixed(problem)
     for _ in range(MOST_ROUNDS if len(stops) else 0):
         budget.report("settling the stops near their users")
         to_new, nearest = distance.to_nearest(stops)
-        served = (weights > 0) & (to_new <= reach) & (to_new < distance.to_existing)
+        served = (weights > 0) & (to_new <= reach) & (to_new < fixed)
         stop_of = np.where(served, nearest, -1)
         changed = _with_new_users(known, stop_of, len(stops))
         if not changed.any():
@@ -74,12 +76,12 @@ def slide(
     A point counts `worth` for each metre, and a stop `link_cost` for the link that it is on.
     """
     distance, segments = distance_of(problem), segments_of(problem.network)
-    known = np.full(len(worth), -1)
+    known, fixed = np.full(len(worth), -1), to_fixed(problem)
     moved = np.ones(len(stops), dtype=bool)
     for _ in range(MOST_ROUNDS if len(stops) else 0):
         budget.report("sliding the stops to their users")
         to_new, nearest = distance.to_nearest(stops)
-        served = (worth > 0) & (to_new < distance.to_existing)
+        served = (worth > 0) & (to_new < fixed)
         stop_of = np.where(served, nearest, -1)
         active = np.flatnonzero(moved | _with_new_users(known, stop_of, len(stops)))
         if not len(active):
@@ -91,7 +93,9 @@ def slide(
         stop, segment = segments.around(xy, 2 * farthest[active])
         near = least_by(stop, segments.foot(segment, xy[stop])[1], NEARBY_SEGMENTS)
         stop, segment = active[stop[near]], segment[near]
-        pieces = _Pieces(stop, segment, segments.start[segment], segments.end[segment])
+        whole = (segments.link[segment], segments.start[segment], segments.end[segment])
+        free = room_of(problem).clip(Stretches(np.arange(len(stop)), *whole))
+        pieces = _Pieces(stop[free.owner], segment[free.owner], free.start, free.end)
         stops, moved = _move(problem, stops, stop_of, worth, link_cost, pieces, budget)
         known = stop_of
         if budget.expired:
@@ -115,7 +119,8 @@ def _move(
 ) -> tuple[Stops, Mask]:
     """Move each stop to the best place on its pieces, if that is better.
 
-    `stop_of` is each point's stop, or -1. Returns the stops, and which of them moved.
+    `stop_of` is each point's stop, or -1. Stops that keep the minimum spacing go on doing so.
+    Returns the stops, and which of them moved.
     """
     distance, segments = distance_of(problem), segments_of(problem.network)
     order = np.argsort(stop_of, kind="stable")
@@ -129,11 +134,19 @@ def _move(
             fixed + sum_by(piece, counts * distance.between(users, on, at[piece]), len(at))
         )
 
+    spacing = room_of(problem).spacing
+    keep_apart = bool(spacing.metres) and not len(spacing.clashes(stops)[0])
+    if keep_apart:
+        low, high = (limit[pieces.stop] for limit in spacing.limits(stops))
+        own = segments.link[pieces.segment] == stops.link[pieces.stop]
+        start = np.where(own, np.maximum(pieces.start, low), pieces.start)
+        end = np.where(own, np.minimum(pieces.end, high), pieces.end)
+        pieces = _Pieces(pieces.stop, pieces.segment, start, end)[start <= end]
     link, offset, every = stops.link.copy(), stops.offset.copy(), np.arange(len(stops))
     here = _Pieces(every, segments.at(link, offset), offset, offset)
     to_beat = cost_on(here)(offset) * (1 - 1e-12)
-    pairs = np.cumsum(np.bincount(stop_of + 1, minlength=len(stops) + 1)[pieces.stop + 1])
-    for batch in np.split(np.arange(len(pairs)), np.flatnonzero(np.diff(pairs // BATCH)) + 1):
+    work = np.cumsum(np.bincount(stop_of + 1, minlength=len(stops) + 1)[pieces.stop + 1])
+    for batch in np.split(np.arange(len(work)), np.flatnonzero(np.diff(work // BATCH)) + 1):
         part = pieces[batch]
         part = part[_promising(cost_on(part), part, to_beat)]
         at, value = _least(cost_on(part), part)
@@ -144,7 +157,12 @@ def _move(
         to_beat[stop] = value[best]
         if budget.expired:
             break
-    return Stops(link, offset), (link != stops.link) | (offset != stops.offset)
+    moved = (link != stops.link) | (offset != stops.offset)
+    while keep_apart and len((pairs := spacing.clashes(Stops(link, offset)))[0]):
+        one, other = pairs
+        back = one[moved[one] & (~moved[other] | (one > other))]
+        link[back], offset[back], moved[back] = stops.link[back], stops.offset[back], False
+    return Stops(link, offset), moved
 
 
 def _promising(cost: Callable[[Floats], Floats], pieces: _Pieces, to_beat: Floats) -> Mask:

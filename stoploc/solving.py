@@ -3,18 +3,21 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from threading import Event
 from typing import Any
 
-from stoploc.errors import InputError, check_number
-from stoploc.evaluation import NOT_COVERED, Evaluation, evaluate
+from stoploc.conflicts import broken_rules, check_pins, left_out_sentence
+from stoploc.errors import InputError, NoPlanError, check_number
+from stoploc.evaluation import Evaluation, evaluate, missed
 from stoploc.models import MODELS, Model, model_named
 from stoploc.models.solution import Options, Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.milp import check_solver
+from stoploc.phrases import count, listing
 from stoploc.plan import Plan
 from stoploc.problem import Problem
+from stoploc.room import room_of
 from stoploc.stops import in_track_order
 
 TIME_LIMIT = 300.0  # s
@@ -31,13 +34,14 @@ def solve(
     cancel: Event | None = None,
     **options: Any,
 ) -> Plan:
-    """Plan new stops with `model`: covering, travel-time, bicriteria, access or saved-time.
+    """Plan with `model`: covering, travel-time, bicriteria, access, saved-time or thin-out.
 
     `options` are the model's own: `k` or `share` for bicriteria (neither gives the whole front),
-    `k` for access, and for saved-time `method`, `start`, `population`, `generations` and
-    `mutation`. After `time_limit` seconds (None for no limit), or once `cancel` is set, the best
-    plan so far is returned with its gap. `solver` is a PuLP solver's name. `progress` is called
-    with a line of text a few times a second.
+    `k` for access, for saved-time `method`, `start`, `population`, `generations` and `mutation`,
+    and for thin-out `lose` or `k`, `max_spacing`, `keep_junctions`, `move` and `front`.
+    After `time_limit` seconds (None for no limit), or once `cancel` is set, the best plan so far
+    is returned with its gap. `solver` is a PuLP solver's name. `progress` is called with a line
+    of text a few times a second.
     """
     began = time.perf_counter()
     spec = model_named(model)
@@ -46,45 +50,65 @@ def solve(
         check_number("time limit (s)", time_limit)
     check_solver(solver)
     budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel)
+    _check_pins(spec, problem, checked)
     solution = spec.solve(problem, checked, budget)
-    stops = in_track_order(solution.stops)
+    problem = replace(problem, network=solution.network or problem.network)
+    stops = in_track_order(solution.stops, room_of(problem).pinned)
     figures = evaluate(problem, stops)
-    bound = _checked_bound(spec, problem, solution, figures)
+    left_out = spec.covers_all and len(missed(problem, figures)) > 0
+    if (left_out and not room_of(problem).restricts) or broken_rules(problem, stops, figures):
+        raise RuntimeError(f"The {model} model's plan does not keep to its task.")
+    solution = replace(solution, proved=solution.proved and not left_out)
+    why = left_out_sentence(problem, stops, figures, solution.certain) if left_out else ""
     plan = Plan(
         problem=problem,
         model=model,
         options={k: v for k, v in asdict(checked).items() if k in (*spec.options, "seed")},
         stops=stops,
         status="optimal" if solution.proved else "feasible",
-        bound=bound,
+        bound=_checked_bound(spec, solution, figures),
         candidates=solution.candidates,
         solve_seconds=time.perf_counter() - began,
         front=solution.front,
+        closings=solution.closings,
         history=solution.history,
-        notes=solution.notes,
+        notes=(why,) * left_out + solution.notes,
         _front_stops=solution.front_stops,
     )
     vars(plan)["figures"] = figures  # already measured
+    if left_out:
+        error = NoPlanError(why)
+        error.plan = plan
+        raise error
     return plan
+
+
+def _check_pins(model: Model, problem: Problem, options: Options) -> None:
+    if not options.move:  # which first closes the stops that a pin might be too close to
+        check_pins(problem)
+    pinned = room_of(problem).pinned
+    if options.k is not None and options.k < len(pinned) and not model.closes:
+        names = listing([f"“{stop.name}”" for stop in evaluate(problem, pinned).new_stops])
+        raise NoPlanError(
+            f"The pinned stops ({names}) are more than the {count(options.k, 'new stop')} allowed. "
+            "Allow more, or remove a pin."
+        )
 
 
 def _options(model: Model, options: dict[str, Any], seed: int) -> Options:
     given = {name: value for name, value in options.items() if value is not None}
     for name in sorted(given.keys() - set(model.options)):
         users = [other.name for other in MODELS.values() if name in other.options]
-        remedy = f"It is for {' and '.join(users)}." if users else "Check its spelling."
+        remedy = f"It is for {listing(users)}." if users else "Check its spelling."
         raise InputError(f"The {model.name} model has no option {name!r}. {remedy}")
     return Options(seed=seed, **given)
 
 
-def _checked_bound(
-    model: Model, problem: Problem, solution: Solution, figures: Evaluation
-) -> float:
+def _checked_bound(model: Model, solution: Solution, figures: Evaluation) -> float:
     """The bound to report. A claim that the evaluator contradicts is a fault, never a plan."""
     objective = model.objective(figures)
     shortfall = (solution.bound - objective) * (1 if model.maximize else -1)
     tolerance = 1e-6 * abs(objective) + 1e-3
-    missed = (figures.state == NOT_COVERED) & (problem.demand.weights > 0)
-    if (model.covers_all and missed.any()) or (solution.proved and shortfall > tolerance):
+    if solution.proved and shortfall > tolerance:
         raise RuntimeError(f"The {model.name} model's plan does not measure as it claims.")
     return float(objective if solution.proved or shortfall < 0 else solution.bound)

@@ -35,6 +35,13 @@ class Stops:
         return Stops(self.link[which], self.offset[which])
 
 
+def joined(*parts: Stops) -> Stops:
+    """The stops of all `parts`, one after the other."""
+    return Stops(
+        *(np.concatenate([getattr(p, name) for p in parts]) for name in ("link", "offset"))
+    )
+
+
 def in_track_order(*parts: Stops) -> Stops:
     """The stops of all `parts` by link and offset, each place once."""
     keys = np.unique(np.concatenate([track_key(part.link, part.offset) for part in parts]))

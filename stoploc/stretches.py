@@ -40,6 +40,10 @@ class Stretches:
     def __getitem__(self, which: Ints | Mask) -> Stretches:
         return Stretches(self.owner[which], self.link[which], self.start[which], self.end[which])
 
+    @property
+    def owners(self) -> int:
+        return int(self.owner[-1]) + 1 if len(self) else 0
+
     def of(self, owners: Ints) -> Stretches:
         """The stretches of `owners`, which are numbered afresh in the order given."""
         owner, index = matches(owners, self.owner)

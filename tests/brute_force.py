@@ -41,6 +41,27 @@ def circle_crossings(problem):
     return found
 
 
+def along_track(problem, places):
+    """The shortest way along the track between each two (link, offset), by Floyd and Warshall."""
+    lines = tracks(problem)
+    marks = [(i, at) for i, line in enumerate(lines) for at in (0, line.length)] + list(places)
+    link, at = np.array(marks).T
+    way = np.where(link[:, None] == link, np.abs(at[:, None] - at), np.inf)
+    ends = np.array([end for own in problem.network.links for end in (own[0], own[-1])])
+    count = len(ends)
+    way[:count, :count][np.linalg.norm(ends[:, None] - ends, axis=2) < 0.5] = 0
+    for via in range(count):
+        way = np.minimum(way, way[:, via, None] + way[via])
+    return way[count:, count:]
+
+
+def on_track(problem, xy):
+    """The (link, offset) nearest to each point."""
+    lines, points = tracks(problem), shapely.points(np.reshape(xy, (-1, 2)))
+    nearest = [int(shapely.distance(lines, point).argmin()) for point in points]
+    return [(i, lines[i].project(point)) for i, point in zip(nearest, points, strict=True)]
+
+
 def dense_grid(problem, per_link):
     return [np.linspace(0, line.length, per_link).tolist() for line in tracks(problem)]
 

@@ -98,7 +98,7 @@ def test_the_report_and_both_files_come_from_one_run(files, tmp_path):
         ("covering --radius -5", 2, "radius"),
         ("covering --radius nan", 2, "radius"),
         ("covering --speed 0", 2, "speed"),
-        ("covering --k 3", 2, "bicriteria and access"),
+        ("covering --k 3", 2, "bicriteria, access"),
         ("covering --sample short-line", 2, "either --sample"),
         ("covering --out plan.shp", 2, "must end in .geojson"),
         ("covering --radius far", 2, "--radius"),
@@ -109,6 +109,51 @@ def test_a_failure_has_its_status_and_its_cause_on_standard_error(files, argumen
     result = run("solve", *arguments.split(), *files, "--json")
     assert (result.exit_code, result.stdout) == (status, "")
     assert cause in result.stderr
+
+
+def test_rules_come_from_files_and_their_cost_is_said(files, tmp_path):
+    bridge = (
+        "POLYGON ((502000 5499900, 503100 5499900, 503100 5500100, 502000 5500100, 502000 5499900))"
+    )
+    rules = write(tmp_path, pin="name,x,y\nClinic,509000,5500020", forbid=f'wkt\n"{bridge}"')
+    out = tmp_path / "plan.geojson"
+    given = [*files, *(f"--{flag}={path}" for flag, path in rules.items())]
+    result = run("solve", "covering", "--radius=500", *given, "--out", out)
+    assert "cost 1 stop against the free optimum (2 stops)" in result.stderr
+    stops = read_plan(out).figures.new_stops
+    assert [stop.offset for stop in stops] == pytest.approx([3100, 7000, 9000], abs=0.02)
+    assert (stops[2].name, stops[2].pinned) == ("Clinic", True)
+    result = run("solve", "covering", "--radius=500", "--min-spacing=3500", *given)
+    assert result.exit_code == 1 and "“Mühlau”" in result.stderr
+
+
+def test_a_saved_plan_is_measured_as_it_was_or_with_other_settings_and_data(files, tmp_path):
+    out = tmp_path / "plan.geojson"
+    solved = printed("solve", "covering", "--radius=500", *files, "--out", out)
+    assert printed("evaluate", out) == solved
+    narrow = printed("evaluate", out, "--radius=350")
+    assert (narrow["model"], narrow["covered_weight"], narrow["new_stops"]) == ("manual", 800, 2)
+    (tmp_path / "later").mkdir()
+    later = write(
+        tmp_path / "later", network=network_text(), demand=demand_text().replace(",800", ",900")
+    )
+    assert (
+        printed("evaluate", out, *(f"--{k}={v}" for k, v in later.items()))["covered_weight"]
+        == 2100
+    )
+    own = write(tmp_path, mine="x,y\n503000,5500000")["mine"]
+    assert printed("evaluate", own, "--radius=500", *files)["covered_weight"] == 1200
+
+
+def test_thinning_out_from_the_command_line(files, tmp_path):
+    write(tmp_path, stops="x,y\n" + "".join(f"{500_000 + 1000 * i},5500000\n" for i in range(11)))
+    figures = printed("solve", "thin-out", "--radius=500", "--front", *files)
+    assert (figures["closed_stops"], figures["lost_weight"]) == (7, 0)
+    assert [point[:2] for point in figures["closings"][7:]] == [[7, 0], [8, 800], [9, 2000]]
+    assert printed("solve", "thin-out", "--radius=500", "--lose=0.4", *files)["objective"] == 8
+    assert (
+        printed("solve", "thin-out", "--radius=500", "--max-spacing=2000", *files)["objective"] == 4
+    )
 
 
 def test_solving_without_demand_asks_for_it(files):
@@ -124,7 +169,7 @@ def test_an_input_is_never_overwritten(files, tmp_path):
 
 
 def test_progress_goes_to_standard_error(monkeypatch):
-    monkeypatch.setattr("stoploc.terminal.LOG_EVERY", 0)
+    monkeypatch.setattr("stoploc.cli.terminal.LOG_EVERY", 0)
     monkeypatch.setattr("stoploc.optimize.budget.REPORT_EVERY", 0)
     result = run("solve", "covering", "--sample=city-bus", "--json")
     assert "Settling the stops" in result.stderr

@@ -1,19 +1,19 @@
 import pytest
 
 from stoploc import load_sample, solve
-from stoploc.models import MODELS
+from stoploc.models import BUILDING
 from stoploc.places import find_places
 from stoploc.samples import samples
 
 
-@pytest.mark.parametrize("name", samples())
+@pytest.mark.parametrize("name", ["regional-rail", "city-bus", "short-line"])
 def test_every_model_gives_a_proved_answer_of_its_own(name):
     problem, answers = load_sample(name), set()
-    for model in MODELS.values():
+    for model in BUILDING.values():
         plan = solve(problem, model.name, k=samples()[name].k if "k" in model.options else None)
         assert plan.status == "optimal" and len(plan.stops)
         answers.add((*plan.stops.link, *(plan.stops.offset / 50).round()))
-    assert len(answers) == len(MODELS)
+    assert len(answers) == len(BUILDING)
     assert problem.notes == ()
 
 

@@ -34,6 +34,9 @@ class Distance(Protocol):
     def pairs(self, points: Ints, radius: Floats, places: Stops) -> tuple[Ints, Ints]:
         """Positions in `points` (sorted) and in `places` of the pairs within the point's radius."""
 
+    def existing_within(self, points: Ints, radius: float) -> tuple[Ints, Ints]:
+        """The same pairs with the existing stops."""
+
     def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
         """The track within `radius` of each point; owners are positions in `points`."""
 

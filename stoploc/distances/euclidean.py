@@ -39,7 +39,13 @@ class Euclidean:
         return norms(self._xy[points] - self._segments.point(segment, offset))
 
     def pairs(self, points: Ints, radius: Floats, places: Stops) -> tuple[Ints, Ints]:
-        tree = KDTree(self._network.locate(places.link, places.offset))
+        return self._pairs(points, radius, self._network.locate(places.link, places.offset))
+
+    def existing_within(self, points: Ints, radius: float) -> tuple[Ints, Ints]:
+        return self._pairs(points, radius, self._network.stop_xy)
+
+    def _pairs(self, points: Ints, radius: Floats | float, xy: Floats) -> tuple[Ints, Ints]:
+        tree = KDTree(xy)
         counts = tree.query_ball_point(self._xy[points], radius, return_length=True)
         check_pairs(int(counts.sum()))
         near = chain.from_iterable(tree.query_ball_point(self._xy[points], radius))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,6 +30,12 @@ WEIGHT = (
 )
 LOAD = ("load", "passengers")
 _NO_WEIGHT = ("id", "fid", "gid", "objectid", "ogcfid", "index", "", "z", "altitude", "elevation")
+_NO_COUNT = re.compile(
+    r"(\b|_)(id|no|nr|number|year|area|km2|zip|plz|ags|key|rank|share|rate|mean|median|density"
+    r"|percent|pct|distance|length|radius)(\b|_)|code|%",
+    re.IGNORECASE,
+)
+MOST_GROUPS = 12
 
 
 def plain(header: str) -> str:
@@ -121,8 +128,17 @@ class Table:
             return self.counts(header, "load")
         return np.full(len(self.rows), np.nan)
 
-    def weights(self, wanted: str | None) -> Floats:
-        header = self._weight_column(wanted)
+    def demand(self, wanted: str | None) -> tuple[Floats, dict[str, Floats]]:
+        """The weights, and every other column of counts."""
+        header, groups = self._weight_column(wanted), dict[str, Floats]()
+        weights = self._weights(header)
+        for other in self._number_columns():
+            if other != header and not _NO_COUNT.search(other) and len(groups) < MOST_GROUPS:
+                with suppress(InputError):  # a column with text or negative numbers counts nobody
+                    groups[other] = np.nan_to_num(self.counts(other, "count"))
+        return weights, {name: values for name, values in groups.items() if values.any()}
+
+    def _weights(self, header: str | None) -> Floats:
         if header is None:
             return np.ones(len(self.rows))
         values = self.counts(header, "weight")

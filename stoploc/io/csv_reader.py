@@ -26,7 +26,7 @@ def read_csv(text: str, source: str, role: Role, weight: str | None) -> Layer:
     table = _table(text, source)
     axes = _axes(list(table.columns))
     geometry = find(table.columns, columns.GEOMETRY)
-    if geometry and (axes is None or role == "network"):
+    if geometry and (axes is None or role in ("network", "areas")):
         return features_layer(_wkt_features(table, geometry[0]), source, role, weight, table.notes)
     assert axes is not None  # or the row would not have been taken as the header
     says_degrees = columns.plain(axes[0]) in columns.LONGITUDE
@@ -37,13 +37,14 @@ def read_csv(text: str, source: str, role: Role, weight: str | None) -> Layer:
         return Layer(
             source=source, says_degrees=says_degrees, lines=lines, loads=loads, notes=notes
         )
-    weights = table.weights(weight) if role == "demand" else np.ones(len(xy))
+    weights, groups = table.demand(weight) if role == "demand" else (np.ones(len(xy)), {})
     return Layer(
         source=source,
         says_degrees=says_degrees,
         xy=xy,
         names=table.names(),
         weights=weights,
+        groups=groups,
         notes=tuple(table.notes),
     )
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
+from shapely.errors import ShapelyError
 
 from stoploc.arrays import Floats
 from stoploc.errors import InputError
@@ -26,10 +28,13 @@ def features_layer(
 ) -> Layer:
     lines: list[tuple[Feature, Floats]] = []
     points: list[tuple[Feature, Floats]] = []
+    areas: list[Any] = []
     skipped: Counter[str] = Counter()
     for feature in features:
         for kind, xy in _parts(feature, source):
-            if kind == "point":
+            if kind == "polygon" and role == "areas":
+                areas.append(xy)
+            elif kind == "point" and role != "areas":
                 points.append((feature, xy))
             elif kind == "line" and role == "network":
                 lines.append((feature, xy))
@@ -42,7 +47,7 @@ def features_layer(
             f"{source} has no lines{f', only {held}' if held else ''}. The network file must hold "
             "the track as lines; stops and demand points go in files of their own."
         )
-    if role != "network" and not points:
+    if role in ("stops", "demand") and not points:
         raise InputError(
             f"{source} has no points{f', only {others}' if others else ''}. "
             f"The {role} file must hold a point for each place."
@@ -50,10 +55,13 @@ def features_layer(
     if others:
         notes.append(f"{source}: left out {others}.")
     table = _table(source, [feature for feature, _ in points], notes)
-    weights = np.ones(len(points))
+    weights: Floats = np.ones(len(points))
+    groups: dict[str, Floats] = {}
     if role == "demand":
         parts = Counter(feature.place for feature, _ in points)
-        weights = table.weights(weight) / [parts[feature.place] for feature, _ in points]
+        shares = 1 / np.array([parts[feature.place] for feature, _ in points])
+        weights, groups = table.demand(weight)
+        weights, groups = weights * shares, {name: n * shares for name, n in groups.items()}
         if len(parts) < len(points):
             notes.append(f"{source}: a feature with several points shares its weight among them.")
     return Layer(
@@ -63,6 +71,8 @@ def features_layer(
         xy=np.array([xy[0] for _, xy in points]).reshape(-1, 2),
         names=table.names(),
         weights=weights,
+        groups=groups,
+        areas=tuple(areas),
         notes=tuple(notes),
     )
 
@@ -73,17 +83,25 @@ def _table(source: str, features: list[Feature], notes: list[str]) -> Table:
     return Table(source, cells, [feature.place for feature in features], notes)
 
 
-def _parts(feature: Feature, source: str) -> list[tuple[str, Floats]]:
+def _parts(feature: Feature, source: str) -> list[tuple[str, Any]]:
     try:
         return list(_flatten(feature.geometry))
-    except (TypeError, ValueError, KeyError, IndexError, OverflowError, RecursionError):
+    except (
+        TypeError,
+        ValueError,
+        KeyError,
+        IndexError,
+        OverflowError,
+        RecursionError,
+        ShapelyError,
+    ):
         raise InputError(
             f"{source}, {feature.place} has a damaged geometry: its coordinates are not pairs of "
             "numbers. Correct or remove it."
         ) from None
 
 
-def _flatten(geometry: Any) -> Iterator[tuple[str, Floats]]:
+def _flatten(geometry: Any) -> Iterator[tuple[str, Any]]:
     kind = "" if geometry is None else str(geometry["type"]).lower()
     if kind == "geometrycollection":
         for part in geometry["geometries"]:
@@ -91,7 +109,10 @@ def _flatten(geometry: Any) -> Iterator[tuple[str, Floats]]:
     elif not kind or not len(geometry["coordinates"]):
         yield "empty feature", np.zeros(0)
     elif kind.endswith("polygon"):
-        yield "polygon", np.zeros(0)
+        area = shapely.force_2d(shapely.geometry.shape(geometry))
+        if not np.isfinite(shapely.get_coordinates(area)).all():
+            raise ValueError
+        yield "polygon", area
     else:
         name = {"point": "point", "linestring": "line"}[kind.removeprefix("multi")]
         for part in geometry["coordinates"] if "multi" in kind else [geometry["coordinates"]]:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import shapely
 
 from stoploc.arrays import Floats
 
-Role = Literal["network", "stops", "demand"]
+Role = Literal["network", "stops", "demand", "areas"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Layer:
     """Lines with a load each (NaN if unknown), and points with a name and a weight each.
 
+    `groups` are the points' other number columns, and `areas` Shapely polygons.
     `crs` is the system that the file states, if any. `says_degrees` is set where its format or
     its column names suggest longitude and latitude.
     """
@@ -29,9 +32,11 @@ class Layer:
     xy: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     names: tuple[str, ...] = ()
     weights: Floats = field(default_factory=lambda: np.zeros(0))
+    groups: Mapping[str, Floats] = field(default_factory=dict)
+    areas: tuple[Any, ...] = ()
     notes: tuple[str, ...] = ()
 
     @property
     def vertices(self) -> Floats:
-        """Every coordinate: the lines' in order, then the points'."""
-        return np.vstack([*self.lines, self.xy])
+        """Every coordinate: the lines' in order, then the points' and the areas'."""
+        return np.vstack([*self.lines, self.xy, shapely.get_coordinates(list(self.areas))])

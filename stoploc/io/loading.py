@@ -99,7 +99,7 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
     crs = _choose_crs(lead, notes)
 
     network = None
-    stop_xy = np.vstack([np.zeros((0, 2)), *(_projected(layer, layer.xy, crs) for layer in track)])
+    stop_xy = np.vstack([np.zeros((0, 2)), *(projected(layer, layer.xy, crs) for layer in track)])
     stop_names = tuple(name for layer in track for name in layer.names)
     if lead.lines:
         lines = [line for layer in track for line in lines_in(layer, crs)]
@@ -116,9 +116,14 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
     demand = None
     if people:
         demand = Demand(
-            np.vstack([_projected(layer, layer.xy, crs) for layer in people]),
+            np.vstack([projected(layer, layer.xy, crs) for layer in people]),
             weights=np.concatenate([layer.weights for layer in people]),
             names=[name for layer in people for name in layer.names],
+            groups={
+                name: np.concatenate([p.groups.get(name, 0 * p.weights) for p in people])
+                for layer in people
+                for name in layer.groups
+            },
         )
     return Inputs(network, demand, stop_xy, stop_names, crs, tuple(notes))
 
@@ -138,21 +143,21 @@ def _choose_crs(lead: Layer, notes: list[str]) -> str:
     return crs
 
 
-def _projected(layer: Layer, xy: Floats, crs: str) -> Floats:
+def projected(layer: Layer, xy: Floats, crs: str) -> Floats:
     assert layer.crs is not None
-    projected = convert(xy, layer.crs, crs)
-    for x, y in xy[~np.isfinite(projected).all(axis=1)]:
+    converted = convert(xy, layer.crs, crs)
+    for x, y in xy[~np.isfinite(converted).all(axis=1)]:
         raise InputError(
             f"{layer.source} has the coordinates {x:.10g}, {y:.10g}, which are far from the rest. "
             "Correct or remove them."
         )
-    return projected
+    return converted
 
 
 def lines_in(layer: Layer, crs: str) -> list[Floats]:
     """A located layer's lines in the system `crs`."""
     cuts = np.cumsum([len(line) for line in layer.lines], dtype=int)
-    return np.split(_projected(layer, layer.vertices, crs), cuts)[:-1]
+    return np.split(projected(layer, layer.vertices, crs), cuts)[:-1]
 
 
 def _every_km(lines: list[Floats]) -> Floats:

@@ -1,58 +1,40 @@
 """A plan as GeoJSON, and back. docs/files.md describes the format."""
 
-import json
 import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
+from shapely.geometry import mapping
 
 from stoploc.arrays import Floats
 from stoploc.demand import Demand
 from stoploc.errors import InputError
 from stoploc.io.geojson_reader import parse_json
 from stoploc.io.reading import FilePath, read_bytes
+from stoploc.io.records import (
+    DAMAGE,
+    closure_from,
+    closure_record,
+    dumps,
+    finite,
+    plan_figures,
+    plan_from,
+    problem_from,
+    settings_record,
+)
 from stoploc.io.text import decode
-from stoploc.models import model_named
-from stoploc.models.solution import FrontPoint
-from stoploc.network import Network, restore_network
-from stoploc.passengers import Passengers
+from stoploc.network import Network, closure_of, restore_network
 from stoploc.plan import Plan
 from stoploc.problem import Problem
 from stoploc.projection import crs_name, to_degrees
 from stoploc.stops import Stops
-from stoploc.vehicle import Vehicle
 from stoploc.version import __version__
 
 FORMAT = 1
 DECIMALS = 9  # of a degree: a tenth of a millimetre
-
-
-def plan_figures(plan: Plan) -> dict[str, Any]:
-    """The plan's figures as JSON: what `solve --json` prints."""
-    figures = plan.figures
-    result = {
-        "model": plan.model,
-        "status": plan.status,
-        "objective": plan.objective,
-        "bound": plan.bound,
-        "gap": plan.gap,
-        "candidates": plan.candidates,
-        "new_stops": len(plan.stops),
-        "covered_weight": figures.covered_weight,
-        "total_weight": figures.total_weight,
-        "unreachable": len(figures.unreachable),
-        "mean_distance_m": _finite(figures.mean_distance),
-        "worst_distance_m": _finite(figures.worst_distance),
-        "running_time_s": figures.running_time,
-        "solve_seconds": plan.solve_seconds,
-        "notes": [*plan.problem.notes, *plan.notes],
-    }
-    if plan.front:
-        result["front"] = [[point.new_stops, point.covered_weight] for point in plan.front]
-        result["front_bounds"] = [point.bound for point in plan.front]
-    return result
 
 
 def plan_geojson(plan: Plan) -> str:
@@ -61,36 +43,20 @@ def plan_geojson(plan: Plan) -> str:
         "format": FORMAT,
         "version": __version__,
         "crs": network.crs,
-        "settings": {
-            "radius": problem.radius,
-            "vehicle": asdict(problem.vehicle),
-            "passengers": asdict(problem.passengers),
-            "options": dict(plan.options),
-        },
+        "settings": {**settings_record(problem), "options": dict(plan.options)},
         "figures": plan_figures(plan),
         "history": plan.history,
         "input_notes": problem.notes,
         # Degrees do not convert back exactly, and offsets refer to the links as computed.
         "link_coordinates": [link.tolist() for link in network.links],
+        "closure": closure_record(network),
+        "groups": problem.demand.groups,
     }
-    features = ",\n".join(map(_dumps, _link_features(network) + _point_features(plan)))
+    listed = _link_features(network) + _area_features(problem) + _point_features(plan)
+    features = ",\n".join(map(dumps, listed))
     return (
-        f'{{"type":"FeatureCollection","features":[\n{features}\n],\n"stoploc":{_dumps(member)}}}\n'
+        f'{{"type":"FeatureCollection","features":[\n{features}\n],\n"stoploc":{dumps(member)}}}\n'
     )
-
-
-def _dumps(value: Any) -> str:
-    return json.dumps(
-        value,
-        ensure_ascii=False,
-        allow_nan=False,
-        separators=(",", ":"),
-        default=lambda v: v.item(),
-    )
-
-
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
 
 
 def _feature(kind: str, shape: str, coordinates: Floats, properties: dict[str, Any]) -> Any:
@@ -110,11 +76,22 @@ def _link_features(network: Network) -> list[Any]:
                 "name": network.link_name(link),
                 "link": link,
                 "length_m": round(float(network.lengths[link]), 3),
-                "load": _finite(network.loads[link]),
+                "load": finite(network.loads[link]),
             },
         )
         for link, line in enumerate(lines)
     ]
+
+
+def _area_features(problem: Problem) -> list[Any]:
+    def in_degrees(xy: Floats) -> Floats:
+        return to_degrees(xy, problem.network.crs).round(DECIMALS)
+
+    areas = [
+        shapely.orient_polygons(shapely.transform(a, in_degrees)) for a in problem.rules.forbidden
+    ]
+    properties = {"kind": "forbidden_area"}
+    return [{"type": "Feature", "geometry": mapping(a), "properties": properties} for a in areas]
 
 
 def _point_features(plan: Plan) -> list[Any]:
@@ -125,15 +102,17 @@ def _point_features(plan: Plan) -> list[Any]:
             "name": demand.names[point],
             "weight": demand.weights[point],
             "state": figures.state[point],
-            "distance_before": _finite(round(figures.distance_before[point], 3)),
-            "distance_after": _finite(round(figures.distance_after[point], 3)),
+            "distance_before": finite(round(figures.distance_before[point], 3)),
+            "distance_after": finite(round(figures.distance_after[point], 3)),
             "distance_to_track": round(figures.distance_to_track[point], 3),
         }
         for point in range(len(demand))
     ]
     new = [asdict(stop) for stop in figures.new_stops]
+    closure = closure_of(network)
     groups = (
         ("existing_stop", network.stop_xy, existing),
+        ("closed_stop", closure.xy, [{"name": name} for name in figures.closed_stops]),
         ("demand", demand.xy, people),
         ("new_stop", network.locate(plan.stops.link, plan.stops.offset), new),
     )
@@ -142,6 +121,10 @@ def _point_features(plan: Plan) -> list[Any]:
         for kind, xy, rows in groups
         for (x, y), degrees, properties in zip(xy, to_degrees(xy, network.crs), rows, strict=True)
     ]
+
+
+def is_plan(path: FilePath) -> bool:
+    return '"stoploc"' in decode(read_bytes(path), Path(path).name, [])
 
 
 def read_plan(path: FilePath) -> Plan:
@@ -153,13 +136,11 @@ def read_plan(path: FilePath) -> Plan:
     try:
         if document["stoploc"]["format"] > FORMAT:
             raise InputError(f"{source} was saved by a newer StopLoc. Upgrade to open it.")
-        plan = _plan(document)
-        _ = plan.figures  # refuses stops that are off the track
+        return _plan(document)
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError, IndexError, AttributeError) as error:
+    except DAMAGE as error:
         raise InputError(f"{source} is a damaged plan ({error!r}). Export it again.") from None
-    return plan
 
 
 def _plan(document: Any) -> Plan:
@@ -179,32 +160,14 @@ def _plan(document: Any) -> Plan:
         places("existing_stop"),
         column("existing_stop", "name"),
         crs_name(member["crs"]),
+        closure_from(member["closure"]),
     )
-    problem = Problem(
-        network,
-        Demand(
-            places("demand"), weights=column("demand", "weight"), names=column("demand", "name")
-        ),
-        radius=settings["radius"],
-        vehicle=Vehicle(**settings["vehicle"]),
-        passengers=Passengers(**settings["passengers"]),
-        notes=tuple(member["input_notes"]),
+    demand = Demand(
+        places("demand"),
+        weights=column("demand", "weight"),
+        names=column("demand", "name"),
+        groups=member["groups"],
     )
-    front = zip(figures.get("front", ()), figures.get("front_bounds", ()), strict=True)
-    plan = Plan(
-        problem=problem,
-        model=model_named(figures["model"]).name,
-        options=dict(settings["options"]),
-        stops=Stops(column("new_stop", "link"), column("new_stop", "offset")),
-        status=figures["status"],
-        bound=float(figures["bound"]),
-        candidates=figures["candidates"],
-        solve_seconds=float(figures["solve_seconds"]),
-        front=tuple(FrontPoint(k, weight, bound) for (k, weight), bound in front),
-        history=tuple(member["history"]),
-        notes=tuple(figures["notes"][len(problem.notes) :]),
-    )
-    same = math.isclose(plan.objective, figures["objective"], rel_tol=1e-9, abs_tol=1e-6)
-    if not (same and math.isclose(plan.figures.covered_weight, figures["covered_weight"])):
-        raise ValueError("its features no longer give its figures")
-    return plan
+    problem = problem_from(settings, network, demand, member["input_notes"])
+    stops = Stops(column("new_stop", "link"), column("new_stop", "offset"))
+    return plan_from(figures, problem, stops, settings["options"], member["history"])

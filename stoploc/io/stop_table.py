@@ -2,7 +2,7 @@
 
 import csv
 import io
-from dataclasses import asdict, fields
+from dataclasses import fields
 
 from stoploc.evaluation import NewStop
 from stoploc.plan import Plan
@@ -19,7 +19,7 @@ def stops_csv(plan: Plan) -> str:
     writer = csv.writer(text)
     writer.writerow(["name", "lon", "lat", *_MEASURES, "link_name"])
     for stop, (lon, lat) in zip(plan.figures.new_stops, degrees, strict=True):
-        values = [round(asdict(stop)[measure], 6) for measure in _MEASURES]
+        values = [round(getattr(stop, measure), 6) for measure in _MEASURES]
         link_name = _as_text(network.link_name(stop.link))
         writer.writerow([_as_text(stop.name), f"{lon:.9f}", f"{lat:.9f}", *values, link_name])
     return "\ufeff" + text.getvalue()

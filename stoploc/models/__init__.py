@@ -10,6 +10,7 @@ from stoploc.models.bicriteria import solve_bicriteria
 from stoploc.models.covering import solve_covering
 from stoploc.models.saved_time import solve_saved_time
 from stoploc.models.solution import Options, Solution
+from stoploc.models.thin_out import solve_thin_out
 from stoploc.models.travel_time import solve_travel_time
 from stoploc.optimize.budget import Budget
 from stoploc.phrases import amount, count, distance, duration
@@ -29,6 +30,7 @@ class Model:
     maximize: bool = False
     covers_all: bool = False
     needs_existing: bool = False
+    closes: bool = False
 
 
 MODELS = {
@@ -87,8 +89,23 @@ MODELS = {
             maximize=True,
             needs_existing=True,
         ),
+        Model(
+            name="thin-out",
+            question="Most stops that can close",
+            literature="Stop balancing",
+            solve=solve_thin_out,
+            objective=lambda figures: len(figures.closed_stops) - len(figures.new_stops),
+            say=lambda stops: f"{count(round(stops), 'stop')} fewer",
+            reads=("radius",),
+            options=("lose", "k", "max_spacing", "keep_junctions", "move", "front"),
+            maximize=True,
+            needs_existing=True,
+            closes=True,
+        ),
     )
 }
+BUILDING = {name: model for name, model in MODELS.items() if not model.closes}
+BY_HAND = "manual"  # in place of a model's name
 
 
 def model_named(name: str) -> Model:

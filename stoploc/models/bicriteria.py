@@ -1,112 +1,165 @@
 """Bicriteria (BSL): the most weight covered for each number of new stops."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from stoploc.arrays import Floats, Ints
-from stoploc.candidates import open_points
+from stoploc.candidates import open_points, spaced_places
 from stoploc.errors import NoPlanError
-from stoploc.evaluation import evaluate
+from stoploc.evaluation import UNREACHABLE, evaluate
+from stoploc.models.apart import place_sets, spaced_cover, too_close
 from stoploc.models.solution import FrontPoint, Options, Solution
-from stoploc.optimize import max_cover
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.fronts import Front, is_quick, whole_front
-from stoploc.optimize.max_cover import ROUNDING
+from stoploc.optimize.fronts import Front, one_end, whole_front
+from stoploc.optimize.max_cover import ROUNDING, covered_weight, simplify
 from stoploc.phrases import count
 from stoploc.problem import Problem
+from stoploc.room import room_of
 from stoploc.sliding import settle
 from stoploc.stops import Stops
 from stoploc.stretches import Stretches
 
 
 @dataclass(frozen=True)
-class _FrontStops:
-    """The settled plan of any point of a front, made when it is asked for."""
+class _Task:
+    """The `points` that are left to cover once existing and pinned stops have `covered` theirs."""
 
     problem: Problem
     points: Ints
     stretches: Stretches
+    covered: float
+
+    @property
+    def weights(self) -> Floats:
+        return self.problem.demand.weights[self.points]
+
+    @property
+    def pins(self) -> int:
+        return len(room_of(self.problem).pinned)
+
+    def settled(self, stops: Stops, budget: Budget) -> Stops:
+        return settle(self.problem, stops, self.points, self.stretches, budget)
+
+
+@dataclass(frozen=True)
+class _FrontStops:
+    """The settled plan of any point of a front, made when it is asked for."""
+
+    task: _Task
     places: Stops
     front: Front
 
     def __call__(self, k: int) -> Stops:
-        stops = self.places[self.front.columns(k)]
-        return settle(self.problem, stops, self.points, self.stretches, Budget())
+        return self.task.settled(self.places[self.front.columns(k - self.task.pins)], Budget())
+
+
+@dataclass(frozen=True)
+class _End:
+    """`stops` cover `weight`. No so many cover more than `bound`, and no fewer than `fewest` do."""
+
+    stops: Stops
+    weight: float
+    bound: float
+    fewest: int
+    candidates: int | None = None
 
 
 def solve_bicriteria(problem: Problem, options: Options, budget: Budget) -> Solution:
-    today = evaluate(problem)
-    points, stretches = open_points(problem)
-    places, weights = stretches.overlaps(), problem.demand.weights[points]
-    target = None
+    fixed = evaluate(problem, room_of(problem).pinned)
+    task = _Task(problem, *open_points(problem), fixed.covered_weight)
+    if options.k is None and options.share is None:
+        return _whole_front(task, budget.part(0.95))
+    k, target, total = options.k and options.k - task.pins, None, fixed.total_weight
     if options.share is not None:
-        _check_share(options.share, (today.covered_weight + weights.sum()) / today.total_weight)
-        wanted = options.share * today.total_weight * (1 - 2 * ROUNDING)
-        target = min(wanted - today.covered_weight, weights.sum() * (1 - ROUNDING))
-    search = budget.part(0.95)
-    matrix = stretches.matrix(places, len(points))
-    matrix, weights, kept = max_cover.simplify(matrix, weights, search.part(0.5))
-
-    if options.k is None and target is None:
-        front = whole_front(matrix, weights, search)
-        plans = _FrontStops(problem, points, stretches, places[kept], front)
-        listed = _front_points(front, today.covered_weight)
-        return Solution(
-            stops=plans(len(listed) - 1),
-            bound=listed[-1].bound,
-            proved=all(point.proved for point in listed),
-            front=listed,
-            front_stops=plans,
-        )
-
-    chosen, bound, fewest = _one_end(matrix, weights, options.k, target, search)
-    reached = max_cover.covered_weight(matrix, weights, chosen) >= bound * (1 - ROUNDING)
-    doubt = (
-        f"It is not proved that fewer stops cannot do; it takes at least {count(fewest, 'stop')}."
-    )
+        in_reach = problem.demand.weights[fixed.state != UNREACHABLE].sum() / total
+        _check_share(options.share, in_reach, "is within the radius of the track")
+        _check_share(options.share, (task.covered + task.weights.sum()) / total, _RULED_OUT)
+        wanted = options.share * total * (1 - 2 * ROUNDING)
+        target = min(wanted - task.covered, task.weights.sum() * (1 - ROUNDING))
+    end = _free_end(task, k, target, budget.part(0.4 if problem.rules.min_spacing else 1))
+    if too_close(problem, end.stops):
+        end = _spaced_end(task, k, target, end, budget)
+        _check_share(options.share or 0, (task.covered + end.weight) / total, _TOO_CLOSE)
+    fewest = count(task.pins + end.fewest, "stop")
+    doubt = f"It is not proved that fewer stops cannot do; it takes at least {fewest}."
     return Solution(
-        stops=settle(problem, places[kept[chosen]], points, stretches, budget),
-        bound=today.covered_weight + bound,
-        proved=reached and fewest >= len(chosen),
-        notes=(doubt,) if fewest < len(chosen) else (),
+        stops=end.stops,
+        bound=task.covered + end.bound,
+        proved=end.weight >= end.bound * (1 - ROUNDING) and end.fewest >= len(end.stops),
+        candidates=end.candidates,
+        notes=(doubt,) if end.fewest < len(end.stops) else (),
     )
 
 
-def _check_share(share: float, most: float) -> None:
-    if share > most * (1 + ROUNDING):
+_RULED_OUT = "is in reach of track that the forbidden areas and the minimum spacing leave free"
+_TOO_CLOSE = "was found to be in reach of stops that keep the minimum spacing"
+
+
+def _check_share(share: float, most: float, why: str) -> None:
+    if share > most * (1 + 3 * ROUNDING):
         raise NoPlanError(
             f"No plan covers {share * 100:g}% of the demand: only {np.floor(most * 1000) / 10:g}% "
-            "is within the radius of the track. Ask for less, or raise the radius."
+            f"{why}. Ask for less, or raise the radius."
         )
 
 
-def _front_points(front: Front, covered: float) -> tuple[FrontPoint, ...]:
+def _free_end(task: _Task, k: int | None, target: float | None, budget: Budget) -> _End:
+    """The best plan if the new stops may be as close to each other as they like."""
+    places, search = task.stretches.overlaps(), budget.part(0.95)
+    matrix = task.stretches.matrix(places, len(task.points))
+    matrix, weights, kept = simplify(matrix, task.weights, search.part(0.5))
+    chosen, bound, fewest = one_end(matrix, weights, k, target, search)
+    stops = task.settled(places[kept[chosen]], budget)
+    return _End(stops, covered_weight(matrix, weights, chosen), bound, fewest)
+
+
+def _spaced_end(
+    task: _Task, k: int | None, target: float | None, free: _End, budget: Budget
+) -> _End:
+    def rank(end: _End) -> tuple[float, ...]:
+        enough = target is not None and end.weight >= target
+        return (enough, -len(end.stops) * enough, end.weight, -len(end.stops))
+
+    ends: list[_End] = []
+    for places, exact in place_sets(task.problem, task.stretches):
+        cover = spaced_cover(task.problem, task.stretches, task.weights, places)
+        chosen, bound, fewest = cover.one_end(k, target, budget.part(0.9 if ends else 0.4))
+        ends.append(
+            _End(
+                places[chosen], cover.weight(chosen), bound, fewest, None if exact else len(places)
+            )
+        )
+        if rank(ends[-1]) >= rank(free) and len(chosen) == len(free.stops):
+            ends = [replace(ends[-1], bound=free.bound, fewest=free.fewest, candidates=None)]
+            break
+    end = max(reversed(ends), key=rank)
+    if k is not None:
+        end = replace(end, bound=min(end.bound, free.bound))
+    return replace(end, stops=task.settled(end.stops, budget))
+
+
+def _whole_front(task: _Task, budget: Budget) -> Solution:
+    candidates, places = None, task.stretches.overlaps()
+    if task.problem.rules.min_spacing and len(places):
+        places, exact = spaced_places(task.problem, task.stretches)
+        front = spaced_cover(task.problem, task.stretches, task.weights, places).front(budget)
+        candidates = None if exact else len(places)
+    else:
+        matrix = task.stretches.matrix(places, len(task.points))
+        matrix, weights, kept = simplify(matrix, task.weights, budget.part(0.5))
+        front, places = whole_front(matrix, weights, budget), places[kept]
     bounds = np.where(front.bounds <= front.values * (1 + ROUNDING), front.values, front.bounds)
-    pairs = zip((covered + front.values).tolist(), (covered + bounds).tolist(), strict=True)
-    return tuple(FrontPoint(k, value, bound) for k, (value, bound) in enumerate(pairs))
-
-
-def _one_end(
-    matrix: csr_array, weights: Floats, k: int | None, target: float | None, budget: Budget
-) -> tuple[Ints, float, int]:
-    """Columns for at most `k`, or else the fewest for `target`.
-
-    Also returns a bound on the weight of so many, and the least number that can do.
-    """
-    if k == 0 or (target is not None and target <= 0):
-        return np.zeros(0, dtype=int), 0.0, 0
-    if is_quick(matrix):
-        front = whole_front(matrix, weights, budget)
-        if target is None:
-            k = fewest = min(k or 0, len(front.values) - 1)
-        else:
-            k, fewest = (int(np.searchsorted(w, target)) for w in (front.values, front.bounds))
-        return front.columns(k), float(front.bounds[k]), fewest
-    if target is None:
-        chosen, bound = max_cover.best_at_most(matrix, weights, k or 0, budget)
-        return chosen, bound, len(chosen)
-    start, fewest = max_cover.fewest_reaching(matrix, weights, target, budget.part(0.6))
-    # Lemma 1: among the plans of that size, only the one that covers most is efficient.
-    return *max_cover.best_at_most(matrix, weights, len(start), budget, start), fewest
+    pairs = zip(
+        (task.covered + front.values).tolist(), (task.covered + bounds).tolist(), strict=True
+    )
+    listed = tuple(FrontPoint(k, *pair) for k, pair in enumerate(pairs, start=task.pins))
+    plans = _FrontStops(task, places, front)
+    return Solution(
+        stops=plans(listed[-1].new_stops),
+        bound=listed[-1].bound,
+        proved=all(point.proved for point in listed),
+        candidates=candidates,
+        front=listed,
+        front_stops=plans,
+    )

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from stoploc.errors import InputError, check_count, check_number
+from stoploc.network import Network
 from stoploc.stops import Stops
 
 METHODS = ("exact", "genetic")
@@ -23,14 +24,23 @@ class Options:
     population: int = 20
     generations: int = 1000
     mutation: float = 0.0001
+    lose: float | None = None
+    max_spacing: float | None = None
+    keep_junctions: bool = False
+    move: bool = False
+    front: bool = False
     seed: int = 0
 
     def __post_init__(self) -> None:
         if self.k is not None:
-            check_count("number of new stops (k)", self.k)
+            check_count("number of stops (k)", self.k)
         if self.share is not None:
             check_number("share (0.9 for 90%)", self.share, zero=True, most=1)
-        if self.k is not None and self.share is not None:
+        if self.lose is not None:
+            check_number("share that may lose cover (0.02 for 2%)", self.lose, zero=True, most=1)
+        if self.max_spacing is not None:
+            check_number("maximum spacing (m)", self.max_spacing)
+        if self.k is not None and (self.share, self.lose) != (None, None):
             raise InputError("Give either a number of stops (k) or a share, not both.")
         for name, value, known in (("method", self.method, METHODS), ("start", self.start, STARTS)):
             if value not in known:
@@ -54,11 +64,26 @@ class FrontPoint:
         return self.bound <= self.covered_weight
 
 
+@dataclass(frozen=True)
+class ClosingPoint:
+    """The least weight found to lose cover with so many stops fewer. None loses under `bound`."""
+
+    closed_stops: int
+    lost_weight: float
+    bound: float
+
+    @property
+    def proved(self) -> bool:
+        return self.bound >= self.lost_weight
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """Stops and a `bound` on the objective, which they attain if `proved`.
+    """Stops besides the pinned ones, and a `bound` on the objective, which they attain if `proved`.
 
     `candidates` is set where the bound holds only among that many places, not on the whole track.
+    `network` is set where stops close. If the rules leave someone out who should be covered,
+    `certain` says whether that is proved to be unavoidable.
     """
 
     stops: Stops
@@ -67,5 +92,8 @@ class Solution:
     candidates: int | None = None
     front: tuple[FrontPoint, ...] = ()
     front_stops: Callable[[int], Stops] | None = None
+    network: Network | None = None
+    closings: tuple[ClosingPoint, ...] = ()
+    certain: bool = True
     history: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()

@@ -1,16 +1,21 @@
 """Realistic travel time (SL-TT-Cov): cover every reachable point at the least running time."""
 
-import numpy as np
+from dataclasses import replace
 
-from stoploc.arrays import split_by
-from stoploc.candidates import open_points
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.arrays import Ints, split_by, track_key
+from stoploc.candidates import essential, open_points, spaced_places
 from stoploc.evaluation import link_times
+from stoploc.models.apart import fewest_apart, too_close
 from stoploc.models.solution import Options, Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.link_paths import LinkPaths
-from stoploc.optimize.matrices import undominated_rows
 from stoploc.optimize.path_cover import PathCover, cheapest_paths
 from stoploc.problem import Problem
+from stoploc.room import room_of
+from stoploc.spacing import SLACK
 from stoploc.stops import Stops, in_track_order
 from stoploc.stretches import Stretches
 
@@ -19,42 +24,87 @@ TIE_BREAK = 1e-5  # s for each stop: among equally fast plans, the one with the 
 
 def solve_travel_time(problem: Problem, options: Options, budget: Budget) -> Solution:
     points, stretches = open_points(problem)
-    today = link_times(problem, Stops())
     if not len(points):
-        return Solution(stops=Stops(), bound=float(today.sum()), proved=True)
-    stretches = _essential(stretches, len(points), budget.part(0.3))
-    places = stretches.ends()
+        seconds = link_times(problem, room_of(problem).pinned).sum()
+        return Solution(stops=Stops(), bound=float(seconds), proved=True)
+    needed = essential(stretches, budget.part(0.3))
+    first = budget.part(0.4 if problem.rules.min_spacing else 1)
+    free = _fastest(problem, needed, needed.ends(), first)
+    if not too_close(problem, free.stops):
+        return free
+
+    weights = problem.demand.weights[points]
+    plan = fewest_apart(problem, stretches, weights, len(points), budget.part(0.4))
+    start = plan.places[plan.chosen]
+    places, exact = spaced_places(problem, plan.served)
+    places = in_track_order(places, start)
+    found = _fastest(problem, plan.served, places, budget, start)
+    whole_track = exact or found.bound <= free.bound + 1e-3
+    return replace(
+        found,
+        bound=found.bound if found.proved else max(found.bound, free.bound),
+        candidates=None if whole_track else len(places),
+        certain=plan.certain,
+    )
+
+
+def _fastest(
+    problem: Problem,
+    stretches: Stretches,
+    places: Stops,
+    budget: Budget,
+    start: Stops | None = None,
+) -> Solution:
+    """The fastest cover from `places`. Given a `start` that keeps the spacing, it does so too."""
+    room, vehicle = room_of(problem), problem.vehicle
+    stretches, places = _with_pins(stretches, room.pinned), in_track_order(places, room.pinned)
     links, place_link = np.unique(places.link, return_inverse=True)
     on_link = split_by(place_link, len(links))
-    lengths, vehicle = problem.network.lengths, problem.vehicle
     paths = [
         LinkPaths(
-            np.concatenate([[0], places.offset[own], [lengths[link]]]),
+            np.concatenate([[0], places.offset[own], [problem.network.lengths[link]]]),
             vehicle.hop_time,
             vehicle.dwell + TIE_BREAK,
+            0.0 if start is None else room.spacing.metres - SLACK,
         )
         for link, own in zip(links, on_link, strict=True)
     ]
     first, beyond = stretches.spans(places)
     before = np.searchsorted(places.link, stretches.link)  # places on earlier links
+    cliques = csr_array((0, 0))
+    visited: list[Ints] | None = None
+    keys = track_key(places.link, places.offset)
+    pinned = np.isin(keys, track_key(room.pinned.link, room.pinned.offset))
+    if start is not None:
+        rows = room.spacing.cliques(places, on_link=False)
+        node = rows.indices + 2 * place_link[rows.indices] + 1  # each path has two more nodes
+        shape = (rows.shape[0], len(places) + 2 * len(links))
+        cliques = csr_array((rows.data, node, rows.indptr), shape=shape)
+        used = pinned | np.isin(keys, track_key(start.link, start.offset))
+        visited = [np.flatnonzero(used[own]) + 1 for own in on_link]
     cover = PathCover(
-        paths, stretches.owner, place_link[first], first - before + 1, beyond - before
+        paths,
+        stretches.owner,
+        place_link[first],
+        first - before + 1,
+        beyond - before,
+        cliques,
+        visited,
     )
     nodes, gap = cheapest_paths(cover, budget)
 
-    stops = places[np.concatenate([own[at - 1] for own, at in zip(on_link, nodes, strict=True)])]
-    bound = float(today.sum() - today[links].sum()) + cover.cost(nodes) - gap
-    return Solution(
-        stops=stops, bound=bound - TIE_BREAK * (len(points) if gap else len(stops)), proved=gap == 0
+    chosen = np.concatenate([own[at - 1] for own, at in zip(on_link, nodes, strict=True)])
+    others = np.delete(link_times(problem, Stops()), links).sum()
+    ties = TIE_BREAK * (stretches.owners if gap else len(chosen))
+    bound = float(others + cover.cost(nodes) - gap - ties)
+    return Solution(stops=places[chosen[~pinned[chosen]]], bound=bound, proved=gap == 0)
+
+
+def _with_pins(stretches: Stretches, pinned: Stops) -> Stretches:
+    """A pinned stop is a point that only one place can serve."""
+    return Stretches(
+        np.append(stretches.owner, stretches.owners + np.arange(len(pinned))),
+        np.append(stretches.link, pinned.link),
+        np.append(stretches.start, pinned.offset),
+        np.append(stretches.end, pinned.offset),
     )
-
-
-def _essential(stretches: Stretches, points: int, budget: Budget) -> Stretches:
-    """Drop each point whose track holds all the track of another: it is covered along with it."""
-    ends = stretches.ends()
-    # Places between the ends show the gaps between one point's stretches on a bent link.
-    same = np.flatnonzero(ends.link[1:] == ends.link[:-1])
-    between = Stops(ends.link[same], (ends.offset[same] + ends.offset[same + 1]) / 2)
-    several = (np.diff(stretches.owner) == 0) & (np.diff(stretches.link) == 0)
-    probes = in_track_order(ends, between[np.isin(between.link, stretches.link[1:][several])])
-    return stretches.of(np.flatnonzero(undominated_rows(stretches.matrix(probes, points), budget)))

@@ -1,7 +1,7 @@
 """Exact facility location: search, bound, rule out, and give what is left to the MILP solver."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from stoploc.arrays import Ints, Mask, split_by
 from stoploc.optimize.budget import Budget
@@ -70,7 +70,10 @@ def _compact(market: Market, pairs: Ints) -> tuple[Ints, Market]:
     sites, site = np.unique(market.site[pairs], return_inverse=True)
     points, point = np.unique(market.point[pairs], return_inverse=True)
     gain, cost = market.gain[pairs], market.cost[sites]
-    return sites, Market(point, site, gain, len(points), cost, market.limit)
+    cliques = None if market.cliques is None else market.cliques[:, sites]
+    if cliques is not None:
+        cliques = cliques[np.diff(cliques.indptr) > 1]
+    return sites, Market(point, site, gain, len(points), cost, market.limit, cliques)
 
 
 def _solve_program(market: Market, start: Mask, budget: Budget) -> tuple[Mask | None, float]:
@@ -83,10 +86,18 @@ def _solve_program(market: Market, start: Mask, budget: Budget) -> tuple[Mask | 
     columns = np.concatenate([market.site, sites + every, sites + every, np.arange(sites)])
     values = np.repeat([1, -1], [pairs, 2 * pairs + sites])
     most = sites if market.limit is None else market.limit
+    matrix = csr_array((values, (rows, columns)))
+    if market.cliques is not None:
+        apart = market.cliques
+        wide = csr_array(
+            (-apart.data, apart.indices, apart.indptr), (apart.shape[0], sites + pairs)
+        )
+        matrix = vstack([matrix, wide], format="csr")
+    least = np.concatenate([np.zeros(pairs), -np.ones(market.points), [-most]])
     program = Program(
         cost=np.append(market.cost, -market.gain),
-        matrix=csr_array((values, (rows, columns))),
-        least=np.concatenate([np.zeros(pairs), -np.ones(market.points), [-most]]),
+        matrix=matrix,
+        least=np.append(least, -np.ones(matrix.shape[0] - len(least))),
         integer=np.arange(sites + pairs) < sites,
     )
     used = np.isin(every, market.used_pairs(start))

@@ -9,7 +9,7 @@ from stoploc.arrays import Floats, Ints
 from stoploc.optimize.block_fronts import BlockFront, direct_front, searched_front
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.matrices import blocks_of
-from stoploc.optimize.max_cover import ROUNDING
+from stoploc.optimize.max_cover import ROUNDING, best_at_most, fewest_reaching
 
 QUICK_BLOCK = 60  # columns: up to here, a program for each k is cheap
 
@@ -30,6 +30,16 @@ class Front:
             k -= int(share[k])
         return np.concatenate(chosen)
 
+    def one_end(self, k: int | None, target: float | None) -> tuple[Ints, float, int]:
+        last = len(self.values) - 1
+        if target is None:
+            k = fewest = min(k or 0, last)
+        else:
+            k, fewest = (
+                min(int(np.searchsorted(w, target)), last) for w in (self.values, self.bounds)
+            )
+        return self.columns(k), float(self.bounds[k]), fewest
+
 
 def whole_front(matrix: csr_array, weights: Floats, budget: Budget) -> Front:
     blocks = []
@@ -42,6 +52,25 @@ def whole_front(matrix: csr_array, weights: Floats, budget: Budget) -> Front:
             front = direct_front(block, weights[rows]) or searched_front(block, weights[rows], part)
         blocks.append((columns, front))
     return Front(blocks)
+
+
+def one_end(
+    matrix: csr_array, weights: Floats, k: int | None, target: float | None, budget: Budget
+) -> tuple[Ints, float, int]:
+    """Columns for at most `k`, or else the fewest for `target`.
+
+    Also returns a bound on the weight of so many, and the least number that can do.
+    """
+    if k == 0 or (target is not None and target <= 0):
+        return np.zeros(0, dtype=int), 0.0, 0
+    if is_quick(matrix):
+        return whole_front(matrix, weights, budget).one_end(k, target)
+    if target is None:
+        chosen, bound = best_at_most(matrix, weights, k or 0, budget)
+        return chosen, bound, len(chosen)
+    start, fewest = fewest_reaching(matrix, weights, target, budget.part(0.6))
+    # Lemma 1: among the plans of that size, only the one that covers most is efficient.
+    return *best_at_most(matrix, weights, len(start), budget, start), fewest
 
 
 def is_quick(matrix: csr_array) -> bool:

@@ -7,17 +7,24 @@ from stoploc.arrays import Floats, Ints, ranges
 from stoploc.optimize.matrices import row_entries
 
 
-def greedy_order(matrix: csr_array, weights: Floats, cost: Floats | None = None) -> Ints:
-    """Columns in the order of most new weight for their cost, until no row can be added."""
+def greedy_order(
+    matrix: csr_array, weights: Floats, cost: Floats | None = None, cliques: csr_array | None = None
+) -> Ints:
+    """Columns in the order of most new weight for their cost, until no row can be added.
+
+    At most one is taken from each row of `cliques`.
+    """
     columns = matrix.T.tocsr()
+    cliques_of = None if cliques is None else cliques.T.tocsr()
     gain = columns @ weights
     open_rows = np.diff(columns.indptr)  # counted exactly, where the gains collect rounding
     uncovered = np.ones(matrix.shape[0], dtype=bool)
     order = []
-    while open_rows.any():
-        column = int(
-            np.where(open_rows > 0, gain if cost is None else gain / cost, -np.inf).argmax()
-        )
+    while (useful := open_rows > 0).any():
+        column = int(np.where(useful, gain if cost is None else gain / cost, -np.inf).argmax())
+        if cliques is not None:
+            own = row_entries(cliques_of, column)
+            open_rows[cliques.indices[ranges(cliques.indptr[own], cliques.indptr[own + 1])[1]]] = 0
         rows = row_entries(columns, column)
         rows = rows[uncovered[rows]]
         uncovered[rows] = False

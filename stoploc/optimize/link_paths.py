@@ -14,15 +14,22 @@ class LinkPaths:
 
     `at` holds the nodes' offsets. An arc costs `hop_time` of its length, and `stop_cost` more if
     it ends at a candidate. A requirement is a range of nodes, `first` to `last`, to stop in.
+    Two candidates on a path are at least `apart` from each other.
     """
 
     at: Floats
     hop_time: Callable[[Floats], Floats]
     stop_cost: float
+    apart: float = 0.0
 
     def arc_costs(self, tail: Ints | int, head: Ints) -> Floats:
-        hops = self.hop_time(self.at[head] - self.at[tail])
-        return hops + self.stop_cost * (head < len(self.at) - 1)
+        hops, stops = self.at[head] - self.at[tail], head < len(self.at) - 1
+        costs = self.hop_time(hops) + self.stop_cost * stops
+        return (
+            np.where((hops < self.apart) & stops & (tail > 0), np.inf, costs)
+            if self.apart
+            else costs
+        )
 
     def cost(self, stops: Ints) -> float:
         nodes = np.concatenate([[0], stops, [len(self.at) - 1]])
@@ -36,7 +43,9 @@ class LinkPaths:
 
     def arcs(self, first: Ints, last: Ints) -> tuple[Ints, Ints]:
         """Tails and heads of the arcs that jump over no requirement."""
-        return ranges(np.arange(1, len(self.at)), self.farthest(first, last) + 1)
+        tail, head = ranges(np.arange(1, len(self.at)), self.farthest(first, last) + 1)
+        possible = np.isfinite(self.arc_costs(tail, head))
+        return tail[possible], head[possible]
 
     def shortest(self, first: Ints, last: Ints) -> Ints:
         """The candidates on the cheapest path that meets every requirement."""

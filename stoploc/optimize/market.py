@@ -16,7 +16,8 @@ class Market:
     """Pair i: `point[i]` gains `gain[i]` > 0 from `site[i]`. Pairs are sorted by point.
 
     Each point takes its best open site, and an open site costs `cost`. At most `limit` sites may
-    open (the k-median problem), or any number (uncapacitated facility location).
+    open (the k-median problem), or any number (uncapacitated facility location), and at most one in
+    each row of `cliques`.
     """
 
     point: Ints
@@ -25,6 +26,7 @@ class Market:
     points: int
     cost: Floats
     limit: int | None = None
+    cliques: csr_array | None = None
 
     @property
     def sites(self) -> int:
@@ -33,7 +35,20 @@ class Market:
     def only(self, pairs: Mask | Ints) -> Market:
         """The same points and sites with fewer pairs."""
         kept = self.point[pairs], self.site[pairs], self.gain[pairs]
-        return Market(*kept, self.points, self.cost, self.limit)
+        market = Market(*kept, self.points, self.cost, self.limit, self.cliques)
+        vars(market)["rivals"] = self.rivals
+        return market
+
+    @cached_property
+    def rivals(self) -> csr_array:
+        """For each site, the others that cannot open beside it."""
+        if self.cliques is None:
+            return csr_array((self.sites, self.sites))
+        members = self.cliques.astype(bool)
+        shared = (members.T @ members).tocoo()
+        other = shared.row != shared.col
+        entries = (np.ones(other.sum()), (shared.row[other], shared.col[other]))
+        return csr_array(entries, shape=shared.shape)
 
     @cached_property
     def by_point(self) -> csr_array:

@@ -1,6 +1,7 @@
 """Lagrangian bounds for facility location, for all independent blocks at once."""
 
 import numpy as np
+from scipy.sparse import vstack
 
 from stoploc.arrays import Floats, Mask, sum_by
 from stoploc.optimize.budget import Budget
@@ -20,7 +21,9 @@ class Relaxation:
 
     def __init__(self, market: Market, opened: Mask) -> None:
         if market.limit is None:
-            self.blocks, self.point_block, self.site_block = label_blocks(market.by_point)
+            ties = [market.by_point] + ([] if market.cliques is None else [market.cliques])
+            self.blocks, row_block, self.site_block = label_blocks(vstack(ties, format="csr"))
+            self.point_block = row_block[: market.points]
         else:  # the limit ties everything together
             self.blocks = 1
             self.point_block = np.zeros(market.points, dtype=int)

@@ -26,7 +26,7 @@ def open_greedily(market: Market) -> Mask:
         pairs = slice(sites.indptr[site], sites.indptr[site + 1])
         points, gains = sites.indices[pairs], sites.data[pairs]
         adds = float(np.maximum(gains - best[points], 0).sum() - market.cost[site])
-        if adds <= 0:
+        if adds <= 0 or opened[row_entries(market.rivals, site)].any():
             continue
         if queue and adds < -queue[0][0]:
             heapq.heappush(queue, (-adds, site))
@@ -50,6 +50,9 @@ def improve(market: Market, opened: Mask, budget: Budget) -> Mask:
             grows = (add != NONE) - (drop != NONE)
             if grows > room or touched[points].any() or (drop != NONE and not opened[drop]):
                 continue
+            rivals = row_entries(market.rivals, add) if add != NONE else points[:0]
+            if opened[rivals[rivals != drop]].any():
+                continue
             opened[sites] = ~opened[sites]
             touched[points], moved, room = True, True, room - grows
     return opened
@@ -70,7 +73,11 @@ def _moves(market: Market, opened: Mask) -> Iterator[tuple[int, int]]:
     swaps = coo_array((back, (owner[point[shared]], site[shared])), (market.sites,) * 2)
     swaps = swaps.tocsr().tocoo()
     swap_profit = swaps.data + drops[swaps.row] + adds[swaps.col]
-    good = np.flatnonzero(swap_profit > 0)
+    in_the_way = market.rivals @ opened.astype(float)
+    only_rival = np.where(in_the_way == 1, market.rivals @ (opened * np.arange(market.sites)), NONE)
+    possible = (in_the_way[swaps.col] == 0) | (only_rival[swaps.col] == swaps.row)
+    adds[in_the_way > 0] = -np.inf
+    good = np.flatnonzero((swap_profit > 0) & possible)
     good = good[least_by(swaps.row[good], -swap_profit[good])]
 
     held = np.flatnonzero(opened)

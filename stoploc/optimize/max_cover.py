@@ -66,7 +66,7 @@ def most_weight(
     """BSL-cover(k): at most `k` columns, no worse than `start`, and a bound on their weight."""
     rows, columns = matrix.shape
     count = np.append(np.ones(columns), np.zeros(rows))
-    outcome = _solve(matrix, np.append(np.zeros(columns), -weights), -count, -k, start, budget)
+    outcome = solve_sided(matrix, np.append(np.zeros(columns), -weights), -count, -k, start, budget)
     best = start
     if outcome.x is not None:
         found = np.flatnonzero(outcome.x[:columns] > 0.5)
@@ -101,9 +101,9 @@ def fewest_reaching(
     least = int(np.searchsorted(upper_bounds(matrix, weights, order), target))
     if least < len(chosen):
         rows, columns = matrix.shape
-        count, unit = np.append(np.ones(columns), np.zeros(rows)), weights.mean()
+        count, unit = np.append(np.ones(columns), np.zeros(rows)), float(np.median(weights))
         reach = np.append(np.zeros(columns), weights / unit)
-        outcome = _solve(matrix, count, reach, target / unit, chosen, budget)
+        outcome = solve_sided(matrix, count, reach, target / unit, chosen, budget)
         least = math.ceil(max(least, outcome.bound - 1e-4))
         if outcome.x is not None:
             found = np.flatnonzero(outcome.x[:columns] > 0.5)
@@ -112,16 +112,23 @@ def fewest_reaching(
     return chosen, least
 
 
-def _solve(
-    matrix: csr_array, cost: Floats, side: Floats, least: float, start: Ints, budget: Budget
+def solve_sided(
+    matrix: csr_array,
+    cost: Floats,
+    side: Floats,
+    least: float,
+    start: Ints,
+    budget: Budget,
+    cliques: csr_array | None = None,
 ) -> Outcome:
     """Variables: the columns, then how far each row is covered. One side constraint."""
     rows, columns = matrix.shape
-    cover = block_array([[matrix, -eye_array(rows)]])
+    apart = csr_array((0, columns)) if cliques is None else cliques
+    cover = block_array([[matrix, -eye_array(rows)], [-apart, None]])
     program = Program(
         cost=cost,
         matrix=csr_array(block_array([[cover], [csr_array(side[None, :])]])),
-        least=np.append(np.zeros(rows), least),
+        least=np.concatenate([np.zeros(rows), -np.ones(apart.shape[0]), [least]]),
         integer=np.arange(columns + rows) < columns,
     )
     chosen = np.isin(np.arange(columns), start).astype(float)

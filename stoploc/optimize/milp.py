@@ -23,7 +23,7 @@ _PULP_4 = not hasattr(pulp, "LpStatus")
 class Program:
     """Minimise `cost @ x` for x in [0, 1], whole where `integer`, with `matrix @ x >= least`.
 
-    The first `equations` rows hold with equality.
+    The first `equations` rows hold with equality. Without `presolve`, HiGHS takes it as it is.
     """
 
     cost: Floats
@@ -31,6 +31,7 @@ class Program:
     least: Floats
     integer: Mask
     equations: int = 0
+    presolve: bool = True
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def minimize(program: Program, budget: Budget, start: Floats | None = None) -> O
         return Outcome()
     model, variables = built
     if budget.solver == "HiGHS":
-        solver = _WatchedHiGHS(budget, start)
+        solver = _WatchedHiGHS(budget, start, program.presolve)
         model.solve(solver)
         found, bound, proved = solver.outcome()
     else:
@@ -94,8 +95,8 @@ def _build(program: Program, scale: float, budget: Budget) -> tuple[Any, list[An
 class _WatchedHiGHS(pulp.HiGHS):
     """HiGHS in a thread of its own, so that this one can report progress and break it off."""
 
-    def __init__(self, budget: Budget, start: Floats | None) -> None:
-        super().__init__(msg=False, gapRel=0.0)
+    def __init__(self, budget: Budget, start: Floats | None, presolve: bool) -> None:
+        super().__init__(msg=False, gapRel=0.0, presolve="choose" if presolve else "off")
         self._budget, self._start = budget, start
 
     def callSolver(self, lp: Any, **_: Any) -> None:

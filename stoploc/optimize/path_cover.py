@@ -1,9 +1,10 @@
 """One path along each link, together stopping in a stretch of every point, at the least cost."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array, csr_array, vstack
 
 from stoploc.arrays import Floats, Ints, Mask, matches, ranges, split_by
 from stoploc.optimize.budget import Budget
@@ -13,17 +14,36 @@ from stoploc.optimize.matrices import label_blocks
 from stoploc.optimize.milp import MOST_ENTRIES, Program, minimize
 
 MOST_ARCS = 500_000
+_NO_CLIQUES = csr_array((0, 0))
 
 
 @dataclass(frozen=True)
 class PathCover:
-    """Stretch i lets `point[i]` be served from the nodes `first[i]` to `last[i]` of `link[i]`."""
+    """Stretch i lets `point[i]` be served from the nodes `first[i]` to `last[i]` of `link[i]`.
+
+    A row of `cliques`, over the nodes of all paths in turn, holds nodes of which at most one can be
+    a stop. Then `start` must be a solution, as it must if paths keep stops apart.
+    """
 
     paths: list[LinkPaths]
     point: Ints
     link: Ints
     first: Ints
     last: Ints
+    cliques: csr_array
+    start: list[Ints] | None = None
+
+    @cached_property
+    def base(self) -> Ints:
+        """The number of nodes before each path, and in all."""
+        return np.cumsum([0] + [len(path.at) for path in self.paths])
+
+    def admits(self, stops: list[Ints]) -> bool:
+        if not self.cliques.shape[0]:
+            return True
+        marks = np.zeros(self.base[-1])
+        marks[np.concatenate([nodes + at for nodes, at in zip(stops, self.base, strict=False)])] = 1
+        return bool((self.cliques @ marks <= 1).all())
 
     def cost(self, stops: list[Ints]) -> float:
         return sum(path.cost(nodes) for path, nodes in zip(self.paths, stops, strict=True))
@@ -39,7 +59,11 @@ class PathCover:
 def cheapest_paths(cover: PathCover, budget: Budget) -> tuple[list[Ints], float]:
     """The nodes to stop at on each link, and how much cheaper a solution might still be."""
     incidence = coo_array((np.ones(len(cover.point)), (cover.point, cover.link))).tocsr()
-    count, _, link_block = label_blocks(incidence)
+    ties = cover.cliques.tocoo()
+    tied = (np.ones(ties.nnz), (ties.row, np.searchsorted(cover.base, ties.col, "right") - 1))
+    tied_links = csr_array(tied, shape=(ties.shape[0], len(cover.paths)))
+    count, row_block, link_block = label_blocks(vstack([incidence, tied_links], format="csr"))
+    cliques_in = split_by(row_block[incidence.shape[0] :], count)
     blocks = sorted(split_by(link_block[cover.link], count), key=len)
     stops = [np.zeros(0, dtype=int)] * len(cover.paths)
     gap = 0.0
@@ -47,7 +71,12 @@ def cheapest_paths(cover: PathCover, budget: Budget) -> tuple[list[Ints], float]
         links, link = np.unique(cover.link[stretches], return_inverse=True)
         point = np.unique(cover.point[stretches], return_inverse=True)[1]
         paths = [cover.paths[index] for index in links]
-        block = PathCover(paths, point, link, cover.first[stretches], cover.last[stretches])
+        cliques = _NO_CLIQUES
+        if len(own := cliques_in[link_block[links[0]]]):
+            cliques = cover.cliques[own][:, ranges(cover.base[links], cover.base[links + 1])[1]]
+        start = cover.start and [cover.start[index] for index in links]
+        first, last = cover.first[stretches], cover.last[stretches]
+        block = PathCover(paths, point, link, first, last, cliques, start)
         found, open_gap = _solve_block(block, part)
         gap += open_gap
         for index, nodes in zip(links, found, strict=True):
@@ -62,9 +91,9 @@ def _solve_block(block: PathCover, budget: Budget) -> tuple[list[Ints], float]:
         path.shortest(block.first[own[forced[own]]], block.last[own[forced[own]]])
         for path, own in zip(block.paths, block.by_link(), strict=True)
     ]
-    if np.bincount(block.point, _hits(block, relaxed)).all():
+    if np.bincount(block.point, _hits(block, relaxed)).all() and block.admits(relaxed):
         return relaxed, 0.0
-    stops = _improve(block, _greedy(block), budget.part(0.5))
+    stops = _improve(block, block.start or _greedy(block), budget.part(0.5))
     found, bound, proved = _solve_program(block, stops, budget)
     stops = min(stops, found, key=block.cost)
     return stops, 0.0 if proved else max(0.0, block.cost(stops) - max(bound, block.cost(relaxed)))
@@ -84,7 +113,7 @@ def _hits(block: PathCover, stops: list[Ints]) -> Mask:
 
 def _greedy(block: PathCover) -> list[Ints]:
     """A cover in which each candidate is priced as if it were its link's only stop."""
-    base = np.cumsum([0] + [len(path.at) for path in block.paths])
+    base = block.base
     stretch, node = ranges(base[block.link] + block.first, base[block.link] + block.last + 1)
     shape = (block.point.max() + 1, base[-1])
     matrix = csr_array((np.ones(len(node), np.int8), (block.point[stretch], node)), shape=shape)
@@ -112,7 +141,8 @@ def _improve(block: PathCover, stops: list[Ints], budget: Budget) -> list[Ints]:
             np.subtract.at(served, block.point[used], 1)
             needed = used[served[block.point[used]] == 0]
             nodes = path.shortest(block.first[needed], block.last[needed])
-            if path.cost(nodes) < path.cost(stops[link]) - 1e-9:
+            better = path.cost(nodes) < path.cost(stops[link]) - 1e-9
+            if better and block.admits([*stops[:link], nodes, *stops[link + 1 :]]):
                 stops[link], changed = nodes, True
                 hits[own] = _hit(nodes, block.first[own], block.last[own])
             np.add.at(served, block.point[own[hits[own]]], 1)
@@ -129,7 +159,7 @@ def _solve_program(
     size = sum((p.farthest(*need) - np.arange(len(p.at) - 1)).sum() for p, need in links)
     if size > MOST_ARCS or budget.expired:
         return start, 0.0, False
-    base = np.cumsum([0] + [len(path.at) for path in block.paths])
+    base = block.base
     arcs = [path.arcs(*need) for path, need in links]
     cost = np.concatenate([p.arc_costs(*arc) for p, arc in zip(block.paths, arcs, strict=True)])
     link = np.repeat(np.arange(len(arcs)), [len(tails) for tails, _ in arcs])
@@ -178,10 +208,17 @@ def _program(block: PathCover, base: Ints, tail: Ints, head: Ints, cost: Floats)
     values = np.repeat([1, -1, 1], [len(cost), len(cost), len(row)])
     least = np.append(np.zeros(nodes), np.ones(len(points)))
     least[base[:-1]], least[base[1:] - 1] = 1, -1
+    matrix = csr_array((values, (rows, columns)), shape=(len(least), len(cost)))
+    if count := block.cliques.shape[0]:
+        if np.bincount(head, minlength=nodes)[block.cliques.indices].sum() > MOST_ENTRIES:
+            return None
+        into = csr_array((np.ones(len(cost)), (head, every)), shape=(nodes, len(cost)))
+        matrix = vstack([matrix, -block.cliques @ into], format="csr")
     return Program(
         cost=cost,
-        matrix=csr_array((values, (rows, columns)), shape=(len(least), len(cost))),
-        least=least,
+        matrix=matrix,
+        least=np.append(least, -np.ones(count)),
         integer=np.ones(len(cost), dtype=bool),
         equations=nodes,
+        presolve=False,  # probing the arcs takes far longer than solving
     )

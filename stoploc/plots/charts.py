@@ -1,6 +1,6 @@
 """Plotly charts of fronts, travel times and the genetic algorithm."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -11,14 +11,13 @@ from stoploc.models import MODELS
 from stoploc.phrases import distance
 from stoploc.plan import Plan
 from stoploc.plots.palette import BLUE, GREY, RED
-from stoploc.sweeps import SweepPoint
 from stoploc.vehicle import Vehicle
 
 DASHED = {"color": GREY, "dash": "dash", "width": 2}
 _MODEL_STYLES = {"covering": (BLUE, "circle"), "travel-time": (RED, "diamond")}
 
 
-def _figure(x_title: str, y_title: str, height: int = 340) -> go.Figure:
+def empty_figure(x_title: str, y_title: str, height: int = 340) -> go.Figure:
     return go.Figure(
         layout={
             "xaxis": {"title": x_title, "separatethousands": True, "exponentformat": "none"},
@@ -26,6 +25,7 @@ def _figure(x_title: str, y_title: str, height: int = 340) -> go.Figure:
             "height": height,
             "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
             "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0},
+            "modebar": {"orientation": "v"},
             "hovermode": "x unified",
         }
     )
@@ -37,7 +37,7 @@ def _line(figure: go.Figure, x: Any, y: Any, name: str, line: dict[str, Any], fo
 
 def front_chart(plan: Plan, chosen: int | None = None, height: int = 340) -> go.Figure:
     """People covered against new stops. Hollow points are not proved."""
-    figure = _figure("New stops", "People covered", height)
+    figure = empty_figure("New stops", "People covered", height)
     stops = [point.new_stops for point in plan.front]
     weights = [point.covered_weight for point in plan.front]
     figure.add_scatter(
@@ -59,24 +59,30 @@ def front_chart(plan: Plan, chosen: int | None = None, height: int = 340) -> go.
         figure.add_scatter(
             x=stops, y=bounds, name="No plan is above", line=DASHED, hoverinfo="skip"
         )
-    if chosen is not None:
-        figure.add_scatter(
-            x=[chosen],
-            y=[weights[chosen]],
-            name="On the map",
-            mode="markers",
-            marker={"color": RED, "symbol": "diamond", "size": 15},
-            unselected={"marker": {"opacity": 1}},
-            hoverinfo="skip",
-        )
-    if len(stops) < 12:
+    if chosen is None:
+        return figure
+    return mark_chosen(figure, chosen, weights[chosen - stops[0]], len(stops))
+
+
+def mark_chosen(figure: go.Figure, stops: float, weight: float, points: int) -> go.Figure:
+    """Show which of a front's `points` is on the map, and make the others easy to click."""
+    figure.add_scatter(
+        x=[stops],
+        y=[weight],
+        name="On the map",
+        mode="markers",
+        marker={"color": RED, "symbol": "diamond", "size": 15},
+        unselected={"marker": {"opacity": 1}},
+        hoverinfo="skip",
+    )
+    if points < 12:
         figure.update_xaxes(dtick=1)
     return figure.update_layout(hovermode="x", dragmode=False)
 
 
 def generations_chart(plan: Plan) -> go.Figure:
     """The genetic algorithm's best value in each generation, against the exact method's bound."""
-    figure = _figure("Generation", "Passenger-hours saved")
+    figure = empty_figure("Generation", "Passenger-hours saved")
     generations, form = list(range(len(plan.history))), "%{y:,.1f} h"
     _line(
         figure, generations, plan.history, "Genetic algorithm", {"color": BLUE, "shape": "hv"}, form
@@ -88,7 +94,7 @@ def generations_chart(plan: Plan) -> go.Figure:
 
 def hop_chart(vehicle: Vehicle) -> go.Figure:
     """T(d), beside the estimate that adds a fixed penalty to the time at top speed."""
-    figure = _figure("Distance between two stops (m)", "Running time (s)")
+    figure = empty_figure("Distance between two stops (m)", "Running time (s)")
     metres = 2 * vehicle.d_max * np.linspace(0, 1, 200) ** 2
     fixed = metres / vehicle.speed * 3.6 + vehicle.stop_penalty
     _line(
@@ -106,7 +112,7 @@ def hop_chart(vehicle: Vehicle) -> go.Figure:
 
 def speed_chart(plan: Plan, link: int) -> go.Figure:
     """The speed along one link, without the plan's stops and with them."""
-    figure = _figure("Position on the link (m)", "Speed (km/h)")
+    figure = empty_figure("Position on the link (m)", "Speed (km/h)")
     vehicle, length = plan.problem.vehicle, plan.problem.network.lengths[link]
     new = np.sort(plan.stops.offset[plan.stops.link == link])
     steps = (1 - np.cos(np.linspace(0, np.pi, 121))) / 2  # dense where the speed changes fastest
@@ -122,24 +128,30 @@ def speed_chart(plan: Plan, link: int) -> go.Figure:
     return figure.update_xaxes(hoverformat=",.0f")
 
 
-def sweep_chart(
-    points: Sequence[SweepPoint], x_title: str, floor: float | None = None
+def running_time_chart(
+    values: Sequence[float],
+    plans: Mapping[str, Sequence[Plan | None]],
+    x_title: str,
+    floor: float | None = None,
 ) -> go.Figure:
-    """Running time of each model's plan against one setting. Hollow points are not proved."""
-    figure = _figure(x_title, "Running time (min)")
+    """Running time of each model's plans against one setting. Hollow points are not proved."""
+    figure = empty_figure(x_title, "Running time (min)")
     for model, (colour, symbol) in _MODEL_STYLES.items():
-        own = [point for point in points if point.model == model]
+        own = {value: plan for value, plan in zip(values, plans[model], strict=True) if plan}
         figure.add_scatter(
-            x=[point.value for point in own],
-            y=[point.running_time / 60 for point in own],
+            x=list(own),
+            y=[plan.figures.running_time / 60 for plan in own.values()],
             name=MODELS[model].question.split(" that ")[0],
             mode="lines+markers",
             line={"color": colour},
-            marker={"size": 8, "symbol": [symbol + "-open" * (not p.proved) for p in own]},
-            customdata=[point.new_stops for point in own],
+            marker={
+                "size": 8,
+                "symbol": [symbol + "-open" * (p.status != "optimal") for p in own.values()],
+            },
+            customdata=[len(plan.stops) for plan in own.values()],
             hovertemplate="%{y:,.1f} min, %{customdata} new stops",
         )
     if floor is not None:
-        ends = [min(p.value for p in points), max(p.value for p in points)]
+        ends = [min(values), max(values)]
         _line(figure, ends, [floor / 60] * 2, "At top speed throughout", DASHED, "%{y:,.1f} min")
     return figure

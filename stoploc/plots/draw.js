@@ -3,7 +3,6 @@ function stoplocDraw(map, view, drawn) {
   const SNAP_PIXELS = 10;
   const LINE = { color: "#aa3377", weight: 4, opacity: 0.9 };
   const icon = (kind) => L.divIcon({ className: "stoploc-drawn-" + kind, iconSize: [15, 15] });
-  const handle = L.divIcon({ className: "leaflet-div-icon leaflet-editing-icon", iconSize: [11, 11] });
   const { draw, edit } = L.drawLocal;
   const titles = new Map();
   let restored = false;
@@ -15,9 +14,7 @@ function stoplocDraw(map, view, drawn) {
   draw.handlers.circlemarker.tooltip.start = "Click where people live or work.";
   edit.handlers.edit.tooltip = { text: "Drag what you drew, then click Save.", subtext: "" };
   edit.handlers.remove.tooltip.text = "Click what you drew to delete it, then click Save.";
-  L.Edit.PolyVerticesEdit.mergeOptions({ icon: handle, touchIcon: handle });
-  // Without this, Chromium's pointer events add a vertex whenever the map is dragged.
-  L.Draw.Polyline.prototype._onTouch = L.Util.falseFn;
+  L.Edit.PolyVerticesEdit.mergeOptions(stoplocHandles());
   // Both kinds of point are markers, so that both can be dragged alike.
   L.Draw.CircleMarker.include({
     _createMarker: (at) => L.marker(at, { icon: icon("demand") }),
@@ -33,7 +30,7 @@ function stoplocDraw(map, view, drawn) {
   }, { sticky: true });
   new L.Control.Draw({
     draw: {
-      polyline: { shapeOptions: LINE, icon: handle, touchIcon: handle },
+      polyline: { shapeOptions: LINE, ...stoplocHandles() },
       marker: { icon: icon("stop"), repeatMode: true },
       circlemarker: { repeatMode: true },
       polygon: false,
@@ -60,7 +57,7 @@ function stoplocDraw(map, view, drawn) {
   });
   map.on("draw:edited", ({ layers }) => layers.eachLayer((layer) => { layer.feature.properties.reach = reach(); }));
 
-  view.showDrawings = (drawings) => {
+  view.onShow = ({ drawings }) => {
     for (const { at, title, ...properties } of drawings) {
       titles.set(properties.id, title);
       // Only once: later, the server's list may lag behind a quick hand.

@@ -7,6 +7,8 @@ function stoplocMap(map) {
   const CORNERS = {
     square: [[-1, -1], [1, -1], [1, 1], [-1, 1]],
     diamond: [[0, -1.3], [1.3, 0], [0, 1.3], [-1.3, 0]],
+    triangle: [[0, -1.3], [1.2, 0.9], [-1.2, 0.9]],
+    polygon: [[-1.4, -1], [1.2, -1.3], [1.4, 1.2], [-1.1, 1.1]],
   };
 
   map.createPane("scene").style.zIndex = 350;
@@ -19,7 +21,9 @@ function stoplocMap(map) {
   const legend = L.DomUtil.create("div", "stoploc-legend");
   const hidden = new Set(recall("hidden") || []);
   const ruler = document.createElement("canvas").getContext("2d");
+  const sketches = L.layerGroup().addTo(map); // stand in for what the next scene will show
   let scene = null;
+  let version = null;
   let fitted = false; // the view is still the one that shows all the data
 
   legend.ariaLabel = "Legend";
@@ -47,6 +51,11 @@ function stoplocMap(map) {
     if (shape === "line") {
       context.moveTo(x - size, y);
       context.lineTo(x + size, y);
+    } else if (shape === "cross") {
+      for (const side of [-size, size]) {
+        context.moveTo(x - size, y - side);
+        context.lineTo(x + size, y + side);
+      }
     } else if (CORNERS[shape]) {
       CORNERS[shape].forEach(([dx, dy]) => context.lineTo(x + dx * size, y + dy * size));
       context.closePath();
@@ -67,6 +76,7 @@ function stoplocMap(map) {
   function feature(layer, [at, size, title, detail]) {
     const options = { ...layer.style, renderer, title, detail, interactive: Boolean(title) };
     if (layer.shape === "line") return L.polyline(at, options);
+    if (layer.shape === "polygon") return L.polygon(at, options);
     if (layer.shape === "area") return L.circle(at, { ...options, radius: size });
     return new Shape(at, { ...options, radius: size, shape: layer.shape });
   }
@@ -83,9 +93,9 @@ function stoplocMap(map) {
     canvas.style.width = "18px";
     const context = canvas.getContext("2d"), style = layer.style;
     context.scale(2, 2);
-    trace(context, layer.shape, 9, 8, CORNERS[layer.shape] ? 4.5 : 6.5);
+    trace(context, layer.shape, 9, 8, CORNERS[layer.shape] || layer.shape === "cross" ? 4.5 : 6.5);
     Object.assign(context, { fillStyle: style.fillColor, globalAlpha: style.fillOpacity });
-    if (layer.shape !== "line") context.fill();
+    if (style.fillColor) context.fill();
     Object.assign(context, { strokeStyle: style.color, lineWidth: style.weight, globalAlpha: style.opacity ?? 1 });
     context.stroke();
   }
@@ -117,11 +127,14 @@ function stoplocMap(map) {
     labelPane.replaceChildren();
     if (!scene) return;
     const bounds = map.getBounds();
-    const inView = scene.labels.filter(([at]) => bounds.contains(at)).slice(0, 10 * MOST_LABELS)
+    const [stops, places] = [true, false].map((kind) => scene.labels.filter(([at, , strong]) => strong === kind && bounds.contains(at)));
+    // Among too many stops only the largest places are named, and among many places only a few.
+    const crowded = stops.length > 3 * MOST_LABELS && places.length > 0;
+    const inView = [...(crowded ? [] : stops), ...places.slice(0, crowded || stops.length < 3 || places.length < 100 ? Infinity : 8)].slice(0, 5 * MOST_LABELS)
       .map(([at, name, strong]) => [map.latLngToLayerPoint(at), name, strong]);
     const taken = inView.filter(([, , strong]) => strong).map(([at]) => L.bounds(at.subtract([6, 6]), at.add([6, 6])));
     const frame = L.bounds([[0, legend.offsetHeight + 10], map.getSize()].map((at) => map.containerPointToLayerPoint(at)));
-    const lines = painted.getLayers().filter((layer) => layer.options.title && layer._parts).flatMap((line) => line._parts);
+    const lines = painted.getLayers().filter((layer) => layer.options.title && !layer.options.role && layer._parts).flatMap((line) => line._parts);
     const track = lines.length > 500 ? [] : lines.flatMap((line) => line.slice(1).map((to, i) => [line[i], to]));
     const named = new Map();
     for (const [at, name, strong] of inView) {
@@ -164,7 +177,14 @@ function stoplocMap(map) {
   });
 
   return {
-    show(next) {
+    painted,
+    sketches,
+    text,
+    invalidate() { version = null; },
+    show(next, nextVersion) {
+      if (version === nextVersion) return;
+      version = nextVersion;
+      sketches.clearLayers();
       const before = scene, saved = recall("view");
       scene = next;
       legend.replaceChildren();
@@ -180,7 +200,7 @@ function stoplocMap(map) {
         else fit();
       }
       paint();
-      if (this.showDrawings) this.showDrawings(scene.drawings);
+      this.onShow?.(scene);
     },
   };
 }

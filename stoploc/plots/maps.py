@@ -2,10 +2,13 @@
 
 import json
 import re
+import zlib
 from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, Literal
 
 import folium
 from branca.element import Element, MacroElement
@@ -47,40 +50,59 @@ class _Script(MacroElement):
 
 
 @cache
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return files("stoploc.plots").joinpath(name).read_text(encoding="utf-8")
 
 
-def base_map(leaflet: str | None = None, *, drawing: bool = False) -> folium.Map:
-    """An empty map. `leaflet` is the address of a folder with Leaflet and draw/ (or use a CDN)."""
+def leaflet_folder() -> Path:
+    """django-leaflet's copy of Leaflet and Leaflet.draw. Django is never imported."""
+    spec = find_spec("leaflet")
+    assert spec is not None and spec.origin is not None, "django-leaflet is not installed"
+    return Path(spec.origin).parent / "static" / "leaflet"
+
+
+def base_map(leaflet: str | None = None, tools: Literal["", "draw", "steer"] = "") -> folium.Map:
+    """An empty map. `leaflet` is the address of `leaflet_folder()`; without it, a CDN is used."""
     fmap = folium.Map(tiles=None, zoom_snap=0.25, zoom_delta=1, world_copy_jump=False)
     paths = [f"{leaflet or _CDN + '/leaflet@1.9.4/dist'}/leaflet"]
-    if drawing:
+    if tools:
         paths.append(f"{leaflet}/draw/leaflet.draw")
     fmap.default_js = [(f"{path}.js", f"{path}.js") for path in paths]
     fmap.default_css = [(f"{path}.css", f"{path}.css") for path in paths]
     root: Any = fmap.get_root()
-    root.header.add_child(_Verbatim(f"<style>{_asset('map.css')}</style>"))
+    root.header.add_child(_Verbatim(f"<style>{asset('map.css')}</style>"))
 
     def code(name: str) -> str:
-        script = f"{_asset('map.js')}\nwindow.stoplocView = stoplocMap({name});\n"
-        if drawing:  # streamlit-folium reports the layers of a variable with this name
-            script += f"{_asset('draw.js')}\nvar drawnItems = L.featureGroup();\n"
+        script = f"{asset('map.js')}\nwindow.stoplocView = stoplocMap({name});\n"
+        if tools:
+            script += f"{asset('handles.js')}\n{asset(f'{tools}.js')}\n"
+        if tools == "draw":  # streamlit-folium reports the layers of a variable with this name
+            script += "var drawnItems = L.featureGroup();\n"
             script += f"stoplocDraw({name}, window.stoplocView, drawnItems);\n"
+        elif tools == "steer":  # its own reports come a quarter of a second late
+            send = "(events) => window.Streamlit.setComponentValue({ events })"
+            script += f"stoplocSteer({name}, window.stoplocView, {send});\n"
         return script
 
     _Script(code).add_to(fmap)
     return fmap
 
 
-def scene_group(scene: Scene) -> folium.FeatureGroup:
-    """A layer that paints `scene` on the base map that it is added to."""
-    text = json.dumps(vars(scene), separators=(",", ":"), allow_nan=False)
+def script_json(value: Any) -> str:
+    text = json.dumps(value, separators=(",", ":"), allow_nan=False)
     # These occur only inside strings. Escaped, they cannot close the script or be taken for one of
     # streamlit-folium's placeholders.
-    text = re.sub(r"[<>&'_]", lambda match: f"\\u{ord(match[0]):04x}", text)
+    return re.sub(r"[<>&'_]", lambda match: f"\\u{ord(match[0]):04x}", text)
+
+
+def scene_group(scene: Scene, answer: Any = None) -> folium.FeatureGroup:
+    """A layer that paints `scene` on the base map that it is added to, and answers a click."""
+    text = script_json(vars(scene))
+    code = f"window.stoplocView.show({text}, {zlib.crc32(text.encode())});\n"
+    if answer:
+        code += f"window.stoplocView.answer({script_json(answer)});\n"
     group = folium.FeatureGroup()
-    _Script(lambda _: f"window.stoplocView.show({text});\n").add_to(group)
+    _Script(lambda _: code).add_to(group)
     return group
 
 

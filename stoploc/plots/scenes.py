@@ -2,6 +2,7 @@
 
 A layer has a legend name, a shape, a Leaflet style, and items of (place, size, title, detail).
 Places are (latitude, longitude). The size is in pixels, or in metres for an area.
+A `role` in the style says what a click on an item means.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,11 +16,12 @@ import shapely
 from stoploc import evaluation
 from stoploc.arrays import Floats, Ints
 from stoploc.demand import Demand
-from stoploc.network import Network
+from stoploc.network import Network, closure_of
 from stoploc.phrases import amount, distance
 from stoploc.plan import Plan
-from stoploc.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY
+from stoploc.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
 from stoploc.projection import to_degrees
+from stoploc.room import room_of
 
 MOST_LABELS = 3000
 MOST_VERTICES = 20_000  # beyond this, lines are drawn simplified
@@ -29,6 +31,7 @@ STATES = {
     evaluation.UNREACHABLE: ("Unreachable", GREY, 0.0),
     evaluation.ALREADY_COVERED: ("Already covered", SKY, 0.75),
     evaluation.NOT_COVERED: ("Not covered", ORANGE, 0.9),
+    evaluation.LOST_COVER: ("Loses cover", PURPLE, 0.9),
     evaluation.NEWLY_COVERED: ("Newly covered", GREEN, 0.75),
 }
 
@@ -45,6 +48,7 @@ class Scene:
     tiles: bool = True
     credit: str = ""  # HTML: never a user's text
     hint: str = ""
+    steering: str = ""  # what a click offers: see steer.js
 
     def add(self, name: str, shape: str, items: Iterable[Any], **style: Any) -> None:
         if listed := list(items):
@@ -90,19 +94,26 @@ def add_track(scene: Scene, network: Network) -> None:
     scene.bounds = bounds_of([at for line, *_ in items for at in line])
 
 
-def add_existing(scene: Scene, xy: Floats, names: Sequence[str], crs: str | None) -> None:
+def add_existing(
+    scene: Scene, xy: Floats, names: Sequence[str], crs: str | None, kept: Sequence[int] = ()
+) -> None:
+    """Existing stops, of which those numbered in `kept` are pinned."""
     places = on_map(xy, crs)
     titles = (name or "Stop" for name in names)
-    items = zip(places, repeat(_marker_size(len(xy))), titles, repeat("Existing stop"))
-    style = {"color": INK, "fillColor": "#fff", "fillOpacity": 1}
-    scene.add("Existing stop", "square", items, weight=2 if len(xy) < 500 else 1, **style)
+    items = list(zip(places, repeat(marker_size(len(xy))), titles, repeat("Existing stop")))
+    style = {"color": INK, "weight": 2 if len(xy) < 500 else 1, "fillOpacity": 1}
+    others = (item for stop, item in enumerate(items) if stop not in kept)
+    scene.add("Existing stop", "square", others, fillColor="#fff", role="existing", **style)
+    scene.add(
+        "Always kept", "square", (items[s] for s in kept), fillColor=INK, role="kept", **style
+    )
     scene.name(places, names, strong=True)
 
 
 def add_demand(scene: Scene, demand: Demand, crs: str | None) -> None:
     """Demand points that have no state yet."""
     details = [f"{amount(weight)} people" for weight in demand.weights]
-    items = _demand_items(demand, crs, np.arange(len(demand)), details)
+    items = demand_items(demand, crs, np.arange(len(demand)), details)
     scene.add("Demand", "dot", items, color=BLUE, weight=1, fillColor=SKY, fillOpacity=0.6)
     scene.hint = "Dot size: people"
 
@@ -112,11 +123,13 @@ def name_demand(scene: Scene, demand: Demand, crs: str | None) -> None:
     largest = np.argsort(-demand.weights, kind="stable")[:MOST_LABELS]
     places = on_map(demand.xy[largest], crs)
     scene.name(places, (demand.names[point] for point in largest), strong=False)
+    widen(scene, places)
+
+
+def widen(scene: Scene, places: list[list[float]]) -> None:
     low, high = np.array(scene.bounds)
-    near = (np.abs(places - (low + high) / 2) <= (high - low) / 2 + (high - low).max() / 4).all(
-        axis=1
-    )
-    scene.bounds = bounds_of([*scene.bounds, *np.array(places)[near].tolist()])
+    near = np.abs(places - (low + high) / 2) <= (high - low) / 2 + (high - low).max() / 4
+    scene.bounds = bounds_of([*scene.bounds, *np.array(places)[near.all(axis=1)].tolist()])
 
 
 def plan_scene(plan: Plan) -> Scene:
@@ -130,33 +143,51 @@ def plan_scene(plan: Plan) -> Scene:
     ):
         style = {"color": colour, "weight": 1, "opacity": 0.45, "fillColor": colour}
         scene.add(name, "area", ((at, radius, "", "") for at in places), fillOpacity=0.06, **style)
+    polygons = shapely.get_parts(list(plan.problem.rules.forbidden))
+    rings = [[on_map(np.array(r.coords), crs) for r in shapely.get_rings(p)] for p in polygons]
+    areas = ((area, 0, "Forbidden area", "No new stop may stand here.") for area in rings)
+    style = {"color": PURPLE, "weight": 2, "fillColor": PURPLE, "dashArray": "5 4"}
+    scene.add("Forbidden", "polygon", areas, fillOpacity=0.15, role="area", **style)
     add_track(scene, network)
     for state, (name, colour, opacity) in STATES.items():
         points = np.flatnonzero(figures.state == state)
-        items = _demand_items(demand, crs, points, [_detail(plan, point) for point in points])
+        items = demand_items(demand, crs, points, [_detail(plan, point) for point in points])
         outline = {"color": INK if state == evaluation.NOT_COVERED else colour}
         weight = 1.3 if len(demand) < 3000 else 0.5
         scene.add(
             name, "dot", items, weight=weight, fillColor=colour, fillOpacity=opacity, **outline
         )
-    add_existing(scene, network.stop_xy, network.stop_names, crs)
-    size = _marker_size(len(new)) + 1
-    stops = [
-        (at, size, stop.name, f"New stop, newly covers {amount(stop.newly_covered_weight)} people")
-        for at, stop in zip(new, figures.new_stops, strict=True)
-    ]
-    style = {"color": "#fff", "fillColor": RED, "fillOpacity": 1}
-    scene.add("New stop", "diamond", stops, weight=1.5 if len(new) < 500 else 0.5, **style)
+    closed = on_map(closure_of(network).xy, crs)
+    names = (name or "Stop" for name in figures.closed_stops)
+    crosses = zip(closed, repeat(marker_size(len(closed))), names, repeat("This stop closes."))
+    scene.add("Closes", "cross", crosses, color=RED, weight=2.5, fill=False, role="closed")
+    kept = room_of(plan.problem).kept.tolist()
+    add_existing(scene, network.stop_xy, network.stop_names, crs, kept)
+    size = marker_size(len(new)) + 1
+    for name, role, edge in (("New stop", "new", "#fff"), ("Pinned", "pinned", INK)):
+        stops = [
+            (
+                at,
+                size,
+                stop.name,
+                f"{name}, newly covers {amount(stop.newly_covered_weight)} people",
+            )
+            for at, stop in zip(new, figures.new_stops, strict=True)
+            if stop.pinned == (role == "pinned")
+        ]
+        style = {"color": edge, "fillColor": RED, "fillOpacity": 1, "role": role}
+        weight = 2.5 if role == "pinned" else 1.5 if len(new) < 500 else 0.5
+        scene.add(name, "diamond", stops, weight=weight, **style)
     scene.name(new, (stop.name for stop in figures.new_stops), strong=True)
     name_demand(scene, demand, crs)
     return scene
 
 
-def _marker_size(count: int) -> float:
+def marker_size(count: int) -> float:
     return 4.5 if count < 500 else 2
 
 
-def _demand_items(demand: Demand, crs: str | None, points: Ints, details: list[str]) -> list[Any]:
+def demand_items(demand: Demand, crs: str | None, points: Ints, details: list[str]) -> list[Any]:
     """Dots whose area grows with the weight, the largest beneath."""
     smallest, growth = (3, 11) if len(demand) < 150 else (2, 6) if len(demand) < 3000 else (1, 6)
     sizes = smallest + growth * np.sqrt(demand.weights[points] / demand.weights.max())
@@ -173,7 +204,7 @@ def _detail(plan: Plan, point: np.integer[Any]) -> str:
     detail = f"{amount(plan.problem.demand.weights[point])} people"
     if np.isfinite(after):
         detail += f", {distance(after)} to a stop"
-    if after < before < np.inf:
+    if after != before and np.isfinite(before):
         detail += f" (today {distance(before)})"
     if figures.state[point] == evaluation.UNREACHABLE:
         detail += f", {distance(figures.distance_to_track[point])} to the track"

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from stoploc.models import MODELS, Model
+from stoploc.models import BUILDING, Model
 from stoploc.presets import PRESETS
 from stoploc.problem import Problem
 from stoploc.ui import session
@@ -16,7 +16,7 @@ def _tied(name: str, store: Callable[[Any], None] | None = None) -> dict[str, An
     """Arguments that make a widget hand its changes to the setting `name`, or to `store`."""
     visitor = session.current()
     key = f"{name}_{visitor.controls_key}"
-    keep = store or (lambda value: visitor.values.update({name: value}))
+    keep = store or (lambda value: visitor.set(name, value))
     return {"key": key, "on_change": lambda: keep(st.session_state[key])}
 
 
@@ -25,7 +25,7 @@ def slider(name: str, most: float | None = None) -> None:
     shown = float(round(values[name] * spec.scale, 6))
 
     def store(value: float) -> None:
-        values[name] = int(value) if spec.whole else value / spec.scale
+        session.current().set(name, int(value) if spec.whole else value / spec.scale)
 
     if values["typed"]:
         low, high = float(spec.steps[0]), 100.0 if spec.scale == 100 else 1e6
@@ -52,23 +52,51 @@ def _choice(name: str, label: str, options: Mapping[str, str], about: str) -> No
     )
 
 
-def model_choice() -> Model:
+def _toggle(name: str, label: str, about: str) -> None:
+    st.toggle(label, session.current().values[name], help=about, **_tied(name))
+
+
+def planning_sidebar(today: Problem) -> None:
+    with st.sidebar:
+        model = _model_choice()
+        service()
+        with st.container():
+            _model_settings(today)
+        vehicle_and_more(today, from_scratch=not model.needs_existing)
+
+
+def thinning() -> None:
+    slider("lose")
+    slider("max_spacing")
+    _toggle(
+        "move",
+        "Move stops too",
+        "Keep only junctions, termini and pins, and place the rest afresh.",
+    )
+    with st.container():
+        if not session.current().values["move"]:
+            _toggle(
+                "keep_junctions", "Keep stops at junctions", "People may change vehicles there."
+            )
+
+
+def _model_choice() -> Model:
     st.radio(
         "What do you want?",
-        list(MODELS),
-        index=list(MODELS).index(session.current().values["model"]),
-        format_func=lambda name: MODELS[name].question,
-        captions=[model.literature for model in MODELS.values()],
+        list(BUILDING),
+        index=list(BUILDING).index(session.current().values["model"]),
+        format_func=lambda name: BUILDING[name].question,
+        captions=[model.literature for model in BUILDING.values()],
         help="Each question is a model from the literature, whose name stands below it.",
         **_tied("model"),
     )
-    return MODELS[session.current().values["model"]]
+    return BUILDING[session.current().values["model"]]
 
 
-def model_settings(problem: Problem) -> None:
+def _model_settings(problem: Problem) -> None:
     """The controls that only the chosen model has."""
     values = session.current().values
-    model = MODELS[values["model"]]
+    model = BUILDING[values["model"]]
     if "share" in model.options:
         goals = {"k": "Number of stops", "share": "Share of people"}
         _choice("goal", "I fix the", goals, "The most people for so many stops, or the reverse.")
@@ -111,15 +139,17 @@ def service() -> None:
     slider("radius")
 
 
-def vehicle_and_more(problem: Problem, *, from_scratch: bool = True) -> None:
-    values = session.current().values
+def vehicle_and_more(problem: Problem, *, from_scratch: bool = True, builds: bool = True) -> None:
+    with st.container():
+        if builds:
+            slider("min_spacing")
     for name in ("speed", "acceleration", "deceleration", "dwell"):
         slider(name)
     if from_scratch and len(problem.network.stop_xy):
-        about = "Ignore the existing stops, and place all stops anew."
-        st.toggle("Plan from scratch", values["from_scratch"], help=about, **_tied("from_scratch"))
-    about = "Number boxes in place of sliders."
-    st.toggle("Type exact values", values["typed"], help=about, **_tied("typed"))
+        _toggle(
+            "from_scratch", "Plan from scratch", "Close the existing stops, and place all anew."
+        )
+    _toggle("typed", "Type exact values", "Number boxes in place of sliders.")
     with st.expander("Search"):
         slider("time_limit")
         slider("seed")

@@ -41,7 +41,7 @@ def show_data() -> None:
         if st.button("See the plan", icon=":material/map:", type="primary", disabled=not ready):
             st.switch_page(frame.page("plan"))
     key = f"draw_{visitor.map_key}"
-    show_map(_scene(workspace, inputs), key, on_draw=lambda: _take_drawings(key))
+    show_map(_scene(workspace, inputs), key, "draw", lambda: _take_drawings(key))
     _loaded(workspace)
     show_notes(inputs.notes if inputs else ())
 

@@ -1,6 +1,7 @@
 """What surrounds every page: navigation, title and layout."""
 
 import logging
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -10,13 +11,21 @@ from stoploc.resources import APP_ROOT
 PAGES = {
     "plan": ("Plan", "map", "The best new stops for the question that you choose."),
     "data": ("Data", "edit_location_alt", "Pick a sample, upload your files, or draw."),
+    "thin_out": ("Thin out", "content_cut", "Which of today's stops can close."),
     "trade_offs": ("Trade-offs", "trending_up", "How many people each further stop brings."),
     "travel_time": ("Travel time", "speed", "What stopping costs those on board."),
+    "what_if": ("What if", "tune", "The plan as one setting changes."),
+    "compare": ("Compare", "compare_arrows", "Saved plans beside today and each other."),
+    "project": ("Project", "folder", "Keep your work, open it again, or hand on a report."),
 }
 _STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 2.9rem 2rem 2rem; }
+[data-testid="stMainBlockContainer"] { padding: 3.8rem 2rem 2rem; }
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
+[data-testid="stMainBlockContainer"] > div { gap: 0.6rem; }
+[data-testid="stLayoutWrapper"]:has(> .st-key-unseen) { display: none; }
+.st-key-steering_bar button { min-height: 2rem; padding-block: 0; }
+iframe[title*="st_folium"] { height: clamp(400px, 100vh - 315px, 900px) !important; }
 </style>"""
 
 
@@ -37,11 +46,14 @@ def _navigation() -> Any:
     return st.navigation([*map(page, PAGES), alias], position="top")
 
 
-def run() -> None:
+def run(first: Callable[[], None]) -> None:
+    """Show the present page. What `first` puts before it takes no room."""
     st.set_page_config(layout="wide", initial_sidebar_state=330)
     current = _navigation()
     st.set_page_config(page_title=f"{current.title} · StopLoc")
-    st.markdown(_STYLE, unsafe_allow_html=True)
+    with st.container(key="unseen"):
+        st.markdown(_STYLE, unsafe_allow_html=True)
+        first()
     try:
         current.run()
     except Exception:

@@ -2,72 +2,58 @@
 
 import streamlit as st
 
-from stoploc.errors import StopLocError
 from stoploc.phrases import amount, count, percent
 from stoploc.plan import Plan
 from stoploc.plots.charts import front_chart
-from stoploc.plots.scenes import plan_scene
-from stoploc.problem import Problem
 from stoploc.ui import results, session
-from stoploc.ui.map_view import HEIGHT, show_map
 from stoploc.ui.solving import planning
-from stoploc.ui.text import show_error
+from stoploc.ui.steer_view import choices_sentence, steering_map
 
 
-def show_front(today: Problem) -> None:
-    values = session.current().values
-    problem = session.planned_problem(today)
+def show_front() -> None:
+    work = session.current()
+    request = work.request("bicriteria", {"goal": "k", "k": None})
     top = st.container().empty()
-    try:
-        whole = planning(top, problem, "bicriteria")
-    except StopLocError as error:
-        with top:
-            show_error(error)
+
+    def picked() -> Plan:
+        whole = planning(top, request)
+        k = work.values["k"] if work.values["front_k"] is None else work.values["front_k"]
+        return whole.front_plan(min(max(k, whole.front[0].new_stops), whole.front[-1].new_stops))
+
+    if not (plan := results.shown_in(top, picked)):
         return
-    last = len(whole.front) - 1
-    k = min(values.get("front_k", values["k"]), last)
-    plan = whole.front_plan(k)
-    with top.container(gap="xsmall"):
-        results.headline(plan)
-        results.figures(plan, today)
+    whole, k = planning(top, request), plan.options["k"]
+    first, last = whole.front[0].new_stops, whole.front[-1].new_stops
+    with st.container(horizontal=True, vertical_alignment="center", key="steering_bar"):
+        st.caption(f"{_reading(whole, k)} {choices_sentence()}", width="stretch")
+        results.save_button(plan)
     chart, on_map = st.columns([2, 3])
     with chart:
-        st.plotly_chart(
-            front_chart(whole, k, HEIGHT - 170),
-            config={"displayModeBar": False},
-            key="front",
-            on_select=_pick,
-            selection_mode="points",
-        )
-        if last:
+        results.clickable(front_chart(whole, k), "front", lambda x: work.set("front_k", int(x)))
+        if last > first:
             st.session_state["front_slider"] = k
             st.slider(
                 "New stops: click the curve, or slide",
-                0,
+                first,
                 last,
                 key="front_slider",
-                on_change=lambda: values.update(front_k=st.session_state["front_slider"]),
+                on_change=lambda: work.set("front_k", st.session_state["front_slider"]),
                 help="Each point is the most people that so many new stops can cover.",
             )
-        st.caption(_reading(whole, k))
     with on_map:
-        show_map(plan_scene(plan), "front_map")
+        steering_map(plan, "front_map")
     results.details(plan)
-
-
-def _pick() -> None:
-    for point in st.session_state["front"]["selection"]["points"][-1:]:
-        session.current().values["front_k"] = int(point["x"])
 
 
 def _reading(whole: Plan, k: int) -> str:
     front, total = whole.front, whole.figures.total_weight
     end = front[-1]
-    if not end.new_stops:
+    if len(front) == 1:
         return "No new stop can cover anyone more at this radius, so there is nothing to trade."
     share = percent(end.covered_weight / total)
     reach = f"Covering everyone in reach ({share}) takes {count(end.new_stops, 'stop')}."
     if k == end.new_stops:
         return reach
-    more = amount(front[k + 1].covered_weight - front[k].covered_weight)
+    here, following = front[k - front[0].new_stops :][:2]
+    more = amount(following.covered_weight - here.covered_weight)
     return f"One more stop would cover {more} more people. {reach}"

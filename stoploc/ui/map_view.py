@@ -1,42 +1,45 @@
 """Puts a scene on the page, with Leaflet served by this server rather than from the internet."""
 
 from collections.abc import Callable
-from importlib.util import find_spec
-from pathlib import Path
+from typing import Any, Literal
 
 import streamlit.components.v1 as components
 from streamlit_folium import st_folium
 
-from stoploc.plots.maps import base_map, scene_group
+from stoploc.plots.maps import base_map, leaflet_folder, scene_group
 from stoploc.plots.scenes import Scene
 from stoploc.ui import session
+from stoploc.ui.workspace import Workspace
 
-HEIGHT = 580  # px
-
-
-def _leaflet_address() -> str:
-    """Serve django-leaflet's copy of Leaflet as a component's folder. Django is never imported."""
-    spec = find_spec("leaflet")
-    assert spec is not None and spec.origin is not None, "django-leaflet is not installed"
-    folder = Path(spec.origin).parent / "static" / "leaflet"
-    return f"../{components.declare_component('leaflet', path=folder).name}"
+HEIGHT = 580  # px, until the page's style fits the map to the window
 
 
-def show_map(scene: Scene, key: str, on_draw: Callable[[], None] | None = None) -> None:
-    """With `on_draw` the map has drawing tools, and reports to the session state under `key`."""
-    workspace = session.current().workspace
+def dressed(scene: Scene, workspace: Workspace) -> Scene:
+    """The scene with the workspace's view, credit and streets."""
     scene.view = workspace.view
     if workspace.sample:
         scene.tiles, scene.credit = workspace.sample.real_place, workspace.sample.credit
     if streets := workspace.streets:
         scene.underlay("Streets", streets.lines, streets.crs, color="#c9ccce", weight=1.5)
+    return scene
+
+
+def show_map(
+    scene: Scene,
+    key: str,
+    tools: Literal["", "draw", "steer"] = "",
+    on_change: Callable[[], None] | None = None,
+    answer: Any = None,
+) -> None:
+    """What is done with the `tools` is reported to the session state under `key`."""
+    leaflet = f"../{components.declare_component('leaflet', path=leaflet_folder()).name}"
     # A base map that changed would be mounted afresh, and lose its view and its drawings.
     st_folium(
-        base_map(_leaflet_address(), drawing=on_draw is not None),
-        feature_group_to_add=scene_group(scene),
+        base_map(leaflet, tools),
+        feature_group_to_add=scene_group(dressed(scene, session.current().workspace), answer),
         key=key,
         height=HEIGHT,
         use_container_width=True,
-        returned_objects=["all_drawings"] if on_draw else [],
-        on_change=on_draw,
+        returned_objects=["all_drawings"] if tools == "draw" else [],
+        on_change=on_change,
     )

@@ -1,34 +1,54 @@
 """The Plan page's main part."""
 
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
 import streamlit as st
 
+from stoploc.by_hand import measure_plan
 from stoploc.errors import StopLocError
-from stoploc.models import MODELS
+from stoploc.models import BY_HAND
 from stoploc.plan import Plan
-from stoploc.plots.scenes import plan_scene
-from stoploc.problem import Problem
-from stoploc.solving import solve
+from stoploc.rules import Rules
+from stoploc.sentences import cost_sentence
 from stoploc.ui import results, session
-from stoploc.ui.map_view import show_map
-from stoploc.ui.settings import model_options
 from stoploc.ui.solving import planning
-from stoploc.ui.text import literal
+from stoploc.ui.steer_view import choices_sentence, steering_map, undo_and_clear
+
+HINT = "Click a stop to see why it is there. Drag a new one to move it."
 
 
-def show_plan(today: Problem) -> None:
-    values = session.current().values
-    problem = today if MODELS[values["model"]].needs_existing else session.planned_problem(today)
+def present_plan(slot: Any) -> Plan:
+    """The plan made by hand, if there is one, or else the chosen model's."""
+    work = session.current()
+    if work.steering.hand:
+        return measure_plan(work.steering.hand, work.problem())
+    return results.even_if_partial(slot, work.request())
+
+
+def show_plan() -> None:
+    work = session.current()
     # The map keeps its place on the page whatever stands above it, or it would be mounted afresh.
     top = st.container().empty()
-    try:
-        plan: Plan | None = planning(top, problem, values["model"], **model_options(values))
-    except StopLocError as error:
-        plan = None
-        top.warning(f"{literal(str(error))} The map shows no new stops.", icon=":material/warning:")
-    if plan:
-        with top.container(gap="xsmall"):
-            results.headline(plan)
-            results.figures(plan, today)
-    show_map(plan_scene(plan or solve(problem, "bicriteria", k=0)), "plan_map")
+    plan = results.shown_in(top, lambda: present_plan(top))
+    with st.container(horizontal=True, vertical_alignment="center", key="steering_bar"):
+        status = st.container().empty()
+        if work.steering.hand:
+            about = "Keeps your pinned stops and forbidden areas, and plans the other stops anew."
+            label = "Optimise around my choices"
+            st.button(label, type="primary", on_click=work.optimise, help=about)
+        undo_and_clear()
+        if plan:
+            results.save_button(plan)
+    status.caption(choices_sentence() or HINT)
+    steering_map(plan or results.only_the_choices(), "plan_map", "plan")
     if plan:
         results.details(plan)
+    if plan and plan.problem.rules and plan.model != BY_HAND:
+        request = work.request()
+        with suppress(StopLocError):
+            free = planning(
+                status, replace(request, problem=replace(request.problem, rules=Rules()))
+            )
+            status.markdown(f"{choices_sentence()} **{cost_sentence(plan, free)}**")

@@ -1,44 +1,90 @@
 """A plan on the page: the answer, its figures, its tables and its downloads."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
-from stoploc.comparison import compare, unreachable
-from stoploc.evaluation import evaluate
+from stoploc import tables
+from stoploc.by_hand import plan_by_hand
+from stoploc.comparison import compare
+from stoploc.errors import InputError, NoPlanError, StopLocError
 from stoploc.io.plan_file import plan_geojson
 from stoploc.io.stop_table import stops_csv
+from stoploc.models import BY_HAND, MODELS
 from stoploc.phrases import count, distance, percent
 from stoploc.plan import Plan
 from stoploc.plots.charts import generations_chart
-from stoploc.problem import Problem
+from stoploc.plots.plan_charts import groups_chart
+from stoploc.room import room_of
+from stoploc.rules import Rules
 from stoploc.sentences import answer_sentence, halts_sentence, proof_sentence
 from stoploc.ui import session
+from stoploc.ui.solving import planning
 from stoploc.ui.text import literal
+from stoploc.ui.work import Request, remeasured
 
 CHART = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 
 
-def headline(plan: Plan) -> None:
+def even_if_partial(slot: Any, request: Request) -> Plan:
+    """The request's plan, or the one that serves all whom the rules do not leave out."""
+    try:
+        return planning(slot, request)
+    except NoPlanError as error:
+        if error.plan is None:
+            raise
+        return remeasured(error.plan, request.problem)
+
+
+def shown_in(slot: Any, solve: Callable[[], Plan]) -> Plan | None:
+    """Fill `slot` with the plan's answer and figures, or with why there is none."""
+    try:
+        plan = solve()
+    except StopLocError as error:
+        slot.warning(literal(str(error)), icon=":material/warning:")
+        return None
+    with slot.container(gap="xsmall"):
+        _headline(plan)
+        _figures(plan)
+    return plan
+
+
+def only_the_choices() -> Plan:
+    """What a map shows in place of a plan that does not exist: today, with pins and areas."""
+    problem = session.current().problem()
+    try:
+        return plan_by_hand(problem, room_of(problem).pinned)
+    except InputError:
+        return plan_by_hand(replace(problem, rules=Rules(forbidden=problem.rules.forbidden)))
+
+
+def _headline(plan: Plan) -> None:
     st.subheader(answer_sentence(plan), anchor=False)
-    proved = plan.status == "optimal"
-    badge = ":green-badge[:material/verified: Proved]" if proved else ":orange-badge[Not proved]"
-    proof = proof_sentence(plan).removeprefix("Proved best" if proved else "Not proved best: ")
-    proof = f"The best plan{proof}" if proved else proof[0].upper() + proof[1:]
-    hurried = not proved and plan.solve_seconds > 0.4 * session.current().values["time_limit"]
-    advice = " A longer time limit, under Search, may close the gap." * hurried
-    st.caption(
-        f"{badge} {proof}{advice} &ensp;·&ensp; {literal(session.current().workspace.title)}"
-    )
+    work, proof = session.current(), proof_sentence(plan)
+    if plan.status == "optimal":
+        proof = proof.replace(
+            "Proved best", ":green-badge[:material/verified: Proved] The best plan"
+        )
+    elif plan.model == BY_HAND:
+        proof = f":blue-badge[:material/edit: Your plan] {proof}"
+    elif proof.startswith("Not "):
+        proof = proof.removeprefix("Not proved best: ")
+        exact = plan.options.get("method") != "genetic"
+        advice = " A longer time limit, under Search, may close the gap." * exact
+        proof = f":orange-badge[Not proved] {proof[0].upper()}{proof[1:]}{advice}"
+    st.caption(f"{proof} &ensp;·&ensp; {literal(work.workspace.title)}")
     for note in plan.notes:
         st.warning(literal(note), icon=":material/warning:")
 
 
-def figures(plan: Plan, today: Problem) -> None:
+def _figures(plan: Plan) -> None:
     """The plan's figures, each with its change from today's network."""
-    existing, kept = len(today.network.stop_xy), len(plan.problem.network.stop_xy)
-    compared = compare(evaluate(today), existing, plan.figures, kept)
+    compared = compare(plan)
     for column, figure in zip(st.columns(len(compared)), compared, strict=True):
         column.metric(
             figure.label,
@@ -52,6 +98,32 @@ def figures(plan: Plan, today: Problem) -> None:
         )
 
 
+def save_button(plan: Plan) -> None:
+    work = session.current()
+    usual = "My plan" if plan.model == BY_HAND else MODELS[plan.model].question
+
+    def save() -> None:
+        name = work.save(st.session_state["save_name"].strip() or usual, plan)
+        st.session_state["saving"] = False
+        st.toast(f"Saved as “{literal(name)}”. See the Compare page.", icon=":material/check:")
+
+    box = st.popover("Save", icon=":material/bookmark:", key="saving", on_change="rerun")
+    with box, st.form("save", border=False, clear_on_submit=True):
+        st.text_input("Name of this plan", key="save_name", placeholder=usual)
+        st.form_submit_button("Save to compare", type="primary", on_click=save)
+
+
+def clickable(figure: go.Figure, key: str, on_click: Callable[[float], None]) -> None:
+    """A chart that hands the x of a clicked point to `on_click`."""
+
+    def pick() -> None:
+        for point in st.session_state[key]["selection"]["points"][-1:]:
+            on_click(point["x"])
+
+    config = {"displayModeBar": False}
+    st.plotly_chart(figure, config=config, key=key, on_select=pick, selection_mode="points")
+
+
 def details(plan: Plan) -> None:
     """What stands below the map."""
     if halts := halts_sentence(plan.problem):
@@ -62,11 +134,18 @@ def details(plan: Plan) -> None:
         st.caption(f"By generation {len(plan.history) - 1:,} it has {reached} of the exact value.")
         st.plotly_chart(generations_chart(plan), config=CHART, key="generations_chart")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.subheader("New stops", anchor=False)
+        st.subheader("Stops" if plan.figures.closed_stops else "New stops", anchor=False)
         _download("Download plan (GeoJSON)", partial(plan_geojson, plan), "plan.geojson")
-        _download("Download stops (CSV)", partial(stops_csv, plan), "stops.csv")
-    _stop_table(plan)
-    _unreachable_table(plan)
+        if len(plan.stops):
+            _download("Download stops (CSV)", partial(stops_csv, plan), "stops.csv")
+    _stop_tables(plan)
+    if rows := tables.unreachable_rows(plan):
+        radius = distance(plan.problem.radius)
+        with st.expander(f"Unreachable: {count(len(rows), 'place')} over {radius} from the track"):
+            table(rows)
+    if plan.problem.demand.groups:
+        st.subheader("Coverage by group", anchor=False)
+        st.plotly_chart(groups_chart(plan), config={"displayModeBar": False}, key="groups_chart")
 
 
 def _download(label: str, content: partial[str], name: str) -> None:
@@ -76,36 +155,22 @@ def _download(label: str, content: partial[str], name: str) -> None:
     )
 
 
-def _stop_table(plan: Plan) -> None:
-    if not plan.figures.new_stops:
-        st.write("This plan has no new stop.")
+def _stop_tables(plan: Plan) -> None:
+    if len(plan.stops):
+        table(tables.new_stop_rows(plan))
+        st.caption(
+            "Positions count from the start of the link. A stop may slide between the two limits "
+            "without anybody losing cover, if the other stops stay where they are."
+        )
+    elif not plan.figures.closed_stops:
+        st.write("This plan changes no stop.")
+    table(tables.closed_stop_rows(plan))
+
+
+def table(rows: tables.Rows) -> None:
+    if not rows:
         return
-    rows = [
-        {
-            "Name": stop.name,
-            "People newly covered": stop.newly_covered_weight,
-            "On the link": plan.problem.network.link_name(stop.link),
-            "Position (m)": round(stop.offset),
-            "May slide from (m)": round(stop.slide_from),
-            "to (m)": round(stop.slide_to),
-        }
-        for stop in plan.figures.new_stops
-    ]
-    _table(pd.DataFrame(rows))
-    st.caption(
-        "Positions count from the start of the link. A stop may slide between the two limits "
-        "without anybody losing cover, if the other stops stay where they are."
-    )
-
-
-def _unreachable_table(plan: Plan) -> None:
-    if rows := unreachable(plan):
-        radius = distance(plan.problem.radius)
-        with st.expander(f"Unreachable: {count(len(rows), 'place')} over {radius} from the track"):
-            _table(pd.DataFrame(rows, columns=["Name", "People", "Radius that would reach it (m)"]))
-
-
-def _table(table: pd.DataFrame) -> None:
+    frame = pd.DataFrame(rows)
     number = st.column_config.NumberColumn(format="localized")
-    config = dict.fromkeys(table.select_dtypes("number").columns, number)
-    st.dataframe(table, hide_index=True, column_config=config)
+    config = dict.fromkeys(frame.select_dtypes("number").columns, number)
+    st.dataframe(frame, hide_index=True, column_config=config)

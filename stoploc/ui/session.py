@@ -1,87 +1,76 @@
-"""All that is kept for one visitor between reruns and pages."""
+"""Keeps each visitor's work between reruns, pages and reloads.
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+A reload starts a new Streamlit session. A cookie with the old session's secret lets it begin with a
+copy of that session's work, which stays in this process's memory only.
+"""
+
+import secrets
+import threading
+import time
 
 import streamlit as st
 
 from stoploc.errors import InputError
-from stoploc.plan import Plan
 from stoploc.problem import Problem
 from stoploc.samples import samples
 from stoploc.ui import frame
-from stoploc.ui.settings import first_values, preset_values, problem_with
-from stoploc.ui.text import show_error
-from stoploc.ui.workspace import Workspace, sample_workspace, token
+from stoploc.ui.text import literal
+from stoploc.ui.work import Work
 
-MOST_UNDO = 20
+COOKIE = "stoploc"
+MOST_KEPT = 100  # sessions
+KEPT_FOR = 7 * 24 * 3600  # s since the last use
+# Tabs share the cookie, so each writes its own secret whenever it may be about to be reloaded.
+_SCRIPT = """<script>(() => {{
+    const cookie = "{name}={secret}; path=/; SameSite=Strict; max-age={age}";
+    const write = () => {{ document.cookie = cookie; }};
+    for (const event of ["focus", "beforeunload", "pagehide"]) addEventListener(event, write);
+    write();
+}})();</script>"""
 
-
-@dataclass
-class Session:
-    workspace: Workspace = field(default_factory=Workspace)
-    values: dict[str, Any] = field(default_factory=first_values)
-    earlier: list[Workspace] = field(default_factory=list)
-    plans: dict[Any, Plan] = field(default_factory=dict)
-    sweeps: dict[Any, Any] = field(default_factory=dict)
-    # Controls, drawing map and tables hold their state in the browser. A new key resets them.
-    controls_key: str = field(default_factory=token)
-    map_key: str = field(default_factory=token)
-    table_key: str = field(default_factory=token)
-
-    def change(self, workspace: Workspace, *, by: str = "") -> None:
-        """Take new data. `by` is "map" or "table" if that one already shows the change."""
-        self.earlier = [*self.earlier, self.workspace][-MOST_UNDO:]
-        self._show(workspace, by)
-
-    def undo(self) -> None:
-        if self.earlier:
-            self._show(self.earlier.pop(), "")
-
-    def _show(self, workspace: Workspace, by: str) -> None:
-        if not by and (workspace.drawings or self.workspace.drawings):
-            self.map_key = token()
-        if by != "table":
-            self.table_key = token()
-        self.workspace = workspace
-
-    def use_sample(self, name: str) -> None:
-        sample = samples()[name]
-        self.change(replace(sample_workspace(name), view=token()))
-        self.set_values({**preset_values(sample.settings), "k": sample.k, "from_scratch": False})
-        self.values.pop("front_k", None)
-
-    def set_values(self, values: dict[str, Any]) -> None:
-        """Change settings other than through their own controls."""
-        self.values.update(values)
-        self.controls_key = token()
+_kept: dict[str, tuple[float, Work]] = {}
+_lock = threading.Lock()
 
 
-def current() -> Session:
-    if "session" not in st.session_state:
-        session = st.session_state["session"] = Session()
-        session.use_sample(next(iter(samples())))
-        session.earlier.clear()
-    return st.session_state["session"]  # type: ignore[no-any-return]
+def current() -> Work:
+    if "work" not in st.session_state:
+        with _lock:
+            _, earlier = _kept.get(st.context.cookies.get(COOKIE, ""), (0, None))
+        if earlier is None:
+            earlier = Work()
+            earlier.use_sample(next(iter(samples())))
+            earlier.earlier.clear()
+        st.session_state["work"] = earlier.copy()
+    return st.session_state["work"]  # type: ignore[no-any-return]
+
+
+def replace_work(work: Work) -> None:
+    st.session_state["work"] = work
+    _register()
+
+
+def keep_for_reload() -> None:
+    script = _SCRIPT.format(name=COOKIE, secret=_register(), age=KEPT_FOR)
+    st.html(script, unsafe_allow_javascript=True)
+
+
+def _register() -> str:
+    secret: str = st.session_state.setdefault("secret", secrets.token_urlsafe(24))
+    work, now = current(), time.monotonic()
+    with _lock:
+        _kept.pop(secret, None)
+        _kept[secret] = now, work
+        for old, (used, _) in list(_kept.items()):
+            if len(_kept) > MOST_KEPT or now - used > KEPT_FOR:
+                del _kept[old]
+    return secret
 
 
 def todays_problem() -> Problem:
     """The data at the present settings. If something is missing, says so and ends the page."""
-    session = current()
     try:
-        inputs = session.workspace.inputs
+        return current().problem()
     except InputError as error:
-        show_error(error)
-    else:
-        if inputs and inputs.network and inputs.demand:
-            return problem_with(inputs.problem(), session.values)
-        parts = {"a line": inputs and inputs.network, "demand points": inputs and inputs.demand}
-        missing = " and ".join(name for name, part in parts.items() if not part)
-        st.info(f"A plan needs {missing}. Upload or draw what is missing, or pick a sample.")
+        st.info(literal(str(error)))
     st.page_link(frame.page("data"), label="Go to the data")
     st.stop()
-
-
-def planned_problem(today: Problem) -> Problem:
-    """The problem to solve: today's, or the same from scratch."""
-    return today.without_existing_stops() if current().values["from_scratch"] else today

@@ -1,15 +1,16 @@
 """The settings that the sliders move: their ranges and words, and the problem that they make."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
-from stoploc.models import MODELS
+from stoploc.errors import InputError, check_count, check_number
+from stoploc.models import BUILDING, MODELS
 from stoploc.models.solution import Options
 from stoploc.passengers import Passengers
-from stoploc.presets import Preset
+from stoploc.presets import DEFAULTS, Preset
 from stoploc.problem import Problem
 from stoploc.vehicle import Vehicle
 
@@ -43,7 +44,7 @@ SLIDERS = {
     ),
     "acceleration": Slider("Acceleration (m/s²)", "How fast the vehicle gains speed.", _RATES),
     "deceleration": Slider("Deceleration (m/s²)", "How hard the vehicle brakes.", _RATES),
-    "dwell": Slider("Dwell time (s)", "Time standing at each new stop.", _steps(0, (180, 5))),
+    "dwell": Slider("Dwell time (s)", "Time standing at a stop.", _steps(0, (180, 5))),
     "k": Slider(
         "New stops, at most",
         "How many stops you can build.",
@@ -54,6 +55,22 @@ SLIDERS = {
         "People to cover (%)",
         "Of all people, those who are covered today among them.",
         _steps(1, (100, 1)),
+        scale=100,
+    ),
+    "min_spacing": Slider(
+        "Minimum spacing (m)",
+        "The least distance along the track from a new stop to any other stop. 0 for none.",
+        _steps(0, (500, 25), (1000, 50), (3000, 250), (10_000, 500)),
+    ),
+    "max_spacing": Slider(
+        "Maximum spacing (m)",
+        "No gap between two stops may grow beyond this, along the track. 0 for no limit.",
+        (0, *_steps(200, (1000, 50), (3000, 250), (10_000, 500), (40_000, 2500))),
+    ),
+    "lose": Slider(
+        "People who may lose cover (%)",
+        "Of those who are within the radius of a stop today.",
+        _steps(0, (1, 0.1), (5, 0.5), (20, 1), (50, 5)),
         scale=100,
     ),
     "ridership": Slider(
@@ -113,23 +130,66 @@ def first_values() -> dict[str, Any]:
         "from_scratch": False,
         "time_limit": 20.0,
         "typed": False,
+        "min_spacing": 0.0,
+        "lose": 0.0,
+        "max_spacing": 0.0,
+        "keep_junctions": True,
+        "front_k": None,
+        "close_k": None,
+        "what_if": "radius",
+        "title": "Stop plan",
     }
 
 
+# The settings that leave a plan made by hand as it is.
+MEASURING = {
+    *("radius", "speed", "acceleration", "deceleration", "dwell", "min_spacing", "typed", "title"),
+    *("lose", "max_spacing", "keep_junctions", "move", "front_k", "close_k", "time_limit"),
+}
+
+
+def checked_values(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings from a file. Those that it lacks are as on a first visit."""
+    usual = {**first_values(), **preset_values(DEFAULTS), "k": 1}
+    values = {name: stored.get(name, default) for name, default in usual.items()}
+    for name, value in values.items():
+        if name in SLIDERS:
+            check_number(name, value, zero=not SLIDERS[name].steps[0], most=1e6)
+        elif name.endswith("_k") and value is not None:
+            check_count(name, value)
+        elif type(value) is not type(usual[name]):
+            raise InputError(f"The setting {name} cannot be {value!r}.")
+    if values["model"] not in BUILDING or values["goal"] not in ("k", "share"):
+        raise InputError("It asks for a model that does not exist.")
+    Passengers(**{field.name: values[field.name] for field in fields(Passengers)})
+    for model in MODELS:
+        for goal in ("k", "share"):
+            Options(seed=values["seed"], **model_options({**values, "model": model, "goal": goal}))
+    return values
+
+
 def problem_with(problem: Problem, values: Mapping[str, Any]) -> Problem:
-    return Problem(
-        problem.network,
-        problem.demand,
+    return replace(
+        problem,
         radius=values["radius"],
         vehicle=Vehicle(**{field.name: values[field.name] for field in fields(Vehicle)}),
         passengers=Passengers(**{field.name: values[field.name] for field in fields(Passengers)}),
-        notes=problem.notes,
     )
 
 
 def model_options(values: Mapping[str, Any]) -> dict[str, Any]:
     """The chosen model's own options."""
     names = MODELS[values["model"]].options
+    if values["model"] == "thin-out":
+        goal = {"lose": values["lose"]} if values["close_k"] is None else {"k": values["close_k"]}
+        limits = {name: values[name] for name in ("keep_junctions", "move")}
+        return {
+            "lose": None,
+            "k": None,
+            **goal,
+            "max_spacing": values["max_spacing"] or None,
+            **limits,
+        }
     if "share" in names:
         names = (values["goal"],)
     return {name: values[name] for name in names}

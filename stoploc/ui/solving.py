@@ -1,54 +1,85 @@
-"""Solves for a page: with progress, and only when something that matters has changed."""
+"""Solves for a page: with progress and a way to stop, and only when something has changed."""
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from threading import Event
 from typing import Any
 
-from stoploc.models import MODELS
+import streamlit as st
+
+from stoploc.errors import StopLocError
 from stoploc.plan import Plan
-from stoploc.problem import Problem
 from stoploc.solving import solve
 from stoploc.ui import session
+from stoploc.ui.jobs import Job, Task
+from stoploc.ui.work import Request, remeasured
 
-MOST_PLANS = 40
-
-
-def remember(store: dict[Any, Any], key: Any, value: Any, most: int) -> None:
-    """Keep the `most` entries that were used last."""
-    store.pop(key, None)
-    store[key] = value
-    for old in list(store)[:-most]:
-        del store[old]
+QUICK = 0.6  # s: an answer that comes sooner needs no progress bar
 
 
-def plan_for(
-    problem: Problem,
-    model: str,
-    progress: Callable[[str], None],
-    time_limit: float | None = None,
-    **options: Any,
-) -> Plan:
-    visitor = session.current()
-    limit, seed = time_limit or visitor.values["time_limit"], visitor.values["seed"]
-    reads = tuple(getattr(problem, name) for name in MODELS[model].reads)
-    key = (problem.network, problem.demand, model, reads, tuple(options.items()), limit, seed)
-    plan = visitor.plans.get(key)
-    if plan is None:
-        plan = solve(problem, model, time_limit=limit, seed=seed, progress=progress, **options)
-    elif plan.problem != problem:
-        plan = replace(plan, problem=problem)  # the same stops, measured anew
-    remember(visitor.plans, key, plan, MOST_PLANS)
+def result_of(
+    slot: Any, key: Any, task: Task, share: Callable[[Job], float], note: str = ""
+) -> Any:
+    """The task's result, kept under `key`. Meanwhile `slot` shows the `share` that is done."""
+    work = session.current()
+    while key not in work.results:
+        job: Job | None = st.session_state.get("job")
+        if job is None or job.key != key or job.abandoned:
+            job = st.session_state["job"] = Job(key, task, job)
+        if not job.wait(max(job.began + QUICK - time.monotonic(), 0)):
+            _watch(slot, job, share, note)
+        if not job.abandoned:
+            del st.session_state["job"]
+            try:
+                work.remember(key, job.result())
+            except StopLocError as error:
+                work.remember(key, error)
+    result = work.results[key]
+    work.remember(key, result)
+    if isinstance(result, StopLocError):
+        raise result.with_traceback(None)
+    return result
+
+
+def _watch(slot: Any, job: Job, share: Callable[[Job], float], note: str) -> None:
+    row = slot.container(horizontal=True, vertical_alignment="bottom")
+    bar = row.empty()
+    about = "Ends the search, and keeps the best that was found."
+    row.button(
+        "Stop", icon=":material/stop:", key=f"stop_{id(job)}", help=about, on_click=job.cancel.set
+    )
+    while True:
+        # Streamlit ends a stale run at such a call; the next one then replaces the job.
+        line = "Stopping" if job.cancel.is_set() else job.line
+        bar.progress(min(share(job), 1.0), f"{line} ({time.monotonic() - job.began:.0f} s{note})")
+        if job.wait(0.2):
+            break
+    slot.empty()
+
+
+def planning(slot: Any, request: Request) -> Plan:
+    """Solve with a progress bar in `slot`, which the caller may then fill with the answer."""
+    limit = request.options["time_limit"]
+
+    def task(progress: Callable[[str], None], cancel: Event) -> Plan:
+        return solve(
+            request.problem, request.model, progress=progress, cancel=cancel, **request.options
+        )
+
+    def share(job: Job) -> float:
+        return float((time.monotonic() - job.began) / limit)
+
+    found = result_of(slot, request.key, task, share, f" of at most {limit:g} s")
+    plan = remeasured(found, request.problem)
+    session.current().remember(request.key, plan)
     return plan
 
 
-def planning(slot: Any, problem: Problem, model: str, **options: Any) -> Plan:
-    """Solve with a progress bar in `slot`, which the caller then fills with the answer."""
-    began, limit = time.monotonic(), session.current().values["time_limit"]
+def planning_many(slot: Any, key: Any, task: Task) -> Any:
+    """The same for a task whose lines of progress begin "Plan 3 of 9"."""
 
-    def show(line: str) -> None:
-        # Streamlit ends a stale run at such a call, so moving a slider does not pile up work.
-        spent = time.monotonic() - began
-        slot.progress(min(spent / limit, 1.0), f"{line} ({spent:.0f} s of at most {limit:g} s)")
+    def share(job: Job) -> float:
+        words = job.line.replace(".", " ").split()
+        return (int(words[1]) - 1) / int(words[3]) if words[0] == "Plan" else 0.0
 
-    return plan_for(problem, model, show, **options)
+    return result_of(slot, key, task, share)

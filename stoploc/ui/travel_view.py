@@ -1,35 +1,39 @@
 """The Travel time page's main part."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from stoploc.errors import StopLocError
 from stoploc.evaluation import link_times
-from stoploc.models import MODELS
+from stoploc.models import BUILDING
 from stoploc.phrases import count, distance, duration
 from stoploc.plan import Plan
-from stoploc.plots.charts import hop_chart, speed_chart, sweep_chart
+from stoploc.plots.charts import hop_chart, running_time_chart, speed_chart
 from stoploc.problem import Problem
-from stoploc.sentences import halts_sentence
+from stoploc.sentences import covers_all, halts_sentence
 from stoploc.stops import Stops
-from stoploc.sweeps import COMPARED, SweepPoint, by_acceleration, by_radius, sweep
+from stoploc.sweeps import solve_each
 from stoploc.ui import session
-from stoploc.ui.results import CHART
-from stoploc.ui.settings import model_options
-from stoploc.ui.solving import plan_for, planning, remember
+from stoploc.ui.results import CHART, even_if_partial
+from stoploc.ui.solving import planning_many
 from stoploc.ui.text import show_error
+from stoploc.ui.what_if_view import SWEEP_SHARE, wanted
 from stoploc.vehicle import KMH
 
-SMALL = 500  # demand points and links: up to here, the sweeps run unasked
-SWEEP_SHARE = 0.25  # of the time limit, for each plan of a sweep
+COMPARED = ("covering", "travel-time")
+RADIUS_FACTORS = (0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4)
+ACCELERATIONS = (0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 5.0)  # m/s²
 
 
-def show_travel_time(today: Problem) -> None:
-    problem = session.planned_problem(today)
+def show_travel_time() -> None:
+    work = session.current()
     try:
         top = st.container().empty()
-        fewest, fastest = (planning(top, problem, model) for model in COMPARED)
+        fewest, fastest = (even_if_partial(top, work.request(model)) for model in COMPARED)
+        problem = fewest.problem
         with top.container(gap="xsmall"):
             _headline(fewest, fastest)
         left, right = st.columns(2, gap="large")
@@ -52,7 +56,12 @@ def _headline(fewest: Plan, fastest: Plan) -> None:
     )
     unproved = any(plan.status != "optimal" for plan in (fewest, fastest))
     doubt = "They are the best found within the time limit, and not proved best. " * unproved
-    st.caption(f"Both cover everyone in reach. {doubt}{halts_sentence(fewest.problem) or ''}")
+    both = (
+        "Both cover everyone in reach."
+        if covers_all(fewest)
+        else "Your rules leave some people out."
+    )
+    st.caption(f"{both} {doubt}{halts_sentence(fewest.problem) or ''}")
 
 
 def _hop_time(problem: Problem) -> None:
@@ -73,17 +82,17 @@ def _speed_profile(problem: Problem) -> None:
     with st.container(horizontal=True):
         models = [
             name
-            for name, model in MODELS.items()
+            for name, model in BUILDING.items()
             if len(network.stop_xy) or not model.needs_existing
         ]
         model = st.selectbox(
             "Plan",
             models,
             index=models.index(values["model"]) if values["model"] in models else 0,
-            format_func=lambda name: MODELS[name].question,
+            format_func=lambda name: BUILDING[name].question,
             help="With the settings of the Plan page.",
         )
-        plan = planning(chart, problem, model, **model_options({**values, "model": model}))
+        plan = even_if_partial(chart, session.current().request(model))
         new = np.bincount(plan.stops.link, minlength=len(network.links))
         link = st.selectbox(
             "Link",
@@ -99,24 +108,26 @@ def _speed_profile(problem: Problem) -> None:
 
 
 def _sweeps(problem: Problem) -> None:
-    visitor = session.current()
-    key = (problem, visitor.values["time_limit"])
-    points = visitor.sweeps.get(key)
-    slot = st.container().empty()
-    if points is None:
-        small = max(len(problem.demand), len(problem.network.links)) <= SMALL
-        label = "Compare the two plans over radius and acceleration"
-        if not (
-            small or slot.button(label, help="Solves about thirty plans, which takes a while.")
-        ):
-            return
-        points = _run_sweeps(problem, slot)
-        remember(visitor.sweeps, key, points, most=8)
-    left, right = slot.container().columns(2, gap="large")
-    hollow = " Hollow points are not proved best." * any(not p.proved for ps in points for p in ps)
+    """The travel-time paper's experiment, in which deceleration equals acceleration."""
+    limit = session.current().values["time_limit"] * SWEEP_SHARE
+    key = ("experiment", problem, limit)
+    if not wanted(problem, key, "Compare the two plans over radius and acceleration"):
+        return
+    radii = [problem.radius * factor for factor in RADIUS_FACTORS]
+    vehicles = [replace(problem.vehicle, acceleration=a, deceleration=a) for a in ACCELERATIONS]
+    cases = [replace(problem, radius=radius) for radius in radii]
+    cases += [replace(problem, vehicle=vehicle) for vehicle in vehicles]
+    runs = [(case, model, {"time_limit": limit}) for case in cases for model in COMPARED]
+    plans = planning_many(st.empty(), key, partial(solve_each, runs))
+    own = {model: plans[turn :: len(COMPARED)] for turn, model in enumerate(COMPARED)}
+    by_radius = {model: found[: len(radii)] for model, found in own.items()}
+    by_rate = {model: found[len(radii) :] for model, found in own.items()}
+    left, right = st.columns(2, gap="large")
+    hollow = " Hollow points are not proved best." * any(p and p.status != "optimal" for p in plans)
     with left:
         st.markdown("**Running time against the radius**")
-        st.plotly_chart(sweep_chart(points[0], "Radius (m)"), config=CHART, key="radius_chart")
+        figure = running_time_chart(radii, by_radius, "Radius (m)")
+        st.plotly_chart(figure, config=CHART, key="radius_chart")
         st.caption(
             "A larger radius lets stops be shared, but also brings more places into reach, "
             f"so the time can rise as well as fall.{hollow}"
@@ -124,27 +135,11 @@ def _sweeps(problem: Problem) -> None:
     with right:
         st.markdown("**Running time against the acceleration**")
         floor = problem.network.lengths.sum() / (problem.vehicle.speed * KMH)
-        figure = sweep_chart(points[1], "Acceleration and deceleration (m/s²)", floor)
+        figure = running_time_chart(
+            ACCELERATIONS, by_rate, "Acceleration and deceleration (m/s²)", floor
+        )
         st.plotly_chart(figure, config=CHART, key="acceleration_chart")
         st.caption(
             "The quicker the vehicle, the less the places of the stops matter. "
             f"What remains above the dashed line in the end is dwell time.{hollow}"
         )
-
-
-def _run_sweeps(problem: Problem, slot: DeltaGenerator) -> list[list[SweepPoint]]:
-    cases = [by_radius(problem), by_acceleration(problem)]
-    limit = session.current().values["time_limit"] * SWEEP_SHARE
-    done, total = 0, len(COMPARED) * sum(map(len, cases))
-
-    def show(line: str = "") -> None:
-        slot.progress(done / total, f"Plan {done + 1} of {total}. {line}")
-
-    def solve(case: Problem, model: str) -> Plan:
-        nonlocal done
-        show()
-        plan = plan_for(case, model, show, limit)
-        done += 1
-        return plan
-
-    return [list(sweep(own, solve)) for own in cases]

@@ -28,17 +28,27 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
-    """A new visitor's page, which reaches loopback only and may ask for nothing but map tiles."""
-    context = browser.new_context(viewport={"width": 1440, "height": 900})
-    context.set_default_timeout(PATIENCE * 1000)
-    hosts, errors = set(), []
-    context.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
-    context.on("weberror", lambda error: errors.append(str(error.error)))
-    yield context.new_page()
-    context.close()
+def new_page(browser):
+    """Makes a new visitor's page. It reaches loopback only, and may ask for map tiles alone."""
+    contexts, hosts, errors = [], set(), []
+
+    def make():
+        contexts.append(context := browser.new_context(viewport={"width": 1440, "height": 900}))
+        context.set_default_timeout(PATIENCE * 1000)
+        context.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+        context.on("weberror", lambda error: errors.append(str(error.error)))
+        return context.new_page()
+
+    yield make
+    for context in contexts:
+        context.close()
     assert hosts <= {None, "127.0.0.1", "tile.openstreetmap.org"}
     assert errors == []
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()
 
 
 @pytest.fixture(scope="package")

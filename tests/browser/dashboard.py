@@ -51,6 +51,7 @@ class Dashboard:
     def __init__(self, page, address):
         self.page, self.address = page, address
         self.map = page.frame_locator("iframe[title*=st_folium]")
+        self.main = page.get_by_test_id("stMain")
         self.headline = page.get_by_test_id("stMain").get_by_role("heading").first
 
     def open(self, path=""):
@@ -113,6 +114,7 @@ class Dashboard:
         """The downloaded plan: its `stoploc` member, and its features by kind."""
         document = json.loads(self.download("Download plan"))
         kinds = {"new_stop": [], "existing_stop": [], "link": [], "demand": []}
+        kinds |= {"closed_stop": [], "forbidden_area": []}
         for feature in document["features"]:
             properties = {**feature["properties"], "at": feature["geometry"]["coordinates"]}
             kinds[properties["kind"]].append(properties)
@@ -160,6 +162,32 @@ class Dashboard:
             self.hover(place)
             self.page.mouse.click(*self.pixel(*place))
             self.rest()
+
+    def pick(self, chart, point):
+        """Click a point of the chart with this key."""
+        marker = self.page.locator(f".st-key-{chart} .scatterlayer .trace .point").nth(point)
+        marker.scroll_into_view_if_needed()
+        box = marker.bounding_box()
+        at = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(*at, steps=3)
+        self.page.wait_for_timeout(200)
+        self.page.mouse.click(*at)
+        self.rest()
+
+    def popup(self, place, button):
+        self.tap(place)
+        self.map.get_by_role("button", name=button, exact=True).click()
+        self.rest()
+
+    def save(self, name):
+        self.page.get_by_role("button", name="Save").first.click()
+        self.rest()
+        self.type("Name of this plan", name)
+
+    def cells(self, table=0):
+        """The text of a table, by rows."""
+        rows = self.page.get_by_test_id("stDataFrame").nth(table).locator("tbody tr")
+        return [row.locator("td").all_text_contents() for row in rows.all()]
 
     def edit_cell(self, row, across, text):
         """Type into the visible table's cell that lies `across` of the way over a row."""

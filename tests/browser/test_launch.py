@@ -33,6 +33,10 @@ def test_the_command_opens_a_solved_sample_from_any_folder(page, tmp_path, monke
     [
         ("plan", "People covered"),
         ("data", "52 demand points"),
+        ("thin_out", "Who walks farther"),
+        ("what_if", "Click a point to load its setting"),
+        ("compare", "No plan is saved yet"),
+        ("project", "Download report"),
         ("trade_offs", "One more stop would cover"),
         ("travel_time", "Running time against the acceleration"),
     ],
@@ -40,4 +44,4 @@ def test_the_command_opens_a_solved_sample_from_any_folder(page, tmp_path, monke
 def test_every_page_opens_from_a_cold_link(cold_app, path, text):
     cold_app.open(path)
     expect(cold_app.page.get_by_test_id("stMain")).to_contain_text(text)
-    expect(cold_app.page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_count(4)
+    expect(cold_app.page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_count(8)

@@ -49,6 +49,8 @@ def test_the_file_is_plain_geojson_in_degrees(problem, tmp_path):
         ("covering", {}, True),
         ("travel-time", {}, False),
         ("bicriteria", {}, False),
+        ("thin-out", {"lose": 0.3, "front": True}, False),
+        ("thin-out", {"lose": 0.3, "move": True}, False),
         ("bicriteria", {"k": 0}, True),
         ("access", {"k": np.int64(3)}, False),
         ("saved-time", {"method": "genetic", "generations": 20}, False),
@@ -60,7 +62,16 @@ def test_a_plan_loads_back_whole(tmp_path, sample, model, options, from_scratch)
     path = saved(plan, tmp_path)
     text, loaded = path.read_bytes(), read_plan(path)
     assert loaded.figures.new_stops == plan.figures.new_stops
-    for name in ("objective", "bound", "status", "options", "front", "history", "summary"):
+    for name in (
+        "objective",
+        "bound",
+        "status",
+        "options",
+        "front",
+        "closings",
+        "history",
+        "summary",
+    ):
         assert getattr(loaded, name) == getattr(plan, name)
     assert saved(loaded, tmp_path).read_bytes() == text
 

@@ -97,6 +97,17 @@ def test_an_unclear_weight_column_is_asked_for_and_can_be_named():
         demand(text, "staff")
 
 
+def test_other_columns_of_counts_become_groups():
+    text = (
+        "x,y,population,Older people,jobs,zip code,area (km2),change,note\n1,2,30,6,,88212,4,-2,x"
+    )
+    layer = demand(f"{text}\n3,4,50,9,70,88213,5,1,7")
+    assert {name: counts.tolist() for name, counts in layer.groups.items()} == {
+        "Older people": [6, 9],
+        "jobs": [0, 70],
+    }
+
+
 def test_without_a_weight_column_each_point_counts_one_and_the_others_are_named():
     layer = demand("id,x,y,jobs\n7,1,2,50\n")
     assert layer.weights.tolist() == [1]

@@ -3,7 +3,7 @@
 import pytest
 
 from stoploc import NoPlanError, solve
-from stoploc.models import bicriteria
+from stoploc.optimize import fronts
 from tests import brute_force
 from tests.brute_force import circle_crossings, dense_grid
 from tests.cases import SEEDS, random_problem
@@ -50,7 +50,7 @@ def test_the_whole_front_has_every_efficient_point_with_its_plan(seed):
 @pytest.mark.parametrize("one_program", [False, True])
 def test_either_end_of_the_front_is_efficient(seed, one_program, monkeypatch):
     if one_program:
-        monkeypatch.setattr(bicriteria, "is_quick", lambda matrix: False)
+        monkeypatch.setattr(fronts, "is_quick", lambda matrix: False)
     problem = random_problem(seed)
     best = brute_force.front(problem, circle_crossings(problem))
     total = problem.demand.weights.sum()

@@ -106,7 +106,7 @@ def test_when_nothing_is_in_reach_the_plan_is_empty(model):
     "model, options, cause",
     [
         ("cover", {}, "no model 'cover'"),
-        ("covering", {"k": 3}, "for bicriteria and access"),
+        ("covering", {"k": 3}, "for bicriteria, access and thin-out"),
         ("covering", {"radius": 3}, "no option 'radius'"),
         ("access", {}, "give k"),
         ("access", {"k": -1}, "whole number"),

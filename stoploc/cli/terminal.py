@@ -12,8 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from stoploc.comparison import compare, unreachable
-from stoploc.evaluation import evaluate
+from stoploc.comparison import compare, farther_sentence, groups, unreachable
 from stoploc.io.loading import Inputs
 from stoploc.phrases import amount, percent
 from stoploc.plan import Plan
@@ -79,14 +78,18 @@ def input_report(facts: dict[str, Any]) -> str:
 
 
 def plan_report(plan: Plan) -> str:
-    existing = len(plan.problem.network.stop_xy)
-    compared = compare(evaluate(plan.problem), existing, plan.figures, existing)
-    rows = [(f.label, f.say(f.today), f.say(f.planned), f.change or "") for f in compared]
+    rows = [(f.label, f.say(f.today), f.say(f.planned), f.change or "") for f in compare(plan)]
+    covered = [(name, *map(amount, counts)) for name, *counts in groups(plan)]
+    closed = [(name or "(no name)",) for name in plan.figures.closed_stops]
     parts = [
         plan.summary,
         _table(("", "Today", "Plan", "Change"), rows),
         halts_sentence(plan.problem),
+        _table(("Group", "In all", "Covered today", "With the plan"), covered),
         _front_table(plan),
+        _closings_table(plan),
+        _table(("Closed stop",), closed),
+        farther_sentence(plan) if closed else "",
         _stop_table(plan),
         _unreachable_table(plan),
     ]
@@ -104,6 +107,15 @@ def _front_table(plan: Plan) -> str:
         for point in plan.front
     ]
     return _table(("New stops", "People covered", "Share", "Proved"), rows)
+
+
+def _closings_table(plan: Plan) -> str:
+    rows = [
+        (str(point.closed_stops), amount(point.lost_weight), "yes" if point.proved else "no")
+        for point in plan.closings
+    ]
+    first = max(sum(not point.lost_weight for point in plan.closings) - 1, 0)
+    return _table(("Stops fewer", "People lose cover", "Proved"), rows[first:])
 
 
 def _stop_table(plan: Plan) -> str:

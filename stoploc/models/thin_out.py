@@ -1,0 +1,260 @@
+"""Thinning out (stop balancing): close as many stops as can go, or move them as well.
+
+Choosing the stops that stay is maximal covering of the people who are covered today. What must
+hold, such as the maximum spacing, enters as points that outweigh all the people together.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from stoploc.arrays import Floats, Ints, Mask, split_by, sum_by
+from stoploc.candidates import grid
+from stoploc.conflicts import check_pins
+from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.errors import InputError, NoPlanError
+from stoploc.evaluation import evaluate
+from stoploc.models.solution import ClosingPoint, Options, Solution
+from stoploc.network import closure_of, existing_places, segments_of, with_closed
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.fronts import Front, one_end, whole_front
+from stoploc.optimize.matrices import row_entries
+from stoploc.optimize.max_cover import ROUNDING, covered_weight, simplify
+from stoploc.optimize.spaced_cover import SpacedCover
+from stoploc.phrases import amount, count, distance
+from stoploc.problem import Problem
+from stoploc.room import room_of
+from stoploc.runs import Runs
+from stoploc.sliding import settle
+from stoploc.stops import Stops, in_track_order, joined
+
+GRID_STEPS = 8  # places within one maximum spacing, for stops that move
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """Which columns get a stop. Rows of `covers` are `points`; each row of `needs` must have one.
+
+    With no column chosen, `spare` stops fewer than today are left. `lost` is the weight that
+    loses cover whatever is chosen.
+    """
+
+    points: Ints
+    weights: Floats
+    covers: csr_array
+    needs: csr_array
+    spare: int
+    lost: float = 0.0
+    cliques: csr_array | None = None
+
+    @property
+    def heavy(self) -> float:
+        return float(np.ceil(self.weights.sum()) + 1)
+
+    @property
+    def total(self) -> float:
+        return float(self.weights.sum()) + self.heavy * self.needs.shape[0]
+
+    def stacked(self) -> tuple[csr_array, Floats]:
+        weights = np.append(self.weights, np.full(self.needs.shape[0], self.heavy))
+        return vstack([self.covers, self.needs], format="csr"), weights
+
+
+def solve_thin_out(problem: Problem, options: Options, budget: Budget) -> Solution:
+    network = problem.network
+    if not len(network.stop_xy) or closure_of(network).closed:
+        raise InputError("Thinning out needs today's stops. Give them, and do not ignore them.")
+    was_covered = distance_of(problem).to_existing <= problem.radius + COVER_SLACK
+    allowed = (options.lose or 0) * float(problem.demand.weights[was_covered].sum())
+    if options.move:
+        return _move(problem, options, was_covered, allowed, budget)
+    choice, stops = _closing(problem, options, was_covered)
+    chosen, solution = _choose(choice, options, allowed, budget.part(0.95))
+    chosen = _nearer(problem, choice, stops, _padded(choice, chosen, options), budget)
+    most = solution.bound if options.k is None else options.k
+    rest = with_closed(network, np.delete(stops, chosen))
+    return replace(solution, network=rest, bound=most - len(room_of(problem).pinned))
+
+
+def _kept(problem: Problem, junctions: bool) -> Mask:
+    """The existing stops that must stay: pinned ones, and one at each terminus or junction."""
+    runs = Runs(problem.network, existing_places(problem.network))
+    keep = np.isin(np.arange(len(runs.node)), room_of(problem).kept)
+    needed = (runs.ways <= 1) | (junctions & (runs.ways > 2))
+    ends = np.flatnonzero(needed & ~np.isin(runs.node, runs.node[keep]))
+    keep[ends[np.unique(runs.node[ends], return_index=True)[1]]] = True
+    return keep
+
+
+def _closing(problem: Problem, options: Options, was_covered: Mask) -> tuple[_Choice, Ints]:
+    """The choice among the existing stops that may close, and which these are."""
+    keep, pinned = _kept(problem, options.keep_junctions), room_of(problem).pinned
+    places, measure = existing_places(problem.network), distance_of(problem)
+    points = np.flatnonzero(was_covered & (problem.demand.weights > 0))
+    point, stop = measure.existing_within(points, problem.radius + COVER_SLACK)
+    served = np.isin(np.arange(len(points)), point[keep[stop]])
+    served |= measure.to_nearest(pinned)[0][points] <= problem.radius + COVER_SLACK
+    covers = csr_array((np.ones(len(point), np.int8), (point, stop)), (len(points), len(keep)))
+    free, points = np.flatnonzero(~keep), points[~served]
+    fixed = np.append(keep, np.ones(len(pinned), bool))
+    needs = _needs(problem, joined(places, pinned), None, fixed, options)
+    weights = problem.demand.weights[points]
+    return _Choice(points, weights, covers[~served][:, free], needs, len(free)), free
+
+
+def _needs(
+    problem: Problem, places: Stops, served: Mask | None, fixed: Mask, options: Options
+) -> csr_array:
+    """Rows over the places that are not `fixed`: a stop in each keeps the maximum spacing."""
+    rows: list[list[int]] = []
+    if options.max_spacing:
+        runs = Runs(problem.network, places, served)
+        rows = sorted(map(sorted, runs.too_long(options.max_spacing, fixed)))
+    columns = (np.cumsum(~fixed) - 1)[[place for row in rows for place in row]]
+    starts = np.cumsum([0, *map(len, rows)])
+    return csr_array((np.ones(len(columns), np.int8), columns, starts), (len(rows), (~fixed).sum()))
+
+
+def _move(
+    today: Problem, options: Options, was_covered: Mask, allowed: float, budget: Budget
+) -> Solution:
+    closed = np.flatnonzero(~_kept(today, junctions=True))
+    problem = replace(today, network=with_closed(today.network, closed))
+    check_pins(problem)
+    network, room, measure = problem.network, room_of(problem), distance_of(problem)
+    bare = evaluate(problem, room.pinned).distance_after > problem.radius + COVER_SLACK
+    points = np.flatnonzero(was_covered & bare & (problem.demand.weights > 0))
+    stretches = room.clip(measure.stretches(points, problem.radius + STRETCH_SLACK))
+    places, exact = stretches.overlaps(), not (options.max_spacing or room.spacing.metres)
+    if not exact:
+        step = (options.max_spacing or room.spacing.metres) / GRID_STEPS
+        more = in_track_order(grid(network, step), network.snap(today.network.stop_xy[closed]))
+        places = in_track_order(places, stretches.ends(), room.allowed(more))
+    fixed = joined(existing_places(network), room.pinned)
+    is_fixed = np.arange(len(places) + len(fixed)) >= len(places)
+    if options.max_spacing:  # beyond the last stop, there is no run to keep short
+        places = places[Runs(network, joined(places, fixed), is_fixed).ways[~is_fixed] > 0]
+        is_fixed = is_fixed[-len(places) - len(fixed) :]
+    covers = stretches.matrix(places, len(points))
+    reachable = np.diff(covers.indptr) > 0
+    choice = _Choice(
+        points[reachable],
+        problem.demand.weights[points[reachable]],
+        covers[reachable],
+        _needs(problem, joined(places, fixed), is_fixed, is_fixed, options),
+        len(closed) - len(room.pinned),
+        float(problem.demand.weights[points[~reachable]].sum()),
+        room.spacing.cliques(places) if room.spacing.metres else None,
+    )
+    chosen, solution = _choose(choice, options, allowed, budget.part(0.95))
+    stops = places[chosen]
+    if not options.max_spacing:
+        stops = settle(
+            problem, stops, choice.points, stretches.of(np.flatnonzero(reachable)), budget
+        )
+    candidates = None if exact else len(places)
+    return replace(solution, stops=stops, network=network, candidates=candidates)
+
+
+def _choose(
+    choice: _Choice, options: Options, allowed: float, budget: Budget
+) -> tuple[Ints, Solution]:
+    """The columns to keep, and a solution that lacks only its stops."""
+    matrix, weights = choice.stacked()
+    k = None if options.k is None else max(choice.spare - options.k, 0)
+    slack = min(allowed - choice.lost, choice.heavy - 1)
+    target = None if k is not None else choice.total * (1 - ROUNDING) - max(slack, 0)
+    first, front = budget.part(0.5 if options.front else 1), None
+    if choice.cliques is None:
+        matrix, weights, kept = simplify(matrix, weights, first.part(0.5))
+        chosen, bound, fewest = one_end(matrix, weights, k, target, first)
+        front = whole_front(matrix, weights, budget) if options.front else None
+    else:
+        cover, kept = SpacedCover(matrix, weights, choice.cliques), np.arange(matrix.shape[1])
+        chosen, bound, fewest = cover.one_end(k, target, first)
+        front = cover.front(budget) if options.front else None
+    weight = covered_weight(matrix, weights, chosen)
+    short = choice.total - weight
+    if options.k is not None and (options.k > choice.spare or short >= choice.heavy - 0.5):
+        raise NoPlanError(
+            f"No way was found to do with {count(options.k, 'stop')} fewer: termini, pinned stops "
+            "and the maximum spacing need more. Close fewer, or relax one of these."
+        )
+    if target is not None and (weight < target or slack < -ROUNDING * choice.lost):
+        raise NoPlanError(_shortfall(choice, options, short))
+    solution = Solution(
+        stops=Stops(),
+        bound=choice.spare - (fewest if options.k is None else len(chosen)),
+        proved=weight >= bound * (1 - ROUNDING) and (k is not None or fewest >= len(chosen)),
+        closings=() if front is None else _closings(choice, front),
+    )
+    return kept[chosen], solution
+
+
+def _shortfall(choice: _Choice, options: Options, short: float) -> str:
+    if short >= choice.heavy - 0.5:
+        return (
+            f"No stops were found that keep both the maximum spacing of "
+            f"{distance(options.max_spacing or 0)} and the minimum spacing. Move the two apart."
+        )
+    return (
+        f"With the forbidden areas and the minimum spacing, the stops cannot move without "
+        f"{amount(choice.lost + short)} people losing cover. Allow for that, or relax a rule."
+    )
+
+
+def _closings(choice: _Choice, front: Front) -> tuple[ClosingPoint, ...]:
+    points = []
+    for closed in range(choice.spare + 1):
+        k = min(choice.spare - closed, len(front.values) - 1)
+        short, least = (max(choice.total - float(w[k]), 0) for w in (front.values, front.bounds))
+        if short >= choice.heavy - 0.5:
+            break
+        short *= short > choice.total * ROUNDING
+        least = short if short - least <= choice.total * ROUNDING else least
+        points.append(ClosingPoint(closed, choice.lost + short, choice.lost + least))
+    return tuple(points)
+
+
+def _padded(choice: _Choice, chosen: Ints, options: Options) -> Ints:
+    """More stops than `k` may be able to close at no loss: keep those that reach most people."""
+    if options.k is None:
+        return chosen
+    others = np.argsort(-(choice.weights @ choice.covers), kind="stable")
+    others = others[~np.isin(others, chosen)]
+    return np.append(chosen, others[: choice.spare - options.k - len(chosen)])
+
+
+def _nearer(problem: Problem, choice: _Choice, stops: Ints, chosen: Ints, budget: Budget) -> Ints:
+    """Swap a stop that stays for one that closes, where nobody loses and walks get shorter."""
+    measure, weights = distance_of(problem), problem.demand.weights
+    points, reach = np.flatnonzero(weights > 0), 3 * problem.radius
+    point, stop = measure.existing_within(points, reach)
+    places = existing_places(problem.network)[stop]
+    segment = segments_of(problem.network).at(places.link, places.offset)
+    gain = weights[points[point]] * (reach - measure.between(points[point], segment, places.offset))
+    pairs_of, by_point = split_by(stop, len(problem.network.stop_xy)), split_by(point, len(points))
+    stays = ~np.isin(np.arange(len(pairs_of)), np.delete(stops, chosen))
+    rows = choice.stacked()[0].astype(float)
+    columns, times = rows.T.tocsr(), rows @ stays[stops].astype(float)
+
+    def worth(candidate: int) -> float:
+        """What one more stop adds to those that stay."""
+        own = pairs_of[candidate]
+        best = [gain[by_point[p]][stays[stop[by_point[p]]]].max(initial=0) for p in point[own]]
+        return float(np.maximum(gain[own] - best, 0).sum())
+
+    for column in [*chosen.tolist()] * 2:
+        own = row_entries(columns, column)
+        if budget.expired or not stays[stops[column]] or not len(alone := own[times[own] == 1]):
+            continue
+        held = sum_by(rows[alone].indices, rows[alone].data, len(stops))
+        stays[stops[column]] = False
+        best = max(
+            [column, *np.flatnonzero(held == len(alone))], key=lambda c: worth(int(stops[c]))
+        )
+        stays[stops[best]] = True
+        times[own] -= 1
+        times[row_entries(columns, best)] += 1
+    return np.flatnonzero(stays[stops])

@@ -1,0 +1,72 @@
+"""A map of what differs between two plans."""
+
+from itertools import repeat
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from stoploc.arrays import Floats
+from stoploc.distances import COVER_SLACK
+from stoploc.phrases import amount, distance
+from stoploc.plan import Plan
+from stoploc.plots import scenes
+from stoploc.plots.palette import BLUE, GREY, INK, RED
+from stoploc.plots.scenes import Scene
+from stoploc.projection import convert
+
+SAME_STOP = 25.0  # m
+
+
+def difference_scene(first: Plan, second: Plan) -> Scene:
+    """Stops and cover that only the first plan (A) or the second (B) has."""
+    network, demand = first.problem.network, first.problem.demand
+    scene = Scene(hint="Dot size: people")
+    scenes.add_track(scene, network)
+    if np.array_equal(demand.xy, second.problem.demand.xy):
+        a, b = (p.figures.distance_after for p in (first, second))
+        in_a, in_b = (d <= p.problem.radius + COVER_SLACK for d, p in ((a, first), (b, second)))
+        for name, which, colour, opacity in (
+            ("Covered in neither", ~in_a & ~in_b, GREY, 0.0),
+            ("Covered in both", in_a & in_b, GREY, 0.3),
+            ("Covered in A only", in_a & ~in_b, BLUE, 0.6),
+            ("Covered in B only", in_b & ~in_a, RED, 0.6),
+        ):
+            points = np.flatnonzero(which)
+            details = [
+                f"{amount(demand.weights[p])} people. A: {distance(a[p])}, B: {distance(b[p])}"
+                for p in points
+            ]
+            items = scenes.demand_items(demand, network.crs, points, details)
+            scene.add(
+                name, "dot", items, color=colour, weight=1, fillColor=colour, fillOpacity=opacity
+            )
+    (xy_a, names_a), (xy_b, names_b) = (
+        _all_stops(plan, str(network.crs)) for plan in (first, second)
+    )
+    shared_a, shared_b = (
+        KDTree(o).query(xy)[0] <= SAME_STOP for xy, o in ((xy_a, xy_b), (xy_b, xy_a))
+    )
+    for name, shape, xy, names, fill in (
+        ("Stop in both", "square", xy_a[shared_a], names_a[shared_a], "#fff"),
+        ("Stop in A only", "triangle", xy_a[~shared_a], names_a[~shared_a], BLUE),
+        ("Stop in B only", "diamond", xy_b[~shared_b], names_b[~shared_b], RED),
+    ):
+        places, differs = scenes.on_map(xy, network.crs), fill != "#fff"
+        items = list(
+            zip(places, repeat(scenes.marker_size(len(xy)) + differs), names, repeat(name))
+        )
+        outline = "#fff" if differs else INK
+        scene.add(name, shape, items, color=outline, weight=1.5, fillColor=fill, fillOpacity=1)
+        scene.name(places, names, strong=differs)
+    scene.labels.sort(key=lambda label: not label[2])
+    scenes.widen(scene, scenes.on_map(demand.xy, network.crs))
+    return scene
+
+
+def _all_stops(plan: Plan, crs: str) -> tuple[Floats, np.ndarray]:
+    network = plan.problem.network
+    xy = np.vstack([network.stop_xy, network.locate(plan.stops.link, plan.stops.offset)])
+    names = [*network.stop_names, *(stop.name for stop in plan.figures.new_stops)]
+    placed = convert(xy, str(network.crs), crs)
+    there = np.isfinite(placed.sum(axis=1))
+    return placed[there], np.array([name or "Stop" for name in names], dtype=object)[there]

@@ -1,0 +1,148 @@
+"""Plotly charts that set plans beside each other, or beside today."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from stoploc.comparison import groups
+from stoploc.evaluation import todays
+from stoploc.plan import Plan
+from stoploc.plots.charts import DASHED, empty_figure, mark_chosen
+from stoploc.plots.palette import BLUE, GREY
+from stoploc.runs import spacings
+from stoploc.stops import Stops
+
+
+@dataclass(frozen=True)
+class Measure:
+    of: Callable[[Plan], float]
+    form: str
+
+
+MEASURES = {
+    "New stops": Measure(lambda plan: len(plan.stops), ",.0f"),
+    "People covered": Measure(lambda plan: plan.figures.covered_weight, ",.0f"),
+    "Mean distance (m)": Measure(lambda plan: plan.figures.mean_distance, ",.0f"),
+    "Running time against today (min)": Measure(lambda plan: plan.figures.added_time / 60, "+,.1f"),
+}
+
+
+def _values(measure: Measure, plans: Sequence[Plan]) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in map(measure.of, plans)]
+
+
+def scenarios_chart(plans: Mapping[str, Plan]) -> go.Figure:
+    """A bar for each plan, in a panel for each measure."""
+    figure = make_subplots(1, len(MEASURES), shared_yaxes=True, subplot_titles=list(MEASURES))
+    rows, listed = list(range(len(plans))), list(plans.values())
+    colours = [BLUE if len(p.stops) or p.figures.closed_stops else GREY for p in listed]
+    for column, measure in enumerate(MEASURES.values(), start=1):
+        figure.add_bar(
+            x=_values(measure, listed),
+            y=rows,
+            orientation="h",
+            marker_color=colours,
+            texttemplate=f"%{{x:{measure.form}}}",
+            textangle=0,
+            hoverinfo="skip",
+            cliponaxis=False,
+            row=1,
+            col=column,
+        )
+    names = [escape(name[:40], quote=False) for name in plans]
+    figure.update_yaxes(tickvals=rows, ticktext=names, autorange="reversed", showgrid=False)
+    figure.update_xaxes(visible=False).update_annotations(font_size=13)
+    margin = {"l": 10, "r": 30, "t": 30, "b": 10}
+    return figure.update_layout(
+        showlegend=False, height=60 + 34 * len(rows), margin=margin, dragmode=False
+    )
+
+
+def groups_chart(plan: Plan) -> go.Figure:
+    """The share of each group that is covered, today and with the plan."""
+    rows = [row for row in groups(plan) if row[1]]
+    figure = empty_figure("Covered (%)", "", 110 + 56 * len(rows))
+    for name, column, colour in (("Today", 2, GREY), ("With the plan", 3, BLUE)):
+        shares = [100 * float(row[column]) / row[1] for row in rows]
+        figure.add_bar(
+            x=shares, name=name, orientation="h", marker_color=colour, texttemplate="%{x:.1f}%"
+        )
+    names = [escape(row[0][:40], quote=False) for row in rows]
+    figure.update_yaxes(tickvals=list(range(len(rows))), ticktext=names, autorange="reversed")
+    return figure.update_xaxes(range=[0, 100]).update_layout(hovermode=False, dragmode=False)
+
+
+def what_if_chart(
+    values: Sequence[float], plans: Sequence[Plan], title: str, chosen: float | None
+) -> go.Figure:
+    """Each measure against a setting. Hollow points are not proved."""
+    figure = make_subplots(2, 2, subplot_titles=list(MEASURES), vertical_spacing=0.2)
+    symbols = ["circle" if plan.status == "optimal" else "circle-open" for plan in plans]
+    for panel, measure in enumerate(MEASURES.values()):
+        place = {"row": 1 + panel // 2, "col": 1 + panel % 2}
+        figure.add_scatter(
+            x=values,
+            y=_values(measure, plans),
+            mode="lines+markers",
+            line={"color": BLUE},
+            marker={"size": 9, "symbol": symbols},
+            unselected={"marker": {"opacity": 1}},
+            hovertemplate=f"%{{y:{measure.form}}}<extra></extra>",
+            **place,
+        )
+        if chosen is not None and min(values) <= chosen <= max(values):
+            figure.add_vline(x=chosen, line=DASHED, **place)
+    plain = {"separatethousands": True, "exponentformat": "none"}
+    figure.update_xaxes(title=title, **plain).update_yaxes(**plain).update_annotations(font_size=14)
+    margin = {"l": 10, "r": 10, "t": 30, "b": 10}
+    return figure.update_layout(
+        showlegend=False, height=520, margin=margin, hovermode="x", dragmode=False
+    )
+
+
+def closings_chart(whole: Plan, chosen: Plan) -> go.Figure:
+    """People who lose cover against stops closed. Hollow points are not proved."""
+    figure = empty_figure("Stops fewer than today", "People who lose cover")
+    points = whole.closings
+    stops = [point.closed_stops for point in points]
+    figure.add_scatter(
+        x=stops,
+        y=[point.lost_weight for point in points],
+        name="Least loss" + " found (hollow: not proved)" * any(not p.proved for p in points),
+        mode="lines+markers",
+        line={"color": BLUE},
+        marker={
+            "size": 9 if len(stops) < 60 else 4,
+            "symbol": ["circle" if point.proved else "circle-open" for point in points],
+        },
+        unselected={"marker": {"opacity": 1}},
+        hovertemplate="%{y:,.0f} people<extra></extra>",
+    )
+    return mark_chosen(figure, chosen.objective, chosen.figures.lost_weight, len(stops))
+
+
+def spacing_chart(plan: Plan) -> go.Figure:
+    """How far apart neighbouring stops are, today and with the plan."""
+    figure = empty_figure("Distance between neighbouring stops (m)", "Pairs of stops")
+    before = spacings(todays(plan.problem).network, Stops())
+    after = spacings(plan.problem.network, plan.stops)
+    rough = max(np.append(before, after).max(initial=0) / 14, 1)
+    unit = 10 ** math.floor(math.log10(rough))
+    step = unit * next(factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
+    edges = np.arange(0, 14 * rough + 2 * step, step)
+    spans = [f"{edge:,.0f} to {edge + step:,.0f} m" for edge in edges]
+    for name, metres, colour in (("Today", before, GREY), ("With the plan", after, BLUE)):
+        figure.add_bar(
+            x=edges[:-1] + step / 2,
+            y=np.histogram(metres, edges)[0],
+            name=f"{name}: mean {metres.mean():,.0f} m" if len(metres) else name,
+            marker_color=colour,
+            customdata=spans,
+            hovertemplate="%{customdata}: %{y}<extra></extra>",
+        )
+    return figure.update_layout(hovermode="closest", bargap=0.1)

@@ -1,0 +1,120 @@
+// Steering a plan on the map. Each gesture goes to `send` as an event; the server answers with a scene.
+function stoplocSteer(map, view, send) {
+  const AREA = { color: "#aa3377", weight: 2, fillOpacity: 0.15 };
+  const HINTS = { add: "Click where the stop should be. It snaps to the track.", move: "Click where the stop should go." };
+  // For what is clicked, in each mode of the scene: the buttons of its popup.
+  const ACTIONS = {
+    plan: {
+      new: { pin: "Pin", move: "Move", remove: "Remove" },
+      pinned: { unpin: "Unpin", move: "Move", remove: "Remove" },
+      area: { allow: "Remove this area" },
+    },
+    thin: {
+      existing: { pin: "Always keep" },
+      closed: { pin: "Keep this stop" },
+      kept: { unpin: "May close" },
+      area: { allow: "Remove this area" },
+    },
+  };
+  const marks = L.layerGroup().addTo(map);
+  const tools = L.DomUtil.create("div", "leaflet-bar stoploc-tools");
+  const hint = L.DomUtil.create("div", "stoploc-hint", map.getContainer());
+  const polygon = new L.Draw.Polygon(map, { shapeOptions: AREA, ...stoplocHandles() });
+  const events = [];
+  let mode = "", tool = null, asked = null, dragged = null, busyUntil = 0;
+
+  // The last few are sent each time, since the server may skip a message.
+  function emit(action, details) {
+    const id = Date.now().toString(36) + Math.random().toString(36).slice(2, 6);
+    events.push({ id, action, ...details });
+    send(events.slice(-10));
+    return id;
+  }
+  const place = ({ lat, lng }) => [lng, lat];
+
+  function use(next) {
+    tool = next;
+    polygon[tool?.action === "forbid" ? "enable" : "disable"]();
+    hint.textContent = HINTS[tool?.action] || "";
+    map.getContainer().classList.toggle("stoploc-aiming", Boolean(tool));
+    for (const link of tools.children) link.classList.toggle("active", link.dataset.action === tool?.action);
+    map.closePopup();
+  }
+
+  for (const [action, title] of [["add", "Add stop"], ["forbid", "Forbid area"]]) {
+    const link = Object.assign(view.text("a", title, tools), { href: "#", title, role: "button" });
+    link.dataset.action = action;
+    L.DomEvent.on(link, "click", (event) => {
+      L.DomEvent.stop(event);
+      use(tool?.action === action ? null : { action });
+    });
+  }
+  L.DomEvent.disableClickPropagation(tools);
+  Object.assign(L.control({ position: "topleft" }), { onAdd: () => tools }).addTo(map);
+  document.addEventListener("keydown", ({ key }) => { if (key === "Escape") use(null); });
+
+  map.on("draw:created", ({ layer }) => {
+    emit("forbid", { corners: layer.getLatLngs()[0].map(place) });
+    layer.addTo(view.sketches);
+    busyUntil = Date.now() + 300;
+    use(null);
+  });
+  map.on("click", ({ latlng }) => {
+    if (!HINTS[tool?.action]) return;
+    emit(tool.action, { at: tool.at, to: place(latlng) });
+    use(null);
+  });
+
+  view.painted.on("click", ({ propagatedFrom: layer, latlng }) => {
+    const { role, title, detail } = layer.options;
+    if (tool || !role || Date.now() < busyUntil) return;
+    const at = layer.getLatLng?.() || latlng, box = L.DomUtil.create("div", "stoploc-why");
+    view.text("strong", title, box);
+    const body = view.text("div", detail, box);
+    for (const [action, label] of Object.entries(ACTIONS[mode]?.[role] || {})) {
+      view.text("button", label, box).onclick = (event) => {
+        L.DomEvent.stop(event);
+        if (action !== "move") emit(action, { role, at: place(at) });
+        use(action === "move" ? { action, at: place(at) } : null);
+      };
+    }
+    const popup = L.popup({ minWidth: 230, maxWidth: 300, autoPanPaddingTopLeft: [120, 60] });
+    popup.setLatLng(at).setContent(box).openOn(map);
+    if (role !== "area" && role !== "closed") asked = { id: emit("why", { role, at: place(at) }), body, popup };
+  });
+  map.on("popupopen", () => view.painted.closeTooltip());
+  map.on("popupclose", () => marks.clearLayers());
+
+  view.painted.on("mousedown", ({ propagatedFrom: layer, containerPoint }) => {
+    if (tool || !ACTIONS[mode]?.[layer.options.role]?.move) return;
+    dragged = { layer, at: layer.getLatLng(), start: containerPoint, far: false };
+    map.dragging.disable();
+  });
+  map.on("mousemove", ({ latlng, containerPoint }) => {
+    if (dragged && (dragged.far ||= containerPoint.distanceTo(dragged.start) > 4)) dragged.layer.setLatLng(latlng);
+  });
+  document.addEventListener("mouseup", () => {
+    if (dragged?.far) {
+      emit("move", { at: place(dragged.at), to: place(dragged.layer.getLatLng()) });
+      busyUntil = Date.now() + 300;
+      view.invalidate();
+    }
+    dragged = null;
+    map.dragging.enable();
+  });
+
+  view.onShow = (scene) => {
+    mode = scene.steering;
+    tools.style.display = mode === "plan" ? "" : "none";
+    map.closePopup();
+  };
+  view.answer = ({ id, lines, dependent, slide }) => {
+    if (asked?.id !== id || !asked.popup.isOpen()) return;
+    asked.body.replaceChildren();
+    for (const [topic, answer] of lines) view.text("b", answer, view.text("div", topic + ": ", asked.body));
+    asked.popup.update();
+    const style = { color: "#aa3377", interactive: false };
+    L.polyline(slide, { ...style, weight: 7, opacity: 0.45 }).addTo(marks);
+    dependent.forEach((at) => L.circleMarker(at, { ...style, radius: 9, weight: 2, fill: false }).addTo(marks));
+  };
+}

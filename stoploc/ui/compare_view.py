@@ -1,0 +1,144 @@
+"""The Compare page: saved plans beside today and each other."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from stoploc import tables
+from stoploc.by_hand import measure_plan, plan_by_hand
+from stoploc.errors import StopLocError
+from stoploc.evaluation import todays
+from stoploc.models import BUILDING, BY_HAND, MODELS
+from stoploc.phrases import listing
+from stoploc.plan import Plan
+from stoploc.plots.differences import difference_scene
+from stoploc.plots.plan_charts import scenarios_chart
+from stoploc.problem import Problem
+from stoploc.rules import Rules
+from stoploc.sweeps import solve_each
+from stoploc.ui import frame, results, session
+from stoploc.ui.map_view import show_map
+from stoploc.ui.solving import planning_many
+from stoploc.ui.steering import Steering
+from stoploc.ui.text import literal, show_error
+from stoploc.ui.work import TODAY
+
+
+def show_comparison(today: Problem) -> None:
+    work = session.current()
+    with st.container():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader("Your plans beside today", anchor=False)
+            about = "Solves each question with the present data, settings and choices."
+            if st.button(
+                "Run all models", type="primary", icon=":material/play_arrow:", help=about
+            ):
+                st.session_state["running_all"] = True
+        if st.session_state.get("running_all"):
+            _run_all(today)
+    _manage()
+    if not work.scenarios:
+        st.info("No plan is saved yet. Run all models, or use **Save** above any plan's map.")
+        return
+    names = [TODAY, *work.scenarios]
+    with st.sidebar:
+        shown = st.multiselect("Plans to compare", names, names, help="In the table and the chart.")
+        about = "Otherwise each plan is measured with the data and settings that it was saved with."
+        alike = st.toggle("Measure all as set now", help=about)
+    with st.container():
+        plans = {TODAY: plan_by_hand(todays(today)), **_saved(today, alike)}
+        if chosen := {name: plans[name] for name in shown if name in plans}:
+            results.table(tables.scenario_rows(chosen))
+            st.plotly_chart(
+                scenarios_chart(chosen), config={"displayModeBar": False}, key="scenarios"
+            )
+            if rows := tables.group_rows(chosen):
+                st.subheader("Share of each group that is covered", anchor=False)
+                results.table(rows)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader("What differs", anchor=False)
+        first = st.selectbox("Plan A", list(plans), int(len(plans) > 2))
+        second = st.selectbox("Plan B", list(plans), len(plans) - 1)
+    show_map(difference_scene(plans[first], plans[second]), "difference_map")
+
+
+def _run_all(today: Problem) -> None:
+    work = session.current()
+    models = [m for m in BUILDING.values() if len(today.network.stop_xy) or not m.needs_existing]
+    requests = [work.request(model.name) for model in models]
+    runs = [(request.problem, request.model, request.options) for request in requests]
+    key = ("all", today, *(request.key for request in requests))
+    try:
+        plans = planning_many(st.empty(), key, partial(solve_each, runs))
+    except StopLocError as error:
+        plans = []
+        show_error(error)
+    del st.session_state["running_all"], work.results[key]
+    for plan in filter(None, plans):
+        work.save(MODELS[plan.model].question, plan, automatic=True)
+    if missing := [f"“{m.question}”" for m, plan in zip(models, plans, strict=False) if not plan]:
+        st.warning(
+            f"No plan for {listing(missing)}: stopped, or ruled out. The Plan page says why."
+        )
+
+
+def _saved(today: Problem, alike: bool) -> dict[str, Plan]:
+    plans, others = {}, []
+    for name, scenario in session.current().scenarios.items():
+        plan = scenario.plan
+        try:
+            plans[name] = measure_plan(plan, replace(today, rules=Rules())) if alike else plan
+        except StopLocError as error:
+            show_error(f"“{name}” is left out. {error}")
+        if not alike and plan.figures.total_weight != float(today.demand.weights.sum()):
+            others.append(f"“{name}”")
+    if others:
+        st.warning(
+            literal(
+                f"Saved with other demand than today's, and measured on that: {listing(others)}."
+            )
+        )
+    return plans
+
+
+def _manage() -> None:
+    work, state = session.current(), st.session_state
+    with st.sidebar:
+        if work.scenarios:
+            names = list(work.scenarios)
+            known = state.get("managed")
+            name = st.selectbox("Saved plan", names, names.index(known) if known in names else 0)
+            st.text_input(
+                "Name",
+                name,
+                key=f"rename_{name}",
+                on_change=lambda: state.update(managed=work.rename(name, state[f"rename_{name}"])),
+                help="Type a new name, and press Enter.",
+            )
+            with st.container(horizontal=True):
+                about = "Loads its settings, pins and areas. Your data stays as it is."
+                if st.button("Work on it", help=about):
+                    _restore(name)
+                st.button(
+                    "Delete",
+                    on_click=lambda: state.update(deleted=(name, work.scenarios.pop(name))),
+                )
+        if deleted := state.get("deleted"):
+            st.button(
+                f"Bring back {literal(deleted[0])}", icon=":material/undo:", on_click=_bring_back
+            )
+
+
+def _bring_back() -> None:
+    work, (name, scenario) = session.current(), st.session_state.pop("deleted")
+    work.scenarios[work.save(name, scenario.plan)] = scenario
+
+
+def _restore(name: str) -> None:
+    work = session.current()
+    plan = work.scenarios[name].plan
+    work.set_values(work.scenarios[name].values)
+    hand = plan if plan.model == BY_HAND else None
+    work.steer(Steering(replace(plan.problem.rules, min_spacing=0), plan.problem.network.crs, hand))
+    st.switch_page(frame.page("thin_out" if plan.model == "thin-out" else "plan"))

@@ -1,0 +1,105 @@
+"""The Project page: keep the work, open it again, and hand a report on."""
+
+import re
+from functools import partial
+
+import streamlit as st
+
+from stoploc.errors import InputError, StopLocError
+from stoploc.phrases import count
+from stoploc.plan import Plan
+from stoploc.plots.report import report_html
+from stoploc.plots.scenes import plan_scene
+from stoploc.ui import session
+from stoploc.ui.map_view import dressed
+from stoploc.ui.plan_view import present_plan
+from stoploc.ui.project_file import open_project, project_json
+from stoploc.ui.text import literal, show_error
+from stoploc.ui.work import Work
+
+
+def show_keeping() -> None:
+    work = session.current()
+    st.subheader("Keep", anchor=False)
+    key = f"title_{work.controls_key}"
+    st.text_input(
+        "Title",
+        work.values["title"],
+        key=key,
+        on_change=lambda: work.set("title", st.session_state[key]),
+        help="Of the project and its report.",
+    )
+    st.write(
+        f"One file holds your data, drawings, rules, settings and "
+        f"{count(len(work.scenarios), 'saved plan')}."
+    )
+    _download("Download project", partial(project_json, work), ".stoploc.json", "application/json")
+    st.caption("Reloading the page keeps your work. Closing StopLoc does not: download it first.")
+
+
+def show_opening() -> None:
+    st.subheader("Open", anchor=False)
+    about = "A file from Download project. It replaces the present work."
+    file = st.file_uploader("Project file", key="upload_project", help=about, on_change=_open)
+    if file and (outcome := st.session_state.get("opened")):
+        if isinstance(outcome, InputError):
+            show_error(f"{outcome} Nothing was changed.")
+        else:
+            st.success(f"Opened {literal(file.name)}.")
+    if "work_before" in st.session_state:
+        st.button("Go back to what I had", icon=":material/undo:", on_click=_go_back)
+
+
+def _open() -> None:
+    state = st.session_state
+    if file := state["upload_project"]:
+        try:
+            opened = open_project(file.getvalue(), file.name)
+        except InputError as error:
+            state["opened"] = error
+        else:
+            state["opened"], state["work_before"] = True, session.current()
+            session.replace_work(opened)
+
+
+def _go_back() -> None:
+    session.replace_work(st.session_state.pop("work_before"))
+    st.session_state["opened"] = None
+
+
+def show_report() -> None:
+    work = session.current()
+    st.subheader("Hand on", anchor=False)
+    name = st.selectbox(
+        "Report on",
+        ["", *work.scenarios],
+        format_func=lambda name: name or "The plan on the Plan page",
+        help="Your other saved plans are compared with it.",
+    )
+    st.write(
+        "One web page with map, charts, stops, settings and assumptions. It needs no internet."
+    )
+    try:
+        plan = work.scenarios[name].plan if name else present_plan(st.empty())
+    except StopLocError as error:
+        show_error(error)
+    else:
+        _download("Download report", partial(_report, work, plan, name), ".html", "text/html")
+        st.caption(plan.summary)
+
+
+def _report(work: Work, plan: Plan, name: str) -> str:
+    others = {other: s.plan for other, s in work.scenarios.items() if other != name}
+    title = ": ".join(filter(None, [work.values["title"], name])) or "Stop plan"
+    scene = plan_scene(plan)
+    if plan.problem.network.crs == (work.workspace.inputs and work.workspace.inputs.crs):
+        scene = dressed(scene, work.workspace)
+    return report_html(plan, title=title, scene=scene, others=others)
+
+
+def _download(label: str, content: partial[str], suffix: str, mime: str) -> None:
+    stem = re.sub(r"\W+", "-", session.current().values["title"]).strip("-")[:60] or "stop-plan"
+    icon = ":material/download:"
+    st.download_button(
+        label, content, stem + suffix, mime, on_click="ignore", type="primary", icon=icon
+    )

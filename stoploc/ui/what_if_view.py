@@ -1,0 +1,115 @@
+"""The What if page: the chosen model's plans as one setting changes."""
+
+from collections.abc import Callable
+from threading import Event
+
+import numpy as np
+import streamlit as st
+
+from stoploc.errors import StopLocError
+from stoploc.models import MODELS
+from stoploc.phrases import count
+from stoploc.plan import Plan
+from stoploc.plots.plan_charts import what_if_chart
+from stoploc.problem import Problem
+from stoploc.sweeps import sweep
+from stoploc.ui import frame, results, session
+from stoploc.ui.settings import SLIDERS
+from stoploc.ui.solving import planning_many
+from stoploc.ui.text import show_error
+from stoploc.ui.work import Request
+
+SMALL = 500  # demand points and links: up to here, sweeps run unasked
+SWEEP_SHARE = 0.25  # of the time limit, for each plan of a sweep
+STEPS = 12
+SETTINGS = {
+    "radius": "Radius",
+    "speed": "Top speed",
+    "acceleration": "Acceleration",
+    "k": "New stops",
+}
+
+
+def wanted(problem: Problem, key: object, label: str) -> bool:
+    """Whether to run a sweep: a small one at once, and a large one when it is asked for."""
+    if max(len(problem.demand), len(problem.network.links)) <= SMALL:
+        return True
+    if key not in (asked := st.session_state.setdefault("sweeps_asked", set())):
+        st.button(
+            label, on_click=asked.add, args=(key,), help="Solves many plans, which takes a while."
+        )
+    return key in asked
+
+
+def show_what_if() -> None:
+    work = session.current()
+    request, values = work.request(), work.values
+    st.subheader(f"{MODELS[request.model].question}: what if one setting changed?", anchor=False)
+    offered = [name for name in SETTINGS if name != "k" or "k" in request.options]
+    left, right = st.columns(2, gap="large")
+    setting = left.segmented_control(
+        "Change the",
+        offered,
+        default=values["what_if"] if values["what_if"] in offered else "radius",
+        format_func=SETTINGS.__getitem__,
+        required=True,
+        key=f"what_if_{len(offered)}",
+        help="The number of new stops can change where the question has one.",
+    )
+    values["what_if"], spec = setting, SLIDERS[setting]
+    steps = np.array(spec.steps)
+    around = (1, 3 * values["k"]) if setting == "k" else (values[setting] / 2, values[setting] * 2)
+    usual = tuple(float(steps[np.abs(steps - end).argmin()]) for end in around)
+    low, high = right.select_slider(
+        f"{spec.label}: from and to",
+        spec.steps,
+        st.session_state.setdefault(f"range_{setting}_{work.workspace.view}", usual),
+        "{:,g}".format,
+        help=f"Up to {STEPS} plans are solved in this range.",
+    )
+    steps = steps[(steps >= low) & (steps <= high)]
+    tried = steps[np.unique(np.linspace(0, len(steps) - 1, STEPS).round().astype(int))].tolist()
+    tried = list(map(int, tried)) if spec.whole else tried
+    # A click changes the setting itself, which must not start the sweep again.
+    base = work.request(values={setting: tried[0]})
+    key = (setting, *tried, base.problem, base.key)
+    if wanted(request.problem, key, f"Solve {count(len(tried), 'plan')}"):
+        _show_sweep(base, key, setting, tried)
+
+
+def _show_sweep(base: Request, key: object, setting: str, tried: list[float]) -> None:
+    work, spec = session.current(), SLIDERS[setting]
+    options = {**base.options, "time_limit": base.options["time_limit"] * SWEEP_SHARE}
+
+    def task(progress: Callable[[str], None], cancel: Event) -> list[Plan | None]:
+        return sweep(
+            base.problem, base.model, setting, tried, progress=progress, cancel=cancel, **options
+        )
+
+    try:
+        plans = planning_many(st.empty(), key, task)
+    except StopLocError as error:
+        show_error(error)
+        return
+    found = {value: plan for value, plan in zip(tried, plans, strict=True) if plan}
+    if len(found) < len(tried):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            lacking = count(len(tried) - len(found), "value")
+            st.caption(f"No plan for {lacking}: stopped, or ruled out by your choices.")
+            st.button("Solve again", on_click=work.results.pop, args=(key, None))
+    if not found:
+        return
+
+    def load(value: float) -> None:
+        work.set_values({setting: int(value) if spec.whole else value})
+        work.optimise()
+
+    chart = what_if_chart(list(found), list(found.values()), spec.label, work.values[setting])
+    results.clickable(chart, "what_if_chart", load)
+    hollow = " Hollow points are not proved best." * any(
+        p.status != "optimal" for p in found.values()
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        now = f"{spec.label} is now **{work.values[setting]:,g}** (dashed)."
+        st.caption(f"{now} Click a point to load its setting.{hollow}", width="stretch")
+        st.page_link(frame.page("plan"), label="See that plan")

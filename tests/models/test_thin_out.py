@@ -1,0 +1,152 @@
+"""Thinning out against every subset of the stops."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from stoploc import Network, NoPlanError, Rules, Vehicle, solve
+from tests.brute_force import tracks
+from tests.cases import random_problem, straight
+
+SEEDS = range(40)
+
+
+@cache
+def with_many_stops(seed):
+    problem, rng = random_problem(seed, existing=False), np.random.default_rng(seed)
+    lines = tracks(problem)
+    shares = [0, 1, *rng.uniform(0.05, 0.95, 6)]
+    stops = [
+        lines[rng.integers(len(lines))].interpolate(s, normalized=True).coords[0] for s in shares
+    ]
+    network = Network(problem.network.links, stops=stops, stop_names="ABCDEFGH")
+    return replace(problem, network=network, rules=Rules(pinned=stops[2:3] * (seed % 2)))
+
+
+def walks(problem):
+    """Every way along the links that meets no place twice but to close a ring.
+
+    Each is its length, and the stops at every link end on it.
+    """
+    network = problem.network
+    ends = [tuple(tuple(link[side].round()) for side in (0, -1)) for link in network.links]
+    nodes = {end for pair in ends for end in pair}
+    at = {n: {i for i, xy in enumerate(network.stop_xy) if np.hypot(*(xy - n)) < 2} for n in nodes}
+    found, stack = [], [([node], [], 0) for node in nodes]
+    while stack:
+        path, used, length = stack.pop()
+        found.append((length, used, [at[node] for node in path]))
+        for link, pair in enumerate(ends):
+            for here, there in (pair, pair[::-1]):
+                open_ended = len(path) == 1 or path[-1] != path[0]
+                if open_ended and here == path[-1] and link not in used and there not in path[1:]:
+                    stack.append(([*path, there], [*used, link], length + network.lengths[link]))
+    return found, ends, at
+
+
+def possible(problem, max_spacing):
+    """The weight lost by each set of stops that may close."""
+    found, ends, at = walks(problem)
+    links = list(ends)
+    while dead := [
+        pair for pair in links for n in pair if not at[n] and sum(p.count(n) for p in links) == 1
+    ]:
+        links.remove(dead[0])
+    needs = [own for n, own in at.items() if own and sum(p.count(n) for p in links) <= 1]
+    needs += [{2}] * len(problem.rules.pinned)
+    for length, _, stops in found:
+        between = set().union(*stops[1:-1])
+        if max_spacing and length > max_spacing and stops[0] and stops[-1] and between:
+            needs.append(between)
+    away = np.linalg.norm(problem.demand.xy[:, None] - problem.network.stop_xy, axis=2)
+    near = away <= problem.radius + 1e-6
+    return {
+        closed: problem.demand.weights[near.any(1) & ~np.delete(near, closed, 1).any(1)].sum()
+        for size in range(9)
+        for closed in combinations(range(8), size)
+        if not any(need <= set(closed) for need in needs)
+    }, problem.demand.weights[near.any(1)].sum()
+
+
+def closed_in(plan):
+    return tuple("ABCDEFGH".index(name) for name in plan.figures.closed_stops)
+
+
+@pytest.mark.parametrize("max_spacing", [None, 2500])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_most_stops_close_and_then_the_fewest_people_lose(seed, max_spacing):
+    problem = with_many_stops(seed)
+    lost, today = possible(problem, max_spacing)
+    most = max(map(len, lost))
+    least = [min(w for c, w in lost.items() if len(c) == size) for size in range(most + 1)]
+    for share in (0, 0.3, 1):
+        plan = solve(problem, "thin-out", lose=share, max_spacing=max_spacing, front=True)
+        best = max(size for size, weight in enumerate(least) if weight <= share * today)
+        assert (plan.status, plan.objective, plan.figures.lost_weight) == (
+            "optimal",
+            best,
+            least[best],
+        )
+        assert lost[closed_in(plan)] == least[best]
+        assert [(p.closed_stops, p.lost_weight) for p in plan.closings] == list(enumerate(least))
+    for size, weight in enumerate(least):
+        plan = solve(problem, "thin-out", k=size, max_spacing=max_spacing)
+        assert (plan.status, len(closed_in(plan)), lost[closed_in(plan)]) == (
+            "optimal",
+            size,
+            weight,
+        )
+    with pytest.raises(NoPlanError, match="Close fewer"):
+        solve(problem, "thin-out", k=most + 1, max_spacing=max_spacing)
+
+
+def bus_line(points, weights=None):
+    """Stops every 200 m on 2 km. At 10 m/s and 1 m/s², each halt costs 10 s, and 20 s of dwell."""
+    stops = [(x, 0) for x in range(0, 2001, 200)]
+    vehicle = Vehicle(speed=36, acceleration=1, deceleration=1, dwell=20)
+    return straight(2000, points, stops=stops, weights=weights, radius=300, vehicle=vehicle)
+
+
+def test_closing_wins_the_halt_and_the_dwell_time_and_keeps_the_nearest_stop():
+    figures = solve(bus_line([(1010, 0)]), "thin-out").figures
+    assert (len(figures.closed_stops), figures.added_time) == (8, pytest.approx(-8 * 30))
+    assert figures.distance_after == pytest.approx([10])
+
+
+def test_those_who_lose_cover_are_marked():
+    figures = solve(bus_line([(600, 0), (1400, 0)], [90, 10]), "thin-out", lose=0.1).figures
+    assert figures.state.tolist() == ["already_covered", "lost_cover"]
+    assert (figures.distance_before[1], figures.distance_after[1]) == pytest.approx((0, 600))
+
+
+def test_moving_saves_a_stop_where_closing_cannot():
+    problem = bus_line([(610, 0), (1190, 0)])  # only a stop near 900 m reaches both
+    assert solve(problem, "thin-out").objective == 7
+    plan = solve(problem, "thin-out", move=True)
+    assert (plan.objective, plan.status, plan.candidates) == (8, "optimal", None)
+    assert plan.stops.offset == pytest.approx([900], abs=10.01)
+    assert plan.figures.lost_weight == 0
+
+
+def test_stops_that_move_keep_the_maximum_spacing():
+    plan = solve(bus_line([(610, 0)]), "thin-out", move=True, max_spacing=500)
+    assert plan.stops.offset == pytest.approx([500, 1000, 1500])
+
+
+def test_a_stop_at_a_junction_closes_unless_junctions_are_kept():
+    lines = [[(0, 0), (x, y)] for x, y in ((900, 0), (-900, 0), (0, 900))]
+    network = Network(lines, stops=[(0, 0), (900, 0), (-900, 0), (0, 900)])
+    problem = replace(bus_line([(900, 0)]), network=network)
+    assert solve(problem, "thin-out").objective == 1
+    assert solve(problem, "thin-out", keep_junctions=True).objective == 0
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_moving_never_does_worse_than_closing(seed):
+    problem = with_many_stops(seed)
+    moved = solve(problem, "thin-out", move=True)
+    assert moved.objective >= solve(problem, "thin-out", keep_junctions=True).objective
+    assert (moved.figures.lost_weight, moved.status) == (0, "optimal")
