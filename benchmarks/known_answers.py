@@ -3,7 +3,7 @@
     python -m benchmarks.known_answers FOLDER [--only TEXT] [--time-limit SECONDS]
 
 FOLDER holds expected.json, and for each instance a folder with network.geojson, its demand files
-and perhaps stops.csv. Runs of a model or distance that StopLoc does not have are left out.
+and perhaps stops.csv.
 """
 
 import argparse
@@ -15,20 +15,20 @@ from pathlib import Path
 from typing import Any
 
 import stoploc
-from stoploc.models import MODELS
 
 TOLERANCE = 1e-5  # for a proved optimum that is no count
 BEST_KNOWN = 1e-3  # for the best value known over a grid
 
 
 def runs_in(folder: Path) -> list[dict[str, Any]]:
-    runs = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
-    return [run for run in runs if run["model"] in MODELS and "distance" not in run["options"]]
+    return list(json.loads((folder / "expected.json").read_text(encoding="utf-8")))
 
 
 def title(run: dict[str, Any]) -> str:
     shown = [
-        f"{k}={v}" for k, v in run["options"].items() if k in ("radius", "k", "ignore-existing")
+        f"{k}={v}"
+        for k, v in run["options"].items()
+        if k in ("radius", "k", "ignore-existing", "distance")
     ]
     return " ".join([run["instance"], Path(run["demand"]).stem, run["model"], *shown])
 
@@ -54,6 +54,7 @@ def solve_run(folder: Path, run: dict[str, Any], time_limit: float | None) -> st
     problem = replace(
         problem,
         radius=options.pop("radius", problem.radius),
+        distance=options.pop("distance", "euclidean"),
         vehicle=part(stoploc.Vehicle),
         passengers=part(stoploc.Passengers),
     )

@@ -7,6 +7,7 @@ from stoploc.by_hand import measure_plan, plan_by_hand
 from stoploc.demand import Demand
 from stoploc.errors import InputError, NoPlanError, StopLocError
 from stoploc.evaluation import Evaluation, NewStop, evaluate
+from stoploc.gauge import Gauge
 from stoploc.io.loading import load_problem
 from stoploc.io.plan_file import read_plan
 from stoploc.io.writing import write_plan
@@ -19,6 +20,7 @@ from stoploc.rules import Rules
 from stoploc.samples import load_sample
 from stoploc.solving import solve
 from stoploc.stops import Stops
+from stoploc.streets import Streets
 from stoploc.sweeps import sweep
 from stoploc.vehicle import Vehicle
 from stoploc.version import __version__
@@ -28,6 +30,7 @@ __all__ = [
     "Demand",
     "Evaluation",
     "FrontPoint",
+    "Gauge",
     "InputError",
     "Network",
     "NewStop",
@@ -38,6 +41,7 @@ __all__ = [
     "Rules",
     "StopLocError",
     "Stops",
+    "Streets",
     "Vehicle",
     "__version__",
     "evaluate",

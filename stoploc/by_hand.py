@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stoploc.conflicts import broken_rules
+from stoploc.conflicts import broken_rules, cut_off_notes
 from stoploc.errors import InputError
 from stoploc.evaluation import UNREACHABLE, evaluate
 from stoploc.linking import stops_at
@@ -29,7 +29,7 @@ def plan_by_hand(problem: Problem, stops: Stops | None = None) -> Plan:
         bound=float(problem.demand.weights[figures.state != UNREACHABLE].sum()),
         candidates=None,
         solve_seconds=0.0,
-        notes=tuple(broken_rules(problem, stops, figures)),
+        notes=(*broken_rules(problem, stops, figures), *cut_off_notes(problem)),
     )
     vars(plan)["figures"] = figures  # already measured
     return plan

@@ -31,9 +31,9 @@ def to_fixed(problem: Problem) -> Floats:
 
 def open_points(problem: Problem) -> tuple[Ints, Stretches]:
     """The points that need cover and can get it, and their stretches, within the rules."""
-    uncovered = to_fixed(problem) > problem.radius + COVER_SLACK
+    uncovered = to_fixed(problem) > problem.radii + COVER_SLACK
     points = np.flatnonzero(uncovered & (problem.demand.weights > 0))
-    stretches = distance_of(problem).stretches(points, problem.radius + STRETCH_SLACK)
+    stretches = distance_of(problem).stretches(points, problem.radii[points] + STRETCH_SLACK)
     stretches = room_of(problem).clip(stretches)
     reachable = np.unique(stretches.owner)
     return points[reachable], stretches.of(reachable)
@@ -104,22 +104,27 @@ def grid(network: Network, spacing: float) -> Stops:
     return Stops(link, network.lengths[link] * (step / steps[link]))
 
 
-def fine_places(problem: Problem, points: Ints, reach: Floats, at_least: int = 0) -> Stops:
-    """Candidates where no finite set is exact: a grid, and the place nearest to each point.
+def median_places(
+    problem: Problem, points: Ints, reach: Floats, at_least: int = 0
+) -> tuple[Stops, bool]:
+    """Candidates for sums of distances up to each point's `reach`, and whether they are exact.
 
-    On a large problem they are thinned out, to bound the pairs of a point and a place within its
-    `reach`, but not below `at_least` places.
+    Where no finite set is, they are a grid and the place nearest to each point. On a large problem
+    they are thinned out, to bound the pairs of point and place, but not below `at_least` places.
     """
     network, distance = problem.network, distance_of(problem)
-    spacing = float(np.clip(network.lengths.sum() / GRID_PLACES, FINEST_GRID, USUAL_GRID))
-    places = in_track_order(grid(network, spacing), distance.to_track[1][points])
+    places = distance.dominating(points, reach)
+    exact = places is not None and not problem.rules.min_spacing
+    if places is None or not exact:
+        spacing = float(np.clip(network.lengths.sum() / GRID_PLACES, FINEST_GRID, USUAL_GRID))
+        places = in_track_order(grid(network, spacing), places or distance.to_track[1][points])
     places = room_of(problem).allowed(places)
     every = 1 + len(points) * len(places) // MOST_GRID_PAIRS  # a sample tells how many there are
     pairs = every * len(distance.pairs(points[::every], reach[::every], places)[0])
-    if pairs <= MOST_GRID_PAIRS:
-        return places
+    if pairs <= MOST_GRID_PAIRS * (2 if exact else 1):
+        return places, exact
     count = min(len(places), max(int(len(places) * MOST_GRID_PAIRS / pairs), at_least))
-    return places[np.linspace(0, len(places) - 1, count).astype(int)]
+    return places[np.linspace(0, len(places) - 1, count).astype(int)], False
 
 
 def market_of(

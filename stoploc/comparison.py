@@ -9,6 +9,7 @@ import numpy as np
 from stoploc.evaluation import LOST_COVER, evaluate, todays
 from stoploc.phrases import amount, distance, duration
 from stoploc.plan import Plan
+from stoploc.sentences import way_words
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def compare(plan: Plan) -> list[Figure]:
             planned.mean_distance,
             distance,
             -1,
-            "In a straight line to the nearest stop, averaged over all people.",
+            f"{way_words(plan.problem)} to the nearest stop, averaged over all people.",
         ),
         Figure(
             "Worst distance",
@@ -65,7 +66,7 @@ def compare(plan: Plan) -> list[Figure]:
             planned.worst_distance,
             distance,
             -1,
-            "In a straight line to the nearest stop, for those who are farthest from one.",
+            f"{way_words(plan.problem)} to the nearest stop, for those who are farthest from one.",
         ),
         Figure(
             "Running time",
@@ -107,8 +108,11 @@ def farther_sentence(plan: Plan) -> str:
     return f"{amount(people.sum())} people walk farther: by {mean} on average, and {most} at most."
 
 
-def unreachable(plan: Plan) -> list[tuple[str, float, int]]:
+def unreachable(plan: Plan) -> list[tuple[str, float, int | None]]:
     """Name, weight, and the whole metres of radius that would reach it, nearest point first."""
     demand, needed = plan.problem.demand, plan.figures.distance_to_track
     points = sorted(plan.figures.unreachable.tolist(), key=needed.__getitem__)
-    return [(demand.label(p), float(demand.weights[p]), math.ceil(needed[p])) for p in points]
+    metres = (math.ceil(needed[p]) if math.isfinite(needed[p]) else None for p in points)
+    return [
+        (demand.label(p), float(demand.weights[p]), m) for p, m in zip(points, metres, strict=True)
+    ]

@@ -8,7 +8,7 @@ from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 from stoploc.errors import NoPlanError
 from stoploc.evaluation import Evaluation, evaluate, missed
 from stoploc.network import existing_places
-from stoploc.phrases import distance, listing
+from stoploc.phrases import amount, distance, listing
 from stoploc.problem import Problem
 from stoploc.room import clipped, room_of
 from stoploc.stops import Stops, joined
@@ -58,7 +58,7 @@ def _existing_name(problem: Problem, stop: int) -> str:
 def left_out_sentence(problem: Problem, stops: Stops, figures: Evaluation, proved: bool) -> str:
     """Why a plan that should cover everyone in reach does not. `proved`: no plan does."""
     room, points = room_of(problem), missed(problem, figures)
-    stretches = distance_of(problem).stretches(points, problem.radius + STRETCH_SLACK)
+    stretches = distance_of(problem).stretches(points, problem.radii[points] + STRETCH_SLACK)
     unforbidden, free = (
         np.isin(np.arange(len(points)), clipped(stretches, track).owner)
         for track in (room.unforbidden, room.free)
@@ -82,11 +82,25 @@ def left_out_sentence(problem: Problem, stops: Stops, figures: Evaluation, prove
     return f"The rules leave people out. {' '.join(parts)} Relax a rule, or raise the radius."
 
 
+def cut_off_notes(problem: Problem) -> tuple[str, ...]:
+    """Names the points from which no street leads to the track."""
+    points = np.flatnonzero(
+        np.isinf(distance_of(problem).to_track[0]) & (problem.demand.weights > 0)
+    )
+    if not len(points):
+        return ()
+    people = amount(problem.demand.weights[points].sum())
+    return (
+        f"No street leads to the track from {_named(problem, points)} ({people} people). They "
+        "count as unreachable, and not in the mean or worst distance. Check the streets there.",
+    )
+
+
 def _rivals(problem: Problem, stops: Stops, wanted: Stops) -> Ints:
     """The points that depend on the stops which are too close to the `wanted` places."""
     one, other = room_of(problem).spacing.clashes(joined(stops, wanted))
     blocking = one[(one < len(stops)) & (other >= len(stops))]
-    measure, reach = distance_of(problem), problem.radius + COVER_SLACK
+    measure, reach = distance_of(problem), problem.radii + COVER_SLACK
     to_new, nearest = measure.to_nearest(stops)
     needs = (to_new <= reach) & (measure.to_existing > reach) & (problem.demand.weights > 0)
     return np.flatnonzero(needs & np.isin(nearest, blocking))

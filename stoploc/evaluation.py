@@ -49,7 +49,9 @@ class Evaluation:
     `distance_to_track` is the radius that would reach a point. `added_time` is the change in
     running time from today, with the dwell time won at stops that close. `lost_weight` is covered
     today and no longer. `saved_hours` is None without existing stops, or if some close.
-    `covered_groups` has the covered count of each of the demand's groups.
+    `covered_groups` has the covered count of each of the demand's groups. Mean and worst distance
+    leave out points from which no street leads to the track, and `worst_in_reach` all that are
+    unreachable. `ride_hours` is each link's running time times its load.
     """
 
     new_stops: tuple[NewStop, ...]
@@ -57,7 +59,9 @@ class Evaluation:
     total_weight: float
     mean_distance: float
     worst_distance: float
+    worst_in_reach: float
     running_time: float
+    ride_hours: float
     added_time: float
     closed_stops: tuple[str, ...]
     lost_weight: float
@@ -89,15 +93,22 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
     before = distance_of(today).to_existing
     to_new, nearest = distance.to_nearest(stops)
     after = np.minimum(kept, to_new)
-    reach = problem.radius + COVER_SLACK
+    reach = problem.radii + COVER_SLACK
     was, now = before <= reach, after <= reach
     state = np.select(
-        [was & now, now, was, to_track <= problem.radius + STRETCH_SLACK],
+        [was & now, now, was, to_track <= problem.radii + STRETCH_SLACK],
         [ALREADY_COVERED, NEWLY_COVERED, LOST_COVER, NOT_COVERED],
         UNREACHABLE,
     )
     people = weights > 0
-    running_time = float(link_times(problem, stops).sum())
+    linked = people & np.isfinite(to_track)
+    if not linked.any():
+        raise InputError(
+            "No street leads from any demand point to the track. Check that the streets are of "
+            "this area, and cross the track or run beside it."
+        )
+    seconds = link_times(problem, stops)
+    running_time = float(seconds.sum())
     time_today = link_times(today, Stops()).sum() + problem.vehicle.dwell * len(closure.closed)
     return Evaluation(
         new_stops=_describe(
@@ -105,9 +116,11 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
         ),
         covered_weight=float(weights[now].sum()),
         total_weight=float(weights.sum()),
-        mean_distance=float(np.average(after[people], weights=weights[people])),
-        worst_distance=float(after[people].max()),
+        mean_distance=float(np.average(after[linked], weights=weights[linked])),
+        worst_distance=float(after[linked].max()),
+        worst_in_reach=float(after[people & (state != UNREACHABLE)].max(initial=0)),
         running_time=running_time,
+        ride_hours=float(problem.passengers.on_board(problem.network.loads) @ seconds / 3600),
         added_time=float(running_time - time_today),
         closed_stops=tuple(today.network.stop_names[stop] for stop in closure.closed),
         lost_weight=float(weights[was & ~now].sum()),
@@ -158,7 +171,9 @@ def _check_on_track(problem: Problem, stops: Stops) -> None:
 def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) -> float | None:
     if not len(problem.network.stop_xy) or closure_of(problem.network).closed:
         return None
-    saved = problem.passengers.hours_per_metre(problem.demand.weights) @ (before - after)
+    known = np.isfinite(before)
+    worth = problem.passengers.hours_per_metre(problem.demand.weights, before)
+    saved = worth[known] @ (before[known] - after[known])
     return float(saved - problem.passengers.hours_per_stop(problem.network.loads[stops.link]).sum())
 
 
@@ -211,10 +226,13 @@ def _slack(
     problem: Problem, stops: Stops, to_new: Floats, nearest: Ints, newly: Mask
 ) -> tuple[Floats, Floats]:
     """The offsets between which each stop still covers the points that it alone covers."""
-    distance, reach = distance_of(problem), problem.radius + COVER_SLACK
-    alone = np.flatnonzero(newly & (distance.to_nearest(stops, 2)[0] > reach))
+    distance, reach = distance_of(problem), problem.radii + COVER_SLACK
+    points = np.flatnonzero(newly)
+    alone = points[
+        np.bincount(distance.pairs(points, reach[points], stops)[0], minlength=len(points)) == 1
+    ]
     # Short of the evaluator's own limit, so that a stop put at either end still covers.
-    radii = np.maximum(problem.radius, to_new[alone]) + STRETCH_SLACK
+    radii = np.maximum(problem.radii[alone], to_new[alone]) + STRETCH_SLACK
     stretches = distance.stretches(alone, radii)
     stop = nearest[alone][stretches.owner]
     here = (

@@ -39,10 +39,10 @@ def explain_existing(plan: Plan, stop: int) -> Explanation:
 
 
 def _explain(plan: Plan, without: Evaluation) -> Explanation:
-    demand, reach = plan.problem.demand, plan.problem.radius + COVER_SLACK
+    demand, reach = plan.problem.demand, plan.problem.radii + COVER_SLACK
     now, then = plan.figures.distance_after, without.distance_after
     served = np.flatnonzero((demand.weights > 0) & (now + 1e-3 < then))
-    dependent = served[(now[served] <= reach) & (then[served] > reach)]
+    dependent = served[((now <= reach) & (then > reach))[served]]
 
     def who(points: Ints) -> str:
         largest = points[np.argsort(-demand.weights[points], kind="stable")].tolist()

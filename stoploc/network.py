@@ -160,6 +160,11 @@ def closure_of(network: Network) -> Closure:
     return network._closure or Closure(network, ())
 
 
+def source_of(network: Network) -> tuple[Sequence[Floats], Floats]:
+    """The lines as they were given, and their loads."""
+    return network._source
+
+
 def end_nodes(network: Network) -> Ints:
     """The node at the start of link i in entry 2i, and at its end in entry 2i + 1."""
     return network._end_nodes
@@ -185,6 +190,7 @@ def restore_network(
     names: Sequence[str],
     crs: str,
     closure: Closure | None = None,
+    source: tuple[Iterable[ArrayLike], ArrayLike] | None = None,
 ) -> Network:
     """A network with exactly these links, neither cut nor joined: saved offsets refer to them."""
     kept, link_loads = _check_lines(links, loads, [])
@@ -196,7 +202,7 @@ def restore_network(
         stop_names=tuple(names),
         crs=crs,
         notes=(),
-        _source=(kept, link_loads),
+        _source=_check_lines(*source, []) if source else (kept, link_loads),
         _closure=closure,
     )
     return network

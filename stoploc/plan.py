@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from stoploc.errors import InputError
 from stoploc.evaluation import Evaluation, evaluate
-from stoploc.models import BY_HAND, MODELS
+from stoploc.models import BY_HAND, model_named
 from stoploc.models.solution import ClosingPoint, FrontPoint
 from stoploc.problem import Problem
 from stoploc.room import room_of
@@ -49,7 +49,7 @@ class Plan:
     def objective(self) -> float:
         if self.model == BY_HAND:
             return self.figures.covered_weight
-        return MODELS[self.model].objective(self.figures)
+        return model_named(self.model, self.options).objective(self.figures)
 
     @property
     def gap(self) -> float:

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from stoploc.errors import InputError
-from stoploc.io.layer import Layer, Role
+from stoploc.gauge import Gauge
+from stoploc.io.layer import ROLES, Layer, Role
 from stoploc.io.loading import assemble, read_files
-from stoploc.io.placing import locate_layers
-from stoploc.io.reading import read_file
 from stoploc.presets import PRESETS, Preset
 from stoploc.problem import Problem
 from stoploc.resources import APP_ROOT
@@ -28,20 +27,8 @@ class Sample:
     k: int
 
     def layers(self) -> list[tuple[Role, Layer]]:
-        folder = FOLDER / self.name
-        return read_files(
-            {
-                "network": folder / "network.geojson",
-                "stops": folder / "stops.csv",
-                "demand": folder / "demand.csv",
-            },
-            self.crs,
-            None,
-        )
-
-    def streets(self) -> Layer | None:
-        path = FOLDER / self.name / "streets.geojson"
-        return locate_layers([read_file(path, "network")], self.crs)[0] if path.exists() else None
+        found = {role: next((FOLDER / self.name).glob(f"{role}.*"), None) for role in ROLES}
+        return read_files(found, self.crs, None)
 
 
 @cache
@@ -65,7 +52,7 @@ def sample_named(name: str) -> Sample:
     return samples()[name]
 
 
-def load_sample(name: str) -> Problem:
+def load_sample(name: str, *, distance: str | Gauge = "euclidean") -> Problem:
     """A sample at its own settings: regional-rail, city-bus, bus-corridor or short-line."""
     sample = sample_named(name)
-    return sample.settings.apply(assemble(sample.layers()).problem())
+    return sample.settings.apply(assemble(sample.layers()).problem(distance))

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stoploc.evaluation import NEWLY_COVERED, missed
-from stoploc.models import BY_HAND, MODELS
+from stoploc.models import BY_HAND, MODELS, model_named
 from stoploc.network import bare_ends
 from stoploc.phrases import amount, count, distance, duration, percent
+from stoploc.streets import Streets
 
 if TYPE_CHECKING:
     from stoploc.plan import Plan
@@ -20,7 +21,13 @@ if TYPE_CHECKING:
 def answer_sentence(plan: Plan) -> str:
     figures, problem, number = plan.figures, plan.problem, len(plan.stops)
     stops, s = count(number, "new stop"), "s" if number == 1 else ""
-    radius = distance(problem.radius)
+    radius = distance(problem.radius) if problem.demand.radii is None else "their radius"
+    if plan.model == "center":
+        who = "everyone in reach" if plan.options.get("skip_unreachable") else "everyone"
+        return f"With {stops}, {who} is within {distance(plan.objective)} of a stop."
+    if plan.model == "fixed-count":
+        apart = distance(problem.rules.min_spacing)
+        return f"{stops}, {apart} or more apart, add{s} {duration(figures.added_time)} to the ride."
     if plan.model == "thin-out" or (figures.closed_stops and len(problem.network.stop_xy)):
         return _closing_sentence(plan)
     if plan.model == "access":
@@ -50,6 +57,8 @@ def answer_sentence(plan: Plan) -> str:
             f"making {share} of all."
         )
     sentence = f"{stops} cover{s} everyone within {radius} of the track"
+    if plan.options.get("by_load"):
+        return f"{sentence}, with {amount(plan.objective)} passenger-hours on board."
     if plan.model == "travel-time":
         return f"{sentence}, for {_change(figures.added_time)} running time."
     return f"{sentence}: {share} of all people."
@@ -86,7 +95,7 @@ def proof_sentence(plan: Plan) -> str:
         return "Measured as it stands, not optimised."
     if _should_cover_all(plan) and not covers_all(plan):
         return "It keeps the rules, and serves those whom they do not leave out."
-    model = MODELS[plan.model]
+    model = model_named(plan.model, plan.options)
     where = f"among {plan.candidates:,} places tried" if plan.candidates else "on the whole track"
     if model.closes and not plan.options.get("move"):
         where = "among today's stops"
@@ -107,7 +116,7 @@ def proof_sentence(plan: Plan) -> str:
 
 def cost_sentence(plan: Plan, free: Plan) -> str:
     """What the planner's choices cost against `free`, the model's plan without them."""
-    model = MODELS[free.model]
+    model = model_named(free.model, free.options)
     loss = (free.objective - model.objective(plan.figures)) * (1 if model.maximize else -1)
     best = "the free optimum" if free.status == "optimal" else "the best free plan found"
     against, extra = (
@@ -127,6 +136,39 @@ def cost_sentence(plan: Plan, free: Plan) -> str:
     if loss <= 0 or cost == model.say(0):
         return f"Your choices cost nothing {against}."
     return f"Your choices cost {cost} {against}."
+
+
+def bunching_sentence(problem: Problem) -> str:
+    """Why the fixed-count model's stops stand where they do."""
+    vehicle, spacing = problem.vehicle, problem.rules.min_spacing
+    if spacing >= vehicle.d_max:
+        return (
+            "At this spacing the vehicle reaches top speed on every hop, so a stop costs the same "
+            "anywhere. This model does not look at people."
+        )
+    cheap = float(vehicle.hop_time(spacing) - spacing / vehicle.speed * 3.6)
+    return (
+        f"The stops bunch because a vehicle that has just halted has little speed "
+        f"to lose: a stop {distance(spacing)} on costs at most {duration(cheap)}, and one on open "
+        f"track {duration(vehicle.stop_penalty)}, plus dwell. This model does not look at people."
+    )
+
+
+def way_words(problem: Problem) -> str:
+    """How distance is measured, to begin a sentence with."""
+    words = {
+        "euclidean": "In a straight line",
+        "manhattan": "East-west plus north-south (Manhattan)",
+        "chebyshev": "The longer of east-west and north-south (Chebyshev)",
+    }
+    if isinstance(problem.distance, Streets):
+        return "Along the streets"
+    usual = (
+        words[problem.distance]
+        if isinstance(problem.distance, str)
+        else f"By the gauge ({problem.distance})"
+    )
+    return usual + ", or by a point's own gauge," * bool(problem.demand.gauges)
 
 
 def halts_sentence(problem: Problem) -> str | None:

@@ -36,14 +36,22 @@ class _Pieces:
 
 
 def settle(
-    problem: Problem, stops: Stops, points: Ints, stretches: Stretches, budget: Budget
+    problem: Problem,
+    stops: Stops,
+    points: Ints,
+    stretches: Stretches,
+    budget: Budget,
+    radii: Floats | None = None,
 ) -> Stops:
     """Slide stops, to other links too, so that each of `points` that is covered stays covered.
 
-    A stop's users are the points within the radius whose nearest stop it is.
+    A stop's users are the points within their `radii` whose nearest stop it is.
     """
     distance, segments = distance_of(problem), segments_of(problem.network)
-    reach, weights = problem.radius + COVER_SLACK, problem.demand.weights
+    reach, weights = (
+        (problem.radii if radii is None else radii) + COVER_SLACK,
+        problem.demand.weights,
+    )
     free = np.zeros(len(problem.network.links))
     known, fixed = np.full(len(weights), -1), to_fixed(problem)
     for _ in range(MOST_ROUNDS if len(stops) else 0):
@@ -142,6 +150,8 @@ def _move(
         start = np.where(own, np.maximum(pieces.start, low), pieces.start)
         end = np.where(own, np.minimum(pieces.end, high), pieces.end)
         pieces = _Pieces(pieces.stop, pieces.segment, start, end)[start <= end]
+    if distance.nodes is not None:
+        pieces = _nodes_and_ends(pieces, segments.link[pieces.segment], distance.nodes)
     link, offset, every = stops.link.copy(), stops.offset.copy(), np.arange(len(stops))
     here = _Pieces(every, segments.at(link, offset), offset, offset)
     to_beat = cost_on(here)(offset) * (1 - 1e-12)
@@ -165,6 +175,14 @@ def _move(
     return Stops(link, offset), moved
 
 
+def _nodes_and_ends(pieces: _Pieces, link: Ints, nodes: Stops) -> _Pieces:
+    """The places at which a cost that is concave between `nodes` can be least."""
+    piece, node = ranges(*Stretches(pieces.stop, link, pieces.start, pieces.end).spans(nodes))
+    piece = np.concatenate([piece, *[np.arange(len(link))] * 2])
+    at = np.concatenate([nodes.offset[node], pieces.start, pieces.end])
+    return _Pieces(pieces.stop[piece], pieces.segment[piece], at, at)
+
+
 def _promising(cost: Callable[[Floats], Floats], pieces: _Pieces, to_beat: Floats) -> Mask:
     """A convex cost falls no farther below its middle than its higher end lies above it."""
     first, middle, last = map(cost, (pieces.start, (pieces.start + pieces.end) / 2, pieces.end))
@@ -178,7 +196,7 @@ def _least(cost: Callable[[Floats], Floats], pieces: _Pieces) -> tuple[Floats, F
     far, near = pieces.end, pieces.start
     inner = near + GOLDEN * (far - near)
     value = cost(inner)
-    for _ in range(SECTIONS):
+    for _ in range(SECTIONS if (far > near).any() else 0):
         other = near + GOLDEN * (inner - near)
         other_value = cost(other)
         better = other_value < value

@@ -7,7 +7,10 @@ from dataclasses import asdict, replace
 from threading import Event
 from typing import Any
 
-from stoploc.conflicts import broken_rules, check_pins, left_out_sentence
+import numpy as np
+
+from stoploc.conflicts import broken_rules, check_pins, cut_off_notes, left_out_sentence
+from stoploc.distances import distance_of
 from stoploc.errors import InputError, NoPlanError, check_number
 from stoploc.evaluation import Evaluation, evaluate, missed
 from stoploc.models import MODELS, Model, model_named
@@ -18,6 +21,7 @@ from stoploc.phrases import count, listing
 from stoploc.plan import Plan
 from stoploc.problem import Problem
 from stoploc.room import room_of
+from stoploc.rules import Rules
 from stoploc.stops import in_track_order
 
 TIME_LIMIT = 300.0  # s
@@ -34,23 +38,31 @@ def solve(
     cancel: Event | None = None,
     **options: Any,
 ) -> Plan:
-    """Plan with `model`: covering, travel-time, bicriteria, access, saved-time or thin-out.
+    """Plan stops with `model`. Its own `options` are:
 
-    `options` are the model's own: `k` or `share` for bicriteria (neither gives the whole front),
-    `k` for access, for saved-time `method`, `start`, `population`, `generations` and `mutation`,
-    and for thin-out `lose` or `k`, `max_spacing`, `keep_junctions`, `move` and `front`.
+    - covering: none
+    - travel-time: `by_load`, `program`
+    - bicriteria: `k` or `share`; neither gives the whole front
+    - access and fixed-count: `k`
+    - center: `k`, `skip_unreachable`
+    - saved-time: `method`, and for the genetic one `start`, `density`, `population`,
+      `generations`, `mutation`, `local_search`
+    - thin-out: `lose` or `k`, `max_spacing`, `keep_junctions`, `move`, `front`
+
     After `time_limit` seconds (None for no limit), or once `cancel` is set, the best plan so far
     is returned with its gap. `solver` is a PuLP solver's name. `progress` is called with a line
     of text a few times a second.
     """
     began = time.perf_counter()
-    spec = model_named(model)
+    spec = model_named(model, options)
     checked = _options(spec, options, seed)
     if time_limit is not None and time_limit != math.inf:
         check_number("time limit (s)", time_limit)
     check_solver(solver)
     budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel)
     _check_pins(spec, problem, checked)
+    if np.isinf(distance_of(problem).to_track[0][problem.demand.weights > 0]).all():
+        evaluate(problem)  # says that no street leads to the track
     solution = spec.solve(problem, checked, budget)
     problem = replace(problem, network=solution.network or problem.network)
     stops = in_track_order(solution.stops, room_of(problem).pinned)
@@ -72,7 +84,7 @@ def solve(
         front=solution.front,
         closings=solution.closings,
         history=solution.history,
-        notes=(why,) * left_out + solution.notes,
+        notes=(why,) * left_out + solution.notes + cut_off_notes(problem),
         _front_stops=solution.front_stops,
     )
     vars(plan)["figures"] = figures  # already measured
@@ -81,6 +93,12 @@ def solve(
         error.plan = plan
         raise error
     return plan
+
+
+def without_choices(problem: Problem, model: str) -> Problem:
+    """The problem whose optimum the rules are held against. Fixed count needs its spacing."""
+    spacing = problem.rules.min_spacing if model == "fixed-count" else 0
+    return replace(problem, rules=Rules(min_spacing=spacing))
 
 
 def _check_pins(model: Model, problem: Problem, options: Options) -> None:

@@ -8,6 +8,7 @@ from stoploc.evaluation import todays
 from stoploc.io.records import finite
 from stoploc.models import BY_HAND, MODELS
 from stoploc.plan import Plan
+from stoploc.sentences import way_words
 
 Rows = list[dict[str, Any]]
 
@@ -97,6 +98,7 @@ def setting_rows(plan: Plan) -> Rows:
         "Network": f"{len(network.links):,} links, {network.lengths.sum() / 1000:,.1f} km",
         "Demand points": f"{len(problem.demand):,}",
         "Radius": f"{problem.radius:,g} m",
+        "Distance": way_words(problem).rstrip(","),
         "Top speed": f"{vehicle.speed:g} km/h",
         "Acceleration, deceleration": f"{vehicle.acceleration:g}, {vehicle.deceleration:g} m/s²",
         "Dwell time": f"{vehicle.dwell:g} s",
@@ -106,7 +108,12 @@ def setting_rows(plan: Plan) -> Rows:
     if model and "passengers" in model.reads:
         settings["People who ride"] = f"{riders.ridership * 100:g}%"
         settings["Delay for each stop"] = f"{riders.delay:g} s"
-        settings["Speed to the stop"] = f"{riders.access_speed:g} km/h"
+        settings["Speed to the stop"] = ", ".join(
+            [
+                *(f"{speed:g} km/h up to {metres:,g} m" for metres, speed in riders.bands),
+                f"{riders.access_speed:g} km/h",
+            ]
+        )
         settings["Default load"] = f"{riders.default_load:,g}"
     genetic = plan.options.get("method") == "genetic"
     for name, label in {**_OPTIONS, **(_GENETIC if genetic else {})}.items():
@@ -124,6 +131,9 @@ _OPTIONS = {
     "keep_junctions": "Junction stops stay",
     "move": "Stops may move",
     "method": "Method",
+    "local_search": "With local search",
+    "by_load": "Weighted by load",
+    "skip_unreachable": "Unreachable points left out",
 }
 _GENETIC = {
     name: name.title() for name in ("start", "population", "generations", "mutation", "seed")

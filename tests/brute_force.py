@@ -79,11 +79,16 @@ def to_existing(problem):
     )
 
 
+def radii(problem):
+    own = problem.demand.radii
+    return problem.radius if own is None else np.nan_to_num(own, nan=problem.radius)
+
+
 def masks(problem, offsets):
     """For each link and offset, the points that a stop there would newly cover."""
-    wanting = (to_existing(problem) > problem.radius + EPS) & (problem.demand.weights > 0)
+    wanting = (to_existing(problem) > radii(problem) + EPS) & (problem.demand.weights > 0)
     bits = wanting * (1 << np.arange(len(wanting)))
-    reach = problem.radius + EPS
+    reach = radii(problem) + EPS
     return [
         ((distances(problem, i, own) <= reach) @ bits).tolist() for i, own in enumerate(offsets)
     ]
@@ -92,7 +97,7 @@ def masks(problem, offsets):
 def front(problem, offsets):
     """The most weight covered with 0, 1, 2, ... stops, until no more can be."""
     weights = problem.demand.weights
-    base = weights[to_existing(problem) <= problem.radius + EPS].sum()
+    base = weights[to_existing(problem) <= radii(problem) + EPS].sum()
     single = {mask for own in masks(problem, offsets) for mask in own}
     values, reached = [base], {0}
     while True:
@@ -103,7 +108,7 @@ def front(problem, offsets):
         values.append(best)
 
 
-def least_running_time(problem, offsets):
+def least_running_time(problem, offsets, loads=None):
     """(Points covered, seconds, stops) of the fastest plan that covers all that `offsets` can."""
 
     def keep(table, mask, seconds, stops):
@@ -112,13 +117,16 @@ def least_running_time(problem, offsets):
             table[mask] = (seconds, stops)
 
     vehicle, total = problem.vehicle, {0: (0.0, 0)}
-    for line, own, covers in zip(tracks(problem), offsets, masks(problem, offsets), strict=True):
+    loads = np.ones(len(offsets)) if loads is None else loads
+    for line, own, covers, load in zip(
+        tracks(problem), offsets, masks(problem, offsets), loads, strict=True
+    ):
         nodes = [(0.0, {0: (0.0, 0)})]
         useful = [(at, cover, 1) for at, cover in zip(own, covers, strict=True) if cover]
         for at, cover, stop in [*useful, (line.length, 0, 0)]:
             table = {}
             for before, earlier in nodes:
-                hop = hop_time(vehicle, at - before) + stop * vehicle.dwell
+                hop = load * (hop_time(vehicle, at - before) + stop * vehicle.dwell)
                 for mask, (seconds, stops) in earlier.items():
                     keep(table, mask | cover, seconds + hop, stops + stop)
             nodes.append((at, table))

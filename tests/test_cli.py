@@ -66,6 +66,24 @@ SAVED = (120 * (TODAY[0] - 400) + 80 * (TODAY[1] - 300)) / 4000 - 2 * 300 * 60 /
         ),
         ("bicriteria --radius 500 --k 1", 1200, 1),
         ("bicriteria --radius 500 --share 0.61", 2000, 2),
+        ("access --k 1 --distance manhattan", 0.6 * 400 + 0.4 * 4300, 1),
+        ("access --k 2 --gauge=1/0,0/2,-1/0,0/-1", 0.6 * 400 + 0.4 * 150, 2),
+        ("center --k 2", 400, 2),
+        (
+            "fixed-count --k 1 --min-spacing 100 --speed 72 --acceleration 1 --deceleration 1",
+            535,
+            1,
+        ),
+        (
+            "travel-time --radius 500 --speed 72 --acceleration 1 --deceleration 1 --by-load",
+            560 / 12,
+            2,
+        ),
+        (
+            "saved-time --ridership 1 --delay 0 --bands paper",
+            1.2 * (TODAY[0] - 400) / 7 + 0.04 * (TODAY[1] - 300),
+            2,
+        ),
         ("access --k 2", 0.6 * 400 + 0.4 * 300, 2),
         ("saved-time --ridership 0.1 --delay 60 --access-speed 4", SAVED, 2),
     ],
@@ -154,6 +172,31 @@ def test_thinning_out_from_the_command_line(files, tmp_path):
     assert (
         printed("solve", "thin-out", "--radius=500", "--max-spacing=2000", *files)["objective"] == 4
     )
+
+
+def test_streets_and_a_points_own_radius_come_from_files(files, tmp_path):
+    street = 'wkt\n"LINESTRING (503000 5500400, 507000 5500400, 507000 5499700)"'
+    own = "x,y,weight,radius\n503000,5500400,1,5000\n507000,5499700,1,"
+    streets = write(tmp_path, streets=street, demand=own)["streets"]
+    figures = printed("solve", "covering", "--radius=300", f"--streets={streets}", *files)
+    assert (figures["new_stops"], figures["mean_distance_m"]) == (
+        1,
+        pytest.approx((4400 + 300) / 2),
+    )
+    assert "needs streets" in run("solve", "covering", "--distance=streets", *files).stderr
+
+
+def test_a_sweep_gives_the_curve_of_mean_distance(files):
+    plans = printed("sweep", "access", "k", "0:2:1", *files)["plans"]
+    ends = [0.6 * TODAY[0] + 0.4 * TODAY[1], 360]
+    assert [plan["objective"] for plan in plans[::2]] == pytest.approx(ends)
+    assert "360 m" in run("sweep", "access", "k", "1,2", *files).stdout
+
+
+def test_the_experiment_finds_example_15_on_the_short_line():
+    result = printed("experiment", "--sample=short-line", "--radii=2900,3000,3050")
+    assert [finding["holds"] for finding in result["findings"][:3]] == [True] * 3
+    assert result["findings"][5]["holds"] and result["proved"]
 
 
 def test_solving_without_demand_asks_for_it(files):

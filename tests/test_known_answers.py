@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.known_answers import agrees, load, runs_in, solve_run, title
+from benchmarks.p_median import published, solve_graph
 from stoploc import solve
 
 BENCH = Path(__file__).resolve().parents[2] / "shared" / "data" / "bench"
@@ -46,3 +47,8 @@ def test_the_means_over_the_papers_radii(name, stops, seconds):
     assert np.mean(fewest) == pytest.approx(stops, abs=0.005)
     fastest = [solve(problem, "travel-time").objective for problem in problems]
     assert np.mean(fastest) == pytest.approx(seconds, abs=0.005)
+
+
+def test_the_smallest_p_median_graph_is_proved():
+    folder = BENCH.parent / "pmed"
+    assert solve_graph(folder / "pmed1.txt") == pytest.approx([published(folder)["pmed1"]] * 2)

@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import pytest
 
-from stoploc import load_sample, solve
+from stoploc import Rules, load_sample, solve
 from stoploc.models import BUILDING
 from stoploc.places import find_places
 from stoploc.samples import samples
@@ -10,7 +12,9 @@ from stoploc.samples import samples
 def test_every_model_gives_a_proved_answer_of_its_own(name):
     problem, answers = load_sample(name), set()
     for model in BUILDING.values():
-        plan = solve(problem, model.name, k=samples()[name].k if "k" in model.options else None)
+        rules = Rules(min_spacing=problem.radius * (model.name == "fixed-count"))
+        k = samples()[name].k if "k" in model.options else None
+        plan = solve(replace(problem, rules=rules), model.name, k=k)
         assert plan.status == "optimal" and len(plan.stops)
         answers.add((*plan.stops.link, *(plan.stops.offset / 50).round()))
     assert len(answers) == len(BUILDING)

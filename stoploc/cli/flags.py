@@ -1,38 +1,132 @@
-"""The flags that several commands share."""
+"""The command line's flags, in groups that commands share. Each group is a function's signature."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from stoploc.network import SNAP_DISTANCE
 from stoploc.presets import PRESETS
 from stoploc.samples import samples
+from stoploc.solving import TIME_LIMIT
+
+Command = Callable[..., None]
 
 
-def option(text: str, metavar: str | None = None, *names: str) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
+def option(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, show_default=metavar is not None)
 
 
-Sample = Annotated[str | None, option(f"Instead of files: {', '.join(samples())}.", "NAME")]
-Network = Annotated[Path | None, option("The track as lines; points are stops.", "FILE")]
-Stops = Annotated[Path | None, option("Existing stops.", "FILE")]
-Demand = Annotated[Path | None, option("The places to serve.", "FILE")]
-Crs = Annotated[str | None, option("For files that do not state theirs.", "EPSG:N")]
-Weight = Annotated[str | None, option("The weight column, if it is not plain.", "COLUMN")]
-Snap = Annotated[float, typer.Option(help="Stops farther off the track are left out.", metavar="M")]
+def switch(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
 
-Preset = Annotated[str | None, option(f"Usual settings: {', '.join(PRESETS)}.", "NAME")]
-Radius = Annotated[float | None, option("How far people go to a stop.", "M")]
-Speed = Annotated[float | None, option("Top speed.", "KM/H")]
-Rate = Annotated[float | None, option("Of the vehicle.", "M/S2")]
-Dwell = Annotated[float | None, option("Time standing at a stop.", "S")]
 
-Pin = Annotated[Path | None, option("Stops that must be built, or must stay.", "FILE")]
-Forbid = Annotated[Path | None, option("Polygons in which no stop may be built.", "FILE")]
-MinSpacing = Annotated[float | None, option("From a new stop to any other, along the track.", "M")]
+def taking(*groups: Command) -> Callable[[Command], Command]:
+    """Give a command the flags of `groups`, which it takes as `**flags`."""
 
-Out = Annotated[
-    list[Path] | None,
-    option("Write the plan (.geojson), its stops (.csv) or a report (.html); repeatable.", "FILE"),
-]
-Json = Annotated[bool, option("Print one JSON object and nothing else.", None, "--json")]
+    def extend(command: Command) -> Command:
+        own = [p for p in inspect.signature(command).parameters.values() if p.kind != p.VAR_KEYWORD]
+        every = own + [p for group in groups for p in inspect.signature(group).parameters.values()]
+        vars(command)["__signature__"] = inspect.Signature(every)
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in every}
+        return command
+
+    return extend
+
+
+def data(
+    sample: Annotated[
+        str | None, option(f"Instead of files: {', '.join(samples())}.", "NAME")
+    ] = None,
+    network: Annotated[Path | None, option("The track as lines; points are stops.", "FILE")] = None,
+    stops: Annotated[Path | None, option("Existing stops.", "FILE")] = None,
+    demand: Annotated[Path | None, option("The places to serve.", "FILE")] = None,
+    streets: Annotated[Path | None, option("Lines to walk on, or OpenStreetMap.", "FILE")] = None,
+    crs: Annotated[str | None, option("For files that do not state theirs.", "EPSG:N")] = None,
+    weight: Annotated[
+        str | None, option("The weight column, if it is not plain.", "COLUMN")
+    ] = None,
+    snap_distance: Annotated[
+        float, option("Stops farther off the track are left out.", "M")
+    ] = SNAP_DISTANCE,
+) -> None: ...
+
+
+def settings(
+    preset: Annotated[str | None, option(f"Usual settings: {', '.join(PRESETS)}.", "NAME")] = None,
+    radius: Annotated[float | None, option("How far people go to a stop.", "M")] = None,
+    distance: Annotated[
+        str | None, option("euclidean, manhattan, chebyshev or streets.", "NAME")
+    ] = None,
+    gauge: Annotated[
+        str | None, option('A distance by its corners: "1 0, 0 1, -1 -1".', "XY")
+    ] = None,
+    speed: Annotated[float | None, option("Top speed.", "KM/H")] = None,
+    acceleration: Annotated[float | None, option("Of the vehicle.", "M/S2")] = None,
+    deceleration: Annotated[float | None, option("Of the vehicle.", "M/S2")] = None,
+    dwell: Annotated[float | None, option("Time standing at a stop.", "S")] = None,
+    ridership: Annotated[float | None, option("Share of the weight that rides.", "0..1")] = None,
+    delay: Annotated[float | None, option("What a new stop costs those on board.", "S")] = None,
+    access_speed: Annotated[float | None, option("On the way to a stop.", "KM/H")] = None,
+    bands: Annotated[
+        str | None, option('Speeds by distance: "paper", or "1000:4,5000:7,20".', "M:KM/H")
+    ] = None,
+    default_load: Annotated[float | None, option("On board where a line gives none.", "N")] = None,
+    pin: Annotated[Path | None, option("Stops that must be built, or must stay.", "FILE")] = None,
+    forbid: Annotated[
+        Path | None, option("Polygons in which no stop may be built.", "FILE")
+    ] = None,
+    min_spacing: Annotated[float | None, option("From a new stop to any other.", "M")] = None,
+) -> None: ...
+
+
+def options(
+    k: Annotated[int | None, option("So many new stops; for thin-out, fewer stops.", "N")] = None,
+    share: Annotated[float | None, option("Of all weight, to cover (bicriteria).", "0..1")] = None,
+    by_load: Annotated[bool, switch("--by-load", "Least passenger-hours (travel-time).")] = False,
+    program: Annotated[str | None, option("path or paper (travel-time).", "NAME")] = None,
+    skip_unreachable: Annotated[
+        bool, switch("--skip-unreachable", "Leave them out (center).")
+    ] = False,
+    method: Annotated[str | None, option("exact or genetic (saved-time).", "NAME")] = None,
+    start: Annotated[str | None, option("nine, fixed or varied (genetic).", "NAME")] = None,
+    density: Annotated[float | None, option("Of a fixed start (genetic).", "0..1")] = None,
+    population: Annotated[int | None, option("Plans in a generation (genetic).", "N")] = None,
+    generations: Annotated[int | None, option("How many (genetic).", "N")] = None,
+    mutation: Annotated[float | None, option("Chance of a bit flip (genetic).", "0..1")] = None,
+    local_search: Annotated[bool, switch("--local-search", "Improve its plan (genetic).")] = False,
+    lose: Annotated[
+        float | None, option("Of those covered, may lose it (thin-out).", "0..1")
+    ] = None,
+    max_spacing: Annotated[float | None, option("Between stops (thin-out).", "M")] = None,
+    keep_junctions: Annotated[
+        bool, switch("--keep-junctions", "Their stops stay (thin-out).")
+    ] = False,
+    move: Annotated[bool, switch("--move", "Place stops afresh (thin-out).")] = False,
+    front: Annotated[bool, switch("--front", "Also the whole front (thin-out).")] = False,
+) -> None: ...
+
+
+def search(
+    ignore_existing: Annotated[bool, switch("--ignore-existing", "Plan from scratch.")] = False,
+    time_limit: Annotated[
+        float, option("Then the best plan so far; inf for none.", "S")
+    ] = TIME_LIMIT,
+    seed: Annotated[int, option("For what is drawn at random.", "N")] = 0,
+    solver: Annotated[str, option("A solver that PuLP finds.", "NAME")] = "HiGHS",
+) -> None: ...
+
+
+def files_out(
+    out: Annotated[
+        list[Path] | None,
+        option("Plan (.geojson), stops (.csv), report (.html); repeatable.", "FILE"),
+    ] = None,
+) -> None: ...
+
+
+def json_out(
+    as_json: Annotated[bool, switch("--json", "Print one JSON object and nothing else.")] = False,
+) -> None: ...

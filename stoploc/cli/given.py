@@ -6,16 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from stoploc.errors import InputError
-from stoploc.io.layer import Role
+from stoploc.gauge import Gauge, gauge_from
+from stoploc.io.layer import ROLES
 from stoploc.io.loading import Inputs, assemble, read_files
 from stoploc.io.rule_files import read_areas, read_stops
 from stoploc.io.writing import check_target
+from stoploc.models import model_named
+from stoploc.models.solution import Options
+from stoploc.passengers import PAPER_BANDS, Passengers
 from stoploc.presets import preset_named
 from stoploc.problem import Problem
+from stoploc.rules import Rules
 from stoploc.samples import sample_named
+from stoploc.streets import Streets
 
 Flags = Mapping[str, Any]
-ROLES: tuple[Role, ...] = ("network", "stops", "demand")
 
 
 def has_data(flags: Flags) -> bool:
@@ -34,9 +39,73 @@ def inputs(flags: Flags) -> Inputs:
 
 
 def problem(flags: Flags) -> Problem:
-    loaded = inputs(flags).problem()
+    loaded = inputs(flags).problem(distance(flags) or "euclidean")
     usual = sample_named(flags["sample"]).settings.apply(loaded) if flags["sample"] else loaded
-    return with_settings(usual, flags)
+    given = with_settings(usual, flags)
+    return given.without_existing_stops() if flags.get("ignore_existing") else given
+
+
+def in_place_of(saved: Problem, flags: Flags) -> Problem:
+    """A saved problem, with whatever data and settings the flags give instead."""
+    wanted = distance(flags)
+    if has_data(flags):
+        on_streets = isinstance(saved.distance, Streets)
+        loaded = inputs(flags).problem(wanted or ("streets" if on_streets else saved.distance))  # type: ignore[arg-type]
+        kept = {name: getattr(saved, name) for name in ("radius", "vehicle", "passengers")}
+        saved = replace(
+            loaded,
+            **kept,
+            rules=saved.rules if loaded.network.crs == saved.network.crs else Rules(),
+        )
+    elif wanted and not (wanted == "streets" and isinstance(saved.distance, Streets)):
+        saved = replace(saved, distance=wanted)
+    return with_settings(saved, flags)
+
+
+def distance(flags: Flags) -> str | Gauge | None:
+    """Streets that are given are walked on, unless another distance is asked for."""
+    if flags["gauge"] and flags["distance"]:
+        raise InputError("Give either --distance or --gauge, not both.")
+    if flags["gauge"]:
+        return gauge_from(flags["gauge"])
+    return flags["distance"] or ("streets" if flags["streets"] else None)  # type: ignore[no-any-return]
+
+
+def options(model: str, flags: Flags) -> dict[str, Any]:
+    """What goes to `solve` besides the problem and the model."""
+    found = {f.name: flags[f.name] for f in fields(Options) if flags[f.name] is not False}
+    own = model_named(model).options
+    if flags["sample"] and found["k"] is None and "k" in own and not {"share", "lose"} & set(own):
+        found["k"] = sample_named(flags["sample"]).k
+    return {**found, "time_limit": flags["time_limit"], "solver": flags["solver"]}
+
+
+def numbers(text: str) -> list[float]:
+    """ "1,2,5", or from "first:last:step"."""
+    try:
+        if ":" not in text:
+            return [float(part) for part in text.split(",")]
+        first, last, step = map(float, text.split(":"))
+        steps = int((last - first) / step + 1e-9)
+    except (ValueError, ArithmeticError):
+        steps = -1
+    if not 0 <= steps < 10_000:
+        raise InputError(f"“{text}” is no list of values. Write 400,600,900, or first:last:step.")
+    return [first + step * number for number in range(steps + 1)]
+
+
+def _with_bands(passengers: Passengers, text: str | None) -> Passengers:
+    if not text:
+        return passengers
+    if text == "paper":
+        return replace(passengers, **PAPER_BANDS)
+    *bands, beyond = text.split(",")
+    try:
+        pairs = tuple((float(m), float(kmh)) for m, kmh in (band.split(":") for band in bands))
+        speed = float(beyond)
+    except ValueError:
+        raise InputError(f"“{text}” gives no bands. Write paper, or 1000:4,5000:7,20.") from None
+    return replace(passengers, bands=pairs, access_speed=speed)
 
 
 def with_settings(problem: Problem, flags: Flags) -> Problem:
@@ -53,7 +122,9 @@ def with_settings(problem: Problem, flags: Flags) -> Problem:
         problem,
         radius=problem.radius if flags["radius"] is None else flags["radius"],
         vehicle=_changed(problem.vehicle, flags),
-        passengers=_changed(problem.passengers, flags),
+        passengers=_changed(
+            _with_bands(problem.passengers, flags["bands"]), {**flags, "bands": None}
+        ),
         rules=rules,
     )
 

@@ -14,9 +14,9 @@ from rich.text import Text
 
 from stoploc.comparison import compare, farther_sentence, groups, unreachable
 from stoploc.io.loading import Inputs
-from stoploc.phrases import amount, percent
+from stoploc.phrases import amount, distance, duration, percent
 from stoploc.plan import Plan
-from stoploc.sentences import halts_sentence
+from stoploc.sentences import bunching_sentence, halts_sentence
 
 MOST_ROWS = 25
 LOG_EVERY = 2.0  # s between lines of progress where they cannot overwrite each other
@@ -61,6 +61,8 @@ def input_facts(inputs: Inputs) -> dict[str, Any]:
     if inputs.demand:
         facts["demand_points"] = len(inputs.demand)
         facts["total_weight"] = float(inputs.demand.weights.sum())
+    if inputs.streets:
+        facts["streets"] = len(inputs.streets.lines)
     return {**facts, "crs": inputs.crs, "notes": list(inputs.notes)}
 
 
@@ -71,6 +73,7 @@ def input_report(facts: dict[str, Any]) -> str:
         "stops": "Stops          {:,}",
         "demand_points": "Demand points  {:,}",
         "total_weight": "Total weight   {:,.12g}",
+        "streets": "Streets        {:,}",
         "crs": "Computed in    {}",
     }
     lines = [line.format(facts[name]) for name, line in formats.items() if name in facts]
@@ -85,6 +88,7 @@ def plan_report(plan: Plan) -> str:
         plan.summary,
         _table(("", "Today", "Plan", "Change"), rows),
         halts_sentence(plan.problem),
+        bunching_sentence(plan.problem) if plan.model == "fixed-count" else "",
         _table(("Group", "In all", "Covered today", "With the plan"), covered),
         _front_table(plan),
         _closings_table(plan),
@@ -94,6 +98,35 @@ def plan_report(plan: Plan) -> str:
         _unreachable_table(plan),
     ]
     return "\n\n".join(filter(None, parts))
+
+
+def sweep_report(setting: str, values: Sequence[float], plans: Sequence[Plan | None]) -> str:
+    def cells(plan: Plan) -> tuple[str, ...]:
+        figures = plan.figures
+        measures = distance(figures.mean_distance), duration(figures.running_time)
+        return str(len(plan.stops)), amount(figures.covered_weight), *measures, plan.status
+
+    rows = [
+        (f"{v:g}", *(cells(p) if p else ["no plan"])) for v, p in zip(values, plans, strict=True)
+    ]
+    header = (setting, "New stops", "People covered", "Mean distance", "Running time", "Status")
+    return _table(header, rows, len(rows))
+
+
+def experiment_report(result: dict[str, Any]) -> str:
+    rows = [
+        (f"{name}, {model}", f"{means['running_time_s']:,.2f}", f"{means['stops']:.2f}")
+        for name, models in result["means"].items()
+        for model, means in models.items()
+    ]
+    verdicts = {True: "holds", False: "does not hold", None: "cannot be told"}
+    findings = [
+        f"{number}. {found['hypothesis']}: {verdicts[found['holds']]}.\n   {found['evidence']}"
+        for number, found in enumerate(result["findings"], start=1)
+    ]
+    header = (f"Mean over {len(result['radii'])} radii", "Running time (s)", "Stops")
+    doubt = ["Some plans are not proved best."] * (not result["proved"])
+    return "\n".join([_table(header, rows), "", *findings, *doubt])
 
 
 def _front_table(plan: Plan) -> str:
@@ -133,19 +166,22 @@ def _stop_table(plan: Plan) -> str:
 
 
 def _unreachable_table(plan: Plan) -> str:
-    rows = [(name, amount(weight), f"{radius:,} m") for name, weight, radius in unreachable(plan)]
+    rows = [
+        (name, amount(weight), f"{radius:,} m" if radius else "no street")
+        for name, weight, radius in unreachable(plan)
+    ]
     return _table(("Unreachable from the track", "People", "Radius needed"), rows)
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]], most: int = MOST_ROWS) -> str:
     if not rows:
         return ""
     table = Table(box=None, pad_edge=False)
     for column, title in enumerate(header):
         table.add_column(title, justify="right" if column else "left")
-    for row in rows[:MOST_ROWS]:
+    for row in rows[:most]:
         table.add_row(*(Text(printable(cell)) for cell in row))
     text = io.StringIO()
     Console(file=text, width=100, color_system=None).print(table)
-    more = len(rows) - MOST_ROWS
+    more = len(rows) - most
     return text.getvalue().rstrip() + (f"\n... and {more:,} more: see --out." if more > 0 else "")

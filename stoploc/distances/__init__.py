@@ -4,8 +4,11 @@ from typing import Protocol
 
 from stoploc.arrays import Floats, Ints
 from stoploc.distances.euclidean import euclidean
+from stoploc.distances.gauged import gauged
+from stoploc.distances.walking import walking
 from stoploc.problem import Problem
 from stoploc.stops import Stops
+from stoploc.streets import Streets
 from stoploc.stretches import Stretches
 
 # Rounding must not decide whether a tangent circle touches the track. Stretches are computed a
@@ -25,16 +28,26 @@ class Distance(Protocol):
     def to_track(self) -> tuple[Floats, Stops]:
         """From every point to the nearest place on the track, and that place."""
 
-    def to_nearest(self, stops: Stops, rank: int = 1) -> tuple[Floats, Ints]:
-        """From every point to its `rank`-th nearest of `stops`, and which; infinite if too few."""
+    def to_nearest(self, stops: Stops) -> tuple[Floats, Ints]:
+        """From every point to its nearest of `stops`, and which; infinite if there is no way."""
 
     def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
-        """From each point to its own place on a segment. Convex along a segment."""
+        """From each point to its own place: convex along a segment, or concave between `nodes`."""
+
+    @property
+    def longest(self) -> float:
+        """More than any point's finite distance to any place."""
+
+    @property
+    def nodes(self) -> Stops | None: ...
+
+    def dominating(self, points: Ints, reach: Floats) -> Stops | None:
+        """Places that hold an optimum for any sum of distances cut off at `reach`, if any do."""
 
     def pairs(self, points: Ints, radius: Floats, places: Stops) -> tuple[Ints, Ints]:
         """Positions in `points` (sorted) and in `places` of the pairs within the point's radius."""
 
-    def existing_within(self, points: Ints, radius: float) -> tuple[Ints, Ints]:
+    def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
         """The same pairs with the existing stops."""
 
     def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
@@ -42,4 +55,8 @@ class Distance(Protocol):
 
 
 def distance_of(problem: Problem) -> Distance:
-    return euclidean(problem.network, problem.demand)
+    if isinstance(problem.distance, Streets):
+        return walking(problem.network, problem.demand, problem.distance)
+    if problem.distance == "euclidean" and not problem.demand.gauges:
+        return euclidean(problem.network, problem.demand)
+    return gauged(problem.network, problem.demand, problem.distance)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,19 @@ WEIGHT = (
     *("einwohner", "habitants", "poblacion", "populacao", "popolazione", "inwoners"),
 )
 LOAD = ("load", "passengers")
-_NO_WEIGHT = ("id", "fid", "gid", "objectid", "ogcfid", "index", "", "z", "altitude", "elevation")
+_NO_WEIGHT = (
+    "id",
+    "fid",
+    "gid",
+    "objectid",
+    "ogcfid",
+    "index",
+    "",
+    "z",
+    "altitude",
+    "elevation",
+    "radius",
+)
 _NO_COUNT = re.compile(
     r"(\b|_)(id|no|nr|number|year|area|km2|zip|plz|ags|key|rank|share|rate|mean|median|density"
     r"|percent|pct|distance|length|radius)(\b|_)|code|%",
@@ -128,15 +141,29 @@ class Table:
             return self.counts(header, "load")
         return np.full(len(self.rows), np.nan)
 
-    def demand(self, wanted: str | None) -> tuple[Floats, dict[str, Floats]]:
-        """The weights, and every other column of counts."""
+    def demand(self, wanted: str | None) -> dict[str, Any]:
+        """A layer's weights, every other column of counts, and the points' own radii and gauges."""
         header, groups = self._weight_column(wanted), dict[str, Floats]()
-        weights = self._weights(header)
+        found: dict[str, Any] = {"weights": self._weights(header)}
         for other in self._number_columns():
             if other != header and not _NO_COUNT.search(other) and len(groups) < MOST_GROUPS:
                 with suppress(InputError):  # a column with text or negative numbers counts nobody
                     groups[other] = np.nan_to_num(self.counts(other, "count"))
-        return weights, {name: values for name, values in groups.items() if values.any()}
+        for own in find(self.columns, ("radius",))[:1]:
+            radii = self.counts(own, "radius") * (1000 if "km" in own.lower() else 1)
+            found["radii"] = np.where(radii > 0, radii, np.nan)
+            self.notes.append(
+                f"{self.source}: points with a “{own}” have that as their own radius."
+            )
+        for own in find(self.columns, ("gauge",))[:1]:
+            found["gauges"] = tuple("" if is_blank(c) else str(c) for c in self.columns[own])
+            self.notes.append(
+                f"{self.source}: points with a “{own}” have that as their own distance."
+            )
+        return {
+            **found,
+            "groups": {name: values for name, values in groups.items() if values.any()},
+        }
 
     def _weights(self, header: str | None) -> Floats:
         if header is None:

@@ -13,7 +13,7 @@ from stoploc.errors import InputError
 from stoploc.io import columns
 from stoploc.io.columns import Table, find
 from stoploc.io.features import Feature, features_layer
-from stoploc.io.layer import Layer, Role
+from stoploc.io.layer import LINE_ROLES, Layer, Role
 from stoploc.phrases import listing
 
 DELIMITERS = ",;\t|"
@@ -26,26 +26,25 @@ def read_csv(text: str, source: str, role: Role, weight: str | None) -> Layer:
     table = _table(text, source)
     axes = _axes(list(table.columns))
     geometry = find(table.columns, columns.GEOMETRY)
-    if geometry and (axes is None or role in ("network", "areas")):
+    if geometry and (axes is None or role in (*LINE_ROLES, "areas")):
         return features_layer(_wkt_features(table, geometry[0]), source, role, weight, table.notes)
     assert axes is not None  # or the row would not have been taken as the header
     says_degrees = columns.plain(axes[0]) in columns.LONGITUDE
     xy = _placed_rows(table, axes)
-    if role == "network":
+    if role in LINE_ROLES:
         lines, loads = _lines(table, xy)
         notes = tuple(table.notes)
         return Layer(
             source=source, says_degrees=says_degrees, lines=lines, loads=loads, notes=notes
         )
-    weights, groups = table.demand(weight) if role == "demand" else (np.ones(len(xy)), {})
+    people = table.demand(weight) if role == "demand" else {"weights": np.ones(len(xy))}
     return Layer(
         source=source,
         says_degrees=says_degrees,
         xy=xy,
         names=table.names(),
-        weights=weights,
-        groups=groups,
         notes=tuple(table.notes),
+        **people,
     )
 
 

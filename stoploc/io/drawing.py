@@ -1,7 +1,7 @@
 """What the user drew on the map, and the layers that it makes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,12 +15,12 @@ from stoploc.projection import DEGREES, convert, working_crs
 from stoploc.segments import Segments
 
 SOURCE = "Your drawing"
-_TITLES = {"line": "Line", "stop": "Stop", "demand": "Place"}
+_TITLES = {"line": "Line", "stop": "Stop", "demand": "Place", "street": "Street"}
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """A line, stop or demand point. `value` is a line's load or a point's weight.
+    """A line, stop, demand point or street. `value` is a line's load or a point's weight.
 
     `reach` is how far, in metres, the hand may have missed a line at the zoom it was drawn at.
     """
@@ -55,13 +55,15 @@ def merge_drawings(
     return tuple(merged)
 
 
-def drawn_layers(drawings: Sequence[Drawing], files: Sequence[Layer]) -> list[tuple[Role, Layer]]:
+def drawn_layers(
+    drawings: Sequence[Drawing], files: Mapping[Role, Layer]
+) -> list[tuple[Role, Layer]]:
     """Layers for the drawings, with line ends and stops snapped to the track within their reach."""
     if not drawings:
         return []
     crs = working_crs(np.vstack([_wrapped(drawing) for drawing in drawings]), DEGREES)
-    lines, stops, points = ([d for d in drawings if d.kind == kind] for kind in _TITLES)
-    track = [line for layer in files for line in lines_in(layer, crs)]
+    lines, stops, points, streets = ([d for d in drawings if d.kind == kind] for kind in _TITLES)
+    track = lines_in(files["network"], crs) if "network" in files else []
     given = len(track)
     for drawing in lines:
         line = convert(_wrapped(drawing), DEGREES, crs)
@@ -90,6 +92,17 @@ def drawn_layers(drawings: Sequence[Drawing], files: Sequence[Layer]) -> list[tu
             weights=np.array([drawing.value for drawing in points]),
         )
         layers.append(("demand", layer))
+    if streets:
+        known = [*track, *(lines_in(files["streets"], crs) if "streets" in files else [])]
+        for drawing in streets:
+            line = convert(_wrapped(drawing), DEGREES, crs)
+            tips = [replace(drawing, degrees=(drawing.degrees[end],)) for end in (0, -1)]
+            line[[0, -1]] = _snapped_stops(tips, known, crs)
+            known.append(line)
+        drawn = tuple(known[-len(streets) :])
+        layers.append(
+            ("streets", Layer(source=SOURCE, crs=crs, lines=drawn, loads=np.zeros(len(drawn))))
+        )
     return layers
 
 

@@ -12,7 +12,7 @@ from shapely.errors import ShapelyError
 from stoploc.arrays import Floats
 from stoploc.errors import InputError
 from stoploc.io.columns import Table
-from stoploc.io.layer import Layer, Role
+from stoploc.io.layer import LINE_ROLES, Layer, Role
 from stoploc.phrases import count, listing
 
 
@@ -34,18 +34,18 @@ def features_layer(
         for kind, xy in _parts(feature, source):
             if kind == "polygon" and role == "areas":
                 areas.append(xy)
-            elif kind == "point" and role != "areas":
+            elif kind == "point" and role not in ("areas", "streets"):
                 points.append((feature, xy))
-            elif kind == "line" and role == "network":
+            elif kind == "line" and role in LINE_ROLES:
                 lines.append((feature, xy))
             else:
                 skipped[kind] += 1
     others = listing([count(number, kind) for kind, number in skipped.items()])
-    if role == "network" and not lines:
+    if role in LINE_ROLES and not lines:
         held = count(len(points), "point") if points else others
         raise InputError(
-            f"{source} has no lines{f', only {held}' if held else ''}. The network file must hold "
-            "the track as lines; stops and demand points go in files of their own."
+            f"{source} has no lines{f', only {held}' if held else ''}. The {role} file must hold "
+            "lines; stops and demand points go in files of their own."
         )
     if role in ("stops", "demand") and not points:
         raise InputError(
@@ -55,13 +55,13 @@ def features_layer(
     if others:
         notes.append(f"{source}: left out {others}.")
     table = _table(source, [feature for feature, _ in points], notes)
-    weights: Floats = np.ones(len(points))
-    groups: dict[str, Floats] = {}
+    people: dict[str, Any] = {"weights": np.ones(len(points))}
     if role == "demand":
         parts = Counter(feature.place for feature, _ in points)
         shares = 1 / np.array([parts[feature.place] for feature, _ in points])
-        weights, groups = table.demand(weight)
-        weights, groups = weights * shares, {name: n * shares for name, n in groups.items()}
+        people = table.demand(weight)
+        people["weights"] *= shares
+        people["groups"] = {name: counts * shares for name, counts in people["groups"].items()}
         if len(parts) < len(points):
             notes.append(f"{source}: a feature with several points shares its weight among them.")
     return Layer(
@@ -70,10 +70,9 @@ def features_layer(
         loads=_table(source, [feature for feature, _ in lines], notes).loads(),
         xy=np.array([xy[0] for _, xy in points]).reshape(-1, 2),
         names=table.names(),
-        weights=weights,
-        groups=groups,
         areas=tuple(areas),
         notes=tuple(notes),
+        **people,
     )
 
 

@@ -14,6 +14,7 @@ _PLAN_KINDS = {
     "network": ("link", "existing_stop", "new_stop"),
     "stops": ("existing_stop", "new_stop"),
     "demand": ("demand",),
+    "streets": (),
     "areas": ("forbidden_area",),
 }
 

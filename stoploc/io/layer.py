@@ -11,14 +11,17 @@ import shapely
 
 from stoploc.arrays import Floats
 
-Role = Literal["network", "stops", "demand", "areas"]
+Role = Literal["network", "stops", "demand", "streets", "areas"]
+ROLES: tuple[Role, ...] = ("network", "stops", "demand", "streets")
+LINE_ROLES = ("network", "streets")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Layer:
     """Lines with a load each (NaN if unknown), and points with a name and a weight each.
 
-    `groups` are the points' other number columns, and `areas` Shapely polygons.
+    `groups` are the points' other number columns, `radii` and `gauges` their own, if any, and
+    `areas` are Shapely polygons.
     `crs` is the system that the file states, if any. `says_degrees` is set where its format or
     its column names suggest longitude and latitude.
     """
@@ -33,6 +36,8 @@ class Layer:
     names: tuple[str, ...] = ()
     weights: Floats = field(default_factory=lambda: np.zeros(0))
     groups: Mapping[str, Floats] = field(default_factory=dict)
+    radii: Floats | None = None
+    gauges: tuple[str, ...] = ()
     areas: tuple[Any, ...] = ()
     notes: tuple[str, ...] = ()
 

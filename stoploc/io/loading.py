@@ -1,20 +1,22 @@
 """From layers to a network and its demand, in one metric coordinate system."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stoploc.arrays import Floats, norms, ranges
 from stoploc.demand import Demand
 from stoploc.errors import InputError
-from stoploc.io.layer import Layer, Role
+from stoploc.gauge import Gauge
+from stoploc.io.layer import ROLES, Layer, Role
 from stoploc.io.placing import check_near, degrees_of, locate_layers
 from stoploc.io.reading import FilePath, read_file
 from stoploc.network import SNAP_DISTANCE, Network
 from stoploc.passengers import Passengers
 from stoploc.problem import RADIUS, Problem
 from stoploc.projection import convert, in_area_of_use, scale_error, to_degrees, working_crs
+from stoploc.streets import Streets
 from stoploc.vehicle import Vehicle
 
 NOTED_SCALE_ERROR = 0.005
@@ -30,15 +32,27 @@ class Inputs:
     stop_names: tuple[str, ...]
     crs: str
     notes: tuple[str, ...]
+    streets: Streets | None = None
 
-    def problem(self) -> Problem:
+    def problem(self, distance: str | Gauge = "euclidean") -> Problem:
         if self.network is None:
             raise InputError(
                 "There is no network. Give a file with the track as lines (--network)."
             )
         if self.demand is None:
             raise InputError("There is no demand. Give a file with the places to serve (--demand).")
-        return Problem(self.network, self.demand, notes=self.notes)
+        return Problem(
+            self.network, self.demand, distance=self.distance(distance), notes=self.notes
+        )
+
+    def distance(self, wanted: str | Gauge) -> str | Gauge | Streets:
+        if wanted != "streets":
+            return wanted
+        if self.streets is None:
+            raise InputError(
+                "Street distance needs streets. Give a file of them (--streets), or draw some."
+            )
+        return self.streets
 
 
 def load_problem(
@@ -46,6 +60,8 @@ def load_problem(
     network: FilePath,
     demand: FilePath,
     stops: FilePath | None = None,
+    streets: FilePath | None = None,
+    distance: str | Gauge = "euclidean",
     crs: str | None = None,
     weight: str | None = None,
     snap_distance: float = SNAP_DISTANCE,
@@ -55,27 +71,23 @@ def load_problem(
 ) -> Problem:
     """Read GeoJSON or CSV files. Points in the network file are existing stops too.
 
+    `distance` is as in `Problem`, or "streets" to walk on those of the file `streets`.
     `crs` is for files that do not state theirs, and `weight` names the demand's weight column
     where that is not plain. The problem's `notes` say what was guessed, mended or left out.
     """
-    files: dict[Role, FilePath | None] = {"network": network, "stops": stops, "demand": demand}
-    loaded = assemble(read_files(files, crs, weight), snap_distance).problem()
-    return Problem(
-        loaded.network,
-        loaded.demand,
-        radius=radius,
-        vehicle=vehicle or Vehicle(),
-        passengers=passengers or Passengers(),
-        notes=loaded.notes,
+    files = dict(zip(ROLES, (network, stops, demand, streets), strict=True))
+    loaded = assemble(read_files(files, crs, weight), snap_distance).problem(distance)
+    return replace(
+        loaded, radius=radius, vehicle=vehicle or Vehicle(), passengers=passengers or Passengers()
     )
 
 
 def read_files(
-    files: dict[Role, FilePath | None], crs: str | None, weight: str | None
+    files: Mapping[Role, FilePath | None], crs: str | None, weight: str | None
 ) -> list[tuple[Role, Layer]]:
     read = {role: read_file(path, role, weight) for role, path in files.items() if path is not None}
     layers = locate_layers(list(read.values()), crs)
-    check_together(layers)
+    check_together([layer for role, layer in zip(read, layers, strict=True) if role != "streets"])
     return list(zip(read, layers, strict=True))
 
 
@@ -92,7 +104,7 @@ def check_together(layers: Sequence[Layer], suspects: Sequence[Layer] | None = N
 
 def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_DISTANCE) -> Inputs:
     """Put located layers together. The first with lines decides the system to compute in."""
-    track = [layer for role, layer in layers if role != "demand"]
+    track = [layer for role, layer in layers if role in ("network", "stops")]
     people = [layer for role, layer in layers if role == "demand"]
     notes = [note for _, layer in layers for note in layer.notes]
     lead = next((layer for layer in track if layer.lines), layers[0][1])
@@ -101,7 +113,7 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
     network = None
     stop_xy = np.vstack([np.zeros((0, 2)), *(projected(layer, layer.xy, crs) for layer in track)])
     stop_names = tuple(name for layer in track for name in layer.names)
-    if lead.lines:
+    if lead.lines and lead in track:
         lines = [line for layer in track for line in lines_in(layer, crs)]
         network = Network(
             lines,
@@ -124,8 +136,17 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
                 for layer in people
                 for name in layer.groups
             },
+            radii=_own_radii(people),
+            gauges=[own for layer in people for own in layer.gauges or [""] * len(layer.xy)],
         )
-    return Inputs(network, demand, stop_xy, stop_names, crs, tuple(notes))
+    roads = [line for role, layer in layers if role == "streets" for line in lines_in(layer, crs)]
+    streets = Streets(roads) if roads else None
+    return Inputs(network, demand, stop_xy, stop_names, crs, tuple(notes), streets)
+
+
+def _own_radii(people: list[Layer]) -> Floats | None:
+    radii = np.concatenate([p.weights * np.nan if p.radii is None else p.radii for p in people])
+    return None if np.isnan(radii).all() else radii
 
 
 def _choose_crs(lead: Layer, notes: list[str]) -> str:

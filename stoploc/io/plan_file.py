@@ -12,6 +12,7 @@ from shapely.geometry import mapping
 from stoploc.arrays import Floats
 from stoploc.demand import Demand
 from stoploc.errors import InputError
+from stoploc.io import records
 from stoploc.io.geojson_reader import parse_json
 from stoploc.io.reading import FilePath, read_bytes
 from stoploc.io.records import (
@@ -31,6 +32,7 @@ from stoploc.plan import Plan
 from stoploc.problem import Problem
 from stoploc.projection import crs_name, to_degrees
 from stoploc.stops import Stops
+from stoploc.streets import Streets
 from stoploc.version import __version__
 
 FORMAT = 1
@@ -50,7 +52,9 @@ def plan_geojson(plan: Plan) -> str:
         # Degrees do not convert back exactly, and offsets refer to the links as computed.
         "link_coordinates": [link.tolist() for link in network.links],
         "closure": closure_record(network),
-        "groups": problem.demand.groups,
+        "demand": records.demand_extras(problem.demand),
+        "distance": records.distance_record(problem.distance),
+        "source": records.source_record(network) if isinstance(problem.distance, Streets) else None,
     }
     listed = _link_features(network) + _area_features(problem) + _point_features(plan)
     features = ",\n".join(map(dumps, listed))
@@ -161,13 +165,16 @@ def _plan(document: Any) -> Plan:
         column("existing_stop", "name"),
         crs_name(member["crs"]),
         closure_from(member["closure"]),
+        records.source_from(member["source"]),
     )
     demand = Demand(
         places("demand"),
         weights=column("demand", "weight"),
         names=column("demand", "name"),
-        groups=member["groups"],
+        **member["demand"],
     )
-    problem = problem_from(settings, network, demand, member["input_notes"])
+    problem = problem_from(
+        settings, network, demand, records.distance_from(member["distance"]), member["input_notes"]
+    )
     stops = Stops(column("new_stop", "link"), column("new_stop", "offset"))
     return plan_from(figures, problem, stops, settings["options"], member["history"])

@@ -1,6 +1,7 @@
 """Reads a file of any supported format, which is told from its content."""
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from stoploc.errors import InputError
 from stoploc.io.csv_reader import read_csv
 from stoploc.io.geojson_reader import read_geojson
 from stoploc.io.layer import Layer, Role
+from stoploc.io.osm_reader import read_osm
 from stoploc.io.text import decode
 
 FilePath = str | os.PathLike[str]
@@ -22,6 +24,8 @@ def read_bytes(path: FilePath) -> bytes:
 
 def read_layer(data: bytes, source: str, role: Role, weight: str | None = None) -> Layer:
     """Read the content of the file called `source` as a network, stops or demand."""
+    if b"OSMHeader" in data[:32] or re.search(rb"<osm[ >]", data[:500]):
+        return read_osm(data, ".pbf" if data[0] == 0 else ".osm", source, role)
     notes: list[str] = []
     text = decode(data, source, notes)
     start = text.lstrip()[0]

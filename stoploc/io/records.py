@@ -11,15 +11,17 @@ from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 
 from stoploc.demand import Demand
+from stoploc.gauge import Gauge
 from stoploc.models import BY_HAND, model_named
 from stoploc.models.solution import ClosingPoint, FrontPoint
-from stoploc.network import Closure, Network, closure_of, restore_network
+from stoploc.network import Closure, Network, closure_of, restore_network, source_of
 from stoploc.passengers import Passengers
 from stoploc.plan import Plan
 from stoploc.problem import Problem
 from stoploc.projection import crs_name
 from stoploc.rules import Rules
 from stoploc.stops import Stops
+from stoploc.streets import Streets
 from stoploc.vehicle import Vehicle
 
 # What reading a record raises when it is not what was written.
@@ -52,6 +54,38 @@ def network_record(network: Network) -> dict[str, Any]:
         "loads": list(map(finite, network.loads)),
         "stops": network.stop_xy,
         "stop_names": network.stop_names,
+        "source": source_record(network),
+    }
+
+
+def source_record(network: Network) -> dict[str, Any]:
+    """The lines as given, on which the ways from the streets and the closing of stops depend."""
+    lines, loads = source_of(network)
+    return {"lines": lines, "loads": list(map(finite, loads))}
+
+
+def source_from(record: Any) -> Any:
+    return record and (record["lines"], numbers_from(record["loads"]))
+
+
+def distance_record(distance: str | Gauge | Streets) -> Any:
+    if isinstance(distance, Streets):
+        return {"lines": distance.lines, "bridges": distance.bridges}
+    return distance if isinstance(distance, str) else vars(distance)
+
+
+def distance_from(record: Any) -> str | Gauge | Streets:
+    if isinstance(record, str):
+        return record
+    return Streets(**record) if "lines" in record else Gauge(**record)
+
+
+def demand_extras(demand: Demand) -> dict[str, Any]:
+    """The arguments of `Demand` besides places, weights and names."""
+    return {
+        "groups": demand.groups,
+        "radii": None if demand.radii is None else list(map(finite, demand.radii)),
+        "gauges": demand.gauges and [own and str(own) for own in demand.gauges],
     }
 
 
@@ -60,7 +94,9 @@ def network_from(record: Any, closure: Closure | None = None) -> Network:
     if len(stops) != len(names):
         raise ValueError("stops and names do not match")
     loads, crs = numbers_from(record["loads"]), crs_name(record["crs"])
-    return restore_network(record["links"], loads, stops, names, crs, closure)
+    return restore_network(
+        record["links"], loads, stops, names, crs, closure, source_from(record["source"])
+    )
 
 
 def closure_record(network: Network) -> dict[str, Any] | None:
@@ -89,13 +125,20 @@ def settings_record(problem: Problem) -> dict[str, Any]:
     }
 
 
-def problem_from(settings: Any, network: Network, demand: Demand, notes: Iterable[str]) -> Problem:
+def problem_from(
+    settings: Any,
+    network: Network,
+    demand: Demand,
+    distance: str | Gauge | Streets,
+    notes: Iterable[str],
+) -> Problem:
     return Problem(
         network,
         demand,
         radius=settings["radius"],
         vehicle=Vehicle(**settings["vehicle"]),
         passengers=Passengers(**settings["passengers"]),
+        distance=distance,
         rules=rules_from(settings["rules"]),
         notes=tuple(map(str, notes)),
     )
@@ -121,6 +164,7 @@ def plan_figures(plan: Plan) -> dict[str, Any]:
         "mean_distance_m": finite(figures.mean_distance),
         "worst_distance_m": finite(figures.worst_distance),
         "running_time_s": figures.running_time,
+        "ride_hours": figures.ride_hours,
         "added_time_s": figures.added_time,
         "solve_seconds": plan.solve_seconds,
         "notes": [*plan.problem.notes, *plan.notes],

@@ -1,13 +1,16 @@
 """The table of models. It feeds the command line and the pages: a new model is a file and a row."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 from stoploc.errors import InputError
 from stoploc.evaluation import Evaluation
 from stoploc.models.access import solve_access
 from stoploc.models.bicriteria import solve_bicriteria
+from stoploc.models.center import solve_center
 from stoploc.models.covering import solve_covering
+from stoploc.models.fixed_count import solve_fixed_count
 from stoploc.models.saved_time import solve_saved_time
 from stoploc.models.solution import Options, Solution
 from stoploc.models.thin_out import solve_thin_out
@@ -54,6 +57,7 @@ MODELS = {
             objective=lambda figures: figures.running_time,
             say=duration,
             reads=("radius", "vehicle"),
+            options=("by_load", "program"),
             covers_all=True,
         ),
         Model(
@@ -78,6 +82,26 @@ MODELS = {
             options=("k",),
         ),
         Model(
+            name="center",
+            question="Nobody far from a stop",
+            literature="Centre",
+            solve=solve_center,
+            objective=lambda figures: figures.worst_distance,
+            say=distance,
+            reads=("radius",),
+            options=("k", "skip_unreachable"),
+        ),
+        Model(
+            name="fixed-count",
+            question="Least delay from so many stops",
+            literature="Fixed count",
+            solve=solve_fixed_count,
+            objective=lambda figures: figures.running_time,
+            say=duration,
+            reads=("vehicle",),
+            options=("k",),
+        ),
+        Model(
             name="saved-time",
             question="Most passenger time saved",
             literature="Saved travel time",
@@ -85,7 +109,15 @@ MODELS = {
             objective=lambda figures: figures.saved_hours or 0.0,
             say=lambda hours: f"{amount(hours)} passenger-hours",
             reads=("passengers",),
-            options=("method", "start", "population", "generations", "mutation"),
+            options=(
+                "method",
+                "start",
+                "population",
+                "generations",
+                "mutation",
+                "density",
+                "local_search",
+            ),
             maximize=True,
             needs_existing=True,
         ),
@@ -108,7 +140,14 @@ BUILDING = {name: model for name, model in MODELS.items() if not model.closes}
 BY_HAND = "manual"  # in place of a model's name
 
 
-def model_named(name: str) -> Model:
+def model_named(name: str, options: Mapping[str, Any] | None = None) -> Model:
+    """The model, with the objective that its `options` give it."""
     if name not in MODELS:
         raise InputError(f"There is no model {name!r}. Use one of: {', '.join(MODELS)}.")
-    return MODELS[name]
+    model, options = MODELS[name], options or {}
+    if options.get("by_load"):
+        hours, reads = MODELS["saved-time"].say, (*model.reads, "passengers")
+        return replace(model, objective=lambda figures: figures.ride_hours, say=hours, reads=reads)
+    if options.get("skip_unreachable"):
+        return replace(model, objective=lambda figures: figures.worst_in_reach)
+    return model

@@ -1,14 +1,14 @@
 """Access (AccessStopLoc): at most k new stops, at the least weighted mean distance."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, norms, track_key
-from stoploc.candidates import fine_places, market_of, to_fixed
+from stoploc.arrays import Floats, Ints, track_key
+from stoploc.candidates import market_of, median_places, to_fixed
 from stoploc.distances import COVER_SLACK, distance_of
 from stoploc.errors import InputError, NoPlanError
 from stoploc.models.apart import too_close
 from stoploc.models.solution import Options, Solution
-from stoploc.network import segments_of
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.facility import best_sites
 from stoploc.problem import Problem
@@ -25,10 +25,10 @@ def solve_access(problem: Problem, options: Options, budget: Budget) -> Solution
         raise InputError("The access model needs the number of new stops: give k (--k).")
     distance, room, to_stop = distance_of(problem), room_of(problem), to_fixed(problem)
     k = (options.k - len(room.pinned)) * bool(len(room.free))
-    if k == 0 and np.isinf(to_stop[0]):
+    share = _shares(problem)
+    if k == 0 and np.isinf(to_stop[share > 0]).any():
         why = "k = 0" if len(room.free) else "all track in a forbidden area"
         raise NoPlanError(f"With no existing stop and {why} there is no stop to reach.")
-    share = problem.demand.weights / problem.demand.weights.sum()
     helped = (share > 0) & (distance.to_track[0] < to_stop - COVER_SLACK)
     points = np.flatnonzero(helped)
     if k == 0 or k >= len(points):  # no choice is left: nobody, or everybody, gets a stop
@@ -42,15 +42,20 @@ def solve_access(problem: Problem, options: Options, budget: Budget) -> Solution
     # Distances count only up to each point's reach. That keeps the problem sparse, and it can only
     # lower the bound. Whoever ends up beyond their reach gets a longer one, and we solve again.
     ceiling = np.minimum(to_fixed(problem), _diameter(problem))[points]
-    reach = np.minimum(ceiling, REACH_MARGIN * distance.to_nearest(best, REACH_RANK)[0][points])
-    places = in_track_order(fine_places(problem, points, reach, at_least=4 * k), best)
+    xy = problem.network.locate(best.link, best.offset)
+    third = KDTree(xy).query(problem.demand.xy[points], k=[REACH_RANK])[0][:, 0]
+    reach = np.minimum(
+        ceiling, REACH_MARGIN * np.maximum(third, distance.to_nearest(best)[0][points])
+    )
     others = (share > 0) & ~helped
-    fixed = float(share[others] @ to_stop[others])
-    keys, cost = track_key(places.link, places.offset), np.zeros(len(places))
-    opened = np.isin(keys, track_key(best.link, best.offset))
+    fixed, places, exact = float(share[others] @ to_stop[others]), Stops(), False
     bound = fixed + float(share[points] @ distance.to_track[0][points])
     while not budget.expired:
-        market = market_of(problem, places, points, reach, share[points], cost, k)
+        if exact or not len(places):  # exact places depend on the reach
+            places, exact = median_places(problem, points, reach, at_least=4 * k)
+        places = in_track_order(places, best)
+        opened = np.isin(track_key(places.link, places.offset), track_key(best.link, best.offset))
+        market = market_of(problem, places, points, reach, share[points], np.zeros(len(places)), k)
         opened, most = best_sites(market, budget.part(0.85), opened)
         bound = max(bound, fixed + float(share[points] @ reach) - most)
         found = slide(problem, places[opened], share, free, budget)
@@ -59,21 +64,27 @@ def solve_access(problem: Problem, options: Options, budget: Budget) -> Solution
         if most > market.value(opened) or (reached <= reach).all():
             break
         reach = np.where(reached > reach, np.minimum(ceiling, 2 * reached), reach)
+    if np.isinf(np.minimum(to_stop, distance.to_nearest(best)[0])[share > 0]).any():
+        raise NoPlanError("With so few stops, some people have no way to any. Raise k.")
     proved = _mean(problem, best) <= bound * (1 + 1e-7)
-    return Solution(stops=best, bound=bound, proved=proved, candidates=len(places))
+    tried = None if exact else len(places) or None
+    return Solution(stops=best, bound=bound, proved=proved, candidates=tried)
+
+
+def _shares(problem: Problem) -> Floats:
+    """Each point's share of the people who have a way to the track."""
+    weights = problem.demand.weights * np.isfinite(distance_of(problem).to_track[0])
+    return weights / weights.sum()
 
 
 def _mean(problem: Problem, stops: Stops) -> float:
-    distance, weights = distance_of(problem), problem.demand.weights
-    nearest = np.minimum(to_fixed(problem), distance.to_nearest(stops)[0])
-    return float(np.average(nearest, weights=weights))
+    nearest = np.minimum(to_fixed(problem), distance_of(problem).to_nearest(stops)[0])
+    return float(_shares(problem) @ np.minimum(nearest, _diameter(problem)))
 
 
 def _diameter(problem: Problem) -> float:
     """A distance that no point has from any place on the track."""
-    segments = segments_of(problem.network)
-    xy = np.vstack([segments.tail, segments.head, problem.demand.xy])
-    return float(norms(np.ptp(xy, axis=0)[None])[0]) + 1
+    return distance_of(problem).longest
 
 
 def _scatter(problem: Problem, points: Ints, k: int, seed: int) -> Stops:
@@ -83,7 +94,9 @@ def _scatter(problem: Problem, points: Ints, k: int, seed: int) -> Stops:
     nearest: Floats = np.minimum(to_fixed(problem), _diameter(problem))
     chosen: list[int] = []
     while len(chosen) < k:
-        odds = problem.demand.weights[points] * np.maximum(nearest - least - COVER_SLACK, 0)[points]
+        odds = problem.demand.weights[points] * np.maximum(
+            nearest[points] - least[points] - COVER_SLACK, 0
+        )
         if not odds.any():
             break
         size = min(1 + len(chosen) // 10, k - len(chosen), int(np.count_nonzero(odds)))

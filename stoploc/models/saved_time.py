@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stoploc.arrays import Ints
-from stoploc.candidates import evenly_spaced, fine_places, market_of, to_fixed
+from stoploc.arrays import Floats, Ints, Mask, track_key
+from stoploc.candidates import evenly_spaced, market_of, median_places, to_fixed
 from stoploc.distances import distance_of
 from stoploc.errors import InputError
 from stoploc.evaluation import evaluate
@@ -15,6 +15,7 @@ from stoploc.optimize.budget import Budget
 from stoploc.optimize.facility import best_sites
 from stoploc.optimize.genetic import evolve
 from stoploc.optimize.market import Market
+from stoploc.optimize.market_search import improve
 from stoploc.phrases import count
 from stoploc.problem import Problem
 from stoploc.room import room_of
@@ -32,34 +33,69 @@ def solve_saved_time(problem: Problem, options: Options, budget: Budget) -> Solu
         )
     if options.method == "exact":
         return _exact(problem, budget)
-    stops, history = _genetic(problem, options, budget.part(0.5))
+    stops, history = _genetic(problem, options, budget.part(0.4))
+    if options.local_search:
+        stops = _searched(problem, stops, budget.part(0.5))
+        history += (_saved(problem, stops),)
     # The exact method's candidates include the paper's, so its bound holds for both.
     exact = _exact(problem, budget)
     proved = exact.proved and _saved(problem, stops) >= exact.bound - 1e-9 * abs(exact.bound)
     return replace(exact, stops=stops, proved=proved, history=history)
 
 
-def _exact(problem: Problem, budget: Budget) -> Solution:
-    network, passengers, points = problem.network, problem.passengers, _helped(problem)
-    fine = fine_places(problem, points, to_fixed(problem)[points])
-    places = in_track_order(fine, _papers_places(problem))
-    market = _market(problem, places)
-    opened, bound = best_sites(market, budget.part(0.85))
-    worth = passengers.hours_per_metre(problem.demand.weights)
-    link_cost = passengers.hours_per_stop(network.loads)
-    stops = slide(problem, places[opened], worth, link_cost, budget)
-    saved, by_pins = _saved(problem, stops), _saved(problem, Stops())
-    free = int((passengers.hours_per_stop(network.loads) == 0).sum()) if passengers.delay else 0
+def free_stop_notes(problem: Problem) -> tuple[str, ...]:
+    free = int((problem.passengers.on_board(problem.network.loads) == 0).sum())
     warning = (
         f"On {count(free, 'link')} with no load a stop delays nobody, so it is built for the least "
         "gain. Give the lines a load, or set a default load."
     )
+    return (warning,) if free else ()
+
+
+def saved_time_candidates(problem: Problem, method: str) -> tuple[Stops, Mask]:
+    """The places tried, and which are left when those that lose on their own are pruned."""
+    places = _papers_places(problem) if method == "genetic" else _fine_places(problem)[0]
+    return places, _market(problem, places).alone() > 0
+
+
+def _fine_places(problem: Problem) -> tuple[Stops, bool]:
+    points = _helped(problem)
+    places, exact = median_places(problem, points, to_fixed(problem)[points])
+    return in_track_order(places, _papers_places(problem)), exact
+
+
+def _worth(problem: Problem) -> Floats:
+    today = distance_of(problem).to_existing
+    return problem.passengers.hours_per_metre(problem.demand.weights, today) * np.isfinite(today)
+
+
+def _slid(problem: Problem, stops: Stops, budget: Budget) -> Stops:
+    link_cost = problem.passengers.hours_per_stop(problem.network.loads)
+    return slide(problem, stops, _worth(problem), link_cost, budget)
+
+
+def _searched(problem: Problem, stops: Stops, budget: Budget) -> Stops:
+    """Add, drop and swap stops among the exact method's places, and then slide them."""
+    places = in_track_order(_fine_places(problem)[0], stops)
+    market = _market(problem, places)
+    market = market.only(market.alone()[market.site] > 0)
+    opened = np.isin(track_key(places.link, places.offset), track_key(stops.link, stops.offset))
+    opened = market.without_idle(improve(market, opened, budget.part(0.8)))
+    return _slid(problem, places[opened], budget)
+
+
+def _exact(problem: Problem, budget: Budget) -> Solution:
+    places, exact = _fine_places(problem)
+    market = _market(problem, places)
+    opened, bound = best_sites(market, budget.part(0.85))
+    stops = _slid(problem, places[opened], budget)
+    saved, by_pins = _saved(problem, stops), _saved(problem, Stops())
     return Solution(
         stops=stops,
         bound=max(by_pins + bound, saved),
         proved=bound <= max(saved - by_pins, market.value(opened)),
-        candidates=len(places),
-        notes=(warning,) if free else (),
+        candidates=None if exact else len(places),
+        notes=free_stop_notes(problem) if problem.passengers.delay else (),
     )
 
 
@@ -80,6 +116,7 @@ def _genetic(problem: Problem, options: Options, budget: Budget) -> tuple[Stops,
         population=options.population,
         generations=options.generations,
         mutation=options.mutation,
+        density=options.density,
         seed=options.seed,
     )
     # Fitness cannot weed out a stop that costs nothing and serves nobody.
@@ -99,12 +136,12 @@ def _saved(problem: Problem, stops: Stops) -> float:
 def _helped(problem: Problem) -> Ints:
     """The points that have track nearer than their present stop."""
     nearer = distance_of(problem).to_track[0] < to_fixed(problem)
-    return np.flatnonzero((problem.demand.weights > 0) & nearer)
+    return np.flatnonzero((_worth(problem) > 0) & nearer)
 
 
 def _market(problem: Problem, places: Stops) -> Market:
     points, passengers = _helped(problem), problem.passengers
     reach = to_fixed(problem)[points]
-    worth = passengers.hours_per_metre(problem.demand.weights)[points]
+    worth = _worth(problem)[points]
     cost = passengers.hours_per_stop(problem.network.loads[places.link])
     return market_of(problem, places, points, reach, worth, cost)

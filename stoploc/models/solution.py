@@ -10,7 +10,8 @@ from stoploc.network import Network
 from stoploc.stops import Stops
 
 METHODS = ("exact", "genetic")
-STARTS = ("nine", "varied")
+STARTS = ("nine", "fixed", "varied")
+PROGRAMS = ("path", "paper")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,11 @@ class Options:
     population: int = 20
     generations: int = 1000
     mutation: float = 0.0001
+    density: float = 0.5
+    local_search: bool = False
+    by_load: bool = False
+    program: str = "path"
+    skip_unreachable: bool = False
     lose: float | None = None
     max_spacing: float | None = None
     keep_junctions: bool = False
@@ -42,8 +48,9 @@ class Options:
             check_number("maximum spacing (m)", self.max_spacing)
         if self.k is not None and (self.share, self.lose) != (None, None):
             raise InputError("Give either a number of stops (k) or a share, not both.")
-        for name, value, known in (("method", self.method, METHODS), ("start", self.start, STARTS)):
-            if value not in known:
+        check_number("density", self.density, zero=True, most=1)
+        for name, known in (("method", METHODS), ("start", STARTS), ("program", PROGRAMS)):
+            if (value := getattr(self, name)) not in known:
                 raise InputError(f"There is no {name} {value!r}. Use {' or '.join(known)}.")
         check_count("population", self.population, least=4)
         check_count("number of generations", self.generations, least=1)

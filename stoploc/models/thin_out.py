@@ -65,7 +65,7 @@ def solve_thin_out(problem: Problem, options: Options, budget: Budget) -> Soluti
     network = problem.network
     if not len(network.stop_xy) or closure_of(network).closed:
         raise InputError("Thinning out needs today's stops. Give them, and do not ignore them.")
-    was_covered = distance_of(problem).to_existing <= problem.radius + COVER_SLACK
+    was_covered = distance_of(problem).to_existing <= problem.radii + COVER_SLACK
     allowed = (options.lose or 0) * float(problem.demand.weights[was_covered].sum())
     if options.move:
         return _move(problem, options, was_covered, allowed, budget)
@@ -92,9 +92,9 @@ def _closing(problem: Problem, options: Options, was_covered: Mask) -> tuple[_Ch
     keep, pinned = _kept(problem, options.keep_junctions), room_of(problem).pinned
     places, measure = existing_places(problem.network), distance_of(problem)
     points = np.flatnonzero(was_covered & (problem.demand.weights > 0))
-    point, stop = measure.existing_within(points, problem.radius + COVER_SLACK)
+    point, stop = measure.existing_within(points, problem.radii[points] + COVER_SLACK)
     served = np.isin(np.arange(len(points)), point[keep[stop]])
-    served |= measure.to_nearest(pinned)[0][points] <= problem.radius + COVER_SLACK
+    served |= measure.to_nearest(pinned)[0][points] <= problem.radii[points] + COVER_SLACK
     covers = csr_array((np.ones(len(point), np.int8), (point, stop)), (len(points), len(keep)))
     free, points = np.flatnonzero(~keep), points[~served]
     fixed = np.append(keep, np.ones(len(pinned), bool))
@@ -123,9 +123,9 @@ def _move(
     problem = replace(today, network=with_closed(today.network, closed))
     check_pins(problem)
     network, room, measure = problem.network, room_of(problem), distance_of(problem)
-    bare = evaluate(problem, room.pinned).distance_after > problem.radius + COVER_SLACK
+    bare = evaluate(problem, room.pinned).distance_after > problem.radii + COVER_SLACK
     points = np.flatnonzero(was_covered & bare & (problem.demand.weights > 0))
-    stretches = room.clip(measure.stretches(points, problem.radius + STRETCH_SLACK))
+    stretches = room.clip(measure.stretches(points, problem.radii[points] + STRETCH_SLACK))
     places, exact = stretches.overlaps(), not (options.max_spacing or room.spacing.metres)
     if not exact:
         step = (options.max_spacing or room.spacing.metres) / GRID_STEPS
@@ -230,7 +230,7 @@ def _nearer(problem: Problem, choice: _Choice, stops: Ints, chosen: Ints, budget
     """Swap a stop that stays for one that closes, where nobody loses and walks get shorter."""
     measure, weights = distance_of(problem), problem.demand.weights
     points, reach = np.flatnonzero(weights > 0), 3 * problem.radius
-    point, stop = measure.existing_within(points, reach)
+    point, stop = measure.existing_within(points, np.full(len(points), float(reach)))
     places = existing_places(problem.network)[stop]
     segment = segments_of(problem.network).at(places.link, places.offset)
     gain = weights[points[point]] * (reach - measure.between(points[point], segment, places.offset))
@@ -250,6 +250,8 @@ def _nearer(problem: Problem, choice: _Choice, stops: Ints, chosen: Ints, budget
         if budget.expired or not stays[stops[column]] or not len(alone := own[times[own] == 1]):
             continue
         held = sum_by(rows[alone].indices, rows[alone].data, len(stops))
+        if (held == len(alone)).sum() == 1:
+            continue
         stays[stops[column]] = False
         best = max(
             [column, *np.flatnonzero(held == len(alone))], key=lambda c: worth(int(stops[c]))

@@ -1,35 +1,58 @@
 """Realistic travel time (SL-TT-Cov): cover every reachable point at the least running time."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.arrays import Ints, split_by, track_key
+from stoploc.arrays import Floats, Ints, split_by, track_key
 from stoploc.candidates import essential, open_points, spaced_places
+from stoploc.errors import InputError
 from stoploc.evaluation import link_times
 from stoploc.models.apart import fewest_apart, too_close
+from stoploc.models.saved_time import free_stop_notes
 from stoploc.models.solution import Options, Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.link_paths import LinkPaths
+from stoploc.optimize.pair_program import cheapest_by_pairs
 from stoploc.optimize.path_cover import PathCover, cheapest_paths
 from stoploc.problem import Problem
 from stoploc.room import room_of
 from stoploc.spacing import SLACK
 from stoploc.stops import Stops, in_track_order
 from stoploc.stretches import Stretches
+from stoploc.vehicle import Vehicle
 
 TIE_BREAK = 1e-5  # s for each stop: among equally fast plans, the one with the fewest stops
 
 
 def solve_travel_time(problem: Problem, options: Options, budget: Budget) -> Solution:
+    loads = problem.passengers.on_board(problem.network.loads)
+    if options.by_load and not loads.any():
+        raise InputError("No link has a load to weigh by. Give the lines one, or a default load.")
+    if options.program == "paper" and problem.rules.min_spacing:
+        raise InputError("The paper's program knows no minimum spacing. Use the path program.")
+    if not options.by_load:
+        return _solve(problem, np.ones(len(loads)), options.program, budget)
+    found = _solve(problem, loads / loads.mean(), options.program, budget)
+    return replace(found, bound=found.bound * loads.mean() / 3600, notes=free_stop_notes(problem))
+
+
+def _solve(problem: Problem, factors: Floats, program: str, budget: Budget) -> Solution:
+    """Each link's seconds count so many times as its factor says."""
     points, stretches = open_points(problem)
     if not len(points):
-        seconds = link_times(problem, room_of(problem).pinned).sum()
+        seconds = factors @ link_times(problem, room_of(problem).pinned)
         return Solution(stops=Stops(), bound=float(seconds), proved=True)
+    if program == "paper":
+        return _fastest(
+            problem, factors, stretches, stretches.ends(), budget, cheapest=cheapest_by_pairs
+        )
     needed = essential(stretches, budget.part(0.3))
     first = budget.part(0.4 if problem.rules.min_spacing else 1)
-    free = _fastest(problem, needed, needed.ends(), first)
+    free = _fastest(problem, factors, needed, needed.ends(), first)
     if not too_close(problem, free.stops):
         return free
 
@@ -38,7 +61,7 @@ def solve_travel_time(problem: Problem, options: Options, budget: Budget) -> Sol
     start = plan.places[plan.chosen]
     places, exact = spaced_places(problem, plan.served)
     places = in_track_order(places, start)
-    found = _fastest(problem, plan.served, places, budget, start)
+    found = _fastest(problem, factors, plan.served, places, budget, start)
     whole_track = exact or found.bound <= free.bound + 1e-3
     return replace(
         found,
@@ -50,10 +73,12 @@ def solve_travel_time(problem: Problem, options: Options, budget: Budget) -> Sol
 
 def _fastest(
     problem: Problem,
+    factors: Floats,
     stretches: Stretches,
     places: Stops,
     budget: Budget,
     start: Stops | None = None,
+    cheapest: Callable[[PathCover, Budget], tuple[list[Ints], float]] = cheapest_paths,
 ) -> Solution:
     """The fastest cover from `places`. Given a `start` that keeps the spacing, it does so too."""
     room, vehicle = room_of(problem), problem.vehicle
@@ -63,8 +88,8 @@ def _fastest(
     paths = [
         LinkPaths(
             np.concatenate([[0], places.offset[own], [problem.network.lengths[link]]]),
-            vehicle.hop_time,
-            vehicle.dwell + TIE_BREAK,
+            partial(_weighted, vehicle, factors[link]),
+            factors[link] * vehicle.dwell + TIE_BREAK,
             0.0 if start is None else room.spacing.metres - SLACK,
         )
         for link, own in zip(links, on_link, strict=True)
@@ -91,13 +116,17 @@ def _fastest(
         cliques,
         visited,
     )
-    nodes, gap = cheapest_paths(cover, budget)
+    nodes, gap = cheapest(cover, budget)
 
     chosen = np.concatenate([own[at - 1] for own, at in zip(on_link, nodes, strict=True)])
-    others = np.delete(link_times(problem, Stops()), links).sum()
+    others = np.delete(factors * link_times(problem, Stops()), links).sum()
     ties = TIE_BREAK * (stretches.owners if gap else len(chosen))
     bound = float(others + cover.cost(nodes) - gap - ties)
     return Solution(stops=places[chosen[~pinned[chosen]]], bound=bound, proved=gap == 0)
+
+
+def _weighted(vehicle: Vehicle, factor: float, metres: Floats) -> Floats:
+    return factor * vehicle.hop_time(metres)
 
 
 def _with_pins(stretches: Stretches, pinned: Stops) -> Stretches:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.arrays import Floats, Ints
+from stoploc.arrays import Floats, Ints, ranges
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.greedy import greedy_order
 from stoploc.optimize.max_cover import (
@@ -18,7 +18,7 @@ from stoploc.optimize.max_cover import (
 from stoploc.optimize.set_cover import fewest_columns
 
 MOST_TO_ENUMERATE = 14  # columns
-MOST_FOR_RECURSION = 600  # columns
+MOST_FOR_RECURSION = 20_000_000  # columns times the longest row: the size of its tables
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,13 @@ def direct_front(matrix: csr_array, weights: Floats) -> BlockFront | None:
     """The proved front, if the block is tiny or its ones are consecutive."""
     if matrix.shape[1] <= MOST_TO_ENUMERATE:
         return enumerated_front(matrix, weights)
-    if matrix.shape[1] <= MOST_FOR_RECURSION and has_consecutive_ones(matrix):
-        return recursive_front(matrix, weights)
-    return None
+    return recursive_front(matrix, weights) if suits_recursion(matrix) else None
+
+
+def suits_recursion(matrix: csr_array) -> bool:
+    return matrix.shape[1] * np.diff(
+        matrix.indptr
+    ).max() <= MOST_FOR_RECURSION and has_consecutive_ones(matrix)
 
 
 def has_consecutive_ones(matrix: csr_array) -> bool:
@@ -62,12 +66,19 @@ def enumerated_front(matrix: csr_array, weights: Floats) -> BlockFront:
 
 def recursive_front(matrix: csr_array, weights: Floats) -> BlockFront:
     """The dynamic program of the bicriteria paper, section 4. The ones must be consecutive."""
-    size = matrix.shape[1]
-    spans = np.zeros((size, size))
-    np.add.at(spans, _row_limits(matrix), weights)
-    both = spans.cumsum(axis=0)[:, ::-1].cumsum(axis=1)[:, ::-1]  # rows that hold i and j, i <= j
-    ending_at = both.diagonal()
-    gain = np.where(np.triu(np.ones((size, size), bool), 1), ending_at - both, -np.inf)
+    (first, last), every = _row_limits(matrix), np.arange(matrix.shape[1])
+    width = int((last - first).max()) + 1
+    row, column = ranges(first, last + 1)
+    # both[j, d]: the weight of the rows that hold both j and j - d.
+    both = np.zeros((len(every), width + 1))
+    np.add.at(both, (column, column - first[row]), weights[row])
+    both = both[:, ::-1].cumsum(axis=1)[:, ::-1]
+    earlier, before = every[:, None] - np.arange(1, width + 1), np.maximum(every - width - 1, 0)
+    own = ending_at = both[:, 0]
+    band, earlier = (
+        np.where(earlier >= 0, own[:, None] - both[:, 1:], -np.inf),
+        np.maximum(earlier, 0),
+    )
     choices, values, previous = [np.zeros(0, dtype=int)], [0.0], list[Ints]()
     while covered_weight(matrix, np.ones(len(weights)), choices[-1]) < len(weights):
         chosen = [int(ending_at.argmax())]
@@ -75,9 +86,13 @@ def recursive_front(matrix: csr_array, weights: Floats) -> BlockFront:
             chosen.append(int(step[chosen[-1]]))
         choices.append(np.array(chosen))
         values.append(float(ending_at.max()))
-        totals = ending_at[:, None] + gain
-        previous.append(totals.argmax(axis=0))
-        ending_at = totals.max(axis=0)
+        # A column before the band shares no row with j, so the best of those is all that matters.
+        totals = ending_at[earlier] + band
+        inside, lead = totals.argmax(axis=1), np.maximum.accumulate(ending_at)
+        leader = np.maximum.accumulate(np.where(ending_at == lead, every, 0))[before]
+        near, far = totals[every, inside], np.where(every > width, lead[before] + own, -np.inf)
+        previous.append(np.where(near >= far, earlier[every, inside], leader))
+        ending_at = np.maximum(near, far)
     return BlockFront(choices, np.array(values), np.array(values))
 
 

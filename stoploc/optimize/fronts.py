@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.arrays import Floats, Ints
-from stoploc.optimize.block_fronts import BlockFront, direct_front, searched_front
+from stoploc.optimize.block_fronts import BlockFront, direct_front, searched_front, suits_recursion
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.matrices import blocks_of
 from stoploc.optimize.max_cover import ROUNDING, best_at_most, fewest_reaching
@@ -75,7 +75,12 @@ def one_end(
 
 def is_quick(matrix: csr_array) -> bool:
     """Whether the whole front costs less than one program over all blocks."""
-    return all(len(columns) <= QUICK_BLOCK for _, columns in blocks_of(matrix))
+    large = (
+        matrix[rows][:, columns]
+        for rows, columns in blocks_of(matrix)
+        if len(columns) > QUICK_BLOCK
+    )
+    return all(map(suits_recursion, large))
 
 
 def _max_plus(fronts: Iterable[Floats]) -> tuple[Floats, list[Ints]]:

@@ -61,21 +61,24 @@ def evolve(
     population: int,
     generations: int,
     mutation: float,
+    density: float,
     seed: int,
 ) -> tuple[Mask, list[float]]:
     """The fittest set of sites, and the best value in each generation of its population.
 
-    `start` is "nine" for nine short runs from fixed densities, of which the best goes on, or
-    "varied" for one run in which each individual starts from a density of its own.
+    `start` is "nine" for nine short runs from fixed densities, of which the best goes on, "fixed"
+    for one run from `density`, or "varied" for one with a density for each individual.
     """
     rng = np.random.default_rng(seed)
     shape = (population, market.sites)
     if start == "nine":
-        trials = [Population(market, rng.random(shape) < density, rng) for density in DENSITIES]
+        trials = [Population(market, rng.random(shape) < own, rng) for own in DENSITIES]
         for number, trial in enumerate(trials, start=1):
             part = budget.part(0.1, f"Start {number} of {len(trials)}")
             trial.evolve(generations // TRIAL_SHARE, mutation, part)
         best = max(trials, key=lambda trial: trial.history[-1])
+    elif start == "fixed":
+        best = Population(market, rng.random(shape) < density, rng)
     else:
         # Section 4 draws a density for each bit, which is a density of one half in effect.
         # Section 5 reports nearly empty and nearly full individuals, which needs one for each.

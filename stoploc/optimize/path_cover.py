@@ -93,7 +93,7 @@ def _solve_block(block: PathCover, budget: Budget) -> tuple[list[Ints], float]:
     ]
     if np.bincount(block.point, _hits(block, relaxed)).all() and block.admits(relaxed):
         return relaxed, 0.0
-    stops = _improve(block, block.start or _greedy(block), budget.part(0.5))
+    stops = _improve(block, block.start or greedy_paths(block), budget.part(0.5))
     found, bound, proved = _solve_program(block, stops, budget)
     stops = min(stops, found, key=block.cost)
     return stops, 0.0 if proved else max(0.0, block.cost(stops) - max(bound, block.cost(relaxed)))
@@ -111,7 +111,7 @@ def _hits(block: PathCover, stops: list[Ints]) -> Mask:
     return hits
 
 
-def _greedy(block: PathCover) -> list[Ints]:
+def greedy_paths(block: PathCover) -> list[Ints]:
     """A cover in which each candidate is priced as if it were its link's only stop."""
     base = block.base
     stretch, node = ranges(base[block.link] + block.first, base[block.link] + block.last + 1)

@@ -12,9 +12,16 @@ from stoploc.optimize.matrices import blocks_of, row_entries, undominated_column
 from stoploc.optimize.milp import Program, minimize
 
 
-def fewest_columns(matrix: csr_array, budget: Budget) -> tuple[Ints, int]:
-    """A cover, and a count that no cover is below. Every row must have a column."""
+def fewest_columns(matrix: csr_array, budget: Budget, enough: int = 0) -> tuple[Ints, int]:
+    """A cover, and a count that no cover is below. Every row must have a column.
+
+    With `enough`, it need only be told whether so many columns do.
+    """
     forced, rest, columns = _reduce(matrix, budget.part(0.5))
+    if enough and rest.shape[0]:
+        quick, least = greedy_cover(rest), len(forced) + _disjoint_rows(rest)
+        if len(forced) + len(quick) <= enough or least > enough:
+            return np.append(forced, columns[quick]), least
     chosen, bound = [forced], len(forced)
     for (rows, within), part in budget.across(blocks_of(rest)):
         cover, least = _solve_block(rest[rows][:, within], part)

@@ -11,7 +11,7 @@ from stoploc.phrases import amount, distance
 from stoploc.plan import Plan
 from stoploc.plots import scenes
 from stoploc.plots.palette import BLUE, GREY, INK, RED
-from stoploc.plots.scenes import Scene
+from stoploc.plots.scene import Scene, on_map
 from stoploc.projection import convert
 
 SAME_STOP = 25.0  # m
@@ -24,7 +24,7 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
     scenes.add_track(scene, network)
     if np.array_equal(demand.xy, second.problem.demand.xy):
         a, b = (p.figures.distance_after for p in (first, second))
-        in_a, in_b = (d <= p.problem.radius + COVER_SLACK for d, p in ((a, first), (b, second)))
+        in_a, in_b = (d <= p.problem.radii + COVER_SLACK for d, p in ((a, first), (b, second)))
         for name, which, colour, opacity in (
             ("Covered in neither", ~in_a & ~in_b, GREY, 0.0),
             ("Covered in both", in_a & in_b, GREY, 0.3),
@@ -51,7 +51,7 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
         ("Stop in A only", "triangle", xy_a[~shared_a], names_a[~shared_a], BLUE),
         ("Stop in B only", "diamond", xy_b[~shared_b], names_b[~shared_b], RED),
     ):
-        places, differs = scenes.on_map(xy, network.crs), fill != "#fff"
+        places, differs = on_map(xy, network.crs), fill != "#fff"
         items = list(
             zip(places, repeat(scenes.marker_size(len(xy)) + differs), names, repeat(name))
         )
@@ -59,7 +59,7 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
         scene.add(name, shape, items, color=outline, weight=1.5, fillColor=fill, fillOpacity=1)
         scene.name(places, names, strong=differs)
     scene.labels.sort(key=lambda label: not label[2])
-    scenes.widen(scene, scenes.on_map(demand.xy, network.crs))
+    scenes.widen(scene, on_map(demand.xy, network.crs))
     return scene
 
 

@@ -2,6 +2,7 @@
 function stoplocDraw(map, view, drawn) {
   const SNAP_PIXELS = 10;
   const LINE = { color: "#aa3377", weight: 4, opacity: 0.9 };
+  const STREET = { color: "#66707a", weight: 3, opacity: 0.9, dashArray: "6 5" };
   const icon = (kind) => L.divIcon({ className: "stoploc-drawn-" + kind, iconSize: [15, 15] });
   const { draw, edit } = L.drawLocal;
   const titles = new Map();
@@ -28,7 +29,7 @@ function stoplocDraw(map, view, drawn) {
     box.textContent = titles.get(layer.feature.properties.id) || "Just drawn";
     return box;
   }, { sticky: true });
-  new L.Control.Draw({
+  const { _toolbars: toolbars } = new L.Control.Draw({
     draw: {
       polyline: { shapeOptions: LINE, ...stoplocHandles() },
       marker: { icon: icon("stop"), repeatMode: true },
@@ -39,6 +40,17 @@ function stoplocDraw(map, view, drawn) {
     },
     edit: { featureGroup: drawn },
   }).addTo(map);
+
+  // A street is a line too, with a tool of its own.
+  const street = new L.Draw.Polyline(map, { shapeOptions: STREET, ...stoplocHandles() });
+  street.type = "street";
+  const link = Object.assign(document.createElement("a"), { href: "#", title: "Draw street", textContent: "Draw street" });
+  map.getContainer().querySelector(".leaflet-draw-toolbar").append(link);
+  L.DomEvent.on(link, "click dblclick mousedown", L.DomEvent.stop).on(link, "click", () => {
+    Object.values(toolbars).forEach((toolbar) => toolbar.disable());
+    street.enable();
+  });
+  map.on("draw:drawstart draw:editstart draw:deletestart", ({ layerType }) => { if (layerType !== "street") street.disable(); });
 
   function add(layer, properties) {
     layer.feature = { type: "Feature", properties };
@@ -52,7 +64,7 @@ function stoplocDraw(map, view, drawn) {
   }
 
   map.on("draw:created", ({ layer, layerType }) => {
-    const kind = { polyline: "line", marker: "stop", circlemarker: "demand" }[layerType];
+    const kind = { polyline: "line", street: "street", marker: "stop", circlemarker: "demand" }[layerType];
     add(layer, { id: Date.now().toString(36) + Math.random().toString(36).slice(2, 6), kind, reach: reach() });
   });
   map.on("draw:edited", ({ layers }) => layers.eachLayer((layer) => { layer.feature.properties.reach = reach(); }));
@@ -62,7 +74,8 @@ function stoplocDraw(map, view, drawn) {
       titles.set(properties.id, title);
       // Only once: later, the server's list may lag behind a quick hand.
       if (restored) continue;
-      add(properties.kind === "line" ? L.polyline(at, LINE) : L.marker(at[0], { icon: icon(properties.kind) }), properties);
+      const style = { line: LINE, street: STREET }[properties.kind];
+      add(style ? L.polyline(at, style) : L.marker(at[0], { icon: icon(properties.kind) }), properties);
     }
     restored = true;
   };

@@ -1,4 +1,4 @@
-// Paints a scene (see scenes.py) on one canvas. Names only ever become text nodes.
+// Paints a scene (see scene.py) on one canvas. Names only ever become text nodes.
 function stoplocMap(map) {
   const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
   const CREDIT = '&copy; <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a>';
@@ -77,7 +77,7 @@ function stoplocMap(map) {
     const options = { ...layer.style, renderer, title, detail, interactive: Boolean(title) };
     if (layer.shape === "line") return L.polyline(at, options);
     if (layer.shape === "polygon") return L.polygon(at, options);
-    if (layer.shape === "area") return L.circle(at, { ...options, radius: size });
+    if (layer.shape === "area") return at.length > 1 ? L.polygon(at, options) : L.circle(at[0], { ...options, radius: size });
     return new Shape(at, { ...options, radius: size, shape: layer.shape });
   }
 
@@ -113,7 +113,10 @@ function stoplocMap(map) {
     text("span", name, row);
   }
 
+  map.getContainer().addEventListener("mouseleave", () => painted.closeTooltip());
+
   function paint() {
+    painted.closeTooltip();
     painted.clearLayers();
     for (const layer of scene.layers) {
       if (!hidden.has(layer.name)) layer.items.forEach((item) => painted.addLayer(feature(layer, item)));

@@ -15,7 +15,8 @@ from branca.element import Element, MacroElement
 from jinja2 import Template
 
 from stoploc.plan import Plan
-from stoploc.plots.scenes import Scene, plan_scene
+from stoploc.plots.scene import Scene
+from stoploc.plots.scenes import plan_scene
 
 _CDN = "https://cdn.jsdelivr.net/npm"
 

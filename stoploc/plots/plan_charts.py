@@ -105,6 +105,23 @@ def what_if_chart(
     )
 
 
+def curve_chart(plans: Mapping[int, Plan], title: str, chosen: Plan) -> go.Figure:
+    """The objective against the number of new stops allowed. Hollow points are not proved."""
+    figure = empty_figure("New stops, at most", title)
+    symbols = ["circle" if plan.status == "optimal" else "circle-open" for plan in plans.values()]
+    figure.add_scatter(
+        x=list(plans),
+        y=[plan.objective for plan in plans.values()],
+        name="Best plan",
+        mode="lines+markers",
+        line={"color": BLUE},
+        marker={"size": 9, "symbol": symbols},
+        unselected={"marker": {"opacity": 1}},
+        hovertemplate="%{y:,.0f} m<extra></extra>",
+    )
+    return mark_chosen(figure, chosen.options["k"], chosen.objective, 99)
+
+
 def closings_chart(whole: Plan, chosen: Plan) -> go.Figure:
     """People who lose cover against stops closed. Hollow points are not proved."""
     figure = empty_figure("Stops fewer than today", "People who lose cover")

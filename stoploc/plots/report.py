@@ -15,7 +15,8 @@ from stoploc.evaluation import todays
 from stoploc.plan import Plan
 from stoploc.plots import charts, plan_charts
 from stoploc.plots.maps import asset, leaflet_folder, script_json
-from stoploc.plots.scenes import Scene, plan_scene
+from stoploc.plots.scene import Scene
+from stoploc.plots.scenes import plan_scene
 from stoploc.sentences import answer_sentence, halts_sentence, proof_sentence
 from stoploc.version import __version__
 

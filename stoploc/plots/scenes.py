@@ -1,12 +1,6 @@
-"""What a map shows, as plain data that map.js paints.
+"""Fills scenes with networks, demand and plans."""
 
-A layer has a legend name, a shape, a Leaflet style, and items of (place, size, title, detail).
-Places are (latitude, longitude). The size is in pixels, or in metres for an area.
-A `role` in the style says what a click on an item means.
-"""
-
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from itertools import repeat
 from typing import Any
 
@@ -19,13 +13,10 @@ from stoploc.demand import Demand
 from stoploc.network import Network, closure_of
 from stoploc.phrases import amount, distance
 from stoploc.plan import Plan
+from stoploc.plots.catchments import add_catchments
 from stoploc.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
-from stoploc.projection import to_degrees
+from stoploc.plots.scene import MOST_LABELS, Scene, bounds_of, lines_on_map, on_map
 from stoploc.room import room_of
-
-MOST_LABELS = 3000
-MOST_VERTICES = 20_000  # beyond this, lines are drawn simplified
-WORLD = [[-50.0, -150.0], [68.0, 165.0]]
 
 STATES = {
     evaluation.UNREACHABLE: ("Unreachable", GREY, 0.0),
@@ -34,55 +25,6 @@ STATES = {
     evaluation.LOST_COVER: ("Loses cover", PURPLE, 0.9),
     evaluation.NEWLY_COVERED: ("Newly covered", GREEN, 0.75),
 }
-
-
-@dataclass
-class Scene:
-    """The map zooms to `bounds` when `view` changes, and otherwise stays as the user left it."""
-
-    layers: list[dict[str, Any]] = field(default_factory=list)
-    labels: list[tuple[list[float], str, bool]] = field(default_factory=list)
-    drawings: list[dict[str, Any]] = field(default_factory=list)
-    bounds: list[list[float]] = field(default_factory=lambda: WORLD)
-    view: str = "plan"
-    tiles: bool = True
-    credit: str = ""  # HTML: never a user's text
-    hint: str = ""
-    steering: str = ""  # what a click offers: see steer.js
-
-    def add(self, name: str, shape: str, items: Iterable[Any], **style: Any) -> None:
-        if listed := list(items):
-            self.layers.append({"name": name, "shape": shape, "items": listed, "style": style})
-
-    def name(self, places: Sequence[list[float]], names: Iterable[str], strong: bool) -> None:
-        """Offer labels, after those offered before."""
-        pairs = zip(places, names, strict=True)
-        self.labels += [(at, name[:40], strong) for at, name in pairs if name][:MOST_LABELS]
-
-    def underlay(self, name: str, lines: Sequence[Floats], crs: str | None, **style: Any) -> None:
-        """Put lines beneath all that is there."""
-        self.add(name, "line", [(lines_on_map(lines, crs), 0, "", "")], **style)
-        self.layers.insert(0, self.layers.pop())
-
-
-def on_map(xy: Floats, crs: str | None) -> list[list[float]]:
-    degrees = to_degrees(xy, crs)[:, ::-1].round(6)
-    if len(degrees) and np.abs(degrees[:, 1]).min() > 170:  # keep both sides of 180° together
-        degrees[:, 1] %= 360
-    return list(degrees.tolist())
-
-
-def lines_on_map(lines: Sequence[Floats], crs: str | None) -> list[list[list[float]]]:
-    if sum(map(len, lines)) > MOST_VERTICES:
-        tolerance = float(np.ptp(np.vstack(lines), axis=0).max()) / 50_000
-        simple = shapely.simplify([shapely.LineString(line) for line in lines], tolerance)
-        lines = [shapely.get_coordinates(line) for line in simple]
-    places, ends = on_map(np.vstack(lines), crs), np.cumsum([len(line) for line in lines])
-    return [places[end - len(line) : end] for line, end in zip(lines, ends, strict=True)]
-
-
-def bounds_of(places: Sequence[list[float]]) -> list[list[float]]:
-    return [np.min(places, axis=0).tolist(), np.max(places, axis=0).tolist()]
 
 
 def add_track(scene: Scene, network: Network) -> None:
@@ -134,15 +76,10 @@ def widen(scene: Scene, places: list[list[float]]) -> None:
 
 def plan_scene(plan: Plan) -> Scene:
     network, demand, figures = plan.problem.network, plan.problem.demand, plan.figures
-    radius, crs = plan.problem.radius, network.crs
+    crs = network.crs
     new = on_map(network.locate(plan.stops.link, plan.stops.offset), crs)
     scene = Scene(hint="Dot size: people")
-    for name, places, colour in (
-        ("Catchment, existing", on_map(network.stop_xy, crs), BLUE),
-        ("Catchment, new", new, RED),
-    ):
-        style = {"color": colour, "weight": 1, "opacity": 0.45, "fillColor": colour}
-        scene.add(name, "area", ((at, radius, "", "") for at in places), fillOpacity=0.06, **style)
+    add_catchments(scene, plan)
     polygons = shapely.get_parts(list(plan.problem.rules.forbidden))
     rings = [[on_map(np.array(r.coords), crs) for r in shapely.get_rings(p)] for p in polygons]
     areas = ((area, 0, "Forbidden area", "No new stop may stand here.") for area in rings)
@@ -160,7 +97,15 @@ def plan_scene(plan: Plan) -> Scene:
     closed = on_map(closure_of(network).xy, crs)
     names = (name or "Stop" for name in figures.closed_stops)
     crosses = zip(closed, repeat(marker_size(len(closed))), names, repeat("This stop closes."))
-    scene.add("Closes", "cross", crosses, color=RED, weight=2.5, fill=False, role="closed")
+    scene.add(
+        "Closes",
+        "cross",
+        crosses,
+        color=INK if len(new) else RED,
+        weight=2.5,
+        fill=False,
+        role="closed",
+    )
     kept = room_of(plan.problem).kept.tolist()
     add_existing(scene, network.stop_xy, network.stop_names, crs, kept)
     size = marker_size(len(new)) + 1
@@ -207,5 +152,6 @@ def _detail(plan: Plan, point: np.integer[Any]) -> str:
     if after != before and np.isfinite(before):
         detail += f" (today {distance(before)})"
     if figures.state[point] == evaluation.UNREACHABLE:
-        detail += f", {distance(figures.distance_to_track[point])} to the track"
+        away = figures.distance_to_track[point]
+        detail += f", {distance(away) if away < np.inf else 'no street leads'} to the track"
     return detail

@@ -5,11 +5,16 @@ from typing import Any
 
 import streamlit as st
 
+from stoploc.errors import InputError
+from stoploc.gauge import gauge_from
 from stoploc.models import BUILDING, Model
 from stoploc.presets import PRESETS
 from stoploc.problem import Problem
 from stoploc.ui import session
-from stoploc.ui.settings import SLIDERS, preset_values
+from stoploc.ui.settings import DISTANCES, SLIDERS, preset_values
+from stoploc.ui.text import show_error
+
+_BANDS = ("walk_up_to", "walk_speed", "bike_up_to", "bike_speed", "bus_speed")
 
 
 def _tied(name: str, store: Callable[[Any], None] | None = None) -> dict[str, Any]:
@@ -85,12 +90,20 @@ def _model_choice() -> Model:
         "What do you want?",
         list(BUILDING),
         index=list(BUILDING).index(session.current().values["model"]),
-        format_func=lambda name: BUILDING[name].question,
-        captions=[model.literature for model in BUILDING.values()],
-        help="Each question is a model from the literature, whose name stands below it.",
+        format_func=lambda name: f"{BUILDING[name].question} :gray[:small[({_short(name)})]]",
+        help="Each question is a model from the literature, whose name stands beside it.",
         **_tied("model"),
     )
     return BUILDING[session.current().values["model"]]
+
+
+def _short(model: str) -> str:
+    return (
+        BUILDING[model]
+        .literature.lower()
+        .replace("realistic ", "")
+        .replace("saved travel", "saved")
+    )
 
 
 def _model_settings(problem: Problem) -> None:
@@ -108,18 +121,44 @@ def _model_settings(problem: Problem) -> None:
         _choice(
             "method", "Method", methods, "The genetic algorithm is the paper's; exact is better."
         )
+    if "skip_unreachable" in model.options:
+        _toggle(
+            "skip_unreachable",
+            "Leave unreachable points out",
+            "Those beyond the radius from all track.",
+        )
+    if "by_load" in model.options:
+        _toggle(
+            "by_load", "Weigh by passengers on board", "Least passenger-hours, by each link's load."
+        )
+        if values["by_load"]:
+            slider("default_load")
     if "passengers" in model.reads:
-        for name in ("ridership", "delay", "access_speed", "default_load"):
+        for name in ("ridership", "delay", "default_load"):
+            slider(name)
+        _toggle(
+            "banded", "Walk, bike or bus", "The speed to the stop depends on how far it is today."
+        )
+        for name in _BANDS if values["banded"] else ("access_speed",):
             slider(name)
     if "method" in model.options and values["method"] == "genetic":
         with st.expander("Genetic algorithm"):
-            starts = {"nine": "Best of nine", "varied": "Varied"}
+            starts = {"nine": "Best of nine", "fixed": "Fixed", "varied": "Varied"}
             about = (
-                "Nine short runs of which the best goes on, or one run from sparse to dense plans."
+                "Nine short runs of which the best goes on, or one run from equal or varied plans."
             )
             _choice("start", "Start", starts, about)
-            for name in ("generations", "population", "mutation"):
+            for name in ("density",) * (values["start"] == "fixed") + (
+                "generations",
+                "population",
+                "mutation",
+            ):
                 slider(name)
+            _toggle(
+                "local_search",
+                "Add local search",
+                "Beyond the paper: then add, drop and move stops.",
+            )
 
 
 def service() -> None:
@@ -137,6 +176,32 @@ def service() -> None:
         **_tied(f"preset_{matching}", lambda name: visitor.set_values(usual.get(name, {}))),
     )
     slider("radius")
+    _distance()
+
+
+def _distance() -> None:
+    work = session.current()
+    values, inputs = work.values, work.workspace.inputs
+    st.selectbox(
+        "Way to the stop",
+        list(DISTANCES),
+        list(DISTANCES).index(values["distance"]),
+        DISTANCES.__getitem__,
+        help="How the distance from people to a stop is measured.",
+        **_tied("distance"),
+    )
+    with st.container():
+        if values["distance"] == "streets" and not (inputs and inputs.streets):
+            st.warning(
+                "There are no streets, so straight lines are used. Add some on the Data page."
+            )
+        if values["distance"] == "gauge":
+            about = "East and north, in radii: how far people get from home in each direction."
+            st.text_input("Corners of the shape", values["gauge"], help=about, **_tied("gauge"))
+            try:
+                gauge_from(values["gauge"])
+            except InputError as error:
+                show_error(f"{error} Until then, straight lines are used.")
 
 
 def vehicle_and_more(problem: Problem, *, from_scratch: bool = True, builds: bool = True) -> None:
@@ -153,3 +218,6 @@ def vehicle_and_more(problem: Problem, *, from_scratch: bool = True, builds: boo
     with st.expander("Search"):
         slider("time_limit")
         slider("seed")
+        about = "The travel-time paper's own program is a slow cross-check for small cases."
+        _choice("program", "Fastest ride by", {"path": "Paths", "paper": "The paper"}, about)
+        _toggle("candidates", "Show the candidates", "The places that the model chooses from.")

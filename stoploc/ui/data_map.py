@@ -12,7 +12,7 @@ from stoploc.io.loading import Inputs
 from stoploc.phrases import amount, count, listing
 from stoploc.plots import scenes
 from stoploc.plots.palette import GREY
-from stoploc.plots.scenes import Scene
+from stoploc.plots.scene import Scene, bounds_of
 from stoploc.ui import frame, session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.text import literal, show_error, show_notes
@@ -77,10 +77,8 @@ def _scene(workspace: Workspace, inputs: Inputs | None) -> Scene:
         scenes.add_existing(scene, inputs.stop_xy, inputs.stop_names, inputs.crs)
         if inputs.demand:
             scenes.name_demand(scene, inputs.demand, inputs.crs)
-        if not inputs.network:
-            scene.bounds = scenes.bounds_of(
-                [i[0] for layer in scene.layers for i in layer["items"]]
-            )
+        if not inputs.network and scene.layers:
+            scene.bounds = bounds_of([i[0] for layer in scene.layers for i in layer["items"]])
     if focus := workspace.focus:
         middle = np.array([focus.lat, focus.lon])
         scene.bounds = [(middle - AROUND).tolist(), (middle + AROUND).tolist()]
@@ -117,7 +115,7 @@ def _loaded(workspace: Workspace) -> None:
     visitor = session.current()
     parts = {f"{role}: {f.source}": workspace.without(role) for role, f in workspace.files.items()}
     if kinds := [drawing.kind for drawing in workspace.drawings]:
-        nouns = {"line": "line", "stop": "stop", "demand": "demand point"}
+        nouns = {"line": "line", "stop": "stop", "demand": "demand point", "street": "street"}
         drawn = listing([count(kinds.count(k), noun) for k, noun in nouns.items() if k in kinds])
         parts[f"drawn: {drawn}"] = replace(workspace, drawings=())
     with st.container(horizontal=True):

@@ -16,6 +16,7 @@ _UPLOADS: dict[Role, tuple[str, str]] = {
     "network": ("Network", "The track as lines. Points in this file count as existing stops."),
     "stops": ("Existing stops (optional)", "Points with a name: lon and lat, or x and y."),
     "demand": ("Demand", "Points with a name and a population: lon and lat, or x and y."),
+    "streets": ("Streets (optional)", "Lines to walk on, or an OpenStreetMap extract."),
 }
 
 

@@ -11,6 +11,8 @@ import streamlit as st
 from stoploc.errors import InputError
 from stoploc.io.drawing import SOURCE
 from stoploc.io.layer import Layer, Role
+from stoploc.io.loading import projected
+from stoploc.network import Network
 from stoploc.ui import session
 from stoploc.ui.text import show_error
 from stoploc.ui.workspace import Workspace, token
@@ -32,7 +34,7 @@ SHEETS = (
         "Demand", "demand", ("demand",), "People", "The point's weight. With 0 it needs no cover."
     ),
     Sheet("Stops", "stop", ("network", "stops")),
-    Sheet("Lines", "line", ("network",), "Load", "Passengers on board, for saved travel time."),
+    Sheet("Loads", "line", ("network",), "Load", "Passengers on board, for saved travel time."),
 )
 
 
@@ -44,10 +46,13 @@ def show_tables() -> None:
         key = f"table_{sheet.kind}_{visitor.table_key}"
         # An editor keeps its place while its data stays the same, and lays the edits over that.
         if key not in st.session_state:
-            st.session_state[f"rows_{sheet.kind}"] = _rows(visitor.workspace, sheet)
+            try:
+                st.session_state[f"rows_{sheet.kind}"] = _rows(visitor.workspace, sheet)
+            except InputError:  # which stands above the map
+                continue
         rows = st.session_state[f"rows_{sheet.kind}"]
         if rows.empty:
-            tab.caption(f"No {sheet.title.lower()} yet. Upload a file, or draw on the map.")
+            tab.caption("Nothing yet. Upload a file, or draw on the map.")
             continue
         number = st.column_config.NumberColumn(min_value=0, format="localized", help=sheet.about)
         tab.caption("Double-click a cell to change it.")
@@ -62,16 +67,28 @@ def show_tables() -> None:
         )
 
 
-def _columns(layer: Layer, sheet: Sheet) -> tuple[list[str], list[float]]:
+def _links_of(workspace: Workspace) -> Network:
+    """The network of the files alone."""
+    inputs = (replace(workspace, drawings=()) if workspace.drawings else workspace).inputs
+    assert inputs is not None and inputs.network is not None
+    return inputs.network
+
+
+def _columns(workspace: Workspace, layer: Layer, sheet: Sheet) -> tuple[list[str], list[float]]:
     if sheet.kind == "line":
-        return [f"Line {line + 1}" for line in range(len(layer.lines))], layer.loads.tolist()
+        if not layer.lines:
+            return [], []
+        network = _links_of(workspace)
+        return list(map(network.link_name, range(len(network.links)))), network.loads.tolist()
     return list(layer.names), layer.weights.tolist()
 
 
 def _rows(workspace: Workspace, sheet: Sheet) -> pd.DataFrame:
     rows = [(d.name, d.value, SOURCE) for d in workspace.drawings if d.kind == sheet.kind]
     for layer in filter(None, map(workspace.files.get, sheet.roles)):
-        rows += [(*row, layer.source) for row in zip(*_columns(layer, sheet), strict=True)]
+        rows += [
+            (*row, layer.source) for row in zip(*_columns(workspace, layer, sheet), strict=True)
+        ]
     table = pd.DataFrame(rows, columns=["Name", sheet.number, "From"])
     return table if sheet.number else table[["Name", "From"]]
 
@@ -81,7 +98,7 @@ def apply_edits(workspace: Workspace, sheet: Sheet, edits: dict[int, dict[str, A
     drawn = [drawing for drawing in workspace.drawings if drawing.kind == sheet.kind]
     parts = [([d.name for d in drawn], [d.value for d in drawn])]
     roles = [role for role in sheet.roles if role in workspace.files]
-    parts += [_columns(workspace.files[role], sheet) for role in roles]
+    parts += [_columns(workspace, workspace.files[role], sheet) for role in roles]
     for row, cells in edits.items():
         for names, values in parts:
             if 0 <= row < len(names):
@@ -95,7 +112,10 @@ def apply_edits(workspace: Workspace, sheet: Sheet, edits: dict[int, dict[str, A
     for role, (names, values) in zip(roles, parts[1:], strict=True):
         layer, numbers = files[role], np.array(values)
         if sheet.kind == "line":
-            files[role] = replace(layer, loads=numbers)
+            # Each link becomes a line of its own, to carry its own load.
+            network = _links_of(workspace)
+            xy = projected(layer, layer.xy, str(network.crs))
+            files[role] = replace(layer, crs=network.crs, lines=network.links, loads=numbers, xy=xy)
         else:
             files[role] = replace(layer, names=tuple(names), weights=numbers)
     drawings = tuple(edited.get(drawing.id, drawing) for drawing in workspace.drawings)

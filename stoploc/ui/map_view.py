@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any, Literal
 
+import numpy as np
 import streamlit.components.v1 as components
 from streamlit_folium import st_folium
 
 from stoploc.plots.maps import base_map, leaflet_folder, scene_group
-from stoploc.plots.scenes import Scene
+from stoploc.plots.scene import Scene
+from stoploc.projection import DEGREES
 from stoploc.ui import session
 from stoploc.ui.workspace import Workspace
 
@@ -19,8 +21,11 @@ def dressed(scene: Scene, workspace: Workspace) -> Scene:
     scene.view = workspace.view
     if workspace.sample:
         scene.tiles, scene.credit = workspace.sample.real_place, workspace.sample.credit
-    if streets := workspace.streets:
+    if streets := workspace.files.get("streets"):
         scene.underlay("Streets", streets.lines, streets.crs, color="#c9ccce", weight=1.5)
+    drawn = [np.array(d.degrees) for d in workspace.drawings if d.kind == "street"]
+    if drawn and not scene.drawings:
+        scene.underlay("Drawn streets", drawn, DEGREES, color="#a9aeb3", weight=1.5)
     return scene
 
 

@@ -10,11 +10,12 @@ from stoploc.by_hand import measure_plan
 from stoploc.errors import StopLocError
 from stoploc.models import BY_HAND
 from stoploc.plan import Plan
-from stoploc.rules import Rules
-from stoploc.sentences import cost_sentence
+from stoploc.sentences import bunching_sentence, cost_sentence
+from stoploc.solving import without_choices
 from stoploc.ui import results, session
 from stoploc.ui.solving import planning
 from stoploc.ui.steer_view import choices_sentence, steering_map, undo_and_clear
+from stoploc.ui.what_if_view import show_curve
 
 HINT = "Click a stop to see why it is there. Drag a new one to move it."
 
@@ -43,12 +44,19 @@ def show_plan() -> None:
             results.save_button(plan)
     status.caption(choices_sentence() or HINT)
     steering_map(plan or results.only_the_choices(), "plan_map", "plan")
-    if plan:
-        results.details(plan)
-    if plan and plan.problem.rules and plan.model != BY_HAND:
-        request = work.request()
+    if not plan:
+        return
+    if plan.model == "fixed-count":
+        st.info(bunching_sentence(plan.problem), icon=":material/lightbulb:")
+    curve = st.container()
+    results.details(plan)
+    if (
+        plan.model != BY_HAND
+        and (problem := without_choices(plan.problem, plan.model)) != plan.problem
+    ):
         with suppress(StopLocError):
-            free = planning(
-                status, replace(request, problem=replace(request.problem, rules=Rules()))
-            )
+            free = planning(status, replace(work.request(), problem=problem))
             status.markdown(f"{choices_sentence()} **{cost_sentence(plan, free)}**")
+    if plan.model in ("access", "center"):
+        with curve:
+            show_curve(plan)

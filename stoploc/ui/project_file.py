@@ -12,7 +12,7 @@ from stoploc.errors import InputError, StopLocError
 from stoploc.io import records
 from stoploc.io.drawing import Drawing
 from stoploc.io.geojson_reader import parse_json
-from stoploc.io.layer import Layer
+from stoploc.io.layer import ROLES, Layer
 from stoploc.io.records import DAMAGE, finite, numbers_from
 from stoploc.io.text import decode
 from stoploc.network import Closure, Network, closure_of
@@ -23,7 +23,7 @@ from stoploc.stops import Stops
 from stoploc.ui.settings import checked_values
 from stoploc.ui.steering import Steering
 from stoploc.ui.work import Request, Scenario, Work
-from stoploc.ui.workspace import ROLES, Workspace
+from stoploc.ui.workspace import Workspace
 from stoploc.version import __version__
 
 FORMAT = 1
@@ -39,7 +39,6 @@ def project_json(work: Work) -> str:
         "sample": space.sample and space.sample.name,
         "snap_distance": space.snap_distance,
         "files": {role: _layer_record(layer) for role, layer in space.files.items()},
-        "streets": space.streets and _layer_record(space.streets),
         "drawings": [{**vars(d), "value": finite(d.value)} for d in space.drawings],
         "rules": {"crs": steering.crs, "rules": vars(steering.rules)},
         "by_hand": steering.hand and shelf.record(steering.hand),
@@ -51,6 +50,7 @@ def project_json(work: Work) -> str:
         ],
         "networks": shelf.networks,
         "demands": shelf.demands,
+        "distances": shelf.distances,
     }
     return records.dumps(document) + "\n"
 
@@ -76,21 +76,26 @@ def _requests(work: Work) -> dict[str, Request]:
 
 
 class _Shelf:
-    """Plans refer to their networks and demands by number, so that each is written once."""
+    """Plans refer to their networks, demands and distances by number: each is written once."""
 
     def __init__(self) -> None:
         self.networks: list[Any] = []
         self.demands: list[Any] = []
-        self._numbers: dict[Network | Demand, int] = {}
+        self.distances: list[Any] = []
+        self._numbers: dict[object, int] = {}
 
     def record(self, plan: Plan) -> dict[str, Any]:
         problem = plan.problem
         if problem.demand not in self._numbers:
             self._numbers[problem.demand] = len(self.demands)
-            self.demands.append(vars(problem.demand))
+            self.demands.append({**vars(problem.demand), **records.demand_extras(problem.demand)})
+        if problem.distance not in self._numbers:
+            self._numbers[problem.distance] = len(self.distances)
+            self.distances.append(records.distance_record(problem.distance))
         return {
             "network": self._network(problem.network),
             "demand": self._numbers[problem.demand],
+            "distance": self._numbers[problem.distance],
             "problem": {**records.settings_record(problem), "notes": problem.notes},
             "options": plan.options,
             "stops": vars(plan.stops),
@@ -117,11 +122,14 @@ def _work(document: Any) -> Work:
         closure = Closure(networks[own["before"]], closed) if closed else None
         networks.append(records.network_from(own, closure))
     demands = [Demand(**record) for record in document["demands"]]
+    distances = list(map(records.distance_from, document["distances"]))
 
     def plan(record: Any) -> Plan:
         settings, figures = record["problem"], record["figures"]
         network, demand = networks[record["network"]], demands[record["demand"]]
-        problem = records.problem_from(settings, network, demand, settings["notes"])
+        problem = records.problem_from(
+            settings, network, demand, distances[record["distance"]], settings["notes"]
+        )
         stops = Stops(**record["stops"])
         return records.plan_from(figures, problem, stops, record["options"], record["history"])
 
@@ -131,7 +139,6 @@ def _work(document: Any) -> Work:
             files={role: _layer(files[role]) for role in ROLES if role in files},
             drawings=tuple(map(_drawing, document["drawings"])),
             sample=samples().get(document["sample"]),
-            streets=document["streets"] and _layer(document["streets"]),
             snap_distance=float(document["snap_distance"]),
         ),
         steering=Steering(
@@ -161,7 +168,8 @@ def _work(document: Any) -> Work:
 
 
 def _layer_record(layer: Layer) -> dict[str, Any]:
-    return {**vars(layer), "loads": list(map(finite, layer.loads)), "areas": ()}
+    radii = None if layer.radii is None else list(map(finite, layer.radii))
+    return {**vars(layer), "radii": radii, "loads": list(map(finite, layer.loads)), "areas": ()}
 
 
 def _layer(record: Any) -> Layer:
@@ -175,6 +183,8 @@ def _layer(record: Any) -> Layer:
         names=tuple(map(str, record["names"])),
         weights=np.array(record["weights"], dtype=float).reshape(len(record["xy"])),
         groups={str(name): np.array(own, dtype=float) for name, own in record["groups"].items()},
+        radii=record["radii"] and np.array(numbers_from(record["radii"])),
+        gauges=tuple(map(str, record["gauges"])),
         notes=tuple(map(str, record["notes"])),
     )
     if (len(layer.loads), len(layer.names)) != (len(layer.lines), len(layer.xy)):
@@ -184,7 +194,7 @@ def _layer(record: Any) -> Layer:
 
 def _drawing(record: Any) -> Drawing:
     places = tuple((lon, lat) for lon, lat in coordinates(record["degrees"], "drawings").tolist())
-    if record["kind"] not in ("line", "stop", "demand") or not places:
+    if record["kind"] not in ("line", "stop", "demand", "street") or not places:
         raise ValueError("a drawing of no known kind")
     (value,) = numbers_from([record["value"]])
     return Drawing(

@@ -32,11 +32,18 @@ def _steps(start: float, *legs: tuple[float, float]) -> tuple[float, ...]:
     return tuple(values)
 
 
+DISTANCES = {
+    "euclidean": "Straight line",
+    "streets": "Along the streets",
+    "manhattan": "Street grid (Manhattan)",
+    "chebyshev": "Square (Chebyshev)",
+    "gauge": "Own shape (gauge)",
+}
 _RATES = _steps(0.1, (1.5, 0.05), (3, 0.1))
 SLIDERS = {
     "radius": Slider(
         "Radius (m)",
-        "How far people go to a stop, in a straight line. Usual: 400 m (bus), 2,000 m (rail).",
+        "How far people go to a stop, at most. Usual: 400 m (bus), 2,000 m (rail).",
         _steps(50, (1000, 50), (2000, 125), (6000, 250), (15_000, 500)),
     ),
     "speed": Slider(
@@ -85,6 +92,23 @@ SLIDERS = {
     "access_speed": Slider(
         "Speed to the stop (km/h)", "5 km/h is walking, 15 km/h cycling.", _steps(2, (30, 1))
     ),
+    "walk_up_to": Slider(
+        "People walk up to (m)", "By today's distance to a stop.", _steps(100, (3000, 100))
+    ),
+    "walk_speed": Slider("Walking speed (km/h)", "The paper uses 4.", _steps(2, (7, 0.5))),
+    "bike_up_to": Slider(
+        "People cycle up to (m)", "By today's distance to a stop.", _steps(500, (15_000, 500))
+    ),
+    "bike_speed": Slider("Cycling speed (km/h)", "The paper uses 7.", _steps(5, (25, 1))),
+    "bus_speed": Slider(
+        "Bus or car speed (km/h)", "From farther away. The paper uses 20.", _steps(10, (60, 5))
+    ),
+    "density": Slider(
+        "Candidates built at first (%)",
+        "The paper tries 25, 50 and 75%.",
+        _steps(0, (100, 5)),
+        scale=100,
+    ),
     "default_load": Slider(
         "Default load (passengers)",
         "On board where a line has no load of its own. Loads are edited on the Data page.",
@@ -116,6 +140,7 @@ SLIDERS = {
 def preset_values(preset: Preset) -> dict[str, Any]:
     values = {"radius": preset.radius, **asdict(preset.vehicle), **asdict(preset.passengers)}
     del values["default_load"]  # a fact about the data, not about the kind of service
+    del values["bands"]
     return values
 
 
@@ -136,6 +161,15 @@ def first_values() -> dict[str, Any]:
         "keep_junctions": True,
         "front_k": None,
         "close_k": None,
+        "distance": "euclidean",
+        "gauge": "1.5 0, 0 1, -0.6 0, 0 -1",
+        "banded": False,
+        "walk_up_to": 1000.0,
+        "walk_speed": 4.0,
+        "bike_up_to": 5000.0,
+        "bike_speed": 7.0,
+        "bus_speed": 20.0,
+        "candidates": False,
         "what_if": "radius",
         "title": "Stop plan",
     }
@@ -145,6 +179,7 @@ def first_values() -> dict[str, Any]:
 MEASURING = {
     *("radius", "speed", "acceleration", "deceleration", "dwell", "min_spacing", "typed", "title"),
     *("lose", "max_spacing", "keep_junctions", "move", "front_k", "close_k", "time_limit"),
+    *("distance", "gauge", "candidates"),
 }
 
 
@@ -161,11 +196,22 @@ def checked_values(stored: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(f"The setting {name} cannot be {value!r}.")
     if values["model"] not in BUILDING or values["goal"] not in ("k", "share"):
         raise InputError("It asks for a model that does not exist.")
-    Passengers(**{field.name: values[field.name] for field in fields(Passengers)})
+    if values["distance"] not in DISTANCES:
+        raise InputError("It asks for a distance that does not exist.")
+    _passengers(values)
     for model in MODELS:
         for goal in ("k", "share"):
             Options(seed=values["seed"], **model_options({**values, "model": model, "goal": goal}))
     return values
+
+
+def _passengers(values: Mapping[str, Any]) -> Passengers:
+    given = {name: values[name] for name in ("ridership", "delay", "access_speed", "default_load")}
+    if values["banded"]:
+        walk = (values["walk_up_to"], values["walk_speed"])
+        bike = (max(values["bike_up_to"], values["walk_up_to"]), values["bike_speed"])
+        given |= {"bands": (walk, bike), "access_speed": values["bus_speed"]}
+    return Passengers(**given)
 
 
 def problem_with(problem: Problem, values: Mapping[str, Any]) -> Problem:
@@ -173,7 +219,7 @@ def problem_with(problem: Problem, values: Mapping[str, Any]) -> Problem:
         problem,
         radius=values["radius"],
         vehicle=Vehicle(**{field.name: values[field.name] for field in fields(Vehicle)}),
-        passengers=Passengers(**{field.name: values[field.name] for field in fields(Passengers)}),
+        passengers=_passengers(values),
     )
 
 

@@ -10,7 +10,9 @@ from stoploc.errors import InputError
 from stoploc.explanation import explain_existing, explain_new
 from stoploc.phrases import count, listing
 from stoploc.plan import Plan
-from stoploc.plots.scenes import on_map, plan_scene
+from stoploc.plots.catchments import add_candidates
+from stoploc.plots.scene import on_map
+from stoploc.plots.scenes import plan_scene
 from stoploc.ui import session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.steering import Steering, nearest
@@ -20,6 +22,8 @@ from stoploc.ui.text import literal
 def steering_map(plan: Plan, key: str, mode: Literal["plan", "thin", ""] = "") -> None:
     """A click on a stop says why it is there. `mode` says what else may be done."""
     scene = replace(plan_scene(plan), steering=mode)
+    if session.current().values["candidates"]:
+        add_candidates(scene, plan)
     asked = st.session_state.pop("asked", None)
     answer = asked and _answer(plan, asked)
     show_map(scene, key, "steer", lambda: _take_events(key, plan, mode), answer)

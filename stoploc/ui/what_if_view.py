@@ -10,7 +10,7 @@ from stoploc.errors import StopLocError
 from stoploc.models import MODELS
 from stoploc.phrases import count
 from stoploc.plan import Plan
-from stoploc.plots.plan_charts import what_if_chart
+from stoploc.plots.plan_charts import curve_chart, what_if_chart
 from stoploc.problem import Problem
 from stoploc.sweeps import sweep
 from stoploc.ui import frame, results, session
@@ -30,9 +30,9 @@ SETTINGS = {
 }
 
 
-def wanted(problem: Problem, key: object, label: str) -> bool:
+def wanted(problem: Problem, key: object, label: str, *, unasked: bool = True) -> bool:
     """Whether to run a sweep: a small one at once, and a large one when it is asked for."""
-    if max(len(problem.demand), len(problem.network.links)) <= SMALL:
+    if unasked and max(len(problem.demand), len(problem.network.links)) <= SMALL:
         return True
     if key not in (asked := st.session_state.setdefault("sweeps_asked", set())):
         st.button(
@@ -77,21 +77,28 @@ def show_what_if() -> None:
         _show_sweep(base, key, setting, tried)
 
 
+def show_curve(plan: Plan) -> None:
+    """The distance that the model makes least, against the number of new stops."""
+    work = session.current()
+    most = 10 * (1 + int(plan.options["k"] * 0.11))
+    tried = np.unique(np.linspace(0, most, 11).round().astype(int)).tolist()
+    base = work.request(values={"k": 1})
+    key = ("curve", most, base.key)
+    st.subheader("What more or fewer stops would do", anchor=False)
+    if not wanted(plan.problem, key, f"Solve for up to {most} stops", unasked=False):
+        return
+    found = {k: own for k, own in zip(tried, _swept(base, key, "k", tried), strict=False) if own}
+    title = "Mean distance (m)" if plan.model == "access" else "Worst distance (m)"
+    results.clickable(
+        curve_chart(found, title, plan), "curve", lambda k: work.set_values({"k": max(int(k), 1)})
+    )
+
+
 def _show_sweep(base: Request, key: object, setting: str, tried: list[float]) -> None:
     work, spec = session.current(), SLIDERS[setting]
-    options = {**base.options, "time_limit": base.options["time_limit"] * SWEEP_SHARE}
-
-    def task(progress: Callable[[str], None], cancel: Event) -> list[Plan | None]:
-        return sweep(
-            base.problem, base.model, setting, tried, progress=progress, cancel=cancel, **options
-        )
-
-    try:
-        plans = planning_many(st.empty(), key, task)
-    except StopLocError as error:
-        show_error(error)
-        return
-    found = {value: plan for value, plan in zip(tried, plans, strict=True) if plan}
+    found = {
+        v: plan for v, plan in zip(tried, _swept(base, key, setting, tried), strict=False) if plan
+    }
     if len(found) < len(tried):
         with st.container(horizontal=True, vertical_alignment="center"):
             lacking = count(len(tried) - len(found), "value")
@@ -113,3 +120,18 @@ def _show_sweep(base: Request, key: object, setting: str, tried: list[float]) ->
         now = f"{spec.label} is now **{work.values[setting]:,g}** (dashed)."
         st.caption(f"{now} Click a point to load its setting.{hollow}", width="stretch")
         st.page_link(frame.page("plan"), label="See that plan")
+
+
+def _swept(base: Request, key: object, setting: str, tried: list[float]) -> list[Plan | None]:
+    options = {**base.options, "time_limit": base.options["time_limit"] * SWEEP_SHARE}
+
+    def task(progress: Callable[[str], None], cancel: Event) -> list[Plan | None]:
+        return sweep(
+            base.problem, base.model, setting, tried, progress=progress, cancel=cancel, **options
+        )
+
+    try:
+        return list(planning_many(st.empty(), key, task))
+    except StopLocError as error:
+        show_error(error)
+        return []

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from stoploc.errors import InputError, StopLocError
-from stoploc.models import MODELS
+from stoploc.gauge import Gauge, gauge_from
+from stoploc.models import MODELS, model_named
 from stoploc.network import with_closed
 from stoploc.plan import Plan
 from stoploc.problem import Problem
@@ -39,7 +41,13 @@ class Request:
     @property
     def key(self) -> tuple[Any, ...]:
         """Equal for requests that give the same stops."""
-        names = ("network", "demand", "rules", *MODELS[self.model].reads)
+        names = (
+            "network",
+            "demand",
+            "distance",
+            "rules",
+            *model_named(self.model, self.options).reads,
+        )
         return (self.model, *(getattr(self.problem, name) for name in names), *self.options.items())
 
 
@@ -98,7 +106,7 @@ class Work:
     def use_sample(self, name: str) -> None:
         sample = samples()[name]
         self.change(replace(sample_workspace(name), view=token()))
-        fresh = ("from_scratch", "min_spacing", "max_spacing", "front_k", "close_k")
+        fresh = ("distance", "from_scratch", "min_spacing", "max_spacing", "front_k", "close_k")
         usual = {name: first_values()[name] for name in fresh}
         self.set_values({**usual, **preset_values(sample.settings), "k": sample.k})
 
@@ -131,7 +139,16 @@ class Work:
                 f"A plan needs {missing}. Upload or draw what is missing, or pick a sample."
             )
         rules = self.steering.rules_in(inputs.crs, self.values["min_spacing"])
-        return problem_with(replace(inputs.problem(), rules=rules), self.values)
+        return problem_with(replace(inputs.problem(self.distance()), rules=rules), self.values)
+
+    def distance(self) -> str | Gauge:
+        """The chosen distance. Without streets, or with a faulty gauge, it is the straight line."""
+        name, inputs = self.values["distance"], self.workspace.inputs
+        if name == "gauge":
+            with suppress(InputError):
+                return gauge_from(self.values["gauge"])
+        usable = name != "gauge" and (name != "streets" or (inputs and inputs.streets))
+        return name if usable else "euclidean"
 
     def request(
         self, model: str | None = None, values: Mapping[str, Any] | None = None, **options: Any
@@ -143,6 +160,8 @@ class Work:
         if values["from_scratch"] and not MODELS[model].needs_existing:
             every = range(len(problem.network.stop_xy))
             problem = replace(problem, network=with_closed(problem.network, every))
+        if model == "fixed-count" and not problem.rules.min_spacing:
+            problem = replace(problem, rules=replace(problem.rules, min_spacing=problem.radius))
         search = {"time_limit": values["time_limit"], "seed": values["seed"]}
         return Request(problem, model, {**model_options(values), **search, **options})
 

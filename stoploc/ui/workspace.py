@@ -8,15 +8,13 @@ from functools import cache, cached_property
 from uuid import uuid4
 
 from stoploc.io.drawing import Drawing, drawn_layers
-from stoploc.io.layer import Layer, Role
+from stoploc.io.layer import ROLES, Layer, Role
 from stoploc.io.loading import Inputs, assemble, check_together
 from stoploc.io.placing import locate_layers
 from stoploc.io.reading import read_layer
 from stoploc.network import SNAP_DISTANCE
 from stoploc.places import Place
 from stoploc.samples import Sample, sample_named
-
-ROLES: tuple[Role, ...] = ("network", "stops", "demand")
 
 
 def token() -> str:
@@ -28,7 +26,6 @@ class Workspace:
     files: Mapping[Role, Layer] = field(default_factory=dict)
     drawings: tuple[Drawing, ...] = ()
     sample: Sample | None = None  # whose track is in use
-    streets: Layer | None = None
     snap_distance: float = SNAP_DISTANCE
     focus: Place | None = None  # where the map was sent, rather than to the data
     view: str = field(default_factory=token)  # a new one makes the maps zoom afresh
@@ -37,7 +34,7 @@ class Workspace:
     def inputs(self) -> Inputs | None:
         """The data put together, or None if there is none."""
         layers = [(role, self.files[role]) for role in ROLES if role in self.files]
-        layers += drawn_layers(self.drawings, list(self.files.values()))
+        layers += drawn_layers(self.drawings, self.files)
         return assemble(layers, self.snap_distance) if layers else None
 
     @property
@@ -56,15 +53,16 @@ class Workspace:
         base = self
         if "network" in uploads and self.sample:
             own = {role: layer for role, layer in self.files.items() if not layer.from_sample}
-            base = replace(self, files=own, sample=None, streets=None)
+            base = replace(self, files=own, sample=None)
         read = {
             role: read_layer(data, name, role, weight) for role, (name, data) in uploads.items()
         }
         merged = {**base.files, **read}
         roles = [role for role in ROLES if role in merged]
         files = dict(zip(roles, locate_layers([merged[r] for r in roles], crs), strict=True))
-        drawn = [layer for _, layer in drawn_layers(self.drawings, [])]
-        check_together([*files.values(), *drawn], suspects=list(files.values()))
+        given = [layer for role, layer in files.items() if role != "streets"]
+        drawn = [layer for role, layer in drawn_layers(self.drawings, {}) if role != "streets"]
+        check_together([*given, *drawn], suspects=given)
         return replace(base, files=files, snap_distance=snap_distance, focus=None, view=token())
 
     def without(self, role: Role) -> Workspace:
@@ -76,4 +74,4 @@ def sample_workspace(name: str) -> Workspace:
     """Shared by all visitors, which is safe because a workspace never changes."""
     sample = sample_named(name)
     files = {role: replace(layer, from_sample=True) for role, layer in sample.layers()}
-    return Workspace(files=files, sample=sample, streets=sample.streets())
+    return Workspace(files=files, sample=sample)

@@ -76,6 +76,15 @@ class Dashboard:
         self.page.get_by_text(text, exact=True).filter(visible=True).first.click()
         self.rest()
 
+    def ask(self, question):
+        self.page.get_by_role("radiogroup").get_by_text(question).click()
+        self.rest()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option).click()
+        self.rest()
+
     def type(self, label, text):
         box = self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
         box.fill(text)

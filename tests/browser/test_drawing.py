@@ -73,3 +73,14 @@ def test_what_was_drawn_outlives_a_change_of_page_and_can_be_moved_deleted_and_r
     places = {point["name"]: point["at"] for point in app.plan()["demand"]}
     assert places["Place 1"] == pytest.approx(NEAR, abs=0.001)
     assert places["Place 2"] == pytest.approx([10.03, 60.01], abs=0.001)
+
+
+def test_a_drawn_street_is_walked_on_and_the_map_shows_its_reach(app):
+    draw_a_line_and_two_places(app)
+    app.tool("Draw street")
+    app.tap((9.97, 60.003), (10.02, 60.003), (10.02, 60), (10.02, 60))
+    app.go("Plan")
+    app.slide("Radius", 0.55)
+    app.choose("Way to the stop", "Along the streets")
+    expect(app.map.get_by_label("Legend")).to_contain_text("Streets in reach, new")
+    assert app.plan()["demand"][0]["distance_to_track"] == pytest.approx(3 * 558 + 334, abs=60)

@@ -31,9 +31,11 @@ def test_uploaded_files_run_through_every_model(app, tmp_path):
         ("Fastest ride that reaches everyone", "for 69 s more running time"),
         ("Most people for a few stops", "2 new stops bring 2,000 more people"),
         ("Shortest way to a stop", "down to 360 m"),
+        ("Nobody far from a stop", "everyone is within 400 m"),
+        ("Least delay from so many stops", "6 new stops, 600 m or more apart"),
         ("Most passenger time saved", "2 new stops save 165 passenger-hours"),
     ]:
-        app.click(question)
+        app.ask(question)
         expect(app.headline).to_contain_text(answer)
     app.click("Genetic algorithm")
     expect(app.page.get_by_text("Exact method: no plan is above")).to_be_visible()

@@ -30,11 +30,11 @@ def test_new_shapes_get_names_and_known_ones_keep_theirs_when_moved():
 @pytest.mark.parametrize("gap, links", [(0.05, 1), (0.3, 2)])
 def test_a_line_begun_near_the_end_of_another_goes_on_from_it(gap, links):
     _, drawings = drawn(("line", (0, 0), (5, 0)), ("line", (5 + gap, 0), (9, 0)))
-    assert len(assemble(drawn_layers(drawings, [])).network.links) == links
+    assert len(assemble(drawn_layers(drawings, {})).network.links) == links
 
 
 def test_a_stop_near_an_end_means_the_end_and_one_near_the_line_cuts_it():
     _, drawings = drawn(("line", (0, 0), (5, 0)), ("stop", (0.06, 0.02)), ("stop", (2, 0.08)))
-    network = assemble(drawn_layers(drawings, []), snap_distance=1).network
+    network = assemble(drawn_layers(drawings, {}), snap_distance=1).network
     assert network.lengths == pytest.approx([2000, 3000], abs=1)
     assert network.stop_names == ("Stop 1", "Stop 2")

@@ -6,7 +6,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from stoploc import Demand, InputError, load_problem, load_sample, read_plan, solve, write_plan
+from stoploc import (
+    Demand,
+    Gauge,
+    InputError,
+    load_problem,
+    load_sample,
+    read_plan,
+    solve,
+    write_plan,
+)
 from stoploc.io.plan_file import FORMAT
 from tests.io.files import UTM, demand_text, moved, network_text, write
 
@@ -74,6 +83,21 @@ def test_a_plan_loads_back_whole(tmp_path, sample, model, options, from_scratch)
     ):
         assert getattr(loaded, name) == getattr(plan, name)
     assert saved(loaded, tmp_path).read_bytes() == text
+
+
+@pytest.mark.parametrize("distance", ["manhattan", "streets", Gauge([(2, 0), (-1, 1), (-1, -1)])])
+@pytest.mark.parametrize("model", ["covering", "thin-out"])
+def test_a_plan_keeps_its_distance_and_the_points_own_radii_and_gauges(tmp_path, distance, model):
+    problem = load_sample("city-bus", distance=distance)
+    rest = len(problem.demand) - 2
+    own = {
+        "radii": [900, 50] + [np.nan] * rest,
+        "gauges": ["chebyshev", "1 0, -1 1, 0 -1"] + [None] * rest,
+    }
+    plan = solve(replace(problem, demand=Demand(**{**vars(problem.demand), **own})), model)
+    loaded = read_plan(saved(plan, tmp_path))
+    assert loaded.figures.distance_after.tolist() == plan.figures.distance_after.tolist()
+    assert loaded.figures.state.tolist() == plan.figures.state.tolist()
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))

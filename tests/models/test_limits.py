@@ -20,6 +20,7 @@ RUNS = [
     ("bicriteria", {"share": 0.9}),
     ("bicriteria", {}),
     ("access", {"k": 12}),
+    ("center", {"k": 12}),
     ("saved-time", {}),
     ("saved-time", {"method": "genetic"}),
 ]
@@ -106,7 +107,7 @@ def test_when_nothing_is_in_reach_the_plan_is_empty(model):
     "model, options, cause",
     [
         ("cover", {}, "no model 'cover'"),
-        ("covering", {"k": 3}, "for bicriteria, access and thin-out"),
+        ("covering", {"k": 3}, "for bicriteria, access, center"),
         ("covering", {"radius": 3}, "no option 'radius'"),
         ("access", {}, "give k"),
         ("access", {"k": -1}, "whole number"),

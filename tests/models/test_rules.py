@@ -22,6 +22,7 @@ RUNS = [
     ("bicriteria", {"share": 0.4}),
     ("bicriteria", {}),
     ("access", {"k": 3}),
+    ("center", {"k": 3}),
     ("saved-time", {}),
     ("saved-time", {"method": "genetic", "generations": 30}),
     ("thin-out", {"move": True, "lose": 0.5}),
@@ -69,7 +70,7 @@ def assert_keeps_the_rules(plan):
 
 @cache
 def on_grid(seed):
-    """Stops, weight covered, mean distance, running time and hours saved of every plan tried."""
+    """Stops, weight covered, mean distance, running time, hours saved and worst distance."""
     problem = ruled(seed)
     lines, pins = tracks(problem), on_track(problem, problem.rules.pinned)
     step = sum(line.length for line in lines) / 36
@@ -97,8 +98,17 @@ def on_grid(seed):
             hours = weights @ (np.minimum(before, 1e9) - after) * riders.ridership / 5000
             hours -= sum(problem.network.loads[places[p][0]] for p in plan) * riders.delay / 3600
             covered = weights[after <= problem.radius].sum()
-            rows.append((len(plan), covered, weights @ after / weights.sum(), seconds, hours))
-    return np.reshape(rows, (-1, 5)).T
+            rows.append(
+                (
+                    len(plan),
+                    covered,
+                    weights @ after / weights.sum(),
+                    seconds,
+                    hours,
+                    after[weights > 0].max(),
+                )
+            )
+    return np.reshape(rows, (-1, 6)).T
 
 
 @pytest.mark.parametrize("model, options", RUNS)
@@ -109,7 +119,7 @@ def test_a_model_keeps_the_rules_and_never_loses_to_a_grid(seed, model, options)
         with pytest.raises(InputError, match="stops"):
             solve(problem, model, **options)
         return
-    stops, covered, mean, seconds, hours = on_grid(seed)
+    stops, covered, mean, seconds, hours, worst = on_grid(seed)
     to_track = shapely.distance(
         shapely.points(problem.demand.xy), shapely.union_all(tracks(problem))
     )
@@ -132,6 +142,8 @@ def test_a_model_keeps_the_rules_and_never_loses_to_a_grid(seed, model, options)
         assert len(plan.stops) <= stops[enough].min(initial=99)
     elif model == "access":
         assert len(plan.stops) <= 3 and plan.objective <= mean[stops <= 3].min() + 0.5
+    elif model == "center":
+        assert len(plan.stops) <= 3 and plan.objective <= worst[stops <= 3].min() + 1e-3
     elif "k" in options:
         assert len(plan.stops) <= 3 and plan.objective >= covered[stops <= 3].max()
     elif model == "saved-time" and not options:
@@ -228,7 +240,7 @@ def test_a_pin_far_from_the_track_and_an_empty_area_are_refused():
         Rules(forbidden=[[(0, 0), (1, 1), (2, 2)]])
 
 
-@pytest.mark.parametrize("model, options", RUNS[:3] + RUNS[5:7])
+@pytest.mark.parametrize("model, options", RUNS[:3] + RUNS[5:8])
 def test_a_sample_is_proved_under_a_spacing_that_binds(model, options):
     problem = replace(load_sample("regional-rail"), rules=Rules(min_spacing=700))
     plan = solve(problem, model, **options)

@@ -1,0 +1,53 @@
+"""Holds the access model's solver to the published optima of OR-Library's p-median graphs.
+
+    python -m benchmarks.p_median FOLDER
+
+FOLDER holds pmedopt.txt and some of the pmedN.txt files.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.facility import best_sites
+from stoploc.optimize.market import Market
+
+
+def solve_graph(path: Path) -> tuple[float, float]:
+    """The least sum of distances found, and the bound on it."""
+    (nodes, _, medians), *edges = np.loadtxt(path, dtype=int)
+    lengths = np.zeros((nodes, nodes))
+    for one, other, length in edges:  # of an edge listed twice, the last length counts
+        lengths[one - 1, other - 1] = lengths[other - 1, one - 1] = length
+    distances = shortest_path(lengths)
+    gains = distances.max() - distances
+    point, site = np.nonzero(gains)
+    market = Market(point, site, gains[point, site], nodes, np.zeros(nodes), medians)
+    opened, most = best_sites(market, Budget())
+    return float(distances[:, opened].min(axis=1).sum()), nodes * distances.max() - most
+
+
+def published(folder: Path) -> dict[str, float]:
+    rows = (line.split() for line in (folder / "pmedopt.txt").read_text().splitlines()[1:])
+    return {name: float(value) for name, value in rows if (folder / f"{name}.txt").exists()}
+
+
+def main() -> int:
+    folder, misses = Path(sys.argv[1]), 0
+    for name, optimum in published(folder).items():
+        began = time.perf_counter()
+        value, bound = solve_graph(folder / f"{name}.txt")
+        misses += not value == round(bound, 3) == optimum
+        seconds = time.perf_counter() - began
+        print(
+            f"{name:<7} {value:6.0f} bound {bound:9.3f} published {optimum:6.0f} {seconds:6.2f} s"
+        )
+    return 1 if misses else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

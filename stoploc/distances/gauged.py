@@ -1,0 +1,128 @@
+"""Distance by a polyhedral gauge, which may differ from point to point."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from stoploc.arrays import Floats, Ints, least_by, norms
+from stoploc.demand import Demand
+from stoploc.distances.euclidean import BATCH, Euclidean
+from stoploc.gauge import NAMED, Gauge
+from stoploc.network import Network
+from stoploc.stops import Stops, in_track_order
+
+WIDER = 1 + 1e-9  # a search by straight lines must not miss a corner through rounding
+
+
+class Gauged(Euclidean):
+    """Searches within the circle round each gauge's polygon, and then measures exactly."""
+
+    def __init__(self, network: Network, demand: Demand, usual: Gauge | str) -> None:
+        super().__init__(network, demand)
+        numbers: dict[Gauge | None, int] = {}
+        given = (own or usual for own in demand.gauges or (None,) * len(demand))
+        resolved = (NAMED[own] if isinstance(own, str) else own for own in given)
+        self._kind = np.array([numbers.setdefault(gauge, len(numbers)) for gauge in resolved])
+        self._round = np.array([gauge is None for gauge in numbers])[self._kind]
+        gauges = [gauge or Gauge([(1, 0), (0, 1), (-1, 0), (0, -1)]) for gauge in numbers]
+        shape = (max(len(gauge.corners) for gauge in gauges), 2)
+        self._corners = np.array([np.resize(gauge.corners, shape) for gauge in gauges])
+        self._normals = np.array([np.resize(gauge.normals, shape) for gauge in gauges])
+        self._outer = np.linalg.norm(self._corners, axis=2).max(axis=1)[self._kind] * WIDER
+        self.longest *= max(float(np.linalg.norm(self._normals, axis=2).max()), 1)
+
+    def _measure(self, points: Ints, xy: Floats) -> Floats:
+        step, kind = xy - self._xy[points], self._kind[points]
+        size = np.zeros(len(points))
+        for side in range(self._normals.shape[1]):
+            size = np.maximum(size, np.einsum("ij,ij->i", step, self._normals[kind, side]))
+        return np.where(self._round[points], norms(step), size)
+
+    def _nearest(self, xy: Floats) -> tuple[Floats, Ints]:
+        every = np.arange(len(self._xy))
+        if not len(xy):
+            return np.full(len(every), np.inf), 0 * every
+        at_most = self._measure(every, xy[KDTree(xy).query(self._xy)[1]])
+        point, place = super()._pairs(every, at_most * self._outer + 1e-9, xy)
+        sizes = self._measure(point, xy[place])
+        best = least_by(point, sizes)
+        return sizes[best], place[best]
+
+    @cached_property
+    def to_track(self) -> tuple[Floats, Stops]:
+        segments, every = self._segments, np.arange(len(self._xy))
+        foot, along, _ = segments.nearest(self._xy)
+        at_most = self._measure(every, segments.point(foot, along))
+        point, segment, offset = self._breaks(every, at_most)
+        point, segment, offset = (
+            np.append(every, point),
+            np.append(foot, segment),
+            np.append(along, offset),
+        )
+        sizes = self.between(point, segment, offset)
+        best = least_by(point, sizes)
+        return sizes[best], Stops(segments.link[segment[best]], offset[best])
+
+    def _pairs(self, points: Ints, radius: Floats, xy: Floats) -> tuple[Ints, Ints]:
+        point, place = super()._pairs(points, radius * self._outer[points], xy)
+        within = self._measure(points[point], xy[place]) <= radius[point]
+        return point[within], place[within]
+
+    def _chords(self, points: Ints, radii: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+        """Cut each segment with each side of the polygon."""
+        segments, sided = self._segments, np.flatnonzero(~self._round[points])
+        owner, segment = segments.around(
+            self._xy[points[sided]], (radii * self._outer[points])[sided]
+        )
+        owner = sided[owner]
+        point, start, end = points[owner], segments.start[segment], segments.end[segment]
+        for side in range(self._normals.shape[1]):
+            normal = self._normals[self._kind[point], side]
+            room = radii[owner] - np.einsum(
+                "ij,ij->i", segments.tail[segment] - self._xy[point], normal
+            )
+            rate = np.einsum("ij,ij->i", segments.direction[segment], normal)
+            limit = segments.start[segment] + room / np.where(rate == 0, 1, rate)
+            start = np.where(rate < 0, np.maximum(start, limit), start)
+            end = np.where(
+                rate > 0, np.minimum(end, limit), np.where((rate == 0) & (room < 0), -1, end)
+            )
+        circles = np.flatnonzero(self._round[points])
+        first, *rest = super()._chords(points[circles], radii[circles])
+        parts = zip((owner, segment, start, end), (circles[first], *rest), strict=True)
+        return tuple(np.append(*pair) for pair in parts)  # type: ignore[return-value]
+
+    def dominating(self, points: Ints, reach: Floats) -> Stops | None:
+        if self._round[points].any():
+            return None
+        _, segment, offset = self._breaks(points, reach)
+        return in_track_order(Stops(self._segments.link[segment], offset))
+
+    def _breaks(self, points: Ints, reach: Floats) -> tuple[Ints, Ints, Floats]:
+        """Where a point's distance bends within its reach: at vertices and construction lines."""
+        segments, found = self._segments, [(points[:0], points[:0], reach[:0])]
+        for batch in np.array_split(np.arange(len(points)), 1 + len(points) // BATCH):
+            owner, segment = segments.around(
+                self._xy[points[batch]], (reach * self._outer[points])[batch]
+            )
+            point, start, end = points[batch][owner], segments.start[segment], segments.end[segment]
+            (dx, dy), (ux, uy) = (
+                (self._xy[point] - segments.tail[segment]).T,
+                segments.direction[segment].T,
+            )
+            offsets = [start, end]
+            for cx, cy in self._corners[self._kind[point]].transpose(1, 2, 0):
+                across = ux * cy - uy * cx
+                offsets.append(start + (dx * cy - dy * cx) / np.where(across == 0, np.nan, across))
+            for offset in offsets:
+                on = np.flatnonzero((offset >= start) & (offset <= end))
+                on = on[
+                    self.between(point[on], segment[on], offset[on])
+                    <= reach[batch][owner[on]] * WIDER
+                ]
+                found.append((point[on], segment[on], offset[on]))
+        return tuple(map(np.concatenate, zip(*found, strict=True)))  # type: ignore[return-value]
+
+
+gauged = lru_cache(maxsize=4)(Gauged)

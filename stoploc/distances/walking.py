@@ -1,0 +1,153 @@
+"""Distance along streets, and on along the track."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.sparse import block_array, csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from stoploc.arrays import Floats, Ints, norms, ranges, track_key
+from stoploc.demand import Demand
+from stoploc.distances.walk_graph import walk_graph
+from stoploc.network import Network, existing_places, segments_of
+from stoploc.stops import Stops
+from stoploc.streets import Streets
+from stoploc.stretches import Stretches, check_pairs
+
+BATCH = 10_000_000  # distances from points to nodes that are held at once
+
+
+class Walking:
+    """Between two nodes of the track, a point's distance rises from either end: it is concave."""
+
+    def __init__(self, network: Network, demand: Demand, streets: Streets) -> None:
+        self._network, self._graph = network, walk_graph(network, demand, streets)
+        self.nodes: Stops | None = self._graph.track
+        self._track = self._graph.track
+        self._keys = track_key(self._track.link, self._track.offset)
+        self.longest = float(self._graph.matrix.sum() / 2 + self._graph.way.max()) + 1
+        # How far from each point all track nodes are known; those pairs as keys; their distances.
+        # Threads share this object, so the three are replaced as one.
+        self._known: tuple[Floats, Ints, Floats] = (
+            np.full(len(demand), -1.0),
+            np.zeros(0, int),
+            np.zeros(0),
+        )
+
+    @cached_property
+    def to_existing(self) -> Floats:
+        return self.to_nearest(existing_places(self._network))[0]
+
+    @cached_property
+    def to_track(self) -> tuple[Floats, Stops]:
+        distance, node = self.to_nearest(self._track)
+        return distance, self._track[node]
+
+    def to_nearest(self, stops: Stops) -> tuple[Floats, Ints]:
+        distance, stop = self._from(stops)
+        return distance[self._graph.foot] + self._graph.way, stop[self._graph.foot]
+
+    def _from(self, stops: Stops) -> tuple[Floats, Ints]:
+        """From every node to its nearest of `stops`, and which."""
+        size, count = len(self._graph.xy), len(stops)
+        if not count:
+            return np.full(size, np.inf), np.zeros(size, dtype=int)
+        nodes, ways = self._either_side(stops.link, stops.offset)
+        leaving = (np.maximum(ways, 1e-12).T.ravel(), nodes.T.ravel(), 2 * np.arange(count + 1))
+        rows = [
+            [self._graph.matrix, csr_array((size, count))],
+            [csr_array(leaving, (count, size)), None],
+        ]
+        found = dijkstra(
+            block_array(rows, format="csr"),
+            indices=size + np.arange(count),
+            min_only=True,
+            return_predecessors=True,
+        )
+        return found[0][:size], np.maximum(found[2][:size] - size, 0)
+
+    def _either_side(self, link: Ints, offset: Floats) -> tuple[Ints, Floats]:
+        """The track nodes before and after each place, as two rows, and the ways to them."""
+        last = np.searchsorted(self._track.link, link, "right") - 1
+        after = np.minimum(np.searchsorted(self._keys, track_key(link, offset), "right"), last)
+        nodes = np.stack([after - 1, after])
+        return nodes, np.abs(self._track.offset[nodes] - offset)
+
+    def _table(self, points: Ints, reach: Floats) -> tuple[Floats, Ints, Floats]:
+        """`_known`, with at least the track within each point's reach."""
+        (limits, keys, values), graph, nodes = self._known, self._graph, len(self._track)
+        wanted = limits.copy()
+        np.maximum.at(wanted, points, np.minimum(reach, self.longest))
+        new = np.flatnonzero(wanted > limits)
+        if not len(new):
+            return limits, keys, values
+        stay = ~np.isin(keys // nodes, new)
+        parts, new = [(keys[stay], values[stay])], new[np.argsort(wanted[new])]
+        for batch in np.array_split(new, min(1 + len(new) * len(graph.xy) // BATCH, len(new))):
+            wanted[batch] *= 1.25  # a slider's next step is then known too
+            rows = dijkstra(graph.matrix, indices=graph.foot[batch], limit=wanted[batch].max())
+            rows = rows[:, :nodes] + graph.way[batch, None]
+            row, node = np.nonzero(rows <= wanted[batch, None])
+            parts.append((batch[row] * nodes + node, rows[row, node]))
+            check_pairs(sum(len(part[0]) for part in parts))
+        keys, values = map(np.concatenate, zip(*parts, strict=True))
+        order = np.argsort(keys, kind="stable")
+        known = self._known = wanted, keys[order], values[order]
+        return known
+
+    def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
+        nodes, ways = self._either_side(segments_of(self._network).link[segment], offset)
+        wanted, found = points * len(self._track) + nodes, np.full(len(points), np.inf)
+        todo, reach = np.arange(len(points)), np.zeros(len(points))
+        while len(todo):
+            limits, keys, values = self._table(points[todo], reach)
+            if len(keys):
+                at = np.minimum(np.searchsorted(keys, wanted[:, todo]), len(keys) - 1)
+                known = np.where(keys[at] == wanted[:, todo], values[at], np.inf)
+                found[todo] = (known + ways[:, todo]).min(axis=0)
+            todo = todo[np.minimum(found[todo], self.longest) > limits[points[todo]]]
+            reach = 2 * limits[points[todo]] + 200
+        return np.minimum(found, self.longest)
+
+    def _within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints, Floats]:
+        """Positions in `points`, the track nodes within their radius, and what is left of it."""
+        _, keys, values = self._table(points, radius)
+        nodes = len(self._track)
+        owner, entry = ranges(*(np.searchsorted(keys, (points + i) * nodes) for i in (0, 1)))
+        left = np.minimum(radius[owner], self.longest) - values[entry]
+        return owner[left >= 0], keys[entry[left >= 0]] % nodes, left[left >= 0]
+
+    def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
+        owner, node, left = self._within(points, np.broadcast_to(radius, len(points)))
+        link, at = self._track.link[node], self._track.offset[node]
+        start, end = np.maximum(at - left, 0), np.minimum(at + left, self._network.lengths[link])
+        # What is left changes no faster than the offset, so the intervals come in order.
+        opens = np.ones(len(node), dtype=bool)
+        opens[1:] = (owner[1:] != owner[:-1]) | (link[1:] != link[:-1]) | (start[1:] > end[:-1])
+        first = np.flatnonzero(opens)
+        limits = np.minimum.reduceat(start, first), np.maximum.reduceat(end, first)
+        return Stretches(owner[first], link[first], *limits)
+
+    def pairs(self, points: Ints, radius: Floats, places: Stops) -> tuple[Ints, Ints]:
+        order = np.lexsort((places.offset, places.link))
+        entries = self.stretches(points, radius).matrix(places[order], len(points)).tocoo()
+        return entries.row.astype(int), order[entries.col]
+
+    def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
+        return self.pairs(points, radius, existing_places(self._network))
+
+    def dominating(self, points: Ints, reach: Floats) -> Stops | None:
+        return self._track[np.unique(self._within(points, reach)[1])]
+
+    def streets_within(self, stops: Stops, radius: float) -> Floats:
+        """The pieces of street within `radius` of `stops`, each as its two ends."""
+        graph, left = self._graph, radius - self._from(stops)[0]
+        edges = np.vstack([graph.street_edges, graph.street_edges[:, ::-1]])
+        start, step = graph.xy[edges[:, 0]], graph.xy[edges[:, 1]] - graph.xy[edges[:, 0]]
+        share = np.clip(left[edges[:, 0]] / np.maximum(norms(step), 1e-9), 0, 1)
+        needed = share > 0
+        needed[len(graph.street_edges) :] &= share[: len(graph.street_edges)] < 1
+        return np.stack([start, start + step * share[:, None]], axis=1)[needed]
+
+
+walking = lru_cache(maxsize=4)(Walking)

@@ -1,0 +1,130 @@
+"""Centre: at most k new stops, at the least worst distance. Bisection over covering."""
+
+import numpy as np
+
+from stoploc.arrays import Floats, Ints, least_by
+from stoploc.candidates import to_fixed
+from stoploc.distances import STRETCH_SLACK, distance_of
+from stoploc.errors import InputError, NoPlanError
+from stoploc.models.apart import fewest_apart, too_close
+from stoploc.models.solution import Options, Solution
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.set_cover import fewest_columns
+from stoploc.phrases import distance
+from stoploc.problem import Problem
+from stoploc.room import room_of
+from stoploc.sliding import settle
+from stoploc.stops import Stops, in_track_order, joined
+
+PRECISION = 2e-7  # relative
+
+
+def solve_center(problem: Problem, options: Options, budget: Budget) -> Solution:
+    if options.k is None:
+        raise InputError("The center model needs the number of new stops: give k (--k).")
+    measure, room = distance_of(problem), room_of(problem)
+    to_track = measure.to_track[0]
+    counted = (problem.demand.weights > 0) & np.isfinite(to_track)
+    if options.skip_unreachable:
+        counted &= to_track <= problem.radii + STRETCH_SLACK
+    if not counted.any():
+        raise NoPlanError("Every point is unreachable and left out. Raise the radius.")
+    search = _Search(problem, np.flatnonzero(counted), options.k - len(room.pinned))
+    best, floor = search.first_plan(), float(to_track[counted].max())
+    low, high = floor, float(search.distances(best).max())
+    if np.isinf(high):
+        raise NoPlanError("With so few stops, some people have no way to any. Raise k.")
+    bound, radius, part = floor, floor, budget.part(0.9)
+    while search.k and high - low > PRECISION * high + 1e-5 and not part.expired:
+        part.report(f"the worst distance is between {distance(low)} and {distance(high)}")
+        stops, certain = search.within(radius, part.part(0.4))
+        if stops is None:
+            low, bound = radius, radius if certain else bound
+        else:
+            best, high = stops, min(float(search.distances(stops).max()), radius)
+        radius = (low + high) / 2
+    worst = float(search.distances(best).max())
+    needy = search.points[search.fixed > worst]
+    stretches = room.clip(measure.stretches(needy, worst + STRETCH_SLACK))
+    best = settle(problem, best, needy, stretches, budget, np.where(counted, worst, 0))
+    proved = not search.k or high - bound <= PRECISION * high + 1e-5
+    farthest = problem.demand.label(int(search.points[to_track[counted].argmax()]))
+    note = (
+        f"“{farthest}” is {distance(floor)} from the track, so no plan does better, and more stops "
+        "would not help it. Leave unreachable points out (--skip-unreachable) to plan for the rest."
+    )
+    return Solution(
+        stops=best,
+        bound=bound if search.k else worst,
+        proved=proved,
+        candidates=search.candidates if proved else None,
+        notes=(note,)
+        if worst <= floor * (1 + 1e-6) + 1e-4 and not options.skip_unreachable
+        else (),
+    )
+
+
+class _Search:
+    """Covers only the points that have proved to matter, and takes in more as they do."""
+
+    def __init__(self, problem: Problem, points: Ints, k: int) -> None:
+        self.problem, self.points, self.fixed = problem, points, to_fixed(problem)[points]
+        self.k = k * bool(len(room_of(problem).free))
+        self.candidates: int | None = None
+        self._matters = np.zeros(len(points), dtype=bool)
+
+    def distances(self, stops: Stops) -> Floats:
+        return np.minimum(self.fixed, distance_of(self.problem).to_nearest(stops)[0][self.points])
+
+    def first_plan(self) -> Stops:
+        """Again and again, a stop for whoever is farthest from one."""
+        room, (least, feet) = room_of(self.problem), distance_of(self.problem).to_track
+        stops, helped = Stops(), np.zeros(len(self.points), dtype=bool)
+        while len(stops) < self.k:
+            away = self.distances(stops)
+            wanting = np.flatnonzero(~helped & (away > least[self.points].max()))
+            size = min(1 + len(stops) // 10, self.k - len(stops))
+            if not len(new := wanting[np.argsort(-away[wanting], kind="stable")[:size]]):
+                break
+            helped[new] = self._matters[new] = True
+            more = in_track_order(feet[self.points[new]])
+            stops = joined(stops, more[room.allows(more)])
+            stops = stops[room.spacing.thinned(stops)]
+        nothing = self.k and not len(stops) and np.isinf(self.fixed).any()
+        return room.free.ends()[np.arange(1)] if nothing else stops
+
+    def within(self, radius: float, budget: Budget) -> tuple[Stops | None, bool]:
+        """At most k stops with everyone within `radius`; or none, and whether that is certain."""
+        while not budget.expired:
+            stops, certain = self._cover(
+                self.points[self._matters & (self.fixed > radius)], radius, budget
+            )
+            if stops is None:
+                return None, certain
+            away = self.distances(stops)
+            beyond = np.flatnonzero(away > radius + 5 * STRETCH_SLACK)
+            if not len(beyond):
+                return stops, True
+            nearest = distance_of(self.problem).to_nearest(stops)[1][self.points[beyond]]
+            self._matters[beyond[least_by(nearest, -away[beyond], 2)]] = True
+        return None, False
+
+    def _cover(self, points: Ints, radius: float, budget: Budget) -> tuple[Stops | None, bool]:
+        problem = self.problem
+        stretches = room_of(problem).clip(
+            distance_of(problem).stretches(points, radius + STRETCH_SLACK)
+        )
+        if len(np.unique(stretches.owner)) < len(points):
+            return None, True
+        places = stretches.overlaps()
+        chosen, least = fewest_columns(stretches.matrix(places, len(points)), budget, self.k)
+        if len(chosen) > self.k:
+            return None, least > self.k
+        if not too_close(problem, places[chosen]):
+            return places[chosen], True
+        plan = fewest_apart(problem, stretches, np.ones(len(points)), self.k, budget)
+        away = distance_of(problem).to_nearest(plan.places[plan.chosen])[0][points]
+        if (away <= radius + 5 * STRETCH_SLACK).all() and len(plan.chosen) <= self.k:
+            return plan.places[plan.chosen], True
+        self.candidates = self.candidates if plan.exact else len(plan.places)
+        return None, not budget.expired and (plan.least > self.k or not plan.least)
