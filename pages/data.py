@@ -1,6 +1,6 @@
 import streamlit as st
 
-from stoploc.ui import data_sources, frame
+from stoploc.ui import data_sources, frame, upload_view
 from stoploc.ui.data_map import show_data
 from stoploc.ui.data_tables import show_tables
 
@@ -10,9 +10,10 @@ sample, upload, draw = sources.tabs(["Samples", "Upload", "Draw"])
 with sample:
     data_sources.pick_sample()
 with upload:
-    data_sources.upload()
+    upload_view.upload()
 with draw:
     data_sources.draw()
 with data:
     show_data()
+    upload_view.show_understood()
     show_tables()

@@ -155,6 +155,14 @@ def _with_closed(network: Network, closed: tuple[int, ...]) -> Network:
     return rest
 
 
+def with_stops_at(network: Network, xy: Floats, names: Sequence[str]) -> Network:
+    """The network once these stops are built."""
+    stops, names = np.vstack([network.stop_xy, xy]), [*network.stop_names, *names]
+    return Network(
+        network.links, stops=stops, stop_names=names, loads=network.loads, crs=network.crs
+    )
+
+
 def closure_of(network: Network) -> Closure:
     """Today's network, and which of its stops this one lacks."""
     return network._closure or Closure(network, ())

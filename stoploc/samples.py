@@ -6,6 +6,7 @@ from functools import cache
 
 from stoploc.errors import InputError
 from stoploc.gauge import Gauge
+from stoploc.io.hints import Hints
 from stoploc.io.layer import ROLES, Layer, Role
 from stoploc.io.loading import assemble, read_files
 from stoploc.presets import PRESETS, Preset
@@ -28,7 +29,7 @@ class Sample:
 
     def layers(self) -> list[tuple[Role, Layer]]:
         found = {role: next((FOLDER / self.name).glob(f"{role}.*"), None) for role in ROLES}
-        return read_files(found, self.crs, None)
+        return read_files(found, Hints(crs=self.crs or ""))
 
 
 @cache

@@ -11,7 +11,7 @@ from stoploc.arrays import Floats, Ints, Mask, matches, ranges, track_key
 from stoploc.errors import InputError
 from stoploc.stops import Stops, in_track_order
 
-MOST_PAIRS = 60_000_000  # of a point and a place on the track: a few GB while a matrix is built
+MOST_PAIRS = 40_000_000  # of a point and a place on the track: a few GB while a matrix is built
 
 
 def check_pairs(pairs: int) -> None:

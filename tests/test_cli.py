@@ -29,6 +29,8 @@ def printed(*arguments):
 
 def test_inspect_says_what_was_read_and_one_input_is_enough(files):
     assert printed("inspect", *files) == {
+        "lines": 1,
+        "skipped": [],
         "links": 1,
         "length_km": 10,
         "stops": 1,
@@ -42,6 +44,7 @@ def test_inspect_says_what_was_read_and_one_input_is_enough(files):
         "total_weight",
         "crs",
         "notes",
+        "skipped",
     }
     assert "10.000 km" in run("inspect", *files).stdout
 

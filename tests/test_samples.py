@@ -18,7 +18,7 @@ def test_every_model_gives_a_proved_answer_of_its_own(name):
         assert plan.status == "optimal" and len(plan.stops)
         answers.add((*plan.stops.link, *(plan.stops.offset / 50).round()))
     assert len(answers) == len(BUILDING)
-    assert problem.notes == ()
+    assert all("was taken as the weight" in note for note in problem.notes)
 
 
 def test_on_the_short_line_more_stops_are_faster():

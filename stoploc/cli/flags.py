@@ -48,6 +48,22 @@ def data(
     weight: Annotated[
         str | None, option("The weight column, if it is not plain.", "COLUMN")
     ] = None,
+    name: Annotated[
+        str | None, option("The column of names, if it is not plain.", "COLUMN")
+    ] = None,
+    x: Annotated[str | None, option("The column of longitudes or eastings.", "COLUMN")] = None,
+    y: Annotated[str | None, option("The column of latitudes or northings.", "COLUMN")] = None,
+    decimal: Annotated[
+        str | None, option("The decimal mark, where 1,234 is unclear.", ".|,")
+    ] = None,
+    encoding: Annotated[str | None, option("Of files that are not Unicode.", "NAME")] = None,
+    layer: Annotated[
+        list[str] | None, option("A layer or file to read; repeatable.", "NAME")
+    ] = None,
+    sheet: Annotated[list[str] | None, option("The sheet of a workbook.", "NAME")] = None,
+    routes: Annotated[str | None, option("Of a GTFS feed, by name or id.", "A,B")] = None,
+    modes: Annotated[str | None, option("bus, tram, metro, rail, ferry (GTFS).", "A,B")] = None,
+    spread: Annotated[float | None, option("Between the points of a large polygon.", "M")] = None,
     snap_distance: Annotated[
         float, option("Stops farther off the track are left out.", "M")
     ] = SNAP_DISTANCE,
@@ -122,7 +138,7 @@ def search(
 def files_out(
     out: Annotated[
         list[Path] | None,
-        option("Plan (.geojson), stops (.csv), report (.html); repeatable.", "FILE"),
+        option(".geojson, .gpkg, .xlsx, .csv, .txt, .html, .giv, .zip; repeatable.", "FILE"),
     ] = None,
 ) -> None: ...
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from stoploc.errors import InputError
 from stoploc.gauge import Gauge, gauge_from
+from stoploc.io.hints import hints_from
 from stoploc.io.layer import ROLES
 from stoploc.io.loading import Inputs, assemble, read_files
 from stoploc.io.rule_files import read_areas, read_stops
@@ -14,7 +15,7 @@ from stoploc.io.writing import check_target
 from stoploc.models import model_named
 from stoploc.models.solution import Options
 from stoploc.passengers import PAPER_BANDS, Passengers
-from stoploc.presets import preset_named
+from stoploc.presets import DEFAULTS, preset_named
 from stoploc.problem import Problem
 from stoploc.rules import Rules
 from stoploc.samples import sample_named
@@ -35,7 +36,15 @@ def inputs(flags: Flags) -> Inputs:
         )
     if flags["sample"]:
         return assemble(sample_named(flags["sample"]).layers(), flags["snap_distance"])
-    return assemble(read_files(files, flags["crs"], flags["weight"]), flags["snap_distance"])
+    usual = preset_named(flags["preset"]) if flags.get("preset") else DEFAULTS
+    hints = {
+        name: flags[name] for name in ("crs", "weight", "name", "x", "y", "decimal", "encoding")
+    }
+    hints |= {name: flags[name] and flags[name].split(",") for name in ("routes", "modes")}
+    hints["layers"] = [*(flags["layer"] or ()), *(flags["sheet"] or ())]
+    radius = flags["radius"] if (flags.get("radius") or 0) > 0 else usual.radius
+    hints["spread"] = radius / 2 if flags["spread"] is None else flags["spread"]
+    return assemble(read_files(files, hints_from(hints)), flags["snap_distance"])
 
 
 def problem(flags: Flags) -> Problem:

@@ -14,6 +14,7 @@ from rich.text import Text
 
 from stoploc.comparison import compare, farther_sentence, groups, unreachable
 from stoploc.io.loading import Inputs
+from stoploc.network import source_of
 from stoploc.phrases import amount, distance, duration, percent
 from stoploc.plan import Plan
 from stoploc.sentences import bunching_sentence, halts_sentence
@@ -54,6 +55,7 @@ def progress_line() -> Iterator[Callable[[str], None]]:
 def input_facts(inputs: Inputs) -> dict[str, Any]:
     facts: dict[str, Any] = {}
     if inputs.network:
+        facts["lines"] = len(source_of(inputs.network)[0])
         facts["links"] = len(inputs.network.links)
         facts["length_km"] = float(inputs.network.lengths.sum() / 1000)
     if inputs.network or inputs.stop_names:
@@ -61,13 +63,15 @@ def input_facts(inputs: Inputs) -> dict[str, Any]:
     if inputs.demand:
         facts["demand_points"] = len(inputs.demand)
         facts["total_weight"] = float(inputs.demand.weights.sum())
+    skipped = [dict(zip(("file", "where", "why"), row, strict=True)) for row in inputs.skipped]
     if inputs.streets:
         facts["streets"] = len(inputs.streets.lines)
-    return {**facts, "crs": inputs.crs, "notes": list(inputs.notes)}
+    return {**facts, "crs": inputs.crs, "notes": list(inputs.notes), "skipped": skipped}
 
 
 def input_report(facts: dict[str, Any]) -> str:
     formats = {
+        "lines": "Lines read     {:,}",
         "links": "Links          {:,}",
         "length_km": "Length         {:,.3f} km",
         "stops": "Stops          {:,}",

@@ -65,6 +65,11 @@ class Euclidean:
 
     def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
         radii = np.broadcast_to(radius, len(points))
+        if len(points) > BATCH:  # a sample tells at once if there will be too many
+            every = len(points) // 50
+            check_pairs(
+                every * len(self._merged(*self._chords(points[::every], radii[::every]))[0]) // 2
+            )
         parts, found = [], 0
         for first in range(0, max(len(points), 1), BATCH):
             batch = slice(first, first + BATCH)

@@ -1,11 +1,19 @@
 """Reads GeoJSON: RFC 7946, or the older form with a `crs` member."""
 
 import json
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+import shapely
+from shapely.errors import ShapelyError
+
+from stoploc.arrays import Floats
 from stoploc.errors import InputError
-from stoploc.io.features import Feature, features_layer
+from stoploc.io import limits
+from stoploc.io.columns import Table
+from stoploc.io.features import Parts, damaged_geometry, features_layer
+from stoploc.io.hints import Log
 from stoploc.io.layer import Layer, Role
 from stoploc.phrases import count
 
@@ -29,19 +37,63 @@ def parse_json(text: str, source: str) -> Any:
     raise InputError(f"{source} is not valid JSON {place}. It may be cut short: export it again.")
 
 
-def read_geojson(text: str, source: str, role: Role, weight: str | None) -> Layer:
-    document = parse_json(text, source)
-    features = _features(document, source)
-    notes: list[str] = []
+def read_geojson(text: str, log: Log, role: Role) -> Layer:
+    document = parse_json(text, log.source)
+    features, parts = _features(document, log.source), Parts()
     if "stoploc" in document:
-        features = [f for f in features if f.properties.get("kind") in _PLAN_KINDS[role]]
-        if new := sum(f.properties["kind"] == "new_stop" for f in features):
-            notes.append(f"{source} is a plan: its {count(new, 'new stop')} now count as existing.")
-    layer = features_layer(features, source, role, weight, notes)
-    return replace(layer, crs=_stated_crs(document, source), says_degrees=True)
+        features = [f for f in features if f[2].get("kind") in _PLAN_KINDS[role]]
+        features = [(at, shape, _as_input(properties)) for at, shape, properties in features]
+        if new := sum(properties["kind"] == "new_stop" for *_, properties in features):
+            log.notes.append(
+                f"{log.source} is a plan: its {count(new, 'new stop')} now count as existing."
+            )
+    for row, (place, geometry, _) in enumerate(features):
+        try:
+            for kind, value in _flatten(geometry, limits.NESTING):
+                parts.of[kind].append((row, value))
+        except (TypeError, ValueError, LookupError, OverflowError, AttributeError, ShapelyError):
+            raise damaged_geometry(log.source, place) from None
+    headers = dict.fromkeys(header for *_, properties in features for header in properties)
+    limits.check(len(headers), limits.COLUMNS, log.source, "properties")
+    limits.check(len(headers) * len(features), 30 * limits.ROWS, log.source, "values")
+    columns = {
+        header: [properties.get(header) for *_, properties in features] for header in headers
+    }
+    log.crs = _stated_crs(document, log.source)
+    return features_layer(
+        parts, Table(log, columns, [f[0] for f in features]), role, says_degrees=True
+    )
 
 
-def _features(document: Any, source: str) -> list[Feature]:
+def _as_input(properties: dict[str, Any]) -> dict[str, Any]:
+    return {name: properties.get(name) for name in ("kind", "name", "weight", "load")}
+
+
+def _flatten(geometry: Any, depth: int) -> Iterator[tuple[str, Any]]:
+    kind = "" if geometry is None else str(geometry["type"]).lower()
+    if kind == "geometrycollection" and depth:
+        for part in geometry["geometries"]:
+            yield from _flatten(part, depth - 1)
+    elif kind and len(geometry["coordinates"]):
+        name = {"point": "point", "linestring": "line", "polygon": "polygon"}[
+            kind.removeprefix("multi")
+        ]
+        for part in geometry["coordinates"] if "multi" in kind else [geometry["coordinates"]]:
+            if name == "polygon":
+                yield name, shapely.Polygon(_positions(part[0]), list(map(_positions, part[1:])))
+            else:
+                yield name, _positions(part) if name == "line" else _positions([part])[0]
+
+
+def _positions(positions: Any) -> Floats:
+    xy = np.array([(at[0], at[1]) for at in positions], dtype=float).reshape(-1, 2)
+    if not np.isfinite(xy).all() or any(isinstance(at, str) for at in positions):
+        raise ValueError
+    return xy
+
+
+def _features(document: Any, source: str) -> list[tuple[str, Any, dict[str, Any]]]:
+    """Each feature's place in the file, its geometry, and its properties."""
     if isinstance(document, list):
         items = document
     elif isinstance(document, dict) and "features" in document:
@@ -50,13 +102,14 @@ def _features(document: Any, source: str) -> list[Feature]:
         items = [document]
     if not isinstance(items, list) or not all(_is_feature(item) for item in items):
         raise InputError(f"{source} is JSON, but not GeoJSON. Export it from your GIS as GeoJSON.")
+    limits.check(len(items), limits.ROWS, source, "features")
     features = []
     for number, item in enumerate(items, start=1):
         properties = item.get("properties")
         named = (
             {k.strip(): v for k, v in properties.items()} if isinstance(properties, dict) else {}
         )
-        features.append(Feature(f"feature {number}", item.get("geometry", item), named))
+        features.append((f"feature {number}", item.get("geometry", item), named))
     return features
 
 

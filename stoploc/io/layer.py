@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from stoploc.arrays import Floats
+from stoploc.io.hints import Guess
 
 Role = Literal["network", "stops", "demand", "streets", "areas"]
 ROLES: tuple[Role, ...] = ("network", "stops", "demand", "streets")
@@ -40,6 +41,8 @@ class Layer:
     gauges: tuple[str, ...] = ()
     areas: tuple[Any, ...] = ()
     notes: tuple[str, ...] = ()
+    guesses: tuple[Guess, ...] = ()
+    skipped: tuple[tuple[str, str], ...] = ()  # where, and why
 
     @property
     def vertices(self) -> Floats:

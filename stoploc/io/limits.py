@@ -5,6 +5,9 @@ from stoploc.errors import InputError
 FILE_MB = 1000
 UNPACKED_MB = 6000  # a national GTFS feed's stop times, which are read as a stream
 MEMBERS = 2000  # files in one archive
+PACKING = 300  # times its size that an archive may unpack to
+NESTING = 20  # collections within collections
+STOP_TIMES = 100_000_000
 ROWS = 3_000_000
 COLUMNS = 2000
 

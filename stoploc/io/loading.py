@@ -2,16 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from stoploc.arrays import Floats, norms, ranges
 from stoploc.demand import Demand
 from stoploc.errors import InputError
 from stoploc.gauge import Gauge
+from stoploc.io.hints import Hints, Question, hints_from, named, quoted
 from stoploc.io.layer import ROLES, Layer, Role
 from stoploc.io.placing import check_near, degrees_of, locate_layers
-from stoploc.io.reading import FilePath, read_file
+from stoploc.io.reading import FilePath, Source, read_layer, source_at
+from stoploc.io.remarks import double_track_notes, far_stops
+from stoploc.io.spreading import spread_areas
 from stoploc.network import SNAP_DISTANCE, Network
 from stoploc.passengers import Passengers
 from stoploc.problem import RADIUS, Problem
@@ -33,6 +38,7 @@ class Inputs:
     crs: str
     notes: tuple[str, ...]
     streets: Streets | None = None
+    skipped: tuple[tuple[str, str, str], ...] = ()  # the file, where in it, and why
 
     def problem(self, distance: str | Gauge = "euclidean") -> Problem:
         if self.network is None:
@@ -62,33 +68,62 @@ def load_problem(
     stops: FilePath | None = None,
     streets: FilePath | None = None,
     distance: str | Gauge = "euclidean",
-    crs: str | None = None,
-    weight: str | None = None,
     snap_distance: float = SNAP_DISTANCE,
     radius: float = RADIUS,
     vehicle: Vehicle | None = None,
     passengers: Passengers | None = None,
+    **hints: Any,
 ) -> Problem:
-    """Read GeoJSON or CSV files. Points in the network file are existing stops too.
+    """Read files of any supported format. Points in the network file are existing stops too.
 
     `distance` is as in `Problem`, or "streets" to walk on those of the file `streets`.
-    `crs` is for files that do not state theirs, and `weight` names the demand's weight column
-    where that is not plain. The problem's `notes` say what was guessed, mended or left out.
+    `hints` settle what would be guessed: `crs` for files that state none; the columns `weight`,
+    `name`, `x` and `y`; `decimal` and `encoding`; lists of `layers` (or sheets), and of GTFS
+    `routes` or `modes`; and `spread`, the metres between the points of a large polygon.
+    The problem's `notes` say what was guessed, mended or left out.
     """
     files = dict(zip(ROLES, (network, stops, demand, streets), strict=True))
-    loaded = assemble(read_files(files, crs, weight), snap_distance).problem(distance)
+    loaded = assemble(read_files(files, hints_from({"spread": radius / 2, **hints})), snap_distance)
     return replace(
-        loaded, radius=radius, vehicle=vehicle or Vehicle(), passengers=passengers or Passengers()
+        loaded.problem(distance),
+        radius=radius,
+        vehicle=vehicle or Vehicle(),
+        passengers=passengers or Passengers(),
     )
 
 
-def read_files(
-    files: Mapping[Role, FilePath | None], crs: str | None, weight: str | None
-) -> list[tuple[Role, Layer]]:
-    read = {role: read_file(path, role, weight) for role, path in files.items() if path is not None}
-    layers = locate_layers(list(read.values()), crs)
-    check_together([layer for role, layer in zip(read, layers, strict=True) if role != "streets"])
-    return list(zip(read, layers, strict=True))
+def read_files(files: Mapping[Role, FilePath | None], hints: Hints) -> list[tuple[Role, Layer]]:
+    """Files that share their hints. Each name among these must be found in one of them."""
+    layers = read_sources({role: source_at(path, hints) for role, path in files.items() if path})
+    guesses = [guess for layer in layers.values() for guess in layer.guesses]
+    for hint, names in (
+        ("layers", hints.layers),
+        *((h, [getattr(hints, h)]) for h in ("name", "x", "y")),
+    ):
+        options = [option for guess in guesses if guess.hint == hint for option in guess.options]
+        for name in (name for name in names if name and options and not named([name], options)):
+            raise InputError(f"No file has “{name}”. There are {quoted(options)}.")
+    check_together([layer for role, layer in layers.items() if role != "streets"])
+    return list(layers.items())
+
+
+def read_sources(
+    sources: Mapping[Role, Source], known: Mapping[Role, Layer] | None = None
+) -> dict[Role, Layer]:
+    """The located layers of `sources`, and those `known` for the other roles."""
+    read = dict(known or {})
+    for role, source in sources.items():
+        try:
+            read[role] = read_layer(source, role, sources.get("stops"))
+        except Question as question:
+            question.role = role
+            raise
+    roles = [role for role in ROLES if role in read]
+    given = [sources[role].hints.crs if role in sources else None for role in roles]
+    layers = dict(zip(roles, locate_layers([read[role] for role in roles], given), strict=True))
+    if "demand" in sources:
+        layers["demand"] = spread_areas(layers["demand"], sources["demand"].hints.spread)
+    return layers
 
 
 def check_together(layers: Sequence[Layer], suspects: Sequence[Layer] | None = None) -> None:
@@ -111,8 +146,8 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
     crs = _choose_crs(lead, notes)
 
     network = None
-    stop_xy = np.vstack([np.zeros((0, 2)), *(projected(layer, layer.xy, crs) for layer in track)])
-    stop_names = tuple(name for layer in track for name in layer.names)
+    skipped = [(layer.source, *row) for _, layer in layers for row in layer.skipped]
+    stop_xy, stop_names, files = _stops(track, crs)
     if lead.lines and lead in track:
         lines = [line for layer in track for line in lines_in(layer, crs)]
         network = Network(
@@ -123,7 +158,11 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
             crs=crs,
             snap_distance=snap_distance,
         )
-        notes += network.notes
+        notes += [*network.notes, *double_track_notes(network)]
+        skipped += [
+            (files[s], stop_names[s] or f"stop {s + 1}", why)
+            for s, why in far_stops(network, stop_xy, snap_distance)
+        ]
         stop_xy, stop_names = network.stop_xy, network.stop_names
     demand = None
     if people:
@@ -141,7 +180,19 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
         )
     roads = [line for role, layer in layers if role == "streets" for line in lines_in(layer, crs)]
     streets = Streets(roads) if roads else None
-    return Inputs(network, demand, stop_xy, stop_names, crs, tuple(notes), streets)
+    return Inputs(network, demand, stop_xy, stop_names, crs, tuple(notes), streets, tuple(skipped))
+
+
+def _stops(layers: list[Layer], crs: str) -> tuple[Floats, tuple[str, ...], list[str]]:
+    """Places, names and files of the stops. One that an earlier file has too counts once."""
+    xy, names, files = np.zeros((0, 2)), list[str](), list[str]()
+    for layer in layers:
+        own = projected(layer, layer.xy, crs)
+        new = np.flatnonzero(KDTree(xy).query(own)[0] > 0.01)
+        xy = np.vstack([xy, own[new]])
+        names += [layer.names[stop] for stop in new]
+        files += [layer.source] * len(new)
+    return xy, tuple(names), files
 
 
 def _own_radii(people: list[Layer]) -> Floats | None:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -14,6 +15,8 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_ALL_PLAIN = re.compile(r"[-0-9.\n]+")
+_SURELY_DECIMAL = re.compile(r"\.(\d{1,2}|\d{4,})$", re.MULTILINE)
 _BLANK = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
@@ -37,6 +40,11 @@ def parse(value: object, mark: str) -> float:
 
 def readings(values: Sequence[object]) -> dict[str, Floats]:
     """The column under each decimal mark that fits the most cells: two, if they differ."""
+    with suppress(TypeError, ValueError):  # most columns are plain, and some are very long
+        text = "\n".join(values)  # type: ignore[arg-type]
+        if _ALL_PLAIN.fullmatch(text) and ("." not in text or _SURELY_DECIMAL.search(text)):
+            column = np.array(values, dtype=float)
+            return {".": np.where(np.abs(column) < 1e300, column, np.nan)}
     both = {mark: np.array([parse(value, mark) for value in values], dtype=float) for mark in ".,"}
     point, comma = (int(np.isfinite(column).sum()) for column in both.values())
     if point > comma or np.array_equal(both["."], both[","], equal_nan=True):

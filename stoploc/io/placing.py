@@ -18,12 +18,21 @@ FAR = 200_000.0  # m: no point this close, and the files do not belong together
 SWAP_REMEDY = "Put longitude (or x, the easting) first, or correct the column names."
 
 
-def locate_layers(layers: Sequence[Layer], crs: str | None) -> list[Layer]:
-    """The layers, each with its coordinate system. `crs` is for those that state none."""
-    given = crs_name(crs) if crs else None
+def locate_layers(layers: Sequence[Layer], given: Sequence[str | None]) -> list[Layer]:
+    """The layers, each with its coordinate system: the one it states, or else the `given` one."""
     stated = [replace(layer, crs=crs_name(layer.crs)) if layer.crs else layer for layer in layers]
-    lender = next((layer for layer in stated if layer.crs and not is_geographic(layer.crs)), None)
-    located = [layer if layer.crs else _guess(layer, given, lender) for layer in stated]
+    lender = next(
+        (
+            layer
+            for layer in stated
+            if layer.crs and layer.crs[0] != "+" and not is_geographic(layer.crs)
+        ),
+        None,
+    )
+    located = [
+        layer if layer.crs else _guess(layer, crs_name(crs) if crs else None, lender)
+        for layer, crs in zip(stated, given, strict=True)
+    ]
     for layer in located:
         _check_on_earth(layer)
     return located

@@ -14,6 +14,7 @@ from stoploc.demand import Demand
 from stoploc.errors import InputError
 from stoploc.io import records
 from stoploc.io.geojson_reader import parse_json
+from stoploc.io.hints import Log
 from stoploc.io.reading import FilePath, read_bytes
 from stoploc.io.records import (
     DAMAGE,
@@ -128,13 +129,13 @@ def _point_features(plan: Plan) -> list[Any]:
 
 
 def is_plan(path: FilePath) -> bool:
-    return '"stoploc"' in decode(read_bytes(path), Path(path).name, [])
+    return b'"stoploc"' in read_bytes(path).replace(b"\0", b"")
 
 
 def read_plan(path: FilePath) -> Plan:
     """Load a plan that StopLoc wrote as GeoJSON, with its data and settings."""
     source = Path(path).name
-    document = parse_json(decode(read_bytes(path), source, []), source)
+    document = parse_json(decode(read_bytes(path), Log(source)), source)
     if not isinstance(document, dict) or "stoploc" not in document:
         raise InputError(f"{source} is not a StopLoc plan: it has no “stoploc” member.")
     try:

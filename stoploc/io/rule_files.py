@@ -3,7 +3,6 @@
 import shapely
 
 from stoploc.arrays import Floats
-from stoploc.errors import InputError
 from stoploc.io.loading import projected
 from stoploc.io.placing import locate_layers
 from stoploc.io.reading import FilePath, read_file
@@ -11,17 +10,12 @@ from stoploc.io.reading import FilePath, read_file
 
 def read_stops(path: FilePath, given: str | None, crs: str) -> tuple[Floats, tuple[str, ...]]:
     """Points and names. Metres in a file that states no system are in `given`, or else in `crs`."""
-    (layer,) = locate_layers([read_file(path, "stops")], given or _named(crs))
+    (layer,) = locate_layers([read_file(path, "stops")], [given or _named(crs)])
     return projected(layer, layer.xy, crs), layer.names
 
 
 def read_areas(path: FilePath, given: str | None, crs: str) -> list[object]:
-    read = read_file(path, "areas")
-    if not read.areas:
-        raise InputError(
-            f"{read.source} has no polygons. Give the areas as GeoJSON, or as WKT in CSV."
-        )
-    (layer,) = locate_layers([read], given or _named(crs))
+    (layer,) = locate_layers([read_file(path, "areas")], [given or _named(crs)])
     return [shapely.transform(area, lambda xy: projected(layer, xy, crs)) for area in layer.areas]
 
 

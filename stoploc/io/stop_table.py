@@ -20,11 +20,11 @@ def stops_csv(plan: Plan) -> str:
     writer.writerow(["name", "lon", "lat", *_MEASURES, "link_name"])
     for stop, (lon, lat) in zip(plan.figures.new_stops, degrees, strict=True):
         values = [round(getattr(stop, measure), 6) for measure in _MEASURES]
-        link_name = _as_text(network.link_name(stop.link))
-        writer.writerow([_as_text(stop.name), f"{lon:.9f}", f"{lat:.9f}", *values, link_name])
+        link_name = as_text(network.link_name(stop.link))
+        writer.writerow([as_text(stop.name), f"{lon:.9f}", f"{lat:.9f}", *values, link_name])
     return "\ufeff" + text.getvalue()
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """Keep a spreadsheet from running a name as a formula."""
     return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name

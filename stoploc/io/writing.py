@@ -5,6 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from stoploc.errors import InputError
+from stoploc.io.archive import zipped
+from stoploc.io.exports import gtfs_stops, plan_geopackage, plan_workbook
+from stoploc.io.lintim import giv_files
 from stoploc.io.plan_file import plan_geojson
 from stoploc.io.reading import FilePath
 from stoploc.io.stop_table import stops_csv
@@ -17,32 +20,45 @@ def _report(plan: Plan) -> str:
     return report_html(plan)
 
 
-WRITERS: dict[str, Callable[[Plan], str]] = {
+def lintim_zip(plan: Plan) -> bytes:
+    return zipped({name: text.encode() for name, text in giv_files(plan).items()})
+
+
+WRITERS: dict[str, Callable[[Plan], str | bytes]] = {
     ".geojson": plan_geojson,
     ".json": plan_geojson,
     ".csv": stops_csv,
     ".html": _report,
+    ".gpkg": plan_geopackage,
+    ".xlsx": plan_workbook,
+    ".txt": gtfs_stops,
+    ".zip": lintim_zip,
+    "stop.giv": lambda plan: giv_files(plan)["Stop.giv"],
+    "edge.giv": lambda plan: giv_files(plan)["Edge.giv"],
+    "demand.giv": lambda plan: giv_files(plan)["Demand.giv"],
 }
 
 
 def check_target(path: Path) -> None:
     """Refuse a path that cannot take a plan, before any time goes into solving."""
-    if path.suffix.lower() not in WRITERS:
-        raise InputError(
-            f"{path} must end in .geojson (the plan), .csv (its stops) or .html (a report)."
-        )
+    if not path.name.lower().endswith(tuple(WRITERS)):
+        raise InputError(f"{path} must end in {', '.join(WRITERS)}.")
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"{path} cannot be written: name a file in a folder that exists.")
 
 
 def write_plan(plan: Plan, path: FilePath) -> None:
-    """Write the whole plan to a .geojson file, its new stops to a .csv, or a report to an .html."""
+    """Write the plan in the format that the name's ending asks for.
+
+    The whole plan: .geojson, .gpkg or .xlsx. Its new stops: .csv, or .txt for GTFS. A report:
+    .html. For LinTim: Stop.giv, Edge.giv, Demand.giv, or all three in a .zip.
+    """
     target = Path(path)
     check_target(target)
-    content = WRITERS[target.suffix.lower()](plan).encode()
+    content = next(w for end, w in WRITERS.items() if target.name.lower().endswith(end))(plan)
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")  # an old file survives a failure
     try:
-        draft.write_bytes(content)
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
         draft.replace(target)
     except OSError as error:
         draft.unlink(missing_ok=True)

@@ -12,7 +12,7 @@ from stoploc.gauge import NAMED, Gauge
 from stoploc.models.saved_time import saved_time_candidates
 from stoploc.network import existing_places
 from stoploc.plan import Plan
-from stoploc.plots.palette import BLUE, GREEN, GREY, INK, RED
+from stoploc.plots.palette import BLUE, GREEN, INK, PURPLE, RED
 from stoploc.plots.scene import Scene, on_map
 from stoploc.stops import Stops
 from stoploc.streets import Streets
@@ -82,16 +82,18 @@ def add_candidates(scene: Scene, plan: Plan) -> None:
     else:
         return
     layers = len(scene.layers)
-    for name, stops, colour in (("Pruned", pruned, GREY), ("Candidates", places, GREEN)):
+    for name, stops, colour in (("Pruned", pruned, "#fff"), ("Candidates", places, PURPLE)):
         shown = stops[np.arange(0, len(stops), 1 + len(stops) // MOST_CANDIDATES)]
         at = on_map(problem.network.locate(shown.link, shown.offset), problem.network.crs)
         style = {
-            "color": INK if name == "Candidates" else colour,
+            "color": INK,
             "fillColor": colour,
             "fillOpacity": 1,
         }
-        items = zip(at, repeat(2.5 if len(at) < 300 else 1.8), repeat(""), repeat(""))
-        scene.add(f"{name} ({len(stops):,})", "dot", items, weight=0.5 * (len(at) < 300), **style)
+        items = zip(at, repeat(3.5 if len(at) < 300 else 2), repeat(""), repeat(""))
+        scene.add(
+            f"{name} ({len(stops):,})", "dot", items, weight=1 if len(at) < 300 else 0.1, **style
+        )
     stops_first = next(
         (i for i, layer in enumerate(scene.layers) if layer["shape"] in ("square", "diamond")),
         layers,

@@ -1,23 +1,13 @@
-"""The Data page's ways to get data: a sample, files, or an empty map to draw on."""
+"""The Data page's ways to get data: a sample, or an empty map to draw on."""
 
 from dataclasses import replace
 
 import streamlit as st
 
-from stoploc.errors import InputError
-from stoploc.io.layer import Role
 from stoploc.places import Place, find_places
 from stoploc.samples import samples
 from stoploc.ui import session
-from stoploc.ui.text import literal, show_error
 from stoploc.ui.workspace import Workspace, token
-
-_UPLOADS: dict[Role, tuple[str, str]] = {
-    "network": ("Network", "The track as lines. Points in this file count as existing stops."),
-    "stops": ("Existing stops (optional)", "Points with a name: lon and lat, or x and y."),
-    "demand": ("Demand", "Points with a name and a population: lon and lat, or x and y."),
-    "streets": ("Streets (optional)", "Lines to walk on, or an OpenStreetMap extract."),
-}
 
 
 def pick_sample() -> None:
@@ -31,53 +21,6 @@ def pick_sample() -> None:
             args=(name,),
         )
         st.caption(f"{sample.description} {sample.credit + '.' if sample.real_place else ''}")
-
-
-def upload() -> None:
-    visitor = session.current()
-    uploads = {}
-    for role, (label, about) in _UPLOADS.items():
-        if file := st.file_uploader(label, key=f"upload_{role}", help=f"GeoJSON or CSV. {about}"):
-            uploads[role] = (file.name, file.getvalue())
-    button = st.container()
-    left, right = st.columns(2)
-    crs = left.text_input(
-        "Coordinate system",
-        placeholder="EPSG:25832",
-        help="Only for files in metres that do not state theirs. Degrees need none.",
-    )
-    weight = right.text_input(
-        "Weight column",
-        placeholder="population",
-        help="Only if the demand's column is not plain, as population, weight or demand is.",
-    )
-    snap = st.number_input(
-        "Snap distance (m)",
-        0.0,
-        100_000.0,
-        visitor.workspace.snap_distance,
-        step=50.0,
-        format="%g",
-        help="A stop this close to the track is moved onto it. One farther away is left out.",
-    )
-    if not button.button("Load files", type="primary", width="stretch"):
-        return
-    with button:
-        if not uploads:
-            st.warning("Choose a GeoJSON or CSV file first.")
-            return
-        try:
-            with st.spinner("Reading the files"):
-                loaded = visitor.workspace.with_uploads(uploads, crs.strip(), weight.strip(), snap)
-                _ = loaded.inputs
-        except InputError as error:
-            kept = [f.source for role, f in visitor.workspace.files.items() if role not in uploads]
-            stale = str(error).startswith("Nothing in") and kept
-            hint = " To work on another area, remove the earlier files below the map first."
-            show_error(f"{error}{hint if stale else ''} Nothing was changed.")
-        else:
-            visitor.change(loaded)
-            st.success(f"Loaded {literal(', '.join(name for name, _ in uploads.values()))}.")
 
 
 def draw() -> None:

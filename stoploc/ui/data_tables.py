@@ -15,7 +15,7 @@ from stoploc.io.loading import projected
 from stoploc.network import Network
 from stoploc.ui import session
 from stoploc.ui.text import show_error
-from stoploc.ui.workspace import Workspace, token
+from stoploc.ui.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -129,6 +129,6 @@ def _take_edits(sheet: Sheet, key: str) -> None:
         _ = edited.inputs
     except InputError as error:
         st.session_state["table_error"] = str(error)
-        visitor.table_key = token()
+        visitor.refresh_tables()
     else:
         visitor.change(edited, by="table")

@@ -12,6 +12,7 @@ from stoploc.errors import InputError, StopLocError
 from stoploc.io import records
 from stoploc.io.drawing import Drawing
 from stoploc.io.geojson_reader import parse_json
+from stoploc.io.hints import Log
 from stoploc.io.layer import ROLES, Layer
 from stoploc.io.records import DAMAGE, finite, numbers_from
 from stoploc.io.text import decode
@@ -56,7 +57,7 @@ def project_json(work: Work) -> str:
 
 
 def open_project(data: bytes, source: str) -> Work:
-    document = parse_json(decode(data, source, []), source)
+    document = parse_json(decode(data, Log(source)), source)
     if not isinstance(document, dict) or "stoploc_project" not in document:
         raise InputError(f"{source} is not a StopLoc project. Data and plans go on the Data page.")
     if isinstance(document["stoploc_project"], int) and document["stoploc_project"] > FORMAT:
@@ -169,7 +170,13 @@ def _work(document: Any) -> Work:
 
 def _layer_record(layer: Layer) -> dict[str, Any]:
     radii = None if layer.radii is None else list(map(finite, layer.radii))
-    return {**vars(layer), "radii": radii, "loads": list(map(finite, layer.loads)), "areas": ()}
+    return {
+        **vars(layer),
+        "radii": radii,
+        "loads": list(map(finite, layer.loads)),
+        "areas": (),
+        "guesses": (),
+    }
 
 
 def _layer(record: Any) -> Layer:
@@ -184,6 +191,7 @@ def _layer(record: Any) -> Layer:
         weights=np.array(record["weights"], dtype=float).reshape(len(record["xy"])),
         groups={str(name): np.array(own, dtype=float) for name, own in record["groups"].items()},
         radii=record["radii"] and np.array(numbers_from(record["radii"])),
+        skipped=tuple((str(place), str(why)) for place, why in record["skipped"]),
         gauges=tuple(map(str, record["gauges"])),
         notes=tuple(map(str, record["notes"])),
     )

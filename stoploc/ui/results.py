@@ -1,5 +1,6 @@
 """A plan on the page: the answer, its figures, its tables and its downloads."""
 
+import mimetypes
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -13,8 +14,10 @@ from stoploc import tables
 from stoploc.by_hand import plan_by_hand
 from stoploc.comparison import compare
 from stoploc.errors import InputError, NoPlanError, StopLocError
+from stoploc.io.exports import gtfs_stops, plan_geopackage, plan_workbook
 from stoploc.io.plan_file import plan_geojson
 from stoploc.io.stop_table import stops_csv
+from stoploc.io.writing import lintim_zip
 from stoploc.models import BY_HAND, MODELS
 from stoploc.phrases import count, distance, percent
 from stoploc.plan import Plan
@@ -138,6 +141,11 @@ def details(plan: Plan) -> None:
         _download("Download plan (GeoJSON)", partial(plan_geojson, plan), "plan.geojson")
         if len(plan.stops):
             _download("Download stops (CSV)", partial(stops_csv, plan), "stops.csv")
+        with st.popover("More formats"):
+            _download("GeoPackage", partial(plan_geopackage, plan), "plan.gpkg")
+            _download("Excel", partial(plan_workbook, plan), "plan.xlsx")
+            _download("New stops for GTFS", partial(gtfs_stops, plan), "stops.txt")
+            _download("LinTim", partial(lintim_zip, plan), "lintim.zip")
     _stop_tables(plan)
     if rows := tables.unreachable_rows(plan):
         radius = distance(plan.problem.radius)
@@ -148,8 +156,8 @@ def details(plan: Plan) -> None:
         st.plotly_chart(groups_chart(plan), config={"displayModeBar": False}, key="groups_chart")
 
 
-def _download(label: str, content: partial[str], name: str) -> None:
-    mime = "text/csv" if name.endswith(".csv") else "application/geo+json"
+def _download(label: str, content: Callable[[], str | bytes], name: str) -> None:
+    mime = mimetypes.guess_type(name)[0] or "application/octet-stream"
     st.download_button(
         label, content, f"stoploc-{name}", mime, on_click="ignore", icon=":material/download:"
     )

@@ -103,6 +103,10 @@ class Work:
             self.table_key = token()
         self.workspace = workspace
 
+    def refresh_tables(self) -> None:
+        """Make the tables and a file's guesses show the data again, after a change was refused."""
+        self.table_key = token()
+
     def use_sample(self, name: str) -> None:
         sample = samples()[name]
         self.change(replace(sample_workspace(name), view=token()))
@@ -161,7 +165,7 @@ class Work:
             every = range(len(problem.network.stop_xy))
             problem = replace(problem, network=with_closed(problem.network, every))
         if model == "fixed-count" and not problem.rules.min_spacing:
-            problem = replace(problem, rules=replace(problem.rules, min_spacing=problem.radius))
+            problem = replace(problem, rules=replace(problem.rules, min_spacing=problem.radius / 4))
         search = {"time_limit": values["time_limit"], "seed": values["seed"]}
         return Request(problem, model, {**model_options(values), **search, **options})
 

@@ -9,9 +9,8 @@ from uuid import uuid4
 
 from stoploc.io.drawing import Drawing, drawn_layers
 from stoploc.io.layer import ROLES, Layer, Role
-from stoploc.io.loading import Inputs, assemble, check_together
-from stoploc.io.placing import locate_layers
-from stoploc.io.reading import read_layer
+from stoploc.io.loading import Inputs, assemble, check_together, read_sources
+from stoploc.io.reading import Source
 from stoploc.network import SNAP_DISTANCE
 from stoploc.places import Place
 from stoploc.samples import Sample, sample_named
@@ -24,6 +23,7 @@ def token() -> str:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Workspace:
     files: Mapping[Role, Layer] = field(default_factory=dict)
+    sources: Mapping[Role, Source] = field(default_factory=dict)  # to read again with other hints
     drawings: tuple[Drawing, ...] = ()
     sample: Sample | None = None  # whose track is in use
     snap_distance: float = SNAP_DISTANCE
@@ -46,20 +46,19 @@ class Workspace:
             sources + ["your drawing" if sources else "Your drawing"] * bool(self.drawings)
         )
 
-    def with_uploads(
-        self, uploads: Mapping[Role, tuple[str, bytes]], crs: str, weight: str, snap_distance: float
-    ) -> Workspace:
+    def with_uploads(self, uploads: Mapping[Role, Source], snap_distance: float) -> Workspace:
         """Each upload replaces the file of its role. A new network also ends the sample."""
         base = self
         if "network" in uploads and self.sample:
             own = {role: layer for role, layer in self.files.items() if not layer.from_sample}
             base = replace(self, files=own, sample=None)
-        read = {
-            role: read_layer(data, name, role, weight) for role, (name, data) in uploads.items()
+        sources = {**{r: s for r, s in self.sources.items() if r in base.files}, **uploads}
+        lintim = uploads.get("network", Source("", b"")).name.lower().endswith(".giv")
+        again: dict[Role, Source] = {
+            role: own for role, own in sources.items() if lintim and role == "stops"
         }
-        merged = {**base.files, **read}
-        roles = [role for role in ROLES if role in merged]
-        files = dict(zip(roles, locate_layers([merged[r] for r in roles], crs), strict=True))
+        files = read_sources({**again, **uploads}, base.files)
+        base = replace(base, sources=sources)
         given = [layer for role, layer in files.items() if role != "streets"]
         drawn = [layer for role, layer in drawn_layers(self.drawings, {}) if role != "streets"]
         check_together([*given, *drawn], suspects=given)

@@ -32,7 +32,7 @@ def test_uploaded_files_run_through_every_model(app, tmp_path):
         ("Most people for a few stops", "2 new stops bring 2,000 more people"),
         ("Shortest way to a stop", "down to 360 m"),
         ("Nobody far from a stop", "everyone is within 400 m"),
-        ("Least delay from so many stops", "6 new stops, 600 m or more apart"),
+        ("Least delay from so many stops", "6 new stops, 150 m or more apart"),
         ("Most passenger time saved", "2 new stops save 165 passenger-hours"),
     ]:
         app.ask(question)

@@ -4,6 +4,9 @@ import json
 
 from pyproj import Transformer
 
+from stoploc.io.hints import hints_from
+from stoploc.io.reading import Source, read_layer
+
 UTM = "EPSG:25832"
 LINE = [(500_000.0, 5_500_000.0), (510_000.0, 5_500_000.0)]
 TOWNS = [("Mühlau", 503_000.0, 5_500_400.0, 1200), ("Saint-Rémy", 507_000.0, 5_499_700.0, 800)]
@@ -45,3 +48,8 @@ def write(folder, **texts):
         paths[role] = folder / f"{role}.{'geojson' if text.startswith('{') else 'csv'}"
         paths[role].write_text(text, encoding="utf-8")
     return paths
+
+
+def read(data, name, role, **hints):
+    data = data.encode() if isinstance(data, str) else data
+    return read_layer(Source(name, data, hints_from(hints)), role)

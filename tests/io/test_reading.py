@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from stoploc import InputError
-from stoploc.io.reading import read_layer
 from tests.io.files import collection, feature
+from tests.io.files import read as read_layer
 
 PLAIN = "name,lon,lat,population\nMühlau,9.5,48.25,1200\nSaint-Rémy,9.75,48.5,800\n"
 SEMICOLONS = PLAIN.replace(",", ";").replace(".", ",")
@@ -40,7 +40,7 @@ ORDINARY = {
 
 
 def demand(text, weight=None):
-    return read_layer(text.encode(), "towns.csv", "demand", weight)
+    return read_layer(text.encode(), "towns.csv", "demand", weight=weight)
 
 
 @pytest.mark.parametrize("form", ORDINARY)
@@ -140,7 +140,10 @@ def test_points_in_a_network_file_are_stops_and_other_shapes_are_reported():
     )
     layer = read_layer(text.encode(), "track", "network")
     assert layer.names == ("West",)
-    assert layer.notes == ("track: left out 1 polygon and 1 empty feature.",)
+    assert layer.notes == (
+        "track: left out 1 empty feature (feature 4).",
+        "track: left out 1 polygon (feature 3).",
+    )
 
 
 @pytest.mark.parametrize(
@@ -160,7 +163,7 @@ def test_points_in_a_network_file_are_stops_and_other_shapes_are_reported():
         ("demand", collection(feature("Point", ["a", "b"])).encode(), "feature 1 has a damaged"),
         ("demand", collection(feature("Point", [9, 48])).encode()[:-9], "cut short"),
         ("demand", json.dumps({"towns": []}).encode(), "JSON, but not GeoJSON"),
-        ("demand", b"PK\x03\x04", "zip archive or an Excel workbook"),
+        ("demand", b"PK\x03\x04", "damaged"),
     ],
 )
 def test_a_bad_file_is_refused_by_name_with_its_cause(role, data, cause):

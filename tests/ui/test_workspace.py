@@ -5,17 +5,18 @@ import pytest
 
 from stoploc import InputError
 from stoploc.io.drawing import Drawing
+from stoploc.io.reading import Source
 from stoploc.ui.data_tables import SHEETS, apply_edits
 from stoploc.ui.workspace import Workspace, sample_workspace
 from tests.io.files import demand_text, network_text
 
-NETWORK = {"network": ("track.geojson", network_text().encode())}
-DEMAND = {"demand": ("towns.csv", demand_text().encode())}
+NETWORK = {"network": Source("track.geojson", network_text().encode())}
+DEMAND = {"demand": Source("towns.csv", demand_text().encode())}
 DEMAND_SHEET, _, LINE_SHEET = SHEETS
 
 
 def uploaded(workspace, uploads):
-    return workspace.with_uploads(uploads, "", "", 250)
+    return workspace.with_uploads(uploads, 250)
 
 
 def test_a_network_of_ones_own_replaces_the_whole_sample():

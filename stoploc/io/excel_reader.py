@@ -1,0 +1,70 @@
+"""Reads the sheet of a workbook that has coordinates."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from stoploc.io.archive import damage_to
+from stoploc.io.columns import Table
+from stoploc.io.csv_reader import no_coordinates
+from stoploc.io.hints import Guess, Log, Question, named, quoted
+from stoploc.io.layer import Layer, Role
+from stoploc.io.table_reader import HEADER_WITHIN, Row, find_table, header_in, table_layer
+
+Sheets = dict[str, Callable[[], Iterator[Any]]]
+EXCEL_ROWS = 1_048_576
+
+
+def read_excel(data: bytes, log: Log, role: Role) -> Layer:
+    with damage_to(log.source), warnings.catch_warnings(action="ignore"):
+        sheets = _xlsx(data) if data.startswith(b"PK") else _xls(data)
+        table = _table(sheets, log)
+    return table_layer(table, role)
+
+
+def _table(sheets: Sheets, log: Log) -> Table:
+    def rows(sheet: str, most: int = EXCEL_ROWS) -> Iterator[Row]:
+        for number, cells in enumerate(islice(sheets[sheet](), most), start=1):
+            filled = len(cells)
+            while filled and cells[filled - 1] in (None, ""):
+                filled -= 1
+            yield f"row {number}", list(cells[:filled])
+
+    def has_table(sheet: str) -> bool:
+        return header_in(rows(sheet, HEADER_WITHIN), log)
+
+    chosen = named(log.hints.layers, list(sheets))[:1] or list(filter(has_table, sheets))
+    if len(chosen) > 1:
+        raise Question(
+            f"{log.source} has coordinates on the sheets {quoted(chosen)}. Name one (--sheet).",
+            Guess("layers", "Sheet", (), tuple(chosen)),
+        )
+    table = find_table(rows(chosen[0]), log, ragged=True) if chosen else None
+    if table is None:
+        first = next(rows(next(iter(chosen or sheets)), 1), ("", ()))[1]
+        raise no_coordinates(log, f"its sheets are {quoted(list(sheets))}", tuple(map(str, first)))
+    if len(sheets) > 1:
+        log.guess("layers", "Sheet", chosen, list(sheets))
+        log.note(f"the sheet “{chosen[0]}” was read.")
+    return table
+
+
+def _xlsx(data: bytes) -> Sheets:
+    import openpyxl  # slow to import
+
+    book = openpyxl.load_workbook(
+        io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+    )
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs state them wrongly
+    return {s.title: partial(s.iter_rows, values_only=True) for s in book.worksheets}
+
+
+def _xls(data: bytes) -> Sheets:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+    return {s.name: partial(map, s.row_values, range(s.nrows)) for s in book.sheets()}

@@ -1,0 +1,66 @@
+"""A GTFS feed as a network: its stops as sites, and the track between them counted once."""
+
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from stoploc.arrays import Floats
+from stoploc.errors import InputError
+from stoploc.io.archive import Archive
+from stoploc.io.features import layer_of
+from stoploc.io.gtfs.feed import read_feed
+from stoploc.io.gtfs.hops import hops_of
+from stoploc.io.gtfs.sites import sites_of
+from stoploc.io.gtfs.track import Track
+from stoploc.io.hints import Log
+from stoploc.io.layer import Layer, Role
+from stoploc.phrases import count
+from stoploc.projection import DEGREES, convert, working_crs
+
+
+def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role) -> Layer:
+    if role not in ("network", "stops"):
+        raise InputError(
+            f"{log.source} is a GTFS feed, which gives the network and its stops only."
+        )
+    feed = read_feed(archive, stop_times, log)
+    crs, log.crs = working_crs(feed.degrees, DEGREES), DEGREES
+
+    def metres(degrees: Floats) -> Floats:
+        xy = convert(degrees, DEGREES, crs)
+        if not (np.abs(xy) < 2e7).all():
+            raise InputError(
+                f"{log.source} spans half the globe. Choose some of its routes (--routes)."
+            )
+        return xy
+
+    xy = metres(feed.degrees)
+    site, names = sites_of(xy, feed.names, feed.parents, [stops for _, stops in feed.patterns])
+    shapes = {name: metres(degrees) for name, degrees in feed.shapes.items()}
+    hops, places, astray = hops_of(feed.patterns, shapes, xy, site)
+    track = Track(places)
+    for hop in sorted(hops, key=lambda hop: (hop.straight, hop.length)):
+        track.add(hop)
+    lines = track.lines()
+    if not lines:
+        raise InputError(
+            f"{log.source} has no trip between two different stops. Choose other routes."
+        )
+    along = f"along {count(len(shapes), 'shape')}" if shapes else "straight, as there are no shapes"
+    log.note(
+        f"{count(len(xy), 'stop')} became {count(len(names), 'site')}, by joining a station's "
+        f"platforms and a street's two kerbs. The track runs {along}; shared track counts once."
+    )
+    if astray:
+        log.note(
+            f"{count(astray, 'hop')} to a stop far from its trip's shape run straight instead."
+        )
+    stops = {
+        "xy": convert(track.places, crs, DEGREES),
+        "names": names,
+        "weights": np.ones(len(names)),
+    }
+    if role == "stops":
+        return layer_of(log, **stops)
+    in_degrees = tuple(convert(line, crs, DEGREES) for line in lines)
+    return layer_of(log, lines=in_degrees, loads=np.full(len(lines), np.nan), **stops)

@@ -1,0 +1,65 @@
+"""The usual names of columns, in the common European languages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# Headers are compared in lower case, without accents, units, spaces or signs. Earlier ones win.
+LONGITUDE = _words(
+    "lon longitude lng long stoplon shapeptlon langengrad laengengrad geographischelange "
+    "geografischelange laenge lange longitud longitudine lengtegraad langdgrad lengdegrad "
+    "længdegrad pituusaste dlugoscgeograficzna długoscgeograficzna zemepisnadelka долгота"
+)
+LATITUDE = _words(
+    "lat latitude stoplat shapeptlat breitengrad geographischebreite geografischebreite breite "
+    "latitud latitudine breedtegraad breddgrad breddegrad leveysaste szerokoscgeograficzna "
+    "zemepisnasirka широта"
+)
+X = _words(
+    "x easting east xcoord xcoordinate coordx pointx rechtswert ostwert "
+    "xkoordinate coordenadax coordonneex utmx"
+)
+Y = _words(
+    "y northing north ycoord ycoordinate coordy pointy hochwert nordwert "
+    "ykoordinate coordenaday coordonneey utmy"
+)
+GEOMETRY = _words("wkt geometry geom thegeom wktgeom geometrie geometria")
+NAME = _words(
+    "name stopname stationname longname label town place city station stop municipality village "
+    "gemeindename gemeinde haltestelle bahnhof ort ortsname stadt nom commune ville arret nombre "
+    "municipio localidad parada nome comune fermata naam gemeente plaats halte namn navn nimi "
+    "nazwa nazev название title"
+)
+LINE = _words("line lineid link linkid shapeid route routeid linie ligne linea linha name id")
+WEIGHT = _words(
+    "weight weights population demand pop people inhabitants residents einwohner einwohnerzahl "
+    "bevolkerung bevoelkerung gewicht nachfrage habitants poids poblacion habitantes peso "
+    "populacao popolazione abitanti inwoners bevolking befolkning invanare folkmangd innbyggere indbyggere "
+    "asukkaat vaesto ludnosc mieszkancy pocetobyvatel население"
+)
+LOAD = _words(
+    "load passengers fahrgaste passagers voyageurs pasajeros passageiros passeggeri reizigers"
+)
+NO_WEIGHT = ("", *_words("id fid gid objectid ogcfid index z altitude elevation radius"))
+NO_COUNT = re.compile(
+    r"(\b|_)(id|no|nr|number|year|area|km2|zip|plz|ags|key|rank|share|rate|mean|median|density|lon"
+    r"|lat|len|percent|pct|distance|length|radius|tessellate|extrude|visibility)(\b|_)"
+    r"|code|%|schlüssel|postleit|kenn",
+    re.IGNORECASE,
+)
+
+
+def plain(header: str) -> str:
+    without_unit = re.sub(r"[(\[].*[)\]]|\d\)$", "", header)  # or a footnote's number
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", without_unit).casefold()))
+
+
+def find(headers: Iterable[str], known: Sequence[str]) -> list[str]:
+    """The headers that are among `known`, best first."""
+    found = [header for header in headers if plain(header) in known]
+    return sorted(found, key=lambda header: known.index(plain(header)))

@@ -1,0 +1,97 @@
+"""What the user may say about a file, and what a reader guessed where they did not."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from stoploc.errors import InputError, check_number
+from stoploc.phrases import count, listing
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hints:
+    """Empty ones are guessed. A name counts for each file that has such a column or layer."""
+
+    crs: str = ""
+    weight: str = ""
+    name: str = ""
+    x: str = ""
+    y: str = ""
+    decimal: str = ""
+    encoding: str = ""
+    layers: tuple[str, ...] = ()  # or sheets
+    routes: tuple[str, ...] = ()
+    modes: tuple[str, ...] = ()
+    spread: float = 1000.0  # m between the points that stand for a large area; 0 for one point
+
+
+@dataclass(frozen=True)
+class Guess:
+    """What was `chosen` for the hint of this name, of the `options` that the file offers."""
+
+    hint: str
+    label: str
+    chosen: tuple[str, ...]
+    options: tuple[str, ...]
+
+
+@dataclass
+class Log:
+    """What a reader has to say of one file. `skipped` has a place and a reason for each row."""
+
+    source: str
+    hints: Hints = Hints()
+    crs: str | None = None
+    notes: list[str] = field(default_factory=list)
+    guesses: dict[str, Guess] = field(default_factory=dict)
+    skipped: list[tuple[str, str]] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.source}: {text}")
+
+    def guess(self, hint: str, label: str, chosen: Sequence[str], options: Sequence[str]) -> None:
+        self.guesses[hint] = Guess(hint, label, tuple(chosen), tuple(options))
+
+    def skip(self, places: Sequence[str], noun: str, why: str) -> None:
+        if places:
+            self.skipped += [(place, f"{noun} {why}".strip().capitalize()) for place in places]
+            self.note(
+                f"left out {count(len(places), noun)} {why}".strip() + f" ({listing(places)})."
+            )
+
+
+class Question(InputError):
+    """A file can be read in several ways, and the user must choose."""
+
+    def __init__(self, message: str, guess: Guess | None = None) -> None:
+        super().__init__(message)
+        self.guess = guess
+        self.role = ""  # of the file, once it is known
+
+
+def hints_from(given: Mapping[str, Any]) -> Hints:
+    """Hints from keyword arguments. None stands for no hint, and one name for a list of it."""
+    usual, hints = asdict(Hints()), {}
+    for name, value in given.items():
+        if name not in usual:
+            raise InputError(f"There is no hint {name!r}. Use {', '.join(usual)}.")
+        if value is not None and isinstance(usual[name], tuple):
+            value = (value,) if isinstance(value, str) else tuple(map(str, value))
+        hints[name] = usual[name] if value is None else value
+    check_number("spread (m)", hints.get("spread", 0), zero=True)
+    if hints.get("decimal", "") not in ("", ".", ","):
+        raise InputError("The decimal mark must be “.” or “,”.")
+    return Hints(**hints)
+
+
+NONE = "(none)"
+
+
+def named(wanted: Sequence[str], options: Sequence[str]) -> list[str]:
+    """The `options` that are `wanted`, in any case."""
+    folded = {name.strip().casefold() for name in wanted}
+    return [option for option in options if option.strip().casefold() in folded]
+
+
+def quoted(names: Sequence[str]) -> str:
+    return listing([f"“{name}”" for name in names], most=12)
