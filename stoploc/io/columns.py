@@ -86,8 +86,8 @@ class Table:
         if mark != given:
             self.log.note(
                 f"“{self.columns[header][row]}” in the column “{header}” could be read two ways, "
-                f"and was read as {options[mark][row]:.10g}. If that is wrong, give the decimal mark "
-                "(--decimal)."
+                f"and was read as {options[mark][row]:.10g}. If that is wrong, give the "
+                "decimal mark (--decimal)."
             )
         return options[mark]
 
@@ -159,7 +159,7 @@ class Table:
     def _weight_column(self, numbers: list[str]) -> str | None:
         source, wanted, every = self.log.source, self.log.hints.weight, list(self.columns)
         ask = Guess("weight", "People", (), (*numbers, NONE))
-        if wanted == NONE or wanted in self.columns:
+        if wanted and wanted in (NONE, *self.columns):
             return None if wanted == NONE else wanted
         if wanted:
             ending = [h for h in every if h.casefold().endswith(f" {wanted.strip().casefold()}")]

@@ -121,5 +121,5 @@ def _pick(layers: list[GisLayer], log: Log, role: Role) -> list[GisLayer]:
     ]
     picked = picked or [own for own in useful if own.name in chosen]
     log.guess("layers", "Layers", [layer.name for layer in picked], every)
-    log.note(f"of its {len(layers)} layers, {quoted([layer.name for layer in picked])} was read.")
+    log.note(f"read {quoted([layer.name for layer in picked])} of its {len(layers)} layers.")
     return picked

@@ -39,7 +39,8 @@ LINE = _words("line lineid link linkid shapeid route routeid linie ligne linea l
 WEIGHT = _words(
     "weight weights population demand pop people inhabitants residents einwohner einwohnerzahl "
     "bevolkerung bevoelkerung gewicht nachfrage habitants poids poblacion habitantes peso "
-    "populacao popolazione abitanti inwoners bevolking befolkning invanare folkmangd innbyggere indbyggere "
+    "populacao popolazione abitanti inwoners bevolking befolkning "
+    "invanare folkmangd innbyggere indbyggere "
     "asukkaat vaesto ludnosc mieszkancy pocetobyvatel население"
 )
 LOAD = _words(

@@ -89,7 +89,7 @@ NONE = "(none)"
 
 def named(wanted: Sequence[str], options: Sequence[str]) -> list[str]:
     """The `options` that are `wanted`, in any case."""
-    folded = {name.strip().casefold() for name in wanted}
+    folded = {name.strip().casefold() for name in wanted if name.strip()}
     return [option for option in options if option.strip().casefold() in folded]
 
 

@@ -133,9 +133,14 @@ def table_layer(table: Table, role: Role) -> Layer:
 
 def _placed_rows(table: Table, axes: tuple[str, str]) -> tuple[Table, Floats]:
     """The coordinates. Rows with none, and a row of totals, leave the table with a note."""
-    first = [table.columns[axis][0] for axis in axes]
-    if len(table.rows) > 1 and all(_is_unit(cell) for cell in first):
-        table = table.without(np.arange(len(table.rows)) == 0, "of units")
+    captions = np.zeros(len(table.rows), dtype=bool)  # such as units, right below the header
+    for row, cells in enumerate(
+        islice(zip(*(table.columns[axis] for axis in axes), strict=True), 3)
+    ):
+        if row == len(captions) - 1 or any(re.match(r"[-+−\d]", _text(cell)) for cell in cells):
+            break
+        captions[row] = any(map(_text, cells))
+    table = table.without(captions, "of captions")
     xy = table.coordinates(*axes)
     placed = np.isfinite(xy.sum(axis=1))
     if not placed.any():
@@ -151,14 +156,6 @@ def _placed_rows(table: Table, axes: tuple[str, str]) -> tuple[Table, Floats]:
     if totals.any():
         totals &= [plain(name).endswith(_TOTAL) for name in table.names()]
     return table.without(totals, "of totals"), xy[~totals]
-
-
-def _is_unit(cell: object) -> bool:
-    return (
-        isinstance(cell, str)
-        and bool(cell.strip())
-        and not re.search(r"\d", cell.replace("84", ""))
-    )
 
 
 def _lines(table: Table, xy: Floats) -> tuple[tuple[Floats, ...], Floats]:

@@ -81,8 +81,8 @@ class Dashboard:
         self.rest()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option).click()
+        self.page.get_by_role("combobox", name=label).last.click()
+        self.page.get_by_role("option", name=option).first.click()
         self.rest()
 
     def type(self, label, text):

@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.io.files import TOWNS, UTM, demand_text, moved, network_text, write
+from tests.io.formats import degrees, gtfs, workbook
 
 LOADED = "1 link of 10.0 km, 1 stop, 2 demand points with 2,000 people"
 
@@ -55,6 +56,29 @@ def test_a_bad_file_names_its_cause_and_what_was_loaded_stays(app, tmp_path, tmp
         expect(app.page.get_by_text(LOADED)).to_be_visible()
 
 
+def test_a_feed_and_a_workbook_load_with_a_question_and_a_guess_can_be_changed(app, tmp_path):
+    feed, book = tmp_path / "feed.zip", tmp_path / "people.xlsx"
+    feed.write_bytes(gtfs({"1": ["A", "B", "C"], "2": ["B", "N"]}))
+    rows = [["lon", "lat", "population", "demand"], [*degrees(500, 50), 70, 5], [None, None, 70, 5]]
+    book.write_bytes(workbook(Notes=[["About"]], People=rows))
+    app.open("data").upload(network=feed, demand=book)
+    app.click("Load files")
+    expect(app.page.get_by_role("alert").first).to_contain_text("several columns that could be")
+    app.choose("People", "demand")
+    expect(app.main).to_contain_text("3 links of 3.0 km, 4 stops, 1 demand point with 5 people")
+    app.click("Left out: 1 row")
+    assert app.cells() == [["people.xlsx", "row 3", "Row without coordinates"]]
+    app.page.get_by_text("people.xlsx: 1 point with 5 people").click()
+    app.choose("People", "population")
+    app.page.get_by_text("feed.zip: 3 lines and 4 points").click()
+    app.choose("Routes", "1")
+    expect(app.main).to_contain_text("2 links of 2.0 km, 3 stops, 1 demand point with 70 people")
+    app.go("Plan")
+    app.click("Bus")
+    app.click("More formats")
+    assert app.download("New stops for GTFS").splitlines()[1].startswith("stoploc-1,")
+
+
 def test_drawing_adds_to_an_upload(app, tmp_path):
     load(app, tmp_path)
     app.tool("Add demand")
@@ -63,7 +87,9 @@ def test_drawing_adds_to_an_upload(app, tmp_path):
     assert [point["weight"] for point in app.plan()["demand"]] == [1200, 800, 100]
 
 
-@pytest.mark.parametrize("name", ["<img src=x onerror=alert(1)></script>", "`${1}` {{2}} **3** \\"])
+@pytest.mark.parametrize(
+    "name", ["<img src=x onerror=alert(1)></script>", "=1+1 `${1}` {{2}} **3** \\"]
+)
 def test_a_name_stays_text(app, tmp_path, name):
     app.page.on("dialog", lambda dialog: pytest.fail("a name ran as code"))
     load(app, tmp_path, demand=demand_text(UTM, "x,y").replace("Mühlau", name))
@@ -72,6 +98,20 @@ def test_a_name_stays_text(app, tmp_path, name):
     expect(app.map.locator(".stoploc-label.strong").filter(has_text=name)).to_have_count(1)
     app.hover(*moved([TOWNS[0][1:3]], "EPSG:4326"))
     expect(app.map.locator(".leaflet-tooltip strong")).to_have_text(name)
+    app.tap(*moved([(503_000, 5_500_000)], "EPSG:4326"))
+    expect(app.map.locator(".stoploc-why")).to_contain_text(f"1,200 people in {name}")
+    assert f"{name},9." in app.download("Download stops").replace("'=", "=")
+    app.save(name)
+    app.go("Compare")
+    expect(app.page.locator(".st-key-scenarios .ytick").last).to_have_text(name)
+    app.go("Project")
+    report = tmp_path / "report.html"
+    report.write_text(app.download("Download report"), encoding="utf-8")
+    reader = app.page.context.new_page()
+    reader.on("dialog", lambda dialog: pytest.fail("a name ran as code"))
+    reader.goto(report.as_uri())
+    expect(reader.get_by_role("cell", name=name, exact=True).first).to_be_visible()
+    reader.close()
     app.go("Data")
     app.upload(**write(tmp_path, demand=f"lon,lat,weight\n9,49,{name}"))
     app.click("Load files")

@@ -50,6 +50,6 @@ def write(folder, **texts):
     return paths
 
 
-def read(data, name, role, **hints):
+def read(data, name, role, /, **hints):
     data = data.encode() if isinstance(data, str) else data
     return read_layer(Source(name, data, hints_from(hints)), role)

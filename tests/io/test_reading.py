@@ -29,6 +29,22 @@ ORDINARY = {
     "a total without coordinates": f"{PLAIN}Total,,,2000\n".encode(),
     "a total of every column": f"{PLAIN}Total,19.25,96.75,2000\n".encode(),
     "a stray byte": PLAIN.encode() + b"\xa7,,,\n" + "éü,,,".encode(),
+    "french": SEMICOLONS.replace(
+        "name;lon;lat;population", "Commune;Longitude;Latitude;Habitants"
+    ).encode("cp1252"),
+    "spanish": PLAIN.replace(
+        "name,lon,lat,population", "Nombre,Longitud,Latitud,Población"
+    ).encode(),
+    "a row of units": PLAIN.replace(
+        "population\n", "population\n,degrees E,degrees N,persons\n"
+    ).encode(),
+    "titles above some headers": (
+        "Name,Centre,,Population\n,lon,lat,\n" + PLAIN.split("\n", 1)[1]
+    ).encode(),
+    "a title divided below": PLAIN.replace("00\n", "00,1\n")
+    .replace("tion\n", "tion,\n,,,,female\n")
+    .encode(),
+    "a column with no header": ("," + PLAIN.strip().replace("\n", "\n7,")).encode(),
     "padded capitals": PLAIN.replace("name,lon,lat", " NAME , Longitude, Latitude (°)").encode(),
     "latitude first": "lat,lon,pop,name\n48.25,9.5,1200,Mühlau\n48.5,9.75,800,Saint-Rémy".encode(),
     "wkt": "name,wkt,pop\nMühlau,POINT (9.5 48.25),1200\nSaint-Rémy,POINT (9.75 48.5),800".encode(),
@@ -106,6 +122,16 @@ def test_other_columns_of_counts_become_groups():
         "Older people": [6, 9],
         "jobs": [0, 70],
     }
+
+
+def test_any_guess_can_be_overruled():
+    text = 'a,b,c,d\nPlzeň,1,2,"1,234"'.encode("cp1250")
+    with pytest.raises(InputError, match="name its columns"):
+        read_layer(text, "towns", "demand")
+    hints = {"name": "a", "x": "c", "y": "b", "weight": "d", "decimal": ",", "encoding": "cp1250"}
+    layer = read_layer(text, "towns", "demand", **hints)
+    assert (layer.names, layer.xy.tolist(), layer.weights[0]) == (("Plzeň",), [[2, 1]], 1.234)
+    assert layer.notes == ()
 
 
 def test_without_a_weight_column_each_point_counts_one_and_the_others_are_named():

@@ -37,7 +37,7 @@ def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role)
     xy = metres(feed.degrees)
     site, names = sites_of(xy, feed.names, feed.parents, [stops for _, stops in feed.patterns])
     shapes = {name: metres(degrees) for name, degrees in feed.shapes.items()}
-    hops, places, astray = hops_of(feed.patterns, shapes, xy, site)
+    hops, places = hops_of(feed.patterns, shapes, xy, site)
     track = Track(places)
     for hop in sorted(hops, key=lambda hop: (hop.straight, hop.length)):
         track.add(hop)
@@ -51,9 +51,9 @@ def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role)
         f"{count(len(xy), 'stop')} became {count(len(names), 'site')}, by joining a station's "
         f"platforms and a street's two kerbs. The track runs {along}; shared track counts once."
     )
-    if astray:
+    if astray := sum(hop.astray for hop in hops):
         log.note(
-            f"{count(astray, 'hop')} to a stop far from its trip's shape run straight instead."
+            f"{count(astray, 'hop')} to a stop far from its trip's shape run straight, if at all."
         )
     stops = {
         "xy": convert(track.places, crs, DEGREES),

@@ -21,14 +21,15 @@ class Hop:
     between: Floats
     length: float
     straight: bool
+    astray: bool  # straight, although its trip has a shape
 
 
 def hops_of(
     patterns: list[tuple[str, Ints]], shapes: dict[str, Floats], xy: Floats, site: Ints
-) -> tuple[list[Hop], Floats, int]:
-    """The different hops, each site's place on the road, and how many hops lost their shape."""
+) -> tuple[list[Hop], Floats]:
+    """The different hops, and each site's place on the road."""
     hops: dict[tuple[int, int, int], Hop] = {}
-    on_road, astray = np.full(xy.shape, np.nan), set()
+    on_road = np.full(xy.shape, np.nan)
     for shape, stops in patterns:
         line = without_repeats(shapes[shape]) if shape in shapes else xy[:0]
         lost, along = np.ones(len(stops), dtype=bool), np.zeros(0)
@@ -50,12 +51,11 @@ def hops_of(
             key = (min(first, last), max(first, last), -1 if straight else round(length / 20))
             if key not in hops and (first != last or (length > SHORTEST_RING and not straight)):
                 between = xy[:0] if straight else line[(along > start) & (along < end)]
-                hops[key] = Hop(first, last, between, length, straight)
-                astray |= {key} if straight and len(line) > 1 else set()
+                hops[key] = Hop(first, last, between, length, straight, straight and len(line) > 1)
     where = np.where(np.isnan(on_road), xy, on_road)
     sizes = np.bincount(site)
     places = np.column_stack([sum_by(site, axis, len(sizes)) / sizes for axis in where.T])
-    return list(hops.values()), places, len(astray)
+    return list(hops.values()), places
 
 
 def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:

@@ -7,16 +7,18 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from stoploc.arrays import Floats, Mask, norms
 from stoploc.io.gtfs.hops import Hop
-from stoploc.linking import cut_at_stops, without_repeats
+from stoploc.linking import cut_at_stops, line_ends, nodes_of, without_repeats
 from stoploc.segments import Segments
 
 SAME_ROAD = 25.0  # m: shapes this close are one road or railway, in either direction
 LEAST_SHARED = 80.0  # m: a shorter stretch near other track is a crossing
 LEAST_NEW = 30.0  # m: a shorter stretch away from it is an inexact shape
 DETOUR = 1.2  # a straight hop is an express run over known track if that is no more times as long
+ASTRAY_DETOUR = 2.5  # the same for a hop that has merely lost its shape
 STEP = 10.0  # m between the points that are looked at
 CELL = 2000.0  # m, of the grid that finds track near a hop
 
@@ -31,19 +33,47 @@ class Track:
         self._cells: dict[tuple[int, ...], list[int]] = defaultdict(list)
         self._junctions: list[Floats] = []
         self._nodes: dict[tuple[int, ...], list[Floats]] = defaultdict(list)
+        self._shared: list[tuple[Hop, Floats]] = []  # hops that use earlier track
         self._hops: dict[int, list[tuple[int, float]]] = defaultdict(list)
 
     def lines(self) -> list[Floats]:
+        """The track, cut at its junctions, once every hop has been added."""
+        if not self._lines:
+            return []
+        self._bridge_gaps()
+        return self._cut(self._junctions)
+
+    def _cut(self, at: list[Floats]) -> list[Floats]:
         lines = [shapely.get_coordinates(line) for line in self._lines]
-        if not self._junctions:
-            return lines
-        return cut_at_stops(lines, Segments(lines), np.array(self._junctions))[0]
+        return cut_at_stops(lines, Segments(lines), np.array(at))[0] if at else lines
+
+    def _bridge_gaps(self) -> None:
+        """A hop that is near track all the way may still lead from one piece of it to another."""
+        pieces = self._cut([*self._junctions, *self.places])
+        ends = line_ends(pieces)
+        node, graph = nodes_of(ends).tolist(), defaultdict[int, list[tuple[int, float]]](list)
+        for piece, line in enumerate(pieces):
+            _connect(
+                graph, node[2 * piece], node[2 * piece + 1], norms(np.diff(line, axis=0)).sum()
+            )
+        at = [node[end] for end in KDTree(ends).query(self.places)[1]]
+        for hop, points in self._shared:
+            if _way_within(graph, at[hop.first], at[hop.last], 1.5 * hop.length + 4 * SAME_ROAD):
+                continue
+            _connect(graph, at[hop.first], at[hop.last], hop.length)
+            near = self._near(points)
+            feet = shapely.get_coordinates(shapely.shortest_line(near, shapely.points(points)))[::2]
+            for jump in np.flatnonzero(
+                norms(np.diff(feet, axis=0)) > 1.2 * norms(np.diff(points, axis=0))
+            ):
+                self._junctions += [feet[jump], feet[jump + 1]]
+                self._lay(feet[jump : jump + 2])
 
     def add(self, hop: Hop) -> None:
-        if hop.straight and self._way_within(hop.first, hop.last, DETOUR * hop.length):
+        most = (ASTRAY_DETOUR if hop.astray else DETOUR) * hop.length
+        if hop.straight and _way_within(self._hops, hop.first, hop.last, most):
             return
-        self._hops[hop.first].append((hop.last, hop.length))
-        self._hops[hop.last].append((hop.first, hop.length))
+        _connect(self._hops, hop.first, hop.last, hop.length)
         ends = [self._anchor(site) for site in (hop.first, hop.last)]
         # Bends right beside a site would make the line zigzag to reach it.
         clear = np.minimum(*(norms(hop.between - end) for end in ends)) > SAME_ROAD / 2
@@ -55,6 +85,8 @@ class Track:
         points = np.column_stack([np.interp(marks, along, axis) for axis in xy.T])
         near = self._near(points)
         new = ~shapely.dwithin(near, shapely.points(points), SAME_ROAD)
+        if not new.all():
+            self._shared.append((hop, points))
         for first, last in _stretches(new, marks, ~self._on(near, np.array(ends))):
             inner = xy[(along > marks[first]) & (along < marks[last])]
             start = points[0] if first == 0 else self._junction(near, points[max(first - 3, 0)])
@@ -113,17 +145,27 @@ class Track:
                 self._cells[cell].append(len(self._lines))
             self._lines.append(line)
 
-    def _way_within(self, first: int, last: int, most: float) -> bool:
-        seen, queue = set(), [(0.0, first)]
-        while queue:
-            way, site = heapq.heappop(queue)
-            if site == last or way > most:
-                return way <= most
-            if site not in seen:
-                seen.add(site)
-                for other, length in self._hops[site]:
-                    heapq.heappush(queue, (way + length, other))
-        return False
+
+def _connect(
+    graph: dict[int, list[tuple[int, float]]], one: int, other: int, length: float
+) -> None:
+    graph[one].append((other, length))
+    graph[other].append((one, length))
+
+
+def _way_within(
+    graph: dict[int, list[tuple[int, float]]], first: int, last: int, most: float
+) -> bool:
+    seen, queue = set(), [(0.0, first)]
+    while queue:
+        way, node = heapq.heappop(queue)
+        if node == last or way > most:
+            return way <= most
+        if node not in seen:
+            seen.add(node)
+            for other, length in graph[node]:
+                heapq.heappush(queue, (way + length, other))
+    return False
 
 
 def _cells(points: Floats, margin: float) -> set[tuple[int, ...]]:
