@@ -61,6 +61,13 @@ def least_by(group: Ints, values: Floats, count: int = 1) -> Ints:
     return order[np.arange(len(order)) - np.searchsorted(ordered, ordered) < count]
 
 
+def renumbered(numbers: Ints, size: int) -> tuple[Ints, Ints]:
+    """The different `numbers` (all below `size`) in order, and each one's place among these."""
+    used = np.zeros(size, dtype=bool)
+    used[numbers] = True
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[numbers]
+
+
 def split_by(labels: Ints, size: int) -> list[Ints]:
     """For each label from 0 to `size` - 1, the indices that carry it."""
     order = np.argsort(labels, kind="stable")

@@ -33,6 +33,7 @@ def open_points(problem: Problem) -> tuple[Ints, Stretches]:
     """The points that need cover and can get it, and their stretches, within the rules."""
     uncovered = to_fixed(problem) > problem.radii + COVER_SLACK
     points = np.flatnonzero(uncovered & (problem.demand.weights > 0))
+    points = points[distance_of(problem).in_reach(points, problem.radii[points] + COVER_SLACK)]
     stretches = distance_of(problem).stretches(points, problem.radii[points] + STRETCH_SLACK)
     stretches = room_of(problem).clip(stretches)
     reachable = np.unique(stretches.owner)

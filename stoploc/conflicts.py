@@ -84,6 +84,8 @@ def left_out_sentence(problem: Problem, stops: Stops, figures: Evaluation, prove
 
 def cut_off_notes(problem: Problem) -> tuple[str, ...]:
     """Names the points from which no street leads to the track."""
+    if distance_of(problem).nodes is None:
+        return ()
     points = np.flatnonzero(
         np.isinf(distance_of(problem).to_track[0]) & (problem.demand.weights > 0)
     )

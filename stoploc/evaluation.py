@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,7 +71,11 @@ class Evaluation:
     state: NDArray[np.str_]
     distance_before: Floats
     distance_after: Floats
-    distance_to_track: Floats
+    _problem: Problem
+
+    @cached_property
+    def distance_to_track(self) -> Floats:
+        return distance_of(self._problem).to_track[0].copy()
 
     @property
     def unreachable(self) -> Ints:
@@ -89,19 +94,21 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
     distance, weights = distance_of(problem), problem.demand.weights
     closure = closure_of(problem.network)
     today = todays(problem)
-    kept, to_track = distance.to_existing, distance.to_track[0]
+    kept = distance.to_existing
     before = distance_of(today).to_existing
     to_new, nearest = distance.to_nearest(stops)
     after = np.minimum(kept, to_new)
     reach = problem.radii + COVER_SLACK
     was, now = before <= reach, after <= reach
+    in_reach, others = was | now, np.flatnonzero(~(was | now))
+    in_reach[others] = distance.in_reach(others, problem.radii[others] + STRETCH_SLACK)
     state = np.select(
-        [was & now, now, was, to_track <= problem.radii + STRETCH_SLACK],
+        [was & now, now, was, in_reach],
         [ALREADY_COVERED, NEWLY_COVERED, LOST_COVER, NOT_COVERED],
         UNREACHABLE,
     )
     people = weights > 0
-    linked = people & np.isfinite(to_track)
+    linked = people if distance.nodes is None else people & np.isfinite(distance.to_track[0])
     if not linked.any():
         raise InputError(
             "No street leads from any demand point to the track. Check that the streets are of "
@@ -118,7 +125,7 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
         total_weight=float(weights.sum()),
         mean_distance=float(np.average(after[linked], weights=weights[linked])),
         worst_distance=float(after[linked].max()),
-        worst_in_reach=float(after[people & (state != UNREACHABLE)].max(initial=0)),
+        worst_in_reach=float(after[people & in_reach].max(initial=0)),
         running_time=running_time,
         ride_hours=float(problem.passengers.on_board(problem.network.loads) @ seconds / 3600),
         added_time=float(running_time - time_today),
@@ -129,13 +136,13 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
         state=state,
         distance_before=before.copy(),
         distance_after=after,
-        distance_to_track=to_track.copy(),
+        _problem=problem,
     )
 
 
 def missed(problem: Problem, figures: Evaluation) -> Ints:
     """The points that need cover and are in reach of the track, but have none."""
-    uncovered = np.isin(figures.state, (NOT_COVERED, LOST_COVER))
+    uncovered = (figures.state == NOT_COVERED) | (figures.state == LOST_COVER)
     return np.flatnonzero(uncovered & (problem.demand.weights > 0))
 
 
@@ -182,22 +189,25 @@ def _describe(
 ) -> tuple[NewStop, ...]:
     pins = room_of(problem).pin_of(stops)
     names = _names(problem, pins, nearest, served, newly)
-    xy = problem.network.locate(stops.link, stops.offset).tolist()
+    xy = problem.network.locate(stops.link, stops.offset)
     gained = sum_by(nearest[newly], problem.demand.weights[newly], len(stops))
     slide_from, slide_to = _slack(problem, stops, to_new, nearest, newly)
+    columns = (stops.link, stops.offset, *xy.T, gained, slide_from, slide_to, pins >= 0)
     return tuple(
         NewStop(
-            name=names[stop],
-            link=int(stops.link[stop]),
-            offset=float(stops.offset[stop]),
-            x=xy[stop][0],
-            y=xy[stop][1],
-            newly_covered_weight=float(gained[stop]),
-            slide_from=float(slide_from[stop]),
-            slide_to=float(slide_to[stop]),
-            pinned=bool(pins[stop] >= 0),
+            name=name,
+            link=link,
+            offset=offset,
+            x=x,
+            y=y,
+            newly_covered_weight=weight,
+            slide_from=low,
+            slide_to=high,
+            pinned=pinned,
         )
-        for stop in range(len(stops))
+        for name, link, offset, x, y, weight, low, high, pinned in zip(
+            names, *(column.tolist() for column in columns), strict=True
+        )
     )
 
 
@@ -205,15 +215,16 @@ def _names(problem: Problem, pins: Ints, nearest: Ints, served: Mask, newly: Mas
     """Name each stop after the heaviest place that it newly covers, or else that it serves."""
     demand = problem.demand
     names = ["New stop"] * len(pins)
-    named = np.array([bool(name) for name in demand.names])
+    named = np.fromiter(map(bool, demand.names), bool, len(demand))
     for group in (served, newly):
         points = np.flatnonzero(group & named)
         for point in points[least_by(nearest[points], -demand.weights[points])]:
             names[nearest[point]] = demand.names[point]
     taken = {"New stop", *problem.network.stop_names}
     numbers: Counter[str] = Counter({"New stop": -1})
-    for stop in np.argsort(pins < 0, kind="stable").tolist():  # pinned stops keep their names
-        given = problem.rules.pin_names[pins[stop]] if pins[stop] >= 0 else ""
+    order = np.argsort(pins < 0, kind="stable")  # pinned stops keep their names
+    for stop, pin in zip(order.tolist(), pins[order].tolist(), strict=True):
+        given = problem.rules.pin_names[pin] if pin >= 0 else ""
         plain = names[stop] = given or names[stop]
         while names[stop] in taken:
             numbers[plain] += 1
@@ -228,9 +239,7 @@ def _slack(
     """The offsets between which each stop still covers the points that it alone covers."""
     distance, reach = distance_of(problem), problem.radii + COVER_SLACK
     points = np.flatnonzero(newly)
-    alone = points[
-        np.bincount(distance.pairs(points, reach[points], stops)[0], minlength=len(points)) == 1
-    ]
+    alone = points[distance.count_within(points, reach[points], stops) == 1]
     # Short of the evaluator's own limit, so that a stop put at either end still covers.
     radii = np.maximum(problem.radii[alone], to_new[alone]) + STRETCH_SLACK
     stretches = distance.stretches(alone, radii)

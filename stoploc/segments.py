@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, norms, track_key
+from stoploc.arrays import Floats, Ints, Mask, norms, ranges, track_key
 
 
 class Segments:
@@ -37,18 +38,55 @@ class Segments:
     def point(self, segment: Ints, offset: Floats) -> Floats:
         """Coordinates of the place `offset` metres along the line of each segment."""
         along = offset - self.start[segment]
-        return self.tail[segment] + self.direction[segment] * along[:, None]
+        return (
+            self.tail.take(segment, axis=0) + self.direction.take(segment, axis=0) * along[:, None]
+        )
 
     def foot(self, segment: Ints, xy: Floats) -> tuple[Floats, Floats]:
         """The offset on each segment that is nearest to its point, and the distance to it."""
-        along = np.einsum("ij,ij->i", xy - self.tail[segment], self.direction[segment])
+        along = np.einsum(
+            "ij,ij->i", xy - self.tail.take(segment, axis=0), self.direction.take(segment, axis=0)
+        )
         offset = np.clip(self.start[segment] + along, self.start[segment], self.end[segment])
         return offset, norms(xy - self.point(segment, offset))
 
     def nearest(self, xy: Floats) -> tuple[Ints, Floats, Floats]:
         """For each point: the nearest segment, the offset on its line, and the distance."""
-        segment = self.tree.nearest(shapely.points(xy))
+        tree, owner, reach = self._samples
+        segment, todo, count = np.zeros(len(xy), dtype=int), np.arange(len(xy)), 6
+        while len(todo) and count <= min(100, len(owner)):
+            left = []
+            for batch in np.array_split(todo, 1 + len(todo) * count // 500_000):
+                away, near = tree.query(xy[batch], k=count, workers=2 if len(batch) > 5000 else 1)
+                gaps = self.foot(owner[near.ravel()], np.repeat(xy[batch], count, axis=0))[1]
+                best = gaps.reshape(-1, count).argmin(axis=1) + count * np.arange(len(batch))
+                segment[batch] = owner[near.ravel()[best]]
+                # A nearer foot would have one of the points within `reach` of it, at a right angle.
+                left.append(batch[away[:, -1] ** 2 < gaps[best] ** 2 + reach**2])
+            todo, count = np.concatenate(left), 4 * count
+        segment[todo] = self.tree.nearest(shapely.points(xy[todo]))
         return segment, *self.foot(segment, xy)
+
+    def within(self, xy: Floats, radius: Floats) -> Mask:
+        """Whether a segment lies within each point's radius. Far quicker than finding it."""
+        tree, _, reach = self._samples
+        bound = np.hypot(radius, reach) + 1e-6
+        away = tree.query(xy, distance_upper_bound=bound.max(initial=0))[0]
+        found, unsure = (
+            away < radius - 1e-6,
+            np.flatnonzero((away >= radius - 1e-6) & (away <= bound)),
+        )
+        found[unsure] = self.nearest(xy[unsure])[2] <= radius[unsure]
+        return np.asarray(found)
+
+    @cached_property
+    def _samples(self) -> tuple[KDTree, Ints, float]:
+        """Points along the segments, ends included; each one's segment; half their greatest gap."""
+        step = max(float(self.length.mean()), 1e-3)
+        parts = np.ceil(self.length / step).astype(int)
+        owner, part = ranges(np.zeros_like(parts), parts + 1)
+        xy = self.tail[owner] + (self.head - self.tail)[owner] * (part / parts[owner])[:, None]
+        return KDTree(xy, balanced_tree=False, compact_nodes=False), owner, step / 2
 
     def around(self, xy: Floats, reach: Floats | float) -> tuple[Ints, Ints]:
         """Pairs (point, segment): every pair within `reach`, and some that are not."""

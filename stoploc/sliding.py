@@ -56,7 +56,7 @@ def settle(
     known, fixed = np.full(len(weights), -1), to_fixed(problem)
     for _ in range(MOST_ROUNDS if len(stops) else 0):
         budget.report("settling the stops near their users")
-        to_new, nearest = distance.to_nearest(stops)
+        to_new, nearest = distance.to_nearest(stops, reach.max() + 1)
         served = (weights > 0) & (to_new <= reach) & (to_new < fixed)
         stop_of = np.where(served, nearest, -1)
         changed = _with_new_users(known, stop_of, len(stops))
@@ -131,16 +131,16 @@ def _move(
     Returns the stops, and which of them moved.
     """
     distance, segments = distance_of(problem), segments_of(problem.network)
-    order = np.argsort(stop_of, kind="stable")
+    order = np.flatnonzero(stop_of >= 0)
+    order = order[np.argsort(stop_of[order], kind="stable")]
+    users_of = stop_of[order]
 
     def cost_on(part: _Pieces) -> Callable[[Floats], Floats]:
         """The cost of a stop at an offset on each piece, which is convex."""
-        piece, user = matches(part.stop, stop_of[order])
-        users, on, counts = order[user], part.segment[piece], worth[order[user]]
+        piece, user = matches(part.stop, users_of)
+        away, counts = distance.along(order[user], part.segment[piece]), worth[order[user]]
         fixed = link_cost[segments.link[part.segment]]
-        return lambda at: (
-            fixed + sum_by(piece, counts * distance.between(users, on, at[piece]), len(at))
-        )
+        return lambda at: fixed + sum_by(piece, counts * away(at[piece]), len(at))
 
     spacing = room_of(problem).spacing
     keep_apart = bool(spacing.metres) and not len(spacing.clashes(stops)[0])

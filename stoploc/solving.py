@@ -7,8 +7,6 @@ from dataclasses import asdict, replace
 from threading import Event
 from typing import Any
 
-import numpy as np
-
 from stoploc.conflicts import broken_rules, check_pins, cut_off_notes, left_out_sentence
 from stoploc.distances import distance_of
 from stoploc.errors import InputError, NoPlanError, check_number
@@ -61,8 +59,9 @@ def solve(
     check_solver(solver)
     budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel)
     _check_pins(spec, problem, checked)
-    if np.isinf(distance_of(problem).to_track[0][problem.demand.weights > 0]).all():
-        evaluate(problem)  # says that no street leads to the track
+    distance = distance_of(problem)
+    if distance.nodes is not None:
+        evaluate(problem)  # says so if no street leads to the track
     solution = spec.solve(problem, checked, budget)
     problem = replace(problem, network=solution.network or problem.network)
     stops = in_track_order(solution.stops, room_of(problem).pinned)

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+import shapely
 
 from stoploc import Demand, InputError, Network, Problem
+from stoploc.segments import Segments
 
 
 def lengths(lines, **options):
@@ -84,3 +86,15 @@ def test_ignoring_stops_gives_the_network_without_them():
 def test_unusable_data_is_refused_with_its_cause(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_nearest_track_is_found_among_long_and_short_segments(seed):
+    rng = np.random.default_rng(seed)
+    lines = [
+        (rng.normal(size=(40, 2)) * rng.lognormal(3, 2, (40, 1))).cumsum(axis=0) for _ in range(8)
+    ]
+    points, radii = rng.normal(0, 1500, (500, 2)), rng.uniform(0, 900, 500)
+    true = shapely.distance(shapely.points(points), shapely.MultiLineString(lines))
+    assert Segments(lines).nearest(points)[2] == pytest.approx(true)
+    assert (Segments(lines).within(points, radii) == (true <= radii)).all()

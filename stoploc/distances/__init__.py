@@ -1,8 +1,10 @@
 """How far a demand point is from a stop. Models ask through `Distance` alone."""
 
+import math
+from collections.abc import Callable
 from typing import Protocol
 
-from stoploc.arrays import Floats, Ints
+from stoploc.arrays import Floats, Ints, Mask
 from stoploc.distances.euclidean import euclidean
 from stoploc.distances.gauged import gauged
 from stoploc.distances.walking import walking
@@ -28,8 +30,17 @@ class Distance(Protocol):
     def to_track(self) -> tuple[Floats, Stops]:
         """From every point to the nearest place on the track, and that place."""
 
-    def to_nearest(self, stops: Stops) -> tuple[Floats, Ints]:
-        """From every point to its nearest of `stops`, and which; infinite if there is no way."""
+    def in_reach(self, points: Ints, radius: Floats) -> Mask:
+        """Whether any track is within each point's radius."""
+
+    def to_nearest(self, stops: Stops, within: float = math.inf) -> tuple[Floats, Ints]:
+        """From every point to its nearest of `stops`, and which.
+
+        It is infinite if there is no way, and may be so beyond `within`.
+        """
+
+    def along(self, points: Ints, segment: Ints) -> Callable[[Floats], Floats]:
+        """`between` as a function of the offsets alone, to be called many times."""
 
     def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
         """From each point to its own place: convex along a segment, or concave between `nodes`."""
@@ -46,6 +57,9 @@ class Distance(Protocol):
 
     def pairs(self, points: Ints, radius: Floats, places: Stops) -> tuple[Ints, Ints]:
         """Positions in `points` (sorted) and in `places` of the pairs within the point's radius."""
+
+    def count_within(self, points: Ints, radius: Floats, places: Stops) -> Ints:
+        """The number of such pairs for each point."""
 
     def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
         """The same pairs with the existing stops."""

@@ -1,12 +1,13 @@
 """Straight-line distance."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from itertools import chain
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, norms
+from stoploc.arrays import Floats, Ints, Mask, norms
 from stoploc.demand import Demand
 from stoploc.network import Network, segments_of
 from stoploc.stops import Stops
@@ -22,8 +23,14 @@ class Euclidean:
         self._network = network
         self._segments = segments_of(network)
         self._xy = demand.xy
-        every = np.vstack([self._segments.tail, self._segments.head, demand.xy])
-        self.longest = float(np.hypot(*np.ptp(every, axis=0))) + 1
+
+    @cached_property
+    def longest(self) -> float:
+        return self._diagonal()
+
+    def _diagonal(self) -> float:
+        every = np.vstack([self._segments.tail, self._segments.head, self._xy])
+        return float(np.hypot(np.ptp(every[:, 0]), np.ptp(every[:, 1]))) + 1
 
     @cached_property
     def to_existing(self) -> Floats:
@@ -34,24 +41,45 @@ class Euclidean:
         segment, offset, distance = self._segments.nearest(self._xy)
         return distance, Stops(self._segments.link[segment], offset)
 
-    def to_nearest(self, stops: Stops) -> tuple[Floats, Ints]:
-        return self._nearest(self._network.locate(stops.link, stops.offset))
+    def in_reach(self, points: Ints, radius: Floats) -> Mask:
+        return self._segments.within(self._xy[points], radius)
 
-    def _nearest(self, xy: Floats) -> tuple[Floats, Ints]:
-        distance, stop = KDTree(xy).query(self._xy)
+    def to_nearest(self, stops: Stops, within: float = np.inf) -> tuple[Floats, Ints]:
+        return self._nearest(self._network.locate(stops.link, stops.offset), within)
+
+    def _nearest(self, xy: Floats, within: float = np.inf) -> tuple[Floats, Ints]:
+        tree, workers = KDTree(xy, balanced_tree=False), 2 if len(self._xy) > 5000 else 1
+        distance, stop = tree.query(self._xy, distance_upper_bound=within, workers=workers)
         return distance, stop
 
     def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
         return self._measure(points, self._segments.point(segment, offset))
 
+    def along(self, points: Ints, segment: Ints) -> Callable[[Floats], Floats]:
+        middle, aside = self._beside(self._xy.take(points, axis=0), segment)
+        return lambda offset: np.sqrt((offset - middle) ** 2 + aside**2)
+
+    def _beside(self, xy: Floats, segment: Ints) -> tuple[Floats, Floats]:
+        """The offset abreast of each point on its segment's straight line, and the distance."""
+        segments = self._segments
+        (dx, dy), (ux, uy) = (
+            (xy - segments.tail.take(segment, axis=0)).T,
+            segments.direction.take(segment, axis=0).T,
+        )
+        return segments.start[segment] + dx * ux + dy * uy, np.abs(dx * uy - dy * ux)
+
     def _measure(self, points: Ints, xy: Floats) -> Floats:
-        return norms(self._xy[points] - xy)
+        return norms(self._xy.take(points, axis=0) - xy)
 
     def dominating(self, points: Ints, reach: Floats) -> Stops | None:
         return None
 
     def pairs(self, points: Ints, radius: Floats, places: Stops) -> tuple[Ints, Ints]:
         return self._pairs(points, radius, self._network.locate(places.link, places.offset))
+
+    def count_within(self, points: Ints, radius: Floats, places: Stops) -> Ints:
+        tree = KDTree(self._network.locate(places.link, places.offset), balanced_tree=False)
+        return np.asarray(tree.query_ball_point(self._xy[points], radius, return_length=True))
 
     def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
         return self._pairs(points, radius, self._network.stop_xy)
@@ -60,19 +88,27 @@ class Euclidean:
         tree = KDTree(xy)
         counts = tree.query_ball_point(self._xy[points], radius, return_length=True)
         check_pairs(int(counts.sum()))
-        near = chain.from_iterable(tree.query_ball_point(self._xy[points], radius))
-        return np.repeat(np.arange(len(points)), counts), np.fromiter(near, int, counts.sum())
+        near, done = np.empty(counts.sum(), dtype=int), 0
+        for batch in np.array_split(np.arange(len(points)), 1 + len(near) // 1_000_000):
+            lists = tree.query_ball_point(
+                self._xy[points[batch]], radius[batch], return_sorted=False
+            )
+            size = int(counts[batch].sum())
+            near[done : done + size] = np.fromiter(chain.from_iterable(lists), int, size)
+            done += size
+        return np.repeat(np.arange(len(points)), counts), near
 
     def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
         radii = np.broadcast_to(radius, len(points))
+        size = BATCH
         if len(points) > BATCH:  # a sample tells at once if there will be too many
             every = len(points) // 50
-            check_pairs(
-                every * len(self._merged(*self._chords(points[::every], radii[::every]))[0]) // 2
-            )
+            chords = self._chords(points[::every], radii[::every])
+            check_pairs(every * len(self._merged(*chords)[0]) // 2)
+            size = int(np.clip(25_000_000 / (len(chords[0]) + 1), 100, 20 * BATCH))
         parts, found = [], 0
-        for first in range(0, max(len(points), 1), BATCH):
-            batch = slice(first, first + BATCH)
+        for first in range(0, max(len(points), 1), size):
+            batch = slice(first, first + size)
             owner, *rest = self._merged(*self._chords(points[batch], radii[batch]))
             parts.append((owner + first, *rest))
             found += len(owner)
@@ -83,8 +119,7 @@ class Euclidean:
         """Cut each circle with the segments: owner, segment, start and end, if that is later."""
         segments, xy = self._segments, self._xy[points]
         owner, segment = segments.around(xy, radii)
-        (dx, dy), (ux, uy) = (xy[owner] - segments.tail[segment]).T, segments.direction[segment].T
-        middle, aside = segments.start[segment] + dx * ux + dy * uy, np.abs(dx * uy - dy * ux)
+        middle, aside = self._beside(xy.take(owner, axis=0), segment)
         room = (radii[owner] - aside) * (radii[owner] + aside)
         half = np.sqrt(np.maximum(room, 0))
         start = np.maximum(middle - half, segments.start[segment])

@@ -1,11 +1,12 @@
 """Distance by a polyhedral gauge, which may differ from point to point."""
 
-from functools import cached_property, lru_cache
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, least_by, norms
+from stoploc.arrays import Floats, Ints, Mask, least_by, norms
 from stoploc.demand import Demand
 from stoploc.distances.euclidean import BATCH, Euclidean
 from stoploc.gauge import NAMED, Gauge
@@ -30,7 +31,14 @@ class Gauged(Euclidean):
         self._corners = np.array([np.resize(gauge.corners, shape) for gauge in gauges])
         self._normals = np.array([np.resize(gauge.normals, shape) for gauge in gauges])
         self._outer = np.linalg.norm(self._corners, axis=2).max(axis=1)[self._kind] * WIDER
-        self.longest *= max(float(np.linalg.norm(self._normals, axis=2).max()), 1)
+
+    @cached_property
+    def longest(self) -> float:
+        straight = self._diagonal()
+        return float(straight * max(np.linalg.norm(self._normals, axis=2).max(), 1))
+
+    def along(self, points: Ints, segment: Ints) -> Callable[[Floats], Floats]:
+        return partial(self.between, points, segment)
 
     def _measure(self, points: Ints, xy: Floats) -> Floats:
         step, kind = xy - self._xy[points], self._kind[points]
@@ -39,7 +47,7 @@ class Gauged(Euclidean):
             size = np.maximum(size, np.einsum("ij,ij->i", step, self._normals[kind, side]))
         return np.where(self._round[points], norms(step), size)
 
-    def _nearest(self, xy: Floats) -> tuple[Floats, Ints]:
+    def _nearest(self, xy: Floats, within: float = np.inf) -> tuple[Floats, Ints]:
         every = np.arange(len(self._xy))
         if not len(xy):
             return np.full(len(every), np.inf), 0 * every
@@ -63,6 +71,12 @@ class Gauged(Euclidean):
         sizes = self.between(point, segment, offset)
         best = least_by(point, sizes)
         return sizes[best], Stops(segments.link[segment[best]], offset[best])
+
+    def in_reach(self, points: Ints, radius: Floats) -> Mask:
+        return self.to_track[0][points] <= radius
+
+    def count_within(self, points: Ints, radius: Floats, places: Stops) -> Ints:
+        return np.bincount(self.pairs(points, radius, places)[0], minlength=len(points))
 
     def _pairs(self, points: Ints, radius: Floats, xy: Floats) -> tuple[Ints, Ints]:
         point, place = super()._pairs(points, radius * self._outer[points], xy)

@@ -1,12 +1,13 @@
 """Distance along streets, and on along the track."""
 
-from functools import cached_property, lru_cache
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from scipy.sparse import block_array, csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from stoploc.arrays import Floats, Ints, norms, ranges, track_key
+from stoploc.arrays import Floats, Ints, Mask, norms, ranges, track_key
 from stoploc.demand import Demand
 from stoploc.distances.walk_graph import walk_graph
 from stoploc.network import Network, existing_places, segments_of
@@ -43,7 +44,10 @@ class Walking:
         distance, node = self.to_nearest(self._track)
         return distance, self._track[node]
 
-    def to_nearest(self, stops: Stops) -> tuple[Floats, Ints]:
+    def in_reach(self, points: Ints, radius: Floats) -> Mask:
+        return self.to_track[0][points] <= radius
+
+    def to_nearest(self, stops: Stops, within: float = np.inf) -> tuple[Floats, Ints]:
         distance, stop = self._from(stops)
         return distance[self._graph.foot] + self._graph.way, stop[self._graph.foot]
 
@@ -109,6 +113,9 @@ class Walking:
             reach = 2 * limits[points[todo]] + 200
         return np.minimum(found, self.longest)
 
+    def along(self, points: Ints, segment: Ints) -> Callable[[Floats], Floats]:
+        return partial(self.between, points, segment)
+
     def _within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints, Floats]:
         """Positions in `points`, the track nodes within their radius, and what is left of it."""
         _, keys, values = self._table(points, radius)
@@ -132,6 +139,9 @@ class Walking:
         order = np.lexsort((places.offset, places.link))
         entries = self.stretches(points, radius).matrix(places[order], len(points)).tocoo()
         return entries.row.astype(int), order[entries.col]
+
+    def count_within(self, points: Ints, radius: Floats, places: Stops) -> Ints:
+        return np.bincount(self.pairs(points, radius, places)[0], minlength=len(points))
 
     def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
         return self.pairs(points, radius, existing_places(self._network))

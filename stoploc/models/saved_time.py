@@ -33,7 +33,7 @@ def solve_saved_time(problem: Problem, options: Options, budget: Budget) -> Solu
         )
     if options.method == "exact":
         return _exact(problem, budget)
-    stops, history = _genetic(problem, options, budget.part(0.4))
+    stops, history = run_genetic(problem, options, budget.part(0.4))
     if options.local_search:
         stops = _searched(problem, stops, budget.part(0.5))
         history += (_saved(problem, stops),)
@@ -99,7 +99,9 @@ def _exact(problem: Problem, budget: Budget) -> Solution:
     )
 
 
-def _genetic(problem: Problem, options: Options, budget: Budget) -> tuple[Stops, tuple[float, ...]]:
+def run_genetic(
+    problem: Problem, options: Options, budget: Budget
+) -> tuple[Stops, tuple[float, ...]]:
     places = _papers_places(problem)
     worth = _market(problem, places).alone()
     # Of candidates too close to each other the better stays, so that every child keeps the rules.

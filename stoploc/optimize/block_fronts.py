@@ -6,16 +6,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.arrays import Floats, Ints, ranges
+from stoploc.optimize import hard_front
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.greedy import greedy_order
 from stoploc.optimize.max_cover import (
-    ROUNDING,
     covered_weight,
-    most_weight,
-    prefix_weights,
-    upper_bounds,
 )
-from stoploc.optimize.set_cover import fewest_columns
 
 MOST_TO_ENUMERATE = 14  # columns
 MOST_FOR_RECURSION = 20_000_000  # columns times the longest row: the size of its tables
@@ -97,38 +92,7 @@ def recursive_front(matrix: csr_array, weights: Floats) -> BlockFront:
 
 
 def searched_front(matrix: csr_array, weights: Floats, budget: Budget) -> BlockFront:
-    """One integer program for each k, from greedy plans that stand if time runs out."""
-    order = greedy_order(matrix, weights)
-    bounds = upper_bounds(matrix, weights, order)
-    cover, _ = fewest_columns(matrix, budget.part(0.25))
-    # Full covers in an order whose every beginning is a plan, and the weights of these plans.
-    orders = [order, cover[greedy_order(matrix[:, cover], weights)]]
-    reached = [prefix_weights(matrix, weights, order) for order in orders]
-    choices, values = [order[:0]], [0.0]
-    while (k := len(choices)) <= min(map(len, orders)):
-        if max(prefix[k] for prefix in reached) < bounds[k] * (1 - ROUNDING) and not budget.expired:
-            start = orders[_leader(orders, reached, k)][:k]
-            part = budget.part(0.25, f"Best {k:,} of up to {min(map(len, orders)):,} stops")
-            chosen, bound = most_weight(matrix, weights, k, start, part)
-            bounds[k] = min(bounds[k], bound)
-            if chosen is not start:
-                orders.append(_completed(matrix, weights, chosen))
-                reached.append(prefix_weights(matrix, weights, orders[-1]))
-        best = _leader(orders, reached, k)
-        choices.append(orders[best][:k])
-        values.append(reached[best][min(k, len(orders[best]))])
-    return BlockFront(choices, np.array(values), np.maximum(bounds[: len(values)], values))
-
-
-def _leader(orders: list[Ints], reached: list[Floats], k: int) -> int:
-    """The order whose first `k` columns cover most."""
-    return max(range(len(orders)), key=lambda i: (len(orders[i]) <= k, reached[i][: k + 1][-1]))
-
-
-def _completed(matrix: csr_array, weights: Floats, chosen: Ints) -> Ints:
-    """`chosen`, and then greedily more columns up to a full cover."""
-    left = np.diff(matrix[:, chosen].indptr) == 0
-    return np.append(chosen, greedy_order(matrix[left], weights[left]))
+    return BlockFront(*hard_front.searched_front(matrix, weights, budget))
 
 
 def _row_limits(matrix: csr_array) -> tuple[Ints, Ints]:

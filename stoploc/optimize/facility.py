@@ -3,17 +3,18 @@
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from stoploc.arrays import Ints, Mask, split_by
+from stoploc.arrays import Ints, Mask, renumbered, split_by
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.market import Market
 from stoploc.optimize.market_bound import Relaxation
 from stoploc.optimize.market_search import improve, open_greedily
-from stoploc.optimize.milp import Program, minimize
+from stoploc.optimize.milp import Outcome, Program, minimize, relax
 
 PRECISION = 1e-9  # of a block's value: a bound this close is a proof
-STEPS = 40  # subgradient steps between two rounds of ruling out
+STEPS = 60  # subgradient steps between two rounds of ruling out
 MOST_ROUNDS = 40
 EASY_PAIRS = 300  # the solver finishes these faster than another round would
+RELAXED_PAIRS = 20_000  # up to here the relaxation, which is often whole, is tried first
 MOST_PAIRS = 300_000  # in one integer program
 
 
@@ -22,6 +23,12 @@ def best_sites(market: Market, budget: Budget, start: Mask | None = None) -> tup
     market = market.only(market.alone()[market.site] > 0)
     if not len(market.gain) or market.limit == 0:
         return np.zeros(market.sites, dtype=bool), 0.0
+    sites, small = _compact(market, np.arange(len(market.gain)))
+    found, bound = _best_of_useful(small, budget, None if start is None else start[sites])
+    return np.isin(np.arange(market.sites), sites[found]), bound
+
+
+def _best_of_useful(market: Market, budget: Budget, start: Mask | None) -> tuple[Mask, float]:
     starts = [open_greedily(market)] + ([] if start is None else [start])
     opened = max((improve(market, s, budget.part(0.2)) for s in starts), key=market.value)
     relaxation = Relaxation(market, opened)
@@ -51,24 +58,25 @@ def _narrow(
     for _ in range(MOST_ROUNDS):
         if len(core.gain) <= EASY_PAIRS or budget.expired or slow >= 3:
             break
-        pairs, gap = len(core.gain), (relaxation.bounds - values).sum()
+        pairs, gap = len(core.gain), relaxation.gap(values)
         relaxation.descend(core, values, STEPS, budget)
-        # The sites that the relaxation keeps opening are a good place to search.
-        favoured = core.only((relaxation.usage > 0.1)[core.site])
-        rival = improve(core, improve(favoured, open_greedily(favoured), budget), budget)
-        rival_values = relaxation.values(market, rival)
-        opened = np.where((rival_values > values)[relaxation.site_block], rival, opened)
-        values = np.maximum(values, rival_values)
+        if relaxation.gap(values) > 0.6 * gap:  # the bound has nearly settled
+            # The sites that the relaxation keeps opening are a good place to search.
+            favoured = core.only((relaxation.usage > 0.1)[core.site])
+            rival = improve(core, improve(favoured, open_greedily(favoured), budget), budget)
+            rival_values = relaxation.values(market, rival)
+            opened = np.where((rival_values > values)[relaxation.site_block], rival, opened)
+            values = np.maximum(values, rival_values)
         core = core.only(relaxation.promising(core, values * (1 + PRECISION)))
-        gained = len(core.gain) < 0.9 * pairs or (relaxation.bounds - values).sum() < 0.9 * gap
+        gained = len(core.gain) < 0.9 * pairs or relaxation.gap(values) < 0.9 * gap
         slow = 0 if gained else slow + 1
     return opened, core
 
 
 def _compact(market: Market, pairs: Ints) -> tuple[Ints, Market]:
     """A market of just these pairs, and the sites that it stands for."""
-    sites, site = np.unique(market.site[pairs], return_inverse=True)
-    points, point = np.unique(market.point[pairs], return_inverse=True)
+    sites, site = renumbered(market.site[pairs], market.sites)
+    points, point = renumbered(market.point[pairs], market.points)
     gain, cost = market.gain[pairs], market.cost[sites]
     cliques = None if market.cliques is None else market.cliques[:, sites]
     if cliques is not None:
@@ -101,7 +109,9 @@ def _solve_program(market: Market, start: Mask, budget: Budget) -> tuple[Mask | 
         integer=np.arange(sites + pairs) < sites,
     )
     used = np.isin(every, market.used_pairs(start))
-    outcome = minimize(program, budget, np.append(start, used).astype(float))
+    outcome = relax(program, budget.part(0.5)) if pairs <= RELAXED_PAIRS else Outcome()
+    if not outcome.proved:
+        outcome = minimize(program, budget, np.append(start, used).astype(float))
     if outcome.x is None:
         return None, -outcome.bound
     found = outcome.x[:sites] > 0.5

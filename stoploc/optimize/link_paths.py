@@ -7,6 +7,8 @@ import numpy as np
 
 from stoploc.arrays import Floats, Ints, ranges
 
+SHORT = 1000  # nodes: up to here, all arcs of a link are priced at once
+
 
 @dataclass(frozen=True)
 class LinkPaths:
@@ -53,10 +55,21 @@ class LinkPaths:
         to_end, following = np.zeros(end + 1), [end] * end
         if len(first):  # otherwise go straight through: T is subadditive
             limit = self.farthest(first, last)
-            for node in reversed(range(end)):
-                heads = np.arange(node + 1, limit[node] + 1)
-                totals = self.arc_costs(node, heads) + to_end[heads]
-                following[node], to_end[node] = int(heads[totals.argmin()]), totals.min()
+            tail, head = (
+                ranges(np.arange(1, end + 1), limit + 1) if end < SHORT else (limit[:0], limit[:0])
+            )
+            costs, starts = (
+                self.arc_costs(tail, head),
+                np.searchsorted(tail, np.arange(end + 1)).tolist(),
+            )
+            for node, last_head in reversed(list(enumerate(limit.tolist()))):
+                if end < SHORT:
+                    own = costs[starts[node] : starts[node + 1]]
+                else:
+                    own = self.arc_costs(node, np.arange(node + 1, last_head + 1))
+                totals = own + to_end[node + 1 : last_head + 1]
+                best = int(totals.argmin())
+                following[node], to_end[node] = node + 1 + best, totals[best]
         path = [following[0]]
         while path[-1] != end:
             path.append(following[path[-1]])

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.sparse import vstack
 
-from stoploc.arrays import Floats, Mask, sum_by
+from stoploc.arrays import Floats, Mask, renumbered, sum_by
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.market import Market
+from stoploc.optimize.market_search import two_best
 from stoploc.optimize.matrices import label_blocks
 
 PATIENCE = 12  # steps without a better bound before the step size falls
@@ -29,10 +30,11 @@ class Relaxation:
             self.point_block = np.zeros(market.points, dtype=int)
             self.site_block = np.zeros(market.sites, dtype=int)
         most = market.best_gains(np.ones(market.sites, dtype=bool))
-        self.prices = market.best_gains(opened)
+        best, second, _ = two_best(market, opened)
+        self.prices, self._floor = (best + second) / 2, 0.9 * second
         self.bounds = sum_by(self.point_block, most, self.blocks)
         self.usage = np.zeros(market.sites)  # how often each site opened lately
-        self._best_prices = most
+        self._best_prices = most.copy()
         # Points differ in weight by orders of magnitude, and so must their steps.
         self._scale = most
         self._step = np.ones(self.blocks)
@@ -44,40 +46,56 @@ class Relaxation:
         gains = sum_by(self.point_block, market.best_gains(opened), self.blocks)
         return gains - sum_by(self.site_block, market.cost * opened, self.blocks)
 
+    def gap(self, values: Floats) -> float:
+        return float(np.maximum(self.bounds - values, 0).sum())
+
     def descend(self, market: Market, values: Floats, steps: int, budget: Budget) -> None:
         """Take subgradient steps towards `values`, in the blocks that still have pairs."""
-        counts = np.diff(market.by_point.indptr)
-        live = np.zeros(self.blocks, dtype=bool)
-        live[self.point_block[counts > 0]] = True
+        # Prices stay above a floor meanwhile, so pairs below it cannot pay and are not looked at.
+        floor = self._floor
+        points, point = renumbered(market.point, market.points)
+        pairs = np.flatnonzero(market.gain > floor[market.point])
+        sites, site = renumbered(market.site[pairs], market.sites)
+        blocks, point_block = renumbered(self.point_block[points], self.blocks)
+        site_block = np.searchsorted(blocks, self.site_block[sites])
+        point, gain, cost, size = point[pairs], market.gain[pairs], market.cost[sites], len(blocks)
+        counts, targets = np.bincount(point, minlength=len(points)), values[blocks]
+        floor, scale, best_prices = floor[points], self._scale[points], self._best_prices[points]
+        prices, direction = self.prices[points], self._direction[points]
+        least, step, stalled = self.bounds[blocks], self._step[blocks], self._stalled[blocks]
+        usage = self.usage[sites]
         for _ in range(steps):
             if budget.expired:
-                return
+                break
             budget.report("bounding the best plan")
-            excess = market.gain - np.repeat(self.prices, counts)
+            excess = gain - np.repeat(prices, counts)
             paying = np.flatnonzero(excess > 0)
-            site = market.site[paying]
-            surplus = sum_by(site, excess[paying], market.sites) - market.cost
+            payee = site[paying]
+            surplus = sum_by(payee, excess[paying], len(sites)) - cost
             opened = _best_sites(surplus, market.limit)
-            bounds = sum_by(self.point_block, self.prices, self.blocks)
-            bounds += sum_by(self.site_block[opened], surplus[opened], self.blocks)
-            self._record(bounds, live & (bounds < self.bounds))
-            self.usage += 0.05 * (opened - self.usage)
+            bounds = sum_by(point_block, prices, size) + sum_by(
+                site_block[opened], surplus[opened], size
+            )
+            better = bounds < least
+            least, stalled = np.minimum(least, bounds), np.where(better, 0, stalled + 1)
+            np.copyto(best_prices, prices, where=better[point_block])
+            step[stalled >= PATIENCE] *= 0.6
+            stalled[stalled >= PATIENCE] = 0
+            usage += 0.05 * (opened - usage)
 
-            slope = 1.0 - np.bincount(market.point[paying[opened[site]]], minlength=market.points)
-            self._direction = MEMORY * self._direction + (1 - MEMORY) * slope
-            self._direction[(self.prices <= 0) & (self._direction > 0)] = 0
-            size = sum_by(self.point_block, self._scale * self._direction**2, self.blocks)
-            length = self._step * np.maximum(self.bounds - values, 0) / np.maximum(size, 1e-300)
-            change = np.minimum(length, 0.2)[self.point_block] * self._scale * self._direction
-            self.prices = np.maximum(self.prices - change, 0)
-
-    def _record(self, bounds: Floats, better: Mask) -> None:
-        self.bounds = np.where(better, bounds, self.bounds)
-        self._best_prices = np.where(better[self.point_block], self.prices, self._best_prices)
-        self._stalled = np.where(better, 0, self._stalled + 1)
-        tired = self._stalled >= PATIENCE
-        self._step[tired] *= 0.6
-        self._stalled[tired] = 0
+            slope = 1.0 - np.bincount(point[paying[opened[payee]]], minlength=len(points))
+            direction = MEMORY * direction + (1 - MEMORY) * slope
+            direction[(prices <= floor) & (direction > 0)] = 0
+            norm = sum_by(point_block, scale * direction**2, size)
+            length = step * np.maximum(least - targets, 0) / np.maximum(norm, 1e-300)
+            prices = np.maximum(
+                prices - np.minimum(length, 0.2)[point_block] * scale * direction, floor
+            )
+        self.usage *= 0.95**steps
+        self.prices[points], self._direction[points], self.usage[sites] = prices, direction, usage
+        self.bounds[blocks], self._step[blocks], self._stalled[blocks] = least, step, stalled
+        self._best_prices[points] = best_prices
+        self._floor[points] = np.where(prices <= floor, 0.8 * floor, floor)
 
     def promising(self, market: Market, targets: Floats) -> Mask:
         """The pairs that a solution worth more than its block's target could use."""

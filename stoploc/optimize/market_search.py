@@ -60,7 +60,7 @@ def improve(market: Market, opened: Mask, budget: Budget) -> Mask:
 
 def _moves(market: Market, opened: Mask) -> Iterator[tuple[int, int]]:
     """Profitable moves (site to add, site to drop), best first."""
-    best, second, owner = _two_best(market, opened)
+    best, second, owner = two_best(market, opened)
     useful = np.flatnonzero(market.gain > second[market.point])
     point, site, gain = market.point[useful], market.site[useful], market.gain[useful]
     adds = sum_by(site, np.maximum(gain - best[point], 0), market.sites) - market.cost
@@ -70,8 +70,7 @@ def _moves(market: Market, opened: Mask) -> Iterator[tuple[int, int]]:
     # In a swap, the added site wins back part of what the dropped site's points lose.
     shared = served[point]
     back = (np.minimum(gain, best[point]) - second[point])[shared]
-    swaps = coo_array((back, (owner[point[shared]], site[shared])), (market.sites,) * 2)
-    swaps = swaps.tocsr().tocoo()
+    swaps = _summed(owner[point[shared]], site[shared], back, np.flatnonzero(opened), market.sites)
     swap_profit = swaps.data + drops[swaps.row] + adds[swaps.col]
     in_the_way = market.rivals @ opened.astype(float)
     only_rival = np.where(in_the_way == 1, market.rivals @ (opened * np.arange(market.sites)), NONE)
@@ -91,7 +90,18 @@ def _moves(market: Market, opened: Mask) -> Iterator[tuple[int, int]]:
     return zip(add[order].tolist(), drop[order].tolist(), strict=True)
 
 
-def _two_best(market: Market, opened: Mask) -> tuple[Floats, Floats, Ints]:
+def _summed(rows: Ints, columns: Ints, values: Floats, held: Ints, sites: int) -> coo_array:
+    """The matrix of sites by sites with these entries added up. All `rows` are among `held`."""
+    if len(held) * sites > 2 * len(values):
+        return coo_array((values, (rows, columns)), (sites, sites)).tocsr().tocoo()
+    position = np.zeros(sites, dtype=int)
+    position[held] = np.arange(len(held))
+    sums = sum_by(position[rows] * sites + columns, values, len(held) * sites)
+    filled = np.flatnonzero(sums)
+    return coo_array((sums[filled], (held[filled // sites], filled % sites)), (sites, sites))
+
+
+def two_best(market: Market, opened: Mask) -> tuple[Floats, Floats, Ints]:
     """Each point's best and second-best gain among open sites, and its best site."""
     pairs = np.flatnonzero(opened[market.site])
     top = least_by(market.point[pairs], -market.gain[pairs])

@@ -121,15 +121,21 @@ def solve_sided(
     budget: Budget,
     cliques: csr_array | None = None,
 ) -> Outcome:
-    """Variables: the columns, then how far each row is covered. One side constraint."""
+    chosen = np.isin(np.arange(matrix.shape[1]), start).astype(float)
+    program = sided_program(matrix, cost, side, least, cliques)
+    return minimize(program, budget, np.append(chosen, matrix @ chosen > 0))
+
+
+def sided_program(
+    matrix: csr_array, cost: Floats, side: Floats, least: float, cliques: csr_array | None = None
+) -> Program:
+    """Variables: the columns, then how far each row is covered. The last row is `side`."""
     rows, columns = matrix.shape
     apart = csr_array((0, columns)) if cliques is None else cliques
     cover = block_array([[matrix, -eye_array(rows)], [-apart, None]])
-    program = Program(
+    return Program(
         cost=cost,
         matrix=csr_array(block_array([[cover], [csr_array(side[None, :])]])),
         least=np.concatenate([np.zeros(rows), -np.ones(apart.shape[0]), [least]]),
         integer=np.arange(columns + rows) < columns,
     )
-    chosen = np.isin(np.arange(columns), start).astype(float)
-    return minimize(program, budget, np.append(chosen, matrix @ chosen > 0))

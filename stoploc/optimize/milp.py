@@ -1,22 +1,20 @@
-"""The one door to the MILP solver: matrices in, PuLP 3 or 4 behind it."""
+"""The one door to the solvers: matrices go straight to HiGHS, or through PuLP to any other."""
 
 import math
-import time
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from threading import Event, Thread
 from typing import Any
 
 import highspy
 import numpy as np
-import pulp
 from scipy.sparse import csr_array
 
 from stoploc.arrays import Floats, Mask
-from stoploc.errors import InputError
 from stoploc.optimize.budget import Budget
 
-MOST_ENTRIES = 4_000_000  # beyond this, PuLP needs gigabytes to build the program
-_PULP_4 = not hasattr(pulp, "LpStatus")
+MOST_ENTRIES = 4_000_000  # beyond this, a program needs gigabytes and is not solved in time anyway
+AT_ONCE = 20_000  # entries: a linear program this small needs no watching
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +31,11 @@ class Program:
     equations: int = 0
     presolve: bool = True
 
+    @property
+    def scale(self) -> float:
+        """Solvers' tolerances are absolute, so costs are brought to one size in any unit."""
+        return float(2.0 ** (14 - math.frexp(float(np.abs(self.cost).max()))[1]))
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -44,104 +47,99 @@ class Outcome:
 
 
 def check_solver(name: str) -> None:
-    if name != "HiGHS" and name not in (installed := pulp.listSolvers(onlyAvailable=True)):
-        raise InputError(f"The solver {name!r} is not installed. Use {', '.join(installed)}.")
+    if name != "HiGHS":
+        from stoploc.optimize.through_pulp import check_installed
+
+        check_installed(name)
 
 
 def minimize(program: Program, budget: Budget, start: Floats | None = None) -> Outcome:
     """Solve to a gap of zero, or until the budget ends. `start` is a known solution."""
     if budget.expired or program.matrix.nnz > MOST_ENTRIES:
         return Outcome()
-    # Solvers' tolerances are absolute, so bring the costs to one size whatever their unit.
-    scale = 2.0 ** (14 - math.frexp(float(np.abs(program.cost).max()))[1])
-    built = _build(program, scale, budget)
-    if built is None:
-        return Outcome()
-    model, variables = built
-    if budget.solver == "HiGHS":
-        solver = _WatchedHiGHS(budget, start, program.presolve)
-        model.solve(solver)
-        found, bound, proved = solver.outcome()
-    else:
-        found, bound, proved = _solve_elsewhere(model, budget)
-    if not found:
-        return Outcome(bound=bound / scale)
-    x = np.array([variable.varValue or 0.0 for variable in variables])
-    return Outcome(x, float(program.cost @ x) if proved else bound / scale, proved)
+    if budget.solver != "HiGHS":
+        from stoploc.optimize.through_pulp import solve_with_pulp
+
+        return solve_with_pulp(program, budget)
+    highs = _loaded(program, program.integer)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
+    _run(highs, budget, highs.cbMipInterrupt)
+    info, status, statuses = highs.getInfo(), highs.getModelStatus(), highspy.HighsModelStatus
+    ran = status in (statuses.kTimeLimit, statuses.kInterrupt) and info.valid
+    bound = info.mip_dual_bound / program.scale if ran and info.mip_node_count >= 0 else math.nan
+    bound = bound if math.isfinite(bound) else -math.inf
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Outcome(bound=bound)
+    x, proved = np.array(highs.getSolution().col_value), status == statuses.kOptimal
+    return Outcome(x, float(program.cost @ x) if proved else bound, proved)
 
 
-def _build(program: Program, scale: float, budget: Budget) -> tuple[Any, list[Any]] | None:
-    model = pulp.LpProblem("stoploc", pulp.LpMinimize)
-    expression = pulp.LpAffineExpression.from_list if _PULP_4 else pulp.LpAffineExpression
-    # PuLP 3 orders columns by name: padded numbers keep them in our order.
-    variables = [
-        model.add_variable(f"x{column:08d}", 0, 1, "Integer" if whole else "Continuous")
-        for column, whole in enumerate(program.integer.tolist())
-    ]
-    model += expression(list(zip(variables, (program.cost * scale).tolist(), strict=True)))
-    matrix = program.matrix
-    starts, columns = matrix.indptr.tolist(), matrix.indices.tolist()
-    values = matrix.data.astype(float).tolist()
-    for row, least in enumerate(program.least.tolist()):
+def relax(program: Program, budget: Budget) -> Outcome:
+    """The linear relaxation. It is `proved` if its solution happens to be whole."""
+    return next(relax_each(program, program.least[-1:].tolist(), budget), Outcome())
+
+
+def relax_each(program: Program, lasts: Iterable[float], budget: Budget) -> Iterator[Outcome]:
+    """The relaxation for each value of the last row's `least`, each begun where the last ended."""
+    if program.matrix.nnz > MOST_ENTRIES or budget.expired:
+        return
+    highs, row = _loaded(program, np.zeros_like(program.integer)), len(program.least) - 1
+    for least in lasts:
+        highs.changeRowBounds(row, least, least if row < program.equations else math.inf)
+        if program.matrix.nnz <= AT_ONCE:
+            highs.run()
+        else:
+            _run(highs, budget, highs.cbSimplexInterrupt)
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return
+        x = np.array(highs.getSolution().col_value)
+        whole = bool((np.abs(x - x.round())[program.integer] < 1e-7).all())
+        yield Outcome(x, float(program.cost @ x), whole)
         if budget.expired:
-            return None
-        budget.report("setting up the integer program")
-        entries = range(starts[row], starts[row + 1])
-        total = expression([(variables[columns[entry]], values[entry]) for entry in entries])
-        model += total == least if row < program.equations else total >= least
-    return model, variables
+            return
 
 
-class _WatchedHiGHS(pulp.HiGHS):
-    """HiGHS in a thread of its own, so that this one can report progress and break it off."""
-
-    def __init__(self, budget: Budget, start: Floats | None, presolve: bool) -> None:
-        super().__init__(msg=False, gapRel=0.0, presolve="choose" if presolve else "off")
-        self._budget, self._start = budget, start
-
-    def callSolver(self, lp: Any, **_: Any) -> None:
-        highs = self._highs = lp.solverModel
-        highs.setOptionValue("time_limit", self._budget.remaining)
-        if self._start is not None:
-            columns = np.arange(len(self._start), dtype=np.int32)
-            highs.setSolution(len(columns), columns, self._start.astype(float))
-        abandoned, gap = Event(), math.inf
-
-        def watch(event: Any) -> None:
-            nonlocal gap
-            gap = event.data_out.mip_gap
-            if abandoned.is_set() or self._budget.expired:
-                event.interrupt()
-
-        highs.cbMipInterrupt.subscribe(watch)
-        thread = Thread(target=highs.run)
-        thread.start()
-        try:
-            while thread.is_alive():
-                thread.join(0.1)
-                known = f", {gap:.1%} from a proof" if gap < 1 else ""
-                self._budget.report(f"searching for the best plan{known}")
-        finally:
-            abandoned.set()
-
-    def outcome(self) -> tuple[bool, float, bool]:
-        """Asks HiGHS itself, since PuLP 3 says "Optimal" at a time limit."""
-        info = self._highs.getInfo()
-        status, statuses = self._highs.getModelStatus(), highspy.HighsModelStatus
-        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        ran = status in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt)
-        bound = info.mip_dual_bound if ran and info.valid and info.mip_node_count >= 0 else math.nan
-        return found, bound if math.isfinite(bound) else -math.inf, status == statuses.kOptimal
+def _loaded(program: Program, integer: Mask) -> Any:
+    highs, matrix = highspy.Highs(), program.matrix
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # we bring a first plan
+    highs.setOptionValue("presolve", "choose" if program.presolve else "off")
+    (rows, columns), least = matrix.shape, program.least.astype(float)
+    highs.passModel(
+        *(columns, rows, matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0),
+        *(program.cost * program.scale, np.zeros(columns), np.ones(columns)),
+        *(least, np.where(np.arange(rows) < program.equations, least, np.inf)),
+        *(
+            matrix.indptr.astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data.astype(float),
+        ),
+        integer.astype(np.int32),
+    )
+    return highs
 
 
-def _solve_elsewhere(model: Any, budget: Budget) -> tuple[bool, float, bool]:
-    """Other solvers give no bound through PuLP, and prove only by finishing in time."""
-    seconds, began = budget.remaining, time.monotonic()
-    limit = None if math.isinf(seconds) else seconds
-    result = model.solve(pulp.getSolver(budget.solver, msg=False, timeLimit=limit, gapRel=0))
-    if _PULP_4:
-        found, optimal = result.has_solution, result.status == pulp.LpSolveStatus.Optimal
-    else:
-        optimal = model.sol_status == pulp.LpSolutionOptimal
-        found = optimal or model.sol_status == pulp.LpSolutionIntegerFeasible
-    return found, -math.inf, optimal and time.monotonic() - began < seconds
+def _run(highs: Any, budget: Budget, interrupt: Any) -> None:
+    """Run HiGHS in a thread of its own, so that this one can report progress and break it off."""
+    highs.setOptionValue("time_limit", highs.getRunTime() + budget.remaining)
+    abandoned, gap = Event(), math.inf
+    whole = interrupt is highs.cbMipInterrupt
+
+    def watch(event: Any) -> None:
+        nonlocal gap
+        gap = event.data_out.mip_gap if whole else gap
+        if abandoned.is_set() or budget.expired:
+            event.interrupt()
+
+    interrupt.subscribe(watch)
+    thread = Thread(target=highs.run)
+    thread.start()
+    try:
+        while thread.is_alive():
+            thread.join(0.1)
+            budget.report(f"searching for the best plan{f', {gap:.1%} from a proof' * (gap < 1)}")
+    finally:
+        abandoned.set()
+    interrupt.unsubscribe(watch)

@@ -11,7 +11,7 @@ from stoploc.optimize.budget import Budget
 from stoploc.optimize.greedy import greedy_cover
 from stoploc.optimize.link_paths import LinkPaths
 from stoploc.optimize.matrices import label_blocks
-from stoploc.optimize.milp import MOST_ENTRIES, Program, minimize
+from stoploc.optimize.milp import MOST_ENTRIES, Program, minimize, relax
 
 MOST_ARCS = 500_000
 _NO_CLIQUES = csr_array((0, 0))
@@ -93,10 +93,19 @@ def _solve_block(block: PathCover, budget: Budget) -> tuple[list[Ints], float]:
     ]
     if np.bincount(block.point, _hits(block, relaxed)).all() and block.admits(relaxed):
         return relaxed, 0.0
+    arcs, least = _arcs(block, budget), block.cost(relaxed)
+    if arcs:
+        outcome = relax(arcs.program, budget.part(0.7))
+        if outcome.proved and outcome.x is not None:  # as it nearly always is
+            return arcs.stops(outcome.x), 0.0
+        least = max(least, outcome.bound)
     stops = _improve(block, block.start or greedy_paths(block), budget.part(0.5))
-    found, bound, proved = _solve_program(block, stops, budget)
-    stops = min(stops, found, key=block.cost)
-    return stops, 0.0 if proved else max(0.0, block.cost(stops) - max(bound, block.cost(relaxed)))
+    if arcs:
+        outcome = minimize(arcs.program, budget, arcs.marks(stops))
+        if outcome.x is not None:
+            stops = min(stops, arcs.stops(outcome.x), key=block.cost)
+        least = block.cost(stops) if outcome.proved else max(least, outcome.bound)
+    return stops, max(0.0, block.cost(stops) - least)
 
 
 def _hit(stops: Ints, first: Ints, last: Ints) -> Mask:
@@ -149,16 +158,39 @@ def _improve(block: PathCover, stops: list[Ints], budget: Budget) -> list[Ints]:
     return stops
 
 
-def _solve_program(
-    block: PathCover, start: list[Ints], budget: Budget
-) -> tuple[list[Ints], float, bool]:
-    """The path formulation: a variable for each arc. Returns stops, a bound, and if proved."""
+@dataclass(frozen=True)
+class _Arcs:
+    """The path formulation: a variable for each arc from `tail` to `head` on `link`."""
+
+    base: Ints
+    tail: Ints
+    head: Ints
+    link: Ints
+    program: Program
+
+    def marks(self, stops: list[Ints]) -> Floats:
+        ends = np.append(self.base[:-1], self.base[1:] - 1)
+        visited = np.sort(
+            np.concatenate([ends, *(at + own for at, own in zip(self.base, stops, strict=False))])
+        )
+        following = np.full(self.base[-1], -1)
+        following[visited[:-1]] = visited[1:]
+        return (following[self.tail] == self.head).astype(float)  # type: ignore[no-any-return]
+
+    def stops(self, x: Floats) -> list[Ints]:
+        used = (x > 0.5) & (self.head < self.base[self.link + 1] - 1)
+        nodes = (self.head - self.base[self.link])[used]
+        return [nodes[own] for own in split_by(self.link[used], len(self.base) - 1)]
+
+
+def _arcs(block: PathCover, budget: Budget) -> _Arcs | None:
+    """The program, unless it is too large."""
     forced = block.forced()
     needs = [(block.first[s[forced[s]]], block.last[s[forced[s]]]) for s in block.by_link()]
     links = list(zip(block.paths, needs, strict=True))
     size = sum((p.farthest(*need) - np.arange(len(p.at) - 1)).sum() for p, need in links)
     if size > MOST_ARCS or budget.expired:
-        return start, 0.0, False
+        return None
     base = block.base
     arcs = [path.arcs(*need) for path, need in links]
     cost = np.concatenate([p.arc_costs(*arc) for p, arc in zip(block.paths, arcs, strict=True)])
@@ -167,23 +199,7 @@ def _solve_program(
     order = np.argsort(head, kind="stable")
     tail, head, link, cost = tail[order], head[order], link[order], cost[order]
     program = _program(block, base, tail, head, cost)
-    if program is None:
-        return start, 0.0, False
-
-    visited = np.concatenate(
-        [
-            np.concatenate([[base[i]], base[i] + nodes, [base[i + 1] - 1]])
-            for i, nodes in enumerate(start)
-        ]
-    )
-    following = np.full(base[-1], -1)
-    following[visited[:-1]] = visited[1:]
-    outcome = minimize(program, budget, (following[tail] == head).astype(float))
-    if outcome.x is None:
-        return start, outcome.bound, False
-    used = (outcome.x > 0.5) & (head < base[link + 1] - 1)
-    nodes = (head - base[link])[used]
-    return [nodes[own] for own in split_by(link[used], len(arcs))], outcome.bound, outcome.proved
+    return _Arcs(base, tail, head, link, program) if program else None
 
 
 def _program(block: PathCover, base: Ints, tail: Ints, head: Ints, cost: Floats) -> Program | None:

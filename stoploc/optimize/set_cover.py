@@ -7,9 +7,12 @@ from scipy.sparse import csr_array
 
 from stoploc.arrays import Ints
 from stoploc.optimize.budget import Budget
+from stoploc.optimize.cover_search import smaller_cover
 from stoploc.optimize.greedy import greedy_cover
 from stoploc.optimize.matrices import blocks_of, row_entries, undominated_columns, undominated_rows
-from stoploc.optimize.milp import Program, minimize
+from stoploc.optimize.milp import Program, minimize, relax
+
+STEPS = 400  # of local search for each column of the first cover
 
 
 def fewest_columns(matrix: csr_array, budget: Budget, enough: int = 0) -> tuple[Ints, int]:
@@ -17,7 +20,7 @@ def fewest_columns(matrix: csr_array, budget: Budget, enough: int = 0) -> tuple[
 
     With `enough`, it need only be told whether so many columns do.
     """
-    forced, rest, columns = _reduce(matrix, budget.part(0.5))
+    forced, rest, columns = reduced(matrix, budget.part(0.5))
     if enough and rest.shape[0]:
         quick, least = greedy_cover(rest), len(forced) + _disjoint_rows(rest)
         if len(forced) + len(quick) <= enough or least > enough:
@@ -30,7 +33,7 @@ def fewest_columns(matrix: csr_array, budget: Budget, enough: int = 0) -> tuple[
     return np.concatenate(chosen), bound
 
 
-def _reduce(matrix: csr_array, budget: Budget) -> tuple[Ints, csr_array, Ints]:
+def reduced(matrix: csr_array, budget: Budget) -> tuple[Ints, csr_array, Ints]:
     """Take columns that a row depends on and drop what is dominated, until nothing changes."""
     columns = np.arange(matrix.shape[1])
     forced = [columns[:0]]
@@ -55,6 +58,13 @@ def _solve_block(matrix: csr_array, budget: Budget) -> tuple[Ints, int]:
     program = Program(
         cost=np.ones(columns), matrix=matrix, least=np.ones(rows), integer=np.ones(columns, bool)
     )
+    relaxed = relax(program, budget.part(0.3))
+    if relaxed.proved and relaxed.x is not None:
+        return np.flatnonzero(relaxed.x > 0.5), round(relaxed.bound)
+    bound = math.ceil(max(bound, relaxed.bound - 1e-4))
+    cover = smaller_cover(matrix, cover, bound, STEPS * len(cover), budget.part(0.9))
+    if len(cover) == bound:
+        return cover, bound
     outcome = minimize(program, budget, np.isin(np.arange(columns), cover).astype(float))
     if outcome.x is not None and (outcome.x > 0.5).sum() < len(cover):
         cover = np.flatnonzero(outcome.x > 0.5)

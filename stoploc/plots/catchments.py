@@ -1,7 +1,5 @@
 """What is within reach of a stop, and where stops were tried, as layers of a scene."""
 
-from itertools import repeat
-
 import numpy as np
 
 from stoploc.arrays import Floats
@@ -13,7 +11,7 @@ from stoploc.models.saved_time import saved_time_candidates
 from stoploc.network import existing_places
 from stoploc.plan import Plan
 from stoploc.plots.palette import BLUE, GREEN, INK, PURPLE, RED
-from stoploc.plots.scene import Scene, on_map
+from stoploc.plots.scene import Paths, Scene, on_map, paths_of
 from stoploc.stops import Stops
 from stoploc.streets import Streets
 
@@ -26,45 +24,50 @@ def add_catchments(scene: Scene, plan: Plan) -> None:
     for name, xy, colour in (("existing", network.stop_xy, BLUE), ("new", new, RED)):
         if isinstance(measure, Walking):
             stops = plan.stops if name == "new" else existing_places(network)
-            ends = on_map(measure.streets_within(stops, problem.radius).reshape(-1, 2), network.crs)
-            pieces = [(list(zip(ends[::2], ends[1::2], strict=True)), 0, "", "")] if ends else []
+            pieces = measure.streets_within(stops, problem.radius)
+            paths = Paths(
+                on_map(pieces.reshape(-1, 2), network.crs), 2 * np.arange(1, len(pieces) + 1)
+            )
             scene.add(
-                f"Streets in reach, {name}", "line", pieces, color=colour, weight=3, opacity=0.45
+                f"Streets in reach, {name}", "line", paths, color=colour, weight=3, opacity=0.5
             )
         else:
             # Distance runs from the point to the stop, so a stop's catchment is the mirror image.
-            shapes = zip(xy, repeat(-problem.radius), repeat(problem.distance))
-            _add_shapes(scene, f"Catchment, {name}", list(shapes), network.crs, colour)
+            gauge = _resolved(problem.distance)
+            corners = (
+                np.zeros((1, 2)) if gauge is None else -problem.radius * np.array(gauge.corners)
+            )
+            places = on_map((xy[:, None] + corners).reshape(-1, 2), network.crs)
+            paths = Paths(places, len(corners) * np.arange(1, len(xy) + 1))
+            _add_areas(scene, f"Catchment, {name}", paths, problem.radius, colour)
     demand, gauges = problem.demand, problem.demand.gauges or [None] * len(problem.demand)
     if not isinstance(problem.distance, Streets) and (demand.gauges or demand.radii is not None):
-        own = [
-            (xy, radius, gauge or problem.distance)
-            for xy, radius, gauge in zip(demand.xy, problem.radii, gauges, strict=True)
-            if gauge or radius != problem.radius
+        own = [p for p, gauge in enumerate(gauges) if gauge] if demand.gauges else []
+        own = np.union1d(own, np.flatnonzero(problem.radii != problem.radius)).astype(int).tolist()
+        radii, shapes = problem.radii[own], [_resolved(gauges[p] or problem.distance) for p in own]
+        rings = [
+            xy + (radius * np.array(shape.corners) if shape else np.zeros((1, 2)))
+            for xy, radius, shape in zip(demand.xy[own], radii, shapes, strict=True)
         ]
-        _add_shapes(scene, "A point's own reach", own, network.crs, GREEN)
+        _add_areas(scene, "A point's own reach", paths_of(rings, network.crs), radii, GREEN)
 
 
-def _add_shapes(scene: Scene, name: str, shapes: list, crs: str | None, colour: str) -> None:
-    """Each shape is a middle, a size, and a gauge or a distance's name."""
-    gauges: list[Gauge | None] = [NAMED[g] if isinstance(g, str) else g for *_, g in shapes]
-    rings: list[Floats] = [
-        xy[None] if gauge is None else xy + size * np.array(gauge.corners)
-        for (xy, size, _), gauge in zip(shapes, gauges, strict=True)
-    ]
-    places = iter(on_map(np.vstack([np.zeros((0, 2)), *rings]), crs))
-    items = [
-        ([next(places) for _ in ring], abs(float(s[1])), "", "")
-        for ring, s in zip(rings, shapes, strict=True)
-    ]
-    style = {
-        "color": colour,
-        "weight": 1,
-        "opacity": 0.45,
-        "fillColor": colour,
-        "fillOpacity": 0.06,
-    }
-    scene.add(name, "area", items, **style)
+def _resolved(distance: object) -> Gauge | None:
+    return distance if isinstance(distance, Gauge) else NAMED.get(str(distance))
+
+
+def _add_areas(scene: Scene, name: str, paths: Paths, size: Floats | float, colour: str) -> None:
+    scene.add(
+        name,
+        "area",
+        paths,
+        size=size,
+        color=colour,
+        weight=1,
+        opacity=0.45,
+        fillColor=colour,
+        fillOpacity=0.12,
+    )
 
 
 def add_candidates(scene: Scene, plan: Plan) -> None:
@@ -85,14 +88,15 @@ def add_candidates(scene: Scene, plan: Plan) -> None:
     for name, stops, colour in (("Pruned", pruned, "#fff"), ("Candidates", places, PURPLE)):
         shown = stops[np.arange(0, len(stops), 1 + len(stops) // MOST_CANDIDATES)]
         at = on_map(problem.network.locate(shown.link, shown.offset), problem.network.crs)
-        style = {
-            "color": INK,
-            "fillColor": colour,
-            "fillOpacity": 1,
-        }
-        items = zip(at, repeat(3.5 if len(at) < 300 else 2), repeat(""), repeat(""))
         scene.add(
-            f"{name} ({len(stops):,})", "dot", items, weight=1 if len(at) < 300 else 0.1, **style
+            f"{name} ({len(stops):,})",
+            "dot",
+            at,
+            size=3.5,
+            color=INK,
+            weight=1,
+            fillColor=colour,
+            fillOpacity=1,
         )
     stops_first = next(
         (i for i, layer in enumerate(scene.layers) if layer["shape"] in ("square", "diamond")),

@@ -1,13 +1,10 @@
 """A map of what differs between two plans."""
 
-from itertools import repeat
-
 import numpy as np
 from scipy.spatial import KDTree
 
 from stoploc.arrays import Floats
 from stoploc.distances import COVER_SLACK
-from stoploc.phrases import amount, distance
 from stoploc.plan import Plan
 from stoploc.plots import scenes
 from stoploc.plots.palette import BLUE, GREY, INK, RED
@@ -31,14 +28,18 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
             ("Covered in A only", in_a & ~in_b, BLUE, 0.6),
             ("Covered in B only", in_b & ~in_a, RED, 0.6),
         ):
-            points = np.flatnonzero(which)
-            details = [
-                f"{amount(demand.weights[p])} people. A: {distance(a[p])}, B: {distance(b[p])}"
-                for p in points
-            ]
-            items = scenes.demand_items(demand, network.crs, points, details)
-            scene.add(
-                name, "dot", items, color=colour, weight=1, fillColor=colour, fillOpacity=opacity
+            details = [(". A: {}", a), (". B: {}", b)]
+            scenes.add_dots(
+                scene,
+                name,
+                demand,
+                network.crs,
+                which,
+                details,
+                color=colour,
+                weight=1,
+                fillColor=colour,
+                fillOpacity=opacity,
             )
     (xy_a, names_a), (xy_b, names_b) = (
         _all_stops(plan, str(network.crs)) for plan in (first, second)
@@ -52,14 +53,23 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
         ("Stop in B only", "diamond", xy_b[~shared_b], names_b[~shared_b], RED),
     ):
         places, differs = on_map(xy, network.crs), fill != "#fff"
-        items = list(
-            zip(places, repeat(scenes.marker_size(len(xy)) + differs), names, repeat(name))
-        )
         outline = "#fff" if differs else INK
-        scene.add(name, shape, items, color=outline, weight=1.5, fillColor=fill, fillOpacity=1)
+        scene.add(
+            name,
+            shape,
+            places,
+            size=scenes.MARKER + differs,
+            title="Stop",
+            titles=names.tolist(),
+            details=[name],
+            color=outline,
+            weight=1.5,
+            fillColor=fill,
+            fillOpacity=1,
+        )
         scene.name(places, names, strong=differs)
     scene.labels.sort(key=lambda label: not label[2])
-    scenes.widen(scene, on_map(demand.xy, network.crs))
+    scenes.name_demand(scene, demand, network.crs, named=False)
     return scene
 
 

@@ -1,23 +1,17 @@
-// Paints a scene (see scene.py) on one canvas. Names only ever become text nodes.
+// Shows a scene (see scene.py): its legend, labels and tooltips, and the view.
+// Names only ever become text nodes.
 function stoplocMap(map) {
   const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
   const CREDIT = '&copy; <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a>';
   const BACKGROUND = "Background (online)";
   const MOST_LABELS = 70;
-  const CORNERS = {
-    square: [[-1, -1], [1, -1], [1, 1], [-1, 1]],
-    diamond: [[0, -1.3], [1.3, 0], [0, 1.3], [-1.3, 0]],
-    triangle: [[0, -1.3], [1.2, 0.9], [-1.2, 0.9]],
-    polygon: [[-1.4, -1], [1.2, -1.3], [1.4, 1.2], [-1.1, 1.1]],
-  };
 
-  map.createPane("scene").style.zIndex = 350;
+  const painter = stoplocPainter(map);
   const labelPane = map.createPane("labels");
   labelPane.style.zIndex = 360;
   labelPane.classList.add("leaflet-zoom-hide");
-  const renderer = L.canvas({ pane: "scene", tolerance: 3 });
   const tiles = L.tileLayer(TILES, { maxZoom: 19, attribution: CREDIT });
-  const painted = L.featureGroup().addTo(map);
+  const tooltip = L.tooltip({ offset: [10, 0] });
   const legend = L.DomUtil.create("div", "stoploc-legend");
   const hidden = new Set(recall("hidden") || []);
   const ruler = document.createElement("canvas").getContext("2d");
@@ -46,58 +40,23 @@ function stoplocMap(map) {
     return node;
   }
 
-  function trace(context, shape, x, y, size) {
-    context.beginPath();
-    if (shape === "line") {
-      context.moveTo(x - size, y);
-      context.lineTo(x + size, y);
-    } else if (shape === "cross") {
-      for (const side of [-size, size]) {
-        context.moveTo(x - size, y - side);
-        context.lineTo(x + size, y + side);
-      }
-    } else if (CORNERS[shape]) {
-      CORNERS[shape].forEach(([dx, dy]) => context.lineTo(x + dx * size, y + dy * size));
-      context.closePath();
-    } else {
-      context.arc(x, y, size, 0, 2 * Math.PI);
-    }
-  }
-
-  const Shape = L.CircleMarker.extend({
-    _updatePath() {
-      if (!renderer._drawing || this._empty()) return;
-      trace(renderer._ctx, this.options.shape, this._point.x, this._point.y, this._radius);
-      renderer._fillStroke(renderer._ctx, this);
-    },
-    _clickTolerance() { return this.options.weight + 4; },
-  });
-
-  function feature(layer, [at, size, title, detail]) {
-    const options = { ...layer.style, renderer, title, detail, interactive: Boolean(title) };
-    if (layer.shape === "line") return L.polyline(at, options);
-    if (layer.shape === "polygon") return L.polygon(at, options);
-    if (layer.shape === "area") return at.length > 1 ? L.polygon(at, options) : L.circle(at[0], { ...options, radius: size });
-    return new Shape(at, { ...options, radius: size, shape: layer.shape });
-  }
-
-  painted.bindTooltip((layer) => {
+  map.on("mousemove", ({ layerPoint, latlng, originalEvent }) => {
+    const busy = originalEvent.buttons || !originalEvent.target.matches("canvas, .leaflet-container");
+    const found = busy ? null : painter.find(layerPoint);
+    map.getContainer().style.cursor = found?.role ? "pointer" : "";
+    if (!found) return tooltip.close();
     const box = document.createElement("div");
-    text("strong", layer.options.title, box);
-    text("div", layer.options.detail, box);
-    return box;
-  }, { sticky: true });
+    text("strong", found.title, box);
+    text("div", found.detail, box);
+    tooltip.setLatLng(latlng).setContent(box).addTo(map);
+  });
+  map.on("mouseout popupopen zoomstart", () => tooltip.close());
 
   function swatch(layer, parent) {
     const canvas = Object.assign(L.DomUtil.create("canvas", "", parent), { width: 36, height: 32 });
     canvas.style.width = "18px";
-    const context = canvas.getContext("2d"), style = layer.style;
-    context.scale(2, 2);
-    trace(context, layer.shape, 9, 8, CORNERS[layer.shape] || layer.shape === "cross" ? 4.5 : 6.5);
-    Object.assign(context, { fillStyle: style.fillColor, globalAlpha: style.fillOpacity });
-    if (style.fillColor) context.fill();
-    Object.assign(context, { strokeStyle: style.color, lineWidth: style.weight, globalAlpha: style.opacity ?? 1 });
-    context.stroke();
+    canvas.getContext("2d").scale(2, 2);
+    painter.swatch(canvas.getContext("2d"), layer);
   }
 
   function entry(name, layer) {
@@ -113,14 +72,9 @@ function stoplocMap(map) {
     text("span", name, row);
   }
 
-  map.getContainer().addEventListener("mouseleave", () => painted.closeTooltip());
-
   function paint() {
-    painted.closeTooltip();
-    painted.clearLayers();
-    for (const layer of scene.layers) {
-      if (!hidden.has(layer.name)) layer.items.forEach((item) => painted.addLayer(feature(layer, item)));
-    }
+    tooltip.close();
+    painter.paint(scene.layers.filter((layer) => !hidden.has(layer.name)));
     map[scene.tiles && !hidden.has(BACKGROUND) ? "addLayer" : "removeLayer"](tiles);
     label();
   }
@@ -132,13 +86,12 @@ function stoplocMap(map) {
     const bounds = map.getBounds();
     const [stops, places] = [true, false].map((kind) => scene.labels.filter(([at, , strong]) => strong === kind && bounds.contains(at)));
     // Among too many stops only the largest places are named, and among many places only a few.
-    const crowded = stops.length > 3 * MOST_LABELS && places.length > 0;
-    const inView = [...(crowded ? [] : stops), ...places.slice(0, crowded || stops.length < 3 || places.length < 100 ? Infinity : 8)].slice(0, 5 * MOST_LABELS)
+    const crowded = stops.length > 3 * MOST_LABELS;
+    const inView = [...(crowded ? stops.filter((_, i) => !places.length && i % Math.ceil(stops.length / 20) === 0) : stops), ...places.slice(0, crowded || stops.length < 3 || places.length < 100 ? Infinity : 8)].slice(0, 5 * MOST_LABELS)
       .map(([at, name, strong]) => [map.latLngToLayerPoint(at), name, strong]);
     const taken = inView.filter(([, , strong]) => strong).map(([at]) => L.bounds(at.subtract([6, 6]), at.add([6, 6])));
     const frame = L.bounds([[0, legend.offsetHeight + 10], map.getSize()].map((at) => map.containerPointToLayerPoint(at)));
-    const lines = painted.getLayers().filter((layer) => layer.options.title && !layer.options.role && layer._parts).flatMap((line) => line._parts);
-    const track = lines.length > 500 ? [] : lines.flatMap((line) => line.slice(1).map((to, i) => [line[i], to]));
+    const track = painter.track();
     const named = new Map();
     for (const [at, name, strong] of inView) {
       const { x, y } = at;
@@ -180,24 +133,23 @@ function stoplocMap(map) {
   });
 
   return {
-    painted,
+    find: (point) => painter.find(point, true),
     sketches,
     text,
-    invalidate() { version = null; },
     show(next, nextVersion) {
+      sketches.clearLayers();
       if (version === nextVersion) return;
       version = nextVersion;
-      sketches.clearLayers();
       const before = scene, saved = recall("view");
-      scene = next;
+      scene = { ...next, layers: next.layers.map(painter.prepare) };
       legend.replaceChildren();
-      [...scene.layers].reverse().forEach((layer) => entry(layer.name, layer));
+      new Map([...scene.layers].reverse().map((layer) => [layer.name, layer])).forEach((layer, name) => entry(name, layer));
       if (scene.tiles) entry(BACKGROUND);
       if (scene.hint) text("span", scene.hint, legend);
       if (before) map.attributionControl.removeAttribution(before.credit);
       map.attributionControl.addAttribution(scene.credit);
       if (before?.view !== scene.view) {
-        painted.clearLayers();
+        painter.paint([]);
         fitted = false;
         if (saved?.key === scene.view) map.setView(saved.center, saved.zoom, { animate: false });
         else fit();

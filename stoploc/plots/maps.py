@@ -1,7 +1,6 @@
 """Folium maps. The base map never changes, and a scene is painted on it."""
 
 import json
-import re
 import zlib
 from collections.abc import Callable
 from functools import cache
@@ -74,7 +73,9 @@ def base_map(leaflet: str | None = None, tools: Literal["", "draw", "steer"] = "
     root.header.add_child(_Verbatim(f"<style>{asset('map.css')}</style>"))
 
     def code(name: str) -> str:
-        script = f"{asset('map.js')}\nwindow.stoplocView = stoplocMap({name});\n"
+        script = (
+            f"{asset('painter.js')}\n{asset('map.js')}\nwindow.stoplocView = stoplocMap({name});\n"
+        )
         if tools:
             script += f"{asset('handles.js')}\n{asset(f'{tools}.js')}\n"
         if tools == "draw":  # streamlit-folium reports the layers of a variable with this name
@@ -93,7 +94,9 @@ def script_json(value: Any) -> str:
     text = json.dumps(value, separators=(",", ":"), allow_nan=False)
     # These occur only inside strings. Escaped, they cannot close the script or be taken for one of
     # streamlit-folium's placeholders.
-    return re.sub(r"[<>&'_]", lambda match: f"\\u{ord(match[0]):04x}", text)
+    for char in "<>&'_":
+        text = text.replace(char, f"\\u{ord(char):04x}")
+    return text
 
 
 def scene_group(scene: Scene, answer: Any = None) -> folium.FeatureGroup:

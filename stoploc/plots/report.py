@@ -69,7 +69,7 @@ def report_html(
         notes=filter(None, [halts_sentence(plan.problem), *plan.problem.notes]),
         styles=_leaflet("leaflet.css") + asset("map.css"),
         libraries=[_leaflet("leaflet.js"), get_plotlyjs()],
-        map_script=asset("map.js"),
+        map_script=asset("painter.js") + asset("map.js"),
         scene=script_json(vars(scene)),
     )
 

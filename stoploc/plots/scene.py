@@ -1,24 +1,33 @@
-"""What a map shows, as plain data that map.js paints.
+"""What a map shows, as plain data that painter.js paints. Numbers travel as packed arrays."""
 
-A layer has a legend name, a shape, a Leaflet style, and items of (place, size, title, detail).
-Places are (latitude, longitude). The size is in pixels, or in metres for an area,
-which is a polygon, or a circle if it has only one place.
-A `role` in the style says what a click on an item means.
-"""
-
+import base64
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
-from stoploc.arrays import Floats
+from stoploc.arrays import Floats, Ints
 from stoploc.projection import to_degrees
 
 MOST_LABELS = 3000
 MOST_VERTICES = 20_000  # beyond this, lines are drawn simplified
 WORLD = [[-50.0, -150.0], [68.0, 165.0]]
+
+# Words of a tooltip; or words with {}, "amount" or "distance", and a value for each item.
+# They are left out where the value is not finite.
+Detail = str | tuple[str, str, ArrayLike]
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Runs of `places` (latitude, longitude); run i ends before `ends[i]`."""
+
+    places: Floats
+    ends: Ints
 
 
 @dataclass
@@ -35,36 +44,90 @@ class Scene:
     hint: str = ""
     steering: str = ""  # what a click offers: see steer.js
 
-    def add(self, name: str, shape: str, items: Iterable[Any], **style: Any) -> None:
-        if listed := list(items):
-            self.layers.append({"name": name, "shape": shape, "items": listed, "style": style})
+    def add(
+        self,
+        name: str,
+        shape: str,
+        where: Floats | Paths,
+        *,
+        size: ArrayLike = 0,
+        title: str = "",
+        titles: Sequence[str] = (),
+        numbers: Ints | None = None,
+        details: Sequence[Detail] = (),
+        **style: Any,
+    ) -> None:
+        """Add a layer of markers, or with `Paths` of lines, polygons or areas.
 
-    def name(self, places: Sequence[list[float]], names: Iterable[str], strong: bool) -> None:
+        `size` is in pixels. An area of one place is a circle, and its size is in metres. An item
+        is called by its own of the `titles`, or else by `title` and its number; with no `title`
+        there is no tooltip. A `role` in the style says what a click on an item means.
+        """
+        places, ends = (where.places, where.ends) if isinstance(where, Paths) else (where, None)
+        if not len(places):
+            return
+        layer = {
+            "name": name,
+            "shape": shape,
+            "style": style,
+            "at": _packed((places * 1e6).round(), "<i4"),
+            "ends": None if ends is None else _packed(ends, "<i4"),
+            "sizes": _packed(size, "<f4"),
+            "title": title,
+            "titles": titles if any(titles) else (),
+            "numbers": None if numbers is None else _packed(numbers, "<i4"),
+            "details": [
+                [d] if isinstance(d, str) else [*d[:2], _packed(d[2], "<f8")] for d in details
+            ],
+        }
+        self.layers.append(layer)
+
+    def name(self, places: Floats, names: Iterable[str], strong: bool) -> None:
         """Offer labels, after those offered before."""
-        pairs = zip(places, names, strict=True)
-        self.labels += [(at, name[:40], strong) for at, name in pairs if name][:MOST_LABELS]
+        named = list(islice(((row, name) for row, name in enumerate(names) if name), MOST_LABELS))
+        listed = places[[row for row, _ in named]].round(5).tolist()
+        self.labels += [
+            (at, name[:40], strong) for at, (_, name) in zip(listed, named, strict=True)
+        ]
 
-    def underlay(self, name: str, lines: Sequence[Floats], crs: str | None, **style: Any) -> None:
+    def underlay(self, name: str, lines: Paths, **style: Any) -> None:
         """Put lines beneath all that is there."""
-        self.add(name, "line", [(lines_on_map(lines, crs), 0, "", "")], **style)
+        self.add(name, "line", lines, **style)
         self.layers.insert(0, self.layers.pop())
 
-
-def on_map(xy: Floats, crs: str | None) -> list[list[float]]:
-    degrees = to_degrees(xy, crs)[:, ::-1].round(6)
-    if len(degrees) and np.abs(degrees[:, 1]).min() > 170:  # keep both sides of 180° together
-        degrees[:, 1] %= 360
-    return list(degrees.tolist())
-
-
-def lines_on_map(lines: Sequence[Floats], crs: str | None) -> list[list[list[float]]]:
-    if sum(map(len, lines)) > MOST_VERTICES:
-        tolerance = float(np.ptp(np.vstack(lines), axis=0).max()) / 50_000
-        simple = shapely.simplify([shapely.LineString(line) for line in lines], tolerance)
-        lines = [shapely.get_coordinates(line) for line in simple]
-    places, ends = on_map(np.vstack(lines), crs), np.cumsum([len(line) for line in lines])
-    return [places[end - len(line) : end] for line, end in zip(lines, ends, strict=True)]
+    def include(self, places: Floats) -> None:
+        """Widen the view to the places that are not far from it. The first ones set it."""
+        if self.bounds is not WORLD:
+            low, high = np.array(self.bounds)
+            near = np.abs(places - (low + high) / 2) <= (high - low) / 2 + (high - low).max() / 4
+            places = np.vstack([low, high, places[near[:, 0] & near[:, 1]]])
+        if len(places):
+            self.bounds = [[float(f(axis)) for axis in places.T] for f in (np.min, np.max)]
 
 
-def bounds_of(places: Sequence[list[float]]) -> list[list[float]]:
-    return [np.min(places, axis=0).tolist(), np.max(places, axis=0).tolist()]
+def _packed(values: ArrayLike, kind: str) -> str:
+    return base64.b64encode(np.asarray(values, dtype=kind).tobytes()).decode()
+
+
+def on_map(xy: Floats, crs: str | None) -> Floats:
+    places = np.nan_to_num(to_degrees(xy, crs)[:, ::-1], posinf=0, neginf=0)
+    if len(places) and np.abs(places[:, 1]).min() > 170:  # keep both sides of 180° together
+        places[:, 1] %= 360
+    return places
+
+
+def paths_of(runs: Sequence[Floats], crs: str | None) -> Paths:
+    ends = np.cumsum([len(run) for run in runs], dtype=int)
+    return Paths(on_map(np.vstack([np.zeros((0, 2)), *runs]), crs), ends)
+
+
+def lines_on_map(lines: Sequence[Floats], crs: str | None) -> Paths:
+    lines = [line for line in lines if len(line) > 1]
+    if sum(map(len, lines)) <= MOST_VERTICES:
+        return paths_of(lines, crs)
+    xy, owner = np.vstack(lines), np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    tolerance = float(np.ptp(xy, axis=0).max()) / 50_000
+    simple = shapely.simplify(shapely.linestrings(xy, indices=owner), tolerance)
+    return Paths(
+        on_map(shapely.get_coordinates(simple), crs), shapely.get_num_coordinates(simple).cumsum()
+    )

@@ -59,16 +59,15 @@ function stoplocSteer(map, view, send) {
     busyUntil = Date.now() + 300;
     use(null);
   });
-  map.on("click", ({ latlng }) => {
-    if (!HINTS[tool?.action]) return;
+  map.on("click", ({ latlng, layerPoint }) => {
+    if (!HINTS[tool?.action]) return explain(view.find(layerPoint), latlng);
     emit(tool.action, { at: tool.at, to: place(latlng) });
     use(null);
   });
 
-  view.painted.on("click", ({ propagatedFrom: layer, latlng }) => {
-    const { role, title, detail } = layer.options;
-    if (tool || !role || Date.now() < busyUntil) return;
-    const at = layer.getLatLng?.() || latlng, box = L.DomUtil.create("div", "stoploc-why");
+  function explain(found, clicked) {
+    if (tool || !found || Date.now() < busyUntil) return;
+    const { role, title, detail } = found, at = found.at || clicked, box = L.DomUtil.create("div", "stoploc-why");
     view.text("strong", title, box);
     const body = view.text("div", detail, box);
     for (const [action, label] of Object.entries(ACTIONS[mode]?.[role] || {})) {
@@ -81,23 +80,25 @@ function stoplocSteer(map, view, send) {
     const popup = L.popup({ minWidth: 230, maxWidth: 300, autoPanPaddingTopLeft: [120, 60] });
     popup.setLatLng(at).setContent(box).openOn(map);
     if (role !== "area" && role !== "closed") asked = { id: emit("why", { role, at: place(at) }), body, popup };
-  });
-  map.on("popupopen", () => view.painted.closeTooltip());
+  }
   map.on("popupclose", () => marks.clearLayers());
 
-  view.painted.on("mousedown", ({ propagatedFrom: layer, containerPoint }) => {
-    if (tool || !ACTIONS[mode]?.[layer.options.role]?.move) return;
-    dragged = { layer, at: layer.getLatLng(), start: containerPoint, far: false };
+  // Before Leaflet sees the press, or it would drag the map.
+  map.getContainer().addEventListener("mousedown", (event) => {
+    const found = !tool && event.target.matches("canvas") && view.find(map.mouseEventToLayerPoint(event));
+    if (!found || !ACTIONS[mode]?.[found.role]?.move) return;
+    dragged = { at: found.at, start: map.mouseEventToContainerPoint(event), ghost: null };
     map.dragging.disable();
-  });
+  }, true);
   map.on("mousemove", ({ latlng, containerPoint }) => {
-    if (dragged && (dragged.far ||= containerPoint.distanceTo(dragged.start) > 4)) dragged.layer.setLatLng(latlng);
+    if (!dragged || (!dragged.ghost && containerPoint.distanceTo(dragged.start) <= 4)) return;
+    dragged.ghost ||= L.circleMarker(latlng, { ...AREA, radius: 7, interactive: false }).addTo(view.sketches);
+    dragged.ghost.setLatLng(latlng);
   });
   document.addEventListener("mouseup", () => {
-    if (dragged?.far) {
-      emit("move", { at: place(dragged.at), to: place(dragged.layer.getLatLng()) });
+    if (dragged?.ghost) {
+      emit("move", { at: place(dragged.at), to: place(dragged.ghost.getLatLng()) });
       busyUntil = Date.now() + 300;
-      view.invalidate();
     }
     dragged = null;
     map.dragging.enable();

@@ -12,7 +12,7 @@ from stoploc.io.loading import Inputs
 from stoploc.phrases import amount, count, listing
 from stoploc.plots import scenes
 from stoploc.plots.palette import GREY
-from stoploc.plots.scene import Scene, bounds_of
+from stoploc.plots.scene import Scene, on_map
 from stoploc.ui import frame, session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.text import literal, show_error, show_notes
@@ -77,8 +77,8 @@ def _scene(workspace: Workspace, inputs: Inputs | None) -> Scene:
         scenes.add_existing(scene, inputs.stop_xy, inputs.stop_names, inputs.crs)
         if inputs.demand:
             scenes.name_demand(scene, inputs.demand, inputs.crs)
-        if not inputs.network and scene.layers:
-            scene.bounds = bounds_of([i[0] for layer in scene.layers for i in layer["items"]])
+        if not inputs.network:
+            scene.include(on_map(inputs.stop_xy, inputs.crs))
     if focus := workspace.focus:
         middle = np.array([focus.lat, focus.lon])
         scene.bounds = [(middle - AROUND).tolist(), (middle + AROUND).tolist()]
@@ -90,10 +90,16 @@ def _scene(workspace: Workspace, inputs: Inputs | None) -> Scene:
 
 def _add_towns(scene: Scene, towns: list[places.Place]) -> None:
     """Landmarks, for a map that may have no background."""
-    at = [[town.lat, town.lon] for town in towns]
-    items = [(place, 2, "", "") for place in at]
+    at = np.reshape([[town.lat, town.lon] for town in towns], (-1, 2))
     scene.add(
-        "Town, for orientation", "dot", items, color=GREY, weight=1, fillColor=GREY, fillOpacity=1
+        "Town, for orientation",
+        "dot",
+        at,
+        size=2,
+        color=GREY,
+        weight=1,
+        fillColor=GREY,
+        fillOpacity=1,
     )
     scene.name(at, (town.name for town in towns), strong=False)
     scene.credit = places.CREDIT

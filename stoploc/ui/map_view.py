@@ -1,19 +1,26 @@
 """Puts a scene on the page, with Leaflet served by this server rather than from the internet."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
 import streamlit.components.v1 as components
 from streamlit_folium import st_folium
 
+from stoploc.io.layer import Layer
 from stoploc.plots.maps import base_map, leaflet_folder, scene_group
-from stoploc.plots.scene import Scene
+from stoploc.plots.scene import Paths, Scene, lines_on_map
 from stoploc.projection import DEGREES
 from stoploc.ui import session
 from stoploc.ui.workspace import Workspace
 
 HEIGHT = 580  # px, until the page's style fits the map to the window
+
+
+@lru_cache(maxsize=4)
+def _street_paths(streets: Layer) -> Paths:
+    return lines_on_map(streets.lines, streets.crs)
 
 
 def dressed(scene: Scene, workspace: Workspace) -> Scene:
@@ -22,10 +29,10 @@ def dressed(scene: Scene, workspace: Workspace) -> Scene:
     if workspace.sample:
         scene.tiles, scene.credit = workspace.sample.real_place, workspace.sample.credit
     if streets := workspace.files.get("streets"):
-        scene.underlay("Streets", streets.lines, streets.crs, color="#c9ccce", weight=1.5)
+        scene.underlay("Streets", _street_paths(streets), color="#c9ccce", weight=1.5)
     drawn = [np.array(d.degrees) for d in workspace.drawings if d.kind == "street"]
     if drawn and not scene.drawings:
-        scene.underlay("Drawn streets", drawn, DEGREES, color="#a9aeb3", weight=1.5)
+        scene.underlay("Drawn streets", lines_on_map(drawn, DEGREES), color="#a9aeb3", weight=1.5)
     return scene
 
 

@@ -59,8 +59,8 @@ def _answer(plan: Plan, event: dict[str, Any]) -> dict[str, Any] | None:
     if new:
         own = plan.figures.new_stops[stop]
         offsets = np.linspace(own.slide_from, own.slide_to, 60)
-        slide = on_map(network.locate(np.full(60, own.link), offsets), network.crs)
-    dependent = on_map(plan.problem.demand.xy[found.dependent[:500]], network.crs)
+        slide = on_map(network.locate(np.full(60, own.link), offsets), network.crs).tolist()
+    dependent = on_map(plan.problem.demand.xy[found.dependent[:500]], network.crs).tolist()
     return {"id": event["id"], "lines": found.lines, "dependent": dependent, "slide": slide}
 
 

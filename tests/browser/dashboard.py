@@ -31,7 +31,8 @@ def serving(command, folder):
             server.wait()
             log.seek(0)
             output = log.read()
-            print(output)
+            if "Traceback" in output or server.returncode > 0:
+                print(output)
     assert "Traceback" not in output
 
 

@@ -20,6 +20,12 @@ def degrees(x, y):
 def gtfs(trips, shapes=None, stops=STOPS, types=None, folder="", tables=None):
     """A route for each trip. A stop is (x, y), or (x, y, name, parent). Rows come in reverse."""
     shapes, types = shapes or {}, types or {}
+    calls = [f"t{t},{stop},{5 * n}" for t, own in trips.items() for n, stop in enumerate(own)]
+    bends = [
+        ",".join(map(str, (s, *degrees(*at), n)))
+        for s, own in shapes.items()
+        for n, at in enumerate(own)
+    ]
     rows = {
         "stops": ["stop_id,stop_lon,stop_lat,stop_name,parent_station"]
         + [
@@ -31,14 +37,8 @@ def gtfs(trips, shapes=None, stops=STOPS, types=None, folder="", tables=None):
             *(f"r{t},{t},{types.get(t, 3)}" for t in trips),
         ],
         "trips": ["route_id,trip_id,shape_id", *(f"r{t},t{t},{t * (t in shapes)}" for t in trips)],
-        "stop_times": ["trip_id,stop_id,stop_sequence"]
-        + [f"t{t},{stop},{5 * n}" for t, own in trips.items() for n, stop in enumerate(own)][::-1],
-        "shapes": ["shape_id,shape_pt_lon,shape_pt_lat,shape_pt_sequence"]
-        + [
-            ",".join(map(str, (s, *degrees(*at), n)))
-            for s, own in shapes.items()
-            for n, at in enumerate(own)
-        ][::-1],
+        "stop_times": ["trip_id,stop_id,stop_sequence", *calls[::-1]],
+        "shapes": ["shape_id,shape_pt_lon,shape_pt_lat,shape_pt_sequence", *bends[::-1]],
     }
     texts = {name: "\r\n".join(own).encode("utf-8-sig") for name, own in rows.items()} | (
         tables or {}

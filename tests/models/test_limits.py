@@ -4,13 +4,23 @@ import pickle
 from dataclasses import replace
 from threading import Event
 
-import pulp
 import pytest
 
-from stoploc import Demand, InputError, Network, NoPlanError, Problem, Stops, load_sample, solve
+from stoploc import (
+    Demand,
+    InputError,
+    Network,
+    NoPlanError,
+    Problem,
+    Rules,
+    Stops,
+    load_sample,
+    solve,
+)
 from stoploc.models import MODELS
 from stoploc.models.solution import Solution
 from stoploc.optimize import budget
+from stoploc.optimize.through_pulp import installed
 from tests.cases import hard_city, straight
 
 RUNS = [
@@ -148,10 +158,20 @@ def test_a_front_can_be_sent_to_another_process():
     assert plan.front_plan(1).objective == 5000 + 2500
 
 
-@pytest.mark.parametrize("solver", pulp.listSolvers(onlyAvailable=True))
+@pytest.mark.parametrize("solver", installed())
 def test_every_installed_solver_proves_a_program_that_no_reduction_solves(solver):
     # Three towns on the corners of a triangle of track: each side's middle reaches two.
     corners = [(0, 0), (1000, 0), (500, 866)]
     problem = Problem(Network([[*corners, corners[0]]]), Demand(corners), radius=520)
     plan = solve(problem, "covering", solver=solver)
     assert (plan.objective, plan.status) == (2, "optimal")
+
+
+@pytest.mark.parametrize("solver", installed()[1:])
+@pytest.mark.parametrize(
+    "model, options", [RUNS[0], RUNS[1], ("bicriteria", {"k": 8}), ("access", {"k": 4})]
+)
+def test_through_pulp_every_solver_gives_the_same_optimum(solver, model, options):
+    problem = replace(load_sample("city-bus"), rules=Rules(min_spacing=320))
+    direct, other = (solve(problem, model, solver=name, **options) for name in ("HiGHS", solver))
+    assert (other.status, other.objective) == ("optimal", pytest.approx(direct.objective, rel=1e-4))

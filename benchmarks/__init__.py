@@ -1,0 +1,1 @@
+"""Speed, memory and known answers. docs/benchmarks.md has the figures."""
