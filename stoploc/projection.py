@@ -39,7 +39,13 @@ def is_geographic(crs: str) -> bool:
 @lru_cache(maxsize=32)
 def _transformer(source: str, target: str) -> Transformer:
     try:
-        return Transformer.from_crs(source, target, always_xy=True)
+        found = Transformer.from_crs(source, target, always_xy=True)
+        # Every thread sets its transformer up anew, and a known pipeline spares it the search.
+        return (
+            Transformer.from_pipeline(found.definition)
+            if "proj=pipeline" in found.definition
+            else found
+        )
     except ProjError:
         raise InputError(
             f"Coordinates cannot be converted from {source} to {target}. Check the EPSG code."

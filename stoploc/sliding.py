@@ -62,7 +62,7 @@ def settle(
         changed = _with_new_users(known, stop_of, len(stops))
         if not changed.any():
             break
-        kept = np.flatnonzero(served[points] & changed[nearest[points]])
+        kept = np.flatnonzero(served[points] & changed[stop_of[points]])
         room = stretches.of(kept).shared(nearest[points[kept]])
         first, last = segments.at(room.link, room.start), segments.at(room.link, room.end)
         piece, segment = ranges(first, last + 1)

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, Mask, norms
+from stoploc.arrays import Floats, Ints, Mask, least_by, norms
 from stoploc.demand import Demand
 from stoploc.network import Network, segments_of
 from stoploc.stops import Stops
@@ -27,6 +27,10 @@ class Euclidean:
     @cached_property
     def longest(self) -> float:
         return self._diagonal()
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self._xy, balanced_tree=False, compact_nodes=False)
 
     def _diagonal(self) -> float:
         every = np.vstack([self._segments.tail, self._segments.head, self._xy])
@@ -49,6 +53,17 @@ class Euclidean:
 
     def _nearest(self, xy: Floats, within: float = np.inf) -> tuple[Floats, Ints]:
         tree, workers = KDTree(xy, balanced_tree=False), 2 if len(self._xy) > 5000 else 1
+        if (
+            within < np.inf
+            and workers > 1
+            and tree.count_neighbors(self._tree, within) < len(self._xy)
+        ):
+            # Few points are near any stop, so it is quicker to ask from the stops.
+            near = tree.sparse_distance_matrix(self._tree, within, output_type="ndarray")
+            near = near[least_by(near["j"], near["v"])]
+            distance, stop = np.full(len(self._xy), np.inf), np.full(len(self._xy), len(xy))
+            distance[near["j"]], stop[near["j"]] = near["v"], near["i"]
+            return distance, stop
         distance, stop = tree.query(self._xy, distance_upper_bound=within, workers=workers)
         return distance, stop
 

@@ -1,17 +1,21 @@
-"""Small covers without proof, by local search in which rows that stay uncovered gain weight."""
+"""Good covers without proof, by local search."""
 
+import math
 import random
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.arrays import Ints
+from stoploc.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
 
 
 def smaller_cover(matrix: csr_array, cover: Ints, least: int, steps: int, budget: Budget) -> Ints:
-    """Swap columns until one fewer covers every row, again and again, down to `least`."""
-    search, best, rng = _Search(matrix), cover.tolist(), random.Random(0)
+    """Swap columns until one fewer covers every row, again and again, down to `least`.
+
+    Rows that stay uncovered gain weight, which drives the search on.
+    """
+    search, best, rng = _Search(matrix, np.ones(matrix.shape[0])), cover.tolist(), random.Random(0)
     for column in best:
         search.add(column, 0)
     newest = -1
@@ -33,18 +37,53 @@ def smaller_cover(matrix: csr_array, cover: Ints, least: int, steps: int, budget
     return np.array(best)
 
 
+class Annealing:
+    """Swaps columns for more weight covered, and by chance for a little less."""
+
+    def __init__(self, matrix: csr_array, weights: Floats) -> None:
+        self._search, self._rng = _Search(matrix, weights), random.Random(0)
+
+    def improved(self, start: Ints, steps: int, heat: float) -> Ints:
+        """As many columns as `start`. `heat` is the loss that is at first readily taken."""
+        search, rng, best = self._search, self._rng, start.tolist()
+        for column in list(search.chosen):
+            search.drop(column, 0)
+        for column in best:
+            search.add(column, 0)
+        gained = most = 0.0
+        for step in range(steps):
+            if not search.uncovered:
+                break
+            rows = tuple(search.uncovered)
+            new = rng.choice(
+                search.columns_of[
+                    max(rng.choice(rows), rng.choice(rows), key=search.weight.__getitem__)
+                ]
+            )
+            search.add(new, 0)
+            old = search.cheapest(new)
+            change = search.score[new] - search.score[old]
+            if change < heat * (1 - step / steps) * math.log(1 - rng.random()):
+                search.drop(new, 0)
+                continue
+            search.drop(old, 0)
+            if (gained := gained + change) > most:
+                best, most = list(search.chosen), gained
+        return np.array(best)
+
+
 class _Search:
     """A column's `score` is the weight that flipping it covers or uncovers. Plain lists are
     faster here than arrays, since each step touches only a few dozen entries."""
 
-    def __init__(self, matrix: csr_array) -> None:
+    def __init__(self, matrix: csr_array, weights: Floats) -> None:
         self.columns_of, self.rows_of = (
             [part.tolist() for part in np.split(own.indices, own.indptr[1:-1])]
             for own in (matrix, matrix.T.tocsr())
         )
         rows, columns = matrix.shape
-        self.weight, self.times, self.holders = [1] * rows, [0] * rows, [0] * rows
-        self.score, self.flipped = [len(own) for own in self.rows_of], [0] * columns
+        self.weight, self.times, self.holders = weights.tolist(), [0] * rows, [0] * rows
+        self.score, self.flipped = (weights @ matrix).tolist(), [0] * columns
         self.uncovered = set(range(rows))
         self.chosen: dict[int, None] = {}  # the oldest first, which breaks ties
 

@@ -5,6 +5,7 @@ from scipy.sparse import csr_array
 
 from stoploc.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
+from stoploc.optimize.cover_search import Annealing
 from stoploc.optimize.greedy import greedy_order
 from stoploc.optimize.market import Market
 from stoploc.optimize.market_search import improve
@@ -19,7 +20,9 @@ from stoploc.optimize.max_cover import (
 from stoploc.optimize.milp import relax_each
 from stoploc.optimize.set_cover import fewest_columns
 
-NEAR = 0.002  # a plan this close to its bound is left to the proof
+HEAT = 0.15  # of what one more column gains
+MOST_TRIES = 10
+NEAR = 0.005  # a plan this close to its bound is left to the proof
 
 
 class _Plans:
@@ -40,9 +43,23 @@ class _Plans:
     def gap(self, k: int) -> float:
         return float(1 - self.values[k] / self.bounds[k])
 
-    def offer(self, k: int, chosen: Ints) -> None:
-        if (value := covered_weight(self.matrix, self.weights, chosen)) > self.values[k]:
+    def offer(self, k: int, chosen: Ints) -> bool:
+        value = covered_weight(self.matrix, self.weights, chosen)
+        if better := bool(value > self.values[k]):
             self.choices[k], self.values[k] = chosen, value
+        return better
+
+    def pass_on(self, k: int) -> None:
+        """A good plan with a column more or less is often the best of its neighbours too."""
+        for more in range(k + 1, len(self.values)):
+            before = self.choices[more - 1]
+            if not self.offer(more, np.append(before, self.gains(before).argmax())):
+                break
+        for fewer in range(k - 1, 0, -1):
+            own = self.matrix[:, self.choices[fewer + 1]]
+            losses = (self.weights * (np.diff(own.indptr) == 1)) @ own
+            if not self.offer(fewer, np.delete(self.choices[fewer + 1], losses.argmin())):
+                break
 
     def search(self, k: int, start: Ints, budget: Budget) -> None:
         """Offer what adding to `start` up to k columns, and swapping, make of it."""
@@ -66,25 +83,27 @@ def searched_front(
     every = range(1, len(plans.values))
     counting = np.append(-np.ones(columns), np.zeros(len(weights)))
     program = sided_program(matrix, np.append(np.zeros(columns), -weights), counting, -1)
-    supports, first = {}, budget.part(0.6, "Bounding the front")
+    first = budget.part(0.6, "Bounding the front")
     for k, outcome in zip(every, relax_each(program, (-k for k in every), first), strict=False):
         first.report(f"{k:,} of {len(every):,} stops")
         assert outcome.x is not None
         x, plans.bounds[k] = outcome.x[:columns], min(plans.bounds[k], -outcome.bound * (1 + 1e-9))
-        supports[k] = np.flatnonzero(x > 1e-6)
         plans.offer(k, np.argsort(-x, kind="stable")[:k])
         if outcome.proved:
             plans.bounds[k] = plans.values[k]
         else:
             plans.search(k, np.flatnonzero(x > 0.6)[:k], first)
-            plans.search(k, plans.choices[k - 1], first)
-    # The few columns that the relaxation uses hold a very good plan, and are quick to search.
-    second = budget.part(0.7, "Improving the front")
-    for k in sorted(supports, key=plans.gap, reverse=True):
-        if plans.gap(k) > NEAR and not second.expired:
-            own = np.union1d(supports[k], plans.choices[k])
-            start = np.searchsorted(own, plans.choices[k])
-            plans.offer(k, own[most_weight(matrix[:, own], weights, k, start, second.part(0.1))[0]])
+    second, annealing = budget.part(0.85, "Improving the front"), Annealing(matrix, weights)
+    tries = np.zeros(len(plans.values))
+    while not second.expired:  # always the plan that is farthest from its bound, for its tries
+        k = max(every, key=lambda k: plans.gap(k) / (1 + tries[k] / 8))
+        if plans.gap(k) < NEAR or tries[k] >= MOST_TRIES:
+            break
+        second.report(f"the largest gap is {plans.gap(k):.1%}")
+        tries[k] += 1
+        heat = HEAT * (plans.values[min(k + 1, every[-1])] - plans.values[max(k - 2, 0)]) / 3
+        plans.offer(k, annealing.improved(plans.choices[k], 150 * k, heat))
+        plans.pass_on(k)
     for k in every:
         if plans.gap(k) > ROUNDING and not budget.expired:
             part = budget.part(0.25, f"Best {k:,} of up to {len(every):,} stops")

@@ -68,7 +68,6 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
             fillOpacity=1,
         )
         scene.name(places, names, strong=differs)
-    scene.labels.sort(key=lambda label: not label[2])
     scenes.name_demand(scene, demand, network.crs, named=False)
     return scene
 

@@ -141,7 +141,11 @@ function stoplocMap(map) {
       if (version === nextVersion) return;
       version = nextVersion;
       const before = scene, saved = recall("view");
-      scene = { ...next, layers: next.layers.map(painter.prepare) };
+      const labels = next.labels.flatMap(([packed, names, strong]) => {
+        const at = painter.unpack(packed, Int32Array);
+        return names.map((name, i) => [L.latLng(at[2 * i] / 1e6, at[2 * i + 1] / 1e6), name, strong]);
+      });
+      scene = { ...next, labels, layers: next.layers.map(painter.prepare) };
       legend.replaceChildren();
       new Map([...scene.layers].reverse().map((layer) => [layer.name, layer])).forEach((layer, name) => entry(name, layer));
       if (scene.tiles) entry(BACKGROUND);

@@ -183,7 +183,7 @@ function stoplocPainter(map) {
   function describe(layer, i) {
     const parts = layer.details.map(([words, format, column], part) => {
       if (!column) return words;
-      const value = ((layer.columns ||= [])[part] ||= unpack(column, Float64Array))[i];
+      const value = ((layer.columns ||= [])[part] ||= unpack(column, Float32Array))[i];
       return Number.isFinite(value) ? words.replace("{}", FORMATS[format](value)) : "";
     });
     const number = layer.numbers && (layer.numbered ||= unpack(layer.numbers, Int32Array))[i];
@@ -194,6 +194,7 @@ function stoplocPainter(map) {
 
   return {
     prepare,
+    unpack,
     swatch(context, layer) {
       trace(context, layer.shape, 9, 8, CORNERS[layer.shape] || layer.shape === "cross" ? 4.5 : 6.5);
       finish(context, layer.style);

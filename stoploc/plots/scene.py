@@ -35,7 +35,7 @@ class Scene:
     """The map zooms to `bounds` when `view` changes, and otherwise stays as the user left it."""
 
     layers: list[dict[str, Any]] = field(default_factory=list)
-    labels: list[tuple[list[float], str, bool]] = field(default_factory=list)
+    labels: list[tuple[str, list[str], bool]] = field(default_factory=list)
     drawings: list[dict[str, Any]] = field(default_factory=list)
     bounds: list[list[float]] = field(default_factory=lambda: WORLD)
     view: str = "plan"
@@ -77,7 +77,7 @@ class Scene:
             "titles": titles if any(titles) else (),
             "numbers": None if numbers is None else _packed(numbers, "<i4"),
             "details": [
-                [d] if isinstance(d, str) else [*d[:2], _packed(d[2], "<f8")] for d in details
+                [d] if isinstance(d, str) else [*d[:2], _packed(d[2], "<f4")] for d in details
             ],
         }
         self.layers.append(layer)
@@ -85,10 +85,8 @@ class Scene:
     def name(self, places: Floats, names: Iterable[str], strong: bool) -> None:
         """Offer labels, after those offered before."""
         named = list(islice(((row, name) for row, name in enumerate(names) if name), MOST_LABELS))
-        listed = places[[row for row, _ in named]].round(5).tolist()
-        self.labels += [
-            (at, name[:40], strong) for at, (_, name) in zip(listed, named, strict=True)
-        ]
+        at = _packed((places[[row for row, _ in named]] * 1e6).round(), "<i4")
+        self.labels.append((at, [name[:40] for _, name in named], strong))
 
     def underlay(self, name: str, lines: Paths, **style: Any) -> None:
         """Put lines beneath all that is there."""

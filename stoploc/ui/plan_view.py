@@ -32,8 +32,13 @@ def show_plan() -> None:
     work = session.current()
     # The map keeps its place on the page whatever stands above it, or it would be mounted afresh.
     top = st.container().empty()
-    plan = results.shown_in(top, lambda: present_plan(top))
-    with st.container(horizontal=True, vertical_alignment="center", key="steering_bar"):
+    plan = results.or_why_not(top, lambda: present_plan(top))
+    bar = st.container(horizontal=True, vertical_alignment="center", key="steering_bar")
+    # It is sent first, since it takes the browser longest.
+    steering_map(plan or results.only_the_choices(), "plan_map", "plan")
+    if plan:
+        results.answer_in(top, plan)
+    with bar:
         status = st.container().empty()
         if work.steering.hand:
             about = "Keeps your pinned stops and forbidden areas, and plans the other stops anew."
@@ -43,7 +48,6 @@ def show_plan() -> None:
         if plan:
             results.save_button(plan)
     status.caption(choices_sentence() or HINT)
-    steering_map(plan or results.only_the_choices(), "plan_map", "plan")
     if not plan:
         return
     if plan.model == "fixed-count":

@@ -44,16 +44,25 @@ def even_if_partial(slot: Any, request: Request) -> Plan:
         return remeasured(error.plan, request.problem)
 
 
-def shown_in(slot: Any, solve: Callable[[], Plan]) -> Plan | None:
-    """Fill `slot` with the plan's answer and figures, or with why there is none."""
+def or_why_not(slot: Any, solve: Callable[[], Plan]) -> Plan | None:
+    """The plan, or else None, and in `slot` why there is none."""
     try:
-        plan = solve()
+        return solve()
     except StopLocError as error:
         slot.warning(literal(str(error)), icon=":material/warning:")
         return None
+
+
+def answer_in(slot: Any, plan: Plan) -> None:
+    """Fill `slot` with the plan's answer and figures."""
     with slot.container(gap="xsmall"):
         _headline(plan)
         _figures(plan)
+
+
+def shown_in(slot: Any, solve: Callable[[], Plan]) -> Plan | None:
+    if plan := or_why_not(slot, solve):
+        answer_in(slot, plan)
     return plan
 
 

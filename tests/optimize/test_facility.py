@@ -49,16 +49,16 @@ def test_ruling_out_keeps_the_optimum_even_from_a_poor_plan(seed, limit, monkeyp
     assert facility.best_sites(market, Budget())[1] >= values.max() - 1e-6
 
 
-@pytest.mark.parametrize("start", ["nine", "varied"])
+@pytest.mark.parametrize("start", ["nine", "fixed", "varied"])
 def test_the_genetic_algorithm_is_seeded_never_worsens_and_reports_true_values(start):
     market, values = instance(0)
     settings = {"start": start, "population": 20, "generations": 150, "mutation": 0.05}
-    opened, history = evolve(market, Budget(), seed=3, **settings)
+    opened, history = evolve(market, Budget(), density=0.5, seed=3, **settings)
     assert len(history) == 151
     assert history == sorted(history)
     assert history[-1] == pytest.approx(value_of(opened, values)) == pytest.approx(values.max())
-    assert evolve(market, Budget(), seed=3, **settings)[1] == history
-    assert evolve(market, Budget(), seed=4, **settings)[1] != history
+    assert evolve(market, Budget(), density=0.5, seed=3, **settings)[1] == history
+    assert evolve(market, Budget(), density=0.5, seed=4, **settings)[1] != history
 
 
 def test_children_swap_tails_at_one_point_between_different_parents():
