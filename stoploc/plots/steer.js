@@ -95,9 +95,9 @@ function stoplocSteer(map, view, send) {
     dragged.ghost ||= L.circleMarker(latlng, { ...AREA, radius: 7, interactive: false }).addTo(view.sketches);
     dragged.ghost.setLatLng(latlng);
   });
-  document.addEventListener("mouseup", () => {
+  document.addEventListener("mouseup", (event) => {
     if (dragged?.ghost) {
-      emit("move", { at: place(dragged.at), to: place(dragged.ghost.getLatLng()) });
+      emit("move", { at: place(dragged.at), to: place(map.mouseEventToLatLng(event)) });
       busyUntil = Date.now() + 300;
     }
     dragged = null;
