@@ -62,6 +62,9 @@ def data(
     ] = None,
     sheet: Annotated[list[str] | None, option("The sheet of a workbook.", "NAME")] = None,
     routes: Annotated[str | None, option("Of a GTFS feed, by name or id.", "A,B")] = None,
+    agency: Annotated[
+        list[str] | None, option("An operator's name or id (GTFS); may repeat.", "NAME")
+    ] = None,
     modes: Annotated[str | None, option("bus, tram, metro, rail, ferry (GTFS).", "A,B")] = None,
     spread: Annotated[float | None, option("Between the points of a large polygon.", "M")] = None,
     snap_distance: Annotated[

@@ -5,9 +5,10 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from stoploc.cli.terminal import progress_line
 from stoploc.errors import InputError
 from stoploc.gauge import Gauge, gauge_from
-from stoploc.io.hints import hints_from
+from stoploc.io.hints import Listener, hints_from
 from stoploc.io.layer import ROLES
 from stoploc.io.loading import Inputs, assemble, read_files
 from stoploc.io.rule_files import read_areas, read_stops
@@ -41,10 +42,13 @@ def inputs(flags: Flags) -> Inputs:
         name: flags[name] for name in ("crs", "weight", "name", "x", "y", "decimal", "encoding")
     }
     hints |= {name: flags[name] and flags[name].split(",") for name in ("routes", "modes")}
+    hints["agencies"] = flags["agency"]
     hints["layers"] = [*(flags["layer"] or ()), *(flags["sheet"] or ())]
     radius = flags["radius"] if (flags.get("radius") or 0) > 0 else usual.radius
     hints["spread"] = radius / 2 if flags["spread"] is None else flags["spread"]
-    return assemble(read_files(files, hints_from(hints)), flags["snap_distance"])
+    with progress_line("Reading") as progress:
+        layers = read_files(files, hints_from(hints), Listener(progress))
+        return assemble(layers, flags["snap_distance"])
 
 
 def problem(flags: Flags) -> Problem:

@@ -34,11 +34,11 @@ def warn(notes: Iterable[str]) -> None:
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[str], None]]:
+def progress_line(doing: str = "Solving") -> Iterator[Callable[[str], None]]:
     """A callback that shows progress on standard error."""
     console, began = Console(stderr=True), time.monotonic()
     if console.is_terminal:
-        with console.status("Solving") as status:
+        with console.status(doing) as status:
             yield lambda line: status.update(Text(f"{line} ({time.monotonic() - began:.0f} s)"))
         return
     due = began + LOG_EVERY

@@ -1,11 +1,13 @@
 """What the user may say about a file, and what a reader guessed where they did not."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from stoploc.errors import InputError, check_number
 from stoploc.phrases import count, listing
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +24,7 @@ class Hints:
     layers: tuple[str, ...] = ()  # or sheets
     routes: tuple[str, ...] = ()
     modes: tuple[str, ...] = ()
+    agencies: tuple[str, ...] = ()
     spread: float = 1000.0  # m between the points that stand for a large area; 0 for one point
 
 
@@ -35,6 +38,17 @@ class Guess:
     options: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class Listener:
+    """Whoever waits for a file: is told the `progress`, and `can_answer` before a long wait."""
+
+    progress: Callable[[str], object] = lambda line: None
+    can_answer: bool = False
+
+
+NOBODY = Listener()
+
+
 @dataclass
 class Log:
     """What a reader has to say of one file. `skipped` has a place and a reason for each row."""
@@ -42,12 +56,19 @@ class Log:
     source: str
     hints: Hints = Hints()
     crs: str | None = None
+    listener: Listener = NOBODY
     notes: list[str] = field(default_factory=list)
     guesses: dict[str, Guess] = field(default_factory=dict)
     skipped: list[tuple[str, str]] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         self.notes.append(f"{self.source}: {text}")
+
+    def counting(self, items: Sequence[T], doing: str) -> Iterator[T]:
+        for done, item in enumerate(items, start=1):
+            if done % 500 == 0:
+                self.listener.progress(f"{doing}: {done:,} of {len(items):,}")
+            yield item
 
     def guess(self, hint: str, label: str, chosen: Sequence[str], options: Sequence[str]) -> None:
         self.guesses[hint] = Guess(hint, label, tuple(chosen), tuple(options))
@@ -84,7 +105,7 @@ def hints_from(given: Mapping[str, Any]) -> Hints:
     return Hints(**hints)
 
 
-NONE = "(none)"
+NONE, ALL = "(none)", "(all)"
 
 
 def named(wanted: Sequence[str], options: Sequence[str]) -> list[str]:

@@ -11,7 +11,7 @@ from stoploc.arrays import Floats, norms, ranges
 from stoploc.demand import Demand
 from stoploc.errors import InputError
 from stoploc.gauge import Gauge
-from stoploc.io.hints import Hints, Question, hints_from, named, quoted
+from stoploc.io.hints import NOBODY, Hints, Listener, Question, hints_from, named, quoted
 from stoploc.io.layer import ROLES, Layer, Role
 from stoploc.io.placing import check_near, degrees_of, locate_layers
 from stoploc.io.reading import FilePath, Source, read_layer, source_at
@@ -79,7 +79,7 @@ def load_problem(
     `distance` is as in `Problem`, or "streets" to walk on those of the file `streets`.
     `hints` settle what would be guessed: `crs` for files that state none; the columns `weight`,
     `name`, `x` and `y`; `decimal` and `encoding`; lists of `layers` (or sheets), and of GTFS
-    `routes` or `modes`; and `spread`, the metres between the points of a large polygon.
+    `agencies`, `modes` or `routes`; and `spread`, the metres between a large polygon's points.
     The problem's `notes` say what was guessed, mended or left out.
     """
     files = dict(zip(ROLES, (network, stops, demand, streets), strict=True))
@@ -92,9 +92,12 @@ def load_problem(
     )
 
 
-def read_files(files: Mapping[Role, FilePath | None], hints: Hints) -> list[tuple[Role, Layer]]:
+def read_files(
+    files: Mapping[Role, FilePath | None], hints: Hints, listener: Listener = NOBODY
+) -> list[tuple[Role, Layer]]:
     """Files that share their hints. Each name among these must be found in one of them."""
-    layers = read_sources({role: source_at(path, hints) for role, path in files.items() if path})
+    sources = {role: source_at(path, hints) for role, path in files.items() if path}
+    layers = read_sources(sources, listener=listener)
     guesses = [guess for layer in layers.values() for guess in layer.guesses]
     for hint, names in (
         ("layers", hints.layers),
@@ -108,13 +111,15 @@ def read_files(files: Mapping[Role, FilePath | None], hints: Hints) -> list[tupl
 
 
 def read_sources(
-    sources: Mapping[Role, Source], known: Mapping[Role, Layer] | None = None
+    sources: Mapping[Role, Source],
+    known: Mapping[Role, Layer] | None = None,
+    listener: Listener = NOBODY,
 ) -> dict[Role, Layer]:
     """The located layers of `sources`, and those `known` for the other roles."""
     read = dict(known or {})
     for role, source in sources.items():
         try:
-            read[role] = read_layer(source, role, sources.get("stops"))
+            read[role] = read_layer(source, role, sources.get("stops"), listener)
         except Question as question:
             question.role = role
             raise

@@ -14,7 +14,7 @@ from stoploc.io.gdal import read_gis
 from stoploc.io.geojson_reader import read_geojson
 from stoploc.io.gis_reader import gis_layer, read_kml, read_shapefiles
 from stoploc.io.gtfs import read_gtfs
-from stoploc.io.hints import Guess, Hints, Log, Question, named, quoted
+from stoploc.io.hints import NOBODY, Guess, Hints, Listener, Log, Question, named, quoted
 from stoploc.io.layer import Layer, Role
 from stoploc.io.lintim import read_giv
 from stoploc.io.osm_reader import read_osm
@@ -34,7 +34,7 @@ _IN_ARCHIVES = (
     ".pbf",
     ".osm",
 )
-_GTFS = ("stops", "routes", "trips", "stop_times", "shapes")
+_GTFS = ("agency", "stops", "routes", "trips", "stop_times", "shapes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +65,14 @@ def source_at(path: FilePath, hints: Hints) -> Source:
     return Source(path.name, data, hints)
 
 
-def read_layer(source: Source, role: Role, stops: Source | None = None) -> Layer:
+def read_layer(
+    source: Source, role: Role, stops: Source | None = None, listener: Listener = NOBODY
+) -> Layer:
     """Read a file for its role. LinTim's edges need the file of `stops` too."""
     limits.check(len(source.data) / 1e6, limits.FILE_MB, source.name, "MB")
-    return _read(source.data, source.name, Log(source.name, source.hints), role, stops)
+    return _read(
+        source.data, source.name, Log(source.name, source.hints, listener=listener), role, stops
+    )
 
 
 def _read(data: bytes, name: str, log: Log, role: Role, stops: Source | None) -> Layer:

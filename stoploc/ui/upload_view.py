@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from stoploc.errors import InputError
-from stoploc.io.hints import Guess, Hints, Question
+from stoploc.io.hints import Guess, Hints, Listener, Question
 from stoploc.io.layer import Layer, Role
 from stoploc.io.reading import Source
 from stoploc.phrases import amount, count, listing
@@ -76,13 +76,16 @@ def upload() -> None:
 
 
 def _load(uploads: Mapping[Role, Source], snap: float) -> InputError | None:
-    work = session.current()
+    work, line = session.current(), st.empty()
     try:
-        with st.spinner("Reading the files"):
-            workspace = work.workspace.with_uploads(uploads, snap)
+        with st.spinner("Reading the files", show_time=True):
+            listener = Listener(line.caption, can_answer=True)
+            workspace = work.workspace.with_uploads(uploads, snap, listener)
             _ = workspace.inputs
     except InputError as error:
+        line.empty()
         return error
+    line.empty()
     work.change(workspace)
     return None
 

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from uuid import uuid4
 
 from stoploc.io.drawing import Drawing, drawn_layers
+from stoploc.io.hints import NOBODY, Listener
 from stoploc.io.layer import ROLES, Layer, Role
 from stoploc.io.loading import Inputs, assemble, check_together, read_sources
 from stoploc.io.reading import Source
@@ -46,7 +47,9 @@ class Workspace:
             sources + ["your drawing" if sources else "Your drawing"] * bool(self.drawings)
         )
 
-    def with_uploads(self, uploads: Mapping[Role, Source], snap_distance: float) -> Workspace:
+    def with_uploads(
+        self, uploads: Mapping[Role, Source], snap_distance: float, listener: Listener = NOBODY
+    ) -> Workspace:
         """Each upload replaces the file of its role. A new network also ends the sample."""
         base = self
         if "network" in uploads and self.sample:
@@ -57,7 +60,7 @@ class Workspace:
         again: dict[Role, Source] = {
             role: own for role, own in sources.items() if lintim and role == "stops"
         }
-        files = read_sources({**again, **uploads}, base.files)
+        files = read_sources({**again, **uploads}, base.files, listener)
         base = replace(base, sources=sources)
         given = [layer for role, layer in files.items() if role != "streets"]
         drawn = [layer for role, layer in drawn_layers(self.drawings, {}) if role != "streets"]

@@ -1,7 +1,9 @@
 import pytest
 
 from stoploc import InputError
+from stoploc.io.hints import Hints, Listener, Question
 from stoploc.io.loading import assemble
+from stoploc.io.reading import Source, read_layer
 from tests.io.files import read
 from tests.io.formats import STOPS, gtfs
 
@@ -99,3 +101,37 @@ def test_names_are_read_in_any_code_page_and_stay_text():
 def test_an_incomplete_feed_is_refused(tables, cause):
     with pytest.raises(InputError, match=cause):
         network(gtfs({"1": "AB"}, tables=tables))
+
+
+AGENCIES = {
+    "agency": 'agency_id,agency_name\nk,"Köln, Stadtwerke"\nb,Bonn'.encode(),
+    "routes": b"route_id,route_short_name,route_type,agency_id\nr1,1,3,k\nr2,1,3,b\nr3,3,0,b",
+}
+
+
+def test_an_agency_can_be_chosen_and_narrows_the_other_choices():
+    feed = gtfs({"1": "AB", "2": "BC", "3": "BN"}, tables=AGENCIES)
+    assert network(feed, agencies="köln, stadtwerke").stop_names == ("A", "B")
+    assert network(feed, agencies="b", routes="1").stop_names == ("B", "C")
+    with pytest.raises(InputError, match=r"no route “3” in the chosen part. It has “1”"):
+        network(feed, agencies="k", routes="3")
+
+
+def test_someone_who_can_answer_is_asked_before_a_huge_feed_is_read(monkeypatch):
+    monkeypatch.setattr("stoploc.io.gtfs.routes.MANY_STOPS", 3)
+    feed, lines = gtfs({"1": "AB", "2": "BC", "3": "BN"}, tables=AGENCIES), []
+    listener = Listener(lines.append, can_answer=True)
+    with pytest.raises(Question) as asked:
+        read_layer(Source("feed.zip", feed), "network", listener=listener)
+    assert asked.value.guess.options == ("(all)", "Bonn", "Köln, Stadtwerke")
+    whole = Source("feed.zip", feed, Hints(agencies=("(all)",)))
+    assert len(read_layer(whole, "network", listener=listener).lines) == 3
+    assert lines == ["Reading the stop times: 6"]
+    assert len(lengths(feed)) == 3
+
+
+def test_a_long_diagonal_is_shared_too():
+    stops = {"A": (0, 0), "B": (20_000, 20_000), "C": (40_000, 40_000)}
+    line = [(0, 0), (40_000, 40_000)]
+    feed = gtfs({"1": "AB", "2": "AC"}, {"1": [(0, 0), (20_000, 20_000)], "2": line}, stops)
+    assert lengths(feed) == about(28_284, 28_284, give=60)

@@ -37,9 +37,10 @@ def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role)
     xy = metres(feed.degrees)
     site, names = sites_of(xy, feed.names, feed.parents, [stops for _, stops in feed.patterns])
     shapes = {name: metres(degrees) for name, degrees in feed.shapes.items()}
-    hops, places = hops_of(feed.patterns, shapes, xy, site)
+    hops, places = hops_of(log.counting(feed.patterns, "Following the trips"), shapes, xy, site)
     track = Track(places)
-    for hop in sorted(hops, key=lambda hop: (hop.straight, hop.length)):
+    hops.sort(key=lambda hop: (hop.straight, hop.length))
+    for hop in log.counting(hops, "Laying the track"):
         track.add(hop)
     lines = track.lines()
     if not lines:

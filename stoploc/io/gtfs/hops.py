@@ -1,5 +1,6 @@
 """Cuts the trips' shapes into hops from site to site."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from stoploc.linking import without_repeats
 from stoploc.segments import Segments
 
 ASTRAY = 300.0  # m: a stop farther than this from its trip's shape is not on it
+AT_ONCE = 1_000_000  # pairs of a stop and a segment
 SHORTEST_RING = 200.0  # m: a shorter hop from a site to itself only turns the vehicle round
 
 
@@ -25,7 +27,7 @@ class Hop:
 
 
 def hops_of(
-    patterns: list[tuple[str, Ints]], shapes: dict[str, Floats], xy: Floats, site: Ints
+    patterns: Iterable[tuple[str, Ints]], shapes: dict[str, Floats], xy: Floats, site: Ints
 ) -> tuple[list[Hop], Floats]:
     """The different hops, and each site's place on the road."""
     hops: dict[tuple[int, int, int], Hop] = {}
@@ -39,15 +41,11 @@ def hops_of(
             offsets, feet = in_order_along(segments, xy[stops])
             lost, along = norms(feet - xy[stops]) > ASTRAY, np.append(0, segments.end)
             on_road[stops[~lost]] = feet[~lost]
-        for call in range(len(stops) - 1):
-            first, last = site[stops[call : call + 2]].tolist()
-            straight = bool(lost[call] or lost[call + 1])
-            start, end = offsets[call : call + 2]
-            length = (
-                float(np.hypot(*(xy[stops[call]] - xy[stops[call + 1]])))
-                if straight
-                else end - start
-            )
+        sites, off, at = site[stops].tolist(), lost.tolist(), offsets.tolist()
+        for call, direct in enumerate(norms(np.diff(xy[stops], axis=0)).tolist()):
+            (first, last), (start, end) = sites[call : call + 2], at[call : call + 2]
+            straight = off[call] or off[call + 1]
+            length = direct if straight else end - start
             key = (min(first, last), max(first, last), -1 if straight else round(length / 20))
             if key not in hops and (first != last or (length > SHORTEST_RING and not straight)):
                 between = xy[:0] if straight else line[(along > start) & (along < end)]
@@ -64,6 +62,12 @@ def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
     The nearest place to each alone would be wrong on a shape that comes by twice.
     """
     every = np.arange(len(segments.link))
+    if len(every) * len(stops) <= AT_ONCE:
+        pairs = segments.foot(np.tile(every, len(stops)), np.repeat(stops, len(every), axis=0))
+        feet, gaps = (own.reshape(len(stops), -1) for own in pairs)
+        nearest = gaps.argmin(axis=1)
+        if (np.diff(along := feet[np.arange(len(stops)), nearest]) >= 0).all():
+            return along, segments.point(nearest, along)
     total, before, choices, offsets = np.zeros(len(every)), np.full(len(every), -np.inf), [], []
     for stop in stops:
         offset, away = segments.foot(every, np.broadcast_to(stop, (len(every), 2)))

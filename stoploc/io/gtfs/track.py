@@ -1,7 +1,9 @@
 """Lays hops down one after another, each only where there is no track yet."""
 
 import heapq
+import re
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import product
 from typing import Any
 
@@ -22,6 +24,8 @@ ASTRAY_DETOUR = 2.5  # the same for a hop that has merely lost its shape
 STEP = 10.0  # m between the points that are looked at
 CELL = 2000.0  # m, of the grid that finds track near a hop
 
+Box = tuple[float, float, float, float]  # west, south, east, north
+
 
 class Track:
     """`places` are the sites, each moved onto the track that was there when it was first used."""
@@ -30,6 +34,7 @@ class Track:
         self.places = places.copy()
         self._anchored = np.zeros(len(places), dtype=bool)
         self._lines: list[Any] = []
+        self._boxes: list[Box] = []
         self._cells: dict[tuple[int, ...], list[int]] = defaultdict(list)
         self._junctions: list[Floats] = []
         self._nodes: dict[tuple[int, ...], list[Floats]] = defaultdict(list)
@@ -87,13 +92,14 @@ class Track:
         new = ~shapely.dwithin(near, shapely.points(points), SAME_ROAD)
         if not new.all():
             self._shared.append((hop, points))
+        lead = max(1, round(3 * STEP / max(marks[1], STEP)))  # marks on a very long hop are sparse
         for first, last in _stretches(new, marks, ~self._on(near, np.array(ends))):
             inner = xy[(along > marks[first]) & (along < marks[last])]
-            start = points[0] if first == 0 else self._junction(near, points[max(first - 3, 0)])
+            start = points[0] if first == 0 else self._junction(near, points[max(first - lead, 0)])
             end = (
                 points[-1]
                 if last == len(marks) - 1
-                else self._junction(near, points[min(last + 3, len(marks) - 1)])
+                else self._junction(near, points[min(last + lead, len(marks) - 1)])
             )
             self._lay(without_repeats(np.vstack([start, points[first], inner, points[last], end])))
 
@@ -101,21 +107,25 @@ class Track:
         return np.asarray(shapely.dwithin(near, shapely.points(xy), 0.5))
 
     def _near(self, points: Floats) -> Any:
-        """The track in the cells of these points, as one shape."""
-        own = {line for cell in _cells(points, 0) for line in self._cells.get(cell, ())}
-        lines = np.array([self._lines[line] for line in sorted(own)], dtype=object)
-        box = shapely.box(*points.min(axis=0) - SAME_ROAD, *points.max(axis=0) + SAME_ROAD)
-        near = (
-            shapely.multilinestrings(lines[shapely.intersects(box, lines)])
-            or shapely.MultiLineString()
-        )
-        shapely.prepare(near)
-        return near
+        """The track around these points, as one shape, or None."""
+        west, south, east, north = box = _box(points, SAME_ROAD)
+        own = {line for cell in _cells(points, box) for line in self._cells.get(cell, ())}
+        lines = [
+            self._lines[line]
+            for line in sorted(own)
+            if (at := self._boxes[line])[0] <= east
+            and at[2] >= west
+            and at[1] <= north
+            and at[3] >= south
+        ]
+        return lines[0] if len(lines) == 1 else shapely.multilinestrings(lines) if lines else None
 
     def _anchor(self, site: int) -> Floats:
         if not self._anchored[site]:
-            near, place = self._near(self.places[site, None]), shapely.Point(self.places[site])
-            if shapely.dwithin(near, place, SAME_ROAD):
+            near = self._near(self.places[site, None])
+            if near and shapely.dwithin(
+                near, place := shapely.points(self.places[site]), SAME_ROAD
+            ):
                 self.places[site] = shapely.shortest_line(near, place).coords[0]
             self._anchored[site] = True
             self._remember(self.places[site].copy())
@@ -124,7 +134,9 @@ class Track:
     def _junction(self, near: Any, xy: Floats) -> Floats:
         """Where a new piece leaves the track: at a site or junction close by, or else a new one."""
         foot = np.array(shapely.shortest_line(near, shapely.Point(xy)).coords[0])
-        nodes = np.reshape(self._nodes.get(next(iter(_cells(foot[None], 0))), []), (-1, 2))
+        nodes = np.reshape(
+            self._nodes.get((int(foot[0] // CELL), int(foot[1] // CELL)), []), (-1, 2)
+        )
         nodes = nodes[norms(nodes - foot) <= 1.5 * SAME_ROAD]
         if len(nodes := nodes[self._on(near, nodes)]):
             return np.asarray(nodes[norms(nodes - foot).argmin()])
@@ -133,15 +145,15 @@ class Track:
         return foot
 
     def _remember(self, xy: Floats) -> None:
-        for cell in _cells(xy[None], 2 * SAME_ROAD):
+        for cell in _cells(xy[None], _box(xy[None], 2 * SAME_ROAD)):
             self._nodes[cell].append(xy)
 
     def _lay(self, xy: Floats) -> None:
         if len(xy) > 1:
-            line = shapely.simplify(shapely.LineString(xy), 0.01)
-            for cell in _cells(
-                shapely.get_coordinates(shapely.segmentize(line, CELL / 10)), CELL / 10
-            ):
+            line = shapely.simplify(shapely.linestrings(xy), 0.01)
+            shapely.prepare(line)
+            self._boxes.append(_box(xy, 0))
+            for cell in _cells(xy, self._boxes[-1]):
                 self._cells[cell].append(len(self._lines))
             self._lines.append(line)
 
@@ -168,8 +180,18 @@ def _way_within(
     return False
 
 
-def _cells(points: Floats, margin: float) -> set[tuple[int, ...]]:
-    corners = [points + shift for shift in product({-margin, margin}, repeat=2)]
+def _box(points: Floats, margin: float) -> Box:
+    x, y = points.T.tolist()
+    return min(x) - margin, min(y) - margin, max(x) + margin, max(y) + margin
+
+
+def _cells(path: Floats, box: Box) -> Iterable[tuple[int, ...]]:
+    """The cells of a path's box, or if those are many, the ones along the path."""
+    west, south, east, north = (int(side // CELL) for side in box)
+    if (east - west + 1) * (north - south + 1) <= 9:
+        return product(range(west, east + 1), range(south, north + 1))
+    xy = shapely.get_coordinates(shapely.segmentize(shapely.linestrings(path), CELL / 10))
+    corners = [xy + shift for shift in product((-CELL / 10, CELL / 10), repeat=2)]
     return set(map(tuple, (np.vstack(corners) // CELL).astype(int).tolist()))
 
 
@@ -177,8 +199,7 @@ def _stretches(new: Mask, marks: Floats, off_track: Mask) -> list[tuple[int, int
     """The first and last point of each stretch to lay. `off_track`: whether each end needs one."""
 
     def runs(mask: Mask) -> list[tuple[int, int]]:
-        edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-        return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
+        return [(run.start(), run.end() - 1) for run in re.finditer(b"\1+", mask.tobytes())]
 
     new = new.copy()
     for first, last in runs(new):
