@@ -13,13 +13,26 @@ from tests.browser.conftest import OFFLINE, STREAMLIT
 from tests.browser.dashboard import ROOT, Dashboard, serving
 
 SAMPLES = ("Regional railway", "City bus network", "Short line")
-# streamlit-folium adds a feature group with every change; two frames later it is on the screen.
+# Two frames after our scene, or the bare page's circle, has come to the map, it is on the screen.
 _WATCH = """() => {
     const frame = document.querySelector("iframe[title*=st_folium]").contentWindow;
     window.redrawn = new Promise((done) => addEventListener("pointerup", () => {
         const released = performance.now(), painted = () => done(performance.now() - released);
         const later = (next) => () => requestAnimationFrame(next);
-        frame.map.once("layeradd", later(later(painted)));
+        window.figures = new Promise((seen) => {
+            const main = document.querySelector("[data-testid=stMain]");
+            const headline = () => main.querySelector("h3")?.textContent, before = headline();
+            const shown = later(later(() => seen(performance.now() - released)));
+            const changes = { subtree: true, childList: true, characterData: true };
+            const watcher = new MutationObserver(() => {
+                if (headline() === before) return;
+                watcher.disconnect();
+                shown();
+            });
+            if (before) watcher.observe(main, changes);
+            else seen(0);
+        });
+        frame.map.once(frame.stoplocView ? "scene" : "layeradd", later(later(painted)));
     }, { once: true, capture: true }));
 }"""
 _PAN = """async (map) => {
@@ -32,14 +45,21 @@ _PAN = """async (map) => {
 }"""
 
 
-def _median(app: Any, around: float) -> float:
-    """Each move goes to a radius that was not solved before."""
+class _Timed(Dashboard):  # type: ignore[misc]
+    def rest(self) -> None:
+        """Do not disturb the page before it has been redrawn."""
+        self.page.evaluate("window.redrawn")
+        super().rest()
+
+
+def _medians(app: Any, around: float) -> list[float]:
+    """Until the map, and until the answer. Each move goes to a radius not solved before."""
     times = []
-    for step in (2, -2, 4, -4, 6, -6, 8):
+    for step in (3, -1, 4, -2, 5, -3, 6, -4, 7, 1, 8):
         app.page.evaluate(_WATCH)
-        app.slide("Radius", around + step * 0.012)
-        times.append(app.page.evaluate("window.redrawn"))
-    return float(statistics.median(times))
+        app.slide("Radius", around + step / 60)
+        times.append(app.page.evaluate("Promise.all([window.redrawn, window.figures])"))
+    return [statistics.median(own) for own in zip(*times, strict=True)]
 
 
 def slider_times(germany: Path) -> Iterator[str]:
@@ -60,10 +80,10 @@ def slider_times(germany: Path) -> Iterator[str]:
             page.frame_locator("iframe").locator(".leaflet-interactive").wait_for(
                 state="attached", timeout=15_000
             )
-            baseline = _median(Dashboard(page, address), 0.5)
+            baseline = _medians(_Timed(page, address), 0.5)[0]
         yield f"A bare page: {baseline:.0f} ms"
         with serving(STREAMLIT, ROOT) as address:
-            app = Dashboard(page, address).open()
+            app = _Timed(page, address).open()
             for name in (*SAMPLES, "Germany"):
                 app.go("Data")
                 app.click(name if name in SAMPLES else SAMPLES[0])
@@ -77,7 +97,8 @@ def slider_times(germany: Path) -> Iterator[str]:
                     app.click("Load files")
                 app.go("Plan")
                 app.view()
-                own = _median(app, 0.125 if "bus" in name else 0.44)
+                own, answer = _medians(app, 0.115 if "bus" in name else 0.44)
                 repaint = f"a repaint after panning {app.on_map(_PAN):.0f} ms"
-                yield f"{name}: {own:.0f} ms, ratio {own / baseline:.1f}; {repaint}"
+                ratio = f"ratio {own / baseline:.1f}"
+                yield f"{name}: {own:.0f} ms, {ratio}; the answer {answer:.0f} ms; {repaint}"
             page.close()

@@ -46,6 +46,8 @@ class Euclidean:
         return distance, Stops(self._segments.link[segment], offset)
 
     def in_reach(self, points: Ints, radius: Floats) -> Mask:
+        if "to_track" in vars(self):  # a map has asked for it, and now it is at hand
+            return self.to_track[0][points] <= radius
         return self._segments.within(self._xy[points], radius)
 
     def to_nearest(self, stops: Stops, within: float = np.inf) -> tuple[Floats, Ints]:

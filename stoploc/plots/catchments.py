@@ -39,7 +39,14 @@ def add_catchments(scene: Scene, plan: Plan) -> None:
             )
             places = on_map((xy[:, None] + corners).reshape(-1, 2), network.crs)
             paths = Paths(places, len(corners) * np.arange(1, len(xy) + 1))
-            _add_areas(scene, f"Catchment, {name}", paths, problem.radius, colour)
+            _add_areas(
+                scene,
+                f"Catchment, {name}",
+                paths,
+                problem.radius,
+                colour,
+                gauge is None and name == "existing",
+            )
     demand, gauges = problem.demand, problem.demand.gauges or [None] * len(problem.demand)
     if not isinstance(problem.distance, Streets) and (demand.gauges or demand.radii is not None):
         own = [p for p, gauge in enumerate(gauges) if gauge] if demand.gauges else []
@@ -56,12 +63,15 @@ def _resolved(distance: object) -> Gauge | None:
     return distance if isinstance(distance, Gauge) else NAMED.get(str(distance))
 
 
-def _add_areas(scene: Scene, name: str, paths: Paths, size: Floats | float, colour: str) -> None:
+def _add_areas(
+    scene: Scene, name: str, paths: Paths, size: Floats | float, colour: str, lasting: bool = False
+) -> None:
     scene.add(
         name,
         "area",
         paths,
         size=size,
+        lasting=lasting,
         color=colour,
         weight=1,
         opacity=0.45,

@@ -22,18 +22,16 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
     if np.array_equal(demand.xy, second.problem.demand.xy):
         a, b = (p.figures.distance_after for p in (first, second))
         in_a, in_b = (d <= p.problem.radii + COVER_SLACK for d, p in ((a, first), (b, second)))
+        dots = scenes.Dots(scene, demand, network.crs)
         for name, which, colour, opacity in (
             ("Covered in neither", ~in_a & ~in_b, GREY, 0.0),
             ("Covered in both", in_a & in_b, GREY, 0.3),
             ("Covered in A only", in_a & ~in_b, BLUE, 0.6),
             ("Covered in B only", in_b & ~in_a, RED, 0.6),
         ):
-            details = [(". A: {}", a), (". B: {}", b)]
-            scenes.add_dots(
-                scene,
+            details = [(". A: {}", "distance", a, True), (". B: {}", "distance", b, True)]
+            dots.add(
                 name,
-                demand,
-                network.crs,
                 which,
                 details,
                 color=colour,

@@ -18,6 +18,7 @@ function stoplocMap(map) {
   const sketches = L.layerGroup().addTo(map); // stand in for what the next scene will show
   let scene = null;
   let version = null;
+  let parts = new Map(); // of the last scene, by key: what is here is not fetched again
   let fitted = false; // the view is still the one that shows all the data
 
   legend.ariaLabel = "Legend";
@@ -132,18 +133,50 @@ function stoplocMap(map) {
     if (scene) remember("view", fitted ? null : { key: scene.view, center: map.getCenter(), zoom: map.getZoom() });
   });
 
+  // A scene with each {part: key} replaced by its content (see parts.py).
+  function filled(value) {
+    if (value === null || typeof value !== "object") return value;
+    if (Array.isArray(value)) return value.map(filled);
+    if (value.part) return parts.get(value.part);
+    return Object.fromEntries(Object.entries(value).map(([name, own]) => [name, filled(own)]));
+  }
+
+  async function fetched(address) {
+    for (let tries = 3; ; tries--) {
+      try {
+        return await (await fetch(address)).json();
+      } catch (error) {
+        if (tries === 1) throw error;
+        await new Promise((done) => setTimeout(done, 500));
+      }
+    }
+  }
+
   return {
     find: (point) => painter.find(point, true),
     sketches,
     text,
-    show(next, nextVersion) {
+    async show(message, nextVersion) {
       sketches.clearLayers();
       if (version === nextVersion) return;
       version = nextVersion;
+      const wanted = new Map(Object.entries(message.parts)), missing = [];
+      for (const [key, address] of Object.entries(message.addresses)) {
+        if (parts.has(key)) wanted.set(key, parts.get(key));
+        else missing.push(fetched(address).then((content) => wanted.set(key, content)));
+      }
+      const failed = missing.length && (await Promise.allSettled(missing)).some((own) => own.reason);
+      if (version !== nextVersion) return;
+      if (failed) {
+        version = null;
+        return legend.replaceChildren("The map's data did not arrive. Reload the page.");
+      }
+      parts = wanted;
+      const next = filled(message.scene);
       const before = scene, saved = recall("view");
-      const labels = next.labels.flatMap(([packed, names, strong]) => {
-        const at = painter.unpack(packed, Int32Array);
-        return names.map((name, i) => [L.latLng(at[2 * i] / 1e6, at[2 * i + 1] / 1e6), name, strong]);
+      const labels = next.labels.flatMap((own) => {
+        const [packed, names, strong] = own, at = own.prepared || painter.unpack(packed, Int32Array);
+        return (own.prepared ||= names.map((name, i) => [L.latLng(at[2 * i] / 1e6, at[2 * i + 1] / 1e6), name, strong]));
       });
       scene = { ...next, labels, layers: next.layers.map(painter.prepare) };
       legend.replaceChildren();
@@ -160,6 +193,7 @@ function stoplocMap(map) {
       }
       paint();
       this.onShow?.(scene);
+      map.fire("scene");
     },
   };
 }

@@ -1,6 +1,5 @@
 """Folium maps. The base map never changes, and a scene is painted on it."""
 
-import json
 import zlib
 from collections.abc import Callable
 from functools import cache
@@ -14,6 +13,7 @@ from branca.element import Element, MacroElement
 from jinja2 import Template
 
 from stoploc.plan import Plan
+from stoploc.plots.parts import Publish, script_json, with_parts
 from stoploc.plots.scene import Scene
 from stoploc.plots.scenes import plan_scene
 
@@ -90,18 +90,11 @@ def base_map(leaflet: str | None = None, tools: Literal["", "draw", "steer"] = "
     return fmap
 
 
-def script_json(value: Any) -> str:
-    text = json.dumps(value, separators=(",", ":"), allow_nan=False)
-    # These occur only inside strings. Escaped, they cannot close the script or be taken for one of
-    # streamlit-folium's placeholders.
-    for char in "<>&'_":
-        text = text.replace(char, f"\\u{ord(char):04x}")
-    return text
-
-
-def scene_group(scene: Scene, answer: Any = None) -> folium.FeatureGroup:
+def scene_group(
+    scene: Scene, answer: Any = None, publish: Publish | None = None
+) -> folium.FeatureGroup:
     """A layer that paints `scene` on the base map that it is added to, and answers a click."""
-    text = script_json(vars(scene))
+    text = with_parts(vars(scene), publish)
     code = f"window.stoplocView.show({text}, {zlib.crc32(text.encode())});\n"
     if answer:
         code += f"window.stoplocView.answer({script_json(answer)});\n"

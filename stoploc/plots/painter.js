@@ -25,17 +25,26 @@ function stoplocPainter(map) {
     return new Kind(bytes.buffer);
   }
 
-  // Places become fractions of the world's Mercator square, once.
-  function prepare(layer) {
-    const at = unpack(layer.at, Int32Array), count = at.length / 2;
+  // Places become fractions of the world's Mercator square, once for all scenes that have them.
+  function prepareItems(items) {
+    const at = unpack(items.at, Int32Array), count = at.length / 2;
     const x = new Float64Array(count), y = new Float64Array(count);
     for (let i = 0; i < count; i++) {
       x[i] = at[2 * i + 1] / 360e6 + 0.5;
       y[i] = 0.5 - Math.atanh(Math.sin((at[2 * i] / 180e6) * Math.PI)) / (2 * Math.PI);
     }
-    const ends = layer.ends ? unpack(layer.ends, Int32Array) : null;
-    return { ...layer, at, x, y, ends, count: ends ? ends.length : count, sizes: unpack(layer.sizes, Float32Array) };
+    const [ends, numbers] = [items.ends, items.numbers].map((own) => own && unpack(own, Int32Array));
+    const sizes = items.sizes && unpack(items.sizes, Float32Array);
+    return { at, x, y, ends, numbers, sizes, titles: items.titles, count: ends ? ends.length : count };
   }
+
+  function prepare(layer) {
+    const items = (layer.items.prepared ||= prepareItems(layer.items));
+    const sizes = layer.sizes ? unpack(layer.sizes, Float32Array) : items.sizes;
+    return { ...layer, ...items, sizes, pick: layer.pick && unpack(layer.pick, Uint8Array) };
+  }
+
+  const leftOut = (layer, i) => layer.pick && !(layer.pick[i >> 3] & (128 >> (i & 7)));
 
   function trace(context, shape, x, y, size) {
     if (shape === "line" || shape === "cross") {
@@ -75,6 +84,7 @@ function stoplocPainter(map) {
   function inView(layer, f, margin) {
     const found = [];
     for (let i = 0; i < layer.count; i++) {
+      if (leftOut(layer, i)) continue;
       const own = layer.ends ? layer.ends[i] - 1 : i, x = layer.x[own] * f.scale - f.x, y = layer.y[own] * f.scale - f.y;
       if (x > f.left - margin && x < f.right + margin && y > f.top - margin && y < f.bottom + margin) found.push(i);
     }
@@ -166,6 +176,7 @@ function stoplocPainter(map) {
     const place = (v) => ({ x: layer.x[v] * f.scale - f.x, y: layer.y[v] * f.scale - f.y });
     let best = -1, least = Infinity, inside = false;
     for (let i = 0; i < layer.count; i++) {
+      if (leftOut(layer, i)) continue;
       if (!layer.ends) {
         const away = Math.hypot(layer.x[i] * f.scale - f.x - point.x, layer.y[i] * f.scale - f.y - point.y);
         if (away < least && away < layer.sizes[i % layer.sizes.length] * layer.shrink + 4) [best, least] = [i, away];
@@ -181,13 +192,15 @@ function stoplocPainter(map) {
   }
 
   function describe(layer, i) {
+    let last;
     const parts = layer.details.map(([words, format, column], part) => {
       if (!column) return words;
       const value = ((layer.columns ||= [])[part] ||= unpack(column, Float32Array))[i];
-      return Number.isFinite(value) ? words.replace("{}", FORMATS[format](value)) : "";
+      const shown = Number.isFinite(value) && !(format === "earlier" && value === last);
+      last = value;
+      return shown ? words.replace("{}", (FORMATS[format] || FORMATS.distance)(value)) : "";
     });
-    const number = layer.numbers && (layer.numbered ||= unpack(layer.numbers, Int32Array))[i];
-    const title = layer.titles[i] || layer.title + (layer.numbers ? " " + number : "");
+    const title = layer.titles[i] || layer.title + (layer.numbers ? " " + layer.numbers[i] : "");
     const at = layer.ends ? null : L.latLng(layer.at[2 * i] / 1e6, layer.at[2 * i + 1] / 1e6);
     return { title, detail: parts.join(""), role: layer.style.role, at };
   }

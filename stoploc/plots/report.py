@@ -14,7 +14,8 @@ from stoploc.comparison import compare, farther_sentence
 from stoploc.evaluation import todays
 from stoploc.plan import Plan
 from stoploc.plots import charts, plan_charts
-from stoploc.plots.maps import asset, leaflet_folder, script_json
+from stoploc.plots.maps import asset, leaflet_folder
+from stoploc.plots.parts import with_parts
 from stoploc.plots.scene import Scene
 from stoploc.plots.scenes import plan_scene
 from stoploc.sentences import answer_sentence, halts_sentence, proof_sentence
@@ -70,7 +71,7 @@ def report_html(
         styles=_leaflet("leaflet.css") + asset("map.css"),
         libraries=[_leaflet("leaflet.js"), get_plotlyjs()],
         map_script=asset("painter.js") + asset("map.js"),
-        scene=script_json(vars(scene)),
+        scene=with_parts(vars(scene)),
     )
 
 

@@ -1,25 +1,25 @@
 """What a map shows, as plain data that painter.js paints. Numbers travel as packed arrays."""
 
-import base64
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from stoploc.arrays import Floats, Ints
+from stoploc.arrays import Floats, Ints, Mask
+from stoploc.plots.parts import Part, packed
 from stoploc.projection import to_degrees
 
 MOST_LABELS = 3000
 MOST_VERTICES = 20_000  # beyond this, lines are drawn simplified
 WORLD = [[-50.0, -150.0], [68.0, 165.0]]
 
-# Words of a tooltip; or words with {}, "amount" or "distance", and a value for each item.
-# They are left out where the value is not finite.
-Detail = str | tuple[str, str, ArrayLike]
+# Words of a tooltip; or words with {}, a format, and a value for each item. They are left out where
+# the value is not finite, and in the format "earlier", a distance, if it equals the one before.
+Detail = str | tuple[str, Literal["amount", "distance", "earlier"], ArrayLike | Part]
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Scene:
     """The map zooms to `bounds` when `view` changes, and otherwise stays as the user left it."""
 
     layers: list[dict[str, Any]] = field(default_factory=list)
-    labels: list[tuple[str, list[str], bool]] = field(default_factory=list)
+    labels: list[Part] = field(default_factory=list)
     drawings: list[dict[str, Any]] = field(default_factory=list)
     bounds: list[list[float]] = field(default_factory=lambda: WORLD)
     view: str = "plan"
@@ -53,44 +53,62 @@ class Scene:
         size: ArrayLike = 0,
         title: str = "",
         titles: Sequence[str] = (),
-        numbers: Ints | None = None,
         details: Sequence[Detail] = (),
+        lasting: bool = False,
         **style: Any,
     ) -> None:
         """Add a layer of markers, or with `Paths` of lines, polygons or areas.
 
         `size` is in pixels. An area of one place is a circle, and its size is in metres. An item
-        is called by its own of the `titles`, or else by `title` and its number; with no `title`
-        there is no tooltip. A `role` in the style says what a click on an item means.
+        is called by its own of the `titles`, or else by `title`; with no `title` there is no
+        tooltip. A `role` in the style says what a click on an item means. The places and titles of
+        a `lasting` layer are the same after a slider has moved.
         """
         places, ends = (where.places, where.ends) if isinstance(where, Paths) else (where, None)
-        if not len(places):
-            return
-        layer = {
-            "name": name,
-            "shape": shape,
-            "style": style,
-            "at": _packed((places * 1e6).round(), "<i4"),
-            "ends": None if ends is None else _packed(ends, "<i4"),
-            "sizes": _packed(size, "<f4"),
-            "title": title,
-            "titles": titles if any(titles) else (),
-            "numbers": None if numbers is None else _packed(numbers, "<i4"),
-            "details": [
-                [d] if isinstance(d, str) else [*d[:2], _packed(d[2], "<f4")] for d in details
-            ],
-        }
-        self.layers.append(layer)
+        if len(places):
+            items = markers_of(places, size, titles)
+            items["ends"] = None if ends is None else packed(ends, "<i4")
+            own = {"sizes": items.pop("sizes"), "items": Part(items, lasting)}
+            self._layer(name, shape, title, details, style, lasting, **own)
 
-    def name(self, places: Floats, names: Iterable[str], strong: bool) -> None:
+    def pick(
+        self, name: str, dots: Part, which: Mask, details: Sequence[Detail], **style: Any
+    ) -> None:
+        """Add `which` of the `dots`, which are `markers_of` with their `numbers`."""
+        own = {"items": dots, "pick": packed(np.packbits(which), "u1")}
+        self._layer(name, "dot", "Point", details, style, dots.lasting, **own)
+
+    def _layer(
+        self,
+        name: str,
+        shape: str,
+        title: str,
+        details: Sequence[Detail],
+        style: dict[str, Any],
+        lasting: bool,
+        **own: Any,
+    ) -> None:
+        words = [
+            [d]
+            if isinstance(d, str)
+            else [*d[:2], d[2] if isinstance(d[2], Part) else Part(packed(d[2]), lasting)]
+            for d in details
+        ]
+        self.layers.append(
+            {"name": name, "shape": shape, "style": style, "title": title, "details": words, **own}
+        )
+
+    def name(
+        self, places: Floats, names: Iterable[str], strong: bool, lasting: bool = True
+    ) -> None:
         """Offer labels, after those offered before."""
         named = list(islice(((row, name) for row, name in enumerate(names) if name), MOST_LABELS))
-        at = _packed((places[[row for row, _ in named]] * 1e6).round(), "<i4")
-        self.labels.append((at, [name[:40] for _, name in named], strong))
+        at = _places(places[[row for row, _ in named]])
+        self.labels.append(Part((at, [name[:40] for _, name in named], strong), lasting))
 
     def underlay(self, name: str, lines: Paths, **style: Any) -> None:
         """Put lines beneath all that is there."""
-        self.add(name, "line", lines, **style)
+        self.add(name, "line", lines, lasting=True, **style)
         self.layers.insert(0, self.layers.pop())
 
     def include(self, places: Floats) -> None:
@@ -103,8 +121,12 @@ class Scene:
             self.bounds = [[float(f(axis)) for axis in places.T] for f in (np.min, np.max)]
 
 
-def _packed(values: ArrayLike, kind: str) -> str:
-    return base64.b64encode(np.asarray(values, dtype=kind).tobytes()).decode()
+def _places(places: Floats) -> str:
+    return packed((places * 1e6).round(), "<i4")
+
+
+def markers_of(places: Floats, size: ArrayLike, titles: Sequence[str]) -> dict[str, Any]:
+    return {"at": _places(places), "sizes": packed(size), "titles": titles if any(titles) else ()}
 
 
 def on_map(xy: Floats, crs: str | None) -> Floats:

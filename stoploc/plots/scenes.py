@@ -14,11 +14,23 @@ from stoploc.network import Network, closure_of
 from stoploc.plan import Plan
 from stoploc.plots.catchments import add_catchments
 from stoploc.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
-from stoploc.plots.scene import MOST_LABELS, Detail, Scene, lines_on_map, on_map, paths_of
+from stoploc.plots.parts import Part, packed
+from stoploc.plots.scene import (
+    MOST_LABELS,
+    Detail,
+    Scene,
+    lines_on_map,
+    markers_of,
+    on_map,
+    paths_of,
+)
 from stoploc.room import room_of
 
 MOST_DOTS = 40_000  # in a layer: beyond this, only the largest are drawn
 MARKER = 4.5  # px
+
+# A Detail with a value for each demand point, and whether those outlast a slider's move.
+DotDetail = tuple[str, str, Floats, bool]
 
 STATES = {
     evaluation.UNREACHABLE: ("Unreachable", GREY, 0.0),
@@ -44,7 +56,15 @@ def _track(network: Network) -> Scene:
     )
     details: list[Detail] = [("Link {}, ", "amount", links), ("{}", "distance", network.lengths)]
     scene.add(
-        "Track", "line", paths, title="Link", titles=names, details=details, color=INK, weight=2.5
+        "Track",
+        "line",
+        paths,
+        title="Link",
+        titles=names,
+        details=details,
+        lasting=True,
+        color=INK,
+        weight=2.5,
     )
     scene.include(paths.places)
     return scene
@@ -75,6 +95,7 @@ def add_existing(
             title="Stop",
             titles=titles,
             details=["Existing stop"],
+            lasting=True,
             **style,
         )
     scene.name(places, names, strong=True)
@@ -88,42 +109,53 @@ def _dots(demand: Demand, crs: str | None) -> tuple[Floats, Floats, Ints]:
     return on_map(demand.xy, crs), sizes, np.argsort(-demand.weights, kind="stable")
 
 
-def add_dots(
-    scene: Scene,
-    name: str,
-    demand: Demand,
-    crs: str | None,
-    which: Any = True,
-    details: Sequence[tuple[str, Floats]] = (),
-    **style: Any,
-) -> None:
-    """The points that `which` marks. `details` are words with {}, and each point's distance."""
-    places, sizes, largest = _dots(demand, crs)
-    points = largest[np.broadcast_to(which, len(demand))[largest]]
-    if len(points) > MOST_DOTS:
-        name, points = f"{name} (the largest {MOST_DOTS:,})", points[:MOST_DOTS]
-    shown: list[Detail] = [("{} people", "amount", demand.weights[points])]
-    shown += [
-        (words, "distance", own[points]) for words, own in details if np.isfinite(own[points]).any()
-    ]
-    titles = [demand.names[point] for point in points.tolist()]
-    scene.add(
-        name,
-        "dot",
-        places[points],
-        size=sizes[points],
-        title="Point",
-        titles=titles,
-        numbers=points + 1,
-        details=shown,
-        **style,
-    )
-    scene.hint = "Dot size: people"
+def _part_of(demand: Demand, crs: str | None, points: Ints, lasting: bool) -> Part:
+    places, sizes, _ = _dots(demand, crs)
+    dots = markers_of(places[points], sizes[points], [demand.names[p] for p in points.tolist()])
+    return Part({**dots, "numbers": packed(points + 1, "<i4")}, lasting)
+
+
+@lru_cache(maxsize=4)
+def _all_dots(demand: Demand, crs: str | None) -> Part:
+    return _part_of(demand, crs, _dots(demand, crs)[2], True)
+
+
+class Dots:
+    """The demand points of a scene, which its layers pick from."""
+
+    def __init__(self, scene: Scene, demand: Demand, crs: str | None) -> None:
+        self._scene, self._demand, self._crs = scene, demand, crs
+        self._columns: dict[int, tuple[Floats, Part]] = {}
+        scene.hint = "Dot size: people"
+
+    def add(
+        self, name: str, which: Any = True, details: Sequence[DotDetail] = (), **style: Any
+    ) -> None:
+        """The points that `which` marks."""
+        demand, crs, order = self._demand, self._crs, _dots(self._demand, self._crs)[2]
+        picked = np.broadcast_to(which, len(demand))[order]
+        if not picked.any():
+            return
+        shared = len(demand) <= MOST_DOTS
+        if not shared:
+            name += f" (the largest {MOST_DOTS:,})" * bool(picked.sum() > MOST_DOTS)
+            order = order[picked][:MOST_DOTS]
+            picked, self._columns = np.ones(len(order), dtype=bool), {}
+        words: list[Detail] = []
+        for text, kind, column, lasting in [
+            ("{} people", "amount", demand.weights, True),
+            *details,
+        ]:
+            if id(column) not in self._columns:
+                self._columns[id(column)] = column, Part(packed(column[order]), lasting and shared)
+            words.append((text, kind, self._columns[id(column)][1]))  # type: ignore[arg-type]
+        dots = _all_dots(demand, crs) if shared else _part_of(demand, crs, order, False)
+        self._scene.pick(name, dots, picked, words, **style)
 
 
 def add_demand(scene: Scene, demand: Demand, crs: str | None) -> None:
     """Demand points that have no state yet."""
-    add_dots(scene, "Demand", demand, crs, color=BLUE, weight=1, fillColor=SKY, fillOpacity=0.6)
+    Dots(scene, demand, crs).add("Demand", color=BLUE, weight=1, fillColor=SKY, fillOpacity=0.6)
 
 
 def name_demand(scene: Scene, demand: Demand, crs: str | None, *, named: bool = True) -> None:
@@ -157,18 +189,17 @@ def plan_scene(plan: Plan) -> Scene:
             **style,
         )
     add_track(scene, network)
-    before, after = figures.distance_before, figures.distance_after
-    details = [
-        (", {} to a stop", after),
-        (" (today {})", np.where(before == after, np.nan, before)),
+    dots = Dots(scene, demand, crs)
+    details: list[DotDetail] = [
+        (", {} to a stop", "distance", figures.distance_after, False),
+        (" (today {})", "earlier", figures.distance_before, True),
     ]
+    to_track: DotDetail = (", {} to the track", "distance", figures.distance_to_track, True)
     for state, (name, colour, opacity) in STATES.items():
-        away = [(", {} to the track", figures.distance_to_track)] * (
-            state == evaluation.UNREACHABLE
-        )
+        away = [to_track] * (state == evaluation.UNREACHABLE)
         outline = INK if state == evaluation.NOT_COVERED else colour
         style = {"color": outline, "weight": 1.3, "fillColor": colour, "fillOpacity": opacity}
-        add_dots(scene, name, demand, crs, figures.state == state, details + away, **style)
+        dots.add(name, figures.state == state, details + away, **style)
     style = {"color": INK if len(plan.stops) else RED, "weight": 2.5, "role": "closed"}
     closed = on_map(closure_of(network).xy, crs)
     scene.add(
@@ -207,6 +238,6 @@ def plan_scene(plan: Plan) -> Scene:
             details=[gained],
             **style,
         )
-    scene.name(new, (stop.name for stop in figures.new_stops), strong=True)
+    scene.name(new, (stop.name for stop in figures.new_stops), strong=True, lasting=False)
     name_demand(scene, demand, crs)
     return scene

@@ -6,6 +6,7 @@ from stoploc.phrases import amount, count, percent
 from stoploc.plan import Plan
 from stoploc.plots.charts import front_chart
 from stoploc.ui import results, session
+from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
 from stoploc.ui.steer_view import choices_sentence, steering_map
 
@@ -13,7 +14,7 @@ from stoploc.ui.steer_view import choices_sentence, steering_map
 def show_front() -> None:
     work = session.current()
     request = work.request("bicriteria", {"goal": "k", "k": None})
-    top = st.container().empty()
+    top = Slot()
 
     def picked() -> Plan:
         whole = planning(top, request)

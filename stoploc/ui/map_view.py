@@ -6,10 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 import streamlit.components.v1 as components
+from streamlit import runtime
 from streamlit_folium import st_folium
 
 from stoploc.io.layer import Layer
 from stoploc.plots.maps import base_map, leaflet_folder, scene_group
+from stoploc.plots.parts import Part
 from stoploc.plots.scene import Paths, Scene, lines_on_map
 from stoploc.projection import DEGREES
 from stoploc.ui import session
@@ -36,6 +38,12 @@ def dressed(scene: Scene, workspace: Workspace) -> Scene:
     return scene
 
 
+def _publish(part: Part) -> str:
+    """Serve a part from memory while a page shows it. The address is from the map's frame."""
+    files = runtime.get_instance().media_file_mgr
+    return "../.." + files.add(part.text.encode(), "application/json", f"stoploc.{part.key}")
+
+
 def show_map(
     scene: Scene,
     key: str,
@@ -48,7 +56,9 @@ def show_map(
     # A base map that changed would be mounted afresh, and lose its view and its drawings.
     st_folium(
         base_map(leaflet, tools),
-        feature_group_to_add=scene_group(dressed(scene, session.current().workspace), answer),
+        feature_group_to_add=scene_group(
+            dressed(scene, session.current().workspace), answer, _publish
+        ),
         key=key,
         height=HEIGHT,
         use_container_width=True,

@@ -1,7 +1,9 @@
 """The Plan page's main part."""
 
+import time
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import streamlit as st
@@ -12,12 +14,16 @@ from stoploc.models import BY_HAND
 from stoploc.plan import Plan
 from stoploc.sentences import bunching_sentence, cost_sentence
 from stoploc.solving import without_choices
-from stoploc.ui import results, session
+from stoploc.ui import controls, results, session
+from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
 from stoploc.ui.steer_view import choices_sentence, steering_map, undo_and_clear
 from stoploc.ui.what_if_view import show_curve
 
 HINT = "Click a stop to see why it is there. Drag a new one to move it."
+# The browser shows nothing until it has laid out all that has come. If the figures wait this many
+# seconds, the map is there in half the time, and they hardly later.
+HEAD_START = 0.12
 
 
 def present_plan(slot: Any) -> Plan:
@@ -29,17 +35,27 @@ def present_plan(slot: Any) -> Plan:
 
 
 def show_plan() -> None:
-    work = session.current()
+    work, today = session.current(), session.todays_problem()
+    # The map is sent first, then the answer, then the sidebar, so that the browser has nothing to
+    # do before them. If the solve takes long, the sidebar comes with the progress bar.
+    sidebar, plan = cache(partial(controls.planning_sidebar, today)), None
     # The map keeps its place on the page whatever stands above it, or it would be mounted afresh.
-    top = st.container().empty()
-    plan = results.or_why_not(top, lambda: present_plan(top))
+    top = Slot(lambda: plan or sidebar())
     bar = st.container(horizontal=True, vertical_alignment="center", key="steering_bar")
-    # It is sent first, since it takes the browser longest.
-    steering_map(plan or results.only_the_choices(), "plan_map", "plan")
-    if plan:
-        results.answer_in(top, plan)
+    try:
+        plan = results.or_why_not(top, lambda: present_plan(top))
+        steering_map(plan or results.only_the_choices(), "plan_map", "plan")
+        if plan:
+            if st.session_state.get("plan_shown", plan) is not plan:
+                time.sleep(HEAD_START)
+            st.session_state["plan_shown"] = plan
+            results.answer_in(top, plan)
+    except Exception:
+        sidebar()
+        raise
+    sidebar()
     with bar:
-        status = st.container().empty()
+        status = Slot()
         if work.steering.hand:
             about = "Keeps your pinned stops and forbidden areas, and plans the other stops anew."
             label = "Optimise around my choices"

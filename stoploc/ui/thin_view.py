@@ -10,6 +10,7 @@ from stoploc.plan import Plan
 from stoploc.plots.plan_charts import closings_chart, spacing_chart
 from stoploc.runs import spacings
 from stoploc.ui import results, session
+from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
 from stoploc.ui.steer_view import choices_sentence, steering_map, undo_and_clear
 from stoploc.ui.text import show_error
@@ -19,7 +20,7 @@ HINT = "Click a stop to keep it, whatever the figures say. Termini always stay."
 
 def show_thinning() -> None:
     work = session.current()
-    top = st.container().empty()
+    top = Slot()
     plan = results.shown_in(top, lambda: planning(top, work.request("thin-out")))
     with st.container(horizontal=True, vertical_alignment="center", key="steering_bar"):
         st.caption(choices_sentence() or HINT, width="stretch")
@@ -39,7 +40,8 @@ def show_thinning() -> None:
         return
     left, right = st.columns(2, gap="large")
     left.markdown("**Stops closed against people lost**")
-    front = left.container().empty()
+    with left:
+        front = Slot()
     right.markdown("**Stop spacing, before and after**")
     right.plotly_chart(spacing_chart(plan), config=results.CHART, key="spacing_chart")
     _long_runs(plan, right)
@@ -51,7 +53,7 @@ def show_thinning() -> None:
         request = work.request("thin-out", lose=1.0, k=None, front=True)
         whole = planning(front, request)
     except StopLocError as error:
-        with front:
+        with front.container():
             show_error(error)
         return
     with front.container():

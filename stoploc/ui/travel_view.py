@@ -18,6 +18,7 @@ from stoploc.stops import Stops
 from stoploc.sweeps import solve_each
 from stoploc.ui import session
 from stoploc.ui.results import CHART, even_if_partial
+from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning_many
 from stoploc.ui.text import show_error
 from stoploc.ui.what_if_view import SWEEP_SHARE, wanted
@@ -31,7 +32,7 @@ ACCELERATIONS = (0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 5.0)  # m/s²
 def show_travel_time() -> None:
     work = session.current()
     try:
-        top = st.container().empty()
+        top = Slot()
         fewest, fastest = (even_if_partial(top, work.request(model)) for model in COMPARED)
         problem = fewest.problem
         with top.container(gap="xsmall"):
@@ -78,7 +79,7 @@ def _hop_time(problem: Problem) -> None:
 def _speed_profile(problem: Problem) -> None:
     values, network = session.current().values, problem.network
     st.markdown("**Speed along a link, before and after**")
-    chart = st.container().empty()
+    chart = Slot()
     with st.container(horizontal=True):
         models = [
             name

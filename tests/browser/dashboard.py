@@ -82,8 +82,19 @@ class Dashboard:
         self.rest()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).last.click()
-        self.page.get_by_role("option", name=option).first.click()
+        box, wanted = (
+            self.page.get_by_role("combobox", name=label).last,
+            self.page.get_by_role("option", name=option).first,
+        )
+
+        def opened():  # a list closes again if the page moves beneath it, as when a panel unfolds
+            self.page.keyboard.press("Escape")
+            box.click()
+            self.page.wait_for_timeout(500)
+            return wanted.is_visible()
+
+        until(opened)
+        wanted.click()
         self.rest()
 
     def type(self, label, text):
