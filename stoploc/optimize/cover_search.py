@@ -2,6 +2,7 @@
 
 import math
 import random
+import time
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -54,6 +55,8 @@ class Annealing:
         for step in range(steps):
             if not search.uncovered:
                 break
+            if step % 16 == 0:
+                time.sleep(0)  # lets another thread in, which would else wait 5 ms for each call
             rows = tuple(search.uncovered)
             new = rng.choice(
                 search.columns_of[

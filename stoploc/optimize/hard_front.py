@@ -1,5 +1,7 @@
 """The front of a block with no structure to use: good plans and bounds for every k, then proofs."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -11,17 +13,19 @@ from stoploc.optimize.market import Market
 from stoploc.optimize.market_search import improve
 from stoploc.optimize.max_cover import (
     ROUNDING,
+    counting_program,
     covered_weight,
     most_weight,
     prefix_weights,
-    sided_program,
     upper_bounds,
 )
 from stoploc.optimize.milp import relax_each
+from stoploc.optimize.odd_cuts import cut_bounds
 from stoploc.optimize.set_cover import fewest_columns
 
 HEAT = 0.15  # of what one more column gains
 MOST_TRIES = 10
+CUT_EVERY = 5  # values of k
 NEAR = 0.005  # a plan this close to its bound is left to the proof
 
 
@@ -75,35 +79,54 @@ class _Plans:
         )
 
 
-def searched_front(
-    matrix: csr_array, weights: Floats, budget: Budget
-) -> tuple[list[Ints], Floats, Floats]:
-    """Columns, their weight and a bound for each k. What is not proved in time keeps its gap."""
-    plans, columns = _Plans(matrix, weights, budget.part(0.1)), matrix.shape[1]
-    every = range(1, len(plans.values))
-    counting = np.append(-np.ones(columns), np.zeros(len(weights)))
-    program = sided_program(matrix, np.append(np.zeros(columns), -weights), counting, -1)
-    first = budget.part(0.6, "Bounding the front")
-    for k, outcome in zip(every, relax_each(program, (-k for k in every), first), strict=False):
-        first.report(f"{k:,} of {len(every):,} stops")
+def _relax(plans: _Plans, budget: Budget) -> None:
+    """A bound for each k, and a plan from the relaxation's solution."""
+    every, columns = range(1, len(plans.values)), plans.matrix.shape[1]
+    program = counting_program(plans.matrix, plans.weights)
+    for k, outcome in zip(every, relax_each(program, (-k for k in every), budget), strict=False):
+        budget.report(f"{k:,} of {len(every):,} stops")
         assert outcome.x is not None
         x, plans.bounds[k] = outcome.x[:columns], min(plans.bounds[k], -outcome.bound * (1 + 1e-9))
         plans.offer(k, np.argsort(-x, kind="stable")[:k])
         if outcome.proved:
             plans.bounds[k] = plans.values[k]
         else:
-            plans.search(k, np.flatnonzero(x > 0.6)[:k], first)
-    second, annealing = budget.part(0.85, "Improving the front"), Annealing(matrix, weights)
+            plans.search(k, np.flatnonzero(x > 0.6)[:k], budget)
+
+
+def _anneal(plans: _Plans, budget: Budget) -> None:
+    """Always the plan that is farthest from its bound, for the tries that it has had."""
+    every, annealing = range(1, len(plans.values)), Annealing(plans.matrix, plans.weights)
     tries = np.zeros(len(plans.values))
-    while not second.expired:  # always the plan that is farthest from its bound, for its tries
+    while not budget.expired:
         k = max(every, key=lambda k: plans.gap(k) / (1 + tries[k] / 8))
         if plans.gap(k) < NEAR or tries[k] >= MOST_TRIES:
             break
-        second.report(f"the largest gap is {plans.gap(k):.1%}")
+        budget.report(f"the largest gap is {plans.gap(k):.1%}")
         tries[k] += 1
         heat = HEAT * (plans.values[min(k + 1, every[-1])] - plans.values[max(k - 2, 0)]) / 3
         plans.offer(k, annealing.improved(plans.choices[k], 150 * k, heat))
         plans.pass_on(k)
+
+
+def searched_front(
+    matrix: csr_array, weights: Floats, budget: Budget
+) -> tuple[list[Ints], Floats, Floats]:
+    """Columns, their weight and a bound for each k. What is not proved in time keeps its gap."""
+    plans = _Plans(matrix, weights, budget.part(0.1))
+    _relax(plans, budget.part(0.6, "Bounding the front"))
+    every, second = range(1, len(plans.values)), budget.part(0.95, "Improving the front")
+    if far := [k for k in every if plans.gap(k) >= NEAR]:
+        # HiGHS and NumPy let go of the interpreter, so the bounds tighten on another core.
+        with ThreadPoolExecutor(1) as beside:
+            wanted = far[::CUT_EVERY]
+            bounds = beside.submit(cut_bounds, matrix, weights, len(plans.values), wanted, second)
+            try:
+                _anneal(plans, second)
+            except BaseException:
+                wanted.clear()  # or the other thread would go on
+                raise
+        plans.bounds = np.minimum(plans.bounds, bounds.result())
     for k in every:
         if plans.gap(k) > ROUNDING and not budget.expired:
             part = budget.part(0.25, f"Best {k:,} of up to {len(every):,} stops")

@@ -126,6 +126,13 @@ def solve_sided(
     return minimize(program, budget, np.append(chosen, matrix @ chosen > 0))
 
 
+def counting_program(matrix: csr_array, weights: Floats) -> Program:
+    """The most weight with at most k columns, once the last row's `least` is set to -k."""
+    rows, columns = matrix.shape
+    counting = np.append(-np.ones(columns), np.zeros(rows))
+    return sided_program(matrix, np.append(np.zeros(columns), -weights), counting, -1)
+
+
 def sided_program(
     matrix: csr_array, cost: Floats, side: Floats, least: float, cliques: csr_array | None = None
 ) -> Program:

@@ -15,6 +15,7 @@ from stoploc.optimize.budget import Budget
 
 MOST_ENTRIES = 4_000_000  # beyond this, a program needs gigabytes and is not solved in time anyway
 AT_ONCE = 20_000  # entries: a linear program this small needs no watching
+UNWATCHED = 3.0  # s that a solve may take if nobody can break it off
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +99,36 @@ def relax_each(program: Program, lasts: Iterable[float], budget: Budget) -> Iter
         yield Outcome(x, float(program.cost @ x), whole)
         if budget.expired:
             return
+
+
+class Relaxation:
+    """A linear relaxation that rows are added to. Each solve begins where the last ended."""
+
+    def __init__(self, program: Program) -> None:
+        self._highs = _loaded(program, np.zeros_like(program.integer))
+        self._last, self._scale = len(program.least) - 1, program.scale
+
+    def solve(self, least: float, budget: Budget) -> tuple[Floats, float] | None:
+        """The solution with this `least` in the program's last row, and that row's price."""
+        highs = self._highs
+        highs.changeRowBounds(self._last, least, math.inf)
+        highs.setOptionValue("time_limit", highs.getRunTime() + min(budget.remaining, UNWATCHED))
+        highs.run()
+        if budget.expired or highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = highs.getSolution()
+        return np.array(solution.col_value), solution.row_dual[self._last] / self._scale
+
+    def add(self, rows: csr_array, least: Floats) -> None:
+        starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        most = np.full(len(least), np.inf)
+        self._highs.addRows(len(least), least, most, rows.nnz, starts, columns, rows.data)
+
+    def drop_idle(self) -> None:
+        """Drop the added rows that the last solution does not rest on."""
+        idle = np.flatnonzero(np.array(self._highs.getSolution().row_dual) == 0)
+        idle = idle[idle > self._last].astype(np.int32)
+        self._highs.deleteRows(len(idle), idle)
 
 
 def _loaded(program: Program, integer: Mask) -> Any:

@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from stoploc.optimize import block_fronts, max_cover
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.fronts import whole_front
+from stoploc.optimize.odd_cuts import cut_bounds
 from stoploc.optimize.set_cover import fewest_columns
 
 pytestmark = pytest.mark.parametrize("seed", range(25))
@@ -65,3 +66,19 @@ def test_the_two_programs_agree_with_the_front(seed):
         assert weights[dense[:, chosen].any(axis=1)].sum() == bound == value
         chosen, least = max_cover.fewest_reaching(csr_array(dense), weights, value, Budget())
         assert len(chosen) == least == k
+
+
+def test_cuts_keep_every_plan(seed):
+    dense, weights = instance(seed)
+    best = best_by_size(dense, weights)
+    bounds = cut_bounds(csr_array(dense), weights, len(best), range(1, len(best), 2), Budget())
+    assert np.isfinite(bounds).all() and (bounds >= best).all()
+
+
+def test_cuts_close_the_gap_of_triangles(seed):
+    """Half of each of a triangle's columns covers its three rows, but a whole one only two."""
+    count = 2 * (seed + 1)
+    matrix = csr_array(np.kron(np.eye(count), 1 - np.eye(3)).astype(np.int8))
+    k = 3 * count // 2
+    bounds = cut_bounds(matrix, np.ones(3 * count), k + 1, [k] * 3, Budget())
+    assert bounds[k] == pytest.approx(2 * count + count // 2)
