@@ -5,7 +5,7 @@ import numpy as np
 from stoploc.arrays import Floats, Ints, least_by, ranges, track_key
 from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 from stoploc.network import Network, bare_ends, segments_of
-from stoploc.optimize.budget import Budget
+from stoploc.optimize.budget import TRIFLE, Budget
 from stoploc.optimize.market import Market
 from stoploc.optimize.matrices import undominated_rows
 from stoploc.problem import Problem
@@ -42,6 +42,8 @@ def open_points(problem: Problem) -> tuple[Ints, Stretches]:
 
 def essential(stretches: Stretches, budget: Budget) -> Stretches:
     """Drop each point whose track holds all the track of another: it is covered along with it."""
+    if 2 * len(stretches) > budget.entries:
+        return stretches
     ends = stretches.ends()
     # Places between the ends show the gaps between one point's stretches on a bent link.
     same = np.flatnonzero(ends.link[1:] == ends.link[:-1])
@@ -106,12 +108,13 @@ def grid(network: Network, spacing: float) -> Stops:
 
 
 def median_places(
-    problem: Problem, points: Ints, reach: Floats, at_least: int = 0
+    problem: Problem, points: Ints, reach: Floats, budget: Budget, at_least: int = 0
 ) -> tuple[Stops, bool]:
     """Candidates for sums of distances up to each point's `reach`, and whether they are exact.
 
     Where no finite set is, they are a grid and the place nearest to each point. On a large problem
-    they are thinned out, to bound the pairs of point and place, but not below `at_least` places.
+    they are thinned out, to as many pairs of point and place as memory and time allow, but not
+    below `at_least` places.
     """
     network, distance = problem.network, distance_of(problem)
     places = distance.dominating(points, reach)
@@ -122,9 +125,10 @@ def median_places(
     places = room_of(problem).allowed(places)
     every = 1 + len(points) * len(places) // MOST_GRID_PAIRS  # a sample tells how many there are
     pairs = every * len(distance.pairs(points[::every], reach[::every], places)[0])
-    if pairs <= MOST_GRID_PAIRS * (2 if exact else 1):
+    most = min(MOST_GRID_PAIRS, 2 * TRIFLE + budget.entries / 2)
+    if pairs <= most * (2 if exact else 1):
         return places, exact
-    count = min(len(places), max(int(len(places) * MOST_GRID_PAIRS / pairs), at_least))
+    count = min(len(places), max(int(len(places) * most / pairs), at_least))
     return places[np.linspace(0, len(places) - 1, count).astype(int)], False
 
 

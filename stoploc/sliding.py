@@ -54,7 +54,7 @@ def settle(
     )
     free = np.zeros(len(problem.network.links))
     known, fixed = np.full(len(weights), -1), to_fixed(problem)
-    for _ in range(MOST_ROUNDS if len(stops) else 0):
+    for _ in range(MOST_ROUNDS if len(stops) and len(stretches) <= budget.entries else 0):
         budget.report("settling the stops near their users")
         to_new, nearest = distance.to_nearest(stops, reach.max() + 1)
         served = (weights > 0) & (to_new <= reach) & (to_new < fixed)

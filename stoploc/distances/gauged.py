@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, Mask, least_by, norms
+from stoploc.arrays import Floats, Ints, Mask, least_by
 from stoploc.demand import Demand
 from stoploc.distances.euclidean import BATCH, Euclidean
 from stoploc.gauge import NAMED, Gauge
@@ -31,31 +31,41 @@ class Gauged(Euclidean):
         self._corners = np.array([np.resize(gauge.corners, shape) for gauge in gauges])
         self._normals = np.array([np.resize(gauge.normals, shape) for gauge in gauges])
         self._outer = np.linalg.norm(self._corners, axis=2).max(axis=1)[self._kind] * WIDER
+        # No distance changes by more for a metre's move.
+        self._steepest = max(float(np.linalg.norm(self._normals, axis=2).max()), 1) * WIDER
 
     @cached_property
     def longest(self) -> float:
-        straight = self._diagonal()
-        return float(straight * max(np.linalg.norm(self._normals, axis=2).max(), 1))
+        return self._diagonal() * self._steepest
 
     def along(self, points: Ints, segment: Ints) -> Callable[[Floats], Floats]:
         return partial(self.between, points, segment)
 
     def _measure(self, points: Ints, xy: Floats) -> Floats:
-        step, kind = xy - self._xy[points], self._kind[points]
+        x, y = (xy - self._xy.take(points, axis=0)).T.copy()
+        kind = self._kind[points] if len(self._normals) > 1 else 0
         size = np.zeros(len(points))
-        for side in range(self._normals.shape[1]):
-            size = np.maximum(size, np.einsum("ij,ij->i", step, self._normals[kind, side]))
-        return np.where(self._round[points], norms(step), size)
+        for east, north in self._normals.transpose(1, 2, 0):
+            np.maximum(size, x * east[kind] + y * north[kind], out=size)
+        if self._round.any():
+            return np.where(self._round[points], np.sqrt(x**2 + y**2), size)
+        return size
 
     def _nearest(self, xy: Floats, within: float = np.inf) -> tuple[Floats, Ints]:
-        every = np.arange(len(self._xy))
-        if not len(xy):
-            return np.full(len(every), np.inf), 0 * every
-        at_most = self._measure(every, xy[KDTree(xy).query(self._xy)[1]])
-        point, place = super()._pairs(every, at_most * self._outer + 1e-9, xy)
-        sizes = self._measure(point, xy[place])
-        best = least_by(point, sizes)
-        return sizes[best], place[best]
+        """Look at ever more of the nearest by straight line, until no other can be nearer."""
+        size, place = np.full(len(self._xy), np.inf), np.zeros(len(self._xy), dtype=int)
+        tree, todo, count = KDTree(xy), np.arange(len(size) if len(xy) else 0), 4
+        while len(todo):
+            count, left = min(count, len(xy)), []
+            for batch in np.array_split(todo, 1 + len(todo) * count // 500_000):
+                away, near = tree.query(self._xy[batch], k=range(1, count + 1))
+                sizes = self._measure(np.repeat(batch, count), xy.take(near.ravel(), axis=0))
+                best = sizes.reshape(-1, count).argmin(axis=1) + count * np.arange(len(batch))
+                size[batch], place[batch] = sizes[best], near.ravel()[best]
+                unsure = away[:, -1] < size[batch] * self._outer[batch]
+                left.append(batch[unsure & (count < len(xy))])
+            todo, count = np.concatenate(left), 4 * count
+        return size, place
 
     @cached_property
     def to_track(self) -> tuple[Floats, Stops]:
@@ -120,6 +130,11 @@ class Gauged(Euclidean):
             owner, segment = segments.around(
                 self._xy[points[batch]], (reach * self._outer[points])[batch]
             )
+            to_tail = self._measure(points[batch][owner], segments.tail.take(segment, axis=0))
+            near = (
+                to_tail - self._steepest * segments.length[segment] <= reach[batch][owner] * WIDER
+            )
+            owner, segment = owner[near], segment[near]
             point, start, end = points[batch][owner], segments.start[segment], segments.end[segment]
             (dx, dy), (ux, uy) = (
                 (self._xy[point] - segments.tail[segment]).T,

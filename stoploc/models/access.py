@@ -52,7 +52,7 @@ def solve_access(problem: Problem, options: Options, budget: Budget) -> Solution
     bound = fixed + float(share[points] @ distance.to_track[0][points])
     while not budget.expired:
         if exact or not len(places):  # exact places depend on the reach
-            places, exact = median_places(problem, points, reach, at_least=4 * k)
+            places, exact = median_places(problem, points, reach, budget, at_least=4 * k)
         places = in_track_order(places, best)
         opened = np.isin(track_key(places.link, places.offset), track_key(best.link, best.offset))
         market = market_of(problem, places, points, reach, share[points], np.zeros(len(places)), k)

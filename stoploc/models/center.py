@@ -15,8 +15,10 @@ from stoploc.problem import Problem
 from stoploc.room import room_of
 from stoploc.sliding import settle
 from stoploc.stops import Stops, in_track_order, joined
+from stoploc.stretches import MOST_PAIRS
 
 PRECISION = 2e-7  # relative
+SAMPLE = 100  # points that tell whether there is time and memory to settle the stops
 
 
 def solve_center(problem: Problem, options: Options, budget: Budget) -> Solution:
@@ -45,8 +47,11 @@ def solve_center(problem: Problem, options: Options, budget: Budget) -> Solution
         radius = (low + high) / 2
     worst = float(search.distances(best).max())
     needy = search.points[search.fixed > worst]
-    stretches = room.clip(measure.stretches(needy, worst + STRETCH_SLACK))
-    best = settle(problem, best, needy, stretches, budget, np.where(counted, worst, 0))
+    every = 1 + len(needy) // SAMPLE
+    pairs = every * len(measure.stretches(needy[::every], worst))
+    if 3 * pairs <= min(budget.entries, MOST_PAIRS):
+        stretches = room.clip(measure.stretches(needy, worst + STRETCH_SLACK))
+        best = settle(problem, best, needy, stretches, budget, np.where(counted, worst, 0))
     proved = not search.k or high - bound <= PRECISION * high + 1e-5
     farthest = problem.demand.label(int(search.points[to_track[counted].argmax()]))
     note = (

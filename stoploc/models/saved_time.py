@@ -54,13 +54,13 @@ def free_stop_notes(problem: Problem) -> tuple[str, ...]:
 
 def saved_time_candidates(problem: Problem, method: str) -> tuple[Stops, Mask]:
     """The places tried, and which are left when those that lose on their own are pruned."""
-    places = _papers_places(problem) if method == "genetic" else _fine_places(problem)[0]
+    places = _papers_places(problem) if method == "genetic" else _fine_places(problem, Budget())[0]
     return places, _market(problem, places).alone() > 0
 
 
-def _fine_places(problem: Problem) -> tuple[Stops, bool]:
+def _fine_places(problem: Problem, budget: Budget) -> tuple[Stops, bool]:
     points = _helped(problem)
-    places, exact = median_places(problem, points, to_fixed(problem)[points])
+    places, exact = median_places(problem, points, to_fixed(problem)[points], budget)
     return in_track_order(places, _papers_places(problem)), exact
 
 
@@ -76,7 +76,7 @@ def _slid(problem: Problem, stops: Stops, budget: Budget) -> Stops:
 
 def _searched(problem: Problem, stops: Stops, budget: Budget) -> Stops:
     """Add, drop and swap stops among the exact method's places, and then slide them."""
-    places = in_track_order(_fine_places(problem)[0], stops)
+    places = in_track_order(_fine_places(problem, budget)[0], stops)
     market = _market(problem, places)
     market = market.only(market.alone()[market.site] > 0)
     opened = np.isin(track_key(places.link, places.offset), track_key(stops.link, stops.offset))
@@ -85,7 +85,7 @@ def _searched(problem: Problem, stops: Stops, budget: Budget) -> Stops:
 
 
 def _exact(problem: Problem, budget: Budget) -> Solution:
-    places, exact = _fine_places(problem)
+    places, exact = _fine_places(problem, budget)
     market = _market(problem, places)
     opened, bound = best_sites(market, budget.part(0.85))
     stops = _slid(problem, places[opened], budget)

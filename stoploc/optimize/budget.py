@@ -12,6 +12,8 @@ from typing import TypeVar
 T = TypeVar("T")
 
 REPORT_EVERY = 0.25  # s
+PACE = 1_000_000  # entries that a step of sorting and matching gets through in a second, roughly
+TRIFLE = 300_000  # entries: a step this small is taken whatever the time
 
 
 class Budget:
@@ -39,6 +41,11 @@ class Budget:
     @property
     def expired(self) -> bool:
         return self.remaining == 0
+
+    @property
+    def entries(self) -> float:
+        """How large a step that cannot be broken off may be, to end about in time."""
+        return max(self.remaining * PACE, TRIFLE)
 
     def part(self, share: float = 1.0, stage: str = "") -> Budget:
         """A budget with `share` of the time that is left; `stage` heads its reports."""

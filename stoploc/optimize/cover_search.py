@@ -16,6 +16,8 @@ def smaller_cover(matrix: csr_array, cover: Ints, least: int, steps: int, budget
 
     Rows that stay uncovered gain weight, which drives the search on.
     """
+    if matrix.nnz > 3 * budget.entries:
+        return cover
     search, best, rng = _Search(matrix, np.ones(matrix.shape[0])), cover.tolist(), random.Random(0)
     for column in best:
         search.add(column, 0)

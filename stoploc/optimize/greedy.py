@@ -1,10 +1,14 @@
 """The greedy rule for covering, which gives every exact method its first plan."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.arrays import Floats, Ints, ranges
 from stoploc.optimize.matrices import row_entries
+
+GROUP = 2048  # columns
 
 
 def greedy_order(
@@ -17,11 +21,10 @@ def greedy_order(
     columns = matrix.T.tocsr()
     cliques_of = None if cliques is None else cliques.T.tocsr()
     gain = columns @ weights
-    open_rows = np.diff(columns.indptr)  # counted exactly, where the gains collect rounding
+    open_rows = np.diff(columns.indptr).astype(int)  # exact, where the gains collect rounding
     uncovered = np.ones(matrix.shape[0], dtype=bool)
     order = []
-    while (useful := open_rows > 0).any():
-        column = int(np.where(useful, gain if cost is None else gain / cost, -np.inf).argmax())
+    for column in _best_columns(gain, np.ones(len(gain)) if cost is None else cost, open_rows):
         if cliques is not None:
             own = row_entries(cliques_of, column)
             open_rows[cliques.indices[ranges(cliques.indptr[own], cliques.indptr[own + 1])[1]]] = 0
@@ -33,6 +36,21 @@ def greedy_order(
         np.subtract.at(open_rows, matrix.indices[entry], 1)
         order.append(column)
     return np.array(order, dtype=int)
+
+
+def _best_columns(gain: Floats, cost: Floats, open_rows: Ints) -> Iterator[int]:
+    """Again and again the best column with open rows, while the caller lowers both counts.
+
+    What was once the best of a group bounds it from then on, so most groups need no second look.
+    """
+    tops = np.full(-(-len(gain) // GROUP), np.inf)
+    while len(tops) and tops[group := int(tops.argmax())] > -np.inf:
+        own = slice(group * GROUP, (group + 1) * GROUP)
+        worth = np.where(open_rows[own] > 0, gain[own] / cost[own], -np.inf)
+        best = int(worth.argmax())
+        tops[group] = worth[best]
+        if worth[best] > -np.inf and tops.argmax() == group:
+            yield own.start + best
 
 
 def greedy_cover(matrix: csr_array, cost: Floats | None = None) -> Ints:

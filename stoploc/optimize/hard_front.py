@@ -116,7 +116,8 @@ def searched_front(
     plans = _Plans(matrix, weights, budget.part(0.1))
     _relax(plans, budget.part(0.6, "Bounding the front"))
     every, second = range(1, len(plans.values)), budget.part(0.95, "Improving the front")
-    if far := [k for k in every if plans.gap(k) >= NEAR]:
+    far = [k for k in every if plans.gap(k) >= NEAR]
+    if far and not second.expired and matrix.nnz <= 3 * second.entries:
         # HiGHS and NumPy let go of the interpreter, so the bounds tighten on another core.
         with ThreadPoolExecutor(1) as beside:
             wanted = far[::CUT_EVERY]

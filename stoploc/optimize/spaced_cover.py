@@ -12,7 +12,13 @@ from stoploc.optimize.budget import Budget
 from stoploc.optimize.fronts import Front, whole_front
 from stoploc.optimize.greedy import greedy_order
 from stoploc.optimize.matrices import blocks_of
-from stoploc.optimize.max_cover import ROUNDING, covered_weight, simplify, solve_sided
+from stoploc.optimize.max_cover import (
+    ROUNDING,
+    covered_weight,
+    prefix_weights,
+    simplify,
+    solve_sided,
+)
 from stoploc.optimize.milp import Outcome, Program, minimize
 
 MOST_WORK = 200_000_000  # entries looked at to mend one plan
@@ -40,11 +46,11 @@ class SpacedCover:
     def admits(self, chosen: Ints) -> bool:
         return bool((self.cliques @ self._marks(chosen) <= 1).all())
 
-    def _untangled(self, chosen: Ints) -> Ints:
+    def _untangled(self, chosen: Ints, budget: Budget) -> Ints:
         """Swap columns that share a clique for others that hold all that depends on them."""
         chosen = chosen.copy()
         for position in [*range(len(chosen))] * 2 * (len(chosen) * self.cliques.nnz < MOST_WORK):
-            if self.admits(chosen):
+            if budget.expired or self.admits(chosen):
                 break
             others = self._marks(np.delete(chosen, position))
             blocked = (self.cliques @ others) @ self.cliques + others
@@ -65,7 +71,7 @@ class SpacedCover:
         """At most `k` columns, and a bound on their weight. `starts` are plans worth trying."""
         reach = np.diff(self.matrix.indptr)
         bound = min(bound, float(self.weights[reach > 0].sum()))
-        tried = [start for start in map(self._untangled, starts) if self.admits(start)]
+        tried = list(filter(self.admits, (self._untangled(start, budget) for start in starts)))
         if not tried or max(map(self.weight, tried)) < bound * (1 - ROUNDING):
             favour = self.weights if k is not None else 1 / np.maximum(reach, 1)
             tried.append(greedy_order(self.matrix, favour, cliques=self.cliques)[:k])
@@ -153,14 +159,22 @@ class SpacedCover:
         fullest, most = self.most_weight(None, budget.part(0.3), kept[free.columns(last)])
         fullest = fullest[greedy_order(self.matrix[:, fullest], self.weights)]
         choices, values, bounds = [fullest[:0]], [0.0], [0.0]
-        while values[-1] < self.weight(fullest):
+        greedy = greedy_order(self.matrix, self.weights, cliques=self.cliques)
+        prefixes = [
+            (order, prefix_weights(self.matrix, self.weights, order)) for order in (fullest, greedy)
+        ]
+        while values[-1] < prefixes[0][1][-1] * (1 - ROUNDING):
             k = len(choices)
-            starts = kept[free.columns(min(k, last))], fullest[:k], choices[-1]
-            ceiling = min(most, free.bounds[min(k, last)])
-            chosen, bound = self.most_weight(k, budget.part(0.25), *starts, bound=ceiling)
+            known = [(sums[min(k, len(order))], order[:k]) for order, sums in prefixes]
+            value, chosen = max([*known, (values[-1], choices[-1])], key=lambda plan: plan[0])
+            bound = min(most, free.bounds[min(k, last)])
+            if not budget.expired:
+                starts = kept[free.columns(min(k, last))], chosen
+                chosen, bound = self.most_weight(k, budget.part(0.25), *starts, bound=bound)
+                value = self.weight(chosen)
             budget.report(f"the best {k:,} stops")
             choices.append(chosen)
-            values.append(self.weight(chosen))
+            values.append(float(value))
             bounds.append(max(bound, values[-1]))
         bounds[-1] = max(bounds[-1], most)  # more columns might cover more, unless that is proved
         return BlockFront(choices, np.array(values), np.array(bounds))

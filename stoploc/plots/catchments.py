@@ -9,6 +9,7 @@ from stoploc.distances.walking import Walking
 from stoploc.gauge import NAMED, Gauge
 from stoploc.models.saved_time import saved_time_candidates
 from stoploc.network import existing_places
+from stoploc.optimize.budget import Budget
 from stoploc.plan import Plan
 from stoploc.plots.palette import BLUE, GREEN, INK, PURPLE, RED
 from stoploc.plots.scene import Paths, Scene, on_map, paths_of
@@ -89,7 +90,7 @@ def add_candidates(scene: Scene, plan: Plan) -> None:
     elif plan.model == "access":
         points = np.flatnonzero(problem.demand.weights > 0)
         reach = np.minimum(to_fixed(problem), distance_of(problem).longest)
-        places = median_places(problem, points, reach[points])[0]
+        places = median_places(problem, points, reach[points], Budget())[0]
     elif plan.model in ("covering", "travel-time", "bicriteria"):
         places = open_points(problem)[1].ends()
     else:
