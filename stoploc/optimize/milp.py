@@ -16,6 +16,7 @@ from stoploc.optimize.budget import Budget
 MOST_ENTRIES = 4_000_000  # beyond this, a program needs gigabytes and is not solved in time anyway
 AT_ONCE = 20_000  # entries: a linear program this small needs no watching
 UNWATCHED = 3.0  # s that a solve may take if nobody can break it off
+GRACE = 0.3  # s that HiGHS is waited for, once told to stop
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +66,21 @@ def minimize(program: Program, budget: Budget, start: Floats | None = None) -> O
     highs = _loaded(program, program.integer)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
-    _run(highs, budget, highs.cbMipInterrupt)
+    seen = Outcome()
+
+    def note_bound(event: Any) -> None:
+        nonlocal seen
+        if math.isfinite(bound := event.data_out.mip_dual_bound):
+            seen = Outcome(seen.x, bound / program.scale)
+
+    def note_solution(event: Any) -> None:
+        nonlocal seen
+        seen = Outcome(np.array(event.data_out.mip_solution), seen.bound)
+
+    highs.cbMipInterrupt.subscribe(note_bound)
+    highs.cbMipImprovingSolution.subscribe(note_solution)
+    if not _run(highs, budget, highs.cbMipInterrupt):
+        return seen
     info, status, statuses = highs.getInfo(), highs.getModelStatus(), highspy.HighsModelStatus
     ran = status in (statuses.kTimeLimit, statuses.kInterrupt) and info.valid
     bound = info.mip_dual_bound / program.scale if ran and info.mip_node_count >= 0 else math.nan
@@ -90,8 +105,8 @@ def relax_each(program: Program, lasts: Iterable[float], budget: Budget) -> Iter
         highs.changeRowBounds(row, least, least if row < program.equations else math.inf)
         if program.matrix.nnz <= AT_ONCE:
             highs.run()
-        else:
-            _run(highs, budget, highs.cbSimplexInterrupt)
+        elif not _run(highs, budget, highs.cbSimplexInterrupt):
+            return
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return
         x = np.array(highs.getSolution().col_value)
@@ -152,8 +167,12 @@ def _loaded(program: Program, integer: Mask) -> Any:
     return highs
 
 
-def _run(highs: Any, budget: Budget, interrupt: Any) -> None:
-    """Run HiGHS in a thread of its own, so that this one can report progress and break it off."""
+def _run(highs: Any, budget: Budget, interrupt: Any) -> bool:
+    """Run HiGHS in a thread of its own, so that this one can report progress and break it off.
+
+    Some of its steps heed neither clock nor interrupt for seconds. Then it is left to end by
+    itself, the answer is False, and `highs` must not be touched again.
+    """
     highs.setOptionValue("time_limit", highs.getRunTime() + budget.remaining)
     abandoned, gap = Event(), math.inf
     whole = interrupt is highs.cbMipInterrupt
@@ -168,9 +187,13 @@ def _run(highs: Any, budget: Budget, interrupt: Any) -> None:
     thread = Thread(target=highs.run)
     thread.start()
     try:
-        while thread.is_alive():
+        while thread.is_alive() and not budget.expired:
             thread.join(0.1)
             budget.report(f"searching for the best plan{f', {gap:.1%} from a proof' * (gap < 1)}")
+        thread.join(GRACE)
     finally:
         abandoned.set()
+    if thread.is_alive():
+        return False
     interrupt.unsubscribe(watch)
+    return True
