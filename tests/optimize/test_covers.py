@@ -1,10 +1,13 @@
+from dataclasses import replace
 from itertools import combinations
+from threading import Event
 
+import highspy
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from stoploc.optimize import block_fronts, max_cover
+from stoploc.optimize import block_fronts, greedy, max_cover, milp
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.fronts import whole_front
 from stoploc.optimize.odd_cuts import cut_bounds
@@ -82,3 +85,30 @@ def test_cuts_close_the_gap_of_triangles(seed):
     k = 3 * count // 2
     bounds = cut_bounds(matrix, np.ones(3 * count), k + 1, [k] * 3, Budget())
     assert bounds[k] == pytest.approx(2 * count + count // 2)
+
+
+def test_the_greedy_rule_takes_the_best_column_of_all_groups(seed, monkeypatch):
+    monkeypatch.setattr(greedy, "GROUP", 3)
+    dense, weights = instance(seed)
+    cost, expected = np.random.default_rng(seed).uniform(1, 2, 11), []
+    while (left := ~dense[:, expected].any(axis=1)).any():
+        expected.append((weights[left] @ dense[left] / cost).argmax())
+    assert greedy.greedy_order(csr_array(dense), weights, cost).tolist() == expected
+
+
+def test_a_solver_that_does_not_stop_is_left_behind_and_its_findings_kept(seed, monkeypatch):
+    cancel, release, run = Event(), Event(), highspy.Highs.run
+    monkeypatch.setattr(highspy.Highs, "run", lambda own: (run(own), cancel.set(), release.wait()))
+    monkeypatch.setattr(milp, "GRACE", 0)
+    dense, weights = instance(seed)
+    program = milp.Program(
+        cost=np.ones(11), matrix=csr_array(dense), least=np.ones(22), integer=np.ones(11, bool)
+    )
+    try:
+        outcome = milp.minimize(replace(program, presolve=False), Budget(cancel=cancel))
+    finally:
+        release.set()
+    chosen = outcome.x > 0.5
+    assert dense[:, chosen].any(axis=1).all()
+    assert outcome.bound - 1e-6 <= len(best_by_size(dense, weights)) - 1 == chosen.sum()
+    assert not outcome.proved
