@@ -251,3 +251,14 @@ def test_streets_that_cross_meet_unless_they_are_bridges(bridges, metres):
     )
     problem = Problem(network, demand, distance=Streets(lines, bridges=bridges))
     assert evaluate(problem).distance_to_track[0] == pytest.approx(metres)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_under_a_slim_gauge_the_nearest_stop_is_far_down_the_list_by_straight_line(seed):
+    rng = np.random.default_rng(seed)
+    points, offsets = rng.uniform(0, 9000, (60, 2)), np.sort(rng.uniform(0, 12_000, 200))
+    slim = Gauge([(1, 0), (0, 0.05), (-1, 0), (0, -0.05)])
+    problem = Problem(Network([[(0, 0), (9000, 9000)]]), Demand(points), distance=slim)
+    steps = np.abs(points[:, None] - offsets[:, None] / np.sqrt(2))
+    found = evaluate(problem, Stops(np.zeros(200, int), offsets)).distance_after
+    assert found == pytest.approx((steps @ [1, 20]).min(axis=1))
