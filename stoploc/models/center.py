@@ -82,12 +82,14 @@ class _Search:
         return np.minimum(self.fixed, distance_of(self.problem).to_nearest(stops)[0][self.points])
 
     def first_plan(self) -> Stops:
-        """Again and again, a stop for whoever is farthest from one."""
+        """Again and again, stops for those farthest from one, each in another stop's area."""
         room, (least, feet) = room_of(self.problem), distance_of(self.problem).to_track
         stops, helped = Stops(), np.zeros(len(self.points), dtype=bool)
         while len(stops) < self.k:
-            away = self.distances(stops)
+            to_new, nearest = distance_of(self.problem).to_nearest(stops)
+            away = np.minimum(self.fixed, to_new[self.points])
             wanting = np.flatnonzero(~helped & (away > least[self.points].max()))
+            wanting = wanting[least_by(nearest[self.points[wanting]], -away[wanting])]
             size = min(1 + len(stops) // 10, self.k - len(stops))
             if not len(new := wanting[np.argsort(-away[wanting], kind="stable")[:size]]):
                 break

@@ -46,7 +46,7 @@ class Annealing:
     def __init__(self, matrix: csr_array, weights: Floats) -> None:
         self._search, self._rng = _Search(matrix, weights), random.Random(0)
 
-    def improved(self, start: Ints, steps: int, heat: float) -> Ints:
+    def improved(self, start: Ints, steps: int, heat: float, budget: Budget) -> Ints:
         """As many columns as `start`. `heat` is the loss that is at first readily taken."""
         search, rng, best = self._search, self._rng, start.tolist()
         for column in list(search.chosen):
@@ -58,6 +58,8 @@ class Annealing:
             if not search.uncovered:
                 break
             if step % 16 == 0:
+                if budget.expired:
+                    break
                 time.sleep(0)  # lets another thread in, which would else wait 5 ms for each call
             rows = tuple(search.uncovered)
             new = rng.choice(

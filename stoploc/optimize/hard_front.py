@@ -53,16 +53,20 @@ class _Plans:
             self.choices[k], self.values[k] = chosen, value
         return better
 
-    def pass_on(self, k: int) -> None:
+    def pass_on(self, k: int, budget: Budget) -> None:
         """A good plan with a column more or less is often the best of its neighbours too."""
         for more in range(k + 1, len(self.values)):
             before = self.choices[more - 1]
-            if not self.offer(more, np.append(before, self.gains(before).argmax())):
+            if budget.expired or not self.offer(
+                more, np.append(before, self.gains(before).argmax())
+            ):
                 break
         for fewer in range(k - 1, 0, -1):
             own = self.matrix[:, self.choices[fewer + 1]]
             losses = (self.weights * (np.diff(own.indptr) == 1)) @ own
-            if not self.offer(fewer, np.delete(self.choices[fewer + 1], losses.argmin())):
+            if budget.expired or not self.offer(
+                fewer, np.delete(self.choices[fewer + 1], losses.argmin())
+            ):
                 break
 
     def search(self, k: int, start: Ints, budget: Budget) -> None:
@@ -105,8 +109,8 @@ def _anneal(plans: _Plans, budget: Budget) -> None:
         budget.report(f"the largest gap is {plans.gap(k):.1%}")
         tries[k] += 1
         heat = HEAT * (plans.values[min(k + 1, every[-1])] - plans.values[max(k - 2, 0)]) / 3
-        plans.offer(k, annealing.improved(plans.choices[k], 150 * k, heat))
-        plans.pass_on(k)
+        plans.offer(k, annealing.improved(plans.choices[k], 150 * k, heat, budget))
+        plans.pass_on(k, budget)
 
 
 def searched_front(
