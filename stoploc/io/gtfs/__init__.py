@@ -48,10 +48,12 @@ def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role)
             f"{log.source} has no trip between two different stops. Choose other routes."
         )
     along = f"along {count(len(shapes), 'shape')}" if shapes else "straight, as there are no shapes"
-    log.note(
-        f"{count(len(xy), 'stop')} became {count(len(names), 'site')}, by joining a station's "
-        f"platforms and a street's two kerbs. The track runs {along}; shared track counts once."
-    )
+    if len(names) < len(xy):
+        log.note(
+            f"{count(len(xy), 'stop')} became {count(len(names), 'site')}, by joining a station's "
+            "platforms and a street's two kerbs."
+        )
+    log.note(f"the track runs {along}; shared track counts once.")
     if astray := sum(hop.astray for hop in hops):
         log.note(
             f"{count(astray, 'hop')} to a stop far from its trip's shape run straight, if at all."
