@@ -71,7 +71,8 @@ class Segments:
         """Whether a segment lies within each point's radius. Far quicker than finding it."""
         tree, _, reach = self._samples
         bound = np.hypot(radius, reach) + 1e-6
-        away = tree.query(xy, distance_upper_bound=bound.max(initial=0))[0]
+        workers = 2 if len(xy) > 5000 else 1
+        away = tree.query(xy, distance_upper_bound=bound.max(initial=0), workers=workers)[0]
         found, unsure = (
             away < radius - 1e-6,
             np.flatnonzero((away >= radius - 1e-6) & (away <= bound)),
@@ -90,6 +91,8 @@ class Segments:
 
     def around(self, xy: Floats, reach: Floats | float) -> tuple[Ints, Ints]:
         """Pairs (point, segment): every pair within `reach`, and some that are not."""
-        x, y = xy.T
-        point, segment = self.tree.query(shapely.box(x - reach, y - reach, x + reach, y + reach))
+        corner = np.reshape(reach, (-1, 1))  # only a box's extent counts, and its diagonal has that
+        point, segment = self.tree.query(
+            shapely.linestrings(np.stack([xy - corner, xy + corner], 1))
+        )
         return point, segment

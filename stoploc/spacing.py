@@ -2,6 +2,7 @@
 
 import heapq
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -35,9 +36,16 @@ class Spacing:
     def __init__(self, network: Network, metres: float) -> None:
         self.metres = metres
         self._lengths = network.lengths
-        self._node = end_nodes(network)
-        self._ends_at = [ends.tolist() for ends in split_by(self._node, self._node.max() + 1)]
+        self._network = network
         self._beyond: dict[int, list[tuple[int, float]]] = {}
+
+    @property
+    def _node(self) -> Ints:
+        return end_nodes(self._network)
+
+    @cached_property
+    def _ends_at(self) -> list[list[int]]:
+        return [ends.tolist() for ends in split_by(self._node, self._node.max() + 1)]
 
     def zones(self, stops: Stops, slack: float = 0.0) -> Zones:
         reach = self.metres - slack

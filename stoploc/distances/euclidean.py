@@ -55,11 +55,7 @@ class Euclidean:
 
     def _nearest(self, xy: Floats, within: float = np.inf) -> tuple[Floats, Ints]:
         tree, workers = KDTree(xy, balanced_tree=False), 2 if len(self._xy) > 5000 else 1
-        if (
-            within < np.inf
-            and workers > 1
-            and tree.count_neighbors(self._tree, within) < len(self._xy)
-        ):
+        if within < np.inf and workers > 1 and self._pairs_roughly(xy, within) < len(self._xy):
             # Few points are near any stop, so it is quicker to ask from the stops.
             near = tree.sparse_distance_matrix(self._tree, within, output_type="ndarray")
             near = near[least_by(near["j"], near["v"])]
@@ -68,6 +64,12 @@ class Euclidean:
             return distance, stop
         distance, stop = tree.query(self._xy, distance_upper_bound=within, workers=workers)
         return distance, stop
+
+    def _pairs_roughly(self, xy: Floats, within: float) -> int:
+        every = 1 + len(xy) // 200
+        return every * int(
+            self._tree.query_ball_point(xy[::every], within, return_length=True).sum()
+        )
 
     def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
         return self._measure(points, self._segments.point(segment, offset))
