@@ -50,8 +50,9 @@ class _FrontStops:
     places: Stops
     front: Front
 
-    def __call__(self, k: int) -> Stops:
-        return self.task.settled(self.places[self.front.columns(k - self.task.pins)], Budget())
+    def __call__(self, k: int, budget: Budget | None = None) -> Stops:
+        stops = self.places[self.front.columns(k - self.task.pins)]
+        return self.task.settled(stops, budget or Budget())
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def solve_bicriteria(problem: Problem, options: Options, budget: Budget) -> Solu
     fixed = evaluate(problem, room_of(problem).pinned)
     task = _Task(problem, *open_points(problem), fixed.covered_weight)
     if options.k is None and options.share is None:
-        return _whole_front(task, budget.part(0.95))
+        return _whole_front(task, budget)
     k, target, total = options.k and options.k - task.pins, None, fixed.total_weight
     if options.share is not None:
         in_reach = problem.demand.weights[fixed.state != UNREACHABLE].sum() / total
@@ -140,15 +141,15 @@ def _spaced_end(
 
 
 def _whole_front(task: _Task, budget: Budget) -> Solution:
-    candidates, places = None, task.stretches.overlaps()
+    candidates, places, search = None, task.stretches.overlaps(), budget.part(0.95)
     if task.problem.rules.min_spacing and len(places):
         places, exact = spaced_places(task.problem, task.stretches)
-        front = spaced_cover(task.problem, task.stretches, task.weights, places).front(budget)
+        front = spaced_cover(task.problem, task.stretches, task.weights, places).front(search)
         candidates = None if exact else len(places)
     else:
         matrix = task.stretches.matrix(places, len(task.points))
-        matrix, weights, kept = simplify(matrix, task.weights, budget.part(0.5))
-        front, places = whole_front(matrix, weights, budget), places[kept]
+        matrix, weights, kept = simplify(matrix, task.weights, search.part(0.5))
+        front, places = whole_front(matrix, weights, search), places[kept]
     bounds = np.where(front.bounds <= front.values * (1 + ROUNDING), front.values, front.bounds)
     pairs = zip(
         (task.covered + front.values).tolist(), (task.covered + bounds).tolist(), strict=True
@@ -156,7 +157,7 @@ def _whole_front(task: _Task, budget: Budget) -> Solution:
     listed = tuple(FrontPoint(k, *pair) for k, pair in enumerate(pairs, start=task.pins))
     plans = _FrontStops(task, places, front)
     return Solution(
-        stops=plans(listed[-1].new_stops),
+        stops=plans(listed[-1].new_stops, budget),
         bound=listed[-1].bound,
         proved=all(point.proved for point in listed),
         candidates=candidates,

@@ -14,6 +14,7 @@ from stoploc.optimize.matrices import label_blocks
 from stoploc.optimize.milp import MOST_ENTRIES, Program, minimize, relax
 
 MOST_ARCS = 500_000
+MOST_FOR_GREEDY = 4_000_000  # pairs of a stretch and a node in it
 _NO_CLIQUES = csr_array((0, 0))
 
 
@@ -123,14 +124,19 @@ def _hits(block: PathCover, stops: list[Ints]) -> Mask:
 def greedy_paths(block: PathCover) -> list[Ints]:
     """A cover in which each candidate is priced as if it were its link's only stop."""
     base = block.base
-    stretch, node = ranges(base[block.link] + block.first, base[block.link] + block.last + 1)
-    shape = (block.point.max() + 1, base[-1])
+    first, last = base[block.link] + block.first, base[block.link] + block.last
+    tried = np.arange(base[-1])
+    if (last - first + 1).sum() > MOST_FOR_GREEDY:  # then one node of each maximal overlap
+        ends = np.flatnonzero(np.bincount(last))
+        tried = ends[np.diff(np.bincount(first, minlength=base[-1]).cumsum()[ends], prepend=0) > 0]
+    stretch, node = ranges(np.searchsorted(tried, first), np.searchsorted(tried, last, "right"))
+    shape = (block.point.max() + 1, len(tried))
     matrix = csr_array((np.ones(len(node), np.int8), (block.point[stretch], node)), shape=shape)
     price = [
         p.hop_time(p.at) + p.hop_time(p.at[-1] - p.at) - p.hop_time(p.at[-1:]) + p.stop_cost
         for p in block.paths
     ]
-    chosen = np.sort(greedy_cover(matrix, np.concatenate(price)))
+    chosen = tried[np.sort(greedy_cover(matrix, np.concatenate(price)[tried]))]
     parts = np.split(chosen, np.searchsorted(chosen, base[1:-1]))
     return [nodes - start for nodes, start in zip(parts, base, strict=False)]
 

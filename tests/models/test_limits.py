@@ -69,6 +69,13 @@ def test_a_hurried_bound_never_cuts_off_the_optimum(model, options, limit):
         assert rough.covered_weight <= proved.covered_weight <= rough.bound + 1e-6
 
 
+def test_a_first_ride_from_few_places_still_covers_everyone(monkeypatch):
+    monkeypatch.setattr("stoploc.optimize.path_cover.MOST_FOR_GREEDY", 0)
+    plan = solve(hard_city(), "travel-time", time_limit=1e-6)
+    assert plan.status == "feasible"
+    assert plan.figures.covered_weight == plan.figures.total_weight
+
+
 def test_cancelling_in_the_solver_keeps_the_best_plan(monkeypatch):
     monkeypatch.setattr(budget, "REPORT_EVERY", 0)
     cancel = Event()
