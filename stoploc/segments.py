@@ -10,6 +10,11 @@ from scipy.spatial import KDTree
 from stoploc.arrays import Floats, Ints, Mask, norms, ranges, track_key
 
 
+def workers_for(points: int) -> int:
+    """Threads for a tree query: a second one pays only for many points."""
+    return 2 if points > 5000 else 1
+
+
 class Segments:
     """The straight pieces of `lines`, in order. A line must not repeat a vertex in a row."""
 
@@ -57,7 +62,7 @@ class Segments:
         while len(todo) and count <= min(100, len(owner)):
             left = []
             for batch in np.array_split(todo, 1 + len(todo) * count // 500_000):
-                away, near = tree.query(xy[batch], k=count, workers=2 if len(batch) > 5000 else 1)
+                away, near = tree.query(xy[batch], k=count, workers=workers_for(len(batch)))
                 gaps = self.foot(owner[near.ravel()], np.repeat(xy[batch], count, axis=0))[1]
                 best = gaps.reshape(-1, count).argmin(axis=1) + count * np.arange(len(batch))
                 segment[batch] = owner[near.ravel()[best]]
@@ -71,7 +76,7 @@ class Segments:
         """Whether a segment lies within each point's radius. Far quicker than finding it."""
         tree, _, reach = self._samples
         bound = np.hypot(radius, reach) + 1e-6
-        workers = 2 if len(xy) > 5000 else 1
+        workers = workers_for(len(xy))
         away = tree.query(xy, distance_upper_bound=bound.max(initial=0), workers=workers)[0]
         found, unsure = (
             away < radius - 1e-6,

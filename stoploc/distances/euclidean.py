@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from stoploc.arrays import Floats, Ints, Mask, least_by, norms
 from stoploc.demand import Demand
 from stoploc.network import Network, segments_of
+from stoploc.segments import workers_for
 from stoploc.stops import Stops
 from stoploc.stretches import Stretches, check_pairs
 
@@ -54,7 +55,7 @@ class Euclidean:
         return self._nearest(self._network.locate(stops.link, stops.offset), within)
 
     def _nearest(self, xy: Floats, within: float = np.inf) -> tuple[Floats, Ints]:
-        tree, workers = KDTree(xy, balanced_tree=False), 2 if len(self._xy) > 5000 else 1
+        tree, workers = KDTree(xy, balanced_tree=False), workers_for(len(self._xy))
         if within < np.inf and workers > 1 and self._pairs_roughly(xy, within) < len(self._xy):
             # Few points are near any stop, so it is quicker to ask from the stops.
             near = tree.sparse_distance_matrix(self._tree, within, output_type="ndarray")

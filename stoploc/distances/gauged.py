@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, Mask, least_by
+from stoploc.arrays import Floats, Ints, Mask, least_by, norms
 from stoploc.demand import Demand
 from stoploc.distances.euclidean import BATCH, Euclidean
 from stoploc.gauge import NAMED, Gauge
@@ -42,13 +42,14 @@ class Gauged(Euclidean):
         return partial(self.between, points, segment)
 
     def _measure(self, points: Ints, xy: Floats) -> Floats:
-        x, y = (xy - self._xy.take(points, axis=0)).T.copy()
+        step = xy - self._xy.take(points, axis=0)
+        x, y = step.T.copy()
         kind = self._kind[points] if len(self._normals) > 1 else 0
         size = np.zeros(len(points))
         for east, north in self._normals.transpose(1, 2, 0):
             np.maximum(size, x * east[kind] + y * north[kind], out=size)
         if self._round.any():
-            return np.where(self._round[points], np.sqrt(x**2 + y**2), size)
+            return np.where(self._round[points], norms(step), size)
         return size
 
     def _nearest(self, xy: Floats, within: float = np.inf) -> tuple[Floats, Ints]:

@@ -79,17 +79,21 @@ class _Search:
         self._matters = np.zeros(len(points), dtype=bool)
 
     def distances(self, stops: Stops) -> Floats:
-        return np.minimum(self.fixed, distance_of(self.problem).to_nearest(stops)[0][self.points])
+        return self._served(stops)[0]
+
+    def _served(self, stops: Stops) -> tuple[Floats, Ints]:
+        """Each point's distance to any stop, and which of `stops` is nearest to it."""
+        to_new, nearest = distance_of(self.problem).to_nearest(stops)
+        return np.minimum(self.fixed, to_new[self.points]), nearest[self.points]
 
     def first_plan(self) -> Stops:
         """Again and again, stops for those farthest from one, each in another stop's area."""
         room, (least, feet) = room_of(self.problem), distance_of(self.problem).to_track
         stops, helped = Stops(), np.zeros(len(self.points), dtype=bool)
         while len(stops) < self.k:
-            to_new, nearest = distance_of(self.problem).to_nearest(stops)
-            away = np.minimum(self.fixed, to_new[self.points])
+            away, nearest = self._served(stops)
             wanting = np.flatnonzero(~helped & (away > least[self.points].max()))
-            wanting = wanting[least_by(nearest[self.points[wanting]], -away[wanting])]
+            wanting = wanting[least_by(nearest[wanting], -away[wanting])]
             size = min(1 + len(stops) // 10, self.k - len(stops))
             if not len(new := wanting[np.argsort(-away[wanting], kind="stable")[:size]]):
                 break
@@ -108,12 +112,11 @@ class _Search:
             )
             if stops is None:
                 return None, certain
-            away = self.distances(stops)
+            away, nearest = self._served(stops)
             beyond = np.flatnonzero(away > radius + 5 * STRETCH_SLACK)
             if not len(beyond):
                 return stops, True
-            nearest = distance_of(self.problem).to_nearest(stops)[1][self.points[beyond]]
-            self._matters[beyond[least_by(nearest, -away[beyond], 2)]] = True
+            self._matters[beyond[least_by(nearest[beyond], -away[beyond], 2)]] = True
         return None, False
 
     def _cover(self, points: Ints, radius: float, budget: Budget) -> tuple[Stops | None, bool]:

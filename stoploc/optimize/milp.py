@@ -66,12 +66,12 @@ def minimize(program: Program, budget: Budget, start: Floats | None = None) -> O
     highs = _loaded(program, program.integer)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
-    seen = Outcome()
+    seen, scale = Outcome(), program.scale
 
     def note_bound(event: Any) -> None:
         nonlocal seen
         if math.isfinite(bound := event.data_out.mip_dual_bound):
-            seen = Outcome(seen.x, bound / program.scale)
+            seen = Outcome(seen.x, bound / scale)
 
     def note_solution(event: Any) -> None:
         nonlocal seen
@@ -83,7 +83,7 @@ def minimize(program: Program, budget: Budget, start: Floats | None = None) -> O
         return seen
     info, status, statuses = highs.getInfo(), highs.getModelStatus(), highspy.HighsModelStatus
     ran = status in (statuses.kTimeLimit, statuses.kInterrupt) and info.valid
-    bound = info.mip_dual_bound / program.scale if ran and info.mip_node_count >= 0 else math.nan
+    bound = info.mip_dual_bound / scale if ran and info.mip_node_count >= 0 else math.nan
     bound = bound if math.isfinite(bound) else -math.inf
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return Outcome(bound=bound)

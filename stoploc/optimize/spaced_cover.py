@@ -160,12 +160,15 @@ class SpacedCover:
         fullest = fullest[greedy_order(self.matrix[:, fullest], self.weights)]
         choices, values, bounds = [fullest[:0]], [0.0], [0.0]
         greedy = greedy_order(self.matrix, self.weights, cliques=self.cliques)
-        prefixes = [
-            (order, prefix_weights(self.matrix, self.weights, order)) for order in (fullest, greedy)
-        ]
-        while values[-1] < prefixes[0][1][-1] * (1 - ROUNDING):
+        orders = fullest, greedy
+        reached = [prefix_weights(self.matrix, self.weights, order) for order in orders]
+        enough = self.weight(fullest) * (1 - ROUNDING)
+        while values[-1] < enough:
             k = len(choices)
-            known = [(sums[min(k, len(order))], order[:k]) for order, sums in prefixes]
+            known = [
+                (sums[min(k, len(order))], order[:k])
+                for order, sums in zip(orders, reached, strict=True)
+            ]
             value, chosen = max([*known, (values[-1], choices[-1])], key=lambda plan: plan[0])
             bound = min(most, free.bounds[min(k, last)])
             if not budget.expired:

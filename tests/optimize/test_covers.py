@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import combinations
 from threading import Event
 
@@ -102,10 +101,14 @@ def test_a_solver_that_does_not_stop_is_left_behind_and_its_findings_kept(seed, 
     monkeypatch.setattr(milp, "GRACE", 0)
     dense, weights = instance(seed)
     program = milp.Program(
-        cost=np.ones(11), matrix=csr_array(dense), least=np.ones(22), integer=np.ones(11, bool)
+        cost=np.ones(11),
+        matrix=csr_array(dense),
+        least=np.ones(22),
+        integer=np.ones(11, bool),
+        presolve=False,
     )
     try:
-        outcome = milp.minimize(replace(program, presolve=False), Budget(cancel=cancel))
+        outcome = milp.minimize(program, Budget(cancel=cancel))
     finally:
         release.set()
     chosen = outcome.x > 0.5
