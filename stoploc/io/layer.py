@@ -25,6 +25,10 @@ class Layer:
     `areas` are Shapely polygons.
     `crs` is the system that the file states, if any. `says_degrees` is set where its format or
     its column names suggest longitude and latitude.
+
+    Of a feed or its stops.txt, `stop_ids` are all ids in use, served or not, and `railway` is set
+    if every chosen route is rail or metro. Of streets, `bridges` is set if the file tells
+    junctions from bridges, so that lines which merely cross do not meet.
     """
 
     source: str
@@ -40,6 +44,9 @@ class Layer:
     radii: Floats | None = None
     gauges: tuple[str, ...] = ()
     areas: tuple[Any, ...] = ()
+    stop_ids: tuple[str, ...] = ()
+    railway: bool = False
+    bridges: bool = False
     notes: tuple[str, ...] = ()
     guesses: tuple[Guess, ...] = ()
     skipped: tuple[tuple[str, str], ...] = ()  # where, and why
