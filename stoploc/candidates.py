@@ -4,7 +4,7 @@ import numpy as np
 
 from stoploc.arrays import Floats, Ints, least_by, ranges, track_key
 from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
-from stoploc.network import Network, bare_ends, segments_of
+from stoploc.network import Network, bare_ends, gates_of, segments_of
 from stoploc.optimize.budget import TRIFLE, Budget
 from stoploc.optimize.market import Market
 from stoploc.optimize.matrices import undominated_rows
@@ -63,7 +63,12 @@ def spaced_places(problem: Problem, stretches: Stretches) -> tuple[Stops, bool]:
     network, spacing = problem.network, room_of(problem).spacing
     link, offset, _ = bare_ends(network)
     halfway = np.abs(offset - np.minimum(spacing.metres / 2, network.lengths[link]))
-    places = newest = in_track_order(stretches.ends(), _inside(stretches, Stops(link, halfway)))
+    gates = gates_of(network)
+    around = gates.offset[gates.inner, None] + np.array([-0.5, 0, 0.5]) * spacing.metres
+    junctions = Stops(
+        np.append(link, gates.link[gates.inner].repeat(3)), np.append(halfway, around)
+    )
+    places = newest = in_track_order(stretches.ends(), _inside(stretches, junctions))
     most = len(places) + MOST_SPACED
     visits = np.unique(track_key(stretches.link, stretches.owner.astype(float))).real.astype(int)
     on_link = np.bincount(visits, minlength=len(network.links))  # no more stops than points

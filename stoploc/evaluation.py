@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from stoploc.arrays import Floats, Ints, Mask, least_by, sum_by
 from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 from stoploc.errors import InputError
-from stoploc.network import closure_of
+from stoploc.network import closure_of, rings_of
 from stoploc.problem import Problem
 from stoploc.room import piece_at, room_of
 from stoploc.rules import Rules
@@ -52,7 +52,8 @@ class Evaluation:
     today and no longer. `saved_hours` is None without existing stops, or if some close.
     `covered_groups` has the covered count of each of the demand's groups. Mean and worst distance
     leave out points from which no street leads to the track, and `worst_in_reach` all that are
-    unreachable. `ride_hours` is each link's running time times its load.
+    unreachable. `ride_hours` is each link's running time times its load. `running_time` has the
+    dwell time of the new stops only, as in the papers; `today_time` and `planned_time` that of all.
     """
 
     new_stops: tuple[NewStop, ...]
@@ -76,6 +77,19 @@ class Evaluation:
     @cached_property
     def distance_to_track(self) -> Floats:
         return distance_of(self._problem).to_track[0].copy()
+
+    @cached_property
+    def today_time(self) -> float:
+        """Today's running time, with dwell at every stop. It is the same for every plan."""
+        today = todays(self._problem)
+        return float(
+            link_times(today, Stops()).sum() + today.vehicle.dwell * len(today.network.stop_xy)
+        )
+
+    @property
+    def planned_time(self) -> float:
+        """The plan's running time, with dwell at every stop."""
+        return self.running_time + self._problem.vehicle.dwell * len(self._problem.network.stop_xy)
 
     @property
     def unreachable(self) -> Ints:
@@ -152,11 +166,16 @@ def todays(problem: Problem) -> Problem:
 
 
 def link_times(problem: Problem, stops: Stops) -> Floats:
-    """Seconds to run each link, halting at its ends and at `stops`."""
+    """Seconds to run each link, halting at its ends and at `stops`.
+
+    A ring is run from its first stop round to that stop, wherever its drawing starts.
+    """
     lengths, vehicle = problem.network.lengths, problem.vehicle
-    every = np.arange(len(lengths))
+    every, start = np.arange(len(lengths)), np.zeros(len(lengths))
+    first = least_by(stops.link, stops.offset)
+    start[stops.link[first]] = stops.offset[first] * rings_of(problem.network)[stops.link[first]]
     link = np.concatenate([every, stops.link, every])
-    offset = np.concatenate([np.zeros(len(lengths)), stops.offset, lengths])
+    offset = np.concatenate([start, stops.offset, start + lengths])
     order = np.lexsort((offset, link))
     link, hops = link[order], np.diff(offset[order])
     on_one = link[1:] == link[:-1]

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stoploc import linking
-from stoploc.arrays import Floats, Ints, coordinates, frozen, norms
+from stoploc.arrays import Floats, Ints, Mask, coordinates, frozen, norms
 from stoploc.errors import InputError, check_number
+from stoploc.gates import Gates, find_gates
+from stoploc.overlaps import Overlaps, find_overlaps
 from stoploc.phrases import count, listing
 from stoploc.segments import Segments
 from stoploc.stops import Stops
@@ -37,9 +39,10 @@ class Network:
     """Links made from `lines` (each a sequence of x, y in metres) and existing `stops`.
 
     Stops move to the nearest point of the track and cut it; those farther than `snap_distance`
-    are left out. Lines are joined where exactly two ends meet and no stop lies. `loads` are each
-    line's passengers (NaN if unknown). `crs` names the system of the coordinates; only maps and
-    files need it. `notes` says what was mended or left out.
+    are left out. Lines are joined where exactly two ends meet and no stop lies. One that ends on
+    another is connected there, and does not cut it. `loads` are each line's passengers (NaN if
+    unknown). `crs` names the system of the coordinates; only maps and files need it. `notes` says
+    what was mended or left out.
     """
 
     links: tuple[Floats, ...]
@@ -50,6 +53,7 @@ class Network:
     notes: tuple[str, ...]
     _source: tuple[Sequence[Floats], Floats]
     _closure: Closure | None
+    _taken_ids: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -121,9 +125,38 @@ class Network:
         return linking.nodes_of(linking.line_ends(self.links))
 
     @cached_property
+    def _rings(self) -> Mask:
+        segments, every = self._segments, np.arange(len(self.links))
+        first, last = np.searchsorted(segments.link, every), segments.at(every, self.lengths)
+        closed = norms(segments.tail[first] - segments.head[last]) <= linking.JOIN_DISTANCE
+        if closed.any():
+            node = self._end_nodes
+            closed &= (np.bincount(node)[node[::2]] == 2) & (self._end_stops < 0).all(axis=1)
+        return closed
+
+    @cached_property
+    def _overlaps(self) -> Overlaps:
+        return find_overlaps(self._segments)
+
+    @cached_property
+    def _meetings(self) -> Floats:
+        """Where the lines as given end, or part from others that they lay on."""
+        if self._closure:
+            return self._closure.before._meetings
+        link, ends = self._overlaps.link, (self._overlaps.start, self._overlaps.end)
+        partings = [self.locate(link, np.clip(end, 0, self.lengths[link])) for end in ends]
+        return np.unique(np.vstack([linking.line_ends(self._source[0]), *partings]), axis=0)
+
+    @cached_property
+    def _gates(self) -> Gates:
+        return find_gates(self._segments, self._end_nodes, self._meetings)
+
+    @cached_property
     def _without_stops(self) -> Network:
+        if not len(self.stop_xy):
+            return self
         lines, loads = self._source
-        return Network(lines, loads=loads, crs=self.crs) if len(self.stop_xy) else self
+        return with_taken_ids(Network(lines, loads=loads, crs=self.crs), self._taken_ids)
 
 
 def segments_of(network: Network) -> Segments:
@@ -173,9 +206,29 @@ def source_of(network: Network) -> tuple[Sequence[Floats], Floats]:
     return network._source
 
 
-def end_nodes(network: Network) -> Ints:
-    """The node at the start of link i in entry 2i, and at its end in entry 2i + 1."""
-    return network._end_nodes
+def with_taken_ids(network: Network, ids: Iterable[str]) -> Network:
+    """Note on a network just made which stop ids its files use, so that no new stop gets one."""
+    network._fill(_taken_ids=tuple(map(str, ids)))
+    return network
+
+
+def taken_ids(network: Network) -> tuple[str, ...]:
+    return closure_of(network).before._taken_ids
+
+
+def gates_of(network: Network) -> Gates:
+    """The places at which one can pass from link to link."""
+    return network._gates
+
+
+def overlaps_of(network: Network) -> Overlaps:
+    """The track that is drawn twice."""
+    return network._overlaps
+
+
+def rings_of(network: Network) -> Mask:
+    """The links that close on themselves with no stop or junction there. They have no ends."""
+    return network._rings
 
 
 def existing_places(network: Network) -> Stops:
@@ -237,7 +290,8 @@ def _check_lines(
     if twins := len(kept) - len({min(line.tobytes(), line[::-1].tobytes()) for line in kept}):
         notes.append(
             f"Found {count(twins, 'line')} lying exactly on another. "
-            "Each counts as track of its own in the length and the running time."
+            "Each counts as track of its own in the length and the running time, unless lines "
+            "are merged (--merge-within)."
         )
     return kept, values[keep]
 

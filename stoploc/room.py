@@ -81,8 +81,11 @@ class Room:
     @cached_property
     def free(self) -> Stretches:
         """That track, less what is too close to a pinned stop: where a model may choose."""
-        near_pins = self._too_close(self.pinned)
-        return _outside(self._network, self._forbidden, self._near_existing, near_pins)
+        return self.free_beside(self.pinned)
+
+    def free_beside(self, stops: Stops) -> Stretches:
+        """The buildable track, less what is too close to `stops`."""
+        return _outside(self._network, self._forbidden, self._near_existing, self._too_close(stops))
 
     @cached_property
     def _near_existing(self) -> Intervals:

@@ -2,14 +2,16 @@
 
 import heapq
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, Mask, split_by
+from stoploc.arrays import Floats, Ints, Mask, split_by, track_key
 from stoploc.errors import InputError
-from stoploc.network import Network, end_nodes, existing_places
+from stoploc.linking import STOP_REACH
+from stoploc.network import Network, existing_places, gates_of
 from stoploc.stops import Stops, joined
+from stoploc.termini import Edges, termini
 
 MOST_STEPS = 5_000_000
 
@@ -26,22 +28,28 @@ class Runs:
     """
 
     def __init__(self, network: Network, places: Stops, served: Mask | None = None) -> None:
-        ends, lengths = end_nodes(network), network.lengths
-        self.node: Ints = ends.max() + 1 + np.arange(len(places))
-        for side, at in enumerate((0, lengths[places.link])):
-            self.node = np.where(places.offset == at, ends[2 * places.link + side], self.node)
-        size = int(ends.max()) + 1 + len(places)
-        self._places_at = [own.tolist() for own in split_by(self.node, size)]
-        self._edges: list[list[tuple[int, float]]] = [[] for _ in range(size)]
-        order = np.argsort(places.offset, kind="stable")
-        inner = order[self.node[order] > ends.max()]
-        for link, own in enumerate(split_by(places.link[inner], len(lengths))):
-            nodes = [ends[2 * link], *self.node[inner[own]], ends[2 * link + 1]]
-            steps = np.diff([0, *places.offset[inner[own]], lengths[link]]).tolist()
-            for (one, other), step in zip(pairwise(map(int, nodes)), steps, strict=True):
-                self._edges[one].append((other, step))
-                self._edges[other].append((one, step))
-        self._prune(set((self.node if served is None else self.node[served]).tolist()))
+        gates = gates_of(network)
+        wanted = [track_key(own.link, own.offset) for own in (gates, places)]
+        keys = np.unique(np.concatenate(wanted))
+        nodes = gates.node.max() + 1 + np.arange(len(keys))
+        nodes[np.searchsorted(keys, wanted[0])] = gates.node
+        nodes = np.unique(nodes, return_inverse=True)[1]
+        self.node: Ints = nodes[np.searchsorted(keys, wanted[1])]
+        self._places_at = [own.tolist() for own in split_by(self.node, nodes.max() + 1)]
+        self._edges: Edges = [[] for _ in self._places_at]
+        tail = np.flatnonzero(np.diff(keys.real) == 0)
+        start, end = keys.imag[tail], keys.imag[tail + 1]
+        middles = network.locate(keys.real[tail].astype(int), (start + end) / 2)
+        ends = np.sort([nodes[tail], nodes[tail + 1]], axis=0).T
+        # Track that is drawn twice is one way.
+        alike = KDTree(middles).query_pairs(STOP_REACH, output_type="ndarray")
+        again = alike[(ends[alike[:, 0]] == ends[alike[:, 1]]).all(axis=1), 1]
+        steps = np.delete(end - start, again).tolist()
+        for (one, other), step in zip(np.delete(ends, again, axis=0).tolist(), steps, strict=True):
+            self._edges[one].append((other, step))
+            self._edges[other].append((one, step))
+        self._stops = set((self.node if served is None else self.node[served]).tolist())
+        self._prune(self._stops)
 
     def _prune(self, stops: set[int]) -> None:
         leaves = list(range(len(self._edges)))
@@ -54,8 +62,13 @@ class Runs:
 
     @property
     def ways(self) -> Ints:
-        """The number of ways from each place to other stops: 1 at a terminus, 3 at a junction."""
+        """The number of ways from each place to other stops: 3 or more at a junction."""
         return np.array([len(self._edges[node]) for node in self.node], dtype=int)
+
+    @property
+    def termini(self) -> Mask:
+        """The places at which a line ends."""
+        return np.isin(self.node, list(termini(self._edges, self._stops)))
 
     def spacings(self) -> Floats:
         """The shortest way between each two places that have no other between them."""

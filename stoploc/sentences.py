@@ -9,7 +9,7 @@ import numpy as np
 
 from stoploc.evaluation import NEWLY_COVERED, missed
 from stoploc.models import BY_HAND, MODELS, model_named
-from stoploc.network import bare_ends
+from stoploc.network import bare_ends, rings_of
 from stoploc.phrases import amount, count, distance, duration, percent
 from stoploc.streets import Streets
 
@@ -173,7 +173,8 @@ def way_words(problem: Problem) -> str:
 
 def halts_sentence(problem: Problem) -> str | None:
     """Says that running time counts halts where no stop is, if it does."""
-    nodes = len(np.unique(bare_ends(problem.network)[2]))
+    link, _, node = bare_ends(problem.network)
+    nodes = len(np.unique(node[~rings_of(problem.network)[link]]))
     if not nodes:
         return None
     return (

@@ -8,23 +8,27 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.arrays import Floats, Ints, Mask, matches, ranges, split_by, track_key
-from stoploc.network import Network, end_nodes
+from stoploc.gates import Gates
+from stoploc.network import Network, gates_of, overlaps_of
 from stoploc.stops import Stops
 from stoploc.stretches import check_pairs
 
 SLACK = 1e-6  # m: by which rounding may bring two stops too close
 ON_LINK = -1
+OVERHANG = 1.0  # m beyond the end of a link or an overlap
+HAIR = SLACK / 4  # m by which the zones to either side of a place overlap, so as to hold it
 
 
 @dataclass(frozen=True)
 class Zones:
     """Open intervals of track that are too close to the stop `owner`. They may overhang the link.
 
-    `leaves` is the end of the owner's link, 0 or 1, by which the way there leads, or ON_LINK.
+    `leaves` is the offset at which the way there leaves the owner's link, or ON_LINK. Any other
+    zone runs to one side of where that way arrives, so its places are too close to each other.
     """
 
     owner: Ints
-    leaves: Ints
+    leaves: Floats
     link: Ints
     start: Floats
     end: Floats
@@ -37,47 +41,83 @@ class Spacing:
         self.metres = metres
         self._lengths = network.lengths
         self._network = network
-        self._beyond: dict[int, list[tuple[int, float]]] = {}
+        self._beyond: dict[int, Floats] = {}
 
     @property
-    def _node(self) -> Ints:
-        return end_nodes(self._network)
+    def _gates(self) -> Gates:
+        return gates_of(self._network)
 
     @cached_property
-    def _ends_at(self) -> list[list[int]]:
-        return [ends.tolist() for ends in split_by(self._node, self._node.max() + 1)]
+    def _graph(self) -> tuple[list[list[int]], list[list[tuple[int, float]]]]:
+        """The gates at each node, and the nodes next to each gate on its link, with the metres."""
+        gates = self._gates
+        onward: list[list[tuple[int, float]]] = [[] for _ in gates.node]
+        node, steps = gates.node.tolist(), np.diff(gates.offset).tolist()
+        for gate in np.flatnonzero(np.diff(gates.link) == 0).tolist():
+            onward[gate].append((node[gate + 1], steps[gate]))
+            onward[gate + 1].append((node[gate], steps[gate]))
+        return [own.tolist() for own in split_by(gates.node, max(node) + 1)], onward
 
     def zones(self, stops: Stops, slack: float = 0.0) -> Zones:
-        reach = self.metres - slack
-        rows = []
-        for side, way in enumerate((stops.offset, self._lengths[stops.link] - stops.offset)):
-            for stop in np.flatnonzero(way < reach).tolist():
-                for end, between in self._ends_beyond(2 * int(stops.link[stop]) + side):
-                    if (left := reach - way[stop] - between) > 0:
-                        length = self._lengths[end // 2]
-                        interval = (length - left, length + 1) if end % 2 else (-1, left)
-                        rows.append((stop, side, end // 2, *interval))
-        count = len(stops)
+        reach, count = self.metres - slack, len(stops)
         own = (np.arange(count), np.full(count, ON_LINK), stops.link)
-        table = np.column_stack([*own, stops.offset - reach, stops.offset + reach])
-        table = np.vstack([table, np.reshape(rows, (-1, 5))])
-        return Zones(*table[:, :3].T.astype(int), *table[:, 3:].T)  # type: ignore[call-arg]
+        parts = [np.column_stack([*own, stops.offset - reach, stops.offset + reach])]
+        if count and self.metres:
+            parts += [self._through_gates(stops, reach), self._on_twins(stops, slack)]
+        owner, leaves, link, start, end = np.vstack(parts).T
+        return Zones(owner.astype(int), leaves, link.astype(int), start, end)
 
-    def _ends_beyond(self, first: int) -> list[tuple[int, float]]:
-        """The other link ends within the spacing of the end `first`, with their distances."""
+    def _through_gates(self, stops: Stops, reach: float) -> Floats:
+        gates = self._gates
+        keys = track_key(gates.link, gates.offset)
+        limits = (track_key(stops.link, stops.offset + side) for side in (-reach, reach))
+        stop, gate = ranges(*(np.searchsorted(keys, limit) for limit in limits))
+        used, which = np.unique(gate, return_inverse=True)
+        tables = [self._gates_beyond(own) for own in used.tolist()]
+        starts = np.cumsum([0, *map(len, tables)])
+        pair, row = ranges(starts[which], starts[which + 1])
+        arrives, between = np.vstack([np.zeros((0, 2)), *tables])[row].T
+        stop, leaves = stop[pair], gates.offset[gate[pair]]
+        left = reach - np.abs(stops.offset[stop] - leaves) - between
+        link, at = gates.link[arrives.astype(int)], gates.offset[arrives.astype(int)]
+        inner = (at > 0) & (at < self._lengths[link])
+        over = np.where(inner, HAIR, OVERHANG)
+        back = np.column_stack([stop, leaves, link, at - left, at + over])
+        on = np.column_stack([stop, leaves, link, at - over, at + left])
+        return np.vstack([back[(left > 0) & (at > 0)], on[(left > 0) & (inner | (at == 0))]])
+
+    def _on_twins(self, stops: Stops, slack: float) -> Floats:
+        """A stop on track that is drawn twice stands on the other copy too."""
+        twins, reach = overlaps_of(self._network), self.metres - slack
+        stop, which = matches(stops.link, twins.link)
+        ends = twins.start[which] - OVERHANG + slack, twins.end[which] + OVERHANG - slack
+        offset = stops.offset[stop]
+        at, (low, high) = (
+            twins.on_twin(which, offset),
+            np.sort([twins.on_twin(which, end) for end in ends], axis=0),
+        )
+        way = stop, offset, twins.twin[which]
+        back = np.column_stack([*way, np.maximum(at - reach, low), at + HAIR])
+        on = np.column_stack([*way, at - HAIR, np.minimum(at + reach, high)])
+        inside = (low < at) & (at < high)
+        return np.vstack([back[inside], on[inside]])
+
+    def _gates_beyond(self, first: int) -> Floats:
+        """Rows of the other gates within the spacing of the gate `first`, and their distances."""
         if first not in self._beyond:
-            found, seen, queue = [], set(), [(0.0, int(self._node[first]))]
+            gates_at, onward = self._graph
+            found, seen, queue = [], set(), [(0.0, int(self._gates.node[first]))]
             while queue:
                 way, node = heapq.heappop(queue)
                 if node in seen or way >= self.metres:
                     continue
                 seen.add(node)
-                for end in self._ends_at[node]:
-                    if end != first:
-                        found.append((end, way))
-                        farther = way + self._lengths[end // 2]
-                        heapq.heappush(queue, (farther, int(self._node[end ^ 1])))
-            self._beyond[first] = found
+                for gate in gates_at[node]:
+                    if gate != first:
+                        found.append((gate, way))
+                        for other, step in onward[gate]:
+                            heapq.heappush(queue, (way + step, other))
+            self._beyond[first] = np.reshape(found, (-1, 2))
         return self._beyond[first]
 
     def clashes(self, stops: Stops) -> tuple[Ints, Ints]:
@@ -100,17 +140,18 @@ class Spacing:
     def cliques(self, places: Stops, *, on_link: bool = True) -> csr_array:
         """Rows of `places` (in track order) of which at most one can be a stop.
 
-        Every pair that is too close shares a row; without `on_link`, only those round a link end.
+        Every pair that is too close shares a row; without `on_link`, only those off their link.
         """
         zones = self.zones(places, SLACK)
         first, beyond = _within(zones, places)
-        link = places.link[zones.owner]
+        keys = track_key(places.link, places.offset)
+        gate = track_key(places.link[zones.owner], zones.leaves)
         # A row is a zone, and the owner's own link from the owner to where it is left.
-        own_first = np.where(zones.leaves == 0, np.searchsorted(places.link, link), zones.owner)
-        own_beyond = np.where(
-            zones.leaves == 1, np.searchsorted(places.link, link, "right"), zones.owner + 1
-        )
         along = zones.leaves == ON_LINK
+        own_first = np.where(
+            along, zones.owner, np.minimum(np.searchsorted(keys, gate), zones.owner)
+        )
+        own_beyond = np.maximum(np.searchsorted(keys, gate, "right"), zones.owner + 1)
         first = np.where(along, zones.owner, first)
         within_previous = np.append(False, beyond[1:] == beyond[:-1])
         rows = np.flatnonzero(np.where(along, on_link & ~within_previous, beyond > first))

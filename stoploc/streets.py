@@ -1,6 +1,7 @@
 """The streets on which people walk to a stop."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,19 +26,32 @@ class Streets:
     They meet at shared vertices, and where one ends within 0.5 m of another. Other crossings are
     junctions too, unless `bridges` is true. By default it is if nearly all crossings share a
     vertex, as in OpenStreetMap.
+
+    People may go on along the track, as along a bus route. Without `along_track` they keep to the
+    streets, and step onto the platform from the street that is nearest to it.
     """
 
     lines: tuple[Floats, ...]
     bridges: bool | None
+    along_track: bool
 
-    def __init__(self, lines: Iterable[ArrayLike], *, bridges: bool | None = None) -> None:
+    def __init__(
+        self, lines: Iterable[ArrayLike], *, bridges: bool | None = None, along_track: bool = True
+    ) -> None:
         cleaned = (without_repeats(coordinates(line, "streets")) for line in lines)
-        vars(self).update(lines=tuple(line for line in cleaned if len(line) > 1), bridges=bridges)
+        kept = tuple(line for line in cleaned if len(line) > 1)
+        vars(self).update(lines=kept, bridges=bridges, along_track=bool(along_track))
         if not self.lines:
             raise InputError("There are no streets. Give at least one line.")
 
     def __repr__(self) -> str:
         return f"<Streets: {len(self.lines)} lines>"
+
+    @cached_property
+    def _otherwise(self) -> "Streets":
+        other = copy(self)
+        vars(other).update(along_track=not self.along_track, _otherwise=self)
+        return other
 
     @cached_property
     def _segments(self) -> Segments:
@@ -60,6 +74,11 @@ class Streets:
         own = segments.at(end // 2, end % 2 * segments.line_lengths[end // 2])
         one, other, xy = np.append(one, own), np.append(other, near), np.vstack([xy, ends[end]])
         return (one, segments.foot(one, xy)[0]), (other, segments.foot(other, xy)[0])
+
+
+def walked(streets: Streets, along_track: bool) -> Streets:
+    """The same streets with this rule: one object for each, so that what is measured is kept."""
+    return streets if streets.along_track == along_track else streets._otherwise
 
 
 def street_segments(streets: Streets) -> Segments:

@@ -79,6 +79,15 @@ class Stretches:
         ones = np.ones(len(column), dtype=np.int8)
         return csr_array((ones, column, starts), shape=(owners, len(places)))
 
+    def united(self) -> Stretches:
+        """These stretches, which may overlap and be in any order, as proper ones."""
+        owner, link = np.tile(self.owner, 2), np.tile(self.link, 2)
+        offset, step = np.concatenate([self.start, self.end]), np.repeat([1, -1], len(self))
+        order = np.lexsort((-step, offset, link, owner))
+        last = np.flatnonzero(np.cumsum(step[order]) == 0)
+        first = order[np.append(0, last + 1)[:-1]]
+        return Stretches(owner[first], link[first], offset[first], offset[order[last]])
+
     def shared(self, group: Ints) -> Stretches:
         """For each group of owners, the track that lies in a stretch of every member."""
         owner = np.tile(group[self.owner], 2)

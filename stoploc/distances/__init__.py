@@ -7,6 +7,7 @@ from typing import Protocol
 from stoploc.arrays import Floats, Ints, Mask
 from stoploc.distances.euclidean import euclidean
 from stoploc.distances.gauged import gauged
+from stoploc.distances.off_track import off_track
 from stoploc.distances.walking import walking
 from stoploc.problem import Problem
 from stoploc.stops import Stops
@@ -70,7 +71,8 @@ class Distance(Protocol):
 
 def distance_of(problem: Problem) -> Distance:
     if isinstance(problem.distance, Streets):
-        return walking(problem.network, problem.demand, problem.distance)
+        measure = walking if problem.distance.along_track else off_track
+        return measure(problem.network, problem.demand, problem.distance)
     if problem.distance == "euclidean" and not problem.demand.gauges:
         return euclidean(problem.network, problem.demand)
     return gauged(problem.network, problem.demand, problem.distance)

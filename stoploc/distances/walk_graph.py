@@ -1,4 +1,4 @@
-"""Streets, track and demand as one graph to walk on."""
+"""Streets and demand as a graph to walk on, with the track in it or without."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from stoploc.arrays import Floats, Ints, least_by, norms, track_key
 from stoploc.demand import Demand
-from stoploc.network import Network, end_nodes, segments_of, source_of
+from stoploc.network import Network, gates_of, segments_of, source_of
 from stoploc.segments import Segments
 from stoploc.stops import Stops
 from stoploc.streets import Places, Streets, crossings, junctions, street_segments
@@ -17,7 +17,7 @@ BESIDE = 20.0  # m: a street this close runs beside the track
 
 @dataclass(frozen=True)
 class WalkGraph:
-    """The first nodes are the places `track`, in track order; the others lie on streets.
+    """The first nodes are the places `track`, if any, in track order; the others lie on streets.
 
     Demand point i is `way[i]` metres from the node `foot[i]`. `street_edges` are pairs of nodes.
     """
@@ -64,26 +64,36 @@ def walk_graph(network: Network, demand: Demand, streets: Streets) -> WalkGraph:
     on = away <= least[step] + 1e-3  # on every link that passes there
     from_street, onto = (from_street[0][step[on]], from_street[1][step[on]]), (near[on], along[on])
 
-    track = _Nodes(rails, [onto], 0)
+    gates = gates_of(network)
+    passes = rails.at(gates.link, gates.offset), gates.offset
+    track = _Nodes(rails, [onto, passes], 0)
     street = _Nodes(roads, [feet, here, there, from_street], len(track.xy))
-    link = np.arange(2 * len(network.links)) // 2
-    ends = (
-        np.searchsorted(track.places.link, link + np.arange(len(link)) % 2)
-        - np.arange(len(link)) % 2
-    )
-    node = end_nodes(network)
-    meeting = np.column_stack([ends, ends[np.unique(node, return_index=True)[1][node]]])
+    at_gate = track.at(passes)
+    first = np.unique(gates.node, return_index=True)[1]
+    meeting = np.column_stack([at_gate, at_gate[first[gates.node]]])
     crossing = np.column_stack([street.at(here), street.at(there)])
     stepping = np.column_stack([street.at(from_street), track.at(onto)])
-    edges = np.unique(
-        np.sort(np.vstack([track.edges, street.edges, meeting, crossing, stepping])), axis=0
-    )
-    edges, xy = edges[edges[:, 0] != edges[:, 1]], np.vstack([track.xy, street.xy])
+    xy = np.vstack([track.xy, street.xy])
+    matrix = _matrix(xy, track.edges, street.edges, meeting, crossing, stepping)
+    return WalkGraph(matrix, track.places, xy, street.at(feet), way, street.edges)
+
+
+def street_graph(demand: Demand, streets: Streets) -> WalkGraph:
+    """The graph with no track in it."""
+    roads = street_segments(streets)
+    segment, offset, way = roads.nearest(demand.xy)
+    feet, (here, there) = (segment, offset), junctions(streets)
+    street = _Nodes(roads, [feet, here, there], 0)
+    matrix = _matrix(street.xy, street.edges, np.column_stack([street.at(here), street.at(there)]))
+    return WalkGraph(matrix, Stops(), street.xy, street.at(feet), way, street.edges)
+
+
+def _matrix(xy: Floats, *pairs: Ints) -> csr_array:
+    edges = np.unique(np.sort(np.vstack(pairs)), axis=0)
+    edges = edges[edges[:, 0] != edges[:, 1]]
     lengths = np.maximum(norms(xy[edges[:, 0]] - xy[edges[:, 1]]), 1e-12)  # 0 would be no edge
     matrix = csr_array((lengths, tuple(edges.T)), shape=(len(xy), len(xy)))
-    return WalkGraph(
-        csr_array(matrix + matrix.T), track.places, xy, street.at(feet), way, street.edges
-    )
+    return csr_array(matrix + matrix.T)
 
 
 def _steps_to_track(roads: Segments, lines: Segments, nodes: list[Places]) -> tuple[Places, Floats]:

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from stoploc.arrays import Floats, Ints, Mask, norms, ranges, track_key
 from stoploc.demand import Demand
-from stoploc.distances.walk_graph import walk_graph
+from stoploc.distances.walk_graph import WalkGraph, walk_graph
 from stoploc.network import Network, existing_places, segments_of
 from stoploc.stops import Stops
 from stoploc.streets import Streets
@@ -19,18 +19,22 @@ BATCH = 10_000_000  # distances from points to nodes that are held at once
 
 
 class Walking:
-    """Between two nodes of the track, a point's distance rises from either end: it is concave."""
+    """Between two nodes of the track, a point's distance rises from either end: it is concave.
 
-    def __init__(self, network: Network, demand: Demand, streets: Streets) -> None:
-        self._network, self._graph = network, walk_graph(network, demand, streets)
-        self.nodes: Stops | None = self._graph.track
-        self._track = self._graph.track
-        self._keys = track_key(self._track.link, self._track.offset)
-        self.longest = float(self._graph.matrix.sum() / 2 + self._graph.way.max()) + 1
-        # How far from each point all track nodes are known; those pairs as keys; their distances.
+    The ways to the track leave the graph at its nodes `exits`, none longer than `last_step`.
+    """
+
+    def __init__(
+        self, network: Network, graph: WalkGraph, track: Stops, exits: Ints, last_step: float = 0.0
+    ) -> None:
+        self._network, self._graph, self._track, self._exits = network, graph, track, exits
+        self.nodes: Stops | None = track
+        self._keys = track_key(track.link, track.offset)
+        self.longest = float(graph.matrix.sum() / 2 + graph.way.max()) + last_step + 1
+        # How far from each point all exits are known; those pairs as keys; their distances.
         # Threads share this object, so the three are replaced as one.
         self._known: tuple[Floats, Ints, Floats] = (
-            np.full(len(demand), -1.0),
+            np.full(len(graph.foot), -1.0),
             np.zeros(0, int),
             np.zeros(0),
         )
@@ -56,8 +60,9 @@ class Walking:
         size, count = len(self._graph.xy), len(stops)
         if not count:
             return np.full(size, np.inf), np.zeros(size, dtype=int)
-        nodes, ways = self._either_side(stops.link, stops.offset)
-        leaving = (np.maximum(ways, 1e-12).T.ravel(), nodes.T.ravel(), 2 * np.arange(count + 1))
+        stop, exits, ways = self._last_steps(stops.link, stops.offset)
+        starts = np.searchsorted(stop, np.arange(count + 1))
+        leaving = (np.maximum(ways, 1e-12), self._exits[exits], starts)
         rows = [
             [self._graph.matrix, csr_array((size, count))],
             [csr_array(leaving, (count, size)), None],
@@ -70,16 +75,20 @@ class Walking:
         )
         return found[0][:size], np.maximum(found[2][:size] - size, 0)
 
-    def _either_side(self, link: Ints, offset: Floats) -> tuple[Ints, Floats]:
-        """The track nodes before and after each place, as two rows, and the ways to them."""
+    def _last_steps(self, link: Ints, offset: Floats) -> tuple[Ints, Ints, Floats]:
+        """The ways to each place, in order and each once: the place, the exit, and the metres."""
+        nodes = self._node_before(link, offset)[:, None] + np.arange(2)
+        ways = np.abs(self._track.offset[nodes] - offset[:, None])
+        return np.arange(len(link)).repeat(2), nodes.ravel(), ways.ravel()
+
+    def _node_before(self, link: Ints, offset: Floats) -> Ints:
+        """The last track node up to each place that is not the link's end."""
         last = np.searchsorted(self._track.link, link, "right") - 1
-        after = np.minimum(np.searchsorted(self._keys, track_key(link, offset), "right"), last)
-        nodes = np.stack([after - 1, after])
-        return nodes, np.abs(self._track.offset[nodes] - offset)
+        return np.minimum(np.searchsorted(self._keys, track_key(link, offset), "right"), last) - 1
 
     def _table(self, points: Ints, reach: Floats) -> tuple[Floats, Ints, Floats]:
-        """`_known`, with at least the track within each point's reach."""
-        (limits, keys, values), graph, nodes = self._known, self._graph, len(self._track)
+        """`_known`, with at least the exits within each point's reach."""
+        (limits, keys, values), graph, nodes = self._known, self._graph, len(self._exits)
         wanted = limits.copy()
         np.maximum.at(wanted, points, np.minimum(reach, self.longest))
         new = np.flatnonzero(wanted > limits)
@@ -90,7 +99,7 @@ class Walking:
         for batch in np.array_split(new, min(1 + len(new) * len(graph.xy) // BATCH, len(new))):
             wanted[batch] *= 1.25  # a slider's next step is then known too
             rows = dijkstra(graph.matrix, indices=graph.foot[batch], limit=wanted[batch].max())
-            rows = rows[:, :nodes] + graph.way[batch, None]
+            rows = rows[:, self._exits] + graph.way[batch, None]
             row, node = np.nonzero(rows <= wanted[batch, None])
             parts.append((batch[row] * nodes + node, rows[row, node]))
             check_pairs(sum(len(part[0]) for part in parts))
@@ -100,15 +109,17 @@ class Walking:
         return known
 
     def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
-        nodes, ways = self._either_side(segments_of(self._network).link[segment], offset)
-        wanted, found = points * len(self._track) + nodes, np.full(len(points), np.inf)
+        link = segments_of(self._network).link[segment]
+        place, exits, ways = self._last_steps(link, offset)
+        wanted, found = points[place] * len(self._exits) + exits, np.full(len(points), np.inf)
         todo, reach = np.arange(len(points)), np.zeros(len(points))
         while len(todo):
             limits, keys, values = self._table(points[todo], reach)
             if len(keys):
-                at = np.minimum(np.searchsorted(keys, wanted[:, todo]), len(keys) - 1)
-                known = np.where(keys[at] == wanted[:, todo], values[at], np.inf)
-                found[todo] = (known + ways[:, todo]).min(axis=0)
+                own = np.flatnonzero(np.isin(place, todo, kind="table"))
+                at = np.minimum(np.searchsorted(keys, wanted[own]), len(keys) - 1)
+                known = np.where(keys[at] == wanted[own], values[at], np.inf)
+                np.minimum.at(found, place[own], known + ways[own])
             todo = todo[np.minimum(found[todo], self.longest) > limits[points[todo]]]
             reach = 2 * limits[points[todo]] + 200
         return np.minimum(found, self.longest)
@@ -117,9 +128,9 @@ class Walking:
         return partial(self.between, points, segment)
 
     def _within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints, Floats]:
-        """Positions in `points`, the track nodes within their radius, and what is left of it."""
+        """Positions in `points`, the exits within their radius, and what is left of it."""
         _, keys, values = self._table(points, radius)
-        nodes = len(self._track)
+        nodes = len(self._exits)
         owner, entry = ranges(*(np.searchsorted(keys, (points + i) * nodes) for i in (0, 1)))
         left = np.minimum(radius[owner], self.longest) - values[entry]
         return owner[left >= 0], keys[entry[left >= 0]] % nodes, left[left >= 0]
@@ -160,4 +171,7 @@ class Walking:
         return np.stack([start, start + step * share[:, None]], axis=1)[needed]
 
 
-walking = lru_cache(maxsize=4)(Walking)
+@lru_cache(maxsize=4)
+def walking(network: Network, demand: Demand, streets: Streets) -> Walking:
+    graph = walk_graph(network, demand, streets)
+    return Walking(network, graph, graph.track, np.arange(len(graph.track)))

@@ -1,7 +1,7 @@
 """Fixed count (SL-TT-p): k stops, spaced from every halt, at the least running time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,12 +10,13 @@ from stoploc.arrays import Floats, split_by
 from stoploc.errors import InputError, NoPlanError
 from stoploc.evaluation import link_times
 from stoploc.models.solution import Options, Solution
+from stoploc.network import rings_of
 from stoploc.optimize.budget import Budget
 from stoploc.phrases import count, distance
 from stoploc.problem import Problem
 from stoploc.room import room_of
 from stoploc.spacing import SLACK
-from stoploc.stops import Stops
+from stoploc.stops import Stops, joined
 from stoploc.vehicle import Vehicle
 
 
@@ -35,14 +36,30 @@ def solve_fixed_count(problem: Problem, options: Options, budget: Budget) -> Sol
             "The fixed-count model needs the number of new stops (--k) and a minimum spacing "
             "(--min-spacing): without one, all stops would stand on one spot."
         )
-    k = options.k - len(room.pinned)
-    hops = _hops(problem, k)
-    if (most := sum(len(hop.added) - 1 for hop in hops)) < k:
-        raise NoPlanError(
-            f"At {distance(spacing)} from each other and from every stop, junction and track end, "
-            f"there is room for {count(most + len(room.pinned), 'new stop')} only. "
-            "Ask for fewer, or shorten the minimum spacing."
-        )
+    fixed, bound = room.pinned, None
+    while True:
+        k = options.k - len(fixed)
+        hops = _hops(problem, fixed, k)
+        if (most := sum(len(hop.added) - 1 for hop in hops)) < k:
+            raise NoPlanError(
+                f"At {distance(spacing)} from each other and from every stop, junction and track "
+                f"end, {'there is room' if bound is None else 'room was found'} for "
+                f"{count(most + len(fixed), 'new stop')} only. "
+                "Ask for fewer, or shorten the minimum spacing."
+            )
+        stops, added = _shared_out(hops, k, budget)
+        seconds = float(link_times(problem, fixed).sum() + added + k * problem.vehicle.dwell)
+        bound = seconds if bound is None else bound
+        # Links are planned apart, yet stops on two can be close where one meets the other midway.
+        keep = room.spacing.thinned(stops)
+        fixed = joined(fixed, stops[keep])
+        if keep.all():
+            own = fixed[np.arange(len(room.pinned), len(fixed))]
+            return Solution(stops=own, bound=bound, proved=seconds <= bound + 1e-6)
+
+
+def _shared_out(hops: list[_Hop], k: int, budget: Budget) -> tuple[Stops, float]:
+    """The `k` stops that add the fewest seconds, and these seconds."""
     total, shares = np.append(0, np.full(k, np.inf)), []
     for hop in hops:
         budget.report("sharing the stops among the links")
@@ -57,29 +74,66 @@ def solve_fixed_count(problem: Problem, options: Options, budget: Budget) -> Sol
         links += [hop.link] * (stops := int(share[left]))
         offsets += hop.offsets(stops).tolist()
         left -= stops
-    seconds = link_times(problem, room.pinned).sum() + total[k] + k * problem.vehicle.dwell
-    return Solution(stops=Stops(links, offsets), bound=float(seconds), proved=True)
+    return Stops(links, offsets), float(total[k])
 
 
-def _hops(problem: Problem, most: int) -> list[_Hop]:
-    room, lengths, spacing = room_of(problem), problem.network.lengths, problem.rules.min_spacing
-    pins, free = (split_by(own.link, len(lengths)) for own in (room.pinned, room.free))
+def _hops(problem: Problem, fixed: Stops, most: int) -> list[_Hop]:
+    lengths, rings = problem.network.lengths, rings_of(problem.network)
+    free = room_of(problem).free_beside(fixed)
+    halts, pieces = (split_by(own.link, len(lengths)) for own in (fixed, free))
     hops = []
     for link, length in enumerate(lengths.tolist()):
-        for a, b in pairwise([0.0, *sorted(room.pinned.offset[pins[link]]), length]):
-            start = np.maximum(room.free.start[free[link]], a + spacing)
-            end = np.minimum(room.free.end[free[link]], b - spacing)
-            start, end = start[start <= end + SLACK / 4], end[start <= end + SLACK / 4]
-            whole = len(start) == 1 and end[0] - start[0] >= b - a - 2 * spacing - SLACK
-            fit = min(int((b - a + SLACK / 4) // spacing) - 1, most)
-            if len(start) and fit > 0:
-                if whole:
-                    hops.append(_bunched(link, a, b, fit, spacing, problem.vehicle))
-                else:
-                    hops.append(
-                        _around_areas(link, a, b, fit, spacing, problem.vehicle, start, end)
-                    )
-    return hops
+        at = sorted(fixed.offset[halts[link]])
+        start, end = free.start[pieces[link]], free.end[pieces[link]]
+        if rings[link]:
+            hops += _on_ring(problem, link, at, start, end, most)
+        else:
+            hops += [
+                _between(problem, link, *ends, start, end, most)
+                for ends in pairwise([0.0, *at, length])
+            ]
+    return [hop for hop in hops if len(hop.added) > 1]
+
+
+def _between(
+    problem: Problem, link: int, a: float, b: float, start: Floats, end: Floats, most: int
+) -> _Hop:
+    """Up to `most` stops between the halts `a` and `b`, on the free track `start` to `end`."""
+    spacing, vehicle = problem.rules.min_spacing, problem.vehicle
+    start, end = np.maximum(start, a + spacing), np.minimum(end, b - spacing)
+    start, end = start[start <= end + SLACK / 4], end[start <= end + SLACK / 4]
+    fit = max(min(int((b - a + SLACK / 4) // spacing) - 1, most), 0) * bool(len(start))
+    if not fit or (len(start) == 1 and end[0] - start[0] >= b - a - 2 * spacing - SLACK):
+        return _bunched(link, a, b, fit, spacing, vehicle)
+    return _around_areas(link, a, b, fit, spacing, vehicle, start, end)
+
+
+def _on_ring(
+    problem: Problem, link: int, halts: list[float], start: Floats, end: Floats, most: int
+) -> list[_Hop]:
+    """A ring is laid out twice over, so that a hop may run past the start of its drawing."""
+    length, firsts = float(problem.network.lengths[link]), np.append(start, end)
+    start, end = np.append(start, start + length), np.append(end, end + length)
+
+    def hop(a: float, b: float, most: int) -> _Hop:
+        found = _between(problem, link, a, b, start, end, most)
+        return replace(found, offsets=lambda stops: found.offsets(stops) % length)
+
+    if halts:
+        return [hop(a, b, most) for a, b in pairwise([*halts, halts[0] + length])]
+    if not (len(firsts) and most):
+        return []
+    # The first stop adds no halt, and all can be turned until one is at an end of the free track.
+    tried = [hop(first, first + length, most - 1) for first in firsts.tolist()]
+    added = np.full((len(tried), 1 + max(len(own.added) for own in tried)), np.inf)
+    for row, own in zip(added, tried, strict=True):
+        row[: 1 + len(own.added)] = [0, *own.added]
+
+    def offsets(stops: int) -> Floats:
+        best = int(added[:, stops].argmin())
+        return np.append(firsts[best], tried[best].offsets(max(stops - 1, 0)))[:stops]
+
+    return [_Hop(link, added.min(axis=0), offsets)]
 
 
 def _bunched(link: int, a: float, b: float, fit: int, spacing: float, vehicle: Vehicle) -> _Hop:

@@ -1,15 +1,15 @@
 """Thinning out (stop balancing): close as many stops as can go, or move them as well.
 
-Choosing the stops that stay is maximal covering of the people who are covered today. What must
-hold, such as the maximum spacing, enters as points that outweigh all the people together.
+Choosing the stops that stay is maximal covering of the people who are covered today.
 """
 
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
-from stoploc.arrays import Floats, Ints, Mask, split_by, sum_by
+from stoploc.arrays import Ints, Mask, split_by, sum_by
 from stoploc.candidates import grid
 from stoploc.conflicts import check_pins
 from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
@@ -18,10 +18,8 @@ from stoploc.evaluation import evaluate
 from stoploc.models.solution import ClosingPoint, Options, Solution
 from stoploc.network import closure_of, existing_places, segments_of, with_closed
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.fronts import Front, one_end, whole_front
+from stoploc.optimize.keeping import Keeping
 from stoploc.optimize.matrices import row_entries
-from stoploc.optimize.max_cover import ROUNDING, covered_weight, simplify
-from stoploc.optimize.spaced_cover import SpacedCover
 from stoploc.phrases import amount, count, distance
 from stoploc.problem import Problem
 from stoploc.room import room_of
@@ -34,31 +32,16 @@ GRID_STEPS = 8  # places within one maximum spacing, for stops that move
 
 @dataclass(frozen=True)
 class _Choice:
-    """Which columns get a stop. Rows of `covers` are `points`; each row of `needs` must have one.
+    """Which columns get a stop. The rows that `keeping` covers are `points`.
 
     With no column chosen, `spare` stops fewer than today are left. `lost` is the weight that
     loses cover whatever is chosen.
     """
 
     points: Ints
-    weights: Floats
-    covers: csr_array
-    needs: csr_array
+    keeping: Keeping
     spare: int
     lost: float = 0.0
-    cliques: csr_array | None = None
-
-    @property
-    def heavy(self) -> float:
-        return float(np.ceil(self.weights.sum()) + 1)
-
-    @property
-    def total(self) -> float:
-        return float(self.weights.sum()) + self.heavy * self.needs.shape[0]
-
-    def stacked(self) -> tuple[csr_array, Floats]:
-        weights = np.append(self.weights, np.full(self.needs.shape[0], self.heavy))
-        return vstack([self.covers, self.needs], format="csr"), weights
 
 
 def solve_thin_out(problem: Problem, options: Options, budget: Budget) -> Solution:
@@ -81,7 +64,7 @@ def _kept(problem: Problem, junctions: bool) -> Mask:
     """The existing stops that must stay: pinned ones, and one at each terminus or junction."""
     runs = Runs(problem.network, existing_places(problem.network))
     keep = np.isin(np.arange(len(runs.node)), room_of(problem).kept)
-    needed = (runs.ways <= 1) | (junctions & (runs.ways > 2))
+    needed = runs.termini | (junctions & (runs.ways > 2))
     ends = np.flatnonzero(needed & ~np.isin(runs.node, runs.node[keep]))
     keep[ends[np.unique(runs.node[ends], return_index=True)[1]]] = True
     return keep
@@ -99,8 +82,8 @@ def _closing(problem: Problem, options: Options, was_covered: Mask) -> tuple[_Ch
     free, points = np.flatnonzero(~keep), points[~served]
     fixed = np.append(keep, np.ones(len(pinned), bool))
     needs = _needs(problem, joined(places, pinned), None, fixed, options)
-    weights = problem.demand.weights[points]
-    return _Choice(points, weights, covers[~served][:, free], needs, len(free)), free
+    keeping = Keeping(covers[~served][:, free], problem.demand.weights[points], needs)
+    return _Choice(points, keeping, len(free)), free
 
 
 def _needs(
@@ -138,15 +121,14 @@ def _move(
         is_fixed = is_fixed[-len(places) - len(fixed) :]
     covers = stretches.matrix(places, len(points))
     reachable = np.diff(covers.indptr) > 0
-    choice = _Choice(
-        points[reachable],
-        problem.demand.weights[points[reachable]],
+    keeping = Keeping(
         covers[reachable],
+        problem.demand.weights[points[reachable]],
         _needs(problem, joined(places, fixed), is_fixed, is_fixed, options),
-        len(closed) - len(room.pinned),
-        float(problem.demand.weights[points[~reachable]].sum()),
         room.spacing.cliques(places) if room.spacing.metres else None,
     )
+    lost = float(problem.demand.weights[points[~reachable]].sum())
+    choice = _Choice(points[reachable], keeping, len(closed) - len(room.pinned), lost)
     chosen, solution = _choose(choice, options, allowed, budget.part(0.95))
     stops = places[chosen]
     if not options.max_spacing:
@@ -161,67 +143,51 @@ def _choose(
     choice: _Choice, options: Options, allowed: float, budget: Budget
 ) -> tuple[Ints, Solution]:
     """The columns to keep, and a solution that lacks only its stops."""
-    matrix, weights = choice.stacked()
-    k = None if options.k is None else max(choice.spare - options.k, 0)
-    slack = min(allowed - choice.lost, choice.heavy - 1)
-    target = None if k is not None else choice.total * (1 - ROUNDING) - max(slack, 0)
-    first, front = budget.part(0.5 if options.front else 1), None
-    if choice.cliques is None:
-        matrix, weights, kept = simplify(matrix, weights, first.part(0.5))
-        chosen, bound, fewest = one_end(matrix, weights, k, target, first)
-        front = whole_front(matrix, weights, budget) if options.front else None
+    keeping, first = choice.keeping, budget.part(0.5 if options.front else 1)
+    if options.k is None:
+        kept = keeping.fewest(max(allowed - choice.lost, 0), first)
+        if choice.lost + kept.lost > allowed * (1 + 1e-6):
+            raise NoPlanError(_shortfall(choice.lost + kept.lost, options))
     else:
-        cover, kept = SpacedCover(matrix, weights, choice.cliques), np.arange(matrix.shape[1])
-        chosen, bound, fewest = cover.one_end(k, target, first)
-        front = cover.front(budget) if options.front else None
-    weight = covered_weight(matrix, weights, chosen)
-    short = choice.total - weight
-    if options.k is not None and (options.k > choice.spare or short >= choice.heavy - 0.5):
-        raise NoPlanError(
-            f"No way was found to do with {count(options.k, 'stop')} fewer: termini, pinned stops "
-            "and the maximum spacing need more. Close fewer, or relax one of these."
-        )
-    if target is not None and (weight < target or slack < -ROUNDING * choice.lost):
-        raise NoPlanError(_shortfall(choice, options, short))
+        kept = keeping.at_most(max(choice.spare - options.k, 0), first)
+        if options.k > choice.spare or np.isinf(kept.lost):
+            raise NoPlanError(
+                f"No way was found to do with {count(options.k, 'stop')} fewer: termini, pinned "
+                "stops and the maximum spacing need more. Close fewer, or relax one of these."
+            )
     solution = Solution(
         stops=Stops(),
-        bound=choice.spare - (fewest if options.k is None else len(chosen)),
-        proved=weight >= bound * (1 - ROUNDING) and (k is not None or fewest >= len(chosen)),
-        closings=() if front is None else _closings(choice, front),
+        bound=choice.spare - (kept.fewest if options.k is None else len(kept.columns)),
+        proved=kept.proved,
+        closings=_closings(choice, budget) if options.front else (),
     )
-    return kept[chosen], solution
+    return kept.columns, solution
 
 
-def _shortfall(choice: _Choice, options: Options, short: float) -> str:
-    if short >= choice.heavy - 0.5:
+def _shortfall(lost: float, options: Options) -> str:
+    if np.isinf(lost):
         return (
             f"No stops were found that keep both the maximum spacing of "
             f"{distance(options.max_spacing or 0)} and the minimum spacing. Move the two apart."
         )
     return (
         f"With the forbidden areas and the minimum spacing, the stops cannot move without "
-        f"{amount(choice.lost + short)} people losing cover. Allow for that, or relax a rule."
+        f"{amount(lost)} people losing cover. Allow for that, or relax a rule."
     )
 
 
-def _closings(choice: _Choice, front: Front) -> tuple[ClosingPoint, ...]:
-    points = []
-    for closed in range(choice.spare + 1):
-        k = min(choice.spare - closed, len(front.values) - 1)
-        short, least = (max(choice.total - float(w[k]), 0) for w in (front.values, front.bounds))
-        if short >= choice.heavy - 0.5:
-            break
-        short *= short > choice.total * ROUNDING
-        least = short if short - least <= choice.total * ROUNDING else least
-        points.append(ClosingPoint(closed, choice.lost + short, choice.lost + least))
-    return tuple(points)
+def _closings(choice: _Choice, budget: Budget) -> tuple[ClosingPoint, ...]:
+    lost, least = ((choice.lost + own).tolist() for own in choice.keeping.losses(budget))
+    kept = (min(choice.spare - closed, len(lost) - 1) for closed in range(choice.spare + 1))
+    points = (ClosingPoint(closed, lost[k], least[k]) for closed, k in enumerate(kept))
+    return tuple(takewhile(lambda point: np.isfinite(point.lost_weight), points))
 
 
 def _padded(choice: _Choice, chosen: Ints, options: Options) -> Ints:
     """More stops than `k` may be able to close at no loss: keep those that reach most people."""
     if options.k is None:
         return chosen
-    others = np.argsort(-(choice.weights @ choice.covers), kind="stable")
+    others = np.argsort(-(choice.keeping.weights @ choice.keeping.covers), kind="stable")
     others = others[~np.isin(others, chosen)]
     return np.append(chosen, others[: choice.spare - options.k - len(chosen)])
 
@@ -236,7 +202,7 @@ def _nearer(problem: Problem, choice: _Choice, stops: Ints, chosen: Ints, budget
     gain = weights[points[point]] * (reach - measure.between(points[point], segment, places.offset))
     pairs_of, by_point = split_by(stop, len(problem.network.stop_xy)), split_by(point, len(points))
     stays = ~np.isin(np.arange(len(pairs_of)), np.delete(stops, chosen))
-    rows = choice.stacked()[0].astype(float)
+    rows = choice.keeping.rows.astype(float)
     columns, times = rows.T.tocsr(), rows @ stays[stops].astype(float)
 
     def worth(candidate: int) -> float:

@@ -14,8 +14,9 @@ from stoploc.evaluation import link_times
 from stoploc.models.apart import fewest_apart, too_close
 from stoploc.models.saved_time import free_stop_notes
 from stoploc.models.solution import Options, Solution
+from stoploc.network import rings_of
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.link_paths import LinkPaths
+from stoploc.optimize.link_paths import LinkPaths, RingPaths
 from stoploc.optimize.pair_program import cheapest_by_pairs
 from stoploc.optimize.path_cover import PathCover, cheapest_paths
 from stoploc.problem import Problem
@@ -86,7 +87,7 @@ def _fastest(
     links, place_link = np.unique(places.link, return_inverse=True)
     on_link = split_by(place_link, len(links))
     paths = [
-        LinkPaths(
+        (RingPaths if rings_of(problem.network)[link] else LinkPaths)(
             np.concatenate([[0], places.offset[own], [problem.network.lengths[link]]]),
             partial(_weighted, vehicle, factors[link]),
             factors[link] * vehicle.dwell + TIE_BREAK,

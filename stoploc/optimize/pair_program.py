@@ -15,20 +15,25 @@ def cheapest_by_pairs(cover: PathCover, budget: Budget) -> tuple[list[Ints], flo
     base, sizes = cover.base, np.diff(cover.base)
     if (sizes.astype(float) ** 3).sum() / 6 > MOST_ENTRIES:
         raise InputError("This case is too large for the paper's program. Use the path program.")
-    pairs = [np.triu_indices(size, 1) for size in sizes]
+    pairs = [path.arcs(base[:0], base[:0]) for path in cover.paths]
     cost = np.concatenate(
         [path.arc_costs(*own) for path, own in zip(cover.paths, pairs, strict=True)]
     )
     tail, head = np.hstack([np.array(own) + at for own, at in zip(pairs, base, strict=False)])
     nodes, arcs, points = int(base[-1]), np.arange(len(cost)), int(cover.point.max()) + 1
-    arc, skipped = ranges(tail + 1, head)
+    after = np.searchsorted(base, head, "right")
+    back = tail >= head  # round a ring: it skips what lies after its tail, and before its head
+    arc, skipped = ranges(
+        np.append(tail + 1, np.where(back, base[after - 1] + 1, head)),
+        np.append(np.where(back, base[after] - 1, head), head),
+    )
     stretch, node = ranges(base[cover.link] + cover.first, base[cover.link] + cover.last + 1)
     ends = np.append(base[:-1], base[1:] - 1)  # the paper leaves out that these must be stops
     entries = [
         (arcs, nodes + arcs, 1),
         (arcs, tail, -1),
         (arcs, head, -1),
-        (arc, skipped, 1),
+        (arc % len(arcs), skipped, 1),
         (len(arcs) + cover.point[stretch], node, 1),
         (len(arcs) + points + np.arange(len(ends)), ends, 1),
     ]

@@ -168,6 +168,7 @@ def _improve(block: PathCover, stops: list[Ints], budget: Budget) -> list[Ints]:
 class _Arcs:
     """The path formulation: a variable for each arc from `tail` to `head` on `link`."""
 
+    paths: list[LinkPaths]
     base: Ints
     tail: Ints
     head: Ints
@@ -175,12 +176,10 @@ class _Arcs:
     program: Program
 
     def marks(self, stops: list[Ints]) -> Floats:
-        ends = np.append(self.base[:-1], self.base[1:] - 1)
-        visited = np.sort(
-            np.concatenate([ends, *(at + own for at, own in zip(self.base, stops, strict=False))])
-        )
         following = np.full(self.base[-1], -1)
-        following[visited[:-1]] = visited[1:]
+        for path, at, own in zip(self.paths, self.base, stops, strict=False):
+            tail, head = path.arcs_of(own)
+            following[at + tail] = at + head
         return (following[self.tail] == self.head).astype(float)  # type: ignore[no-any-return]
 
     def stops(self, x: Floats) -> list[Ints]:
@@ -194,8 +193,7 @@ def _arcs(block: PathCover, budget: Budget) -> _Arcs | None:
     forced = block.forced()
     needs = [(block.first[s[forced[s]]], block.last[s[forced[s]]]) for s in block.by_link()]
     links = list(zip(block.paths, needs, strict=True))
-    size = sum((p.farthest(*need) - np.arange(len(p.at) - 1)).sum() for p, need in links)
-    if size > MOST_ARCS or budget.expired:
+    if sum(path.count_arcs(*need) for path, need in links) > MOST_ARCS or budget.expired:
         return None
     base = block.base
     arcs = [path.arcs(*need) for path, need in links]
@@ -205,7 +203,7 @@ def _arcs(block: PathCover, budget: Budget) -> _Arcs | None:
     order = np.argsort(head, kind="stable")
     tail, head, link, cost = tail[order], head[order], link[order], cost[order]
     program = _program(block, base, tail, head, cost)
-    return _Arcs(base, tail, head, link, program) if program else None
+    return _Arcs(block.paths, base, tail, head, link, program) if program else None
 
 
 def _program(block: PathCover, base: Ints, tail: Ints, head: Ints, cost: Floats) -> Program | None:
@@ -222,12 +220,14 @@ def _program(block: PathCover, base: Ints, tail: Ints, head: Ints, cost: Floats)
         return None
     stretch, node = ranges(first, last + 1)
     pair, arc = matches(node, head)
-    enters = tail[arc] < first[stretch[pair]]
+    enters = (tail[arc] < first[stretch[pair]]) | (tail[arc] >= node[pair])
     points, row = np.unique(block.point[free[stretch[pair[enters]]]], return_inverse=True)
     nodes, every = int(base[-1]), np.arange(len(cost))
-    rows = np.concatenate([tail, head, nodes + row])
-    columns = np.concatenate([every, every, arc[enters]])
-    values = np.repeat([1, -1, 1], [len(cost), len(cost), len(row)])
+    back = np.flatnonzero(tail >= head)  # round a ring: it leaves the start, and reaches the end
+    after = np.searchsorted(base, head[back], "right")
+    rows = np.concatenate([tail, head, base[after - 1], base[after] - 1, nodes + row])
+    columns = np.concatenate([every, every, back, back, arc[enters]])
+    values = np.repeat([1, -1, 1, -1, 1], [len(cost), len(cost), len(back), len(back), len(row)])
     least = np.append(np.zeros(nodes), np.ones(len(points)))
     least[base[:-1]], least[base[1:] - 1] = 1, -1
     matrix = csr_array((values, (rows, columns)), shape=(len(least), len(cost)))

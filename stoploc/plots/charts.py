@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stoploc.models import MODELS
+from stoploc.network import rings_of
 from stoploc.phrases import distance
 from stoploc.plan import Plan
 from stoploc.plots.palette import BLUE, GREY, RED
@@ -117,10 +118,13 @@ def speed_chart(plan: Plan, link: int) -> go.Figure:
     new = np.sort(plan.stops.offset[plan.stops.link == link])
     steps = (1 - np.cos(np.linspace(0, np.pi, 121))) / 2  # dense where the speed changes fastest
     for name, halts, line in (("After", new, {"color": BLUE}), ("Before", new[:0], DASHED)):
-        hops = list(pairwise([0, *halts, length]))
+        start = halts[0] if len(halts) and rings_of(plan.problem.network)[link] else 0
+        hops = list(pairwise(np.unique([start, *halts, start + length])))
         x = np.concatenate([a + (b - a) * steps for a, b in hops])
         y = np.concatenate([vehicle.speed_at((b - a) * steps, b - a) for a, b in hops])
-        _line(figure, x, y, name, line, "%{y:.0f} km/h")
+        turn = int((x > length * (1 + 1e-12)).sum())  # a ring's last hop runs on past the start
+        x[len(x) - turn :] -= length
+        _line(figure, np.roll(x, turn), np.roll(y, turn), name, line, "%{y:.0f} km/h")
     marker = {"color": RED, "symbol": "diamond", "size": 11}
     figure.add_scatter(
         x=new, y=0 * new, name="New stop", mode="markers", marker=marker, hoverinfo="skip"
@@ -140,7 +144,7 @@ def running_time_chart(
         own = {value: plan for value, plan in zip(values, plans[model], strict=True) if plan}
         figure.add_scatter(
             x=list(own),
-            y=[plan.figures.running_time / 60 for plan in own.values()],
+            y=[plan.figures.planned_time / 60 for plan in own.values()],
             name=MODELS[model].question.split(" that ")[0],
             mode="lines+markers",
             line={"color": colour},
