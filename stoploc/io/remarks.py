@@ -3,11 +3,10 @@
 import numpy as np
 
 from stoploc.arrays import Floats
+from stoploc.io.laying import SAME_ROAD
+from stoploc.io.overlap import doubled_length
 from stoploc.network import Network, segments_of
-from stoploc.phrases import distance
-
-TWIN_TRACK = 12.0  # m
-SAMPLES = 2000
+from stoploc.phrases import distance, percent
 
 
 def far_stops(network: Network, xy: Floats, snap_distance: float) -> list[tuple[int, str]]:
@@ -18,26 +17,13 @@ def far_stops(network: Network, xy: Floats, snap_distance: float) -> list[tuple[
 
 
 def double_track_notes(network: Network) -> list[str]:
-    segments, ends = segments_of(network), np.cumsum(segments_of(network).length)
-    along = (np.arange(SAMPLES) + 0.5) * ends[-1] / SAMPLES
-    own = np.searchsorted(ends, along)
-    xy = segments.point(own, segments.end[own] - (ends[own] - along))
-    sample, other = segments.around(xy, TWIN_TRACK)
-    offset, away = segments.foot(other, xy[sample])
-    parallel = (
-        np.abs((segments.direction[own[sample]] * segments.direction[other]).sum(axis=1)) > 0.97
-    )
-    abreast = (offset > segments.start[other]) & (offset < segments.end[other])
-    beside = (
-        (away <= TWIN_TRACK)
-        & parallel
-        & abreast
-        & (segments.link[other] != segments.link[own[sample]])
-    )
-    share = len(np.unique(sample[beside])) / SAMPLES
-    note = (
-        f"About {share:.0%} of the track runs right beside other track, as double track does. Both "
-        "count in length and running time, and a stop lies on the nearer one. To count it once, "
-        "give one line for both directions."
-    )
-    return [note] if share > 0.15 else []
+    """A note if some track is drawn over or right beside other track, and so counts twice."""
+    if not (doubled := doubled_length(network.links, SAME_ROAD)):
+        return []
+    km = f"{doubled / 1000:,.{1 if doubled >= 1000 else 2}f} km"
+    return [
+        f"About {km} of the track ({percent(doubled / network.lengths.sum())}) runs over or right "
+        "beside other track, as with two directions, double track or routes that share a street. "
+        "It counts twice in length and running time, and a stop lies on the nearer line. To count "
+        f"it once, merge the lines (--merge-within {SAME_ROAD:g})."
+    ]
