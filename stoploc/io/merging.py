@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from stoploc.arrays import Floats, Mask, least_by, matches, norms, sum_by
+from stoploc.arrays import Floats, Mask, least_by, matches, sum_by
 from stoploc.errors import check_number
 from stoploc.io.abreast import Beside, beside, passing
 from stoploc.io.laying import SAME_ROAD, STEP, Laying, box_of, runs
