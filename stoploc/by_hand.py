@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stoploc.conflicts import broken_rules, cut_off_notes
+from stoploc.conflicts import broken_rules, plan_notes
 from stoploc.errors import InputError
 from stoploc.evaluation import UNREACHABLE, evaluate
 from stoploc.linking import stops_at
@@ -29,7 +29,7 @@ def plan_by_hand(problem: Problem, stops: Stops | None = None) -> Plan:
         bound=float(problem.demand.weights[figures.state != UNREACHABLE].sum()),
         candidates=None,
         solve_seconds=0.0,
-        notes=(*broken_rules(problem, stops, figures), *cut_off_notes(problem)),
+        notes=(*broken_rules(problem, stops, figures), *plan_notes(problem, figures)),
     )
     vars(plan)["figures"] = figures  # already measured
     return plan

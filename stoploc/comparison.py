@@ -1,15 +1,19 @@
 """A plan's figures beside today's, and who gains or loses, for page, report and terminal."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
-from stoploc.evaluation import LOST_COVER, evaluate, todays
+from stoploc.by_hand import plan_by_hand
+from stoploc.evaluation import ALREADY_COVERED, LOST_COVER, evaluate, todays
 from stoploc.phrases import amount, distance, duration
 from stoploc.plan import Plan
-from stoploc.sentences import way_words
+from stoploc.sentences import measure_words, way_words
+
+TODAY = "Today"
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,6 @@ class Figure:
 def compare(plan: Plan) -> list[Figure]:
     before, planned = todays(plan.problem), plan.figures
     today, kept = evaluate(before), len(plan.problem.network.stop_xy)
-    dwell = " Today's figure includes the dwell time of the stops that close."
     return [
         Figure(
             "Stops",
@@ -70,14 +73,41 @@ def compare(plan: Plan) -> list[Figure]:
         ),
         Figure(
             "Running time",
-            planned.running_time - planned.added_time,
-            planned.running_time,
+            planned.today_time,
+            planned.planned_time,
             duration,
             -1,
-            "To run every link once, halting at its ends and at each new stop."
-            + dwell * bool(planned.closed_stops),
+            "To run every link once, halting at its ends, with dwell time at every stop.",
         ),
     ]
+
+
+def beside_today(plans: Mapping[str, Plan]) -> dict[str, Plan]:
+    """The plans, each after a today that is measured with its own data, radius and distance."""
+    alike: dict[tuple[object, ...], tuple[Plan, dict[str, Plan]]] = {}
+    for name, plan in plans.items():
+        today = plan_by_hand(todays(plan.problem))
+        alike.setdefault(_yardstick(today), (today, {}))[1][name] = plan
+    listed: dict[str, Plan] = {}
+    for today, own in alike.values():
+        name = plain = f"{TODAY} ({measure_words(today.problem)})" if len(alike) > 1 else TODAY
+        for number in count(2):
+            if name not in (*listed, *plans):
+                break
+            name = f"{plain} {number}"
+        listed |= {name: today, **own}
+    return listed
+
+
+def measured_alike(one: Plan, other: Plan) -> bool:
+    """Whether two plans' figures can be set against each other."""
+    return len({_yardstick(plan) for plan in (one, other)}) == 1
+
+
+def _yardstick(plan: Plan) -> tuple[object, ...]:
+    problem, before = todays(plan.problem), plan.figures.distance_before
+    data = (problem.demand.weights, problem.radii, before.round(2), problem.network.stop_xy.round())
+    return (measure_words(problem), *(own.tobytes() for own in data))
 
 
 def groups(plan: Plan) -> list[tuple[str, float, float, float]]:
@@ -88,24 +118,34 @@ def groups(plan: Plan) -> list[tuple[str, float, float, float]]:
 
 
 def farther(plan: Plan) -> list[tuple[str, float, float, float, bool]]:
-    """Who walks farther, worst first: name, weight, metres today and then, and if cover is lost."""
+    """Who is covered today and walks farther, worst first.
+
+    Each has its name, weight, metres today and then, and whether cover is lost.
+    """
     demand, figures = plan.problem.demand, plan.figures
     before, after = figures.distance_before, figures.distance_after
-    points = np.flatnonzero((after > before + 0.5) & (demand.weights > 0)).tolist()
-    points.sort(key=lambda point: before[point] - after[point])
     lost = (figures.state == LOST_COVER).tolist()
+    longer = (figures.state == ALREADY_COVERED) & (after > before + 0.5) & (demand.weights > 0)
+    points = np.flatnonzero(longer | lost).tolist()
+    points.sort(key=lambda point: before[point] - after[point])
     return [
         (demand.label(p), float(demand.weights[p]), before[p], after[p], lost[p]) for p in points
     ]
 
 
 def farther_sentence(plan: Plan) -> str:
-    rows = farther(plan)
+    rows = [(weight, then - now) for _, weight, now, then, _ in farther(plan) if weight]
     if not rows:
-        return "Nobody walks farther than today."
-    people, more = np.array([(weight, then - now) for _, weight, now, then, _ in rows]).T
-    mean, most = distance(np.average(more, weights=people)), distance(more.max())
-    return f"{amount(people.sum())} people walk farther: by {mean} on average, and {most} at most."
+        return "Nobody who is covered today walks farther."
+    people, more = np.array(rows).T
+    was = np.isin(plan.figures.state, (ALREADY_COVERED, LOST_COVER))
+    covered, way = amount(plan.problem.demand.weights[was].sum()), np.isfinite(more)
+    sentence = f"Of the {covered} people covered today, {amount(people.sum())} walk farther"
+    if way.any():
+        mean, most = np.average(more[way], weights=people[way]), more[way].max()
+        sentence += f": by {distance(mean)} on average, and {distance(most)} at most"
+    stranded = f" No street leads to any stop for {amount(people[~way].sum())} of them."
+    return f"{sentence}.{stranded * (not way.all())}"
 
 
 def unreachable(plan: Plan) -> list[tuple[str, float, int | None]]:

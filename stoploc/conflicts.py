@@ -6,9 +6,9 @@ import shapely
 from stoploc.arrays import Ints
 from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 from stoploc.errors import NoPlanError
-from stoploc.evaluation import Evaluation, evaluate, missed
+from stoploc.evaluation import LOST_COVER, Evaluation, evaluate, missed
 from stoploc.network import existing_places
-from stoploc.phrases import amount, distance, listing
+from stoploc.phrases import amount, count, distance, listing
 from stoploc.problem import Problem
 from stoploc.room import clipped, room_of
 from stoploc.stops import Stops, joined
@@ -82,7 +82,24 @@ def left_out_sentence(problem: Problem, stops: Stops, figures: Evaluation, prove
     return f"The rules leave people out. {' '.join(parts)} Relax a rule, or raise the radius."
 
 
-def cut_off_notes(problem: Problem) -> tuple[str, ...]:
+def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """What any plan's figures do not show."""
+    return _lost_notes(problem, figures) + _cut_off_notes(problem)
+
+
+def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """Names what loses cover besides the people."""
+    demand, lost = problem.demand, figures.state == LOST_COVER
+    parts = [
+        f"{amount(n[lost].sum())} of “{name}”" for name, n in demand.groups.items() if n[lost].any()
+    ]
+    if len(empty := np.flatnonzero(lost & (demand.weights == 0))):
+        parts.append(f"{count(len(empty), 'place')} with no people ({_named(problem, empty, 3)})")
+    remedy = "Only the people steer the plan. To keep a stop, pin it."
+    return (f"Cover is lost for {listing(parts, most=13)}. {remedy}",) * bool(parts)
+
+
+def _cut_off_notes(problem: Problem) -> tuple[str, ...]:
     """Names the points from which no street leads to the track."""
     if distance_of(problem).nodes is None:
         return ()
@@ -108,6 +125,6 @@ def _rivals(problem: Problem, stops: Stops, wanted: Stops) -> Ints:
     return np.flatnonzero(needs & np.isin(nearest, blocking))
 
 
-def _named(problem: Problem, points: Ints) -> str:
+def _named(problem: Problem, points: Ints, most: int = 5) -> str:
     largest = points[np.argsort(-problem.demand.weights[points], kind="stable")]
-    return listing([f"“{problem.demand.label(point)}”" for point in largest.tolist()])
+    return listing([f"“{problem.demand.label(point)}”" for point in largest.tolist()], most)

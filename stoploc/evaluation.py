@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -24,6 +25,7 @@ NEWLY_COVERED = "newly_covered"
 NOT_COVERED = "not_covered"
 UNREACHABLE = "unreachable"
 LOST_COVER = "lost_cover"
+_CODE = re.compile(r"[\w.:/-]*\d[\w.:/-]*", re.ASCII)  # a place's id, which is no name for a stop
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -238,7 +240,8 @@ def _names(problem: Problem, pins: Ints, nearest: Ints, served: Mask, newly: Mas
     for group in (served, newly):
         points = np.flatnonzero(group & named)
         for point in points[least_by(nearest[points], -demand.weights[points])]:
-            names[nearest[point]] = demand.names[point]
+            name = demand.names[point]
+            names[nearest[point]] = f"Near {name}" if _CODE.fullmatch(name) else name
     taken = {"New stop", *problem.network.stop_names}
     numbers: Counter[str] = Counter({"New stop": -1})
     order = np.argsort(pins < 0, kind="stable")  # pinned stops keep their names

@@ -50,8 +50,10 @@ def _explain(plan: Plan, without: Evaluation) -> Explanation:
         return f"{amount(demand.weights[points].sum())} people in {names}" if largest else "nobody"
 
     seconds = plan.figures.added_time - without.added_time
+    near = (now <= reach)[served]
+    beyond = f" ({amount(demand.weights[served[~near]].sum())} more live beyond the radius)"
     lines = [
-        ("Nearest stop for", who(served)),
+        ("Nearest stop for", who(served[near]) + beyond * (not near.all())),
         ("Would lose cover without it", who(dependent)),
         ("Adds to the ride", duration(max(seconds, 0))),
     ]

@@ -39,8 +39,8 @@ def find_gates(links: Segments, end_nodes: Ints, xy: Floats) -> Gates:
     point, link, offset, away = point[hits], links.link[segment[hits]], offset[hits], away[hits]
     lengths, ends = links.line_lengths, np.arange(len(end_nodes))
     inner = np.minimum(offset, lengths[link] - offset) > STOP_REACH
-    steps = np.abs(np.diff(track_key(link[inner] * 2 * STOP_REACH, offset[inner]), prepend=-9))
-    place = (steps > STOP_REACH).cumsum() - 1
+    steps = np.abs(np.diff(track_key(9 * link[inner], offset[inner] / STOP_REACH), prepend=-9))
+    place = (steps > 1).cumsum() - 1
     gate = 2 * link + (offset > lengths[link] / 2)
     gate[inner] = len(ends) + place
     nearest = np.flatnonzero(inner)[least_by(place, away[inner])]

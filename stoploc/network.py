@@ -20,6 +20,7 @@ from stoploc.segments import Segments
 from stoploc.stops import Stops
 
 SNAP_DISTANCE = 250.0  # m: wide enough for a station building beside a yard
+NEW_STOP_ID = "stoploc-"  # and a number: the id of a new stop in a feed
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from stoploc.errors import InputError
 from stoploc.passengers import Passengers
 from stoploc.problem import RADIUS, Problem
+from stoploc.streets import Streets, walked
 from stoploc.vehicle import Vehicle
 
 
@@ -14,8 +15,11 @@ class Preset:
     radius: float
     vehicle: Vehicle
     passengers: Passengers
+    railway: bool = False  # nobody walks along its track
 
     def apply(self, problem: Problem) -> Problem:
+        if self.railway and isinstance(problem.distance, Streets):
+            problem = replace(problem, distance=walked(problem.distance, False))
         return replace(
             problem, radius=self.radius, vehicle=self.vehicle, passengers=self.passengers
         )
@@ -40,6 +44,7 @@ PRESETS = {
         2000,
         Vehicle(speed=140, acceleration=0.7, deceleration=0.7, dwell=30),
         Passengers(ridership=0.01, delay=120),
+        railway=True,
     ),
 }
 

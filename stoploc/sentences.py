@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stoploc.evaluation import NEWLY_COVERED, missed
+from stoploc.evaluation import LOST_COVER, NEWLY_COVERED, missed
 from stoploc.models import BY_HAND, MODELS, model_named
 from stoploc.network import bare_ends, rings_of
 from stoploc.phrases import amount, count, distance, duration, percent
@@ -82,7 +82,13 @@ def _closing_sentence(plan: Plan) -> str:
     closed, new = len(figures.closed_stops), len(figures.new_stops)
     if not closed:
         return "No stop can close within these limits."
-    lost = f"{amount(figures.lost_weight)} people lose" if figures.lost_weight else "Nobody loses"
+    places = int((figures.state == LOST_COVER).sum())
+    if figures.lost_weight:
+        lost = f"{amount(figures.lost_weight)} people lose"
+    elif places:
+        lost = f"Only {count(places, 'place')} with no people lose{'s' * (places == 1)}"
+    else:
+        lost = "Nobody loses"
     what = f"give{'s' * (closed == 1)} way to {new:,} new" if new else "can close"
     return (
         f"{count(closed, 'stop')} {what}, for {_change(figures.added_time)} running time. "
@@ -109,18 +115,18 @@ def proof_sentence(plan: Plan) -> str:
         return "Not fully proved."
     gap = f"{plan.gap:.2%}" if 0.0001 <= plan.gap < 0.01 else percent(plan.gap)
     limit = "at most" if model.maximize else "at least"
-    return (
-        f"Not proved best: the best plan {where} has {limit} {model.say(plan.bound)} (gap {gap})."
-    )
+    bound = model.say(plan.bound + model.besides(plan.figures))
+    return f"Not proved best: the best plan {where} has {limit} {bound} (gap {gap})."
 
 
 def cost_sentence(plan: Plan, free: Plan) -> str:
     """What the planner's choices cost against `free`, the model's plan without them."""
     model = model_named(free.model, free.options)
-    loss = (free.objective - model.objective(plan.figures)) * (1 if model.maximize else -1)
+    unruled, ruled = (model.objective(f) + model.besides(f) for f in (free.figures, plan.figures))
+    loss = (unruled - ruled) * (1 if model.maximize else -1)
     best = "the free optimum" if free.status == "optimal" else "the best free plan found"
     against, extra = (
-        f"against {best} ({model.say(free.objective)})",
+        f"against {best} ({model.say(unruled)})",
         len(plan.stops) - len(free.stops),
     )
     left_out = free.figures.covered_weight - plan.figures.covered_weight
@@ -169,6 +175,24 @@ def way_words(problem: Problem) -> str:
         else f"By the gauge ({problem.distance})"
     )
     return usual + ", or by a point's own gauge," * bool(problem.demand.gauges)
+
+
+def measure_words(problem: Problem) -> str:
+    """The radius and the distance, in a few words."""
+    radius, way = distance(problem.radius), problem.distance
+    if isinstance(way, Streets):
+        return f"{radius} by street{'' if way.along_track else ', off the track'}"
+    if way == "euclidean":
+        return f"{radius} straight"
+    return f"{radius} {way.title() if isinstance(way, str) else 'by a gauge'}"
+
+
+def measure_sentence(problem: Problem) -> str:
+    """How every distance of a plan is measured."""
+    words, way = way_words(problem).rstrip(","), problem.distance
+    if isinstance(way, Streets):
+        words += " and the track" if way.along_track else ", and never along the track"
+    return f"Distance: {words[0].lower()}{words[1:]}."
 
 
 def halts_sentence(problem: Problem) -> str | None:

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from threading import Event
 from typing import Any
 
-from stoploc.conflicts import broken_rules, check_pins, cut_off_notes, left_out_sentence
+from stoploc.conflicts import broken_rules, check_pins, left_out_sentence, plan_notes
 from stoploc.distances import distance_of
 from stoploc.errors import InputError, NoPlanError, check_number
 from stoploc.evaluation import Evaluation, evaluate, missed
@@ -83,7 +83,7 @@ def solve(
         front=solution.front,
         closings=solution.closings,
         history=solution.history,
-        notes=(why,) * left_out + solution.notes + cut_off_notes(problem),
+        notes=(why,) * left_out + solution.notes + plan_notes(problem, figures),
         _front_stops=solution.front_stops,
     )
     vars(plan)["figures"] = figures  # already measured

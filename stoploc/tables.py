@@ -8,7 +8,9 @@ from stoploc.evaluation import todays
 from stoploc.io.records import finite
 from stoploc.models import BY_HAND, MODELS
 from stoploc.plan import Plan
-from stoploc.sentences import way_words
+from stoploc.problem import Problem
+from stoploc.sentences import measure_words, way_words
+from stoploc.streets import Streets
 
 Rows = list[dict[str, Any]]
 
@@ -61,7 +63,7 @@ def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
     return [
         {
             "Plan": name,
-            "Radius (m)": plan.problem.radius,
+            "Measured": measure_words(plan.problem),
             "New stops": len(plan.stops),
             "Closed": len(plan.figures.closed_stops),
             "People covered": plan.figures.covered_weight,
@@ -99,6 +101,7 @@ def setting_rows(plan: Plan) -> Rows:
         "Demand points": f"{len(problem.demand):,}",
         "Radius": f"{problem.radius:,g} m",
         "Distance": way_words(problem).rstrip(","),
+        **_walking(problem),
         "Top speed": f"{vehicle.speed:g} km/h",
         "Acceleration, deceleration": f"{vehicle.acceleration:g}, {vehicle.deceleration:g} m/s²",
         "Dwell time": f"{vehicle.dwell:g} s",
@@ -121,6 +124,12 @@ def setting_rows(plan: Plan) -> Rows:
             settings[label] = "yes" if value is True else str(value)
     settings["Coordinate system"] = str(network.crs)
     return [{"Setting": name, "Value": value} for name, value in settings.items()]
+
+
+def _walking(problem: Problem) -> dict[str, str]:
+    if not isinstance(problem.distance, Streets):
+        return {}
+    return {"People walk along the track": "yes" if problem.distance.along_track else "no"}
 
 
 _OPTIONS = {

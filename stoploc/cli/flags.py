@@ -70,6 +70,7 @@ def data(
     snap_distance: Annotated[
         float, option("Stops farther off the track are left out.", "M")
     ] = SNAP_DISTANCE,
+    merge_within: Annotated[float, option("Lines this close are one track.", "M")] = 0.0,
 ) -> None: ...
 
 
@@ -81,6 +82,10 @@ def settings(
     ] = None,
     gauge: Annotated[
         str | None, option('A distance by its corners: "1 0, 0 1, -1 -1".', "XY")
+    ] = None,
+    walk_on_track: Annotated[
+        bool | None,
+        switch("--walk-on-track/--no-walk-on-track", "With streets. By default not along rails."),
     ] = None,
     speed: Annotated[float | None, option("Top speed.", "KM/H")] = None,
     acceleration: Annotated[float | None, option("Of the vehicle.", "M/S2")] = None,

@@ -20,7 +20,7 @@ from stoploc.presets import DEFAULTS, preset_named
 from stoploc.problem import Problem
 from stoploc.rules import Rules
 from stoploc.samples import sample_named
-from stoploc.streets import Streets
+from stoploc.streets import Streets, walked
 
 Flags = Mapping[str, Any]
 
@@ -36,7 +36,8 @@ def inputs(flags: Flags) -> Inputs:
             "Give either --sample NAME, or files with --network, --stops and --demand."
         )
     if flags["sample"]:
-        return assemble(sample_named(flags["sample"]).layers(), flags["snap_distance"])
+        layers = sample_named(flags["sample"]).layers()
+        return assemble(layers, flags["snap_distance"], flags["merge_within"])
     usual = preset_named(flags["preset"]) if flags.get("preset") else DEFAULTS
     hints = {
         name: flags[name] for name in ("crs", "weight", "name", "x", "y", "decimal", "encoding")
@@ -48,7 +49,7 @@ def inputs(flags: Flags) -> Inputs:
     hints["spread"] = radius / 2 if flags["spread"] is None else flags["spread"]
     with progress_line("Reading") as progress:
         layers = read_files(files, hints_from(hints), Listener(progress))
-        return assemble(layers, flags["snap_distance"])
+        return assemble(layers, flags["snap_distance"], flags["merge_within"])
 
 
 def problem(flags: Flags) -> Problem:
@@ -64,6 +65,8 @@ def in_place_of(saved: Problem, flags: Flags) -> Problem:
     if has_data(flags):
         on_streets = isinstance(saved.distance, Streets)
         loaded = inputs(flags).problem(wanted or ("streets" if on_streets else saved.distance))  # type: ignore[arg-type]
+        if isinstance(saved.distance, Streets) and isinstance(loaded.distance, Streets):
+            loaded = replace(loaded, distance=walked(loaded.distance, saved.distance.along_track))
         kept = {name: getattr(saved, name) for name in ("radius", "vehicle", "passengers")}
         saved = replace(
             loaded,
@@ -125,6 +128,8 @@ def with_settings(problem: Problem, flags: Flags) -> Problem:
     """The problem with the preset, and then each setting and rule, that the flags give."""
     if flags["preset"]:
         problem = preset_named(flags["preset"]).apply(problem)
+    if flags["walk_on_track"] is not None and isinstance(problem.distance, Streets):
+        problem = replace(problem, distance=walked(problem.distance, flags["walk_on_track"]))
     rules, crs = _changed(problem.rules, flags), str(problem.network.crs)
     if flags["pin"]:
         xy, names = read_stops(flags["pin"], flags["crs"], crs)

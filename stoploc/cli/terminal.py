@@ -17,7 +17,7 @@ from stoploc.io.loading import Inputs
 from stoploc.network import source_of
 from stoploc.phrases import amount, distance, duration, percent
 from stoploc.plan import Plan
-from stoploc.sentences import bunching_sentence, halts_sentence
+from stoploc.sentences import bunching_sentence, halts_sentence, measure_sentence
 
 MOST_ROWS = 25
 LOG_EVERY = 2.0  # s between lines of progress where they cannot overwrite each other
@@ -88,9 +88,11 @@ def plan_report(plan: Plan) -> str:
     rows = [(f.label, f.say(f.today), f.say(f.planned), f.change or "") for f in compare(plan)]
     covered = [(name, *map(amount, counts)) for name, *counts in groups(plan)]
     closed = [(name or "(no name)",) for name in plan.figures.closed_stops]
+    today = "Today" if len(plan.problem.network.stop_xy) or closed else "With no stop"
     parts = [
         plan.summary,
-        _table(("", "Today", "Plan", "Change"), rows),
+        _table(("", today, "Plan", "Change"), rows),
+        measure_sentence(plan.problem),
         halts_sentence(plan.problem),
         bunching_sentence(plan.problem) if plan.model == "fixed-count" else "",
         _table(("Group", "In all", "Covered today", "With the plan"), covered),
@@ -107,7 +109,7 @@ def plan_report(plan: Plan) -> str:
 def sweep_report(setting: str, values: Sequence[float], plans: Sequence[Plan | None]) -> str:
     def cells(plan: Plan) -> tuple[str, ...]:
         figures = plan.figures
-        measures = distance(figures.mean_distance), duration(figures.running_time)
+        measures = distance(figures.mean_distance), duration(figures.planned_time)
         return str(len(plan.stops)), amount(figures.covered_weight), *measures, plan.status
 
     rows = [

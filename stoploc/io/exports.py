@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 import shapely
 
 from stoploc.io.plan_file import plan_geojson
-from stoploc.io.stop_table import as_text
+from stoploc.network import NEW_STOP_ID, taken_ids
 from stoploc.plan import Plan
 from stoploc.projection import DEGREES, to_degrees
 
@@ -102,9 +103,8 @@ def gtfs_stops(plan: Plan) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(["stop_id", "stop_name", "stop_lat", "stop_lon", "location_type"])
-    for number, (stop, (lon, lat)) in enumerate(
-        zip(plan.figures.new_stops, degrees, strict=True), start=1
-    ):
-        name = as_text(" ".join(stop.name.split()))
-        writer.writerow([f"stoploc-{number}", name, f"{lat:.7f}", f"{lon:.7f}", 0])
+    taken = {own.strip().casefold() for own in taken_ids(network)}
+    free = (own for number in count(1) if (own := f"{NEW_STOP_ID}{number}") not in taken)
+    for stop, (lon, lat) in zip(plan.figures.new_stops, degrees, strict=True):
+        writer.writerow([next(free), " ".join(stop.name.split()), f"{lat:.7f}", f"{lon:.7f}", 0])
     return text.getvalue()

@@ -8,7 +8,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -37,8 +37,13 @@ class GisLayer:
     columns: dict[str, list[object]]
 
 
-def read_gis(files: Mapping[str, bytes], source: str, only: Sequence[str] = ()) -> list[GisLayer]:
-    """The layers of `files`, whose names are of our own making and end in their format's suffix."""
+def read_gis(
+    files: Mapping[str, bytes], source: str, only: Mapping[str, str] | None = None
+) -> list[GisLayer]:
+    """The layers of `files`, whose names are of our own making and end in their format's suffix.
+
+    `only` names the layers that are wanted, each with an SQL condition on its features or "".
+    """
     import pyogrio  # slow to import
 
     main = [name for name in files if Path(name).suffix in DRIVERS]
@@ -52,7 +57,7 @@ def read_gis(files: Mapping[str, bytes], source: str, only: Sequence[str] = ()) 
     with TemporaryDirectory() as folder:
         for name, content in files.items():
             (Path(folder) / name).write_bytes(content)
-        request = {"paths": main, "drivers": [driver], "only": list(only), "most": limits.ROWS}
+        request = {"paths": main, "drivers": [driver], "only": only or {}, "most": limits.ROWS}
         command = [
             sys.executable,
             "-P",

@@ -16,7 +16,12 @@ def _layers(path: str, request: Any) -> list[Any]:
             continue
         limit = request["most"] + 1
         meta, _, shapes, columns = pyogrio.raw.read(
-            path, layer=name, force_2d=True, max_features=limit, datetime_as_string=True
+            path,
+            layer=name,
+            where=request["only"].get(name) or None,
+            force_2d=True,
+            max_features=limit,
+            datetime_as_string=True,
         )
         layers.append(
             {

@@ -13,8 +13,9 @@ from stoploc.io.headers import plain
 from stoploc.io.hints import Log
 from stoploc.io.layer import Layer, Role
 from stoploc.linking import line_ends, nodes_of, stops_at
-from stoploc.network import with_stops_at
+from stoploc.network import gates_of, with_stops_at
 from stoploc.plan import Plan
+from stoploc.stops import Stops, joined
 
 _PLACES = ("id", "short-name", "long-name", "x", "y")
 
@@ -91,8 +92,10 @@ def _edges(text: str, log: Log, stops: tuple[str, str] | None) -> Layer:
 def giv_files(plan: Plan) -> dict[str, str]:
     """The network with the plan's stops. Edges end at stops, so junctions are stops too."""
     network, demand, vehicle = plan.problem.network, plan.problem.demand, plan.problem.vehicle
-    new = network.locate(plan.stops.link, plan.stops.offset)
-    built = with_stops_at(network, new, [stop.name for stop in plan.figures.new_stops])
+    gates = gates_of(network)
+    cuts = joined(plan.stops, Stops(gates.link, gates.offset)[gates.inner])
+    given = [stop.name for stop in plan.figures.new_stops] + [""] * len(gates.inner)
+    built = with_stops_at(network, network.locate(cuts.link, cuts.offset), given)
     ends = line_ends(built.links)
     node = nodes_of(ends)
     first = np.unique(node, return_index=True)[1]
@@ -105,24 +108,32 @@ def giv_files(plan: Plan) -> dict[str, str]:
         (link + 1, *node[2 * link : 2 * link + 2] + 1, built.lengths[link] / 1000, own, 2 * own)
         for link, own in enumerate(minutes)
     ]
-    people = [
-        (p + 1, p + 1, demand.label(p), *demand.xy[p], demand.weights[p])
-        for p in range(len(demand))
-    ]
+    counts, factor = _whole(demand.weights)
+    people = [(p + 1, p + 1, demand.label(p), *demand.xy[p], n) for p, n in enumerate(counts)]
+    scaled = f"\n# demand is the weight times {factor:g}" * (factor > 1)
     place = "short-name; long-name; x-coordinate; y-coordinate"
     return {
         "Stop.giv": _text(f"stop-id; {place}", stops),
         "Edge.giv": _text(
             "edge-id; left-stop-id; right-stop-id; length; lower-bound; upper-bound", edges
         ),
-        "Demand.giv": _text(f"demand-id; {place}; demand", people),
+        "Demand.giv": _text(f"demand-id; {place}; demand{scaled}", people),
     }
+
+
+def _whole(weights: Floats) -> tuple[list[int], float]:
+    """Whole numbers with the weights' total, as LinTim needs. Shares are scaled up first."""
+    mean = weights[weights > 0].mean()
+    factor = 1.0 if mean >= 1 else 10.0 ** np.ceil(2 - np.log10(mean))
+    counts, rests = np.divmod(weights * factor, 1)
+    counts[np.argsort(-rests, kind="stable")[: round(rests.sum())]] += 1
+    return list(map(int, counts)), factor
 
 
 def _text(header: str, rows: list[Any]) -> str:
     def cell(value: Any) -> str:
         if not isinstance(value, str):
-            return f"{value:.12g}"
+            return str(value) if isinstance(value, int) else f"{value:.12g}"
         return " ".join(
             value.translate(str.maketrans(';#"', ", '")).split()
         )  # LinTim knows no quoting

@@ -11,17 +11,19 @@ from stoploc.arrays import Floats, norms, ranges
 from stoploc.demand import Demand
 from stoploc.errors import InputError
 from stoploc.gauge import Gauge
+from stoploc.io.apart import apart_notes
 from stoploc.io.hints import NOBODY, Hints, Listener, Question, hints_from, named, quoted
 from stoploc.io.layer import ROLES, Layer, Role
+from stoploc.io.merging import merge_lines
 from stoploc.io.placing import check_near, degrees_of, locate_layers
 from stoploc.io.reading import FilePath, Source, read_layer, source_at
 from stoploc.io.remarks import double_track_notes, far_stops
 from stoploc.io.spreading import spread_areas
-from stoploc.network import SNAP_DISTANCE, Network
+from stoploc.network import NEW_STOP_ID, SNAP_DISTANCE, Network, with_taken_ids
 from stoploc.passengers import Passengers
 from stoploc.problem import RADIUS, Problem
 from stoploc.projection import convert, in_area_of_use, scale_error, to_degrees, working_crs
-from stoploc.streets import Streets
+from stoploc.streets import Streets, walked
 from stoploc.vehicle import Vehicle
 
 NOTED_SCALE_ERROR = 0.005
@@ -39,26 +41,27 @@ class Inputs:
     notes: tuple[str, ...]
     streets: Streets | None = None
     skipped: tuple[tuple[str, str, str], ...] = ()  # the file, where in it, and why
+    railway: bool = False  # a feed says so
+    doubled: tuple[str, ...] = ()  # those of the notes that tell of track which counts twice
 
-    def problem(self, distance: str | Gauge = "euclidean") -> Problem:
+    def problem(
+        self, distance: str | Gauge = "euclidean", walk_on_track: bool | None = None
+    ) -> Problem:
         if self.network is None:
             raise InputError(
                 "There is no network. Give a file with the track as lines (--network)."
             )
         if self.demand is None:
             raise InputError("There is no demand. Give a file with the places to serve (--demand).")
-        return Problem(
-            self.network, self.demand, distance=self.distance(distance), notes=self.notes
-        )
+        measure = self._walked(walk_on_track) if distance == "streets" else distance
+        return Problem(self.network, self.demand, distance=measure, notes=self.notes)
 
-    def distance(self, wanted: str | Gauge) -> str | Gauge | Streets:
-        if wanted != "streets":
-            return wanted
+    def _walked(self, on_track: bool | None) -> Streets:
         if self.streets is None:
             raise InputError(
                 "Street distance needs streets. Give a file of them (--streets), or draw some."
             )
-        return self.streets
+        return walked(self.streets, not self.railway if on_track is None else on_track)
 
 
 def load_problem(
@@ -68,7 +71,9 @@ def load_problem(
     stops: FilePath | None = None,
     streets: FilePath | None = None,
     distance: str | Gauge = "euclidean",
+    walk_on_track: bool | None = None,
     snap_distance: float = SNAP_DISTANCE,
+    merge_within: float = 0.0,
     radius: float = RADIUS,
     vehicle: Vehicle | None = None,
     passengers: Passengers | None = None,
@@ -77,15 +82,20 @@ def load_problem(
     """Read files of any supported format. Points in the network file are existing stops too.
 
     `distance` is as in `Problem`, or "streets" to walk on those of the file `streets`.
+    `walk_on_track` is `along_track` of `Streets`: by default true, but for a feed's rail and metro.
+    Lines within `merge_within` metres of each other become one track.
     `hints` settle what would be guessed: `crs` for files that state none; the columns `weight`,
     `name`, `x` and `y`; `decimal` and `encoding`; lists of `layers` (or sheets), and of GTFS
     `agencies`, `modes` or `routes`; and `spread`, the metres between a large polygon's points.
     The problem's `notes` say what was guessed, mended or left out.
     """
     files = dict(zip(ROLES, (network, stops, demand, streets), strict=True))
-    loaded = assemble(read_files(files, hints_from({"spread": radius / 2, **hints})), snap_distance)
+    layers = read_files(files, hints_from({"spread": radius / 2, **hints}))
+    problem = assemble(layers, snap_distance, merge_within).problem(distance, walk_on_track)
+    unused = 'The streets are not walked on: for that, give distance="streets".'
     return replace(
-        loaded.problem(distance),
+        problem,
+        notes=problem.notes + (unused,) * bool(streets and distance != "streets"),
         radius=radius,
         vehicle=vehicle or Vehicle(),
         passengers=passengers or Passengers(),
@@ -142,7 +152,11 @@ def check_together(layers: Sequence[Layer], suspects: Sequence[Layer] | None = N
                 check_near(layer, dense)
 
 
-def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_DISTANCE) -> Inputs:
+def assemble(
+    layers: Sequence[tuple[Role, Layer]],
+    snap_distance: float = SNAP_DISTANCE,
+    merge_within: float = 0.0,
+) -> Inputs:
     """Put located layers together. The first with lines decides the system to compute in."""
     track = [layer for role, layer in layers if role in ("network", "stops")]
     people = [layer for role, layer in layers if role == "demand"]
@@ -150,20 +164,23 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
     lead = next((layer for layer in track if layer.lines), layers[0][1])
     crs = _choose_crs(lead, notes)
 
-    network = None
+    network, doubled = None, []
     skipped = [(layer.source, *row) for _, layer in layers for row in layer.skipped]
     stop_xy, stop_names, files = _stops(track, crs)
     if lead.lines and lead in track:
-        lines = [line for layer in track for line in lines_in(layer, crs)]
+        lines, loads = _track_lines(track, crs, merge_within, notes)
         network = Network(
             lines,
-            loads=np.concatenate([layer.loads for layer in track]),
+            loads=loads,
             stops=stop_xy,
             stop_names=stop_names,
             crs=crs,
             snap_distance=snap_distance,
         )
-        notes += [*network.notes, *double_track_notes(network)]
+        ids = (own for layer in track for own in layer.stop_ids)
+        with_taken_ids(network, (own for own in ids if own.casefold().startswith(NEW_STOP_ID)))
+        doubled = double_track_notes(network)
+        notes += [*network.notes, *doubled]
         skipped += [
             (files[s], stop_names[s] or f"stop {s + 1}", why)
             for s, why in far_stops(network, stop_xy, snap_distance)
@@ -183,9 +200,38 @@ def assemble(layers: Sequence[tuple[Role, Layer]], snap_distance: float = SNAP_D
             radii=_own_radii(people),
             gauges=[own for layer in people for own in layer.gauges or [""] * len(layer.xy)],
         )
-    roads = [line for role, layer in layers if role == "streets" for line in lines_in(layer, crs)]
-    streets = Streets(roads) if roads else None
-    return Inputs(network, demand, stop_xy, stop_names, crs, tuple(notes), streets, tuple(skipped))
+    ways = [layer for role, layer in layers if role == "streets"]
+    roads = [line for layer in ways for line in lines_in(layer, crs)]
+    streets = Streets(roads, bridges=any(w.bridges for w in ways) or None) if roads else None
+    notes += apart_notes(lead, [layer for _, layer in layers if layer.lines and layer is not lead])
+    return Inputs(
+        network,
+        demand,
+        stop_xy,
+        stop_names,
+        crs,
+        tuple(notes),
+        streets,
+        tuple(skipped),
+        lead.railway,
+        tuple(doubled),
+    )
+
+
+def _track_lines(
+    layers: list[Layer], crs: str, merge_within: float, notes: list[str]
+) -> tuple[list[Floats], Floats]:
+    lines = [line for layer in layers for line in lines_in(layer, crs)]
+    loads = np.concatenate([layer.loads for layer in layers])
+    if not merge_within:
+        return lines, loads
+    merged, loads = merge_lines(lines, loads, merge_within)
+    before, after = (sum(norms(np.diff(xy, axis=0)).sum() for xy in own) for own in (lines, merged))
+    notes.append(
+        f"Lines within {merge_within:g} m of each other were merged: {before / 1000:,.1f} km "
+        f"of lines are {after / 1000:,.1f} km of track."
+    )
+    return merged, loads
 
 
 def _stops(layers: list[Layer], crs: str) -> tuple[Floats, tuple[str, ...], list[str]]:

@@ -1,39 +1,93 @@
-"""Reads the streets that can be walked from an OpenStreetMap extract."""
+"""Reads the streets and squares that can be walked from an OpenStreetMap extract."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 import shapely
 
+from stoploc.arrays import Floats
 from stoploc.errors import InputError
-from stoploc.io.gdal import read_gis
+from stoploc.io.gdal import GisLayer, read_gis
 from stoploc.io.layer import Layer, Role
-from stoploc.phrases import count
+from stoploc.phrases import count, listing
 from stoploc.projection import DEGREES
 
-_NO_WALKING = {"motorway", "motorway_link", "construction", "proposed", "raceway", "bus_guideway"}
+MOST_ENTRANCES = 40  # of one square, between which straight ways are laid
+
+_LAYERS = {"lines": "", "multipolygons": "other_tags LIKE '%\"highway\"=>%' OR place = 'square'"}
+_UNBUILT = {"construction", "proposed", "planned", "razed", "demolished", "dismantled", "removed"}
+_GONE = {"abandoned", "disused", "destroyed", "no", "none"}
+_MOTOR_ONLY = {"motorway", "motorway_link", "raceway", "busway", "bus_guideway", "escape"}
+_ALLOWED = {"yes", "designated", "permissive", "official", "destination", "customers"}
+_BARRED = {"no", "private", "military", "permit"}
 
 
 def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
     if role != "streets":
         raise InputError(f"{source} is an OpenStreetMap extract, which can only give the streets.")
-    (ways,) = read_gis({f"extract{suffix}": data}, source, only=["lines"])
-    tagged = zip(ways.shapes, ways.columns["highway"], ways.columns["other_tags"], strict=True)
-    roads = [(shape, _walkable(kind, str(tags))) for shape, kind, tags in tagged if kind and shape]
-    lines = tuple(shapely.get_coordinates(shape) for shape, walkable in roads if walkable)
+    lines, squares, barred = list[Floats](), [], Counter[str]()
+    for layer in read_gis({f"extract{suffix}": data}, source, only=_LAYERS):
+        for shape, tags in _tagged(layer):
+            if why := _why_not(tags):
+                barred[why] += 1
+            elif layer.name == "lines":
+                lines.append(shapely.get_coordinates(shape))
+            else:
+                lines += map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shape)))
+                squares += [shape] * (tags.get("area") != "no")
     if not lines:
         raise InputError(f"{source} has no streets to walk on. Use an extract with highway ways.")
-    barred = len(roads) - len(lines)
+    lines += _across(squares, lines)
+    why = listing([f"{number:,} {reason}" for reason, number in barred.most_common()])
+    note = f"{source}: left out {count(barred.total(), 'way')} closed to walkers ({why})."
     return Layer(
         source=source,
         crs=DEGREES,
-        lines=lines,
+        lines=tuple(lines),
         loads=np.full(len(lines), np.nan),
-        notes=(f"{source}: left out {count(barred, 'way')} closed to walkers.",) * bool(barred),
+        bridges=True,  # ways meet where they share a node, and nowhere else
+        notes=(note,) * bool(barred),
     )
 
 
-def _walkable(kind: object, tags: str) -> bool:
-    if re.search(r'"foot"=>"(yes|designated|permissive)"', tags):
-        return True
-    return kind not in _NO_WALKING and not re.search(r'"(foot|access)"=>"no"', tags)
+def _tagged(layer: GisLayer) -> Iterator[tuple[Any, dict[str, str]]]:
+    """The highways and squares, with their tags. GDAL has a column for some, and packs the rest."""
+    key = "highway" if layer.name == "lines" else "place"
+    rows = zip(layer.shapes, layer.columns[key], layer.columns["other_tags"], strict=True)
+    for shape, value, packed in rows:
+        if shape and (value or key == "place"):
+            others = re.findall(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"', str(packed))
+            yield shape, {**dict(others), key: str(value)}
+
+
+def _why_not(tags: dict[str, str]) -> str:
+    """Why nobody walks on a way, if so."""
+    kind, foot = tags.get("highway"), tags.get("foot")
+    if kind in _UNBUILT | _GONE or any(tags.get(state) == "yes" for state in _UNBUILT):
+        return "planned or gone"
+    if foot in _ALLOWED:
+        return ""
+    if foot in _BARRED or tags.get("access") in _BARRED:
+        return "private or barred"
+    pavement = tags.get("sidewalk") in ("yes", "both", "left", "right")
+    motor_only = kind in _MOTOR_ONLY or tags.get("motorroad") == "yes"
+    return "for motor traffic only" * (motor_only and not pavement)
+
+
+def _across(squares: list[Any], lines: list[Floats]) -> list[Floats]:
+    """Straight ways over each square, between the places at which other ways meet it."""
+    open_ended = [line[: -1 if (line[0] == line[-1]).all() else None] for line in lines]
+    nodes, times = np.unique(np.vstack(open_ended), axis=0, return_counts=True)
+    ends = [end for line in lines if (line[0] != line[-1]).any() for end in (line[0], line[-1])]
+    entrances = np.unique(np.vstack([nodes[times > 1], *ends]), axis=0)
+    tree, ways = shapely.STRtree(shapely.points(entrances)), list[Floats]()
+    for square in shapely.make_valid(squares):
+        own = entrances[np.sort(tree.query(square, predicate="intersects"))]
+        pairs = np.array(list(combinations(own[:: 1 + len(own) // MOST_ENTRANCES], 2)))
+        if len(pairs):
+            ways += list(pairs[shapely.covers(square, shapely.linestrings(pairs))])
+    return ways

@@ -28,7 +28,7 @@ from stoploc.io.records import (
     settings_record,
 )
 from stoploc.io.text import decode
-from stoploc.network import Network, closure_of, restore_network
+from stoploc.network import Network, closure_of, restore_network, taken_ids, with_taken_ids
 from stoploc.plan import Plan
 from stoploc.problem import Problem
 from stoploc.projection import crs_name, to_degrees
@@ -36,7 +36,7 @@ from stoploc.stops import Stops
 from stoploc.streets import Streets
 from stoploc.version import __version__
 
-FORMAT = 1
+FORMAT = 2
 DECIMALS = 9  # of a degree: a tenth of a millimetre
 
 
@@ -55,13 +55,19 @@ def plan_geojson(plan: Plan) -> str:
         "closure": closure_record(network),
         "demand": records.demand_extras(problem.demand),
         "distance": records.distance_record(problem.distance),
-        "source": records.source_record(network) if isinstance(problem.distance, Streets) else None,
+        "source": records.source_record(network) if _needs_source(problem) else None,
+        "taken_ids": taken_ids(network),
     }
     listed = _link_features(network) + _area_features(problem) + _point_features(plan)
     features = ",\n".join(map(dumps, listed))
     return (
         f'{{"type":"FeatureCollection","features":[\n{features}\n],\n"stoploc":{dumps(member)}}}\n'
     )
+
+
+def _needs_source(problem: Problem) -> bool:
+    """Whether the plan's figures depend on the lines as given, and not on the links alone."""
+    return isinstance(problem.distance, Streets) or bool(problem.rules.min_spacing)
 
 
 def _feature(kind: str, shape: str, coordinates: Floats, properties: dict[str, Any]) -> Any:
@@ -109,7 +115,7 @@ def _point_features(plan: Plan) -> list[Any]:
             "state": figures.state[point],
             "distance_before": finite(round(figures.distance_before[point], 3)),
             "distance_after": finite(round(figures.distance_after[point], 3)),
-            "distance_to_track": round(figures.distance_to_track[point], 3),
+            "distance_to_track": finite(round(figures.distance_to_track[point], 3)),
         }
         for point in range(len(demand))
     ]
@@ -168,6 +174,7 @@ def _plan(document: Any) -> Plan:
         closure_from(member["closure"]),
         records.source_from(member["source"]),
     )
+    with_taken_ids(network, member.get("taken_ids", ()))
     demand = Demand(
         places("demand"),
         weights=column("demand", "weight"),
@@ -178,4 +185,6 @@ def _plan(document: Any) -> Plan:
         settings, network, demand, records.distance_from(member["distance"]), member["input_notes"]
     )
     stops = Stops(column("new_stop", "link"), column("new_stop", "offset"))
-    return plan_from(figures, problem, stops, settings["options"], member["history"])
+    return plan_from(
+        figures, problem, stops, settings["options"], member["history"], member["format"]
+    )

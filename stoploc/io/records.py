@@ -3,18 +3,29 @@
 import json
 import math
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 
+from stoploc.by_hand import plan_by_hand
 from stoploc.demand import Demand
 from stoploc.gauge import Gauge
 from stoploc.models import BY_HAND, model_named
 from stoploc.models.solution import ClosingPoint, FrontPoint
-from stoploc.network import Closure, Network, closure_of, restore_network, source_of
+from stoploc.network import (
+    Closure,
+    Network,
+    closure_of,
+    gates_of,
+    restore_network,
+    rings_of,
+    source_of,
+    taken_ids,
+    with_taken_ids,
+)
 from stoploc.passengers import Passengers
 from stoploc.plan import Plan
 from stoploc.problem import Problem
@@ -55,6 +66,7 @@ def network_record(network: Network) -> dict[str, Any]:
         "stops": network.stop_xy,
         "stop_names": network.stop_names,
         "source": source_record(network),
+        "taken_ids": taken_ids(network),
     }
 
 
@@ -70,7 +82,11 @@ def source_from(record: Any) -> Any:
 
 def distance_record(distance: str | Gauge | Streets) -> Any:
     if isinstance(distance, Streets):
-        return {"lines": distance.lines, "bridges": distance.bridges}
+        return {
+            "lines": distance.lines,
+            "bridges": distance.bridges,
+            "along_track": distance.along_track,
+        }
     return distance if isinstance(distance, str) else vars(distance)
 
 
@@ -94,9 +110,10 @@ def network_from(record: Any, closure: Closure | None = None) -> Network:
     if len(stops) != len(names):
         raise ValueError("stops and names do not match")
     loads, crs = numbers_from(record["loads"]), crs_name(record["crs"])
-    return restore_network(
+    network = restore_network(
         record["links"], loads, stops, names, crs, closure, source_from(record["source"])
     )
+    return with_taken_ids(network, record.get("taken_ids", ()))
 
 
 def closure_record(network: Network) -> dict[str, Any] | None:
@@ -166,6 +183,7 @@ def plan_figures(plan: Plan) -> dict[str, Any]:
         "running_time_s": figures.running_time,
         "ride_hours": figures.ride_hours,
         "added_time_s": figures.added_time,
+        "today_time_s": figures.today_time,
         "solve_seconds": plan.solve_seconds,
         "notes": [*plan.problem.notes, *plan.notes],
     }
@@ -177,8 +195,10 @@ def plan_figures(plan: Plan) -> dict[str, Any]:
     return result
 
 
-def plan_from(figures: Any, problem: Problem, stops: Stops, options: Any, history: Any) -> Plan:
-    """The plan whose `plan_figures` these are."""
+def plan_from(
+    figures: Any, problem: Problem, stops: Stops, options: Any, history: Any, version: int
+) -> Plan:
+    """The plan whose `plan_figures` these are, in a file of this format `version`."""
     front = zip(figures.get("front", ()), figures.get("front_bounds", ()), strict=True)
     plan = Plan(
         problem=problem,
@@ -200,6 +220,19 @@ def plan_from(figures: Any, problem: Problem, stops: Stops, options: Any, histor
         notes=tuple(map(str, figures["notes"][len(problem.notes) :])),
     )
     same = math.isclose(plan.objective, figures["objective"], rel_tol=1e-9, abs_tol=1e-6)
-    if not (same and math.isclose(plan.figures.covered_weight, figures["covered_weight"])):
+    if same and math.isclose(plan.figures.covered_weight, figures["covered_weight"]):
+        return plan
+    if version > 1 or not _was_mismeasured(problem):
         raise ValueError("its stops no longer give its figures")
-    return plan
+    note = (
+        "The StopLoc that saved this plan halted where a ring's drawing starts, and did not "
+        "connect a line that ends on another. The plan was measured anew. For a proof, solve again."
+    )
+    measured = plan_by_hand(problem, stops)
+    return replace(measured, notes=(*measured.notes, note))
+
+
+def _was_mismeasured(problem: Problem) -> bool:
+    """Whether the figures in a file of format 1 may differ from the right ones."""
+    walks = isinstance(problem.distance, Streets) and len(gates_of(problem.network).inner) > 0
+    return walks or bool(rings_of(problem.network).any())

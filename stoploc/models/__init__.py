@@ -28,12 +28,17 @@ class Model:
     solve: Callable[[Problem, Options, Budget], Solution]
     objective: Callable[[Evaluation], float]
     say: Callable[[float], str]  # an objective value with its unit
+    besides: Callable[[Evaluation], float] = lambda figures: 0.0  # added to it, to be shown
     reads: tuple[str, ...]  # the settings of the problem that can change the stops
     options: tuple[str, ...] = ()
     maximize: bool = False
     covers_all: bool = False
     needs_existing: bool = False
     closes: bool = False
+
+
+def _existing_dwell(figures: Evaluation) -> float:
+    return figures.planned_time - figures.running_time
 
 
 MODELS = {
@@ -56,6 +61,7 @@ MODELS = {
             solve=solve_travel_time,
             objective=lambda figures: figures.running_time,
             say=duration,
+            besides=_existing_dwell,
             reads=("radius", "vehicle"),
             options=("by_load", "program"),
             covers_all=True,
@@ -98,6 +104,7 @@ MODELS = {
             solve=solve_fixed_count,
             objective=lambda figures: figures.running_time,
             say=duration,
+            besides=_existing_dwell,
             reads=("vehicle",),
             options=("k",),
         ),
@@ -147,7 +154,13 @@ def model_named(name: str, options: Mapping[str, Any] | None = None) -> Model:
     model, options = MODELS[name], options or {}
     if options.get("by_load"):
         hours, reads = MODELS["saved-time"].say, (*model.reads, "passengers")
-        return replace(model, objective=lambda figures: figures.ride_hours, say=hours, reads=reads)
+        return replace(
+            model,
+            objective=lambda figures: figures.ride_hours,
+            say=hours,
+            besides=lambda figures: 0.0,
+            reads=reads,
+        )
     if options.get("skip_unreachable"):
         return replace(model, objective=lambda figures: figures.worst_in_reach)
     return model

@@ -9,16 +9,14 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from stoploc import tables
-from stoploc.by_hand import plan_by_hand
-from stoploc.comparison import compare, farther_sentence
-from stoploc.evaluation import todays
+from stoploc.comparison import beside_today, compare, farther_sentence
 from stoploc.plan import Plan
 from stoploc.plots import charts, plan_charts
 from stoploc.plots.maps import asset, leaflet_folder
 from stoploc.plots.parts import with_parts
 from stoploc.plots.scene import Scene
 from stoploc.plots.scenes import plan_scene
-from stoploc.sentences import answer_sentence, halts_sentence, proof_sentence
+from stoploc.sentences import answer_sentence, halts_sentence, measure_sentence, proof_sentence
 from stoploc.version import __version__
 
 MOST_ROWS = 5000
@@ -34,7 +32,7 @@ def report_html(
     """`others` are compared with the plan and with today."""
     scene = scene or plan_scene(plan)
     scene.tiles = False  # OpenStreetMap refuses requests from saved files
-    plans = {"Today": plan_by_hand(todays(plan.problem)), "This plan": plan, **(others or {})}
+    plans = beside_today({"This plan": plan, **(others or {})})
     figures = {
         "The plans side by side": plan_charts.scenarios_chart(plans),
         "Coverage by group": plan.problem.demand.groups and plan_charts.groups_chart(plan),
@@ -60,7 +58,7 @@ def report_html(
         title=title,
         made=f"StopLoc {__version__}, {date.today():%Y-%m-%d}",
         answer=answer_sentence(plan),
-        proof=proof_sentence(plan),
+        proof=f"{proof_sentence(plan)} {measure_sentence(plan.problem)}",
         warnings=[*plan.notes, *([farther_sentence(plan)] if plan.figures.closed_stops else [])],
         figures=compare(plan),
         charts={name: _chart(f) for name, f in figures.items() if isinstance(f, go.Figure)},

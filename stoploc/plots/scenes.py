@@ -199,7 +199,10 @@ def plan_scene(plan: Plan) -> Scene:
         away = [to_track] * (state == evaluation.UNREACHABLE)
         outline = INK if state == evaluation.NOT_COVERED else colour
         style = {"color": outline, "weight": 1.3, "fillColor": colour, "fillOpacity": opacity}
-        dots.add(name, figures.state == state, details + away, **style)
+        empty = (demand.weights == 0) & (state == evaluation.LOST_COVER)
+        dots.add(name, (figures.state == state) & ~empty, details + away, **style)
+        style |= {"fillOpacity": 0.0}
+        dots.add(f"{name}, no people", (figures.state == state) & empty, details, **style)
     style = {"color": INK if len(plan.stops) else RED, "weight": 2.5, "role": "closed"}
     closed = on_map(closure_of(network).xy, crs)
     scene.add(

@@ -7,6 +7,7 @@ import streamlit as st
 
 from stoploc import tables
 from stoploc.by_hand import measure_plan, plan_by_hand
+from stoploc.comparison import TODAY, beside_today, measured_alike
 from stoploc.errors import StopLocError
 from stoploc.evaluation import todays
 from stoploc.models import BUILDING, BY_HAND, MODELS
@@ -16,13 +17,13 @@ from stoploc.plots.differences import difference_scene
 from stoploc.plots.plan_charts import scenarios_chart
 from stoploc.problem import Problem
 from stoploc.rules import Rules
+from stoploc.sentences import measure_words
 from stoploc.sweeps import solve_each
 from stoploc.ui import frame, results, session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.solving import planning_many
 from stoploc.ui.steering import Steering
 from stoploc.ui.text import literal, show_error
-from stoploc.ui.work import TODAY
 
 
 def show_comparison(today: Problem) -> None:
@@ -41,14 +42,21 @@ def show_comparison(today: Problem) -> None:
     if not work.scenarios:
         st.info("No plan is saved yet. Run all models, or use **Save** above any plan's map.")
         return
-    names = [TODAY, *work.scenarios]
+    names = list(work.scenarios)
     with st.sidebar:
         shown = st.multiselect("Plans to compare", names, names, help="In the table and the chart.")
         about = "Otherwise each plan is measured with the data and settings that it was saved with."
         alike = st.toggle("Measure all as set now", help=about)
     with st.container():
-        plans = {TODAY: plan_by_hand(todays(today)), **_saved(today, alike)}
-        if chosen := {name: plans[name] for name in shown if name in plans}:
+        saved = _saved(today, alike)
+        if chosen := beside_today({name: saved[name] for name in shown if name in saved}):
+            if TODAY not in chosen:
+                st.warning(
+                    "These plans were saved with different data, radii or distances, so each "
+                    "stands below its own today. To set them against each other, switch on "
+                    "**Measure all as set now**.",
+                    icon=":material/warning:",
+                )
             results.table(tables.scenario_rows(chosen))
             st.plotly_chart(
                 scenarios_chart(chosen), config={"displayModeBar": False}, key="scenarios"
@@ -56,11 +64,29 @@ def show_comparison(today: Problem) -> None:
             if rows := tables.group_rows(chosen):
                 st.subheader("Share of each group that is covered", anchor=False)
                 results.table(rows)
+    if saved:
+        _differences(saved)
+
+
+def _differences(saved: dict[str, Plan]) -> None:
+    """Two plans on one map, measured alike."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.subheader("What differs", anchor=False)
-        first = st.selectbox("Plan A", list(plans), int(len(plans) > 2))
-        second = st.selectbox("Plan B", list(plans), len(plans) - 1)
-    show_map(difference_scene(plans[first], plans[second]), "difference_map")
+        one = st.selectbox("Plan A", [TODAY, *saved], int(len(saved) > 1))
+        other = st.selectbox("Plan B", [TODAY, *saved], len(saved))
+    lead = saved.get(other) or saved.get(one) or next(iter(saved.values()))
+    today = plan_by_hand(todays(lead.problem))
+    first, second = saved.get(one, today), saved.get(other, today)
+    with st.container():
+        if not measured_alike(first, second):
+            try:
+                first = measure_plan(first, today.problem)
+                st.caption(f"Both are measured as plan B is: {measure_words(today.problem)}.")
+            except StopLocError:
+                st.caption(
+                    "These plans are for different networks, and each is measured on its own."
+                )
+    show_map(difference_scene(first, second), "difference_map")
 
 
 def _run_all(today: Problem) -> None:

@@ -1,6 +1,7 @@
 """The sidebar. The values live in the session, so that every page shows the same ones."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -173,7 +174,7 @@ def service() -> None:
         required=True,
         format_func=lambda name: PRESETS[name].title,
         help="Sets the radius, the vehicle and the passengers to usual values.",
-        **_tied(f"preset_{matching}", lambda name: visitor.set_values(usual.get(name, {}))),
+        **_tied(f"preset_{matching}", lambda name: visitor.use_preset(PRESETS[name])),
     )
     slider("radius")
     _distance()
@@ -195,6 +196,13 @@ def _distance() -> None:
             st.warning(
                 "There are no streets, so straight lines are used. Add some on the Data page."
             )
+        elif values["distance"] == "streets":
+            about = (
+                "On, as along a bus route. Off, as for a railway: people keep to the streets, and "
+                "step onto the platform from the nearest."
+            )
+            tied = _tied(f"on_track_{work.walks_on_track}", partial(work.set, "walk_on_track"))
+            st.toggle("People walk along the track", work.walks_on_track, help=about, **tied)
         if values["distance"] == "gauge":
             about = "East and north, in radii: how far people get from home in each direction."
             st.text_input("Corners of the shape", values["gauge"], help=about, **_tied("gauge"))

@@ -13,7 +13,7 @@ from stoploc.phrases import amount, count, listing
 from stoploc.plots import scenes
 from stoploc.plots.palette import GREY
 from stoploc.plots.scene import Scene, on_map
-from stoploc.ui import frame, session
+from stoploc.ui import frame, results, session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.text import literal, show_error, show_notes
 from stoploc.ui.workspace import Workspace
@@ -43,7 +43,9 @@ def show_data() -> None:
     key = f"draw_{visitor.map_key}"
     show_map(_scene(workspace, inputs), key, "draw", lambda: _take_drawings(key))
     _loaded(workspace)
-    show_notes(inputs.notes if inputs else ())
+    if inputs:
+        results.offer_merging()
+        show_notes(note for note in inputs.notes if note not in inputs.doubled)
 
 
 def _summary(inputs: Inputs | None) -> str:

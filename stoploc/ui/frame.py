@@ -46,8 +46,8 @@ def _navigation() -> Any:
     return st.navigation([*map(page, PAGES), alias], position="top")
 
 
-def run(first: Callable[[], None]) -> None:
-    """Show the present page. What `first` puts before it takes no room."""
+def run(first: Callable[[], None], above: Callable[[str], None]) -> None:
+    """Show the present page. What `first` puts before it takes no room; `above` gets its title."""
     st.set_page_config(layout="wide", initial_sidebar_state=330)
     current = _navigation()
     st.set_page_config(page_title=f"{current.title} · StopLoc")
@@ -55,6 +55,7 @@ def run(first: Callable[[], None]) -> None:
         st.markdown(_STYLE, unsafe_allow_html=True)
         first()
     try:
+        above(current.title)
         current.run()
     except Exception:
         logging.getLogger("stoploc").exception("The %s page failed", current.title)

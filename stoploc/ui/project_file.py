@@ -16,7 +16,15 @@ from stoploc.io.hints import Log
 from stoploc.io.layer import ROLES, Layer
 from stoploc.io.records import DAMAGE, finite, numbers_from
 from stoploc.io.text import decode
-from stoploc.network import Closure, Network, closure_of
+from stoploc.network import (
+    Closure,
+    Network,
+    closure_of,
+    gates_of,
+    overlaps_of,
+    rings_of,
+    without_stops,
+)
 from stoploc.plan import Plan
 from stoploc.projection import crs_name
 from stoploc.samples import samples
@@ -27,7 +35,7 @@ from stoploc.ui.work import Request, Scenario, Work
 from stoploc.ui.workspace import Workspace
 from stoploc.version import __version__
 
-FORMAT = 1
+FORMAT = 2
 
 
 def project_json(work: Work) -> str:
@@ -39,6 +47,7 @@ def project_json(work: Work) -> str:
         "settings": work.values,
         "sample": space.sample and space.sample.name,
         "snap_distance": space.snap_distance,
+        "merge_within": space.merge_within,
         "files": {role: _layer_record(layer) for role, layer in space.files.items()},
         "drawings": [{**vars(d), "value": finite(d.value)} for d in space.drawings],
         "rules": {"crs": steering.crs, "rules": vars(steering.rules)},
@@ -115,7 +124,7 @@ class _Shelf:
 
 
 def _work(document: Any) -> Work:
-    if document["stoploc_project"] != FORMAT:
+    if (version := document["stoploc_project"]) not in range(1, FORMAT + 1):
         raise ValueError("no format version")
     networks: list[Network] = []
     for own in document["networks"]:
@@ -132,7 +141,9 @@ def _work(document: Any) -> Work:
             settings, network, demand, distances[record["distance"]], settings["notes"]
         )
         stops = Stops(**record["stops"])
-        return records.plan_from(figures, problem, stops, record["options"], record["history"])
+        return records.plan_from(
+            figures, problem, stops, record["options"], record["history"], version
+        )
 
     rules, files = document["rules"], document["files"]
     work = Work(
@@ -141,6 +152,7 @@ def _work(document: Any) -> Work:
             drawings=tuple(map(_drawing, document["drawings"])),
             sample=samples().get(document["sample"]),
             snap_distance=float(document["snap_distance"]),
+            merge_within=float(document.get("merge_within", 0)),
         ),
         steering=Steering(
             records.rules_from(rules["rules"]),
@@ -159,13 +171,19 @@ def _work(document: Any) -> Work:
     if solved:
         work.problem()  # the data made these plans, so it must make a problem again
     for name, request in _requests(work).items():
-        if name in solved:
+        if name in solved and (version > 1 or not _laid_anew(request.problem.network)):
             known = solved[name]
             problem = replace(request.problem, network=known.problem.network)
             known = replace(known, problem=problem)
             _ = known.figures  # refuses rules that do not fit the network
             work.remember(request.key, known)
     return work
+
+
+def _laid_anew(network: Network) -> bool:
+    """Whether a plan in a file of format 1 was solved on a track that was read otherwise."""
+    twice = len(overlaps_of(network).link) > 0
+    return twice or len(gates_of(network).inner) > 0 or bool(rings_of(without_stops(network)).any())
 
 
 def _layer_record(layer: Layer) -> dict[str, Any]:
@@ -194,6 +212,9 @@ def _layer(record: Any) -> Layer:
         skipped=tuple((str(place), str(why)) for place, why in record["skipped"]),
         gauges=tuple(map(str, record["gauges"])),
         notes=tuple(map(str, record["notes"])),
+        stop_ids=tuple(map(str, record.get("stop_ids", ()))),
+        railway=bool(record.get("railway")),
+        bridges=bool(record.get("bridges")),
     )
     if (len(layer.loads), len(layer.names)) != (len(layer.lines), len(layer.xy)):
         raise ValueError("columns of different lengths")

@@ -15,6 +15,7 @@ from stoploc.by_hand import plan_by_hand
 from stoploc.comparison import compare
 from stoploc.errors import InputError, NoPlanError, StopLocError
 from stoploc.io.exports import gtfs_stops, plan_geopackage, plan_workbook
+from stoploc.io.laying import SAME_ROAD
 from stoploc.io.plan_file import plan_geojson
 from stoploc.io.stop_table import stops_csv
 from stoploc.io.writing import lintim_zip
@@ -25,7 +26,8 @@ from stoploc.plots.charts import generations_chart
 from stoploc.plots.plan_charts import groups_chart
 from stoploc.room import room_of
 from stoploc.rules import Rules
-from stoploc.sentences import answer_sentence, halts_sentence, proof_sentence
+from stoploc.sentences import answer_sentence, halts_sentence, measure_sentence, proof_sentence
+from stoploc.streets import Streets
 from stoploc.ui import session
 from stoploc.ui.solving import planning
 from stoploc.ui.text import literal
@@ -89,7 +91,10 @@ def _headline(plan: Plan) -> None:
         exact = plan.options.get("method") != "genetic"
         advice = " A longer time limit, under Search, may close the gap." * exact
         proof = f":orange-badge[Not proved] {proof[0].upper()}{proof[1:]}{advice}"
-    st.caption(f"{proof} &ensp;·&ensp; {literal(work.workspace.title)}")
+    inputs, measure = work.workspace.inputs, measure_sentence(plan.problem)
+    if inputs and inputs.streets and not isinstance(plan.problem.distance, Streets):
+        measure += " The streets are not used."
+    st.caption(" &ensp;·&ensp; ".join([proof, literal(measure), literal(work.workspace.title)]))
     for note in plan.notes:
         st.warning(literal(note), icon=":material/warning:")
 
@@ -136,8 +141,20 @@ def clickable(figure: go.Figure, key: str, on_click: Callable[[float], None]) ->
     st.plotly_chart(figure, config=config, key=key, on_select=pick, selection_mode="points")
 
 
+def offer_merging() -> None:
+    """Say so if track counts twice, with the button that mends it."""
+    work = session.current()
+    for note in work.workspace.inputs.doubled if work.workspace.inputs else ():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(literal(note), icon=":material/warning:")
+            if work.workspace.merge_within < SAME_ROAD:
+                merged = replace(work.workspace, merge_within=SAME_ROAD)
+                st.button(f"Merge within {SAME_ROAD:g} m", on_click=work.change, args=(merged,))
+
+
 def details(plan: Plan) -> None:
     """What stands below the map."""
+    offer_merging()
     if halts := halts_sentence(plan.problem):
         st.caption(halts)
     if plan.history:

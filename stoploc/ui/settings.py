@@ -162,6 +162,8 @@ def first_values() -> dict[str, Any]:
         "front_k": None,
         "close_k": None,
         "distance": "euclidean",
+        "railway": False,
+        "walk_on_track": None,
         "gauge": "1.5 0, 0 1, -0.6 0, 0 -1",
         "banded": False,
         "walk_up_to": 1000.0,
@@ -179,7 +181,7 @@ def first_values() -> dict[str, Any]:
 MEASURING = {
     *("radius", "speed", "acceleration", "deceleration", "dwell", "min_spacing", "typed", "title"),
     *("lose", "max_spacing", "keep_junctions", "move", "front_k", "close_k", "time_limit"),
-    *("distance", "gauge", "candidates"),
+    *("distance", "walk_on_track", "gauge", "candidates"),
 }
 
 
@@ -192,6 +194,8 @@ def checked_values(stored: Mapping[str, Any]) -> dict[str, Any]:
             check_number(name, value, zero=not SLIDERS[name].steps[0], most=1e6)
         elif name.endswith("_k") and value is not None:
             check_count(name, value)
+        elif name == "walk_on_track" and isinstance(value, bool):
+            continue
         elif type(value) is not type(usual[name]):
             raise InputError(f"The setting {name} cannot be {value!r}.")
     if values["model"] not in BUILDING or values["goal"] not in ("k", "share"):

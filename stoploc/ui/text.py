@@ -8,7 +8,7 @@ import streamlit as st
 
 def literal(text: str) -> str:
     """Markdown that reads as `text`, less the command line's flags that messages point to."""
-    text = re.sub(r" \(--[a-z, -]+\)", "", " ".join(text.split()))
+    text = re.sub(r" \(--[a-z0-9, -]+\)", "", " ".join(text.split()))
     # Emoji codes and links are found after escapes are undone, so break them with a word joiner.
     text = re.sub(r"(:)(?=[\w+/-]+:|//)|(www|@)", "\\1\\2\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)

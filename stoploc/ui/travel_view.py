@@ -105,7 +105,10 @@ def _speed_profile(problem: Problem) -> None:
         )
     chart.plotly_chart(speed_chart(plan, link), config=CHART, key="speed_chart")
     before, after = (link_times(problem, stops)[link] for stops in (Stops(), plan.stops))
-    st.caption(f"{duration(before)} before, {duration(after)} with {count(new[link], 'new stop')}.")
+    st.caption(
+        f"From leaving one end to reaching the other: {duration(before)} before, "
+        f"{duration(after)} with {count(new[link], 'new stop')}."
+    )
 
 
 def _sweeps(problem: Problem) -> None:

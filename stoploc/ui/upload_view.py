@@ -1,17 +1,18 @@
 """Uploading files, what was understood of them, and changing a guess."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from stoploc.errors import InputError
-from stoploc.io.hints import Guess, Hints, Listener, Question
+from stoploc.io.hints import Guess, Hints, Question
 from stoploc.io.layer import Layer, Role
+from stoploc.io.merging import MOST_METRES
 from stoploc.io.reading import Source
 from stoploc.phrases import amount, count, listing
-from stoploc.ui import results, session
+from stoploc.ui import results, session, waiting
 from stoploc.ui.text import literal, show_error
 
 _UPLOADS: dict[Role, tuple[str, str]] = {
@@ -26,68 +27,94 @@ _UPLOADS: dict[Role, tuple[str, str]] = {
 
 
 def upload() -> None:
-    work, state, files = session.current(), st.session_state, {}
+    work, state = session.current(), st.session_state
     for role, (label, about) in _UPLOADS.items():
-        if file := st.file_uploader(label, key=f"upload_{role}", help=about):
-            files[role] = file
+        st.file_uploader(label, key=f"upload_{role}", help=about, on_change=_chosen, args=(role,))
     button = st.container()
-    left, right = st.columns(2)
     about = "Only for files in metres that do not state theirs. Degrees need none."
-    crs = left.text_input("Coordinate system", placeholder="EPSG:25832", help=about).strip()
-    about = "A stop this close to the track is moved onto it. One farther away is left out."
-    snap = right.number_input(
-        "Snap distance (m)", 0.0, 1e5, work.workspace.snap_distance, 50.0, "%g", help=about
+    st.text_input(
+        "Coordinate system",
+        key="upload_crs",
+        placeholder="EPSG:25832",
+        help=about,
+        persist_state="session",
     )
-    if not (
-        button.button("Load files", type="primary", width="stretch") or state.pop("answered", False)
-    ):
-        return
-    answers, loaded = state.setdefault("answers", {}), state.setdefault("uploaded", {})
-    uploads = {}
-    for role, file in files.items():
-        hints = Hints(crs=crs, spread=work.values["radius"] / 2, **answers.get(file.file_id, {}))
-        # A file that is loaded already keeps its edits.
-        key, present = (file.file_id, crs), work.workspace.sources.get(role)
-        if (
-            loaded.get(role) != key
-            or role not in work.workspace.files
-            or not present
-            or present.name != file.name
-        ):
-            uploads[role] = Source(file.name, file.getvalue(), hints)
+    left, right = st.columns(2)
+    with left:
+        about = "A stop this close to the track is moved onto it. One farther away is left out."
+        _metres("snap_distance", "Snap distance (m)", 1e5, 50.0, about)
+    with right:
+        about = "Lines this close are one track, such as a route's two directions. 0 for none."
+        _metres("merge_within", "Merge within (m)", MOST_METRES, 5.0, about)
     with button:
-        if not files:
-            st.warning("Choose a file first.")
-        elif (error := _load(uploads, snap)) is None:
-            loaded.update({role: (file.file_id, crs) for role, file in files.items()})
-            st.success(f"Loaded {literal(', '.join(file.name for file in files.values()))}.")
-        else:
-            kept = work.workspace.files.keys() - uploads.keys()
-            hint = " To work on another area, remove the earlier files below the map first."
-            elsewhere = bool(kept) and str(error).startswith("Nothing in")
-            show_error(f"{error}{hint * elsewhere} Nothing was changed.")
-            if isinstance(error, Question) and error.guess:
-                own = answers.setdefault(files[error.role].file_id, {})  # type: ignore[index]
-                _ask(
-                    error.guess,
-                    "question",
-                    lambda given: (own.update(given), state.update(answered=True)),
-                )
+        if st.button("Load files", type="primary", width="stretch") or state.pop("answered", False):
+            _load_chosen()
+        if work.waiting:
+            _show_waiting()
+        put_aside = state.get("put_aside")
+        if put_aside and put_aside[0] is work.workspace:
+            st.info(put_aside[1], icon=":material/info:")
 
 
-def _load(uploads: Mapping[Role, Source], snap: float) -> InputError | None:
-    work, line = session.current(), st.empty()
-    try:
-        with st.spinner("Reading the files", show_time=True):
-            listener = Listener(line.caption, can_answer=True)
-            workspace = work.workspace.with_uploads(uploads, snap, listener)
-            _ = workspace.inputs
-    except InputError as error:
-        line.empty()
-        return error
-    line.empty()
-    work.change(workspace)
-    return None
+def _chosen(role: Role) -> None:
+    work, file = session.current(), st.session_state[f"upload_{role}"]
+    work.refusal = None
+    work.waiting.pop(role, None)
+    if file:
+        work.waiting[role] = Source(file.name, file.getvalue())
+
+
+def _metres(name: str, label: str, most: float, step: float, about: str) -> None:
+    work = session.current()
+    key = f"{name}_{work.table_key}"
+
+    def apply() -> None:
+        work.change(replace(work.workspace, **{name: st.session_state[key]}))
+
+    value = float(getattr(work.workspace, name))
+    st.number_input(label, 0.0, most, value, step, "%g", help=about, key=key, on_change=apply)
+
+
+def _load_chosen() -> None:
+    work, state = session.current(), st.session_state
+    files = {role: file for role in _UPLOADS if (file := state[f"upload_{role}"])}
+    for role, file in files.items():
+        # A file that is loaded already keeps its edits.
+        known = work.workspace.sources.get(role)
+        known = known if known and known.name == file.name else None
+        same = state.get("loaded_in", {}).get(role) == state["upload_crs"].strip()
+        if not (known and same and role in work.workspace.files):
+            work.waiting.setdefault(role, known or Source(file.name, file.getvalue()))
+    if names := waiting.names_waiting():
+        waiting.load_waiting()
+        if not work.waiting:
+            st.success(f"Loaded {literal(names)}.")
+    else:
+        st.warning("These files are loaded already." if files else "Choose a file first.")
+
+
+def _show_waiting() -> None:
+    work, state = session.current(), st.session_state
+    if error := work.refusal:
+        kept = work.workspace.files.keys() - work.waiting.keys()
+        hint = " To work on another area, remove the earlier files below the map first."
+        elsewhere = bool(kept) and str(error).startswith("Nothing in")
+        show_error(f"{error}{hint * elsewhere} Nothing was changed.")
+    if isinstance(error, Question) and error.guess:
+        role = next(role for role in _UPLOADS if role == error.role)
+
+        def answer(hints: dict[str, Any]) -> None:
+            source = work.waiting.get(role) or work.workspace.sources[role]
+            work.waiting[role] = replace(source, hints=replace(source.hints, **hints))
+            state["answered"] = True
+
+        _ask(error.guess, "question", answer)
+    st.caption(f"Not loaded yet: {literal(waiting.names_waiting())}.")
+    # Streamlit empties the boxes above when the page is left, and with them their own buttons.
+    seen = {role: own for role, own in work.waiting.items() if state[f"upload_{role}"]}
+    if len(seen) < len(work.waiting) and st.button("Discard"):
+        work.waiting, work.refusal = seen, None
+        st.rerun()
 
 
 def _ask(guess: Guess, key: str, on_answer: Callable[[dict[str, Any]], object]) -> None:
@@ -116,7 +143,7 @@ def show_understood() -> None:
     work, state = session.current(), st.session_state
     if change := state.pop("reread", None):
         role, source = change
-        if error := _load({role: source}, work.workspace.snap_distance):
+        if error := waiting.load({role: source}):
             state["reread_error"] = f"{error} Nothing was changed."
             work.refresh_tables()
         st.rerun()

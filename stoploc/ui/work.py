@@ -7,11 +7,16 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from stoploc.comparison import TODAY
 from stoploc.errors import InputError, StopLocError
 from stoploc.gauge import Gauge, gauge_from
+from stoploc.io.hints import NOBODY, Listener
+from stoploc.io.layer import Role
+from stoploc.io.reading import Source
 from stoploc.models import MODELS, model_named
 from stoploc.network import with_closed
 from stoploc.plan import Plan
+from stoploc.presets import Preset
 from stoploc.problem import Problem
 from stoploc.samples import samples
 from stoploc.ui.settings import MEASURING, first_values, model_options, preset_values, problem_with
@@ -20,7 +25,6 @@ from stoploc.ui.workspace import Workspace, sample_workspace, token
 
 MOST_UNDO = 30
 MOST_RESULTS = 40
-TODAY = "Today"
 
 
 @dataclass(frozen=True)
@@ -59,13 +63,15 @@ class Work:
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     earlier: list[tuple[Workspace, Steering]] = field(default_factory=list)
     results: dict[Any, Any] = field(default_factory=dict)  # of solves, by key, the latest last
+    waiting: dict[Role, Source] = field(default_factory=dict)  # chosen, but not loaded yet
+    refusal: InputError | None = None  # why these could not be loaded
     # Controls, drawing map and tables hold their state in the browser. A new key resets them.
     controls_key: str = field(default_factory=token)
     map_key: str = field(default_factory=token)
     table_key: str = field(default_factory=token)
 
     def copy(self) -> Work:
-        names = ("values", "scenarios", "earlier", "results")
+        names = ("values", "scenarios", "earlier", "results", "waiting")
         return replace(self, **{name: getattr(self, name).copy() for name in names})
 
     def change(self, workspace: Workspace, *, by: str = "") -> None:
@@ -77,6 +83,14 @@ class Work:
         )
         self.steer(self.steering if same_track else Steering())
         self._show(workspace, by)
+
+    def load(self, uploads: Mapping[Role, Source], listener: Listener = NOBODY) -> None:
+        """Take these files, unless one is refused. Streets are walked on from now."""
+        workspace = self.workspace.with_uploads(uploads, listener)
+        _ = workspace.inputs
+        self.change(workspace)
+        if "streets" in uploads:
+            self.set_values({"distance": "streets"})
 
     def steer(self, steering: Steering) -> None:
         self.earlier = [*self.earlier, (self.workspace, self.steering)][-MOST_UNDO:]
@@ -110,9 +124,21 @@ class Work:
     def use_sample(self, name: str) -> None:
         sample = samples()[name]
         self.change(replace(sample_workspace(name), view=token()))
-        fresh = ("distance", "from_scratch", "min_spacing", "max_spacing", "front_k", "close_k")
+        fresh = (
+            "distance",
+            "from_scratch",
+            "min_spacing",
+            "max_spacing",
+            "front_k",
+            "close_k",
+            "walk_on_track",
+        )
         usual = {name: first_values()[name] for name in fresh}
-        self.set_values({**usual, **preset_values(sample.settings), "k": sample.k})
+        self.set_values({**usual, "k": sample.k})
+        self.use_preset(sample.settings)
+
+    def use_preset(self, preset: Preset) -> None:
+        self.set_values({**preset_values(preset), "railway": preset.railway})
 
     def set(self, name: str, value: Any) -> None:
         """Change a setting. One that only a model can answer ends the plan made by hand."""
@@ -143,7 +169,16 @@ class Work:
                 f"A plan needs {missing}. Upload or draw what is missing, or pick a sample."
             )
         rules = self.steering.rules_in(inputs.crs, self.values["min_spacing"])
-        return problem_with(replace(inputs.problem(self.distance()), rules=rules), self.values)
+        return problem_with(
+            replace(inputs.problem(self.distance(), self.walks_on_track), rules=rules), self.values
+        )
+
+    @property
+    def walks_on_track(self) -> bool:
+        """As the planner has set it, or else unless the preset or the feed is a railway's."""
+        inputs, chosen = self.workspace.inputs, self.values["walk_on_track"]
+        railway = self.values["railway"] or (inputs and inputs.railway)
+        return not railway if chosen is None else bool(chosen)
 
     def distance(self) -> str | Gauge:
         """The chosen distance. Without streets, or with a faulty gauge, it is the straight line."""

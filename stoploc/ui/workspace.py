@@ -7,10 +7,14 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from uuid import uuid4
 
+import numpy as np
+
+from stoploc.io.apart import ELSEWHERE, check_streets, gap_between
 from stoploc.io.drawing import Drawing, drawn_layers
 from stoploc.io.hints import NOBODY, Listener
 from stoploc.io.layer import ROLES, Layer, Role
 from stoploc.io.loading import Inputs, assemble, check_together, read_sources
+from stoploc.io.placing import degrees_of
 from stoploc.io.reading import Source
 from stoploc.network import SNAP_DISTANCE
 from stoploc.places import Place
@@ -28,6 +32,7 @@ class Workspace:
     drawings: tuple[Drawing, ...] = ()
     sample: Sample | None = None  # whose track is in use
     snap_distance: float = SNAP_DISTANCE
+    merge_within: float = 0.0
     focus: Place | None = None  # where the map was sent, rather than to the data
     view: str = field(default_factory=token)  # a new one makes the maps zoom afresh
 
@@ -36,7 +41,7 @@ class Workspace:
         """The data put together, or None if there is none."""
         layers = [(role, self.files[role]) for role in ROLES if role in self.files]
         layers += drawn_layers(self.drawings, self.files)
-        return assemble(layers, self.snap_distance) if layers else None
+        return assemble(layers, self.snap_distance, self.merge_within) if layers else None
 
     @property
     def title(self) -> str:
@@ -48,9 +53,12 @@ class Workspace:
         )
 
     def with_uploads(
-        self, uploads: Mapping[Role, Source], snap_distance: float, listener: Listener = NOBODY
+        self, uploads: Mapping[Role, Source], listener: Listener = NOBODY
     ) -> Workspace:
-        """Each upload replaces the file of its role. A new network also ends the sample."""
+        """Each upload replaces the file of its role.
+
+        A new network also ends the sample, and what was drawn in another region.
+        """
         base = self
         if "network" in uploads and self.sample:
             own = {role: layer for role, layer in self.files.items() if not layer.from_sample}
@@ -61,11 +69,20 @@ class Workspace:
             role: own for role, own in sources.items() if lintim and role == "stops"
         }
         files = read_sources({**again, **uploads}, base.files, listener)
-        base = replace(base, sources=sources)
+        drawings = self.drawings
+        if "network" in uploads:
+            track = degrees_of(files["network"])
+            drawings = tuple(
+                d for d in drawings if gap_between(track, np.array(d.degrees)) <= ELSEWHERE
+            )
         given = [layer for role, layer in files.items() if role != "streets"]
-        drawn = [layer for role, layer in drawn_layers(self.drawings, {}) if role != "streets"]
+        drawn = [layer for role, layer in drawn_layers(drawings, {}) if role != "streets"]
         check_together([*given, *drawn], suspects=given)
-        return replace(base, files=files, snap_distance=snap_distance, focus=None, view=token())
+        if "streets" in files and "network" in files:
+            check_streets(files["streets"], files["network"])
+        return replace(
+            base, sources=sources, files=files, drawings=drawings, focus=None, view=token()
+        )
 
     def without(self, role: Role) -> Workspace:
         return replace(self, files={r: layer for r, layer in self.files.items() if r != role})

@@ -16,7 +16,7 @@ DEMAND_SHEET, _, LINE_SHEET = SHEETS
 
 
 def uploaded(workspace, uploads):
-    return workspace.with_uploads(uploads, 250)
+    return workspace.with_uploads(uploads)
 
 
 def test_a_network_of_ones_own_replaces_the_whole_sample():

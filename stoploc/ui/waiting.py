@@ -1,0 +1,61 @@
+"""Files that were chosen but are not loaded yet. No page goes on as if they were not there."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import streamlit as st
+
+from stoploc.errors import InputError
+from stoploc.io.hints import Listener
+from stoploc.io.layer import Role
+from stoploc.io.reading import Source
+from stoploc.phrases import count, listing
+from stoploc.ui import frame, session
+from stoploc.ui.text import literal
+
+
+def load(uploads: Mapping[Role, Source]) -> InputError | None:
+    """Load the files, or else change nothing and return why not."""
+    work, line = session.current(), st.empty()
+    drawn = len(work.workspace.drawings)
+    try:
+        with st.spinner("Reading the files", show_time=True):
+            work.load(uploads, Listener(line.caption, can_answer=True))
+    except InputError as error:
+        line.empty()
+        return error
+    line.empty()
+    if gone := drawn - len(work.workspace.drawings):
+        st.session_state["put_aside"] = (
+            work.workspace,
+            f"Put aside {count(gone, 'drawing')} from another region. Undo takes this back.",
+        )
+    return None
+
+
+def load_waiting() -> None:
+    work, crs = session.current(), st.session_state.get("upload_crs", "").strip()
+    hints = {"crs": crs, "spread": work.values["radius"] / 2}
+    uploads = {r: replace(s, hints=replace(s.hints, **hints)) for r, s in work.waiting.items()}
+    work.refusal = load(uploads)
+    if work.refusal is None:
+        work.waiting = {}
+        st.session_state.setdefault("loaded_in", {}).update(dict.fromkeys(uploads, crs))
+
+
+def names_waiting() -> str:
+    return listing([source.name for source in session.current().waiting.values()])
+
+
+def before_page(name: str) -> None:
+    """Off the Data page, load what waits, or say that the page is without it."""
+    work = session.current()
+    if not work.waiting or name == frame.PAGES["data"][0]:
+        return
+    if work.refusal is None:
+        load_waiting()
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        warning = f"Not loaded, and not used on this page: {names_waiting()}. {work.refusal}"
+        st.warning(literal(warning), icon=":material/warning:")
+        st.page_link(frame.page("data"), label="Go to the data")
