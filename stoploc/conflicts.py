@@ -5,8 +5,9 @@ import shapely
 
 from stoploc.arrays import Ints
 from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.distances.walking import Walking
 from stoploc.errors import NoPlanError
-from stoploc.evaluation import LOST_COVER, Evaluation, evaluate, missed
+from stoploc.evaluation import LOST_COVER, Evaluation, evaluate, missed, todays
 from stoploc.network import existing_places
 from stoploc.phrases import amount, count, distance, listing
 from stoploc.problem import Problem
@@ -84,7 +85,9 @@ def left_out_sentence(problem: Problem, stops: Stops, figures: Evaluation, prove
 
 def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     """What any plan's figures do not show."""
-    return _lost_notes(problem, figures) + _cut_off_notes(problem)
+    return (
+        _lost_notes(problem, figures) + _cut_off_notes(problem) + _shut_off_notes(todays(problem))
+    )
 
 
 def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
@@ -113,6 +116,14 @@ def _cut_off_notes(problem: Problem) -> tuple[str, ...]:
         f"No street leads to the track from {_named(problem, points)} ({people} people). They "
         "count as unreachable, and not in the mean or worst distance. Check the streets there.",
     )
+
+
+def _shut_off_notes(today: Problem) -> tuple[str, ...]:
+    measure = distance_of(today)
+    stops = measure.shut_off.tolist() if isinstance(measure, Walking) else []
+    names = listing([_existing_name(today, stop) for stop in stops], most=3)
+    note = f"No street leads from any demand point to {names}, so nobody counts as served there."
+    return (f"{note} Check the streets.",) * bool(stops)
 
 
 def _rivals(problem: Problem, stops: Stops, wanted: Stops) -> Ints:

@@ -30,8 +30,8 @@ class Gates:
         )
 
 
-def find_gates(links: Segments, end_nodes: Ints, xy: Floats) -> Gates:
-    """The links are connected by their `end_nodes`, and wherever they pass one of the points."""
+def find_gates(links: Segments, end_nodes: Ints, end_stops: Ints, xy: Floats) -> Gates:
+    """Links are connected where their ends share a node or a stop, or they pass one of `xy`."""
     point, segment = links.around(xy, JOIN_DISTANCE)
     offset, away = links.foot(segment, xy[point])
     hits = np.flatnonzero(away <= JOIN_DISTANCE)
@@ -47,9 +47,10 @@ def find_gates(links: Segments, end_nodes: Ints, xy: Floats) -> Gates:
     link = np.append(ends // 2, link[nearest])
     offset = np.append(ends % 2 * lengths[ends // 2], offset[nearest])
 
-    meets = len(link) + np.append(end_nodes, len(ends) + point)
-    size = len(link) + len(ends) + len(xy)
-    graph = coo_array((np.ones(len(meets)), (np.append(ends, gate), meets)), shape=(size, size))
+    at_stop = np.flatnonzero(end_stops >= 0)
+    what = np.concatenate([3 * end_nodes, 3 * end_stops[at_stop] + 1, 3 * point + 2])
+    pairs = np.concatenate([ends, at_stop, gate]), len(link) + what
+    graph = coo_array((np.ones(len(what)), pairs), shape=(pairs[1].max() + 1,) * 2)
     node = connected_components(graph, directed=False)[1][: len(link)]
     kept = np.flatnonzero((np.arange(len(link)) < len(ends)) | (np.bincount(node)[node] > 1))
     kept = kept[np.lexsort((offset[kept], link[kept]))]

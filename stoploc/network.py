@@ -150,7 +150,7 @@ class Network:
 
     @cached_property
     def _gates(self) -> Gates:
-        return find_gates(self._segments, self._end_nodes, self._meetings)
+        return find_gates(self._segments, self._end_nodes, self._end_stops.ravel(), self._meetings)
 
     @cached_property
     def _without_stops(self) -> Network:

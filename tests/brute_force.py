@@ -41,18 +41,39 @@ def circle_crossings(problem):
     return found
 
 
+def passes(line, points):
+    """Every offset at which the line runs through one of the points."""
+    legs = shapely.linestrings(list(pairwise(line.coords)))
+    starts = np.cumsum([0, *shapely.length(legs)])
+    leg, point = np.nonzero(shapely.distance(legs[:, None], np.array(points)) < EPS)
+    return starts[leg] + shapely.line_locate_point(legs[leg], np.array(points)[point])
+
+
 def along_track(problem, places):
     """The shortest way along the track between each two (link, offset), by Floyd and Warshall."""
     lines = tracks(problem)
-    marks = [(i, at) for i, line in enumerate(lines) for at in (0, line.length)] + list(places)
+    bends = shapely.points(np.vstack(problem.network.links))
+    spots = [*bends, *(lines[link].interpolate(at) for link, at in places)]
+    marks = [(i, at) for i, line in enumerate(lines) for at in (0, line.length)]
+    marks += [(i, at) for i, line in enumerate(lines) for at in passes(line, spots)]
+    count, marks = len(set(marks)), [*set(marks), *places]
     link, at = np.array(marks).T
     way = np.where(link[:, None] == link, np.abs(at[:, None] - at), np.inf)
-    ends = np.array([end for own in problem.network.links for end in (own[0], own[-1])])
-    count = len(ends)
-    way[:count, :count][np.linalg.norm(ends[:, None] - ends, axis=2) < 0.5] = 0
+    xy = shapely.get_coordinates([lines[link].interpolate(at) for link, at in marks])
+    way[np.linalg.norm(xy[:, None] - xy, axis=2) < EPS] = 0
     for via in range(count):
         way = np.minimum(way, way[:, via, None] + way[via])
     return way[count:, count:]
+
+
+def link_seconds(problem, link, offsets):
+    """Without dwell. A ring on whose start no other link ends, and no stop lies, has no ends."""
+    links, halts = problem.network.links, sorted(offsets)
+    length, ends = tracks(problem)[link].length, [end for own in links for end in (own[0], own[-1])]
+    there = [math.dist(links[link][0], xy) < 0.5 for xy in (*ends, *problem.network.stop_xy)]
+    ring = halts and there[2 * link + 1] and sum(there) == 2
+    halts = [*halts, halts[0] + length] if ring else [0, *halts, length]
+    return sum(hop_time(problem.vehicle, hop) for hop in np.diff(halts))
 
 
 def on_track(problem, xy):

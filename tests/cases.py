@@ -6,12 +6,32 @@ from stoploc import Demand, Network, Passengers, Problem, Vehicle
 
 ORIGIN = np.array([500_000.0, 5_500_000.0])  # coordinates as large as real ones
 SEEDS = range(60)
+TANGLED = 1000  # from this seed on, lines end on others, lie on others, or are rings
 
 
 def straight(length, points, *, stops=(), weights=None, names=None, load=None, **settings):
     """One link along the x axis."""
     network = Network([[(0, 0), (length, 0)]], stops=stops, loads=None if load is None else [load])
     return Problem(network, Demand(points, weights=weights, names=names), **settings)
+
+
+def tangled(first, rng, seed):
+    """Lines that meet `first` without cutting it."""
+
+    def on_it(share):
+        return first[0] + share * (first[1] - first[0])
+
+    a, b, c = rng.uniform(0, 3000, (3, 2))
+    here, there = on_it(rng.uniform(0.1, 0.35)), on_it(rng.uniform(0.5, 0.9))
+    return [
+        [first, [here, a], [b, there]],  # two branches
+        [first, [here, a, b, there]],  # a bypass
+        [first, [here, a, b, here + (a - here) / 3]],  # a branch that ends in a turning loop
+        [first, first[::-1], [here, a]],  # a line given twice
+        [first, [a, here, there, b]],  # a shared trunk
+        [[*first, a, b, first[0]]],  # a ring
+        [[*first, a, b, first[0]], [there, c]],  # a ring with a branch
+    ][seed % 7]
 
 
 def random_problem(seed, *, existing=None):
@@ -23,6 +43,7 @@ def random_problem(seed, *, existing=None):
         np.vstack([nodes[a], rng.uniform(0, 3000, (2 if a == b else rng.integers(3), 2)), nodes[b]])
         for a, b in ends
     ]
+    lines = tangled(lines[0], rng, seed) if seed >= TANGLED else lines
     radius = float(rng.integers(300, 1000))
     points = rng.uniform(0, 3000, (6, 2))
     tail, head = lines[0][:2]

@@ -1,10 +1,12 @@
 """Files as planners get them, with their sources' figures. Skipped where not at hand."""
 
+import json
+import re
 from pathlib import Path
 
 import pytest
 
-from tests.test_cli import printed
+from tests.test_cli import printed, run
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is not here")
@@ -59,3 +61,45 @@ def test_lintims_lower_saxony_gives_the_answers_of_its_twin(model):
         printed("solve", model, *files, "--crs=31467", "--radius=3500") for files in (own, twin)
     )
     assert first["objective"] == pytest.approx(second["objective"], rel=1e-5)
+
+
+TROUBLES = DATA / "troubles"
+
+
+@pytest.mark.parametrize(
+    "case",
+    json.loads((TROUBLES / "cases.json").read_text("utf-8")) if TROUBLES.is_dir() else [],
+    ids=lambda case: case["file"],
+)
+def test_a_troubled_file_is_read_right(case, monkeypatch):
+    monkeypatch.chdir(TROUBLES)
+    facts = printed("inspect", *case["args"])
+    assert "key" not in case or case["low"] <= facts[case["key"]] <= case["high"]
+    assert re.search(case.get("says", ""), " ".join(facts["notes"]), re.IGNORECASE)
+
+
+def test_a_square_is_crossed_and_a_bridge_is_no_junction():
+    def given(name):
+        return flags(
+            network="troubles/osm_track.*",
+            demand=f"troubles/{name}_home.*",
+            streets=f"troubles/{name}.osm",
+        )
+
+    assert 299 < printed("solve", "covering", *given("square"))["mean_distance_m"] < 400
+    assert "No street leads" in run("solve", "covering", *given("bridge")).output
+
+
+@pytest.mark.parametrize("model", ["covering", "thin-out"])
+def test_porto_alegre_goes_from_its_files_to_every_export(model, tmp_path):
+    files = flags(
+        network="real/porto*/*eptc.zip", demand="real/porto*/*.csv", streets="real/porto*/*.pbf"
+    )
+    outs = [
+        tmp_path / f"plan.{end}" for end in ("geojson", "gpkg", "xlsx", "csv", "txt", "html", "zip")
+    ]
+    facts = printed(
+        "solve", model, *files, "--routes=T1", "--preset=bus", *(f"--out={o}" for o in outs)
+    )
+    assert all(out.stat().st_size for out in outs) and "No street leads" in " ".join(facts["notes"])
+    assert printed("evaluate", outs[0]) == facts

@@ -3,8 +3,10 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, least_by, matches, norms, ranges
+from stoploc.arrays import Floats, Ints, Mask, matches, norms, ranges
 from stoploc.demand import Demand
 from stoploc.distances.platforms import Ramps, find_ramps
 from stoploc.distances.walk_graph import WalkGraph, street_graph
@@ -14,6 +16,9 @@ from stoploc.segments import Segments
 from stoploc.stops import Stops
 from stoploc.streets import Streets
 from stoploc.stretches import Stretches, check_pairs
+
+SCRAP = 1000.0  # m of street
+GAP = 50.0  # m
 
 
 class OffTrack(Walking):
@@ -35,8 +40,7 @@ class OffTrack(Walking):
         start, end = at[ramps.cell[ramp]], at[ramps.cell[ramp] + 1]
         share = (offset[place] - start) / (end - start)
         ways = ramps.first[ramp] + share * (ramps.last[ramp] - ramps.first[ramp])
-        least = least_by(place * len(self._exits) + self._exit[ramp], ways)
-        return place[least], self._exit[ramp[least]], ways[least]
+        return place, self._exit[ramp], ways
 
     def _ramps_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints, Floats, Floats]:
         """Positions in `points`, cells in their radius, and what is left of it at either end."""
@@ -67,7 +71,20 @@ def _streets(demand: Demand, streets: Streets) -> tuple[WalkGraph, Segments, Int
     graph = street_graph(demand, streets)
     ends = graph.street_edges
     ends = ends[norms(graph.xy[ends[:, 0]] - graph.xy[ends[:, 1]]) > 1e-6]
+    ends = ends[~_scraps(graph)[ends[:, 0]]]
     return graph, Segments(list(graph.xy[ends])), ends
+
+
+def _scraps(graph: WalkGraph) -> Mask:
+    """The nodes of short, loose pieces of street on which nobody lives, close to other streets.
+
+    Maps have many round stations, and the nearest being one would shut a platform off.
+    """
+    part = connected_components(graph.matrix, directed=False)[1]
+    loose = np.bincount(part, graph.matrix.sum(axis=1))[part] / 2 < SCRAP
+    loose &= ~np.isin(part, part[graph.foot])
+    close = KDTree(graph.xy[~loose]).query(graph.xy[loose])[0] <= GAP
+    return np.isin(part, part[loose][close])
 
 
 @lru_cache(maxsize=4)

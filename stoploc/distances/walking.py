@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from scipy.sparse import block_array, csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
-from stoploc.arrays import Floats, Ints, Mask, norms, ranges, track_key
+from stoploc.arrays import Floats, Ints, Mask, least_by, norms, ranges, track_key
 from stoploc.demand import Demand
 from stoploc.distances.walk_graph import WalkGraph, walk_graph
 from stoploc.network import Network, existing_places, segments_of
@@ -48,6 +48,15 @@ class Walking:
         distance, node = self.to_nearest(self._track)
         return distance, self._track[node]
 
+    @cached_property
+    def shut_off(self) -> Ints:
+        """The existing stops to which no street leads from any point."""
+        part = connected_components(self._graph.matrix, directed=False)[1]
+        places = existing_places(self._network)
+        stop, exits, _ = self._last_steps(places.link, places.offset)
+        lived_in = np.isin(part[self._exits[exits]], part[self._graph.foot])
+        return np.setdiff1d(stop, stop[lived_in])
+
     def in_reach(self, points: Ints, radius: Floats) -> Mask:
         return self.to_track[0][points] <= radius
 
@@ -61,8 +70,8 @@ class Walking:
         if not count:
             return np.full(size, np.inf), np.zeros(size, dtype=int)
         stop, exits, ways = self._last_steps(stops.link, stops.offset)
-        starts = np.searchsorted(stop, np.arange(count + 1))
-        leaving = (np.maximum(ways, 1e-12), self._exits[exits], starts)
+        least = least_by(stop * len(self._exits) + exits, ways)
+        leaving = (np.maximum(ways[least], 1e-12), (stop[least], self._exits[exits[least]]))
         rows = [
             [self._graph.matrix, csr_array((size, count))],
             [csr_array(leaving, (count, size)), None],
@@ -76,7 +85,7 @@ class Walking:
         return found[0][:size], np.maximum(found[2][:size] - size, 0)
 
     def _last_steps(self, link: Ints, offset: Floats) -> tuple[Ints, Ints, Floats]:
-        """The ways to each place, in order and each once: the place, the exit, and the metres."""
+        """The ways to each place: the place, the exit, and the metres."""
         nodes = self._node_before(link, offset)[:, None] + np.arange(2)
         ways = np.abs(self._track.offset[nodes] - offset[:, None])
         return np.arange(len(link)).repeat(2), nodes.ravel(), ways.ravel()

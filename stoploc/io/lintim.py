@@ -1,6 +1,7 @@
 """LinTim's .giv files of stops, edges and demand, in and out. Their columns go by position."""
 
 import csv
+import math
 from typing import Any
 
 import numpy as np
@@ -124,7 +125,7 @@ def giv_files(plan: Plan) -> dict[str, str]:
 def _whole(weights: Floats) -> tuple[list[int], float]:
     """Whole numbers with the weights' total, as LinTim needs. Shares are scaled up first."""
     mean = weights[weights > 0].mean()
-    factor = 1.0 if mean >= 1 else 10.0 ** np.ceil(2 - np.log10(mean))
+    factor = 1.0 if mean >= 1 else 10.0 ** math.ceil(2 - math.log10(mean))
     counts, rests = np.divmod(weights * factor, 1)
     counts[np.argsort(-rests, kind="stable")[: round(rests.sum())]] += 1
     return list(map(int, counts)), factor

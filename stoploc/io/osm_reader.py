@@ -17,6 +17,7 @@ from stoploc.phrases import count, listing
 from stoploc.projection import DEGREES
 
 MOST_ENTRANCES = 40  # of one square, between which straight ways are laid
+MOST_CORNERS = 12
 
 _LAYERS = {"lines": "", "multipolygons": "other_tags LIKE '%\"highway\"=>%' OR place = 'square'"}
 _UNBUILT = {"construction", "proposed", "planned", "razed", "demolished", "dismantled", "removed"}
@@ -38,7 +39,9 @@ def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
                 lines.append(shapely.get_coordinates(shape))
             else:
                 lines += map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shape)))
-                squares += [shape] * (tags.get("area") != "no")
+                # A closed path round a park comes as an area too.
+                paved = tags.get("area") == "yes" or tags.get("place") == "square"
+                squares += [shape] * (paved or tags.get("type") == "multipolygon")
     if not lines:
         raise InputError(f"{source} has no streets to walk on. Use an extract with highway ways.")
     lines += _across(squares, lines)
@@ -56,12 +59,12 @@ def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
 
 def _tagged(layer: GisLayer) -> Iterator[tuple[Any, dict[str, str]]]:
     """The highways and squares, with their tags. GDAL has a column for some, and packs the rest."""
-    key = "highway" if layer.name == "lines" else "place"
-    rows = zip(layer.shapes, layer.columns[key], layer.columns["other_tags"], strict=True)
-    for shape, value, packed in rows:
-        if shape and (value or key == "place"):
+    keys = ["highway"] if layer.name == "lines" else ["place", "type"]
+    columns = (layer.columns[key] for key in ("other_tags", *keys))
+    for shape, packed, *values in zip(layer.shapes, *columns, strict=True):
+        if shape and (values[0] or layer.name != "lines"):
             others = re.findall(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"', str(packed))
-            yield shape, {**dict(others), key: str(value)}
+            yield shape, dict(others) | dict(zip(keys, map(str, values), strict=True))
 
 
 def _why_not(tags: dict[str, str]) -> str:
@@ -79,7 +82,7 @@ def _why_not(tags: dict[str, str]) -> str:
 
 
 def _across(squares: list[Any], lines: list[Floats]) -> list[Floats]:
-    """Straight ways over each square, between the places at which other ways meet it."""
+    """Straight ways over each square, between its entrances and the corners that jut into it."""
     open_ended = [line[: -1 if (line[0] == line[-1]).all() else None] for line in lines]
     nodes, times = np.unique(np.vstack(open_ended), axis=0, return_counts=True)
     ends = [end for line in lines if (line[0] != line[-1]).any() for end in (line[0], line[-1])]
@@ -87,7 +90,11 @@ def _across(squares: list[Any], lines: list[Floats]) -> list[Floats]:
     tree, ways = shapely.STRtree(shapely.points(entrances)), list[Floats]()
     for square in shapely.make_valid(squares):
         own = entrances[np.sort(tree.query(square, predicate="intersects"))]
-        pairs = np.array(list(combinations(own[:: 1 + len(own) // MOST_ENTRANCES], 2)))
+        corners = np.unique(shapely.get_coordinates(square), axis=0)
+        corners = corners[shapely.contains_xy(square.convex_hull, *corners.T)]
+        own = own[:: 1 + len(own) // MOST_ENTRANCES]
+        own = np.unique(np.vstack([own, corners[:: 1 + len(corners) // MOST_CORNERS]]), axis=0)
+        pairs = np.array(list(combinations(own, 2)))
         if len(pairs):
             ways += list(pairs[shapely.covers(square, shapely.linestrings(pairs))])
     return ways

@@ -54,19 +54,21 @@ class Keeping:
 
     def fewest(self, allowed: float, budget: Budget) -> Kept:
         """The fewest columns that lose at most `allowed`, and among those the least loss."""
-        return self._closer(self._solve(None, allowed, budget), budget)
+        kept = self._solve(None, allowed, budget)
+        return self._closer(kept, len(kept.columns), allowed, budget)
 
     def at_most(self, k: int, budget: Budget) -> Kept:
         """At most `k` columns that lose the least."""
-        return self._closer(self._solve(k, math.inf, budget), budget)
+        return self._closer(self._solve(k, math.inf, budget), k, math.inf, budget)
 
-    def _closer(self, kept: Kept, budget: Budget, seen: float = math.inf) -> Kept:
-        if not (kept.proved and 0 < kept.lost < FAINT * self.weights.clip(max=2 * seen).sum()):
+    def _closer(self, kept: Kept, k: int, most: float, budget: Budget) -> Kept:
+        """Look again at a loss that was too faint to see among weights cut down for `most`."""
+        if not (kept.proved and 0 < kept.lost < FAINT * self.weights.clip(max=2 * most).sum()):
             return kept
-        again = self._solve(len(kept.columns), kept.lost, budget)
+        again = self._solve(k, kept.lost, budget)
         best = min(kept, again, key=lambda own: own.lost)
         best = replace(best, fewest=kept.fewest, proved=again.proved)
-        return self._closer(best, budget, kept.lost) if best.lost < kept.lost else best
+        return self._closer(best, k, kept.lost, budget) if best.lost < kept.lost else best
 
     def _solve(self, k: int | None, most: float, budget: Budget) -> Kept:
         """`k` columns, or else the fewest. A loss above `most` is of no interest."""

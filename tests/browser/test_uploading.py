@@ -1,10 +1,23 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.io.files import TOWNS, UTM, demand_text, moved, network_text, write
+from tests.io.files import (
+    LINE,
+    TOWNS,
+    UTM,
+    collection,
+    demand_text,
+    feature,
+    moved,
+    network_text,
+    write,
+)
 from tests.io.formats import degrees, gtfs, workbook
 
 LOADED = "1 link of 10.0 km, 1 stop, 2 demand points with 2,000 people"
+STREETS = collection(
+    *(feature("LineString", moved([(x, y), (x, 5_500_000)], "EPSG:4326")) for _, x, y, _ in TOWNS)
+)
 
 
 def load(app, folder, **texts):
@@ -77,6 +90,53 @@ def test_a_feed_and_a_workbook_load_with_a_question_and_a_guess_can_be_changed(a
     app.click("Bus")
     app.click("More formats")
     assert app.download("New stops for GTFS").splitlines()[1].startswith("stoploc-1,")
+
+
+def test_files_that_were_only_chosen_are_loaded_on_the_way_to_the_plan(app, tmp_path):
+    texts = {"network": network_text(), "demand": demand_text(), "streets": STREETS}
+    app.open("data").upload(**write(tmp_path, **texts))
+    expect(app.main).to_contain_text("Not loaded yet: network.geojson, demand.csv and streets")
+    app.go("Plan")
+    expect(app.main).to_contain_text("Distance: along the streets, and never along the track.")
+    assert [point["distance_after"] for point in app.plan()["demand"]] == pytest.approx(
+        [400, 300], abs=3
+    )
+    app.click("Bus")
+    expect(app.main).to_contain_text("Distance: along the streets and the track.")
+    app.save("On foot")
+    app.choose("Way to the stop", "Straight line")
+    expect(app.main).to_contain_text("Distance: in a straight line. The streets are not used.")
+    app.go("Compare")
+    assert [row[:2] for row in app.cells()] == [
+        [n, "400 m by street"] for n in ("Today", "On foot")
+    ]
+
+
+def test_a_page_says_which_files_it_is_without_and_why(app, tmp_path):
+    app.open("data").upload(**write(tmp_path, network=network_text(UTM), demand=demand_text()))
+    app.go("Plan")
+    warning = app.page.get_by_role("alert").first
+    expect(warning).to_contain_text("not used on this page: network.geojson and demand.csv")
+    expect(warning).to_contain_text("metres rather than degrees")
+    app.click("Go to the data")
+    app.click("Upload")
+    app.type("Coordinate system", UTM)
+    app.click("Load files")
+    expect(app.main).to_contain_text("1 link of 10.0 km, 0 stops, 2 demand points")
+
+
+def test_track_that_counts_twice_is_told_of_and_merged(app, tmp_path):
+    lines = [
+        feature("LineString", moved([(x, y + side) for x, y in LINE], "EPSG:4326"))
+        for side in (0, 9)
+    ]
+    app.open("data").upload(**write(tmp_path, network=collection(*lines), demand=demand_text()))
+    app.click("Load files")
+    expect(app.main).to_contain_text("2 links of 20.0 km")
+    app.go("Plan")
+    expect(app.main).to_contain_text("It counts twice in length and running time")
+    app.click("Merge within 25 m")
+    assert [round(link["length_m"], -2) for link in app.plan()["link"]] == [10_000]
 
 
 def test_drawing_adds_to_an_upload(app, tmp_path):

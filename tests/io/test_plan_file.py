@@ -111,6 +111,13 @@ def test_a_file_of_every_format_version_opens(version):
     assert len(plan.problem.network.stop_names) == 3
 
 
+def test_a_first_format_plan_that_halted_at_a_rings_seam_opens_measured_anew():
+    """One stop on a ring of 12 km, saved with the 375 s of two hops."""
+    plan = read_plan(STORED / "plan-1-ring.geojson")
+    assert plan.figures.running_time == pytest.approx(12_000 / (200 / 3.6) + 200 / 3.6 / 0.7)
+    assert (len(plan.stops), plan.status) == (1, "feasible") and "measured anew" in plan.notes[0]
+
+
 @pytest.mark.parametrize(
     "change, cause",
     [

@@ -11,9 +11,9 @@ import shapely
 from stoploc import InputError, NoPlanError, Rules, Stops, load_sample, plan_by_hand, solve
 from tests import brute_force
 from tests.brute_force import along_track, on_track, tracks
-from tests.cases import hard_city, random_problem, straight
+from tests.cases import TANGLED, hard_city, random_problem, straight
 
-SEEDS = range(48)
+SEEDS = [*range(48), *range(TANGLED, TANGLED + 20)]
 MOST = 3  # stops besides the pinned one, in the search of the grid
 RUNS = [
     ("covering", {}),
@@ -84,7 +84,7 @@ def on_grid(seed):
         brute_force.to_existing(problem),
         problem.passengers,
     )
-    rows = []
+    rows, link_seconds = [], cache(lambda i, *at: brute_force.link_seconds(problem, i, at))
     for size in range(MOST + 1):
         for more in combinations(range(len(pins), len(places)), size):
             plan = [*range(len(pins)), *more]
@@ -92,9 +92,8 @@ def on_grid(seed):
                 continue
             after = np.minimum(before, away[plan].min(axis=0, initial=1e9))
             seconds = problem.vehicle.dwell * len(plan)
-            for i, line in enumerate(lines):
-                halts = sorted([0, line.length, *(places[p][1] for p in plan if places[p][0] == i)])
-                seconds += sum(brute_force.hop_time(problem.vehicle, d) for d in np.diff(halts))
+            for i in range(len(lines)):
+                seconds += link_seconds(i, *(places[p][1] for p in plan if places[p][0] == i))
             hours = weights @ (np.minimum(before, 1e9) - after) * riders.ridership / 5000
             hours -= sum(problem.network.loads[places[p][0]] for p in plan) * riders.delay / 3600
             covered = weights[after <= problem.radius].sum()

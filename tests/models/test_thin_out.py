@@ -2,16 +2,18 @@
 
 from dataclasses import replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
+import shapely
+from shapely.ops import substring
 
-from stoploc import Network, NoPlanError, Rules, Vehicle, solve
-from tests.brute_force import tracks
-from tests.cases import random_problem, straight
+from stoploc import Demand, Network, NoPlanError, Rules, Vehicle, solve
+from tests.brute_force import passes, tracks
+from tests.cases import TANGLED, random_problem, straight
 
-SEEDS = range(40)
+SEEDS = [*range(40), *(s for s in range(TANGLED, TANGLED + 21) if s % 7 not in (3, 4))]
 
 
 @cache
@@ -29,35 +31,57 @@ def with_many_stops(seed):
 def walks(problem):
     """Every way along the links that meets no place twice but to close a ring.
 
-    Each is its length, and the stops at every link end on it.
+    Each is its length, its links and its nodes. Also returns the stops at each node.
     """
-    network = problem.network
-    ends = [tuple(tuple(link[side].round()) for side in (0, -1)) for link in network.links]
+    network, pieces = problem.network, []
+    tips = shapely.points([end for link in network.links for end in (link[0], link[-1])])
+    for line in tracks(problem):  # cut wherever a link ends
+        cuts = set(passes(line, tips).round(4))
+        pieces += [substring(line, *pair) for pair in pairwise(sorted(cuts))]
+
+    def node_at(xy):
+        stops = (stop for stop in network.stop_xy if np.hypot(*(stop - xy)) < 2)
+        return tuple(np.round(next(stops, xy)))
+
+    ends = [tuple(node_at(own.coords[side]) for side in (0, -1)) for own in pieces]
     nodes = {end for pair in ends for end in pair}
     at = {n: {i for i, xy in enumerate(network.stop_xy) if np.hypot(*(xy - n)) < 2} for n in nodes}
     found, stack = [], [([node], [], 0) for node in nodes]
     while stack:
         path, used, length = stack.pop()
-        found.append((length, used, [at[node] for node in path]))
+        found.append((length, used, path))
         for link, pair in enumerate(ends):
             for here, there in (pair, pair[::-1]):
                 open_ended = len(path) == 1 or path[-1] != path[0]
                 if open_ended and here == path[-1] and link not in used and there not in path[1:]:
-                    stack.append(([*path, there], [*used, link], length + network.lengths[link]))
-    return found, ends, at
+                    stack.append(([*path, there], [*used, link], length + pieces[link].length))
+    return found, at
+
+
+def termini(found, at):
+    """Where no way between two stops leads through, and the far end of each turning loop."""
+    between = [path for _, _, path in found if at[path[0]] and at[path[-1]] and path[0] != path[-1]]
+    rings = [(length, set(path)) for length, used, path in found if used and path[0] == path[-1]]
+    passed = {node for path in between for node in path[1:-1]}
+    passed |= {node for _, ring in rings if sum(bool(at[n]) for n in ring) > 1 for node in ring}
+    needs = [own for node, own in at.items() if own and node not in passed]
+    for length, ring in rings:
+        steps = (step for path in between for step in pairwise(path))
+        entries = {here for here, there in steps if here in ring and there not in ring}
+        inner = [node for node in ring - entries if at[node]]
+        if len(entries) == 1 and inner and (len(inner) == 1 or length <= 2000):
+            away = {n: min(w for w, _, p in found if p[0] in entries and p[-1] == n) for n in inner}
+            needs.append(at[max(inner, key=away.get)])
+    return needs
 
 
 def possible(problem, max_spacing):
     """The weight lost by each set of stops that may close."""
-    found, ends, at = walks(problem)
-    links = list(ends)
-    while dead := [
-        pair for pair in links for n in pair if not at[n] and sum(p.count(n) for p in links) == 1
-    ]:
-        links.remove(dead[0])
-    needs = [own for n, own in at.items() if own and sum(p.count(n) for p in links) <= 1]
+    found, at = walks(problem)
+    needs = termini(found, at)
     needs += [{2}] * len(problem.rules.pinned)
-    for length, _, stops in found:
+    for length, _, path in found:
+        stops = [at[node] for node in path]
         between = set().union(*stops[1:-1])
         if max_spacing and length > max_spacing and stops[0] and stops[-1] and between:
             needs.append(between)
@@ -150,3 +174,62 @@ def test_moving_never_does_worse_than_closing(seed):
     moved = solve(problem, "thin-out", move=True)
     assert moved.objective >= solve(problem, "thin-out", keep_junctions=True).objective
     assert (moved.figures.lost_weight, moved.status) == (0, "optimal")
+
+
+STEM = [(0, 0), (2000, 0)]
+LOOP = [(2000, 0), (2100, 60), (2200, 0), (2100, -60), (2000, 0)]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [STEM, LOOP],
+        [STEM + LOOP],  # one line, which ends on itself
+        [STEM, LOOP[2:] + LOOP[1:3]],  # the loop's drawing starts at its far end
+        [STEM + LOOP + STEM[:1]],  # and back
+        [STEM, STEM, LOOP, LOOP],
+    ],
+)
+@pytest.mark.parametrize(
+    "on_loop, stay", [([], "AC"), ([LOOP[2]], "AD"), ([LOOP[2], LOOP[1], LOOP[3]], "AD")]
+)
+def test_a_terminus_stays_on_a_turning_loop_or_before_it(lines, on_loop, stay):
+    stops = [(0, 0), (900, 0), (1800, 0), *on_loop]
+    network = Network(lines, stops=stops, stop_names="ABCDEF"[: len(stops)])
+    plan = solve(replace(bus_line([(0, 0)]), network=network), "thin-out")
+    assert "".join(plan.problem.network.stop_names) == stay
+
+
+def test_the_last_stop_of_a_branch_that_ends_on_another_line_is_no_terminus():
+    lines = [[(0, 0), (2000, 0)], [(1000, 0.3), (1000, 1500)]]
+    stops = [(0, 0), (2000, 0), (1000, 1500), (1000, 300)]
+    problem = replace(bus_line([(0, 0)]), network=Network(lines, stops=stops, stop_names="ABCD"))
+    assert solve(problem, "thin-out").figures.closed_stops == ("D",)
+    assert solve(problem, "thin-out", max_spacing=2400).objective == 0  # A to C is 2,500 m
+
+
+@pytest.mark.parametrize("move", [False, True])
+@pytest.mark.parametrize("max_spacing", [None, 1500])
+@pytest.mark.parametrize("weights", [[1e9, 1e-9, 1], [3e-15, 1e-15, 2e-15], [1e300, 1e-300, 1]])
+def test_no_weight_is_too_small_to_keep_its_cover(weights, max_spacing, move):
+    problem = replace(bus_line([(400, 0), (1000, 0), (1600, 0)], weights), radius=100)
+    options = {"max_spacing": max_spacing, "move": move}
+    plan = solve(problem, "thin-out", front=True, **options)
+    assert (plan.objective, plan.figures.lost_weight, plan.status) == (6, 0, "optimal")
+    assert solve(problem, "thin-out", k=6, **options).figures.lost_weight == 0
+    assert solve(problem, "thin-out", k=7, **options).figures.lost_weight == weights[1]
+    lost = [point.lost_weight for point in plan.closings[6:8]]
+    assert lost == pytest.approx([0, weights[1]], rel=1e-3, abs=0)
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1e-9, 1e12])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_unit_of_the_weights_changes_nothing(seed, scale):
+    problem = with_many_stops(seed)
+    scaled = replace(
+        problem, demand=Demand(problem.demand.xy, weights=scale * problem.demand.weights)
+    )
+    lost, today = possible(problem, 2500)
+    plan = solve(scaled, "thin-out", lose=0.3, max_spacing=2500)
+    best = max((len(closed), -weight) for closed, weight in lost.items() if weight <= 0.3 * today)
+    assert (plan.objective, -lost[closed_in(plan)]) == best

@@ -83,7 +83,7 @@ def test_a_file_of_every_format_version_opens(version):
 
 @pytest.mark.parametrize(
     "text, cause",
-    [("", "empty"), ('{"a": 1}', "not a StopLoc project"), ('{"stoploc_project": 2}', "newer")],
+    [("", "empty"), ('{"a": 1}', "not a StopLoc project"), ('{"stoploc_project": 99}', "newer")],
 )
 def test_what_is_no_project_of_ours_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):

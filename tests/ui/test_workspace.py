@@ -6,7 +6,10 @@ import pytest
 from stoploc import InputError
 from stoploc.io.drawing import Drawing
 from stoploc.io.reading import Source
+from stoploc.presets import PRESETS
 from stoploc.ui.data_tables import SHEETS, apply_edits
+from stoploc.ui.project_file import open_project, project_json
+from stoploc.ui.work import Work
 from stoploc.ui.workspace import Workspace, sample_workspace
 from tests.io.files import demand_text, network_text
 
@@ -46,3 +49,27 @@ def test_a_load_can_be_set_and_cleared():
     assert math.isnan(
         apply_edits(workspace, LINE_SHEET, {0: {"Load": None}}).inputs.network.loads[0]
     )
+
+
+def test_a_network_from_another_region_puts_the_drawing_aside_and_keeps_one_nearby():
+    far = Drawing("a", "line", ((-51.2, -30.0), (-51.1, -30.0)), 10, "Line 1", math.nan)
+    near = Drawing("b", "demand", ((9.05, 49.65),), 10, "Place 1", 100)
+    workspace = uploaded(Workspace(drawings=(far, near)), NETWORK)
+    assert (workspace.drawings, len(workspace.inputs.network.links)) == ((near,), 1)
+    drawn_later = replace(workspace, drawings=(replace(far, degrees=((2.3, 48.8), (2.4, 48.8))),))
+    assert "Your drawing lies 4" in drawn_later.inputs.notes[-1]  # from Paris, over 400 km
+
+
+def test_uploaded_streets_are_walked_on_and_those_of_another_region_are_refused():
+    work = Work()
+    work.use_sample("regional-rail")
+    streets = {"streets": Source("streets.geojson", network_text().encode())}
+    with pytest.raises(InputError, match=r"Nothing in streets.geojson is near"):
+        work.load(streets)
+    work.load(NETWORK | DEMAND | streets)
+    assert not work.problem().distance.along_track
+    work.use_preset(PRESETS["bus"])
+    assert work.problem().distance.along_track
+    work.set("walk_on_track", False)
+    opened = open_project(project_json(work).encode(), "project")
+    assert not opened.problem().distance.along_track
