@@ -177,14 +177,19 @@ def way_words(problem: Problem) -> str:
     return usual + ", or by a point's own gauge," * bool(problem.demand.gauges)
 
 
+def distance_words(problem: Problem) -> str:
+    """How distance is measured, for a table's cell."""
+    way = problem.distance
+    if isinstance(way, Streets):
+        return "by street" if way.along_track else "by street only"
+    if way == "euclidean":
+        return "straight"
+    return way.title() if isinstance(way, str) else "by a gauge"
+
+
 def measure_words(problem: Problem) -> str:
     """The radius and the distance, in a few words."""
-    radius, way = distance(problem.radius), problem.distance
-    if isinstance(way, Streets):
-        return f"{radius} by street{'' if way.along_track else ', off the track'}"
-    if way == "euclidean":
-        return f"{radius} straight"
-    return f"{radius} {way.title() if isinstance(way, str) else 'by a gauge'}"
+    return f"{distance(problem.radius)} {distance_words(problem)}"
 
 
 def measure_sentence(problem: Problem) -> str:

@@ -9,7 +9,7 @@ from stoploc.io.records import finite
 from stoploc.models import BY_HAND, MODELS
 from stoploc.plan import Plan
 from stoploc.problem import Problem
-from stoploc.sentences import measure_words, way_words
+from stoploc.sentences import distance_words, way_words
 from stoploc.streets import Streets
 
 Rows = list[dict[str, Any]]
@@ -63,7 +63,7 @@ def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
     return [
         {
             "Plan": name,
-            "Measured": measure_words(plan.problem),
+            "Radius (m)": plan.problem.radius,
             "New stops": len(plan.stops),
             "Closed": len(plan.figures.closed_stops),
             "People covered": plan.figures.covered_weight,
@@ -71,6 +71,7 @@ def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
             "Worst (m)": _whole(plan.figures.worst_distance),
             "Ride against today (min)": round(plan.figures.added_time / 60, 1),
             "Proved": "" if plan.model == BY_HAND else "yes" if plan.status == "optimal" else "no",
+            "Distance": distance_words(plan.problem),
         }
         for name, plan in plans.items()
     ]

@@ -29,10 +29,12 @@ class _Task:
     points: Ints
     stretches: Stretches
     covered: float
+    everyone: bool = False  # must be covered, so that no weight may be too faint to see
 
     @property
     def weights(self) -> Floats:
-        return self.problem.demand.weights[self.points]
+        weights = self.problem.demand.weights[self.points]
+        return np.maximum(weights, 10 * ROUNDING * weights.sum() * self.everyone)
 
     @property
     def pins(self) -> int:
@@ -68,7 +70,7 @@ class _End:
 
 def solve_bicriteria(problem: Problem, options: Options, budget: Budget) -> Solution:
     fixed = evaluate(problem, room_of(problem).pinned)
-    task = _Task(problem, *open_points(problem), fixed.covered_weight)
+    task = _Task(problem, *open_points(problem), fixed.covered_weight, options.share == 1)
     if options.k is None and options.share is None:
         return _whole_front(task, budget)
     k, target, total = options.k and options.k - task.pins, None, fixed.total_weight
@@ -77,7 +79,8 @@ def solve_bicriteria(problem: Problem, options: Options, budget: Budget) -> Solu
         _check_share(options.share, in_reach, "is within the radius of the track")
         _check_share(options.share, (task.covered + task.weights.sum()) / total, _RULED_OUT)
         wanted = options.share * total * (1 - 2 * ROUNDING)
-        target = min(wanted - task.covered, task.weights.sum() * (1 - ROUNDING))
+        wanted = np.inf if task.everyone else wanted - task.covered
+        target = min(wanted, task.weights.sum() * (1 - ROUNDING))
     end = _free_end(task, k, target, budget.part(0.4 if problem.rules.min_spacing else 1))
     if too_close(problem, end.stops):
         end = _spaced_end(task, k, target, end, budget)

@@ -158,7 +158,8 @@ def show_understood() -> None:
     except InputError:  # which stands above the map
         return
     if skipped:
-        with st.expander(f"Left out: {count(len(skipped), 'row')}"):
+        mended = any(why.startswith("Mended") for *_, why in skipped)
+        with st.expander(f"Left out{' or mended' * mended}: {count(len(skipped), 'row')}"):
             results.table(
                 [dict(zip(("File", "Where", "Why"), row, strict=True)) for row in skipped]
             )

@@ -107,9 +107,8 @@ def test_files_that_were_only_chosen_are_loaded_on_the_way_to_the_plan(app, tmp_
     app.choose("Way to the stop", "Straight line")
     expect(app.main).to_contain_text("Distance: in a straight line. The streets are not used.")
     app.go("Compare")
-    assert [row[:2] for row in app.cells()] == [
-        [n, "400 m by street"] for n in ("Today", "On foot")
-    ]
+    today, plan = app.cells()
+    assert (today[0], today[-1], plan[-1]) == ("Today", "by street", "by street")
 
 
 def test_a_page_says_which_files_it_is_without_and_why(app, tmp_path):

@@ -138,3 +138,8 @@ def test_figure_3_a_line_that_comes_back_to_a_point_is_not_left_to_the_dynamic_p
     monkeypatch.setattr(block_fronts, "MOST_TO_ENUMERATE", 0)
     assert [p.covered_weight for p in solve(problem, "bicriteria").front] == [0, 14, 17, 19]
     assert solve(replace(problem, radius=450), "bicriteria", k=2).objective == 17
+
+
+def test_a_share_of_all_leaves_out_no_tiny_weight():
+    problem = straight(9000, [(1000, 0), (4000, 0), (8000, 0)], weights=[1e9, 1e-9, 1], radius=300)
+    assert len(solve(problem, "bicriteria", share=1).stops) == 3
