@@ -1,5 +1,6 @@
 """A GTFS feed as a network: its stops as sites, and the track between them counted once."""
 
+from itertools import compress
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -8,10 +9,12 @@ from stoploc.arrays import Floats
 from stoploc.errors import InputError
 from stoploc.io.archive import Archive
 from stoploc.io.features import layer_of
+from stoploc.io.gtfs.courses import courses_of
 from stoploc.io.gtfs.feed import read_feed
 from stoploc.io.gtfs.hops import hops_of
-from stoploc.io.gtfs.sites import sites_of
+from stoploc.io.gtfs.sites import sites_of, stations_of
 from stoploc.io.gtfs.track import Track
+from stoploc.io.gtfs.waypoints import joined_at
 from stoploc.io.hints import Log
 from stoploc.io.layer import Layer, Role
 from stoploc.phrases import count
@@ -35,33 +38,39 @@ def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role)
         return xy
 
     xy = metres(feed.degrees)
-    site, names = sites_of(xy, feed.names, feed.parents, [stops for _, stops in feed.patterns])
     shapes = {name: metres(degrees) for name, degrees in feed.shapes.items()}
-    hops, places = hops_of(log.counting(feed.patterns, "Following the trips"), shapes, xy, site)
+    stations = stations_of(feed.parents, xy, log)
+    courses, ends = courses_of(feed, shapes, xy, log)
+    xy, served = np.vstack([xy, ends]), np.append(feed.served, np.zeros(len(ends), dtype=bool))
+    site, names = sites_of(
+        xy, feed.names + [""] * len(ends), served, stations, [own.stops for own in courses]
+    )
+    hops, places = hops_of(courses, xy, site, served)
     track = Track(places)
     hops.sort(key=lambda hop: (hop.straight, hop.length))
     for hop in log.counting(hops, "Laying the track"):
         track.add(hop)
-    lines = track.lines()
+    halts = np.bincount(site, served) > 0
+    lines = joined_at(track.lines(), track.places[~halts])
     if not lines:
         raise InputError(
             f"{log.source} has no trip between two different stops. Choose other routes."
         )
     along = f"along {count(len(shapes), 'shape')}" if shapes else "straight, as there are no shapes"
-    if len(names) < len(xy):
+    if halts.sum() < served.sum():
+        passed = "" if feed.served.all() else f"of {count(len(feed.served), 'stop')} on the way, "
         log.note(
-            f"{count(len(xy), 'stop')} became {count(len(names), 'site')}, by joining a station's "
-            "platforms and a street's two kerbs."
+            f"{passed}{count(served.sum(), 'served stop' if passed else 'stop')} became "
+            f"{count(halts.sum(), 'site')}, by joining a station's platforms and a "
+            "street's two kerbs."
         )
     log.note(f"the track runs {along}; shared track counts once.")
-    if astray := sum(hop.astray for hop in hops):
-        log.note(
-            f"{count(astray, 'hop')} to a stop far from its trip's shape run straight, if at all."
-        )
     stops = {
-        "xy": convert(track.places, crs, DEGREES),
-        "names": names,
-        "weights": np.ones(len(names)),
+        "xy": convert(track.places[halts], crs, DEGREES),
+        "names": tuple(compress(names, halts)),
+        "weights": np.ones(halts.sum()),
+        "stop_ids": feed.stop_ids,
+        "railway": feed.railway,
     }
     if role == "stops":
         return layer_of(log, **stops)

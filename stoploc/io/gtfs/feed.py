@@ -1,104 +1,118 @@
 """Reads the tables of a GTFS feed, as far as the chosen routes need them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
-from typing import Any
 
 import numpy as np
 
-from stoploc.arrays import Floats, Ints
+from stoploc.arrays import Floats, Mask
 from stoploc.errors import InputError
-from stoploc.io import limits
 from stoploc.io.archive import Archive
-from stoploc.io.gtfs.routes import chosen_routes
-from stoploc.io.gtfs.tables import Tables, numbers_in
+from stoploc.io.gtfs.calls import FLEXIBLE, PASSED, Calls
+from stoploc.io.gtfs.globe import is_place
+from stoploc.io.gtfs.ids import UNKNOWN
+from stoploc.io.gtfs.patterns import Pattern, read_patterns
+from stoploc.io.gtfs.placing import place_stops, used_by
+from stoploc.io.gtfs.routes import read_routes
+from stoploc.io.gtfs.shapes import read_shapes, sound_shapes
+from stoploc.io.gtfs.stops import Parent, Stops, read_stops
+from stoploc.io.gtfs.tables import Lacking, Tables
 from stoploc.io.hints import Log
-from stoploc.phrases import count
 
 
 @dataclass(frozen=True)
 class Feed:
-    """The stops that are served, and each different trip as its shape's id and its stops."""
+    """The stops that the patterns come by. At those not `served`, nobody boards or alights."""
 
     degrees: Floats
     names: list[str]
-    parents: list[str]
-    patterns: list[tuple[str, Ints]]
+    parents: list[Parent | None]
+    served: Mask
+    patterns: list[Pattern]
     shapes: dict[str, Floats]
+    stop_ids: tuple[str, ...]  # of all rows in stops.txt
+    railway: bool
 
 
 def read_feed(archive: Archive, anchor: PurePosixPath, log: Log) -> Feed:
     tables = Tables(archive, anchor, log)
-    stops = tables.whole(
-        "stops.txt",
-        ["stop_id", "stop_lon", "stop_lat"],
-        ("stop_name", "parent_station", "location_type"),
-    )
-    routes = chosen_routes(tables, log, len(stops))
-    trips = tables.whole("trips.txt", ["trip_id", "route_id"], ("shape_id",))
-    trips = trips[trips["route_id"].isin(routes)]
-    degrees = np.column_stack([numbers_in(stops["stop_lon"]), numbers_in(stops["stop_lat"])])
-    placed = (np.abs(degrees) <= (180, 90)).all(axis=1) & degrees.any(axis=1)
-    patterns = _patterns(tables, trips, stops, placed, log)
-    used = np.unique(np.concatenate([own for _, own in patterns]))
-    names, ids = np.array(tables.texts(stops["stop_name"]), dtype=object), tables.texts(stops.index)
-    idle = ~np.isin(np.arange(len(stops)), used) & stops["location_type"].isin(["", "0"]).to_numpy()
-    for which, why in (
-        (idle & ~placed, "without coordinates"),
-        (idle & placed, "that no chosen trip serves"),
-    ):
-        log.skip([f"{names[stop]} [{ids[stop]}]" for stop in np.flatnonzero(which)], "stop", why)
+    try:
+        stops = read_stops(tables)
+        routes = read_routes(tables, len(stops.ids))
+        patterns, calls = read_patterns(tables, routes, stops)
+    except Lacking as error:
+        # A feed of dial-a-ride zones may rightly have no stops, and no column for them.
+        zones = tables.has("locations.geojson") or tables.has("location_groups.txt")
+        if zones and error.what in ("stops.txt", "stop_id"):
+            raise InputError(
+                f"{log.source} has dial-a-ride zones, but no stops on a fixed line. Give a feed "
+                "with routes from stop to stop, or draw the line."
+            ) from None
+        raise
+    shapes = read_shapes(tables, {pattern.shape for pattern in patterns})
+    drawn = {id_: shape.degrees for id_, shape in shapes.items()}
+    patterns, astray = place_stops(stops, patterns, drawn, log)
+    patterns = [
+        own
+        for own in patterns
+        if (stops.degrees[own.stops[1:]] != stops.degrees[own.stops[:-1]]).any()
+    ]
+    served = np.zeros(len(stops.ids), dtype=bool)
+    for pattern in patterns:
+        served[pattern.stops[pattern.served]] = True
+    if not served.any():
+        raise _refusal(tables, stops, calls, astray, whole=bool(routes.chosen.all()))
+    _name_unserved(stops, served, astray, calls, log)
+    drawn = sound_shapes(shapes, patterns, stops.degrees, tables)
+    tables.faults.tell()
+    used = np.flatnonzero(used_by(patterns, len(served)))
     return Feed(
-        degrees[used],
-        names[used].tolist(),
-        stops["parent_station"].to_numpy()[used].tolist(),
-        [(shape, np.searchsorted(used, own)) for shape, own in patterns],
-        _shapes(tables, {shape for shape, _ in patterns}),
+        stops.degrees[used],
+        [stops.names[stop] for stop in used],
+        [stops.parents[stop] for stop in used],
+        served[used],
+        [replace(own, stops=np.searchsorted(used, own.stops)) for own in patterns],
+        drawn,
+        tuple(stops.ids),
+        routes.railway,
     )
 
 
-def _patterns(
-    tables: Tables, trips: Any, stops: Any, placed: Any, log: Log
-) -> list[tuple[str, Ints]]:
-    calls, unknown, read = [np.zeros((0, 3), np.int32)], 0, 0
-    for chunk in tables.chunks("stop_times.txt", ["trip_id", "stop_id", "stop_sequence"]):
-        limits.check(read := read + len(chunk), limits.STOP_TIMES, log.source, "stop times")
-        log.listener.progress(f"Reading the stop times: {read:,}")
-        trip, stop = (
-            trips.index.get_indexer(chunk["trip_id"]),
-            stops.index.get_indexer(chunk["stop_id"]),
-        )
-        order = numbers_in(chunk["stop_sequence"])
-        known = (stop >= 0) & placed[stop] & (np.abs(order) < 2**31)
-        unknown += int(((trip >= 0) & ~known).sum())
-        calls.append(np.column_stack([trip, order, stop])[(trip >= 0) & known].astype(np.int32))
-    if unknown:
-        log.note(f"left out {count(unknown, 'stop time')} with no known place or sequence.")
-    trip, order, stop = np.concatenate(calls).T
-    if not len(trip):
-        raise InputError(f"{log.source} has no stop times for these routes. Choose others.")
-    ordered = np.lexsort((order, trip))
-    trip, stop, shapes = trip[ordered], stop[ordered], trips["shape_id"].tolist()
-    starts = np.flatnonzero(np.diff(trip, prepend=-1))
-    every = zip(trip[starts].tolist(), np.split(stop, starts[1:]), strict=True)
-    different = dict.fromkeys((shapes[own], served.tobytes()) for own, served in every)
-    return [(shape, np.frombuffer(served, np.int32)) for shape, served in different]
+def _name_unserved(stops: Stops, served: Mask, astray: Mask, calls: Calls, log: Log) -> None:
+    def with_call(which: Mask) -> Mask:
+        return np.bincount(calls.stop[which & (calls.stop != UNKNOWN)], minlength=len(served)) > 0
+
+    passed, flexible = calls.kind == PASSED, calls.kind == FLEXIBLE
+    left = ~served & (stops.platform | with_call(~flexible))
+    for which, why in (
+        (astray, "far astray from the rest of the route"),
+        (~is_place(stops.degrees), "without coordinates"),
+        (with_call(passed) & ~with_call(~passed), "where nobody may board or alight"),
+        (with_call(flexible), "that only dial-a-ride serves"),
+        (with_call(~flexible), "on no trip that was kept"),
+        (left, "that no chosen trip serves"),
+    ):
+        log.skip(stops.labels(np.flatnonzero(left & which)), "stop", why)
+        left = left & ~which
 
 
-def _shapes(tables: Tables, wanted: set[str]) -> dict[str, Floats]:
-    parts: dict[str, list[Floats]] = {}
-    columns = ["shape_id", "shape_pt_sequence", "shape_pt_lon", "shape_pt_lat"]
-    for chunk in tables.chunks("shapes.txt", columns) if any(wanted) else ():
-        chunk = chunk[chunk["shape_id"].isin(wanted)]
-        rows = np.column_stack([numbers_in(chunk[column]) for column in columns[1:]])
-        sound = np.asarray(
-            (np.abs(rows) <= (np.inf, 180, 90)).all(axis=1) & rows[:, 1:].any(axis=1)
+def _refusal(tables: Tables, stops: Stops, calls: Calls, astray: Mask, whole: bool) -> InputError:
+    """Why no trip is left."""
+    source, remedy = tables.log.source, "Correct the feed, or fetch it again."
+    remedy = remedy if whole else "Choose other routes."
+    if not len(calls.trip):
+        return tables.faults.refusal("no stop times" + " for these routes" * (not whole), remedy)
+    called = np.unique(calls.stop[calls.stop != UNKNOWN])
+    degrees = stops.degrees[called]
+    if len(called) > 1 and not is_place(degrees).any():
+        if is_place(degrees[:, ::-1]).all():
+            return InputError(f"{source}, stops.txt has stop_lat and stop_lon swapped. Swap them.")
+        return InputError(
+            f"{source}, stops.txt has no coordinates in degrees for the stops of its trips. Give "
+            "stop_lat and stop_lon in WGS 84, such as 52.517 and 13.389."
         )
-        for shape, own in chunk.groupby("shape_id").indices.items():
-            parts.setdefault(shape, []).append(rows[own[sound[own]]])
-    whole = {shape: np.vstack(own) for shape, own in parts.items()}
-    return {
-        s: rows[np.argsort(rows[:, 0], kind="stable"), 1:]
-        for s, rows in whole.items()
-        if len(rows) > 1
-    }
+    tables.log.skip(stops.labels(called[~is_place(degrees)]), "stop", "without coordinates")
+    tables.log.skip(stops.labels(np.flatnonzero(astray)), "stop", "far astray")
+    if (calls.kind == FLEXIBLE).any():
+        remedy = "Stops are planned along a line: choose routes, or a feed, with one."
+    return tables.faults.refusal("no trip between two different stops", remedy)

@@ -1,16 +1,14 @@
 """Cuts the trips' shapes into hops from site to site."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from stoploc.arrays import Floats, Ints, norms, sum_by
-from stoploc.linking import without_repeats
-from stoploc.segments import Segments
+from stoploc.arrays import Floats, Ints, Mask, norms, sum_by
+from stoploc.io.gtfs.courses import ACROSS_COUNTRY, Course
 
-ASTRAY = 300.0  # m: a stop farther than this from its trip's shape is not on it
-AT_ONCE = 1_000_000  # pairs of a stop and a segment
 SHORTEST_RING = 200.0  # m: a shorter hop from a site to itself only turns the vehicle round
 
 
@@ -27,59 +25,55 @@ class Hop:
 
 
 def hops_of(
-    patterns: Iterable[tuple[str, Ints]], shapes: dict[str, Floats], xy: Floats, site: Ints
+    courses: list[Course], xy: Floats, site: Ints, served: Mask
 ) -> tuple[list[Hop], Floats]:
     """The different hops, and each site's place on the road."""
     hops: dict[tuple[int, int, int], Hop] = {}
-    on_road = np.full(xy.shape, np.nan)
-    for shape, stops in patterns:
-        line = without_repeats(shapes[shape]) if shape in shapes else xy[:0]
-        lost, along = np.ones(len(stops), dtype=bool), np.zeros(0)
-        offsets: Floats = np.zeros(len(stops))
-        if len(line) > 1:
-            segments = Segments([line])
-            offsets, feet = in_order_along(segments, xy[stops])
-            lost, along = norms(feet - xy[stops]) > ASTRAY, np.append(0, segments.end)
-            on_road[stops[~lost]] = feet[~lost]
-        sites, off, at = site[stops].tolist(), lost.tolist(), offsets.tolist()
+    on_road, expresses = np.full(xy.shape, np.nan), set()
+    for course in courses:
+        stops, fit = course.stops, course.fit
+        if fit:
+            on_road[stops[~course.lost]] = fit.feet[~course.lost]
+        sites, off, bare = site[stops].tolist(), course.lost.tolist(), course.bare.tolist()
+        at = fit.offsets.tolist() if fit else [0.0] * len(stops)
         for call, direct in enumerate(norms(np.diff(xy[stops], axis=0)).tolist()):
             (first, last), (start, end) = sites[call : call + 2], at[call : call + 2]
-            straight = off[call] or off[call + 1]
-            length = direct if straight else end - start
+            lost = off[call] or off[call + 1]
+            straight = lost or bare[call]
+            length = direct if lost else end - start
             key = (min(first, last), max(first, last), -1 if straight else round(length / 20))
             if key not in hops and (first != last or (length > SHORTEST_RING and not straight)):
-                between = xy[:0] if straight else line[(along > start) & (along < end)]
-                hops[key] = Hop(first, last, between, length, straight, straight and len(line) > 1)
-    where = np.where(np.isnan(on_road), xy, on_road)
-    sizes = np.bincount(site)
-    places = np.column_stack([sum_by(site, axis, len(sizes)) / sizes for axis in where.T])
-    return list(hops.values()), places
+                between = xy[:0]
+                if fit and not straight:
+                    between = fit.line[(fit.along > start) & (fit.along < end)]
+                hops[key] = Hop(first, last, between, length, straight, lost and bool(fit))
+                if bare[call] and length > ACROSS_COUNTRY:
+                    expresses.add(key)
+    for key in _skipping_stops(expresses, courses, site):
+        hops[key] = replace(hops[key], astray=True)
+    where, sites_in_all = np.where(np.isnan(on_road), xy, on_road), site.max() + 1
+    counts = served | (sum_by(site, served * 1.0, sites_in_all)[site] == 0)
+    sizes = sum_by(site, counts * 1.0, sites_in_all)
+    places = [sum_by(site, axis * counts, sites_in_all) / sizes for axis in where.T]
+    return list(hops.values()), np.column_stack(places)
 
 
-def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
-    """Offsets and places for the stops, in their order, that are nearest to them all together.
+def _skipping_stops(
+    hops: set[tuple[int, int, int]], courses: list[Course], site: Ints
+) -> list[tuple[int, int, int]]:
+    """The hops whose ends another trip links by way of at least two other stops."""
+    trips = [site[course.stops].tolist() for course in courses] if hops else []
+    calling = defaultdict[int, set[int]](set)
+    for number, trip in enumerate(trips):
+        for own in trip:
+            calling[own].add(number)
 
-    The nearest place to each alone would be wrong on a shape that comes by twice.
-    """
-    every = np.arange(len(segments.link))
-    if len(every) * len(stops) <= AT_ONCE:
-        pairs = segments.foot(np.tile(every, len(stops)), np.repeat(stops, len(every), axis=0))
-        feet, gaps = (own.reshape(len(stops), -1) for own in pairs)
-        nearest = gaps.argmin(axis=1)
-        if (np.diff(along := feet[np.arange(len(stops)), nearest]) >= 0).all():
-            return along, segments.point(nearest, along)
-    total, before, choices, offsets = np.zeros(len(every)), np.full(len(every), -np.inf), [], []
-    for stop in stops:
-        offset, away = segments.foot(every, np.broadcast_to(stop, (len(every), 2)))
-        best = np.minimum.accumulate(total)
-        leader = np.maximum.accumulate(np.where(total < np.append(np.inf, best[:-1]), every, 0))
-        earlier, stay = np.append(np.inf, best[:-1]), total + np.maximum(before - offset, 0)
-        choices.append(np.where(stay < earlier, every, np.append(0, leader[:-1])).astype(np.int32))
-        total, before = np.minimum(stay, earlier) + away, offset
-        offsets.append(offset)
-    segment, found = int(total.argmin()), []
-    for choice, offset in zip(choices[::-1], offsets[::-1], strict=True):
-        found.append(offset[segment])
-        segment = int(choice[segment])
-    along = np.maximum.accumulate(found[::-1])
-    return along, segments.point(segments.at(np.zeros(len(along), int), along), along)
+    def is_local(trip: list[int], ends: tuple[int, int]) -> bool:
+        calls = [(call, own) for call, own in enumerate(trip) if own in ends]
+        return all(b - a > 2 for (a, one), (b, other) in pairwise(calls) if one != other)
+
+    return [
+        hop
+        for hop in hops
+        if any(is_local(trips[own], hop[:2]) for own in calling[hop[0]] & calling[hop[1]])
+    ]

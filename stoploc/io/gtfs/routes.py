@@ -1,13 +1,16 @@
 """Which routes of a GTFS feed are wanted: by agency, mode and name."""
 
+from dataclasses import dataclass
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
+from stoploc.arrays import Mask
 from stoploc.errors import InputError
+from stoploc.io.gtfs.ids import UNKNOWN, Ids
 from stoploc.io.gtfs.tables import Tables, numbers_in
-from stoploc.io.hints import ALL, Guess, Log, Question, named, quoted
+from stoploc.io.hints import ALL, Guess, Question, named, quoted
 
 MANY_STOPS = 40_000  # more than this take about a minute or longer
 
@@ -23,13 +26,31 @@ _HUNDREDS = {
     )
     for hundred in hundreds
 }
+_ON_DEMAND = (715, 1500, 1501, 1503, 1504, 1505, 1506, 1507)  # demand-responsive buses, and taxis
 
 
-def chosen_routes(tables: Tables, log: Log, stops: int) -> list[str]:
-    """The routes' ids. Each choice offers what the ones before it have left."""
+@dataclass(frozen=True)
+class Routes:
+    """All rows of routes.txt. Some were asked for `by_name`, or each `by_type` number."""
+
+    index: Ids
+    modes: list[str]
+    on_demand: Mask
+    chosen: Mask
+    by_name: bool
+    by_type: Mask
+
+    @property
+    def railway(self) -> bool:
+        return set(compress(self.modes, self.chosen)) <= {"rail", "metro"}
+
+
+def read_routes(tables: Tables, stops: int) -> Routes:
+    """Each choice offers what the ones before it have left."""
+    log = tables.log
     columns = ("route_short_name", "route_long_name", "route_type", "agency_id")
     routes = tables.whole("routes.txt", ["route_id"], columns)
-    ids, short, long = map(tables.texts, (routes.index, routes[columns[0]], routes[columns[1]]))
+    ids, short, long = map(tables.texts, (routes[own] for own in ("route_id", *columns[:2])))
     labels = [a or b or c for a, b, c in zip(short, long, ids, strict=True)]
     types = np.nan_to_num(numbers_in(routes["route_type"]), nan=-1).clip(-1, 9999).astype(int)
     modes = [_MODES.get(own) or _HUNDREDS.get(own // 100, "other") for own in types.tolist()]
@@ -55,7 +76,15 @@ def chosen_routes(tables: Tables, log: Log, stops: int) -> list[str]:
                 f"{log.source} has no {noun} {quoted(unknown)}{among}. It has {quoted(options)}."
             )
         if wanted:
-            chosen &= np.isin(own, named(wanted, own)) | np.isin(also, named(wanted, also))
+            # What is a name is not also an id: route 1 is not the route 7 that has the id 1.
+            as_ids = [name for name in wanted if not named([name], options)]
+            picked = np.isin(own, named(wanted, own)) | np.isin(also, named(as_ids, also))
+            for other in np.flatnonzero(chosen & ~picked & np.isin(also, named(wanted, also))):
+                log.note(
+                    f"“{also[other]}” was taken as a name. It is also the id of the {noun} "
+                    f"“{own[other]}”: give that name if you mean it."
+                )
+            chosen &= picked
         if len(options) > 1 or wanted:
             matched = set(compress(own, chosen)) if wanted else set()
             label = f"{hint.title()} (all, if none is chosen)"
@@ -64,17 +93,26 @@ def chosen_routes(tables: Tables, log: Log, stops: int) -> list[str]:
         log.note(
             f"{quoted(kinds)} were read as one network. To plan one of them, choose it (--modes)."
         )
-    return list(routes.index[chosen])
+    return Routes(
+        Ids(routes["route_id"].tolist()),
+        modes,
+        np.isin(types, _ON_DEMAND),
+        chosen,
+        by_name=any(name != ALL for name in hints.routes),
+        by_type=np.isin(types.astype(str), [name.strip() for name in hints.modes]),
+    )
 
 
 def _agencies(tables: Tables, routes: Any) -> tuple[list[str], list[str]]:
     """The name and the id of each route's agency. A feed with one agency may give no id."""
-    names: dict[str, str] = {}
+    written, names = [], []
     for chunk in tables.chunks("agency.txt", [], ("agency_id", "agency_name")):
-        names |= zip(*map(tables.texts, (chunk["agency_id"], chunk["agency_name"])), strict=True)
-    only = next(iter(names.values())) if len(names) == 1 else ""
-    ids = tables.texts(routes["agency_id"])
-    return [names.get(own) or only or own or "unnamed" for own in ids], ids
+        written += chunk["agency_id"].tolist()
+        names += tables.texts(chunk["agency_name"])
+    only = names[0] if len(set(names)) == 1 else ""
+    rows, ids = Ids(written).find(routes["agency_id"])[0], tables.texts(routes["agency_id"])
+    found = ["" if row == UNKNOWN else names[row] for row in rows.tolist()]
+    return [name or only or own or "unnamed" for name, own in zip(found, ids, strict=True)], ids
 
 
 def _in_order(name: str) -> tuple[bool, int, str]:

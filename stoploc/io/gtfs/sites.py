@@ -5,7 +5,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, norms
+from stoploc.arrays import Floats, Ints, Mask, norms
+from stoploc.io.gtfs.stops import Parent
+from stoploc.io.gtfs.tables import readable
+from stoploc.io.hints import Log, quoted
 
 ACROSS = 35.0  # m: stops this close are one site whatever their names
 STAGGERED = (
@@ -14,8 +17,32 @@ STAGGERED = (
 STATION = 600.0  # m: platforms farther apart than this are no one place, whatever their parent
 
 
+def stations_of(parents: list[Parent | None], xy: Floats, log: Log) -> list[list[int]]:
+    """The platforms of each station.
+
+    A parent is no station if two of these hold: stops.txt does not list it as one, its id is a
+    way to say "none", and its stops are far apart.
+    """
+    children: dict[Parent, list[int]] = {}
+    for stop, parent in enumerate(parents):
+        if parent:
+            children.setdefault(parent, []).append(stop)
+    stations, ignored = [], []
+    for parent, own in children.items():
+        doubts = (not parent.listed) + parent.placeholder
+        if doubts == 1 and len(own) > 1:
+            doubts += bool(np.hypot(*np.ptp(xy[own], axis=0)) > STATION)
+        if doubts < 2:
+            stations.append(own)
+        else:
+            ignored.append(readable(parent.name))
+    if ignored:
+        log.note(f"ignored the parent_station {quoted(ignored)}, as there is no such station.")
+    return stations
+
+
 def sites_of(
-    xy: Floats, names: list[str], parents: list[str], trips: list[Ints]
+    xy: Floats, names: list[str], served: Mask, stations: list[list[int]], trips: list[Ints]
 ) -> tuple[Ints, tuple[str, ...]]:
     """The site of each stop, and the sites' names."""
     members = [[stop] for stop in range(len(xy))]  # the stops of one site share one list
@@ -27,10 +54,9 @@ def sites_of(
             for stop in second:
                 members[stop] = first
 
-    platform: dict[str, int] = {}
-    for stop, parent in enumerate(parents):
-        if parent:
-            join(platform.setdefault(parent, stop), stop, STATION)
+    for first, *others in stations:
+        for stop in others:
+            join(first, stop, STATION)
     in_turn = {frozenset(pair) for trip in trips for pair in pairwise(trip.tolist())}
     away, near = KDTree(xy).query(xy, k=9, distance_upper_bound=STAGGERED)
     pairs = np.column_stack([np.nonzero(np.isfinite(away))[0], near[np.isfinite(away)]])
@@ -46,6 +72,10 @@ def sites_of(
             join(one, other, 1.2 * STAGGERED)
     leaders, site = np.unique([min(own) for own in members], return_inverse=True)
     return site, tuple(
-        min((names[stop] for stop in members[leader]), key=lambda n: len(n) or 999)
+        min(
+            (names[s] for s in members[leader] if served[s]),
+            key=lambda n: len(n) or 999,
+            default="",
+        )
         for leader in leaders
     )

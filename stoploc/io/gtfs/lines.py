@@ -1,0 +1,53 @@
+"""A table's bytes as whole lines, whatever its line ends and its form of Unicode."""
+
+import codecs
+from collections.abc import Iterator
+from typing import IO
+
+BLOCK = 2**24  # bytes read at once
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
+    """Lines joined by LF, some megabytes at a time. UTF-16 and UTF-32 become UTF-8."""
+    data, rest = stream.read(BLOCK), b""
+    wide = _wide_encoding(data[:200])
+    decoder = codecs.getincrementaldecoder(wide)("replace") if wide else None
+    while data:
+        text = rest + (decoder.decode(data).encode() if decoder else data)
+        if data := stream.read(BLOCK):
+            end = _last_line_end(text)
+            text, rest = text[:end], text[end:][:BLOCK]
+        if b"\r" in text:
+            text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if text:
+            yield text.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a").removesuffix(b"\n")
+
+
+def _last_line_end(text: bytes) -> int:
+    """Where to cut: after a line, and if one is near, after one that leaves no quote open."""
+    mark = b"\n" if b"\n" in text else b"\r"
+    last = end = text.rfind(mark, 0, -1) + 1
+    quotes = text.count(b'"', 0, end)
+    for _ in range(20):
+        if quotes % 2 == 0:
+            return end
+        before = text.rfind(mark, 0, max(end - 1, 0)) + 1
+        quotes, end = quotes - text.count(b'"', before, end), before or end
+    return last
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
