@@ -19,6 +19,7 @@ ASTRAY = [ORIGIN, "0.0001,0.0001", (2000, 113_000), (2000, 15_000)]
         ("DB", STAIRS, 4000),
         ("ABCDEDCBA", STAIRS, 8000),
         ("ECACE", STAIRS, 8000),
+        ("BCDCB", STAIRS, 4000),
         ("DCB", STAIRS + STAIRS[-2::-1], 4000),
     ],
 )

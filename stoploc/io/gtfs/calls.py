@@ -1,7 +1,7 @@
 """Reads the stop times of the chosen trips."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -46,8 +46,8 @@ def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids) -> Calls:
         log.listener.progress(f"Reading the stop times: {read:,}")
         trip, padded = trips.find(chunk["trip_id"])
         _leave_out(tables, chunk["trip_id"][trip == UNKNOWN], "whose trip is not in trips.txt")
-        wanted = (trip != UNKNOWN) & chosen[trip]
-        chunk, trip, padded = chunk[wanted], trip[wanted], padded[wanted]
+        if not (wanted := (trip != UNKNOWN) & chosen[trip]).all():
+            chunk, trip, padded = chunk[wanted], trip[wanted], padded[wanted]
         stop, padded_stop = stops.find(chunk["stop_id"])
         tables.faults.rows(TABLE, "read", PADDED.format("stop_id"), chunk.index[padded_stop])
         kind, order = _kinds(chunk, stop), numbers_in(chunk["stop_sequence"])
@@ -59,9 +59,8 @@ def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids) -> Calls:
         for part, own in zip(parts, columns, strict=True):
             part.append(own[ordered].astype(part[0].dtype))
     rows = np.lexsort((np.concatenate(parts[1]), np.concatenate(parts[0])))
-    trip, order, stop, kind, seconds, padded, line = (
-        np.concatenate(parts.pop(0))[rows] for _ in _TYPES
-    )
+    in_order: Iterator[Any] = (np.concatenate(parts.pop(0))[rows] for _ in _TYPES)
+    trip, order, stop, kind, seconds, padded, line = in_order
     # Trip 01 is not trip 1 if both have a call with the same number, at different stops.
     clash = (np.diff(trip) == 0) & (np.diff(order) == 0) & (np.diff(stop) != 0)
     other = np.isin(trip, trip[1:][clash & (np.diff(padded) != 0)]) & (padded == 1)

@@ -67,7 +67,7 @@ def courses_of(
             f"{remark.format(count(len(ids), 'shape'))} ({listing(sorted(map(readable, ids)))})."
         )
     if off:
-        names = listing([feed.names[stop] or "no name" for stop in sorted(off)])
+        names = listing(sorted({feed.names[stop] or "no name" for stop in off}))
         log.note(
             f"the way to {count(len(off), 'stop')} far from a trip's shape runs straight, if no "
             f"other trip shows it ({names})."

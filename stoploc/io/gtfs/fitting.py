@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
+from shapely.ops import substring
 
 from stoploc.arrays import Floats, norms
 from stoploc.linking import without_repeats
@@ -36,13 +38,13 @@ def fit_to(line: Floats, stops: Floats) -> Fit:
     drawn = _fit(line, stops, "")
     if drawn.gaps.max() <= MISFIT / 2:
         return drawn
-    whole = without_repeats(np.vstack([line, line[:1]])) if _is_ring(line) else line
-    nearest = Segments([whole]).nearest(stops)[2]
+    whole = Segments([without_repeats(np.vstack([line, line[:1]])) if _is_ring(line) else line])
+    _, offsets, nearest = whole.nearest(stops)
     telling = nearest <= max(MISFIT, 3 * float(np.median(nearest)))  # the others are off it anyway
     if (misfit := (drawn.gaps - nearest)[telling].sum()) <= MISFIT:
         return drawn
     best, score = drawn, np.inf
-    for how, other, longest in _other_ways(line):
+    for how, other, longest in _other_ways(line, whole, offsets[telling]):
         fit = _fit(without_repeats(other), stops, how)
         left = (fit.gaps - nearest)[telling].sum()
         own = left + 0.01 * fit.length
@@ -51,17 +53,25 @@ def fit_to(line: Floats, stops: Floats) -> Fit:
     return best
 
 
-def _other_ways(line: Floats) -> Iterator[tuple[str, Floats, float]]:
-    """How else a trip may run along a line, the line for that, and how far it can go on it."""
-    back = line[::-1]
-    yield "backwards", back, np.inf
-    if _is_ring(line):
-        lap = norms(np.diff(line, axis=0, append=line[:1])).sum()
-        for own in (line, back):
+def _other_ways(
+    line: Floats, whole: Segments, offsets: Floats
+) -> Iterator[tuple[str, Floats, float]]:
+    """How else stops nearest to these offsets may be served, the line for that, and how far."""
+    moves = np.diff(offsets)
+    lines = [line, line[::-1]] if (moves < 0).sum() >= len(moves) / 3 else [line]
+    if len(lines) > 1:
+        yield "backwards", line[::-1], np.inf
+    lap = whole.end[-1]
+    if _is_ring(line) and (len(lines) > 1 or moves.min() < -lap / 4):
+        for own in lines:
             twice = np.vstack([own, own, own[:1]])
             yield "from another start on the ring", twice, lap + RING_GAP
-    for own in (line, back):
-        yield "there and back", np.vstack([own, own[::-1]]), np.inf
+    ways = np.sign(moves[np.abs(moves) > MISFIT])
+    if np.count_nonzero(np.diff(ways)) == 1:  # the trip turns once, at its farthest stop
+        turn = offsets.max() if ways[0] > 0 else offsets.min()
+        drawn = shapely.LineString(np.vstack([whole.tail, whole.head[-1:]]))
+        way = shapely.get_coordinates(substring(drawn, 0 if ways[0] > 0 else lap, turn))
+        yield "there and back", np.vstack([way, way[::-1]]), np.inf
 
 
 def _is_ring(line: Floats) -> bool:
@@ -81,25 +91,35 @@ def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
 
     The nearest place to each alone would be wrong on a shape that comes by twice.
     """
-    every = np.arange(len(segments.link))
-    if len(every) * len(stops) <= AT_ONCE:
-        pairs = segments.foot(np.tile(every, len(stops)), np.repeat(stops, len(every), axis=0))
-        feet, gaps = (own.reshape(len(stops), -1) for own in pairs)
-        nearest = gaps.argmin(axis=1)
-        if (np.diff(along := feet[np.arange(len(stops)), nearest]) >= 0).all():
-            return along, segments.point(nearest, along)
-    total, before, choices, offsets = -BREVITY * segments.end, np.full(len(every), -np.inf), [], []
-    for stop in stops:
-        offset, away = segments.foot(every, np.broadcast_to(stop, (len(every), 2)))
-        best = np.minimum.accumulate(total)
-        leader = np.maximum.accumulate(np.where(total < np.append(np.inf, best[:-1]), every, 0))
-        earlier, stay = np.append(np.inf, best[:-1]), total + np.maximum(before - offset, 0)
-        choices.append(np.where(stay < earlier, every, np.append(0, leader[:-1])).astype(np.int32))
+    every, stops_at_once = np.arange(len(segments.link)), 1 + AT_ONCE // len(segments.link)
+    parts = [
+        _feet(segments, stops[at : at + stops_at_once])
+        for at in range(0, len(stops), stops_at_once)
+    ]
+    offsets, gaps = (np.vstack(own) for own in zip(*parts, strict=True))
+    nearest = gaps.argmin(axis=1)
+    if (np.diff(along := offsets[np.arange(len(stops)), nearest]) >= 0).all():
+        return along, segments.point(nearest, along)
+    total, before, choices = -BREVITY * segments.end, np.full(len(every), -np.inf), []
+    earlier, leader = np.full(len(every), np.inf), np.zeros(len(every), np.int32)
+    for offset, away in zip(offsets, gaps, strict=True):
+        earlier[1:] = np.minimum.accumulate(total[:-1])
+        leader[1:] = np.maximum.accumulate(every * (total < earlier))[:-1]
+        stay = total + np.maximum(before - offset, 0)
+        choices.append(np.where(stay < earlier, every, leader).astype(np.int32))
         total, before = np.minimum(stay, earlier) + away, offset
-        offsets.append(offset)
     segment, found = int((total + BREVITY * segments.end).argmin()), []
     for choice, offset in zip(choices[::-1], offsets[::-1], strict=True):
         found.append(offset[segment])
         segment = int(choice[segment])
     along = np.maximum.accumulate(found[::-1])
     return along, segments.point(segments.at(np.zeros(len(along), int), along), along)
+
+
+def _feet(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
+    """For each stop and segment, the nearest offset and the distance to it."""
+    east, north = (stops[:, axis, None] - segments.tail[:, axis] for axis in (0, 1))
+    to_east, to_north = segments.direction.T
+    along = np.clip(east * to_east + north * to_north, 0, segments.length)
+    away = np.sqrt((east - along * to_east) ** 2 + (north - along * to_north) ** 2)
+    return np.minimum(segments.start + along, segments.end), away

@@ -62,7 +62,8 @@ def read_patterns(tables: Tables, routes: Routes, stops: Stops) -> tuple[list[Pa
     runs, empty = served > 1, (served < 2) & (having(calls.kind == PASSED) > 0) & ~flexible
     leave_out(flexible & ~runs, "for dial-a-ride trips, which have no fixed line")
     leave_out(empty, "for trips that nobody may ride, such as depot runs")
-    leave_out(chosen & ~runs & ~flexible & ~empty, "for trips with under two stop times")
+    if len(calls.trip):
+        leave_out(chosen & ~runs & ~flexible & ~empty, "for trips with under two stop times")
     why = "for trips that also serve on request, by their fixed stops alone"
     faults.rows("trips.txt", "read", why, table.index[flexible & runs])
     booked = (having(calls.kind == OPEN) == 0) & (having(calls.kind == BOOKED) > 0)

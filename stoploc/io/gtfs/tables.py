@@ -75,9 +75,10 @@ class Tables:
                     skip_blank_lines=False,
                     low_memory=False,
                 ).rename(columns={str(n): c for n, c in wanted.items()})
-                for column in set(optional) - set(header):
-                    chunk[column] = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
-                yield chunk.set_axis(lines)
+                empty = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
+                yield chunk.assign(**{c: empty for c in optional if c not in header}).set_axis(
+                    lines
+                )
 
     def whole(self, name: str, needed: list[str], optional: tuple[str, ...] = ()) -> Any:
         """A table whose first needed column is its id. Of rows with one id, the first counts."""
