@@ -130,6 +130,24 @@ def test_a_far_terminus_that_nothing_speaks_for_or_against_is_kept_and_named():
     assert "very far" not in Read(tables({"1": "ABCX"}, {}, stops, [0, 2, 4, 240])).notes
 
 
+def test_a_terminus_that_a_true_timetable_cannot_reach_is_astray():
+    """11 km in a minute."""
+    assert Read(tables({"1": "ABCX"}, {}, TOWN | {"X": (0, 12_000)}, [0, 2, 3, 4])).metres == 1000
+
+
+def test_a_shape_point_astray_is_not_excused_by_a_stop_that_it_happens_to_pass():
+    stops = {"A": (0, 0), "B": (0, 4000), "C": (0, 8000)}
+    shape = dense([(0, 0), (0, 8000)])
+    shape[10] = (200, 7000)
+    got = Read(tables({"1": "ABC"}, {"1": shape}, stops))
+    assert (got.metres, list(got.skipped)) == (8000, ["shapes.txt, line 12"])
+
+
+def test_a_stop_between_villages_that_the_timetable_cannot_reach_is_astray():
+    stops = {"A": (0, 0), "B": (0, 4000), "C": (11_000, 4500), "D": (0, 5000), "E": (0, 9000)}
+    assert Read(tables(shapes={}, stops=stops, minutes=[0, 6, 7, 8, 14])).result == (9000, "ABDE")
+
+
 def test_a_typing_error_is_found_on_a_long_route_too():
     stops = {name: (0, 40_000 * n) for n, name in enumerate("ABCDE")} | {"C": (750_000, 80_000)}
     assert Read(tables(shapes={}, stops=stops, minutes=30)).result == (160_000, "ABDE")

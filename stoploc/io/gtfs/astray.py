@@ -24,7 +24,10 @@ ROUNDING = 60.0  # s, of a timetable
 
 
 def timetable_on(pattern: Pattern, hops: Floats) -> Ints:
-    """For each hop: 1 if there is no time for it, -1 if it is given its time, or else 0."""
+    """For each hop: 2 if there is no time for it, -1 if it is given its time, or else 0.
+
+    A timetable with the same time for every hop may be mere filling, and counts 1 in place of 2.
+    """
     verdict, timed = np.zeros(len(hops), dtype=int), np.flatnonzero(~np.isnan(pattern.seconds))
     took = np.diff(pattern.seconds[timed])
     took[took < -43_200] += 86_400  # past midnight, without counting on from 24:00
@@ -34,7 +37,9 @@ def timetable_on(pattern: Pattern, hops: Floats) -> Ints:
     possible = 3.6 * way <= TOP_SPEEDS.get(pattern.mode, TOP_SPEED) * (np.abs(took) + ROUNDING)
     in_step = (took >= 1.5 * np.median(took)) | (way <= ALONE * np.median(way))
     given = possible & in_step & (np.diff(timed) == 1)
-    verdict[timed[0] : timed[-1]] = np.repeat(np.where(possible, -1 * given, 1), np.diff(timed))
+    verdict[timed[0] : timed[-1]] = np.repeat(
+        np.where(possible, -1 * given, 1 + (np.ptp(took) > 0)), np.diff(timed)
+    )
     return verdict
 
 
@@ -70,7 +75,8 @@ def calls_astray(
                 gap, total = float(apart(at[call], places[bulk]).min()), against
                 if shape is not None and drawn[bulk].any():
                     total += -_support(at[call], shape, gap) if drawn[place[call]] else 1
-                if total >= 0 and gap > max(ALONE * reach, skipped):
+                alone = ALONE / 2 if total >= 3 and gap > FAR[2] else ALONE
+                if total >= 0 and gap > max(alone * reach, skipped):
                     astray[call] |= gap > FAR[min(total, 3)]
                     odd[call] |= gap > FAR[1]
     return astray, odd & ~astray

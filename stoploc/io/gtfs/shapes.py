@@ -118,7 +118,7 @@ def _remote(line: Floats, stops: Floats, longest_hop: float) -> Mask:
 
 
 def _spikes(line: Floats, stops: Floats) -> Mask:
-    """Points that the line leaps to and back from, in steps unlike its others, for no stop."""
+    """Points that the line leaps to and back from, unlike its other steps, for no stop's sake."""
     astray, step = np.zeros(len(line), dtype=bool), steps(line)
     if len(line) < 4:
         return astray
@@ -128,8 +128,9 @@ def _spikes(line: Floats, stops: Floats) -> Mask:
             inner, ends = line[out + 1 : back + 1], line[[out, back + 1]]
             gap = apart(inner[:, None], ends).min()
             if gap > max(SPIKE if len(inner) == 1 else LEAP, SHARP * apart(*ends)):
-                beyond = stops[from_line(stops, ends) > gap / 2]
-                if not (from_line(beyond, line[out : back + 2]) <= AT_STOP).any():
+                on_it = stops[from_line(stops, line[out : back + 2]) <= AT_STOP]
+                without = np.delete(line, slice(out + 1, back + 1), axis=0)
+                if (from_line(on_it, without) <= 2 * AT_STOP).all():
                     astray[out + 1 : back + 1] = True
                 break
     return astray
