@@ -140,12 +140,12 @@ def farther_sentence(plan: Plan) -> str:
     people, more = np.array(rows).T
     was = np.isin(plan.figures.state, (ALREADY_COVERED, LOST_COVER))
     covered, way = amount(plan.problem.demand.weights[was].sum()), np.isfinite(more)
-    sentence = f"Of the {covered} people covered today, {amount(people.sum())} walk farther"
+    sentence = f"{amount(people.sum())} people walk farther"
     if way.any():
         mean, most = np.average(more[way], weights=people[way]), more[way].max()
         sentence += f": by {distance(mean)} on average, and {distance(most)} at most"
     stranded = f" No street leads to any stop for {amount(people[~way].sum())} of them."
-    return f"{sentence}.{stranded * (not way.all())}"
+    return f"{sentence}. They are of the {covered} covered today.{stranded * (not way.all())}"
 
 
 def unreachable(plan: Plan) -> list[tuple[str, float, int | None]]:

@@ -62,7 +62,8 @@ def test_a_place_with_no_people_that_loses_cover_is_told_of():
 def test_only_those_who_are_covered_today_count_as_walking_farther():
     plan = solve(bus_line([(200, 0), (0, 0), (1000, 3000)], [30, 70, 9000]), "thin-out")
     assert farther_sentence(plan) == (
-        "Of the 100 people covered today, 30 walk farther: by 200 m on average, and 200 m at most."
+        "30 people walk farther: by 200 m on average, and 200 m at most. "
+        "They are of the 100 covered today."
     )
     assert len(farther_rows(plan)) == 1
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from stoploc.arrays import Floats, norms
 from stoploc.io.layer import Layer, Role
@@ -67,10 +68,9 @@ def drawn_layers(
     given = len(track)
     for drawing in lines:
         line = convert(_wrapped(drawing), DEGREES, crs)
-        ends = line_ends(track).reshape(-1, 2)
-        line[0] = _snap_to(ends, line[0], drawing.reach)
-        ends = np.vstack([ends, line[:1]]) if len(line) > 3 else ends  # a loop closes on itself
-        line[-1] = _snap_to(ends, line[-1], drawing.reach)
+        line[0] = _onto(track, line[0], drawing.reach)
+        # A loop closes on itself, and a turning loop on its own stem.
+        line[-1] = _onto([*track, line[:-2]], line[-1], drawing.reach)
         track.append(line)
     layers: list[tuple[Role, Layer]] = []
     if lines or stops:
@@ -96,8 +96,7 @@ def drawn_layers(
         known = [*track, *(lines_in(files["streets"], crs) if "streets" in files else [])]
         for drawing in streets:
             line = convert(_wrapped(drawing), DEGREES, crs)
-            tips = [replace(drawing, degrees=(drawing.degrees[end],)) for end in (0, -1)]
-            line[[0, -1]] = _snapped_stops(tips, known, crs)
+            line[[0, -1]] = [_onto(known, line[end], drawing.reach) for end in (0, -1)]
             known.append(line)
         drawn = tuple(known[-len(streets) :])
         layers.append(
@@ -111,21 +110,28 @@ def _wrapped(drawing: Drawing) -> Floats:
     return np.array([((lon + 180) % 360 - 180, lat) for lon, lat in drawing.degrees])
 
 
-def _snap_to(targets: Floats, xy: Floats, reach: float) -> Floats:
-    gaps = norms(targets - xy)
-    return targets[gaps.argmin()] if (gaps <= reach).any() else xy
-
-
 def _snapped_stops(stops: Sequence[Drawing], track: Sequence[Floats], crs: str) -> Floats:
     xy = convert(np.array([_wrapped(stop)[0] for stop in stops]).reshape(-1, 2), DEGREES, crs)
-    usable = (without_repeats(line) for line in track if np.isfinite(line).all())
+    return _snapped(track, xy, np.array([stop.reach for stop in stops]))
+
+
+def _onto(lines: Sequence[Floats], xy: Floats, reach: float) -> Floats:
+    return _snapped(lines, xy[None], np.array([reach]))[0]
+
+
+def _snapped(lines: Sequence[Floats], xy: Floats, reach: Floats) -> Floats:
+    """Each point on the lines, if within its reach. Near an end it means the end, not a stub."""
+    low, high = (
+        (xy - reach[:, None]).min(0, initial=np.inf),
+        (xy + reach[:, None]).max(0, initial=-np.inf),
+    )
+    near = (own for own in lines if (own >= low).any(0).all() and (own <= high).any(0).all())
+    usable = (without_repeats(line) for line in near if np.isfinite(line).all())
     lines = [line for line in usable if len(line) > 1]
-    if lines and stops:
-        segments, ends = Segments(lines), line_ends(lines)
-        feet = segments.point(*segments.nearest(xy)[:2])
-        for index, stop in enumerate(stops):
-            # A stop near the end of a line means its end, not a stub of track beyond the stop.
-            at_end = _snap_to(ends, xy[index], stop.reach)
-            moved = (at_end != xy[index]).any()
-            xy[index] = at_end if moved else _snap_to(feet[index : index + 1], at_end, stop.reach)
-    return xy
+    if not (lines and np.isfinite(xy).all()):
+        return xy
+    segments, ends = Segments(lines), line_ends(lines)
+    away, end = KDTree(ends).query(xy)
+    feet = segments.point(*segments.nearest(xy)[:2])
+    on_line = np.where((norms(feet - xy) <= reach)[:, None], feet, xy)
+    return np.where((away <= reach)[:, None], ends[end], on_line)

@@ -2,8 +2,10 @@ from dataclasses import replace
 
 import pytest
 
+from stoploc import Stops
 from stoploc.io.drawing import drawn_layers, merge_drawings
 from stoploc.io.loading import assemble
+from stoploc.runs import spacings
 from tests.io.files import feature
 
 KM = 1 / 111.3195  # degrees along the equator
@@ -38,3 +40,11 @@ def test_a_stop_near_an_end_means_the_end_and_one_near_the_line_cuts_it():
     network = assemble(drawn_layers(drawings, {}), snap_distance=1).network
     assert network.lengths == pytest.approx([2000, 3000], abs=1)
     assert network.stop_names == ("Stop 1", "Stop 2")
+
+
+@pytest.mark.parametrize("gap, pairs", [(0.05, 3), (0.3, 1)])
+def test_a_line_that_ends_near_the_middle_of_another_meets_it(gap, pairs):
+    stops = [("stop", place) for place in ((0, 0), (5, 0), (2, 3))]
+    _, drawings = drawn(("line", (0, 0), (5, 0)), ("line", (2, 3), (2, gap)), *stops)
+    network = assemble(drawn_layers(drawings, {})).network
+    assert (len(network.links), len(spacings(network, Stops()))) == (2, pairs)
