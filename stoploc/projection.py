@@ -4,14 +4,14 @@ import re
 from functools import lru_cache
 
 import numpy as np
-from pyproj import CRS, Proj, Transformer
+from pyproj import CRS, Geod, Proj, Transformer
 from pyproj.exceptions import ProjError
 
 from stoploc.arrays import Floats
 from stoploc.errors import InputError
 
 DEGREES = "EPSG:4326"  # always as longitude, latitude
-MOST_SCALE_ERROR = 0.01  # beyond this, a projected system's metres are not taken as metres
+MOST_SCALE_ERROR = 0.005  # beyond this, a projected system's metres are not taken as metres
 
 
 def crs_name(text: str) -> str:
@@ -79,22 +79,34 @@ def in_area_of_use(degrees: Floats, crs: str, margin: float) -> bool:
 
 
 def scale_error(degrees: Floats, crs: str) -> Floats:
-    """By what share `crs` stretches or shrinks distances at each place."""
-    doubled = np.vstack([degrees, degrees[:1]])  # pyproj takes an array of one for a number
-    factors = Proj(crs).get_factors(doubled[:, 0], doubled[:, 1])
-    scales = np.array([factors.meridional_scale, factors.parallel_scale])
-    return np.abs(scales - 1).max(axis=0)[:-1]
+    """By what share `crs` stretches or shrinks distances at each place, in the worst direction.
+
+    The semi-axes of Tissot's ellipse are measured by a metre's step to the east and to the north.
+    PROJ's own factors refer to a sphere wherever the projection does, as in Web Mercator.
+    """
+    lon, lat = np.repeat(degrees, 3, axis=0).T
+    azimuth, metres = np.tile([[0.0, 90.0, 0.0], [0.0, 1.0, 1.0]], len(degrees))
+    lon, lat, _ = Geod(ellps="WGS84").fwd(lon, lat, azimuth, metres)
+    xy = np.column_stack(Proj(crs)(lon, lat)).reshape(-1, 3, 2)
+    error, known = np.full(len(degrees), np.inf), np.isfinite(xy).all(axis=(1, 2))
+    axes = np.linalg.svd(xy[known, 1:] - xy[known, :1], compute_uv=False)
+    error[known] = np.abs(axes - 1).max(axis=1)
+    return error
 
 
 def working_crs(degrees: Floats, crs: str) -> str:
-    """`crs` itself if it measures true metres at these places, or else a local projection."""
+    """`crs` itself if it measures true metres at all these places, or else a local projection.
+
+    Over an area too wide for either, the one that errs less.
+    """
     east = np.radians(degrees[:, 0])
     lon = np.degrees(np.arctan2(np.sin(east).mean(), np.cos(east).mean()))  # safe across 180°
-    middle = np.array([[lon, degrees[:, 1].mean()]])
+    lon, lat = np.round([lon, degrees[:, 1].mean()], 1) + 0.0
+    local = f"+proj=tmerc +lat_0={lat:g} +lon_0={lon:g} +datum=WGS84 +units=m"
     system = CRS(crs)
-    if system.is_projected and system.axis_info[0].unit_conversion_factor == 1:
-        pseudo = "Pseudo" in (system.coordinate_operation or system).to_wkt()
-        if not pseudo and scale_error(middle, crs)[0] <= MOST_SCALE_ERROR:
-            return crs
-    lon, lat = middle[0].round(1) + 0.0
-    return f"+proj=tmerc +lat_0={lat:g} +lon_0={lon:g} +datum=WGS84 +units=m"
+    if not system.is_projected or system.axis_info[0].unit_conversion_factor != 1:
+        return local
+    outermost = np.concatenate([degrees.argmin(axis=0), degrees.argmax(axis=0)])
+    sample = np.vstack([degrees[:: 1 + len(degrees) // 500], degrees[outermost]])
+    error = scale_error(sample, crs).max()
+    return crs if error <= MOST_SCALE_ERROR or error <= scale_error(sample, local).max() else local
