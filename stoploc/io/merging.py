@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from stoploc.arrays import Floats, Mask, least_by, matches, sum_by
+from stoploc.arrays import Floats, Mask, least_by, matches, norms, sum_by
 from stoploc.errors import check_number
 from stoploc.io.abreast import Beside, beside, passing
 from stoploc.io.laying import SAME_ROAD, STEP, Laying, box_of, runs
@@ -55,8 +55,15 @@ def _lay_what_is_new(laid: Laying, xy: Floats) -> list[Floats]:
     steps, track = Segments([xy]), Segments(around)
     found = beside(track, (steps.tail + steps.head) / 2, steps.direction, laid.reach)
     new = _new_steps(found, steps, laid.reach)
+    bends = np.append(False, norms(np.diff(steps.direction, axis=0)) > 1e-7)
     for first, last in runs(new):
-        line = xy[first : last + 2].copy()
+        inner = xy[first + 1 : last + 1]
+        if first > 0 and last < len(new) - 1 and _only_strays(inner, track, laid.reach):
+            new[first : last + 1] = False
+            continue
+        kept = bends[first + 1 : last + 1].copy()
+        kept[:1] = kept[-1:] = True
+        line = np.vstack([xy[first], inner[kept], xy[last + 1]])
         for end, step in ((0, first - 1), (-1, last + 1)):
             if 0 <= step < len(new):
                 own = found.segment[step, None]
@@ -65,6 +72,14 @@ def _lay_what_is_new(laid: Laying, xy: Floats) -> list[Floats]:
                 line[end] = laid.junction(near, foot)
         laid.lay(without_repeats(line))
     return [xy[max(first - 1, 0) : last + 3] for first, last in runs(~new)]
+
+
+def _only_strays(xy: Floats, track: Segments, reach: float) -> bool:
+    """Whether a line at the edge of the reach just slips out of it for a moment."""
+    if not 0 < len(xy) * STEP <= 8 * max(reach, SAME_ROAD):
+        return False
+    away = track.nearest(xy)[2]
+    return bool(0.8 * reach <= away.min() and away.max() <= 1.2 * reach)
 
 
 def _new_steps(found: Beside, steps: Segments, reach: float) -> Mask:

@@ -1,11 +1,10 @@
 """Measures how much track runs over or right beside other track."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import shapely
 
 from stoploc.arrays import Floats, Ints, norms, sum_by
+from stoploc.network import Network, segments_of
 from stoploc.segments import Segments
 
 GRAIN = 10.0  # m: finer detail of a line is passed over
@@ -15,9 +14,11 @@ LEAST_STEADY = 40.0  # m: a branch that leaves on a curve keeps its distance for
 LONGEST_FORK = 400.0  # m: and is out of reach sooner than this
 
 
-def doubled_length(lines: Sequence[Floats], reach: float) -> float:
+def doubled_length(network: Network, reach: float) -> float:
     """The metres that run along earlier track, within `reach`. Crossings and forks do not count."""
-    track = Segments([_coarse(line) for line in lines])
+    track = segments_of(network)
+    if (reach / np.maximum(track.length, 0.01)).mean() > 4:
+        track = Segments([_coarse(line) for line in network.links])
     own, start, end, cosine = _stretches_beside(track, reach)
     if not len(own):
         return 0.0
@@ -46,8 +47,9 @@ def _stretches_beside(track: Segments, reach: float) -> tuple[Ints, Floats, Floa
     low, high = np.minimum(track.tail, track.head), np.maximum(track.tail, track.head)
     own, other = track.tree.query(shapely.linestrings(np.stack([low - reach, high + reach], 1)))
     own, other = own[own > other], other[own > other]
-    cosine = (track.direction[own] * track.direction[other]).sum(axis=1)
-    along = np.abs(cosine) > ALONG
+    cosine = np.einsum("ij,ij->i", *(track.direction.take(at, axis=0) for at in (own, other)))
+    goes_on = (own == other + 1) & (track.link[own] == track.link[other]) & (cosine > 0)
+    along = (np.abs(cosine) > ALONG) & ~goes_on
     own, other, cosine = own[along], other[along], cosine[along]
     ahead, gap = track.direction[other], track.tail[own] - track.tail[other]
     left = ahead[:, ::-1] * (-1, 1)

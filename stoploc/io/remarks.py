@@ -18,7 +18,7 @@ def far_stops(network: Network, xy: Floats, snap_distance: float) -> list[tuple[
 
 def double_track_notes(network: Network) -> list[str]:
     """A note if some track is drawn over or right beside other track, and so counts twice."""
-    if not (doubled := doubled_length(network.links, SAME_ROAD)):
+    if not (doubled := doubled_length(network, SAME_ROAD)):
         return []
     km = f"{doubled / 1000:,.{1 if doubled >= 1000 else 2}f} km"
     return [

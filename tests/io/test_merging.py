@@ -98,6 +98,12 @@ def test_routes_that_share_a_trunk_part_at_a_junction(metres, apart, away):
     assert [load_at(pieces, loads, xy) for xy in places] == [100, 130, 100, 30]
 
 
+def test_a_carriageway_that_slips_out_of_reach_for_a_moment_makes_no_junctions():
+    wavering = [(x, 27 if x % 200 else 22) for x in range(0, 3001, 100)]
+    pieces, _ = merged([[(0, 0), (4000, 0)], wavering], 25)
+    assert length(pieces) == pytest.approx(4000)
+
+
 def test_an_unknown_load_adds_nothing_and_stays_unknown_alone():
     pieces, loads = merged([[(0, 0), (3000, 0)], [(1000, 5), (2000, 5)]], 25, [np.nan, 30])
     assert load_at(pieces, loads, (1500, 0)) == 30
