@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from threading import Event
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -28,6 +28,7 @@ class Budget:
         cancel: Event | None = None,
     ) -> None:
         self.solver = solver
+        self.idle_solvers: list[Any] = []  # processes: shared with every part, ended with the last
         self._deadline = time.monotonic() + (math.inf if seconds is None else seconds)
         self._progress = progress
         self._cancel = cancel or Event()

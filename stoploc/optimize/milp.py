@@ -48,8 +48,12 @@ class Outcome:
     proved: bool = False
 
 
+def _is_built_in(name: str) -> bool:
+    return str(name).strip().lower() == "highs"
+
+
 def check_solver(name: str) -> None:
-    if name != "HiGHS":
+    if not _is_built_in(name):
         from stoploc.optimize.through_pulp import check_installed
 
         check_installed(name)
@@ -59,10 +63,10 @@ def minimize(program: Program, budget: Budget, start: Floats | None = None) -> O
     """Solve to a gap of zero, or until the budget ends. `start` is a known solution."""
     if budget.expired or program.matrix.nnz > MOST_ENTRIES:
         return Outcome()
-    if budget.solver != "HiGHS":
+    if not _is_built_in(budget.solver):
         from stoploc.optimize.through_pulp import solve_with_pulp
 
-        return solve_with_pulp(program, budget)
+        return solve_with_pulp(program, budget, start)
     highs = _loaded(program, program.integer)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))

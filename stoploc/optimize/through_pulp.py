@@ -2,68 +2,96 @@
 
 import math
 import time
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
-import pulp
 
+from stoploc.arrays import Floats
 from stoploc.errors import InputError
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.milp import Outcome, Program
-
-HIGHS = "PuLP-HiGHS"  # HiGHS by way of PuLP
-_PULP_4 = not hasattr(pulp, "LpStatus")
+from stoploc.optimize.pulp_solvers import Solver, solvers_among
+from stoploc.optimize.solver_process import SolverFailure, SolverProcess
 
 
 def installed() -> list[str]:
-    return [
-        "HiGHS",
-        HIGHS,
-        *(name for name in pulp.listSolvers(onlyAvailable=True) if name != "HiGHS"),
-    ]
+    """The names of the solvers that can be used."""
+    process = SolverProcess()
+    solvers = solvers_among(process.ask("classes"))
+    names = [solver.name for solver in solvers if process.ask("available", solver.pulp_name)]
+    return ["HiGHS", *dict.fromkeys(names)]
 
 
 def check_installed(name: str) -> None:
-    if name not in installed():
-        raise InputError(f"The solver {name!r} is not installed. Use {', '.join(installed())}.")
+    with _failures_of(name):
+        _find(name, SolverProcess())
 
 
-def solve_with_pulp(program: Program, budget: Budget) -> Outcome:
-    """PuLP gives no bound, and may say "Optimal" at a time limit: a proof must end in time."""
-    if (built := _build(program, budget)) is None:
-        return Outcome()
-    (model, variables), seconds, began = built, budget.remaining, time.monotonic()
-    name, limit = budget.solver.removeprefix("PuLP-"), None if math.isinf(seconds) else seconds
-    result = model.solve(pulp.getSolver(name, msg=False, timeLimit=limit, gapRel=0))
-    if _PULP_4:
-        found, optimal = result.has_solution, result.status == pulp.LpSolveStatus.Optimal
-    else:
-        optimal = model.sol_status == pulp.LpSolutionOptimal
-        found = optimal or model.sol_status == pulp.LpSolutionIntegerFeasible
-    x = np.array([variable.varValue or 0.0 for variable in variables])
-    if not found or (program.matrix @ x < program.least - 1e-5 * (1 + np.abs(program.least))).any():
-        return Outcome()
-    proved = optimal and time.monotonic() - began < seconds
-    return Outcome(x, float(program.cost @ x) if proved else -math.inf, proved)
+def solve_with_pulp(program: Program, budget: Budget, start: Floats | None = None) -> Outcome:
+    """PuLP gives no bound, so a proof takes a solver that is held to a gap of zero and finishes."""
 
+    def waiting() -> bool:
+        budget.report(f"searching for the best plan with {solver.name}")
+        return not budget.expired
 
-def _build(program: Program, budget: Budget) -> tuple[Any, list[Any]] | None:
-    model = pulp.LpProblem("stoploc", pulp.LpMinimize)
-    expression = pulp.LpAffineExpression.from_list if _PULP_4 else pulp.LpAffineExpression
-    # PuLP 3 orders columns by name: padded numbers keep them in our order.
-    variables = [
-        model.add_variable(f"x{column:08d}", 0, 1, "Integer" if whole else "Continuous")
-        for column, whole in enumerate(program.integer.tolist())
-    ]
-    model += expression(list(zip(variables, (program.cost * program.scale).tolist(), strict=True)))
     matrix = program.matrix
-    starts, columns = matrix.indptr.tolist(), matrix.indices.tolist()
-    values = matrix.data.astype(float).tolist()
-    for row, least in enumerate(program.least.tolist()):
-        if budget.expired:
-            return None
-        budget.report("setting up the integer program")
-        entries = range(starts[row], starts[row + 1])
-        total = expression([(variables[columns[entry]], values[entry]) for entry in entries])
-        model += total == least if row < program.equations else total >= least
-    return model, variables
+    plain = {
+        "cost": (program.cost * program.scale).tolist(),
+        "integer": program.integer.tolist(),
+        "starts": matrix.indptr.tolist(),
+        "columns": matrix.indices.tolist(),
+        "values": matrix.data.astype(float).tolist(),
+        "least": program.least.tolist(),
+        "equations": int(program.equations),
+    }
+    with _failures_of(budget.solver):
+        if budget.idle_solvers:
+            process, solver = budget.idle_solvers.pop()
+        else:
+            solver = _find(budget.solver, process := SolverProcess())
+        request = solver.pulp_name, solver.zero_gap or {}, plain, time.time() + budget.remaining
+        if (answer := process.ask("solve", *request, waiting=waiting)) is None:
+            return Outcome()
+    budget.idle_solvers.append((process, solver))
+    x, optimal = np.array(answer[0], dtype=float), answer[1]
+    if not _solves(program, x):
+        return Outcome()
+    x = np.where(program.integer, x.round(), x)
+    value = float(program.cost @ x)
+    if start is not None and _solves(program, start):
+        known = float(program.cost @ start)
+        if value > known + 1e-6 * abs(known) + 1e-3 / program.scale:
+            return Outcome()
+    proved = optimal and solver.zero_gap is not None
+    return Outcome(x, value if proved else -math.inf, proved)
+
+
+def _find(name: str, process: SolverProcess) -> Solver:
+    """The installed solver with this name, plain or PuLP's, in any case."""
+    for solver in solvers_among(process.ask("classes")):
+        names = solver.name.lower(), solver.pulp_name.lower()
+        if str(name).strip().lower() in names and process.ask("available", solver.pulp_name):
+            return solver
+    raise InputError(f"The solver {name!r} is not installed. Use {', '.join(installed())}.")
+
+
+@contextmanager
+def _failures_of(name: str) -> Iterator[None]:
+    try:
+        yield
+    except SolverFailure as failure:
+        cause = " ".join(str(failure).split())[:300].rstrip(".")
+        raise InputError(
+            f"The solver {name} failed: {cause}. Check its installation and its licence, or use "
+            "the built-in solver (--solver HiGHS)."
+        ) from None
+
+
+def _solves(program: Program, x: Floats) -> bool:
+    """Whether `x` keeps to the program. At a limit, solvers leave all kinds of values behind."""
+    if x.shape != program.cost.shape:
+        return False
+    slack = (program.matrix @ x - program.least) / (1 + np.abs(program.least))
+    off = [-slack, slack[: program.equations], -x, x - 1, np.abs(x - x.round())[program.integer]]
+    return all((part <= 1e-5).all() for part in off)
