@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from stoploc.arrays import Floats, Ints, least_by, norms
@@ -98,8 +100,9 @@ def _meeting_exactly(pieces: Sequence[Floats]) -> list[Floats]:
     """No cut is made right beside an end, so ends that close are moved together."""
     ends = line_ends(pieces)
     pairs = KDTree(ends).query_pairs(2 * STOP_REACH, output_type="ndarray")
-    for first, second in pairs[np.lexsort(pairs.T)].tolist():
-        ends[second] = ends[first]
+    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(ends), len(ends)))
+    node = connected_components(graph, directed=False)[1]
+    ends = ends[np.unique(node, return_index=True)[1][node]]
     moved = [
         without_repeats(np.vstack([start, piece[1:-1], end]))
         for piece, (start, end) in zip(pieces, ends.reshape(-1, 2, 2), strict=True)
