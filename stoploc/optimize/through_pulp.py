@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -25,14 +25,14 @@ def installed() -> list[str]:
 
 def check_installed(name: str) -> None:
     with _failures_of(name):
-        _find(name, SolverProcess())
+        _find(name, SolverProcess(), lambda: True)
 
 
 def solve_with_pulp(program: Program, budget: Budget, start: Floats | None = None) -> Outcome:
     """PuLP gives no bound, so a proof takes a solver that is held to a gap of zero and finishes."""
 
     def waiting() -> bool:
-        budget.report(f"searching for the best plan with {solver.name}")
+        budget.report(f"searching for the best plan with {budget.solver}")
         return not budget.expired
 
     matrix = program.matrix
@@ -49,7 +49,9 @@ def solve_with_pulp(program: Program, budget: Budget, start: Floats | None = Non
         if budget.idle_solvers:
             process, solver = budget.idle_solvers.pop()
         else:
-            solver = _find(budget.solver, process := SolverProcess())
+            solver = _find(budget.solver, process := SolverProcess(), waiting)
+        if solver is None:
+            return Outcome()
         request = solver.pulp_name, solver.zero_gap or {}, plain, time.time() + budget.remaining
         if (answer := process.ask("solve", *request, waiting=waiting)) is None:
             return Outcome()
@@ -67,12 +69,15 @@ def solve_with_pulp(program: Program, budget: Budget, start: Floats | None = Non
     return Outcome(x, value if proved else -math.inf, proved)
 
 
-def _find(name: str, process: SolverProcess) -> Solver:
-    """The installed solver with this name, plain or PuLP's, in any case."""
-    for solver in solvers_among(process.ask("classes")):
-        names = solver.name.lower(), solver.pulp_name.lower()
-        if str(name).strip().lower() in names and process.ask("available", solver.pulp_name):
-            return solver
+def _find(name: str, process: SolverProcess, waiting: Callable[[], bool]) -> Solver | None:
+    """The installed solver with this name, plain or PuLP's, in any case. None if time runs out."""
+    if (classes := process.ask("classes", waiting=waiting)) is None:
+        return None
+    for solver in solvers_among(classes):
+        if str(name).strip().lower() in (solver.name.lower(), solver.pulp_name.lower()):
+            available = process.ask("available", solver.pulp_name, waiting=waiting)
+            if available is not False:
+                return solver if available else None
     raise InputError(f"The solver {name!r} is not installed. Use {', '.join(installed())}.")
 
 

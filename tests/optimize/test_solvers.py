@@ -95,16 +95,19 @@ def market_split():
     return program_of(-weights.sum(axis=0), -weights, -(weights.sum(axis=1) // 2))
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_proof_holds_where_many_plans_lie_within_the_usual_gap(solver, seed):
-    random, size = np.random.default_rng(seed), 14
-    weights = random.integers(20, 100, size)
-    cost, least = 100_000 + weights + random.integers(0, 9, size), weights.sum() // 2
+def test_a_proof_holds_where_many_plans_lie_within_the_usual_gap(solver):
+    size, budget = 16, Budget(600, solver=solver)
     every = (np.arange(2**size)[:, None] >> np.arange(size)) & 1
-    best = (every @ cost)[every @ weights >= least].min()
-    outcome = minimize(program_of(cost, [weights], [least]), Budget(300, solver=solver))
-    assert outcome.proved
-    assert outcome.x @ cost == outcome.bound == best
+    for seed in range(12):
+        random = np.random.default_rng(seed)
+        weights = random.integers(20, 100, (4, size))
+        cost = 10_000_000 + weights.sum(axis=0) + random.integers(0, 9, size)
+        least = weights.sum(axis=1) // 2
+        best = (every @ cost)[(every @ weights.T >= least).all(axis=1)].min()
+        outcome = minimize(program_of(cost, weights, least), budget)
+        assert outcome.proved
+        tolerance = 1e-7 if solver == "GLPK" else 0  # its own, which glpsol cannot be told
+        assert outcome.x @ cost == outcome.bound == pytest.approx(best, rel=tolerance)
 
 
 def test_a_program_with_no_solution_gives_none(solver):
