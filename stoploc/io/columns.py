@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from stoploc.arrays import Floats, Mask
 from stoploc.errors import InputError
 from stoploc.io import headers
-from stoploc.io.headers import find, plain
-from stoploc.io.hints import NONE, Guess, Log, Question, named, quoted
-from stoploc.io.numbers import is_blank, readings
-from stoploc.phrases import count, listing
+from stoploc.io.headers import find
+from stoploc.io.hints import Log
+from stoploc.io.measures import measure_of
+from stoploc.io.naming import names_in
+from stoploc.io.numbers import is_blank, parse, readings, text_of
+from stoploc.io.withheld import withheld
 
-MOST_GROUPS = 12
+SAMPLE = 60  # rows that show what a column holds
+
+
+@dataclass(frozen=True)
+class Counted:
+    """A column of counts, NaN where a cell is blank, `withheld`, or `bad`: text or negative."""
+
+    values: Floats
+    withheld: Mask
+    bad: Mask
 
 
 @dataclass
@@ -28,54 +37,82 @@ class Table:
     columns: dict[str, list[object]]
     rows: list[str]
     mark: str | None = None  # the file's decimal mark, once a column has shown it
+    noun: str = "row"
+    title: str = ""  # what stands above the header
+    captions: dict[str, str] = field(default_factory=dict)  # and right below, such as units
+    placing: tuple[str, ...] = ()  # the columns that gave the coordinates
+    km2: Floats | None = None  # the area of each row's cell or polygon
+    stop_ids: tuple[str, ...] = ()  # of all rows, left out or not
 
     def only(self, rows: Sequence[int]) -> Table:
         columns = {header: [cells[row] for row in rows] for header, cells in self.columns.items()}
-        return replace(self, columns=columns, rows=[self.rows[row] for row in rows])
+        km2 = None if self.km2 is None else self.km2[list(rows)]
+        return replace(self, columns=columns, rows=[self.rows[row] for row in rows], km2=km2)
+
+    def sample(self) -> dict[str, list[object]]:
+        step = 1 + len(self.rows) // SAMPLE
+        return {header: cells[::step] for header, cells in self.columns.items()}
+
+    def places(self, rows: Mask) -> list[str]:
+        return [self.rows[row] for row in np.flatnonzero(rows)]
 
     def without(self, rows: Mask, why: str) -> Table:
-        self.log.skip([self.rows[row] for row in np.flatnonzero(rows)], "row", why)
+        self.log.skip(self.places(rows), self.noun, why)
         return self.only(np.flatnonzero(~rows).tolist()) if rows.any() else self
 
-    def names(self) -> tuple[str, ...]:
-        wanted, every = self.log.hints.name, list(self.columns)
-        found = [] if wanted == NONE else named([wanted], every) or find(every, headers.NAME)
-        if self.rows and every:
-            self.log.guess("name", "Names", found[:1] or [NONE], [NONE, *every])
-        for header in found[:1]:
-            cells = (
-                "" if cell is None or cell != cell else str(cell).strip()
-                for cell in self.columns[header]
-            )
-            # JSON may escape half a surrogate pair, which no file or page can hold.
-            return tuple(cell.encode(errors="replace").decode() for cell in cells)
-        return ("",) * len(self.rows)
+    def rejecting(self, rows: Mask, why: str, cause: Callable[[int], str], remedy: str) -> Table:
+        """The table without these bad rows, unless most are bad. `cause` tells one row's fault."""
+        if not rows.any():
+            return self
+        first = cause(int(rows.argmax()))
+        self.log.reject(self.places(rows), len(rows), self.noun, why, first, remedy)
+        return self.only(np.flatnonzero(~rows).tolist())
 
-    def coordinates(self, across: str, up: str) -> Floats:
-        """Rows of (x, y), NaN where a cell is blank. Both axes are written the same way."""
+    def names(self) -> tuple[str, ...]:
+        return names_in(self.columns, len(self.rows), self.log)
+
+    def coordinates(self, across: str, up: str, *, strict: bool = True) -> Floats:
+        """Rows of (x, y), NaN where a cell is blank. Both axes are written the same way.
+
+        A cell that is no number is refused if `strict`, and otherwise NaN too.
+        """
         cells = self.columns[across] + self.columns[up]
-        marks = list(readings(cells))
+        options = readings(cells)
         # Nobody groups the thousands of coordinates that are all below a million.
-        mark = marks[0] if len(marks) == 1 else ".,"[any("," in str(cell) for cell in cells)]
-        return np.column_stack([self.numbers(axis, mark) for axis in (across, up)])
+        mark = next(iter(options)) if len(options) == 1 else ".,"[any("," in str(c) for c in cells)]
+        if strict:
+            return np.column_stack([self.numbers(axis, mark) for axis in (across, up)])
+        self._learn(mark, cells)
+        return np.column_stack(np.split(options[mark], 2))
+
+    def values(self, header: str, mark: str | None = None) -> Floats:
+        """A column of numbers, NaN where a cell is none."""
+        options = readings(self.columns[header])
+        if len(options) > 1:
+            return options[mark] if mark else self._choose(header, options)
+        mark, values = next(iter(options.items()))
+        self._learn(mark, self.columns[header])
+        return values
 
     def numbers(self, header: str, mark: str | None = None) -> Floats:
         """A column of numbers, NaN where it is blank. Anything else in it is refused."""
-        cells = self.columns[header]
-        options = readings(cells)
-        if len(options) > 1:
-            values = options[mark] if mark else self._choose(header, options)
-        else:
-            mark, values = next(iter(options.items()))
-            if any(isinstance(cell, str) and mark in cell for cell in cells[:10_000]):
-                self.mark = mark
-        for row in np.flatnonzero(np.isnan(values)):
-            if not is_blank(cells[row]):
+        values = self.values(header, mark)
+        for row in np.flatnonzero(np.isnan(values)).tolist():
+            if not is_blank(self.columns[header][row]):
                 raise InputError(
-                    f"{self.log.source}, {self.rows[row]}: “{str(cells[row])[:60]}” in the column "
-                    f"“{header}” is not a number like the others. Correct it, or remove the row."
+                    f"{self.log.source}, {self.rows[row]}: {self.no_number(header, row)}. "
+                    "Correct it, or remove the row."
                 )
         return values
+
+    def no_number(self, header: str, row: int) -> str:
+        return (
+            f"“{text_of(self.columns[header][row])[:60]}” in the column “{header}” is not a number"
+        )
+
+    def _learn(self, mark: str, cells: Sequence[object]) -> None:
+        if any(isinstance(cell, str) and mark in cell for cell in cells[:10_000]):
+            self.mark = mark
 
     def _choose(self, header: str, options: dict[str, Floats]) -> Floats:
         """Read a column such as 1,234, where the mark may separate thousands or decimals."""
@@ -92,6 +129,7 @@ class Table:
         return options[mark]
 
     def counts(self, header: str, what: str) -> Floats:
+        """A column of counts, NaN where it is blank. Anything else in it is refused."""
         values = self.numbers(header)
         for row in np.flatnonzero(values < 0):
             name = f" ({self.names()[row]})" if self.names()[row] else ""
@@ -101,97 +139,33 @@ class Table:
             )
         return values
 
+    def counted(self, header: str) -> Counted:
+        cells, values = self.columns[header], self.values(header)
+        hidden, bad = withheld(cells, values), ~(values >= 0)
+        for row in np.flatnonzero(bad):
+            bad[row] = not (hidden[row] or is_blank(cells[row]))
+        return Counted(np.where(values >= 0, values, np.nan), hidden, bad)
+
+    def reject_counts(self, header: str, what: str, bad: Mask, noun: str, why: str) -> None:
+        if not bad.any():
+            return
+        row = int(bad.argmax())
+        cause = self.no_number(header, row)
+        if (text := text_of(self.columns[header][row])) and parse(text, self.mark or ".") < 0:
+            cause = f"“{header}” is {text}, but a {what} cannot be negative"
+        remedy = "Write numbers of 0 or more"
+        remedy += ", or name another column (--weight)." if what == "weight" else "."
+        self.log.reject(self.places(bad), len(bad), noun, why, cause, remedy)
+
+    def optional(self, header: str, what: str) -> Floats:
+        """Counts that a row can do without: a bad one is left out, and its row stays."""
+        counted = self.counted(header)
+        self.reject_counts(header, what, counted.bad, f"{what} value", "of no use")
+        return counted.values
+
     def loads(self) -> Floats:
         for header in find(self.columns, headers.LOAD)[:1]:
-            return self.counts(header, "load")
+            if (scale := measure_of(header).scale) > 1:
+                self.log.note(f"“{header}” was multiplied by {scale:,}, as its header says.")
+            return self.optional(header, "load") * scale
         return np.full(len(self.rows), np.nan)
-
-    def demand(self) -> dict[str, Any]:
-        """A layer's weights, every other column of counts, and the points' own radii and gauges."""
-        numbers, groups = self._number_columns(), dict[str, Floats]()
-        header = self._weight_column(numbers)
-        self.log.guess(
-            "weight",
-            "People",
-            [header or NONE],
-            list(dict.fromkeys([*numbers, header or NONE, NONE])),
-        )
-        found: dict[str, Any] = {"weights": self._weights(header)}
-        for other in numbers:
-            if other != header and not headers.NO_COUNT.search(other) and len(groups) < MOST_GROUPS:
-                with suppress(InputError):  # a column with text or negative numbers counts nobody
-                    groups[other] = np.nan_to_num(self.counts(other, "count"))
-        for own in find(self.columns, ("radius",))[:1]:
-            radii = self.counts(own, "radius") * (1000 if "km" in own.lower() else 1)
-            found["radii"] = np.where(radii > 0, radii, np.nan)
-            self.log.note(f"points with a “{own}” have that as their own radius.")
-        for own in find(self.columns, ("gauge",))[:1]:
-            found["gauges"] = tuple("" if is_blank(c) else str(c) for c in self.columns[own])
-            self.log.note(f"points with a “{own}” have that as their own distance.")
-        return {
-            **found,
-            "groups": {name: values for name, values in groups.items() if values.any()},
-        }
-
-    def _weights(self, header: str | None) -> Floats:
-        if header is None:
-            return np.ones(len(self.rows))
-        values = self.counts(header, "weight")
-        if blank := [self.rows[row] for row in np.flatnonzero(np.isnan(values))]:
-            self.log.note(
-                f"{count(len(blank), 'point')} with no “{header}” got weight 0 ({listing(blank)})."
-            )
-        return np.nan_to_num(values)
-
-    def _number_columns(self) -> list[str]:
-        known = (*headers.LONGITUDE, *headers.LATITUDE, *headers.X, *headers.Y, *headers.NAME)
-        taken = [
-            *find(self.columns, (*known, *headers.NO_WEIGHT)),
-            self.log.hints.x,
-            self.log.hints.y,
-        ]
-        return [
-            header
-            for header, cells in self.columns.items()
-            if header not in taken and np.isfinite(next(iter(readings(cells[:200]).values()))).any()
-        ]
-
-    def _weight_column(self, numbers: list[str]) -> str | None:
-        source, wanted, every = self.log.source, self.log.hints.weight, list(self.columns)
-        ask = Guess("weight", "People", (), (*numbers, NONE))
-        if wanted and wanted in (NONE, *self.columns):
-            return None if wanted == NONE else wanted
-        if wanted:
-            ending = [h for h in every if h.casefold().endswith(f" {wanted.strip().casefold()}")]
-            if len(alike := named([wanted], every) or find(every, [plain(wanted)]) or ending) == 1:
-                return alike[0]
-            raise Question(
-                f"{source} has no column “{wanted}” to take weights from. "
-                f"Name one of its columns: {quoted(every)}.",
-                ask,
-            )
-        found = find(every, headers.WEIGHT)
-        stems = ("population", "einwohner", "bevolkerung", "inhabitants", "demand", "weight")
-        likely = [
-            h
-            for h in numbers
-            if any(s in plain(h) for s in stems) and not headers.NO_COUNT.search(h)
-        ]
-        if len(found or likely) > 1:
-            raise Question(
-                f"{source} has several columns that could be the weight: "
-                f"{quoted(found or likely)}. Name one as the weight column (--weight).",
-                ask,
-            )
-        if others := [h for h in numbers if h not in found and not headers.NO_COUNT.search(h)]:
-            others = [h for h in others if found or h not in likely]
-        hint = f" To use {quoted(others)}, name it as the weight column (--weight)." * bool(others)
-        if not (found or likely):
-            self.log.notes.append(
-                f"{source} has no column such as “population” or “weight”, "
-                f"so every point counts 1.{hint}"
-            )
-            return None
-        if others or not found:
-            self.log.note(f"the column “{(found or likely)[0]}” was taken as the weight.{hint}")
-        return (found or likely)[0]

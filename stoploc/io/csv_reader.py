@@ -2,26 +2,42 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from stoploc.errors import InputError
 from stoploc.io.hints import Guess, Log, Question
 from stoploc.io.layer import Layer, Role
-from stoploc.io.table_reader import Row, find_table, table_layer
+from stoploc.io.table_finder import HEAD, Header, Row, Unclosed, find_header, table_under
+from stoploc.io.table_reader import table_layer
 
 DELIMITERS = ",;\t|"
+_REREADING = 20  # times that open quotes may have a file read over
 
 
 def read_csv(text: str, log: Log, role: Role) -> Layer:
     """The table is the one under whichever delimiter shows columns of coordinates."""
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a line's WKT can be long
+    lines, found = io.StringIO(text, newline="").readlines(), dict[str, Header]()
     for delimiter in DELIMITERS:
-        if table := find_table(csv_rows(text, delimiter, log.source), log):
-            table.mark = {",": ".", ";": ","}.get(delimiter)
-            return table_layer(table, role)
-    first = text.strip()[:5000].splitlines()[0]
-    names = tuple(next(csv.reader([first], delimiter=max(DELIMITERS, key=first.count))))
-    raise no_coordinates(log, f"it starts with “{first[:80]}”", names)
+        head = list(islice(csv_rows(lines, delimiter, log.source), HEAD))
+        if header := find_header(head, log):
+            found[delimiter] = header
+            if header.names and header.width > 1:
+                break
+    if not found:
+        first = text.strip()[:5000].splitlines()[0]
+        names = tuple(next(csv.reader([first], delimiter=max(DELIMITERS, key=first.count))))
+        raise no_coordinates(log, f"it starts with “{first[:80]}”", names)
+
+    def fit(delimiter: str) -> tuple[bool, int, bool]:
+        header = found[delimiter]  # a lone column may hold commas without quotes
+        return header.names, header.width, header.width == 1 and delimiter not in text
+
+    delimiter = max(found, key=fit)
+    table = table_under(found[delimiter], csv_rows(lines, delimiter, log.source), log)
+    table.mark = {",": ".", ";": ","}.get(delimiter)
+    return table_layer(table, role, found[delimiter].position)
 
 
 def no_coordinates(log: Log, found: str, names: tuple[str, ...]) -> Question:
@@ -33,15 +49,34 @@ def no_coordinates(log: Log, found: str, names: tuple[str, ...]) -> Question:
     )
 
 
-def csv_rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    before = 0
-    for row in reader:
-        if (
-            reader.line_num - before > 4
-            and len(row) > 1
-            and any(c.count("\n") > 3 and delimiter in c for c in row)
-        ):
-            raise InputError(f"{source}: a quote that opens on line {before + 1} is never closed.")
-        before = reader.line_num
-        yield f"line {before}", row
+def csv_rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]:
+    """The rows. A quote that is never closed spoils its own line, and none after it."""
+    done, reread = 0, 0
+    while done < len(lines):
+        start = done
+        rest = map(lines.__getitem__, range(start, len(lines)))
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
+        for row in reader:
+            end = start + reader.line_num
+            if (end > done + 1 or end == len(lines)) and _runs_on(lines[done:end], row, delimiter):
+                reread += end - done
+                if reread > _REREADING * len(lines) + 10_000:
+                    raise InputError(
+                        f"{source}: quotes open on line {done + 1} and many others, and are never "
+                        "closed. Export it again."
+                    )
+                done += 1
+                yield f"line {done}", Unclosed(lines[done - 1].replace('"', "").split(delimiter))
+                break
+            done = end
+            yield f"line {done}", row
+
+
+def _runs_on(lines: Sequence[str], row: list[str], delimiter: str) -> bool:
+    """Whether a quote swallowed these lines, which are otherwise one row with a long cell."""
+    try:
+        list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error as error:
+        return len(lines) > 1 or "end of data" in str(error)
+    whole_rows = all(line.count(delimiter) == len(row) - 1 > 1 for line in lines if line.strip())
+    return len(lines) > 1 and whole_rows and not any(cell.endswith(")") for cell in row)

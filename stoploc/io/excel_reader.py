@@ -12,7 +12,8 @@ from stoploc.io.columns import Table
 from stoploc.io.csv_reader import no_coordinates
 from stoploc.io.hints import Guess, Log, Question, named, quoted
 from stoploc.io.layer import Layer, Role
-from stoploc.io.table_reader import HEADER_WITHIN, Row, find_table, header_in, table_layer
+from stoploc.io.table_finder import HEAD, Header, Row, find_header, table_under
+from stoploc.io.table_reader import table_layer
 
 Sheets = dict[str, Callable[[], Iterator[Any]]]
 EXCEL_ROWS = 1_048_576
@@ -21,11 +22,11 @@ EXCEL_ROWS = 1_048_576
 def read_excel(data: bytes, log: Log, role: Role) -> Layer:
     with damage_to(log.source), warnings.catch_warnings(action="ignore"):
         sheets = _xlsx(data) if data.startswith(b"PK") else _xls(data)
-        table = _table(sheets, log)
-    return table_layer(table, role)
+        table, header = _table(sheets, log)
+    return table_layer(table, role, header.position)
 
 
-def _table(sheets: Sheets, log: Log) -> Table:
+def _table(sheets: Sheets, log: Log) -> tuple[Table, Header]:
     def rows(sheet: str, most: int = EXCEL_ROWS) -> Iterator[Row]:
         for number, cells in enumerate(islice(sheets[sheet](), most), start=1):
             filled = len(cells)
@@ -33,23 +34,22 @@ def _table(sheets: Sheets, log: Log) -> Table:
                 filled -= 1
             yield f"row {number}", list(cells[:filled])
 
-    def has_table(sheet: str) -> bool:
-        return header_in(rows(sheet, HEADER_WITHIN), log)
-
-    chosen = named(log.hints.layers, list(sheets))[:1] or list(filter(has_table, sheets))
+    wanted = named(log.hints.layers, list(sheets))[:1]
+    heads = {sheet: find_header(list(rows(sheet, HEAD)), log) for sheet in wanted or sheets}
+    found = {sheet: header for sheet, header in heads.items() if header}
+    chosen = [sheet for sheet, header in found.items() if header.names] or list(found)
     if len(chosen) > 1:
         raise Question(
             f"{log.source} has coordinates on the sheets {quoted(chosen)}. Name one (--sheet).",
             Guess("layers", "Sheet", (), tuple(chosen)),
         )
-    table = find_table(rows(chosen[0]), log, ragged=True) if chosen else None
-    if table is None:
-        first = next(rows(next(iter(chosen or sheets)), 1), ("", ()))[1]
+    if not chosen:
+        first = next(rows(next(iter(heads)), 1), ("", ()))[1]
         raise no_coordinates(log, f"its sheets are {quoted(list(sheets))}", tuple(map(str, first)))
     if len(sheets) > 1:
         log.guess("layers", "Sheet", chosen, list(sheets))
         log.note(f"the sheet “{chosen[0]}” was read.")
-    return table
+    return table_under(found[chosen[0]], rows(chosen[0]), log, ragged=True), found[chosen[0]]
 
 
 def _xlsx(data: bytes) -> Sheets:

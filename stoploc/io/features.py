@@ -1,17 +1,26 @@
 """Turns features (shapes, and a table of their properties) into a layer."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import shapely
 
+from stoploc.arrays import Floats
 from stoploc.errors import InputError
 from stoploc.io.columns import Table
 from stoploc.io.hints import Log
 from stoploc.io.layer import LINE_ROLES, Layer, Role
+from stoploc.io.measures import measure_of
+from stoploc.io.points import point_fields
+from stoploc.io.stations import NO_STOPS, no_stops, stop_ids
+from stoploc.io.strays import strays
 from stoploc.phrases import count, listing
+from stoploc.projection import DEGREES, convert, crs_name
 
+DAMAGED = "its coordinates are not pairs of numbers, or too few"
+_EQUAL_AREA = "EPSG:6933"
 _KINDS = {0: "point", 1: "line", 2: "line", 3: "polygon"}  # by Shapely's type id
 _TAKES = {
     "network": ("line", "point"),
@@ -24,11 +33,19 @@ _TAKES = {
 
 @dataclass
 class Parts:
-    """For each kind of shape, pairs of a feature's row and its (x, y), vertices or polygon."""
+    """For each kind of shape, pairs of a feature's row and its (x, y), vertices or polygon.
+
+    `damaged` has the rows whose geometry could not be read, and what is wrong with each.
+    """
 
     of: dict[str, list[tuple[int, Any]]] = field(
         default_factory=lambda: {"point": [], "line": [], "polygon": []}
     )
+    damaged: dict[int, str] = field(default_factory=dict)
+
+    def drop(self, rows: Collection[int]) -> None:
+        if rows:
+            self.of = {k: [own for own in v if own[0] not in rows] for k, v in self.of.items()}
 
 
 def parts_of(shapes: Any) -> Parts:
@@ -56,29 +73,26 @@ def layer_of(log: Log, **fields: Any) -> Layer:
 
 def features_layer(parts: Parts, table: Table, role: Role, *, says_degrees: bool = False) -> Layer:
     log, takes = table.log, _TAKES[role]
+    ids = stop_ids(table) if role in ("network", "stops") else ()
+    present = {row for own in parts.of.values() for row, _ in own} | parts.damaged.keys()
+    others = {kind: parts.of[kind] for kind in sorted(parts.of.keys() - set(takes))}
+    parts.of |= {kind: [] for kind in others}
+    _drop_bad(parts, table, says_degrees)
     if not any(parts.of[kind] for kind in (takes[:1] if role in LINE_ROLES else takes)):
-        held = listing([count(len(own), kind) for kind, own in parts.of.items() if own])
+        held = listing([count(len(own), kind) for kind, own in (parts.of | others).items() if own])
+        empty = f"{count(len(table.rows), table.noun)} without a geometry" * bool(table.rows)
+        only = held or empty
         raise InputError(
-            f"{log.source} has no {takes[0]}s{f', only {held}' if held else ''}. "
+            f"{log.source} has no {takes[0]}s{f', only {only}' if only else ''}. "
             f"Give the {role} as a file of {takes[0]}s."
         )
-    present = {row for own in parts.of.values() for row, _ in own}
-    log.skip(
-        [place for row, place in enumerate(table.rows) if row not in present], "empty feature", ""
-    )
-    for kind in sorted(parts.of.keys() - set(takes)):
-        log.skip([table.rows[row] for row, _ in parts.of[kind]], kind, "")
-    lines, points, areas = (
-        parts.of[kind] * (kind in takes) for kind in ("line", "point", "polygon")
-    )
-    found: dict[str, Any] = {"says_degrees": says_degrees, "areas": tuple(a for _, a in areas)}
-    for row, shape in (*lines, *areas, *(p for p in points if not np.isfinite(p[1][0] + p[1][1]))):
-        if not np.isfinite(
-            shapely.bounds(shape) if isinstance(shape, shapely.Geometry) else shape
-        ).all():
-            raise damaged_geometry(log.source, table.rows[row])
+    log.skip([at for row, at in enumerate(table.rows) if row not in present], "empty feature", "")
+    for kind, own in others.items():
+        log.skip([table.rows[row] for row, _ in own], kind, "")
+    lines, areas = parts.of["line"], parts.of["polygon"]
     if role == "areas":
-        return layer_of(log, **found)
+        return layer_of(log, says_degrees=says_degrees, areas=tuple(area for _, area in areas))
+    found: dict[str, Any] = {"says_degrees": says_degrees, "stop_ids": table.stop_ids or ids}
     if lines:
         loads = (
             table.only([row for row, _ in lines]).loads()
@@ -86,38 +100,82 @@ def features_layer(parts: Parts, table: Table, role: Role, *, says_degrees: bool
             else np.zeros(len(lines))
         )
         found |= {"lines": tuple(xy for _, xy in lines), "loads": loads}
-    return _with_points(points, areas, table, role, found)
+    if role != "demand" and (entrances := no_stops(table)).any() and not entrances.all():
+        log.skip(table.places(entrances), table.noun, NO_STOPS)
+        parts.drop(set(np.flatnonzero(entrances).tolist()))
+    return layer_of(log, **found, **_points(parts, table, role))
 
 
-def damaged_geometry(source: str, place: str) -> InputError:
-    return InputError(
-        f"{source}, {place} has a damaged geometry: its coordinates are not pairs of numbers. "
-        "Correct or remove it."
+def _drop_bad(parts: Parts, table: Table, says_degrees: bool) -> None:
+    """Leave out damaged features and those far astray. A line loses just a bend that is astray."""
+    log, lines = table.log, parts.of["line"]
+    rings, ring = shapely.get_coordinates([a for _, a in parts.of["polygon"]], return_index=True)
+    sizes = np.array([len(xy) for _, xy in lines], dtype=int)
+    points = np.reshape([xy for _, xy in parts.of["point"]], (-1, 2))
+    xy = np.vstack([*(xy for _, xy in lines), points, rings])
+    of_lines, of_points, of_areas = (
+        np.array([row for row, _ in parts.of[kind]], dtype=int)
+        for kind in ("line", "point", "polygon")
     )
+    rows = np.concatenate([np.repeat(of_lines, sizes), of_points, of_areas[ring]])
+    finite = np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1])
+    mere_points = np.setdiff1d(of_lines[sizes < 2], of_lines[sizes > 1])
+    damaged = dict.fromkeys([*rows[~finite].tolist(), *mere_points.tolist()], DAMAGED)
+    damaged |= parts.damaged
+    left = len({*of_lines.tolist(), *of_points.tolist(), *of_areas.tolist(), *damaged})
+
+    def reject(causes: dict[int, str], among: int, why: str) -> None:
+        if causes:
+            places, cause = [table.rows[row] for row in sorted(causes)], causes[min(causes)]
+            log.reject(places, among, table.noun, why, cause, "Correct the geometry.")
+
+    reject(damaged, left, "with a damaged geometry")
+    sound = ~np.isin(rows, list(damaged))
+    off = np.zeros(len(xy), dtype=bool)
+    off[sound] = strays(xy[sound] if damaged else xy, log, says_degrees=says_degrees)
+    ends = np.cumsum(sizes)
+    for line in np.unique(np.searchsorted(ends, np.flatnonzero(off[: sizes.sum()]), "right")):
+        own, (row, vertices) = off[ends[line] - sizes[line] : ends[line]], lines[line]
+        if (~own).sum() >= max(2, own.sum() + 1):
+            bends = [f"{table.rows[row]}, bend {at + 1}" for at in np.flatnonzero(own)]
+            log.skip(bends, "bend", "far astray")
+            lines[line] = (row, vertices[~own])
+            own[:] = False
+    astray = {
+        int(row): f"{x:.10g}, {y:.10g} is far from the rest, or nowhere on earth"
+        for row, (x, y) in zip(rows[off], xy[off], strict=True)
+    }
+    reject(astray, left - len(damaged), "far astray")
+    parts.drop(damaged.keys() | astray.keys())
 
 
-def _with_points(
-    points: list[Any], areas: list[Any], table: Table, role: Role, found: dict[str, Any]
-) -> Layer:
+def _points(parts: Parts, table: Table, role: Role) -> dict[str, Any]:
     """A point inside each feature's polygons stands for them all. These come last."""
-    log, whole = table.log, dict[int, list[Any]]()
-    for row, area in areas:
+    log, points, whole = table.log, parts.of["point"], dict[int, list[Any]]()
+    for row, area in parts.of["polygon"]:
         whole.setdefault(row, []).append(area)
     shapes = np.array([shapely.MultiPolygon(own) for own in whole.values()], dtype=object)
     shapes = shapely.make_valid(shapes)
     middles = shapely.centroid(shapes)
     inside = np.where(shapely.contains(shapes, middles), middles, shapely.point_on_surface(shapes))
-    rows = [row for row, _ in points] + list(whole)
     xy = np.vstack([np.reshape([xy for _, xy in points], (-1, 2)), shapely.get_coordinates(inside)])
     if whole:
         log.note(f"{count(len(whole), 'polygon')} got a point inside each.")
-    table = table.only(rows)
-    people: dict[str, Any] = {"weights": np.ones(len(rows))}
-    if role == "demand":
-        people, shares = table.demand(), 1 / np.bincount(rows)[rows]
-        groups = {name: counts * shares for name, counts in people["groups"].items()}
-        people |= {"weights": people["weights"] * shares, "groups": groups}
-        if (shares < 1).any():
-            log.note("a feature with several points shares its weight among them.")
-    found["areas"] = tuple(shapes) if role == "demand" else ()
-    return layer_of(log, xy=xy, names=table.names(), **found, **people)
+    every = np.array([row for row, _ in points] + list(whole), dtype=int)
+    used, rows = np.unique(every, return_inverse=True)
+    table = table.only(used.tolist())
+    if whole and not points and any(measure_of(h).kind == "density" for h in table.columns):
+        km2 = _km2(shapes, log)
+        table.km2 = None if km2 is None else km2[np.argsort(rows)]
+    fields, stays = point_fields(table, rows, xy, role)
+    return fields | {"areas": tuple(shapes[stays[len(points) :]]) if role == "demand" else ()}
+
+
+def _km2(shapes: Any, log: Log) -> Floats | None:
+    """The true areas of polygons, if their system is known by now."""
+    small = (np.abs(shapely.total_bounds(shapes)) <= 360).all()
+    if not (crs := log.crs or (DEGREES if small else log.hints.crs)):
+        return None
+    flat = shapely.transform(shapes, lambda xy: convert(xy, crs_name(crs), _EQUAL_AREA))
+    km2 = shapely.area(flat) / 1e6
+    return np.asarray(km2) if np.isfinite(km2).all() else None

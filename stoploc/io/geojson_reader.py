@@ -12,9 +12,11 @@ from stoploc.arrays import Floats
 from stoploc.errors import InputError
 from stoploc.io import limits
 from stoploc.io.columns import Table
-from stoploc.io.features import Parts, damaged_geometry, features_layer
+from stoploc.io.features import DAMAGED, Parts, features_layer
 from stoploc.io.hints import Log
 from stoploc.io.layer import Layer, Role
+from stoploc.io.positions import position_in
+from stoploc.io.table_reader import table_layer
 from stoploc.phrases import count
 
 # What each role takes from a plan that StopLoc exported.
@@ -47,12 +49,12 @@ def read_geojson(text: str, log: Log, role: Role) -> Layer:
             log.notes.append(
                 f"{log.source} is a plan: its {count(new, 'new stop')} now count as existing."
             )
-    for row, (place, geometry, _) in enumerate(features):
+    for row, (_, geometry, _) in enumerate(features):
         try:
             for kind, value in _flatten(geometry, limits.NESTING):
                 parts.of[kind].append((row, value))
         except (TypeError, ValueError, LookupError, OverflowError, AttributeError, ShapelyError):
-            raise damaged_geometry(log.source, place) from None
+            parts.damaged[row] = DAMAGED
     headers = dict.fromkeys(header for *_, properties in features for header in properties)
     limits.check(len(headers), limits.COLUMNS, log.source, "properties")
     limits.check(len(headers) * len(features), 30 * limits.ROWS, log.source, "values")
@@ -60,9 +62,11 @@ def read_geojson(text: str, log: Log, role: Role) -> Layer:
         header: [properties.get(header) for *_, properties in features] for header in headers
     }
     log.crs = _stated_crs(document, log.source)
-    return features_layer(
-        parts, Table(log, columns, [f[0] for f in features]), role, says_degrees=True
-    )
+    table = Table(log, columns, [f[0] for f in features], noun="feature")
+    is_bare = features and not parts.damaged and not any(parts.of.values())
+    if is_bare and (position := position_in(table.sample(), log.hints)):
+        return table_layer(table, role, position)
+    return features_layer(parts, table, role, says_degrees=True)
 
 
 def _as_input(properties: dict[str, Any]) -> dict[str, Any]:
@@ -100,22 +104,28 @@ def _features(document: Any, source: str) -> list[tuple[str, Any, dict[str, Any]
         items = document["features"]
     else:
         items = [document]
-    if not isinstance(items, list) or not all(_is_feature(item) for item in items):
+    if not isinstance(items, list) or 2 * sum(map(_is_feature, items)) < len(items):
         raise InputError(f"{source} is JSON, but not GeoJSON. Export it from your GIS as GeoJSON.")
     limits.check(len(items), limits.ROWS, source, "features")
     features = []
     for number, item in enumerate(items, start=1):
+        item = item if isinstance(item, dict) else {"geometry": item}
         properties = item.get("properties")
         named = (
             {k.strip(): v for k, v in properties.items()} if isinstance(properties, dict) else {}
         )
-        features.append((f"feature {number}", item.get("geometry", item), named))
+        if "id" in item:
+            named.setdefault("feature id", item["id"])
+        geometry = item.get("geometry", None if item.get("type") == "Feature" else item)
+        features.append((f"feature {number}", geometry, named))
     return features
 
 
 def _is_feature(item: Any) -> bool:
     geometry = {"geometry", "coordinates", "geometries"}
-    return isinstance(item, dict) and "attributes" not in item and not geometry.isdisjoint(item)
+    if not isinstance(item, dict) or "attributes" in item:
+        return False
+    return item.get("type") == "Feature" or not geometry.isdisjoint(item)
 
 
 def _stated_crs(document: Any, source: str) -> str | None:

@@ -15,6 +15,7 @@ from stoploc.io.features import features_layer, parts_of
 from stoploc.io.gdal import GisLayer, read_gis
 from stoploc.io.hints import Guess, Log, Question, named, quoted
 from stoploc.io.layer import Layer, Role
+from stoploc.io.text import REST_WAS_READ
 from stoploc.projection import convert, crs_name
 
 _DIMENSIONS = {"network": (1,), "streets": (1,), "stops": (0,), "demand": (0, 2), "areas": (2,)}
@@ -24,6 +25,12 @@ _OWN = {
     "stops": ("existing_stops", "new_stops"),
     "demand": ("demand",),
 }
+# A bare & or a control character, which a name may bring into KML. CDATA is kept as it is.
+_NO_XML = re.compile(
+    r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)"
+    r"|[\x00-\x08\x0b\x0c\x0e-\x1f]",
+    re.DOTALL,
+)
 
 
 def read_shapefiles(archive: Archive, log: Log, role: Role) -> Layer:
@@ -54,7 +61,9 @@ def _unmangled(cells: list[object]) -> list[object]:
 
 
 def read_kml(text: str, log: Log, role: Role) -> Layer:
-    content = re.sub(r"^\s*<\?xml[^>]*>", "", text).encode(errors="replace")  # it is UTF-8 now
+    text = re.sub(r"^\s*<\?xml[^>]*>", "", text)  # it is UTF-8 now
+    text = _NO_XML.sub(lambda found: found[1] or "&amp;" * (found[0] == "&"), text)
+    content = text.encode(errors="replace")
     return gis_layer(read_gis({"places.kml": content}, log.source), log, role)
 
 
@@ -78,7 +87,14 @@ def gis_layer(layers: list[GisLayer], log: Log, role: Role) -> Layer:
     }
     prefix = {layer.name: f"{layer.name}, " * (len(chosen) > 1) for layer in chosen}
     rows = [f"{prefix[own.name]}feature {n + 1}" for own in chosen for n in range(len(own.shapes))]
-    return features_layer(parts_of(shapes), Table(log, columns, rows), role)
+    broken = {
+        row
+        for own in columns.values()
+        for row, cell in enumerate(own)
+        if isinstance(cell, str) and "\ufffd" in cell
+    }
+    log.skip([rows[row] for row in sorted(broken)], "stray byte", "", REST_WAS_READ)
+    return features_layer(parts_of(shapes), Table(log, columns, rows, noun="feature"), role)
 
 
 def _in_crs(layer: GisLayer, crs: str | None) -> np.ndarray:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -30,7 +31,8 @@ Y = _words(
 )
 GEOMETRY = _words("wkt geometry geom thegeom wktgeom geometrie geometria")
 NAME = _words(
-    "name stopname stationname longname label town place city station stop municipality village "
+    "name stopname stationname longname label libelle bezeichnung "
+    "town place city station stop municipality village "
     "gemeindename gemeinde haltestelle bahnhof ort ortsname stadt nom commune ville arret nombre "
     "municipio localidad parada nome comune fermata naam gemeente plaats halte namn navn nimi "
     "nazwa nazev название title"
@@ -48,11 +50,33 @@ LOAD = _words(
 )
 NO_WEIGHT = ("", *_words("id fid gid objectid ogcfid index z altitude elevation radius"))
 NO_COUNT = re.compile(
-    r"(\b|_)(id|no|nr|number|year|area|km2|zip|plz|ags|key|rank|share|rate|mean|median|density|lon"
-    r"|lat|len|percent|pct|distance|length|radius|tessellate|extrude|visibility)(\b|_)"
+    r"(\b|_)(id|no|nr|number|year|area|zip|plz|ags|key|rank|share|rate|mean|median|density|lon"
+    r"|lat|len|percent|pct|distance|length|radius|tessellate|extrude|visibility|notes?"
+    r"|flag|remarks?|comments?)(\b|_)"
     r"|code|%|schlüssel|postleit|kenn",
     re.IGNORECASE,
 )
+
+
+_CODE = re.compile(
+    r"(\w*(geo|object|grid|cell|zone|stop|feature)|[fgu]|uu)?id(ent\w*|car|inspire)?|\w*code|cod|cd"
+    r"|kod|codigo|codice|codgeo|key|\w*schlussel|\w*kennz\w*|ags|ars|fips|gisjoin|nr|\w*nummer|ref"
+    r"|(state|county)fp|(tract|blkgrp|block)ce"
+)
+
+
+@lru_cache(maxsize=10_000)
+def words(header: str) -> tuple[str, ...]:
+    """A header's parts, without accents or capitals: "wgs84East" has "wgs", "84" and "east"."""
+    text = unicodedata.normalize("NFKD", header)
+    text = "".join(char for char in text if not unicodedata.combining(char))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    return tuple(re.findall(r"\d+|[^\W\d_]+", text.casefold()))
+
+
+def is_code(header: str) -> bool:
+    """Whether the header names ids or codes: "GEOID20", "zone_id", "LSOA21CD"."""
+    return any(map(_CODE.fullmatch, words(header)))
 
 
 def plain(header: str) -> str:

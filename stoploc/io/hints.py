@@ -1,5 +1,6 @@
 """What the user may say about a file, and what a reader guessed where they did not."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
@@ -60,9 +61,11 @@ class Log:
     notes: list[str] = field(default_factory=list)
     guesses: dict[str, Guess] = field(default_factory=dict)
     skipped: list[tuple[str, str]] = field(default_factory=list)
+    faults: Counter[str] = field(default_factory=Counter)  # bad rows, features or values so far
 
     def note(self, text: str) -> None:
-        self.notes.append(f"{self.source}: {text}")
+        if (note := f"{self.source}: {text}") not in self.notes:
+            self.notes.append(note)
 
     def counting(self, items: Sequence[T], doing: str) -> Iterator[T]:
         for done, item in enumerate(items, start=1):
@@ -73,12 +76,28 @@ class Log:
     def guess(self, hint: str, label: str, chosen: Sequence[str], options: Sequence[str]) -> None:
         self.guesses[hint] = Guess(hint, label, tuple(chosen), tuple(options))
 
-    def skip(self, places: Sequence[str], noun: str, why: str) -> None:
+    def skip(self, places: Sequence[str], noun: str, why: str, more: str = "") -> None:
         if places:
             self.skipped += [(place, f"{noun} {why}".strip().capitalize()) for place in places]
-            self.note(
-                f"left out {count(len(places), noun)} {why}".strip() + f" ({listing(places)})."
-            )
+            left_out = f"left out {count(len(places), noun)} {why}".strip()
+            self.note(f"{left_out} ({listing(places)}). {more}".strip())
+
+    def reject(
+        self, places: Sequence[str], among: int, noun: str, why: str, cause: str, remedy: str
+    ) -> None:
+        """Leave out bad rows, of `among` that are left. If most are bad by now, refuse the file.
+
+        `cause` says what is wrong with the first of them.
+        """
+        if not places:
+            return
+        every = among + self.faults[noun]
+        self.faults[noun] += len(places)
+        if 2 * self.faults[noun] > every:
+            most = f" {self.faults[noun]:,} of {count(every, noun)} cannot be used." * (every > 1)
+            raise InputError(f"{self.source}, {places[0]}: {cause}.{most} {remedy}")
+        first = f"In {places[0]}, {cause}" if len(places) > 1 else cause[0].upper() + cause[1:]
+        self.skip(places, noun, why, f"{first}. {remedy}")
 
 
 class Question(InputError):

@@ -99,12 +99,12 @@ def _check_on_earth(layer: Layer) -> None:
 
 def check_near(layer: Layer, track: Floats) -> None:
     """Refuse points of which none is near `track`, a dense set of places in degrees."""
-    tree = KDTree(_in_space(track))
+    tree = KDTree(in_space(track))
 
     def away(xy: Floats) -> Floats:
         degrees = degrees_of(layer, xy)
         return (
-            tree.query(_in_space(degrees))[0] if np.isfinite(degrees).all() else np.array([np.inf])
+            tree.query(in_space(degrees))[0] if np.isfinite(degrees).all() else np.array([np.inf])
         )
 
     sample = layer.xy[:: 1 + len(layer.xy) // 2000]
@@ -116,7 +116,7 @@ def check_near(layer: Layer, track: Floats) -> None:
         f"the nearest point is {distance(gaps.min())} away."
     )
     swapped = np.median(away(sample[:, ::-1]))
-    tree = KDTree(_in_space(track[:, ::-1]))
+    tree = KDTree(in_space(track[:, ::-1]))
     if min(swapped, np.median(away(sample))) < min(FAR, gaps.min() / 5):
         raise InputError(
             f"{nothing} Latitude and longitude seem to be swapped, in this file or in the "
@@ -129,7 +129,7 @@ def check_near(layer: Layer, track: Floats) -> None:
         )
 
 
-def _in_space(degrees: Floats) -> Floats:
+def in_space(degrees: Floats) -> Floats:
     lon, lat = np.radians(degrees).T
     return EARTH * np.column_stack(
         [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]

@@ -91,7 +91,7 @@ def _read(data: bytes, name: str, log: Log, role: Role, stops: Source | None) ->
         return gis_layer(read_gis({"layers.gpkg": data}, log.source), log, role)
     if b"OSMHeader" in data[:32] or re.search(rb"<osm[ >]", data[:500]):
         return read_osm(data, ".pbf" if data[0] == 0 else ".osm", log.source, role)
-    text, name = decode(data, log), name.lower()
+    text, name = decode(data, log, mend=True), name.lower()
     start = text[:10_000].lstrip()[:1]
     if start == "<" and re.search(r"<(\w+:)?kml\b", text[:5000]):
         return read_kml(text, log, role)

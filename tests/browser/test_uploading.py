@@ -60,7 +60,7 @@ def test_a_bad_file_names_its_cause_and_what_was_loaded_stays(app, tmp_path, tmp
     load(app, tmp_path)
     for text, cause in [
         ("", "is empty"),
-        (demand_text().replace(",800", ",-800"), "cannot be negative"),
+        (demand_text().replace(",800", ",-800").replace(",1200", ",-1200"), "cannot be negative"),
         (demand_text(swapped=True), "seem to be swapped"),
     ]:
         app.upload(**write(tmp_path_factory.mktemp("bad"), demand=text))
