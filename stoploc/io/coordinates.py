@@ -43,7 +43,8 @@ def placed_rows(table: Table, position: Position) -> tuple[Table, Floats]:
         bad,
         "with unreadable coordinates",
         lambda row: f"{written(row)} under {quoted(own)} cannot be read as a place",
-        "Write numbers such as 9.43, or name the right columns (--x, --y).",
+        "Write numbers such as 9.43, or name the right columns (--x, --y)"
+        + (" or encoding (--encoding)." if "encoding" in log.guesses else "."),
     )
     totals = _totals(table, xy := xy[~bad])
     table, xy = table.without(totals, "of totals"), xy[~totals]

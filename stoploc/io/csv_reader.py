@@ -27,6 +27,11 @@ def read_csv(text: str, log: Log, role: Role) -> Layer:
                 break
     if not found:
         first = text.strip()[:5000].splitlines()[0]
+        if first == text.strip():
+            raise InputError(
+                f"{log.source} has no rows below its first line, “{first[:80]}”. It needs a "
+                "header, and a row with coordinates for each point."
+            )
         names = tuple(next(csv.reader([first], delimiter=max(DELIMITERS, key=first.count))))
         raise no_coordinates(log, f"it starts with “{first[:80]}”", names)
 

@@ -12,7 +12,9 @@ from stoploc.errors import InputError
 from stoploc.io import limits
 from stoploc.io.angles import number_in
 from stoploc.io.columns import SAMPLE, Table
+from stoploc.io.headers import NAME, is_code, plain
 from stoploc.io.hints import Log
+from stoploc.io.measures import names_people
 from stoploc.io.positions import Position, by_headers, by_values, is_place
 from stoploc.io.stations import stop_ids
 
@@ -51,7 +53,7 @@ def find_header(head: Sequence[Row], log: Log) -> Header | None:
             return Header(row, position, names=True, width=len(cells))
     placed = (at for at, cells in enumerate(rows[:HEADER_WITHIN]) if any(map(is_place, cells)))
     if first := next(placed, 0):
-        row = max(range(first), key=lambda at: sum(map(_is_word, rows[at])))
+        row = max(range(first), key=lambda at: _likeness_to_header(rows[at]))
         if position := by_values(columns(row)):
             return Header(row, position, names=False, width=len(rows[row]))
     return None
@@ -81,8 +83,11 @@ def _texts(cells: Sequence[object]) -> list[str]:
     return [_text(cell) for cell in cells]
 
 
-def _is_word(cell: object) -> bool:
-    return bool(_text(cell)) and bool(np.isnan(number_in(cell)))
+def _likeness_to_header(cells: Sequence[object]) -> tuple[int, int]:
+    """How many of the cells are words, and how many of those are usual headers."""
+    texts = [text for text in _texts(cells) if text and np.isnan(number_in(text))]
+    usual = [text for text in texts if is_code(text) or names_people(text) or plain(text) in NAME]
+    return len(texts), len(usual)
 
 
 def _whole_header(

@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"-([189]|(\d)\2+|9{3,}\d|3276[78]|214748364[78]|\d{16,})")
 def withheld(cells: Sequence[object], values: Floats) -> Mask:
     """Which cells stand for an unknown count. `values` are their numbers, NaN for text."""
     hidden = np.zeros(len(values), dtype=bool)
-    for row in np.flatnonzero(np.isnan(values)):
+    for row in np.flatnonzero(np.isnan(values)).tolist():
         text = "".join(str(cells[row]).split()).strip("()[]")
         hidden[row] = not is_blank(cells[row]) and bool(_SIGN.fullmatch(text))
     negatives, times = np.unique(values[values < 0], return_counts=True)

@@ -198,7 +198,7 @@ def test_the_order_in_one_cell_is_said_and_can_be_overruled():
     ],
 )
 def test_an_inspire_id_is_the_middle_of_its_cell(cell, middle, crs):
-    layer = read(f"Census\ncell;population\n{cell};5\n", "t", "demand")
+    layer = read(f"Census\nWhere;Who\ncell;population\n{cell};5\n", "t", "demand")
     assert (layer.xy.tolist(), layer.crs, layer.names) == ([list(middle)], crs, (cell,))
 
 
