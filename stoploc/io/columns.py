@@ -14,7 +14,7 @@ from stoploc.io.headers import find
 from stoploc.io.hints import Log
 from stoploc.io.measures import measure_of
 from stoploc.io.naming import names_in
-from stoploc.io.numbers import is_blank, parse, readings, text_of
+from stoploc.io.numbers import is_blank, parse, parsed, readings, text_of
 from stoploc.io.withheld import withheld
 
 SAMPLE = 60  # rows that show what a column holds
@@ -82,8 +82,13 @@ class Table:
         mark = next(iter(options)) if len(options) == 1 else ".,"[any("," in str(c) for c in cells)]
         if strict:
             return np.column_stack([self.numbers(axis, mark) for axis in (across, up)])
+        values, other = options[mark], ".,"[mark == "."]
+        some = [cell for cell in cells[:: 1 + len(cells) // SAMPLE] if not is_blank(cell)]
+        grouped = sum(isinstance(c, str) and other in c and mark not in c for c in some)
+        if 2 * grouped > len(some) and not (np.abs(values) >= 1e6).any():
+            mark, values = other, parsed(cells, other)  # one odd cell had the first mark
         self._learn(mark, cells)
-        return np.column_stack(np.split(options[mark], 2))
+        return np.column_stack(np.split(values, 2))
 
     def values(self, header: str, mark: str | None = None) -> Floats:
         """A column of numbers, NaN where a cell is none."""

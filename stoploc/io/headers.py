@@ -52,7 +52,7 @@ NO_WEIGHT = ("", *_words("id fid gid objectid ogcfid index z altitude elevation 
 NO_COUNT = re.compile(
     r"(\b|_)(id|no|nr|number|year|area|zip|plz|ags|key|rank|share|rate|mean|median|density|lon"
     r"|lat|len|percent|pct|distance|length|radius|tessellate|extrude|visibility|notes?"
-    r"|flag|remarks?|comments?)(\b|_)"
+    r"|flag|remarks?|comments?)(\b|_)(?![. ]*of[ _])"
     r"|code|%|schlüssel|postleit|kenn",
     re.IGNORECASE,
 )

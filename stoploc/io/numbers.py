@@ -55,14 +55,15 @@ def readings(values: Sequence[object]) -> dict[str, Floats]:
         if _ALL_PLAIN.fullmatch(text) and ("." not in text or _SURELY_DECIMAL.search(text)):
             column = np.array(values, dtype=float)
             return {".": np.where(np.abs(column) < 1e300, column, np.nan)}
-    both = {mark: _parsed(values, mark) for mark in ".,"}
+    both = {mark: parsed(values, mark) for mark in ".,"}
     point, comma = (int(np.isfinite(column).sum()) for column in both.values())
     if point > comma or np.array_equal(both["."], both[","], equal_nan=True):
         return {".": both["."]}
     return both if point == comma else {",": both[","]}
 
 
-def _parsed(values: Sequence[object], mark: str) -> Floats:
+def parsed(values: Sequence[object], mark: str) -> Floats:
+    """The column under this decimal mark, NaN where a cell is no number."""
     known = {text: parse(text, mark) for text in {own for own in values if isinstance(own, str)}}
     return np.array(
         [known[own] if isinstance(own, str) else parse(own, mark) for own in values], dtype=float

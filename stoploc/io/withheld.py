@@ -16,7 +16,7 @@ _SIGN = re.compile(
     re.IGNORECASE,
 )
 # -1, -9, -999, -666666666, -99997, and the least that a whole number of 16 or 32 bits can be
-_NUMBER = re.compile(r"-([189]|(\d)\2+|9{3,}\d|3276[78]|214748364[78]|\d{16,})")
+_NUMBER = re.compile(r"-([1289]|(\d)\2+|9{3,}\d|3276[78]|214748364[78]|\d{16,})")
 
 
 def withheld(cells: Sequence[object], values: Floats) -> Mask:

@@ -72,6 +72,11 @@ def test_places_that_are_merely_far_apart_stay():
         assert read(text, "t", "demand").skipped == ()
 
 
+def test_one_decimal_comma_does_not_make_thousands_of_the_other_coordinates():
+    layer = read('lon,lat\n9.010,52.100\n9.020,52.200\n"9,03",52.300', "t", "stops")
+    assert layer.xy.tolist() == [[9.01, 52.1], [9.02, 52.2]]
+
+
 def test_a_dropped_digit_in_metres_is_astray():
     layer = read("x,y\n500000,5500000\n501000,550000\n502000,5500000", "t", "stops")
     assert layer.skipped == (("line 3", "Row far astray"),)

@@ -39,6 +39,7 @@ def said(layer):
         ("Population (annual average);jobs", "100;5", 100),
         ("Population (31/10/2020);jobs", "100;5", 100),
         ("Population (1000 x 1000 m);jobs", "100;5", 100),
+        ("Number of residents;jobs", "100;5", 100),
         ("pop_1000m;jobs", "100;5", 100),
         ("Population 2000;jobs", "100;5", 100),
         ("Population (thousands)", "0.1", 100),
