@@ -160,7 +160,8 @@ class Table:
             cause = f"“{header}” is {text}, but a {what} cannot be negative"
         remedy = "Write numbers of 0 or more"
         remedy += ", or name another column (--weight)." if what == "weight" else "."
-        self.log.reject(self.places(bad), len(bad), noun, why, cause, remedy)
+        among = len(bad) if noun == self.noun else max(len(bad), 2)  # a lone line needs no load
+        self.log.reject(self.places(bad), among, noun, why, cause, remedy)
 
     def optional(self, header: str, what: str) -> Floats:
         """Counts that a row can do without: a bad one is left out, and its row stays."""

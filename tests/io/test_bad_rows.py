@@ -127,6 +127,11 @@ def test_a_line_stays_without_its_stray_bend_or_its_bad_load():
     assert sorted(at for at, _ in layer.skipped) == ["feature 1, bend 3", "feature 2", "feature 3"]
 
 
+def test_the_only_line_stays_without_its_bad_load():
+    layer = read(collection(feature("LineString", [[9, 48], [9.1, 48]], load=-5)), "t", "network")
+    assert len(layer.lines) == 1 and layer.skipped == (("feature 1", "Load value of no use"),)
+
+
 @pytest.mark.parametrize("suffix", [".shp", ".gpkg"])
 def test_bad_features_and_bytes_of_a_gis_file(tmp_path, suffix):
     x, y = 500_000, 5_500_000
