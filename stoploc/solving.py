@@ -48,8 +48,8 @@ def solve(
     - thin-out: `lose` or `k`, `max_spacing`, `keep_junctions`, `move`, `front`
 
     After `time_limit` seconds (None for no limit), or once `cancel` is set, the best plan so far
-    is returned with its gap. `solver` is a PuLP solver's name. `progress` is called with a line
-    of text a few times a second.
+    is returned with its gap. `solver` names another that PuLP finds, such as CBC, GLPK or
+    Gurobi. `progress` is called with a line of text a few times a second.
     """
     began = time.perf_counter()
     spec = model_named(model, options)

@@ -139,7 +139,9 @@ def search(
         float, option("Then the best plan so far; inf for none.", "S")
     ] = TIME_LIMIT,
     seed: Annotated[int, option("For what is drawn at random.", "N")] = 0,
-    solver: Annotated[str, option("A solver that PuLP finds.", "NAME")] = "HiGHS",
+    solver: Annotated[
+        str, option("Or CBC, GLPK, Gurobi, CPLEX, SCIP, if installed.", "NAME")
+    ] = "HiGHS",
 ) -> None: ...
 
 

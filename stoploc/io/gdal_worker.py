@@ -9,26 +9,41 @@ from typing import Any
 import pyogrio
 
 
+def _read(path: str, **options: Any) -> Any:
+    try:
+        meta, _, shapes, columns = pyogrio.raw.read(
+            path, force_2d=True, datetime_as_string=True, **options
+        )
+    except UnicodeDecodeError:
+        if "encoding" in options:
+            raise
+        # Latin-1 keeps every byte, so that an invalid one spoils only its own place in a text.
+        meta, shapes, raw = _read(path, encoding="ISO-8859-1", **options)
+        return meta, shapes, {_mended(n): list(map(_mended, cells)) for n, cells in raw.items()}
+    return meta, shapes, {n: c.tolist() for n, c in zip(meta["fields"], columns, strict=True)}
+
+
+def _mended(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    return cell.encode("latin-1", "replace").decode(errors="replace")
+
+
 def _layers(path: str, request: Any) -> list[Any]:
     layers = []
     for name, geometry in pyogrio.list_layers(path):
         if geometry is None or name not in (request["only"] or [name]):
             continue
-        limit = request["most"] + 1
-        meta, _, shapes, columns = pyogrio.raw.read(
-            path,
-            layer=name,
-            where=request["only"].get(name) or None,
-            force_2d=True,
-            max_features=limit,
-            datetime_as_string=True,
+        where = request["only"].get(name) or None
+        meta, shapes, columns = _read(
+            path, layer=name, where=where, max_features=request["most"] + 1
         )
         layers.append(
             {
                 "name": name,
                 "crs": meta["crs"],
                 "wkb": [shape and shape.hex() for shape in shapes],
-                "columns": {n: c.tolist() for n, c in zip(meta["fields"], columns, strict=True)},
+                "columns": columns,
             }
         )
     return layers

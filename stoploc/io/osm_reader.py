@@ -23,6 +23,7 @@ _LAYERS = {"lines": "", "multipolygons": "other_tags LIKE '%\"highway\"=>%' OR p
 _UNBUILT = {"construction", "proposed", "planned", "razed", "demolished", "dismantled", "removed"}
 _GONE = {"abandoned", "disused", "destroyed", "no", "none"}
 _MOTOR_ONLY = {"motorway", "motorway_link", "raceway", "busway", "bus_guideway", "escape"}
+_ENCLOSED = ("leisure", "landuse", "natural", "building")  # a path round one comes as an area too
 _ALLOWED = {"yes", "designated", "permissive", "official", "destination", "customers"}
 _BARRED = {"no", "private", "military", "permit"}
 
@@ -39,9 +40,8 @@ def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
                 lines.append(shapely.get_coordinates(shape))
             else:
                 lines += map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shape)))
-                # A closed path round a park comes as an area too.
-                paved = tags.get("area") == "yes" or tags.get("place") == "square"
-                squares += [shape] * (paved or tags.get("type") == "multipolygon")
+                paved = tags.get("highway") in ("pedestrian", None) or not tags.keys() & _ENCLOSED
+                squares += [shape] * paved
     if not lines:
         raise InputError(f"{source} has no streets to walk on. Use an extract with highway ways.")
     lines += _across(squares, lines)
@@ -59,12 +59,12 @@ def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
 
 def _tagged(layer: GisLayer) -> Iterator[tuple[Any, dict[str, str]]]:
     """The highways and squares, with their tags. GDAL has a column for some, and packs the rest."""
-    keys = ["highway"] if layer.name == "lines" else ["place", "type"]
+    keys = ["highway"] if layer.name == "lines" else ["place", *_ENCLOSED]
     columns = (layer.columns[key] for key in ("other_tags", *keys))
     for shape, packed, *values in zip(layer.shapes, *columns, strict=True):
         if shape and (values[0] or layer.name != "lines"):
             others = re.findall(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"', str(packed))
-            yield shape, dict(others) | dict(zip(keys, map(str, values), strict=True))
+            yield shape, dict(others) | {k: str(v) for k, v in zip(keys, values, strict=True) if v}
 
 
 def _why_not(tags: dict[str, str]) -> str:

@@ -34,7 +34,8 @@ _IN_ARCHIVES = (
     ".pbf",
     ".osm",
 )
-_GTFS = ("agency", "stops", "routes", "trips", "stop_times", "shapes")
+_GTFS = ("agency", "stops", "routes", "trips", "stop_times", "shapes", "location_groups")
+_IN_FEEDS = (*(f"{name}.txt" for name in _GTFS), "locations.geojson")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,7 @@ def source_at(path: FilePath, hints: Hints) -> Source:
     """A file on disk. A shapefile comes with its other parts, and a folder is a GTFS feed."""
     path, parts = Path(path), []
     if path.is_dir():
-        parts = [own for name in _GTFS if (own := path / f"{name}.txt").exists()]
+        parts = [own for name in _IN_FEEDS if (own := path / name).exists()]
     elif path.suffix.lower() == ".shp" and path.exists():
         parts = [own for own in path.parent.iterdir() if own.stem == path.stem and own.is_file()]
     data = zipped({own.name: read_bytes(own) for own in parts}) if parts else read_bytes(path)

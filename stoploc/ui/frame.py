@@ -7,6 +7,9 @@ from typing import Any
 import streamlit as st
 
 from stoploc.resources import APP_ROOT
+from stoploc.ui.privacy import forbid_address_lookups
+
+forbid_address_lookups()  # `streamlit run` does not pass through our launcher
 
 PAGES = {
     "plan": ("Plan", "map", "The best new stops for the question that you choose."),

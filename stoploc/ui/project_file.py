@@ -171,7 +171,9 @@ def _work(document: Any) -> Work:
     if solved:
         work.problem()  # the data made these plans, so it must make a problem again
     for name, request in _requests(work).items():
-        if name in solved and (version > 1 or not _laid_anew(request.problem.network)):
+        if name in solved and (
+            version > 1 or not _laid_anew(request.problem.network, solved[name])
+        ):
             known = solved[name]
             problem = replace(request.problem, network=known.problem.network)
             known = replace(known, problem=problem)
@@ -180,8 +182,10 @@ def _work(document: Any) -> Work:
     return work
 
 
-def _laid_anew(network: Network) -> bool:
+def _laid_anew(network: Network, plan: Plan) -> bool:
     """Whether a plan in a file of format 1 was solved on a track that was read otherwise."""
+    if network.crs != plan.problem.network.crs:
+        return True
     twice = len(overlaps_of(network).link) > 0
     return twice or len(gates_of(network).inner) > 0 or bool(rings_of(without_stops(network)).any())
 

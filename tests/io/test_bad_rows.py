@@ -136,10 +136,10 @@ def test_the_only_line_stays_without_its_bad_load():
 def test_bad_features_and_bytes_of_a_gis_file(tmp_path, suffix):
     x, y = 500_000, 5_500_000
     shapes = [Point(x, y), None, Point(0, 0), Point(x + 1, y), Point(x + 2, y), Point(x + 3, y)]
-    names = ["Mühlau", "b", "c", "Q\ufffdQQ", "e", "f"]
+    names = ["Mühlau", "b", "c", "QQQQ", "e", "f"]
     people = ["1", "2", "3", "4", "many", "6"]
     write_layer(tmp_path / f"a{suffix}", "a", shapes, name=names, population=people)
-    files = {f.name: f.read_bytes() for f in tmp_path.iterdir()}
+    files = {f.name: f.read_bytes().replace(b"QQQQ", b"Q\xffQQ") for f in tmp_path.iterdir()}
     layer = read(zipped(files), "t", "demand")
     assert (layer.weights.tolist(), layer.names[:2]) == ([1, 4, 6], ("Mühlau", "Q\ufffdQQ"))
     assert sorted(at for at, _ in layer.skipped) == [f"feature {n}" for n in (2, 3, 4, 5)]
