@@ -51,16 +51,19 @@ def passes(line, points):
 
 def along_track(problem, places):
     """The shortest way along the track between each two (link, offset), by Floyd and Warshall."""
-    lines = tracks(problem)
-    bends = shapely.points(np.vstack(problem.network.links))
-    spots = [*bends, *(lines[link].interpolate(at) for link, at in places)]
-    marks = [(i, at) for i, line in enumerate(lines) for at in (0, line.length)]
-    marks += [(i, at) for i, line in enumerate(lines) for at in passes(line, spots)]
-    count, marks = len(set(marks)), [*set(marks), *places]
-    link, at = np.array(marks).T
+    lines, marks = tracks(problem), []  # each is the spot that it stands for, a link and an offset
+    for spot, bend in enumerate(
+        shapely.points(np.unique(np.vstack(problem.network.links), axis=0))
+    ):
+        marks += [(-1 - spot, i, at) for i, line in enumerate(lines) for at in passes(line, [bend])]
+    for spot, (link, at) in enumerate(places):
+        here, *near = shapely.line_interpolate_point(lines[link], [at, max(at - 1, 0), at + 1])
+        twins = [i for i, line in enumerate(lines) if i != link and line.distance(near).max() < EPS]
+        marks += [(spot, i, there) for i in twins for there in passes(lines[i], [here])]
+    count = len(marks)
+    spot, link, at = np.array(marks + [(i, *place) for i, place in enumerate(places)]).T
     way = np.where(link[:, None] == link, np.abs(at[:, None] - at), np.inf)
-    xy = shapely.get_coordinates([lines[link].interpolate(at) for link, at in marks])
-    way[np.linalg.norm(xy[:, None] - xy, axis=2) < EPS] = 0
+    way[spot[:, None] == spot] = 0
     for via in range(count):
         way = np.minimum(way, way[:, via, None] + way[via])
     return way[count:, count:]

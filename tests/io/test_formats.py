@@ -146,6 +146,6 @@ def test_the_plan_as_geopackage_workbook_and_gtfs_rows(plan, tmp_path):
     assert (cell.value, cell.data_type) == ("=1+1", "s")
     first, _ = csv.DictReader((tmp_path / "stops.txt").read_text(encoding="utf-8").splitlines())
     assert (first["stop_name"], float(first["stop_lat"])) == (
-        "'=1+1",
+        "=1+1",
         pytest.approx(54.678, abs=1e-3),
     )
