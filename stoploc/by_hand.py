@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stoploc.conflicts import broken_rules, plan_notes
+from stoploc.caveats import plan_notes
+from stoploc.conflicts import broken_rules
 from stoploc.errors import InputError
 from stoploc.evaluation import UNREACHABLE, evaluate
 from stoploc.linking import stops_at

@@ -5,11 +5,10 @@ import shapely
 
 from stoploc.arrays import Ints
 from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
-from stoploc.distances.walking import Walking
 from stoploc.errors import NoPlanError
-from stoploc.evaluation import LOST_COVER, Evaluation, evaluate, missed, todays
+from stoploc.evaluation import Evaluation, evaluate, missed
 from stoploc.network import existing_places
-from stoploc.phrases import amount, count, distance, listing
+from stoploc.phrases import distance, listing
 from stoploc.problem import Problem
 from stoploc.room import clipped, room_of
 from stoploc.stops import Stops, joined
@@ -36,7 +35,7 @@ def broken_rules(problem: Problem, stops: Stops, figures: Evaluation) -> list[st
             verb = "lies" if len(inside) == 1 else "lie"
             sentences.append(f"{listing(inside)} {verb} in forbidden area {number}.")
     if rules.min_spacing:
-        names += [_existing_name(problem, stop) for stop in range(len(network.stop_xy))]
+        names += [existing_name(problem, stop) for stop in range(len(network.stop_xy))]
         clashes = zip(*room.spacing.clashes(joined(stops, existing_places(network))), strict=True)
         pairs = sorted({(one, other) for one, other in clashes if one < min(other, len(stops))})
         if close := [f"{names[one]} to {names[other]}" for one, other in pairs]:
@@ -51,7 +50,7 @@ def broken_rules(problem: Problem, stops: Stops, figures: Evaluation) -> list[st
     return sentences
 
 
-def _existing_name(problem: Problem, stop: int) -> str:
+def existing_name(problem: Problem, stop: int) -> str:
     name = problem.network.stop_names[stop]
     return f"the existing stop “{name}”" if name else f"existing stop {stop + 1}"
 
@@ -67,63 +66,22 @@ def left_out_sentence(problem: Problem, stops: Stops, figures: Evaluation, prove
     spacing = f"the minimum spacing of {distance(problem.rules.min_spacing)}"
     parts = []
     if len(shut := points[~unforbidden]):
-        parts.append(f"All track within reach of {_named(problem, shut)} is in a forbidden area.")
+        parts.append(
+            f"All track within reach of {points_named(problem, shut)} is in a forbidden area."
+        )
     if len(crowded := points[unforbidden & ~free]):
         parts.append(
-            f"A stop for {_named(problem, crowded)} would be nearer than {spacing} to an existing "
-            "or pinned stop."
+            f"A stop for {points_named(problem, crowded)} would be nearer than {spacing} to an "
+            "existing or pinned stop."
         )
     if free.any():
         doubt = "No way was found" if not proved else "There is no way"
         rivals = _rivals(problem, stops, stretches.of(np.flatnonzero(free)).ends())
         parts.append(
-            f"{doubt} to cover {_named(problem, points[free])} as well as "
-            f"{_named(problem, rivals) if len(rivals) else 'the others'} at {spacing}."
+            f"{doubt} to cover {points_named(problem, points[free])} as well as "
+            f"{points_named(problem, rivals) if len(rivals) else 'the others'} at {spacing}."
         )
     return f"The rules leave people out. {' '.join(parts)} Relax a rule, or raise the radius."
-
-
-def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
-    """What any plan's figures do not show."""
-    return (
-        _lost_notes(problem, figures) + _cut_off_notes(problem) + _shut_off_notes(todays(problem))
-    )
-
-
-def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
-    """Names what loses cover besides the people."""
-    demand, lost = problem.demand, figures.state == LOST_COVER
-    parts = [
-        f"{amount(n[lost].sum())} of “{name}”" for name, n in demand.groups.items() if n[lost].any()
-    ]
-    if len(empty := np.flatnonzero(lost & (demand.weights == 0))):
-        parts.append(f"{count(len(empty), 'place')} with no people ({_named(problem, empty, 3)})")
-    remedy = "Only the people steer the plan. To keep a stop, pin it."
-    return (f"Cover is lost for {listing(parts, most=13)}. {remedy}",) * bool(parts)
-
-
-def _cut_off_notes(problem: Problem) -> tuple[str, ...]:
-    """Names the points from which no street leads to the track."""
-    if distance_of(problem).nodes is None:
-        return ()
-    points = np.flatnonzero(
-        np.isinf(distance_of(problem).to_track[0]) & (problem.demand.weights > 0)
-    )
-    if not len(points):
-        return ()
-    people = amount(problem.demand.weights[points].sum())
-    return (
-        f"No street leads to the track from {_named(problem, points)} ({people} people). They "
-        "count as unreachable, and not in the mean or worst distance. Check the streets there.",
-    )
-
-
-def _shut_off_notes(today: Problem) -> tuple[str, ...]:
-    measure = distance_of(today)
-    stops = measure.shut_off.tolist() if isinstance(measure, Walking) else []
-    names = listing([_existing_name(today, stop) for stop in stops], most=3)
-    note = f"No street leads from any demand point to {names}, so nobody counts as served there."
-    return (f"{note} Check the streets.",) * bool(stops)
 
 
 def _rivals(problem: Problem, stops: Stops, wanted: Stops) -> Ints:
@@ -136,6 +94,6 @@ def _rivals(problem: Problem, stops: Stops, wanted: Stops) -> Ints:
     return np.flatnonzero(needs & np.isin(nearest, blocking))
 
 
-def _named(problem: Problem, points: Ints, most: int = 5) -> str:
+def points_named(problem: Problem, points: Ints, most: int = 5) -> str:
     largest = points[np.argsort(-problem.demand.weights[points], kind="stable")]
     return listing([f"“{problem.demand.label(point)}”" for point in largest.tolist()], most)

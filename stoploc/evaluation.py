@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -15,6 +14,7 @@ from stoploc.arrays import Floats, Ints, Mask, least_by, sum_by
 from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 from stoploc.errors import InputError
 from stoploc.network import closure_of, rings_of
+from stoploc.phrases import is_code
 from stoploc.problem import Problem
 from stoploc.room import piece_at, room_of
 from stoploc.rules import Rules
@@ -25,7 +25,6 @@ NEWLY_COVERED = "newly_covered"
 NOT_COVERED = "not_covered"
 UNREACHABLE = "unreachable"
 LOST_COVER = "lost_cover"
-_CODE = re.compile(r"[\w.:/-]*\d[\w.:/-]*", re.ASCII)  # a place's id, which is no name for a stop
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -241,7 +240,7 @@ def _names(problem: Problem, pins: Ints, nearest: Ints, served: Mask, newly: Mas
         points = np.flatnonzero(group & named)
         for point in points[least_by(nearest[points], -demand.weights[points])]:
             name = demand.names[point]
-            names[nearest[point]] = f"Near {name}" if _CODE.fullmatch(name) else name
+            names[nearest[point]] = f"Near {name}" if is_code(name) else name
     taken = {"New stop", *problem.network.stop_names}
     numbers: Counter[str] = Counter({"New stop": -1})
     order = np.argsort(pins < 0, kind="stable")  # pinned stops keep their names

@@ -1,6 +1,7 @@
 """Numbers and lists as people write them."""
 
 import math
+import re
 from collections.abc import Sequence
 
 
@@ -13,6 +14,11 @@ def listing(items: Sequence[str], most: int = 5) -> str:
     """'A, B and C', or the first few and how many more."""
     shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def is_code(name: str) -> bool:
+    """Whether a place's name is only an id, such as a grid cell's."""
+    return any(map(str.isdigit, name)) and bool(re.fullmatch(r"[\w.:/-]+", name, re.ASCII))
 
 
 def amount(value: float) -> str:

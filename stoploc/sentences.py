@@ -86,7 +86,8 @@ def _closing_sentence(plan: Plan) -> str:
     if figures.lost_weight:
         lost = f"{amount(figures.lost_weight)} people lose"
     elif places:
-        lost = f"Only {count(places, 'place')} with no people lose{'s' * (places == 1)}"
+        empty = f"{count(places, 'place')} with no people lose{'s' * (places == 1)}"
+        lost = f"Everyone covered today stays so, but {empty}"
     else:
         lost = "Nobody loses"
     what = f"give{'s' * (closed == 1)} way to {new:,} new" if new else "can close"

@@ -7,7 +7,8 @@ from dataclasses import asdict, replace
 from threading import Event
 from typing import Any
 
-from stoploc.conflicts import broken_rules, check_pins, left_out_sentence, plan_notes
+from stoploc.caveats import plan_notes
+from stoploc.conflicts import broken_rules, check_pins, left_out_sentence
 from stoploc.distances import distance_of
 from stoploc.errors import InputError, NoPlanError, check_number
 from stoploc.evaluation import Evaluation, evaluate, missed

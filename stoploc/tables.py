@@ -19,6 +19,11 @@ def _whole(value: float) -> int | None:
     return None if finite(value) is None else round(value)
 
 
+def gain_header(plan: Plan) -> str:
+    """Where stops close, a new one also takes over people who are covered today."""
+    return "People it keeps or gains" if plan.figures.closed_stops else "People newly covered"
+
+
 def new_stop_rows(plan: Plan) -> Rows:
     stops = plan.figures.new_stops
     pins = any(stop.pinned for stop in stops)
@@ -26,7 +31,7 @@ def new_stop_rows(plan: Plan) -> Rows:
         {
             "Name": stop.name,
             **({"Pinned": "yes" * stop.pinned} if pins else {}),
-            "People newly covered": stop.newly_covered_weight,
+            gain_header(plan): stop.newly_covered_weight,
             "On the link": plan.problem.network.link_name(stop.link),
             "Position (m)": round(stop.offset),
             "May slide from (m)": round(stop.slide_from),
@@ -71,6 +76,7 @@ def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
             "Worst (m)": _whole(plan.figures.worst_distance),
             "Ride against today (min)": round(plan.figures.added_time / 60, 1),
             "Proved": "" if plan.model == BY_HAND else "yes" if plan.status == "optimal" else "no",
+            "Running time (min)": round(plan.figures.planned_time / 60, 1),
             "Distance": distance_words(plan.problem),
         }
         for name, plan in plans.items()

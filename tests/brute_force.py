@@ -58,7 +58,7 @@ def along_track(problem, places):
         marks += [(-1 - spot, i, at) for i, line in enumerate(lines) for at in passes(line, [bend])]
     for spot, (link, at) in enumerate(places):
         here, *near = shapely.line_interpolate_point(lines[link], [at, max(at - 1, 0), at + 1])
-        twins = [i for i, line in enumerate(lines) if i != link and line.distance(near).max() < EPS]
+        twins = [i for i, line in enumerate(lines) if line.distance(near).max() < EPS]
         marks += [(spot, i, there) for i in twins for there in passes(lines[i], [here])]
     count = len(marks)
     spot, link, at = np.array(marks + [(i, *place) for i, place in enumerate(places)]).T

@@ -225,3 +225,39 @@ def test_progress_goes_to_standard_error(monkeypatch):
 def test_the_package_and_its_command_line_load_no_dashboard_library():
     code = "import sys, stoploc.cli; print({'streamlit', 'folium', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_files_are_written_although_nobody_reads_the_output(files, tmp_path):
+    command = [sys.executable, "-u", "-m", "stoploc", "solve", "covering", *files]
+    with subprocess.Popen(
+        [*command, f"--out={tmp_path}/plan.geojson"], stdout=subprocess.PIPE
+    ) as p:
+        p.stdout.close()
+    assert len(read_plan(tmp_path / "plan.geojson").stops) == 2
+
+
+def test_an_empty_list_of_new_stops_is_told_of(files, tmp_path):
+    result = run("solve", "thin-out", *files, "--out", tmp_path / "stops.txt")
+    assert "stops.txt lists the new stops, and this plan has none" in result.stderr
+
+
+def test_merging_two_directions_joins_their_stops_too(tmp_path):
+    lines = 'wkt\n"LINESTRING (500000 5500000, 504000 5500000)"\n'
+    lines += '"LINESTRING (504000 5500012, 500000 5500012)"'
+    places = [
+        ("A", 500, 0),
+        ("", 510, 12),
+        ("B", 2000, 0),
+        ("B", 2080, 12),
+        ("", 3000, 0),
+        ("", 3080, 12),
+    ]
+    stops = "name,x,y\n" + "\n".join(f"{n},{500_000 + x},{5_500_000 + y}" for n, x, y in places)
+    given = [
+        f"--{role}={path}" for role, path in write(tmp_path, network=lines, stops=stops).items()
+    ]
+    apart, merged = (
+        printed("inspect", *given, f"--crs={UTM}", f"--merge-within={m}") for m in (0, 25)
+    )
+    assert (apart["length_km"], apart["stops"]) == (8, 6) and "--merge-within" in apart["notes"][-1]
+    assert (merged["length_km"], merged["stops"]) == (pytest.approx(4), 4)

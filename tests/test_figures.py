@@ -52,11 +52,17 @@ def test_a_place_with_no_people_that_loses_cover_is_told_of():
         crs="EPSG:25832",
     )
     plan = solve(replace(bus_line([(0, 0)]), network=network, demand=demand), "thin-out")
-    assert "Only 1 place with no people loses cover." in plan.summary
-    assert "1 of “schools” and 1 place with no people (“School”)" in plan.notes[0]
+    assert "stays so, but 1 place with no people loses cover." in plan.summary
+    assert "schools (1) and 1 place with no people counted (“School”)" in plan.notes[0]
     layers = [layer["name"] for layer in plan_scene(plan).layers]
     assert "Loses cover, no people" in layers and "Loses cover" not in layers
     assert [(row["Place"], row["Loses cover"]) for row in farther_rows(plan)] == [("School", "yes")]
+
+
+def test_stops_that_close_beyond_the_demand_data_are_named():
+    plan = solve(bus_line([(0, 0), (0, 200), (850, 0)]), "thin-out")  # it reaches to 1,150 m
+    assert "does not reach 4 of the stops that close (“stop 7”," in plan.notes[0]
+    assert not solve(bus_line([(0, 0), (2000, 0)]), "thin-out").notes
 
 
 def test_only_those_who_are_covered_today_count_as_walking_farther():

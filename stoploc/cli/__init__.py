@@ -151,11 +151,15 @@ def experiment(
 
 def _hand_over(plan: Plan, out: list[Path] | None, as_json: bool) -> None:
     terminal.warn(plan.notes)
-    print(
-        json.dumps(plan_figures(plan), allow_nan=False) if as_json else terminal.plan_report(plan)
-    )
-    for path in out or []:
-        write_plan(plan, path)
+    try:  # first, since printing ends the program if nobody reads on
+        for path in out or []:
+            write_plan(plan, path)
+            if path.suffix.lower() in (".csv", ".txt") and not len(plan.stops):
+                whole = "A .geojson, .gpkg or .xlsx has those that close."
+                terminal.warn([f"{path} lists the new stops, and this plan has none. {whole}"])
+    finally:
+        facts = as_json and json.dumps(plan_figures(plan), allow_nan=False)
+        print(facts or terminal.plan_report(plan))
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from stoploc.network import source_of
 from stoploc.phrases import amount, distance, duration, percent
 from stoploc.plan import Plan
 from stoploc.sentences import bunching_sentence, halts_sentence, measure_sentence
+from stoploc.tables import gain_header
 
 MOST_ROWS = 25
 LOG_EVERY = 2.0  # s between lines of progress where they cannot overwrite each other
@@ -95,7 +96,7 @@ def plan_report(plan: Plan) -> str:
         measure_sentence(plan.problem),
         halts_sentence(plan.problem),
         bunching_sentence(plan.problem) if plan.model == "fixed-count" else "",
-        _table(("Group", "In all", "Covered today", "With the plan"), covered),
+        _table(("Group", "In all", today, "With the plan"), covered),
         _front_table(plan),
         _closings_table(plan),
         _table(("Closed stop",), closed),
@@ -168,7 +169,7 @@ def _stop_table(plan: Plan) -> str:
         )
         for stop in plan.figures.new_stops
     ]
-    return _table(("New stop", "Link", "Offset (m)", "May slide (m)", "Newly covered"), rows)
+    return _table(("New stop", "Link", "Offset (m)", "May slide (m)", gain_header(plan)), rows)
 
 
 def _unreachable_table(plan: Plan) -> str:

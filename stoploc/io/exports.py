@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from stoploc.comparison import beside_today
 from stoploc.io.plan_file import plan_geojson
 from stoploc.network import NEW_STOP_ID, taken_ids
 from stoploc.plan import Plan
@@ -69,7 +70,7 @@ def plan_workbook(plan: Plan) -> bytes:
 
     from stoploc.tables import scenario_rows, setting_rows
 
-    sheets = {"figures": scenario_rows({"This plan": plan})}
+    sheets = {"figures": scenario_rows(beside_today({"This plan": plan}))[::-1]}
     for name, features in _features(plan).items():
         if features[0]["geometry"]["type"] == "Point":
             places = (

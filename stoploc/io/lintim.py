@@ -111,14 +111,15 @@ def giv_files(plan: Plan) -> dict[str, str]:
     ]
     counts, factor = _whole(demand.weights)
     people = [(p + 1, p + 1, demand.label(p), *demand.xy[p], n) for p, n in enumerate(counts)]
-    scaled = f"\n# demand is the weight times {factor:g}" * (factor > 1)
+    scaled = f", and demand is the weight times {factor:g}" * (factor > 1)
+    system = f" # coordinates in {network.crs or 'metres'}"
     place = "short-name; long-name; x-coordinate; y-coordinate"
     return {
-        "Stop.giv": _text(f"stop-id; {place}", stops),
+        "Stop.giv": _text(f"stop-id; {place}{system}", stops),
         "Edge.giv": _text(
             "edge-id; left-stop-id; right-stop-id; length; lower-bound; upper-bound", edges
         ),
-        "Demand.giv": _text(f"demand-id; {place}; demand{scaled}", people),
+        "Demand.giv": _text(f"demand-id; {place}; demand{system}{scaled}", people),
     }
 
 

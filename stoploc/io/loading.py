@@ -18,9 +18,11 @@ from stoploc.io.merging import merge_lines
 from stoploc.io.placing import check_near, degrees_of, locate_layers
 from stoploc.io.reading import FilePath, Source, read_layer, source_at
 from stoploc.io.remarks import double_track_notes, far_stops
+from stoploc.io.sites import joined_stops
 from stoploc.io.spreading import spread_areas
 from stoploc.network import NEW_STOP_ID, SNAP_DISTANCE, Network, with_taken_ids
 from stoploc.passengers import Passengers
+from stoploc.phrases import count
 from stoploc.problem import RADIUS, Problem
 from stoploc.projection import convert, in_area_of_use, scale_error, to_degrees, working_crs
 from stoploc.streets import Streets, walked
@@ -169,6 +171,14 @@ def assemble(
     stop_xy, stop_names, files = _stops(track, crs)
     if lead.lines and lead in track:
         lines, loads = _track_lines(track, crs, merge_within, notes)
+        if merge_within and len(stop_xy):
+            stop_xy, stop_names, first = joined_stops(stop_xy, stop_names)
+            if len(first) < len(files):
+                notes.append(
+                    f"With the lines, {count(len(files), 'stop')} were merged into "
+                    f"{count(len(first), 'site')}: a station's platforms, or a street's two kerbs."
+                )
+            files = [files[stop] for stop in first]
         network = Network(
             lines,
             loads=loads,

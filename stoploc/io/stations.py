@@ -7,9 +7,9 @@ from stoploc.io.columns import Table
 from stoploc.io.headers import find
 from stoploc.io.numbers import is_blank, text_of
 from stoploc.io.placing import in_space
+from stoploc.io.sites import STATION
 from stoploc.phrases import count
 
-STATION = 600.0  # m: a platform farther from its station than this is a stop of its own
 NO_STOPS = "for an entrance, a passage or a boarding area"
 
 

@@ -11,6 +11,7 @@ from stoploc import evaluation
 from stoploc.arrays import Floats, Ints
 from stoploc.demand import Demand
 from stoploc.network import Network, closure_of
+from stoploc.phrases import is_code
 from stoploc.plan import Plan
 from stoploc.plots.catchments import add_catchments
 from stoploc.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
@@ -162,7 +163,8 @@ def name_demand(scene: Scene, demand: Demand, crs: str | None, *, named: bool = 
     """Label the largest points, and widen the view to those that are not far from the track."""
     places, _, largest = _dots(demand, crs)
     largest = largest[:MOST_LABELS]
-    scene.name(places[largest], (demand.names[point] for point in largest if named), strong=False)
+    names = (demand.names[point] for point in largest if named)
+    scene.name(places[largest], ("" if is_code(name) else name for name in names), strong=False)
     scene.include(places[largest])
 
 
@@ -226,7 +228,7 @@ def plan_scene(plan: Plan) -> Scene:
     ):
         stops = [figures.new_stops[stop] for stop in np.flatnonzero(which).tolist()]
         gained: Detail = (
-            "Newly covers {} people",
+            "Covers {} people" if figures.closed_stops else "Newly covers {} people",
             "amount",
             [stop.newly_covered_weight for stop in stops],
         )

@@ -46,7 +46,9 @@ def show_comparison(today: Problem) -> None:
     with st.sidebar:
         shown = st.multiselect("Plans to compare", names, names, help="In the table and the chart.")
         about = "Otherwise each plan is measured with the data and settings that it was saved with."
-        alike = st.toggle("Measure all as set now", help=about)
+        alike = st.toggle(
+            "Measure all as set now", key="alike", help=about, persist_state="session"
+        )
     with st.container():
         saved = _saved(today, alike)
         if chosen := beside_today({name: saved[name] for name in shown if name in saved}):

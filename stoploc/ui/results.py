@@ -163,14 +163,17 @@ def details(plan: Plan) -> None:
         st.caption(f"By generation {len(plan.history) - 1:,} it has {reached} of the exact value.")
         st.plotly_chart(generations_chart(plan), config=CHART, key="generations_chart")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.subheader("Stops" if plan.figures.closed_stops else "New stops", anchor=False)
+        # The buttons keep to the left, since a table's own tools open over its right corner.
+        title = "Stops" if plan.figures.closed_stops else "New stops"
+        st.subheader(title, anchor=False, width="content")
         _download("Download plan (GeoJSON)", partial(plan_geojson, plan), "plan.geojson")
         if len(plan.stops):
             _download("Download stops (CSV)", partial(stops_csv, plan), "stops.csv")
         with st.popover("More formats"):
             _download("GeoPackage", partial(plan_geopackage, plan), "plan.gpkg")
             _download("Excel", partial(plan_workbook, plan), "plan.xlsx")
-            _download("New stops for GTFS", partial(gtfs_stops, plan), "stops.txt")
+            if len(plan.stops):
+                _download("New stops for GTFS", partial(gtfs_stops, plan), "stops.txt")
             _download("LinTim", partial(lintim_zip, plan), "lintim.zip")
     _stop_tables(plan)
     if rows := tables.unreachable_rows(plan):

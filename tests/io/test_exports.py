@@ -138,7 +138,7 @@ def test_any_plan_is_written_in_every_format_and_reads_back(seed, tmp_path):
     with zipfile.ZipFile(files["zip"]) as archive:
         lines = archive.read("Demand.giv").decode().splitlines()
     counts = [int(line.split(";")[5]) for line in lines if not line.startswith("#")]
-    factor = float(lines[1].split()[-1]) if lines[1].startswith("#") else 1
+    factor = float(lines[0].split()[-1]) if "times" in lines[0] else 1
     assert counts == pytest.approx(demand.weights * factor, abs=1)
     assert sum(counts) == pytest.approx(demand.weights.sum() * factor, abs=0.5) and sum(counts)
     again = load_problem(network=files["zip"], stops=files["zip"], demand=files["zip"], crs=UTM)

@@ -5,18 +5,19 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from stoploc.arrays import Floats
+from stoploc.arrays import Floats, norms
 from stoploc.errors import InputError
 from stoploc.io.archive import Archive
 from stoploc.io.features import layer_of
 from stoploc.io.gtfs.courses import courses_of
 from stoploc.io.gtfs.feed import read_feed
 from stoploc.io.gtfs.hops import hops_of
-from stoploc.io.gtfs.sites import sites_of, stations_of
+from stoploc.io.gtfs.stations import stations_of
 from stoploc.io.gtfs.track import Track
 from stoploc.io.gtfs.waypoints import joined_at
 from stoploc.io.hints import Log
 from stoploc.io.layer import Layer, Role
+from stoploc.io.sites import sites_of
 from stoploc.phrases import count
 from stoploc.projection import DEGREES, convert, working_crs
 
@@ -59,10 +60,12 @@ def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role)
     along = f"along {count(len(shapes), 'shape')}" if shapes else "straight, as there are no shapes"
     if halts.sum() < served.sum():
         passed = "" if feed.served.all() else f"of {count(len(feed.served), 'stop')} on the way, "
+        moved = norms(xy - track.places[site])[served].max()
         log.note(
             f"{passed}{count(served.sum(), 'served stop' if passed else 'stop')} became "
             f"{count(halts.sum(), 'site')}, by joining a station's platforms and a "
-            "street's two kerbs."
+            f"street's two kerbs. Cover is measured from the sites, up to {moved:,.0f} m from "
+            "their stops."
         )
     log.note(f"the track runs {along}; shared track counts once.")
     stops = {

@@ -1,48 +1,27 @@
 """Takes a station's platforms, and the two kerbs of one stop, as one site."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, Mask, norms
-from stoploc.io.gtfs.stops import Parent
-from stoploc.io.gtfs.tables import readable
-from stoploc.io.hints import Log, quoted
+from stoploc.arrays import Floats, Ints, Mask, norms, sum_by
 
 ACROSS = 35.0  # m: stops this close are one site whatever their names
-STAGGERED = (
-    100.0  # m: and this close with the same name, unless a trip calls at one after the other
-)
+STAGGERED = 100.0  # m: and this close with one name, unless a trip calls at one after the other
 STATION = 600.0  # m: platforms farther apart than this are no one place, whatever their parent
 
 
-def stations_of(parents: list[Parent | None], xy: Floats, log: Log) -> list[list[int]]:
-    """The platforms of each station.
-
-    A parent is no station if two of these hold: stops.txt does not list it as one, its id is a
-    way to say "none", and its stops are far apart.
-    """
-    children: dict[Parent, list[int]] = {}
-    for stop, parent in enumerate(parents):
-        if parent:
-            children.setdefault(parent, []).append(stop)
-    stations, ignored = [], []
-    for parent, own in children.items():
-        doubts = (not parent.listed) + parent.placeholder
-        if doubts == 1 and len(own) > 1:
-            doubts += bool(np.hypot(*np.ptp(xy[own], axis=0)) > STATION)
-        if doubts < 2:
-            stations.append(own)
-        else:
-            ignored.append(readable(parent.name))
-    if ignored:
-        log.note(f"ignored the parent_station {quoted(ignored)}, as there is no such station.")
-    return stations
+def joined_stops(xy: Floats, names: Sequence[str]) -> tuple[Floats, tuple[str, ...], Ints]:
+    """The sites of stops that are not a feed's: their middles, names, and first stops."""
+    site, named = sites_of(xy, names, np.ones(len(xy), dtype=bool), [], [])
+    sums = np.column_stack([sum_by(site, axis, len(named)) for axis in xy.T])
+    return sums / np.bincount(site)[:, None], named, np.unique(site, return_index=True)[1]
 
 
 def sites_of(
-    xy: Floats, names: list[str], served: Mask, stations: list[list[int]], trips: list[Ints]
+    xy: Floats, names: Sequence[str], served: Mask, stations: list[list[int]], trips: list[Ints]
 ) -> tuple[Ints, tuple[str, ...]]:
     """The site of each stop, and the sites' names."""
     members = [[stop] for stop in range(len(xy))]  # the stops of one site share one list
@@ -65,7 +44,8 @@ def sites_of(
         pairs[np.argsort(gaps, kind="stable")].tolist(), np.sort(gaps), strict=True
     ):
         kerbs = (
-            names[one].casefold() == names[other].casefold()
+            names[one] != ""
+            and names[one].casefold() == names[other].casefold()
             and frozenset((one, other)) not in in_turn
         )
         if gap <= ACROSS or kerbs:
