@@ -74,9 +74,9 @@ def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
             "People covered": plan.figures.covered_weight,
             "Mean distance (m)": _whole(plan.figures.mean_distance),
             "Worst (m)": _whole(plan.figures.worst_distance),
-            "Ride against today (min)": round(plan.figures.added_time / 60, 1),
+            "Ride (min)": round(plan.figures.planned_time / 60, 1),
+            "Against today (min)": round(plan.figures.added_time / 60, 1),
             "Proved": "" if plan.model == BY_HAND else "yes" if plan.status == "optimal" else "no",
-            "Running time (min)": round(plan.figures.planned_time / 60, 1),
             "Distance": distance_words(plan.problem),
         }
         for name, plan in plans.items()

@@ -19,7 +19,6 @@ from stoploc.network import (
     Closure,
     Network,
     closure_of,
-    gates_of,
     restore_network,
     rings_of,
     source_of,
@@ -234,5 +233,4 @@ def plan_from(
 
 def _was_mismeasured(problem: Problem) -> bool:
     """Whether the figures in a file of format 1 may differ from the right ones."""
-    walks = isinstance(problem.distance, Streets) and len(gates_of(problem.network).inner) > 0
-    return walks or bool(rings_of(problem.network).any())
+    return isinstance(problem.distance, Streets) or bool(rings_of(problem.network).any())
