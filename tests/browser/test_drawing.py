@@ -83,4 +83,7 @@ def test_a_drawn_street_is_walked_on_and_the_map_shows_its_reach(app):
     app.slide("Radius", 0.55)
     app.choose("Way to the stop", "Along the streets")
     expect(app.map.get_by_label("Legend")).to_contain_text("Streets in reach, new")
+    # The preset is a railway's, so the last step is straight from the nearest street.
+    assert app.plan()["demand"][0]["distance_to_track"] == pytest.approx(334, abs=60)
+    app.click("People walk along the track")
     assert app.plan()["demand"][0]["distance_to_track"] == pytest.approx(3 * 558 + 334, abs=60)
