@@ -57,6 +57,7 @@ def calls_astray(
     `at` are the calls' places, and `middle` is that of the feed.
     """
     places, place = np.unique(at, axis=0, return_inverse=True)
+    place = place.ravel()  # NumPy 2.0.0 gives a column
     timetable = timetable_on(pattern, steps(at))
     drawn = np.zeros(len(places), bool) if shape is None else from_line(places, shape) <= ON_SHAPE
     astray, odd = np.zeros((2, len(at)), dtype=bool)
