@@ -15,6 +15,7 @@ lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 .venv/made:
 	@test -n "$(PYTHON)" || { echo "StopLoc needs Python 3.11 or later. Install it, or name it: make PYTHON=/path/to/python run"; exit 1; }

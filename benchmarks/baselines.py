@@ -10,12 +10,12 @@ from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
 import stoploc
-from stoploc.candidates import grid, open_points
+from stoploc.models.common.solution import Options
 from stoploc.models.saved_time import run_genetic
-from stoploc.models.solution import Options
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.max_cover import sided_program, simplify
-from stoploc.optimize.set_cover import reduced
+from stoploc.optimize.covers.max_cover import sided_program, simplify
+from stoploc.optimize.covers.set_cover import reduced
+from stoploc.track.candidates import grid, open_points
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.facility import best_sites
-from stoploc.optimize.market import Market
+from stoploc.optimize.facilities.exact import best_sites
+from stoploc.optimize.facilities.market import Market
 
 
 def solve_graph(path: Path) -> tuple[float, float]:

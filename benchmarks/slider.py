@@ -9,8 +9,8 @@ from typing import Any
 
 from playwright.sync_api import sync_playwright
 
-from tests.browser.conftest import OFFLINE, STREAMLIT
-from tests.browser.dashboard import ROOT, Dashboard, serving
+from tests.ui.browser.conftest import OFFLINE, STREAMLIT
+from tests.ui.browser.dashboard import ROOT, Dashboard, serving
 
 SAMPLES = ("Regional railway", "City bus network", "Short line")
 # Two frames after our scene, or the bare page's circle, has come to the map, it is on the screen.

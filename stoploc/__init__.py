@@ -3,27 +3,27 @@
 The names below are the public API. The modules behind them may change in any release.
 """
 
-from stoploc.by_hand import measure_plan, plan_by_hand
-from stoploc.demand import Demand
-from stoploc.errors import InputError, NoPlanError, StopLocError
-from stoploc.evaluation import Evaluation, NewStop, evaluate
-from stoploc.gauge import Gauge
-from stoploc.io.loading import load_problem
-from stoploc.io.plan_file import read_plan
-from stoploc.io.writing import write_plan
-from stoploc.models.solution import ClosingPoint, FrontPoint
-from stoploc.network import Network
-from stoploc.passengers import Passengers
-from stoploc.plan import Plan
-from stoploc.problem import Problem
-from stoploc.rules import Rules
-from stoploc.samples import load_sample
-from stoploc.solving import solve
-from stoploc.stops import Stops
-from stoploc.streets import Streets
-from stoploc.sweeps import sweep
-from stoploc.vehicle import Vehicle
+from stoploc.base.errors import InputError, NoPlanError, StopLocError
+from stoploc.evaluation.evaluator import Evaluation, NewStop, evaluate
+from stoploc.inputs.demand import Demand
+from stoploc.inputs.gauge import Gauge
+from stoploc.inputs.network import Network
+from stoploc.inputs.passengers import Passengers
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.rules import Rules
+from stoploc.inputs.stops import Stops
+from stoploc.inputs.streets import Streets
+from stoploc.inputs.vehicle import Vehicle
+from stoploc.models.common.solution import ClosingPoint, FrontPoint
+from stoploc.read.assembly.loading import load_problem
+from stoploc.read.plan_file import read_plan
+from stoploc.read.samples import load_sample
+from stoploc.results.by_hand import measure_plan, plan_by_hand
+from stoploc.results.plan import Plan
+from stoploc.results.solving import solve
+from stoploc.studies.sweeps import sweep
 from stoploc.version import __version__
+from stoploc.write.files import write_plan
 
 __all__ = [
     "ClosingPoint",

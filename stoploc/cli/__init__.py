@@ -12,24 +12,24 @@ from typing import Annotated, Any
 
 import typer
 
-from stoploc.by_hand import measure_plan, plan_by_hand
+from stoploc.base.errors import InputError, NoPlanError
 from stoploc.cli import flags as groups
 from stoploc.cli import given, terminal
 from stoploc.cli.flags import option, taking
-from stoploc.errors import InputError, NoPlanError
-from stoploc.experiment import run_experiment
-from stoploc.io.plan_file import is_plan, read_plan
-from stoploc.io.records import plan_figures
-from stoploc.io.rule_files import read_stops
-from stoploc.io.writing import write_plan
+from stoploc.inputs.rules import Rules
 from stoploc.models import MODELS
-from stoploc.plan import Plan
-from stoploc.room import room_of
-from stoploc.rules import Rules
-from stoploc.sentences import cost_sentence
-from stoploc.solving import solve, without_choices
-from stoploc.sweeps import SETTINGS, sweep
+from stoploc.read.assembly.rule_files import read_stops
+from stoploc.read.plan_file import is_plan, read_plan
+from stoploc.results.by_hand import measure_plan, plan_by_hand
+from stoploc.results.plan import Plan
+from stoploc.results.sentences import cost_sentence
+from stoploc.results.solving import solve, without_choices
+from stoploc.studies.experiment import run_experiment
+from stoploc.studies.sweeps import SETTINGS, sweep
+from stoploc.track.buildable import room_of
 from stoploc.version import __version__
+from stoploc.write.files import write_plan
+from stoploc.write.records import plan_figures
 
 cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 

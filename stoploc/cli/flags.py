@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 import typer
 
-from stoploc.network import SNAP_DISTANCE
-from stoploc.presets import PRESETS
-from stoploc.samples import samples
-from stoploc.solving import TIME_LIMIT
+from stoploc.inputs.network import SNAP_DISTANCE
+from stoploc.inputs.presets import PRESETS
+from stoploc.read.samples import samples
+from stoploc.results.solving import TIME_LIMIT
 
 Command = Callable[..., None]
 

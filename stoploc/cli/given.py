@@ -5,22 +5,22 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from stoploc.base.errors import InputError
 from stoploc.cli.terminal import progress_line
-from stoploc.errors import InputError
-from stoploc.gauge import Gauge, gauge_from
-from stoploc.io.hints import Listener, hints_from
-from stoploc.io.layer import ROLES
-from stoploc.io.loading import Inputs, assemble, read_files
-from stoploc.io.rule_files import read_areas, read_stops
-from stoploc.io.writing import check_target
+from stoploc.inputs.gauge import Gauge, gauge_from
+from stoploc.inputs.passengers import PAPER_BANDS, Passengers
+from stoploc.inputs.presets import DEFAULTS, preset_named
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.rules import Rules
+from stoploc.inputs.streets import Streets, walked
 from stoploc.models import model_named
-from stoploc.models.solution import Options
-from stoploc.passengers import PAPER_BANDS, Passengers
-from stoploc.presets import DEFAULTS, preset_named
-from stoploc.problem import Problem
-from stoploc.rules import Rules
-from stoploc.samples import sample_named
-from stoploc.streets import Streets, walked
+from stoploc.models.common.solution import Options
+from stoploc.read.assembly.loading import Inputs, assemble, read_files
+from stoploc.read.assembly.rule_files import read_areas, read_stops
+from stoploc.read.common.hints import Listener, hints_from
+from stoploc.read.common.layer import ROLES
+from stoploc.read.samples import sample_named
+from stoploc.write.files import check_target
 
 Flags = Mapping[str, Any]
 

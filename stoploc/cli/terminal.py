@@ -12,13 +12,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from stoploc.comparison import compare, farther_sentence, groups, unreachable
-from stoploc.io.loading import Inputs
-from stoploc.network import source_of
-from stoploc.phrases import amount, distance, duration, percent
-from stoploc.plan import Plan
-from stoploc.sentences import bunching_sentence, halts_sentence, measure_sentence
-from stoploc.tables import gain_header
+from stoploc.base.phrases import amount, distance, duration, percent
+from stoploc.evaluation.words import halts_sentence, measure_sentence
+from stoploc.inputs.network import layout_of
+from stoploc.read.assembly.loading import Inputs
+from stoploc.results.comparison import compare, farther_sentence, groups, unreachable
+from stoploc.results.plan import Plan
+from stoploc.results.sentences import bunching_sentence
+from stoploc.results.tables import gain_header
 
 MOST_ROWS = 25
 LOG_EVERY = 2.0  # s between lines of progress where they cannot overwrite each other
@@ -56,7 +57,7 @@ def progress_line(doing: str = "Solving") -> Iterator[Callable[[str], None]]:
 def input_facts(inputs: Inputs) -> dict[str, Any]:
     facts: dict[str, Any] = {}
     if inputs.network:
-        facts["lines"] = len(source_of(inputs.network)[0])
+        facts["lines"] = len(layout_of(inputs.network).lines)
         facts["links"] = len(inputs.network.links)
         facts["length_km"] = float(inputs.network.lengths.sum() / 1000)
     if inputs.network or inputs.stop_names:

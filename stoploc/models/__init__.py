@@ -4,20 +4,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from stoploc.errors import InputError
-from stoploc.evaluation import Evaluation
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import amount, count, distance, duration
+from stoploc.evaluation.evaluator import Evaluation
+from stoploc.inputs.problem import Problem
 from stoploc.models.access import solve_access
 from stoploc.models.bicriteria import solve_bicriteria
 from stoploc.models.center import solve_center
+from stoploc.models.common.solution import Options, Solution
 from stoploc.models.covering import solve_covering
 from stoploc.models.fixed_count import solve_fixed_count
 from stoploc.models.saved_time import solve_saved_time
-from stoploc.models.solution import Options, Solution
 from stoploc.models.thin_out import solve_thin_out
 from stoploc.models.travel_time import solve_travel_time
 from stoploc.optimize.budget import Budget
-from stoploc.phrases import amount, count, distance, duration
-from stoploc.problem import Problem
 
 
 @dataclass(frozen=True, kw_only=True)

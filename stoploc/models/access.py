@@ -3,18 +3,18 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats, Ints, track_key
-from stoploc.candidates import market_of, median_places, to_fixed
-from stoploc.distances import COVER_SLACK, distance_of
-from stoploc.errors import InputError, NoPlanError
-from stoploc.models.apart import too_close
-from stoploc.models.solution import Options, Solution
+from stoploc.base.arrays import Floats, Ints, track_key
+from stoploc.base.errors import InputError, NoPlanError
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order
+from stoploc.models.common.solution import Options, Solution
+from stoploc.models.common.spaced import too_close
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.facility import best_sites
-from stoploc.problem import Problem
-from stoploc.room import room_of
-from stoploc.sliding import slide
-from stoploc.stops import Stops, in_track_order
+from stoploc.optimize.facilities.exact import best_sites
+from stoploc.track.buildable import room_of
+from stoploc.track.candidates import market_of, median_places, to_fixed
+from stoploc.track.distances import COVER_SLACK, distance_of
+from stoploc.track.sliding import slide
 
 REACH_RANK = 3  # a point looks a little farther than its third-nearest stop of a first plan
 REACH_MARGIN = 1.25

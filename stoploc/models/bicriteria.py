@@ -4,21 +4,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stoploc.arrays import Floats, Ints
-from stoploc.candidates import open_points, spaced_places
-from stoploc.errors import NoPlanError
-from stoploc.evaluation import UNREACHABLE, evaluate
-from stoploc.models.apart import place_sets, spaced_cover, too_close
-from stoploc.models.solution import FrontPoint, Options, Solution
+from stoploc.base.arrays import Floats, Ints
+from stoploc.base.errors import NoPlanError
+from stoploc.base.phrases import count
+from stoploc.evaluation.evaluator import UNREACHABLE, evaluate
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops
+from stoploc.models.common.solution import FrontPoint, Options, Solution
+from stoploc.models.common.spaced import place_sets, spaced_cover, too_close
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.fronts import Front, one_end, whole_front
-from stoploc.optimize.max_cover import ROUNDING, covered_weight, simplify
-from stoploc.phrases import count
-from stoploc.problem import Problem
-from stoploc.room import room_of
-from stoploc.sliding import settle
-from stoploc.stops import Stops
-from stoploc.stretches import Stretches
+from stoploc.optimize.covers.max_cover import ROUNDING, covered_weight, simplify
+from stoploc.optimize.fronts.whole import Front, one_end, whole_front
+from stoploc.track.buildable import room_of
+from stoploc.track.candidates import open_points, spaced_places
+from stoploc.track.sliding import settle
+from stoploc.track.stretches import Stretches
 
 
 @dataclass(frozen=True)

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from stoploc.arrays import Floats, Ints, least_by
-from stoploc.candidates import to_fixed
-from stoploc.distances import STRETCH_SLACK, distance_of
-from stoploc.errors import InputError, NoPlanError
-from stoploc.models.apart import fewest_apart, too_close
-from stoploc.models.solution import Options, Solution
+from stoploc.base.arrays import Floats, Ints, least_by
+from stoploc.base.errors import InputError, NoPlanError
+from stoploc.base.phrases import distance
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order, joined
+from stoploc.models.common.solution import Options, Solution
+from stoploc.models.common.spaced import fewest_apart, too_close
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.set_cover import fewest_columns
-from stoploc.phrases import distance
-from stoploc.problem import Problem
-from stoploc.room import room_of
-from stoploc.sliding import settle
-from stoploc.stops import Stops, in_track_order, joined
-from stoploc.stretches import MOST_PAIRS
+from stoploc.optimize.covers.set_cover import fewest_columns
+from stoploc.track.buildable import room_of
+from stoploc.track.candidates import to_fixed
+from stoploc.track.distances import STRETCH_SLACK, distance_of
+from stoploc.track.sliding import settle
+from stoploc.track.stretches import MOST_PAIRS
 
 PRECISION = 2e-7  # relative
 SAMPLE = 100  # points that tell whether there is time and memory to settle the stops

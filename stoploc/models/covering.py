@@ -1,13 +1,13 @@
 """Covering (CovStopLoc): the fewest new stops that cover every reachable point."""
 
-from stoploc.candidates import open_points
-from stoploc.models.apart import fewest_apart, too_close
-from stoploc.models.solution import Options, Solution
+from stoploc.inputs.problem import Problem
+from stoploc.models.common.solution import Options, Solution
+from stoploc.models.common.spaced import fewest_apart, too_close
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.set_cover import fewest_columns
-from stoploc.problem import Problem
-from stoploc.room import room_of
-from stoploc.sliding import settle
+from stoploc.optimize.covers.set_cover import fewest_columns
+from stoploc.track.buildable import room_of
+from stoploc.track.candidates import open_points
+from stoploc.track.sliding import settle
 
 
 def solve_covering(problem: Problem, options: Options, budget: Budget) -> Solution:

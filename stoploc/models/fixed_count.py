@@ -6,18 +6,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from stoploc.arrays import Floats, split_by
-from stoploc.errors import InputError, NoPlanError
-from stoploc.evaluation import link_times
-from stoploc.models.solution import Options, Solution
-from stoploc.network import rings_of
+from stoploc.base.arrays import Floats, split_by
+from stoploc.base.errors import InputError, NoPlanError
+from stoploc.base.phrases import count, distance
+from stoploc.evaluation.evaluator import link_times
+from stoploc.inputs.network import layout_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, joined
+from stoploc.inputs.vehicle import Vehicle
+from stoploc.models.common.solution import Options, Solution
 from stoploc.optimize.budget import Budget
-from stoploc.phrases import count, distance
-from stoploc.problem import Problem
-from stoploc.room import room_of
-from stoploc.spacing import SLACK
-from stoploc.stops import Stops, joined
-from stoploc.vehicle import Vehicle
+from stoploc.track.buildable import room_of
+from stoploc.track.spacing import SLACK
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def _shared_out(hops: list[_Hop], k: int, budget: Budget) -> tuple[Stops, float]
 
 
 def _hops(problem: Problem, fixed: Stops, most: int) -> list[_Hop]:
-    lengths, rings = problem.network.lengths, rings_of(problem.network)
+    lengths, rings = problem.network.lengths, layout_of(problem.network).rings
     free = room_of(problem).free_beside(fixed)
     halts, pieces = (split_by(own.link, len(lengths)) for own in (fixed, free))
     hops = []

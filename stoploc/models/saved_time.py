@@ -4,23 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from stoploc.arrays import Floats, Ints, Mask, track_key
-from stoploc.candidates import evenly_spaced, market_of, median_places, to_fixed
-from stoploc.distances import distance_of
-from stoploc.errors import InputError
-from stoploc.evaluation import evaluate
-from stoploc.models.solution import Options, Solution
-from stoploc.network import closure_of
+from stoploc.base.arrays import Floats, Ints, Mask, track_key
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import count
+from stoploc.evaluation.evaluator import evaluate
+from stoploc.inputs.network import closure_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order, joined
+from stoploc.models.common.solution import Options, Solution
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.facility import best_sites
-from stoploc.optimize.genetic import evolve
-from stoploc.optimize.market import Market
-from stoploc.optimize.market_search import improve
-from stoploc.phrases import count
-from stoploc.problem import Problem
-from stoploc.room import room_of
-from stoploc.sliding import slide
-from stoploc.stops import Stops, in_track_order, joined
+from stoploc.optimize.facilities.exact import best_sites
+from stoploc.optimize.facilities.genetic import evolve
+from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.search import improve
+from stoploc.track.buildable import room_of
+from stoploc.track.candidates import evenly_spaced, market_of, median_places, to_fixed
+from stoploc.track.distances import distance_of
+from stoploc.track.sliding import slide
 
 PER_LINK = 4  # the paper's candidates on each link
 

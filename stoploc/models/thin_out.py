@@ -9,23 +9,23 @@ from itertools import takewhile
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.arrays import Ints, Mask, split_by, sum_by
-from stoploc.candidates import grid
-from stoploc.conflicts import check_pins
-from stoploc.distances import COVER_SLACK, STRETCH_SLACK, distance_of
-from stoploc.errors import InputError, NoPlanError
-from stoploc.evaluation import evaluate
-from stoploc.models.solution import ClosingPoint, Options, Solution
-from stoploc.network import closure_of, existing_places, segments_of, with_closed
+from stoploc.base.arrays import Ints, Mask, split_by, sum_by
+from stoploc.base.errors import InputError, NoPlanError
+from stoploc.base.phrases import amount, count, distance
+from stoploc.evaluation.conflicts import check_pins
+from stoploc.evaluation.evaluator import evaluate
+from stoploc.inputs.network import closure_of, layout_of, with_closed
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order, joined
+from stoploc.models.common.solution import ClosingPoint, Options, Solution
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.keeping import Keeping
+from stoploc.optimize.fronts.keeping import Keeping
 from stoploc.optimize.matrices import row_entries
-from stoploc.phrases import amount, count, distance
-from stoploc.problem import Problem
-from stoploc.room import room_of
-from stoploc.runs import Runs
-from stoploc.sliding import settle
-from stoploc.stops import Stops, in_track_order, joined
+from stoploc.track.buildable import room_of
+from stoploc.track.candidates import grid
+from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.track.sliding import settle
+from stoploc.track.stop_graph import Runs
 
 GRID_STEPS = 8  # places within one maximum spacing, for stops that move
 
@@ -62,7 +62,7 @@ def solve_thin_out(problem: Problem, options: Options, budget: Budget) -> Soluti
 
 def _kept(problem: Problem, junctions: bool) -> Mask:
     """The existing stops that must stay: pinned ones, and one at each terminus or junction."""
-    runs = Runs(problem.network, existing_places(problem.network))
+    runs = Runs(problem.network, layout_of(problem.network).existing)
     keep = np.isin(np.arange(len(runs.node)), room_of(problem).kept)
     needed = runs.termini | (junctions & (runs.ways > 2))
     ends = np.flatnonzero(needed & ~np.isin(runs.node, runs.node[keep]))
@@ -73,7 +73,7 @@ def _kept(problem: Problem, junctions: bool) -> Mask:
 def _closing(problem: Problem, options: Options, was_covered: Mask) -> tuple[_Choice, Ints]:
     """The choice among the existing stops that may close, and which these are."""
     keep, pinned = _kept(problem, options.keep_junctions), room_of(problem).pinned
-    places, measure = existing_places(problem.network), distance_of(problem)
+    places, measure = layout_of(problem.network).existing, distance_of(problem)
     points = np.flatnonzero(was_covered & (problem.demand.weights > 0))
     point, stop = measure.existing_within(points, problem.radii[points] + COVER_SLACK)
     served = np.isin(np.arange(len(points)), point[keep[stop]])
@@ -114,7 +114,7 @@ def _move(
         step = (options.max_spacing or room.spacing.metres) / GRID_STEPS
         more = in_track_order(grid(network, step), network.snap(today.network.stop_xy[closed]))
         places = in_track_order(places, stretches.ends(), room.allowed(more))
-    fixed = joined(existing_places(network), room.pinned)
+    fixed = joined(layout_of(network).existing, room.pinned)
     is_fixed = np.arange(len(places) + len(fixed)) >= len(places)
     if options.max_spacing:  # beyond the last stop, there is no run to keep short
         places = places[Runs(network, joined(places, fixed), is_fixed).ways[~is_fixed] > 0]
@@ -197,8 +197,8 @@ def _nearer(problem: Problem, choice: _Choice, stops: Ints, chosen: Ints, budget
     measure, weights = distance_of(problem), problem.demand.weights
     points, reach = np.flatnonzero(weights > 0), 3 * problem.radius
     point, stop = measure.existing_within(points, np.full(len(points), float(reach)))
-    places = existing_places(problem.network)[stop]
-    segment = segments_of(problem.network).at(places.link, places.offset)
+    places = layout_of(problem.network).existing[stop]
+    segment = layout_of(problem.network).segments.at(places.link, places.offset)
     gain = weights[points[point]] * (reach - measure.between(points[point], segment, places.offset))
     pairs_of, by_point = split_by(stop, len(problem.network.stop_xy)), split_by(point, len(points))
     stays = ~np.isin(np.arange(len(pairs_of)), np.delete(stops, chosen))

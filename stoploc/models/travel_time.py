@@ -7,24 +7,24 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.arrays import Floats, Ints, split_by, track_key
-from stoploc.candidates import essential, open_points, spaced_places
-from stoploc.errors import InputError
-from stoploc.evaluation import link_times
-from stoploc.models.apart import fewest_apart, too_close
+from stoploc.base.arrays import Floats, Ints, split_by, track_key
+from stoploc.base.errors import InputError
+from stoploc.evaluation.evaluator import link_times
+from stoploc.inputs.network import layout_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order
+from stoploc.inputs.vehicle import Vehicle
+from stoploc.models.common.solution import Options, Solution
+from stoploc.models.common.spaced import fewest_apart, too_close
 from stoploc.models.saved_time import free_stop_notes
-from stoploc.models.solution import Options, Solution
-from stoploc.network import rings_of
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.link_paths import LinkPaths, RingPaths
-from stoploc.optimize.pair_program import cheapest_by_pairs
-from stoploc.optimize.path_cover import PathCover, cheapest_paths
-from stoploc.problem import Problem
-from stoploc.room import room_of
-from stoploc.spacing import SLACK
-from stoploc.stops import Stops, in_track_order
-from stoploc.stretches import Stretches
-from stoploc.vehicle import Vehicle
+from stoploc.optimize.paths.link_paths import LinkPaths, RingPaths
+from stoploc.optimize.paths.pair_program import cheapest_by_pairs
+from stoploc.optimize.paths.path_cover import PathCover, cheapest_paths
+from stoploc.track.buildable import room_of
+from stoploc.track.candidates import essential, open_points, spaced_places
+from stoploc.track.spacing import SLACK
+from stoploc.track.stretches import Stretches
 
 TIE_BREAK = 1e-5  # s for each stop: among equally fast plans, the one with the fewest stops
 
@@ -87,7 +87,7 @@ def _fastest(
     links, place_link = np.unique(places.link, return_inverse=True)
     on_link = split_by(place_link, len(links))
     paths = [
-        (RingPaths if rings_of(problem.network)[link] else LinkPaths)(
+        (RingPaths if layout_of(problem.network).rings[link] else LinkPaths)(
             np.concatenate([[0], places.offset[own], [problem.network.lengths[link]]]),
             partial(_weighted, vehicle, factors[link]),
             factors[link] * vehicle.dwell + TIE_BREAK,

@@ -1,1 +1,1 @@
-"""Optimisation on matrices alone: nothing here knows of geometry."""
+"""Optimisation on matrices alone, a folder for each family. Nothing here knows of geometry."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from stoploc.arrays import Ints, Mask, split_by
+from stoploc.base.arrays import Ints, Mask, split_by
 from stoploc.optimize.budget import Budget
 
 

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from stoploc.arrays import Floats
-from stoploc.candidates import median_places, open_points, to_fixed
-from stoploc.distances import distance_of
-from stoploc.distances.walking import Walking
-from stoploc.gauge import NAMED, Gauge
+from stoploc.base.arrays import Floats
+from stoploc.inputs.gauge import NAMED, Gauge
+from stoploc.inputs.network import layout_of
+from stoploc.inputs.stops import Stops
+from stoploc.inputs.streets import Streets
 from stoploc.models.saved_time import saved_time_candidates
-from stoploc.network import existing_places
 from stoploc.optimize.budget import Budget
-from stoploc.plan import Plan
 from stoploc.plots.palette import BLUE, GREEN, INK, PURPLE, RED
 from stoploc.plots.scene import Paths, Scene, on_map, paths_of
-from stoploc.stops import Stops
-from stoploc.streets import Streets
+from stoploc.results.plan import Plan
+from stoploc.track.candidates import median_places, open_points, to_fixed
+from stoploc.track.distances import distance_of
+from stoploc.track.distances.walking import Walking
 
 MOST_CANDIDATES = 30_000  # that are drawn
 
@@ -24,7 +24,7 @@ def add_catchments(scene: Scene, plan: Plan) -> None:
     measure, new = distance_of(problem), network.locate(plan.stops.link, plan.stops.offset)
     for name, xy, colour in (("existing", network.stop_xy, BLUE), ("new", new, RED)):
         if isinstance(measure, Walking):
-            stops = plan.stops if name == "new" else existing_places(network)
+            stops = plan.stops if name == "new" else layout_of(network).existing
             pieces = measure.streets_within(stops, problem.radius)
             paths = Paths(
                 on_map(pieces.reshape(-1, 2), network.crs), 2 * np.arange(1, len(pieces) + 1)

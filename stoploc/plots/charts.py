@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from stoploc.base.phrases import distance
+from stoploc.inputs.network import layout_of
+from stoploc.inputs.vehicle import Vehicle
 from stoploc.models import MODELS
-from stoploc.network import rings_of
-from stoploc.phrases import distance
-from stoploc.plan import Plan
 from stoploc.plots.palette import BLUE, GREY, RED
-from stoploc.vehicle import Vehicle
+from stoploc.results.plan import Plan
 
 DASHED = {"color": GREY, "dash": "dash", "width": 2}
 _MODEL_STYLES = {"covering": (BLUE, "circle"), "travel-time": (RED, "diamond")}
@@ -118,7 +118,7 @@ def speed_chart(plan: Plan, link: int) -> go.Figure:
     new = np.sort(plan.stops.offset[plan.stops.link == link])
     steps = (1 - np.cos(np.linspace(0, np.pi, 121))) / 2  # dense where the speed changes fastest
     for name, halts, line in (("After", new, {"color": BLUE}), ("Before", new[:0], DASHED)):
-        start = halts[0] if len(halts) and rings_of(plan.problem.network)[link] else 0
+        start = halts[0] if len(halts) and layout_of(plan.problem.network).rings[link] else 0
         hops = list(pairwise(np.unique([start, *halts, start + length])))
         x = np.concatenate([a + (b - a) * steps for a, b in hops])
         y = np.concatenate([vehicle.speed_at((b - a) * steps, b - a) for a, b in hops])

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.arrays import Floats
-from stoploc.distances import COVER_SLACK
-from stoploc.plan import Plan
+from stoploc.base.arrays import Floats
+from stoploc.geometry.projection import convert
 from stoploc.plots import scenes
 from stoploc.plots.palette import BLUE, GREY, INK, RED
 from stoploc.plots.scene import Scene, on_map
-from stoploc.projection import convert
+from stoploc.results.plan import Plan
+from stoploc.track.distances import COVER_SLACK
 
 SAME_STOP = 25.0  # m
 

@@ -12,10 +12,10 @@ import folium
 from branca.element import Element, MacroElement
 from jinja2 import Template
 
-from stoploc.plan import Plan
 from stoploc.plots.parts import Publish, script_json, with_parts
 from stoploc.plots.scene import Scene
 from stoploc.plots.scenes import plan_scene
+from stoploc.results.plan import Plan
 
 _CDN = "https://cdn.jsdelivr.net/npm"
 

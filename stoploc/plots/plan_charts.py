@@ -9,13 +9,13 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from stoploc.comparison import groups
-from stoploc.evaluation import todays
-from stoploc.plan import Plan
+from stoploc.evaluation.evaluator import todays
+from stoploc.inputs.stops import Stops
 from stoploc.plots.charts import DASHED, empty_figure, mark_chosen
 from stoploc.plots.palette import BLUE, GREY
-from stoploc.runs import spacings
-from stoploc.stops import Stops
+from stoploc.results.comparison import groups
+from stoploc.results.plan import Plan
+from stoploc.track.stop_graph import spacings
 
 
 @dataclass(frozen=True)

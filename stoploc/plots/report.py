@@ -8,15 +8,16 @@ import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from stoploc import tables
-from stoploc.comparison import beside_today, compare, farther_sentence
-from stoploc.plan import Plan
+from stoploc.evaluation.words import halts_sentence, measure_sentence
 from stoploc.plots import charts, plan_charts
 from stoploc.plots.maps import asset, leaflet_folder
 from stoploc.plots.parts import with_parts
 from stoploc.plots.scene import Scene
 from stoploc.plots.scenes import plan_scene
-from stoploc.sentences import answer_sentence, halts_sentence, measure_sentence, proof_sentence
+from stoploc.results import tables
+from stoploc.results.comparison import beside_today, compare, farther_sentence
+from stoploc.results.plan import Plan
+from stoploc.results.sentences import answer_sentence, proof_sentence
 from stoploc.version import __version__
 
 MOST_ROWS = 5000

@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from stoploc.arrays import Floats, Ints, Mask
+from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.geometry.projection import to_degrees
 from stoploc.plots.parts import Part, packed
-from stoploc.projection import to_degrees
 
 MOST_LABELS = 3000
 MOST_VERTICES = 20_000  # beyond this, lines are drawn simplified

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from stoploc import evaluation
-from stoploc.arrays import Floats, Ints
-from stoploc.demand import Demand
-from stoploc.network import Network, closure_of
-from stoploc.phrases import is_code
-from stoploc.plan import Plan
+from stoploc.base.arrays import Floats, Ints
+from stoploc.base.phrases import is_code
+from stoploc.evaluation import evaluator as evaluation
+from stoploc.inputs.demand import Demand
+from stoploc.inputs.network import Network, closure_of
 from stoploc.plots.catchments import add_catchments
 from stoploc.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
 from stoploc.plots.parts import Part, packed
@@ -25,7 +24,8 @@ from stoploc.plots.scene import (
     on_map,
     paths_of,
 )
-from stoploc.room import room_of
+from stoploc.results.plan import Plan
+from stoploc.track.buildable import room_of
 
 MOST_DOTS = 40_000  # in a layer: beyond this, only the largest are drawn
 MARKER = 4.5  # px

@@ -5,24 +5,24 @@ from functools import partial
 
 import streamlit as st
 
-from stoploc import tables
-from stoploc.by_hand import measure_plan, plan_by_hand
-from stoploc.comparison import TODAY, beside_today, measured_alike
-from stoploc.errors import StopLocError
-from stoploc.evaluation import todays
+from stoploc.base.errors import StopLocError
+from stoploc.base.phrases import listing
+from stoploc.evaluation.evaluator import todays
+from stoploc.evaluation.words import measure_words
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.rules import Rules
 from stoploc.models import BUILDING, BY_HAND, MODELS
-from stoploc.phrases import listing
-from stoploc.plan import Plan
 from stoploc.plots.differences import difference_scene
 from stoploc.plots.plan_charts import scenarios_chart
-from stoploc.problem import Problem
-from stoploc.rules import Rules
-from stoploc.sentences import measure_words
-from stoploc.sweeps import solve_each
+from stoploc.project.steering import Steering
+from stoploc.results import tables
+from stoploc.results.by_hand import measure_plan, plan_by_hand
+from stoploc.results.comparison import TODAY, beside_today, measured_alike
+from stoploc.results.plan import Plan
+from stoploc.studies.sweeps import solve_each
 from stoploc.ui import frame, results, session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.solving import planning_many
-from stoploc.ui.steering import Steering
 from stoploc.ui.text import literal, show_error
 
 

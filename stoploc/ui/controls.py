@@ -6,13 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from stoploc.errors import InputError
-from stoploc.gauge import gauge_from
+from stoploc.base.errors import InputError
+from stoploc.inputs.gauge import gauge_from
+from stoploc.inputs.presets import PRESETS
+from stoploc.inputs.problem import Problem
 from stoploc.models import BUILDING, Model
-from stoploc.presets import PRESETS
-from stoploc.problem import Problem
+from stoploc.project.settings import DISTANCES, SLIDERS, preset_values
 from stoploc.ui import session
-from stoploc.ui.settings import DISTANCES, SLIDERS, preset_values
 from stoploc.ui.text import show_error
 
 _BANDS = ("walk_up_to", "walk_speed", "bike_up_to", "bike_speed", "bus_speed")

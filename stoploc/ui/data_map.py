@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from stoploc import places
-from stoploc.errors import InputError
-from stoploc.io.drawing import Drawing, merge_drawings
-from stoploc.io.loading import Inputs
-from stoploc.phrases import amount, count, listing
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import amount, count, listing
 from stoploc.plots import scenes
 from stoploc.plots.palette import GREY
 from stoploc.plots.scene import Scene, on_map
+from stoploc.project.workspace import Workspace
+from stoploc.read import towns as places
+from stoploc.read.assembly.drawing import Drawing, merge_drawings
+from stoploc.read.assembly.loading import Inputs
 from stoploc.ui import frame, results, session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.text import literal, show_error, show_notes
-from stoploc.ui.workspace import Workspace
 
 AROUND = 0.04  # degrees of latitude shown on each side of a place gone to
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from stoploc.places import Place, find_places
-from stoploc.samples import samples
+from stoploc.project.workspace import Workspace, token
+from stoploc.read.samples import samples
+from stoploc.read.towns import Place, find_places
 from stoploc.ui import session
-from stoploc.ui.workspace import Workspace, token
 
 
 def pick_sample() -> None:

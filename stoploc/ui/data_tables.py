@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from stoploc.errors import InputError
-from stoploc.io.drawing import SOURCE
-from stoploc.io.layer import Layer, Role
-from stoploc.io.loading import projected
-from stoploc.network import Network
+from stoploc.base.errors import InputError
+from stoploc.inputs.network import Network
+from stoploc.project.workspace import Workspace
+from stoploc.read.assembly.drawing import SOURCE
+from stoploc.read.assembly.loading import projected
+from stoploc.read.common.layer import Layer, Role
 from stoploc.ui import session
 from stoploc.ui.text import show_error
-from stoploc.ui.workspace import Workspace
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from stoploc.resources import APP_ROOT
+from stoploc.base.resources import APP_ROOT
 from stoploc.ui.privacy import forbid_address_lookups
 
 forbid_address_lookups()  # `streamlit run` does not pass through our launcher

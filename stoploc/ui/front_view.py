@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from stoploc.phrases import amount, count, percent
-from stoploc.plan import Plan
+from stoploc.base.phrases import amount, count, percent
 from stoploc.plots.charts import front_chart
+from stoploc.results.plan import Plan
 from stoploc.ui import results, session
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning

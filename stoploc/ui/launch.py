@@ -2,7 +2,7 @@
 
 from streamlit.web import cli
 
-from stoploc.resources import APP_ROOT
+from stoploc.base.resources import APP_ROOT
 from stoploc.ui.privacy import forbid_address_lookups
 
 EVERY_INTERFACE = ("0.0.0.0", "::", "")

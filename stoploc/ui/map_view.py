@@ -9,13 +9,13 @@ import streamlit.components.v1 as components
 from streamlit import runtime
 from streamlit_folium import st_folium
 
-from stoploc.io.layer import Layer
+from stoploc.geometry.projection import DEGREES
 from stoploc.plots.maps import base_map, leaflet_folder, scene_group
 from stoploc.plots.parts import Part
 from stoploc.plots.scene import Paths, Scene, lines_on_map
-from stoploc.projection import DEGREES
+from stoploc.project.workspace import Workspace
+from stoploc.read.common.layer import Layer
 from stoploc.ui import session
-from stoploc.ui.workspace import Workspace
 
 HEIGHT = 580  # px, until the page's style fits the map to the window
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import streamlit as st
 
-from stoploc.by_hand import measure_plan
-from stoploc.errors import StopLocError
+from stoploc.base.errors import StopLocError
 from stoploc.models import BY_HAND
-from stoploc.plan import Plan
-from stoploc.sentences import bunching_sentence, cost_sentence
-from stoploc.solving import without_choices
+from stoploc.results.by_hand import measure_plan
+from stoploc.results.plan import Plan
+from stoploc.results.sentences import bunching_sentence, cost_sentence
+from stoploc.results.solving import without_choices
 from stoploc.ui import controls, results, session
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning

@@ -5,17 +5,18 @@ from functools import partial
 
 import streamlit as st
 
-from stoploc.errors import InputError, StopLocError
-from stoploc.phrases import count
-from stoploc.plan import Plan
+from stoploc.base.errors import InputError, StopLocError
+from stoploc.base.phrases import count
 from stoploc.plots.report import report_html
 from stoploc.plots.scenes import plan_scene
+from stoploc.project.opening import open_project
+from stoploc.project.saving import project_json
+from stoploc.project.work import Work
+from stoploc.results.plan import Plan
 from stoploc.ui import session
 from stoploc.ui.map_view import dressed
 from stoploc.ui.plan_view import present_plan
-from stoploc.ui.project_file import open_project, project_json
 from stoploc.ui.text import literal, show_error
-from stoploc.ui.work import Work
 
 
 def show_keeping() -> None:

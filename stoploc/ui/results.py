@@ -10,28 +10,30 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from stoploc import tables
-from stoploc.by_hand import plan_by_hand
-from stoploc.comparison import compare
-from stoploc.errors import InputError, NoPlanError, StopLocError
-from stoploc.io.exports import gtfs_stops, plan_geopackage, plan_workbook
-from stoploc.io.laying import SAME_ROAD
-from stoploc.io.plan_file import plan_geojson
-from stoploc.io.stop_table import stops_csv
-from stoploc.io.writing import lintim_zip
+from stoploc.base.errors import InputError, NoPlanError, StopLocError
+from stoploc.base.phrases import count, distance, percent
+from stoploc.evaluation.words import halts_sentence, measure_sentence
+from stoploc.geometry.merging.laying import SAME_ROAD
+from stoploc.inputs.rules import Rules
+from stoploc.inputs.streets import Streets
 from stoploc.models import BY_HAND, MODELS
-from stoploc.phrases import count, distance, percent
-from stoploc.plan import Plan
 from stoploc.plots.charts import generations_chart
 from stoploc.plots.plan_charts import groups_chart
-from stoploc.room import room_of
-from stoploc.rules import Rules
-from stoploc.sentences import answer_sentence, halts_sentence, measure_sentence, proof_sentence
-from stoploc.streets import Streets
+from stoploc.project.work import Request, remeasured
+from stoploc.results import tables
+from stoploc.results.by_hand import plan_by_hand
+from stoploc.results.comparison import compare
+from stoploc.results.plan import Plan
+from stoploc.results.sentences import answer_sentence, proof_sentence
+from stoploc.track.buildable import room_of
 from stoploc.ui import session
 from stoploc.ui.solving import planning
 from stoploc.ui.text import literal
-from stoploc.ui.work import Request, remeasured
+from stoploc.write.excel import plan_workbook
+from stoploc.write.geopackage import plan_geopackage
+from stoploc.write.lintim import lintim_zip
+from stoploc.write.plan_file import plan_geojson
+from stoploc.write.stop_table import gtfs_stops, stops_csv
 
 CHART = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 

@@ -10,12 +10,12 @@ import time
 
 import streamlit as st
 
-from stoploc.errors import InputError
-from stoploc.problem import Problem
-from stoploc.samples import samples
+from stoploc.base.errors import InputError
+from stoploc.inputs.problem import Problem
+from stoploc.project.work import Work
+from stoploc.read.samples import samples
 from stoploc.ui import frame
 from stoploc.ui.text import literal
-from stoploc.ui.work import Work
 
 COOKIE = "stoploc"
 MOST_KEPT = 100  # sessions

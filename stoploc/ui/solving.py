@@ -7,12 +7,12 @@ from typing import Any
 
 import streamlit as st
 
-from stoploc.errors import StopLocError
-from stoploc.plan import Plan
-from stoploc.solving import solve
+from stoploc.base.errors import StopLocError
+from stoploc.project.work import Request, remeasured
+from stoploc.results.plan import Plan
+from stoploc.results.solving import solve
 from stoploc.ui import session
 from stoploc.ui.jobs import Job, Task
-from stoploc.ui.work import Request, remeasured
 
 QUICK = 0.6  # s: an answer that comes sooner needs no progress bar
 

@@ -6,16 +6,16 @@ from typing import Any, Literal
 import numpy as np
 import streamlit as st
 
-from stoploc.errors import InputError
-from stoploc.explanation import explain_existing, explain_new
-from stoploc.phrases import count, listing
-from stoploc.plan import Plan
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import count, listing
 from stoploc.plots.catchments import add_candidates
 from stoploc.plots.scene import on_map
 from stoploc.plots.scenes import plan_scene
+from stoploc.project.steering import Steering, nearest
+from stoploc.results.explanation import explain_existing, explain_new
+from stoploc.results.plan import Plan
 from stoploc.ui import session
 from stoploc.ui.map_view import show_map
-from stoploc.ui.steering import Steering, nearest
 from stoploc.ui.text import literal
 
 

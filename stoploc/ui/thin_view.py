@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from stoploc import tables
-from stoploc.comparison import farther_sentence
-from stoploc.errors import StopLocError
-from stoploc.phrases import count, distance
-from stoploc.plan import Plan
+from stoploc.base.errors import StopLocError
+from stoploc.base.phrases import count, distance
 from stoploc.plots.plan_charts import closings_chart, spacing_chart
-from stoploc.runs import spacings
+from stoploc.results import tables
+from stoploc.results.comparison import farther_sentence
+from stoploc.results.plan import Plan
+from stoploc.track.stop_graph import spacings
 from stoploc.ui import results, session
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning

@@ -6,23 +6,24 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from stoploc.errors import StopLocError
-from stoploc.evaluation import link_times
+from stoploc.base.errors import StopLocError
+from stoploc.base.phrases import count, distance, duration
+from stoploc.evaluation.evaluator import link_times
+from stoploc.evaluation.words import halts_sentence
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops
+from stoploc.inputs.vehicle import KMH
 from stoploc.models import BUILDING
-from stoploc.phrases import count, distance, duration
-from stoploc.plan import Plan
 from stoploc.plots.charts import hop_chart, running_time_chart, speed_chart
-from stoploc.problem import Problem
-from stoploc.sentences import covers_all, halts_sentence
-from stoploc.stops import Stops
-from stoploc.sweeps import solve_each
+from stoploc.results.plan import Plan
+from stoploc.results.sentences import covers_all
+from stoploc.studies.sweeps import solve_each
 from stoploc.ui import session
 from stoploc.ui.results import CHART, even_if_partial
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning_many
 from stoploc.ui.text import show_error
 from stoploc.ui.what_if_view import SWEEP_SHARE, wanted
-from stoploc.vehicle import KMH
 
 COMPARED = ("covering", "travel-time")
 RADIUS_FACTORS = (0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4)

@@ -6,12 +6,12 @@ from typing import Any
 
 import streamlit as st
 
-from stoploc.errors import InputError
-from stoploc.io.hints import Guess, Hints, Question
-from stoploc.io.layer import Layer, Role
-from stoploc.io.merging import MOST_METRES
-from stoploc.io.reading import Source
-from stoploc.phrases import amount, count, listing
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import amount, count, listing
+from stoploc.geometry.merging import MOST_METRES
+from stoploc.read.common.hints import Guess, Hints, Question
+from stoploc.read.common.layer import Layer, Role
+from stoploc.read.files import Source
 from stoploc.ui import results, session, waiting
 from stoploc.ui.text import literal, show_error
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from stoploc.errors import InputError
-from stoploc.io.hints import Listener
-from stoploc.io.layer import Role
-from stoploc.io.reading import Source
-from stoploc.phrases import count, listing
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import count, listing
+from stoploc.read.common.hints import Listener
+from stoploc.read.common.layer import Role
+from stoploc.read.files import Source
 from stoploc.ui import frame, session
 from stoploc.ui.text import literal
 

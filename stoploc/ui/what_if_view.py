@@ -6,18 +6,18 @@ from threading import Event
 import numpy as np
 import streamlit as st
 
-from stoploc.errors import StopLocError
+from stoploc.base.errors import StopLocError
+from stoploc.base.phrases import count
+from stoploc.inputs.problem import Problem
 from stoploc.models import MODELS
-from stoploc.phrases import count
-from stoploc.plan import Plan
 from stoploc.plots.plan_charts import curve_chart, what_if_chart
-from stoploc.problem import Problem
-from stoploc.sweeps import sweep
+from stoploc.project.settings import SLIDERS
+from stoploc.project.work import Request
+from stoploc.results.plan import Plan
+from stoploc.studies.sweeps import sweep
 from stoploc.ui import frame, results, session
-from stoploc.ui.settings import SLIDERS
 from stoploc.ui.solving import planning_many
 from stoploc.ui.text import show_error
-from stoploc.ui.work import Request
 
 SMALL = 500  # demand points and links: up to here, sweeps run unasked
 SWEEP_SHARE = 0.25  # of the time limit, for each plan of a sweep

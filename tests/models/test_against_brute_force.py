@@ -3,7 +3,7 @@
 import pytest
 
 from stoploc import NoPlanError, solve
-from stoploc.optimize import fronts
+from stoploc.optimize.fronts import whole as fronts
 from tests import brute_force
 from tests.brute_force import circle_crossings, dense_grid
 from tests.cases import SEEDS, random_problem

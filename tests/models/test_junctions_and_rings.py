@@ -20,7 +20,7 @@ from stoploc import (
     plan_by_hand,
     solve,
 )
-from stoploc.runs import spacings
+from stoploc.track.stop_graph import spacings
 from tests import brute_force
 from tests.cases import TANGLED, random_problem
 

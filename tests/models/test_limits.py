@@ -18,9 +18,9 @@ from stoploc import (
     solve,
 )
 from stoploc.models import MODELS
-from stoploc.models.solution import Solution
+from stoploc.models.common.solution import Solution
 from stoploc.optimize import budget
-from stoploc.optimize.through_pulp import installed
+from stoploc.optimize.solver.through_pulp import installed
 from tests.cases import hard_city, straight
 
 RUNS = [
@@ -70,7 +70,7 @@ def test_a_hurried_bound_never_cuts_off_the_optimum(model, options, limit):
 
 
 def test_a_first_ride_from_few_places_still_covers_everyone(monkeypatch):
-    monkeypatch.setattr("stoploc.optimize.path_cover.MOST_FOR_GREEDY", 0)
+    monkeypatch.setattr("stoploc.optimize.paths.path_cover.MOST_FOR_GREEDY", 0)
     plan = solve(hard_city(), "travel-time", time_limit=1e-6)
     assert plan.status == "feasible"
     assert plan.figures.covered_weight == plan.figures.total_weight

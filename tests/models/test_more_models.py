@@ -17,10 +17,10 @@ from stoploc import (
     load_sample,
     solve,
 )
-from stoploc.candidates import open_points
-from stoploc.optimize import block_fronts
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.max_cover import simplify
+from stoploc.optimize.covers.max_cover import simplify
+from stoploc.optimize.fronts import blocks as block_fronts
+from stoploc.track.candidates import open_points
 from tests import brute_force
 from tests.brute_force import circle_crossings, hop_time
 from tests.cases import random_problem, straight

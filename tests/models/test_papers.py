@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from stoploc import Demand, Network, Problem, Stops, Vehicle, evaluate, load_sample, solve
-from stoploc.candidates import evenly_spaced, open_points
-from stoploc.optimize.block_fronts import has_consecutive_ones
-from stoploc.optimize.link_paths import LinkPaths
+from stoploc.optimize.fronts.blocks import has_consecutive_ones
+from stoploc.optimize.paths.link_paths import LinkPaths
+from stoploc.track.candidates import evenly_spaced, open_points
 from tests import brute_force
 from tests.cases import random_problem, straight
 

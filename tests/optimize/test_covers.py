@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from stoploc.optimize import block_fronts, greedy, max_cover, milp
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.fronts import whole_front
-from stoploc.optimize.odd_cuts import cut_bounds
-from stoploc.optimize.set_cover import fewest_columns
+from stoploc.optimize.covers import greedy, max_cover
+from stoploc.optimize.covers.set_cover import fewest_columns
+from stoploc.optimize.fronts import blocks as block_fronts
+from stoploc.optimize.fronts.odd_cuts import cut_bounds
+from stoploc.optimize.fronts.whole import whole_front
+from stoploc.optimize.solver import milp
 
 pytestmark = pytest.mark.parametrize("seed", range(25))
 

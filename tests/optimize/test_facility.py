@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from stoploc.optimize import facility
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.genetic import evolve, mate
-from stoploc.optimize.market import Market
+from stoploc.optimize.facilities import exact as facility
+from stoploc.optimize.facilities.genetic import evolve, mate
+from stoploc.optimize.facilities.market import Market
 
 SITES = 13
 SETS = (np.arange(1 << SITES)[:, None] >> np.arange(SITES)) & 1

@@ -13,10 +13,11 @@ import pytest
 from scipy.sparse import csr_array
 
 from stoploc import Demand, InputError, Network, Problem, solve
-from stoploc.optimize import pulp_solvers
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.milp import Program, check_solver, minimize
-from stoploc.optimize.through_pulp import installed
+from stoploc.optimize.solver import pulp_solvers
+from stoploc.optimize.solver.milp import check_solver, minimize
+from stoploc.optimize.solver.program import Program
+from stoploc.optimize.solver.through_pulp import installed
 
 INSTALLED = installed()
 SOLVERS = ["PuLP-HiGHS", "CBC", "GLPK", "Gurobi", "SCIP", "CPLEX"]

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from stoploc.resources import APP_ROOT
+from stoploc.base.resources import APP_ROOT
 
 # No server is started: its place is taken by the two steps that look addresses up.
 SCRIPT = """

@@ -1,0 +1,1 @@
+"""What every layer uses: array helpers, errors, phrases, and how a setting is declared."""

@@ -1,0 +1,85 @@
+"""Array types, and helpers for ragged data held in flat arrays."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stoploc.base.errors import InputError
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+
+def frozen(values: ArrayLike, what: str) -> Floats:
+    """Copy `values` into a read-only array of floats."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"The {what} must be numbers.") from None
+    array.flags.writeable = False
+    return array
+
+
+def coordinates(values: ArrayLike, what: str) -> Floats:
+    """Copy `values` into a read-only array of finite (x, y) rows."""
+    xy = frozen(values, f"coordinates of the {what}")
+    if xy.size == 0:
+        return xy.reshape(0, 2)
+    if xy.ndim != 2 or xy.shape[1] != 2 or not np.isfinite(xy).all():
+        raise InputError(f"The coordinates of the {what} must be pairs of finite numbers (x, y).")
+    return xy
+
+
+def norms(vectors: Floats) -> Floats:
+    """The length of each (x, y) row."""
+    return np.sqrt(vectors[:, 0] ** 2 + vectors[:, 1] ** 2)
+
+
+def ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    """Flatten `range(starts[i], stops[i])` for all i into (i, value) pairs."""
+    counts = stops - starts
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - stops)[owner]
+
+
+def matches(keys: Ints, sorted_keys: Ints) -> tuple[Ints, Ints]:
+    """All index pairs (i, j) with `keys[i] == sorted_keys[j]`."""
+    return ranges(np.searchsorted(sorted_keys, keys), np.searchsorted(sorted_keys, keys, "right"))
+
+
+def sum_by(group: Ints, values: Floats, size: int) -> Floats:
+    """The sum of `values` for each of the groups 0 to `size` - 1."""
+    return np.bincount(group, values, size).astype(float, copy=False)
+
+
+def least_by(group: Ints, values: Floats, count: int = 1) -> Ints:
+    """Indices of the `count` least values of each group that occurs, in group order."""
+    order = np.lexsort((values, group))
+    ordered = group[order]
+    return order[np.arange(len(order)) - np.searchsorted(ordered, ordered) < count]
+
+
+def renumbered(numbers: Ints, size: int) -> tuple[Ints, Ints]:
+    """The different `numbers` (all below `size`) in order, and each one's place among these."""
+    used = np.zeros(size, dtype=bool)
+    used[numbers] = True
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[numbers]
+
+
+def split_by(labels: Ints, size: int) -> list[Ints]:
+    """For each label from 0 to `size` - 1, the indices that carry it."""
+    order = np.argsort(labels, kind="stable")
+    cuts = np.searchsorted(labels[order], np.arange(size + 1)).tolist()
+    return [order[cuts[label] : cuts[label + 1]] for label in range(size)]
+
+
+def track_key(link: Ints, offset: Floats) -> NDArray[np.complex128]:
+    """One sortable value for a place on the track: NumPy orders complex numbers as pairs."""
+    return np.asarray(link + 1j * offset, dtype=np.complex128)
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

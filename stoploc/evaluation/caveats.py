@@ -1,0 +1,74 @@
+"""What a plan's figures do not show, as notes: other losses, and where the data gives out."""
+
+import numpy as np
+import shapely
+
+from stoploc.base.phrases import amount, count, listing
+from stoploc.evaluation.conflicts import existing_name, points_named
+from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, todays
+from stoploc.inputs.network import closure_of
+from stoploc.inputs.problem import Problem
+from stoploc.track.distances import distance_of
+from stoploc.track.distances.walking import Walking
+
+
+def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    return (
+        *_beyond_data_notes(problem),
+        *_lost_notes(problem, figures),
+        *_cut_off_notes(problem),
+        *_shut_off_notes(todays(problem)),
+    )
+
+
+def _beyond_data_notes(problem: Problem) -> tuple[str, ...]:
+    closure = closure_of(problem.network)
+    if not closure.closed:
+        return ()
+    area = shapely.convex_hull(shapely.multipoints(problem.demand.xy))
+    outside = ~shapely.dwithin(area, shapely.points(closure.xy), problem.radii.max())
+    stops = np.array(closure.closed)[outside].tolist()
+    names = [f"“{closure.before.stop_names[stop] or f'stop {stop + 1}'}”" for stop in stops]
+    note = (
+        f"The demand data does not reach {len(stops):,} of the stops that close "
+        f"({listing(names, most=3)}), so nothing is known of who uses them. Give demand for the "
+        "whole network, or pin them."
+    )
+    return (note,) * bool(stops)
+
+
+def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """Names what loses cover besides the people."""
+    demand, lost = problem.demand, figures.state == LOST_COVER
+    sums = ((name, counts[lost].sum()) for name, counts in demand.groups.items())
+    parts = [f"{name} ({amount(total)})" for name, total in sums if total]
+    if len(empty := np.flatnonzero(lost & (demand.weights == 0))):
+        names = points_named(problem, empty, 3)
+        parts.append(f"{count(len(empty), 'place')} with no people counted ({names})")
+    remedy = "Only the people steer the plan. To keep a stop, pin it."
+    return (f"Cover is lost for {listing(parts, most=13)}. {remedy}",) * bool(parts)
+
+
+def _cut_off_notes(problem: Problem) -> tuple[str, ...]:
+    """Names the points from which no street leads to the track."""
+    if distance_of(problem).nodes is None:
+        return ()
+    points = np.flatnonzero(
+        np.isinf(distance_of(problem).to_track[0]) & (problem.demand.weights > 0)
+    )
+    if not len(points):
+        return ()
+    people = amount(problem.demand.weights[points].sum())
+    names = points_named(problem, points, 3)
+    return (
+        f"No street leads to the track from {names} ({people} people). They "
+        "count as unreachable, and not in the mean or worst distance. Check the streets there.",
+    )
+
+
+def _shut_off_notes(today: Problem) -> tuple[str, ...]:
+    measure = distance_of(today)
+    stops = measure.shut_off.tolist() if isinstance(measure, Walking) else []
+    names = listing([existing_name(today, stop) for stop in stops], most=3)
+    note = f"No street leads from any demand point to {names}, so nobody counts as served there."
+    return (f"{note} Check the streets.",) * bool(stops)

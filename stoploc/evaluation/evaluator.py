@@ -1,0 +1,285 @@
+"""The one evaluator: every figure that a user sees is measured here, from the geometry."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stoploc.base.arrays import Floats, Ints, Mask, least_by, sum_by
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import is_code
+from stoploc.inputs.network import closure_of, layout_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.rules import Rules
+from stoploc.inputs.stops import Stops
+from stoploc.track.buildable import piece_at, room_of
+from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+
+ALREADY_COVERED = "already_covered"
+NEWLY_COVERED = "newly_covered"
+NOT_COVERED = "not_covered"
+UNREACHABLE = "unreachable"
+LOST_COVER = "lost_cover"
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewStop:
+    """One new stop. It may slide over the offsets `slide_from` to `slide_to` of its link without
+    anybody losing cover or a rule being broken, if the other stops stay where they are."""
+
+    name: str
+    link: int
+    offset: float
+    x: float
+    y: float
+    newly_covered_weight: float
+    slide_from: float
+    slide_to: float
+    pinned: bool
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Evaluation:
+    """The figures of a set of new stops, in metres and seconds.
+
+    The arrays have an entry for each demand point. A distance is infinite where there is no stop.
+    `distance_to_track` is the radius that would reach a point. `added_time` is the change in
+    running time from today, with the dwell time won at stops that close. `lost_weight` is covered
+    today and no longer. `saved_hours` is None without existing stops, or if some close.
+    `covered_groups` has the covered count of each of the demand's groups. Mean and worst distance
+    leave out points from which no street leads to the track, and `worst_in_reach` all that are
+    unreachable. `ride_hours` is each link's running time times its load. `running_time` has the
+    dwell time of the new stops only, as in the papers; `today_time` and `planned_time` that of all.
+    """
+
+    new_stops: tuple[NewStop, ...]
+    covered_weight: float
+    total_weight: float
+    mean_distance: float
+    worst_distance: float
+    worst_in_reach: float
+    running_time: float
+    ride_hours: float
+    added_time: float
+    closed_stops: tuple[str, ...]
+    lost_weight: float
+    covered_groups: Mapping[str, float]
+    saved_hours: float | None
+    state: NDArray[np.str_]
+    distance_before: Floats
+    distance_after: Floats
+    _problem: Problem
+
+    @cached_property
+    def distance_to_track(self) -> Floats:
+        return distance_of(self._problem).to_track[0].copy()
+
+    @cached_property
+    def today_time(self) -> float:
+        """Today's running time, with dwell at every stop. It is the same for every plan."""
+        today = todays(self._problem)
+        return float(
+            link_times(today, Stops()).sum() + today.vehicle.dwell * len(today.network.stop_xy)
+        )
+
+    @property
+    def planned_time(self) -> float:
+        """The plan's running time, with dwell at every stop."""
+        return self.running_time + self._problem.vehicle.dwell * len(self._problem.network.stop_xy)
+
+    @property
+    def unreachable(self) -> Ints:
+        """The demand points that no place on the track can cover."""
+        return np.flatnonzero(self.state == UNREACHABLE)
+
+    def __repr__(self) -> str:
+        covered = f"{self.covered_weight:g} of {self.total_weight:g} covered"
+        return f"<Evaluation: {len(self.new_stops)} new stops, {covered}>"
+
+
+def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
+    """Measure the network with `stops` added; with none, as it is today."""
+    stops = Stops() if stops is None else stops
+    _check_on_track(problem, stops)
+    distance, weights = distance_of(problem), problem.demand.weights
+    closure = closure_of(problem.network)
+    today = todays(problem)
+    kept = distance.to_existing
+    before = distance_of(today).to_existing
+    to_new, nearest = distance.to_nearest(stops)
+    after = np.minimum(kept, to_new)
+    reach = problem.radii + COVER_SLACK
+    was, now = before <= reach, after <= reach
+    in_reach, others = was | now, np.flatnonzero(~(was | now))
+    in_reach[others] = distance.in_reach(others, problem.radii[others] + STRETCH_SLACK)
+    state = np.select(
+        [was & now, now, was, in_reach],
+        [ALREADY_COVERED, NEWLY_COVERED, LOST_COVER, NOT_COVERED],
+        UNREACHABLE,
+    )
+    people = weights > 0
+    linked = people if distance.nodes is None else people & np.isfinite(distance.to_track[0])
+    if not linked.any():
+        raise InputError(
+            "No street leads from any demand point to the track. Check that the streets are of "
+            "this area, and cross the track or run beside it."
+        )
+    seconds = link_times(problem, stops)
+    running_time = float(seconds.sum())
+    time_today = link_times(today, Stops()).sum() + problem.vehicle.dwell * len(closure.closed)
+    return Evaluation(
+        new_stops=_describe(
+            problem, stops, to_new, nearest, people & (to_new < kept), people & now & (kept > reach)
+        ),
+        covered_weight=float(weights[now].sum()),
+        total_weight=float(weights.sum()),
+        mean_distance=float(np.average(after[linked], weights=weights[linked])),
+        worst_distance=float(after[linked].max()),
+        worst_in_reach=float(after[people & in_reach].max(initial=0)),
+        running_time=running_time,
+        ride_hours=float(problem.passengers.on_board(problem.network.loads) @ seconds / 3600),
+        added_time=float(running_time - time_today),
+        closed_stops=tuple(today.network.stop_names[stop] for stop in closure.closed),
+        lost_weight=float(weights[was & ~now].sum()),
+        covered_groups={name: float(n[now].sum()) for name, n in problem.demand.groups.items()},
+        saved_hours=_saved_hours(problem, stops, before, after),
+        state=state,
+        distance_before=before.copy(),
+        distance_after=after,
+        _problem=problem,
+    )
+
+
+def missed(problem: Problem, figures: Evaluation) -> Ints:
+    """The points that need cover and are in reach of the track, but have none."""
+    uncovered = (figures.state == NOT_COVERED) | (figures.state == LOST_COVER)
+    return np.flatnonzero(uncovered & (problem.demand.weights > 0))
+
+
+def todays(problem: Problem) -> Problem:
+    """The problem before any stop closed, and with no rules."""
+    return replace(problem, network=closure_of(problem.network).before, rules=Rules())
+
+
+def link_times(problem: Problem, stops: Stops) -> Floats:
+    """Seconds to run each link, halting at its ends and at `stops`.
+
+    A ring is run from its first stop round to that stop, wherever its drawing starts.
+    """
+    lengths, vehicle = problem.network.lengths, problem.vehicle
+    every, start = np.arange(len(lengths)), np.zeros(len(lengths))
+    first = least_by(stops.link, stops.offset)
+    start[stops.link[first]] = (
+        stops.offset[first] * layout_of(problem.network).rings[stops.link[first]]
+    )
+    link = np.concatenate([every, stops.link, every])
+    offset = np.concatenate([start, stops.offset, start + lengths])
+    order = np.lexsort((offset, link))
+    link, hops = link[order], np.diff(offset[order])
+    on_one = link[1:] == link[:-1]
+    moving = sum_by(link[1:][on_one], vehicle.hop_time(hops[on_one]), len(lengths))
+    return moving + vehicle.dwell * np.bincount(stops.link, minlength=len(lengths))
+
+
+def _check_on_track(problem: Problem, stops: Stops) -> None:
+    lengths = problem.network.lengths
+    for link in stops.link[(stops.link < 0) | (stops.link >= len(lengths))]:
+        raise InputError(f"There is no link {link}: use a number from 0 to {len(lengths) - 1}.")
+    for stop in np.flatnonzero((stops.offset < 0) | (stops.offset > lengths[stops.link])):
+        link = stops.link[stop]
+        raise InputError(
+            f"The offset {stops.offset[stop]} is off link {link}: use 0 to {lengths[link]} m."
+        )
+
+
+def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) -> float | None:
+    if not len(problem.network.stop_xy) or closure_of(problem.network).closed:
+        return None
+    known = np.isfinite(before)
+    worth = problem.passengers.hours_per_metre(problem.demand.weights, before)
+    saved = worth[known] @ (before[known] - after[known])
+    return float(saved - problem.passengers.hours_per_stop(problem.network.loads[stops.link]).sum())
+
+
+def _describe(
+    problem: Problem, stops: Stops, to_new: Floats, nearest: Ints, served: Mask, newly: Mask
+) -> tuple[NewStop, ...]:
+    pins = room_of(problem).pin_of(stops)
+    names = _names(problem, pins, nearest, served, newly)
+    xy = problem.network.locate(stops.link, stops.offset)
+    gained = sum_by(nearest[newly], problem.demand.weights[newly], len(stops))
+    slide_from, slide_to = _slack(problem, stops, to_new, nearest, newly)
+    columns = (stops.link, stops.offset, *xy.T, gained, slide_from, slide_to, pins >= 0)
+    return tuple(
+        NewStop(
+            name=name,
+            link=link,
+            offset=offset,
+            x=x,
+            y=y,
+            newly_covered_weight=weight,
+            slide_from=low,
+            slide_to=high,
+            pinned=pinned,
+        )
+        for name, link, offset, x, y, weight, low, high, pinned in zip(
+            names, *(column.tolist() for column in columns), strict=True
+        )
+    )
+
+
+def _names(problem: Problem, pins: Ints, nearest: Ints, served: Mask, newly: Mask) -> list[str]:
+    """Name each stop after the heaviest place that it newly covers, or else that it serves."""
+    demand = problem.demand
+    names = ["New stop"] * len(pins)
+    named = np.fromiter(map(bool, demand.names), bool, len(demand))
+    for group in (served, newly):
+        points = np.flatnonzero(group & named)
+        for point in points[least_by(nearest[points], -demand.weights[points])]:
+            name = demand.names[point]
+            names[nearest[point]] = f"Near {name}" if is_code(name) else name
+    taken = {"New stop", *problem.network.stop_names}
+    numbers: Counter[str] = Counter({"New stop": -1})
+    order = np.argsort(pins < 0, kind="stable")  # pinned stops keep their names
+    for stop, pin in zip(order.tolist(), pins[order].tolist(), strict=True):
+        given = problem.rules.pin_names[pin] if pin >= 0 else ""
+        plain = names[stop] = given or names[stop]
+        while names[stop] in taken:
+            numbers[plain] += 1
+            names[stop] = f"{plain} {numbers[plain] + 1}"
+        taken.add(names[stop])
+    return names
+
+
+def _slack(
+    problem: Problem, stops: Stops, to_new: Floats, nearest: Ints, newly: Mask
+) -> tuple[Floats, Floats]:
+    """The offsets between which each stop still covers the points that it alone covers."""
+    distance, reach = distance_of(problem), problem.radii + COVER_SLACK
+    points = np.flatnonzero(newly)
+    alone = points[distance.count_within(points, reach[points], stops) == 1]
+    # Short of the evaluator's own limit, so that a stop put at either end still covers.
+    radii = np.maximum(problem.radii[alone], to_new[alone]) + STRETCH_SLACK
+    stretches = distance.stretches(alone, radii)
+    stop = nearest[alone][stretches.owner]
+    here = (
+        (stretches.link == stops.link[stop])
+        & (stretches.start <= stops.offset[stop])
+        & (stops.offset[stop] <= stretches.end)
+    )
+    room = room_of(problem)
+    start, end = room.spacing.limits(stops)
+    if room.restricts:
+        piece = piece_at(room.buildable, stops)  # a stop that breaks a rule has none
+        start = np.maximum(
+            start, np.minimum(np.append(room.buildable.start, np.inf)[piece], stops.offset)
+        )
+        end = np.minimum(end, np.maximum(np.append(room.buildable.end, 0)[piece], stops.offset))
+    np.maximum.at(start, stop[here], stretches.start[here])
+    np.minimum.at(end, stop[here], stretches.end[here])
+    return start, end

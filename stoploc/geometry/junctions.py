@@ -1,0 +1,57 @@
+"""Gates: the places at which one can pass from link to link."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from stoploc.base.arrays import Floats, Ints, least_by, track_key
+from stoploc.geometry.linking import JOIN_DISTANCE, STOP_REACH
+from stoploc.geometry.segments import Segments
+
+
+@dataclass(frozen=True)
+class Gates:
+    """Every link's two ends, and each place on it where another line ends, in track order.
+
+    Gates that meet share a `node`.
+    """
+
+    link: Ints
+    offset: Floats
+    node: Ints
+
+    @property
+    def inner(self) -> Ints:
+        """The gates that are no link end."""
+        return np.flatnonzero(
+            (np.diff(self.link, prepend=-1) == 0) & (np.diff(self.link, append=-1) == 0)
+        )
+
+
+def find_gates(links: Segments, end_nodes: Ints, end_stops: Ints, xy: Floats) -> Gates:
+    """Links are connected where their ends share a node or a stop, or they pass one of `xy`."""
+    point, segment = links.around(xy, JOIN_DISTANCE)
+    offset, away = links.foot(segment, xy[point])
+    hits = np.flatnonzero(away <= JOIN_DISTANCE)
+    hits = hits[np.lexsort((offset[hits], links.link[segment[hits]]))]
+    point, link, offset, away = point[hits], links.link[segment[hits]], offset[hits], away[hits]
+    lengths, ends = links.line_lengths, np.arange(len(end_nodes))
+    inner = np.minimum(offset, lengths[link] - offset) > STOP_REACH
+    steps = np.abs(np.diff(track_key(9 * link[inner], offset[inner] / STOP_REACH), prepend=-9))
+    place = (steps > 1).cumsum() - 1
+    gate = 2 * link + (offset > lengths[link] / 2)
+    gate[inner] = len(ends) + place
+    nearest = np.flatnonzero(inner)[least_by(place, away[inner])]
+    link = np.append(ends // 2, link[nearest])
+    offset = np.append(ends % 2 * lengths[ends // 2], offset[nearest])
+
+    at_stop = np.flatnonzero(end_stops >= 0)
+    what = np.concatenate([3 * end_nodes, 3 * end_stops[at_stop] + 1, 3 * point + 2])
+    pairs = np.concatenate([ends, at_stop, gate]), len(link) + what
+    graph = coo_array((np.ones(len(what)), pairs), shape=(pairs[1].max() + 1,) * 2)
+    node = connected_components(graph, directed=False)[1][: len(link)]
+    kept = np.flatnonzero((np.arange(len(link)) < len(ends)) | (np.bincount(node)[node] > 1))
+    kept = kept[np.lexsort((offset[kept], link[kept]))]
+    return Gates(link[kept], offset[kept], np.unique(node[kept], return_inverse=True)[1])

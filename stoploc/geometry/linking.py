@@ -1,0 +1,104 @@
+"""Turns lines as they were drawn into links: cut at stops, joined where a line simply goes on."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from stoploc.base.arrays import Floats, Ints, Mask, norms, split_by
+from stoploc.geometry.segments import Segments
+
+JOIN_DISTANCE = 0.5  # m: line ends this close are one node
+STOP_REACH = 1.0  # m: a stop serves every line that passes this close
+
+
+def without_repeats(line: Floats) -> Floats:
+    """The line without vertices that repeat the one before."""
+    return line[np.concatenate([[True], norms(np.diff(line, axis=0)) > 1e-6])[: len(line)]]
+
+
+def line_ends(lines: Sequence[Floats]) -> Floats:
+    """The start of line i in row 2i, and its end in row 2i + 1."""
+    return np.array([end for line in lines for end in (line[0], line[-1])])
+
+
+def nodes_of(ends: Floats) -> Ints:
+    """A node number for each end: ends that meet share one."""
+    pairs = KDTree(ends).query_pairs(JOIN_DISTANCE, output_type="ndarray")
+    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(ends), len(ends)))
+    return connected_components(graph, directed=False)[1]
+
+
+def stops_at(ends: Floats, stops: Floats) -> Ints:
+    """The stop that lies at each end, or -1."""
+    distance, stop = KDTree(stops).query(ends)
+    # A cut is made up to STOP_REACH from its stop, and left out within STOP_REACH of another.
+    return np.where(distance <= 2 * STOP_REACH, stop, -1)
+
+
+def cut_at_stops(
+    lines: Sequence[Floats], segments: Segments, stops: Floats
+) -> tuple[list[Floats], Ints]:
+    """Cut each line wherever it passes a stop. Returns the pieces, and the line of each."""
+    stop, segment = segments.around(stops, STOP_REACH)
+    offset, distance = segments.foot(segment, stops[stop])
+    near = np.flatnonzero(distance <= STOP_REACH)
+    near = near[np.argsort(distance[near], kind="stable")]
+    pieces: list[Floats] = []
+    source: list[int] = []
+    for index, hits in enumerate(split_by(segments.link[segment[near]], len(lines))):
+        cuts = [0.0, float(segments.line_lengths[index])]
+        for at in offset[near[hits]].tolist():
+            if all(abs(at - cut) > STOP_REACH for cut in cuts):
+                cuts.append(at)
+        parts = [lines[index]] if len(cuts) == 2 else _split(lines[index], sorted(cuts))
+        pieces += parts
+        source += [index] * len(parts)
+    return pieces, np.array(source)
+
+
+def _split(line: Floats, cuts: list[float]) -> list[Floats]:
+    along = np.concatenate([[0], norms(np.diff(line, axis=0)).cumsum()])
+    at = np.column_stack([np.interp(cuts, along, line[:, axis]) for axis in (0, 1)])
+    return [
+        without_repeats(
+            np.vstack([at[i], line[(along > cuts[i]) & (along < cuts[i + 1])], at[i + 1]])
+        )
+        for i in range(len(cuts) - 1)
+    ]
+
+
+def join_pieces(pieces: Sequence[Floats], stops: Floats) -> list[tuple[Floats, list[int]]]:
+    """Join pieces where exactly two ends meet and no stop lies. Returns (link, its pieces)."""
+    ends = line_ends(pieces)
+    node = nodes_of(ends)
+    plain: Mask = np.bincount(node) == 2
+    plain[node[stops_at(ends, stops) >= 0]] = False
+    joints = np.flatnonzero(plain[node])
+    pairs = joints[np.argsort(node[joints], kind="stable")].reshape(-1, 2)
+    partner = dict(pairs.tolist() + pairs[:, ::-1].tolist())
+
+    used: set[int] = set()
+
+    def follow(end: int) -> list[int]:
+        """The ends by which further pieces are entered, going on from `end`."""
+        entered = []
+        while end in partner and partner[end] // 2 not in used:
+            entered.append(partner[end])
+            used.add(partner[end] // 2)
+            end = partner[end] ^ 1
+        return entered
+
+    links = []
+    for piece in range(len(pieces)):
+        if piece in used:
+            continue
+        used.add(piece)
+        ahead = follow(2 * piece + 1)
+        chain = [end ^ 1 for end in reversed(follow(2 * piece))] + [2 * piece] + ahead
+        parts = [pieces[end // 2][:: -1 if end % 2 else 1] for end in chain]
+        link = without_repeats(np.vstack(parts)) if len(parts) > 1 else parts[0]
+        links.append((link, [end // 2 for end in chain]))
+    return links

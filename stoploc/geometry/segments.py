@@ -1,0 +1,103 @@
+"""Polylines as flat arrays of straight segments, with a spatial index."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from stoploc.base.arrays import Floats, Ints, Mask, norms, ranges, track_key
+
+
+def workers_for(points: int) -> int:
+    """Threads for a tree query: a second one pays only for many points."""
+    return 2 if points > 5000 else 1
+
+
+class Segments:
+    """The straight pieces of `lines`, in order. A line must not repeat a vertex in a row."""
+
+    def __init__(self, lines: Sequence[Floats]) -> None:
+        self.link: Ints = np.repeat(np.arange(len(lines)), [len(line) - 1 for line in lines])
+        self.tail: Floats = np.concatenate([line[:-1] for line in lines])
+        self.head: Floats = np.concatenate([line[1:] for line in lines])
+        self.length: Floats = norms(self.head - self.tail)
+        self.direction: Floats = (self.head - self.tail) / self.length[:, None]
+        first = np.searchsorted(self.link, np.arange(len(lines)))
+        # Offsets along the line. One segment's end is exactly the next one's start.
+        self.end: Floats = np.concatenate([p.cumsum() for p in np.split(self.length, first[1:])])
+        self.start: Floats = np.roll(self.end, 1)
+        self.start[first] = 0
+        self.line_lengths: Floats = np.maximum.reduceat(self.end, first)
+        self._keys = track_key(self.link, self.start)
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.linestrings(np.stack([self.tail, self.head], axis=1)))
+
+    def at(self, link: Ints, offset: Floats) -> Ints:
+        """The segment that holds each place."""
+        return np.searchsorted(self._keys, track_key(link, offset), "right") - 1
+
+    def point(self, segment: Ints, offset: Floats) -> Floats:
+        """Coordinates of the place `offset` metres along the line of each segment."""
+        along = offset - self.start[segment]
+        return (
+            self.tail.take(segment, axis=0) + self.direction.take(segment, axis=0) * along[:, None]
+        )
+
+    def foot(self, segment: Ints, xy: Floats) -> tuple[Floats, Floats]:
+        """The offset on each segment that is nearest to its point, and the distance to it."""
+        along = np.einsum(
+            "ij,ij->i", xy - self.tail.take(segment, axis=0), self.direction.take(segment, axis=0)
+        )
+        offset = np.clip(self.start[segment] + along, self.start[segment], self.end[segment])
+        return offset, norms(xy - self.point(segment, offset))
+
+    def nearest(self, xy: Floats) -> tuple[Ints, Floats, Floats]:
+        """For each point: the nearest segment, the offset on its line, and the distance."""
+        tree, owner, reach = self._samples
+        segment, todo, count = np.zeros(len(xy), dtype=int), np.arange(len(xy)), 6
+        while len(todo) and count <= min(100, len(owner)):
+            left = []
+            for batch in np.array_split(todo, 1 + len(todo) * count // 500_000):
+                away, near = tree.query(xy[batch], k=count, workers=workers_for(len(batch)))
+                gaps = self.foot(owner[near.ravel()], np.repeat(xy[batch], count, axis=0))[1]
+                best = gaps.reshape(-1, count).argmin(axis=1) + count * np.arange(len(batch))
+                segment[batch] = owner[near.ravel()[best]]
+                # A nearer foot would have one of the points within `reach` of it, at a right angle.
+                left.append(batch[away[:, -1] ** 2 < gaps[best] ** 2 + reach**2])
+            todo, count = np.concatenate(left), 4 * count
+        segment[todo] = self.tree.nearest(shapely.points(xy[todo]))
+        return segment, *self.foot(segment, xy)
+
+    def within(self, xy: Floats, radius: Floats) -> Mask:
+        """Whether a segment lies within each point's radius. Far quicker than finding it."""
+        tree, _, reach = self._samples
+        bound = np.hypot(radius, reach) + 1e-6
+        workers = workers_for(len(xy))
+        away = tree.query(xy, distance_upper_bound=bound.max(initial=0), workers=workers)[0]
+        found, unsure = (
+            away < radius - 1e-6,
+            np.flatnonzero((away >= radius - 1e-6) & (away <= bound)),
+        )
+        found[unsure] = self.nearest(xy[unsure])[2] <= radius[unsure]
+        return np.asarray(found)
+
+    @cached_property
+    def _samples(self) -> tuple[KDTree, Ints, float]:
+        """Points along the segments, ends included; each one's segment; half their greatest gap."""
+        step = max(float(self.length.mean()), 1e-3)
+        parts = np.ceil(self.length / step).astype(int)
+        owner, part = ranges(np.zeros_like(parts), parts + 1)
+        xy = self.tail[owner] + (self.head - self.tail)[owner] * (part / parts[owner])[:, None]
+        return KDTree(xy, balanced_tree=False, compact_nodes=False), owner, step / 2
+
+    def around(self, xy: Floats, reach: Floats | float) -> tuple[Ints, Ints]:
+        """Pairs (point, segment): every pair within `reach`, and some that are not."""
+        corner = np.reshape(reach, (-1, 1))  # only a box's extent counts, and its diagonal has that
+        point, segment = self.tree.query(
+            shapely.linestrings(np.stack([xy - corner, xy + corner], 1))
+        )
+        return point, segment

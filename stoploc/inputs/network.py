@@ -1,0 +1,174 @@
+"""The track, as links between halts, and the stops that exist on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stoploc.base.arrays import Floats, Ints, coordinates
+from stoploc.base.errors import check_number
+from stoploc.geometry import linking
+from stoploc.geometry.segments import Segments
+from stoploc.geometry.topology import Topology
+from stoploc.inputs.network_parts import checked_lines, link_loads_from, snapped_stops
+from stoploc.inputs.stops import Stops
+
+SNAP_DISTANCE = 250.0  # m: wide enough for a station building beside a yard
+NEW_STOP_ID = "stoploc-"  # and a number: the id of a new stop in a feed
+
+
+@dataclass(frozen=True)
+class Closure:
+    """How a network came about: from `before`, whose stops `closed` are gone."""
+
+    before: Network
+    closed: tuple[int, ...]
+
+    @property
+    def xy(self) -> Floats:
+        return self.before.stop_xy[list(self.closed)]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Layout(Topology):
+    """All that the package knows of a network. `Network` shows the part of it that is public API.
+
+    `taken_ids` are the stop ids in its files that no new stop may get.
+    """
+
+    line_loads: Floats
+    loads: Floats
+    stop_names: tuple[str, ...]
+    crs: str | None
+    notes: tuple[str, ...] = ()
+    closure: Closure | None = None
+    taken_ids: tuple[str, ...] = ()
+
+    def network(self) -> Network:
+        return Network.__new__(Network)._showing(self)
+
+    def meetings(self) -> Floats:
+        return layout_of(self.closure.before).meetings() if self.closure else super().meetings()
+
+    @cached_property
+    def existing(self) -> Stops:
+        """Each existing stop as the end of a link."""
+        segment, offset, _ = self.segments.nearest(self.stop_xy)
+        link = self.segments.link[segment]
+        lengths = self.segments.line_lengths[link]
+        return Stops(link, np.where(offset < lengths / 2, 0, lengths))
+
+    @cached_property
+    def without_stops(self) -> Network:
+        """The network that the same lines give with no stops."""
+        bare = Network(self.lines, loads=self.line_loads, crs=self.crs)
+        return replace(layout_of(bare), taken_ids=self.taken_ids).network()
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Network:
+    """Links made from `lines` (each a sequence of x, y in metres) and existing `stops`.
+
+    Stops move to the nearest point of the track and cut it; those farther than `snap_distance`
+    are left out. Lines are joined where exactly two ends meet and no stop lies. One that ends on
+    another is connected there, and does not cut it. `loads` are each line's passengers (NaN if
+    unknown). `crs` names the system of the coordinates; only maps and files need it. `notes` says
+    what was mended or left out.
+    """
+
+    links: tuple[Floats, ...]
+    loads: Floats
+    stop_xy: Floats
+    stop_names: tuple[str, ...]
+    crs: str | None
+    notes: tuple[str, ...]
+    _layout: Layout
+
+    def __init__(
+        self,
+        lines: Iterable[ArrayLike],
+        *,
+        stops: ArrayLike = (),
+        stop_names: Sequence[str] | None = None,
+        loads: ArrayLike | None = None,
+        crs: str | None = None,
+        snap_distance: float = SNAP_DISTANCE,
+    ) -> None:
+        check_number("snap distance (m)", snap_distance, zero=True)
+        notes: list[str] = []
+        kept, line_loads = checked_lines(lines, loads, notes)
+        segments = Segments(kept)
+        stop_xy, names = snapped_stops(segments, stops, stop_names, snap_distance, notes)
+        pieces, source = linking.cut_at_stops(kept, segments, stop_xy)
+        joined = linking.join_pieces(pieces, stop_xy)
+        layout = Layout(
+            lines=kept,
+            line_loads=line_loads,
+            links=tuple(coordinates(link, "lines") for link, _ in joined),
+            loads=link_loads_from(pieces, line_loads[source], [own for _, own in joined], notes),
+            stop_xy=stop_xy,
+            stop_names=names,
+            crs=crs,
+            notes=tuple(notes),
+        )
+        self._showing(layout)
+
+    def _showing(self, layout: Layout) -> Network:
+        public = ("links", "loads", "stop_xy", "stop_names", "crs", "notes")
+        vars(self).update({name: getattr(layout, name) for name in public}, _layout=layout)
+        return self
+
+    def __repr__(self) -> str:
+        return f"<Network: {len(self.links)} links, {len(self.stop_xy)} stops>"
+
+    @property
+    def lengths(self) -> Floats:
+        """The length of each link in metres."""
+        return self._layout.segments.line_lengths
+
+    def locate(self, link: Ints, offset: Floats) -> Floats:
+        """Coordinates of the places `offset` metres along the links `link`."""
+        segments = self._layout.segments
+        return segments.point(segments.at(link, offset), offset)
+
+    def snap(self, xy: ArrayLike) -> Stops:
+        """The places on the track that are nearest to the points `xy`."""
+        segment, offset, _ = self._layout.segments.nearest(coordinates(xy, "stops"))
+        return Stops(self._layout.segments.link[segment], offset)
+
+    def link_name(self, link: int) -> str:
+        """The stops at the link's ends, or its number if they have no names."""
+        ends = self._layout.end_stops[link]
+        names = [self.stop_names[stop] if stop >= 0 else "" for stop in ends]
+        if all(names):
+            return " – ".join(names)
+        if any(names):
+            return f"Link {link} from {names[0]}" if names[0] else f"Link {link} to {names[1]}"
+        return f"Link {link}"
+
+
+def layout_of(network: Network) -> Layout:
+    return network._layout
+
+
+def closure_of(network: Network) -> Closure:
+    """Today's network, and which of its stops this one lacks."""
+    return layout_of(network).closure or Closure(network, ())
+
+
+def with_closed(network: Network, closed: Iterable[int]) -> Network:
+    """The network that remains when these stops close. Its plans are measured against today's."""
+    numbers = tuple(sorted(set(map(int, closed))))
+    return _with_closed(network, numbers) if numbers else network
+
+
+@lru_cache(maxsize=8)
+def _with_closed(network: Network, closed: tuple[int, ...]) -> Network:
+    today, stay = layout_of(network), np.delete(np.arange(len(network.stop_xy)), closed)
+    xy, names = coordinates(today.stop_xy[stay], "stops"), [today.stop_names[s] for s in stay]
+    rest = Network(today.lines, stops=xy, stop_names=names, loads=today.line_loads, crs=today.crs)
+    return replace(layout_of(rest), stop_xy=xy, closure=Closure(network, closed)).network()

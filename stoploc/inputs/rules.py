@@ -1,0 +1,61 @@
+"""What the planner has decided, and every plan must keep to."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import shapely
+from numpy.typing import ArrayLike
+
+from stoploc.base.arrays import coordinates
+from stoploc.base.errors import InputError, check_number
+
+
+@dataclass(frozen=True, init=False)
+class Rules:
+    """Coordinates are in the network's metres.
+
+    A plan has a stop at the track nearest to each `pinned` (x, y). It counts as a new stop, unless
+    an existing one stands there, which then cannot close. No new stop lies in a `forbidden` area
+    (a Shapely polygon, or its corners), or less than `min_spacing` metres of track from any stop.
+    """
+
+    pinned: tuple[tuple[float, float], ...]
+    pin_names: tuple[str, ...]
+    forbidden: tuple[Any, ...]
+    min_spacing: float
+
+    def __init__(
+        self,
+        *,
+        pinned: ArrayLike = (),
+        pin_names: Sequence[str] | None = None,
+        forbidden: Iterable[Any] = (),
+        min_spacing: float = 0.0,
+    ) -> None:
+        check_number("minimum spacing (m)", min_spacing, zero=True)
+        pins = tuple((x, y) for x, y in coordinates(pinned, "pinned stops").tolist())
+        names = ("",) * len(pins) if pin_names is None else tuple(map(str, pin_names))
+        if len(names) != len(pins):
+            raise InputError(f"Give one name for each of the {len(pins)} pinned stops.")
+        vars(self).update(
+            pinned=pins,
+            pin_names=names,
+            forbidden=tuple(_area(area, number) for number, area in enumerate(forbidden, start=1)),
+            min_spacing=float(min_spacing),
+        )
+
+    def __bool__(self) -> bool:
+        return bool(self.pinned or self.forbidden or self.min_spacing)
+
+
+def _area(given: Any, number: int) -> Any:
+    if not isinstance(given, shapely.Geometry):
+        corners = coordinates(given, "forbidden areas")
+        given = shapely.Polygon(corners if len(corners) > 2 else None)
+    coordinates(shapely.get_coordinates(given), "forbidden areas")
+    if not given.is_valid:
+        given = shapely.make_valid(given, method="structure", keep_collapsed=False)
+    if given.geom_type not in ("Polygon", "MultiPolygon") or not given.area:
+        raise InputError(f"Forbidden area {number} encloses nothing. Give three corners or more.")
+    return given

@@ -1,0 +1,1 @@
+"""Set covering and maximal covering: which columns leave no row, or little weight, bare."""

@@ -1,0 +1,67 @@
+"""The greedy rule for covering, which gives every exact method its first plan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.base.arrays import Floats, Ints, ranges
+from stoploc.optimize.matrices import row_entries
+
+GROUP = 2048  # columns
+
+
+def greedy_order(
+    matrix: csr_array, weights: Floats, cost: Floats | None = None, cliques: csr_array | None = None
+) -> Ints:
+    """Columns in the order of most new weight for their cost, until no row can be added.
+
+    At most one is taken from each row of `cliques`.
+    """
+    columns = matrix.T.tocsr()
+    cliques_of = None if cliques is None else cliques.T.tocsr()
+    gain = columns @ weights
+    open_rows = np.diff(columns.indptr).astype(int)  # exact, where the gains collect rounding
+    uncovered = np.ones(matrix.shape[0], dtype=bool)
+    order = []
+    for column in _best_columns(gain, np.ones(len(gain)) if cost is None else cost, open_rows):
+        if cliques is not None:
+            own = row_entries(cliques_of, column)
+            open_rows[cliques.indices[ranges(cliques.indptr[own], cliques.indptr[own + 1])[1]]] = 0
+        rows = row_entries(columns, column)
+        rows = rows[uncovered[rows]]
+        uncovered[rows] = False
+        owner, entry = ranges(matrix.indptr[rows], matrix.indptr[rows + 1])
+        np.subtract.at(gain, matrix.indices[entry], weights[rows][owner])
+        np.subtract.at(open_rows, matrix.indices[entry], 1)
+        order.append(column)
+    return np.array(order, dtype=int)
+
+
+def _best_columns(gain: Floats, cost: Floats, open_rows: Ints) -> Iterator[int]:
+    """Again and again the best column with open rows, while the caller lowers both counts.
+
+    What was once the best of a group bounds it from then on, so most groups need no second look.
+    """
+    tops = np.full(-(-len(gain) // GROUP), np.inf)
+    while len(tops) and tops[group := int(tops.argmax())] > -np.inf:
+        own = slice(group * GROUP, (group + 1) * GROUP)
+        worth = np.where(open_rows[own] > 0, gain[own] / cost[own], -np.inf)
+        best = int(worth.argmax())
+        tops[group] = worth[best]
+        if worth[best] > -np.inf and tops.argmax() == group:
+            yield own.start + best
+
+
+def greedy_cover(matrix: csr_array, cost: Floats | None = None) -> Ints:
+    """Columns that cover every row, none of them spare. Rows with few columns count most."""
+    order = greedy_order(matrix, 1 / np.diff(matrix.indptr), cost)
+    chosen = matrix[:, order].T.tocsr()
+    times = np.bincount(chosen.indices, minlength=matrix.shape[0])
+    keep = np.ones(len(order), dtype=bool)
+    for position in reversed(range(len(order))):
+        rows = row_entries(chosen, position)
+        if (times[rows] > 1).all():
+            times[rows] -= 1
+            keep[position] = False
+    return order[keep]

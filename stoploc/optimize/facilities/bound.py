@@ -1,0 +1,114 @@
+"""Lagrangian bounds for facility location, for all independent blocks at once."""
+
+import numpy as np
+from scipy.sparse import vstack
+
+from stoploc.base.arrays import Floats, Mask, renumbered, sum_by
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.search import two_best
+from stoploc.optimize.matrices import label_blocks
+
+PATIENCE = 12  # steps without a better bound before the step size falls
+MEMORY = 0.7  # share of the last direction that the next one keeps
+
+
+class Relaxation:
+    """Drops "one site for each point" and charges each point a price for every site it uses.
+
+    For any prices of 0 or more, their sum and the surplus of the best sites bound the optimum.
+    `bounds` holds the least such bound found for each block.
+    """
+
+    def __init__(self, market: Market, opened: Mask) -> None:
+        if market.limit is None:
+            ties = [market.by_point] + ([] if market.cliques is None else [market.cliques])
+            self.blocks, row_block, self.site_block = label_blocks(vstack(ties, format="csr"))
+            self.point_block = row_block[: market.points]
+        else:  # the limit ties everything together
+            self.blocks = 1
+            self.point_block = np.zeros(market.points, dtype=int)
+            self.site_block = np.zeros(market.sites, dtype=int)
+        most = market.best_gains(np.ones(market.sites, dtype=bool))
+        best, second, _ = two_best(market, opened)
+        self.prices, self._floor = (best + second) / 2, 0.9 * second
+        self.bounds = sum_by(self.point_block, most, self.blocks)
+        self.usage = np.zeros(market.sites)  # how often each site opened lately
+        self._best_prices = most.copy()
+        # Points differ in weight by orders of magnitude, and so must their steps.
+        self._scale = most
+        self._step = np.ones(self.blocks)
+        self._stalled = np.zeros(self.blocks, dtype=int)
+        self._direction = np.zeros(market.points)
+
+    def values(self, market: Market, opened: Mask) -> Floats:
+        """What `opened` is worth in each block."""
+        gains = sum_by(self.point_block, market.best_gains(opened), self.blocks)
+        return gains - sum_by(self.site_block, market.cost * opened, self.blocks)
+
+    def gap(self, values: Floats) -> float:
+        return float(np.maximum(self.bounds - values, 0).sum())
+
+    def descend(self, market: Market, values: Floats, steps: int, budget: Budget) -> None:
+        """Take subgradient steps towards `values`, in the blocks that still have pairs."""
+        # Prices stay above a floor meanwhile, so pairs below it cannot pay and are not looked at.
+        floor = self._floor
+        points, point = renumbered(market.point, market.points)
+        pairs = np.flatnonzero(market.gain > floor[market.point])
+        sites, site = renumbered(market.site[pairs], market.sites)
+        blocks, point_block = renumbered(self.point_block[points], self.blocks)
+        site_block = np.searchsorted(blocks, self.site_block[sites])
+        point, gain, cost, size = point[pairs], market.gain[pairs], market.cost[sites], len(blocks)
+        counts, targets = np.bincount(point, minlength=len(points)), values[blocks]
+        floor, scale, best_prices = floor[points], self._scale[points], self._best_prices[points]
+        prices, direction = self.prices[points], self._direction[points]
+        least, step, stalled = self.bounds[blocks], self._step[blocks], self._stalled[blocks]
+        usage = self.usage[sites]
+        for _ in range(steps):
+            if budget.expired:
+                break
+            budget.report("bounding the best plan")
+            excess = gain - np.repeat(prices, counts)
+            paying = np.flatnonzero(excess > 0)
+            payee = site[paying]
+            surplus = sum_by(payee, excess[paying], len(sites)) - cost
+            opened = _best_sites(surplus, market.limit)
+            bounds = sum_by(point_block, prices, size) + sum_by(
+                site_block[opened], surplus[opened], size
+            )
+            better = bounds < least
+            least, stalled = np.minimum(least, bounds), np.where(better, 0, stalled + 1)
+            np.copyto(best_prices, prices, where=better[point_block])
+            step[stalled >= PATIENCE] *= 0.6
+            stalled[stalled >= PATIENCE] = 0
+            usage += 0.05 * (opened - usage)
+
+            slope = 1.0 - np.bincount(point[paying[opened[payee]]], minlength=len(points))
+            direction = MEMORY * direction + (1 - MEMORY) * slope
+            direction[(prices <= floor) & (direction > 0)] = 0
+            norm = sum_by(point_block, scale * direction**2, size)
+            length = step * np.maximum(least - targets, 0) / np.maximum(norm, 1e-300)
+            prices = np.maximum(
+                prices - np.minimum(length, 0.2)[point_block] * scale * direction, floor
+            )
+        self.usage *= 0.95**steps
+        self.prices[points], self._direction[points], self.usage[sites] = prices, direction, usage
+        self.bounds[blocks], self._step[blocks], self._stalled[blocks] = least, step, stalled
+        self._best_prices[points] = best_prices
+        self._floor[points] = np.where(prices <= floor, 0.8 * floor, floor)
+
+    def promising(self, market: Market, targets: Floats) -> Mask:
+        """The pairs that a solution worth more than its block's target could use."""
+        excess = market.gain - self._best_prices[market.point]
+        surplus = sum_by(market.site, np.maximum(excess, 0), market.sites) - market.cost
+        taken = surplus[_best_sites(surplus, market.limit)]
+        displaced = taken.min() if len(taken) == market.limit else 0.0
+        room = (self.bounds - targets)[self.site_block] + np.minimum(surplus - displaced, 0)
+        return room[market.site] + np.minimum(excess, 0) > 0
+
+
+def _best_sites(surplus: Floats, limit: int | None) -> Mask:
+    opened = surplus > 0
+    if limit is not None and opened.sum() > limit:
+        opened[np.argpartition(-surplus, limit)[limit:]] = False
+    return opened

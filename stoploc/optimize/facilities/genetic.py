@@ -1,0 +1,88 @@
+"""The genetic algorithm of the saved-travel-time paper, sections 4 and 5."""
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Mask
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.facilities.market import Market
+
+DENSITIES = (0.25, 0.5, 0.75) * 3  # the nine short starts
+TRIAL_SHARE = 10  # a short start runs for one in this many of the generations
+
+
+class Population:
+    """Sets of sites as rows of bits, fittest first, with the best value of each generation."""
+
+    def __init__(self, market: Market, bits: Mask, rng: np.random.Generator) -> None:
+        self._market, self._rng = market, rng
+        self._starts = np.flatnonzero(np.diff(market.point, prepend=-1))
+        self.history: list[float] = []
+        self._rank(bits, self._fitness(bits))
+
+    def evolve(self, generations: int, mutation: float, budget: Budget) -> None:
+        """The better half survives, and its children replace the rest."""
+        survivors = len(self.bits) // 2
+        for _ in range(generations):
+            if budget.expired:
+                return
+            budget.report(f"generation {len(self.history):,}")
+            children = mate(self.bits[:survivors], len(self.bits) - survivors, self._rng)
+            flips = self._rng.binomial(children.size, mutation)
+            children.flat[self._rng.choice(children.size, flips, replace=False)] ^= True
+            values = np.append(self._values[:survivors], self._fitness(children))
+            self._rank(np.vstack([self.bits[:survivors], children]), values)
+
+    def _rank(self, bits: Mask, values: Floats) -> None:
+        order = np.argsort(-values, kind="stable")
+        self.bits, self._values = bits[order], values[order]
+        self.history.append(float(self._values[0]))
+
+    def _fitness(self, bits: Mask) -> Floats:
+        market = self._market
+        gains = np.maximum.reduceat(bits[:, market.site] * market.gain, self._starts, axis=1)
+        return gains.sum(axis=1) - (bits * market.cost).sum(axis=1)
+
+
+def mate(parents: Mask, count: int, rng: np.random.Generator) -> Mask:
+    """`count` children by one-point crossover, two from each pair of different parents."""
+    pairs, length = (count + 1) // 2, parents.shape[1]
+    mother = rng.integers(len(parents), size=pairs)
+    father = (mother + rng.integers(1, len(parents), size=pairs)) % len(parents)
+    head = np.arange(length) < rng.integers(1, max(length, 2), size=(pairs, 1))
+    one, other = parents[mother], parents[father]
+    return np.vstack([np.where(head, one, other), np.where(head, other, one)])[:count]
+
+
+def evolve(
+    market: Market,
+    budget: Budget,
+    *,
+    start: str,
+    population: int,
+    generations: int,
+    mutation: float,
+    density: float,
+    seed: int,
+) -> tuple[Mask, list[float]]:
+    """The fittest set of sites, and the best value in each generation of its population.
+
+    `start` is "nine" for nine short runs from fixed densities, of which the best goes on, "fixed"
+    for one run from `density`, or "varied" for one with a density for each individual.
+    """
+    rng = np.random.default_rng(seed)
+    shape = (population, market.sites)
+    if start == "nine":
+        trials = [Population(market, rng.random(shape) < own, rng) for own in DENSITIES]
+        for number, trial in enumerate(trials, start=1):
+            part = budget.part(0.1, f"Start {number} of {len(trials)}")
+            trial.evolve(generations // TRIAL_SHARE, mutation, part)
+        best = max(trials, key=lambda trial: trial.history[-1])
+    elif start == "fixed":
+        best = Population(market, rng.random(shape) < density, rng)
+    else:
+        # Section 4 draws a density for each bit, which is a density of one half in effect.
+        # Section 5 reports nearly empty and nearly full individuals, which needs one for each.
+        densities = rng.integers(1, 1000, size=(population, 1)) / 1000
+        best = Population(market, rng.random(shape) < densities, rng)
+    best.evolve(generations + 1 - len(best.history), mutation, budget)
+    return best.bits[0], best.history

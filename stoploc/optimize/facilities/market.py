@@ -1,0 +1,80 @@
+"""Facility location in one form for both access and saved time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.base.arrays import Floats, Ints, Mask, least_by, sum_by
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Pair i: `point[i]` gains `gain[i]` > 0 from `site[i]`. Pairs are sorted by point.
+
+    Each point takes its best open site, and an open site costs `cost`. At most `limit` sites may
+    open (the k-median problem), or any number (uncapacitated facility location), and at most one in
+    each row of `cliques`.
+    """
+
+    point: Ints
+    site: Ints
+    gain: Floats
+    points: int
+    cost: Floats
+    limit: int | None = None
+    cliques: csr_array | None = None
+
+    @property
+    def sites(self) -> int:
+        return len(self.cost)
+
+    def only(self, pairs: Mask | Ints) -> Market:
+        """The same points and sites with fewer pairs."""
+        kept = self.point[pairs], self.site[pairs], self.gain[pairs]
+        market = Market(*kept, self.points, self.cost, self.limit, self.cliques)
+        vars(market)["rivals"] = self.rivals
+        return market
+
+    @cached_property
+    def rivals(self) -> csr_array:
+        """For each site, the others that cannot open beside it."""
+        if self.cliques is None:
+            return csr_array((self.sites, self.sites))
+        members = self.cliques.astype(bool)
+        shared = (members.T @ members).tocoo()
+        other = shared.row != shared.col
+        entries = (np.ones(other.sum()), (shared.row[other], shared.col[other]))
+        return csr_array(entries, shape=shared.shape)
+
+    @cached_property
+    def by_point(self) -> csr_array:
+        starts = np.searchsorted(self.point, np.arange(self.points + 1))
+        return csr_array((self.gain, self.site, starts), shape=(self.points, self.sites))
+
+    @cached_property
+    def by_site(self) -> csr_array:
+        return self.by_point.T.tocsr()
+
+    def alone(self) -> Floats:
+        """What each site is worth as the only one open. It is never worth more."""
+        return sum_by(self.site, self.gain, self.sites) - self.cost
+
+    def best_gains(self, opened: Mask) -> Floats:
+        best, pairs = np.zeros(self.points), opened[self.site]
+        np.maximum.at(best, self.point[pairs], self.gain[pairs])
+        return best
+
+    def used_pairs(self, opened: Mask) -> Ints:
+        pairs = np.flatnonzero(opened[self.site])
+        return pairs[least_by(self.point[pairs], -self.gain[pairs])]
+
+    def without_idle(self, opened: Mask) -> Mask:
+        """Close the sites that no point takes: they are free under a limit or with no load."""
+        return np.isin(np.arange(self.sites), self.site[self.used_pairs(opened)])
+
+    def value(self, opened: Mask) -> float:
+        return float(self.best_gains(opened).sum() - self.cost[opened].sum())

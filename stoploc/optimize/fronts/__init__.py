@@ -1,0 +1,1 @@
+"""Weight covered against columns used: whole fronts, and covers under further conditions."""

@@ -1,0 +1,115 @@
+"""Which columns to keep, so that few are left and little weight loses its cover.
+
+This is maximal covering, in which what must hold enters as rows that outweigh all the others.
+Solvers cannot tell a weight from nothing if it is tiny beside the rest. But once a loss is known
+or allowed, no heavier row can be lost, so all weights may be cut down to about that size.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from stoploc.base.arrays import Floats, Ints
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.covers.max_cover import ROUNDING, covered_weight, simplify
+from stoploc.optimize.fronts.spaced import SpacedCover
+from stoploc.optimize.fronts.whole import one_end, whole_front
+
+FAINT = 1e-7  # of all weight: a smaller loss is looked at again, more closely
+
+
+@dataclass(frozen=True)
+class Kept:
+    """`columns` lose the weight `lost`, which is infinite if they miss a need.
+
+    No fewer than `fewest` columns would do. If `proved`, no so many lose less.
+    """
+
+    columns: Ints
+    lost: float
+    fewest: int
+    proved: bool
+
+
+@dataclass(frozen=True)
+class Keeping:
+    """Rows of `covers` have `weights`. Each row of `needs` must keep a column, and each of
+    `cliques` may keep one at most."""
+
+    covers: csr_array
+    weights: Floats
+    needs: csr_array
+    cliques: csr_array | None = None
+
+    @property
+    def rows(self) -> csr_array:
+        return vstack([self.covers, self.needs], format="csr")
+
+    def lost(self, columns: Ints) -> float:
+        marks = np.isin(np.arange(self.covers.shape[1]), columns).astype(float)
+        met = (self.needs @ marks > 0).all()
+        return float(self.weights[self.covers @ marks == 0].sum()) if met else math.inf
+
+    def fewest(self, allowed: float, budget: Budget) -> Kept:
+        """The fewest columns that lose at most `allowed`, and among those the least loss."""
+        kept = self._solve(None, allowed, budget)
+        return self._closer(kept, len(kept.columns), allowed, budget)
+
+    def at_most(self, k: int, budget: Budget) -> Kept:
+        """At most `k` columns that lose the least."""
+        return self._closer(self._solve(k, math.inf, budget), k, math.inf, budget)
+
+    def _closer(self, kept: Kept, k: int, most: float, budget: Budget) -> Kept:
+        """Look again at a loss that was too faint to see among weights cut down for `most`."""
+        if not (kept.proved and 0 < kept.lost < FAINT * self.weights.clip(max=2 * most).sum()):
+            return kept
+        again = self._solve(k, kept.lost, budget)
+        best = min(kept, again, key=lambda own: own.lost)
+        best = replace(best, fewest=kept.fewest, proved=again.proved)
+        return self._closer(best, k, kept.lost, budget) if best.lost < kept.lost else best
+
+    def _solve(self, k: int | None, most: float, budget: Budget) -> Kept:
+        """`k` columns, or else the fewest. A loss above `most` is of no interest."""
+        matrix, (weights, unit, heavy) = self.rows, self._cut_down(most)
+        slack = min(most / unit, 0.75 * heavy)
+        target = None if k is not None else weights.sum() * (1 - ROUNDING) - slack
+        if self.cliques is None:
+            matrix, weights, columns = simplify(matrix, weights, budget.part(0.5))
+            chosen, bound, fewest = one_end(matrix, weights, k, target, budget)
+        else:
+            cover, columns = SpacedCover(matrix, weights, self.cliques), np.arange(matrix.shape[1])
+            chosen, bound, fewest = cover.one_end(k, target, budget)
+        proved = covered_weight(matrix, weights, chosen) >= bound * (1 - ROUNDING)
+        proved &= k is not None or fewest >= len(chosen)
+        return Kept(columns[chosen], self.lost(columns[chosen]), fewest, proved)
+
+    def _cut_down(self, most: float) -> tuple[Floats, float, float]:
+        """Weights for `rows`, none far above `most`; what 1 of them stands for; a need's weight."""
+        if not (most and len(self.weights)):
+            return np.ones(len(self.weights) + self.needs.shape[0]), 1.0, 1.0
+        weights = self.weights.clip(max=2 * most)
+        unit = 2.0 ** (math.frexp(weights.sum())[1] - 20)  # a power of two rounds nothing
+        heavy = 2.0**21
+        return np.append(weights / unit, np.full(self.needs.shape[0], heavy)), unit, heavy
+
+    def losses(self, budget: Budget, most: float = math.inf) -> tuple[Floats, Floats]:
+        """With 0, 1, 2, ... columns: the least loss found, and a loss that none is below."""
+        matrix, (weights, unit, heavy) = self.rows, self._cut_down(most)
+        total, faint = weights.sum(), FAINT * weights[: len(self.weights)].sum() * unit
+        closer = bool((self.weights < faint).any())
+        first = budget.part(0.5 if closer else 1)
+        if self.cliques is None:
+            front = whole_front(*simplify(matrix, weights, first.part(0.5))[:2], first)
+        else:
+            front = SpacedCover(matrix, weights, self.cliques).front(first)
+        k = np.minimum(np.arange(matrix.shape[1] + 1), len(front.values) - 1)
+        lost, least = np.maximum(total - np.array([front.values, front.bounds])[:, k], 0)
+        lost *= lost > total * ROUNDING
+        least = np.where(lost - least <= total * ROUNDING, lost, least)
+        lost, least = np.where(lost >= 0.75 * heavy, np.inf, lost * unit), least * unit
+        if closer:
+            small = self.losses(budget, faint)
+            lost, least = np.where(lost < faint, small, [lost, least])
+        return lost, least

@@ -1,0 +1,196 @@
+"""Covering when columns exclude each other: at most one from each row of `cliques`."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from stoploc.base.arrays import Floats, Ints
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.covers.greedy import greedy_order
+from stoploc.optimize.covers.max_cover import (
+    ROUNDING,
+    covered_weight,
+    prefix_weights,
+    simplify,
+    solve_sided,
+)
+from stoploc.optimize.fronts.blocks import BlockFront
+from stoploc.optimize.fronts.whole import Front, whole_front
+from stoploc.optimize.matrices import blocks_of
+from stoploc.optimize.solver.milp import minimize
+from stoploc.optimize.solver.program import Outcome, Program
+
+MOST_WORK = 200_000_000  # entries looked at to mend one plan
+
+
+@dataclass(frozen=True)
+class SpacedCover:
+    matrix: csr_array
+    weights: Floats
+    cliques: csr_array
+
+    def blocks(self) -> list[tuple[Ints, "SpacedCover"]]:
+        """The independent parts, each with the columns that it stands for."""
+        count, parts = len(self.weights), []
+        for rows, columns in blocks_of(vstack([self.matrix, self.cliques], format="csr")):
+            points, cliques = rows[rows < count], rows[rows >= count] - count
+            if len(points):
+                matrices = self.matrix[points][:, columns], self.cliques[cliques][:, columns]
+                parts.append((columns, SpacedCover(matrices[0], self.weights[points], matrices[1])))
+        return parts
+
+    def weight(self, chosen: Ints) -> float:
+        return covered_weight(self.matrix, self.weights, chosen)
+
+    def admits(self, chosen: Ints) -> bool:
+        return bool((self.cliques @ self._marks(chosen) <= 1).all())
+
+    def _untangled(self, chosen: Ints, budget: Budget) -> Ints:
+        """Swap columns that share a clique for others that hold all that depends on them."""
+        chosen = chosen.copy()
+        for position in [*range(len(chosen))] * 2 * (len(chosen) * self.cliques.nnz < MOST_WORK):
+            if budget.expired or self.admits(chosen):
+                break
+            others = self._marks(np.delete(chosen, position))
+            blocked = (self.cliques @ others) @ self.cliques + others
+            if blocked[chosen[position]]:
+                own = (self.matrix @ self._marks(chosen) > 0) & (self.matrix @ others == 0)
+                fits = np.flatnonzero(
+                    (own.astype(float) @ self.matrix == own.sum()) & (blocked == 0)
+                )
+                chosen[position] = fits[len(fits) // 2] if len(fits) else chosen[position]
+        return chosen
+
+    def _marks(self, chosen: Ints) -> Floats:
+        return np.isin(np.arange(self.matrix.shape[1]), chosen).astype(float)
+
+    def most_weight(
+        self, k: int | None, budget: Budget, *starts: Ints, bound: float = math.inf
+    ) -> tuple[Ints, float]:
+        """At most `k` columns, and a bound on their weight. `starts` are plans worth trying."""
+        reach = np.diff(self.matrix.indptr)
+        bound = min(bound, float(self.weights[reach > 0].sum()))
+        tried = list(filter(self.admits, (self._untangled(start, budget) for start in starts)))
+        if not tried or max(map(self.weight, tried)) < bound * (1 - ROUNDING):
+            favour = self.weights if k is not None else 1 / np.maximum(reach, 1)
+            tried.append(greedy_order(self.matrix, favour, cliques=self.cliques)[:k])
+        best = max(tried, key=self.weight)
+        if self.weight(best) >= bound * (1 - ROUNDING):
+            return best, self.weight(best)
+        count, gain = self._terms()
+        outcome = solve_sided(
+            self.matrix,
+            -gain,
+            -count,
+            -(count.sum() if k is None else k),
+            best,
+            budget,
+            self.cliques,
+        )
+        best = max(best, self._found(outcome, best), key=self.weight)
+        return best, self.weight(best) if outcome.proved else min(bound, -outcome.bound)
+
+    def fewest(self, start: Ints, budget: Budget, target: float | None = None) -> tuple[Ints, int]:
+        """Few columns that cover `target`, as `start` does, and a count that no such set is below.
+
+        With no target, they cover the very rows that `start` covers.
+        """
+        if len(start) <= 1:
+            return start, len(start)
+        columns = self.matrix.shape[1]
+        if target is None:
+            rows = self.matrix[self.matrix @ self._marks(start) > 0]
+            program = Program(
+                cost=np.ones(columns),
+                matrix=vstack([rows, -self.cliques], format="csr"),
+                least=np.repeat([1.0, -1.0], [rows.shape[0], self.cliques.shape[0]]),
+                integer=np.ones(columns, dtype=bool),
+            )
+            outcome = minimize(program, budget, self._marks(start))
+        else:
+            (count, gain), unit = self._terms(), float(np.median(self.weights))
+            outcome = solve_sided(
+                self.matrix, count, gain / unit, target / unit, start, budget, self.cliques
+            )
+        found = self._found(outcome, start)
+        enough = target is None or self.weight(found) >= target
+        return min(start, found, key=len) if enough else start, math.ceil(
+            max(1, outcome.bound - 1e-4)
+        )
+
+    def fullest(self, budget: Budget) -> tuple[Ints, int, bool]:
+        """Few columns that cover the most weight, block by block.
+
+        Also returns the least number that covers their rows, and whether no columns cover more.
+        """
+        chosen, least, proved = [np.zeros(0, dtype=int)], 0, True
+        for (columns, block), part in budget.across(self.blocks()):
+            start, bound = block.most_weight(None, part.part(0.6))
+            found, fewest = block.fewest(start, part)
+            chosen.append(columns[found])
+            least, proved = least + fewest, proved and block.weight(found) >= bound * (1 - ROUNDING)
+        return np.concatenate(chosen), least, proved
+
+    def one_end(
+        self, k: int | None, target: float | None, budget: Budget
+    ) -> tuple[Ints, float, int]:
+        """As `fronts.one_end`. A `target` that the cliques rule out is not reached."""
+        if k == 0 or not self.matrix.nnz or (target is not None and target <= 0):
+            return np.zeros(0, dtype=int), 0.0, 0
+        if target is not None:
+            fullest, bound = self.most_weight(None, budget.part(0.3))
+            if self.weight(fullest) < target:
+                return fullest, bound, len(fullest)
+            start, least = self.fewest(fullest, budget.part(0.6), target)
+            return *self.most_weight(len(start), budget, start), least
+        start, bound = self.most_weight(k, budget.part(0.7))
+        chosen, least = self.fewest(start, budget, self.weight(start) * (1 - ROUNDING))
+        return chosen, bound, least
+
+    def front(self, budget: Budget) -> Front:
+        return Front([(c, block._front(part)) for (c, block), part in budget.across(self.blocks())])
+
+    def _front(self, budget: Budget) -> BlockFront:
+        """The front without the cliques gives the bounds, and often the plans too."""
+        matrix, weights, kept = simplify(self.matrix, self.weights, budget.part(0.1))
+        free = whole_front(matrix, weights, budget.part(0.3))
+        last = len(free.values) - 1
+        fullest, most = self.most_weight(None, budget.part(0.3), kept[free.columns(last)])
+        fullest = fullest[greedy_order(self.matrix[:, fullest], self.weights)]
+        choices, values, bounds = [fullest[:0]], [0.0], [0.0]
+        greedy = greedy_order(self.matrix, self.weights, cliques=self.cliques)
+        orders = fullest, greedy
+        reached = [prefix_weights(self.matrix, self.weights, order) for order in orders]
+        enough = self.weight(fullest) * (1 - ROUNDING)
+        while values[-1] < enough:
+            k = len(choices)
+            known = [
+                (sums[min(k, len(order))], order[:k])
+                for order, sums in zip(orders, reached, strict=True)
+            ]
+            value, chosen = max([*known, (values[-1], choices[-1])], key=lambda plan: plan[0])
+            bound = min(most, free.bounds[min(k, last)])
+            if not budget.expired:
+                starts = kept[free.columns(min(k, last))], chosen
+                chosen, bound = self.most_weight(k, budget.part(0.25), *starts, bound=bound)
+                value = self.weight(chosen)
+            budget.report(f"the best {k:,} stops")
+            choices.append(chosen)
+            values.append(float(value))
+            bounds.append(max(bound, values[-1]))
+        bounds[-1] = max(bounds[-1], most)  # more columns might cover more, unless that is proved
+        return BlockFront(choices, np.array(values), np.array(bounds))
+
+    def _terms(self) -> tuple[Floats, Floats]:
+        """Over the variables of `solve_sided`: the number of columns, and the weight covered."""
+        rows, columns = self.matrix.shape
+        return np.append(np.ones(columns), np.zeros(rows)), np.append(
+            np.zeros(columns), self.weights
+        )
+
+    def _found(self, outcome: Outcome, otherwise: Ints) -> Ints:
+        if outcome.x is None:
+            return otherwise
+        return np.flatnonzero(outcome.x[: self.matrix.shape[1]] > 0.5)

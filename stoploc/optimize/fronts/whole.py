@@ -1,0 +1,99 @@
+"""The whole front of weight against columns: a front for each block, then merged."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.base.arrays import Floats, Ints
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.covers.max_cover import ROUNDING, best_at_most, fewest_reaching
+from stoploc.optimize.fronts.blocks import BlockFront, direct_front, searched_front, suits_recursion
+from stoploc.optimize.matrices import blocks_of
+
+QUICK_BLOCK = 60  # columns: up to here, a program for each k is cheap
+
+
+class Front:
+    """`values[k]` is the weight of the best k columns found; no k columns exceed `bounds[k]`."""
+
+    def __init__(self, blocks: list[tuple[Ints, BlockFront]]) -> None:
+        self._blocks = blocks
+        self.values, self._shares = _max_plus(front.values for _, front in blocks)
+        proved = all((f.bounds <= f.values * (1 + ROUNDING)).all() for _, f in blocks)
+        self.bounds = self.values if proved else _max_plus(f.bounds for _, f in blocks)[0]
+
+    def columns(self, k: int) -> Ints:
+        chosen = [np.zeros(0, dtype=int)]
+        for (columns, front), share in zip(self._blocks[::-1], self._shares[::-1], strict=True):
+            chosen.append(columns[front.choices[share[k]]])
+            k -= int(share[k])
+        return np.concatenate(chosen)
+
+    def one_end(self, k: int | None, target: float | None) -> tuple[Ints, float, int]:
+        last = len(self.values) - 1
+        if target is None:
+            k = fewest = min(k or 0, last)
+        else:
+            k, fewest = (
+                min(int(np.searchsorted(w, target)), last) for w in (self.values, self.bounds)
+            )
+        return self.columns(k), float(self.bounds[k]), fewest
+
+
+def whole_front(matrix: csr_array, weights: Floats, budget: Budget) -> Front:
+    blocks = []
+    for (rows, columns), part in budget.across(blocks_of(matrix)):
+        if len(columns) == 1:
+            values = np.array([0, weights[rows].sum()])
+            front = BlockFront([np.zeros(0, dtype=int), np.zeros(1, dtype=int)], values, values)
+        else:
+            block = matrix[rows][:, columns]
+            front = direct_front(block, weights[rows]) or searched_front(block, weights[rows], part)
+        blocks.append((columns, front))
+    return Front(blocks)
+
+
+def one_end(
+    matrix: csr_array, weights: Floats, k: int | None, target: float | None, budget: Budget
+) -> tuple[Ints, float, int]:
+    """Columns for at most `k`, or else the fewest for `target`.
+
+    Also returns a bound on the weight of so many, and the least number that can do.
+    """
+    if k == 0 or (target is not None and target <= 0):
+        return np.zeros(0, dtype=int), 0.0, 0
+    if is_quick(matrix):
+        return whole_front(matrix, weights, budget).one_end(k, target)
+    if target is None:
+        chosen, bound = best_at_most(matrix, weights, k or 0, budget)
+        return chosen, bound, len(chosen)
+    start, fewest = fewest_reaching(matrix, weights, target, budget.part(0.6))
+    # Lemma 1: among the plans of that size, only the one that covers most is efficient.
+    return *best_at_most(matrix, weights, len(start), budget, start), fewest
+
+
+def is_quick(matrix: csr_array) -> bool:
+    """Whether the whole front costs less than one program over all blocks."""
+    large = (
+        matrix[rows][:, columns]
+        for rows, columns in blocks_of(matrix)
+        if len(columns) > QUICK_BLOCK
+    )
+    return all(map(suits_recursion, large))
+
+
+def _max_plus(fronts: Iterable[Floats]) -> tuple[Floats, list[Ints]]:
+    """The best total for each k, and for each front its share of every k up to that front."""
+    total: Floats = np.zeros(1)
+    shares: list[Ints] = []
+    for front in fronts:
+        merged = np.full(len(total) + len(front) - 1, -np.inf)
+        share = np.zeros(len(merged), dtype=np.min_scalar_type(len(front)))
+        for k, value in enumerate(front):
+            window = slice(k, k + len(total))
+            share[window][total + value > merged[window]] = k
+            np.maximum(merged[window], total + value, out=merged[window])
+        total = merged
+        shares.append(share)
+    return total, shares

@@ -1,0 +1,1 @@
+"""Integer programs, and the one door to the solvers: `milp.py`."""

@@ -1,0 +1,174 @@
+"""The one door to the solvers: matrices go straight to HiGHS, or through PuLP to any other."""
+
+import math
+from collections.abc import Iterable, Iterator
+from threading import Event, Thread
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.base.arrays import Floats, Mask
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.solver.program import Outcome, Program
+
+MOST_ENTRIES = 4_000_000  # beyond this, a program needs gigabytes and is not solved in time anyway
+AT_ONCE = 20_000  # entries: a linear program this small needs no watching
+UNWATCHED = 3.0  # s that a solve may take if nobody can break it off
+GRACE = 0.3  # s that HiGHS is waited for, once told to stop
+
+
+def _is_built_in(name: str) -> bool:
+    return str(name).strip().lower() == "highs"
+
+
+def check_solver(name: str) -> None:
+    if not _is_built_in(name):
+        from stoploc.optimize.solver.through_pulp import check_installed
+
+        check_installed(name)
+
+
+def minimize(program: Program, budget: Budget, start: Floats | None = None) -> Outcome:
+    """Solve to a gap of zero, or until the budget ends. `start` is a known solution."""
+    if budget.expired or program.matrix.nnz > MOST_ENTRIES:
+        return Outcome()
+    if not _is_built_in(budget.solver):
+        from stoploc.optimize.solver.through_pulp import solve_with_pulp
+
+        return solve_with_pulp(program, budget, start)
+    highs = _loaded(program, program.integer)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
+    seen, scale = Outcome(), program.scale
+
+    def note_bound(event: Any) -> None:
+        nonlocal seen
+        if math.isfinite(bound := event.data_out.mip_dual_bound):
+            seen = Outcome(seen.x, bound / scale)
+
+    def note_solution(event: Any) -> None:
+        nonlocal seen
+        seen = Outcome(np.array(event.data_out.mip_solution), seen.bound)
+
+    highs.cbMipInterrupt.subscribe(note_bound)
+    highs.cbMipImprovingSolution.subscribe(note_solution)
+    if not _run(highs, budget, highs.cbMipInterrupt):
+        return seen
+    info, status, statuses = highs.getInfo(), highs.getModelStatus(), highspy.HighsModelStatus
+    ran = status in (statuses.kTimeLimit, statuses.kInterrupt) and info.valid
+    bound = info.mip_dual_bound / scale if ran and info.mip_node_count >= 0 else math.nan
+    bound = bound if math.isfinite(bound) else -math.inf
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Outcome(bound=bound)
+    x, proved = np.array(highs.getSolution().col_value), status == statuses.kOptimal
+    return Outcome(x, float(program.cost @ x) if proved else bound, proved)
+
+
+def relax(program: Program, budget: Budget) -> Outcome:
+    """The linear relaxation. It is `proved` if its solution happens to be whole."""
+    return next(relax_each(program, program.least[-1:].tolist(), budget), Outcome())
+
+
+def relax_each(program: Program, lasts: Iterable[float], budget: Budget) -> Iterator[Outcome]:
+    """The relaxation for each value of the last row's `least`, each begun where the last ended."""
+    if program.matrix.nnz > MOST_ENTRIES or budget.expired:
+        return
+    highs, row = _loaded(program, np.zeros_like(program.integer)), len(program.least) - 1
+    for least in lasts:
+        highs.changeRowBounds(row, least, least if row < program.equations else math.inf)
+        if program.matrix.nnz <= AT_ONCE:
+            highs.run()
+        elif not _run(highs, budget, highs.cbSimplexInterrupt):
+            return
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return
+        x = np.array(highs.getSolution().col_value)
+        whole = bool((np.abs(x - x.round())[program.integer] < 1e-7).all())
+        yield Outcome(x, float(program.cost @ x), whole)
+        if budget.expired:
+            return
+
+
+class Relaxation:
+    """A linear relaxation that rows are added to. Each solve begins where the last ended."""
+
+    def __init__(self, program: Program) -> None:
+        self._highs = _loaded(program, np.zeros_like(program.integer))
+        self._last, self._scale = len(program.least) - 1, program.scale
+
+    def solve(self, least: float, budget: Budget) -> tuple[Floats, float] | None:
+        """The solution with this `least` in the program's last row, and that row's price."""
+        highs = self._highs
+        highs.changeRowBounds(self._last, least, math.inf)
+        highs.setOptionValue("time_limit", highs.getRunTime() + min(budget.remaining, UNWATCHED))
+        highs.run()
+        if budget.expired or highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = highs.getSolution()
+        return np.array(solution.col_value), solution.row_dual[self._last] / self._scale
+
+    def add(self, rows: csr_array, least: Floats) -> None:
+        starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        most = np.full(len(least), np.inf)
+        self._highs.addRows(len(least), least, most, rows.nnz, starts, columns, rows.data)
+
+    def drop_idle(self) -> None:
+        """Drop the added rows that the last solution does not rest on."""
+        idle = np.flatnonzero(np.array(self._highs.getSolution().row_dual) == 0)
+        idle = idle[idle > self._last].astype(np.int32)
+        self._highs.deleteRows(len(idle), idle)
+
+
+def _loaded(program: Program, integer: Mask) -> Any:
+    highs, matrix = highspy.Highs(), program.matrix
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # we bring a first plan
+    highs.setOptionValue("presolve", "choose" if program.presolve else "off")
+    (rows, columns), least = matrix.shape, program.least.astype(float)
+    highs.passModel(
+        *(columns, rows, matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0),
+        *(program.cost * program.scale, np.zeros(columns), np.ones(columns)),
+        *(least, np.where(np.arange(rows) < program.equations, least, np.inf)),
+        *(
+            matrix.indptr.astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data.astype(float),
+        ),
+        integer.astype(np.int32),
+    )
+    return highs
+
+
+def _run(highs: Any, budget: Budget, interrupt: Any) -> bool:
+    """Run HiGHS in a thread of its own, so that this one can report progress and break it off.
+
+    Some of its steps heed neither clock nor interrupt for seconds. Then it is left to end by
+    itself, the answer is False, and `highs` must not be touched again.
+    """
+    highs.setOptionValue("time_limit", highs.getRunTime() + budget.remaining)
+    abandoned, gap = Event(), math.inf
+    whole = interrupt is highs.cbMipInterrupt
+
+    def watch(event: Any) -> None:
+        nonlocal gap
+        gap = event.data_out.mip_gap if whole else gap
+        if abandoned.is_set() or budget.expired:
+            event.interrupt()
+
+    interrupt.subscribe(watch)
+    thread = Thread(target=highs.run)
+    thread.start()
+    try:
+        while thread.is_alive() and not budget.expired:
+            thread.join(0.1)
+            budget.report(f"searching for the best plan{f', {gap:.1%} from a proof' * (gap < 1)}")
+        thread.join(GRACE)
+    finally:
+        abandoned.set()
+    if thread.is_alive():
+        return False
+    interrupt.unsubscribe(watch)
+    return True

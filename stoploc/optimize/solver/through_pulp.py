@@ -1,0 +1,102 @@
+"""Any solver that PuLP 3 or 4 finds. It builds a program term by term, which is slow."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from stoploc.base.arrays import Floats
+from stoploc.base.errors import InputError
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.solver.process import SolverFailure, SolverProcess
+from stoploc.optimize.solver.program import Outcome, Program
+from stoploc.optimize.solver.pulp_solvers import Solver, solvers_among
+
+
+def installed() -> list[str]:
+    """The names of the solvers that can be used."""
+    process = SolverProcess()
+    solvers = solvers_among(process.ask("classes"))
+    names = [solver.name for solver in solvers if process.ask("available", solver.pulp_name)]
+    return ["HiGHS", *dict.fromkeys(names)]
+
+
+def check_installed(name: str) -> None:
+    with _failures_of(name):
+        _find(name, SolverProcess(), lambda: True)
+
+
+def solve_with_pulp(program: Program, budget: Budget, start: Floats | None = None) -> Outcome:
+    """PuLP gives no bound, so a proof takes a solver that is held to a gap of zero and finishes."""
+
+    def waiting() -> bool:
+        budget.report(f"searching for the best plan with {budget.solver}")
+        return not budget.expired
+
+    matrix = program.matrix
+    plain = {
+        "cost": (program.cost * program.scale).tolist(),
+        "integer": program.integer.tolist(),
+        "starts": matrix.indptr.tolist(),
+        "columns": matrix.indices.tolist(),
+        "values": matrix.data.astype(float).tolist(),
+        "least": program.least.tolist(),
+        "equations": int(program.equations),
+    }
+    with _failures_of(budget.solver):
+        if budget.idle_solvers:
+            process, solver = budget.idle_solvers.pop()
+        else:
+            solver = _find(budget.solver, process := SolverProcess(), waiting)
+        if solver is None:
+            return Outcome()
+        request = solver.pulp_name, solver.zero_gap or {}, plain, time.time() + budget.remaining
+        if (answer := process.ask("solve", *request, waiting=waiting)) is None:
+            return Outcome()
+    budget.idle_solvers.append((process, solver))
+    x, optimal = np.array(answer[0], dtype=float), answer[1]
+    if not _solves(program, x):
+        return Outcome()
+    x = np.where(program.integer, x.round(), x)
+    value = float(program.cost @ x)
+    if start is not None and _solves(program, start):
+        known = float(program.cost @ start)
+        if value > known + 1e-6 * abs(known) + 1e-3 / program.scale:
+            return Outcome()
+    proved = optimal and solver.zero_gap is not None
+    return Outcome(x, value if proved else -math.inf, proved)
+
+
+def _find(name: str, process: SolverProcess, waiting: Callable[[], bool]) -> Solver | None:
+    """The installed solver with this name, plain or PuLP's, in any case. None if time runs out."""
+    if (classes := process.ask("classes", waiting=waiting)) is None:
+        return None
+    for solver in solvers_among(classes):
+        if str(name).strip().lower() in (solver.name.lower(), solver.pulp_name.lower()):
+            available = process.ask("available", solver.pulp_name, waiting=waiting)
+            if available is not False:
+                return solver if available else None
+    raise InputError(f"The solver {name!r} is not installed. Use {', '.join(installed())}.")
+
+
+@contextmanager
+def _failures_of(name: str) -> Iterator[None]:
+    try:
+        yield
+    except SolverFailure as failure:
+        cause = " ".join(str(failure).split())[:300].rstrip(".")
+        raise InputError(
+            f"The solver {name} failed: {cause}. Check its installation and its licence, or use "
+            "the built-in solver (--solver HiGHS)."
+        ) from None
+
+
+def _solves(program: Program, x: Floats) -> bool:
+    """Whether `x` keeps to the program. At a limit, solvers leave all kinds of values behind."""
+    if x.shape != program.cost.shape:
+        return False
+    slack = (program.matrix @ x - program.least) / (1 + np.abs(program.least))
+    off = [-slack, slack[: program.equations], -x, x - 1, np.abs(x - x.round())[program.integer]]
+    return all((part <= 1e-5).all() for part in off)

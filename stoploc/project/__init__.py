@@ -1,0 +1,1 @@
+"""A planner's data, settings, choices and scenarios, and their file. No Streamlit."""

@@ -1,0 +1,159 @@
+"""A planner's work from its file, of this format or an earlier one."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from stoploc.base.arrays import coordinates
+from stoploc.base.errors import InputError, StopLocError
+from stoploc.geometry.projection import crs_name
+from stoploc.inputs.demand import Demand
+from stoploc.inputs.network import (
+    Closure,
+    Network,
+    layout_of,
+)
+from stoploc.inputs.stops import Stops
+from stoploc.project.saving import FORMAT, stored_requests
+from stoploc.project.settings import checked_values
+from stoploc.project.steering import Steering
+from stoploc.project.work import Scenario, Work
+from stoploc.project.workspace import Workspace
+from stoploc.read.assembly.drawing import Drawing
+from stoploc.read.common.hints import Log
+from stoploc.read.common.layer import ROLES, Layer
+from stoploc.read.common.text import decode
+from stoploc.read.formats.geojson import parse_json
+from stoploc.read.records import (
+    DAMAGE,
+    distance_from,
+    network_from,
+    numbers_from,
+    plan_from,
+    problem_from,
+    rules_from,
+)
+from stoploc.read.samples import samples
+from stoploc.results.plan import Plan
+
+
+def open_project(data: bytes, source: str) -> Work:
+    document = parse_json(decode(data, Log(source)), source)
+    if not isinstance(document, dict) or "stoploc_project" not in document:
+        raise InputError(f"{source} is not a StopLoc project. Data and plans go on the Data page.")
+    if isinstance(document["stoploc_project"], int) and document["stoploc_project"] > FORMAT:
+        raise InputError(f"{source} was saved by a newer StopLoc. Upgrade to open it.")
+    try:
+        return _work(document)
+    except DAMAGE as error:
+        cause = error if isinstance(error, StopLocError) else f"It fails with {error!r}."
+        raise InputError(f"{source} is a damaged project. {cause} Open an earlier copy.") from None
+
+
+def _work(document: Any) -> Work:
+    if (version := document["stoploc_project"]) not in range(1, FORMAT + 1):
+        raise ValueError("no format version")
+    networks: list[Network] = []
+    for own in document["networks"]:
+        closed = tuple(map(int, own["closed"]))
+        closure = Closure(networks[own["before"]], closed) if closed else None
+        networks.append(network_from(own, closure))
+    demands = [Demand(**record) for record in document["demands"]]
+    distances = list(map(distance_from, document["distances"]))
+
+    def plan(record: Any) -> Plan:
+        settings, figures = record["problem"], record["figures"]
+        network, demand = networks[record["network"]], demands[record["demand"]]
+        problem = problem_from(
+            settings, network, demand, distances[record["distance"]], settings["notes"]
+        )
+        stops = Stops(**record["stops"])
+        return plan_from(figures, problem, stops, record["options"], record["history"], version)
+
+    rules, files = document["rules"], document["files"]
+    work = Work(
+        workspace=Workspace(
+            files={role: _layer(files[role]) for role in ROLES if role in files},
+            drawings=tuple(map(_drawing, document["drawings"])),
+            sample=samples().get(document["sample"]),
+            snap_distance=float(document["snap_distance"]),
+            merge_within=float(document.get("merge_within", 0)),
+        ),
+        steering=Steering(
+            rules_from(rules["rules"]),
+            rules["crs"] and crs_name(rules["crs"]),
+            document["by_hand"] and plan(document["by_hand"]),
+        ),
+        values=checked_values(document["settings"]),
+        scenarios={
+            str(own["name"]): Scenario(
+                plan(own), checked_values(own["settings"]), bool(own["automatic"])
+            )
+            for own in document["scenarios"]
+        },
+    )
+    solved = {name: plan(record) for name, record in document["solved"].items()}
+    if solved:
+        work.problem()  # the data made these plans, so it must make a problem again
+    for name, request in stored_requests(work).items():
+        if name in solved and (
+            version > 1 or not _laid_anew(request.problem.network, solved[name])
+        ):
+            known = solved[name]
+            problem = replace(request.problem, network=known.problem.network)
+            known = replace(known, problem=problem)
+            _ = known.figures  # refuses rules that do not fit the network
+            work.remember(request.key, known)
+    return work
+
+
+def _laid_anew(network: Network, plan: Plan) -> bool:
+    """Whether a plan in a file of format 1 was solved on a track that was read otherwise."""
+    if network.crs != plan.problem.network.crs:
+        return True
+    twice = len(layout_of(network).overlaps.link) > 0
+    return (
+        twice
+        or len(layout_of(network).gates.inner) > 0
+        or bool(layout_of(layout_of(network).without_stops).rings.any())
+    )
+
+
+def _layer(record: Any) -> Layer:
+    layer = Layer(
+        source=str(record["source"]),
+        crs=crs_name(record["crs"]),
+        from_sample=bool(record["from_sample"]),
+        lines=tuple(coordinates(line, "lines") for line in record["lines"]),
+        loads=np.array(numbers_from(record["loads"])),
+        xy=coordinates(record["xy"], "points"),
+        names=tuple(map(str, record["names"])),
+        weights=np.array(record["weights"], dtype=float).reshape(len(record["xy"])),
+        groups={str(name): np.array(own, dtype=float) for name, own in record["groups"].items()},
+        radii=record["radii"] and np.array(numbers_from(record["radii"])),
+        skipped=tuple((str(place), str(why)) for place, why in record["skipped"]),
+        gauges=tuple(map(str, record["gauges"])),
+        notes=tuple(map(str, record["notes"])),
+        stop_ids=tuple(map(str, record.get("stop_ids", ()))),
+        railway=bool(record.get("railway")),
+        bridges=bool(record.get("bridges")),
+    )
+    if (len(layer.loads), len(layer.names)) != (len(layer.lines), len(layer.xy)):
+        raise ValueError("columns of different lengths")
+    return layer
+
+
+def _drawing(record: Any) -> Drawing:
+    places = tuple((lon, lat) for lon, lat in coordinates(record["degrees"], "drawings").tolist())
+    if record["kind"] not in ("line", "stop", "demand", "street") or not places:
+        raise ValueError("a drawing of no known kind")
+    (value,) = numbers_from([record["value"]])
+    return Drawing(
+        str(record["id"]),
+        record["kind"],
+        places,
+        float(record["reach"]),
+        str(record["name"]),
+        value,
+    )

@@ -1,0 +1,108 @@
+"""A planner's work as one JSON file. docs/files.md describes the format."""
+
+from contextlib import suppress
+from typing import Any
+
+from stoploc.base.arrays import finite
+from stoploc.base.errors import InputError
+from stoploc.inputs.network import (
+    Network,
+    closure_of,
+)
+from stoploc.project.work import Request, Work
+from stoploc.read.common.layer import Layer
+from stoploc.results.plan import Plan
+from stoploc.version import __version__
+from stoploc.write.records import (
+    demand_extras,
+    distance_record,
+    dumps,
+    network_record,
+    plan_figures,
+    settings_record,
+)
+
+FORMAT = 2
+
+
+def project_json(work: Work) -> str:
+    space, steering, shelf = work.workspace, work.steering, _Shelf()
+    solved = {name: work.solved(request) for name, request in stored_requests(work).items()}
+    document = {
+        "stoploc_project": FORMAT,
+        "version": __version__,
+        "settings": work.values,
+        "sample": space.sample and space.sample.name,
+        "snap_distance": space.snap_distance,
+        "merge_within": space.merge_within,
+        "files": {role: _layer_record(layer) for role, layer in space.files.items()},
+        "drawings": [{**vars(d), "value": finite(d.value)} for d in space.drawings],
+        "rules": {"crs": steering.crs, "rules": vars(steering.rules)},
+        "by_hand": steering.hand and shelf.record(steering.hand),
+        # A search that was cut short would not end in the same plan again.
+        "solved": {name: shelf.record(plan) for name, plan in solved.items() if plan},
+        "scenarios": [
+            {"name": name, "settings": s.values, "automatic": s.automatic, **shelf.record(s.plan)}
+            for name, s in work.scenarios.items()
+        ],
+        "networks": shelf.networks,
+        "demands": shelf.demands,
+        "distances": shelf.distances,
+    }
+    return dumps(document) + "\n"
+
+
+def stored_requests(work: Work) -> dict[str, Request]:
+    """What the Plan and Thin out pages show."""
+    with suppress(InputError):
+        return {"plan": work.request(), "thin-out": work.request("thin-out")}
+    return {}
+
+
+class _Shelf:
+    """Plans refer to their networks, demands and distances by number: each is written once."""
+
+    def __init__(self) -> None:
+        self.networks: list[Any] = []
+        self.demands: list[Any] = []
+        self.distances: list[Any] = []
+        self._numbers: dict[object, int] = {}
+
+    def record(self, plan: Plan) -> dict[str, Any]:
+        problem = plan.problem
+        if problem.demand not in self._numbers:
+            self._numbers[problem.demand] = len(self.demands)
+            self.demands.append({**vars(problem.demand), **demand_extras(problem.demand)})
+        if problem.distance not in self._numbers:
+            self._numbers[problem.distance] = len(self.distances)
+            self.distances.append(distance_record(problem.distance))
+        return {
+            "network": self._network(problem.network),
+            "demand": self._numbers[problem.demand],
+            "distance": self._numbers[problem.distance],
+            "problem": {**settings_record(problem), "notes": problem.notes},
+            "options": plan.options,
+            "stops": vars(plan.stops),
+            "figures": plan_figures(plan),
+            "history": plan.history,
+        }
+
+    def _network(self, network: Network) -> int:
+        if network not in self._numbers:
+            closure = closure_of(network)
+            before = self._network(closure.before) if closure.closed else None
+            self._numbers[network] = len(self.networks)
+            record = network_record(network)
+            self.networks.append({**record, "before": before, "closed": closure.closed})
+        return self._numbers[network]
+
+
+def _layer_record(layer: Layer) -> dict[str, Any]:
+    radii = None if layer.radii is None else list(map(finite, layer.radii))
+    return {
+        **vars(layer),
+        "radii": radii,
+        "loads": list(map(finite, layer.loads)),
+        "areas": (),
+        "guesses": (),
+    }

@@ -1,0 +1,108 @@
+"""The planner's choices on the map, and what each gesture does to them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from stoploc.base.arrays import Floats, norms
+from stoploc.evaluation.evaluator import evaluate
+from stoploc.geometry.linking import STOP_REACH
+from stoploc.geometry.projection import DEGREES, convert, to_degrees
+from stoploc.inputs.network import closure_of
+from stoploc.inputs.rules import Rules
+from stoploc.inputs.stops import joined
+from stoploc.results.by_hand import plan_by_hand
+from stoploc.results.plan import Plan
+from stoploc.track.buildable import SAME_PLACE
+
+
+@dataclass(frozen=True, eq=False)
+class Steering:
+    """Pins and areas in the system `crs`. `hand` is set while the plan is the planner's own.
+
+    They are not kept in degrees: the way there and back could move a stop out of somebody's reach.
+    """
+
+    rules: Rules = Rules()  # noqa: RUF009 (frozen)
+    crs: str | None = None
+    hand: Plan | None = None
+
+    def rules_in(self, crs: str | None, min_spacing: float) -> Rules:
+        rules = replace(self.rules, min_spacing=min_spacing)
+        if self.crs is None or crs is None or crs == self.crs:
+            return rules
+        source = self.crs
+
+        def moved(xy: Floats) -> Floats:
+            return np.clip(convert(xy, source, crs), -1e8, 1e8)
+
+        areas = [shapely.transform(area, moved) for area in rules.forbidden]
+        return _changed(rules, pinned=moved(np.reshape(rules.pinned, (-1, 2))), forbidden=areas)
+
+    def after(self, event: Mapping[str, Any], plan: Plan, *, by_hand: bool) -> Steering:
+        """The choices after a gesture on `plan`, which `by_hand` makes the planner's own."""
+        network, action = plan.problem.network, event["action"]
+        crs, stops = str(network.crs), plan.stops
+        rules = self.rules_in(crs, 0)
+        if action == "forbid":
+            rules = _changed(rules, forbidden=[*rules.forbidden, _metres(event["corners"], crs)])
+        elif action == "allow" and rules.forbidden:
+            away = shapely.distance(rules.forbidden, shapely.Point(_metres([event["at"]], crs)[0]))
+            rules = _changed(rules, forbidden=_without(rules.forbidden, int(away.argmin())))
+        elif event.get("role") in ("existing", "kept", "closed"):
+            today = closure_of(network).before
+            stop = nearest(today.stop_xy, crs, event["at"])
+            rules = _unpinned(rules, today.stop_xy[stop], 2 * STOP_REACH)
+            if action == "pin":
+                rules = _pinned(rules, today.stop_xy[stop], today.stop_names[stop])
+        elif action in ("pin", "unpin", "move", "remove") and len(stops):
+            xy = network.locate(stops.link, stops.offset)
+            stop = nearest(xy, crs, event["at"])
+            rules, own = _unpinned(rules, xy[stop], SAME_PLACE), plan.figures.new_stops[stop]
+            if action == "pin":
+                rules = _pinned(rules, xy[stop], own.name)
+            elif action != "unpin":
+                stops = stops[np.arange(len(stops)) != stop]
+        if action in ("add", "move"):
+            new = network.snap(_metres([event["to"]], crs))
+            xy = network.locate(new.link, new.offset)[0]
+            taken = np.vstack([network.stop_xy, network.locate(stops.link, stops.offset)])
+            if (norms(taken - xy) > 2 * STOP_REACH).all():
+                stops = joined(stops, new)
+                name = evaluate(replace(plan.problem, rules=rules), stops).new_stops[-1].name
+                rules = _pinned(rules, xy, name)
+        hand = plan_by_hand(replace(plan.problem, rules=rules), stops) if by_hand else self.hand
+        return Steering(rules, crs, hand)
+
+
+def nearest(xy: Floats, crs: str | None, degrees: Any) -> int:
+    """Which of the points `xy` was clicked at (longitude, latitude)."""
+    apart = to_degrees(xy, crs) - np.array(degrees, dtype=float)
+    return int(norms((apart + 180) % 360 - 180).argmin())
+
+
+def _changed(rules: Rules, **changes: Any) -> Rules:
+    return Rules(**{**vars(rules), **changes})
+
+
+def _metres(degrees: Any, crs: str) -> Floats:
+    return convert(np.array(degrees, dtype=float), DEGREES, crs)
+
+
+def _without(items: tuple[Any, ...], index: int) -> tuple[Any, ...]:
+    return items[:index] + items[index + 1 :]
+
+
+def _pinned(rules: Rules, xy: Floats, name: str) -> Rules:
+    return _changed(rules, pinned=[*rules.pinned, xy], pin_names=[*rules.pin_names, name])
+
+
+def _unpinned(rules: Rules, xy: Floats, reach: float) -> Rules:
+    pins = np.reshape(rules.pinned, (-1, 2))
+    stay = np.flatnonzero(norms(pins - xy) > reach)
+    return _changed(rules, pinned=pins[stay], pin_names=[rules.pin_names[pin] for pin in stay])

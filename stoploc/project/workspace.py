@@ -1,0 +1,96 @@
+"""One visitor's data: files, drawings and where the map looks. A change makes a new workspace."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from uuid import uuid4
+
+import numpy as np
+
+from stoploc.inputs.network import SNAP_DISTANCE
+from stoploc.read.assembly.drawing import Drawing, drawn_layers
+from stoploc.read.assembly.loading import Inputs, assemble, check_together, read_sources
+from stoploc.read.assembly.regions import ELSEWHERE, check_streets, gap_between
+from stoploc.read.common.hints import NOBODY, Listener
+from stoploc.read.common.layer import ROLES, Layer, Role
+from stoploc.read.common.placing import degrees_of
+from stoploc.read.files import Source
+from stoploc.read.samples import Sample, sample_named
+from stoploc.read.towns import Place
+
+
+def token() -> str:
+    return uuid4().hex[:12]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Workspace:
+    files: Mapping[Role, Layer] = field(default_factory=dict)
+    sources: Mapping[Role, Source] = field(default_factory=dict)  # to read again with other hints
+    drawings: tuple[Drawing, ...] = ()
+    sample: Sample | None = None  # whose track is in use
+    snap_distance: float = SNAP_DISTANCE
+    merge_within: float = 0.0
+    focus: Place | None = None  # where the map was sent, rather than to the data
+    view: str = field(default_factory=token)  # a new one makes the maps zoom afresh
+
+    @cached_property
+    def inputs(self) -> Inputs | None:
+        """The data put together, or None if there is none."""
+        layers = [(role, self.files[role]) for role in ROLES if role in self.files]
+        layers += drawn_layers(self.drawings, self.files)
+        return assemble(layers, self.snap_distance, self.merge_within) if layers else None
+
+    @property
+    def title(self) -> str:
+        if self.sample:
+            return f"Sample: {self.sample.title}{', with your drawing' if self.drawings else ''}"
+        sources = [layer.source for layer in self.files.values()]
+        return ", ".join(
+            sources + ["your drawing" if sources else "Your drawing"] * bool(self.drawings)
+        )
+
+    def with_uploads(
+        self, uploads: Mapping[Role, Source], listener: Listener = NOBODY
+    ) -> Workspace:
+        """Each upload replaces the file of its role.
+
+        A new network also ends the sample, and what was drawn in another region.
+        """
+        base = self
+        if "network" in uploads and self.sample:
+            own = {role: layer for role, layer in self.files.items() if not layer.from_sample}
+            base = replace(self, files=own, sample=None)
+        sources = {**{r: s for r, s in self.sources.items() if r in base.files}, **uploads}
+        lintim = uploads.get("network", Source("", b"")).name.lower().endswith(".giv")
+        again: dict[Role, Source] = {
+            role: own for role, own in sources.items() if lintim and role == "stops"
+        }
+        files = read_sources({**again, **uploads}, base.files, listener)
+        drawings = self.drawings
+        if "network" in uploads:
+            track = degrees_of(files["network"])
+            drawings = tuple(
+                d for d in drawings if gap_between(track, np.array(d.degrees)) <= ELSEWHERE
+            )
+        given = [layer for role, layer in files.items() if role != "streets"]
+        drawn = [layer for role, layer in drawn_layers(drawings, {}) if role != "streets"]
+        check_together([*given, *drawn], suspects=given)
+        if "streets" in files and "network" in files:
+            check_streets(files["streets"], files["network"])
+        return replace(
+            base, sources=sources, files=files, drawings=drawings, focus=None, view=token()
+        )
+
+    def without(self, role: Role) -> Workspace:
+        return replace(self, files={r: layer for r, layer in self.files.items() if r != role})
+
+
+@cache
+def sample_workspace(name: str) -> Workspace:
+    """Shared by all visitors, which is safe because a workspace never changes."""
+    sample = sample_named(name)
+    files = {role: replace(layer, from_sample=True) for role, layer in sample.layers()}
+    return Workspace(files=files, sample=sample)

@@ -1,0 +1,1 @@
+"""Puts layers and drawings together as one problem, in one metric coordinate system."""

@@ -1,0 +1,75 @@
+"""Measures how much track runs over or right beside other track."""
+
+import numpy as np
+import shapely
+
+from stoploc.base.arrays import Floats, Ints, norms, sum_by
+from stoploc.geometry.segments import Segments
+from stoploc.inputs.network import Network, layout_of
+
+GRAIN = 10.0  # m: finer detail of a line is passed over
+ALONG = np.cos(np.radians(30))  # segments at a wider angle cross
+STEADY = np.cos(np.radians(2))  # at a wider angle, they may be drawing apart
+LEAST_STEADY = 40.0  # m: a branch that leaves on a curve keeps its distance for less
+LONGEST_FORK = 400.0  # m: and is out of reach sooner than this
+
+
+def doubled_length(network: Network, reach: float) -> float:
+    """The metres that run along earlier track, within `reach`. Crossings and forks do not count."""
+    track = layout_of(network).segments
+    if (reach / np.maximum(track.length, 0.01)).mean() > 4:
+        track = Segments([_coarse(line) for line in network.links])
+    own, start, end, cosine = _stretches_beside(track, reach)
+    if not len(own):
+        return 0.0
+    # All lines on one axis, far enough apart that no run leads from one to the next.
+    shift = (np.cumsum(track.line_lengths + 2 * reach) - track.line_lengths)[track.link[own]]
+    order = np.argsort(start + shift)
+    start, end, steady = (start + shift)[order], (end + shift)[order], cosine[order] > STEADY
+    run: Ints = np.cumsum(start > _reached(end) + reach) - 1
+    count = int(run[-1]) + 1
+    length = sum_by(run, _added(start, end), count)
+    level = sum_by(run[steady], _added(start[steady], end[steady]), count)
+    return float(length[(level >= LEAST_STEADY) | (length >= LONGEST_FORK)].sum())
+
+
+def _coarse(line: Floats) -> Floats:
+    """The line with about one vertex in `GRAIN` metres at most, lest pairs of segments abound."""
+    if len(line) < 20:
+        return line
+    grain = norms(np.diff(line, axis=0)).cumsum() // GRAIN
+    coarse = line[np.append(True, np.diff(grain, append=np.inf) > 0)]
+    return coarse if np.diff(coarse, axis=0).any(axis=1).all() else line
+
+
+def _stretches_beside(track: Segments, reach: float) -> tuple[Ints, Floats, Floats, Floats]:
+    """Segment, offsets and cosine of each stretch that has an earlier segment at its side."""
+    low, high = np.minimum(track.tail, track.head), np.maximum(track.tail, track.head)
+    own, other = track.tree.query(shapely.linestrings(np.stack([low - reach, high + reach], 1)))
+    own, other = own[own > other], other[own > other]
+    cosine = np.einsum("ij,ij->i", *(track.direction.take(at, axis=0) for at in (own, other)))
+    goes_on = (own == other + 1) & (track.link[own] == track.link[other]) & (cosine > 0)
+    along = (np.abs(cosine) > ALONG) & ~goes_on
+    own, other, cosine = own[along], other[along], cosine[along]
+    ahead, gap = track.direction[other], track.tail[own] - track.tail[other]
+    left = ahead[:, ::-1] * (-1, 1)
+    # Clip each segment to the rectangle that reaches out to both sides of the other.
+    start, end = np.zeros(len(own)), track.length[own]
+    for axis, least, most in ((ahead, 0, track.length[other]), (left, -reach - 1e-6, reach + 1e-6)):
+        at, pace = (gap * axis).sum(axis=1), (track.direction[own] * axis).sum(axis=1)
+        pace[pace == 0] = 1e-30
+        one, two = (least - at) / pace, (most - at) / pace
+        start, end = np.maximum(start, np.minimum(one, two)), np.minimum(end, np.maximum(one, two))
+    some = end > start + 1e-3
+    own = own[some]
+    return own, track.start[own] + start[some], track.start[own] + end[some], np.abs(cosine[some])
+
+
+def _reached(end: Floats) -> Floats:
+    """How far the stretches before each one have come."""
+    return np.maximum.accumulate(np.append(-np.inf, end))[:-1]
+
+
+def _added(start: Floats, end: Floats) -> Floats:
+    """What each stretch adds to those that start before it."""
+    return np.maximum(end - np.maximum(start, _reached(end)), 0)

@@ -1,0 +1,1 @@
+"""What all readers share: bytes and text, limits, hints, and the layer that each hands back."""

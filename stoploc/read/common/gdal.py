@@ -1,0 +1,84 @@
+"""The one door to GDAL for reading.
+
+Some of its drivers follow references to other files and to URLs. So it runs in a process of its own
+that has only the driver for the format at hand, on copies in a temporary folder.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import shapely
+
+from stoploc.base.errors import InputError
+from stoploc.read.common import limits
+
+DRIVERS = {
+    ".shp": "ESRI Shapefile",
+    ".gpkg": "GPKG",
+    ".kml": "LIBKML",
+    ".pbf": "OSM",
+    ".osm": "OSM",
+}
+PATIENCE = 300  # s
+
+
+@dataclass(frozen=True)
+class GisLayer:
+    name: str
+    crs: str | None
+    shapes: Any  # an array of Shapely geometries, None where there is none
+    columns: dict[str, list[object]]
+
+
+def read_gis(
+    files: Mapping[str, bytes], source: str, only: Mapping[str, str] | None = None
+) -> list[GisLayer]:
+    """The layers of `files`, whose names are of our own making and end in their format's suffix.
+
+    `only` names the layers that are wanted, each with an SQL condition on its features or "".
+    """
+    import pyogrio  # slow to import
+
+    main = [name for name in files if Path(name).suffix in DRIVERS]
+    driver = DRIVERS[Path(main[0]).suffix]
+    environment = {
+        **os.environ,
+        "GDAL_SKIP": ",".join(name for name in pyogrio.list_drivers() if name != driver),
+        "SHAPE_RESTORE_SHX": "YES",
+        "OSM_USE_CUSTOM_INDEXING": "NO",  # which needs the nodes in order
+    }
+    with TemporaryDirectory() as folder:
+        for name, content in files.items():
+            (Path(folder) / name).write_bytes(content)
+        request = {"paths": main, "drivers": [driver], "only": only or {}, "most": limits.ROWS}
+        command = [
+            sys.executable,
+            "-P",
+            str(Path(__file__).with_name("gdal_worker.py")),
+            json.dumps(request),
+        ]
+        try:
+            run = subprocess.run(
+                command, cwd=folder, env=environment, capture_output=True, timeout=PATIENCE
+            )
+        except subprocess.TimeoutExpired:
+            raise InputError(
+                f"{source} takes over {PATIENCE} s to read. Cut it to your area."
+            ) from None
+    if run.returncode:
+        last = ["it is damaged", *run.stderr.decode(errors="replace").strip().splitlines()][-1]
+        cause = last.split("Error: ")[-1].split(";")[0][:160]
+        raise InputError(f"{source} cannot be read: {cause}. Export it again from your GIS.")
+    layers = []
+    for layer in json.loads(run.stdout):
+        limits.check(len(layer["wkb"]), limits.ROWS, source, "features")
+        shapes = shapely.from_wkb(layer["wkb"], on_invalid="ignore")
+        layers.append(GisLayer(layer["name"], layer["crs"], shapes, layer["columns"]))
+    return layers

@@ -1,0 +1,57 @@
+"""What one file holds, in its own coordinates, before it becomes part of a problem."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import shapely
+
+from stoploc.base.arrays import Floats
+from stoploc.read.common.hints import Guess
+
+Role = Literal["network", "stops", "demand", "streets", "areas"]
+ROLES: tuple[Role, ...] = ("network", "stops", "demand", "streets")
+LINE_ROLES = ("network", "streets")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Layer:
+    """Lines with a load each (NaN if unknown), and points with a name and a weight each.
+
+    `groups` are the points' other number columns, `radii` and `gauges` their own, if any, and
+    `areas` are Shapely polygons.
+    `crs` is the system that the file states, if any. `says_degrees` is set where its format or
+    its column names suggest longitude and latitude.
+
+    Of a feed or its stops.txt, `stop_ids` are all ids in use, served or not, and `railway` is set
+    if every chosen route is rail or metro. Of streets, `bridges` is set if the file tells
+    junctions from bridges, so that lines which merely cross do not meet.
+    """
+
+    source: str
+    crs: str | None = None
+    says_degrees: bool = False
+    from_sample: bool = False
+    lines: tuple[Floats, ...] = ()
+    loads: Floats = field(default_factory=lambda: np.zeros(0))
+    xy: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    names: tuple[str, ...] = ()
+    weights: Floats = field(default_factory=lambda: np.zeros(0))
+    groups: Mapping[str, Floats] = field(default_factory=dict)
+    radii: Floats | None = None
+    gauges: tuple[str, ...] = ()
+    areas: tuple[Any, ...] = ()
+    stop_ids: tuple[str, ...] = ()
+    railway: bool = False
+    bridges: bool = False
+    notes: tuple[str, ...] = ()
+    guesses: tuple[Guess, ...] = ()
+    skipped: tuple[tuple[str, str], ...] = ()  # where, and why
+
+    @property
+    def vertices(self) -> Floats:
+        """Every coordinate: the lines' in order, then the points' and the areas'."""
+        return np.vstack([*self.lines, self.xy, shapely.get_coordinates(list(self.areas))])

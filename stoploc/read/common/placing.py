@@ -1,0 +1,136 @@
+"""Works out where on earth each layer lies, and refuses layers that cannot belong together."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from stoploc.base.arrays import Floats
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import distance
+from stoploc.geometry.projection import DEGREES, convert, crs_name, in_area_of_use, is_geographic
+from stoploc.read.common.layer import Layer
+
+EARTH = 6_371_000.0  # m
+NEAR = 5_000.0  # m: one point this close to the track, and nothing is suspected
+FAR = 200_000.0  # m: no point this close, and the files do not belong together
+SWAP_REMEDY = "Put longitude (or x, the easting) first, or correct the column names."
+
+
+def locate_layers(layers: Sequence[Layer], given: Sequence[str | None]) -> list[Layer]:
+    """The layers, each with its coordinate system: the one it states, or else the `given` one."""
+    stated = [replace(layer, crs=crs_name(layer.crs)) if layer.crs else layer for layer in layers]
+    lender = next(
+        (
+            layer
+            for layer in stated
+            if layer.crs and layer.crs[0] != "+" and not is_geographic(layer.crs)
+        ),
+        None,
+    )
+    located = [
+        layer if layer.crs else _guess(layer, crs_name(crs) if crs else None, lender)
+        for layer, crs in zip(stated, given, strict=True)
+    ]
+    for layer in located:
+        _check_on_earth(layer)
+    return located
+
+
+def degrees_of(layer: Layer, xy: Floats | None = None) -> Floats:
+    """Longitude and latitude of a located layer's vertices, or of `xy` in its system."""
+    assert layer.crs is not None
+    return convert(layer.vertices if xy is None else xy, layer.crs, DEGREES)
+
+
+def _fits_degrees(xy: Floats) -> bool:
+    return bool((np.abs(xy) <= (360, 90)).all())
+
+
+def _guess(layer: Layer, given: str | None, lender: Layer | None) -> Layer:
+    xy = layer.vertices
+    projected = given or (lender.crs if lender else None)
+    if given and is_geographic(given) and (np.abs(xy) <= 360).all():
+        return replace(layer, crs=given)
+    if np.median(np.abs(xy), axis=0).max() <= 360:
+        # Numbers this small are degrees, unless a projected system is named and they are not
+        # where it is used: then they are metres near its origin.
+        local = projected is None or any(
+            in_area_of_use(v, projected, 10) for v in (xy, xy[:, ::-1])
+        )
+        if local or (layer.says_degrees and not given):
+            note = f"{layer.source}: the coordinates were read as longitude and latitude."
+            return replace(
+                layer, crs=DEGREES, notes=layer.notes + (note,) * (not layer.says_degrees)
+            )
+    if given and not is_geographic(given):
+        return replace(layer, crs=given)
+    if lender:
+        note = (
+            f"{layer.source} states no coordinate system (CRS), "
+            f"and was read in that of {lender.source}, {lender.crs}."
+        )
+        return replace(layer, crs=lender.crs, notes=(*layer.notes, note))
+    x, y = xy[np.abs(xy).max(axis=1).argmax()]
+    raise InputError(
+        f"{layer.source} has coordinates such as {x:.10g}, {y:.10g}, which are metres rather than "
+        "degrees, but does not say in which coordinate system (CRS). Give its EPSG code (--crs), "
+        "such as EPSG:25832; your GIS shows it in the layer's properties."
+    )
+
+
+def _check_on_earth(layer: Layer) -> None:
+    xy, degrees = layer.vertices, degrees_of(layer)
+    off = ~(np.abs(degrees) <= (360, 90)).all(axis=1)
+    if not off.any():
+        return
+    x, y = xy[off][0]
+    if _fits_degrees(degrees_of(layer, xy[:, ::-1])) and layer.crs == DEGREES:
+        raise InputError(
+            f"{layer.source} has a latitude of {y:.10g}, which does not exist: latitude and "
+            f"longitude seem to be swapped. {SWAP_REMEDY}"
+        )
+    raise InputError(
+        f"{layer.source} has the coordinates {x:.10g}, {y:.10g}, which are nowhere on earth in "
+        f"{layer.crs}. Correct them, or give the right coordinate system (--crs)."
+    )
+
+
+def check_near(layer: Layer, track: Floats) -> None:
+    """Refuse points of which none is near `track`, a dense set of places in degrees."""
+    tree = KDTree(in_space(track))
+
+    def away(xy: Floats) -> Floats:
+        degrees = degrees_of(layer, xy)
+        return (
+            tree.query(in_space(degrees))[0] if np.isfinite(degrees).all() else np.array([np.inf])
+        )
+
+    sample = layer.xy[:: 1 + len(layer.xy) // 2000]
+    gaps = away(sample)
+    if gaps.min() <= NEAR:
+        return
+    nothing = (
+        f"Nothing in {layer.source} is near the network: "
+        f"the nearest point is {distance(gaps.min())} away."
+    )
+    swapped = np.median(away(sample[:, ::-1]))
+    tree = KDTree(in_space(track[:, ::-1]))
+    if min(swapped, np.median(away(sample))) < min(FAR, gaps.min() / 5):
+        raise InputError(
+            f"{nothing} Latitude and longitude seem to be swapped, in this file or in the "
+            f"network's. {SWAP_REMEDY}"
+        )
+    if gaps.min() > FAR:
+        raise InputError(
+            f"{nothing} Check that the files are of the same area, that latitude and longitude "
+            "are not swapped, and that the coordinate system (--crs) is right."
+        )
+
+
+def in_space(degrees: Floats) -> Floats:
+    lon, lat = np.radians(degrees).T
+    return EARTH * np.column_stack(
+        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    )

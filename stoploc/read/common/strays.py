@@ -1,0 +1,49 @@
+"""Finds coordinates that are nowhere on earth, or far from all the others of their file."""
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Mask
+from stoploc.geometry.projection import crs_name, in_area_of_use, is_geographic
+from stoploc.read.common.hints import Log
+from stoploc.read.common.placing import in_space
+
+ASTRAY = 500_000.0  # m from the middle, at least
+LEAP = 10  # times as far out as all that are nearer, at least
+FEW = 0.05  # more than this share are a region of their own
+
+
+def strays(xy: Floats, log: Log, *, says_degrees: bool) -> Mask:
+    """Which of the finite `xy` are. None is if most are: then the file's system is in doubt."""
+    off = np.asarray((np.abs(xy) > (360, 90)).any(axis=1))
+    if 2 * off.sum() <= len(xy) and len(xy) and _are_degrees(xy[~off], log, says_degrees):
+        if not off.any() and np.ptp(xy, axis=0).max() < 3:
+            return off
+        at_origin = ~xy.any(axis=1)  # which means unknown
+        if not at_origin.all() and np.abs(np.median(xy[~at_origin], axis=0)).max() >= 5:
+            off |= at_origin
+        off[~off] = _far_out(in_space(xy[~off]))
+        return off
+    if not len(xy) or np.median(np.abs(xy), axis=0).max() <= 360:
+        return np.zeros(len(xy), dtype=bool)
+    off = np.abs(xy).max(axis=1) > 1e9
+    return _far_out(np.clip(xy, -1e9, 1e9)) | (off & (2 * off.sum() <= len(xy)))
+
+
+def _are_degrees(xy: Floats, log: Log, says_degrees: bool) -> bool:
+    """Small numbers may be metres near the origin of a projected system."""
+    if log.crs:
+        return is_geographic(crs_name(log.crs))
+    if log.hints.crs and not is_geographic(given := crs_name(log.hints.crs)):
+        return in_area_of_use(xy, given, 10)
+    return says_degrees or bool((xy % 1).any())
+
+
+def _far_out(places: Floats) -> Mask:
+    size = len(places)
+    most = min((size - 1) // 2, max(2, int(FEW * size)))
+    if most < 1:
+        return np.zeros(size, dtype=bool)
+    away = np.linalg.norm(places - np.median(places[:: 1 + size // 5000], axis=0), axis=1)
+    last = np.sort(np.partition(away, size - most - 1)[-most - 1 :])
+    leaps = last[1:][last[1:] > np.maximum(ASTRAY, LEAP * last[:-1])]
+    return np.asarray(away >= leaps.min(initial=np.inf))

@@ -1,0 +1,141 @@
+"""Reads a file of any supported format, which is told from its content."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from stoploc.base.errors import InputError
+from stoploc.read.common import limits
+from stoploc.read.common.archive import Archive, zipped
+from stoploc.read.common.gdal import read_gis
+from stoploc.read.common.hints import NOBODY, Guess, Hints, Listener, Log, Question, named, quoted
+from stoploc.read.common.layer import Layer, Role
+from stoploc.read.common.text import decode
+from stoploc.read.formats.delimited import read_csv
+from stoploc.read.formats.excel import read_excel
+from stoploc.read.formats.geojson import read_geojson
+from stoploc.read.formats.gis import gis_layer, read_kml, read_shapefiles
+from stoploc.read.formats.gtfs import read_gtfs
+from stoploc.read.formats.lintim import read_giv
+from stoploc.read.formats.osm import read_osm
+
+FilePath = str | os.PathLike[str]
+_IN_ARCHIVES = (
+    ".kml",
+    ".gpkg",
+    ".geojson",
+    ".json",
+    ".csv",
+    ".tsv",
+    ".xlsx",
+    ".xls",
+    ".giv",
+    ".pbf",
+    ".osm",
+)
+_GTFS = ("agency", "stops", "routes", "trips", "stop_times", "shapes", "location_groups")
+_IN_FEEDS = (*(f"{name}.txt" for name in _GTFS), "locations.geojson")
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file's name and content, and what the user said about it."""
+
+    name: str
+    data: bytes
+    hints: Hints = Hints()  # noqa: RUF009 (frozen)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    try:
+        limits.check(Path(path).stat().st_size / 1e6, limits.FILE_MB, str(path), "MB")
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
+
+
+def source_at(path: FilePath, hints: Hints) -> Source:
+    """A file on disk. A shapefile comes with its other parts, and a folder is a GTFS feed."""
+    path, parts = Path(path), []
+    if path.is_dir():
+        parts = [own for name in _IN_FEEDS if (own := path / name).exists()]
+    elif path.suffix.lower() == ".shp" and path.exists():
+        parts = [own for own in path.parent.iterdir() if own.stem == path.stem and own.is_file()]
+    data = zipped({own.name: read_bytes(own) for own in parts}) if parts else read_bytes(path)
+    return Source(path.name, data, hints)
+
+
+def read_layer(
+    source: Source, role: Role, stops: Source | None = None, listener: Listener = NOBODY
+) -> Layer:
+    """Read a file for its role. LinTim's edges need the file of `stops` too."""
+    limits.check(len(source.data) / 1e6, limits.FILE_MB, source.name, "MB")
+    return _read(
+        source.data, source.name, Log(source.name, source.hints, listener=listener), role, stops
+    )
+
+
+def _read(data: bytes, name: str, log: Log, role: Role, stops: Source | None) -> Layer:
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        archive = Archive(data, log.source)
+        if archive.ending("workbook.xml"):
+            return read_excel(data, log, role)
+        if name != log.source:
+            raise InputError(
+                f"{log.source} holds another archive, {name}. Unpack it, and load that."
+            )
+        return _unpacked(archive, log, role)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return read_excel(data, log, role)
+    if data.startswith(b"SQLite format"):
+        return gis_layer(read_gis({"layers.gpkg": data}, log.source), log, role)
+    if b"OSMHeader" in data[:32] or re.search(rb"<osm[ >]", data[:500]):
+        return read_osm(data, ".pbf" if data[0] == 0 else ".osm", log.source, role)
+    text, name = decode(data, log, mend=True), name.lower()
+    start = text[:10_000].lstrip()[:1]
+    if start == "<" and re.search(r"<(\w+:)?kml\b", text[:5000]):
+        return read_kml(text, log, role)
+    if start == "<" and not name.endswith(".csv"):
+        raise InputError(
+            f"{log.source} is XML, but neither KML nor OpenStreetMap. Save it as GeoJSON."
+        )
+    if name.endswith(".giv"):
+        companion = (
+            (stops.name, decode(stops.data, Log(stops.name, stops.hints))) if stops else None
+        )
+        return read_giv(text, log, role, companion)
+    is_json = start == "{" or name.endswith("json") or (start == "[" and not name.endswith(".csv"))
+    return (read_geojson if is_json else read_csv)(text, log, role)
+
+
+def _unpacked(archive: Archive, log: Log, role: Role) -> Layer:
+    feeds = [path for path in archive.ending("stop_times.txt") if archive.beside(path, "stops.txt")]
+    if not feeds and archive.ending(".shp"):
+        return read_shapefiles(archive, log, role)
+    files = feeds or archive.ending(*_IN_ARCHIVES) or archive.ending(".txt", ".zip", ".kmz")
+    if lintim := archive.ending({"network": "edge", "stops": "stop"}.get(role, role) + ".giv"):
+        files = lintim
+    if not files:
+        raise InputError(
+            f"{log.source} holds no GTFS feed, shapefile, KML or table. Check its content."
+        )
+    options = [str(path.parent if feeds else path) for path in files]
+    chosen = named(log.hints.layers, options)[:1] or options
+    if len(chosen) > 1:
+        raise Question(
+            f"{log.source} holds {quoted(options)}. Name the one to read (--layer).",
+            Guess("layers", "File", (), tuple(options)),
+        )
+    if len(options) > 1:
+        log.guess("layers", "File", chosen, options)
+    path = files[options.index(chosen[0])]
+    if feeds:
+        return read_gtfs(archive, path, log, role)
+    own = archive.beside(path, re.sub("edge", "stop", path.name, flags=re.IGNORECASE))
+    stops = Source(own.name, archive.read(own)) if own and lintim else None
+    return _read(archive.read(path), f"/{path.name}"[path.name != log.source :], log, role, stops)
+
+
+def read_file(path: FilePath, role: Role) -> Layer:
+    return read_layer(source_at(path, Hints()), role)

@@ -1,0 +1,87 @@
+"""Reads delimited text."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from stoploc.base.errors import InputError
+from stoploc.read.common.hints import Guess, Log, Question
+from stoploc.read.common.layer import Layer, Role
+from stoploc.read.tables.finder import HEAD, Header, Row, Unclosed, find_header, table_under
+from stoploc.read.tables.rows import table_layer
+
+DELIMITERS = ",;\t|"
+_REREADING = 20  # times that open quotes may have a file read over
+
+
+def read_csv(text: str, log: Log, role: Role) -> Layer:
+    """The table is the one under whichever delimiter shows columns of coordinates."""
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a line's WKT can be long
+    lines, found = io.StringIO(text, newline="").readlines(), dict[str, Header]()
+    for delimiter in DELIMITERS:
+        head = list(islice(csv_rows(lines, delimiter, log.source), HEAD))
+        if header := find_header(head, log):
+            found[delimiter] = header
+            if header.names and header.width > 1:
+                break
+    if not found:
+        first = text.strip()[:5000].splitlines()[0]
+        if first == text.strip():
+            raise InputError(
+                f"{log.source} has no rows below its first line, “{first[:80]}”. It needs a "
+                "header, and a row with coordinates for each point."
+            )
+        names = tuple(next(csv.reader([first], delimiter=max(DELIMITERS, key=first.count))))
+        raise no_coordinates(log, f"it starts with “{first[:80]}”", names)
+
+    def fit(delimiter: str) -> tuple[bool, int, bool]:
+        header = found[delimiter]  # a lone column may hold commas without quotes
+        return header.names, header.width, header.width == 1 and delimiter not in text
+
+    delimiter = max(found, key=fit)
+    table = table_under(found[delimiter], csv_rows(lines, delimiter, log.source), log)
+    table.mark = {",": ".", ";": ","}.get(delimiter)
+    return table_layer(table, role, found[delimiter].position)
+
+
+def no_coordinates(log: Log, found: str, names: tuple[str, ...]) -> Question:
+    hint, label = ("y", "Latitude, or y") if log.hints.x else ("x", "Longitude, or x")
+    return Question(
+        f"{log.source} has no columns of coordinates: {found}. Give it a header row with lon and "
+        "lat (degrees), x and y (a projected system), or wkt, or name its columns (--x, --y).",
+        Guess(hint, label, (), names) if len(names) > 1 else None,
+    )
+
+
+def csv_rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]:
+    """The rows. A quote that is never closed spoils its own line, and none after it."""
+    done, reread = 0, 0
+    while done < len(lines):
+        start = done
+        rest = map(lines.__getitem__, range(start, len(lines)))
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
+        for row in reader:
+            end = start + reader.line_num
+            if (end > done + 1 or end == len(lines)) and _runs_on(lines[done:end], row, delimiter):
+                reread += end - done
+                if reread > _REREADING * len(lines) + 10_000:
+                    raise InputError(
+                        f"{source}: quotes open on line {done + 1} and many others, and are never "
+                        "closed. Export it again."
+                    )
+                done += 1
+                yield f"line {done}", Unclosed(lines[done - 1].replace('"', "").split(delimiter))
+                break
+            done = end
+            yield f"line {done}", row
+
+
+def _runs_on(lines: Sequence[str], row: list[str], delimiter: str) -> bool:
+    """Whether a quote swallowed these lines, which are otherwise one row with a long cell."""
+    try:
+        list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error as error:
+        return len(lines) > 1 or "end of data" in str(error)
+    whole_rows = all(line.count(delimiter) == len(row) - 1 > 1 for line in lines if line.strip())
+    return len(lines) > 1 and whole_rows and not any(cell.endswith(")") for cell in row)

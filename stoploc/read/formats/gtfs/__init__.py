@@ -1,0 +1,81 @@
+"""A GTFS feed as a network: its stops as sites, and the track between them counted once."""
+
+from itertools import compress
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, norms
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import count
+from stoploc.geometry.projection import DEGREES, convert, working_crs
+from stoploc.geometry.sites import sites_of
+from stoploc.read.common.archive import Archive
+from stoploc.read.common.hints import Log
+from stoploc.read.common.layer import Layer, Role
+from stoploc.read.formats.gtfs.courses import courses_of
+from stoploc.read.formats.gtfs.feed import read_feed
+from stoploc.read.formats.gtfs.hops import hops_of
+from stoploc.read.formats.gtfs.stations import stations_of
+from stoploc.read.formats.gtfs.track import Track
+from stoploc.read.formats.gtfs.waypoints import joined_at
+from stoploc.read.tables.features import layer_of
+
+
+def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role) -> Layer:
+    if role not in ("network", "stops"):
+        raise InputError(
+            f"{log.source} is a GTFS feed, which gives the network and its stops only."
+        )
+    feed = read_feed(archive, stop_times, log)
+    crs, log.crs = working_crs(feed.degrees, DEGREES), DEGREES
+
+    def metres(degrees: Floats) -> Floats:
+        xy = convert(degrees, DEGREES, crs)
+        if not (np.abs(xy) < 2e7).all():
+            raise InputError(
+                f"{log.source} spans half the globe. Choose some of its routes (--routes)."
+            )
+        return xy
+
+    xy = metres(feed.degrees)
+    shapes = {name: metres(degrees) for name, degrees in feed.shapes.items()}
+    stations = stations_of(feed.parents, xy, log)
+    courses, ends = courses_of(feed, shapes, xy, log)
+    xy, served = np.vstack([xy, ends]), np.append(feed.served, np.zeros(len(ends), dtype=bool))
+    site, names = sites_of(
+        xy, feed.names + [""] * len(ends), served, stations, [own.stops for own in courses]
+    )
+    hops, places = hops_of(courses, xy, site, served)
+    track = Track(places)
+    hops.sort(key=lambda hop: (hop.straight, hop.length))
+    for hop in log.counting(hops, "Laying the track"):
+        track.add(hop)
+    halts = np.bincount(site, served) > 0
+    lines = joined_at(track.lines(), track.places[~halts])
+    if not lines:
+        raise InputError(
+            f"{log.source} has no trip between two different stops. Choose other routes."
+        )
+    along = f"along {count(len(shapes), 'shape')}" if shapes else "straight, as there are no shapes"
+    if halts.sum() < served.sum():
+        passed = "" if feed.served.all() else f"of {count(len(feed.served), 'stop')} on the way, "
+        moved = norms(xy - track.places[site])[served].max()
+        log.note(
+            f"{passed}{count(served.sum(), 'served stop' if passed else 'stop')} became "
+            f"{count(halts.sum(), 'site')}, by joining a station's platforms and a "
+            f"street's two kerbs. Cover is measured from the sites, up to {moved:,.0f} m from "
+            "their stops."
+        )
+    log.note(f"the track runs {along}; shared track counts once.")
+    stops = {
+        "xy": convert(track.places[halts], crs, DEGREES),
+        "names": tuple(compress(names, halts)),
+        "weights": np.ones(halts.sum()),
+        "stop_ids": feed.stop_ids,
+        "railway": feed.railway,
+    }
+    if role == "stops":
+        return layer_of(log, **stops)
+    in_degrees = tuple(convert(line, crs, DEGREES) for line in lines)
+    return layer_of(log, lines=in_degrees, loads=np.full(len(lines), np.nan), **stops)

@@ -1,0 +1,93 @@
+"""Reads the stop times of the chosen trips."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from stoploc.base.arrays import Ints, Mask
+from stoploc.read.common import limits
+from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids
+from stoploc.read.formats.gtfs.tables import Tables, numbers_in, readable
+
+TABLE = "stop_times.txt"
+# What people may do at a call: nothing; get on unannounced; get on after phoning; only get off;
+# or be fetched from anywhere at any time.
+PASSED, OPEN, BOOKED, SET_DOWN, FLEXIBLE = range(5)
+_FLEX = (
+    "start_pickup_drop_off_window",
+    "end_pickup_drop_off_window",
+    "start_pickup_dropoff_window",
+    "location_id",
+    "location_group_id",
+)
+_TYPES = (np.int32, np.int32, np.int32, np.int8, np.int32, np.int8, np.int32)
+_TIMES = ("arrival_time", "departure_time")
+
+
+@dataclass(frozen=True)
+class Calls:
+    """In the order of trips and then of calls. `stop` may be UNKNOWN, and `seconds` negative."""
+
+    trip: Ints
+    stop: Ints
+    kind: Ints
+    seconds: Ints
+
+
+def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids) -> Calls:
+    parts, read, log = [[np.zeros(0, own)] for own in _TYPES], 0, tables.log
+    optional = ("pickup_type", "drop_off_type", *_TIMES, *_FLEX)
+    for chunk in tables.chunks(TABLE, ["trip_id", "stop_id", "stop_sequence"], optional):
+        limits.check(read := read + len(chunk), limits.STOP_TIMES, log.source, "stop times")
+        log.listener.progress(f"Reading the stop times: {read:,}")
+        trip, padded = trips.find(chunk["trip_id"])
+        _leave_out(tables, chunk["trip_id"][trip == UNKNOWN], "whose trip is not in trips.txt")
+        if not (wanted := (trip != UNKNOWN) & chosen[trip]).all():
+            chunk, trip, padded = chunk[wanted], trip[wanted], padded[wanted]
+        stop, padded_stop = stops.find(chunk["stop_id"])
+        tables.faults.rows(TABLE, "read", PADDED.format("stop_id"), chunk.index[padded_stop])
+        kind, order = _kinds(chunk, stop), numbers_in(chunk["stop_sequence"])
+        unknown, ordered = (stop == UNKNOWN) & (kind != FLEXIBLE), np.abs(order) < 2**31
+        _leave_out(tables, chunk["stop_id"][unknown], "whose stop is not in stops.txt")
+        _leave_out(tables, chunk["trip_id"][~ordered & ~unknown], "without a stop_sequence")
+        seconds = np.maximum(*(_each(chunk[column], _seconds) for column in _TIMES))
+        columns = (trip, order, stop, kind, seconds, padded, chunk.index.to_numpy())
+        for part, own in zip(parts, columns, strict=True):
+            part.append(own[ordered].astype(part[0].dtype))
+    rows = np.lexsort((np.concatenate(parts[1]), np.concatenate(parts[0])))
+    in_order: Iterator[Any] = (np.concatenate(parts.pop(0))[rows] for _ in _TYPES)
+    trip, order, stop, kind, seconds, padded, line = in_order
+    # Trip 01 is not trip 1 if both have a call with the same number, at different stops.
+    clash = (np.diff(trip) == 0) & (np.diff(order) == 0) & (np.diff(stop) != 0)
+    other = np.isin(trip, trip[1:][clash & (np.diff(padded) != 0)]) & (padded == 1)
+    tables.faults.rows(TABLE, "left out", "whose trip is not in trips.txt", np.sort(line[other]))
+    tables.faults.rows(TABLE, "read", PADDED.format("trip_id"), np.sort(line[padded > other]))
+    return Calls(trip[~other], stop[~other], kind[~other], seconds[~other])
+
+
+def _leave_out(tables: Tables, cells: Any, why: str) -> None:
+    tables.faults.rows(TABLE, "left out", why, cells.index, map(readable, cells))
+
+
+def _kinds(chunk: Any, stop: Ints) -> Ints:
+    on, off = numbers_in(chunk["pickup_type"]), numbers_in(chunk["drop_off_type"])
+    given = [_each(chunk[column], lambda cell: bool(cell.strip())) > 0 for column in _FLEX]
+    windows = [_each(chunk[column], _seconds) >= 0 for column in _FLEX[:3]]
+    flexible = np.any(windows, axis=0) | (np.any(given, axis=0) & (stop == UNKNOWN))
+    cases = [flexible, (on == 1) & (off == 1), on == 1, on == 2]
+    return np.select(cases, [FLEXIBLE, PASSED, SET_DOWN, BOOKED], OPEN)
+
+
+def _each(cells: Any, value: Callable[[str], int]) -> Ints:
+    codes, different = cells.factorize()
+    return np.asarray(np.array([value(own) for own in different.tolist()], dtype=np.int32)[codes])
+
+
+@lru_cache(maxsize=2**17)
+def _seconds(cell: str) -> int:
+    found = re.fullmatch(r"([0-9]{1,3}):([0-9]{1,2})(?::([0-9]{1,2}))?", cell.strip())
+    return 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3] or 0) if found else -1

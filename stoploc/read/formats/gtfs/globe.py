@@ -1,0 +1,38 @@
+"""Places as points in space, where distances hold however far astray a place is."""
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Mask
+
+EARTH = 6_371_000.0  # m
+
+
+def is_place(degrees: Floats) -> Mask:
+    """Whether each longitude and latitude is on the globe. 0, 0 stands for none."""
+    return np.asarray((np.abs(degrees) <= (180, 90)).all(axis=1) & degrees.any(axis=1))
+
+
+def in_space(degrees: Floats) -> Floats:
+    """Metres from the earth's middle; NaN for what is no place."""
+    lon, lat = np.radians(np.where(is_place(degrees)[:, None], degrees, np.nan)).T
+    flat = np.cos(lat)
+    return EARTH * np.column_stack([flat * np.cos(lon), flat * np.sin(lon), np.sin(lat)])
+
+
+def apart(one: Floats, other: Floats) -> Floats:
+    return np.asarray(np.sqrt(((one - other) ** 2).sum(axis=-1)))
+
+
+def steps(points: Floats) -> Floats:
+    return apart(points[1:], points[:-1])
+
+
+def from_line(points: Floats, line: Floats) -> Floats:
+    """Each point's distance from a line of at least two vertices."""
+    tail, step = line[:-1], np.diff(line, axis=0)
+    squares = np.maximum((step**2).sum(axis=1), 1e-9)
+    gaps = []
+    for point in points:
+        share = np.clip(((point - tail) * step).sum(axis=1) / squares, 0, 1)
+        gaps.append(apart(point, tail + step * share[:, None]).min())
+    return np.array(gaps)

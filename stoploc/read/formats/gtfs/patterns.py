@@ -1,0 +1,106 @@
+"""The different ways that the chosen trips go with passengers, on a fixed line."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.base.phrases import count
+from stoploc.read.formats.gtfs.calls import BOOKED, FLEXIBLE, OPEN, PASSED, Calls, read_calls
+from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids
+from stoploc.read.formats.gtfs.routes import Routes
+from stoploc.read.formats.gtfs.stops import Stops
+from stoploc.read.formats.gtfs.tables import Tables, readable
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Trips with one shape and the same calls. The times are those of one of them, or NaN."""
+
+    shape: str
+    stops: Ints
+    served: Mask  # whether people may board or alight
+    seconds: Floats
+    mode: str
+    cut_short: tuple[bool, bool] = (False, False)  # its first, or last, stop has no place
+
+    def only(self, kept: Mask) -> "Pattern":
+        if kept.all():
+            return self
+        return replace(
+            self,
+            stops=self.stops[kept],
+            served=self.served[kept],
+            seconds=self.seconds[kept],
+            cut_short=(self.cut_short[0] or not kept[0], self.cut_short[1] or not kept[-1]),
+        )
+
+
+def read_patterns(tables: Tables, routes: Routes, stops: Stops) -> tuple[list[Pattern], Calls]:
+    """The patterns, and the calls of all chosen trips, left out or not."""
+    table, faults = tables.whole("trips.txt", ["trip_id", "route_id"], ("shape_id",)), tables.faults
+    route, padded = routes.index.find(table["route_id"])
+    faults.rows("trips.txt", "read", PADDED.format("route_id"), table.index[padded])
+    strays, whole = table["route_id"][route == UNKNOWN], bool(routes.chosen.all())
+    why = "whose route is not in routes.txt"
+    faults.rows(
+        "trips.txt", "read" if whole else "left out", why, strays.index, map(readable, strays)
+    )
+    chosen = np.where(route == UNKNOWN, whole, routes.chosen[route])
+    ids, shapes = table["trip_id"].tolist(), table["shape_id"].tolist()
+    calls = read_calls(tables, Ids(ids), chosen, stops.index)
+
+    def having(which: Mask) -> Ints:
+        return np.bincount(calls.trip[which], minlength=len(table))
+
+    def leave_out(trips: Mask, why: str) -> None:
+        own = table["trip_id"][trips]
+        faults.rows("trips.txt", "left out", why, own.index, map(readable, own))
+
+    fixed = calls.kind != FLEXIBLE
+    flexible, served = having(~fixed) > 0, having(fixed & (calls.kind != PASSED))
+    runs, empty = served > 1, (served < 2) & (having(calls.kind == PASSED) > 0) & ~flexible
+    leave_out(flexible & ~runs, "for dial-a-ride trips, which have no fixed line")
+    leave_out(empty, "for trips that nobody may ride, such as depot runs")
+    if len(calls.trip):
+        leave_out(chosen & ~runs & ~flexible & ~empty, "for trips with under two stop times")
+    why = "for trips that also serve on request, by their fixed stops alone"
+    faults.rows("trips.txt", "read", why, table.index[flexible & runs])
+    booked = (having(calls.kind == OPEN) == 0) & (having(calls.kind == BOOKED) > 0)
+    booked &= np.array([not shape.strip() for shape in shapes])
+    on_demand = runs & (booked | (routes.on_demand[route] & (route != UNKNOWN)))
+    if (runs & ~on_demand).any() and not routes.by_name:
+        on_demand &= ~(routes.by_type[route] & (route != UNKNOWN))
+        leave_out(on_demand, "for dial-a-ride trips, which count only if chosen with --routes")
+        runs &= ~on_demand
+    else:
+        why = "for dial-a-ride trips as if these ran on a fixed line"
+        faults.rows("trips.txt", "read", why, table.index[on_demand])
+    modes = [routes.modes[own] if own != UNKNOWN else "other" for own in route.tolist()]
+    return _different(calls, fixed & runs[calls.trip], shapes, modes, tables), calls
+
+
+def _different(
+    calls: Calls, kept: Mask, shapes: list[str], modes: list[str], tables: Tables
+) -> list[Pattern]:
+    """Each trip runs from its first call with passengers to its last."""
+    trip, stop, seconds = calls.trip[kept], calls.stop[kept], calls.seconds[kept]
+    served = calls.kind[kept] != PASSED
+    at = np.flatnonzero(served)
+    firsts, lasts = at[np.diff(trip[at], prepend=-1) != 0], at[np.diff(trip[at], append=-1) != 0]
+    if trimmed := int((np.bincount(trip)[trip[firsts]] > lasts + 1 - firsts).sum()):
+        tables.log.note(
+            f"{count(trimmed, 'trip')} began or ended with calls where nobody may board or "
+            "alight, as at a depot. That part lays no track."
+        )
+    found: dict[tuple[str, bytes, bytes], Pattern] = {}
+    for own, first, last in zip(
+        trip[firsts].tolist(), firsts.tolist(), lasts.tolist(), strict=True
+    ):
+        part = slice(first, last + 1)
+        key = (shapes[own], stop[part].tobytes(), served[part].tobytes())
+        if key not in found:
+            times = np.where(seconds[part] < 0, np.nan, seconds[part])
+            pattern = Pattern(key[0], stop[part].copy(), served[part].copy(), times, modes[own])
+            found[key] = pattern.only(pattern.stops != UNKNOWN)
+    return list(found.values())

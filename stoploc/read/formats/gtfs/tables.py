@@ -1,0 +1,188 @@
+"""The tables of a GTFS feed, with each row under its line number."""
+
+import io
+import re
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Ints
+from stoploc.base.errors import InputError
+from stoploc.read.common import limits
+from stoploc.read.common.archive import Archive, damage_to
+from stoploc.read.common.hints import Log, quoted
+from stoploc.read.common.text import decode
+from stoploc.read.formats.gtfs.cells import FORM, Layout
+from stoploc.read.formats.gtfs.faults import Faults
+from stoploc.read.formats.gtfs.lines import blocks_of
+
+ABOVE_HEADER = 20  # lines
+
+_NUMBERS = ("_lat", "_lon", "_sequence")
+
+
+class Lacking(InputError):
+    """`what` is the table or column that a feed does not have."""
+
+    def __init__(self, message: str, what: str) -> None:
+        super().__init__(message)
+        self.what = what
+
+
+class Tables:
+    """Cells are Latin-1, which keeps every byte: ids match whatever the encoding is."""
+
+    def __init__(self, archive: Archive, anchor: PurePosixPath, log: Log) -> None:
+        self._archive, self._anchor, self.log = archive, anchor, log
+        self.faults = Faults(log)
+
+    def has(self, name: str) -> bool:
+        return self._archive.beside(self._anchor, name) is not None
+
+    def chunks(self, name: str, needed: list[str], optional: tuple[str, ...] = ()) -> Iterator[Any]:
+        """Data frames with just these columns. A table that is not there has no rows."""
+        import pandas as pd  # slow to import
+
+        source, path = f"{self.log.source}, {name}", self._archive.beside(self._anchor, name)
+        if path is None:
+            return
+        with damage_to(source), self._archive.open(path) as stream:
+            layout, first = None, 1
+            for block in blocks_of(stream):
+                block, after = self._without_nul(name, block, first), first + block.count(b"\n") + 1
+                if layout is None:
+                    if not block.strip():
+                        return
+                    layout, above = _layout(block, source, needed, optional)
+                    block, first = b"".join(block.split(b"\n", above)[above:]), first + above
+                block, lines = self._sound_rows(name, layout, block, first)
+                header, first = layout.header, after
+                wanted = {header.index(c): c for c in (*needed, *optional) if c in header}
+                if not wanted or not len(lines):
+                    continue
+                numbered = layout.separator.join(b"%d" % n for n in range(len(header)))
+                chunk = pd.read_csv(
+                    io.BytesIO(b"%b\n%b\n" % (numbered, block)),
+                    sep=layout.separator.decode(),
+                    usecols=list(wanted),
+                    dtype={str(n): object for n, c in wanted.items() if not c.endswith(_NUMBERS)},
+                    na_filter=False,
+                    encoding="latin-1",
+                    index_col=False,
+                    skipinitialspace=True,
+                    skip_blank_lines=False,
+                    low_memory=False,
+                ).rename(columns={str(n): c for n, c in wanted.items()})
+                empty = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
+                yield chunk.assign(**{c: empty for c in optional if c not in header}).set_axis(
+                    lines
+                )
+
+    def whole(self, name: str, needed: list[str], optional: tuple[str, ...] = ()) -> Any:
+        """A table whose first needed column is its id. Of rows with one id, the first counts."""
+        import pandas as pd
+
+        frames = []
+        for chunk in self.chunks(name, needed, optional):
+            frames.append(chunk)
+            limits.check(sum(map(len, frames)), limits.ROWS, self.log.source, f"rows in {name}")
+        if not frames:
+            refusal = self.faults.refusal(f"no {name}, or no rows in it", "Fetch the feed again.")
+            raise Lacking(str(refusal), name)
+        table = pd.concat(frames)
+        ids = table[needed[0]]
+        nameless, again = (ids == "").to_numpy(), ids.duplicated().to_numpy()
+        self.faults.rows(name, "left out", f"without a {needed[0]}", table.index[nameless])
+        twice = ids[again & ~nameless]
+        why = f"whose {needed[0]} an earlier row has"
+        self.faults.rows(name, "left out", why, twice.index, map(readable, twice))
+        if nameless.all():
+            raise self.faults.refusal(f"no rows in {name}", "Fetch the feed again.")
+        return table[~(nameless | again)]
+
+    def texts(self, cells: Any) -> list[str]:
+        joined = "\n".join(
+            " ".join(cell.split()) if cell.isascii() else cell for cell in cells.tolist()
+        )
+        lines = decode(b"x" + joined.encode("latin-1"), self.log)[1:].split("\n")
+        return [own.strip() for own in lines][: len(cells)]
+
+    def _without_nul(self, name: str, block: bytes, first: int) -> bytes:
+        if b"\0" not in block:
+            return block
+        lines = [n for n, line in enumerate(block.split(b"\n"), first) if b"\0" in line]
+        self.faults.rows(name, "mended", "with a NUL byte", lines)
+        return block.replace(b"\0", b"")
+
+    def _sound_rows(
+        self, name: str, layout: Layout, block: bytes, first: int
+    ) -> tuple[bytes, Ints]:
+        """The block with one row on each line, and each row's line number in the file."""
+        forms = block.translate(FORM).split(b"\n")
+        repairs = {
+            form: None if layout.is_blank(form) else layout.repair(form)
+            for form in set(forms)
+            if not layout.is_sound(form)
+        }
+        if not repairs:
+            return block, first + np.arange(len(forms))
+        lines, kept = block.split(b"\n"), np.ones(len(forms), dtype=bool)
+        faulty: dict[Any, list[int]] = {}
+        for row in [row for row, form in enumerate(forms) if form in repairs]:
+            if not kept[row] or layout.is_blank(forms[row]):
+                kept[row] = False
+            elif (span := layout.lines_in_row(forms, row)) > 1:
+                lines[row], kept[row + 1 : row + span] = b" ".join(lines[row : row + span]), False
+            elif repair := repairs[forms[row]]:
+                faulty.setdefault((repair.outcome, repair.why), []).append(first + row)
+                kept[row] = repair.outcome != "left out"
+                if repair.spans:
+                    lines[row] = layout.rewritten(lines[row], repair.spans)
+        for (outcome, why), numbers in faulty.items():
+            self.faults.rows(name, outcome, why, numbers)
+        rows = np.flatnonzero(kept)
+        return b"\n".join([lines[row] for row in rows.tolist()]), first + rows
+
+
+def _layout(
+    block: bytes, source: str, needed: list[str], optional: tuple[str, ...]
+) -> tuple[Layout, int]:
+    """The columns, from the line that names most of those wanted, and the lines up to there."""
+    found = []
+    for above, line in enumerate(block[:200_000].split(b"\n", ABOVE_HEADER)[:ABOVE_HEADER], 1):
+        separator = max((b",", b";", b"\t", b"|"), key=line.count)
+        header = [
+            re.sub(rb"[ -]", b"_", re.sub(rb"[^\w -]", b"", cell).strip()).lower().decode()
+            for cell in line.split(separator)
+        ]
+        found.append((len({*needed, *optional} & set(header)), above, separator, header))
+    _, above, separator, header = max(found, key=lambda own: own[0])
+    limits.check(len(header), limits.COLUMNS, source, "columns")
+    if missing := [column for column in needed if column not in header]:
+        remedy = "Correct its first line, or fetch the feed again."
+        raise Lacking(f"{source} has no column {quoted(missing)}. {remedy}", missing[0])
+    while len(header) > 1 and not header[-1]:
+        header.pop()
+    return Layout(header, separator, needed), above
+
+
+def readable(cell: str) -> str:
+    """One cell as text, where its encoding is not worth a guess."""
+    try:
+        return cell.encode("latin-1").decode().strip()
+    except UnicodeError:
+        return cell.strip()
+
+
+def numbers_in(cells: Any) -> Floats:
+    """NaN where a cell holds no number."""
+    import pandas as pd
+
+    if cells.dtype.kind in "iuf":
+        return np.asarray(cells, dtype=float)
+    codes, different = cells.factorize()
+    plain = [readable(str(own)).replace(",", ".").replace("−", "-") for own in different.tolist()]
+    numbers = pd.to_numeric(pd.Series(plain, dtype=object), errors="coerce")
+    return np.asarray(numbers, dtype=float)[codes]

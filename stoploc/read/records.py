@@ -1,0 +1,136 @@
+"""Networks, settings and plans from the plain data of plan files and project files."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from shapely.errors import ShapelyError
+from shapely.geometry import shape
+
+from stoploc.base.arrays import coordinates
+from stoploc.geometry.projection import crs_name
+from stoploc.inputs.demand import Demand
+from stoploc.inputs.gauge import Gauge
+from stoploc.inputs.network import (
+    Closure,
+    Layout,
+    Network,
+    layout_of,
+)
+from stoploc.inputs.network_parts import checked_lines
+from stoploc.inputs.passengers import Passengers
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.rules import Rules
+from stoploc.inputs.stops import Stops
+from stoploc.inputs.streets import Streets
+from stoploc.inputs.vehicle import Vehicle
+from stoploc.models import BY_HAND, model_named
+from stoploc.models.common.solution import ClosingPoint, FrontPoint
+from stoploc.results.by_hand import plan_by_hand
+from stoploc.results.plan import Plan
+
+# What reading a record raises when it is not what was written.
+DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, ShapelyError)
+
+
+def numbers_from(values: Iterable[Any]) -> list[float]:
+    return [math.nan if value is None else float(value) for value in values]
+
+
+def distance_from(record: Any) -> str | Gauge | Streets:
+    if isinstance(record, str):
+        return record
+    return Streets(**record) if "lines" in record else Gauge(**record)
+
+
+def network_from(record: Any, closure: Closure | None = None) -> Network:
+    """A network with exactly these links, neither cut nor joined: saved offsets refer to them."""
+    stops, names = coordinates(record["stops"], "stops"), tuple(map(str, record["stop_names"]))
+    if len(stops) != len(names):
+        raise ValueError("stops and names do not match")
+    lines, line_loads = links, loads = checked_lines(
+        record["links"], numbers_from(record["loads"]), []
+    )
+    if source := record["source"]:
+        lines, line_loads = checked_lines(source["lines"], numbers_from(source["loads"]), [])
+    return Layout(
+        lines=lines,
+        line_loads=line_loads,
+        links=tuple(links),
+        loads=loads,
+        stop_xy=stops,
+        stop_names=names,
+        crs=crs_name(record["crs"]),
+        closure=closure,
+        taken_ids=tuple(map(str, record.get("taken_ids", ()))),
+    ).network()
+
+
+def closure_from(record: Any) -> Closure | None:
+    return record and Closure(network_from(record["before"]), tuple(map(int, record["closed"])))
+
+
+def rules_from(record: Any) -> Rules:
+    return Rules(**{**record, "forbidden": map(shape, record["forbidden"])})
+
+
+def problem_from(
+    settings: Any,
+    network: Network,
+    demand: Demand,
+    distance: str | Gauge | Streets,
+    notes: Iterable[str],
+) -> Problem:
+    return Problem(
+        network,
+        demand,
+        radius=settings["radius"],
+        vehicle=Vehicle(**settings["vehicle"]),
+        passengers=Passengers(**settings["passengers"]),
+        distance=distance,
+        rules=rules_from(settings["rules"]),
+        notes=tuple(map(str, notes)),
+    )
+
+
+def plan_from(
+    figures: Any, problem: Problem, stops: Stops, options: Any, history: Any, version: int
+) -> Plan:
+    """The plan whose `plan_figures` these are, in a file of this format `version`."""
+    front = zip(figures.get("front", ()), figures.get("front_bounds", ()), strict=True)
+    plan = Plan(
+        problem=problem,
+        model=BY_HAND if figures["model"] == BY_HAND else model_named(figures["model"]).name,
+        options=dict(options),
+        stops=stops,
+        status="optimal" if figures["status"] == "optimal" else "feasible",
+        bound=float(figures["bound"]),
+        candidates=figures["candidates"] and int(figures["candidates"]),
+        solve_seconds=float(figures["solve_seconds"]),
+        front=tuple(
+            FrontPoint(int(k), float(weight), float(bound)) for (k, weight), bound in front
+        ),
+        closings=tuple(
+            ClosingPoint(int(k), float(lost), float(bound))
+            for k, lost, bound in figures.get("closings", ())
+        ),
+        history=tuple(map(float, history)),
+        notes=tuple(map(str, figures["notes"][len(problem.notes) :])),
+    )
+    same = math.isclose(plan.objective, figures["objective"], rel_tol=1e-9, abs_tol=1e-6)
+    if same and math.isclose(plan.figures.covered_weight, figures["covered_weight"]):
+        return plan
+    if version > 1 or not _was_mismeasured(problem):
+        raise ValueError("its stops no longer give its figures")
+    note = (
+        "The StopLoc that saved this plan halted where a ring's drawing starts, and did not "
+        "connect a line that ends on another. The plan was measured anew. For a proof, solve again."
+    )
+    measured = plan_by_hand(problem, stops)
+    return replace(measured, notes=(*measured.notes, note))
+
+
+def _was_mismeasured(problem: Problem) -> bool:
+    """Whether the figures in a file of format 1 may differ from the right ones."""
+    return isinstance(problem.distance, Streets) or bool(layout_of(problem.network).rings.any())

@@ -1,0 +1,1 @@
+"""Rows and columns from any format: which hold the places, the names and the people."""

@@ -1,0 +1,70 @@
+"""Numbers as spreadsheets write them: decimal commas, thousands separators, odd minus signs."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from stoploc.base.arrays import Floats
+
+_TIDY = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789", " \xa0\u202f\u2009'’")
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_TWO_NUMBERS = re.compile(r"^[^.,]*\d[\s'’]+(?!\d{3}(?!\d))\d")  # a gap, but not of thousands
+_ALL_PLAIN = re.compile(r"[-0-9.\n]+")
+_SURELY_DECIMAL = re.compile(r"\.(\d{1,2}|\d{4,})$", re.MULTILINE)
+_BLANK = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+
+
+def is_blank(value: object) -> bool:
+    return value is None or str(value).translate(_TIDY).lower() in _BLANK
+
+
+def text_of(cell: object) -> str:
+    """A cell as it was written: a whole number has no ".0", and a missing one is empty."""
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else str(cell).removesuffix(".0")
+    return "" if cell is None else str(cell).strip()
+
+
+def parse(value: object, mark: str) -> float:
+    """The number in a cell, given the decimal `mark`; NaN if it is none."""
+    if isinstance(value, str):
+        text = value.translate(_TIDY)
+        if len(text) < len(value) and _TWO_NUMBERS.search(value):
+            return math.nan
+        if (separator := "," if mark == "." else ".") in text:
+            if not _GROUPED[mark].fullmatch(text):
+                return math.nan
+            text = text.replace(separator, "")
+        text = text.replace(",", ".")
+        value = float(text) if _PLAIN.fullmatch(text) else None
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return float(value) if is_number and abs(value) < 1e300 else math.nan  # type: ignore[arg-type]
+
+
+def readings(values: Sequence[object]) -> dict[str, Floats]:
+    """The column under each decimal mark that fits the most cells: two, if they differ."""
+    with suppress(TypeError, ValueError):  # most columns are plain, and some are very long
+        text = "\n".join(values)  # type: ignore[arg-type]
+        if _ALL_PLAIN.fullmatch(text) and ("." not in text or _SURELY_DECIMAL.search(text)):
+            column = np.array(values, dtype=float)
+            return {".": np.where(np.abs(column) < 1e300, column, np.nan)}
+    both = {mark: parsed(values, mark) for mark in ".,"}
+    point, comma = (int(np.isfinite(column).sum()) for column in both.values())
+    if point > comma or np.array_equal(both["."], both[","], equal_nan=True):
+        return {".": both["."]}
+    return both if point == comma else {",": both[","]}
+
+
+def parsed(values: Sequence[object], mark: str) -> Floats:
+    """The column under this decimal mark, NaN where a cell is no number."""
+    known = {text: parse(text, mark) for text in {own for own in values if isinstance(own, str)}}
+    return np.array(
+        [known[own] if isinstance(own, str) else parse(own, mark) for own in values], dtype=float
+    )

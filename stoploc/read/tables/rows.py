@@ -1,0 +1,108 @@
+"""Reads points or lines from a table, whether of a text file or of a sheet."""
+
+import re
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+
+import numpy as np
+import shapely
+
+from stoploc.base.arrays import Floats, split_by
+from stoploc.base.errors import InputError
+from stoploc.read.common import limits
+from stoploc.read.common.layer import LINE_ROLES, Layer, Role
+from stoploc.read.tables import headers
+from stoploc.read.tables.columns import Table
+from stoploc.read.tables.coordinates import placed_rows
+from stoploc.read.tables.features import Parts, features_layer, layer_of, parts_of
+from stoploc.read.tables.headers import find
+from stoploc.read.tables.numbers import is_blank, text_of
+from stoploc.read.tables.points import point_fields
+from stoploc.read.tables.positions import Position, is_place, position_in
+from stoploc.read.tables.stations import NO_STOPS, no_stops
+
+_ORDER = ("sequence", "seq", "order", "shapeptsequence", "vertexindex")
+
+
+def table_layer(table: Table, role: Role, first_seen: Position) -> Layer:
+    """`first_seen` is what the first rows showed of the coordinates. The whole may show better."""
+    log, shapes_first = table.log, role in (*LINE_ROLES, "areas")
+    position = position_in(table.sample(), log.hints, shapes_first=shapes_first) or first_seen
+    if not set(position.columns) <= set(table.columns):
+        raise InputError(f"{log.source} has coordinates without a header. Give each column one.")
+    table = _without_captions(table, position)
+    if position.form == "shape":
+        return features_layer(_shapes(table, position.columns[0]), table, role)
+    if (others := no_stops(table)).all():
+        raise InputError(f"{log.source} has only rows {NO_STOPS}. Add its stops or stations.")
+    table, xy = placed_rows(table.without(others, NO_STOPS), position)
+    if role in LINE_ROLES:
+        lines, loads = _lines(table, xy)
+        return layer_of(log, says_degrees=position.says_degrees, lines=lines, loads=loads)
+    fields, _ = point_fields(table, np.arange(len(xy)), xy, role)
+    ids = table.stop_ids if role == "stops" else ()
+    return layer_of(log, says_degrees=position.says_degrees, stop_ids=ids, **fields)
+
+
+def _without_captions(table: Table, position: Position) -> Table:
+    """Rows right below the header that have no place and no numbers, but such things as units."""
+    captions, found = np.zeros(len(table.rows), dtype=bool), dict[str, str]()
+    placing = zip(*(table.columns[own] for own in position.columns), strict=True)
+    for row, cells in enumerate(islice(placing, min(3, len(captions) - 1))):
+        texts = {header: text_of(own[row]) for header, own in table.columns.items()}
+        if any(re.match(r"[-+−\d]", text_of(cell)) or is_place(cell) for cell in cells):
+            break
+        if any(re.fullmatch(r"(?!1000$)[-+\d.,]*\d", text) for text in texts.values()):
+            continue
+        captions[row] = any(map(text_of, cells)) and position.form != "shape"
+        found = {header: text for header, text in texts.items() if text} | found
+    return replace(table.without(captions, "of captions"), captions=found)
+
+
+def _lines(table: Table, xy: Floats) -> tuple[tuple[Floats, ...], Floats]:
+    """Lines from rows of vertices, grouped by a column that names the line."""
+    order: Floats = np.zeros(len(xy))
+    for header in find(table.columns, _ORDER)[:1]:
+        order, cells = table.values(header), table.columns[header]
+        bad = np.isnan(order) & [not is_blank(cell) for cell in cells]
+        table = table.rejecting(
+            bad, "out of order", partial(table.no_number, header), "Number each line's bends."
+        )
+        xy, order = xy[~bad], order[~bad]
+    numbers: dict[str, int] = {}
+    for header in find(table.columns, headers.LINE)[:1]:
+        line = [numbers.setdefault(text_of(name), len(numbers)) for name in table.columns[header]]
+    if not 0 < len(numbers) < len(xy):
+        raise InputError(
+            f"{table.log.source} has points but no lines. A table of lines needs a wkt column of "
+            "LINESTRINGs, or a row for each bend with a column “line” that says whose it is."
+        )
+    groups = split_by(np.array(line), len(numbers))
+    groups = [rows[np.argsort(order[rows], kind="stable")] for rows in groups]
+    return tuple(xy[rows] for rows in groups), table.loads()[[rows[0] for rows in groups]]
+
+
+def _shapes(table: Table, header: str) -> Parts:
+    """The geometries in a column of WKT or GeoJSON, which leaves the table."""
+    texts = [" ".join(text_of(cell).split()) for cell in table.columns.pop(header)]
+    if codes := {found[1] for text in texts if (found := re.match(r"SRID=(\d+);", text))}:
+        table.log.crs = f"EPSG:{codes.pop()}" if len(codes) == 1 else None
+        texts = [text.split(";")[-1] for text in texts]
+    deep = [
+        text.upper().count("COLLECTION") > limits.NESTING or "[" * limits.NESTING in text
+        for text in texts
+    ]
+    safe = np.where(deep, "?", np.array(texts, dtype=object))
+    is_json = np.array([text.startswith("{") for text in safe])
+    with np.errstate(invalid="ignore"):
+        shapes = shapely.from_wkt(np.where(is_json, "?", safe), on_invalid="ignore")
+        shapes[is_json] = shapely.from_geojson(safe[is_json], on_invalid="ignore")
+    parts = parts_of(shapes)
+    for row in np.flatnonzero(shapely.is_missing(shapes)).tolist():
+        if not is_blank(texts[row]):
+            parts.damaged[row] = (
+                f"“{texts[row][:40]}” is not a geometry in WKT, "
+                "such as LINESTRING (9.1 48.2, 9.2 48.3)"
+            )
+    return parts

@@ -1,0 +1,1 @@
+"""Solving, the plan that comes of it, and its comparisons and tables."""

@@ -1,0 +1,58 @@
+"""Plans that no model made: any set of stops, or a saved plan under other settings or data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stoploc.base.errors import InputError
+from stoploc.evaluation.caveats import plan_notes
+from stoploc.evaluation.conflicts import broken_rules
+from stoploc.evaluation.evaluator import UNREACHABLE, evaluate
+from stoploc.geometry.linking import stops_at
+from stoploc.geometry.projection import convert
+from stoploc.inputs.network import SNAP_DISTANCE, closure_of, with_closed
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order
+from stoploc.models import BY_HAND
+from stoploc.results.plan import Plan
+
+
+def plan_by_hand(problem: Problem, stops: Stops | None = None) -> Plan:
+    """A plan of just these stops, to export or compare. Its notes name the rules that it breaks."""
+    stops = in_track_order(Stops() if stops is None else stops)
+    figures = evaluate(problem, stops)
+    plan = Plan(
+        problem=problem,
+        model=BY_HAND,
+        options={},
+        stops=stops,
+        status="feasible",
+        bound=float(problem.demand.weights[figures.state != UNREACHABLE].sum()),
+        candidates=None,
+        solve_seconds=0.0,
+        notes=(*broken_rules(problem, stops, figures), *plan_notes(problem, figures)),
+    )
+    vars(plan)["figures"] = figures  # already measured
+    return plan
+
+
+def measure_plan(plan: Plan, problem: Problem) -> Plan:
+    """The plan's new and closed stops, measured with the data, settings and rules of `problem`."""
+    old, closure = plan.problem.network, closure_of(plan.problem.network)
+    network = closure_of(problem.network).before
+    if network is closure.before:
+        return plan_by_hand(replace(problem, network=old), plan.stops)
+    xy = old.locate(plan.stops.link, plan.stops.offset)
+    gone = closure.xy
+    if old.crs and network.crs:
+        xy, gone = (convert(places, old.crs, network.crs) for places in (xy, gone))
+    closed = stops_at(gone, network.stop_xy) if np.isfinite(gone).all() else np.zeros(0, int)
+    network = with_closed(network, closed[closed >= 0])
+    stops = network.snap(np.nan_to_num(xy, posinf=1e9, neginf=-1e9))
+    away = np.hypot(*(network.locate(stops.link, stops.offset) - xy).T)
+    for stop in np.flatnonzero(~(away <= SNAP_DISTANCE)):
+        raise InputError(
+            f"The plan's stop “{plan.figures.new_stops[stop].name}” is not on this track. "
+            "Use the network that the plan was made for."
+        )
+    return plan_by_hand(replace(problem, network=network), stops)

@@ -1,0 +1,158 @@
+"""A plan's figures beside today's, and who gains or loses, for page, report and terminal."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from stoploc.base.phrases import amount, distance, duration
+from stoploc.evaluation.evaluator import ALREADY_COVERED, LOST_COVER, evaluate, todays
+from stoploc.evaluation.words import measure_words, way_words
+from stoploc.results.by_hand import plan_by_hand
+from stoploc.results.plan import Plan
+
+TODAY = "Today"
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    today: float
+    planned: float
+    say: Callable[[float], str]
+    better: int  # 1 if more is better, -1 if less is, 0 if neither
+    meaning: str
+
+    @property
+    def change(self) -> str | None:
+        """The signed change, unless there is none to see."""
+        difference = self.planned - self.today
+        if not math.isfinite(difference):
+            return None
+        size = self.say(round(abs(difference), 9))
+        return None if size == self.say(0) else f"{'+' if difference > 0 else '-'}{size}"
+
+
+def compare(plan: Plan) -> list[Figure]:
+    before, planned = todays(plan.problem), plan.figures
+    today, kept = evaluate(before), len(plan.problem.network.stop_xy)
+    return [
+        Figure(
+            "Stops",
+            len(before.network.stop_xy),
+            kept + len(plan.stops),
+            amount,
+            0,
+            "Existing and new stops.",
+        ),
+        Figure(
+            "People covered",
+            today.covered_weight,
+            planned.covered_weight,
+            amount,
+            1,
+            f"Within the radius of a stop, of {amount(planned.total_weight)} people in all.",
+        ),
+        Figure(
+            "Mean distance",
+            today.mean_distance,
+            planned.mean_distance,
+            distance,
+            -1,
+            f"{way_words(plan.problem)} to the nearest stop, averaged over all people.",
+        ),
+        Figure(
+            "Worst distance",
+            today.worst_distance,
+            planned.worst_distance,
+            distance,
+            -1,
+            f"{way_words(plan.problem)} to the nearest stop, for those who are farthest from one.",
+        ),
+        Figure(
+            "Running time",
+            planned.today_time,
+            planned.planned_time,
+            duration,
+            -1,
+            "To run every link once, halting at its ends, with dwell time at every stop.",
+        ),
+    ]
+
+
+def beside_today(plans: Mapping[str, Plan]) -> dict[str, Plan]:
+    """The plans, each after a today that is measured with its own data, radius and distance."""
+    alike: dict[tuple[object, ...], tuple[Plan, dict[str, Plan]]] = {}
+    for name, plan in plans.items():
+        today = plan_by_hand(todays(plan.problem))
+        alike.setdefault(_yardstick(today), (today, {}))[1][name] = plan
+    listed: dict[str, Plan] = {}
+    for today, own in alike.values():
+        name = plain = f"{TODAY} ({measure_words(today.problem)})" if len(alike) > 1 else TODAY
+        for number in count(2):
+            if name not in (*listed, *plans):
+                break
+            name = f"{plain} {number}"
+        listed |= {name: today, **own}
+    return listed
+
+
+def measured_alike(one: Plan, other: Plan) -> bool:
+    """Whether two plans' figures can be set against each other."""
+    return len({_yardstick(plan) for plan in (one, other)}) == 1
+
+
+def _yardstick(plan: Plan) -> tuple[object, ...]:
+    problem, before = todays(plan.problem), plan.figures.distance_before
+    data = (problem.demand.weights, problem.radii, before.round(2), problem.network.stop_xy.round())
+    return (measure_words(problem), *(own.tobytes() for own in data))
+
+
+def groups(plan: Plan) -> list[tuple[str, float, float, float]]:
+    """For each group of the demand: its name, its total, and the count covered today and then."""
+    counts, planned = plan.problem.demand.groups, plan.figures.covered_groups
+    today = evaluate(todays(plan.problem)).covered_groups if counts else {}
+    return [(name, float(n.sum()), today[name], planned[name]) for name, n in counts.items()]
+
+
+def farther(plan: Plan) -> list[tuple[str, float, float, float, bool]]:
+    """Who is covered today and walks farther, worst first.
+
+    Each has its name, weight, metres today and then, and whether cover is lost.
+    """
+    demand, figures = plan.problem.demand, plan.figures
+    before, after = figures.distance_before, figures.distance_after
+    lost = (figures.state == LOST_COVER).tolist()
+    longer = (figures.state == ALREADY_COVERED) & (after > before + 0.5) & (demand.weights > 0)
+    points = np.flatnonzero(longer | lost).tolist()
+    points.sort(key=lambda point: before[point] - after[point])
+    return [
+        (demand.label(p), float(demand.weights[p]), before[p], after[p], lost[p]) for p in points
+    ]
+
+
+def farther_sentence(plan: Plan) -> str:
+    rows = [(weight, then - now) for _, weight, now, then, _ in farther(plan) if weight]
+    if not rows:
+        return "Nobody who is covered today walks farther."
+    people, more = np.array(rows).T
+    was = np.isin(plan.figures.state, (ALREADY_COVERED, LOST_COVER))
+    covered, way = amount(plan.problem.demand.weights[was].sum()), np.isfinite(more)
+    sentence = f"{amount(people.sum())} people walk farther"
+    if way.any():
+        mean, most = np.average(more[way], weights=people[way]), more[way].max()
+        sentence += f": by {distance(mean)} on average, and {distance(most)} at most"
+    stranded = f" No street leads to any stop for {amount(people[~way].sum())} of them."
+    return f"{sentence}. They are of the {covered} covered today.{stranded * (not way.all())}"
+
+
+def unreachable(plan: Plan) -> list[tuple[str, float, int | None]]:
+    """Name, weight, and the whole metres of radius that would reach it, nearest point first."""
+    demand, needed = plan.problem.demand, plan.figures.distance_to_track
+    points = sorted(plan.figures.unreachable.tolist(), key=needed.__getitem__)
+    metres = (math.ceil(needed[p]) if math.isfinite(needed[p]) else None for p in points)
+    return [
+        (demand.label(p), float(demand.weights[p]), m) for p, m in zip(points, metres, strict=True)
+    ]

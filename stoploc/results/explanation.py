@@ -1,0 +1,60 @@
+"""Why a stop is there: the plan measured with it and without it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stoploc.base.arrays import Ints
+from stoploc.base.phrases import amount, distance, duration, listing
+from stoploc.evaluation.evaluator import Evaluation, evaluate
+from stoploc.inputs.network import closure_of, with_closed
+from stoploc.results.plan import Plan
+from stoploc.track.distances import COVER_SLACK
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Each line is a topic and its answer. `dependent` points would lose cover without the stop."""
+
+    lines: list[tuple[str, str]]
+    dependent: Ints
+
+
+def explain_new(plan: Plan, stop: int) -> Explanation:
+    others = plan.stops[np.arange(len(plan.stops)) != stop]
+    found, own = _explain(plan, evaluate(plan.problem, others)), plan.figures.new_stops[stop]
+    back, on = own.offset - own.slide_from, own.slide_to - own.offset
+    room = f"{distance(max(back, 0))} one way and {distance(max(on, 0))} the other"
+    return replace(
+        found, lines=[*found.lines, ("May slide", room if back + on >= 1 else "not at all")]
+    )
+
+
+def explain_existing(plan: Plan, stop: int) -> Explanation:
+    network, closure = plan.problem.network, closure_of(plan.problem.network)
+    today = np.delete(np.arange(len(closure.before.stop_xy)), closure.closed)[stop]
+    rest = with_closed(closure.before, [*closure.closed, today])
+    stops = rest.snap(network.locate(plan.stops.link, plan.stops.offset))
+    return _explain(plan, evaluate(replace(plan.problem, network=rest), stops))
+
+
+def _explain(plan: Plan, without: Evaluation) -> Explanation:
+    demand, reach = plan.problem.demand, plan.problem.radii + COVER_SLACK
+    now, then = plan.figures.distance_after, without.distance_after
+    served = np.flatnonzero((demand.weights > 0) & (now + 1e-3 < then))
+    dependent = served[((now <= reach) & (then > reach))[served]]
+
+    def who(points: Ints) -> str:
+        largest = points[np.argsort(-demand.weights[points], kind="stable")].tolist()
+        names = listing([demand.label(point) for point in largest], most=3)
+        return f"{amount(demand.weights[points].sum())} people in {names}" if largest else "nobody"
+
+    seconds = plan.figures.added_time - without.added_time
+    near = (now <= reach)[served]
+    beyond = f" ({amount(demand.weights[served[~near]].sum())} more live beyond the radius)"
+    lines = [
+        ("Nearest stop for", who(served[near]) + beyond * (not near.all())),
+        ("Would lose cover without it", who(dependent)),
+        ("Adds to the ride", duration(max(seconds, 0))),
+    ]
+    return Explanation(lines, dependent)

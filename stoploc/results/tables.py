@@ -1,0 +1,156 @@
+"""Plans as rows of named cells, for the dashboard and the report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from stoploc.base.arrays import finite
+from stoploc.evaluation.evaluator import todays
+from stoploc.evaluation.words import distance_words, way_words
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.streets import Streets
+from stoploc.models import BY_HAND, MODELS
+from stoploc.results.comparison import farther, unreachable
+from stoploc.results.plan import Plan
+
+Rows = list[dict[str, Any]]
+
+
+def _whole(value: float) -> int | None:
+    return None if finite(value) is None else round(value)
+
+
+def gain_header(plan: Plan) -> str:
+    """Where stops close, a new one also takes over people who are covered today."""
+    return "People it keeps or gains" if plan.figures.closed_stops else "People newly covered"
+
+
+def new_stop_rows(plan: Plan) -> Rows:
+    stops = plan.figures.new_stops
+    pins = any(stop.pinned for stop in stops)
+    return [
+        {
+            "Name": stop.name,
+            **({"Pinned": "yes" * stop.pinned} if pins else {}),
+            gain_header(plan): stop.newly_covered_weight,
+            "On the link": plan.problem.network.link_name(stop.link),
+            "Position (m)": round(stop.offset),
+            "May slide from (m)": round(stop.slide_from),
+            "to (m)": round(stop.slide_to),
+        }
+        for stop in stops
+    ]
+
+
+def closed_stop_rows(plan: Plan) -> Rows:
+    return [{"Stop that closes": name or "(no name)"} for name in plan.figures.closed_stops]
+
+
+def farther_rows(plan: Plan) -> Rows:
+    return [
+        {
+            "Place": name,
+            "People": weight,
+            "Today (m)": _whole(today),
+            "Then (m)": _whole(then),
+            "Farther by (m)": _whole(then - today),
+            "Loses cover": "yes" * lost,
+        }
+        for name, weight, today, then, lost in farther(plan)
+    ]
+
+
+def unreachable_rows(plan: Plan) -> Rows:
+    headers = ("Name", "People", "Radius that would reach it (m)")
+    return [dict(zip(headers, row, strict=True)) for row in unreachable(plan)]
+
+
+def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
+    return [
+        {
+            "Plan": name,
+            "Radius (m)": plan.problem.radius,
+            "New stops": len(plan.stops),
+            "Closed": len(plan.figures.closed_stops),
+            "People covered": plan.figures.covered_weight,
+            "Mean distance (m)": _whole(plan.figures.mean_distance),
+            "Worst (m)": _whole(plan.figures.worst_distance),
+            "Ride (min)": round(plan.figures.planned_time / 60, 1),
+            "Against today (min)": round(plan.figures.added_time / 60, 1),
+            "Proved": "" if plan.model == BY_HAND else "yes" if plan.status == "optimal" else "no",
+            "Distance": distance_words(plan.problem),
+        }
+        for name, plan in plans.items()
+    ]
+
+
+def group_rows(plans: Mapping[str, Plan]) -> Rows:
+    """The share of each group that each plan covers. Empty if the demand has no groups."""
+    rows: Rows = []
+    for name, plan in plans.items():
+        counts = {"all people": plan.problem.demand.weights, **plan.problem.demand.groups}
+        covered = {"all people": plan.figures.covered_weight, **plan.figures.covered_groups}
+        shares = {
+            f"{g} (%)": round(100 * covered[g] / n.sum(), 1) for g, n in counts.items() if n.any()
+        }
+        rows.append({"Plan": name, **shares})
+    return rows if any(len(row) > 2 for row in rows) else []
+
+
+def setting_rows(plan: Plan) -> Rows:
+    problem, vehicle, rules = plan.problem, plan.problem.vehicle, plan.problem.rules
+    model = MODELS.get(plan.model)
+    network, riders = todays(problem).network, problem.passengers
+    settings = {
+        "Question": f"{model.question} ({model.literature.lower()})"
+        if model
+        else "A plan made by hand",
+        "Network": f"{len(network.links):,} links, {network.lengths.sum() / 1000:,.1f} km",
+        "Demand points": f"{len(problem.demand):,}",
+        "Radius": f"{problem.radius:,g} m",
+        "Distance": way_words(problem).rstrip(","),
+        **_walking(problem),
+        "Top speed": f"{vehicle.speed:g} km/h",
+        "Acceleration, deceleration": f"{vehicle.acceleration:g}, {vehicle.deceleration:g} m/s²",
+        "Dwell time": f"{vehicle.dwell:g} s",
+        "Pinned stops, forbidden areas": f"{len(rules.pinned)}, {len(rules.forbidden)}",
+        "Minimum spacing": f"{rules.min_spacing:,g} m" if rules.min_spacing else "none",
+    }
+    if model and "passengers" in model.reads:
+        settings["People who ride"] = f"{riders.ridership * 100:g}%"
+        settings["Delay for each stop"] = f"{riders.delay:g} s"
+        settings["Speed to the stop"] = ", ".join(
+            [
+                *(f"{speed:g} km/h up to {metres:,g} m" for metres, speed in riders.bands),
+                f"{riders.access_speed:g} km/h",
+            ]
+        )
+        settings["Default load"] = f"{riders.default_load:,g}"
+    genetic = plan.options.get("method") == "genetic"
+    for name, label in {**_OPTIONS, **(_GENETIC if genetic else {})}.items():
+        if (value := plan.options.get(name)) not in (None, False):
+            settings[label] = "yes" if value is True else str(value)
+    settings["Coordinate system"] = str(network.crs)
+    return [{"Setting": name, "Value": value} for name, value in settings.items()]
+
+
+def _walking(problem: Problem) -> dict[str, str]:
+    if not isinstance(problem.distance, Streets):
+        return {}
+    return {"People walk along the track": "yes" if problem.distance.along_track else "no"}
+
+
+_OPTIONS = {
+    "k": "Number of stops asked for",
+    "share": "Share to cover",
+    "lose": "Share that may lose cover",
+    "max_spacing": "Maximum spacing (m)",
+    "keep_junctions": "Junction stops stay",
+    "move": "Stops may move",
+    "method": "Method",
+    "local_search": "With local search",
+    "by_load": "Weighted by load",
+    "skip_unreachable": "Unreachable points left out",
+}
+_GENETIC = {
+    name: name.title() for name in ("start", "population", "generations", "mutation", "seed")
+}

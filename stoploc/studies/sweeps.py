@@ -1,0 +1,94 @@
+"""What-if sweeps: one model's plans as one setting changes."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor, as_completed
+from dataclasses import fields, replace
+from threading import Event
+from typing import Any
+
+from stoploc.base.errors import InputError, NoPlanError
+from stoploc.inputs.network import closure_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.vehicle import Vehicle
+from stoploc.results.plan import Plan
+from stoploc.results.solving import solve
+
+SETTINGS = ("radius", *(field.name for field in fields(Vehicle)), "k")
+
+
+def sweep(
+    problem: Problem,
+    model: str,
+    setting: str,
+    values: Iterable[float],
+    *,
+    executor: Executor | None = None,
+    progress: Callable[[str], None] | None = None,
+    cancel: Event | None = None,
+    **options: Any,
+) -> list[Plan | None]:
+    """A plan for each of the `values` of radius, speed, acceleration, deceleration, dwell or k.
+
+    `options` go to `solve`, so a time limit holds for each plan. An `executor` solves them side by
+    side. The entry is None where no plan exists, or none was begun before `cancel` was set.
+    """
+    if setting not in SETTINGS:
+        raise InputError(f"There is no setting {setting!r} to sweep. Use {', '.join(SETTINGS)}.")
+    cases = [_case(problem, options, setting, value) for value in values]
+    if executor is None:
+        return solve_each([(case, model, own) for case, own in cases], progress, cancel)
+    futures = [executor.submit(_plan, case, model, own) for case, own in cases]
+    try:
+        for done, future in enumerate(as_completed(futures), start=1):
+            future.result()
+            if progress:
+                progress(f"Plan {done} of {len(futures)} is done")
+            if cancel and cancel.is_set():
+                break
+    finally:
+        for future in futures:
+            future.cancel()
+    plans = [None if future.cancelled() else future.result() for future in futures]
+    # Plans from other processes come with a copy of the data each: share ours again.
+    return [
+        replace(plan, problem=case)
+        if plan and not closure_of(plan.problem.network).closed
+        else plan
+        for plan, (case, _) in zip(plans, cases, strict=True)
+    ]
+
+
+def solve_each(
+    runs: list[tuple[Problem, str, dict[str, Any]]],
+    progress: Callable[[str], None] | None,
+    cancel: Event | None,
+) -> list[Plan | None]:
+    """Solve each (problem, model, options) in turn."""
+    plans: list[Plan | None] = []
+
+    def report(line: str = "") -> None:
+        if progress:
+            progress(f"Plan {len(plans) + 1} of {len(runs)}. {line}".strip())
+
+    for problem, model, options in runs:
+        report()
+        watched = {**options, "progress": report, "cancel": cancel}
+        plans.append(None if cancel and cancel.is_set() else _plan(problem, model, watched))
+    return plans
+
+
+def _case(
+    problem: Problem, options: dict[str, Any], setting: str, value: float
+) -> tuple[Problem, dict[str, Any]]:
+    if setting == "k":
+        return problem, {**options, "k": value}
+    if setting == "radius":
+        return replace(problem, radius=value), options
+    return replace(problem, vehicle=replace(problem.vehicle, **{setting: value})), options
+
+
+def _plan(problem: Problem, model: str, options: dict[str, Any]) -> Plan | None:
+    try:
+        return solve(problem, model, **options)
+    except NoPlanError:
+        return None

@@ -1,0 +1,1 @@
+"""A problem laid onto the track: distances, stretches, spacing, candidates and sliding."""

@@ -1,0 +1,158 @@
+"""Candidates: the finite sets of places from which the models choose."""
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Ints, least_by, ranges, track_key
+from stoploc.inputs.network import Network, layout_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order
+from stoploc.optimize.budget import TRIFLE, Budget
+from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.matrices import undominated_rows
+from stoploc.track.buildable import room_of
+from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.track.spacing import ON_LINK
+from stoploc.track.stretches import Stretches
+
+MOST_SPACED = 6000  # places that a minimum spacing may add
+FINEST_GRID = 10.0  # m
+GRID_PLACES = 2000  # on a small network
+USUAL_GRID = 250.0  # m: on a large one, unless that makes too many pairs
+MOST_GRID_PAIRS = 4_000_000  # of a point and a place near enough to serve it
+
+
+def to_fixed(problem: Problem) -> Floats:
+    """From every point to its nearest stop that no model can move: existing or pinned."""
+    distance, pinned = distance_of(problem), room_of(problem).pinned
+    if not len(pinned):
+        return distance.to_existing
+    return np.minimum(distance.to_existing, distance.to_nearest(pinned)[0])
+
+
+def open_points(problem: Problem) -> tuple[Ints, Stretches]:
+    """The points that need cover and can get it, and their stretches, within the rules."""
+    uncovered = to_fixed(problem) > problem.radii + COVER_SLACK
+    points = np.flatnonzero(uncovered & (problem.demand.weights > 0))
+    points = points[distance_of(problem).in_reach(points, problem.radii[points] + COVER_SLACK)]
+    stretches = distance_of(problem).stretches(points, problem.radii[points] + STRETCH_SLACK)
+    stretches = room_of(problem).clip(stretches)
+    reachable = np.unique(stretches.owner)
+    return points[reachable], stretches.of(reachable)
+
+
+def essential(stretches: Stretches, budget: Budget) -> Stretches:
+    """Drop each point whose track holds all the track of another: it is covered along with it."""
+    if 2 * len(stretches) > budget.entries:
+        return stretches
+    ends = stretches.ends()
+    # Places between the ends show the gaps between one point's stretches on a bent link.
+    same = np.flatnonzero(ends.link[1:] == ends.link[:-1])
+    between = Stops(ends.link[same], (ends.offset[same] + ends.offset[same + 1]) / 2)
+    several = (np.diff(stretches.owner) == 0) & (np.diff(stretches.link) == 0)
+    probes = in_track_order(ends, between[np.isin(between.link, stretches.link[1:][several])])
+    matrix = stretches.matrix(probes, stretches.owners)
+    return stretches.of(np.flatnonzero(undominated_rows(matrix, budget)))
+
+
+def spaced_places(problem: Problem, stretches: Stretches) -> tuple[Stops, bool]:
+    """The stretches' ends, and places in stretches that are whole minimum spacings from them.
+
+    Also says whether these hold an optimum: pushed to one side, a stop meets the end of a stretch
+    or the spacing to another stop. That argument fails where stops crowd round a junction.
+    """
+    network, spacing = problem.network, room_of(problem).spacing
+    link, offset, _ = layout_of(network).bare_ends
+    halfway = np.abs(offset - np.minimum(spacing.metres / 2, network.lengths[link]))
+    gates = layout_of(network).gates
+    around = gates.offset[gates.inner, None] + np.array([-0.5, 0, 0.5]) * spacing.metres
+    junctions = Stops(
+        np.append(link, gates.link[gates.inner].repeat(3)), np.append(halfway, around)
+    )
+    places = newest = in_track_order(stretches.ends(), _inside(stretches, junctions))
+    most = len(places) + MOST_SPACED
+    visits = np.unique(track_key(stretches.link, stretches.owner.astype(float))).real.astype(int)
+    on_link = np.bincount(visits, minlength=len(network.links))  # no more stops than points
+    for step in range(1, stretches.owners):
+        zones = spacing.zones(newest)
+        more = Stops(np.tile(zones.link, 2), np.append(zones.start, zones.end))
+        crosses = np.tile(zones.leaves != ON_LINK, 2)
+        more = _inside(stretches, more[np.where(crosses, step == 1, on_link[more.link] > step)])
+        keys, first = np.unique(track_key(more.link, more.offset.round(7)), return_index=True)
+        newest = more[first[~np.isin(keys, track_key(places.link, places.offset.round(7)))]]
+        if len(places) + len(newest) > most:
+            return places, False
+        if not len(newest):
+            break
+        places = in_track_order(places, newest)
+    return places, not spacing.cliques(places, on_link=False).shape[0]
+
+
+def _inside(stretches: Stretches, places: Stops) -> Stops:
+    """Those of `places` that lie in a stretch."""
+    keys = track_key(places.link, places.offset)
+    begun = np.searchsorted(np.sort(track_key(stretches.link, stretches.start)), keys, "right")
+    return places[begun > np.searchsorted(np.sort(track_key(stretches.link, stretches.end)), keys)]
+
+
+def evenly_spaced(network: Network, per_link: int) -> Stops:
+    """The saved-travel-time paper's candidates: some on each link, and ends that are no stop.
+
+    Where links meet, the end of the one with the least load stands for them all.
+    """
+    link, step = ranges(*(np.full(len(network.links), limit) for limit in (1, per_link + 1)))
+    end_link, end_offset, node = layout_of(network).bare_ends
+    ends = Stops(end_link, end_offset)[least_by(node, network.loads[end_link])]
+    return in_track_order(Stops(link, network.lengths[link] * step / (per_link + 1)), ends)
+
+
+def grid(network: Network, spacing: float) -> Stops:
+    """Places at most `spacing` apart on every link, its ends among them."""
+    steps = np.ceil(network.lengths / spacing).astype(int)
+    link, step = ranges(np.zeros_like(steps), steps + 1)
+    return Stops(link, network.lengths[link] * (step / steps[link]))
+
+
+def median_places(
+    problem: Problem, points: Ints, reach: Floats, budget: Budget, at_least: int = 0
+) -> tuple[Stops, bool]:
+    """Candidates for sums of distances up to each point's `reach`, and whether they are exact.
+
+    Where no finite set is, they are a grid and the place nearest to each point. On a large problem
+    they are thinned out, to as many pairs of point and place as memory and time allow, but not
+    below `at_least` places.
+    """
+    network, distance = problem.network, distance_of(problem)
+    places = distance.dominating(points, reach)
+    exact = places is not None and not problem.rules.min_spacing
+    if places is None or not exact:
+        spacing = float(np.clip(network.lengths.sum() / GRID_PLACES, FINEST_GRID, USUAL_GRID))
+        places = in_track_order(grid(network, spacing), places or distance.to_track[1][points])
+    places = room_of(problem).allowed(places)
+    every = 1 + len(points) * len(places) // MOST_GRID_PAIRS  # a sample tells how many there are
+    pairs = every * len(distance.pairs(points[::every], reach[::every], places)[0])
+    most = min(MOST_GRID_PAIRS, 2 * TRIFLE + budget.entries / 2)
+    if pairs <= most * (2 if exact else 1):
+        return places, exact
+    count = min(len(places), max(int(len(places) * most / pairs), at_least))
+    return places[np.linspace(0, len(places) - 1, count).astype(int)], False
+
+
+def market_of(
+    problem: Problem,
+    places: Stops,
+    points: Ints,
+    reach: Floats,
+    worth: Floats,
+    cost: Floats,
+    limit: int | None = None,
+) -> Market:
+    """Each of `points` gains its `worth` for every metre that a place is nearer than `reach`."""
+    distance = distance_of(problem)
+    segment = layout_of(problem.network).segments.at(places.link, places.offset)
+    point, site = distance.pairs(points, reach, places)
+    nearer = reach[point] - distance.between(points[point], segment[site], places.offset[site])
+    gain = worth[point] * nearer
+    useful = (nearer > COVER_SLACK) & (gain > 0)
+    spacing = room_of(problem).spacing
+    cliques = spacing.cliques(places) if spacing.metres else None
+    return Market(point[useful], site[useful], gain[useful], len(points), cost, limit, cliques)

@@ -1,0 +1,164 @@
+"""Straight-line distance."""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from itertools import chain
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from stoploc.base.arrays import Floats, Ints, Mask, least_by, norms
+from stoploc.geometry.segments import workers_for
+from stoploc.inputs.demand import Demand
+from stoploc.inputs.network import Network, layout_of
+from stoploc.inputs.stops import Stops
+from stoploc.track.stretches import Stretches, check_pairs
+
+BATCH = 500  # points a query, which bounds the memory for pairs of point and segment
+
+
+class Euclidean:
+    nodes: Stops | None = None
+
+    def __init__(self, network: Network, demand: Demand) -> None:
+        self._network = network
+        self._segments = layout_of(network).segments
+        self._xy = demand.xy
+
+    @cached_property
+    def longest(self) -> float:
+        return self._diagonal()
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self._xy, balanced_tree=False, compact_nodes=False)
+
+    def _diagonal(self) -> float:
+        every = np.vstack([self._segments.tail, self._segments.head, self._xy])
+        return float(np.hypot(np.ptp(every[:, 0]), np.ptp(every[:, 1]))) + 1
+
+    @cached_property
+    def to_existing(self) -> Floats:
+        return self._nearest(self._network.stop_xy)[0]
+
+    @cached_property
+    def to_track(self) -> tuple[Floats, Stops]:
+        segment, offset, distance = self._segments.nearest(self._xy)
+        return distance, Stops(self._segments.link[segment], offset)
+
+    def in_reach(self, points: Ints, radius: Floats) -> Mask:
+        if "to_track" in vars(self):  # a map has asked for it, and now it is at hand
+            return self.to_track[0][points] <= radius
+        return self._segments.within(self._xy[points], radius)
+
+    def to_nearest(self, stops: Stops, within: float = np.inf) -> tuple[Floats, Ints]:
+        return self._nearest(self._network.locate(stops.link, stops.offset), within)
+
+    def _nearest(self, xy: Floats, within: float = np.inf) -> tuple[Floats, Ints]:
+        tree, workers = KDTree(xy, balanced_tree=False), workers_for(len(self._xy))
+        if within < np.inf and workers > 1 and self._pairs_roughly(xy, within) < len(self._xy):
+            # Few points are near any stop, so it is quicker to ask from the stops.
+            near = tree.sparse_distance_matrix(self._tree, within, output_type="ndarray")
+            near = near[least_by(near["j"], near["v"])]
+            distance, stop = np.full(len(self._xy), np.inf), np.full(len(self._xy), len(xy))
+            distance[near["j"]], stop[near["j"]] = near["v"], near["i"]
+            return distance, stop
+        distance, stop = tree.query(self._xy, distance_upper_bound=within, workers=workers)
+        return distance, stop
+
+    def _pairs_roughly(self, xy: Floats, within: float) -> int:
+        every = 1 + len(xy) // 200
+        return every * int(
+            self._tree.query_ball_point(xy[::every], within, return_length=True).sum()
+        )
+
+    def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
+        return self._measure(points, self._segments.point(segment, offset))
+
+    def along(self, points: Ints, segment: Ints) -> Callable[[Floats], Floats]:
+        middle, aside = self._beside(self._xy.take(points, axis=0), segment)
+        return lambda offset: np.sqrt((offset - middle) ** 2 + aside**2)
+
+    def _beside(self, xy: Floats, segment: Ints) -> tuple[Floats, Floats]:
+        """The offset abreast of each point on its segment's straight line, and the distance."""
+        segments = self._segments
+        (dx, dy), (ux, uy) = (
+            (xy - segments.tail.take(segment, axis=0)).T,
+            segments.direction.take(segment, axis=0).T,
+        )
+        return segments.start[segment] + dx * ux + dy * uy, np.abs(dx * uy - dy * ux)
+
+    def _measure(self, points: Ints, xy: Floats) -> Floats:
+        return norms(self._xy.take(points, axis=0) - xy)
+
+    def dominating(self, points: Ints, reach: Floats) -> Stops | None:
+        return None
+
+    def pairs(self, points: Ints, radius: Floats, places: Stops) -> tuple[Ints, Ints]:
+        return self._pairs(points, radius, self._network.locate(places.link, places.offset))
+
+    def count_within(self, points: Ints, radius: Floats, places: Stops) -> Ints:
+        tree = KDTree(self._network.locate(places.link, places.offset), balanced_tree=False)
+        return np.asarray(tree.query_ball_point(self._xy[points], radius, return_length=True))
+
+    def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
+        return self._pairs(points, radius, self._network.stop_xy)
+
+    def _pairs(self, points: Ints, radius: Floats, xy: Floats) -> tuple[Ints, Ints]:
+        tree = KDTree(xy)
+        counts = tree.query_ball_point(self._xy[points], radius, return_length=True)
+        check_pairs(int(counts.sum()))
+        near, done = np.empty(counts.sum(), dtype=int), 0
+        for batch in np.array_split(np.arange(len(points)), 1 + len(near) // 1_000_000):
+            lists = tree.query_ball_point(
+                self._xy[points[batch]], radius[batch], return_sorted=False
+            )
+            size = int(counts[batch].sum())
+            near[done : done + size] = np.fromiter(chain.from_iterable(lists), int, size)
+            done += size
+        return np.repeat(np.arange(len(points)), counts), near
+
+    def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
+        radii = np.broadcast_to(radius, len(points))
+        size = BATCH
+        if len(points) > BATCH:  # a sample tells at once if there will be too many
+            every = len(points) // 50
+            chords = self._chords(points[::every], radii[::every])
+            check_pairs(every * len(self._merged(*chords)[0]) // 2)
+            size = int(np.clip(25_000_000 / (len(chords[0]) + 1), 100, 20 * BATCH))
+        parts, found = [], 0
+        for first in range(0, max(len(points), 1), size):
+            batch = slice(first, first + size)
+            owner, *rest = self._merged(*self._chords(points[batch], radii[batch]))
+            parts.append((owner + first, *rest))
+            found += len(owner)
+            check_pairs(found)
+        return Stretches(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _chords(self, points: Ints, radii: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+        """Cut each circle with the segments: owner, segment, start and end, if that is later."""
+        segments, xy = self._segments, self._xy[points]
+        owner, segment = segments.around(xy, radii)
+        middle, aside = self._beside(xy.take(owner, axis=0), segment)
+        room = (radii[owner] - aside) * (radii[owner] + aside)
+        half = np.sqrt(np.maximum(room, 0))
+        start = np.maximum(middle - half, segments.start[segment])
+        end = np.minimum(middle + half, segments.end[segment])
+        return owner, segment, start, np.where(room >= 0, end, -1)
+
+    def _merged(
+        self, owner: Ints, segment: Ints, start: Floats, end: Floats
+    ) -> tuple[Ints, Ints, Floats, Floats]:
+        """Merge chords that go on round a bend."""
+        segments, hit = self._segments, np.flatnonzero(start <= end)
+        hit = hit[np.argsort(owner[hit] * len(segments.link) + segment[hit])]
+        owner, link, start, end = owner[hit], segments.link[segment[hit]], start[hit], end[hit]
+        opens = np.ones(len(hit), dtype=bool)
+        opens[1:] = (owner[1:] != owner[:-1]) | (link[1:] != link[:-1]) | (start[1:] > end[:-1])
+        return owner[opens], link[opens], start[opens], end[np.roll(opens, -1)]
+
+
+@lru_cache(maxsize=4)
+def euclidean(network: Network, demand: Demand) -> Euclidean:
+    """One object for each pair, so that what no setting changes is measured once."""
+    return Euclidean(network, demand)

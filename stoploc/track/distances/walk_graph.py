@@ -1,0 +1,122 @@
+"""Streets and demand as a graph to walk on, with the track in it or without."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.base.arrays import Floats, Ints, least_by, norms, track_key
+from stoploc.geometry.segments import Segments
+from stoploc.inputs.demand import Demand
+from stoploc.inputs.network import Network, layout_of
+from stoploc.inputs.stops import Stops
+from stoploc.inputs.streets import Places, Streets, crossings, junctions, street_segments
+
+BESIDE = 20.0  # m: a street this close runs beside the track
+
+
+@dataclass(frozen=True)
+class WalkGraph:
+    """The first nodes are the places `track`, if any, in track order; the others lie on streets.
+
+    Demand point i is `way[i]` metres from the node `foot[i]`. `street_edges` are pairs of nodes.
+    """
+
+    matrix: csr_array
+    track: Stops
+    xy: Floats
+    foot: Ints
+    way: Floats
+    street_edges: Ints
+
+
+class _Nodes:
+    """The vertices of some lines and the `places` on them, numbered in order from `first`."""
+
+    def __init__(self, segments: Segments, places: list[Places], first: int) -> None:
+        self._segments, self._first = segments, first
+        every = np.arange(len(segments.link))
+        listed = [(every, segments.start), (every, segments.end), *places]
+        self._keys = np.unique(np.concatenate([self._key(own) for own in listed]))
+        self.places = Stops(self._keys.real, self._keys.imag)
+        link, offset = self.places.link, self.places.offset
+        self.xy = segments.point(segments.at(link, offset), offset)
+        steps = first + np.flatnonzero(link[1:] == link[:-1])
+        self.edges = np.column_stack([steps, steps + 1])
+
+    def _key(self, places: Places) -> np.ndarray:
+        return track_key(self._segments.link[places[0]], places[1])
+
+    def at(self, places: Places) -> Ints:
+        return self._first + np.searchsorted(self._keys, self._key(places))
+
+
+def walk_graph(network: Network, demand: Demand, streets: Streets) -> WalkGraph:
+    roads, rails = street_segments(streets), layout_of(network).segments
+    segment, offset, way = roads.nearest(demand.xy)
+    feet, (here, there) = (segment, offset), junctions(streets)
+    # Taken from the lines as they were given, the ways to the track do not depend on the stops.
+    from_street, xy = _steps_to_track(roads, Segments(layout_of(network).lines), [feet, here])
+    step, near = rails.around(xy, 0.6)
+    along, away = rails.foot(near, xy[step])
+    least = np.full(len(xy), np.inf)
+    np.minimum.at(least, step, away)
+    on = away <= least[step] + 1e-3  # on every link that passes there
+    from_street, onto = (from_street[0][step[on]], from_street[1][step[on]]), (near[on], along[on])
+
+    gates = layout_of(network).gates
+    passes = rails.at(gates.link, gates.offset), gates.offset
+    track = _Nodes(rails, [onto, passes], 0)
+    street = _Nodes(roads, [feet, here, there, from_street], len(track.xy))
+    at_gate = track.at(passes)
+    first = np.unique(gates.node, return_index=True)[1]
+    meeting = np.column_stack([at_gate, at_gate[first[gates.node]]])
+    crossing = np.column_stack([street.at(here), street.at(there)])
+    stepping = np.column_stack([street.at(from_street), track.at(onto)])
+    xy = np.vstack([track.xy, street.xy])
+    matrix = _matrix(xy, track.edges, street.edges, meeting, crossing, stepping)
+    return WalkGraph(matrix, track.places, xy, street.at(feet), way, street.edges)
+
+
+def street_graph(demand: Demand, streets: Streets) -> WalkGraph:
+    """The graph with no track in it."""
+    roads = street_segments(streets)
+    segment, offset, way = roads.nearest(demand.xy)
+    feet, (here, there) = (segment, offset), junctions(streets)
+    street = _Nodes(roads, [feet, here, there], 0)
+    matrix = _matrix(street.xy, street.edges, np.column_stack([street.at(here), street.at(there)]))
+    return WalkGraph(matrix, Stops(), street.xy, street.at(feet), way, street.edges)
+
+
+def _matrix(xy: Floats, *pairs: Ints) -> csr_array:
+    edges = np.unique(np.sort(np.vstack(pairs)), axis=0)
+    edges = edges[edges[:, 0] != edges[:, 1]]
+    lengths = np.maximum(norms(xy[edges[:, 0]] - xy[edges[:, 1]]), 1e-12)  # 0 would be no edge
+    matrix = csr_array((lengths, tuple(edges.T)), shape=(len(xy), len(xy)))
+    return csr_array(matrix + matrix.T)
+
+
+def _steps_to_track(roads: Segments, lines: Segments, nodes: list[Places]) -> tuple[Places, Floats]:
+    """Places on streets that cross the lines or run beside them, and where they meet the lines."""
+    road, _, crossed = crossings(roads, lines)
+    found = [(road, roads.foot(road, crossed)[0], crossed)]
+
+    own = _Nodes(roads, nodes, 0)
+    node, line, offset = _beside(own.xy, lines)
+    places = own.places[node]
+    found.append((roads.at(places.link, places.offset), places.offset, lines.point(line, offset)))
+
+    vertices = _Nodes(lines, [], 0).xy
+    vertex, road, offset = _beside(vertices, roads)
+    found.append((road, offset, vertices[vertex]))
+    road, offset, xy = map(np.concatenate, zip(*found, strict=True))
+    return (road, offset), xy
+
+
+def _beside(xy: Floats, lines: Segments) -> tuple[Ints, Ints, Floats]:
+    """For each point and each line beside it: the point, and the nearest segment and offset."""
+    point, segment = lines.around(xy, BESIDE)
+    offset, away = lines.foot(segment, xy[point])
+    best = least_by(point * len(lines.line_lengths) + lines.link[segment], away)
+    best = best[away[best] <= BESIDE]
+    return point[best], segment[best], offset[best]

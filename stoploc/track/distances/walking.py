@@ -1,0 +1,186 @@
+"""Distance along streets, and on along the track."""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+from scipy.sparse import block_array, csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from stoploc.base.arrays import Floats, Ints, Mask, least_by, norms, ranges, track_key
+from stoploc.inputs.demand import Demand
+from stoploc.inputs.network import Network, layout_of
+from stoploc.inputs.stops import Stops
+from stoploc.inputs.streets import Streets
+from stoploc.track.distances.walk_graph import WalkGraph, walk_graph
+from stoploc.track.stretches import Stretches, check_pairs
+
+BATCH = 10_000_000  # distances from points to nodes that are held at once
+
+
+class Walking:
+    """Between two nodes of the track, a point's distance rises from either end: it is concave.
+
+    The ways to the track leave the graph at its nodes `exits`, none longer than `last_step`.
+    """
+
+    def __init__(
+        self, network: Network, graph: WalkGraph, track: Stops, exits: Ints, last_step: float = 0.0
+    ) -> None:
+        self._network, self._graph, self._track, self._exits = network, graph, track, exits
+        self.nodes: Stops | None = track
+        self._keys = track_key(track.link, track.offset)
+        self.longest = float(graph.matrix.sum() / 2 + graph.way.max()) + last_step + 1
+        # How far from each point all exits are known; those pairs as keys; their distances.
+        # Threads share this object, so the three are replaced as one.
+        self._known: tuple[Floats, Ints, Floats] = (
+            np.full(len(graph.foot), -1.0),
+            np.zeros(0, int),
+            np.zeros(0),
+        )
+
+    @cached_property
+    def to_existing(self) -> Floats:
+        return self.to_nearest(layout_of(self._network).existing)[0]
+
+    @cached_property
+    def to_track(self) -> tuple[Floats, Stops]:
+        distance, node = self.to_nearest(self._track)
+        return distance, self._track[node]
+
+    @cached_property
+    def shut_off(self) -> Ints:
+        """The existing stops to which no street leads from any point."""
+        part = connected_components(self._graph.matrix, directed=False)[1]
+        places = layout_of(self._network).existing
+        stop, exits, _ = self._last_steps(places.link, places.offset)
+        lived_in = np.isin(part[self._exits[exits]], part[self._graph.foot])
+        return np.setdiff1d(stop, stop[lived_in])
+
+    def in_reach(self, points: Ints, radius: Floats) -> Mask:
+        return self.to_track[0][points] <= radius
+
+    def to_nearest(self, stops: Stops, within: float = np.inf) -> tuple[Floats, Ints]:
+        distance, stop = self._from(stops)
+        return distance[self._graph.foot] + self._graph.way, stop[self._graph.foot]
+
+    def _from(self, stops: Stops) -> tuple[Floats, Ints]:
+        """From every node to its nearest of `stops`, and which."""
+        size, count = len(self._graph.xy), len(stops)
+        if not count:
+            return np.full(size, np.inf), np.zeros(size, dtype=int)
+        stop, exits, ways = self._last_steps(stops.link, stops.offset)
+        least = least_by(stop * len(self._exits) + exits, ways)
+        leaving = (np.maximum(ways[least], 1e-12), (stop[least], self._exits[exits[least]]))
+        rows = [
+            [self._graph.matrix, csr_array((size, count))],
+            [csr_array(leaving, (count, size)), None],
+        ]
+        found = dijkstra(
+            block_array(rows, format="csr"),
+            indices=size + np.arange(count),
+            min_only=True,
+            return_predecessors=True,
+        )
+        return found[0][:size], np.maximum(found[2][:size] - size, 0)
+
+    def _last_steps(self, link: Ints, offset: Floats) -> tuple[Ints, Ints, Floats]:
+        """The ways to each place: the place, the exit, and the metres."""
+        nodes = self._node_before(link, offset)[:, None] + np.arange(2)
+        ways = np.abs(self._track.offset[nodes] - offset[:, None])
+        return np.arange(len(link)).repeat(2), nodes.ravel(), ways.ravel()
+
+    def _node_before(self, link: Ints, offset: Floats) -> Ints:
+        """The last track node up to each place that is not the link's end."""
+        last = np.searchsorted(self._track.link, link, "right") - 1
+        return np.minimum(np.searchsorted(self._keys, track_key(link, offset), "right"), last) - 1
+
+    def _table(self, points: Ints, reach: Floats) -> tuple[Floats, Ints, Floats]:
+        """`_known`, with at least the exits within each point's reach."""
+        (limits, keys, values), graph, nodes = self._known, self._graph, len(self._exits)
+        wanted = limits.copy()
+        np.maximum.at(wanted, points, np.minimum(reach, self.longest))
+        new = np.flatnonzero(wanted > limits)
+        if not len(new):
+            return limits, keys, values
+        stay = ~np.isin(keys // nodes, new)
+        parts, new = [(keys[stay], values[stay])], new[np.argsort(wanted[new])]
+        for batch in np.array_split(new, min(1 + len(new) * len(graph.xy) // BATCH, len(new))):
+            wanted[batch] *= 1.25  # a slider's next step is then known too
+            rows = dijkstra(graph.matrix, indices=graph.foot[batch], limit=wanted[batch].max())
+            rows = rows[:, self._exits] + graph.way[batch, None]
+            row, node = np.nonzero(rows <= wanted[batch, None])
+            parts.append((batch[row] * nodes + node, rows[row, node]))
+            check_pairs(sum(len(part[0]) for part in parts))
+        keys, values = map(np.concatenate, zip(*parts, strict=True))
+        order = np.argsort(keys, kind="stable")
+        known = self._known = wanted, keys[order], values[order]
+        return known
+
+    def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
+        link = layout_of(self._network).segments.link[segment]
+        place, exits, ways = self._last_steps(link, offset)
+        wanted, found = points[place] * len(self._exits) + exits, np.full(len(points), np.inf)
+        todo, reach = np.arange(len(points)), np.zeros(len(points))
+        while len(todo):
+            limits, keys, values = self._table(points[todo], reach)
+            if len(keys):
+                own = np.flatnonzero(np.isin(place, todo, kind="table"))
+                at = np.minimum(np.searchsorted(keys, wanted[own]), len(keys) - 1)
+                known = np.where(keys[at] == wanted[own], values[at], np.inf)
+                np.minimum.at(found, place[own], known + ways[own])
+            todo = todo[np.minimum(found[todo], self.longest) > limits[points[todo]]]
+            reach = 2 * limits[points[todo]] + 200
+        return np.minimum(found, self.longest)
+
+    def along(self, points: Ints, segment: Ints) -> Callable[[Floats], Floats]:
+        return partial(self.between, points, segment)
+
+    def _within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints, Floats]:
+        """Positions in `points`, the exits within their radius, and what is left of it."""
+        _, keys, values = self._table(points, radius)
+        nodes = len(self._exits)
+        owner, entry = ranges(*(np.searchsorted(keys, (points + i) * nodes) for i in (0, 1)))
+        left = np.minimum(radius[owner], self.longest) - values[entry]
+        return owner[left >= 0], keys[entry[left >= 0]] % nodes, left[left >= 0]
+
+    def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
+        owner, node, left = self._within(points, np.broadcast_to(radius, len(points)))
+        link, at = self._track.link[node], self._track.offset[node]
+        start, end = np.maximum(at - left, 0), np.minimum(at + left, self._network.lengths[link])
+        # What is left changes no faster than the offset, so the intervals come in order.
+        opens = np.ones(len(node), dtype=bool)
+        opens[1:] = (owner[1:] != owner[:-1]) | (link[1:] != link[:-1]) | (start[1:] > end[:-1])
+        first = np.flatnonzero(opens)
+        limits = np.minimum.reduceat(start, first), np.maximum.reduceat(end, first)
+        return Stretches(owner[first], link[first], *limits)
+
+    def pairs(self, points: Ints, radius: Floats, places: Stops) -> tuple[Ints, Ints]:
+        order = np.lexsort((places.offset, places.link))
+        entries = self.stretches(points, radius).matrix(places[order], len(points)).tocoo()
+        return entries.row.astype(int), order[entries.col]
+
+    def count_within(self, points: Ints, radius: Floats, places: Stops) -> Ints:
+        return np.bincount(self.pairs(points, radius, places)[0], minlength=len(points))
+
+    def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
+        return self.pairs(points, radius, layout_of(self._network).existing)
+
+    def dominating(self, points: Ints, reach: Floats) -> Stops | None:
+        return self._track[np.unique(self._within(points, reach)[1])]
+
+    def streets_within(self, stops: Stops, radius: float) -> Floats:
+        """The pieces of street within `radius` of `stops`, each as its two ends."""
+        graph, left = self._graph, radius - self._from(stops)[0]
+        edges = np.vstack([graph.street_edges, graph.street_edges[:, ::-1]])
+        start, step = graph.xy[edges[:, 0]], graph.xy[edges[:, 1]] - graph.xy[edges[:, 0]]
+        share = np.clip(left[edges[:, 0]] / np.maximum(norms(step), 1e-9), 0, 1)
+        needed = share > 0
+        needed[len(graph.street_edges) :] &= share[: len(graph.street_edges)] < 1
+        return np.stack([start, start + step * share[:, None]], axis=1)[needed]
+
+
+@lru_cache(maxsize=4)
+def walking(network: Network, demand: Demand, streets: Streets) -> Walking:
+    graph = walk_graph(network, demand, streets)
+    return Walking(network, graph, graph.track, np.arange(len(graph.track)))

@@ -1,0 +1,208 @@
+"""Slides stops along the track to where their users' weighted distance is least."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Ints, Mask, least_by, matches, ranges, sum_by
+from stoploc.inputs.network import layout_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops
+from stoploc.optimize.budget import Budget
+from stoploc.track.buildable import room_of
+from stoploc.track.candidates import to_fixed
+from stoploc.track.distances import COVER_SLACK, distance_of
+from stoploc.track.stretches import Stretches
+
+MOST_ROUNDS = 30
+NEARBY_SEGMENTS = 12  # that a free stop looks at in one round
+GOLDEN = (5**0.5 - 1) / 2
+SECTIONS = 45  # golden sections shrink 100 km to under 0.1 mm
+BATCH = 1_000_000  # pairs of a piece and a user, measured between two looks at the clock
+
+
+@dataclass(frozen=True)
+class _Pieces:
+    """Where stops may go: `stop[i]` anywhere from `start[i]` to `end[i]` on `segment[i]`."""
+
+    stop: Ints
+    segment: Ints
+    start: Floats
+    end: Floats
+
+    def __getitem__(self, which: Ints | Mask) -> "_Pieces":
+        return _Pieces(self.stop[which], self.segment[which], self.start[which], self.end[which])
+
+
+def settle(
+    problem: Problem,
+    stops: Stops,
+    points: Ints,
+    stretches: Stretches,
+    budget: Budget,
+    radii: Floats | None = None,
+) -> Stops:
+    """Slide stops, to other links too, so that each of `points` that is covered stays covered.
+
+    A stop's users are the points within their `radii` whose nearest stop it is.
+    """
+    distance, segments = distance_of(problem), layout_of(problem.network).segments
+    reach, weights = (
+        (problem.radii if radii is None else radii) + COVER_SLACK,
+        problem.demand.weights,
+    )
+    free = np.zeros(len(problem.network.links))
+    known, fixed = np.full(len(weights), -1), to_fixed(problem)
+    for _ in range(MOST_ROUNDS if len(stops) and len(stretches) <= budget.entries else 0):
+        budget.report("settling the stops near their users")
+        to_new, nearest = distance.to_nearest(stops, reach.max() + 1)
+        served = (weights > 0) & (to_new <= reach) & (to_new < fixed)
+        stop_of = np.where(served, nearest, -1)
+        changed = _with_new_users(known, stop_of, len(stops))
+        if not changed.any():
+            break
+        kept = np.flatnonzero(served[points] & changed[stop_of[points]])
+        room = stretches.of(kept).shared(nearest[points[kept]])
+        first, last = segments.at(room.link, room.start), segments.at(room.link, room.end)
+        piece, segment = ranges(first, last + 1)
+        start = np.maximum(room.start[piece], segments.start[segment])
+        end = np.minimum(room.end[piece], segments.end[segment])
+        pieces = _Pieces(room.owner[piece], segment, start, end)
+        stops, _ = _move(problem, stops, stop_of, weights, free, pieces, budget)
+        known = stop_of
+        if budget.expired:
+            break
+    return stops
+
+
+def slide(
+    problem: Problem, stops: Stops, worth: Floats, link_cost: Floats, budget: Budget
+) -> Stops:
+    """Slide stops freely, each for all the points whose nearest stop it is.
+
+    A point counts `worth` for each metre, and a stop `link_cost` for the link that it is on.
+    """
+    distance, segments = distance_of(problem), layout_of(problem.network).segments
+    known, fixed = np.full(len(worth), -1), to_fixed(problem)
+    moved = np.ones(len(stops), dtype=bool)
+    for _ in range(MOST_ROUNDS if len(stops) else 0):
+        budget.report("sliding the stops to their users")
+        to_new, nearest = distance.to_nearest(stops)
+        served = (worth > 0) & (to_new < fixed)
+        stop_of = np.where(served, nearest, -1)
+        active = np.flatnonzero(moved | _with_new_users(known, stop_of, len(stops)))
+        if not len(active):
+            break
+        # No better place is farther from a stop than twice its farthest user.
+        farthest = np.zeros(len(stops))
+        np.maximum.at(farthest, nearest[served], to_new[served])
+        xy = problem.network.locate(stops.link[active], stops.offset[active])
+        stop, segment = segments.around(xy, 2 * farthest[active])
+        near = least_by(stop, segments.foot(segment, xy[stop])[1], NEARBY_SEGMENTS)
+        stop, segment = active[stop[near]], segment[near]
+        whole = (segments.link[segment], segments.start[segment], segments.end[segment])
+        free = room_of(problem).clip(Stretches(np.arange(len(stop)), *whole))
+        pieces = _Pieces(stop[free.owner], segment[free.owner], free.start, free.end)
+        stops, moved = _move(problem, stops, stop_of, worth, link_cost, pieces, budget)
+        known = stop_of
+        if budget.expired:
+            break
+    return stops
+
+
+def _with_new_users(before: Ints, now: Ints, stops: int) -> Mask:
+    differs = before != now
+    return np.isin(np.arange(stops), np.append(before[differs], now[differs]))
+
+
+def _move(
+    problem: Problem,
+    stops: Stops,
+    stop_of: Ints,
+    worth: Floats,
+    link_cost: Floats,
+    pieces: _Pieces,
+    budget: Budget,
+) -> tuple[Stops, Mask]:
+    """Move each stop to the best place on its pieces, if that is better.
+
+    `stop_of` is each point's stop, or -1. Stops that keep the minimum spacing go on doing so.
+    Returns the stops, and which of them moved.
+    """
+    distance, segments = distance_of(problem), layout_of(problem.network).segments
+    order = np.flatnonzero(stop_of >= 0)
+    order = order[np.argsort(stop_of[order], kind="stable")]
+    users_of = stop_of[order]
+
+    def cost_on(part: _Pieces) -> Callable[[Floats], Floats]:
+        """The cost of a stop at an offset on each piece, which is convex."""
+        piece, user = matches(part.stop, users_of)
+        away, counts = distance.along(order[user], part.segment[piece]), worth[order[user]]
+        fixed = link_cost[segments.link[part.segment]]
+        return lambda at: fixed + sum_by(piece, counts * away(at[piece]), len(at))
+
+    spacing = room_of(problem).spacing
+    keep_apart = bool(spacing.metres) and not len(spacing.clashes(stops)[0])
+    if keep_apart:
+        low, high = (limit[pieces.stop] for limit in spacing.limits(stops))
+        own = segments.link[pieces.segment] == stops.link[pieces.stop]
+        start = np.where(own, np.maximum(pieces.start, low), pieces.start)
+        end = np.where(own, np.minimum(pieces.end, high), pieces.end)
+        pieces = _Pieces(pieces.stop, pieces.segment, start, end)[start <= end]
+    if distance.nodes is not None:
+        pieces = _nodes_and_ends(pieces, segments.link[pieces.segment], distance.nodes)
+    link, offset, every = stops.link.copy(), stops.offset.copy(), np.arange(len(stops))
+    here = _Pieces(every, segments.at(link, offset), offset, offset)
+    to_beat = cost_on(here)(offset) * (1 - 1e-12)
+    work = np.cumsum(np.bincount(stop_of + 1, minlength=len(stops) + 1)[pieces.stop + 1])
+    for batch in np.split(np.arange(len(work)), np.flatnonzero(np.diff(work // BATCH)) + 1):
+        part = pieces[batch]
+        part = part[_promising(cost_on(part), part, to_beat)]
+        at, value = _least(cost_on(part), part)
+        best = least_by(part.stop, value)
+        best = best[value[best] < to_beat[part.stop[best]]]
+        stop = part.stop[best]
+        link[stop], offset[stop] = segments.link[part.segment[best]], at[best]
+        to_beat[stop] = value[best]
+        if budget.expired:
+            break
+    moved = (link != stops.link) | (offset != stops.offset)
+    while keep_apart and len((pairs := spacing.clashes(Stops(link, offset)))[0]):
+        one, other = pairs
+        back = one[moved[one] & (~moved[other] | (one > other))]
+        link[back], offset[back], moved[back] = stops.link[back], stops.offset[back], False
+    return Stops(link, offset), moved
+
+
+def _nodes_and_ends(pieces: _Pieces, link: Ints, nodes: Stops) -> _Pieces:
+    """The places at which a cost that is concave between `nodes` can be least."""
+    piece, node = ranges(*Stretches(pieces.stop, link, pieces.start, pieces.end).spans(nodes))
+    piece = np.concatenate([piece, *[np.arange(len(link))] * 2])
+    at = np.concatenate([nodes.offset[node], pieces.start, pieces.end])
+    return _Pieces(pieces.stop[piece], pieces.segment[piece], at, at)
+
+
+def _promising(cost: Callable[[Floats], Floats], pieces: _Pieces, to_beat: Floats) -> Mask:
+    """A convex cost falls no farther below its middle than its higher end lies above it."""
+    first, middle, last = map(cost, (pieces.start, (pieces.start + pieces.end) / 2, pieces.end))
+    known = to_beat.copy()
+    np.minimum.at(known, pieces.stop, np.minimum(middle, np.minimum(first, last)))
+    return 2 * middle - np.maximum(first, last) <= known[pieces.stop] * (1 + 1e-12)
+
+
+def _least(cost: Callable[[Floats], Floats], pieces: _Pieces) -> tuple[Floats, Floats]:
+    """The best offset on each piece and its cost, by golden-section search on all at once."""
+    far, near = pieces.end, pieces.start
+    inner = near + GOLDEN * (far - near)
+    value = cost(inner)
+    for _ in range(SECTIONS if (far > near).any() else 0):
+        other = near + GOLDEN * (inner - near)
+        other_value = cost(other)
+        better = other_value < value
+        near, far = np.where(better, near, far), np.where(better, inner, other)
+        inner, value = np.where(better, other, inner), np.minimum(value, other_value)
+    for limit in (pieces.start, pieces.end):
+        at_limit = cost(limit)
+        inner, value = np.where(at_limit <= value, limit, inner), np.minimum(value, at_limit)
+    return np.clip(inner, pieces.start, pieces.end), value

@@ -1,0 +1,99 @@
+"""Stretches: the pieces of track from which a stop would serve a point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.base.arrays import Floats, Ints, Mask, matches, ranges, track_key
+from stoploc.base.errors import InputError
+from stoploc.inputs.stops import Stops, in_track_order
+
+MOST_PAIRS = 40_000_000  # of a point and a place on the track: a few GB while a matrix is built
+
+
+def check_pairs(pairs: int) -> None:
+    if pairs > MOST_PAIRS:
+        raise InputError(
+            "The radius is too large for this much data: every demand point reaches too much of "
+            "the track. Choose a smaller radius, or fewer demand points."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Stretches:
+    """Closed intervals [start, end] on links, sorted by `owner`, link and start.
+
+    The stretches of one owner do not overlap.
+    """
+
+    owner: Ints
+    link: Ints
+    start: Floats
+    end: Floats
+
+    def __len__(self) -> int:
+        return len(self.owner)
+
+    def __getitem__(self, which: Ints | Mask) -> Stretches:
+        return Stretches(self.owner[which], self.link[which], self.start[which], self.end[which])
+
+    @property
+    def owners(self) -> int:
+        return int(self.owner[-1]) + 1 if len(self) else 0
+
+    def of(self, owners: Ints) -> Stretches:
+        """The stretches of `owners`, which are numbered afresh in the order given."""
+        owner, index = matches(owners, self.owner)
+        return Stretches(owner, self.link[index], self.start[index], self.end[index])
+
+    def ends(self) -> Stops:
+        """Every end of a stretch: the papers' finite dominating set."""
+        return in_track_order(Stops(self.link, self.start), Stops(self.link, self.end))
+
+    def overlaps(self) -> Stops:
+        """One place in each maximal set of overlapping stretches: all that covering needs."""
+        keys = np.concatenate([track_key(self.link, self.start), track_key(self.link, self.end)])
+        order = np.argsort(keys, kind="stable")  # at one place, starts come before ends
+        opens = order < len(self)
+        peak = np.flatnonzero(opens[:-1] & ~opens[1:])
+        first, last = keys[order[peak]], keys[order[peak + 1]]
+        return Stops(first.real, (first.imag + last.imag) / 2)
+
+    def spans(self, places: Stops) -> tuple[Ints, Ints]:
+        """For each stretch, the range of `places` (in track order) that lie in it."""
+        keys = track_key(places.link, places.offset)
+        return (
+            np.searchsorted(keys, track_key(self.link, self.start)),
+            np.searchsorted(keys, track_key(self.link, self.end), "right"),
+        )
+
+    def matrix(self, places: Stops, owners: int) -> csr_array:
+        """The covering matrix: a row for each owner, a column for each place (in track order)."""
+        first, beyond = self.spans(places)
+        check_pairs(int((beyond - first).sum()))
+        stretch, column = ranges(first, beyond)
+        starts = np.searchsorted(self.owner[stretch], np.arange(owners + 1))
+        ones = np.ones(len(column), dtype=np.int8)
+        return csr_array((ones, column, starts), shape=(owners, len(places)))
+
+    def united(self) -> Stretches:
+        """These stretches, which may overlap and be in any order, as proper ones."""
+        owner, link = np.tile(self.owner, 2), np.tile(self.link, 2)
+        offset, step = np.concatenate([self.start, self.end]), np.repeat([1, -1], len(self))
+        order = np.lexsort((-step, offset, link, owner))
+        last = np.flatnonzero(np.cumsum(step[order]) == 0)
+        first = order[np.append(0, last + 1)[:-1]]
+        return Stretches(owner[first], link[first], offset[first], offset[order[last]])
+
+    def shared(self, group: Ints) -> Stretches:
+        """For each group of owners, the track that lies in a stretch of every member."""
+        owner = np.tile(group[self.owner], 2)
+        link, offset = np.tile(self.link, 2), np.concatenate([self.start, self.end])
+        step = np.repeat([1, -1], len(self))
+        order = np.lexsort((-step, offset, link, owner))
+        full = np.flatnonzero(np.cumsum(step[order]) == np.bincount(group)[owner[order]])
+        first = order[full]
+        return Stretches(owner[first], link[first], offset[first], offset[order[full + 1]])

@@ -1,0 +1,1 @@
+"""Files out, a module for each format. `files.py` picks one by the name's ending."""

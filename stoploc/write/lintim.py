@@ -1,0 +1,71 @@
+"""A plan as LinTim's .giv files of stops, edges and demand."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from stoploc.base.arrays import Floats
+from stoploc.geometry.linking import line_ends, nodes_of, stops_at
+from stoploc.inputs.network import Network, layout_of
+from stoploc.inputs.stops import Stops, joined
+from stoploc.read.common.archive import zipped
+from stoploc.results.plan import Plan
+
+
+def giv_files(plan: Plan) -> dict[str, str]:
+    """The network with the plan's stops. Edges end at stops, so junctions are stops too."""
+    network, demand, vehicle = plan.problem.network, plan.problem.demand, plan.problem.vehicle
+    gates = layout_of(network).gates
+    cuts = joined(plan.stops, Stops(gates.link, gates.offset)[gates.inner])
+    given = [stop.name for stop in plan.figures.new_stops] + [""] * len(gates.inner)
+    xy = np.vstack([network.stop_xy, network.locate(cuts.link, cuts.offset)])
+    built = Network(network.links, stops=xy, stop_names=[*network.stop_names, *given])
+    ends = line_ends(built.links)
+    node = nodes_of(ends)
+    first = np.unique(node, return_index=True)[1]
+    names = [built.stop_names[stop] if stop >= 0 else "" for stop in stops_at(ends, built.stop_xy)]
+    stops = [
+        (n + 1, n + 1, names[end] or f"Node {n + 1}", *ends[end]) for n, end in enumerate(first)
+    ]
+    minutes = np.ceil(vehicle.hop_time(built.lengths) / 60).astype(int)
+    edges = [
+        (link + 1, *node[2 * link : 2 * link + 2] + 1, built.lengths[link] / 1000, own, 2 * own)
+        for link, own in enumerate(minutes)
+    ]
+    counts, factor = _whole(demand.weights)
+    people = [(p + 1, p + 1, demand.label(p), *demand.xy[p], n) for p, n in enumerate(counts)]
+    scaled = f", and demand is the weight times {factor:g}" * (factor > 1)
+    system = f" # coordinates in {network.crs or 'metres'}"
+    place = "short-name; long-name; x-coordinate; y-coordinate"
+    return {
+        "Stop.giv": _text(f"stop-id; {place}{system}", stops),
+        "Edge.giv": _text(
+            "edge-id; left-stop-id; right-stop-id; length; lower-bound; upper-bound", edges
+        ),
+        "Demand.giv": _text(f"demand-id; {place}; demand{system}{scaled}", people),
+    }
+
+
+def _whole(weights: Floats) -> tuple[list[int], float]:
+    """Whole numbers with the weights' total, as LinTim needs. Shares are scaled up first."""
+    mean = weights[weights > 0].mean()
+    factor = 1.0 if mean >= 1 else 10.0 ** math.ceil(2 - math.log10(mean))
+    counts, rests = np.divmod(weights * factor, 1)
+    counts[np.argsort(-rests, kind="stable")[: round(rests.sum())]] += 1
+    return list(map(int, counts)), factor
+
+
+def _text(header: str, rows: list[Any]) -> str:
+    def cell(value: Any) -> str:
+        if not isinstance(value, str):
+            return str(value) if isinstance(value, int) else f"{value:.12g}"
+        return " ".join(
+            value.translate(str.maketrans(';#"', ", '")).split()
+        )  # LinTim knows no quoting
+
+    return "".join([f"# {header}\n", *("; ".join(map(cell, row)) + "\n" for row in rows)])
+
+
+def lintim_zip(plan: Plan) -> bytes:
+    return zipped({name: text.encode() for name, text in giv_files(plan).items()})

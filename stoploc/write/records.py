@@ -1,0 +1,120 @@
+"""Networks, settings and results as plain data: what plan files and project files are made of."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import shapely
+from shapely.geometry import mapping
+
+from stoploc.base.arrays import finite
+from stoploc.inputs.demand import Demand
+from stoploc.inputs.gauge import Gauge
+from stoploc.inputs.network import (
+    Network,
+    closure_of,
+    layout_of,
+)
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.streets import Streets
+from stoploc.results.plan import Plan
+
+
+def dumps(value: Any) -> str:
+    """Strict, compact JSON, of NumPy's values and Shapely's shapes too."""
+
+    def plain(other: Any) -> Any:
+        return mapping(other) if isinstance(other, shapely.Geometry) else other.tolist()
+
+    return json.dumps(
+        value, ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=plain
+    )
+
+
+def network_record(network: Network) -> dict[str, Any]:
+    return {
+        "crs": network.crs,
+        "links": network.links,
+        "loads": list(map(finite, network.loads)),
+        "stops": network.stop_xy,
+        "stop_names": network.stop_names,
+        "source": source_record(network),
+        "taken_ids": layout_of(closure_of(network).before).taken_ids,
+    }
+
+
+def source_record(network: Network) -> dict[str, Any]:
+    """The lines as given, on which the ways from the streets and the closing of stops depend."""
+    layout = layout_of(network)
+    return {"lines": layout.lines, "loads": list(map(finite, layout.line_loads))}
+
+
+def distance_record(distance: str | Gauge | Streets) -> Any:
+    if isinstance(distance, Streets):
+        return {
+            "lines": distance.lines,
+            "bridges": distance.bridges,
+            "along_track": distance.along_track,
+        }
+    return distance if isinstance(distance, str) else vars(distance)
+
+
+def demand_extras(demand: Demand) -> dict[str, Any]:
+    """The arguments of `Demand` besides places, weights and names."""
+    return {
+        "groups": demand.groups,
+        "radii": None if demand.radii is None else list(map(finite, demand.radii)),
+        "gauges": demand.gauges and [own and str(own) for own in demand.gauges],
+    }
+
+
+def closure_record(network: Network) -> dict[str, Any] | None:
+    closure = closure_of(network)
+    return (
+        {"before": network_record(closure.before), "closed": closure.closed}
+        if closure.closed
+        else None
+    )
+
+
+def settings_record(problem: Problem) -> dict[str, Any]:
+    return {
+        "radius": problem.radius,
+        "vehicle": asdict(problem.vehicle),
+        "passengers": asdict(problem.passengers),
+        "rules": vars(problem.rules),
+    }
+
+
+def plan_figures(plan: Plan) -> dict[str, Any]:
+    """The plan's figures as JSON: what `solve --json` prints."""
+    figures = plan.figures
+    result = {
+        "model": plan.model,
+        "status": plan.status,
+        "objective": plan.objective,
+        "bound": plan.bound,
+        "gap": plan.gap,
+        "candidates": plan.candidates,
+        "new_stops": len(plan.stops),
+        "closed_stops": len(figures.closed_stops),
+        "covered_weight": figures.covered_weight,
+        "lost_weight": figures.lost_weight,
+        "total_weight": figures.total_weight,
+        "covered_groups": figures.covered_groups,
+        "unreachable": len(figures.unreachable),
+        "mean_distance_m": finite(figures.mean_distance),
+        "worst_distance_m": finite(figures.worst_distance),
+        "running_time_s": figures.running_time,
+        "ride_hours": figures.ride_hours,
+        "added_time_s": figures.added_time,
+        "today_time_s": figures.today_time,
+        "solve_seconds": plan.solve_seconds,
+        "notes": [*plan.problem.notes, *plan.notes],
+    }
+    if plan.front:
+        result["front"] = [[point.new_stops, point.covered_weight] for point in plan.front]
+        result["front_bounds"] = [point.bound for point in plan.front]
+    if plan.closings:
+        result["closings"] = [[p.closed_stops, p.lost_weight, p.bound] for p in plan.closings]
+    return result

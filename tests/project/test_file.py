@@ -1,0 +1,110 @@
+import json
+import random
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from stoploc import InputError, measure_plan, solve
+from stoploc.project.opening import open_project
+from stoploc.project.saving import FORMAT, project_json
+from stoploc.project.work import Work
+from stoploc.read.assembly.drawing import Drawing
+from stoploc.write.records import plan_figures
+from tests.read.files import moved
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+def at(x, y=0):
+    return list(moved([(400_000 + x, 6_060_000 + y)], "EPSG:4326")[0])
+
+
+def solved(work, model=None):
+    request = work.request(model)
+    work.remember(request.key, solve(request.problem, request.model, **request.options))
+    return work.solved(request)
+
+
+def some_work():
+    """The short line with a drawn school, a pin, an area, a plan by hand, and three saved plans."""
+    work = Work()
+    work.use_sample("short-line")
+    school = Drawing("a", "demand", (tuple(at(16_000, 100)),), 10, "Schule “Süd”", 300)
+    work.change(replace(work.workspace, drawings=(school,)))
+    work.set_values({"radius": 3010.0, "min_spacing": 150.0, "lose": 1.0})
+    work.save("Free", solved(work))
+    work.save("Thin", solved(work, "thin-out"))
+    corners = [at(12_000, -99), at(14_000, -99), at(14_000, 99), at(12_000, 99)]
+    for event in ({"action": "add", "to": at(8000)}, {"action": "forbid", "corners": corners}):
+        work.steer(work.steering.after(event, work.steering.hand or solved(work), by_hand=True))
+    work.save("By hand", work.steering.hand)
+    solved(work)
+    return work
+
+
+def test_a_project_opens_to_the_same_figures_and_saves_to_the_same_file():
+    work = some_work()
+    text = project_json(work)
+    opened = open_project(text.encode(), "project")
+    assert opened.values == work.values and opened.problem().rules == work.problem().rules
+    assert opened.workspace.drawings == work.workspace.drawings
+    for name, scenario in work.scenarios.items():
+        assert plan_figures(opened.scenarios[name].plan) == plan_figures(scenario.plan)
+    assert plan_figures(opened.solved(opened.request())) == plan_figures(
+        work.solved(work.request())
+    )
+    assert json.loads(project_json(opened))["scenarios"] == json.loads(text)["scenarios"]
+
+
+def test_an_empty_project_opens():
+    empty = Work()
+    empty.use_sample("short-line")
+    empty.change(type(empty.workspace)())
+    assert open_project(project_json(empty).encode(), "project").workspace.inputs is None
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_file_of_every_format_version_opens(version):
+    """The stored files hold `some_work`, and are never written again."""
+    work = open_project((STORED / f"project-{version}.json").read_bytes(), "project")
+    problem = work.problem()
+    assert (problem.radius, problem.rules.min_spacing, len(problem.rules.forbidden)) == (
+        3010,
+        150,
+        1,
+    )
+    assert (problem.demand.names[-1], problem.demand.weights.sum()) == ("Schule “Süd”", 12_700)
+    assert list(work.scenarios) == ["Free", "Thin", "By hand"]
+    assert work.scenarios["Thin"].plan.figures.closed_stops == ("Middle",)
+    hand = measure_plan(work.steering.hand, problem)
+    assert (len(hand.stops), hand.figures.covered_weight) == (3, 11_800)
+    assert "“Market town” lies in forbidden area 1." in hand.notes
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [("", "empty"), ('{"a": 1}', "not a StopLoc project"), ('{"stoploc_project": 99}', "newer")],
+)
+def test_what_is_no_project_of_ours_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        open_project(text.encode(), "project")
+
+
+def test_a_damaged_project_is_refused_or_else_works():
+    text, rng, refused = project_json(some_work()), random.Random(0), 0
+    for _ in range(300):
+        holder = document = json.loads(text)
+        while True:
+            key = rng.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
+            if not (isinstance(holder[key], dict | list) and holder[key] and rng.random() < 0.85):
+                break
+            holder = holder[key]
+        holder[key] = rng.choice([None, -1, 1e300, "x", [], {}, [[1]], True])
+        try:
+            work = open_project(json.dumps(document).encode(), "project")
+        except InputError:
+            refused += 1
+        else:
+            assert json.loads(project_json(work))["stoploc_project"] == FORMAT
+    assert refused > 150
