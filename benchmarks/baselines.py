@@ -10,8 +10,7 @@ from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
 import stoploc
-from stoploc.models.common.solution import Options
-from stoploc.models.saved_time import run_genetic
+from stoploc.models.saved_time import SavedTime, run_genetic
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.max_cover import sided_program, simplify
 from stoploc.optimize.covers.set_cover import reduced
@@ -88,7 +87,7 @@ def papers_program(problem: stoploc.Problem, seconds: float) -> Timed:
 
 
 def genetic(problem: stoploc.Problem) -> Timed:
-    return timed(lambda: f"{run_genetic(problem, Options(), Budget())[1][-1]:,.0f} h")
+    return timed(lambda: f"{run_genetic(problem, SavedTime(), Budget())[1][-1]:,.0f} h")
 
 
 def dense_bound(problem: stoploc.Problem, k: int, known: float, steps: int = 1500) -> Timed:

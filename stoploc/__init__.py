@@ -15,6 +15,8 @@ from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models.common.solution import ClosingPoint, FrontPoint
+from stoploc.project.scripting import Project
+from stoploc.project.settings import Settings
 from stoploc.read.assembly.loading import load_problem
 from stoploc.read.plan_file import read_plan
 from stoploc.read.samples import load_sample
@@ -38,7 +40,9 @@ __all__ = [
     "Passengers",
     "Plan",
     "Problem",
+    "Project",
     "Rules",
+    "Settings",
     "StopLocError",
     "Stops",
     "Streets",

@@ -16,14 +16,15 @@ from stoploc.base.errors import InputError, NoPlanError
 from stoploc.cli import flags as groups
 from stoploc.cli import given, terminal
 from stoploc.cli.flags import option, taking
+from stoploc.cli.model_flags import model_flags
 from stoploc.inputs.rules import Rules
 from stoploc.models import MODELS
 from stoploc.read.assembly.rule_files import read_stops
 from stoploc.read.plan_file import is_plan, read_plan
 from stoploc.results.by_hand import measure_plan, plan_by_hand
-from stoploc.results.plan import Plan
-from stoploc.results.sentences import cost_sentence
-from stoploc.results.solving import solve, without_choices
+from stoploc.results.cost_of_rules import cost_sentence
+from stoploc.results.plan import Plan, model_of
+from stoploc.results.solving import solve
 from stoploc.studies.experiment import run_experiment
 from stoploc.studies.sweeps import SETTINGS, sweep
 from stoploc.track.buildable import room_of
@@ -72,7 +73,7 @@ def inspect_inputs(**flags: Any) -> None:
 
 @cli.command("solve")
 @taking(
-    groups.data, groups.settings, groups.options, groups.search, groups.files_out, groups.json_out
+    groups.data, groups.settings, model_flags(), groups.search, groups.files_out, groups.json_out
 )
 def solve_model(model: Model, **flags: Any) -> None:
     """Plan stops. Ctrl+C ends the search and keeps the best plan so far."""
@@ -83,7 +84,7 @@ def solve_model(model: Model, **flags: Any) -> None:
         terminal.warn(problem.notes)
         with terminal.progress_line() as progress, _interrupt() as cancel:
             plan = solve(problem, model, progress=progress, cancel=cancel, **options)
-            free = without_choices(problem, model)
+            free = model_of(plan).without_choices(problem)
             if free != problem and not (flags["as_json"] or cancel.is_set()):
                 with suppress(NoPlanError):
                     best = solve(free, model, progress=progress, cancel=cancel, **options)
@@ -114,17 +115,19 @@ def evaluate_plan(
 
 
 @cli.command("sweep")
-@taking(groups.data, groups.settings, groups.options, groups.search, groups.json_out)
+@taking(groups.data, groups.settings, model_flags(), groups.search, groups.json_out)
 def sweep_setting(
     model: Model,
-    setting: Annotated[str, typer.Argument(help=f"One of: {', '.join(SETTINGS)}.")],
+    setting: Annotated[str, typer.Argument(help=f"{', '.join(SETTINGS)}, or an option such as k.")],
     values: Annotated[str, typer.Argument(help="Such as 400,600,900, or first:last:step.")],
     **flags: Any,
 ) -> None:
     """Solve a model for each value of one setting."""
     with _exit_status():
         options, problem = given.options(model, flags), given.problem(flags)
-        tried = [int(v) if setting == "k" and v.is_integer() else v for v in given.numbers(values)]
+        setting = setting.replace("-", "_")
+        whole = getattr(MODELS[model].options().get(setting), "whole", False)
+        tried = [int(v) if whole and v.is_integer() else v for v in given.numbers(values)]
         terminal.warn(problem.notes)
         with terminal.progress_line() as progress, _interrupt() as cancel:
             plans = sweep(

@@ -23,12 +23,13 @@ def switch(name: str, text: str) -> Any:
     return typer.Option(name, help=text)
 
 
-def taking(*groups: Command) -> Callable[[Command], Command]:
+def taking(*groups: Command | list[inspect.Parameter]) -> Callable[[Command], Command]:
     """Give a command the flags of `groups`, which it takes as `**flags`."""
 
     def extend(command: Command) -> Command:
         own = [p for p in inspect.signature(command).parameters.values() if p.kind != p.VAR_KEYWORD]
-        every = own + [p for group in groups for p in inspect.signature(group).parameters.values()]
+        listed = (inspect.signature(g).parameters.values() if callable(g) else g for g in groups)
+        every = own + [parameter for group in listed for parameter in group]
         vars(command)["__signature__"] = inspect.Signature(every)
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in every}
         return command
@@ -103,33 +104,6 @@ def settings(
         Path | None, option("Polygons in which no stop may be built.", "FILE")
     ] = None,
     min_spacing: Annotated[float | None, option("From a new stop to any other.", "M")] = None,
-) -> None: ...
-
-
-def options(
-    k: Annotated[int | None, option("So many new stops; for thin-out, fewer stops.", "N")] = None,
-    share: Annotated[float | None, option("Of all weight, to cover (bicriteria).", "0..1")] = None,
-    by_load: Annotated[bool, switch("--by-load", "Least passenger-hours (travel-time).")] = False,
-    program: Annotated[str | None, option("path or paper (travel-time).", "NAME")] = None,
-    skip_unreachable: Annotated[
-        bool, switch("--skip-unreachable", "Leave them out (center).")
-    ] = False,
-    method: Annotated[str | None, option("exact or genetic (saved-time).", "NAME")] = None,
-    start: Annotated[str | None, option("nine, fixed or varied (genetic).", "NAME")] = None,
-    density: Annotated[float | None, option("Of a fixed start (genetic).", "0..1")] = None,
-    population: Annotated[int | None, option("Plans in a generation (genetic).", "N")] = None,
-    generations: Annotated[int | None, option("How many (genetic).", "N")] = None,
-    mutation: Annotated[float | None, option("Chance of a bit flip (genetic).", "0..1")] = None,
-    local_search: Annotated[bool, switch("--local-search", "Improve its plan (genetic).")] = False,
-    lose: Annotated[
-        float | None, option("Of those covered, may lose it (thin-out).", "0..1")
-    ] = None,
-    max_spacing: Annotated[float | None, option("Between stops (thin-out).", "M")] = None,
-    keep_junctions: Annotated[
-        bool, switch("--keep-junctions", "Their stops stay (thin-out).")
-    ] = False,
-    move: Annotated[bool, switch("--move", "Place stops afresh (thin-out).")] = False,
-    front: Annotated[bool, switch("--front", "Also the whole front (thin-out).")] = False,
 ) -> None: ...
 
 

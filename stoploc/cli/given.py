@@ -13,8 +13,7 @@ from stoploc.inputs.presets import DEFAULTS, preset_named
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.streets import Streets, walked
-from stoploc.models import model_named
-from stoploc.models.common.solution import Options
+from stoploc.models import MODELS, model_class
 from stoploc.read.assembly.loading import Inputs, assemble, read_files
 from stoploc.read.assembly.rule_files import read_areas, read_stops
 from stoploc.read.common.hints import Listener, hints_from
@@ -89,11 +88,12 @@ def distance(flags: Flags) -> str | Gauge | None:
 
 def options(model: str, flags: Flags) -> dict[str, Any]:
     """What goes to `solve` besides the problem and the model."""
-    found = {f.name: flags[f.name] for f in fields(Options) if flags[f.name] is not False}
-    own = model_named(model).options
-    if flags["sample"] and found["k"] is None and "k" in own and not {"share", "lose"} & set(own):
+    names = {name for known in MODELS.values() for name in known.options()}
+    found = {name: flags[name] for name in names if flags[name] is not False}
+    k = model_class(model).options().get("k")
+    if flags["sample"] and found["k"] is None and k and k.required:
         found["k"] = sample_named(flags["sample"]).k
-    return {**found, "time_limit": flags["time_limit"], "solver": flags["solver"]}
+    return found | {name: flags[name] for name in ("time_limit", "seed", "solver")}
 
 
 def numbers(text: str) -> list[float]:

@@ -17,8 +17,7 @@ from stoploc.evaluation.words import halts_sentence, measure_sentence
 from stoploc.inputs.network import layout_of
 from stoploc.read.assembly.loading import Inputs
 from stoploc.results.comparison import compare, farther_sentence, groups, unreachable
-from stoploc.results.plan import Plan
-from stoploc.results.sentences import bunching_sentence
+from stoploc.results.plan import Plan, model_of
 from stoploc.results.tables import gain_header
 
 MOST_ROWS = 25
@@ -96,7 +95,7 @@ def plan_report(plan: Plan) -> str:
         _table(("", today, "Plan", "Change"), rows),
         measure_sentence(plan.problem),
         halts_sentence(plan.problem),
-        bunching_sentence(plan.problem) if plan.model == "fixed-count" else "",
+        model_of(plan).remark(plan.problem),
         _table(("Group", "In all", today, "With the plan"), covered),
         _front_table(plan),
         _closings_table(plan),

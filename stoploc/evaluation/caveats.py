@@ -72,3 +72,12 @@ def _shut_off_notes(today: Problem) -> tuple[str, ...]:
     names = listing([existing_name(today, stop) for stop in stops], most=3)
     note = f"No street leads from any demand point to {names}, so nobody counts as served there."
     return (f"{note} Check the streets.",) * bool(stops)
+
+
+def free_stop_notes(problem: Problem) -> tuple[str, ...]:
+    free = int((problem.passengers.on_board(problem.network.loads) == 0).sum())
+    warning = (
+        f"On {count(free, 'link')} with no load a stop delays nobody, so it is built for the least "
+        "gain. Give the lines a load, or set a default load."
+    )
+    return (warning,) if free else ()

@@ -161,6 +161,11 @@ def missed(problem: Problem, figures: Evaluation) -> Ints:
     return np.flatnonzero(uncovered & (problem.demand.weights > 0))
 
 
+def existing_dwell(figures: Evaluation) -> float:
+    """The seconds at existing stops, which the papers' running time leaves out."""
+    return figures.planned_time - figures.running_time
+
+
 def todays(problem: Problem) -> Problem:
     """The problem before any stop closed, and with no rules."""
     return replace(problem, network=closure_of(problem.network).before, rules=Rules())

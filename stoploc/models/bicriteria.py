@@ -1,16 +1,19 @@
 """Bicriteria (BSL): the most weight covered for each number of new stops."""
 
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.base.errors import NoPlanError
-from stoploc.base.phrases import count
-from stoploc.evaluation.evaluator import UNREACHABLE, evaluate
+from stoploc.base.errors import InputError, NoPlanError
+from stoploc.base.phrases import amount, count
+from stoploc.base.setting import Choice, Number, steps
+from stoploc.evaluation.evaluator import UNREACHABLE, Evaluation, evaluate
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
-from stoploc.models.common.solution import FrontPoint, Options, Solution
+from stoploc.models.common.model import NEW_STOPS, Model
+from stoploc.models.common.solution import FrontPoint, Solution
 from stoploc.models.common.spaced import place_sets, spaced_cover, too_close
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.max_cover import ROUNDING, covered_weight, simplify
@@ -19,6 +22,86 @@ from stoploc.track.buildable import room_of
 from stoploc.track.candidates import open_points, spaced_places
 from stoploc.track.sliding import settle
 from stoploc.track.stretches import Stretches
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bicriteria(Model):
+    """With neither `k` nor `share`, it gives the whole front."""
+
+    name = "bicriteria"
+    question = "Most people for a few stops"
+    literature = "Bicriteria"
+    maximize = True
+    choosers = (
+        Choice(
+            "I fix the",
+            "The most people for so many stops, or the reverse.",
+            {"k": "Number of stops", "share": "Share of people"},
+            called="goal",
+            key="goal",
+            first="k",
+        ),
+    )
+
+    k: Annotated[int | None, replace(NEW_STOPS, when=("goal", "k"))] = None
+    share: Annotated[
+        float | None,
+        Number(
+            "People to cover",
+            "Of all people, those who are covered today among them.",
+            steps(1, (100, 1)),
+            unit="%",
+            least=0,
+            called="share (0.9 for 90%)",
+            first=0.8,
+            when=("goal", "share"),
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.k is not None and self.share is not None:
+            raise InputError("Give either a number of stops (k) or a share, not both.")
+
+    @property
+    def saves_stops(self) -> bool:
+        return self.share is not None
+
+    def solve(self, problem: Problem, budget: Budget) -> Solution:
+        fixed = evaluate(problem, room_of(problem).pinned)
+        task = _Task(problem, *open_points(problem), fixed.covered_weight, self.share == 1)
+        if self.k is None and self.share is None:
+            return _whole_front(task, budget)
+        k, target, total = self.k and self.k - task.pins, None, fixed.total_weight
+        if self.share is not None:
+            in_reach = problem.demand.weights[fixed.state != UNREACHABLE].sum() / total
+            _check_share(self.share, in_reach, "is within the radius of the track")
+            _check_share(self.share, (task.covered + task.weights.sum()) / total, _RULED_OUT)
+            wanted = self.share * total * (1 - 2 * ROUNDING)
+            wanted = np.inf if task.everyone else wanted - task.covered
+            target = min(wanted, task.weights.sum() * (1 - ROUNDING))
+        end = _free_end(task, k, target, budget.part(0.4 if problem.rules.min_spacing else 1))
+        if too_close(problem, end.stops):
+            end = _spaced_end(task, k, target, end, budget)
+            _check_share(self.share or 0, (task.covered + end.weight) / total, _TOO_CLOSE)
+        fewest = count(task.pins + end.fewest, "stop")
+        doubt = f"It is not proved that fewer stops cannot do; it takes at least {fewest}."
+        return Solution(
+            stops=end.stops,
+            bound=task.covered + end.bound,
+            proved=end.weight >= end.bound * (1 - ROUNDING) and end.fewest >= len(end.stops),
+            candidates=end.candidates,
+            notes=(doubt,) if end.fewest < len(end.stops) else (),
+        )
+
+    def objective(self, problem: Problem, figures: Evaluation) -> float:
+        return figures.covered_weight
+
+    def say(self, value: float) -> str:
+        return f"{amount(value)} people"
+
+    def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
+        return open_points(problem)[1].ends(), Stops()
 
 
 @dataclass(frozen=True)
@@ -66,34 +149,6 @@ class _End:
     bound: float
     fewest: int
     candidates: int | None = None
-
-
-def solve_bicriteria(problem: Problem, options: Options, budget: Budget) -> Solution:
-    fixed = evaluate(problem, room_of(problem).pinned)
-    task = _Task(problem, *open_points(problem), fixed.covered_weight, options.share == 1)
-    if options.k is None and options.share is None:
-        return _whole_front(task, budget)
-    k, target, total = options.k and options.k - task.pins, None, fixed.total_weight
-    if options.share is not None:
-        in_reach = problem.demand.weights[fixed.state != UNREACHABLE].sum() / total
-        _check_share(options.share, in_reach, "is within the radius of the track")
-        _check_share(options.share, (task.covered + task.weights.sum()) / total, _RULED_OUT)
-        wanted = options.share * total * (1 - 2 * ROUNDING)
-        wanted = np.inf if task.everyone else wanted - task.covered
-        target = min(wanted, task.weights.sum() * (1 - ROUNDING))
-    end = _free_end(task, k, target, budget.part(0.4 if problem.rules.min_spacing else 1))
-    if too_close(problem, end.stops):
-        end = _spaced_end(task, k, target, end, budget)
-        _check_share(options.share or 0, (task.covered + end.weight) / total, _TOO_CLOSE)
-    fewest = count(task.pins + end.fewest, "stop")
-    doubt = f"It is not proved that fewer stops cannot do; it takes at least {fewest}."
-    return Solution(
-        stops=end.stops,
-        bound=task.covered + end.bound,
-        proved=end.weight >= end.bound * (1 - ROUNDING) and end.fewest >= len(end.stops),
-        candidates=end.candidates,
-        notes=(doubt,) if end.fewest < len(end.stops) else (),
-    )
 
 
 _RULED_OUT = "is in reach of track that the forbidden areas and the minimum spacing leave free"

@@ -1,13 +1,20 @@
 """Centre: at most k new stops, at the least worst distance. Bisection over covering."""
 
+from dataclasses import dataclass
+from typing import Annotated
+
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, least_by
-from stoploc.base.errors import InputError, NoPlanError
+from stoploc.base.errors import NoPlanError
 from stoploc.base.phrases import distance
+from stoploc.base.setting import Switch
+from stoploc.evaluation.evaluator import Evaluation
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
-from stoploc.models.common.solution import Options, Solution
+from stoploc.models.common.model import NEW_STOPS, Model
+from stoploc.models.common.sentences import new_stops
+from stoploc.models.common.solution import Solution
 from stoploc.models.common.spaced import fewest_apart, too_close
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.set_cover import fewest_columns
@@ -21,52 +28,74 @@ PRECISION = 2e-7  # relative
 SAMPLE = 100  # points that tell whether there is time and memory to settle the stops
 
 
-def solve_center(problem: Problem, options: Options, budget: Budget) -> Solution:
-    if options.k is None:
-        raise InputError("The center model needs the number of new stops: give k (--k).")
-    measure, room = distance_of(problem), room_of(problem)
-    to_track = measure.to_track[0]
-    counted = (problem.demand.weights > 0) & np.isfinite(to_track)
-    if options.skip_unreachable:
-        counted &= to_track <= problem.radii + STRETCH_SLACK
-    if not counted.any():
-        raise NoPlanError("Every point is unreachable and left out. Raise the radius.")
-    search = _Search(problem, np.flatnonzero(counted), options.k - len(room.pinned))
-    best, floor = search.first_plan(), float(to_track[counted].max())
-    low, high = floor, float(search.distances(best).max())
-    if np.isinf(high):
-        raise NoPlanError("With so few stops, some people have no way to any. Raise k.")
-    bound, radius, part = floor, floor, budget.part(0.9)
-    while search.k and high - low > PRECISION * high + 1e-5 and not part.expired:
-        part.report(f"the worst distance is between {distance(low)} and {distance(high)}")
-        stops, certain = search.within(radius, part.part(0.4))
-        if stops is None:
-            low, bound = radius, radius if certain else bound
-        else:
-            best, high = stops, min(float(search.distances(stops).max()), radius)
-        radius = (low + high) / 2
-    worst = float(search.distances(best).max())
-    needy = search.points[search.fixed > worst]
-    every = 1 + len(needy) // SAMPLE
-    pairs = every * len(measure.stretches(needy[::every], worst))
-    if 3 * pairs <= min(budget.entries, MOST_PAIRS):
-        stretches = room.clip(measure.stretches(needy, worst + STRETCH_SLACK))
-        best = settle(problem, best, needy, stretches, budget, np.where(counted, worst, 0))
-    proved = not search.k or high - bound <= PRECISION * high + 1e-5
-    farthest = problem.demand.label(int(search.points[to_track[counted].argmax()]))
-    note = (
-        f"“{farthest}” is {distance(floor)} from the track, so no plan does better, and more stops "
-        "would not help it. Leave unreachable points out (--skip-unreachable) to plan for the rest."
-    )
-    return Solution(
-        stops=best,
-        bound=bound if search.k else worst,
-        proved=proved,
-        candidates=search.candidates if proved else None,
-        notes=(note,)
-        if worst <= floor * (1 + 1e-6) + 1e-4 and not options.skip_unreachable
-        else (),
-    )
+@dataclass(frozen=True, kw_only=True)
+class Center(Model):
+    name = "center"
+    question = "Nobody far from a stop"
+    literature = "Centre"
+    curve = "Worst distance (m)"
+
+    k: Annotated[int, NEW_STOPS]
+    skip_unreachable: Annotated[
+        bool, Switch("Leave unreachable points out", "Those beyond the radius from all track.")
+    ] = False
+
+    def solve(self, problem: Problem, budget: Budget) -> Solution:
+        measure, room = distance_of(problem), room_of(problem)
+        to_track = measure.to_track[0]
+        counted = (problem.demand.weights > 0) & np.isfinite(to_track)
+        if self.skip_unreachable:
+            counted &= to_track <= problem.radii + STRETCH_SLACK
+        if not counted.any():
+            raise NoPlanError("Every point is unreachable and left out. Raise the radius.")
+        search = _Search(problem, np.flatnonzero(counted), self.k - len(room.pinned))
+        best, floor = search.first_plan(), float(to_track[counted].max())
+        low, high = floor, float(search.distances(best).max())
+        if np.isinf(high):
+            raise NoPlanError("With so few stops, some people have no way to any. Raise k.")
+        bound, radius, part = floor, floor, budget.part(0.9)
+        while search.k and high - low > PRECISION * high + 1e-5 and not part.expired:
+            part.report(f"the worst distance is between {distance(low)} and {distance(high)}")
+            stops, certain = search.within(radius, part.part(0.4))
+            if stops is None:
+                low, bound = radius, radius if certain else bound
+            else:
+                best, high = stops, min(float(search.distances(stops).max()), radius)
+            radius = (low + high) / 2
+        worst = float(search.distances(best).max())
+        needy = search.points[search.fixed > worst]
+        every = 1 + len(needy) // SAMPLE
+        pairs = every * len(measure.stretches(needy[::every], worst))
+        if 3 * pairs <= min(budget.entries, MOST_PAIRS):
+            stretches = room.clip(measure.stretches(needy, worst + STRETCH_SLACK))
+            best = settle(problem, best, needy, stretches, budget, np.where(counted, worst, 0))
+        proved = not search.k or high - bound <= PRECISION * high + 1e-5
+        farthest = problem.demand.label(int(search.points[to_track[counted].argmax()]))
+        note = (
+            f"“{farthest}” is {distance(floor)} from the track, so no plan does better, and more "
+            "stops would not help it. Leave unreachable points out (--skip-unreachable) to plan "
+            "for the rest."
+        )
+        return Solution(
+            stops=best,
+            bound=bound if search.k else worst,
+            proved=proved,
+            candidates=search.candidates if proved else None,
+            notes=(note,)
+            if worst <= floor * (1 + 1e-6) + 1e-4 and not self.skip_unreachable
+            else (),
+        )
+
+    def objective(self, problem: Problem, figures: Evaluation) -> float:
+        return figures.worst_in_reach if self.skip_unreachable else figures.worst_distance
+
+    def say(self, value: float) -> str:
+        return distance(value)
+
+    def answer(self, problem: Problem, figures: Evaluation) -> str:
+        who = "everyone in reach" if self.skip_unreachable else "everyone"
+        worst = distance(self.objective(problem, figures))
+        return f"With {new_stops(figures)}, {who} is within {worst} of a stop."
 
 
 class _Search:

@@ -3,21 +3,100 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Annotated
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, split_by
 from stoploc.base.errors import InputError, NoPlanError
-from stoploc.base.phrases import count, distance
-from stoploc.evaluation.evaluator import link_times
+from stoploc.base.phrases import count, distance, duration
+from stoploc.evaluation.evaluator import Evaluation, existing_dwell, link_times
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
+from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops, joined
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.models.common.solution import Options, Solution
+from stoploc.models.common.model import NEW_STOPS, Model
+from stoploc.models.common.sentences import (
+    new_stops,
+)
+from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
 from stoploc.track.buildable import room_of
 from stoploc.track.spacing import SLACK
+
+
+@dataclass(frozen=True, kw_only=True)
+class FixedCount(Model):
+    name = "fixed-count"
+    question = "Least delay from so many stops"
+    literature = "Fixed count"
+    reads = ("vehicle",)
+
+    k: Annotated[int, replace(NEW_STOPS, label="New stops", help="How many stops to place.")]
+
+    def solve(self, problem: Problem, budget: Budget) -> Solution:
+        spacing, room = problem.rules.min_spacing, room_of(problem)
+        if not spacing:
+            raise InputError(
+                "The fixed-count model needs a minimum spacing (--min-spacing): without one, all "
+                "stops would stand on one spot."
+            )
+        fixed, bound = room.pinned, None
+        while True:
+            k = self.k - len(fixed)
+            hops = _hops(problem, fixed, k)
+            if (most := sum(len(hop.added) - 1 for hop in hops)) < k:
+                raise NoPlanError(
+                    f"At {distance(spacing)} from each other and from every stop, junction and "
+                    f"track end, {'there is room' if bound is None else 'room was found'} for "
+                    f"{count(most + len(fixed), 'new stop')} only. "
+                    "Ask for fewer, or shorten the minimum spacing."
+                )
+            stops, added = _shared_out(hops, k, budget)
+            seconds = float(link_times(problem, fixed).sum() + added + k * problem.vehicle.dwell)
+            bound = seconds if bound is None else bound
+            # Links are planned apart, yet stops on two can clash at a junction in mid-link.
+            keep = room.spacing.thinned(stops)
+            fixed = joined(fixed, stops[keep])
+            if keep.all():
+                own = fixed[np.arange(len(room.pinned), len(fixed))]
+                return Solution(stops=own, bound=bound, proved=seconds <= bound + 1e-6)
+
+    def objective(self, problem: Problem, figures: Evaluation) -> float:
+        return figures.running_time
+
+    def say(self, value: float) -> str:
+        return duration(value)
+
+    def besides(self, figures: Evaluation) -> float:
+        return existing_dwell(figures)
+
+    def answer(self, problem: Problem, figures: Evaluation) -> str:
+        apart, s = distance(problem.rules.min_spacing), "s" * (len(figures.new_stops) == 1)
+        added = duration(figures.added_time)
+        return f"{new_stops(figures)}, {apart} or more apart, add{s} {added} to the ride."
+
+    def remark(self, problem: Problem) -> str:
+        vehicle, spacing = problem.vehicle, problem.rules.min_spacing
+        if spacing >= vehicle.d_max:
+            return (
+                "At this spacing the vehicle reaches top speed on every hop, so a stop costs the "
+                "same anywhere. This model does not look at people."
+            )
+        cheap = float(vehicle.hop_time(spacing) - spacing / vehicle.speed * 3.6)
+        return (
+            "The stops bunch because a vehicle that has just halted has little speed to lose: a "
+            f"stop {distance(spacing)} on costs at most {duration(cheap)}, and one on open track "
+            f"{duration(vehicle.stop_penalty)}, plus dwell. This model does not look at people."
+        )
+
+    def with_usual_rules(self, problem: Problem) -> Problem:
+        spacing = problem.rules.min_spacing or problem.radius / 4
+        return replace(problem, rules=replace(problem.rules, min_spacing=spacing))
+
+    def without_choices(self, problem: Problem) -> Problem:
+        return replace(problem, rules=Rules(min_spacing=problem.rules.min_spacing))
 
 
 @dataclass(frozen=True)
@@ -27,35 +106,6 @@ class _Hop:
     link: int
     added: Floats
     offsets: Callable[[int], Floats]
-
-
-def solve_fixed_count(problem: Problem, options: Options, budget: Budget) -> Solution:
-    spacing, room = problem.rules.min_spacing, room_of(problem)
-    if options.k is None or not spacing:
-        raise InputError(
-            "The fixed-count model needs the number of new stops (--k) and a minimum spacing "
-            "(--min-spacing): without one, all stops would stand on one spot."
-        )
-    fixed, bound = room.pinned, None
-    while True:
-        k = options.k - len(fixed)
-        hops = _hops(problem, fixed, k)
-        if (most := sum(len(hop.added) - 1 for hop in hops)) < k:
-            raise NoPlanError(
-                f"At {distance(spacing)} from each other and from every stop, junction and track "
-                f"end, {'there is room' if bound is None else 'room was found'} for "
-                f"{count(most + len(fixed), 'new stop')} only. "
-                "Ask for fewer, or shorten the minimum spacing."
-            )
-        stops, added = _shared_out(hops, k, budget)
-        seconds = float(link_times(problem, fixed).sum() + added + k * problem.vehicle.dwell)
-        bound = seconds if bound is None else bound
-        # Links are planned apart, yet stops on two can be close where one meets the other midway.
-        keep = room.spacing.thinned(stops)
-        fixed = joined(fixed, stops[keep])
-        if keep.all():
-            own = fixed[np.arange(len(room.pinned), len(fixed))]
-            return Solution(stops=own, bound=bound, proved=seconds <= bound + 1e-6)
 
 
 def _shared_out(hops: list[_Hop], k: int, budget: Budget) -> tuple[Stops, float]:

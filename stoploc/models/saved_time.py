@@ -1,17 +1,24 @@
 """Saved travel time: access time that customers save, less the delay to those on board."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, Mask, track_key
+from stoploc.base.arrays import Floats, Ints, track_key
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import count
-from stoploc.evaluation.evaluator import evaluate
+from stoploc.base.phrases import amount
+from stoploc.base.setting import Choice, Number, Switch, steps
+from stoploc.evaluation.caveats import free_stop_notes
+from stoploc.evaluation.evaluator import Evaluation, evaluate
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
-from stoploc.models.common.solution import Options, Solution
+from stoploc.models.common.model import Model
+from stoploc.models.common.sentences import (
+    new_stops,
+)
+from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities.exact import best_sites
 from stoploc.optimize.facilities.genetic import evolve
@@ -23,39 +30,121 @@ from stoploc.track.distances import distance_of
 from stoploc.track.sliding import slide
 
 PER_LINK = 4  # the paper's candidates on each link
+_GENETIC: dict[str, Any] = {"when": ("method", "genetic"), "group": "Genetic algorithm"}
 
 
-def solve_saved_time(problem: Problem, options: Options, budget: Budget) -> Solution:
-    if not len(problem.network.stop_xy) or closure_of(problem.network).closed:
-        raise InputError(
-            "Saved travel time is measured against existing stops, and there are none. "
-            "Give the existing stops and do not ignore them, or choose another model."
-        )
-    if options.method == "exact":
-        return _exact(problem, budget)
-    stops, history = run_genetic(problem, options, budget.part(0.4))
-    if options.local_search:
-        stops = _searched(problem, stops, budget.part(0.5))
-        history += (_saved(problem, stops),)
-    # The exact method's candidates include the paper's, so its bound holds for both.
-    exact = _exact(problem, budget)
-    proved = exact.proved and _saved(problem, stops) >= exact.bound - 1e-9 * abs(exact.bound)
-    return replace(exact, stops=stops, proved=proved, history=history)
+@dataclass(frozen=True, kw_only=True)
+class SavedTime(Model):
+    """The genetic algorithm's options default to the paper's."""
 
+    name = "saved-time"
+    question = "Most passenger time saved"
+    literature = "Saved travel time"
+    reads = ("passengers",)
+    maximize = True
+    needs_existing = True
 
-def free_stop_notes(problem: Problem) -> tuple[str, ...]:
-    free = int((problem.passengers.on_board(problem.network.loads) == 0).sum())
-    warning = (
-        f"On {count(free, 'link')} with no load a stop delays nobody, so it is built for the least "
-        "gain. Give the lines a load, or set a default load."
-    )
-    return (warning,) if free else ()
+    method: Annotated[
+        str,
+        Choice(
+            "Method",
+            "The genetic algorithm is the paper's; exact is better.",
+            {"exact": "Exact", "genetic": "Genetic algorithm"},
+        ),
+    ] = "exact"
+    start: Annotated[
+        str,
+        Choice(
+            "Start",
+            "Nine short runs of which the best goes on, or one run from equal or varied plans.",
+            {"nine": "Best of nine", "fixed": "Fixed", "varied": "Varied"},
+            **_GENETIC,
+        ),
+    ] = "nine"
+    density: Annotated[
+        float,
+        Number(
+            "Candidates built at first",
+            "The paper tries 25, 50 and 75%.",
+            steps(0, (100, 5)),
+            unit="%",
+            called="density",
+            **_GENETIC | {"when": ("start", "fixed")},
+        ),
+    ] = 0.5
+    generations: Annotated[
+        int,
+        Number(
+            "Generations",
+            "The paper uses 1,000.",
+            (10, 20, 50, *steps(100, (2000, 100))),
+            whole=True,
+            least=1,
+            called="number of generations",
+            **_GENETIC,
+        ),
+    ] = 1000
+    population: Annotated[
+        int,
+        Number(
+            "Plans in a generation",
+            "The paper uses 20 or 100.",
+            steps(4, (100, 4)),
+            whole=True,
+            called="population",
+            **_GENETIC,
+        ),
+    ] = 20
+    mutation: Annotated[
+        float,
+        Number(
+            "Mutation",
+            "The chance that a candidate is switched on or off in a child. The paper uses 0.01%.",
+            (0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10),
+            unit="%",
+            called="mutation rate",
+            **_GENETIC,
+        ),
+    ] = 0.0001
+    local_search: Annotated[
+        bool,
+        Switch("Add local search", "Beyond the paper: then add, drop and move stops.", **_GENETIC),
+    ] = False
 
+    def solve(self, problem: Problem, budget: Budget) -> Solution:
+        if not len(problem.network.stop_xy) or closure_of(problem.network).closed:
+            raise InputError(
+                "Saved travel time is measured against existing stops, and there are none. "
+                "Give the existing stops and do not ignore them, or choose another model."
+            )
+        if self.method == "exact":
+            return _exact(problem, budget)
+        stops, history = run_genetic(problem, self, budget.part(0.4))
+        if self.local_search:
+            stops = _searched(problem, stops, budget.part(0.5))
+            history += (_saved(problem, stops),)
+        # The exact method's candidates include the paper's, so its bound holds for both.
+        exact = _exact(problem, budget)
+        proved = exact.proved and _saved(problem, stops) >= exact.bound - 1e-9 * abs(exact.bound)
+        return replace(exact, stops=stops, proved=proved, history=history)
 
-def saved_time_candidates(problem: Problem, method: str) -> tuple[Stops, Mask]:
-    """The places tried, and which are left when those that lose on their own are pruned."""
-    places = _papers_places(problem) if method == "genetic" else _fine_places(problem, Budget())[0]
-    return places, _market(problem, places).alone() > 0
+    def objective(self, problem: Problem, figures: Evaluation) -> float:
+        return figures.saved_hours or 0.0
+
+    def say(self, value: float) -> str:
+        return f"{amount(value)} passenger-hours"
+
+    def answer(self, problem: Problem, figures: Evaluation) -> str:
+        if not figures.new_stops:
+            return "No new stop was found that saves more time than it costs those on board."
+        hours = self.say(self.objective(problem, figures))
+        return f"{new_stops(figures, 'save')} {hours}, after the delay to those on board."
+
+    def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
+        genetic = self.method == "genetic"
+        places = _papers_places(problem) if genetic else _fine_places(problem, Budget())[0]
+        pays = _market(problem, places).alone() > 0
+        return places[pays], places[~pays]
 
 
 def _fine_places(problem: Problem, budget: Budget) -> tuple[Stops, bool]:
@@ -100,7 +189,7 @@ def _exact(problem: Problem, budget: Budget) -> Solution:
 
 
 def run_genetic(
-    problem: Problem, options: Options, budget: Budget
+    problem: Problem, options: SavedTime, budget: Budget
 ) -> tuple[Stops, tuple[float, ...]]:
     places = _papers_places(problem)
     worth = _market(problem, places).alone()
@@ -146,4 +235,4 @@ def _market(problem: Problem, places: Stops) -> Market:
     reach = to_fixed(problem)[points]
     worth = _worth(problem)[points]
     cost = passengers.hours_per_stop(problem.network.loads[places.link])
-    return market_of(problem, places, points, reach, worth, cost)
+    return market_of(problem, places, points, reach, lambda p, m: worth[p] * (reach[p] - m), cost)

@@ -5,6 +5,7 @@ Choosing the stops that stay is maximal covering of the people who are covered t
 
 from dataclasses import dataclass, replace
 from itertools import takewhile
+from typing import Annotated
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,12 +13,17 @@ from scipy.sparse import csr_array
 from stoploc.base.arrays import Ints, Mask, split_by, sum_by
 from stoploc.base.errors import InputError, NoPlanError
 from stoploc.base.phrases import amount, count, distance
+from stoploc.base.setting import Number, Switch, steps
 from stoploc.evaluation.conflicts import check_pins
-from stoploc.evaluation.evaluator import evaluate
+from stoploc.evaluation.evaluator import Evaluation, evaluate
 from stoploc.inputs.network import closure_of, layout_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
-from stoploc.models.common.solution import ClosingPoint, Options, Solution
+from stoploc.models.common.model import Model
+from stoploc.models.common.sentences import (
+    closing_sentence,
+)
+from stoploc.models.common.solution import ClosingPoint, Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.fronts.keeping import Keeping
 from stoploc.optimize.matrices import row_entries
@@ -28,6 +34,107 @@ from stoploc.track.sliding import settle
 from stoploc.track.stop_graph import Runs
 
 GRID_STEPS = 8  # places within one maximum spacing, for stops that move
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThinOut(Model):
+    name = "thin-out"
+    question = "Most stops that can close"
+    literature = "Stop balancing"
+    maximize = True
+    needs_existing = True
+    closes = True
+
+    lose: Annotated[
+        float | None,
+        Number(
+            "People who may lose cover",
+            "Of those who are within the radius of a stop today.",
+            steps(0, (1, 0.1), (5, 0.5), (20, 1), (50, 5)),
+            unit="%",
+            called="share that may lose cover (0.02 for 2%)",
+            first=0.0,
+            when=("close_k", None),
+            clears="close_k",
+        ),
+    ] = None
+    k: Annotated[
+        int | None,
+        Number(
+            "Stops fewer",
+            "How many to do without.",
+            (0,),
+            whole=True,
+            called="number of stops",
+            key="close_k",
+        ),
+    ] = None
+    max_spacing: Annotated[
+        float | None,
+        Number(
+            "Maximum spacing",
+            "No gap between two stops may grow beyond this, along the track.",
+            (0, *steps(200, (1000, 50), (3000, 250), (10_000, 500), (40_000, 2500))),
+            unit="m",
+            unset="no limit",
+        ),
+    ] = None
+    move: Annotated[
+        bool,
+        Switch(
+            "Move stops too",
+            "Keep only junctions, termini and pins, and place the rest afresh.",
+            clears="close_k",
+        ),
+    ] = False
+    keep_junctions: Annotated[
+        bool,
+        Switch(
+            "Keep stops at junctions",
+            "People may change vehicles there.",
+            first=True,
+            when=("move", False),
+        ),
+    ] = False
+    front: Annotated[
+        bool, Switch("The whole front", "Also the least loss for every number of stops fewer.")
+    ] = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.k is not None and self.lose is not None:
+            raise InputError("Give either a number of stops (k) or a share, not both.")
+
+    def solve(self, problem: Problem, budget: Budget) -> Solution:
+        network = problem.network
+        if not len(network.stop_xy) or closure_of(network).closed:
+            raise InputError("Thinning out needs today's stops. Give them, and do not ignore them.")
+        was_covered = distance_of(problem).to_existing <= problem.radii + COVER_SLACK
+        allowed = (self.lose or 0) * float(problem.demand.weights[was_covered].sum())
+        if self.move:
+            return _move(problem, self, was_covered, allowed, budget)
+        choice, stops = _closing(problem, self, was_covered)
+        chosen, solution = _choose(choice, self, allowed, budget.part(0.95))
+        chosen = _nearer(problem, choice, stops, _padded(choice, chosen, self), budget)
+        most = solution.bound if self.k is None else self.k
+        rest = with_closed(network, np.delete(stops, chosen))
+        return replace(solution, network=rest, bound=most - len(room_of(problem).pinned))
+
+    def objective(self, problem: Problem, figures: Evaluation) -> float:
+        return len(figures.closed_stops) - len(figures.new_stops)
+
+    def say(self, value: float) -> str:
+        return f"{count(round(value), 'stop')} fewer"
+
+    def answer(self, problem: Problem, figures: Evaluation) -> str:
+        return closing_sentence(figures)
+
+    def among(self, candidates: int | None) -> str:
+        return super().among(candidates) if self.move else "among today's stops"
+
+    def check_pins(self, problem: Problem) -> None:
+        if not self.move:  # which first closes the stops that a pin might be too close to
+            check_pins(problem)
 
 
 @dataclass(frozen=True)
@@ -44,22 +151,6 @@ class _Choice:
     lost: float = 0.0
 
 
-def solve_thin_out(problem: Problem, options: Options, budget: Budget) -> Solution:
-    network = problem.network
-    if not len(network.stop_xy) or closure_of(network).closed:
-        raise InputError("Thinning out needs today's stops. Give them, and do not ignore them.")
-    was_covered = distance_of(problem).to_existing <= problem.radii + COVER_SLACK
-    allowed = (options.lose or 0) * float(problem.demand.weights[was_covered].sum())
-    if options.move:
-        return _move(problem, options, was_covered, allowed, budget)
-    choice, stops = _closing(problem, options, was_covered)
-    chosen, solution = _choose(choice, options, allowed, budget.part(0.95))
-    chosen = _nearer(problem, choice, stops, _padded(choice, chosen, options), budget)
-    most = solution.bound if options.k is None else options.k
-    rest = with_closed(network, np.delete(stops, chosen))
-    return replace(solution, network=rest, bound=most - len(room_of(problem).pinned))
-
-
 def _kept(problem: Problem, junctions: bool) -> Mask:
     """The existing stops that must stay: pinned ones, and one at each terminus or junction."""
     runs = Runs(problem.network, layout_of(problem.network).existing)
@@ -70,7 +161,7 @@ def _kept(problem: Problem, junctions: bool) -> Mask:
     return keep
 
 
-def _closing(problem: Problem, options: Options, was_covered: Mask) -> tuple[_Choice, Ints]:
+def _closing(problem: Problem, options: ThinOut, was_covered: Mask) -> tuple[_Choice, Ints]:
     """The choice among the existing stops that may close, and which these are."""
     keep, pinned = _kept(problem, options.keep_junctions), room_of(problem).pinned
     places, measure = layout_of(problem.network).existing, distance_of(problem)
@@ -87,7 +178,7 @@ def _closing(problem: Problem, options: Options, was_covered: Mask) -> tuple[_Ch
 
 
 def _needs(
-    problem: Problem, places: Stops, served: Mask | None, fixed: Mask, options: Options
+    problem: Problem, places: Stops, served: Mask | None, fixed: Mask, options: ThinOut
 ) -> csr_array:
     """Rows over the places that are not `fixed`: a stop in each keeps the maximum spacing."""
     rows: list[list[int]] = []
@@ -100,7 +191,7 @@ def _needs(
 
 
 def _move(
-    today: Problem, options: Options, was_covered: Mask, allowed: float, budget: Budget
+    today: Problem, options: ThinOut, was_covered: Mask, allowed: float, budget: Budget
 ) -> Solution:
     closed = np.flatnonzero(~_kept(today, junctions=True))
     problem = replace(today, network=with_closed(today.network, closed))
@@ -140,7 +231,7 @@ def _move(
 
 
 def _choose(
-    choice: _Choice, options: Options, allowed: float, budget: Budget
+    choice: _Choice, options: ThinOut, allowed: float, budget: Budget
 ) -> tuple[Ints, Solution]:
     """The columns to keep, and a solution that lacks only its stops."""
     keeping, first = choice.keeping, budget.part(0.5 if options.front else 1)
@@ -164,7 +255,7 @@ def _choose(
     return kept.columns, solution
 
 
-def _shortfall(lost: float, options: Options) -> str:
+def _shortfall(lost: float, options: ThinOut) -> str:
     if np.isinf(lost):
         return (
             f"No stops were found that keep both the maximum spacing of "
@@ -183,7 +274,7 @@ def _closings(choice: _Choice, budget: Budget) -> tuple[ClosingPoint, ...]:
     return tuple(takewhile(lambda point: np.isfinite(point.lost_weight), points))
 
 
-def _padded(choice: _Choice, chosen: Ints, options: Options) -> Ints:
+def _padded(choice: _Choice, chosen: Ints, options: ThinOut) -> Ints:
     """More stops than `k` may be able to close at no loss: keep those that reach most people."""
     if options.k is None:
         return chosen

@@ -1,22 +1,30 @@
 """Realistic travel time (SL-TT-Cov): cover every reachable point at the least running time."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, split_by, track_key
 from stoploc.base.errors import InputError
-from stoploc.evaluation.evaluator import link_times
+from stoploc.base.phrases import amount, duration
+from stoploc.base.setting import Choice, Switch
+from stoploc.evaluation.caveats import free_stop_notes
+from stoploc.evaluation.evaluator import Evaluation, existing_dwell, link_times
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.models.common.solution import Options, Solution
+from stoploc.models.common.model import SEARCH, Model
+from stoploc.models.common.sentences import (
+    cover_all_sentence,
+    time_change,
+)
+from stoploc.models.common.solution import Solution
 from stoploc.models.common.spaced import fewest_apart, too_close
-from stoploc.models.saved_time import free_stop_notes
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.link_paths import LinkPaths, RingPaths
 from stoploc.optimize.paths.pair_program import cheapest_by_pairs
@@ -29,16 +37,62 @@ from stoploc.track.stretches import Stretches
 TIE_BREAK = 1e-5  # s for each stop: among equally fast plans, the one with the fewest stops
 
 
-def solve_travel_time(problem: Problem, options: Options, budget: Budget) -> Solution:
-    loads = problem.passengers.on_board(problem.network.loads)
-    if options.by_load and not loads.any():
-        raise InputError("No link has a load to weigh by. Give the lines one, or a default load.")
-    if options.program == "paper" and problem.rules.min_spacing:
-        raise InputError("The paper's program knows no minimum spacing. Use the path program.")
-    if not options.by_load:
-        return _solve(problem, np.ones(len(loads)), options.program, budget)
-    found = _solve(problem, loads / loads.mean(), options.program, budget)
-    return replace(found, bound=found.bound * loads.mean() / 3600, notes=free_stop_notes(problem))
+@dataclass(frozen=True, kw_only=True)
+class TravelTime(Model):
+    name = "travel-time"
+    question = "Fastest ride that reaches everyone"
+    literature = "Realistic travel time"
+    covers_all = True
+
+    by_load: Annotated[
+        bool, Switch("Weigh by passengers on board", "Least passenger-hours, by each link's load.")
+    ] = False
+    program: Annotated[
+        str,
+        Choice(
+            "Fastest ride by",
+            "The travel-time paper's own program is a slow cross-check for small cases.",
+            {"path": "Paths", "paper": "The paper"},
+            called="program",
+            group=SEARCH,
+        ),
+    ] = "path"
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return ("radius", "vehicle", *["passengers.default_load"] * bool(self.by_load))
+
+    def solve(self, problem: Problem, budget: Budget) -> Solution:
+        loads = problem.passengers.on_board(problem.network.loads)
+        if self.by_load and not loads.any():
+            raise InputError(
+                "No link has a load to weigh by. Give the lines one, or a default load."
+            )
+        if self.program == "paper" and problem.rules.min_spacing:
+            raise InputError("The paper's program knows no minimum spacing. Use the path program.")
+        if not self.by_load:
+            return _solve(problem, np.ones(len(loads)), self.program, budget)
+        found = _solve(problem, loads / loads.mean(), self.program, budget)
+        return replace(
+            found, bound=found.bound * loads.mean() / 3600, notes=free_stop_notes(problem)
+        )
+
+    def objective(self, problem: Problem, figures: Evaluation) -> float:
+        return figures.ride_hours if self.by_load else figures.running_time
+
+    def say(self, value: float) -> str:
+        return f"{amount(value)} passenger-hours" if self.by_load else duration(value)
+
+    def besides(self, figures: Evaluation) -> float:
+        return 0.0 if self.by_load else existing_dwell(figures)
+
+    def answer(self, problem: Problem, figures: Evaluation) -> str:
+        on_board = f", with {amount(figures.ride_hours)} passenger-hours on board"
+        ending = on_board if self.by_load else f", for {time_change(figures)}"
+        return cover_all_sentence(problem, figures, ending)
+
+    def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
+        return open_points(problem)[1].ends(), Stops()
 
 
 def _solve(problem: Problem, factors: Floats, program: str, budget: Budget) -> Solution:

@@ -5,14 +5,10 @@ import numpy as np
 from stoploc.base.arrays import Floats
 from stoploc.inputs.gauge import NAMED, Gauge
 from stoploc.inputs.network import layout_of
-from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
-from stoploc.models.saved_time import saved_time_candidates
-from stoploc.optimize.budget import Budget
 from stoploc.plots.palette import BLUE, GREEN, INK, PURPLE, RED
 from stoploc.plots.scene import Paths, Scene, on_map, paths_of
-from stoploc.results.plan import Plan
-from stoploc.track.candidates import median_places, open_points, to_fixed
+from stoploc.results.plan import Plan, model_of
 from stoploc.track.distances import distance_of
 from stoploc.track.distances.walking import Walking
 
@@ -83,18 +79,8 @@ def _add_areas(
 
 def add_candidates(scene: Scene, plan: Plan) -> None:
     """The finite set of places that the plan's model starts from, and what pruning leaves of it."""
-    problem, pruned = plan.problem, Stops()
-    if plan.model == "saved-time":
-        places, left = saved_time_candidates(problem, plan.options["method"])
-        places, pruned = places[left], places[~left]
-    elif plan.model == "access":
-        points = np.flatnonzero(problem.demand.weights > 0)
-        reach = np.minimum(to_fixed(problem), distance_of(problem).longest)
-        places = median_places(problem, points, reach[points], Budget())[0]
-    elif plan.model in ("covering", "travel-time", "bicriteria"):
-        places = open_points(problem)[1].ends()
-    else:
-        return
+    problem = plan.problem
+    places, pruned = model_of(plan).candidates(problem)
     layers = len(scene.layers)
     for name, stops, colour in (("Pruned", pruned, "#fff"), ("Candidates", places, PURPLE)):
         shown = stops[np.arange(0, len(stops), 1 + len(stops) // MOST_CANDIDATES)]

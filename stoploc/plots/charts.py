@@ -15,7 +15,7 @@ from stoploc.plots.palette import BLUE, GREY, RED
 from stoploc.results.plan import Plan
 
 DASHED = {"color": GREY, "dash": "dash", "width": 2}
-_MODEL_STYLES = {"covering": (BLUE, "circle"), "travel-time": (RED, "diamond")}
+_MODEL_STYLES = ((BLUE, "circle"), (RED, "diamond"))
 
 
 def empty_figure(x_title: str, y_title: str, height: int = 340) -> go.Figure:
@@ -140,7 +140,7 @@ def running_time_chart(
 ) -> go.Figure:
     """Running time of each model's plans against one setting. Hollow points are not proved."""
     figure = empty_figure(x_title, "Running time (min)")
-    for model, (colour, symbol) in _MODEL_STYLES.items():
+    for model, (colour, symbol) in zip(plans, _MODEL_STYLES, strict=True):
         own = {value: plan for value, plan in zip(values, plans[model], strict=True) if plan}
         figure.add_scatter(
             x=list(own),

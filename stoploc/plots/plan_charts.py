@@ -14,7 +14,7 @@ from stoploc.inputs.stops import Stops
 from stoploc.plots.charts import DASHED, empty_figure, mark_chosen
 from stoploc.plots.palette import BLUE, GREY
 from stoploc.results.comparison import groups
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, model_of
 from stoploc.track.stop_graph import spacings
 
 
@@ -117,7 +117,8 @@ def curve_chart(plans: Mapping[int, Plan], title: str, chosen: Plan) -> go.Figur
         line={"color": BLUE},
         marker={"size": 9, "symbol": symbols},
         unselected={"marker": {"opacity": 1}},
-        hovertemplate="%{y:,.0f} m<extra></extra>",
+        text=[model_of(plan).say(plan.objective) for plan in plans.values()],
+        hovertemplate="%{text}<extra></extra>",
     )
     return mark_chosen(figure, chosen.options["k"], chosen.objective, 99)
 

@@ -16,8 +16,7 @@ from stoploc.plots.scene import Scene
 from stoploc.plots.scenes import plan_scene
 from stoploc.results import tables
 from stoploc.results.comparison import beside_today, compare, farther_sentence
-from stoploc.results.plan import Plan
-from stoploc.results.sentences import answer_sentence, proof_sentence
+from stoploc.results.plan import Plan, answer_sentence, proof_sentence
 from stoploc.version import __version__
 
 MOST_ROWS = 5000

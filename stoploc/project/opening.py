@@ -16,7 +16,7 @@ from stoploc.inputs.network import (
 )
 from stoploc.inputs.stops import Stops
 from stoploc.project.saving import FORMAT, stored_requests
-from stoploc.project.settings import checked_values
+from stoploc.project.settings import SETTINGS, Settings, changed
 from stoploc.project.steering import Steering
 from stoploc.project.work import Scenario, Work
 from stoploc.project.workspace import Workspace
@@ -38,7 +38,7 @@ from stoploc.read.samples import samples
 from stoploc.results.plan import Plan
 
 
-def open_project(data: bytes, source: str) -> Work:
+def work_from(data: bytes, source: str) -> Work:
     document = parse_json(decode(data, Log(source)), source)
     if not isinstance(document, dict) or "stoploc_project" not in document:
         raise InputError(f"{source} is not a StopLoc project. Data and plans go on the Data page.")
@@ -85,10 +85,10 @@ def _work(document: Any) -> Work:
             rules["crs"] and crs_name(rules["crs"]),
             document["by_hand"] and plan(document["by_hand"]),
         ),
-        values=checked_values(document["settings"]),
+        settings=_settings(document["settings"]),
         scenarios={
             str(own["name"]): Scenario(
-                plan(own), checked_values(own["settings"]), bool(own["automatic"])
+                plan(own), _settings(own["settings"]), bool(own["automatic"])
             )
             for own in document["scenarios"]
         },
@@ -106,6 +106,11 @@ def _work(document: Any) -> Work:
             _ = known.figures  # refuses rules that do not fit the network
             work.remember(request.key, known)
     return work
+
+
+def _settings(stored: Any) -> Settings:
+    """Those that the file lacks are as in a new project."""
+    return changed(Settings(), {name: own for name, own in stored.items() if name in SETTINGS})
 
 
 def _laid_anew(network: Network, plan: Plan) -> bool:

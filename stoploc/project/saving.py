@@ -9,6 +9,8 @@ from stoploc.inputs.network import (
     Network,
     closure_of,
 )
+from stoploc.models import MODELS
+from stoploc.project.settings import settings_values
 from stoploc.project.work import Request, Work
 from stoploc.read.common.layer import Layer
 from stoploc.results.plan import Plan
@@ -31,7 +33,7 @@ def project_json(work: Work) -> str:
     document = {
         "stoploc_project": FORMAT,
         "version": __version__,
-        "settings": work.values,
+        "settings": settings_values(work.settings),
         "sample": space.sample and space.sample.name,
         "snap_distance": space.snap_distance,
         "merge_within": space.merge_within,
@@ -42,7 +44,12 @@ def project_json(work: Work) -> str:
         # A search that was cut short would not end in the same plan again.
         "solved": {name: shelf.record(plan) for name, plan in solved.items() if plan},
         "scenarios": [
-            {"name": name, "settings": s.values, "automatic": s.automatic, **shelf.record(s.plan)}
+            {
+                "name": name,
+                "settings": settings_values(s.settings),
+                "automatic": s.automatic,
+                **shelf.record(s.plan),
+            }
             for name, s in work.scenarios.items()
         ],
         "networks": shelf.networks,
@@ -53,9 +60,10 @@ def project_json(work: Work) -> str:
 
 
 def stored_requests(work: Work) -> dict[str, Request]:
-    """What the Plan and Thin out pages show."""
+    """What the pages show: the chosen model's plan, and that of each model that closes stops."""
     with suppress(InputError):
-        return {"plan": work.request(), "thin-out": work.request("thin-out")}
+        closing = {name: work.request(name) for name, model in MODELS.items() if model.closes}
+        return {"plan": work.request(), **closing}
     return {}
 
 

@@ -1,37 +1,26 @@
-"""The settings that the sliders move: their ranges and words, and the problem that they make."""
+"""A project's settings, typed and checked, and the problem and the models that they make."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, replace
-from typing import Any
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Annotated, Any
 
-import numpy as np
-
-from stoploc.base.errors import InputError, check_count, check_number
+from stoploc.base.errors import InputError
+from stoploc.base.setting import Choice, Number, Setting, Switch, declared, steps
 from stoploc.inputs.passengers import Passengers
-from stoploc.inputs.presets import DEFAULTS, Preset
-from stoploc.inputs.problem import Problem
+from stoploc.inputs.presets import Preset
+from stoploc.inputs.problem import RADIUS, Problem
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.models import BUILDING, MODELS
-from stoploc.models.common.solution import Options
+from stoploc.models import BUILDING, MODELS, model_class, model_named
+from stoploc.models.common.model import SEED, Model
 
+Value = bool | int | float | str | None
 
-@dataclass(frozen=True)
-class Slider:
-    label: str
-    help: str
-    steps: tuple[float, ...]
-    whole: bool = False
-    scale: float = 1  # shown as this many times the value: 100 for a share in per cent
-
-
-def _steps(start: float, *legs: tuple[float, float]) -> tuple[float, ...]:
-    """From `start`, each leg goes up to its end in its step: fine where the values are small."""
-    values = [float(start)]
-    for end, step in legs:
-        values += np.arange(values[-1] + step, end + step / 2, step).round(6).tolist()
-    return tuple(values)
-
-
+# What the models declare, by its key in a project. Models that use one key share its value.
+OPTIONS: dict[str, Setting] = {
+    own.key: own
+    for model in reversed(MODELS.values())
+    for own in (*model.choosers, *model.options().values())
+}
 DISTANCES = {
     "euclidean": "Straight line",
     "streets": "Along the streets",
@@ -39,102 +28,206 @@ DISTANCES = {
     "chebyshev": "Square (Chebyshev)",
     "gauge": "Own shape (gauge)",
 }
-_RATES = _steps(0.1, (1.5, 0.05), (3, 0.1))
-SLIDERS = {
-    "radius": Slider(
-        "Radius (m)",
-        "How far people go to a stop, at most. Usual: 400 m (bus), 2,000 m (rail).",
-        _steps(50, (1000, 50), (2000, 125), (6000, 250), (15_000, 500)),
-    ),
-    "speed": Slider(
-        "Top speed (km/h)", "The speed between stops.", _steps(10, (100, 5), (320, 10))
-    ),
-    "acceleration": Slider("Acceleration (m/s²)", "How fast the vehicle gains speed.", _RATES),
-    "deceleration": Slider("Deceleration (m/s²)", "How hard the vehicle brakes.", _RATES),
-    "dwell": Slider("Dwell time (s)", "Time standing at a stop.", _steps(0, (180, 5))),
-    "k": Slider(
-        "New stops, at most",
-        "How many stops you can build.",
-        _steps(1, (30, 1), (100, 5), (500, 25), (3000, 100)),
-        whole=True,
-    ),
-    "share": Slider(
-        "People to cover (%)",
-        "Of all people, those who are covered today among them.",
-        _steps(1, (100, 1)),
-        scale=100,
-    ),
-    "min_spacing": Slider(
-        "Minimum spacing (m)",
-        "The least distance along the track from a new stop to any other stop. 0 for none.",
-        _steps(0, (500, 25), (1000, 50), (3000, 250), (10_000, 500)),
-    ),
-    "max_spacing": Slider(
-        "Maximum spacing (m)",
-        "No gap between two stops may grow beyond this, along the track. 0 for no limit.",
-        (0, *_steps(200, (1000, 50), (3000, 250), (10_000, 500), (40_000, 2500))),
-    ),
-    "lose": Slider(
-        "People who may lose cover (%)",
-        "Of those who are within the radius of a stop today.",
-        _steps(0, (1, 0.1), (5, 0.5), (20, 1), (50, 5)),
-        scale=100,
-    ),
-    "ridership": Slider(
-        "People who ride (%)",
-        "Trips from a place for each 100 of its people, in the period that the loads refer to.",
-        _steps(0.1, (1, 0.1), (5, 0.5), (20, 1), (100, 5)),
-        scale=100,
-    ),
-    "delay": Slider(
-        "Delay for each stop (s)", "What a new stop costs everyone on board.", _steps(0, (300, 5))
-    ),
-    "access_speed": Slider(
-        "Speed to the stop (km/h)", "5 km/h is walking, 15 km/h cycling.", _steps(2, (30, 1))
-    ),
-    "walk_up_to": Slider(
-        "People walk up to (m)", "By today's distance to a stop.", _steps(100, (3000, 100))
-    ),
-    "walk_speed": Slider("Walking speed (km/h)", "The paper uses 4.", _steps(2, (7, 0.5))),
-    "bike_up_to": Slider(
-        "People cycle up to (m)", "By today's distance to a stop.", _steps(500, (15_000, 500))
-    ),
-    "bike_speed": Slider("Cycling speed (km/h)", "The paper uses 7.", _steps(5, (25, 1))),
-    "bus_speed": Slider(
-        "Bus or car speed (km/h)", "From farther away. The paper uses 20.", _steps(10, (60, 5))
-    ),
-    "density": Slider(
-        "Candidates built at first (%)",
-        "The paper tries 25, 50 and 75%.",
-        _steps(0, (100, 5)),
-        scale=100,
-    ),
-    "default_load": Slider(
-        "Default load (passengers)",
-        "On board where a line has no load of its own. Loads are edited on the Data page.",
-        _steps(0, (100, 10), (1000, 50), (5000, 250), (50_000, 2500)),
-    ),
-    "generations": Slider(
-        "Generations", "The paper uses 1,000.", (10, 20, 50, *_steps(100, (2000, 100))), whole=True
-    ),
-    "population": Slider(
-        "Plans in a generation", "The paper uses 20 or 100.", _steps(4, (100, 4)), whole=True
-    ),
-    "mutation": Slider(
-        "Mutation (%)",
-        "The chance that a candidate is switched on or off in a child. The paper uses 0.01%.",
-        (0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10),
-        scale=100,
-    ),
-    "time_limit": Slider(
-        "Time limit (s)",
-        "After this, the best plan so far is shown, with how far it may be from the best.",
-        (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800),
-    ),
-    "seed": Slider(
-        "Random seed", "The same seed gives the same plan.", _steps(0, (99, 1)), whole=True
-    ),
-}
+_RATES = steps(0.1, (1.5, 0.05), (3, 0.1))
+_BY_TODAY = "By today's distance to a stop."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What the dashboard's controls are set to. `settings[name]` also finds the models' options."""
+
+    title: Annotated[str, Setting("Title", "Of the project and its report.")] = "Stop plan"
+    model: Annotated[
+        str,
+        Choice(
+            "What do you want?",
+            "Each question is a model from the literature, whose name stands beside it.",
+            {name: model.question for name, model in BUILDING.items()},
+            called="model",
+        ),
+    ] = next(iter(BUILDING))
+    options: Mapping[str, Value] = field(default_factory=dict)
+    radius: Annotated[
+        float,
+        Number(
+            "Radius",
+            "How far people go to a stop, at most. Usual: 400 m (bus), 2,000 m (rail).",
+            steps(50, (1000, 50), (2000, 125), (6000, 250), (15_000, 500)),
+            unit="m",
+        ),
+    ] = RADIUS
+    distance: Annotated[
+        str,
+        Choice(
+            "Way to the stop",
+            "How the distance from people to a stop is measured.",
+            DISTANCES,
+            called="distance",
+        ),
+    ] = "euclidean"
+    gauge: Annotated[
+        str,
+        Setting(
+            "Corners of the shape",
+            "East and north, in radii: how far people get from home in each direction.",
+        ),
+    ] = "1.5 0, 0 1, -0.6 0, 0 -1"
+    walk_on_track: Annotated[
+        bool | None,
+        Switch(
+            "People walk along the track",
+            "On, as along a bus route. Off, as for a railway: people keep to the streets, and "
+            "step onto the platform from the nearest.",
+        ),
+    ] = None
+    railway: Annotated[bool, Switch("Railway", "Then nobody walks along the track.")] = False
+    min_spacing: Annotated[
+        float,
+        Number(
+            "Minimum spacing",
+            "The least distance along the track from a new stop to any other stop. 0 for none.",
+            steps(0, (500, 25), (1000, 50), (3000, 250), (10_000, 500)),
+            unit="m",
+        ),
+    ] = 0.0
+    from_scratch: Annotated[
+        bool, Switch("Plan from scratch", "Close the existing stops, and place all anew.")
+    ] = False
+
+    speed: Annotated[
+        float,
+        Number(
+            "Top speed", "The speed between stops.", steps(10, (100, 5), (320, 10)), unit="km/h"
+        ),
+    ] = Vehicle.speed
+    acceleration: Annotated[
+        float, Number("Acceleration", "How fast the vehicle gains speed.", _RATES, unit="m/s²")
+    ] = Vehicle.acceleration
+    deceleration: Annotated[
+        float, Number("Deceleration", "How hard the vehicle brakes.", _RATES, unit="m/s²")
+    ] = Vehicle.deceleration
+    dwell: Annotated[
+        float, Number("Dwell time", "Time standing at a stop.", steps(0, (180, 5)), unit="s")
+    ] = Vehicle.dwell
+
+    ridership: Annotated[
+        float,
+        Number(
+            "People who ride",
+            "Trips from a place for each 100 of its people, in the period that the loads refer to.",
+            steps(0.1, (1, 0.1), (5, 0.5), (20, 1), (100, 5)),
+            unit="%",
+            called="ridership (0.1 for 10%)",
+        ),
+    ] = Passengers.ridership
+    delay: Annotated[
+        float,
+        Number(
+            "Delay for each stop",
+            "What a new stop costs everyone on board.",
+            steps(0, (300, 5)),
+            unit="s",
+        ),
+    ] = Passengers.delay
+    default_load: Annotated[
+        float,
+        Number(
+            "Default load",
+            "On board where a line has no load of its own. Loads are edited on the Data page.",
+            steps(0, (100, 10), (1000, 50), (5000, 250), (50_000, 2500)),
+            unit="passengers",
+        ),
+    ] = Passengers.default_load
+    access_speed: Annotated[
+        float,
+        Number(
+            "Speed to the stop",
+            "5 km/h is walking, 15 km/h cycling.",
+            steps(2, (30, 1)),
+            unit="km/h",
+        ),
+    ] = Passengers.access_speed
+    banded: Annotated[
+        bool, Switch("Walk, bike or bus", "The speed to the stop depends on how far it is today.")
+    ] = False
+    walk_up_to: Annotated[
+        float, Number("People walk up to", _BY_TODAY, steps(100, (3000, 100)), unit="m")
+    ] = 1000.0
+    walk_speed: Annotated[
+        float, Number("Walking speed", "The paper uses 4.", steps(2, (7, 0.5)), unit="km/h")
+    ] = 4.0
+    bike_up_to: Annotated[
+        float, Number("People cycle up to", _BY_TODAY, steps(500, (15_000, 500)), unit="m")
+    ] = 5000.0
+    bike_speed: Annotated[
+        float, Number("Cycling speed", "The paper uses 7.", steps(5, (25, 1)), unit="km/h")
+    ] = 7.0
+    bus_speed: Annotated[
+        float,
+        Number(
+            "Bus or car speed",
+            "From farther away. The paper uses 20.",
+            steps(10, (60, 5)),
+            unit="km/h",
+        ),
+    ] = 20.0
+
+    time_limit: Annotated[
+        float,
+        Number(
+            "Time limit",
+            "After this, the best plan so far is shown, with how far it may be from the best.",
+            (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800),
+            unit="s",
+        ),
+    ] = 20.0
+    seed: Annotated[int, SEED] = 0
+
+    typed: Annotated[bool, Switch("Type exact values", "Number boxes in place of sliders.")] = False
+    candidates: Annotated[
+        bool, Switch("Show the candidates", "The places that the model chooses from.")
+    ] = False
+    front_k: Annotated[
+        int | None, Number("New stops", "Picked on the front.", (0,), whole=True, called="front_k")
+    ] = None
+    what_if: Annotated[str, Setting("Change the", "The setting that the plans differ in.")] = (
+        "radius"
+    )
+
+    def __post_init__(self) -> None:
+        first = {key: option.first for key, option in OPTIONS.items()}
+        vars(self)["options"] = first | dict(self.options)
+        for name in sorted(self.options.keys() - OPTIONS.keys()):
+            raise InputError(f"There is no setting {name!r}. Check its spelling.")
+        for key, setting in SETTINGS.items():
+            _check(setting, self[key])
+
+    def __getitem__(self, name: str) -> Any:
+        return self.options[name] if name in self.options else vars(self)[name]
+
+
+SETTINGS = declared(Settings) | OPTIONS
+
+
+def _check(setting: Setting, value: Any) -> None:
+    if value is None and setting.first is None:
+        return
+    kind = bool if isinstance(setting, Switch) else str
+    if not isinstance(setting, Number) and not isinstance(value, kind):
+        raise InputError(f"The setting {setting.key} cannot be {value!r}.")
+    if not (setting.unset and value == 0):
+        setting.check(value)
+
+
+def changed(settings: Settings, values: Mapping[str, Any]) -> Settings:
+    own = {name: value for name, value in values.items() if name in declared(Settings)}
+    options = {name: value for name, value in values.items() if name not in own}
+    return replace(settings, **own, options={**settings.options, **options})
+
+
+def settings_values(settings: Settings) -> dict[str, Value]:
+    """Every setting by name, as a project file has them."""
+    return {name: settings[name] for name in SETTINGS}
 
 
 def preset_values(preset: Preset) -> dict[str, Any]:
@@ -144,102 +237,23 @@ def preset_values(preset: Preset) -> dict[str, Any]:
     return values
 
 
-def first_values() -> dict[str, Any]:
-    """The settings that neither a preset nor a sample gives."""
-    return {
-        **asdict(Options()),
-        "model": "covering",
-        "goal": "k",
-        "share": 0.8,
-        "default_load": 0.0,
-        "from_scratch": False,
-        "time_limit": 20.0,
-        "typed": False,
-        "min_spacing": 0.0,
-        "lose": 0.0,
-        "max_spacing": 0.0,
-        "keep_junctions": True,
-        "front_k": None,
-        "close_k": None,
-        "distance": "euclidean",
-        "railway": False,
-        "walk_on_track": None,
-        "gauge": "1.5 0, 0 1, -0.6 0, 0 -1",
-        "banded": False,
-        "walk_up_to": 1000.0,
-        "walk_speed": 4.0,
-        "bike_up_to": 5000.0,
-        "bike_speed": 7.0,
-        "bus_speed": 20.0,
-        "candidates": False,
-        "what_if": "radius",
-        "title": "Stop plan",
+def problem_with(problem: Problem, settings: Settings) -> Problem:
+    given = {
+        name: settings[name] for name in ("ridership", "delay", "access_speed", "default_load")
     }
+    if settings.banded:
+        walk = (settings.walk_up_to, settings.walk_speed)
+        bike = (max(settings.bike_up_to, settings.walk_up_to), settings.bike_speed)
+        given |= {"bands": (walk, bike), "access_speed": settings.bus_speed}
+    vehicle = Vehicle(**{own.name: settings[own.name] for own in fields(Vehicle)})
+    return replace(problem, radius=settings.radius, vehicle=vehicle, passengers=Passengers(**given))
 
 
-# The settings that leave a plan made by hand as it is.
-MEASURING = {
-    *("radius", "speed", "acceleration", "deceleration", "dwell", "min_spacing", "typed", "title"),
-    *("lose", "max_spacing", "keep_junctions", "move", "front_k", "close_k", "time_limit"),
-    *("distance", "walk_on_track", "gauge", "candidates"),
-}
-
-
-def checked_values(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """Settings from a file. Those that it lacks are as on a first visit."""
-    usual = {**first_values(), **preset_values(DEFAULTS), "k": 1}
-    values = {name: stored.get(name, default) for name, default in usual.items()}
-    for name, value in values.items():
-        if name in SLIDERS:
-            check_number(name, value, zero=not SLIDERS[name].steps[0], most=1e6)
-        elif name.endswith("_k") and value is not None:
-            check_count(name, value)
-        elif name == "walk_on_track" and isinstance(value, bool):
-            continue
-        elif type(value) is not type(usual[name]):
-            raise InputError(f"The setting {name} cannot be {value!r}.")
-    if values["model"] not in BUILDING or values["goal"] not in ("k", "share"):
-        raise InputError("It asks for a model that does not exist.")
-    if values["distance"] not in DISTANCES:
-        raise InputError("It asks for a distance that does not exist.")
-    _passengers(values)
-    for model in MODELS:
-        for goal in ("k", "share"):
-            Options(seed=values["seed"], **model_options({**values, "model": model, "goal": goal}))
-    return values
-
-
-def _passengers(values: Mapping[str, Any]) -> Passengers:
-    given = {name: values[name] for name in ("ridership", "delay", "access_speed", "default_load")}
-    if values["banded"]:
-        walk = (values["walk_up_to"], values["walk_speed"])
-        bike = (max(values["bike_up_to"], values["walk_up_to"]), values["bike_speed"])
-        given |= {"bands": (walk, bike), "access_speed": values["bus_speed"]}
-    return Passengers(**given)
-
-
-def problem_with(problem: Problem, values: Mapping[str, Any]) -> Problem:
-    return replace(
-        problem,
-        radius=values["radius"],
-        vehicle=Vehicle(**{field.name: values[field.name] for field in fields(Vehicle)}),
-        passengers=_passengers(values),
-    )
-
-
-def model_options(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The chosen model's own options."""
-    names = MODELS[values["model"]].options
-    if values["model"] == "thin-out":
-        goal = {"lose": values["lose"]} if values["close_k"] is None else {"k": values["close_k"]}
-        limits = {name: values[name] for name in ("keep_junctions", "move")}
-        return {
-            "lose": None,
-            "k": None,
-            **goal,
-            "max_spacing": values["max_spacing"] or None,
-            **limits,
-        }
-    if "share" in names:
-        names = (values["goal"],)
-    return {name: values[name] for name in names}
+def model_with(name: str, settings: Settings, **instead: Any) -> Model:
+    """The model with those of its options that apply, as they are set."""
+    model, values = model_class(name), {}
+    for key, option in model.options().items():
+        if model.heeds(key, settings.options):
+            value = settings[option.key]
+            values[key] = (value or None) if option.unset else value
+    return model_named(name, {**values, "seed": settings.seed, **instead})

@@ -1,10 +1,12 @@
-"""One visitor's work: data, choices, settings and scenarios, and the plans that they ask for."""
+"""A planner's work: data, choices, settings and scenarios, and the plans that they ask for."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from operator import attrgetter
+from threading import Event
 from typing import Any
 
 from stoploc.base.errors import InputError, StopLocError
@@ -12,11 +14,15 @@ from stoploc.inputs.gauge import Gauge, gauge_from
 from stoploc.inputs.network import with_closed
 from stoploc.inputs.presets import Preset
 from stoploc.inputs.problem import Problem
-from stoploc.models import MODELS, model_named
+from stoploc.models import MODELS
+from stoploc.models.common.model import Model
 from stoploc.project.settings import (
-    MEASURING,
-    first_values,
-    model_options,
+    OPTIONS,
+    SETTINGS,
+    Settings,
+    Value,
+    changed,
+    model_with,
     preset_values,
     problem_with,
 )
@@ -28,9 +34,21 @@ from stoploc.read.files import Source
 from stoploc.read.samples import samples
 from stoploc.results.comparison import TODAY
 from stoploc.results.plan import Plan
+from stoploc.results.solving import solve
 
 MOST_UNDO = 30
 MOST_RESULTS = 40
+# The settings that leave a plan made by hand as it is. It stands in for a model that builds.
+_MEASURING = {
+    *("radius", "speed", "acceleration", "deceleration", "dwell", "min_spacing", "typed", "title"),
+    *("distance", "walk_on_track", "gauge", "candidates", "front_k", "what_if", "time_limit"),
+    *(own.key for model in MODELS.values() if model.closes for own in model.options().values()),
+}
+# The settings that suit one data set only: a sample starts them afresh.
+_OF_THE_DATA = (
+    *("distance", "from_scratch", "min_spacing", "front_k", "walk_on_track"),
+    *(key for key, own in OPTIONS.items() if own.first is None or own.unset),
+)
 
 
 @dataclass(frozen=True)
@@ -38,57 +56,53 @@ class Scenario:
     """A saved plan and its settings. Running all models replaces the `automatic` ones."""
 
     plan: Plan
-    values: Mapping[str, Any]
+    settings: Settings
     automatic: bool = False
 
 
 @dataclass(frozen=True)
 class Request:
     problem: Problem
-    model: str
-    options: dict[str, Any]
+    model: Model
+    time_limit: float
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """What `solve` takes besides the problem and the model's name."""
+        return {**asdict(self.model), "time_limit": self.time_limit}
 
     @property
     def key(self) -> tuple[Any, ...]:
         """Equal for requests that give the same stops."""
-        names = (
-            "network",
-            "demand",
-            "distance",
-            "rules",
-            *model_named(self.model, self.options).reads,
+        read = attrgetter("network", "demand", "distance", "rules", *self.model.reads)
+        return (self.model, self.time_limit, *read(self.problem))
+
+    def solve(
+        self, progress: Callable[[str], None] | None = None, cancel: Event | None = None
+    ) -> Plan:
+        return solve(
+            self.problem, self.model.name, progress=progress, cancel=cancel, **self.options
         )
-        return (self.model, *(getattr(self.problem, name) for name in names), *self.options.items())
 
 
 @dataclass
 class Work:
     workspace: Workspace = field(default_factory=Workspace)
     steering: Steering = field(default_factory=Steering)
-    values: dict[str, Any] = field(default_factory=first_values)
+    settings: Settings = field(default_factory=Settings)
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     earlier: list[tuple[Workspace, Steering]] = field(default_factory=list)
     results: dict[Any, Any] = field(default_factory=dict)  # of solves, by key, the latest last
-    waiting: dict[Role, Source] = field(default_factory=dict)  # chosen, but not loaded yet
-    refusal: InputError | None = None  # why these could not be loaded
-    # Controls, drawing map and tables hold their state in the browser. A new key resets them.
-    controls_key: str = field(default_factory=token)
-    map_key: str = field(default_factory=token)
-    table_key: str = field(default_factory=token)
 
-    def copy(self) -> Work:
-        names = ("values", "scenarios", "earlier", "results", "waiting")
-        return replace(self, **{name: getattr(self, name).copy() for name in names})
-
-    def change(self, workspace: Workspace, *, by: str = "") -> None:
-        """Take new data. `by` is "map" or "table" if that one already shows the change."""
+    def change(self, workspace: Workspace) -> None:
+        """Take new data. Pins and areas stay as long as the track does."""
         before, after = (w.files.get("network") for w in (self.workspace, workspace))
         same_track = (before and before.source) == (after and after.source)
         same_track &= workspace.sample is self.workspace.sample and bool(
             after or workspace.drawings
         )
         self.steer(self.steering if same_track else Steering())
-        self._show(workspace, by)
+        self.workspace = workspace
 
     def load(self, uploads: Mapping[Role, Source], listener: Listener = NOBODY) -> None:
         """Take these files, unless one is refused. Streets are walked on from now."""
@@ -113,51 +127,28 @@ class Work:
 
     def undo(self) -> None:
         if self.earlier:
-            workspace, self.steering = self.earlier.pop()
-            self._show(workspace, "")
-
-    def _show(self, workspace: Workspace, by: str) -> None:
-        if not by and (workspace.drawings or self.workspace.drawings):
-            self.map_key = token()
-        if by != "table":
-            self.table_key = token()
-        self.workspace = workspace
-
-    def refresh_tables(self) -> None:
-        """Make the tables and a file's guesses show the data again, after a change was refused."""
-        self.table_key = token()
+            self.workspace, self.steering = self.earlier.pop()
 
     def use_sample(self, name: str) -> None:
         sample = samples()[name]
         self.change(replace(sample_workspace(name), view=token()))
-        fresh = (
-            "distance",
-            "from_scratch",
-            "min_spacing",
-            "max_spacing",
-            "front_k",
-            "close_k",
-            "walk_on_track",
-        )
-        usual = {name: first_values()[name] for name in fresh}
-        self.set_values({**usual, "k": sample.k})
+        self.set_values({**{key: SETTINGS[key].first for key in _OF_THE_DATA}, "k": sample.k})
         self.use_preset(sample.settings)
 
     def use_preset(self, preset: Preset) -> None:
         self.set_values({**preset_values(preset), "railway": preset.railway})
 
-    def set(self, name: str, value: Any) -> None:
-        """Change a setting. One that only a model can answer ends the plan made by hand."""
-        self.values[name] = value
-        if name not in MEASURING:
+    def set(self, **values: Value) -> None:
+        """Change settings. One that only a model can answer ends the plan made by hand."""
+        cleared = {SETTINGS[name].clears: None for name in values.keys() & SETTINGS.keys()}
+        cleared.pop("", None)
+        self.settings = changed(self.settings, cleared | values)
+        if values.keys() - _MEASURING:
             self.optimise()
-        if name in ("lose", "move"):
-            self.values["close_k"] = None
 
     def set_values(self, values: Mapping[str, Any]) -> None:
         """Change settings other than through their own controls."""
-        self.values.update(values)
-        self.controls_key = token()
+        self.settings = changed(self.settings, values)
 
     def remember(self, key: Any, result: Any) -> None:
         self.results.pop(key, None)
@@ -174,41 +165,39 @@ class Work:
             raise InputError(
                 f"A plan needs {missing}. Upload or draw what is missing, or pick a sample."
             )
-        rules = self.steering.rules_in(inputs.crs, self.values["min_spacing"])
+        rules = self.steering.rules_in(inputs.crs, self.settings.min_spacing)
         return problem_with(
-            replace(inputs.problem(self.distance(), self.walks_on_track), rules=rules), self.values
+            replace(inputs.problem(self.distance(), self.walks_on_track), rules=rules),
+            self.settings,
         )
 
     @property
     def walks_on_track(self) -> bool:
         """As the planner has set it, or else unless the preset or the feed is a railway's."""
-        inputs, chosen = self.workspace.inputs, self.values["walk_on_track"]
-        railway = self.values["railway"] or (inputs and inputs.railway)
+        inputs, chosen = self.workspace.inputs, self.settings.walk_on_track
+        railway = self.settings.railway or (inputs and inputs.railway)
         return not railway if chosen is None else bool(chosen)
 
     def distance(self) -> str | Gauge:
         """The chosen distance. Without streets, or with a faulty gauge, it is the straight line."""
-        name, inputs = self.values["distance"], self.workspace.inputs
+        name, inputs = self.settings.distance, self.workspace.inputs
         if name == "gauge":
             with suppress(InputError):
-                return gauge_from(self.values["gauge"])
+                return gauge_from(self.settings.gauge)
         usable = name != "gauge" and (name != "streets" or (inputs and inputs.streets))
         return name if usable else "euclidean"
 
     def request(
-        self, model: str | None = None, values: Mapping[str, Any] | None = None, **options: Any
+        self, name: str | None = None, values: Mapping[str, Value] | None = None, **options: Any
     ) -> Request:
-        """What to solve for `model`, by default the chosen one, as set now but for `values`."""
-        model = model or self.values["model"]
-        values = {**self.values, **(values or {}), "model": model}
-        problem = problem_with(self.problem(), values)
-        if values["from_scratch"] and not MODELS[model].needs_existing:
+        """What to solve for a model, by default the chosen one, as set now but for `values`."""
+        settings = changed(self.settings, values) if values else self.settings
+        model = model_with(name or settings.model, settings, **options)
+        problem = problem_with(self.problem(), settings)
+        if settings.from_scratch and not model.needs_existing:
             every = range(len(problem.network.stop_xy))
             problem = replace(problem, network=with_closed(problem.network, every))
-        if model == "fixed-count" and not problem.rules.min_spacing:
-            problem = replace(problem, rules=replace(problem.rules, min_spacing=problem.radius / 4))
-        search = {"time_limit": values["time_limit"], "seed": values["seed"]}
-        return Request(problem, model, {**model_options(values), **search, **options})
+        return Request(model.with_usual_rules(problem), model, settings.time_limit)
 
     def solved(self, request: Request) -> Plan | None:
         """The request's plan, if it is known."""
@@ -221,8 +210,8 @@ class Work:
         """Keep a plan as a scenario, and return the name that it got."""
         if not (automatic and name in self.scenarios and self.scenarios[name].automatic):
             name = self._free_name(name)
-        values = {**self.values, **({"model": plan.model} if automatic else {})}
-        self.scenarios[name] = Scenario(plan, values, automatic)
+        settings = replace(self.settings, model=plan.model) if automatic else self.settings
+        self.scenarios[name] = Scenario(plan, settings, automatic)
         return name
 
     def rename(self, old: str, new: str) -> str:

@@ -1,4 +1,4 @@
-"""One visitor's data: files, drawings and where the map looks. A change makes a new workspace."""
+"""A planner's data: files, drawings and where the map looks. A change makes a new workspace."""
 
 from __future__ import annotations
 

@@ -25,7 +25,6 @@ from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.models import BY_HAND, model_named
 from stoploc.models.common.solution import ClosingPoint, FrontPoint
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.plan import Plan
@@ -101,7 +100,7 @@ def plan_from(
     front = zip(figures.get("front", ()), figures.get("front_bounds", ()), strict=True)
     plan = Plan(
         problem=problem,
-        model=BY_HAND if figures["model"] == BY_HAND else model_named(figures["model"]).name,
+        model=str(figures["model"]),
         options=dict(options),
         stops=stops,
         status="optimal" if figures["status"] == "optimal" else "feasible",

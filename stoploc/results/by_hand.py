@@ -13,7 +13,7 @@ from stoploc.geometry.projection import convert
 from stoploc.inputs.network import SNAP_DISTANCE, closure_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
-from stoploc.models import BY_HAND
+from stoploc.models.by_hand import ByHand
 from stoploc.results.plan import Plan
 
 
@@ -23,7 +23,7 @@ def plan_by_hand(problem: Problem, stops: Stops | None = None) -> Plan:
     figures = evaluate(problem, stops)
     plan = Plan(
         problem=problem,
-        model=BY_HAND,
+        model=ByHand.name,
         options={},
         stops=stops,
         status="feasible",

@@ -8,12 +8,14 @@ from functools import cached_property
 from typing import Any, Literal
 
 from stoploc.base.errors import InputError
-from stoploc.evaluation.evaluator import Evaluation, evaluate
+from stoploc.base.phrases import percent
+from stoploc.evaluation.evaluator import Evaluation, evaluate, missed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
-from stoploc.models import BY_HAND, model_named
+from stoploc.models import model_class, model_named
+from stoploc.models.by_hand import ByHand
+from stoploc.models.common.model import Model
 from stoploc.models.common.solution import ClosingPoint, FrontPoint
-from stoploc.results.sentences import answer_sentence, proof_sentence
 from stoploc.track.buildable import room_of
 
 
@@ -47,9 +49,7 @@ class Plan:
 
     @property
     def objective(self) -> float:
-        if self.model == BY_HAND:
-            return self.figures.covered_weight
-        return model_named(self.model, self.options).objective(self.figures)
+        return model_of(self).objective(self.problem, self.figures)
 
     @property
     def gap(self) -> float:
@@ -84,3 +84,41 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan: {self.model}, {len(self.stops)} new stops, {self.status}>"
+
+
+def model_of(plan: Plan) -> Model:
+    """The plan's model, with the options that it was solved with."""
+    if plan.model == ByHand.name:
+        return ByHand()
+    own = model_class(plan.model).options()
+    usual = {name: option.first for name, option in own.items() if option.required}
+    return model_named(plan.model, usual | {k: v for k, v in plan.options.items() if k in own})
+
+
+def leaves_out(plan: Plan) -> bool:
+    """Whether the rules keep the plan from covering everyone in reach, as it is meant to."""
+    return model_of(plan).covers_all and len(missed(plan.problem, plan.figures)) > 0
+
+
+def answer_sentence(plan: Plan) -> str:
+    return model_of(plan).answer(plan.problem, plan.figures)
+
+
+def proof_sentence(plan: Plan) -> str:
+    model = model_of(plan)
+    if model.by_hand:
+        return "Measured as it stands, not optimised."
+    if leaves_out(plan):
+        return "It keeps the rules, and serves those whom they do not leave out."
+    where = model.among(plan.candidates) + " under your rules" * bool(plan.problem.rules)
+    if plan.status == "optimal":
+        return f"Proved best {where}."
+    if plan.front:
+        proved = sum(point.proved for point in plan.front)
+        return f"Not fully proved: {proved:,} of the front's {len(plan.front):,} plans are proved."
+    if not plan.gap:
+        return "Not fully proved."
+    gap = f"{plan.gap:.2%}" if 0.0001 <= plan.gap < 0.01 else percent(plan.gap)
+    limit = "at most" if model.maximize else "at least"
+    bound = model.say(plan.bound + model.besides(plan.figures))
+    return f"Not proved best: the best plan {where} has {limit} {bound} (gap {gap})."

@@ -7,16 +7,15 @@ from dataclasses import asdict, replace
 from threading import Event
 from typing import Any
 
-from stoploc.base.errors import InputError, NoPlanError, check_number
-from stoploc.base.phrases import count, listing
+from stoploc.base.errors import NoPlanError, check_number
 from stoploc.evaluation.caveats import plan_notes
-from stoploc.evaluation.conflicts import broken_rules, check_pins, left_out_sentence
-from stoploc.evaluation.evaluator import Evaluation, evaluate, missed
+from stoploc.evaluation.conflicts import broken_rules, left_out_sentence
+from stoploc.evaluation.evaluator import evaluate, missed
 from stoploc.inputs.problem import Problem
-from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import in_track_order
-from stoploc.models import MODELS, Model, model_named
-from stoploc.models.common.solution import Options, Solution
+from stoploc.models import model_named
+from stoploc.models.common.model import Model
+from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.solver.milp import check_solver
 from stoploc.results.plan import Plan
@@ -37,33 +36,23 @@ def solve(
     cancel: Event | None = None,
     **options: Any,
 ) -> Plan:
-    """Plan stops with `model`. Its own `options` are:
-
-    - covering: none
-    - travel-time: `by_load`, `program`
-    - bicriteria: `k` or `share`; neither gives the whole front
-    - access and fixed-count: `k`
-    - center: `k`, `skip_unreachable`
-    - saved-time: `method`, and for the genetic one `start`, `density`, `population`,
-      `generations`, `mutation`, `local_search`
-    - thin-out: `lose` or `k`, `max_spacing`, `keep_junctions`, `move`, `front`
+    """Plan stops with `model`. docs/models.md lists the models, and the `options` of each.
 
     After `time_limit` seconds (None for no limit), or once `cancel` is set, the best plan so far
     is returned with its gap. `solver` names another that PuLP finds, such as CBC, GLPK or
     Gurobi. `progress` is called with a line of text a few times a second.
     """
     began = time.perf_counter()
-    spec = model_named(model, options)
-    checked = _options(spec, options, seed)
+    spec = model_named(model, {**options, "seed": seed})
     if time_limit is not None and time_limit != math.inf:
         check_number("time limit (s)", time_limit)
     check_solver(solver)
     budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel)
-    _check_pins(spec, problem, checked)
+    spec.check_pins(problem)
     distance = distance_of(problem)
     if distance.nodes is not None:
         evaluate(problem)  # says so if no street leads to the track
-    solution = spec.solve(problem, checked, budget)
+    solution = spec.solve(problem, budget)
     problem = replace(problem, network=solution.network or problem.network)
     stops = in_track_order(solution.stops, room_of(problem).pinned)
     figures = evaluate(problem, stops)
@@ -75,10 +64,10 @@ def solve(
     plan = Plan(
         problem=problem,
         model=model,
-        options={k: v for k, v in asdict(checked).items() if k in (*spec.options, "seed")},
+        options=asdict(spec),
         stops=stops,
         status="optimal" if solution.proved else "feasible",
-        bound=_checked_bound(spec, solution, figures),
+        bound=_checked_bound(spec, solution, spec.objective(problem, figures)),
         candidates=solution.candidates,
         solve_seconds=time.perf_counter() - began,
         front=solution.front,
@@ -95,36 +84,8 @@ def solve(
     return plan
 
 
-def without_choices(problem: Problem, model: str) -> Problem:
-    """The problem whose optimum the rules are held against. Fixed count needs its spacing."""
-    spacing = problem.rules.min_spacing if model == "fixed-count" else 0
-    return replace(problem, rules=Rules(min_spacing=spacing))
-
-
-def _check_pins(model: Model, problem: Problem, options: Options) -> None:
-    if not options.move:  # which first closes the stops that a pin might be too close to
-        check_pins(problem)
-    pinned = room_of(problem).pinned
-    if options.k is not None and options.k < len(pinned) and not model.closes:
-        names = listing([f"“{stop.name}”" for stop in evaluate(problem, pinned).new_stops])
-        raise NoPlanError(
-            f"The pinned stops ({names}) are more than the {count(options.k, 'new stop')} allowed. "
-            "Allow more, or remove a pin."
-        )
-
-
-def _options(model: Model, options: dict[str, Any], seed: int) -> Options:
-    given = {name: value for name, value in options.items() if value is not None}
-    for name in sorted(given.keys() - set(model.options)):
-        users = [other.name for other in MODELS.values() if name in other.options]
-        remedy = f"It is for {listing(users)}." if users else "Check its spelling."
-        raise InputError(f"The {model.name} model has no option {name!r}. {remedy}")
-    return Options(seed=seed, **given)
-
-
-def _checked_bound(model: Model, solution: Solution, figures: Evaluation) -> float:
+def _checked_bound(model: Model, solution: Solution, objective: float) -> float:
     """The bound to report. A claim that the evaluator contradicts is a fault, never a plan."""
-    objective = model.objective(figures)
     shortfall = (solution.bound - objective) * (1 if model.maximize else -1)
     tolerance = 1e-6 * abs(objective) + 1e-3
     if solution.proved and shortfall > tolerance:

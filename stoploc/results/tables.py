@@ -8,9 +8,8 @@ from stoploc.evaluation.evaluator import todays
 from stoploc.evaluation.words import distance_words, way_words
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
-from stoploc.models import BY_HAND, MODELS
 from stoploc.results.comparison import farther, unreachable
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, model_of
 
 Rows = list[dict[str, Any]]
 
@@ -76,7 +75,7 @@ def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
             "Worst (m)": _whole(plan.figures.worst_distance),
             "Ride (min)": round(plan.figures.planned_time / 60, 1),
             "Against today (min)": round(plan.figures.added_time / 60, 1),
-            "Proved": "" if plan.model == BY_HAND else "yes" if plan.status == "optimal" else "no",
+            "Proved": ("yes" if plan.status == "optimal" else "no") * (not model_of(plan).by_hand),
             "Distance": distance_words(plan.problem),
         }
         for name, plan in plans.items()
@@ -98,12 +97,10 @@ def group_rows(plans: Mapping[str, Plan]) -> Rows:
 
 def setting_rows(plan: Plan) -> Rows:
     problem, vehicle, rules = plan.problem, plan.problem.vehicle, plan.problem.rules
-    model = MODELS.get(plan.model)
+    model = model_of(plan)
     network, riders = todays(problem).network, problem.passengers
     settings = {
-        "Question": f"{model.question} ({model.literature.lower()})"
-        if model
-        else "A plan made by hand",
+        "Question": model.question + f" ({model.literature.lower()})" * bool(model.literature),
         "Network": f"{len(network.links):,} links, {network.lengths.sum() / 1000:,.1f} km",
         "Demand points": f"{len(problem.demand):,}",
         "Radius": f"{problem.radius:,g} m",
@@ -115,7 +112,7 @@ def setting_rows(plan: Plan) -> Rows:
         "Pinned stops, forbidden areas": f"{len(rules.pinned)}, {len(rules.forbidden)}",
         "Minimum spacing": f"{rules.min_spacing:,g} m" if rules.min_spacing else "none",
     }
-    if model and "passengers" in model.reads:
+    if "passengers" in model.reads:
         settings["People who ride"] = f"{riders.ridership * 100:g}%"
         settings["Delay for each stop"] = f"{riders.delay:g} s"
         settings["Speed to the stop"] = ", ".join(
@@ -125,10 +122,12 @@ def setting_rows(plan: Plan) -> Rows:
             ]
         )
         settings["Default load"] = f"{riders.default_load:,g}"
-    genetic = plan.options.get("method") == "genetic"
-    for name, label in {**_OPTIONS, **(_GENETIC if genetic else {})}.items():
-        if (value := plan.options.get(name)) not in (None, False):
-            settings[label] = "yes" if value is True else str(value)
+    for name, option in model.options().items():
+        value = getattr(model, name)
+        if value not in (None, False) and model.heeds(name, vars(model)):
+            settings[option.title] = option.say(value)
+    if plan.history:
+        settings["Random seed"] = str(plan.options.get("seed", 0))
     settings["Coordinate system"] = str(network.crs)
     return [{"Setting": name, "Value": value} for name, value in settings.items()]
 
@@ -137,20 +136,3 @@ def _walking(problem: Problem) -> dict[str, str]:
     if not isinstance(problem.distance, Streets):
         return {}
     return {"People walk along the track": "yes" if problem.distance.along_track else "no"}
-
-
-_OPTIONS = {
-    "k": "Number of stops asked for",
-    "share": "Share to cover",
-    "lose": "Share that may lose cover",
-    "max_spacing": "Maximum spacing (m)",
-    "keep_junctions": "Junction stops stay",
-    "move": "Stops may move",
-    "method": "Method",
-    "local_search": "With local search",
-    "by_load": "Weighted by load",
-    "skip_unreachable": "Unreachable points left out",
-}
-_GENETIC = {
-    name: name.title() for name in ("start", "population", "generations", "mutation", "seed")
-}

@@ -7,13 +7,15 @@ from threading import Event
 from typing import Any
 
 from stoploc.base.errors import InputError, NoPlanError
+from stoploc.base.setting import Number
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.vehicle import Vehicle
+from stoploc.models import model_class
 from stoploc.results.plan import Plan
 from stoploc.results.solving import solve
 
-SETTINGS = ("radius", *(field.name for field in fields(Vehicle)), "k")
+SETTINGS = ("radius", *(field.name for field in fields(Vehicle)))
 
 
 def sweep(
@@ -27,13 +29,18 @@ def sweep(
     cancel: Event | None = None,
     **options: Any,
 ) -> list[Plan | None]:
-    """A plan for each of the `values` of radius, speed, acceleration, deceleration, dwell or k.
+    """A plan for each of the `values` of one setting.
+
+    That is radius, speed, acceleration, deceleration, dwell, or a number that the model takes,
+    such as k.
 
     `options` go to `solve`, so a time limit holds for each plan. An `executor` solves them side by
     side. The entry is None where no plan exists, or none was begun before `cancel` was set.
     """
-    if setting not in SETTINGS:
-        raise InputError(f"There is no setting {setting!r} to sweep. Use {', '.join(SETTINGS)}.")
+    offered = model_class(model).options()
+    known = (*SETTINGS, *(name for name in offered if isinstance(offered[name], Number)))
+    if setting not in known:
+        raise InputError(f"There is no setting {setting!r} to sweep. Use {', '.join(known)}.")
     cases = [_case(problem, options, setting, value) for value in values]
     if executor is None:
         return solve_each([(case, model, own) for case, own in cases], progress, cancel)
@@ -80,8 +87,8 @@ def solve_each(
 def _case(
     problem: Problem, options: dict[str, Any], setting: str, value: float
 ) -> tuple[Problem, dict[str, Any]]:
-    if setting == "k":
-        return problem, {**options, "k": value}
+    if setting not in SETTINGS:
+        return problem, {**options, setting: value}
     if setting == "radius":
         return replace(problem, radius=value), options
     return replace(problem, vehicle=replace(problem.vehicle, **{setting: value})), options

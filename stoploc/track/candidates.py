@@ -1,5 +1,7 @@
 """Candidates: the finite sets of places from which the models choose."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, least_by, ranges, track_key
@@ -142,17 +144,17 @@ def market_of(
     places: Stops,
     points: Ints,
     reach: Floats,
-    worth: Floats,
+    gain_of: Callable[[Ints, Floats], Floats],
     cost: Floats,
     limit: int | None = None,
 ) -> Market:
-    """Each of `points` gains its `worth` for every metre that a place is nearer than `reach`."""
+    """Each of `points` gains from the places within its `reach`, by its position and the metres."""
     distance = distance_of(problem)
     segment = layout_of(problem.network).segments.at(places.link, places.offset)
     point, site = distance.pairs(points, reach, places)
-    nearer = reach[point] - distance.between(points[point], segment[site], places.offset[site])
-    gain = worth[point] * nearer
-    useful = (nearer > COVER_SLACK) & (gain > 0)
+    metres = distance.between(points[point], segment[site], places.offset[site])
+    gain = gain_of(point, metres)
+    useful = (reach[point] - metres > COVER_SLACK) & (gain > 0)
     spacing = room_of(problem).spacing
     cliques = spacing.cliques(places) if spacing.metres else None
     return Market(point[useful], site[useful], gain[useful], len(points), cost, limit, cliques)

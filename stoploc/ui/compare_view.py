@@ -11,14 +11,15 @@ from stoploc.evaluation.evaluator import todays
 from stoploc.evaluation.words import measure_words
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
-from stoploc.models import BUILDING, BY_HAND, MODELS
+from stoploc.models import BUILDING
 from stoploc.plots.differences import difference_scene
 from stoploc.plots.plan_charts import scenarios_chart
+from stoploc.project.settings import settings_values
 from stoploc.project.steering import Steering
 from stoploc.results import tables
 from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.results.comparison import TODAY, beside_today, measured_alike
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, model_of
 from stoploc.studies.sweeps import solve_each
 from stoploc.ui import frame, results, session
 from stoploc.ui.map_view import show_map
@@ -95,7 +96,7 @@ def _run_all(today: Problem) -> None:
     work = session.current()
     models = [m for m in BUILDING.values() if len(today.network.stop_xy) or not m.needs_existing]
     requests = [work.request(model.name) for model in models]
-    runs = [(request.problem, request.model, request.options) for request in requests]
+    runs = [(request.problem, request.model.name, request.options) for request in requests]
     key = ("all", today, *(request.key for request in requests))
     try:
         plans = planning_many(st.empty(), key, partial(solve_each, runs))
@@ -104,7 +105,7 @@ def _run_all(today: Problem) -> None:
         show_error(error)
     del st.session_state["running_all"], work.results[key]
     for plan in filter(None, plans):
-        work.save(MODELS[plan.model].question, plan, automatic=True)
+        work.save(model_of(plan).question, plan, automatic=True)
     if missing := [f"“{m.question}”" for m, plan in zip(models, plans, strict=False) if not plan]:
         st.warning(
             f"No plan for {listing(missing)}: stopped, or ruled out. The Plan page says why."
@@ -165,8 +166,8 @@ def _bring_back() -> None:
 
 def _restore(name: str) -> None:
     work = session.current()
-    plan = work.scenarios[name].plan
-    work.set_values(work.scenarios[name].values)
-    hand = plan if plan.model == BY_HAND else None
+    plan, model = work.scenarios[name].plan, model_of(work.scenarios[name].plan)
+    work.set_values(settings_values(work.scenarios[name].settings))
+    hand = plan if model.by_hand else None
     work.steer(Steering(replace(plan.problem.rules, min_spacing=0), plan.problem.network.crs, hand))
-    st.switch_page(frame.page("thin_out" if plan.model == "thin-out" else "plan"))
+    st.switch_page(frame.page("thin_out" if model.closes else "plan"))

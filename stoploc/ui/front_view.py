@@ -13,12 +13,12 @@ from stoploc.ui.steer_view import choices_sentence, steering_map
 
 def show_front() -> None:
     work = session.current()
-    request = work.request("bicriteria", {"goal": "k", "k": None})
+    request = work.request("bicriteria", k=None, share=None)
     top = Slot()
 
     def picked() -> Plan:
         whole = planning(top, request)
-        k = work.values["k"] if work.values["front_k"] is None else work.values["front_k"]
+        k = work.settings["k"] if work.settings.front_k is None else work.settings.front_k
         return whole.front_plan(min(max(k, whole.front[0].new_stops), whole.front[-1].new_stops))
 
     if not (plan := results.shown_in(top, picked)):
@@ -30,7 +30,7 @@ def show_front() -> None:
         results.save_button(plan)
     chart, on_map = st.columns([2, 3])
     with chart:
-        results.clickable(front_chart(whole, k), "front", lambda x: work.set("front_k", int(x)))
+        results.clickable(front_chart(whole, k), "front", lambda x: work.set(front_k=int(x)))
         if last > first:
             st.session_state["front_slider"] = k
             st.slider(
@@ -38,7 +38,7 @@ def show_front() -> None:
                 first,
                 last,
                 key="front_slider",
-                on_change=lambda: work.set("front_k", st.session_state["front_slider"]),
+                on_change=lambda: work.set(front_k=st.session_state["front_slider"]),
                 help="Each point is the most people that so many new stops can cover.",
             )
     with on_map:

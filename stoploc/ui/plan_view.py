@@ -9,11 +9,9 @@ from typing import Any
 import streamlit as st
 
 from stoploc.base.errors import StopLocError
-from stoploc.models import BY_HAND
 from stoploc.results.by_hand import measure_plan
-from stoploc.results.plan import Plan
-from stoploc.results.sentences import bunching_sentence, cost_sentence
-from stoploc.results.solving import without_choices
+from stoploc.results.cost_of_rules import cost_sentence
+from stoploc.results.plan import Plan, model_of
 from stoploc.ui import controls, results, session
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
@@ -66,17 +64,15 @@ def show_plan() -> None:
     status.caption(choices_sentence() or HINT)
     if not plan:
         return
-    if plan.model == "fixed-count":
-        st.info(bunching_sentence(plan.problem), icon=":material/lightbulb:")
+    model = model_of(plan)
+    if remark := model.remark(plan.problem):
+        st.info(remark, icon=":material/lightbulb:")
     curve = st.container()
     results.details(plan)
-    if (
-        plan.model != BY_HAND
-        and (problem := without_choices(plan.problem, plan.model)) != plan.problem
-    ):
+    if not model.by_hand and (problem := model.without_choices(plan.problem)) != plan.problem:
         with suppress(StopLocError):
             free = planning(status, replace(work.request(), problem=problem))
             status.markdown(f"{choices_sentence()} **{cost_sentence(plan, free)}**")
-    if plan.model in ("access", "center"):
+    if model.curve:
         with curve:
             show_curve(plan)

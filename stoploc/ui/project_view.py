@@ -9,27 +9,22 @@ from stoploc.base.errors import InputError, StopLocError
 from stoploc.base.phrases import count
 from stoploc.plots.report import report_html
 from stoploc.plots.scenes import plan_scene
-from stoploc.project.opening import open_project
+from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.results.plan import Plan
 from stoploc.ui import session
+from stoploc.ui.controls import control
 from stoploc.ui.map_view import dressed
 from stoploc.ui.plan_view import present_plan
 from stoploc.ui.text import literal, show_error
+from stoploc.ui.visit import Visit
 
 
 def show_keeping() -> None:
     work = session.current()
     st.subheader("Keep", anchor=False)
-    key = f"title_{work.controls_key}"
-    st.text_input(
-        "Title",
-        work.values["title"],
-        key=key,
-        on_change=lambda: work.set("title", st.session_state[key]),
-        help="Of the project and its report.",
-    )
+    control("title")
     st.write(
         f"One file holds your data, drawings, rules, settings and "
         f"{count(len(work.scenarios), 'saved plan')}."
@@ -55,7 +50,7 @@ def _open() -> None:
     state = st.session_state
     if file := state["upload_project"]:
         try:
-            opened = open_project(file.getvalue(), file.name)
+            opened = Visit(**vars(work_from(file.getvalue(), file.name)))
         except InputError as error:
             state["opened"] = error
         else:
@@ -91,7 +86,7 @@ def show_report() -> None:
 
 def _report(work: Work, plan: Plan, name: str) -> str:
     others = {other: s.plan for other, s in work.scenarios.items() if other != name}
-    title = ": ".join(filter(None, [work.values["title"], name])) or "Stop plan"
+    title = ": ".join(filter(None, [work.settings.title, name])) or "Stop plan"
     scene = plan_scene(plan)
     if plan.problem.network.crs == (work.workspace.inputs and work.workspace.inputs.crs):
         scene = dressed(scene, work.workspace)
@@ -99,7 +94,7 @@ def _report(work: Work, plan: Plan, name: str) -> str:
 
 
 def _download(label: str, content: partial[str], suffix: str, mime: str) -> None:
-    stem = re.sub(r"\W+", "-", session.current().values["title"]).strip("-")[:60] or "stop-plan"
+    stem = re.sub(r"\W+", "-", session.current().settings.title).strip("-")[:60] or "stop-plan"
     icon = ":material/download:"
     st.download_button(
         label, content, stem + suffix, mime, on_click="ignore", type="primary", icon=icon

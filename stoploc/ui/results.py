@@ -16,15 +16,13 @@ from stoploc.evaluation.words import halts_sentence, measure_sentence
 from stoploc.geometry.merging.laying import SAME_ROAD
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.streets import Streets
-from stoploc.models import BY_HAND, MODELS
 from stoploc.plots.charts import generations_chart
 from stoploc.plots.plan_charts import groups_chart
 from stoploc.project.work import Request, remeasured
 from stoploc.results import tables
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.comparison import compare
-from stoploc.results.plan import Plan
-from stoploc.results.sentences import answer_sentence, proof_sentence
+from stoploc.results.plan import Plan, answer_sentence, model_of, proof_sentence
 from stoploc.track.buildable import room_of
 from stoploc.ui import session
 from stoploc.ui.solving import planning
@@ -86,12 +84,11 @@ def _headline(plan: Plan) -> None:
         proof = proof.replace(
             "Proved best", ":green-badge[:material/verified: Proved] The best plan"
         )
-    elif plan.model == BY_HAND:
+    elif model_of(plan).by_hand:
         proof = f":blue-badge[:material/edit: Your plan] {proof}"
     elif proof.startswith("Not "):
         proof = proof.removeprefix("Not proved best: ")
-        exact = plan.options.get("method") != "genetic"
-        advice = " A longer time limit, under Search, may close the gap." * exact
+        advice = " A longer time limit, under Search, may close the gap." * (not plan.history)
         proof = f":orange-badge[Not proved] {proof[0].upper()}{proof[1:]}{advice}"
     inputs, measure = work.workspace.inputs, measure_sentence(plan.problem)
     if inputs and inputs.streets and not isinstance(plan.problem.distance, Streets):
@@ -118,8 +115,8 @@ def _figures(plan: Plan) -> None:
 
 
 def save_button(plan: Plan) -> None:
-    work = session.current()
-    usual = "My plan" if plan.model == BY_HAND else MODELS[plan.model].question
+    work, model = session.current(), model_of(plan)
+    usual = "My plan" if model.by_hand else model.question
 
     def save() -> None:
         name = work.save(st.session_state["save_name"].strip() or usual, plan)

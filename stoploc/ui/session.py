@@ -12,10 +12,10 @@ import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.inputs.problem import Problem
-from stoploc.project.work import Work
 from stoploc.read.samples import samples
 from stoploc.ui import frame
 from stoploc.ui.text import literal
+from stoploc.ui.visit import Visit
 
 COOKIE = "stoploc"
 MOST_KEPT = 100  # sessions
@@ -28,23 +28,23 @@ _SCRIPT = """<script>(() => {{
     write();
 }})();</script>"""
 
-_kept: dict[str, tuple[float, Work]] = {}
+_kept: dict[str, tuple[float, Visit]] = {}
 _lock = threading.Lock()
 
 
-def current() -> Work:
+def current() -> Visit:
     if "work" not in st.session_state:
         with _lock:
             _, earlier = _kept.get(st.context.cookies.get(COOKIE, ""), (0, None))
         if earlier is None:
-            earlier = Work()
+            earlier = Visit()
             earlier.use_sample(next(iter(samples())))
             earlier.earlier.clear()
         st.session_state["work"] = earlier.copy()
     return st.session_state["work"]  # type: ignore[no-any-return]
 
 
-def replace_work(work: Work) -> None:
+def replace_work(work: Visit) -> None:
     st.session_state["work"] = work
     _register()
 

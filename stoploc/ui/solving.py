@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from threading import Event
 from typing import Any
 
 import streamlit as st
@@ -10,7 +9,6 @@ import streamlit as st
 from stoploc.base.errors import StopLocError
 from stoploc.project.work import Request, remeasured
 from stoploc.results.plan import Plan
-from stoploc.results.solving import solve
 from stoploc.ui import session
 from stoploc.ui.jobs import Job, Task
 
@@ -59,17 +57,12 @@ def _watch(slot: Any, job: Job, share: Callable[[Job], float], note: str) -> Non
 
 def planning(slot: Any, request: Request) -> Plan:
     """Solve with a progress bar in `slot`, which the caller may then fill with the answer."""
-    limit = request.options["time_limit"]
-
-    def task(progress: Callable[[str], None], cancel: Event) -> Plan:
-        return solve(
-            request.problem, request.model, progress=progress, cancel=cancel, **request.options
-        )
+    limit = request.time_limit
 
     def share(job: Job) -> float:
         return float((time.monotonic() - job.began) / limit)
 
-    found = result_of(slot, request.key, task, share, f" of at most {limit:g} s")
+    found = result_of(slot, request.key, request.solve, share, f" of at most {limit:g} s")
     plan = remeasured(found, request.problem)
     session.current().remember(request.key, plan)
     return plan

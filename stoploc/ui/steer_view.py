@@ -22,7 +22,7 @@ from stoploc.ui.text import literal
 def steering_map(plan: Plan, key: str, mode: Literal["plan", "thin", ""] = "") -> None:
     """A click on a stop says why it is there. `mode` says what else may be done."""
     scene = replace(plan_scene(plan), steering=mode)
-    if session.current().values["candidates"]:
+    if session.current().settings.candidates:
         add_candidates(scene, plan)
     asked = st.session_state.pop("asked", None)
     answer = asked and _answer(plan, asked)

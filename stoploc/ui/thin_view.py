@@ -10,6 +10,7 @@ from stoploc.results.comparison import farther_sentence
 from stoploc.results.plan import Plan
 from stoploc.track.stop_graph import spacings
 from stoploc.ui import results, session
+from stoploc.ui.controls import control
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
 from stoploc.ui.steer_view import choices_sentence, steering_map, undo_and_clear
@@ -18,15 +19,23 @@ from stoploc.ui.text import show_error
 HINT = "Click a stop to keep it, whatever the figures say. Termini always stay."
 
 
+def show_limits() -> None:
+    for name in ("lose", "max_spacing", "move"):
+        control(name)
+    with st.container():
+        if not session.current().settings["move"]:
+            control("keep_junctions")
+
+
 def show_thinning() -> None:
     work = session.current()
     top = Slot()
     plan = results.shown_in(top, lambda: planning(top, work.request("thin-out")))
     with st.container(horizontal=True, vertical_alignment="center", key="steering_bar"):
         st.caption(choices_sentence() or HINT, width="stretch")
-        if work.values["close_k"] is not None:
+        if work.settings["close_k"] is not None:
             about = "You picked a number of stops on the curve. This goes back to the slider."
-            st.button("Back to the share", on_click=work.set, args=("close_k", None), help=about)
+            st.button("Back to the share", on_click=lambda: work.set(close_k=None), help=about)
         if work.workspace.sample and work.workspace.sample.name != "bus-corridor":
             about = "Loads the sample that was made for this page."
             st.button(
@@ -58,7 +67,7 @@ def show_thinning() -> None:
         return
     with front.container():
         results.clickable(
-            closings_chart(whole, plan), "closings", lambda x: work.set("close_k", int(x))
+            closings_chart(whole, plan), "closings", lambda x: work.set(close_k=int(x))
         )
         st.caption("Click the curve to see that plan.")
 

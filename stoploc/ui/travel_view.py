@@ -15,8 +15,7 @@ from stoploc.inputs.stops import Stops
 from stoploc.inputs.vehicle import KMH
 from stoploc.models import BUILDING
 from stoploc.plots.charts import hop_chart, running_time_chart, speed_chart
-from stoploc.results.plan import Plan
-from stoploc.results.sentences import covers_all
+from stoploc.results.plan import Plan, leaves_out
 from stoploc.studies.sweeps import solve_each
 from stoploc.ui import session
 from stoploc.ui.results import CHART, even_if_partial
@@ -60,7 +59,7 @@ def _headline(fewest: Plan, fastest: Plan) -> None:
     doubt = "They are the best found within the time limit, and not proved best. " * unproved
     both = (
         "Both cover everyone in reach."
-        if covers_all(fewest)
+        if not leaves_out(fewest)
         else "Your rules leave some people out."
     )
     st.caption(f"{both} {doubt}{halts_sentence(fewest.problem) or ''}")
@@ -78,7 +77,7 @@ def _hop_time(problem: Problem) -> None:
 
 
 def _speed_profile(problem: Problem) -> None:
-    values, network = session.current().values, problem.network
+    chosen, network = session.current().settings.model, problem.network
     st.markdown("**Speed along a link, before and after**")
     chart = Slot()
     with st.container(horizontal=True):
@@ -90,7 +89,7 @@ def _speed_profile(problem: Problem) -> None:
         model = st.selectbox(
             "Plan",
             models,
-            index=models.index(values["model"]) if values["model"] in models else 0,
+            index=models.index(chosen) if chosen in models else 0,
             format_func=lambda name: BUILDING[name].question,
             help="With the settings of the Plan page.",
         )
@@ -114,7 +113,7 @@ def _speed_profile(problem: Problem) -> None:
 
 def _sweeps(problem: Problem) -> None:
     """The travel-time paper's experiment, in which deceleration equals acceleration."""
-    limit = session.current().values["time_limit"] * SWEEP_SHARE
+    limit = session.current().settings.time_limit * SWEEP_SHARE
     key = ("experiment", problem, limit)
     if not wanted(problem, key, "Compare the two plans over radius and acceleration"):
         return

@@ -35,7 +35,7 @@ def load(uploads: Mapping[Role, Source]) -> InputError | None:
 
 def load_waiting() -> None:
     work, crs = session.current(), st.session_state.get("upload_crs", "").strip()
-    hints = {"crs": crs, "spread": work.values["radius"] / 2}
+    hints = {"crs": crs, "spread": work.settings.radius / 2}
     uploads = {r: replace(s, hints=replace(s.hints, **hints)) for r, s in work.waiting.items()}
     work.refusal = load(uploads)
     if work.refusal is None:

@@ -8,12 +8,13 @@ import streamlit as st
 
 from stoploc.base.errors import StopLocError
 from stoploc.base.phrases import count
+from stoploc.base.setting import Number
 from stoploc.inputs.problem import Problem
-from stoploc.models import MODELS
+from stoploc.models.common.model import Model
 from stoploc.plots.plan_charts import curve_chart, what_if_chart
-from stoploc.project.settings import SLIDERS
+from stoploc.project.settings import SETTINGS
 from stoploc.project.work import Request
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, model_of
 from stoploc.studies.sweeps import sweep
 from stoploc.ui import frame, results, session
 from stoploc.ui.solving import planning_many
@@ -22,12 +23,7 @@ from stoploc.ui.text import show_error
 SMALL = 500  # demand points and links: up to here, sweeps run unasked
 SWEEP_SHARE = 0.25  # of the time limit, for each plan of a sweep
 STEPS = 12
-SETTINGS = {
-    "radius": "Radius",
-    "speed": "Top speed",
-    "acceleration": "Acceleration",
-    "k": "New stops",
-}
+GENERAL = ("radius", "speed", "acceleration")  # besides the numbers that the model is given
 
 
 def wanted(problem: Problem, key: object, label: str, *, unasked: bool = True) -> bool:
@@ -41,28 +37,37 @@ def wanted(problem: Problem, key: object, label: str, *, unasked: bool = True) -
     return key in asked
 
 
+def _offered(model: Model) -> dict[str, Number]:
+    own = {
+        n: o for n, o in model.options().items() if not o.group and getattr(model, n) is not None
+    }
+    every = {name: SETTINGS[name] for name in GENERAL} | own
+    return {name: o for name, o in every.items() if isinstance(o, Number) and o.scale == 1}
+
+
 def show_what_if() -> None:
     work = session.current()
-    request, values = work.request(), work.values
-    st.subheader(f"{MODELS[request.model].question}: what if one setting changed?", anchor=False)
-    offered = [name for name in SETTINGS if name != "k" or "k" in request.options]
+    request, values = work.request(), work.settings
+    st.subheader(f"{request.model.question}: what if one setting changed?", anchor=False)
+    offered = _offered(request.model)
     left, right = st.columns(2, gap="large")
     setting = left.segmented_control(
-        "Change the",
-        offered,
-        default=values["what_if"] if values["what_if"] in offered else "radius",
-        format_func=SETTINGS.__getitem__,
+        SETTINGS["what_if"].label,
+        list(offered),
+        default=values.what_if if values.what_if in offered else "radius",
+        format_func=lambda name: offered[name].label,
         required=True,
-        key=f"what_if_{len(offered)}",
-        help="The number of new stops can change where the question has one.",
+        key=f"what_if_{'_'.join(offered)}",
+        help=SETTINGS["what_if"].help,
     )
-    values["what_if"], spec = setting, SLIDERS[setting]
-    steps = np.array(spec.steps)
-    around = (1, 3 * values["k"]) if setting == "k" else (values[setting] / 2, values[setting] * 2)
+    work.set(what_if=setting)
+    spec = offered[setting]
+    steps, now = np.array([step for step in spec.steps if step]), values[spec.key]
+    around = (1, 3 * now) if spec.whole else (now / 2, now * 2)
     usual = tuple(float(steps[np.abs(steps - end).argmin()]) for end in around)
     low, high = right.select_slider(
-        f"{spec.label}: from and to",
-        spec.steps,
+        f"{spec.title}: from and to",
+        steps.tolist(),
         st.session_state.setdefault(f"range_{setting}_{work.workspace.view}", usual),
         "{:,g}".format,
         help=f"Up to {STEPS} plans are solved in this range.",
@@ -71,14 +76,14 @@ def show_what_if() -> None:
     tried = steps[np.unique(np.linspace(0, len(steps) - 1, STEPS).round().astype(int))].tolist()
     tried = list(map(int, tried)) if spec.whole else tried
     # A click changes the setting itself, which must not start the sweep again.
-    base = work.request(values={setting: tried[0]})
+    base = work.request(values={spec.key: tried[0]})
     key = (setting, *tried, base.problem, base.key)
     if wanted(request.problem, key, f"Solve {count(len(tried), 'plan')}"):
-        _show_sweep(base, key, setting, tried)
+        _show_sweep(base, key, setting, spec, tried)
 
 
 def show_curve(plan: Plan) -> None:
-    """The distance that the model makes least, against the number of new stops."""
+    """The model's objective against the number of new stops."""
     work = session.current()
     most = 10 * (1 + int(plan.options["k"] * 0.11))
     tried = np.unique(np.linspace(0, most, 11).round().astype(int)).tolist()
@@ -88,14 +93,14 @@ def show_curve(plan: Plan) -> None:
     if not wanted(plan.problem, key, f"Solve for up to {most} stops", unasked=False):
         return
     found = {k: own for k, own in zip(tried, _swept(base, key, "k", tried), strict=False) if own}
-    title = "Mean distance (m)" if plan.model == "access" else "Worst distance (m)"
+    title = model_of(plan).curve
     results.clickable(
         curve_chart(found, title, plan), "curve", lambda k: work.set_values({"k": max(int(k), 1)})
     )
 
 
-def _show_sweep(base: Request, key: object, setting: str, tried: list[float]) -> None:
-    work, spec = session.current(), SLIDERS[setting]
+def _show_sweep(base: Request, key: object, setting: str, spec: Number, tried: list[float]) -> None:
+    work = session.current()
     found = {
         v: plan for v, plan in zip(tried, _swept(base, key, setting, tried), strict=False) if plan
     }
@@ -108,26 +113,32 @@ def _show_sweep(base: Request, key: object, setting: str, tried: list[float]) ->
         return
 
     def load(value: float) -> None:
-        work.set_values({setting: int(value) if spec.whole else value})
+        work.set_values({spec.key: int(value) if spec.whole else value})
         work.optimise()
 
-    chart = what_if_chart(list(found), list(found.values()), spec.label, work.values[setting])
+    chart = what_if_chart(list(found), list(found.values()), spec.title, work.settings[spec.key])
     results.clickable(chart, "what_if_chart", load)
     hollow = " Hollow points are not proved best." * any(
         p.status != "optimal" for p in found.values()
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        now = f"{spec.label} is now **{work.values[setting]:,g}** (dashed)."
+        now = f"{spec.title} is now **{work.settings[spec.key]:,g}** (dashed)."
         st.caption(f"{now} Click a point to load its setting.{hollow}", width="stretch")
         st.page_link(frame.page("plan"), label="See that plan")
 
 
 def _swept(base: Request, key: object, setting: str, tried: list[float]) -> list[Plan | None]:
-    options = {**base.options, "time_limit": base.options["time_limit"] * SWEEP_SHARE}
+    options = {**base.options, "time_limit": base.time_limit * SWEEP_SHARE}
 
     def task(progress: Callable[[str], None], cancel: Event) -> list[Plan | None]:
         return sweep(
-            base.problem, base.model, setting, tried, progress=progress, cancel=cancel, **options
+            base.problem,
+            base.model.name,
+            setting,
+            tried,
+            progress=progress,
+            cancel=cancel,
+            **options,
         )
 
     try:

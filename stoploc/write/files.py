@@ -52,6 +52,11 @@ def write_plan(plan: Plan, path: FilePath) -> None:
     target = Path(path)
     check_target(target)
     content = next(w for end, w in WRITERS.items() if target.name.lower().endswith(end))(plan)
+    write_file(path, content)
+
+
+def write_file(path: FilePath, content: str | bytes) -> None:
+    target = Path(path).absolute()
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")  # an old file survives a failure
     try:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)

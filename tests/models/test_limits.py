@@ -93,10 +93,8 @@ def test_cancelling_in_the_solver_keeps_the_best_plan(monkeypatch):
 
 
 def test_a_plan_that_does_not_measure_as_claimed_is_never_returned(monkeypatch):
-    wrong = replace(
-        MODELS["covering"], solve=lambda *_: Solution(stops=Stops(), bound=0, proved=True)
-    )
-    monkeypatch.setitem(MODELS, "covering", wrong)
+    wrong = Solution(stops=Stops(), bound=0, proved=True)
+    monkeypatch.setattr(MODELS["covering"], "solve", lambda *_: wrong)
     with pytest.raises(RuntimeError):
         solve(straight(1000, [(500, 0)]), "covering")
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from stoploc import InputError, measure_plan, solve
-from stoploc.project.opening import open_project
+from stoploc import InputError, measure_plan
+from stoploc.project.opening import work_from
 from stoploc.project.saving import FORMAT, project_json
 from stoploc.project.work import Work
 from stoploc.read.assembly.drawing import Drawing
@@ -22,7 +22,7 @@ def at(x, y=0):
 
 def solved(work, model=None):
     request = work.request(model)
-    work.remember(request.key, solve(request.problem, request.model, **request.options))
+    work.remember(request.key, request.solve())
     return work.solved(request)
 
 
@@ -46,8 +46,8 @@ def some_work():
 def test_a_project_opens_to_the_same_figures_and_saves_to_the_same_file():
     work = some_work()
     text = project_json(work)
-    opened = open_project(text.encode(), "project")
-    assert opened.values == work.values and opened.problem().rules == work.problem().rules
+    opened = work_from(text.encode(), "project")
+    assert opened.settings == work.settings and opened.problem().rules == work.problem().rules
     assert opened.workspace.drawings == work.workspace.drawings
     for name, scenario in work.scenarios.items():
         assert plan_figures(opened.scenarios[name].plan) == plan_figures(scenario.plan)
@@ -61,13 +61,13 @@ def test_an_empty_project_opens():
     empty = Work()
     empty.use_sample("short-line")
     empty.change(type(empty.workspace)())
-    assert open_project(project_json(empty).encode(), "project").workspace.inputs is None
+    assert work_from(project_json(empty).encode(), "project").workspace.inputs is None
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
 def test_a_file_of_every_format_version_opens(version):
     """The stored files hold `some_work`, and are never written again."""
-    work = open_project((STORED / f"project-{version}.json").read_bytes(), "project")
+    work = work_from((STORED / f"project-{version}.json").read_bytes(), "project")
     problem = work.problem()
     assert (problem.radius, problem.rules.min_spacing, len(problem.rules.forbidden)) == (
         3010,
@@ -88,7 +88,7 @@ def test_a_file_of_every_format_version_opens(version):
 )
 def test_what_is_no_project_of_ours_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
-        open_project(text.encode(), "project")
+        work_from(text.encode(), "project")
 
 
 def test_a_damaged_project_is_refused_or_else_works():
@@ -102,7 +102,7 @@ def test_a_damaged_project_is_refused_or_else_works():
             holder = holder[key]
         holder[key] = rng.choice([None, -1, 1e300, "x", [], {}, [[1]], True])
         try:
-            work = open_project(json.dumps(document).encode(), "project")
+            work = work_from(json.dumps(document).encode(), "project")
         except InputError:
             refused += 1
         else:

@@ -5,7 +5,7 @@ import pytest
 
 from stoploc import InputError
 from stoploc.inputs.presets import PRESETS
-from stoploc.project.opening import open_project
+from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.project.workspace import Workspace, sample_workspace
@@ -71,6 +71,6 @@ def test_uploaded_streets_are_walked_on_and_those_of_another_region_are_refused(
     assert not work.problem().distance.along_track
     work.use_preset(PRESETS["bus"])
     assert work.problem().distance.along_track
-    work.set("walk_on_track", False)
-    opened = open_project(project_json(work).encode(), "project")
+    work.set(walk_on_track=False)
+    opened = work_from(project_json(work).encode(), "project")
     assert not opened.problem().distance.along_track

@@ -9,8 +9,8 @@ from stoploc import Demand, Network, Stops, Streets, plan_by_hand, solve
 from stoploc.inputs.network import with_closed
 from stoploc.plots.scenes import plan_scene
 from stoploc.results.comparison import beside_today, compare, farther_sentence, measured_alike
+from stoploc.results.cost_of_rules import cost_sentence
 from stoploc.results.explanation import explain_existing
-from stoploc.results.sentences import cost_sentence
 from stoploc.results.tables import farther_rows, scenario_rows
 from stoploc.write.records import plan_figures
 from tests.cases import ORIGIN

@@ -26,7 +26,7 @@ from stoploc import (
     solve,
     write_plan,
 )
-from stoploc.project.opening import open_project
+from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.write.records import plan_figures
@@ -117,7 +117,7 @@ def test_any_plan_is_written_in_every_format_and_reads_back(seed, tmp_path):
     work = Work()
     work.use_sample("short-line")
     work.save("Kept", plan)
-    kept = open_project(project_json(work).encode(), "project").scenarios["Kept"].plan
+    kept = work_from(project_json(work).encode(), "project").scenarios["Kept"].plan
     for loaded in (read_plan(files["geojson"]), kept):
         assert plan_figures(loaded) == plan_figures(plan)
         assert (loaded.summary, loaded.figures.new_stops) == (plan.summary, stops)

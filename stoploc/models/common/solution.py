@@ -1,61 +1,12 @@
-"""What a model is given, and what it hands back to be measured."""
+"""What a model hands back to be measured."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from stoploc.base.errors import InputError, check_count, check_number
 from stoploc.inputs.network import Network
 from stoploc.inputs.stops import Stops
-
-METHODS = ("exact", "genetic")
-STARTS = ("nine", "fixed", "varied")
-PROGRAMS = ("path", "paper")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """The models' own settings. Those of the genetic algorithm default to the paper's."""
-
-    k: int | None = None
-    share: float | None = None
-    method: str = "exact"
-    start: str = "nine"
-    population: int = 20
-    generations: int = 1000
-    mutation: float = 0.0001
-    density: float = 0.5
-    local_search: bool = False
-    by_load: bool = False
-    program: str = "path"
-    skip_unreachable: bool = False
-    lose: float | None = None
-    max_spacing: float | None = None
-    keep_junctions: bool = False
-    move: bool = False
-    front: bool = False
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        if self.k is not None:
-            check_count("number of stops (k)", self.k)
-        if self.share is not None:
-            check_number("share (0.9 for 90%)", self.share, zero=True, most=1)
-        if self.lose is not None:
-            check_number("share that may lose cover (0.02 for 2%)", self.lose, zero=True, most=1)
-        if self.max_spacing is not None:
-            check_number("maximum spacing (m)", self.max_spacing)
-        if self.k is not None and (self.share, self.lose) != (None, None):
-            raise InputError("Give either a number of stops (k) or a share, not both.")
-        check_number("density", self.density, zero=True, most=1)
-        for name, known in (("method", METHODS), ("start", STARTS), ("program", PROGRAMS)):
-            if (value := getattr(self, name)) not in known:
-                raise InputError(f"There is no {name} {value!r}. Use {' or '.join(known)}.")
-        check_count("population", self.population, least=4)
-        check_count("number of generations", self.generations, least=1)
-        check_number("mutation rate", self.mutation, zero=True, most=1)
-        check_count("seed", self.seed)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,130 @@
+"""The k-median method: at most k new stops, at the least sum of weight × cost of the way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from stoploc.base.arrays import Floats, Ints, track_key
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order
+from stoploc.models.common.solution import Solution
+from stoploc.models.common.spaced import too_close
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.facilities.exact import best_sites
+from stoploc.optimize.facilities.market import Market
+from stoploc.track.buildable import room_of
+from stoploc.track.candidates import market_of, median_places, to_fixed
+from stoploc.track.distances import COVER_SLACK, distance_of
+from stoploc.track.sliding import slide
+
+REACH_RANK = 3  # a point looks a little farther than its third-nearest stop of a first plan
+REACH_MARGIN = 1.25
+MOST_SLIDES = 12
+PRECISION = 1e-7  # relative
+
+
+def median_candidates(problem: Problem) -> Stops:
+    points = np.flatnonzero(problem.demand.weights > 0)
+    reach = np.minimum(to_fixed(problem), distance_of(problem).longest)
+    return median_places(problem, points, reach[points], Budget())[0]
+
+
+@dataclass(frozen=True)
+class Median:
+    """`cost` rises with the metres to the nearest stop, ever more slowly or evenly, by `slope`.
+
+    So the places that hold an optimum for the sum of distances hold one for any such cost. It must
+    be finite where there is no stop.
+    """
+
+    problem: Problem
+    weights: Floats
+    cost: Callable[[Floats], Floats]
+    slope: Callable[[Floats], Floats]
+
+    def nearest(self, stops: Stops) -> Floats:
+        return np.minimum(to_fixed(self.problem), distance_of(self.problem).to_nearest(stops)[0])
+
+    def total(self, stops: Stops) -> float:
+        return float(self.weights @ self.cost(self.nearest(stops)))
+
+    def solve(self, most: int, seed: int, budget: Budget) -> Solution:
+        """The best `most` stops, the pinned ones among them, and a bound on their `total`."""
+        problem, weights, cost = self.problem, self.weights, self.cost
+        distance, room, to_stop = distance_of(problem), room_of(problem), to_fixed(problem)
+        k, (to_track, feet) = (most - len(room.pinned)) * bool(len(room.free)), distance.to_track
+        helped = (weights > 0) & (to_track < to_stop - COVER_SLACK)
+        points = np.flatnonzero(helped)
+        if k == 0 or k >= len(points):  # no choice is left: nobody, or everybody, gets a stop
+            stops = in_track_order(feet[points[:k]])
+            if room.allows(stops).all() and not too_close(problem, stops):
+                return Solution(stops=stops, bound=self.total(stops), proved=True)
+
+        best = self._slid(self._scattered(points, k, seed), budget.part(0.15))
+        # Distances count only up to each point's reach. That keeps the problem sparse, and it can
+        # only lower the bound. Whoever ends up beyond their reach gets a longer one, and we solve
+        # again.
+        ceiling = np.minimum(to_stop, distance.longest)[points]
+        xy = problem.network.locate(best.link, best.offset)
+        third = KDTree(xy).query(problem.demand.xy[points], k=[REACH_RANK])[0][:, 0]
+        reach = REACH_MARGIN * np.maximum(third, distance.to_nearest(best)[0][points])
+        reach = np.minimum(ceiling, reach)
+        fixed, places, exact = float(weights[~helped] @ cost(to_stop[~helped])), Stops(), False
+        bound = fixed + float(weights[points] @ cost(to_track[points]))
+        while not budget.expired:
+            if exact or not len(places):  # exact places depend on the reach
+                places, exact = median_places(problem, points, reach, budget, at_least=4 * k)
+            places = in_track_order(places, best)
+            keys = track_key(places.link, places.offset)
+            opened = np.isin(keys, track_key(best.link, best.offset))
+            unserved = cost(np.where(reach < ceiling, reach, to_stop[points]))
+            market = self._market(places, points, reach, unserved, k)
+            opened, gain = best_sites(market, budget.part(0.85), opened)
+            bound = max(bound, fixed + float(weights[points] @ unserved) - gain)
+            best = min(best, self._slid(places[opened], budget), key=self.total)
+            reached = distance.to_nearest(places[opened])[0][points]
+            beyond = (reached > reach) & (reach < ceiling)
+            if gain > market.value(opened) or not beyond.any():
+                break
+            reach = np.where(beyond, np.minimum(ceiling, 2 * reached), reach)
+        proved = self.total(best) <= bound + PRECISION * abs(bound)
+        tried = None if exact else len(places) or None
+        return Solution(stops=best, bound=bound, proved=proved, candidates=tried)
+
+    def _market(
+        self, places: Stops, points: Ints, reach: Floats, unserved: Floats, k: int
+    ) -> Market:
+        def gain(point: Ints, metres: Floats) -> Floats:
+            return self.weights[points[point]] * (unserved[point] - self.cost(metres))
+
+        return market_of(self.problem, places, points, reach, gain, np.zeros(len(places)), k)
+
+    def _slid(self, stops: Stops, budget: Budget) -> Stops:
+        """The cost lies below its tangents, so what is gained on these is gained at least."""
+        free, worth = np.zeros(len(self.problem.network.links)), None
+        for _ in range(MOST_SLIDES):
+            before, worth = worth, self.weights * self.slope(self.nearest(stops))
+            if before is not None and (budget.expired or np.allclose(before, worth, 1e-4, 0)):
+                break
+            stops = slide(self.problem, stops, worth, free, budget)
+        return stops
+
+    def _scattered(self, points: Ints, k: int, seed: int) -> Stops:
+        """A first plan, as k-means++ makes one: stops go by chance to those who would gain most."""
+        distance, rng = distance_of(self.problem), np.random.default_rng(seed)
+        to_track, feet = distance.to_track
+        nearest, least = to_fixed(self.problem), self.cost(to_track[points] + COVER_SLACK)
+        chosen: list[int] = []
+        while len(chosen) < k:
+            odds = self.weights[points] * np.maximum(self.cost(nearest[points]) - least, 0)
+            if not odds.any():
+                break
+            size = min(1 + len(chosen) // 10, k - len(chosen), int(np.count_nonzero(odds)))
+            new = rng.choice(points, size, replace=False, p=odds / odds.sum())
+            nearest = np.minimum(nearest, distance.to_nearest(feet[new])[0])
+            chosen += new.tolist()
+        room, stops = room_of(self.problem), in_track_order(feet[np.array(chosen, dtype=int)])
+        stops = stops[room.allows(stops)]
+        return stops[room.spacing.thinned(stops)] if len(stops) else room.free.ends()[np.arange(1)]

@@ -1,0 +1,132 @@
+"""What every model says of itself. No other code asks which model it has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, ClassVar
+
+from stoploc.base.errors import NoPlanError
+from stoploc.base.phrases import count, listing
+from stoploc.base.setting import Number, Setting, declared, steps
+from stoploc.evaluation.conflicts import check_pins
+from stoploc.evaluation.evaluator import Evaluation, evaluate
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.rules import Rules
+from stoploc.inputs.stops import Stops
+from stoploc.models.common.sentences import cover_sentence
+from stoploc.models.common.solution import Solution
+from stoploc.optimize.budget import Budget
+from stoploc.track.buildable import room_of
+
+SEARCH = "Search"  # the group of settings that change how a plan is found, and not what is asked
+SEED = Number(
+    "Random seed",
+    "The same seed gives the same plan.",
+    steps(0, (99, 1)),
+    whole=True,
+    called="seed",
+)
+NEW_STOPS = Number(
+    "New stops, at most",
+    "How many stops you can build.",
+    steps(1, (30, 1), (100, 5), (500, 25), (3000, 100)),
+    whole=True,
+    least=0,
+    first=1,
+    called="number of new stops",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(ABC):
+    """A question and how it is answered. A subclass's fields are its options."""
+
+    name: ClassVar[str]
+    question: ClassVar[str]  # as a planner would ask it
+    literature: ClassVar[str]
+    maximize: ClassVar[bool] = False
+    covers_all: ClassVar[bool] = False  # it must reach everyone who can be reached
+    needs_existing: ClassVar[bool] = False
+    closes: ClassVar[bool] = False
+    by_hand: ClassVar[bool] = False
+    curve: ClassVar[str] = ""  # the objective's axis, if it is worth drawing against k
+    choosers: ClassVar[tuple[Setting, ...]] = ()  # a project's settings that pick among the options
+
+    seed: Annotated[int, SEED] = 0
+
+    def __post_init__(self) -> None:
+        for name, option in declared(type(self)).items():
+            if (value := getattr(self, name)) is not None:
+                option.check(value)
+
+    @classmethod
+    def options(cls) -> dict[str, Setting]:
+        """Its own, without the seed that every model takes."""
+        return {name: own for name, own in declared(cls).items() if name not in declared(Model)}
+
+    @classmethod
+    def heeds(cls, name: str, values: Mapping[str, Any]) -> bool:
+        """Whether an option applies, as far as these values of the others tell."""
+        options = cls.options()
+        if name not in options or not (when := options[name].when):
+            return True
+        return values.get(when[0], when[1]) == when[1] and cls.heeds(when[0], values)
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        """What of the problem can change the stops, besides its data, distance and rules."""
+        return ("radius",)
+
+    @property
+    def saves_stops(self) -> bool:
+        """Whether the objective is only a target, to be met with the fewest stops."""
+        return False
+
+    @abstractmethod
+    def solve(self, problem: Problem, budget: Budget) -> Solution: ...
+
+    @abstractmethod
+    def objective(self, problem: Problem, figures: Evaluation) -> float:
+        """What it makes least or most, from the evaluator's figures alone."""
+
+    @abstractmethod
+    def say(self, value: float) -> str:
+        """An objective value with its unit."""
+
+    def besides(self, figures: Evaluation) -> float:
+        """What is added to an objective value to be shown."""
+        return 0.0
+
+    def answer(self, problem: Problem, figures: Evaluation) -> str:
+        """The plan in a sentence, which holds no name from the user's data."""
+        return cover_sentence(problem, figures)
+
+    def remark(self, problem: Problem) -> str:
+        """What a planner needs to be told to make sense of its plans."""
+        return ""
+
+    def among(self, candidates: int | None) -> str:
+        """Where a proof holds."""
+        return f"among {candidates:,} places tried" if candidates else "on the whole track"
+
+    def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
+        """For the map: the places that it chooses from, and those that it prunes first."""
+        return Stops(), Stops()
+
+    def with_usual_rules(self, problem: Problem) -> Problem:
+        """A project's problem, with any rule that the model needs and the planner has not set."""
+        return problem
+
+    def without_choices(self, problem: Problem) -> Problem:
+        """The problem whose optimum the planner's rules are held against."""
+        return replace(problem, rules=Rules())
+
+    def check_pins(self, problem: Problem) -> None:
+        check_pins(problem)
+        pinned, k = room_of(problem).pinned, getattr(self, "k", None)
+        if k is not None and k < len(pinned):
+            names = listing([f"“{stop.name}”" for stop in evaluate(problem, pinned).new_stops])
+            raise NoPlanError(
+                f"The pinned stops ({names}) are more than the {count(k, 'new stop')} allowed. "
+                "Allow more, or remove a pin."
+            )

@@ -1,0 +1,73 @@
+"""Sentences that several models answer with."""
+
+from stoploc.base.phrases import amount, count, distance, duration, percent
+from stoploc.evaluation.evaluator import LOST_COVER, NEWLY_COVERED, Evaluation, missed
+from stoploc.inputs.problem import Problem
+
+
+def new_stops(figures: Evaluation, verb: str = "") -> str:
+    """'1 new stop brings', '2 new stops bring'."""
+    number = len(figures.new_stops)
+    return count(number, "new stop") + (f" {verb}{'s' * (number == 1)}" if verb else "")
+
+
+def no_new_stop(k: int | None) -> str:
+    return "No new stop is allowed" if k == 0 else "No new stop helps"
+
+
+def time_change(figures: Evaluation) -> str:
+    seconds = figures.added_time
+    return f"{duration(abs(seconds))} {'more' if seconds >= 0 else 'less'} running time"
+
+
+def share_covered(figures: Evaluation) -> str:
+    return percent(figures.covered_weight / figures.total_weight)
+
+
+def closes_some(problem: Problem, figures: Evaluation) -> bool:
+    """Whether some of today's stops close and some stay, as against planning from scratch."""
+    return bool(figures.closed_stops and len(problem.network.stop_xy))
+
+
+def cover_sentence(problem: Problem, figures: Evaluation) -> str:
+    if closes_some(problem, figures):
+        return closing_sentence(figures)
+    share, near = share_covered(figures), f"within {_radius(problem)} of a stop"
+    if not figures.new_stops:
+        return f"With no new stop, {share} of all people are {near}."
+    if figures.closed_stops:
+        return f"{new_stops(figures, 'put')} {share} of all people {near}."
+    gained = amount(problem.demand.weights[figures.state == NEWLY_COVERED].sum())
+    return f"{new_stops(figures, 'bring')} {gained} more people {near}, making {share} of all."
+
+
+def cover_all_sentence(problem: Problem, figures: Evaluation, ending: str) -> str:
+    """For a plan that is meant to cover everyone in reach. It has this `ending` if it does."""
+    if closes_some(problem, figures) or len(missed(problem, figures)):
+        return cover_sentence(problem, figures)
+    near = f"within {_radius(problem)} of the track"
+    if figures.new_stops:
+        return f"{new_stops(figures, 'cover')} everyone {near}{ending}."
+    if figures.covered_weight:
+        return f"No new stop is needed: everyone {near} has one as near."
+    return f"No stop can help: nobody is {near}. Raise the radius."
+
+
+def _radius(problem: Problem) -> str:
+    return distance(problem.radius) if problem.demand.radii is None else "their radius"
+
+
+def closing_sentence(figures: Evaluation) -> str:
+    closed, new = len(figures.closed_stops), len(figures.new_stops)
+    if not closed:
+        return "No stop can close within these limits."
+    places = int((figures.state == LOST_COVER).sum())
+    if figures.lost_weight:
+        lost = f"{amount(figures.lost_weight)} people lose"
+    elif places:
+        empty = f"{count(places, 'place')} with no people lose{'s' * (places == 1)}"
+        lost = f"Everyone covered today stays so, but {empty}"
+    else:
+        lost = "Nobody loses"
+    what = f"give{'s' * (closed == 1)} way to {new:,} new" if new else "can close"
+    return f"{count(closed, 'stop')} {what}, for {time_change(figures)}. {lost} cover."

@@ -1,0 +1,31 @@
+"""What the planner's rules cost."""
+
+import math
+
+from stoploc.base.phrases import amount, count
+from stoploc.results.plan import Plan, model_of
+
+
+def cost_sentence(plan: Plan, free: Plan) -> str:
+    """What the planner's choices cost against `free`, the model's plan without them."""
+    model = model_of(free)
+    unruled, ruled = (
+        model.objective(own.problem, own.figures) + model.besides(own.figures)
+        for own in (free, plan)
+    )
+    loss = (unruled - ruled) * (1 if model.maximize else -1)
+    best = "the free optimum" if free.status == "optimal" else "the best free plan found"
+    against = f"against {best} ({model.say(unruled)})"
+    left_out = free.figures.covered_weight - plan.figures.covered_weight
+    if model.covers_all and left_out > 0:
+        return f"Your choices leave {amount(left_out)} people without cover whom {best} reaches."
+    if model.saves_stops:
+        loss, against = 0, f"against {best} ({count(len(free.stops), 'stop')})"
+        if (extra := len(plan.stops) - len(free.stops)) > 0:
+            return f"Your choices cost {count(extra, 'stop')} {against}."
+    if not math.isfinite(loss):
+        return f"Your choices leave no stop at all, {against}."
+    cost = count(round(loss), "stop") if model.closes else model.say(abs(loss))
+    if loss <= 0 or cost == model.say(0):
+        return f"Your choices cost nothing {against}."
+    return f"Your choices cost {cost} {against}."

@@ -1,0 +1,51 @@
+"""A visitor's work, with what only the pages need to know of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from stoploc.base.errors import InputError
+from stoploc.project.work import Work
+from stoploc.project.workspace import Workspace, token
+from stoploc.read.common.layer import Role
+from stoploc.read.files import Source
+
+
+@dataclass
+class Visit(Work):
+    waiting: dict[Role, Source] = field(default_factory=dict)  # chosen, but not loaded yet
+    refusal: InputError | None = None  # why these could not be loaded
+    # Controls, drawing map and tables hold their state in the browser. A new key resets them.
+    controls_key: str = field(default_factory=token)
+    map_key: str = field(default_factory=token)
+    table_key: str = field(default_factory=token)
+
+    def copy(self) -> Visit:
+        names = ("scenarios", "earlier", "results", "waiting")
+        return replace(self, **{name: getattr(self, name).copy() for name in names})
+
+    def change(self, workspace: Workspace, *, by: str = "") -> None:
+        """`by` is "map" or "table" if that one already shows the change."""
+        self._refresh(workspace, by)
+        super().change(workspace)
+
+    def undo(self) -> None:
+        if self.earlier:
+            self._refresh(self.earlier[-1][0], "")
+        super().undo()
+
+    def _refresh(self, workspace: Workspace, by: str) -> None:
+        if not by and (workspace.drawings or self.workspace.drawings):
+            self.map_key = token()
+        if by != "table":
+            self.refresh_tables()
+
+    def refresh_tables(self) -> None:
+        """Make the tables and a file's guesses show the data again."""
+        self.table_key = token()
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        super().set_values(values)
+        self.controls_key = token()
