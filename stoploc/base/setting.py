@@ -1,14 +1,14 @@
 """How a setting is declared: once, on the field that holds it.
 
-    radius: Annotated[float, Number("Radius", "How far people go.", steps(...), unit="m")] = 400
+    radius: float = Number("Radius", "How far people go.", steps(...), unit="m").field(400)
 
 Its check, its control, its flag and its entry in a project file are all made from that.
 """
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, MISSING, dataclass, fields, replace
+from dataclasses import KW_ONLY, MISSING, dataclass, field, fields, replace
 from functools import cache
-from typing import Any, get_type_hints
+from typing import Any
 
 import numpy as np
 
@@ -29,9 +29,17 @@ class Setting:
     when: tuple[str, Any] | None = None  # it applies only while this setting has this value
     clears: str = ""  # the setting that a change of this one takes back
     group: str = ""  # the fold that its control lies in
-    # What `declared` takes from the field:
+    # What `field` fills in:
     default: Any = None
     required: bool = False
+
+    def field(self, default: Any = MISSING, **changes: Any) -> Any:
+        """A dataclass's field that holds this setting. With no default, it must be given."""
+        required = default is MISSING
+        usual = None if required else default
+        first = (0.0 if self.unset else usual) if self.first is None else self.first
+        own = replace(self, first=first, default=usual, required=required, **changes)
+        return field(default=default, metadata={"setting": own})
 
     @property
     def title(self) -> str:
@@ -104,13 +112,5 @@ def steps(start: float, *legs: tuple[float, float]) -> tuple[float, ...]:
 @cache
 def declared(holder: type) -> dict[str, Setting]:
     """The settings on the fields of a dataclass, by field name."""
-    hints, found = get_type_hints(holder, include_extras=True), {}
-    for field in fields(holder):
-        for own in getattr(hints[field.name], "__metadata__", ()):
-            required = field.default is MISSING
-            default = None if required else field.default
-            first = (0.0 if own.unset else default) if own.first is None else own.first
-            found[field.name] = replace(
-                own, key=own.key or field.name, first=first, default=default, required=required
-            )
-    return found
+    found = {own.name: own.metadata["setting"] for own in fields(holder) if own.metadata}
+    return {name: replace(own, key=own.key or name) for name, own in found.items()}

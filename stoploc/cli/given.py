@@ -10,9 +10,9 @@ from stoploc.cli.terminal import progress_line
 from stoploc.inputs.gauge import Gauge, gauge_from
 from stoploc.inputs.passengers import PAPER_BANDS, Passengers
 from stoploc.inputs.presets import DEFAULTS, preset_named
-from stoploc.inputs.problem import Problem
+from stoploc.inputs.problem import Problem, walking_on_track
 from stoploc.inputs.rules import Rules
-from stoploc.inputs.streets import Streets, walked
+from stoploc.inputs.streets import Streets
 from stoploc.models import MODELS, model_class
 from stoploc.read.assembly.loading import Inputs, assemble, read_files
 from stoploc.read.assembly.rule_files import read_areas, read_stops
@@ -64,8 +64,7 @@ def in_place_of(saved: Problem, flags: Flags) -> Problem:
     if has_data(flags):
         on_streets = isinstance(saved.distance, Streets)
         loaded = inputs(flags).problem(wanted or ("streets" if on_streets else saved.distance))  # type: ignore[arg-type]
-        if isinstance(saved.distance, Streets) and isinstance(loaded.distance, Streets):
-            loaded = replace(loaded, distance=walked(loaded.distance, saved.distance.along_track))
+        loaded = walking_on_track(loaded, getattr(saved.distance, "along_track", None))
         kept = {name: getattr(saved, name) for name in ("radius", "vehicle", "passengers")}
         saved = replace(
             loaded,
@@ -128,8 +127,7 @@ def with_settings(problem: Problem, flags: Flags) -> Problem:
     """The problem with the preset, and then each setting and rule, that the flags give."""
     if flags["preset"]:
         problem = preset_named(flags["preset"]).apply(problem)
-    if flags["walk_on_track"] is not None and isinstance(problem.distance, Streets):
-        problem = replace(problem, distance=walked(problem.distance, flags["walk_on_track"]))
+    problem = walking_on_track(problem, flags["walk_on_track"])
     rules, crs = _changed(problem.rules, flags), str(problem.network.crs)
     if flags["pin"]:
         xy, names = read_stops(flags["pin"], flags["crs"], crs)

@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 from stoploc.base.errors import InputError
 from stoploc.inputs.passengers import Passengers
-from stoploc.inputs.problem import RADIUS, Problem
-from stoploc.inputs.streets import Streets, walked
+from stoploc.inputs.problem import RADIUS, Problem, walking_on_track
 from stoploc.inputs.vehicle import Vehicle
 
 
@@ -18,8 +17,7 @@ class Preset:
     railway: bool = False  # nobody walks along its track
 
     def apply(self, problem: Problem) -> Problem:
-        if self.railway and isinstance(problem.distance, Streets):
-            problem = replace(problem, distance=walked(problem.distance, False))
+        problem = walking_on_track(problem, False if self.railway else None)
         return replace(
             problem, radius=self.radius, vehicle=self.vehicle, passengers=self.passengers
         )

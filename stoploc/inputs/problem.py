@@ -13,7 +13,7 @@ from stoploc.inputs.gauge import NAMED, Gauge
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.rules import Rules
-from stoploc.inputs.streets import Streets
+from stoploc.inputs.streets import Streets, walked
 from stoploc.inputs.vehicle import Vehicle
 
 RADIUS = 2000.0  # m
@@ -56,3 +56,10 @@ class Problem:
         """The same problem as if no stop had been given, to plan from scratch."""
         bare = layout_of(self.network).without_stops if len(self.network.stop_xy) else self.network
         return replace(self, network=bare)
+
+
+def walking_on_track(problem: Problem, allowed: bool | None) -> Problem:
+    """The problem with that rule for its streets. Without streets, or for None, it is as it was."""
+    if allowed is None or not isinstance(problem.distance, Streets):
+        return problem
+    return replace(problem, distance=walked(problem.distance, allowed))

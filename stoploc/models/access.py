@@ -1,7 +1,6 @@
 """Access (AccessStopLoc): at most k new stops, at the least weighted mean distance."""
 
 from dataclasses import dataclass
-from typing import Annotated
 
 import numpy as np
 
@@ -27,7 +26,7 @@ class Access(Model):
     reads = ()
     curve = "Mean distance (m)"
 
-    k: Annotated[int, NEW_STOPS]
+    k: int = NEW_STOPS.field()
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:
         measure, room = distance_of(problem), room_of(problem)

@@ -1,7 +1,6 @@
 """Bicriteria (BSL): the most weight covered for each number of new stops."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated
 
 import numpy as np
 
@@ -43,20 +42,17 @@ class Bicriteria(Model):
         ),
     )
 
-    k: Annotated[int | None, replace(NEW_STOPS, when=("goal", "k"))] = None
-    share: Annotated[
-        float | None,
-        Number(
-            "People to cover",
-            "Of all people, those who are covered today among them.",
-            steps(1, (100, 1)),
-            unit="%",
-            least=0,
-            called="share (0.9 for 90%)",
-            first=0.8,
-            when=("goal", "share"),
-        ),
-    ] = None
+    k: int | None = NEW_STOPS.field(None, when=("goal", "k"))
+    share: float | None = Number(
+        "People to cover",
+        "Of all people, those who are covered today among them.",
+        steps(1, (100, 1)),
+        unit="%",
+        least=0,
+        called="share (0.9 for 90%)",
+        first=0.8,
+        when=("goal", "share"),
+    ).field(None)
 
     def __post_init__(self) -> None:
         super().__post_init__()

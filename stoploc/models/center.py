@@ -1,7 +1,6 @@
 """Centre: at most k new stops, at the least worst distance. Bisection over covering."""
 
 from dataclasses import dataclass
-from typing import Annotated
 
 import numpy as np
 
@@ -35,10 +34,10 @@ class Center(Model):
     literature = "Centre"
     curve = "Worst distance (m)"
 
-    k: Annotated[int, NEW_STOPS]
-    skip_unreachable: Annotated[
-        bool, Switch("Leave unreachable points out", "Those beyond the radius from all track.")
-    ] = False
+    k: int = NEW_STOPS.field()
+    skip_unreachable: bool = Switch(
+        "Leave unreachable points out", "Those beyond the radius from all track."
+    ).field(False)
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:
         measure, room = distance_of(problem), room_of(problem)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Annotated
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class FixedCount(Model):
     literature = "Fixed count"
     reads = ("vehicle",)
 
-    k: Annotated[int, replace(NEW_STOPS, label="New stops", help="How many stops to place.")]
+    k: int = NEW_STOPS.field(label="New stops", help="How many stops to place.")
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:
         spacing, room = problem.rules.min_spacing, room_of(problem)

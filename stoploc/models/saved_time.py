@@ -1,7 +1,7 @@
 """Saved travel time: access time that customers save, less the delay to those on board."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
@@ -44,72 +44,48 @@ class SavedTime(Model):
     maximize = True
     needs_existing = True
 
-    method: Annotated[
-        str,
-        Choice(
-            "Method",
-            "The genetic algorithm is the paper's; exact is better.",
-            {"exact": "Exact", "genetic": "Genetic algorithm"},
-        ),
-    ] = "exact"
-    start: Annotated[
-        str,
-        Choice(
-            "Start",
-            "Nine short runs of which the best goes on, or one run from equal or varied plans.",
-            {"nine": "Best of nine", "fixed": "Fixed", "varied": "Varied"},
-            **_GENETIC,
-        ),
-    ] = "nine"
-    density: Annotated[
-        float,
-        Number(
-            "Candidates built at first",
-            "The paper tries 25, 50 and 75%.",
-            steps(0, (100, 5)),
-            unit="%",
-            called="density",
-            **_GENETIC | {"when": ("start", "fixed")},
-        ),
-    ] = 0.5
-    generations: Annotated[
-        int,
-        Number(
-            "Generations",
-            "The paper uses 1,000.",
-            (10, 20, 50, *steps(100, (2000, 100))),
-            whole=True,
-            least=1,
-            called="number of generations",
-            **_GENETIC,
-        ),
-    ] = 1000
-    population: Annotated[
-        int,
-        Number(
-            "Plans in a generation",
-            "The paper uses 20 or 100.",
-            steps(4, (100, 4)),
-            whole=True,
-            called="population",
-            **_GENETIC,
-        ),
-    ] = 20
-    mutation: Annotated[
-        float,
-        Number(
-            "Mutation",
-            "The chance that a candidate is switched on or off in a child. The paper uses 0.01%.",
-            (0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10),
-            unit="%",
-            called="mutation rate",
-            **_GENETIC,
-        ),
-    ] = 0.0001
-    local_search: Annotated[
-        bool,
-        Switch("Add local search", "Beyond the paper: then add, drop and move stops.", **_GENETIC),
-    ] = False
+    method: str = Choice(
+        "Method",
+        "The genetic algorithm is the paper's; exact is better.",
+        {"exact": "Exact", "genetic": "Genetic algorithm"},
+    ).field("exact")
+    start: str = Choice(
+        "Start",
+        "Nine short runs of which the best goes on, or one run from equal or varied plans.",
+        {"nine": "Best of nine", "fixed": "Fixed", "varied": "Varied"},
+    ).field("nine", **_GENETIC)
+    density: float = Number(
+        "Candidates built at first",
+        "The paper tries 25, 50 and 75%.",
+        steps(0, (100, 5)),
+        unit="%",
+        called="density",
+    ).field(0.5, when=("start", "fixed"), group=_GENETIC["group"])
+    generations: int = Number(
+        "Generations",
+        "The paper uses 1,000.",
+        (10, 20, 50, *steps(100, (2000, 100))),
+        whole=True,
+        least=1,
+        called="number of generations",
+    ).field(1000, **_GENETIC)
+    population: int = Number(
+        "Plans in a generation",
+        "The paper uses 20 or 100.",
+        steps(4, (100, 4)),
+        whole=True,
+        called="population",
+    ).field(20, **_GENETIC)
+    mutation: float = Number(
+        "Mutation",
+        "The chance that a candidate is switched on or off in a child. The paper uses 0.01%.",
+        (0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10),
+        unit="%",
+        called="mutation rate",
+    ).field(0.0001, **_GENETIC)
+    local_search: bool = Switch(
+        "Add local search", "Beyond the paper: then add, drop and move stops."
+    ).field(False, **_GENETIC)
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:
         if not len(problem.network.stop_xy) or closure_of(problem.network).closed:

@@ -5,7 +5,6 @@ Choosing the stops that stay is maximal covering of the people who are covered t
 
 from dataclasses import dataclass, replace
 from itertools import takewhile
-from typing import Annotated
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -45,60 +44,45 @@ class ThinOut(Model):
     needs_existing = True
     closes = True
 
-    lose: Annotated[
-        float | None,
-        Number(
-            "People who may lose cover",
-            "Of those who are within the radius of a stop today.",
-            steps(0, (1, 0.1), (5, 0.5), (20, 1), (50, 5)),
-            unit="%",
-            called="share that may lose cover (0.02 for 2%)",
-            first=0.0,
-            when=("close_k", None),
-            clears="close_k",
-        ),
-    ] = None
-    k: Annotated[
-        int | None,
-        Number(
-            "Stops fewer",
-            "How many to do without.",
-            (0,),
-            whole=True,
-            called="number of stops",
-            key="close_k",
-        ),
-    ] = None
-    max_spacing: Annotated[
-        float | None,
-        Number(
-            "Maximum spacing",
-            "No gap between two stops may grow beyond this, along the track.",
-            (0, *steps(200, (1000, 50), (3000, 250), (10_000, 500), (40_000, 2500))),
-            unit="m",
-            unset="no limit",
-        ),
-    ] = None
-    move: Annotated[
-        bool,
-        Switch(
-            "Move stops too",
-            "Keep only junctions, termini and pins, and place the rest afresh.",
-            clears="close_k",
-        ),
-    ] = False
-    keep_junctions: Annotated[
-        bool,
-        Switch(
-            "Keep stops at junctions",
-            "People may change vehicles there.",
-            first=True,
-            when=("move", False),
-        ),
-    ] = False
-    front: Annotated[
-        bool, Switch("The whole front", "Also the least loss for every number of stops fewer.")
-    ] = False
+    lose: float | None = Number(
+        "People who may lose cover",
+        "Of those who are within the radius of a stop today.",
+        steps(0, (1, 0.1), (5, 0.5), (20, 1), (50, 5)),
+        unit="%",
+        called="share that may lose cover (0.02 for 2%)",
+        first=0.0,
+        when=("close_k", None),
+        clears="close_k",
+    ).field(None)
+    k: int | None = Number(
+        "Stops fewer",
+        "How many to do without.",
+        (0,),
+        whole=True,
+        called="number of stops",
+        key="close_k",
+    ).field(None)
+    max_spacing: float | None = Number(
+        "Maximum spacing",
+        "No gap between two stops may grow beyond this, along the track.",
+        (0, *steps(200, (1000, 50), (3000, 250), (10_000, 500), (40_000, 2500))),
+        unit="m",
+        unset="no limit",
+    ).field(None)
+    move: bool = Switch(
+        "Move stops too",
+        "Keep only junctions, termini and pins, and place the rest afresh.",
+        clears="close_k",
+    ).field(False)
+    keep_junctions: bool = Switch(
+        "Keep stops at junctions",
+        "People may change vehicles there.",
+        first=True,
+        when=("move", False),
+    ).field(False)
+    front: bool = Switch(
+        "The whole front", "Also the least loss for every number of stops fewer."
+    ).field(False)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Annotated
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -44,19 +43,16 @@ class TravelTime(Model):
     literature = "Realistic travel time"
     covers_all = True
 
-    by_load: Annotated[
-        bool, Switch("Weigh by passengers on board", "Least passenger-hours, by each link's load.")
-    ] = False
-    program: Annotated[
-        str,
-        Choice(
-            "Fastest ride by",
-            "The travel-time paper's own program is a slow cross-check for small cases.",
-            {"path": "Paths", "paper": "The paper"},
-            called="program",
-            group=SEARCH,
-        ),
-    ] = "path"
+    by_load: bool = Switch(
+        "Weigh by passengers on board", "Least passenger-hours, by each link's load."
+    ).field(False)
+    program: str = Choice(
+        "Fastest ride by",
+        "The travel-time paper's own program is a slow cross-check for small cases.",
+        {"path": "Paths", "paper": "The paper"},
+        called="program",
+        group=SEARCH,
+    ).field("path")
 
     @property
     def reads(self) -> tuple[str, ...]:

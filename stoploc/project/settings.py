@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Annotated, Any
+from typing import Any
 
 from stoploc.base.errors import InputError
 from stoploc.base.setting import Choice, Number, Setting, Switch, declared, steps
@@ -36,163 +36,116 @@ _BY_TODAY = "By today's distance to a stop."
 class Settings:
     """What the dashboard's controls are set to. `settings[name]` also finds the models' options."""
 
-    title: Annotated[str, Setting("Title", "Of the project and its report.")] = "Stop plan"
-    model: Annotated[
-        str,
-        Choice(
-            "What do you want?",
-            "Each question is a model from the literature, whose name stands beside it.",
-            {name: model.question for name, model in BUILDING.items()},
-            called="model",
-        ),
-    ] = next(iter(BUILDING))
+    title: str = Setting("Title", "Of the project and its report.").field("Stop plan")
+    model: str = Choice(
+        "What do you want?",
+        "Each question is a model from the literature, whose name stands beside it.",
+        {name: model.question for name, model in BUILDING.items()},
+        called="model",
+    ).field(next(iter(BUILDING)))
     options: Mapping[str, Value] = field(default_factory=dict)
-    radius: Annotated[
-        float,
-        Number(
-            "Radius",
-            "How far people go to a stop, at most. Usual: 400 m (bus), 2,000 m (rail).",
-            steps(50, (1000, 50), (2000, 125), (6000, 250), (15_000, 500)),
-            unit="m",
-        ),
-    ] = RADIUS
-    distance: Annotated[
-        str,
-        Choice(
-            "Way to the stop",
-            "How the distance from people to a stop is measured.",
-            DISTANCES,
-            called="distance",
-        ),
-    ] = "euclidean"
-    gauge: Annotated[
-        str,
-        Setting(
-            "Corners of the shape",
-            "East and north, in radii: how far people get from home in each direction.",
-        ),
-    ] = "1.5 0, 0 1, -0.6 0, 0 -1"
-    walk_on_track: Annotated[
-        bool | None,
-        Switch(
-            "People walk along the track",
-            "On, as along a bus route. Off, as for a railway: people keep to the streets, and "
-            "step onto the platform from the nearest.",
-        ),
-    ] = None
-    railway: Annotated[bool, Switch("Railway", "Then nobody walks along the track.")] = False
-    min_spacing: Annotated[
-        float,
-        Number(
-            "Minimum spacing",
-            "The least distance along the track from a new stop to any other stop. 0 for none.",
-            steps(0, (500, 25), (1000, 50), (3000, 250), (10_000, 500)),
-            unit="m",
-        ),
-    ] = 0.0
-    from_scratch: Annotated[
-        bool, Switch("Plan from scratch", "Close the existing stops, and place all anew.")
-    ] = False
+    radius: float = Number(
+        "Radius",
+        "How far people go to a stop, at most. Usual: 400 m (bus), 2,000 m (rail).",
+        steps(50, (1000, 50), (2000, 125), (6000, 250), (15_000, 500)),
+        unit="m",
+    ).field(RADIUS)
+    distance: str = Choice(
+        "Way to the stop",
+        "How the distance from people to a stop is measured.",
+        DISTANCES,
+        called="distance",
+    ).field("euclidean")
+    gauge: str = Setting(
+        "Corners of the shape",
+        "East and north, in radii: how far people get from home in each direction.",
+    ).field("1.5 0, 0 1, -0.6 0, 0 -1")
+    walk_on_track: bool | None = Switch(
+        "People walk along the track",
+        "On, as along a bus route. Off, as for a railway: people keep to the streets, and "
+        "step onto the platform from the nearest.",
+    ).field(None)
+    railway: bool = Switch("Railway", "Then nobody walks along the track.").field(False)
+    min_spacing: float = Number(
+        "Minimum spacing",
+        "The least distance along the track from a new stop to any other stop. 0 for none.",
+        steps(0, (500, 25), (1000, 50), (3000, 250), (10_000, 500)),
+        unit="m",
+    ).field(0.0)
+    from_scratch: bool = Switch(
+        "Plan from scratch", "Close the existing stops, and place all anew."
+    ).field(False)
 
-    speed: Annotated[
-        float,
-        Number(
-            "Top speed", "The speed between stops.", steps(10, (100, 5), (320, 10)), unit="km/h"
-        ),
-    ] = Vehicle.speed
-    acceleration: Annotated[
-        float, Number("Acceleration", "How fast the vehicle gains speed.", _RATES, unit="m/s²")
-    ] = Vehicle.acceleration
-    deceleration: Annotated[
-        float, Number("Deceleration", "How hard the vehicle brakes.", _RATES, unit="m/s²")
-    ] = Vehicle.deceleration
-    dwell: Annotated[
-        float, Number("Dwell time", "Time standing at a stop.", steps(0, (180, 5)), unit="s")
-    ] = Vehicle.dwell
+    speed: float = Number(
+        "Top speed", "The speed between stops.", steps(10, (100, 5), (320, 10)), unit="km/h"
+    ).field(Vehicle.speed)
+    acceleration: float = Number(
+        "Acceleration", "How fast the vehicle gains speed.", _RATES, unit="m/s²"
+    ).field(Vehicle.acceleration)
+    deceleration: float = Number(
+        "Deceleration", "How hard the vehicle brakes.", _RATES, unit="m/s²"
+    ).field(Vehicle.deceleration)
+    dwell: float = Number(
+        "Dwell time", "Time standing at a stop.", steps(0, (180, 5)), unit="s"
+    ).field(Vehicle.dwell)
 
-    ridership: Annotated[
-        float,
-        Number(
-            "People who ride",
-            "Trips from a place for each 100 of its people, in the period that the loads refer to.",
-            steps(0.1, (1, 0.1), (5, 0.5), (20, 1), (100, 5)),
-            unit="%",
-            called="ridership (0.1 for 10%)",
-        ),
-    ] = Passengers.ridership
-    delay: Annotated[
-        float,
-        Number(
-            "Delay for each stop",
-            "What a new stop costs everyone on board.",
-            steps(0, (300, 5)),
-            unit="s",
-        ),
-    ] = Passengers.delay
-    default_load: Annotated[
-        float,
-        Number(
-            "Default load",
-            "On board where a line has no load of its own. Loads are edited on the Data page.",
-            steps(0, (100, 10), (1000, 50), (5000, 250), (50_000, 2500)),
-            unit="passengers",
-        ),
-    ] = Passengers.default_load
-    access_speed: Annotated[
-        float,
-        Number(
-            "Speed to the stop",
-            "5 km/h is walking, 15 km/h cycling.",
-            steps(2, (30, 1)),
-            unit="km/h",
-        ),
-    ] = Passengers.access_speed
-    banded: Annotated[
-        bool, Switch("Walk, bike or bus", "The speed to the stop depends on how far it is today.")
-    ] = False
-    walk_up_to: Annotated[
-        float, Number("People walk up to", _BY_TODAY, steps(100, (3000, 100)), unit="m")
-    ] = 1000.0
-    walk_speed: Annotated[
-        float, Number("Walking speed", "The paper uses 4.", steps(2, (7, 0.5)), unit="km/h")
-    ] = 4.0
-    bike_up_to: Annotated[
-        float, Number("People cycle up to", _BY_TODAY, steps(500, (15_000, 500)), unit="m")
-    ] = 5000.0
-    bike_speed: Annotated[
-        float, Number("Cycling speed", "The paper uses 7.", steps(5, (25, 1)), unit="km/h")
-    ] = 7.0
-    bus_speed: Annotated[
-        float,
-        Number(
-            "Bus or car speed",
-            "From farther away. The paper uses 20.",
-            steps(10, (60, 5)),
-            unit="km/h",
-        ),
-    ] = 20.0
+    ridership: float = Number(
+        "People who ride",
+        "Trips from a place for each 100 of its people, in the period that the loads refer to.",
+        steps(0.1, (1, 0.1), (5, 0.5), (20, 1), (100, 5)),
+        unit="%",
+        called="ridership (0.1 for 10%)",
+    ).field(Passengers.ridership)
+    delay: float = Number(
+        "Delay for each stop",
+        "What a new stop costs everyone on board.",
+        steps(0, (300, 5)),
+        unit="s",
+    ).field(Passengers.delay)
+    default_load: float = Number(
+        "Default load",
+        "On board where a line has no load of its own. Loads are edited on the Data page.",
+        steps(0, (100, 10), (1000, 50), (5000, 250), (50_000, 2500)),
+        unit="passengers",
+    ).field(Passengers.default_load)
+    access_speed: float = Number(
+        "Speed to the stop", "5 km/h is walking, 15 km/h cycling.", steps(2, (30, 1)), unit="km/h"
+    ).field(Passengers.access_speed)
+    banded: bool = Switch(
+        "Walk, bike or bus", "The speed to the stop depends on how far it is today."
+    ).field(False)
+    walk_up_to: float = Number(
+        "People walk up to", _BY_TODAY, steps(100, (3000, 100)), unit="m"
+    ).field(1000.0)
+    walk_speed: float = Number(
+        "Walking speed", "The paper uses 4.", steps(2, (7, 0.5)), unit="km/h"
+    ).field(4.0)
+    bike_up_to: float = Number(
+        "People cycle up to", _BY_TODAY, steps(500, (15_000, 500)), unit="m"
+    ).field(5000.0)
+    bike_speed: float = Number(
+        "Cycling speed", "The paper uses 7.", steps(5, (25, 1)), unit="km/h"
+    ).field(7.0)
+    bus_speed: float = Number(
+        "Bus or car speed", "From farther away. The paper uses 20.", steps(10, (60, 5)), unit="km/h"
+    ).field(20.0)
 
-    time_limit: Annotated[
-        float,
-        Number(
-            "Time limit",
-            "After this, the best plan so far is shown, with how far it may be from the best.",
-            (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800),
-            unit="s",
-        ),
-    ] = 20.0
-    seed: Annotated[int, SEED] = 0
+    time_limit: float = Number(
+        "Time limit",
+        "After this, the best plan so far is shown, with how far it may be from the best.",
+        (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800),
+        unit="s",
+    ).field(20.0)
+    seed: int = SEED.field(0)
 
-    typed: Annotated[bool, Switch("Type exact values", "Number boxes in place of sliders.")] = False
-    candidates: Annotated[
-        bool, Switch("Show the candidates", "The places that the model chooses from.")
-    ] = False
-    front_k: Annotated[
-        int | None, Number("New stops", "Picked on the front.", (0,), whole=True, called="front_k")
-    ] = None
-    what_if: Annotated[str, Setting("Change the", "The setting that the plans differ in.")] = (
-        "radius"
-    )
+    typed: bool = Switch("Type exact values", "Number boxes in place of sliders.").field(False)
+    candidates: bool = Switch(
+        "Show the candidates", "The places that the model chooses from."
+    ).field(False)
+    front_k: int | None = Number(
+        "New stops", "Picked on the front.", (0,), whole=True, called="front_k"
+    ).field(None)
+    what_if: str = Setting("Change the", "The setting that the plans differ in.").field("radius")
 
     def __post_init__(self) -> None:
         first = {key: option.first for key, option in OPTIONS.items()}

@@ -36,7 +36,7 @@ def solve(
     cancel: Event | None = None,
     **options: Any,
 ) -> Plan:
-    """Plan stops with `model`. docs/models.md lists the models, and the `options` of each.
+    """Plan stops with `model`. Its `options` are its flags: see `stoploc solve --help`.
 
     After `time_limit` seconds (None for no limit), or once `cancel` is set, the best plan so far
     is returned with its gap. `solver` names another that PuLP finds, such as CBC, GLPK or

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
 from stoploc.base.errors import NoPlanError
 from stoploc.base.phrases import count, listing
@@ -52,7 +52,7 @@ class Model(ABC):
     curve: ClassVar[str] = ""  # the objective's axis, if it is worth drawing against k
     choosers: ClassVar[tuple[Setting, ...]] = ()  # a project's settings that pick among the options
 
-    seed: Annotated[int, SEED] = 0
+    seed: int = SEED.field(0)
 
     def __post_init__(self) -> None:
         for name, option in declared(type(self)).items():
