@@ -108,16 +108,19 @@ def plan_report(plan: Plan) -> str:
 
 
 def sweep_report(setting: str, values: Sequence[float], plans: Sequence[Plan | None]) -> str:
+    usual = ("New stops", "People covered", "Mean distance", "Running time")
+    extra = {model_of(plan).curve.split(" (")[0] for plan in plans if plan} - {"", *usual}
+
     def cells(plan: Plan) -> tuple[str, ...]:
-        figures = plan.figures
+        figures, model = plan.figures, model_of(plan)
         measures = distance(figures.mean_distance), duration(figures.planned_time)
-        return str(len(plan.stops)), amount(figures.covered_weight), *measures, plan.status
+        own = [model.say(plan.objective)] * bool(extra)
+        return str(len(plan.stops)), amount(figures.covered_weight), *measures, *own, plan.status
 
     rows = [
         (f"{v:g}", *(cells(p) if p else ["no plan"])) for v, p in zip(values, plans, strict=True)
     ]
-    header = (setting, "New stops", "People covered", "Mean distance", "Running time", "Status")
-    return _table(header, rows, len(rows))
+    return _table((setting, *usual, *extra, "Status"), rows, len(rows))
 
 
 def experiment_report(result: dict[str, Any]) -> str:

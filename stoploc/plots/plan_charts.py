@@ -80,11 +80,15 @@ def groups_chart(plan: Plan) -> go.Figure:
 def what_if_chart(
     values: Sequence[float], plans: Sequence[Plan], title: str, chosen: float | None
 ) -> go.Figure:
-    """Each measure against a setting. Hollow points are not proved."""
-    figure = make_subplots(2, 2, subplot_titles=list(MEASURES), vertical_spacing=0.2)
+    """Each measure, and the model's own, against a setting. Hollow points are not proved."""
+    measures, own = MEASURES, model_of(plans[0]).curve
+    if own and own not in MEASURES:
+        measures = {own: Measure(lambda plan: plan.objective, ",.0f"), **MEASURES}
+    across = math.ceil(len(measures) / 2)
+    figure = make_subplots(2, across, subplot_titles=list(measures), vertical_spacing=0.2)
     symbols = ["circle" if plan.status == "optimal" else "circle-open" for plan in plans]
-    for panel, measure in enumerate(MEASURES.values()):
-        place = {"row": 1 + panel // 2, "col": 1 + panel % 2}
+    for panel, measure in enumerate(measures.values()):
+        place = {"row": 1 + panel // across, "col": 1 + panel % across}
         figure.add_scatter(
             x=values,
             y=_values(measure, plans),

@@ -73,6 +73,6 @@ def show_plan() -> None:
         with suppress(StopLocError):
             free = planning(status, replace(work.request(), problem=problem))
             status.markdown(f"{choices_sentence()} **{cost_sentence(plan, free)}**")
-    if model.curve:
+    if model.curve and plan.options.get("k") is not None:
         with curve:
             show_curve(plan)

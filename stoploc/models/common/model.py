@@ -49,7 +49,7 @@ class Model(ABC):
     needs_existing: ClassVar[bool] = False
     closes: ClassVar[bool] = False
     by_hand: ClassVar[bool] = False
-    curve: ClassVar[str] = ""  # the objective's axis, if it is worth drawing against k
+    curve: ClassVar[str] = ""  # the objective's title, if sweeps and a curve over k are to show it
     choosers: ClassVar[tuple[Setting, ...]] = ()  # a project's settings that pick among the options
 
     seed: int = SEED.field(0)
