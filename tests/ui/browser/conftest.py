@@ -13,6 +13,22 @@ OFFLINE = [
     "--disable-background-networking",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# This list takes the place of Playwright's, so it repeats those that bear on loading and network.
+UNUSED = [
+    *("AimEnabled", "AvoidUnnecessaryBeforeUnloadCheckSync", "HttpsUpgrades", "LensOverlay"),
+    *("MediaRouter", "NetworkTimeServiceQuerying", "OptimizationHints", "PaintHolding"),
+    "PreconnectToSearch",
+    # Chromium's address bar is a web page too, which each new window would load.
+    *("InitialWebUI", "PreloadTopChromeWebUI", "WebUIReloadButton"),
+    *("WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "WebUIOmniboxPopup"),
+]
+LEAN_BROWSER = [
+    "--disable-gpu",  # emulating one costs more than painting without
+    "--disable-software-rasterizer",
+    f"--disable-features={','.join(UNUSED)}",
+]
+# After each script, Streamlit would look through every module for changes, and collect garbage.
+LEAN_SERVER = ["--server.fileWatcherType=none", "--runner.postScriptGC=false"]
 
 
 @pytest.fixture(scope="package")
@@ -24,7 +40,7 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE + LEAN_BROWSER)
 
 
 @pytest.fixture
@@ -53,7 +69,7 @@ def page(new_page):
 
 @pytest.fixture(scope="package")
 def address(browser):
-    with serving(STREAMLIT, ROOT) as address:
+    with serving(STREAMLIT + LEAN_SERVER, ROOT) as address:
         yield address
 
 

@@ -1,4 +1,5 @@
 import os
+import re
 import sys
 from urllib.parse import urlsplit
 
@@ -7,6 +8,17 @@ from playwright.sync_api import expect
 
 from stoploc.plots.palette import RED
 from tests.ui.browser.dashboard import ROOT, Dashboard, listens, serving
+
+PAGES = [
+    ("plan", "People covered"),
+    ("data", "52 demand points"),
+    ("thin_out", "Who walks farther"),
+    ("what_if", "Click a point to load its setting"),
+    ("compare", "No plan is saved yet"),
+    ("project", "Download report"),
+    ("trade_offs", "One more stop would cover"),
+    ("travel_time", "Running time against the acceleration"),
+]
 
 
 def test_the_command_opens_a_solved_sample_from_any_folder(page, tmp_path, monkeypatch):
@@ -28,19 +40,16 @@ def test_the_command_opens_a_solved_sample_from_any_folder(page, tmp_path, monke
         page.close()
 
 
-@pytest.mark.parametrize(
-    "path, text",
-    [
-        ("plan", "People covered"),
-        ("data", "52 demand points"),
-        ("thin_out", "Who walks farther"),
-        ("what_if", "Click a point to load its setting"),
-        ("compare", "No plan is saved yet"),
-        ("project", "Download report"),
-        ("trade_offs", "One more stop would cover"),
-        ("travel_time", "Running time against the acceleration"),
-    ],
-)
+def test_every_page_opens_from_the_menu(app):
+    app.open()
+    assert {path for path, _ in PAGES} == {page.stem for page in ROOT.glob("pages/*.py")}
+    for path, text in PAGES:
+        app.go(re.compile(path.replace("_", "."), re.IGNORECASE))
+        expect(app.main).to_contain_text(text)
+        expect(app.main).not_to_contain_text("a fault of its own")
+
+
+@pytest.mark.parametrize("path, text", PAGES)
 def test_every_page_opens_from_a_cold_link(cold_app, path, text):
     cold_app.open(path)
     expect(cold_app.page.get_by_test_id("stMain")).to_contain_text(text)
