@@ -2,14 +2,22 @@
 PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 python3.11; do \
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
+# Tests start many Pythons, which would each compile the package anew if no bytecode were kept.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n auto --maxprocesses=8
 
-.PHONY: run test lint
+.PHONY: run test test-rest test-all lint
 
 run: .venv/run
 	$(BIN)/stoploc
 
 test: .venv/dev
-	$(BIN)/python -m pytest
+	$(PYTEST) -m "not full"
+
+test-rest: .venv/dev
+	$(PYTEST) -m full
+
+test-all: .venv/dev
+	$(PYTEST)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -9,6 +9,11 @@ SEEDS = range(60)
 TANGLED = 1000  # from this seed on, lines end on others, lie on others, or are rings
 
 
+def in_turns(plain, tangled):
+    """Both kinds of seed, so that the first few hold some of each."""
+    return sorted([*plain, *tangled], key=lambda seed: seed % TANGLED)
+
+
 def straight(length, points, *, stops=(), weights=None, names=None, load=None, **settings):
     """One link along the x axis."""
     network = Network([[(0, 0), (length, 0)]], stops=stops, loads=None if load is None else [load])

@@ -1,11 +1,27 @@
+"""The two tiers. `make test` leaves out what is marked `full`; `make test-all` and CI run it too.
+
+`@pytest.mark.first(seed=6)` marks as `full` each case whose `seed` is not among the first six.
+"""
+
 import os
+from collections import defaultdict
+
+import pytest
 
 # Before NumPy is imported, and for every process that a test starts: the workers fill the cores.
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
-    """The browser's tests are the longest. At the front they stay with one worker and its server,
-    since idle workers take tests from the end."""
+    ranks = defaultdict(dict)
+    for item in items:
+        limits = item.get_closest_marker("first")
+        for name, count in limits.kwargs.items() if limits else ():
+            seen = ranks[item.function, name]
+            if seen.setdefault(id(item.callspec.params[name]), len(seen)) >= count:
+                item.add_marker("full")
+    # The browser's tests are the longest. Idle workers take tests from the end, so at the front
+    # these stay with one worker and its server.
     items.sort(key=lambda item: "browser" not in item.fixturenames)

@@ -175,6 +175,7 @@ def test_a_branch_off_either_carriageway_reaches_the_merged_road(side, long):
     assert shape(pieces) == (1, 3, 1)
 
 
+@pytest.mark.first(metres=2, copies=1)
 @pytest.mark.parametrize("metres", REACHES)
 @pytest.mark.parametrize("piece", [0.4, 7, 60])
 @pytest.mark.parametrize("copies", [1, 2])
@@ -202,6 +203,7 @@ def test_a_short_detour_from_a_very_long_line_is_kept(metres):
     assert shape(pieces) == (1, 2, 2)
 
 
+@pytest.mark.first(seed=4)
 @pytest.mark.parametrize("seed", range(12))
 def test_random_routes_on_a_grid_give_the_streets_they_use_and_the_sum_of_their_loads(seed):
     random, moves = np.random.default_rng(seed), np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])

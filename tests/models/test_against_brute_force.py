@@ -8,7 +8,7 @@ from tests import brute_force
 from tests.brute_force import circle_crossings, dense_grid
 from tests.cases import SEEDS, random_problem
 
-pytestmark = pytest.mark.parametrize("seed", SEEDS)
+pytestmark = [pytest.mark.parametrize("seed", SEEDS), pytest.mark.first(seed=6)]
 
 
 def test_covering_takes_the_fewest_stops(seed):

@@ -72,6 +72,7 @@ def test_people_walk_through_such_a_junction():
     assert evaluate(problem).mean_distance == pytest.approx(1500)
 
 
+@pytest.mark.first(seed=7)
 @pytest.mark.parametrize("seed", range(TANGLED, TANGLED + 28))
 def test_a_fixed_count_keeps_the_spacing_and_its_bound(seed):
     problem = replace(random_problem(seed), rules=Rules(min_spacing=250))
@@ -113,6 +114,7 @@ def fastest_round(problem, offsets, sizes, masks=None):
     return min(times)
 
 
+@pytest.mark.first(seed=2)
 @pytest.mark.parametrize("seed", range(15))
 def test_the_fastest_ride_round_a_ring_is_the_same_wherever_its_drawing_starts(seed):
     problem = ring(seed, 0)
@@ -125,6 +127,7 @@ def test_the_fastest_ride_round_a_ring_is_the_same_wherever_its_drawing_starts(s
             assert (plan.status, plan.objective) == ("optimal", pytest.approx(seconds, abs=0.01))
 
 
+@pytest.mark.first(k=2, shut=2)
 @pytest.mark.parametrize("pinned", [[], [(900, 0)]])
 @pytest.mark.parametrize(
     "shut", [[], [shapely.box(100.02, -9, 499.98, 9)], [shapely.box(100.02, -9, 2000, 2000)]]

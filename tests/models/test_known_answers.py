@@ -16,12 +16,14 @@ pytestmark = pytest.mark.skipif(not BENCH.is_dir(), reason="../shared/data/bench
 RUNS = [r for r in runs_in(BENCH) if r["instance"] != "porto-alegre"] if BENCH.is_dir() else []
 
 
+@pytest.mark.first(run=21)
 @pytest.mark.parametrize("run", RUNS, ids=title)
 def test_the_objective_is_the_known_one(run):
     plan = solve_run(BENCH, run, time_limit=None)
     assert agrees(plan, run), (plan.objective, plan.status)
 
 
+@pytest.mark.first(name=2)
 @pytest.mark.parametrize(
     "name, demand, crs, links, stops",
     [

@@ -47,6 +47,7 @@ def test_with_no_time_there_is_still_a_plan_and_it_is_not_called_optimal(model, 
         assert plan.figures.covered_weight == plan.figures.total_weight
 
 
+@pytest.mark.first(limit=1)
 @pytest.mark.parametrize("model, options", RUNS)
 @pytest.mark.parametrize("limit", [1e-6, 0.03, 0.15])
 def test_a_hurried_bound_never_cuts_off_the_optimum(model, options, limit):
@@ -172,6 +173,7 @@ def test_every_installed_solver_proves_a_program_that_no_reduction_solves(solver
     assert (plan.objective, plan.status) == (2, "optimal")
 
 
+@pytest.mark.first(solver=1, model=2)
 @pytest.mark.parametrize("solver", installed()[1:])
 @pytest.mark.parametrize(
     "model, options", [RUNS[0], RUNS[1], ("bicriteria", {"k": 8}), ("access", {"k": 4})]

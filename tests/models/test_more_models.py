@@ -26,6 +26,7 @@ from tests.brute_force import circle_crossings, hop_time
 from tests.cases import random_problem, straight
 
 
+@pytest.mark.first(seed=6)
 @pytest.mark.parametrize("seed", range(30))
 def test_fixed_count_equals_the_best_on_a_grid_that_holds_the_optimum(seed):
     """Lengths, spacing, pin and area are all multiples of 100 m."""
@@ -78,6 +79,7 @@ def test_the_farthest_point_is_named_as_the_floor_and_can_be_left_out():
 SMALL = [s for s in range(40) if sum(map(len, circle_crossings(random_problem(s)))) <= 20]
 
 
+@pytest.mark.first(seed=6)
 @pytest.mark.parametrize("seed", SMALL)
 def test_the_papers_program_agrees_with_brute_force(seed):
     problem = random_problem(seed)
@@ -86,6 +88,7 @@ def test_the_papers_program_agrees_with_brute_force(seed):
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(seconds, abs=0.02))
 
 
+@pytest.mark.first(seed=6)
 @pytest.mark.parametrize("seed", range(30))
 def test_weighted_by_load_the_passenger_hours_are_least(seed):
     problem = random_problem(seed)
@@ -102,6 +105,7 @@ def test_the_band_is_chosen_by_the_old_distance(today, speed):
     assert solve(problem, "saved-time").objective == pytest.approx(100 * today / 1000 / speed - 0.1)
 
 
+@pytest.mark.first(start=1)
 @pytest.mark.parametrize("start", ["nine", "fixed", "varied"])
 def test_local_search_brings_the_genetic_algorithm_near_the_exact_value(start):
     problem, options = (

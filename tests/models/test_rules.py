@@ -11,9 +11,9 @@ import shapely
 from stoploc import InputError, NoPlanError, Rules, Stops, load_sample, plan_by_hand, solve
 from tests import brute_force
 from tests.brute_force import along_track, on_track, tracks
-from tests.cases import TANGLED, hard_city, random_problem, straight
+from tests.cases import TANGLED, hard_city, in_turns, random_problem, straight
 
-SEEDS = [*range(48), *range(TANGLED, TANGLED + 20)]
+SEEDS = in_turns(range(48), range(TANGLED, TANGLED + 20))
 MOST = 3  # stops besides the pinned one, in the search of the grid
 RUNS = [
     ("covering", {}),
@@ -110,6 +110,7 @@ def on_grid(seed):
     return np.reshape(rows, (-1, 6)).T
 
 
+@pytest.mark.first(seed=6)
 @pytest.mark.parametrize("model, options", RUNS)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_model_keeps_the_rules_and_never_loses_to_a_grid(seed, model, options):
@@ -153,6 +154,7 @@ def test_a_model_keeps_the_rules_and_never_loses_to_a_grid(seed, model, options)
         assert picked.objective == point.covered_weight >= covered[stops <= point.new_stops].max()
 
 
+@pytest.mark.first(model=3)
 @pytest.mark.parametrize("model, options", RUNS[:-1])
 def test_the_rules_hold_when_there_is_no_time(model, options):
     area = [(1000, 1000), (1900, 1100), (1500, 1800)]
@@ -165,6 +167,7 @@ def test_the_rules_hold_when_there_is_no_time(model, options):
     assert plan.status == "feasible"
 
 
+@pytest.mark.first(seed=6)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_stop_that_slides_to_its_limit_still_keeps_the_rules(seed):
     problem = ruled(seed)
@@ -239,6 +242,7 @@ def test_a_pin_far_from_the_track_and_an_empty_area_are_refused():
         Rules(forbidden=[[(0, 0), (1, 1), (2, 2)]])
 
 
+@pytest.mark.first(model=3)
 @pytest.mark.parametrize("model, options", RUNS[:3] + RUNS[5:8])
 def test_a_sample_is_proved_under_a_spacing_that_binds(model, options):
     problem = replace(load_sample("regional-rail"), rules=Rules(min_spacing=700))

@@ -11,9 +11,9 @@ from shapely.ops import substring
 
 from stoploc import Demand, Network, NoPlanError, Rules, Vehicle, solve
 from tests.brute_force import passes, tracks
-from tests.cases import TANGLED, random_problem, straight
+from tests.cases import TANGLED, in_turns, random_problem, straight
 
-SEEDS = [*range(40), *(s for s in range(TANGLED, TANGLED + 21) if s % 7 not in (3, 4))]
+SEEDS = in_turns(range(40), (s for s in range(TANGLED, TANGLED + 21) if s % 7 not in (3, 4)))
 
 
 @cache
@@ -99,6 +99,7 @@ def closed_in(plan):
     return tuple("ABCDEFGH".index(name) for name in plan.figures.closed_stops)
 
 
+@pytest.mark.first(seed=3)
 @pytest.mark.parametrize("max_spacing", [None, 2500])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_most_stops_close_and_then_the_fewest_people_lose(seed, max_spacing):
@@ -168,6 +169,7 @@ def test_a_stop_at_a_junction_closes_unless_junctions_are_kept():
     assert solve(problem, "thin-out", keep_junctions=True).objective == 0
 
 
+@pytest.mark.first(seed=8)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_moving_never_does_worse_than_closing(seed):
     problem = with_many_stops(seed)
@@ -222,6 +224,7 @@ def test_no_weight_is_too_small_to_keep_its_cover(weights, max_spacing, move):
     assert lost == pytest.approx([0, weights[1]], rel=1e-3, abs=0)
 
 
+@pytest.mark.first(seed=3)
 @pytest.mark.parametrize("scale", [1e-20, 1e-9, 1e12])
 @pytest.mark.parametrize("seed", range(8))
 def test_the_unit_of_the_weights_changes_nothing(seed, scale):

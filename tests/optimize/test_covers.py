@@ -14,7 +14,7 @@ from stoploc.optimize.fronts.odd_cuts import cut_bounds
 from stoploc.optimize.fronts.whole import whole_front
 from stoploc.optimize.solver import milp
 
-pytestmark = pytest.mark.parametrize("seed", range(25))
+pytestmark = [pytest.mark.parametrize("seed", range(25)), pytest.mark.first(seed=4)]
 
 
 def instance(seed, consecutive=False):

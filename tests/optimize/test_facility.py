@@ -27,6 +27,7 @@ def value_of(opened, values):
     return values[opened @ (1 << np.arange(SITES))]
 
 
+@pytest.mark.first(seed=2)
 @pytest.mark.parametrize("seed", range(25))
 @pytest.mark.parametrize("limit", [None, 2, 4])
 @pytest.mark.parametrize("easy_pairs", [0, 10**6])  # with and without the Lagrangian rounds
@@ -38,6 +39,7 @@ def test_the_best_sites_are_found_and_proved(seed, limit, easy_pairs, monkeypatc
     assert bound == pytest.approx(values.max())
 
 
+@pytest.mark.first(seed=2)
 @pytest.mark.parametrize("seed", range(25))
 @pytest.mark.parametrize("limit", [None, 3])
 def test_ruling_out_keeps_the_optimum_even_from_a_poor_plan(seed, limit, monkeypatch):

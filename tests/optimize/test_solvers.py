@@ -96,6 +96,7 @@ def market_split():
     return program_of(-weights.sum(axis=0), -weights, -(weights.sum(axis=1) // 2))
 
 
+@pytest.mark.first(solver=1)
 def test_a_proof_holds_where_many_plans_lie_within_the_usual_gap(solver):
     size, budget = 16, Budget(600, solver=solver)
     every = (np.arange(2**size)[:, None] >> np.arange(size)) & 1
@@ -111,11 +112,13 @@ def test_a_proof_holds_where_many_plans_lie_within_the_usual_gap(solver):
         assert outcome.x @ cost == outcome.bound == pytest.approx(best, rel=tolerance)
 
 
+@pytest.mark.first(solver=1)
 def test_a_program_with_no_solution_gives_none(solver):
     outcome = minimize(program_of([1, 1], [[2, 2]], [1], equations=1), Budget(solver=solver))
     assert (outcome.x, outcome.proved) == (None, False)
 
 
+@pytest.mark.first(spell=1)
 @pytest.mark.parametrize("spell", [str.upper, str.lower])
 def test_a_plain_name_serves_in_any_case_and_nothing_is_printed(solver, spell, capfd):
     plan = plan_with(spell(solver))
@@ -141,6 +144,7 @@ def test_a_solver_whose_gap_is_not_known_proves_nothing(monkeypatch):
     assert (outcome.x.tolist(), outcome.proved, outcome.bound) == ([1, 0], False, -np.inf)
 
 
+@pytest.mark.first(solver=1)
 @on_linux
 def test_the_time_limit_ends_the_solver_with_no_proof(solver, running):
     outcome = minimize(market_split(), Budget(3, solver=solver, progress=lambda _: running()))
@@ -148,6 +152,7 @@ def test_the_time_limit_ends_the_solver_with_no_proof(solver, running):
     assert eventually(lambda: not running())
 
 
+@pytest.mark.first(solver=1)
 @on_linux
 def test_cancel_ends_the_solver(solver, running):
     cancel, seen = Event(), []
@@ -190,6 +195,7 @@ def test_the_solver_ends_when_stoploc_is_killed(fake_glpk, running, tmp_path):
     assert eventually(lambda: not running())
 
 
+@pytest.mark.first(script=1)
 @on_linux
 @pytest.mark.parametrize("script", ["exit 3", "exit 0", "kill -9 $PPID"])
 def test_a_failing_solver_is_named_with_the_remedy(fake_glpk, script):

@@ -132,6 +132,7 @@ def test_the_only_line_stays_without_its_bad_load():
     assert len(layer.lines) == 1 and layer.skipped == (("feature 1", "Load value of no use"),)
 
 
+@pytest.mark.first(suffix=1)
 @pytest.mark.parametrize("suffix", [".shp", ".gpkg"])
 def test_bad_features_and_bytes_of_a_gis_file(tmp_path, suffix):
     x, y = 500_000, 5_500_000
@@ -151,6 +152,7 @@ def test_a_line_of_no_finite_length_in_a_geopackage(tmp_path):
     assert read((tmp_path / "a.gpkg").read_bytes(), "t", "network").loads.tolist() == [1]
 
 
+@pytest.mark.first(bad=1)
 @pytest.mark.parametrize("bad", ["", "a,b", "9.1", "9.1,948"])
 def test_a_bad_placemark_is_left_out(bad):
     marks = [

@@ -19,6 +19,7 @@ NAMES = [town[0] for town in TOWNS]
 PLACES = [Point(town[1:3]) for town in TOWNS]
 
 
+@pytest.mark.first(left_out=1)
 @pytest.mark.parametrize("left_out", [(), (".cpg", ".shx")])
 def test_a_zip_of_two_shapefiles_gives_track_and_stops(tmp_path, left_out):
     write_layer(tmp_path / "arcs.shp", "arcs", [LineString([(*at, 90) for at in LINE])], load=[7])
@@ -44,6 +45,7 @@ def test_one_geopackage_serves_every_role_and_asks_where_layers_are_alike(tmp_pa
     assert load_problem(network=path, demand=path, layers="TRAM").network.lengths.tolist() == [1000]
 
 
+@pytest.mark.first(pack=1)
 @pytest.mark.parametrize("pack", [str.encode, lambda text: zipped({"My map.kml": text.encode()})])
 def test_kml_and_kmz_give_names_and_data_without_heights(pack):
     data = '<ExtendedData><Data name="population"><value>1200</value></Data></ExtendedData>'

@@ -11,6 +11,7 @@ ORIGIN = "49.7668,-7.5572"  # of the British grid
 ASTRAY = [ORIGIN, "0.0001,0.0001", (2000, 113_000), (2000, 15_000)]
 
 
+@pytest.mark.first(draw=1)
 @pytest.mark.parametrize("draw", [dense, list])
 @pytest.mark.parametrize(
     "calls, corners, metres",
@@ -33,6 +34,7 @@ def test_one_shape_serves_both_directions():
     assert "1 shape backwards" in got.notes
 
 
+@pytest.mark.first(calls=1)
 @pytest.mark.parametrize("shape", [dense(RING), RING, RING[::-1], RING[:-1], dense(RING)[:-2]])
 @pytest.mark.parametrize("calls, metres", [("ABCDA", 8000), ("CBADC", 8000), ("BCDA", 6000)])
 def test_a_ring_may_start_anywhere(shape, calls, metres):
@@ -53,6 +55,7 @@ def test_a_drawn_bypass_is_track():
     assert Read(tables({"X": "AE", "1": "ABCDE"}, shapes, BOW)).metres == 16_000
 
 
+@pytest.mark.first(stops=1)
 @pytest.mark.parametrize("where", ASTRAY)
 @pytest.mark.parametrize("stops", ["A", "C", "E", "BC", "BD", "AE", "DE", "BCD"])
 def test_stops_astray_are_left_out_and_the_shape_keeps_the_track(stops, where):
@@ -61,6 +64,7 @@ def test_stops_astray_are_left_out_and_the_shape_keeps_the_track(stops, where):
     assert all("astray" in got.skipped[f"Stop {stop} [{stop}]"] for stop in stops)
 
 
+@pytest.mark.first(where=1)
 @pytest.mark.parametrize("where", ASTRAY[:3])
 @pytest.mark.parametrize("stops, hops", [("A", 3), ("C", 4), ("E", 3), ("BD", 4), ("AE", 2)])
 def test_stops_astray_are_found_without_a_shape(stops, hops, where):
@@ -153,6 +157,7 @@ def test_a_typing_error_is_found_on_a_long_route_too():
     assert Read(tables(shapes={}, stops=stops, minutes=30)).result == (160_000, "ABDE")
 
 
+@pytest.mark.first(points=1)
 @pytest.mark.parametrize("where", [*ASTRAY, "11.02,48.01", "0,0", "x,"])
 @pytest.mark.parametrize("points", [[0], [35], [81], [33, 34, 35], [5, 7, 55], [0, 1, 2]])
 def test_shape_points_astray_are_left_out(points, where):

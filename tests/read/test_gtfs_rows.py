@@ -30,6 +30,7 @@ SAVED = {
 }
 
 
+@pytest.mark.first(block=1)
 @pytest.mark.parametrize("block", [64, 2**24])
 @pytest.mark.parametrize("how", SAVED)
 def test_tables_are_read_however_they_were_saved(how, block, monkeypatch):
@@ -37,6 +38,7 @@ def test_tables_are_read_however_they_were_saved(how, block, monkeypatch):
     assert Read({name: SAVED[how](text) for name, text in FEED.items()}).result == WHOLE
 
 
+@pytest.mark.first(stop=1)
 @pytest.mark.parametrize(
     "written, name, said",
     [
@@ -126,14 +128,17 @@ def test_a_trip_outlives_its_routes_row_and_a_feed_its_shapes():
     assert "no column “shape_pt_lat”" in got.notes
 
 
-def test_no_single_byte_below_a_header_refuses_a_feed():
+@pytest.mark.first(batch=1)
+@pytest.mark.parametrize("batch", range(6))
+def test_no_single_byte_below_a_header_refuses_a_feed(batch):
     rng, feed = random.Random(1), tables({"1": "ABCDE", "2": "EDCBA"}, {"1": STAIRS})
-    for _ in range(150):
+    for number in range(150):
         name = rng.choice(sorted(feed))
         data = bytearray(feed[name].encode())
         at = rng.randrange(data.index(b"\n") + 1, len(data))
         data[at : at + rng.randint(0, 1)] = rng.choices(b'",\r\n\0\xff 9-', k=rng.randint(0, 1))
-        assert len(Read(feed | {name: bytes(data)}).layer.names) >= 4
+        if number // 25 == batch:
+            assert len(Read(feed | {name: bytes(data)}).layer.names) >= 4
 
 
 NUMBERED = changed(
@@ -145,6 +150,7 @@ NUMBERED = changed(
 )
 
 
+@pytest.mark.first(pad=2, every=1)
 @pytest.mark.parametrize("pad", ["{}  ", "\t{}", "000{}", "{}.0", "{}\xa0", '" 0{} "'])
 @pytest.mark.parametrize(
     "table, column",

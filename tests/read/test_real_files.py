@@ -17,10 +17,17 @@ def flags(**patterns):
     return [f"--{role}={next(DATA.glob(pattern))}" for role, pattern in patterns.items()]
 
 
+@pytest.mark.first(pattern=5)
 @pytest.mark.parametrize(
     "role, pattern, figures, said",
     [
-        ("network", "porto-alegre/poa_eptc.zip", {}, ["3,986 stops", "201 shapes"]),
+        pytest.param(
+            "network",
+            "porto-alegre/poa_eptc.zip",
+            {},
+            ["3,986 stops", "201 shapes"],
+            marks=pytest.mark.full,
+        ),
         ("network", "gtfs-cairns/*.zip", {}, ["416 stops", "54 shapes"]),
         ("network", "gtfs-berlin/*.zip", {}, ["211 stops"]),
         ("network", "gtfs-seattle/*.zip", {"stops": 9}, ["no shapes"]),
@@ -66,6 +73,7 @@ def test_lintims_lower_saxony_gives_the_answers_of_its_twin(model):
 TROUBLES = DATA / "troubles"
 
 
+@pytest.mark.first(case=12)
 @pytest.mark.parametrize(
     "case",
     json.loads((TROUBLES / "cases.json").read_text("utf-8")) if TROUBLES.is_dir() else [],
@@ -78,6 +86,7 @@ def test_a_troubled_file_is_read_right(case, monkeypatch):
     assert re.search(case.get("says", ""), " ".join(facts["notes"]), re.IGNORECASE)
 
 
+@pytest.mark.full
 def test_a_square_is_crossed_and_a_bridge_is_no_junction():
     def given(name):
         return flags(
@@ -90,6 +99,7 @@ def test_a_square_is_crossed_and_a_bridge_is_no_junction():
     assert "No street leads" in run("solve", "covering", *given("bridge")).output
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("model", ["covering", "thin-out"])
 def test_porto_alegre_goes_from_its_files_to_every_export(model, tmp_path):
     files = flags(

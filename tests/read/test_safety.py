@@ -50,6 +50,7 @@ def damaged(data, rng):
     return bytes(data)
 
 
+@pytest.mark.first(name=1)
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     "name, role, tries",
@@ -128,6 +129,7 @@ def nested_collections(path):
     path.write_text("wkt\n" + "GEOMETRYCOLLECTION(" * 10**5 + "POINT(1 2)" + ")" * 10**5)
 
 
+@pytest.mark.first(make=1)
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 @pytest.mark.parametrize(
     "make, cause",

@@ -49,6 +49,7 @@ def walk(folder, home, *ways, **more):
     return evaluate(problem).distance_after[0]
 
 
+@pytest.mark.first(tags=1)
 @pytest.mark.parametrize(
     "tags, walked",
     [
@@ -86,6 +87,7 @@ SQUARE = [(0, 300), (200, 300), (200, 100), (0, 100), (-200, 100), (-200, 300), 
 TO_SQUARE = [([(0, 400), (0, 300)], STREET), ([(0, 100), (0, 0)], STREET)]
 
 
+@pytest.mark.first(tags=1)
 @pytest.mark.parametrize(
     "tags, metres",
     [
@@ -110,6 +112,7 @@ def test_nobody_crosses_the_pond_in_a_square(tmp_path):
     assert metres == pytest.approx(200 + 40 + 2 * (80**2 + 20**2) ** 0.5, abs=0.1)
 
 
+@pytest.mark.first(tags=1)
 @pytest.mark.parametrize("tags", [{"bridge": "yes", "layer": "1"}, {"tunnel": "yes"}])
 def test_no_way_leads_down_from_a_bridge_in_a_small_extract(tmp_path, tags):
     over = [(100, 200), (-300, 200), (-300, 400), (0, 400)], STREET | tags
@@ -117,6 +120,7 @@ def test_no_way_leads_down_from_a_bridge_in_a_small_extract(tmp_path, tags):
     assert metres == pytest.approx(400 + 200 + 300 + 400, abs=0.1)
 
 
+@pytest.mark.first(flags=1)
 @pytest.mark.parametrize(
     "route_type, flags, metres",
     [

@@ -13,6 +13,7 @@ PROBLEM = straight(9000, [(3000, 400), (5000, 300)], weights=[60, 40], radius=50
 EXECUTORS = [nullcontext, ThreadPoolExecutor, lambda: ProcessPoolExecutor(2, get_context("spawn"))]
 
 
+@pytest.mark.first(make=2)
 @pytest.mark.parametrize("make", EXECUTORS)
 def test_a_sweep_gives_its_plans_in_order_on_any_executor(make):
     lines = []

@@ -167,6 +167,7 @@ def solved(problem, model, **options):
     return plan
 
 
+@pytest.mark.first(seed=1)
 @cases
 def test_covering_bicriteria_and_travel_time(independent, kind, seed):
     problem, grid = independent
@@ -183,6 +184,7 @@ def test_covering_bicriteria_and_travel_time(independent, kind, seed):
         assert fastest.objective <= seconds + 1e-4
 
 
+@pytest.mark.first(seed=1)
 @cases
 def test_access_and_saved_time(independent, kind, seed):
     (problem, grid), k = independent, 1 + seed % 3
@@ -197,6 +199,7 @@ def test_access_and_saved_time(independent, kind, seed):
         assert solved(problem, "thin-out").figures.lost_weight == 0
 
 
+@pytest.mark.first(seed=1)
 @cases
 def test_center(independent, kind, seed):
     (problem, grid), k = independent, 1 + seed % 3

@@ -84,6 +84,7 @@ def measured(seed, xy):
     return np.where(away <= away.min(axis=1)[:, None] + 1e-3, ways + away, np.inf).min(axis=2).T
 
 
+@pytest.mark.first(seed=3)
 @pytest.mark.parametrize("seed", range(12))
 def test_every_model_is_measured_right_and_never_loses_to_a_grid(seed, monkeypatch):
     problem = town(seed)[0]

@@ -31,6 +31,7 @@ def test_a_stop_settles_on_the_nearer_of_two_lines(order):
     assert (stop.x, stop.y) == pytest.approx((1500, 1000), abs=1e-3)
 
 
+@pytest.mark.first(seed=6)
 @pytest.mark.parametrize("seed", range(30))
 def test_no_place_on_a_dense_grid_keeps_the_cover_and_is_nearer_to_a_stops_users(seed):
     problem = random_problem(seed)
@@ -49,6 +50,7 @@ def test_no_place_on_a_dense_grid_keeps_the_cover_and_is_nearer_to_a_stops_users
         assert (totals >= own[users] @ weights[users] - 1e-3).all()
 
 
+@pytest.mark.first(seed=6)
 @pytest.mark.parametrize("seed", range(30))
 def test_a_stop_may_slide_to_its_limits_and_no_farther(seed):
     problem = random_problem(seed)

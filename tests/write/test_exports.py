@@ -98,6 +98,7 @@ def rows_of(text, **options):
     return list(csv.reader(io.StringIO(text, newline=""), **options))
 
 
+@pytest.mark.first(seed=5)
 @pytest.mark.parametrize("seed", range(5 * len(RUNS)))
 def test_any_plan_is_written_in_every_format_and_reads_back(seed, tmp_path):
     plan = awkward(seed)

@@ -54,6 +54,7 @@ def test_from_an_empty_map_to_a_downloaded_plan(app):
     assert [stop["name"] for stop in app.plan()["new_stop"]] == ["School"]
 
 
+@pytest.mark.full
 def test_what_was_drawn_outlives_a_change_of_page_and_can_be_moved_deleted_and_restored(app):
     draw_a_line_and_two_places(app)
     app.go("Travel time")
@@ -75,6 +76,7 @@ def test_what_was_drawn_outlives_a_change_of_page_and_can_be_moved_deleted_and_r
     assert places["Place 2"] == pytest.approx([10.03, 60.01], abs=0.001)
 
 
+@pytest.mark.full
 def test_a_drawn_street_is_walked_on_and_the_map_shows_its_reach(app):
     draw_a_line_and_two_places(app)
     app.tool("Draw street")

@@ -21,6 +21,7 @@ PAGES = [
 ]
 
 
+@pytest.mark.full
 def test_the_command_opens_a_solved_sample_from_any_folder(page, tmp_path, monkeypatch):
     """STOPLOC_COMMAND names an installed copy to try in place of this clone."""
     installed = os.environ.get("STOPLOC_COMMAND")
@@ -49,6 +50,7 @@ def test_every_page_opens_from_the_menu(app):
         expect(app.main).not_to_contain_text("a fault of its own")
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("path, text", PAGES)
 def test_every_page_opens_from_a_cold_link(cold_app, path, text):
     cold_app.open(path)

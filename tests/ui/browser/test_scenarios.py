@@ -25,6 +25,7 @@ def new_stops(app):
     return [(round((s["x"] - 400_000) / 1000, 1), s["pinned"]) for s in app.plan()["new_stop"]]
 
 
+@pytest.mark.full
 def test_steering_a_plan(app):
     sample(app, "Short line")
     app.tap(km(13.1))
@@ -77,6 +78,7 @@ def test_thinning_out(app):
     expect(app.page.locator(".st-key-spacing_chart")).to_contain_text("With the plan: mean")
 
 
+@pytest.mark.full
 def test_comparing(app):
     sample(app, "City bus network")
     app.save("<b>Mine</b>")
@@ -106,6 +108,7 @@ def test_comparing(app):
     expect(app.headline).to_contain_text("within 200 m")
 
 
+@pytest.mark.full
 def test_keeping_and_handing_on(app, new_page, tmp_path):
     sample(app, "Short line")
     app.popup(km(13.1), "Remove")
@@ -142,6 +145,7 @@ def test_keeping_and_handing_on(app, new_page, tmp_path):
     assert requests == [report.as_uri()]
 
 
+@pytest.mark.full
 def test_a_long_solve_can_be_stopped_and_keeps_its_best_plan(app, tmp_path):
     city, origin = hard_city(24, 1600), (500_000, 5_500_000)
     lines = [feature("LineString", (line + origin).tolist()) for line in city.network.links]

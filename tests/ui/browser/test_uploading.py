@@ -35,6 +35,7 @@ def load(app, folder, **texts):
     expect(app.page.get_by_text(LOADED)).to_be_visible()
 
 
+@pytest.mark.full
 def test_uploaded_files_run_through_every_model(app, tmp_path):
     load(app, tmp_path)
     app.click("See the plan")
@@ -56,6 +57,7 @@ def test_uploaded_files_run_through_every_model(app, tmp_path):
     assert app.plan()["settings"]["options"]["method"] == "genetic"
 
 
+@pytest.mark.full
 def test_a_bad_file_names_its_cause_and_what_was_loaded_stays(app, tmp_path, tmp_path_factory):
     load(app, tmp_path)
     for text, cause in [
@@ -69,6 +71,7 @@ def test_a_bad_file_names_its_cause_and_what_was_loaded_stays(app, tmp_path, tmp
         expect(app.page.get_by_text(LOADED)).to_be_visible()
 
 
+@pytest.mark.full
 def test_a_feed_and_a_workbook_load_with_a_question_and_a_guess_can_be_changed(app, tmp_path):
     feed, book = tmp_path / "feed.zip", tmp_path / "people.xlsx"
     feed.write_bytes(gtfs({"1": ["A", "B", "C"], "2": ["B", "N"]}))
@@ -92,6 +95,7 @@ def test_a_feed_and_a_workbook_load_with_a_question_and_a_guess_can_be_changed(a
     assert app.download("New stops for GTFS").splitlines()[1].startswith("stoploc-1,")
 
 
+@pytest.mark.full
 def test_files_that_were_only_chosen_are_loaded_on_the_way_to_the_plan(app, tmp_path):
     texts = {"network": network_text(), "demand": demand_text(), "streets": STREETS}
     app.open("data").upload(**write(tmp_path, **texts))
@@ -111,6 +115,7 @@ def test_files_that_were_only_chosen_are_loaded_on_the_way_to_the_plan(app, tmp_
     assert (today[0], today[-1], plan[-1]) == ("Today", "by street", "by street")
 
 
+@pytest.mark.full
 def test_a_page_says_which_files_it_is_without_and_why(app, tmp_path):
     app.open("data").upload(**write(tmp_path, network=network_text(UTM), demand=demand_text()))
     app.go("Plan")
@@ -138,6 +143,7 @@ def test_track_that_counts_twice_is_told_of_and_merged(app, tmp_path):
     assert [round(link["length_m"], -2) for link in app.plan()["link"]] == [10_000]
 
 
+@pytest.mark.full
 def test_drawing_adds_to_an_upload(app, tmp_path):
     load(app, tmp_path)
     app.tool("Add demand")
@@ -146,6 +152,7 @@ def test_drawing_adds_to_an_upload(app, tmp_path):
     assert [point["weight"] for point in app.plan()["demand"]] == [1200, 800, 100]
 
 
+@pytest.mark.full
 @pytest.mark.parametrize(
     "name", ["<img src=x onerror=alert(1)></script>", "=1+1 `${1}` {{2}} **3** \\"]
 )
