@@ -91,9 +91,11 @@ def test_what_is_no_project_of_ours_is_refused(text, cause):
         work_from(text.encode(), "project")
 
 
-def test_a_damaged_project_is_refused_or_else_works():
-    text, rng, refused = project_json(some_work()), random.Random(0), 0
-    for _ in range(300):
+@pytest.mark.first(seed=1)
+@pytest.mark.parametrize("seed", range(5))
+def test_a_damaged_project_is_refused_or_else_works(seed):
+    text, rng, refused = project_json(some_work()), random.Random(seed), 0
+    for _ in range(60):
         holder = document = json.loads(text)
         while True:
             key = rng.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
@@ -107,4 +109,4 @@ def test_a_damaged_project_is_refused_or_else_works():
             refused += 1
         else:
             assert json.loads(project_json(work))["stoploc_project"] == FORMAT
-    assert refused > 150
+    assert refused > 30

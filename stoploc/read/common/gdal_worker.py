@@ -6,6 +6,9 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+if __name__ == "__main__":  # pyogrio would import these if it found them, which takes a second
+    sys.modules.update(dict.fromkeys(["geopandas", "pandas", "pyarrow"]))  # type: ignore[arg-type]
+
 import pyogrio
 
 
