@@ -32,10 +32,8 @@ class Gates:
 
 def find_gates(links: Segments, end_nodes: Ints, end_stops: Ints, xy: Floats) -> Gates:
     """Links are connected where their ends share a node or a stop, or they pass one of `xy`."""
-    point, segment = links.around(xy, JOIN_DISTANCE)
-    offset, away = links.foot(segment, xy[point])
-    hits = np.flatnonzero(away <= JOIN_DISTANCE)
-    hits = hits[np.lexsort((offset[hits], links.link[segment[hits]]))]
+    point, segment, offset, away = links.feet_within(xy, JOIN_DISTANCE)
+    hits = np.lexsort((offset, links.link[segment]))
     point, link, offset, away = point[hits], links.link[segment[hits]], offset[hits], away[hits]
     lengths, ends = links.line_lengths, np.arange(len(end_nodes))
     inner = np.minimum(offset, lengths[link] - offset) > STOP_REACH

@@ -1,6 +1,6 @@
 """Turns lines as they were drawn into links: cut at stops, joined where a line simply goes on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -16,7 +16,20 @@ STOP_REACH = 1.0  # m: a stop serves every line that passes this close
 
 def without_repeats(line: Floats) -> Floats:
     """The line without vertices that repeat the one before."""
-    return line[np.concatenate([[True], norms(np.diff(line, axis=0)) > 1e-6])[: len(line)]]
+    return line[np.concatenate([[True], step_lengths(line) > 1e-6])[: len(line)]]
+
+
+def step_lengths(line: Floats) -> Floats:
+    return norms(np.diff(line, axis=0))
+
+
+def vertex_offsets(line: Floats) -> Floats:
+    return np.append(0, step_lengths(line).cumsum())
+
+
+def points_at(line: Floats, along: Floats, offsets: Floats) -> Floats:
+    """The places at `offsets` on a line whose vertices are at the offsets `along`."""
+    return np.column_stack([np.interp(offsets, along, axis) for axis in line.T])
 
 
 def line_ends(lines: Sequence[Floats]) -> Floats:
@@ -24,9 +37,9 @@ def line_ends(lines: Sequence[Floats]) -> Floats:
     return np.array([end for line in lines for end in (line[0], line[-1])])
 
 
-def nodes_of(ends: Floats) -> Ints:
+def nodes_of(ends: Floats, reach: float = JOIN_DISTANCE) -> Ints:
     """A node number for each end: ends that meet share one."""
-    pairs = KDTree(ends).query_pairs(JOIN_DISTANCE, output_type="ndarray")
+    pairs = KDTree(ends).query_pairs(reach, output_type="ndarray")
     graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(ends), len(ends)))
     return connected_components(graph, directed=False)[1]
 
@@ -42,10 +55,8 @@ def cut_at_stops(
     lines: Sequence[Floats], segments: Segments, stops: Floats
 ) -> tuple[list[Floats], Ints]:
     """Cut each line wherever it passes a stop. Returns the pieces, and the line of each."""
-    stop, segment = segments.around(stops, STOP_REACH)
-    offset, distance = segments.foot(segment, stops[stop])
-    near = np.flatnonzero(distance <= STOP_REACH)
-    near = near[np.argsort(distance[near], kind="stable")]
+    _, segment, offset, away = segments.feet_within(stops, STOP_REACH)
+    near = np.argsort(away, kind="stable")
     pieces: list[Floats] = []
     source: list[int] = []
     for index, hits in enumerate(split_by(segments.link[segment[near]], len(lines))):
@@ -60,8 +71,8 @@ def cut_at_stops(
 
 
 def _split(line: Floats, cuts: list[float]) -> list[Floats]:
-    along = np.concatenate([[0], norms(np.diff(line, axis=0)).cumsum()])
-    at = np.column_stack([np.interp(cuts, along, line[:, axis]) for axis in (0, 1)])
+    along = vertex_offsets(line)
+    at = points_at(line, along, np.array(cuts))
     return [
         without_repeats(
             np.vstack([at[i], line[(along > cuts[i]) & (along < cuts[i + 1])], at[i + 1]])
@@ -102,3 +113,17 @@ def join_pieces(pieces: Sequence[Floats], stops: Floats) -> list[tuple[Floats, l
         link = without_repeats(np.vstack(parts)) if len(parts) > 1 else parts[0]
         links.append((link, [end // 2 for end in chain]))
     return links
+
+
+def chains(lines: Sequence[Floats], partner: Mapping[int, int]) -> Iterator[list[Floats]]:
+    """The lines that go on from each other, turned to run one way. Ends are as in `line_ends`."""
+    used = set()
+    # Chains are followed from a free end. What is left then are rings.
+    for end in sorted(range(2 * len(lines)), key=partner.__contains__):
+        parts = []
+        while end >= 0 and end // 2 not in used:
+            used.add(end // 2)
+            parts.append(lines[end // 2][:: -1 if end % 2 else 1])
+            end = partner.get(end ^ 1, -1)
+        if parts:
+            yield parts

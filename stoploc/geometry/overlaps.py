@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from stoploc.base.arrays import Floats, Ints, least_by
 from stoploc.geometry.linking import JOIN_DISTANCE
@@ -47,10 +46,8 @@ def find_overlaps(segments: Segments) -> Overlaps:
 
 def _pairs(segments: Segments, batch: Ints) -> Floats:
     """A row with the fields of `Overlaps` for each later segment that lies on one of `batch`."""
-    tail, head = segments.tail[batch], segments.head[batch]
-    corners = [np.minimum(tail, head) - JOIN_DISTANCE, np.maximum(tail, head) + JOIN_DISTANCE]
-    one, other = segments.tree.query(shapely.linestrings(np.stack(corners, axis=1)))
-    one, other = batch[one][batch[one] < other], other[batch[one] < other]
+    one, other = segments.neighbours(batch, JOIN_DISTANCE)
+    one, other = one[one < other], other[one < other]
     start, end = np.sort(
         [segments.foot(one, ends[other])[0] for ends in (segments.tail, segments.head)], axis=0
     )

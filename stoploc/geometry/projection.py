@@ -41,11 +41,8 @@ def _transformer(source: str, target: str) -> Transformer:
     try:
         found = Transformer.from_crs(source, target, always_xy=True)
         # Every thread sets its transformer up anew, and a known pipeline spares it the search.
-        return (
-            Transformer.from_pipeline(found.definition)
-            if "proj=pipeline" in found.definition
-            else found
-        )
+        known = "proj=pipeline" in found.definition
+        return Transformer.from_pipeline(found.definition) if known else found
     except ProjError:
         raise InputError(
             f"Coordinates cannot be converted from {source} to {target}. Check the EPSG code."

@@ -47,6 +47,10 @@ class Segments:
             self.tail.take(segment, axis=0) + self.direction.take(segment, axis=0) * along[:, None]
         )
 
+    def locate(self, link: Ints, offset: Floats) -> Floats:
+        """Coordinates of the places `offset` metres along the lines `link`."""
+        return self.point(self.at(link, offset), offset)
+
     def foot(self, segment: Ints, xy: Floats) -> tuple[Floats, Floats]:
         """The offset on each segment that is nearest to its point, and the distance to it."""
         along = np.einsum(
@@ -78,10 +82,8 @@ class Segments:
         bound = np.hypot(radius, reach) + 1e-6
         workers = workers_for(len(xy))
         away = tree.query(xy, distance_upper_bound=bound.max(initial=0), workers=workers)[0]
-        found, unsure = (
-            away < radius - 1e-6,
-            np.flatnonzero((away >= radius - 1e-6) & (away <= bound)),
-        )
+        found = away < radius - 1e-6
+        unsure = np.flatnonzero(~found & (away <= bound))
         found[unsure] = self.nearest(xy[unsure])[2] <= radius[unsure]
         return np.asarray(found)
 
@@ -96,8 +98,23 @@ class Segments:
 
     def around(self, xy: Floats, reach: Floats | float) -> tuple[Ints, Ints]:
         """Pairs (point, segment): every pair within `reach`, and some that are not."""
-        corner = np.reshape(reach, (-1, 1))  # only a box's extent counts, and its diagonal has that
-        point, segment = self.tree.query(
-            shapely.linestrings(np.stack([xy - corner, xy + corner], 1))
-        )
-        return point, segment
+        corner = np.reshape(reach, (-1, 1))
+        return self._in_boxes(xy - corner, xy + corner)
+
+    def feet_within(self, xy: Floats, reach: float) -> tuple[Ints, Ints, Floats, Floats]:
+        """The pairs (point, segment) within `reach`, with the offset and distance of each foot."""
+        point, segment = self.around(xy, reach)
+        offset, away = self.foot(segment, xy[point])
+        near = away <= reach
+        return point[near], segment[near], offset[near], away[near]
+
+    def neighbours(self, some: Ints, reach: float) -> tuple[Ints, Ints]:
+        """As `around`, for pairs of one of `some` segments and any segment."""
+        tail, head = self.tail[some], self.head[some]
+        one, other = self._in_boxes(np.minimum(tail, head) - reach, np.maximum(tail, head) + reach)
+        return some[one], other
+
+    def _in_boxes(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        # Only a box's extent counts, and its diagonal has that.
+        box, segment = self.tree.query(shapely.linestrings(np.stack([low, high], axis=1)))
+        return box, segment

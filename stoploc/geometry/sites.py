@@ -40,9 +40,8 @@ def sites_of(
     away, near = KDTree(xy).query(xy, k=9, distance_upper_bound=STAGGERED)
     pairs = np.column_stack([np.nonzero(np.isfinite(away))[0], near[np.isfinite(away)]])
     gaps = norms(xy[pairs[:, 0]] - xy[pairs[:, 1]])
-    for (one, other), gap in zip(
-        pairs[np.argsort(gaps, kind="stable")].tolist(), np.sort(gaps), strict=True
-    ):
+    order = np.argsort(gaps, kind="stable")
+    for (one, other), gap in zip(pairs[order].tolist(), gaps[order], strict=True):
         kerbs = (
             names[one] != ""
             and names[one].casefold() == names[other].casefold()
@@ -51,11 +50,5 @@ def sites_of(
         if gap <= ACROSS or kerbs:
             join(one, other, 1.2 * STAGGERED)
     leaders, site = np.unique([min(own) for own in members], return_inverse=True)
-    return site, tuple(
-        min(
-            (names[s] for s in members[leader] if served[s]),
-            key=lambda n: len(n) or 999,
-            default="",
-        )
-        for leader in leaders
-    )
+    named = ([names[stop] for stop in members[leader] if served[stop]] for leader in leaders)
+    return site, tuple(min(own, key=lambda name: len(name) or 999, default="") for own in named)

@@ -67,5 +67,4 @@ class Topology:
         segments, link = self.segments, np.tile(self.overlaps.link, 2)
         ends = np.append(self.overlaps.start, self.overlaps.end)
         ends = np.clip(ends, 0, segments.line_lengths[link])
-        partings = segments.point(segments.at(link, ends), ends)
-        return np.unique(np.vstack([line_ends(self.lines), partings]), axis=0)
+        return np.unique(np.vstack([line_ends(self.lines), segments.locate(link, ends)]), axis=0)

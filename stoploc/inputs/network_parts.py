@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stoploc.base.arrays import Floats, coordinates, frozen, norms
+from stoploc.base.arrays import Floats, coordinates, frozen
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
 from stoploc.geometry import linking
@@ -77,7 +77,7 @@ def link_loads_from(
     for link, chain in enumerate(chains):
         if len(chain) > 1 and len(np.unique(loads[chain])) > 1:
             known = [piece for piece in chain if not np.isnan(loads[piece])]
-            lengths = [norms(np.diff(pieces[piece], axis=0)).sum() for piece in known]
+            lengths = [linking.step_lengths(pieces[piece]).sum() for piece in known]
             result[link] = np.average(loads[known], weights=lengths)
             mixed += 1
     if mixed:

@@ -1,6 +1,5 @@
 """Which places are too close to each other, measured along the track and through junctions."""
 
-import heapq
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, Mask, matches, ranges, split_by, track_key
-from stoploc.geometry.junctions import Gates
+from stoploc.geometry.ways import nearest_first
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops
 from stoploc.track.stretches import check_pairs
@@ -39,18 +38,13 @@ class Spacing:
 
     def __init__(self, network: Network, metres: float) -> None:
         self.metres = metres
-        self._lengths = network.lengths
-        self._network = network
+        self._lengths, self._layout = network.lengths, layout_of(network)
         self._beyond: dict[int, Floats] = {}
-
-    @property
-    def _gates(self) -> Gates:
-        return layout_of(self._network).gates
 
     @cached_property
     def _graph(self) -> tuple[list[list[int]], list[list[tuple[int, float]]]]:
         """The gates at each node, and the nodes next to each gate on its link, with the metres."""
-        gates = self._gates
+        gates = self._layout.gates
         onward: list[list[tuple[int, float]]] = [[] for _ in gates.node]
         node, steps = gates.node.tolist(), np.diff(gates.offset).tolist()
         for gate in np.flatnonzero(np.diff(gates.link) == 0).tolist():
@@ -68,7 +62,7 @@ class Spacing:
         return Zones(owner.astype(int), leaves, link.astype(int), start, end)
 
     def _through_gates(self, stops: Stops, reach: float) -> Floats:
-        gates = self._gates
+        gates = self._layout.gates
         keys = track_key(gates.link, gates.offset)
         limits = (track_key(stops.link, stops.offset + side) for side in (-reach, reach))
         stop, gate = ranges(*(np.searchsorted(keys, limit) for limit in limits))
@@ -88,14 +82,12 @@ class Spacing:
 
     def _on_twins(self, stops: Stops, slack: float) -> Floats:
         """A stop on track that is drawn twice stands on the other copy too."""
-        twins, reach = layout_of(self._network).overlaps, self.metres - slack
+        twins, reach = self._layout.overlaps, self.metres - slack
         stop, which = matches(stops.link, twins.link)
         ends = twins.start[which] - OVERHANG + slack, twins.end[which] + OVERHANG - slack
         offset = stops.offset[stop]
-        at, (low, high) = (
-            twins.on_twin(which, offset),
-            np.sort([twins.on_twin(which, end) for end in ends], axis=0),
-        )
+        at = twins.on_twin(which, offset)
+        low, high = np.sort([twins.on_twin(which, end) for end in ends], axis=0)
         way = stop, offset, twins.twin[which]
         back = np.column_stack([*way, np.maximum(at - reach, low), at + HAIR])
         on = np.column_stack([*way, at - HAIR, np.minimum(at + reach, high)])
@@ -106,17 +98,15 @@ class Spacing:
         """Rows of the other gates within the spacing of the gate `first`, and their distances."""
         if first not in self._beyond:
             gates_at, onward = self._graph
-            found, seen, queue = [], set(), [(0.0, int(self._gates.node[first]))]
-            while queue:
-                way, node = heapq.heappop(queue)
-                if node in seen or way >= self.metres:
-                    continue
-                seen.add(node)
-                for gate in gates_at[node]:
-                    if gate != first:
-                        found.append((gate, way))
-                        for other, step in onward[gate]:
-                            heapq.heappush(queue, (way + step, other))
+
+            def beyond(node: int) -> list[tuple[int, float]]:
+                return [edge for gate in gates_at[node] if gate != first for edge in onward[gate]]
+
+            found = []
+            for node, way in nearest_first(int(self._layout.gates.node[first]), beyond):
+                if way >= self.metres:
+                    break
+                found += [(gate, way) for gate in gates_at[node] if gate != first]
             self._beyond[first] = np.reshape(found, (-1, 2))
         return self._beyond[first]
 
@@ -155,10 +145,8 @@ class Spacing:
         first = np.where(along, zones.owner, first)
         within_previous = np.append(False, beyond[1:] == beyond[:-1])
         rows = np.flatnonzero(np.where(along, on_link & ~within_previous, beyond > first))
-        starts, ends = (
-            np.append(first[rows], own_first[rows]),
-            np.append(beyond[rows], own_beyond[rows]),
-        )
+        starts = np.append(first[rows], own_first[rows])
+        ends = np.append(beyond[rows], own_beyond[rows])
         check_pairs(int((ends - starts).sum()))
         part, column = ranges(starts, ends)
         entries = (np.ones(len(column), np.int8), (part % max(len(rows), 1), column))

@@ -1,6 +1,5 @@
 """Runs of track from stop to stop, through junctions too: their lengths, and the termini."""
 
-import heapq
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.spatial import KDTree
 from stoploc.base.arrays import Floats, Ints, Mask, split_by, track_key
 from stoploc.base.errors import InputError
 from stoploc.geometry.linking import STOP_REACH
+from stoploc.geometry.ways import nearest_first
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops, joined
 from stoploc.track.termini import Edges, termini
@@ -72,21 +72,13 @@ class Runs:
 
     def spacings(self) -> Floats:
         """The shortest way between each two places that have no other between them."""
-        found = []
-        for first in np.unique(self.node).tolist():
-            seen, queue = {first}, [(step, node) for node, step in self._edges[first]]
-            heapq.heapify(queue)
-            while queue:
-                way, node = heapq.heappop(queue)
-                if node in seen:
-                    continue
-                seen.add(node)
-                if not self._places_at[node]:
-                    for other, step in self._edges[node]:
-                        heapq.heappush(queue, (way + step, other))
-                elif first < node:
-                    found.append(way)
-        return np.array(found)
+        return np.array([way for node in np.unique(self.node).tolist() for way in self._runs(node)])
+
+    def _runs(self, first: int) -> list[float]:
+        """From the node `first` to each later one with a place, by way of no other."""
+        edges, places = self._edges, self._places_at
+        ways = nearest_first(first, lambda n: () if places[n] and n != first else edges[n])
+        return [way for node, way in ways if places[node] and first < node]
 
     def too_long(self, most: float, fixed: Mask) -> set[frozenset[int]]:
         """The places on the way of each shortest run that is longer than `most` and has any.

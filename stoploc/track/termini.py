@@ -1,8 +1,9 @@
 """Which stops end a line: the last before a dead end, and the farthest on a turning loop."""
 
-import heapq
 from collections import Counter
 from collections.abc import Iterator
+
+from stoploc.geometry.ways import nearest_first
 
 Edges = list[list[tuple[int, float]]]  # for each node, its neighbours and the metres to them
 
@@ -17,11 +18,9 @@ def termini(edges: Edges, stops: set[int]) -> set[int]:
         times = Counter(node for block in blocks for node in block)
         for block in blocks:
             entries = [node for node in block if times[node] > 1]
-            length = (
-                sum(step for node in block for other, step in edges[node] if other in block) / 2
-            )
+            steps = (step for node in block for other, step in edges[node] if other in block)
             alone = len(block & stops - set(entries)) == 1
-            if len(entries) == 1 and (alone or length <= TURNING_LOOP):
+            if len(entries) == 1 and (alone or sum(steps) / 2 <= TURNING_LOOP):
                 found.add(_farthest(edges, block, entries[0], stops))
             for node in block & stops:
                 if times[node] > 1 or sum(o in block and o != node for o, _ in edges[node]) > 1:
@@ -74,13 +73,5 @@ def _in_use(blocks: list[set[int]], stops: set[int]) -> list[set[int]]:
 
 
 def _farthest(edges: Edges, block: set[int], entry: int, stops: set[int]) -> int:
-    seen, queue, last = set(), [(0.0, entry)], entry
-    while queue:
-        way, node = heapq.heappop(queue)
-        if node not in seen:
-            seen.add(node)
-            last = node if node in stops else last
-            for other, step in edges[node]:
-                if other in block:
-                    heapq.heappush(queue, (way + step, other))
-    return last
+    ways = nearest_first(entry, lambda node: (edge for edge in edges[node] if edge[0] in block))
+    return [entry, *(node for node, _ in ways if node in stops)][-1]

@@ -1,6 +1,5 @@
 """Track that grows a line at a time, and tells what is already there."""
 
-import heapq
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -87,29 +86,6 @@ class Laying:
         corners = np.vstack([xy + shift for shift in product((-step, step), repeat=2)])
         cells = (corners // self._cell).astype(int)
         return set(map(tuple, cells[np.append(True, np.diff(cells, axis=0).any(axis=1))].tolist()))
-
-
-class Ways:
-    """A graph that grows, and tells whether two of its nodes are close in it."""
-
-    def __init__(self) -> None:
-        self._edges: dict[int, list[tuple[int, float]]] = defaultdict(list)
-
-    def connect(self, one: int, other: int, length: float) -> None:
-        self._edges[one].append((other, length))
-        self._edges[other].append((one, length))
-
-    def within(self, first: int, last: int, most: float) -> bool:
-        seen, queue = set(), [(0.0, first)]
-        while queue:
-            way, node = heapq.heappop(queue)
-            if node == last or way > most:
-                return way <= most
-            if node not in seen:
-                seen.add(node)
-                for other, length in self._edges[node]:
-                    heapq.heappush(queue, (way + length, other))
-        return False
 
 
 def on_track(near: Any, xy: Floats) -> Mask:

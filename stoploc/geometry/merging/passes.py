@@ -7,7 +7,15 @@ import shapely
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, norms
-from stoploc.geometry.linking import JOIN_DISTANCE, line_ends, without_repeats
+from stoploc.geometry.linking import (
+    JOIN_DISTANCE,
+    chains,
+    line_ends,
+    points_at,
+    step_lengths,
+    vertex_offsets,
+    without_repeats,
+)
 from stoploc.geometry.merging.laying import STEP
 
 AHEAD = 0.7  # the cosine of the sharpest turn with which a line goes on across a gap
@@ -16,7 +24,7 @@ AHEAD = 0.7  # the cosine of the sharpest turn with which a line goes on across 
 def passes_of(lines: Sequence[Floats], reach: float) -> list[Floats]:
     """The passes, the longest first. Gaps of up to `reach` metres straight ahead are closed."""
     passes = [part for stroke in _strokes(lines, reach) for part in _cut_at_turns(stroke, reach)]
-    return sorted(passes, key=lambda xy: -round(norms(np.diff(xy, axis=0)).sum(), 3))
+    return sorted(passes, key=lambda xy: -round(step_lengths(xy).sum(), 3))
 
 
 def headings_at_ends(lines: Sequence[Floats]) -> Floats:
@@ -40,25 +48,16 @@ def _strokes(lines: Sequence[Floats], reach: float) -> list[Floats]:
         for a, b in np.column_stack([one, other])[order[fit[order]]].tolist():
             if a not in partner and b not in partner:
                 partner[a], partner[b] = b, a
-    strokes, used = [], set()
-    for start in sorted(range(len(ends)), key=partner.__contains__):  # rings come last
-        parts, end = [], start
-        while end >= 0 and end // 2 not in used:
-            used.add(end // 2)
-            parts.append(lines[end // 2][:: -1 if end % 2 else 1])
-            end = partner.get(end ^ 1, -1)
-        if parts:
-            strokes.append(without_repeats(np.vstack(parts)))
-    return strokes
+    return [without_repeats(np.vstack(parts)) for parts in chains(lines, partner)]
 
 
 def _cut_at_turns(xy: Floats, reach: float) -> list[Floats]:
     """Cut a line at the far point of every way that leads back to where it has been."""
-    along, step = np.append(0, norms(np.diff(xy, axis=0)).cumsum()), max(STEP, reach)
+    along, step = vertex_offsets(xy), max(STEP, reach)
     if len(xy) == 2:
         return [xy]
     marks, close = np.append(np.arange(0, along[-1], step), along[-1]), np.hypot(reach, step / 2)
-    points = np.column_stack([np.interp(marks, along, axis) for axis in xy.T])
+    points = points_at(xy, along, marks)
     pairs = KDTree(points).query_pairs(close, output_type="ndarray")
     way, direct = np.diff(marks[pairs])[:, 0], norms(points[pairs[:, 0]] - points[pairs[:, 1]])
     pairs = pairs[way > 2 * direct + step / 2]
@@ -69,7 +68,6 @@ def _cut_at_turns(xy: Floats, reach: float) -> list[Floats]:
             first = max(first, cuts[-1] + 1)
             chord = shapely.linestrings(points[[there, back]])
             if first < last:
-                cuts.append(
-                    first + shapely.distance(chord, shapely.points(xy[first:last])).argmax()
-                )
+                away = shapely.distance(chord, shapely.points(xy[first:last]))
+                cuts.append(first + away.argmax())
     return [xy[first : last + 1] for first, last in zip(cuts, [*cuts[1:], len(xy)], strict=True)]

@@ -4,16 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Ints, least_by, norms
-from stoploc.geometry.linking import STOP_REACH, line_ends, nodes_of, without_repeats
+from stoploc.base.arrays import Floats, Ints, least_by
+from stoploc.geometry.linking import STOP_REACH, line_ends, nodes_of, step_lengths, without_repeats
 from stoploc.geometry.merging.abreast import beside
-from stoploc.geometry.merging.laying import SAME_ROAD, STEP, Laying, Ways, box_of
+from stoploc.geometry.merging.laying import SAME_ROAD, STEP, Laying, box_of
 from stoploc.geometry.merging.passes import headings_at_ends
 from stoploc.geometry.segments import Segments
+from stoploc.geometry.ways import Ways
 
 WAY_ROUND = 8  # times the reach: places with no shorter way between them need a tie
 
@@ -31,10 +29,8 @@ def tied(laid: Laying, shared: Sequence[Floats], drawn: Sequence[Floats]) -> lis
         stations.append([(start, 0.0), (end, length)])
     for (one, here), (other, there) in _wishes(track, pieces, node, shared, drawn, laid.reach):
         for pair in np.flatnonzero(track.link[one] != track.link[other]):
-            segment, offset = (
-                np.array([one[pair], other[pair]]),
-                np.array([here[pair], there[pair]]),
-            )
+            segment = np.array([one[pair], other[pair]])
+            offset = np.array([here[pair], there[pair]])
             for piece, at in zip(track.link[segment], offset, strict=True):
                 count += 1
                 for station, known in stations[piece]:
@@ -42,11 +38,8 @@ def tied(laid: Laying, shared: Sequence[Floats], drawn: Sequence[Floats]) -> lis
                 stations[piece].append((count, at))
             if not ways.within(count - 1, count, WAY_ROUND * max(laid.reach, SAME_ROAD)):
                 ways.connect(count - 1, count, 0.0)
-                _tie(
-                    laid,
-                    [pieces[piece] for piece in track.link[segment]],
-                    track.point(segment, offset),
-                )
+                both = [pieces[piece] for piece in track.link[segment]]
+                _tie(laid, both, track.point(segment, offset))
     return _without_spurs(_meeting_exactly(laid.pieces()), laid.reach)
 
 
@@ -62,9 +55,8 @@ def _wishes(
     # A loose end, and the nearest other piece.
     ends = line_ends(pieces)
     loose = np.flatnonzero(np.bincount(node)[node] == 1)
-    end, segment = track.around(ends[loose], reach)
-    offset, away = track.foot(segment, ends[loose[end]])
-    fit = np.flatnonzero((away <= reach) & (track.link[segment] != loose[end] // 2))
+    end, segment, offset, away = track.feet_within(ends[loose], reach)
+    fit = np.flatnonzero(track.link[segment] != loose[end] // 2)
     best = fit[least_by(end[fit], away[fit])]
     piece, side = np.divmod(loose[end[best]], 2)
     at = side * track.line_lengths[piece]
@@ -90,7 +82,7 @@ def _tie(laid: Laying, pieces: Sequence[Floats], places: Floats) -> None:
     box = box_of(places, 2 * laid.reach + STEP)
     parts = [shapely.clip_by_rect(shapely.linestrings(piece), *box) for piece in pieces]
     ends = shapely.get_coordinates(shapely.shortest_line(*parts))
-    if norms(np.diff(places, axis=0))[0] <= norms(np.diff(ends, axis=0))[0] + 1e-3:
+    if step_lengths(places)[0] <= step_lengths(ends)[0] + 1e-3:
         ends = places
     laid.junctions += list(ends)
     laid.lay(without_repeats(ends))
@@ -99,9 +91,7 @@ def _tie(laid: Laying, pieces: Sequence[Floats], places: Floats) -> None:
 def _meeting_exactly(pieces: Sequence[Floats]) -> list[Floats]:
     """No cut is made right beside an end, so ends that close are moved together."""
     ends = line_ends(pieces)
-    pairs = KDTree(ends).query_pairs(2 * STOP_REACH, output_type="ndarray")
-    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(ends), len(ends)))
-    node = connected_components(graph, directed=False)[1]
+    node = nodes_of(ends, 2 * STOP_REACH)
     ends = ends[np.unique(node, return_index=True)[1][node]]
     moved = [
         without_repeats(np.vstack([start, piece[1:-1], end]))

@@ -1,9 +1,9 @@
 """Measures how much track runs over or right beside other track."""
 
 import numpy as np
-import shapely
 
-from stoploc.base.arrays import Floats, Ints, norms, sum_by
+from stoploc.base.arrays import Floats, Ints, sum_by
+from stoploc.geometry.linking import step_lengths
 from stoploc.geometry.segments import Segments
 from stoploc.inputs.network import Network, layout_of
 
@@ -37,15 +37,14 @@ def _coarse(line: Floats) -> Floats:
     """The line with about one vertex in `GRAIN` metres at most, lest pairs of segments abound."""
     if len(line) < 20:
         return line
-    grain = norms(np.diff(line, axis=0)).cumsum() // GRAIN
+    grain = step_lengths(line).cumsum() // GRAIN
     coarse = line[np.append(True, np.diff(grain, append=np.inf) > 0)]
     return coarse if np.diff(coarse, axis=0).any(axis=1).all() else line
 
 
 def _stretches_beside(track: Segments, reach: float) -> tuple[Ints, Floats, Floats, Floats]:
     """Segment, offsets and cosine of each stretch that has an earlier segment at its side."""
-    low, high = np.minimum(track.tail, track.head), np.maximum(track.tail, track.head)
-    own, other = track.tree.query(shapely.linestrings(np.stack([low - reach, high + reach], 1)))
+    own, other = track.neighbours(np.arange(len(track.link)), reach)
     own, other = own[own > other], other[own > other]
     cosine = np.einsum("ij,ij->i", *(track.direction.take(at, axis=0) for at in (own, other)))
     goes_on = (own == other + 1) & (track.link[own] == track.link[other]) & (cosine > 0)

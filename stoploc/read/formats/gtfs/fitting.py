@@ -8,7 +8,7 @@ import shapely
 from shapely.ops import substring
 
 from stoploc.base.arrays import Floats, norms
-from stoploc.geometry.linking import without_repeats
+from stoploc.geometry.linking import step_lengths, without_repeats
 from stoploc.geometry.segments import Segments
 
 AT_ONCE = 1_000_000  # pairs of a stop and a segment
@@ -76,7 +76,7 @@ def _other_ways(
 
 def _is_ring(line: Floats) -> bool:
     """Its ends meet, or all but: a ring is often drawn without its first vertex again."""
-    step, gap = norms(np.diff(line, axis=0)), float(np.hypot(*(line[0] - line[-1])))
+    step, gap = step_lengths(line), float(np.hypot(*(line[0] - line[-1])))
     return bool(gap <= 1.01 * max(RING_GAP, step.max()) and gap < step.sum() / 2)
 
 
@@ -113,7 +113,7 @@ def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
         found.append(offset[segment])
         segment = int(choice[segment])
     along = np.maximum.accumulate(found[::-1])
-    return along, segments.point(segments.at(np.zeros(len(along), int), along), along)
+    return along, segments.locate(np.zeros(len(along), int), along)
 
 
 def _feet(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, Mask, norms, sum_by
+from stoploc.base.arrays import Floats, Ints, Mask, sum_by
+from stoploc.geometry.linking import step_lengths
 from stoploc.read.formats.gtfs.courses import ACROSS_COUNTRY, Course
 
 SHORTEST_RING = 200.0  # m: a shorter hop from a site to itself only turns the vehicle round
@@ -36,7 +37,7 @@ def hops_of(
             on_road[stops[~course.lost]] = fit.feet[~course.lost]
         sites, off, bare = site[stops].tolist(), course.lost.tolist(), course.bare.tolist()
         at = fit.offsets.tolist() if fit else [0.0] * len(stops)
-        for call, direct in enumerate(norms(np.diff(xy[stops], axis=0)).tolist()):
+        for call, direct in enumerate(step_lengths(xy[stops]).tolist()):
             (first, last), (start, end) = sites[call : call + 2], at[call : call + 2]
             lost = off[call] or off[call + 1]
             straight = lost or bare[call]

@@ -5,8 +5,16 @@ import shapely
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Mask, norms
-from stoploc.geometry.linking import line_ends, nodes_of, without_repeats
-from stoploc.geometry.merging.laying import SAME_ROAD, STEP, Laying, Ways, on_track, runs
+from stoploc.geometry.linking import (
+    line_ends,
+    nodes_of,
+    points_at,
+    step_lengths,
+    vertex_offsets,
+    without_repeats,
+)
+from stoploc.geometry.merging.laying import SAME_ROAD, STEP, Laying, on_track, runs
+from stoploc.geometry.ways import Ways
 from stoploc.read.formats.gtfs.hops import Hop
 
 LEAST_SHARED = 80.0  # m: a shorter stretch near other track is a crossing
@@ -38,7 +46,7 @@ class Track:
         ends = line_ends(pieces)
         node, ways = nodes_of(ends).tolist(), Ways()
         for piece, line in enumerate(pieces):
-            ways.connect(node[2 * piece], node[2 * piece + 1], norms(np.diff(line, axis=0)).sum())
+            ways.connect(node[2 * piece], node[2 * piece + 1], step_lengths(line).sum())
         at = [node[end] for end in KDTree(ends).query(self.places)[1]]
         for hop, points in self._shared:
             if ways.within(at[hop.first], at[hop.last], 1.5 * hop.length + 4 * SAME_ROAD):
@@ -46,9 +54,7 @@ class Track:
             ways.connect(at[hop.first], at[hop.last], hop.length)
             near = self._laid.near(points)
             feet = shapely.get_coordinates(shapely.shortest_line(near, shapely.points(points)))[::2]
-            for jump in np.flatnonzero(
-                norms(np.diff(feet, axis=0)) > 1.2 * norms(np.diff(points, axis=0))
-            ):
+            for jump in np.flatnonzero(step_lengths(feet) > 1.2 * step_lengths(points)):
                 self._laid.junctions += [feet[jump], feet[jump + 1]]
                 self._laid.lay(feet[jump : jump + 2])
 
@@ -63,9 +69,9 @@ class Track:
         xy = without_repeats(np.vstack([ends[0], hop.between[clear], ends[1]]))
         if len(xy) < 2:
             return
-        along = np.append(0, norms(np.diff(xy, axis=0)).cumsum())
+        along = vertex_offsets(xy)
         marks = np.linspace(0, along[-1], 2 + min(int(along[-1] / STEP), 2000))
-        points = np.column_stack([np.interp(marks, along, axis) for axis in xy.T])
+        points = points_at(xy, along, marks)
         laid, near = self._laid, self._laid.near(points)
         new = ~shapely.dwithin(near, shapely.points(points), SAME_ROAD)
         if not new.all():
@@ -73,20 +79,16 @@ class Track:
         lead = max(1, round(3 * STEP / max(marks[1], STEP)))  # marks on a very long hop are sparse
         for first, last in _stretches(new, marks, ~on_track(near, np.array(ends))):
             inner = xy[(along > marks[first]) & (along < marks[last])]
-            start = points[0] if first == 0 else laid.junction(near, points[max(first - lead, 0)])
-            end = (
-                points[-1]
-                if last == len(marks) - 1
-                else laid.junction(near, points[min(last + lead, len(marks) - 1)])
-            )
+            before = points[max(first - lead, 0)]
+            start = before if first == 0 else laid.junction(near, before)
+            after = points[min(last + lead, len(marks) - 1)]
+            end = after if last == len(marks) - 1 else laid.junction(near, after)
             laid.lay(without_repeats(np.vstack([start, points[first], inner, points[last], end])))
 
     def _anchor(self, site: int) -> Floats:
         if not self._anchored[site]:
-            near = self._laid.near(self.places[site, None])
-            if near and shapely.dwithin(
-                near, place := shapely.points(self.places[site]), SAME_ROAD
-            ):
+            near, place = self._laid.near(self.places[site, None]), shapely.Point(self.places[site])
+            if near and shapely.dwithin(near, place, SAME_ROAD):
                 self.places[site] = shapely.shortest_line(near, place).coords[0]
             self._anchored[site] = True
             self._laid.remember(self.places[site].copy())
@@ -101,8 +103,6 @@ def _stretches(new: Mask, marks: Floats, off_track: Mask) -> list[tuple[int, int
         new[first : last + 1] = needed or marks[last] - marks[first] >= LEAST_NEW
     new[[0, -1]] |= off_track
     for first, last in runs(~new) if new.any() else ():
-        at_end = first == 0 or last == len(new) - 1
-        new[first : last + 1] = marks[last] - marks[first] < (
-            2 * SAME_ROAD if at_end else LEAST_SHARED
-        )
+        least = 2 * SAME_ROAD if first == 0 or last == len(new) - 1 else LEAST_SHARED
+        new[first : last + 1] = marks[last] - marks[first] < least
     return runs(new)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats
-from stoploc.geometry.linking import line_ends
+from stoploc.geometry.linking import chains, line_ends
 
 
 def joined_at(lines: list[Floats], waypoints: Floats) -> list[Floats]:
@@ -15,14 +15,6 @@ def joined_at(lines: list[Floats], waypoints: Floats) -> list[Floats]:
     for ends in KDTree(line_ends(lines)).query_ball_point(waypoints, 0.01):
         if len(ends) == 2:
             partner[ends[0]], partner[ends[1]] = ends[1], ends[0]
-    joined, done = [], set()
-    # Chains are followed from a free end. What is left then are rings.
-    for end in sorted(range(2 * len(lines)), key=lambda end: end in partner):
-        parts: list[Floats] = []
-        while end >= 0 and end // 2 not in done:
-            done.add(end // 2)
-            parts.append(lines[end // 2][:: -1 if end % 2 else 1][bool(parts) :])
-            end = partner.get(end ^ 1, -1)
-        if parts:
-            joined.append(np.vstack(parts))
-    return joined
+    return [
+        np.vstack([first, *(line[1:] for line in rest)]) for first, *rest in chains(lines, partner)
+    ]
