@@ -9,6 +9,8 @@ from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Ints, Mask, norms, ranges, track_key
 
+Places = tuple[Ints, Floats]  # segments, and offsets on their lines
+
 
 def workers_for(points: int) -> int:
     """Threads for a tree query: a second one pays only for many points."""

@@ -9,11 +9,7 @@ from scipy.spatial import KDTree
 from stoploc.base.arrays import Floats, Ints, Mask, ranges, track_key
 from stoploc.base.errors import InputError
 from stoploc.geometry.linking import stops_at
-from stoploc.inputs.network import (
-    SNAP_DISTANCE,
-    Network,
-    layout_of,
-)
+from stoploc.inputs.network import SNAP_DISTANCE, Network, layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops, in_track_order
@@ -32,22 +28,21 @@ class Room:
     def __init__(self, network: Network, rules: Rules) -> None:
         self._network, self._rules = network, rules
         self.spacing = Spacing(network, rules.min_spacing)
-        wanted = np.reshape(rules.pinned, (-1, 2))
-        segment, offset, away = layout_of(network).segments.nearest(wanted)
+        segments = layout_of(network).segments
+        segment, offset, away = segments.nearest(np.reshape(rules.pinned, (-1, 2)))
         for pin in np.flatnonzero(away > SNAP_DISTANCE):
             name = f"“{rules.pin_names[pin]}”" if rules.pin_names[pin] else f"number {pin + 1}"
             raise InputError(
                 f"The pinned stop {name} is {away[pin]:,.0f} m from the track. "
                 "Move it onto the track, or remove it."
             )
-        self._xy = layout_of(network).segments.point(segment, offset)
+        self._xy = segments.point(segment, offset)
         existing = stops_at(self._xy, network.stop_xy)
         self.kept: Ints = np.unique(existing[existing >= 0])
         new = np.flatnonzero(existing < 0)
-        new = np.delete(
-            new, KDTree(self._xy[new]).query_pairs(SAME_PLACE, output_type="ndarray")[:, 1]
-        )
-        self.pinned = Stops(layout_of(network).segments.link[segment[new]], offset[new])
+        twice = KDTree(self._xy[new]).query_pairs(SAME_PLACE, output_type="ndarray")[:, 1]
+        new = np.delete(new, twice)
+        self.pinned = Stops(segments.link[segment[new]], offset[new])
 
     def pin_of(self, stops: Stops) -> Ints:
         """The rules' pin at each of `stops`, or -1."""
@@ -124,13 +119,7 @@ _room = lru_cache(maxsize=8)(Room)
 
 def clipped(stretches: Stretches, track: Stretches) -> Stretches:
     """The parts of `stretches` that lie on `track`, whose pieces are in track order."""
-    first = np.searchsorted(
-        track_key(track.link, track.end), track_key(stretches.link, stretches.start)
-    )
-    beyond = np.searchsorted(
-        track_key(track.link, track.start), track_key(stretches.link, stretches.end), "right"
-    )
-    which, piece = ranges(first, beyond)
+    which, piece = ranges(*_touching(track, stretches.link, stretches.start, stretches.end))
     start = np.maximum(stretches.start[which], track.start[piece])
     end = np.minimum(stretches.end[which], track.end[piece])
     return Stretches(stretches.owner[which], stretches.link[which], start, end)
@@ -138,15 +127,17 @@ def clipped(stretches: Stretches, track: Stretches) -> Stretches:
 
 def piece_at(track: Stretches, places: Stops) -> Ints:
     """The piece of `track` that holds each place, give or take rounding, or -1."""
-    first = np.searchsorted(
-        track_key(track.link, track.end), track_key(places.link, places.offset - SLACK / 2)
-    )
-    beyond = np.searchsorted(
-        track_key(track.link, track.start),
-        track_key(places.link, places.offset + SLACK / 2),
-        "right",
-    )
+    start, end = places.offset - SLACK / 2, places.offset + SLACK / 2
+    first, beyond = _touching(track, places.link, start, end)
     return np.where(first < beyond, first, -1)
+
+
+def _touching(track: Stretches, link: Ints, start: Floats, end: Floats) -> tuple[Ints, Ints]:
+    """For each closed interval, the range of the pieces of `track` that it touches."""
+    return (
+        np.searchsorted(track_key(track.link, track.end), track_key(link, start)),
+        np.searchsorted(track_key(track.link, track.start), track_key(link, end), "right"),
+    )
 
 
 def _outside(network: Network, *banned: Intervals) -> Stretches:

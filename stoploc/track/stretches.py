@@ -81,19 +81,20 @@ class Stretches:
 
     def united(self) -> Stretches:
         """These stretches, which may overlap and be in any order, as proper ones."""
-        owner, link = np.tile(self.owner, 2), np.tile(self.link, 2)
-        offset, step = np.concatenate([self.start, self.end]), np.repeat([1, -1], len(self))
-        order = np.lexsort((-step, offset, link, owner))
-        last = np.flatnonzero(np.cumsum(step[order]) == 0)
-        first = order[np.append(0, last + 1)[:-1]]
-        return Stretches(owner[first], link[first], offset[first], offset[order[last]])
+        owner, link, offset, depth = self._sweep(self.owner)
+        last = np.flatnonzero(depth == 0)
+        first = np.append(0, last + 1)[:-1]
+        return Stretches(owner[first], link[first], offset[first], offset[last])
 
     def shared(self, group: Ints) -> Stretches:
         """For each group of owners, the track that lies in a stretch of every member."""
-        owner = np.tile(group[self.owner], 2)
-        link, offset = np.tile(self.link, 2), np.concatenate([self.start, self.end])
-        step = np.repeat([1, -1], len(self))
-        order = np.lexsort((-step, offset, link, owner))
-        full = np.flatnonzero(np.cumsum(step[order]) == np.bincount(group)[owner[order]])
-        first = order[full]
-        return Stretches(owner[first], link[first], offset[first], offset[order[full + 1]])
+        owner, link, offset, depth = self._sweep(group[self.owner])
+        full = np.flatnonzero(depth == np.bincount(group)[owner])
+        return Stretches(owner[full], link[full], offset[full], offset[full + 1])
+
+    def _sweep(self, owner: Ints) -> tuple[Ints, Ints, Floats, Ints]:
+        """Owner, link and offset of all starts and ends in order, and how many are open after."""
+        owner, link = np.tile(owner, 2), np.tile(self.link, 2)
+        offset, step = np.concatenate([self.start, self.end]), np.repeat([1, -1], len(self))
+        order = np.lexsort((-step, offset, link, owner))  # at one place, starts come before ends
+        return owner[order], link[order], offset[order], np.cumsum(step[order])

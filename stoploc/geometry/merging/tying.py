@@ -10,12 +10,10 @@ from stoploc.geometry.linking import STOP_REACH, line_ends, nodes_of, step_lengt
 from stoploc.geometry.merging.abreast import beside
 from stoploc.geometry.merging.laying import SAME_ROAD, STEP, Laying, box_of
 from stoploc.geometry.merging.passes import headings_at_ends
-from stoploc.geometry.segments import Segments
+from stoploc.geometry.segments import Places, Segments
 from stoploc.geometry.ways import Ways
 
 WAY_ROUND = 8  # times the reach: places with no shorter way between them need a tie
-
-Places = tuple[Ints, Floats]  # segments, and offsets on their lines
 
 
 def tied(laid: Laying, shared: Sequence[Floats], drawn: Sequence[Floats]) -> list[Floats]:

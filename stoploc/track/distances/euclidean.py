@@ -19,6 +19,7 @@ BATCH = 500  # points a query, which bounds the memory for pairs of point and se
 
 class Euclidean:
     nodes: Stops | None = None
+    _steepest = 1.0  # no distance changes by more for a metre's move
 
     def __init__(self, network: Network, demand: Demand) -> None:
         self._network = network
@@ -27,15 +28,12 @@ class Euclidean:
 
     @cached_property
     def longest(self) -> float:
-        return self._diagonal()
+        every = np.vstack([self._segments.tail, self._segments.head, self._xy])
+        return (float(np.hypot(np.ptp(every[:, 0]), np.ptp(every[:, 1]))) + 1) * self._steepest
 
     @cached_property
     def _tree(self) -> KDTree:
         return KDTree(self._xy, balanced_tree=False, compact_nodes=False)
-
-    def _diagonal(self) -> float:
-        every = np.vstack([self._segments.tail, self._segments.head, self._xy])
-        return float(np.hypot(np.ptp(every[:, 0]), np.ptp(every[:, 1]))) + 1
 
     @cached_property
     def to_existing(self) -> Floats:
@@ -68,9 +66,8 @@ class Euclidean:
 
     def _pairs_roughly(self, xy: Floats, within: float) -> int:
         every = 1 + len(xy) // 200
-        return every * int(
-            self._tree.query_ball_point(xy[::every], within, return_length=True).sum()
-        )
+        counts = self._tree.query_ball_point(xy[::every], within, return_length=True)
+        return every * int(counts.sum())
 
     def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
         return self._measure(points, self._segments.point(segment, offset))
@@ -82,10 +79,8 @@ class Euclidean:
     def _beside(self, xy: Floats, segment: Ints) -> tuple[Floats, Floats]:
         """The offset abreast of each point on its segment's straight line, and the distance."""
         segments = self._segments
-        (dx, dy), (ux, uy) = (
-            (xy - segments.tail.take(segment, axis=0)).T,
-            segments.direction.take(segment, axis=0).T,
-        )
+        dx, dy = (xy - segments.tail.take(segment, axis=0)).T
+        ux, uy = segments.direction.take(segment, axis=0).T
         return segments.start[segment] + dx * ux + dy * uy, np.abs(dx * uy - dy * ux)
 
     def _measure(self, points: Ints, xy: Floats) -> Floats:
@@ -158,7 +153,5 @@ class Euclidean:
         return owner[opens], link[opens], start[opens], end[np.roll(opens, -1)]
 
 
-@lru_cache(maxsize=4)
-def euclidean(network: Network, demand: Demand) -> Euclidean:
-    """One object for each pair, so that what no setting changes is measured once."""
-    return Euclidean(network, demand)
+# One object for each network and demand, so that what no setting changes is measured once.
+euclidean = lru_cache(maxsize=4)(Euclidean)

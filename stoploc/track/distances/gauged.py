@@ -31,12 +31,7 @@ class Gauged(Euclidean):
         self._corners = np.array([np.resize(gauge.corners, shape) for gauge in gauges])
         self._normals = np.array([np.resize(gauge.normals, shape) for gauge in gauges])
         self._outer = np.linalg.norm(self._corners, axis=2).max(axis=1)[self._kind] * WIDER
-        # No distance changes by more for a metre's move.
         self._steepest = max(float(np.linalg.norm(self._normals, axis=2).max()), 1) * WIDER
-
-    @cached_property
-    def longest(self) -> float:
-        return self._diagonal() * self._steepest
 
     def along(self, points: Ints, segment: Ints) -> Callable[[Floats], Floats]:
         return partial(self.between, points, segment)
@@ -73,12 +68,8 @@ class Gauged(Euclidean):
         segments, every = self._segments, np.arange(len(self._xy))
         foot, along, _ = segments.nearest(self._xy)
         at_most = self._measure(every, segments.point(foot, along))
-        point, segment, offset = self._breaks(every, at_most)
-        point, segment, offset = (
-            np.append(every, point),
-            np.append(foot, segment),
-            np.append(along, offset),
-        )
+        places = zip((every, foot, along), self._breaks(every, at_most), strict=True)
+        point, segment, offset = map(np.concatenate, places)
         sizes = self.between(point, segment, offset)
         best = least_by(point, sizes)
         return sizes[best], Stops(segments.link[segment[best]], offset[best])
@@ -102,17 +93,15 @@ class Gauged(Euclidean):
         )
         owner = sided[owner]
         point, start, end = points[owner], segments.start[segment], segments.end[segment]
+        to_tail = segments.tail[segment] - self._xy[point]
         for side in range(self._normals.shape[1]):
             normal = self._normals[self._kind[point], side]
-            room = radii[owner] - np.einsum(
-                "ij,ij->i", segments.tail[segment] - self._xy[point], normal
-            )
+            room = radii[owner] - np.einsum("ij,ij->i", to_tail, normal)
             rate = np.einsum("ij,ij->i", segments.direction[segment], normal)
             limit = segments.start[segment] + room / np.where(rate == 0, 1, rate)
             start = np.where(rate < 0, np.maximum(start, limit), start)
-            end = np.where(
-                rate > 0, np.minimum(end, limit), np.where((rate == 0) & (room < 0), -1, end)
-            )
+            end = np.where(rate > 0, np.minimum(end, limit), end)
+            end = np.where((rate == 0) & (room < 0), -1, end)
         circles = np.flatnonzero(self._round[points])
         first, *rest = super()._chords(points[circles], radii[circles])
         parts = zip((owner, segment, start, end), (circles[first], *rest), strict=True)
@@ -128,29 +117,22 @@ class Gauged(Euclidean):
         """Where a point's distance bends within its reach: at vertices and construction lines."""
         segments, found = self._segments, [(points[:0], points[:0], reach[:0])]
         for batch in np.array_split(np.arange(len(points)), 1 + len(points) // BATCH):
-            owner, segment = segments.around(
-                self._xy[points[batch]], (reach * self._outer[points])[batch]
-            )
-            to_tail = self._measure(points[batch][owner], segments.tail.take(segment, axis=0))
-            near = (
-                to_tail - self._steepest * segments.length[segment] <= reach[batch][owner] * WIDER
-            )
-            owner, segment = owner[near], segment[near]
-            point, start, end = points[batch][owner], segments.start[segment], segments.end[segment]
-            (dx, dy), (ux, uy) = (
-                (self._xy[point] - segments.tail[segment]).T,
-                segments.direction[segment].T,
-            )
+            own, most = points[batch], reach[batch]
+            owner, segment = segments.around(self._xy[own], most * self._outer[own])
+            point, most = own[owner], most[owner] * WIDER
+            to_tail = self._measure(point, segments.tail.take(segment, axis=0))
+            near = to_tail - self._steepest * segments.length[segment] <= most
+            point, segment, most = point[near], segment[near], most[near]
+            start, end = segments.start[segment], segments.end[segment]
+            dx, dy = (self._xy[point] - segments.tail[segment]).T
+            ux, uy = segments.direction[segment].T
             offsets = [start, end]
             for cx, cy in self._corners[self._kind[point]].transpose(1, 2, 0):
                 across = ux * cy - uy * cx
                 offsets.append(start + (dx * cy - dy * cx) / np.where(across == 0, np.nan, across))
             for offset in offsets:
                 on = np.flatnonzero((offset >= start) & (offset <= end))
-                on = on[
-                    self.between(point[on], segment[on], offset[on])
-                    <= reach[batch][owner[on]] * WIDER
-                ]
+                on = on[self.between(point[on], segment[on], offset[on]) <= most[on]]
                 found.append((point[on], segment[on], offset[on]))
         return tuple(map(np.concatenate, zip(*found, strict=True)))  # type: ignore[return-value]
 

@@ -74,9 +74,8 @@ def _cells(track: Segments, streets: Segments) -> tuple[Ints, Floats, Floats, In
     nearest, _, least = streets.nearest(xy)
     sample, street = _with_ties(streets, xy, nearest, least)
     mark = np.zeros(len(xy), dtype=np.int64)  # equal for equal sets of streets
-    np.add.at(
-        mark, sample, np.random.default_rng(0).integers(2**56, size=len(streets.link))[street]
-    )
+    tokens = np.random.default_rng(0).integers(2**56, size=len(streets.link))
+    np.add.at(mark, sample, tokens[street])
 
     firsts = np.flatnonzero((step == 0) | (mark != np.roll(mark, 1)))
     turns = np.flatnonzero(step[firsts] > 0)

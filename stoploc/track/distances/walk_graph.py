@@ -1,16 +1,18 @@
 """Streets and demand as a graph to walk on, with the track in it or without."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, least_by, norms, track_key
-from stoploc.geometry.segments import Segments
+from stoploc.geometry.crossings import Roads, crossings
+from stoploc.geometry.segments import Places, Segments
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops
-from stoploc.inputs.streets import Places, Streets, crossings, junctions, street_segments
+from stoploc.inputs.streets import Streets, walked
 
 BESIDE = 20.0  # m: a street this close runs beside the track
 
@@ -40,7 +42,7 @@ class _Nodes:
         self._keys = np.unique(np.concatenate([self._key(own) for own in listed]))
         self.places = Stops(self._keys.real, self._keys.imag)
         link, offset = self.places.link, self.places.offset
-        self.xy = segments.point(segments.at(link, offset), offset)
+        self.xy = segments.locate(link, offset)
         steps = first + np.flatnonzero(link[1:] == link[:-1])
         self.edges = np.column_stack([steps, steps + 1])
 
@@ -52,11 +54,10 @@ class _Nodes:
 
 
 def walk_graph(network: Network, demand: Demand, streets: Streets) -> WalkGraph:
-    roads, rails = street_segments(streets), layout_of(network).segments
-    segment, offset, way = roads.nearest(demand.xy)
-    feet, (here, there) = (segment, offset), junctions(streets)
+    layout, (roads, feet, way) = layout_of(network), _onto_streets(demand, streets)
+    rails, here, there = layout.segments, roads.here, roads.there
     # Taken from the lines as they were given, the ways to the track do not depend on the stops.
-    from_street, xy = _steps_to_track(roads, Segments(layout_of(network).lines), [feet, here])
+    from_street, xy = _steps_to_track(roads, Segments(layout.lines), [feet, here])
     step, near = rails.around(xy, 0.6)
     along, away = rails.foot(near, xy[step])
     least = np.full(len(xy), np.inf)
@@ -64,7 +65,7 @@ def walk_graph(network: Network, demand: Demand, streets: Streets) -> WalkGraph:
     on = away <= least[step] + 1e-3  # on every link that passes there
     from_street, onto = (from_street[0][step[on]], from_street[1][step[on]]), (near[on], along[on])
 
-    gates = layout_of(network).gates
+    gates = layout.gates
     passes = rails.at(gates.link, gates.offset), gates.offset
     track = _Nodes(rails, [onto, passes], 0)
     street = _Nodes(roads, [feet, here, there, from_street], len(track.xy))
@@ -80,12 +81,23 @@ def walk_graph(network: Network, demand: Demand, streets: Streets) -> WalkGraph:
 
 def street_graph(demand: Demand, streets: Streets) -> WalkGraph:
     """The graph with no track in it."""
-    roads = street_segments(streets)
-    segment, offset, way = roads.nearest(demand.xy)
-    feet, (here, there) = (segment, offset), junctions(streets)
+    roads, feet, way = _onto_streets(demand, streets)
+    here, there = roads.here, roads.there
     street = _Nodes(roads, [feet, here, there], 0)
     matrix = _matrix(street.xy, street.edges, np.column_stack([street.at(here), street.at(there)]))
     return WalkGraph(matrix, Stops(), street.xy, street.at(feet), way, street.edges)
+
+
+def _onto_streets(demand: Demand, streets: Streets) -> tuple[Roads, Places, Floats]:
+    """The streets, the nearest place on them to each demand point, and the metres to it."""
+    roads = _roads(walked(streets, along_track=True))  # the same under either rule
+    segment, offset, way = roads.nearest(demand.xy)
+    return roads, (segment, offset), way
+
+
+@lru_cache(maxsize=4)
+def _roads(streets: Streets) -> Roads:
+    return Roads(streets.lines, streets.bridges)
 
 
 def _matrix(xy: Floats, *pairs: Ints) -> csr_array:
@@ -115,8 +127,6 @@ def _steps_to_track(roads: Segments, lines: Segments, nodes: list[Places]) -> tu
 
 def _beside(xy: Floats, lines: Segments) -> tuple[Ints, Ints, Floats]:
     """For each point and each line beside it: the point, and the nearest segment and offset."""
-    point, segment = lines.around(xy, BESIDE)
-    offset, away = lines.foot(segment, xy[point])
+    point, segment, offset, away = lines.feet_within(xy, BESIDE)
     best = least_by(point * len(lines.line_lengths) + lines.link[segment], away)
-    best = best[away[best] <= BESIDE]
     return point[best], segment[best], offset[best]

@@ -27,21 +27,19 @@ class Walking:
     def __init__(
         self, network: Network, graph: WalkGraph, track: Stops, exits: Ints, last_step: float = 0.0
     ) -> None:
-        self._network, self._graph, self._track, self._exits = network, graph, track, exits
+        self._layout, self._graph = layout_of(network), graph
+        self._track, self._exits = track, exits
         self.nodes: Stops | None = track
         self._keys = track_key(track.link, track.offset)
         self.longest = float(graph.matrix.sum() / 2 + graph.way.max()) + last_step + 1
         # How far from each point all exits are known; those pairs as keys; their distances.
         # Threads share this object, so the three are replaced as one.
-        self._known: tuple[Floats, Ints, Floats] = (
-            np.full(len(graph.foot), -1.0),
-            np.zeros(0, int),
-            np.zeros(0),
-        )
+        nowhere = np.full(len(graph.foot), -1.0)
+        self._known: tuple[Floats, Ints, Floats] = nowhere, np.zeros(0, int), np.zeros(0)
 
     @cached_property
     def to_existing(self) -> Floats:
-        return self.to_nearest(layout_of(self._network).existing)[0]
+        return self.to_nearest(self._layout.existing)[0]
 
     @cached_property
     def to_track(self) -> tuple[Floats, Stops]:
@@ -52,7 +50,7 @@ class Walking:
     def shut_off(self) -> Ints:
         """The existing stops to which no street leads from any point."""
         part = connected_components(self._graph.matrix, directed=False)[1]
-        places = layout_of(self._network).existing
+        places = self._layout.existing
         stop, exits, _ = self._last_steps(places.link, places.offset)
         lived_in = np.isin(part[self._exits[exits]], part[self._graph.foot])
         return np.setdiff1d(stop, stop[lived_in])
@@ -76,13 +74,9 @@ class Walking:
             [self._graph.matrix, csr_array((size, count))],
             [csr_array(leaving, (count, size)), None],
         ]
-        found = dijkstra(
-            block_array(rows, format="csr"),
-            indices=size + np.arange(count),
-            min_only=True,
-            return_predecessors=True,
-        )
-        return found[0][:size], np.maximum(found[2][:size] - size, 0)
+        matrix, sources = block_array(rows, format="csr"), size + np.arange(count)
+        way, _, source = dijkstra(matrix, indices=sources, min_only=True, return_predecessors=True)
+        return way[:size], np.maximum(source[:size] - size, 0)
 
     def _last_steps(self, link: Ints, offset: Floats) -> tuple[Ints, Ints, Floats]:
         """The ways to each place: the place, the exit, and the metres."""
@@ -118,7 +112,7 @@ class Walking:
         return known
 
     def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
-        link = layout_of(self._network).segments.link[segment]
+        link = self._layout.segments.link[segment]
         place, exits, ways = self._last_steps(link, offset)
         wanted, found = points[place] * len(self._exits) + exits, np.full(len(points), np.inf)
         todo, reach = np.arange(len(points)), np.zeros(len(points))
@@ -147,7 +141,8 @@ class Walking:
     def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
         owner, node, left = self._within(points, np.broadcast_to(radius, len(points)))
         link, at = self._track.link[node], self._track.offset[node]
-        start, end = np.maximum(at - left, 0), np.minimum(at + left, self._network.lengths[link])
+        start = np.maximum(at - left, 0)
+        end = np.minimum(at + left, self._layout.segments.line_lengths[link])
         # What is left changes no faster than the offset, so the intervals come in order.
         opens = np.ones(len(node), dtype=bool)
         opens[1:] = (owner[1:] != owner[:-1]) | (link[1:] != link[:-1]) | (start[1:] > end[:-1])
@@ -164,7 +159,7 @@ class Walking:
         return np.bincount(self.pairs(points, radius, places)[0], minlength=len(points))
 
     def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
-        return self.pairs(points, radius, layout_of(self._network).existing)
+        return self.pairs(points, radius, self._layout.existing)
 
     def dominating(self, points: Ints, reach: Floats) -> Stops | None:
         return self._track[np.unique(self._within(points, reach)[1])]
