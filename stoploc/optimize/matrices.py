@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from stoploc.base.arrays import Ints, Mask, split_by
+from stoploc.base.arrays import Floats, Ints, Mask, split_by
 from stoploc.optimize.budget import Budget
 
 
@@ -31,6 +31,13 @@ def blocks_of(matrix: csr_array) -> list[tuple[Ints, Ints]]:
 
 def row_entries(matrix: csr_array, row: int) -> Ints:
     return matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
+
+
+def marks(matrix: csr_array, chosen: Ints) -> Floats:
+    """1 for each of the `chosen` columns, and 0 for the others."""
+    marked = np.zeros(matrix.shape[1])
+    marked[chosen] = 1
+    return marked
 
 
 def undominated_columns(matrix: csr_array, budget: Budget) -> Mask:

@@ -1,7 +1,5 @@
 """Maximal covering as integer programs: the two ε-constraint problems of the bicriteria paper."""
 
-import math
-
 import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
@@ -9,7 +7,7 @@ from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import greedy_order
 from stoploc.optimize.covers.set_cover import fewest_columns
-from stoploc.optimize.matrices import undominated_columns
+from stoploc.optimize.matrices import marks, undominated_columns
 from stoploc.optimize.solver.milp import minimize
 from stoploc.optimize.solver.program import Outcome, Program
 
@@ -32,9 +30,7 @@ def simplify(matrix: csr_array, weights: Floats, budget: Budget) -> tuple[csr_ar
 
 
 def covered_weight(matrix: csr_array, weights: Floats, columns: Ints) -> float:
-    chosen = np.zeros(matrix.shape[1])
-    chosen[columns] = 1
-    return float(weights[matrix @ chosen > 0].sum())
+    return float(weights[matrix @ marks(matrix, columns) > 0].sum())
 
 
 def prefix_weights(matrix: csr_array, weights: Floats, order: Ints) -> Floats:
@@ -52,27 +48,31 @@ def upper_bounds(matrix: csr_array, weights: Floats, order: Ints) -> Floats:
     prefixes of `order`.
     """
     bounds = np.full(len(order) + 1, weights.sum())
-    chosen = np.zeros(matrix.shape[1])
     for length in np.unique(np.linspace(0, len(order), 12).astype(int)):
-        chosen[order[:length]] = 1
-        left = weights * (matrix @ chosen == 0)
+        left = weights * (matrix @ marks(matrix, order[:length]) == 0)
         gains = np.sort(left @ matrix)[::-1][: len(order)]
         bounds = np.minimum(bounds, weights.sum() - left.sum() + np.append(0, gains.cumsum()))
     return bounds
 
 
 def most_weight(
-    matrix: csr_array, weights: Floats, k: int, start: Ints, budget: Budget
+    matrix: csr_array,
+    weights: Floats,
+    k: int,
+    start: Ints,
+    bound: float,
+    budget: Budget,
+    cliques: csr_array | None = None,
 ) -> tuple[Ints, float]:
-    """BSL-cover(k): at most `k` columns, no worse than `start`, and a bound on their weight."""
-    rows, columns = matrix.shape
-    count = np.append(np.ones(columns), np.zeros(rows))
-    outcome = solve_sided(matrix, np.append(np.zeros(columns), -weights), -count, -k, start, budget)
-    best = start
-    if outcome.x is not None:
-        found = np.flatnonzero(outcome.x[:columns] > 0.5)
-        best = max(start, found, key=lambda chosen: covered_weight(matrix, weights, chosen))
-    return best, covered_weight(matrix, weights, best) if outcome.proved else -outcome.bound
+    """BSL-cover(k): at most `k` columns, no worse than `start`, and a `bound` on their weight."""
+    count, gain = _terms(matrix, weights)
+    found, outcome = _solve(
+        matrix, sided_program(matrix, -gain, -count, -k, cliques), start, budget
+    )
+    best = max(start, found, key=lambda chosen: covered_weight(matrix, weights, chosen))
+    if outcome.proved:
+        return best, covered_weight(matrix, weights, best)
+    return best, min(bound, -outcome.bound)
 
 
 def best_at_most(
@@ -84,7 +84,7 @@ def best_at_most(
     chosen = max(starts, key=lambda columns: covered_weight(matrix, weights, columns))
     bound = float(upper_bounds(matrix, weights, order)[min(k, len(order))])
     if covered_weight(matrix, weights, chosen) < bound * (1 - ROUNDING):
-        chosen, found = most_weight(matrix, weights, k, chosen, budget)
+        chosen, found = most_weight(matrix, weights, k, chosen, bound, budget)
         bound = min(bound, found)
     if covered_weight(matrix, weights, chosen) >= weights.sum() * (1 - ROUNDING):
         chosen = min(chosen, fewest_columns(matrix, budget)[0], key=len)
@@ -101,37 +101,47 @@ def fewest_reaching(
     chosen = order[: np.searchsorted(prefix_weights(matrix, weights, order), target)]
     least = int(np.searchsorted(upper_bounds(matrix, weights, order), target))
     if least < len(chosen):
-        rows, columns = matrix.shape
-        count, unit = np.append(np.ones(columns), np.zeros(rows)), float(np.median(weights))
-        reach = np.append(np.zeros(columns), weights / unit)
-        outcome = solve_sided(matrix, count, reach, target / unit, chosen, budget)
-        least = math.ceil(max(least, outcome.bound - 1e-4))
-        if outcome.x is not None:
-            found = np.flatnonzero(outcome.x[:columns] > 0.5)
-            if len(found) < len(chosen) and covered_weight(matrix, weights, found) >= target:
-                chosen = found
+        chosen, bound = fewer_reaching(matrix, weights, target, chosen, budget)
+        least = max(least, bound)
     return chosen, least
 
 
-def solve_sided(
+def fewer_reaching(
     matrix: csr_array,
-    cost: Floats,
-    side: Floats,
-    least: float,
+    weights: Floats,
+    target: float,
     start: Ints,
     budget: Budget,
     cliques: csr_array | None = None,
-) -> Outcome:
-    chosen = np.isin(np.arange(matrix.shape[1]), start).astype(float)
-    program = sided_program(matrix, cost, side, least, cliques)
-    return minimize(program, budget, np.append(chosen, matrix @ chosen > 0))
+) -> tuple[Ints, int]:
+    """As `fewest_reaching`, by the program alone. `start` covers the target."""
+    (count, gain), unit = _terms(matrix, weights), float(np.median(weights))
+    program = sided_program(matrix, count, gain / unit, target / unit, cliques)
+    found, outcome = _solve(matrix, program, start, budget)
+    better = len(found) < len(start) and covered_weight(matrix, weights, found) >= target
+    return found if better else start, outcome.least_count
+
+
+def _terms(matrix: csr_array, weights: Floats) -> tuple[Floats, Floats]:
+    """Over the variables of `sided_program`: the number of columns, and the weight covered."""
+    rows, columns = matrix.shape
+    return np.repeat([1.0, 0.0], [columns, rows]), np.append(np.zeros(columns), weights)
+
+
+def _solve(
+    matrix: csr_array, program: Program, start: Ints, budget: Budget
+) -> tuple[Ints, Outcome]:
+    """The columns of a sided program's best solution, or else `start`."""
+    chosen = marks(matrix, start)
+    outcome = minimize(program, budget, np.append(chosen, matrix @ chosen > 0))
+    found = start if outcome.x is None else np.flatnonzero(outcome.x[: len(chosen)] > 0.5)
+    return found, outcome
 
 
 def counting_program(matrix: csr_array, weights: Floats) -> Program:
     """The most weight with at most k columns, once the last row's `least` is set to -k."""
-    rows, columns = matrix.shape
-    counting = np.append(-np.ones(columns), np.zeros(rows))
-    return sided_program(matrix, np.append(np.zeros(columns), -weights), counting, -1)
+    count, gain = _terms(matrix, weights)
+    return sided_program(matrix, -gain, -count, -1)
 
 
 def sided_program(

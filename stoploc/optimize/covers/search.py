@@ -62,11 +62,8 @@ class Annealing:
                     break
                 time.sleep(0)  # lets another thread in, which would else wait 5 ms for each call
             rows = tuple(search.uncovered)
-            new = rng.choice(
-                search.columns_of[
-                    max(rng.choice(rows), rng.choice(rows), key=search.weight.__getitem__)
-                ]
-            )
+            row = max(rng.choice(rows), rng.choice(rows), key=search.weight.__getitem__)
+            new = rng.choice(search.columns_of[row])
             search.add(new, 0)
             old = search.cheapest(new)
             change = search.score[new] - search.score[old]
@@ -135,10 +132,9 @@ class _Search:
     def cheapest(self, barred: int) -> int:
         """The chosen column whose loss is least. `barred` can only be the newest."""
         columns = list(self.chosen)
-        return min(
-            columns[:-1] if columns[-1] == barred and len(columns) > 1 else columns,
-            key=self.score.__getitem__,
-        )
+        if columns[-1] == barred and len(columns) > 1:
+            columns.pop()
+        return min(columns, key=self.score.__getitem__)
 
     def best_for(self, row: int, barred: int) -> int:
         columns = [column for column in self.columns_of[row] if column != barred] or [barred]

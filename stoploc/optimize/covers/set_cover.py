@@ -1,15 +1,19 @@
 """Set covering: the fewest columns that leave no row without a one."""
 
-import math
-
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.base.arrays import Ints
+from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import greedy_cover
 from stoploc.optimize.covers.search import smaller_cover
-from stoploc.optimize.matrices import blocks_of, row_entries, undominated_columns, undominated_rows
+from stoploc.optimize.matrices import (
+    blocks_of,
+    marks,
+    row_entries,
+    undominated_columns,
+    undominated_rows,
+)
 from stoploc.optimize.solver.milp import minimize, relax
 from stoploc.optimize.solver.program import Program
 
@@ -51,25 +55,28 @@ def reduced(matrix: csr_array, budget: Budget) -> tuple[Ints, csr_array, Ints]:
     return np.concatenate(forced), matrix, columns
 
 
+def covering_program(matrix: csr_array, least: Floats) -> Program:
+    """The fewest columns whose sum in each row is at least `least`."""
+    ones = np.ones(matrix.shape[1])
+    return Program(cost=ones, matrix=matrix, least=least, integer=ones > 0)
+
+
 def _solve_block(matrix: csr_array, budget: Budget) -> tuple[Ints, int]:
     cover, bound = greedy_cover(matrix), _disjoint_rows(matrix)
     if len(cover) == bound:
         return cover, bound
-    rows, columns = matrix.shape
-    program = Program(
-        cost=np.ones(columns), matrix=matrix, least=np.ones(rows), integer=np.ones(columns, bool)
-    )
+    program = covering_program(matrix, np.ones(matrix.shape[0]))
     relaxed = relax(program, budget.part(0.3))
     if relaxed.proved and relaxed.x is not None:
         return np.flatnonzero(relaxed.x > 0.5), round(relaxed.bound)
-    bound = math.ceil(max(bound, relaxed.bound - 1e-4))
+    bound = max(bound, relaxed.least_count)
     cover = smaller_cover(matrix, cover, bound, STEPS * len(cover), budget.part(0.9))
     if len(cover) == bound:
         return cover, bound
-    outcome = minimize(program, budget, np.isin(np.arange(columns), cover).astype(float))
+    outcome = minimize(program, budget, marks(matrix, cover))
     if outcome.x is not None and (outcome.x > 0.5).sum() < len(cover):
         cover = np.flatnonzero(outcome.x > 0.5)
-    return cover, math.ceil(max(bound, outcome.bound - 1e-4))
+    return cover, max(bound, outcome.least_count)
 
 
 def _disjoint_rows(matrix: csr_array) -> int:

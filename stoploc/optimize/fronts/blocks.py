@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from stoploc.base.arrays import Floats, Ints, ranges
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.max_cover import covered_weight
-from stoploc.optimize.fronts import hard as hard_front
+from stoploc.optimize.fronts import hard
 
 MOST_TO_ENUMERATE = 14  # columns
 MOST_FOR_RECURSION = 20_000_000  # columns times the longest row: the size of its tables
@@ -31,9 +31,8 @@ def direct_front(matrix: csr_array, weights: Floats) -> BlockFront | None:
 
 
 def suits_recursion(matrix: csr_array) -> bool:
-    return matrix.shape[1] * np.diff(
-        matrix.indptr
-    ).max() <= MOST_FOR_RECURSION and has_consecutive_ones(matrix)
+    size = matrix.shape[1] * np.diff(matrix.indptr).max()
+    return size <= MOST_FOR_RECURSION and has_consecutive_ones(matrix)
 
 
 def has_consecutive_ones(matrix: csr_array) -> bool:
@@ -68,10 +67,8 @@ def recursive_front(matrix: csr_array, weights: Floats) -> BlockFront:
     both = both[:, ::-1].cumsum(axis=1)[:, ::-1]
     earlier, before = every[:, None] - np.arange(1, width + 1), np.maximum(every - width - 1, 0)
     own = ending_at = both[:, 0]
-    band, earlier = (
-        np.where(earlier >= 0, own[:, None] - both[:, 1:], -np.inf),
-        np.maximum(earlier, 0),
-    )
+    band = np.where(earlier >= 0, own[:, None] - both[:, 1:], -np.inf)
+    earlier = np.maximum(earlier, 0)
     choices, values, previous = [np.zeros(0, dtype=int)], [0.0], list[Ints]()
     while covered_weight(matrix, np.ones(len(weights)), choices[-1]) < len(weights):
         chosen = [int(ending_at.argmax())]
@@ -90,7 +87,7 @@ def recursive_front(matrix: csr_array, weights: Floats) -> BlockFront:
 
 
 def searched_front(matrix: csr_array, weights: Floats, budget: Budget) -> BlockFront:
-    return BlockFront(*hard_front.searched_front(matrix, weights, budget))
+    return BlockFront(*hard.searched_front(matrix, weights, budget))
 
 
 def _row_limits(matrix: csr_array) -> tuple[Ints, Ints]:

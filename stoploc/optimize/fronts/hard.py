@@ -56,18 +56,23 @@ class _Plans:
     def pass_on(self, k: int, budget: Budget) -> None:
         """A good plan with a column more or less is often the best of its neighbours too."""
         for more in range(k + 1, len(self.values)):
-            before = self.choices[more - 1]
-            if budget.expired or not self.offer(
-                more, np.append(before, self.gains(before).argmax())
-            ):
+            if budget.expired or not self.extend(more):
                 break
         for fewer in range(k - 1, 0, -1):
-            own = self.matrix[:, self.choices[fewer + 1]]
-            losses = (self.weights * (np.diff(own.indptr) == 1)) @ own
-            if budget.expired or not self.offer(
-                fewer, np.delete(self.choices[fewer + 1], losses.argmin())
-            ):
+            if budget.expired or not self._shrink(fewer):
                 break
+
+    def extend(self, k: int) -> bool:
+        """Offer the plan for k - 1 with the column that gains most."""
+        before = self.choices[k - 1]
+        gains = (self.weights * (np.diff(self.matrix[:, before].indptr) == 0)) @ self.matrix
+        return self.offer(k, np.append(before, gains.argmax()))
+
+    def _shrink(self, k: int) -> bool:
+        """Offer the plan for k + 1 without the column that loses least."""
+        own = self.matrix[:, self.choices[k + 1]]
+        losses = (self.weights * (np.diff(own.indptr) == 1)) @ own
+        return self.offer(k, np.delete(self.choices[k + 1], losses.argmin()))
 
     def search(self, k: int, start: Ints, budget: Budget) -> None:
         """Offer what adding to `start` up to k columns, and swapping, make of it."""
@@ -76,11 +81,6 @@ class _Plans:
             entries.row, entries.col, self.weights[entries.row], rows, np.zeros(columns), k
         )
         self.offer(k, np.flatnonzero(improve(market, np.isin(np.arange(columns), start), budget)))
-
-    def gains(self, chosen: Ints) -> Floats:
-        return np.asarray(
-            (self.weights * (np.diff(self.matrix[:, chosen].indptr) == 0)) @ self.matrix
-        )
 
 
 def _relax(plans: _Plans, budget: Budget) -> None:
@@ -135,11 +135,10 @@ def searched_front(
     for k in every:
         if plans.gap(k) > ROUNDING and not budget.expired:
             part = budget.part(0.25, f"Best {k:,} of up to {len(every):,} stops")
-            chosen, bound = most_weight(matrix, weights, k, plans.choices[k], part)
+            chosen, bound = most_weight(matrix, weights, k, plans.choices[k], plans.bounds[k], part)
             plans.offer(k, chosen)
             plans.bounds[k] = min(plans.bounds[k], bound)
         if plans.values[k] <= plans.values[k - 1] < weights.sum() * (1 - ROUNDING):
-            before = plans.choices[k - 1]
-            plans.offer(k, np.append(before, plans.gains(before).argmax()))
+            plans.extend(k)
     size = int((plans.values >= plans.values.max() * (1 - ROUNDING)).argmax()) + 1
     return plans.choices[:size], plans.values[:size], np.maximum(plans.bounds, plans.values)[:size]

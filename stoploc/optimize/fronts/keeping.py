@@ -16,6 +16,7 @@ from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.max_cover import ROUNDING, covered_weight, simplify
 from stoploc.optimize.fronts.spaced import SpacedCover
 from stoploc.optimize.fronts.whole import one_end, whole_front
+from stoploc.optimize.matrices import marks
 
 FAINT = 1e-7  # of all weight: a smaller loss is looked at again, more closely
 
@@ -48,9 +49,9 @@ class Keeping:
         return vstack([self.covers, self.needs], format="csr")
 
     def lost(self, columns: Ints) -> float:
-        marks = np.isin(np.arange(self.covers.shape[1]), columns).astype(float)
-        met = (self.needs @ marks > 0).all()
-        return float(self.weights[self.covers @ marks == 0].sum()) if met else math.inf
+        kept = marks(self.covers, columns)
+        met = (self.needs @ kept > 0).all()
+        return float(self.weights[self.covers @ kept == 0].sum()) if met else math.inf
 
     def fewest(self, allowed: float, budget: Budget) -> Kept:
         """The fewest columns that lose at most `allowed`, and among those the least loss."""

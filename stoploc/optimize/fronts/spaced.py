@@ -12,15 +12,16 @@ from stoploc.optimize.covers.greedy import greedy_order
 from stoploc.optimize.covers.max_cover import (
     ROUNDING,
     covered_weight,
+    fewer_reaching,
+    most_weight,
     prefix_weights,
     simplify,
-    solve_sided,
 )
+from stoploc.optimize.covers.set_cover import covering_program
 from stoploc.optimize.fronts.blocks import BlockFront
 from stoploc.optimize.fronts.whole import Front, whole_front
-from stoploc.optimize.matrices import blocks_of
+from stoploc.optimize.matrices import blocks_of, marks
 from stoploc.optimize.solver.milp import minimize
-from stoploc.optimize.solver.program import Outcome, Program
 
 MOST_WORK = 200_000_000  # entries looked at to mend one plan
 
@@ -45,7 +46,7 @@ class SpacedCover:
         return covered_weight(self.matrix, self.weights, chosen)
 
     def admits(self, chosen: Ints) -> bool:
-        return bool((self.cliques @ self._marks(chosen) <= 1).all())
+        return bool((self.cliques @ marks(self.matrix, chosen) <= 1).all())
 
     def _untangled(self, chosen: Ints, budget: Budget) -> Ints:
         """Swap columns that share a clique for others that hold all that depends on them."""
@@ -53,18 +54,14 @@ class SpacedCover:
         for position in [*range(len(chosen))] * 2 * (len(chosen) * self.cliques.nnz < MOST_WORK):
             if budget.expired or self.admits(chosen):
                 break
-            others = self._marks(np.delete(chosen, position))
+            others = marks(self.matrix, np.delete(chosen, position))
             blocked = (self.cliques @ others) @ self.cliques + others
             if blocked[chosen[position]]:
-                own = (self.matrix @ self._marks(chosen) > 0) & (self.matrix @ others == 0)
-                fits = np.flatnonzero(
-                    (own.astype(float) @ self.matrix == own.sum()) & (blocked == 0)
-                )
+                own = (self.matrix @ marks(self.matrix, chosen) > 0) & (self.matrix @ others == 0)
+                holds = own.astype(float) @ self.matrix == own.sum()
+                fits = np.flatnonzero(holds & (blocked == 0))
                 chosen[position] = fits[len(fits) // 2] if len(fits) else chosen[position]
         return chosen
-
-    def _marks(self, chosen: Ints) -> Floats:
-        return np.isin(np.arange(self.matrix.shape[1]), chosen).astype(float)
 
     def most_weight(
         self, k: int | None, budget: Budget, *starts: Ints, bound: float = math.inf
@@ -79,18 +76,8 @@ class SpacedCover:
         best = max(tried, key=self.weight)
         if self.weight(best) >= bound * (1 - ROUNDING):
             return best, self.weight(best)
-        count, gain = self._terms()
-        outcome = solve_sided(
-            self.matrix,
-            -gain,
-            -count,
-            -(count.sum() if k is None else k),
-            best,
-            budget,
-            self.cliques,
-        )
-        best = max(best, self._found(outcome, best), key=self.weight)
-        return best, self.weight(best) if outcome.proved else min(bound, -outcome.bound)
+        k = self.matrix.shape[1] if k is None else k
+        return most_weight(self.matrix, self.weights, k, best, bound, budget, self.cliques)
 
     def fewest(self, start: Ints, budget: Budget, target: float | None = None) -> tuple[Ints, int]:
         """Few columns that cover `target`, as `start` does, and a count that no such set is below.
@@ -99,26 +86,22 @@ class SpacedCover:
         """
         if len(start) <= 1:
             return start, len(start)
-        columns = self.matrix.shape[1]
         if target is None:
-            rows = self.matrix[self.matrix @ self._marks(start) > 0]
-            program = Program(
-                cost=np.ones(columns),
-                matrix=vstack([rows, -self.cliques], format="csr"),
-                least=np.repeat([1.0, -1.0], [rows.shape[0], self.cliques.shape[0]]),
-                integer=np.ones(columns, dtype=bool),
-            )
-            outcome = minimize(program, budget, self._marks(start))
+            chosen, least = self._same_rows(start, budget)
         else:
-            (count, gain), unit = self._terms(), float(np.median(self.weights))
-            outcome = solve_sided(
-                self.matrix, count, gain / unit, target / unit, start, budget, self.cliques
+            chosen, least = fewer_reaching(
+                self.matrix, self.weights, target, start, budget, self.cliques
             )
-        found = self._found(outcome, start)
-        enough = target is None or self.weight(found) >= target
-        return min(start, found, key=len) if enough else start, math.ceil(
-            max(1, outcome.bound - 1e-4)
-        )
+        return chosen, max(1, least)
+
+    def _same_rows(self, start: Ints, budget: Budget) -> tuple[Ints, int]:
+        known = marks(self.matrix, start)
+        rows = self.matrix[self.matrix @ known > 0]
+        least = np.repeat([1.0, -1.0], [rows.shape[0], self.cliques.shape[0]])
+        program = covering_program(vstack([rows, -self.cliques], format="csr"), least)
+        outcome = minimize(program, budget, known)
+        found = start if outcome.x is None else np.flatnonzero(outcome.x > 0.5)
+        return min(start, found, key=len), outcome.least_count
 
     def fullest(self, budget: Budget) -> tuple[Ints, int, bool]:
         """Few columns that cover the most weight, block by block.
@@ -136,7 +119,7 @@ class SpacedCover:
     def one_end(
         self, k: int | None, target: float | None, budget: Budget
     ) -> tuple[Ints, float, int]:
-        """As `fronts.one_end`. A `target` that the cliques rule out is not reached."""
+        """As `whole.one_end`. A `target` that the cliques rule out is not reached."""
         if k == 0 or not self.matrix.nnz or (target is not None and target <= 0):
             return np.zeros(0, dtype=int), 0.0, 0
         if target is not None:
@@ -182,15 +165,3 @@ class SpacedCover:
             bounds.append(max(bound, values[-1]))
         bounds[-1] = max(bounds[-1], most)  # more columns might cover more, unless that is proved
         return BlockFront(choices, np.array(values), np.array(bounds))
-
-    def _terms(self) -> tuple[Floats, Floats]:
-        """Over the variables of `solve_sided`: the number of columns, and the weight covered."""
-        rows, columns = self.matrix.shape
-        return np.append(np.ones(columns), np.zeros(rows)), np.append(
-            np.zeros(columns), self.weights
-        )
-
-    def _found(self, outcome: Outcome, otherwise: Ints) -> Ints:
-        if outcome.x is None:
-            return otherwise
-        return np.flatnonzero(outcome.x[: self.matrix.shape[1]] > 0.5)

@@ -27,11 +27,9 @@ class LinkPaths:
     def arc_costs(self, tail: Ints | int, head: Ints) -> Floats:
         hops, stops = self.at[head] - self.at[tail], head < len(self.at) - 1
         costs = self.hop_time(hops) + self.stop_cost * stops
-        return (
-            np.where((hops < self.apart) & stops & (tail > 0), np.inf, costs)
-            if self.apart
-            else costs
-        )
+        if not self.apart:
+            return costs
+        return np.where((hops < self.apart) & stops & (tail > 0), np.inf, costs)
 
     def cost(self, stops: Ints) -> float:
         return float(self.arc_costs(*self.arcs_of(stops)).sum())
@@ -52,31 +50,31 @@ class LinkPaths:
 
     def arcs(self, first: Ints, last: Ints) -> tuple[Ints, Ints]:
         """Tails and heads of the arcs that jump over no requirement."""
-        tail, head = ranges(np.arange(1, len(self.at)), self.farthest(first, last) + 1)
+        tail, head = self._arcs_within(self.farthest(first, last))
         possible = np.isfinite(self.arc_costs(tail, head))
         return tail[possible], head[possible]
 
+    def _arcs_within(self, limit: Ints) -> tuple[Ints, Ints]:
+        return ranges(np.arange(1, len(self.at)), limit + 1)
+
     def shortest(self, first: Ints, last: Ints) -> Ints:
         """The candidates on the cheapest path that meets every requirement."""
-        end = len(self.at) - 1
+        if not len(first):  # go straight through: T is subadditive
+            return np.zeros(0, dtype=int)
+        end, limit = len(self.at) - 1, self.farthest(first, last)
         to_end, following = np.zeros(end + 1), [end] * end
-        if len(first):  # otherwise go straight through: T is subadditive
-            limit = self.farthest(first, last)
-            tail, head = (
-                ranges(np.arange(1, end + 1), limit + 1) if end < SHORT else (limit[:0], limit[:0])
-            )
-            costs, starts = (
-                self.arc_costs(tail, head),
-                np.searchsorted(tail, np.arange(end + 1)).tolist(),
-            )
-            for node, last_head in reversed(list(enumerate(limit.tolist()))):
-                if end < SHORT:
-                    own = costs[starts[node] : starts[node + 1]]
-                else:
-                    own = self.arc_costs(node, np.arange(node + 1, last_head + 1))
-                totals = own + to_end[node + 1 : last_head + 1]
-                best = int(totals.argmin())
-                following[node], to_end[node] = node + 1 + best, totals[best]
+        if end < SHORT:
+            tail, head = self._arcs_within(limit)
+            costs = self.arc_costs(tail, head)
+            starts = np.searchsorted(tail, np.arange(end + 1)).tolist()
+        for node, last_head in reversed(list(enumerate(limit.tolist()))):
+            if end < SHORT:
+                own = costs[starts[node] : starts[node + 1]]
+            else:
+                own = self.arc_costs(node, np.arange(node + 1, last_head + 1))
+            totals = own + to_end[node + 1 : last_head + 1]
+            best = int(totals.argmin())
+            following[node], to_end[node] = node + 1 + best, totals[best]
         path = [following[0]]
         while path[-1] != end:
             path.append(following[path[-1]])
@@ -103,15 +101,12 @@ class RingPaths(LinkPaths):
         limit = self.farthest(first, last)
         return super().count_arcs(first, last) + int(limit[0] * (limit == len(limit)).sum())
 
-    def arcs(self, first: Ints, last: Ints) -> tuple[Ints, Ints]:
-        end, limit = len(self.at) - 1, self.farthest(first, last)
-        tail, head = ranges(np.arange(1, end + 1), limit + 1)
+    def _arcs_within(self, limit: Ints) -> tuple[Ints, Ints]:
+        end, (tail, head) = len(self.at) - 1, super()._arcs_within(limit)
         inner = (tail > 0) == (head < end)
         lasts = tail[(head == end) & (tail > 0)]
         back, firsts = ranges(np.ones_like(lasts), np.minimum(lasts, limit[0]) + 1)
-        tail, head = np.append(tail[inner], lasts[back]), np.append(head[inner], firsts)
-        possible = np.isfinite(self.arc_costs(tail, head))
-        return tail[possible], head[possible]
+        return np.append(tail[inner], lasts[back]), np.append(head[inner], firsts)
 
     def shortest(self, first: Ints, last: Ints) -> Ints:
         """The shortest path from each possible first stop round to it, all at once."""
@@ -121,11 +116,8 @@ class RingPaths(LinkPaths):
         nodes = np.unique(ranges(first, last + 1)[1] if self.apart else np.append(first, last))
         end, limit = len(self.at) - 1, self.farthest(first, last)
         firsts = nodes[nodes <= limit[0]]
-        every = np.arange(len(firsts))
-        rest, following = (
-            np.zeros((len(nodes), len(firsts))),
-            np.zeros((len(nodes), len(firsts)), int),
-        )
+        rest = np.zeros((len(nodes), len(firsts)))
+        following = np.zeros(rest.shape, dtype=int)
         for index, node in reversed(list(enumerate(nodes.tolist()))):
             onward = slice(index + 1, np.searchsorted(nodes, limit[node], "right"))
             back = np.where(
@@ -133,7 +125,7 @@ class RingPaths(LinkPaths):
             )
             totals = np.vstack([back, self.arc_costs(node, nodes[onward])[:, None] + rest[onward]])
             following[index], rest[index] = totals.argmin(axis=0), totals.min(axis=0)
-        path = [best := int(rest[every, every].argmin())]
+        path = [best := int(rest.diagonal().argmin())]
         while step := following[path[-1], best]:
             path.append(path[-1] + step)
         return nodes[path]

@@ -57,6 +57,15 @@ class PathCover:
     def by_link(self) -> list[Ints]:
         return split_by(self.link, len(self.paths))
 
+    @cached_property
+    def needs(self) -> list[tuple[LinkPaths, Ints, Ints]]:
+        """Each path, and the first and last nodes of its forced stretches."""
+        forced = self.forced()
+        return [
+            (path, self.first[own[forced[own]]], self.last[own[forced[own]]])
+            for path, own in zip(self.paths, self.by_link(), strict=True)
+        ]
+
 
 def cheapest_paths(cover: PathCover, budget: Budget) -> tuple[list[Ints], float]:
     """The nodes to stop at on each link, and how much cheaper a solution might still be."""
@@ -88,11 +97,7 @@ def cheapest_paths(cover: PathCover, budget: Budget) -> tuple[list[Ints], float]
 
 def _solve_block(block: PathCover, budget: Budget) -> tuple[list[Ints], float]:
     # Serving only the points that have no choice is a relaxation, and often serves the rest too.
-    forced = block.forced()
-    relaxed = [
-        path.shortest(block.first[own[forced[own]]], block.last[own[forced[own]]])
-        for path, own in zip(block.paths, block.by_link(), strict=True)
-    ]
+    relaxed = [path.shortest(first, last) for path, first, last in block.needs]
     if np.bincount(block.point, _hits(block, relaxed)).all() and block.admits(relaxed):
         return relaxed, 0.0
     arcs, least = _arcs(block, budget), block.cost(relaxed)
@@ -191,33 +196,29 @@ class _Arcs:
 
 def _arcs(block: PathCover, budget: Budget) -> _Arcs | None:
     """The program, unless it is too large."""
-    forced = block.forced()
-    needs = [(block.first[s[forced[s]]], block.last[s[forced[s]]]) for s in block.by_link()]
-    links = list(zip(block.paths, needs, strict=True))
-    if sum(path.count_arcs(*need) for path, need in links) > MOST_ARCS or budget.expired:
+    count = sum(path.count_arcs(first, last) for path, first, last in block.needs)
+    if count > MOST_ARCS or budget.expired:
         return None
-    base = block.base
-    arcs = [path.arcs(*need) for path, need in links]
+    arcs = [path.arcs(first, last) for path, first, last in block.needs]
     cost = np.concatenate([p.arc_costs(*arc) for p, arc in zip(block.paths, arcs, strict=True)])
     link = np.repeat(np.arange(len(arcs)), [len(tails) for tails, _ in arcs])
-    tail, head = np.concatenate(arcs, axis=1) + base[link]
+    tail, head = np.concatenate(arcs, axis=1) + block.base[link]
     order = np.argsort(head, kind="stable")
     tail, head, link, cost = tail[order], head[order], link[order], cost[order]
-    program = _program(block, base, tail, head, cost)
-    return _Arcs(block.paths, base, tail, head, link, program) if program else None
+    program = _program(block, tail, head, cost)
+    return _Arcs(block.paths, block.base, tail, head, link, program) if program else None
 
 
-def _program(block: PathCover, base: Ints, tail: Ints, head: Ints, cost: Floats) -> Program | None:
+def _program(block: PathCover, tail: Ints, head: Ints, cost: Floats) -> Program | None:
     """Flow rows for the nodes, and for each point a row on the arcs that enter its stretches.
 
     A row on the stops inside a stretch would let the relaxation count one path twice.
     `head` must be sorted.
     """
-    free = np.flatnonzero(~block.forced())  # no arc jumps over a forced stretch
+    base, free = block.base, np.flatnonzero(~block.forced())  # no arc jumps over a forced stretch
     first, last = (base[block.link[free]] + nodes[free] for nodes in (block.first, block.last))
-    if (
-        np.searchsorted(head, last, "right") - np.searchsorted(head, first)
-    ).sum() > 5 * MOST_ENTRIES:
+    entering = np.searchsorted(head, last, "right") - np.searchsorted(head, first)
+    if entering.sum() > 5 * MOST_ENTRIES:
         return None
     stretch, node = ranges(first, last + 1)
     pair, arc = matches(node, head)

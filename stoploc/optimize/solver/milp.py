@@ -128,15 +128,12 @@ def _loaded(program: Program, integer: Mask) -> Any:
     highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # we bring a first plan
     highs.setOptionValue("presolve", "choose" if program.presolve else "off")
     (rows, columns), least = matrix.shape, program.least.astype(float)
+    starts, indices = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
     highs.passModel(
         *(columns, rows, matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0),
         *(program.cost * program.scale, np.zeros(columns), np.ones(columns)),
         *(least, np.where(np.arange(rows) < program.equations, least, np.inf)),
-        *(
-            matrix.indptr.astype(np.int32),
-            matrix.indices.astype(np.int32),
-            matrix.data.astype(float),
-        ),
+        *(starts, indices, matrix.data.astype(float)),
         integer.astype(np.int32),
     )
     return highs

@@ -36,3 +36,8 @@ class Outcome:
     x: Floats | None = None
     bound: float = -math.inf
     proved: bool = False
+
+    @property
+    def least_count(self) -> int:
+        """The bound of a program whose cost is a count."""
+        return math.ceil(max(0, self.bound - 1e-4))

@@ -1,4 +1,4 @@
-"""Answers requests with PuLP 3 or 4. `solver_process.py` runs this as a program of its own.
+"""Answers requests with PuLP 3 or 4. `process.py` runs this as a program of its own.
 
 A request is a function's name and its arguments; an answer is its result and an error's text.
 """
