@@ -11,8 +11,8 @@ import numpy as np
 
 from stoploc.inputs.network import SNAP_DISTANCE
 from stoploc.read.assembly.drawing import Drawing, drawn_layers
-from stoploc.read.assembly.loading import Inputs, assemble, check_together, read_sources
-from stoploc.read.assembly.regions import ELSEWHERE, check_streets, gap_between
+from stoploc.read.assembly.loading import Inputs, assemble, read_sources
+from stoploc.read.assembly.regions import ELSEWHERE, check_streets, check_together, gap_between
 from stoploc.read.common.hints import NOBODY, Listener
 from stoploc.read.common.layer import ROLES, Layer, Role
 from stoploc.read.common.placing import degrees_of

@@ -12,7 +12,7 @@ from stoploc.base.errors import InputError
 from stoploc.inputs.network import Network
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.drawing import SOURCE
-from stoploc.read.assembly.loading import projected
+from stoploc.read.assembly.systems import projected
 from stoploc.read.common.layer import Layer, Role
 from stoploc.ui import session
 from stoploc.ui.text import show_error

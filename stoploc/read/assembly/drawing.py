@@ -12,7 +12,7 @@ from stoploc.base.arrays import Floats, norms
 from stoploc.geometry.linking import line_ends, without_repeats
 from stoploc.geometry.projection import DEGREES, convert, working_crs
 from stoploc.geometry.segments import Segments
-from stoploc.read.assembly.loading import lines_in
+from stoploc.read.assembly.systems import lines_in
 from stoploc.read.common.layer import Layer, Role
 
 SOURCE = "Your drawing"
@@ -121,10 +121,8 @@ def _onto(lines: Sequence[Floats], xy: Floats, reach: float) -> Floats:
 
 def _snapped(lines: Sequence[Floats], xy: Floats, reach: Floats) -> Floats:
     """Each point on the lines, if within its reach. Near an end it means the end, not a stub."""
-    low, high = (
-        (xy - reach[:, None]).min(0, initial=np.inf),
-        (xy + reach[:, None]).max(0, initial=-np.inf),
-    )
+    low = (xy - reach[:, None]).min(0, initial=np.inf)
+    high = (xy + reach[:, None]).max(0, initial=-np.inf)
     near = (own for own in lines if (own >= low).any(0).all() and (own <= high).any(0).all())
     usable = (without_repeats(line) for line in near if np.isfinite(line).all())
     lines = [line for line in usable if len(line) > 1]

@@ -1,40 +1,27 @@
-"""From layers to a network and its demand, in one metric coordinate system."""
+"""The way from files to a problem: read them, locate them, and put their layers together."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-from scipy.spatial import KDTree
-
-from stoploc.base.arrays import Floats, norms, ranges
+from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import count
-from stoploc.geometry.merging import merge_lines
-from stoploc.geometry.projection import (
-    convert,
-    in_area_of_use,
-    scale_error,
-    to_degrees,
-    working_crs,
-)
-from stoploc.geometry.sites import joined_stops
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.gauge import Gauge
-from stoploc.inputs.network import NEW_STOP_ID, SNAP_DISTANCE, Network, layout_of
+from stoploc.inputs.network import SNAP_DISTANCE, Network
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.problem import RADIUS, Problem
 from stoploc.inputs.streets import Streets, walked
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.read.assembly.regions import apart_notes
-from stoploc.read.assembly.remarks import double_track_notes, far_stops
+from stoploc.read.assembly.parts import demand_of, network_of, stops_of, streets_of
+from stoploc.read.assembly.regions import apart_notes, check_together
+from stoploc.read.assembly.remarks import double_track_notes
 from stoploc.read.assembly.spreading import spread_areas
+from stoploc.read.assembly.systems import choose_crs
 from stoploc.read.common.hints import NOBODY, Hints, Listener, Question, hints_from, named, quoted
 from stoploc.read.common.layer import ROLES, Layer, Role
-from stoploc.read.common.placing import check_near, degrees_of, locate_layers
+from stoploc.read.common.placing import locate_layers
 from stoploc.read.files import FilePath, Source, read_layer, source_at
-
-NOTED_SCALE_ERROR = 0.005
 
 
 @dataclass(frozen=True)
@@ -117,10 +104,8 @@ def read_files(
     sources = {role: source_at(path, hints) for role, path in files.items() if path}
     layers = read_sources(sources, listener=listener)
     guesses = [guess for layer in layers.values() for guess in layer.guesses]
-    for hint, names in (
-        ("layers", hints.layers),
-        *((h, [getattr(hints, h)]) for h in ("name", "x", "y")),
-    ):
+    wanted = {"layers": hints.layers, "name": [hints.name], "x": [hints.x], "y": [hints.y]}
+    for hint, names in wanted.items():
         options = [option for guess in guesses if guess.hint == hint for option in guess.options]
         for name in (name for name in names if name and options and not named([name], options)):
             raise InputError(f"No file has “{name}”. There are {quoted(options)}.")
@@ -149,17 +134,6 @@ def read_sources(
     return layers
 
 
-def check_together(layers: Sequence[Layer], suspects: Sequence[Layer] | None = None) -> None:
-    """Refuse points, of `suspects` or of any layer, that are nowhere near the layers' lines."""
-    tracks = [layer for layer in layers if layer.lines]
-    if tracks:
-        crs = _choose_crs(tracks[0], [])
-        dense = to_degrees(_every_km([line for t in tracks for line in lines_in(t, crs)]), crs)
-        for layer in layers if suspects is None else suspects:
-            if len(layer.xy):
-                check_near(layer, dense)
-
-
 def assemble(
     layers: Sequence[tuple[Role, Layer]],
     snap_distance: float = SNAP_DISTANCE,
@@ -168,142 +142,26 @@ def assemble(
     """Put located layers together. The first with lines decides the system to compute in."""
     track = [layer for role, layer in layers if role in ("network", "stops")]
     people = [layer for role, layer in layers if role == "demand"]
+    ways = [layer for role, layer in layers if role == "streets"]
     notes = [note for _, layer in layers for note in layer.notes]
-    lead = next((layer for layer in track if layer.lines), layers[0][1])
-    crs = _choose_crs(lead, notes)
-
-    network, doubled = None, []
     skipped = [(layer.source, *row) for _, layer in layers for row in layer.skipped]
-    stop_xy, stop_names, files = _stops(track, crs)
+    lead = next((layer for layer in track if layer.lines), layers[0][1])
+    crs = choose_crs(lead, notes)
+    stops, network, doubled = stops_of(track, crs), None, []
     if lead.lines and lead in track:
-        lines, loads = _track_lines(track, crs, merge_within, notes)
-        if merge_within and len(stop_xy):
-            stop_xy, stop_names, first = joined_stops(stop_xy, stop_names)
-            if len(first) < len(files):
-                notes.append(
-                    f"With the lines, {count(len(files), 'stop')} were merged into "
-                    f"{count(len(first), 'site')}: a station's platforms, or a street's two kerbs."
-                )
-            files = [files[stop] for stop in first]
-        network = Network(
-            lines,
-            loads=loads,
-            stops=stop_xy,
-            stop_names=stop_names,
-            crs=crs,
-            snap_distance=snap_distance,
-        )
-        ids = (own for layer in track for own in layer.stop_ids)
-        taken = tuple(own for own in ids if own.casefold().startswith(NEW_STOP_ID))
-        network = replace(layout_of(network), taken_ids=taken).network()
+        network, stops = network_of(track, stops, crs, snap_distance, merge_within, notes)
         doubled = double_track_notes(network)
         notes += [*network.notes, *doubled]
-        skipped += [
-            (files[s], stop_names[s] or f"stop {s + 1}", why)
-            for s, why in far_stops(network, stop_xy, snap_distance)
-        ]
-        stop_xy, stop_names = network.stop_xy, network.stop_names
-    demand = None
-    if people:
-        demand = Demand(
-            np.vstack([projected(layer, layer.xy, crs) for layer in people]),
-            weights=np.concatenate([layer.weights for layer in people]),
-            names=[name for layer in people for name in layer.names],
-            groups={
-                name: np.concatenate([p.groups.get(name, 0 * p.weights) for p in people])
-                for layer in people
-                for name in layer.groups
-            },
-            radii=_own_radii(people),
-            gauges=[own for layer in people for own in layer.gauges or [""] * len(layer.xy)],
-        )
-    ways = [layer for role, layer in layers if role == "streets"]
-    roads = [line for layer in ways for line in lines_in(layer, crs)]
-    streets = Streets(roads, bridges=any(w.bridges for w in ways) or None) if roads else None
-    notes += apart_notes(lead, [layer for _, layer in layers if layer.lines and layer is not lead])
+        skipped += stops.too_far(network, snap_distance)
     return Inputs(
-        network,
-        demand,
-        stop_xy,
-        stop_names,
-        crs,
-        tuple(notes),
-        streets,
-        tuple(skipped),
-        lead.railway,
-        tuple(doubled),
+        network=network,
+        demand=demand_of(people, crs) if people else None,
+        stop_xy=network.stop_xy if network else stops.xy,
+        stop_names=network.stop_names if network else stops.names,
+        crs=crs,
+        streets=streets_of(ways, crs),
+        notes=(*notes, *apart_notes(lead, [own for _, own in layers])),
+        skipped=tuple(skipped),
+        railway=lead.railway,
+        doubled=tuple(doubled),
     )
-
-
-def _track_lines(
-    layers: list[Layer], crs: str, merge_within: float, notes: list[str]
-) -> tuple[list[Floats], Floats]:
-    lines = [line for layer in layers for line in lines_in(layer, crs)]
-    loads = np.concatenate([layer.loads for layer in layers])
-    if not merge_within:
-        return lines, loads
-    merged, loads = merge_lines(lines, loads, merge_within)
-    before, after = (sum(norms(np.diff(xy, axis=0)).sum() for xy in own) for own in (lines, merged))
-    notes.append(
-        f"Lines within {merge_within:g} m of each other were merged: {before / 1000:,.1f} km "
-        f"of lines are {after / 1000:,.1f} km of track."
-    )
-    return merged, loads
-
-
-def _stops(layers: list[Layer], crs: str) -> tuple[Floats, tuple[str, ...], list[str]]:
-    """Places, names and files of the stops. One that an earlier file has too counts once."""
-    xy, names, files = np.zeros((0, 2)), list[str](), list[str]()
-    for layer in layers:
-        own = projected(layer, layer.xy, crs)
-        new = np.flatnonzero(KDTree(xy).query(own)[0] > 0.01)
-        xy = np.vstack([xy, own[new]])
-        names += [layer.names[stop] for stop in new]
-        files += [layer.source] * len(new)
-    return xy, tuple(names), files
-
-
-def _own_radii(people: list[Layer]) -> Floats | None:
-    radii = np.concatenate([p.weights * np.nan if p.radii is None else p.radii for p in people])
-    return None if np.isnan(radii).all() else radii
-
-
-def _choose_crs(lead: Layer, notes: list[str]) -> str:
-    assert lead.crs is not None
-    degrees = degrees_of(lead)
-    crs = working_crs(degrees, lead.crs)
-    if not in_area_of_use(degrees, lead.crs, margin=5):
-        notes.append(
-            f"{lead.source} lies outside the area that {lead.crs} is meant for. Check the "
-            "coordinate system, and that x and y are not swapped."
-        )
-    error = scale_error(degrees[:: 1 + len(degrees) // 2000], crs).max()
-    if NOTED_SCALE_ERROR < error < np.inf:
-        notes.append(f"The area is wide for one projection: distances are up to {error:.1%} off.")
-    return crs
-
-
-def projected(layer: Layer, xy: Floats, crs: str) -> Floats:
-    assert layer.crs is not None
-    converted = convert(xy, layer.crs, crs)
-    for x, y in xy[~np.isfinite(converted).all(axis=1)]:
-        raise InputError(
-            f"{layer.source} has the coordinates {x:.10g}, {y:.10g}, which are far from the rest. "
-            "Correct or remove them."
-        )
-    return converted
-
-
-def lines_in(layer: Layer, crs: str) -> list[Floats]:
-    """A located layer's lines in the system `crs`."""
-    cuts = np.cumsum([len(line) for line in layer.lines], dtype=int)
-    return np.split(projected(layer, layer.vertices, crs), cuts)[:-1]
-
-
-def _every_km(lines: list[Floats]) -> Floats:
-    """The lines' vertices, with more between them where they are far apart."""
-    tail = np.vstack(lines)
-    step = np.vstack([np.diff(line, axis=0, append=line[-1:]) for line in lines])
-    counts = 1 + np.minimum(norms(step) // 1000, 1000).astype(int)
-    vertex, part = ranges(np.zeros_like(counts), counts)
-    return tail[vertex] + step[vertex] * (part / counts[vertex])[:, None]

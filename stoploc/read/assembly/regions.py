@@ -6,11 +6,13 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
-from stoploc.base.arrays import Floats
+from stoploc.base.arrays import Floats, norms, ranges
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import distance
+from stoploc.geometry.projection import to_degrees
+from stoploc.read.assembly.systems import choose_crs, lines_in
 from stoploc.read.common.layer import Layer
-from stoploc.read.common.placing import degrees_of
+from stoploc.read.common.placing import check_near, degrees_of
 
 ELSEWHERE = 100_000.0  # m between two extents
 
@@ -32,7 +34,8 @@ def check_streets(streets: Layer, network: Layer) -> None:
         )
 
 
-def apart_notes(lead: Layer, others: Sequence[Layer]) -> list[str]:
+def apart_notes(lead: Layer, layers: Sequence[Layer]) -> list[str]:
+    others = (layer for layer in layers if layer.lines and layer is not lead)
     gaps = ((layer, gap_between(degrees_of(lead), degrees_of(layer))) for layer in others)
     return [
         f"{layer.source} lies {distance(gap)} from {lead.source}. Remove one of them, unless they "
@@ -40,3 +43,23 @@ def apart_notes(lead: Layer, others: Sequence[Layer]) -> list[str]:
         for layer, gap in gaps
         if gap > ELSEWHERE
     ]
+
+
+def check_together(layers: Sequence[Layer], suspects: Sequence[Layer] | None = None) -> None:
+    """Refuse points, of `suspects` or of any layer, that are nowhere near the layers' lines."""
+    tracks = [layer for layer in layers if layer.lines]
+    if tracks:
+        crs = choose_crs(tracks[0], [])
+        dense = to_degrees(_every_km([line for t in tracks for line in lines_in(t, crs)]), crs)
+        for layer in layers if suspects is None else suspects:
+            if len(layer.xy):
+                check_near(layer, dense)
+
+
+def _every_km(lines: list[Floats]) -> Floats:
+    """The lines' vertices, with more between them where they are far apart."""
+    tail = np.vstack(lines)
+    step = np.vstack([np.diff(line, axis=0, append=line[-1:]) for line in lines])
+    counts = 1 + np.minimum(norms(step) // 1000, 1000).astype(int)
+    vertex, part = ranges(np.zeros_like(counts), counts)
+    return tail[vertex] + step[vertex] * (part / counts[vertex])[:, None]

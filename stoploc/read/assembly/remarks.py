@@ -1,19 +1,9 @@
 """What is worth saying about a network once it is put together."""
 
-import numpy as np
-
-from stoploc.base.arrays import Floats
-from stoploc.base.phrases import distance, percent
+from stoploc.base.phrases import percent
 from stoploc.geometry.merging.laying import SAME_ROAD
-from stoploc.inputs.network import Network, layout_of
+from stoploc.inputs.network import Network
 from stoploc.read.assembly.double_track import doubled_length
-
-
-def far_stops(network: Network, xy: Floats, snap_distance: float) -> list[tuple[int, str]]:
-    """Which of the stops `xy` were left out, and why."""
-    away = layout_of(network).segments.nearest(xy)[2]
-    far = np.flatnonzero(away > snap_distance + 1e-6).tolist()
-    return [(stop, f"Stop {distance(away[stop])} from the track") for stop in far]
 
 
 def double_track_notes(network: Network) -> list[str]:

@@ -1,0 +1,43 @@
+"""The one metric system to compute in, and layers converted to it."""
+
+import numpy as np
+
+from stoploc.base.arrays import Floats
+from stoploc.base.errors import InputError
+from stoploc.geometry.projection import convert, in_area_of_use, scale_error, working_crs
+from stoploc.read.common.layer import Layer
+from stoploc.read.common.placing import degrees_of
+
+NOTED_SCALE_ERROR = 0.005
+
+
+def choose_crs(lead: Layer, notes: list[str]) -> str:
+    assert lead.crs is not None
+    degrees = degrees_of(lead)
+    crs = working_crs(degrees, lead.crs)
+    if not in_area_of_use(degrees, lead.crs, margin=5):
+        notes.append(
+            f"{lead.source} lies outside the area that {lead.crs} is meant for. Check the "
+            "coordinate system, and that x and y are not swapped."
+        )
+    error = scale_error(degrees[:: 1 + len(degrees) // 2000], crs).max()
+    if NOTED_SCALE_ERROR < error < np.inf:
+        notes.append(f"The area is wide for one projection: distances are up to {error:.1%} off.")
+    return crs
+
+
+def projected(layer: Layer, xy: Floats, crs: str) -> Floats:
+    assert layer.crs is not None
+    converted = convert(xy, layer.crs, crs)
+    for x, y in xy[~np.isfinite(converted).all(axis=1)]:
+        raise InputError(
+            f"{layer.source} has the coordinates {x:.10g}, {y:.10g}, which are far from the rest. "
+            "Correct or remove them."
+        )
+    return converted
+
+
+def lines_in(layer: Layer, crs: str) -> list[Floats]:
+    """A located layer's lines in the system `crs`."""
+    cuts = np.cumsum([len(line) for line in layer.lines], dtype=int)
+    return np.split(projected(layer, layer.vertices, crs), cuts)[:-1]
