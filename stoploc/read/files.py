@@ -21,19 +21,8 @@ from stoploc.read.formats.lintim import read_giv
 from stoploc.read.formats.osm import read_osm
 
 FilePath = str | os.PathLike[str]
-_IN_ARCHIVES = (
-    ".kml",
-    ".gpkg",
-    ".geojson",
-    ".json",
-    ".csv",
-    ".tsv",
-    ".xlsx",
-    ".xls",
-    ".giv",
-    ".pbf",
-    ".osm",
-)
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".giv")
+_IN_ARCHIVES = (".kml", ".gpkg", ".geojson", ".json", ".pbf", ".osm", *_TABLES)
 _GTFS = ("agency", "stops", "routes", "trips", "stop_times", "shapes", "location_groups")
 _IN_FEEDS = (*(f"{name}.txt" for name in _GTFS), "locations.geojson")
 
@@ -71,9 +60,8 @@ def read_layer(
 ) -> Layer:
     """Read a file for its role. LinTim's edges need the file of `stops` too."""
     limits.check(len(source.data) / 1e6, limits.FILE_MB, source.name, "MB")
-    return _read(
-        source.data, source.name, Log(source.name, source.hints, listener=listener), role, stops
-    )
+    log = Log(source.name, source.hints, listener=listener)
+    return _read(source.data, source.name, log, role, stops)
 
 
 def _read(data: bytes, name: str, log: Log, role: Role, stops: Source | None) -> Layer:

@@ -58,12 +58,8 @@ def read_gis(
         for name, content in files.items():
             (Path(folder) / name).write_bytes(content)
         request = {"paths": main, "drivers": [driver], "only": only or {}, "most": limits.ROWS}
-        command = [
-            sys.executable,
-            "-P",
-            str(Path(__file__).with_name("gdal_worker.py")),
-            json.dumps(request),
-        ]
+        worker = str(Path(__file__).with_name("gdal_worker.py"))
+        command = [sys.executable, "-P", worker, json.dumps(request)]
         try:
             run = subprocess.run(
                 command, cwd=folder, env=environment, capture_output=True, timeout=PATIENCE
@@ -80,5 +76,6 @@ def read_gis(
     for layer in json.loads(run.stdout):
         limits.check(len(layer["wkb"]), limits.ROWS, source, "features")
         shapes = shapely.from_wkb(layer["wkb"], on_invalid="ignore")
-        layers.append(GisLayer(layer["name"], layer["crs"], shapes, layer["columns"]))
+        crs = layer["crs"] if layer["crs"] and "Undefined" not in layer["crs"] else None
+        layers.append(GisLayer(layer["name"], crs, shapes, layer["columns"]))
     return layers

@@ -41,14 +41,8 @@ def _layers(path: str, request: Any) -> list[Any]:
         meta, shapes, columns = _read(
             path, layer=name, where=where, max_features=request["most"] + 1
         )
-        layers.append(
-            {
-                "name": name,
-                "crs": meta["crs"],
-                "wkb": [shape and shape.hex() for shape in shapes],
-                "columns": columns,
-            }
-        )
+        wkb = [shape and shape.hex() for shape in shapes]
+        layers.append({"name": name, "crs": meta["crs"], "wkb": wkb, "columns": columns})
     return layers
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats
-from stoploc.read.common.hints import Guess
+from stoploc.read.common.hints import Guess, Log
 
 Role = Literal["network", "stops", "demand", "streets", "areas"]
 ROLES: tuple[Role, ...] = ("network", "stops", "demand", "streets")
@@ -55,3 +55,10 @@ class Layer:
     def vertices(self) -> Floats:
         """Every coordinate: the lines' in order, then the points' and the areas'."""
         return np.vstack([*self.lines, self.xy, shapely.get_coordinates(list(self.areas))])
+
+
+def layer_of(log: Log, **fields: Any) -> Layer:
+    notes, guesses, skipped = tuple(log.notes), tuple(log.guesses.values()), tuple(log.skipped)
+    return Layer(
+        source=log.source, crs=log.crs, notes=notes, guesses=guesses, skipped=skipped, **fields
+    )

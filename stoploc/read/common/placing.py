@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats
+from stoploc.base.arrays import Floats, Mask
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import distance
 from stoploc.geometry.projection import DEGREES, convert, crs_name, in_area_of_use, is_geographic
@@ -21,14 +21,10 @@ SWAP_REMEDY = "Put longitude (or x, the easting) first, or correct the column na
 def locate_layers(layers: Sequence[Layer], given: Sequence[str | None]) -> list[Layer]:
     """The layers, each with its coordinate system: the one it states, or else the `given` one."""
     stated = [replace(layer, crs=crs_name(layer.crs)) if layer.crs else layer for layer in layers]
-    lender = next(
-        (
-            layer
-            for layer in stated
-            if layer.crs and layer.crs[0] != "+" and not is_geographic(layer.crs)
-        ),
-        None,
+    lenders = (
+        own for own in stated if own.crs and own.crs[0] != "+" and not is_geographic(own.crs)
     )
+    lender = next(lenders, None)
     located = [
         layer if layer.crs else _guess(layer, crs_name(crs) if crs else None, lender)
         for layer, crs in zip(stated, given, strict=True)
@@ -44,8 +40,8 @@ def degrees_of(layer: Layer, xy: Floats | None = None) -> Floats:
     return convert(layer.vertices if xy is None else xy, layer.crs, DEGREES)
 
 
-def _fits_degrees(xy: Floats) -> bool:
-    return bool((np.abs(xy) <= (360, 90)).all())
+def on_earth(degrees: Floats) -> Mask:
+    return np.asarray((np.abs(degrees) <= (360, 90)).all(axis=1))
 
 
 def _guess(layer: Layer, given: str | None, lender: Layer | None) -> Layer:
@@ -82,11 +78,11 @@ def _guess(layer: Layer, given: str | None, lender: Layer | None) -> Layer:
 
 def _check_on_earth(layer: Layer) -> None:
     xy, degrees = layer.vertices, degrees_of(layer)
-    off = ~(np.abs(degrees) <= (360, 90)).all(axis=1)
+    off = ~on_earth(degrees)
     if not off.any():
         return
     x, y = xy[off][0]
-    if _fits_degrees(degrees_of(layer, xy[:, ::-1])) and layer.crs == DEGREES:
+    if on_earth(degrees_of(layer, xy[:, ::-1])).all() and layer.crs == DEGREES:
         raise InputError(
             f"{layer.source} has a latitude of {y:.10g}, which does not exist: latitude and "
             f"longitude seem to be swapped. {SWAP_REMEDY}"
@@ -103,9 +99,9 @@ def check_near(layer: Layer, track: Floats) -> None:
 
     def away(xy: Floats) -> Floats:
         degrees = degrees_of(layer, xy)
-        return (
-            tree.query(in_space(degrees))[0] if np.isfinite(degrees).all() else np.array([np.inf])
-        )
+        if not np.isfinite(degrees).all():
+            return np.array([np.inf])
+        return tree.query(in_space(degrees))[0]
 
     sample = layer.xy[:: 1 + len(layer.xy) // 2000]
     gaps = away(sample)

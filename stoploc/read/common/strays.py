@@ -5,7 +5,7 @@ import numpy as np
 from stoploc.base.arrays import Floats, Mask
 from stoploc.geometry.projection import crs_name, in_area_of_use, is_geographic
 from stoploc.read.common.hints import Log
-from stoploc.read.common.placing import in_space
+from stoploc.read.common.placing import in_space, on_earth
 
 ASTRAY = 500_000.0  # m from the middle, at least
 LEAP = 10  # times as far out as all that are nearer, at least
@@ -14,19 +14,24 @@ FEW = 0.05  # more than this share are a region of their own
 
 def strays(xy: Floats, log: Log, *, says_degrees: bool) -> Mask:
     """Which of the finite `xy` are. None is if most are: then the file's system is in doubt."""
-    off = np.asarray((np.abs(xy) > (360, 90)).any(axis=1))
+    off = ~on_earth(xy)
     if 2 * off.sum() <= len(xy) and len(xy) and _are_degrees(xy[~off], log, says_degrees):
         if not off.any() and np.ptp(xy, axis=0).max() < 3:
             return off
-        at_origin = ~xy.any(axis=1)  # which means unknown
-        if not at_origin.all() and np.abs(np.median(xy[~at_origin], axis=0)).max() >= 5:
-            off |= at_origin
+        off |= unknown_at_origin(xy)
         off[~off] = _far_out(in_space(xy[~off]))
         return off
     if not len(xy) or np.median(np.abs(xy), axis=0).max() <= 360:
         return np.zeros(len(xy), dtype=bool)
     off = np.abs(xy).max(axis=1) > 1e9
     return _far_out(np.clip(xy, -1e9, 1e9)) | (off & (2 * off.sum() <= len(xy)))
+
+
+def unknown_at_origin(xy: Floats) -> Mask:
+    """The places at 0, 0, which means unknown unless the others lie near there too."""
+    at_origin = ~xy.any(axis=1)
+    known = xy[np.isfinite(xy).all(axis=1) & ~at_origin]
+    return at_origin & bool(len(known) and np.abs(np.median(known, axis=0)).max() >= 5)
 
 
 def _are_degrees(xy: Floats, log: Log, says_degrees: bool) -> bool:

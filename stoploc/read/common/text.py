@@ -11,12 +11,12 @@ from stoploc.base.errors import InputError
 from stoploc.read.common.hints import Log
 
 REST_WAS_READ = "What stands around it was read; check that."
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 _BINARY = {
     b"PK\x03\x04": "a zip archive, where text was expected. Unpack it",
     b"\x00\x00\x27\x0a": "one part of a shapefile. Zip it with its .dbf and .prj, and load that",
@@ -37,7 +37,7 @@ def decode(data: bytes, log: Log, *, mend: bool = False) -> str:
     for mark, kind in _BINARY.items():
         if data.startswith(mark):
             raise InputError(f"{source} is {kind}.")
-    page, stray = _unicode_encoding(data), "\x00"
+    page, stray = marked_encoding(data) or _unicode_encoding(data), "\x00"
     try:
         text = data.decode(page)
     except UnicodeDecodeError:
@@ -79,10 +79,12 @@ def _mended(text: str, stray: str, log: Log) -> str:
     return "".join(lines)
 
 
+def marked_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte-order mark says so."""
+    return next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
+
+
 def _unicode_encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
     head = data[:400]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4:

@@ -19,6 +19,7 @@ from stoploc.read.tables.features import DAMAGED, Parts, features_layer
 from stoploc.read.tables.positions import position_in
 from stoploc.read.tables.rows import table_layer
 
+_KINDS = {"point": "point", "linestring": "line", "polygon": "polygon"}
 # What each role takes from a plan that StopLoc exported.
 _PLAN_KINDS = {
     "network": ("link", "existing_stop", "new_stop"),
@@ -79,9 +80,7 @@ def _flatten(geometry: Any, depth: int) -> Iterator[tuple[str, Any]]:
         for part in geometry["geometries"]:
             yield from _flatten(part, depth - 1)
     elif kind and len(geometry["coordinates"]):
-        name = {"point": "point", "linestring": "line", "polygon": "polygon"}[
-            kind.removeprefix("multi")
-        ]
+        name = _KINDS[kind.removeprefix("multi")]
         for part in geometry["coordinates"] if "multi" in kind else [geometry["coordinates"]]:
             if name == "polygon":
                 yield name, shapely.Polygon(_positions(part[0]), list(map(_positions, part[1:])))

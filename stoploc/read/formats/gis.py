@@ -40,14 +40,10 @@ def read_shapefiles(archive: Archive, log: Log, role: Role) -> Layer:
         for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg"):
             if part := archive.beside(path, path.stem + suffix):
                 files[f"layer{number}{suffix}"] = archive.read(part)
-    layers = [
-        replace(
-            layer,
-            name=names[layer.name],
-            columns={h: _unmangled(c) for h, c in layer.columns.items()},
-        )
-        for layer in read_gis(files, log.source)
-    ]
+    layers = []
+    for layer in read_gis(files, log.source):
+        columns = {header: _unmangled(cells) for header, cells in layer.columns.items()}
+        layers.append(replace(layer, name=names[layer.name], columns=columns))
     return gis_layer(layers, log, role)
 
 
@@ -74,9 +70,7 @@ def gis_layer(layers: list[GisLayer], log: Log, role: Role) -> Layer:
             f"{log.source} has no features. Export it again, and check that it has content."
         )
     chosen = _pick(layers, log, role) if len(layers) > 1 else layers
-    log.crs = next(
-        (crs_name(own.crs) for own in chosen if own.crs and "Undefined" not in own.crs), None
-    )
+    log.crs = next((crs_name(own.crs) for own in chosen if own.crs), None)
     shapes = np.concatenate([_in_crs(layer, log.crs) for layer in chosen])
     names = dict.fromkeys(header for layer in chosen for header in layer.columns)
     columns = {
@@ -98,7 +92,7 @@ def gis_layer(layers: list[GisLayer], log: Log, role: Role) -> Layer:
 
 
 def _in_crs(layer: GisLayer, crs: str | None) -> np.ndarray:
-    own = layer.crs and "Undefined" not in layer.crs and crs_name(layer.crs)
+    own = layer.crs and crs_name(layer.crs)
     if not (own and crs):
         return np.asarray(layer.shapes)
     return np.asarray(shapely.transform(layer.shapes, lambda xy: convert(xy, own, crs)))
@@ -130,12 +124,9 @@ def _pick(layers: list[GisLayer], log: Log, role: Role) -> list[GisLayer]:
         chosen = [layer.name for layer in fitting + stops * (len(stops) == 1)] or every
     # A name given for another file's role must not bring its layer in here.
     useful = having(*_DIMENSIONS[role], *((0,) if role == "network" else ())) or layers
-    picked = [
-        own
-        for own in useful
-        if own.name in chosen and (role == "demand" or not has_people(own) or len(chosen) == 1)
-    ]
-    picked = picked or [own for own in useful if own.name in chosen]
+    picked = [own for own in useful if own.name in chosen]
+    if role != "demand" and len(chosen) != 1:
+        picked = [own for own in picked if not has_people(own)] or picked
     log.guess("layers", "Layers", [layer.name for layer in picked], every)
     log.note(f"read {quoted([layer.name for layer in picked])} of its {len(layers)} layers.")
     return picked

@@ -7,9 +7,8 @@ import numpy as np
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
 from stoploc.read.common.hints import Log
-from stoploc.read.common.layer import Layer, Role
+from stoploc.read.common.layer import Layer, Role, layer_of
 from stoploc.read.tables.columns import Table
-from stoploc.read.tables.features import layer_of
 from stoploc.read.tables.headers import plain
 
 _PLACES = ("id", "short-name", "long-name", "x", "y")

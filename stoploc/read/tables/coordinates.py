@@ -8,7 +8,7 @@ import numpy as np
 from stoploc.base.arrays import Floats, Mask
 from stoploc.base.errors import InputError
 from stoploc.read.common.hints import named, quoted
-from stoploc.read.common.strays import strays
+from stoploc.read.common.strays import strays, unknown_at_origin
 from stoploc.read.tables.angles import HEMISPHERE, halves, in_degrees
 from stoploc.read.tables.axes import first_axis
 from stoploc.read.tables.columns import Table
@@ -35,9 +35,7 @@ def placed_rows(table: Table, position: Position) -> tuple[Table, Floats]:
     blank = np.isnan(xy).any(axis=1) & ~bad
     if blank.all():
         raise InputError(f"{log.source} has no row with both coordinates. Fill in {quoted(own)}.")
-    known = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
-    if len(known) and np.abs(np.median(known, axis=0)).max() >= 5:
-        blank |= ~xy.any(axis=1)  # 0, 0 means unknown
+    blank |= unknown_at_origin(xy)
     table, xy, bad = table.without(blank, "without coordinates"), xy[~blank], bad[~blank]
     table = table.rejecting(
         bad,

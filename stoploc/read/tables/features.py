@@ -12,7 +12,7 @@ from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
 from stoploc.geometry.projection import DEGREES, convert, crs_name
 from stoploc.read.common.hints import Log
-from stoploc.read.common.layer import LINE_ROLES, Layer, Role
+from stoploc.read.common.layer import LINE_ROLES, Layer, Role, layer_of
 from stoploc.read.common.strays import strays
 from stoploc.read.tables.columns import Table
 from stoploc.read.tables.measures import measure_of
@@ -64,13 +64,6 @@ def parts_of(shapes: Any) -> Parts:
     return parts
 
 
-def layer_of(log: Log, **fields: Any) -> Layer:
-    notes, guesses, skipped = tuple(log.notes), tuple(log.guesses.values()), tuple(log.skipped)
-    return Layer(
-        source=log.source, crs=log.crs, notes=notes, guesses=guesses, skipped=skipped, **fields
-    )
-
-
 def features_layer(parts: Parts, table: Table, role: Role, *, says_degrees: bool = False) -> Layer:
     log, takes = table.log, _TAKES[role]
     ids = stop_ids(table) if role in ("network", "stops") else ()
@@ -94,11 +87,8 @@ def features_layer(parts: Parts, table: Table, role: Role, *, says_degrees: bool
         return layer_of(log, says_degrees=says_degrees, areas=tuple(area for _, area in areas))
     found: dict[str, Any] = {"says_degrees": says_degrees, "stop_ids": table.stop_ids or ids}
     if lines:
-        loads = (
-            table.only([row for row, _ in lines]).loads()
-            if role == "network"
-            else np.zeros(len(lines))
-        )
+        rows = [row for row, _ in lines]
+        loads = table.only(rows).loads() if role == "network" else np.zeros(len(lines))
         found |= {"lines": tuple(xy for _, xy in lines), "loads": loads}
     if role != "demand" and (entrances := no_stops(table)).any() and not entrances.all():
         log.skip(table.places(entrances), table.noun, NO_STOPS)

@@ -13,7 +13,7 @@ from stoploc.read.common import limits
 from stoploc.read.common.hints import Log
 from stoploc.read.tables.angles import number_in
 from stoploc.read.tables.columns import SAMPLE, Table
-from stoploc.read.tables.headers import NAME, is_code, plain
+from stoploc.read.tables.headers import NAME, names_ids, plain
 from stoploc.read.tables.measures import names_people
 from stoploc.read.tables.positions import Position, by_headers, by_values, is_place
 from stoploc.read.tables.stations import stop_ids
@@ -86,7 +86,7 @@ def _texts(cells: Sequence[object]) -> list[str]:
 def _likeness_to_header(cells: Sequence[object]) -> tuple[int, int]:
     """How many of the cells are words, and how many of those are usual headers."""
     texts = [text for text in _texts(cells) if text and np.isnan(number_in(text))]
-    usual = [text for text in texts if is_code(text) or names_people(text) or plain(text) in NAME]
+    usual = [own for own in texts if names_ids(own) or names_people(own) or plain(own) in NAME]
     return len(texts), len(usual)
 
 

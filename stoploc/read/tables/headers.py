@@ -74,7 +74,7 @@ def words(header: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\d+|[^\W\d_]+", text.casefold()))
 
 
-def is_code(header: str) -> bool:
+def names_ids(header: str) -> bool:
     """Whether the header names ids or codes: "GEOID20", "zone_id", "LSOA21CD"."""
     return any(map(_CODE.fullmatch, words(header)))
 

@@ -64,9 +64,10 @@ def measure_of(header: str) -> Measure:
             unit, before = name, text[: found.start()].strip()
             break
     scale = next((scale for scale, said in _SCALES if re.search(said, text)), 1)
-    if _SHARE.search(text) and not (unit and re.search(rf"{_PER}$", before)):
+    per_area = unit and re.search(rf"{_PER}$", before)
+    if _SHARE.search(text) and not per_area:
         return Measure("share")
-    if _DENSITY.search(text) or (unit and re.search(rf"{_PER}$", before)):
+    if _DENSITY.search(text) or per_area:
         return Measure("density", unit, scale)
     if names_people(header):
         of_a_cell = re.search(r"\b(1|[125][05]0)$", before)  # as in "population, 1 km² grid"

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from stoploc.read.common.hints import NONE, Log, named
 from stoploc.read.tables import headers
 from stoploc.read.tables.grids import is_cell
-from stoploc.read.tables.headers import find, plain, words
+from stoploc.read.tables.headers import find, names_ids, plain, words
 from stoploc.read.tables.numbers import text_of
 
 Columns = Mapping[str, Sequence[object]]
@@ -60,7 +60,7 @@ def _id_columns(columns: Columns) -> list[str]:
     codes = [
         header
         for header, cells in columns.items()
-        if headers.is_code(header) or plain(header) in _ROW_NUMBERS or any(map(is_cell, cells[:3]))
+        if names_ids(header) or plain(header) in _ROW_NUMBERS or any(map(is_cell, cells[:3]))
     ]
     own = [header for header in codes if plain(header) not in _ROW_NUMBERS]
     singles = [[header] for header in (*own, *find(columns, _OTHER_IDS))]

@@ -24,8 +24,4 @@ def point_fields(table: Table, rows: Ints, xy: Floats, role: Role) -> tuple[dict
         stays, xy = as_stations(table if in_order else table.only(rows.tolist()), xy)
         fields = {"weights": np.ones(stays.sum())}
     names = table.names()
-    return {
-        **fields,
-        "xy": xy[stays],
-        "names": tuple(names[r] for r in rows[stays].tolist()),
-    }, stays
+    return fields | {"xy": xy[stays], "names": tuple(names[r] for r in rows[stays].tolist())}, stays

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -18,9 +18,8 @@ from stoploc.read.tables.axes import Axes, axis_pairs, first_axis, says_degrees
 from stoploc.read.tables.columns import SAMPLE
 from stoploc.read.tables.grids import cells_of, is_cell
 from stoploc.read.tables.headers import find, words
+from stoploc.read.tables.naming import Columns
 from stoploc.read.tables.numbers import is_blank
-
-Columns = Mapping[str, Sequence[object]]
 
 _SHAPE = re.compile(
     r"\s*(SRID=\d+;)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)[ ZM]*\("

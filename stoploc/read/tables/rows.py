@@ -11,11 +11,11 @@ import shapely
 from stoploc.base.arrays import Floats, split_by
 from stoploc.base.errors import InputError
 from stoploc.read.common import limits
-from stoploc.read.common.layer import LINE_ROLES, Layer, Role
+from stoploc.read.common.layer import LINE_ROLES, Layer, Role, layer_of
 from stoploc.read.tables import headers
 from stoploc.read.tables.columns import Table
 from stoploc.read.tables.coordinates import placed_rows
-from stoploc.read.tables.features import Parts, features_layer, layer_of, parts_of
+from stoploc.read.tables.features import Parts, features_layer, parts_of
 from stoploc.read.tables.headers import find
 from stoploc.read.tables.numbers import is_blank, text_of
 from stoploc.read.tables.points import point_fields

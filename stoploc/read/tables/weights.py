@@ -28,7 +28,7 @@ def measured(table: Table, header: str) -> Measure:
 
 
 def may_count(table: Table, header: str) -> bool:
-    no_count = headers.NO_COUNT.search(header) or headers.is_code(header)
+    no_count = headers.NO_COUNT.search(header) or headers.names_ids(header)
     return not no_count and measured(table, header).kind == "count"
 
 
@@ -124,7 +124,7 @@ def _area(table: Table, density_unit: str) -> tuple[str, Floats] | None:
     stated, unstated = [], []
     for header in table.columns:
         own = measured(table, header)
-        if own.kind == "area" and not headers.is_code(header) and "water" not in header.lower():
+        if own.kind == "area" and not headers.names_ids(header) and "water" not in header.lower():
             values = table.counted(header).values
             if 2 * (values > 0).sum() < len(values):
                 continue

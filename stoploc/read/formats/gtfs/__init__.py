@@ -12,14 +12,13 @@ from stoploc.geometry.projection import DEGREES, convert, working_crs
 from stoploc.geometry.sites import sites_of
 from stoploc.read.common.archive import Archive
 from stoploc.read.common.hints import Log
-from stoploc.read.common.layer import Layer, Role
+from stoploc.read.common.layer import Layer, Role, layer_of
 from stoploc.read.formats.gtfs.courses import courses_of
 from stoploc.read.formats.gtfs.feed import read_feed
 from stoploc.read.formats.gtfs.hops import hops_of
 from stoploc.read.formats.gtfs.stations import stations_of
 from stoploc.read.formats.gtfs.track import Track
 from stoploc.read.formats.gtfs.waypoints import joined_at
-from stoploc.read.tables.features import layer_of
 
 
 def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role) -> Layer:

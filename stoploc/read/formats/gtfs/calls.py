@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from stoploc.base.arrays import Ints, Mask
 from stoploc.read.common import limits
 from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids
-from stoploc.read.formats.gtfs.tables import Tables, numbers_in, readable
+from stoploc.read.formats.gtfs.tables import Tables, numbers_in
 
 TABLE = "stop_times.txt"
 # What people may do at a call: nothing; get on unannounced; get on after phoning; only get off;
@@ -39,21 +39,22 @@ class Calls:
 
 
 def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids) -> Calls:
+    leave_out = partial(tables.blame, TABLE, "left out")
     parts, read, log = [[np.zeros(0, own)] for own in _TYPES], 0, tables.log
     optional = ("pickup_type", "drop_off_type", *_TIMES, *_FLEX)
     for chunk in tables.chunks(TABLE, ["trip_id", "stop_id", "stop_sequence"], optional):
         limits.check(read := read + len(chunk), limits.STOP_TIMES, log.source, "stop times")
         log.listener.progress(f"Reading the stop times: {read:,}")
         trip, padded = trips.find(chunk["trip_id"])
-        _leave_out(tables, chunk["trip_id"][trip == UNKNOWN], "whose trip is not in trips.txt")
+        leave_out("whose trip is not in trips.txt", chunk["trip_id"][trip == UNKNOWN])
         if not (wanted := (trip != UNKNOWN) & chosen[trip]).all():
             chunk, trip, padded = chunk[wanted], trip[wanted], padded[wanted]
         stop, padded_stop = stops.find(chunk["stop_id"])
         tables.faults.rows(TABLE, "read", PADDED.format("stop_id"), chunk.index[padded_stop])
         kind, order = _kinds(chunk, stop), numbers_in(chunk["stop_sequence"])
         unknown, ordered = (stop == UNKNOWN) & (kind != FLEXIBLE), np.abs(order) < 2**31
-        _leave_out(tables, chunk["stop_id"][unknown], "whose stop is not in stops.txt")
-        _leave_out(tables, chunk["trip_id"][~ordered & ~unknown], "without a stop_sequence")
+        leave_out("whose stop is not in stops.txt", chunk["stop_id"][unknown])
+        leave_out("without a stop_sequence", chunk["trip_id"][~ordered & ~unknown])
         seconds = np.maximum(*(_each(chunk[column], _seconds) for column in _TIMES))
         columns = (trip, order, stop, kind, seconds, padded, chunk.index.to_numpy())
         for part, own in zip(parts, columns, strict=True):
@@ -67,10 +68,6 @@ def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids) -> Calls:
     tables.faults.rows(TABLE, "left out", "whose trip is not in trips.txt", np.sort(line[other]))
     tables.faults.rows(TABLE, "read", PADDED.format("trip_id"), np.sort(line[padded > other]))
     return Calls(trip[~other], stop[~other], kind[~other], seconds[~other])
-
-
-def _leave_out(tables: Tables, cells: Any, why: str) -> None:
-    tables.faults.rows(TABLE, "left out", why, cells.index, map(readable, cells))
 
 
 def _kinds(chunk: Any, stop: Ints) -> Ints:

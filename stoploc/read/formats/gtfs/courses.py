@@ -17,6 +17,7 @@ ASTRAY = 300.0  # m: a stop farther than this from its trip's shape is not on it
 AT_STOP = 30.0  # m: a vertex this close to a stop is no bend on the way
 ACROSS_COUNTRY = 2000.0  # m: no road or railway runs from stop to stop this far without a vertex
 
+_TO_THE_END = "followed {} to the end, in place of a terminus left out"
 _BARE = "where {} only joined stops by a straight line, the way of other trips was taken, if any"
 
 
@@ -51,9 +52,7 @@ def courses_of(
         for side in (0, -1):
             if pattern.cut_short[side] and (longer := _to_the_end(fit, side)):
                 fit, end = longer, ends.setdefault(tuple(longer.feet[side]), len(xy) + len(ends))
-                remarks["followed {} to the end, in place of a terminus left out"].add(
-                    pattern.shape
-                )
+                remarks[_TO_THE_END].add(pattern.shape)
                 stops = np.insert(stops, len(stops) if side else 0, end)
         lost = fit.gaps > ASTRAY
         bare = _bare(fit) & ~lost[1:] & ~lost[:-1]
@@ -78,9 +77,8 @@ def courses_of(
 def _bare(fit: Fit) -> Mask:
     """The hops without a bend, if they are all so, or else the long ones."""
     starts, ends = fit.offsets[:-1], fit.offsets[1:]
-    plain = np.searchsorted(fit.along, ends - AT_STOP) <= np.searchsorted(
-        fit.along, starts + AT_STOP
-    )
+    first, beyond = np.searchsorted(fit.along, [starts + AT_STOP, ends - AT_STOP])
+    plain = beyond <= first
     # A shape that only joins stops has a vertex at each.
     after = np.searchsorted(fit.along, fit.offsets - AT_STOP).clip(max=len(fit.along) - 1)
     vertex = np.abs(fit.along[after] - fit.offsets) <= AT_STOP

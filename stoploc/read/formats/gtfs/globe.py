@@ -3,8 +3,7 @@
 import numpy as np
 
 from stoploc.base.arrays import Floats, Mask
-
-EARTH = 6_371_000.0  # m
+from stoploc.read.common import placing
 
 
 def is_place(degrees: Floats) -> Mask:
@@ -14,9 +13,7 @@ def is_place(degrees: Floats) -> Mask:
 
 def in_space(degrees: Floats) -> Floats:
     """Metres from the earth's middle; NaN for what is no place."""
-    lon, lat = np.radians(np.where(is_place(degrees)[:, None], degrees, np.nan)).T
-    flat = np.cos(lat)
-    return EARTH * np.column_stack([flat * np.cos(lon), flat * np.sin(lon), np.sin(lat)])
+    return placing.in_space(np.where(is_place(degrees)[:, None], degrees, np.nan))
 
 
 def apart(one: Floats, other: Floats) -> Floats:

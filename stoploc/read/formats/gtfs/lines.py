@@ -4,20 +4,15 @@ import codecs
 from collections.abc import Iterator
 from typing import IO
 
-BLOCK = 2**24  # bytes read at once
+from stoploc.read.common.text import marked_encoding
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+BLOCK = 2**24  # bytes read at once
 
 
 def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
     """Lines joined by LF, some megabytes at a time. UTF-16 and UTF-32 become UTF-8."""
     data, rest = stream.read(BLOCK), b""
-    wide = _wide_encoding(data[:200])
+    wide = marked_encoding(data) or _wide_encoding(data[:200])
     decoder = codecs.getincrementaldecoder(wide)("replace") if wide else None
     while data:
         text = rest + (decoder.decode(data).encode() if decoder else data)
@@ -44,9 +39,7 @@ def _last_line_end(text: bytes) -> int:
 
 
 def _wide_encoding(head: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
+
     even, odd = head[::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"

@@ -10,7 +10,7 @@ from stoploc.read.formats.gtfs.calls import BOOKED, FLEXIBLE, OPEN, PASSED, Call
 from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids
 from stoploc.read.formats.gtfs.routes import Routes
 from stoploc.read.formats.gtfs.stops import Stops
-from stoploc.read.formats.gtfs.tables import Tables, readable
+from stoploc.read.formats.gtfs.tables import Tables
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,7 @@ def read_patterns(tables: Tables, routes: Routes, stops: Stops) -> tuple[list[Pa
     faults.rows("trips.txt", "read", PADDED.format("route_id"), table.index[padded])
     strays, whole = table["route_id"][route == UNKNOWN], bool(routes.chosen.all())
     why = "whose route is not in routes.txt"
-    faults.rows(
-        "trips.txt", "read" if whole else "left out", why, strays.index, map(readable, strays)
-    )
+    tables.blame("trips.txt", "read" if whole else "left out", why, strays)
     chosen = np.where(route == UNKNOWN, whole, routes.chosen[route])
     ids, shapes = table["trip_id"].tolist(), table["shape_id"].tolist()
     calls = read_calls(tables, Ids(ids), chosen, stops.index)
@@ -54,8 +52,7 @@ def read_patterns(tables: Tables, routes: Routes, stops: Stops) -> tuple[list[Pa
         return np.bincount(calls.trip[which], minlength=len(table))
 
     def leave_out(trips: Mask, why: str) -> None:
-        own = table["trip_id"][trips]
-        faults.rows("trips.txt", "left out", why, own.index, map(readable, own))
+        tables.blame("trips.txt", "left out", why, table["trip_id"][trips])
 
     fixed = calls.kind != FLEXIBLE
     flexible, served = having(~fixed) > 0, having(fixed & (calls.kind != PASSED))

@@ -47,12 +47,10 @@ def place_stops(
     if any(map(len, wrong.values())):
         rows = np.unique(np.concatenate(list(wrong.values())))
         log.skip(stops.labels(rows), "stop", "from those trips whose other stops are far from it")
-    return [
-        own.only(placed[own.stops] & ~np.isin(own.stops, wrong[number]))
-        if number in wrong
-        else own.only(placed[own.stops])
-        for number, own in enumerate(patterns)
-    ], astray & ~placed
+    kept = [own.only(placed[own.stops]) for own in patterns]
+    for number, rows in wrong.items():
+        kept[number] = kept[number].only(~np.isin(kept[number].stops, rows))
+    return kept, astray & ~placed
 
 
 def used_by(patterns: list[Pattern], stops: int) -> Mask:

@@ -41,11 +41,8 @@ class Stops:
 
 
 def read_stops(tables: Tables) -> Stops:
-    table = tables.whole(
-        "stops.txt",
-        ["stop_id", "stop_lon", "stop_lat"],
-        ("stop_name", "parent_station", "location_type"),
-    )
+    optional = ("stop_name", "parent_station", "location_type")
+    table = tables.whole("stops.txt", ["stop_id", "stop_lon", "stop_lat"], optional)
     written, kind = table["stop_id"].tolist(), np.nan_to_num(numbers_in(table["location_type"]))
     index = Ids(written)
     degrees = np.column_stack([numbers_in(table["stop_lon"]), numbers_in(table["stop_lat"])])
@@ -55,14 +52,13 @@ def read_stops(tables: Tables) -> Stops:
     why = PADDED.format("parent_station")
     tables.faults.rows("stops.txt", "read", why, table.index[padded & (row != UNKNOWN)])
     row = np.where((kind == 4) & (row != UNKNOWN) & (row[row] != UNKNOWN), row[row], row)
-    parents = [
-        Parent(written[own], bool(kind[own] == 1))
-        if own != UNKNOWN
-        else Parent(trimmed(name), False)
-        if name.strip()
-        else None
-        for own, name in zip(row.tolist(), table["parent_station"].tolist(), strict=True)
-    ]
+
+    def parent(own: int, name: str) -> Parent | None:
+        if own != UNKNOWN:
+            return Parent(written[own], bool(kind[own] == 1))
+        return Parent(trimmed(name), False) if name.strip() else None
+
+    parents = list(map(parent, row.tolist(), table["parent_station"].tolist()))
     real = np.array([bool(own and (own.listed or not own.placeholder)) for own in parents])
     real &= (row != UNKNOWN) & is_place(degrees)[row]
     return Stops(

@@ -15,7 +15,7 @@ from stoploc.read.common.archive import Archive, damage_to
 from stoploc.read.common.hints import Log, quoted
 from stoploc.read.common.text import decode
 from stoploc.read.formats.gtfs.cells import FORM, Layout
-from stoploc.read.formats.gtfs.faults import Faults
+from stoploc.read.formats.gtfs.faults import Faults, Outcome
 from stoploc.read.formats.gtfs.lines import blocks_of
 
 ABOVE_HEADER = 20  # lines
@@ -76,9 +76,8 @@ class Tables:
                     low_memory=False,
                 ).rename(columns={str(n): c for n, c in wanted.items()})
                 empty = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
-                yield chunk.assign(**{c: empty for c in optional if c not in header}).set_axis(
-                    lines
-                )
+                lacking = {c: empty for c in optional if c not in header}
+                yield chunk.assign(**lacking).set_axis(lines)
 
     def whole(self, name: str, needed: list[str], optional: tuple[str, ...] = ()) -> Any:
         """A table whose first needed column is its id. Of rows with one id, the first counts."""
@@ -95,12 +94,15 @@ class Tables:
         ids = table[needed[0]]
         nameless, again = (ids == "").to_numpy(), ids.duplicated().to_numpy()
         self.faults.rows(name, "left out", f"without a {needed[0]}", table.index[nameless])
-        twice = ids[again & ~nameless]
         why = f"whose {needed[0]} an earlier row has"
-        self.faults.rows(name, "left out", why, twice.index, map(readable, twice))
+        self.blame(name, "left out", why, ids[again & ~nameless])
         if nameless.all():
             raise self.faults.refusal(f"no rows in {name}", "Fetch the feed again.")
         return table[~(nameless | again)]
+
+    def blame(self, name: str, outcome: Outcome, why: str, ids: Any) -> None:
+        """Record the rows of these cells of a table as faulty, each with its id."""
+        self.faults.rows(name, outcome, why, ids.index, map(readable, ids))
 
     def texts(self, cells: Any) -> list[str]:
         joined = "\n".join(
