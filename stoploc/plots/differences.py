@@ -23,48 +23,27 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
         a, b = (p.figures.distance_after for p in (first, second))
         in_a, in_b = (d <= p.problem.radii + COVER_SLACK for d, p in ((a, first), (b, second)))
         dots = scenes.Dots(scene, demand, network.crs)
+        details = [(". A: {}", "distance", a, True), (". B: {}", "distance", b, True)]
         for name, which, colour, opacity in (
             ("Covered in neither", ~in_a & ~in_b, GREY, 0.0),
             ("Covered in both", in_a & in_b, GREY, 0.3),
             ("Covered in A only", in_a & ~in_b, BLUE, 0.6),
             ("Covered in B only", in_b & ~in_a, RED, 0.6),
         ):
-            details = [(". A: {}", "distance", a, True), (". B: {}", "distance", b, True)]
-            dots.add(
-                name,
-                which,
-                details,
-                color=colour,
-                weight=1,
-                fillColor=colour,
-                fillOpacity=opacity,
-            )
-    (xy_a, names_a), (xy_b, names_b) = (
-        _all_stops(plan, str(network.crs)) for plan in (first, second)
-    )
-    shared_a, shared_b = (
-        KDTree(o).query(xy)[0] <= SAME_STOP for xy, o in ((xy_a, xy_b), (xy_b, xy_a))
-    )
+            dots.add(name, which, details, **scenes.filled(colour, 1, colour, opacity))
+    xy_a, names_a = _all_stops(first, str(network.crs))
+    xy_b, names_b = _all_stops(second, str(network.crs))
+    shared_a = KDTree(xy_b).query(xy_a)[0] <= SAME_STOP
+    shared_b = KDTree(xy_a).query(xy_b)[0] <= SAME_STOP
     for name, shape, xy, names, fill in (
         ("Stop in both", "square", xy_a[shared_a], names_a[shared_a], "#fff"),
         ("Stop in A only", "triangle", xy_a[~shared_a], names_a[~shared_a], BLUE),
         ("Stop in B only", "diamond", xy_b[~shared_b], names_b[~shared_b], RED),
     ):
         places, differs = on_map(xy, network.crs), fill != "#fff"
-        outline = "#fff" if differs else INK
-        scene.add(
-            name,
-            shape,
-            places,
-            size=scenes.MARKER + differs,
-            title="Stop",
-            titles=names.tolist(),
-            details=[name],
-            color=outline,
-            weight=1.5,
-            fillColor=fill,
-            fillOpacity=1,
-        )
+        style = scenes.filled("#fff" if differs else INK, 1.5, fill)
+        size = scenes.MARKER + differs
+        scenes.add_stops(scene, name, shape, places, names.tolist(), name, size=size, **style)
         scene.name(places, names, strong=differs)
     scenes.name_demand(scene, demand, network.crs, named=False)
     return scene

@@ -42,6 +42,25 @@ STATES = {
 }
 
 
+def filled(edge: str, weight: float, fill: str, opacity: float = 1) -> dict[str, Any]:
+    """The style of a shape with an edge `weight` pixels wide."""
+    return {"color": edge, "weight": weight, "fillColor": fill, "fillOpacity": opacity}
+
+
+def add_stops(
+    scene: Scene,
+    name: str,
+    shape: str,
+    places: Floats,
+    titles: Sequence[str],
+    detail: Detail,
+    **more: Any,
+) -> None:
+    """Markers with a tooltip. `more` is as for `Scene.add`."""
+    more = {"size": MARKER, "title": "Stop", **more}
+    scene.add(name, shape, places, titles=titles, details=[detail], **more)
+
+
 def add_track(scene: Scene, network: Network) -> None:
     track = _track(network)
     scene.layers += track.layers
@@ -51,22 +70,11 @@ def add_track(scene: Scene, network: Network) -> None:
 @lru_cache(maxsize=8)
 def _track(network: Network) -> Scene:
     scene, links = Scene(), np.arange(len(network.links))
-    paths, names = (
-        lines_on_map(network.links, network.crs),
-        list(map(network.link_name, links.tolist())),
-    )
+    paths = lines_on_map(network.links, network.crs)
+    names = list(map(network.link_name, links.tolist()))
     details: list[Detail] = [("Link {}, ", "amount", links), ("{}", "distance", network.lengths)]
-    scene.add(
-        "Track",
-        "line",
-        paths,
-        title="Link",
-        titles=names,
-        details=details,
-        lasting=True,
-        color=INK,
-        weight=2.5,
-    )
+    style: dict[str, Any] = {"color": INK, "weight": 2.5, "lasting": True}
+    scene.add("Track", "line", paths, title="Link", titles=names, details=details, **style)
     scene.include(paths.places)
     return scene
 
@@ -81,24 +89,8 @@ def add_existing(
         ("Always kept", pinned, INK, "kept"),
     ):
         titles = [names[stop] for stop in np.flatnonzero(which).tolist()]
-        style: dict[str, Any] = {
-            "color": INK,
-            "weight": 2,
-            "fillColor": fill,
-            "fillOpacity": 1,
-            "role": role,
-        }
-        scene.add(
-            name,
-            "square",
-            places[which],
-            size=MARKER,
-            title="Stop",
-            titles=titles,
-            details=["Existing stop"],
-            lasting=True,
-            **style,
-        )
+        style = filled(INK, 2, fill) | {"role": role, "lasting": True}
+        add_stops(scene, name, "square", places[which], titles, "Existing stop", **style)
     scene.name(places, names, strong=True)
 
 
@@ -143,10 +135,8 @@ class Dots:
             order = order[picked][:MOST_DOTS]
             picked, self._columns = np.ones(len(order), dtype=bool), {}
         words: list[Detail] = []
-        for text, kind, column, lasting in [
-            ("{} people", "amount", demand.weights, True),
-            *details,
-        ]:
+        people: DotDetail = ("{} people", "amount", demand.weights, True)
+        for text, kind, column, lasting in (people, *details):
             if id(column) not in self._columns:
                 self._columns[id(column)] = column, Part(packed(column[order]), lasting and shared)
             words.append((text, kind, self._columns[id(column)][1]))  # type: ignore[arg-type]
@@ -156,7 +146,7 @@ class Dots:
 
 def add_demand(scene: Scene, demand: Demand, crs: str | None) -> None:
     """Demand points that have no state yet."""
-    Dots(scene, demand, crs).add("Demand", color=BLUE, weight=1, fillColor=SKY, fillOpacity=0.6)
+    Dots(scene, demand, crs).add("Demand", **filled(BLUE, 1, SKY, 0.6))
 
 
 def name_demand(scene: Scene, demand: Demand, crs: str | None, *, named: bool = True) -> None:
@@ -169,80 +159,63 @@ def name_demand(scene: Scene, demand: Demand, crs: str | None, *, named: bool = 
 
 
 def plan_scene(plan: Plan) -> Scene:
-    network, demand, figures = plan.problem.network, plan.problem.demand, plan.figures
-    scene, crs = Scene(), network.crs
+    scene, network = Scene(), plan.problem.network
     add_catchments(scene, plan)
-    for area in shapely.get_parts(list(plan.problem.rules.forbidden)):
-        rings = paths_of([np.array(ring.coords) for ring in shapely.get_rings(area)], crs)
-        style: dict[str, Any] = {
-            "color": PURPLE,
-            "weight": 2,
-            "fillColor": PURPLE,
-            "fillOpacity": 0.15,
-            "dashes": [5, 4],
-        }
-        scene.add(
-            "Forbidden",
-            "polygon",
-            rings,
-            title="Forbidden area",
-            details=["No new stop may stand here."],
-            role="area",
-            **style,
-        )
+    _add_forbidden(scene, plan)
     add_track(scene, network)
-    dots = Dots(scene, demand, crs)
+    _add_states(scene, plan)
+    _add_closed(scene, plan)
+    kept = room_of(plan.problem).kept.tolist()
+    add_existing(scene, network.stop_xy, network.stop_names, network.crs, kept)
+    _add_new(scene, plan)
+    name_demand(scene, plan.problem.demand, network.crs)
+    return scene
+
+
+def _add_forbidden(scene: Scene, plan: Plan) -> None:
+    style = filled(PURPLE, 2, PURPLE, 0.15) | {"dashes": [5, 4]}
+    words: dict[str, Any] = {"title": "Forbidden area", "details": ["No new stop may stand here."]}
+    for area in shapely.get_parts(list(plan.problem.rules.forbidden)):
+        rings = [np.array(ring.coords) for ring in shapely.get_rings(area)]
+        paths = paths_of(rings, plan.problem.network.crs)
+        scene.add("Forbidden", "polygon", paths, role="area", **words, **style)
+
+
+def _add_states(scene: Scene, plan: Plan) -> None:
+    """The demand points, by what the plan does for them."""
+    demand, figures = plan.problem.demand, plan.figures
+    dots = Dots(scene, demand, plan.problem.network.crs)
     details: list[DotDetail] = [
         (", {} to a stop", "distance", figures.distance_after, False),
         (" (today {})", "earlier", figures.distance_before, True),
     ]
     to_track: DotDetail = (", {} to the track", "distance", figures.distance_to_track, True)
     for state, (name, colour, opacity) in STATES.items():
-        away = [to_track] * (state == evaluation.UNREACHABLE)
-        outline = INK if state == evaluation.NOT_COVERED else colour
-        style = {"color": outline, "weight": 1.3, "fillColor": colour, "fillOpacity": opacity}
+        own, away = figures.state == state, [to_track] * (state == evaluation.UNREACHABLE)
+        edge = INK if state == evaluation.NOT_COVERED else colour
         empty = (demand.weights == 0) & (state == evaluation.LOST_COVER)
-        dots.add(name, (figures.state == state) & ~empty, details + away, **style)
-        style |= {"fillOpacity": 0.0}
-        dots.add(f"{name}, no people", (figures.state == state) & empty, details, **style)
+        dots.add(name, own & ~empty, details + away, **filled(edge, 1.3, colour, opacity))
+        dots.add(f"{name}, no people", own & empty, details, **filled(edge, 1.3, colour, 0.0))
+
+
+def _add_closed(scene: Scene, plan: Plan) -> None:
+    network, names = plan.problem.network, plan.figures.closed_stops
+    places = on_map(closure_of(network).xy, network.crs)
     style = {"color": INK if len(plan.stops) else RED, "weight": 2.5, "role": "closed"}
-    closed = on_map(closure_of(network).xy, crs)
-    scene.add(
-        "Closes",
-        "cross",
-        closed,
-        size=MARKER,
-        title="Stop",
-        titles=figures.closed_stops,
-        details=["This stop closes."],
-        **style,
-    )
-    add_existing(
-        scene, network.stop_xy, network.stop_names, crs, room_of(plan.problem).kept.tolist()
-    )
-    new = on_map(network.locate(plan.stops.link, plan.stops.offset), crs)
+    add_stops(scene, "Closes", "cross", places, names, "This stop closes.", **style)
+
+
+def _add_new(scene: Scene, plan: Plan) -> None:
+    network, figures = plan.problem.network, plan.figures
+    places = on_map(network.locate(plan.stops.link, plan.stops.offset), network.crs)
     pinned = np.array([stop.pinned for stop in figures.new_stops], dtype=bool)
+    covers = "Covers {} people" if figures.closed_stops else "Newly covers {} people"
     for name, which, role, edge, weight in (
         ("New stop", ~pinned, "new", "#fff", 1.5),
         ("Pinned", pinned, "pinned", INK, 2.5),
     ):
         stops = [figures.new_stops[stop] for stop in np.flatnonzero(which).tolist()]
-        gained: Detail = (
-            "Covers {} people" if figures.closed_stops else "Newly covers {} people",
-            "amount",
-            [stop.newly_covered_weight for stop in stops],
-        )
-        style = {"color": edge, "weight": weight, "fillColor": RED, "fillOpacity": 1, "role": role}
-        scene.add(
-            name,
-            "diamond",
-            new[which],
-            size=MARKER + 1,
-            title=name,
-            titles=[stop.name for stop in stops],
-            details=[gained],
-            **style,
-        )
-    scene.name(new, (stop.name for stop in figures.new_stops), strong=True, lasting=False)
-    name_demand(scene, demand, crs)
-    return scene
+        gained: Detail = (covers, "amount", [stop.newly_covered_weight for stop in stops])
+        style = filled(edge, weight, RED) | {"role": role, "size": MARKER + 1, "title": name}
+        add_stops(scene, name, "diamond", places[which], [s.name for s in stops], gained, **style)
+    scene.name(places, (stop.name for stop in figures.new_stops), strong=True, lasting=False)

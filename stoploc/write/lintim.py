@@ -60,9 +60,8 @@ def _text(header: str, rows: list[Any]) -> str:
     def cell(value: Any) -> str:
         if not isinstance(value, str):
             return str(value) if isinstance(value, int) else f"{value:.12g}"
-        return " ".join(
-            value.translate(str.maketrans(';#"', ", '")).split()
-        )  # LinTim knows no quoting
+        plain = value.translate(str.maketrans(';#"', ", '"))  # LinTim knows no quoting
+        return " ".join(plain.split())
 
     return "".join([f"# {header}\n", *("; ".join(map(cell, row)) + "\n" for row in rows)])
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from itertools import count
 
@@ -15,16 +16,12 @@ _MEASURES = [field.name for field in fields(NewStop) if field.name != "name"]
 
 def stops_csv(plan: Plan) -> str:
     """CSV text, with the byte-order mark that tells Excel it is UTF-8."""
-    network = plan.problem.network
-    degrees = to_degrees(network.locate(plan.stops.link, plan.stops.offset), network.crs)
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["name", "lon", "lat", *_MEASURES, "link_name"])
-    for stop, (lon, lat) in zip(plan.figures.new_stops, degrees, strict=True):
+    rows: list[Sequence[object]] = [["name", "lon", "lat", *_MEASURES, "link_name"]]
+    for stop, lon, lat in _in_degrees(plan):
         values = [round(getattr(stop, measure), 6) for measure in _MEASURES]
-        link_name = as_text(network.link_name(stop.link))
-        writer.writerow([as_text(stop.name), f"{lon:.9f}", f"{lat:.9f}", *values, link_name])
-    return "\ufeff" + text.getvalue()
+        link_name = as_text(plan.problem.network.link_name(stop.link))
+        rows.append([as_text(stop.name), f"{lon:.9f}", f"{lat:.9f}", *values, link_name])
+    return "\ufeff" + _csv(rows)
 
 
 def as_text(name: str) -> str:
@@ -33,13 +30,23 @@ def as_text(name: str) -> str:
 
 
 def gtfs_stops(plan: Plan) -> str:
-    network = plan.problem.network
-    degrees = to_degrees(network.locate(plan.stops.link, plan.stops.offset), network.crs)
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["stop_id", "stop_name", "stop_lat", "stop_lon", "location_type"])
-    taken = {own.strip().casefold() for own in layout_of(closure_of(network).before).taken_ids}
+    today = layout_of(closure_of(plan.problem.network).before)
+    taken = {own.strip().casefold() for own in today.taken_ids}
     free = (own for number in count(1) if (own := f"{NEW_STOP_ID}{number}") not in taken)
-    for stop, (lon, lat) in zip(plan.figures.new_stops, degrees, strict=True):
-        writer.writerow([next(free), " ".join(stop.name.split()), f"{lat:.7f}", f"{lon:.7f}", 0])
+    rows = [
+        [next(free), " ".join(stop.name.split()), f"{lat:.7f}", f"{lon:.7f}", 0]
+        for stop, lon, lat in _in_degrees(plan)
+    ]
+    return _csv([["stop_id", "stop_name", "stop_lat", "stop_lon", "location_type"], *rows])
+
+
+def _in_degrees(plan: Plan) -> Iterator[tuple[NewStop, float, float]]:
+    network = plan.problem.network
+    lon, lat = to_degrees(network.locate(plan.stops.link, plan.stops.offset), network.crs).T
+    return zip(plan.figures.new_stops, lon, lat, strict=True)
+
+
+def _csv(rows: Sequence[Sequence[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
     return text.getvalue()
