@@ -1,9 +1,11 @@
-"""Measures how much track runs over or right beside other track."""
+"""Measures and tells how much track runs over or right beside other track."""
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, sum_by
+from stoploc.base.phrases import percent
 from stoploc.geometry.linking import step_lengths
+from stoploc.geometry.merging.laying import SAME_ROAD
 from stoploc.geometry.segments import Segments
 from stoploc.inputs.network import Network, layout_of
 
@@ -12,6 +14,19 @@ ALONG = np.cos(np.radians(30))  # segments at a wider angle cross
 STEADY = np.cos(np.radians(2))  # at a wider angle, they may be drawing apart
 LEAST_STEADY = 40.0  # m: a branch that leaves on a curve keeps its distance for less
 LONGEST_FORK = 400.0  # m: and is out of reach sooner than this
+
+
+def double_track_notes(network: Network) -> list[str]:
+    """A note if some track is drawn over or right beside other track, and so counts twice."""
+    if not (doubled := doubled_length(network, SAME_ROAD)):
+        return []
+    km = f"{doubled / 1000:,.{1 if doubled >= 1000 else 2}f} km"
+    return [
+        f"About {km} of the track ({percent(doubled / network.lengths.sum())}) runs over or right "
+        "beside other track, as with two directions, double track or routes that share a street. "
+        "It counts twice in length and running time, and a stop lies on the nearer line. To count "
+        f"it once, merge the lines (--merge-within {SAME_ROAD:g})."
+    ]
 
 
 def doubled_length(network: Network, reach: float) -> float:

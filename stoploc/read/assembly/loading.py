@@ -13,9 +13,9 @@ from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.problem import RADIUS, Problem
 from stoploc.inputs.streets import Streets, walked
 from stoploc.inputs.vehicle import Vehicle
+from stoploc.read.assembly.double_track import double_track_notes
 from stoploc.read.assembly.parts import demand_of, network_of, stops_of, streets_of
 from stoploc.read.assembly.regions import apart_notes, check_together
-from stoploc.read.assembly.remarks import double_track_notes
 from stoploc.read.assembly.spreading import spread_areas
 from stoploc.read.assembly.systems import choose_crs
 from stoploc.read.common.hints import NOBODY, Hints, Listener, Question, hints_from, named, quoted

@@ -3,7 +3,7 @@ import pytest
 
 from stoploc import Network
 from stoploc.geometry.merging import merge_lines
-from stoploc.read.assembly.remarks import double_track_notes
+from stoploc.read.assembly.double_track import double_track_notes
 
 ROAD = [(0, 0), (4000, 0)]
 FAR_AND_WIDE = [[(0, y), (300_000, y)] for y in range(5000, 100_000, 1000)]
