@@ -173,12 +173,12 @@ def plan_scene(plan: Plan) -> Scene:
 
 
 def _add_forbidden(scene: Scene, plan: Plan) -> None:
-    style = filled(PURPLE, 2, PURPLE, 0.15) | {"dashes": [5, 4]}
-    words: dict[str, Any] = {"title": "Forbidden area", "details": ["No new stop may stand here."]}
+    style = filled(PURPLE, 2, PURPLE, 0.15)
+    style.update(dashes=[5, 4], title="Forbidden area", details=["No new stop may stand here."])
     for area in shapely.get_parts(list(plan.problem.rules.forbidden)):
         rings = [np.array(ring.coords) for ring in shapely.get_rings(area)]
         paths = paths_of(rings, plan.problem.network.crs)
-        scene.add("Forbidden", "polygon", paths, role="area", **words, **style)
+        scene.add("Forbidden", "polygon", paths, role="area", **style)
 
 
 def _add_states(scene: Scene, plan: Plan) -> None:

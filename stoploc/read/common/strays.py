@@ -31,7 +31,8 @@ def unknown_at_origin(xy: Floats) -> Mask:
     """The places at 0, 0, which means unknown unless the others lie near there too."""
     at_origin = ~xy.any(axis=1)
     known = xy[np.isfinite(xy).all(axis=1) & ~at_origin]
-    return at_origin & bool(len(known) and np.abs(np.median(known, axis=0)).max() >= 5)
+    elsewhere = len(known) > 0 and np.abs(np.median(known, axis=0)).max() >= 5
+    return np.asarray(at_origin & elsewhere)
 
 
 def _are_degrees(xy: Floats, log: Log, says_degrees: bool) -> bool:

@@ -37,7 +37,7 @@ def decode(data: bytes, log: Log, *, mend: bool = False) -> str:
     for mark, kind in _BINARY.items():
         if data.startswith(mark):
             raise InputError(f"{source} is {kind}.")
-    page, stray = marked_encoding(data) or _unicode_encoding(data), "\x00"
+    page, stray = marked_encoding(data) or _unmarked_encoding(data), "\x00"
     try:
         text = data.decode(page)
     except UnicodeDecodeError:
@@ -84,7 +84,7 @@ def marked_encoding(data: bytes) -> str | None:
     return next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
 
 
-def _unicode_encoding(data: bytes) -> str:
+def _unmarked_encoding(data: bytes) -> str:
     head = data[:400]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4:
