@@ -1,5 +1,6 @@
 """Which places are too close to each other, measured along the track and through junctions."""
 
+import heapq
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, Mask, matches, ranges, split_by, track_key
-from stoploc.geometry.ways import nearest_first
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops
 from stoploc.track.stretches import check_pairs
@@ -98,15 +98,17 @@ class Spacing:
         """Rows of the other gates within the spacing of the gate `first`, and their distances."""
         if first not in self._beyond:
             gates_at, onward = self._graph
-
-            def beyond(node: int) -> list[tuple[int, float]]:
-                return [edge for gate in gates_at[node] if gate != first for edge in onward[gate]]
-
-            found = []
-            for node, way in nearest_first(int(self._layout.gates.node[first]), beyond):
-                if way >= self.metres:
-                    break
-                found += [(gate, way) for gate in gates_at[node] if gate != first]
+            found, seen, queue = [], set(), [(0.0, int(self._layout.gates.node[first]))]
+            while queue:
+                way, node = heapq.heappop(queue)
+                if node in seen or way >= self.metres:
+                    continue
+                seen.add(node)
+                for gate in gates_at[node]:
+                    if gate != first:
+                        found.append((gate, way))
+                        for other, step in onward[gate]:
+                            heapq.heappush(queue, (way + step, other))
             self._beyond[first] = np.reshape(found, (-1, 2))
         return self._beyond[first]
 
