@@ -10,6 +10,7 @@ from stoploc.base.errors import InputError
 from stoploc.base.phrases import listing
 from stoploc.base.setting import declared
 from stoploc.models.access import Access
+from stoploc.models.attendance import Attendance
 from stoploc.models.bicriteria import Bicriteria
 from stoploc.models.center import Center
 from stoploc.models.common.model import Model
@@ -24,6 +25,7 @@ _OFFERED: tuple[type[Model], ...] = (  # in this order
     TravelTime,
     Bicriteria,
     Access,
+    Attendance,
     Center,
     FixedCount,
     SavedTime,

@@ -123,7 +123,7 @@ def test_when_nothing_is_in_reach_the_plan_is_empty(model):
     "model, options, cause",
     [
         ("cover", {}, "no model 'cover'"),
-        ("covering", {"k": 3}, "for bicriteria, access, center"),
+        ("covering", {"k": 3}, "for bicriteria, access, attendance, center"),
         ("covering", {"radius": 3}, "no option 'radius'"),
         ("access", {}, "give k"),
         ("access", {"k": -1}, "whole number"),
