@@ -194,8 +194,9 @@ def least_mean_distance(problem, offsets, k):
     return _facility_cost(problem, offsets, weights / weights.sum(), [0] * len(offsets), k)
 
 
-def most_saved_hours(problem, offsets):
+def most_saved_hours(problem, offsets, most=None):
     riders = problem.passengers
     worth = problem.demand.weights * riders.ridership / riders.access_speed / 1000
     cost = problem.network.loads * riders.delay / 3600
-    return worth @ to_existing(problem) - _facility_cost(problem, offsets, worth, cost, len(worth))
+    most = len(worth) if most is None else most
+    return worth @ to_existing(problem) - _facility_cost(problem, offsets, worth, cost, most)

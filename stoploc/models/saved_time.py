@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, track_key
+from stoploc.base.arrays import Floats, Ints, Mask, track_key
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import amount
+from stoploc.base.phrases import amount, count
 from stoploc.base.setting import Choice, Number, Switch, steps
 from stoploc.evaluation.caveats import free_stop_notes
 from stoploc.evaluation.evaluator import Evaluation, evaluate
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
-from stoploc.models.common.model import Model
+from stoploc.models.common.model import NEW_STOPS, Model
 from stoploc.models.common.sentences import (
     new_stops,
 )
@@ -23,7 +23,7 @@ from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities.exact import best_sites
 from stoploc.optimize.facilities.genetic import evolve
 from stoploc.optimize.facilities.market import Market
-from stoploc.optimize.facilities.search import improve
+from stoploc.optimize.facilities.search import improve, open_greedily
 from stoploc.track.buildable import room_of
 from stoploc.track.candidates import evenly_spaced, market_of, median_places, to_fixed
 from stoploc.track.distances import distance_of
@@ -43,7 +43,17 @@ class SavedTime(Model):
     reads = ("passengers",)
     maximize = True
     needs_existing = True
+    curve = "Time saved (passenger-hours)"
+    choosers = (
+        Switch(
+            "Limit the number of stops",
+            "Otherwise every stop is built that saves more time than it costs.",
+            key="limited",
+            first=False,
+        ),
+    )
 
+    k: int | None = NEW_STOPS.field(None, when=("limited", True))
     method: str = Choice(
         "Method",
         "The genetic algorithm is the paper's; exact is better.",
@@ -94,13 +104,13 @@ class SavedTime(Model):
                 "Give the existing stops and do not ignore them, or choose another model."
             )
         if self.method == "exact":
-            return _exact(problem, budget)
+            return _exact(problem, self.k, budget)
         stops, history = run_genetic(problem, self, budget.part(0.4))
         if self.local_search:
-            stops = _searched(problem, stops, budget.part(0.5))
+            stops = _searched(problem, stops, self.k, budget.part(0.5))
             history += (_saved(problem, stops),)
         # The exact method's candidates include the paper's, so its bound holds for both.
-        exact = _exact(problem, budget)
+        exact = _exact(problem, self.k, budget)
         proved = exact.proved and _saved(problem, stops) >= exact.bound - 1e-9 * abs(exact.bound)
         return replace(exact, stops=stops, proved=proved, history=history)
 
@@ -111,10 +121,16 @@ class SavedTime(Model):
         return f"{amount(value)} passenger-hours"
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
+        if self.k == 0:
+            return "No new stop is allowed, so no time is saved."
         if not figures.new_stops:
             return "No new stop was found that saves more time than it costs those on board."
         hours = self.say(self.objective(problem, figures))
         return f"{new_stops(figures, 'save')} {hours}, after the delay to those on board."
+
+    def among(self, candidates: int | None) -> str:
+        limit = "" if self.k is None else f"with at most {count(self.k, 'new stop')} "
+        return limit + super().among(candidates)
 
     def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
         genetic = self.method == "genetic"
@@ -139,20 +155,20 @@ def _slid(problem: Problem, stops: Stops, budget: Budget) -> Stops:
     return slide(problem, stops, _worth(problem), link_cost, budget)
 
 
-def _searched(problem: Problem, stops: Stops, budget: Budget) -> Stops:
+def _searched(problem: Problem, stops: Stops, k: int | None, budget: Budget) -> Stops:
     """Add, drop and swap stops among the exact method's places, and then slide them."""
     places = in_track_order(_fine_places(problem, budget)[0], stops)
-    market = _market(problem, places)
+    market = _market(problem, places, k)
     market = market.only(market.alone()[market.site] > 0)
     opened = np.isin(track_key(places.link, places.offset), track_key(stops.link, stops.offset))
     opened = market.without_idle(improve(market, opened, budget.part(0.8)))
     return _slid(problem, places[opened], budget)
 
 
-def _exact(problem: Problem, budget: Budget) -> Solution:
+def _exact(problem: Problem, k: int | None, budget: Budget) -> Solution:
     places, exact = _fine_places(problem, budget)
-    market = _market(problem, places)
-    opened, bound = best_sites(market, budget.part(0.85))
+    market = _market(problem, places, k)
+    opened, bound = _best_sites(market, budget.part(0.85))
     stops = _slid(problem, places[opened], budget)
     saved, by_pins = _saved(problem, stops), _saved(problem, Stops())
     return Solution(
@@ -162,6 +178,16 @@ def _exact(problem: Problem, budget: Budget) -> Solution:
         candidates=None if exact else len(places),
         notes=free_stop_notes(problem) if problem.passengers.delay else (),
     )
+
+
+def _best_sites(market: Market, budget: Budget) -> tuple[Mask, float]:
+    """A limit ties all blocks together, so one that may not bind is first left out."""
+    free = replace(market, limit=None)
+    if market.limit is not None and open_greedily(free).sum() <= market.limit:
+        opened, bound = best_sites(free, budget.part(0.7))
+        if opened.sum() <= market.limit:
+            return opened, bound
+    return best_sites(market, budget)
 
 
 def run_genetic(
@@ -175,7 +201,7 @@ def run_genetic(
     by_pins = _saved(problem, Stops())
     if not len(places):
         return places, (by_pins,)
-    market = _market(problem, places)
+    market = _market(problem, places, options.k)
     bits, history = evolve(
         market,
         budget,
@@ -206,9 +232,12 @@ def _helped(problem: Problem) -> Ints:
     return np.flatnonzero((_worth(problem) > 0) & nearer)
 
 
-def _market(problem: Problem, places: Stops) -> Market:
+def _market(problem: Problem, places: Stops, k: int | None = None) -> Market:
     points, passengers = _helped(problem), problem.passengers
     reach = to_fixed(problem)[points]
     worth = _worth(problem)[points]
     cost = passengers.hours_per_stop(problem.network.loads[places.link])
-    return market_of(problem, places, points, reach, lambda p, m: worth[p] * (reach[p] - m), cost)
+    limit = None if k is None else k - len(room_of(problem).pinned)
+    return market_of(
+        problem, places, points, reach, lambda p, m: worth[p] * (reach[p] - m), cost, limit
+    )

@@ -13,7 +13,7 @@ def test_every_model_gives_a_proved_answer_of_its_own(name):
     problem, answers = load_sample(name), set()
     for model in BUILDING.values():
         rules = Rules(min_spacing=problem.radius * (model.name == "fixed-count"))
-        k = samples()[name].k if "k" in model.options() else None
+        k = samples()[name].k if "k" in model.options() and not model.needs_existing else None
         plan = solve(replace(problem, rules=rules), model.name, k=k)
         assert plan.status == "optimal" and len(plan.stops)
         answers.add((*plan.stops.link, *(plan.stops.offset / 50).round()))

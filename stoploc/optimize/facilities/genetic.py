@@ -17,6 +17,8 @@ class Population:
         self._market, self._rng = market, rng
         self._starts = np.flatnonzero(np.diff(market.point, prepend=-1))
         self.history: list[float] = []
+        self._by_worth = np.argsort(-market.alone(), kind="stable")
+        self._trim(bits)
         self._rank(bits, self._fitness(bits))
 
     def evolve(self, generations: int, mutation: float, budget: Budget) -> None:
@@ -29,8 +31,14 @@ class Population:
             children = mate(self.bits[:survivors], len(self.bits) - survivors, self._rng)
             flips = self._rng.binomial(children.size, mutation)
             children.flat[self._rng.choice(children.size, flips, replace=False)] ^= True
+            self._trim(children)
             values = np.append(self._values[:survivors], self._fitness(children))
             self._rank(np.vstack([self.bits[:survivors], children]), values)
+
+    def _trim(self, bits: Mask) -> None:
+        """Beyond the paper: a set over the market's limit keeps the sites worth most alone."""
+        if self._market.limit is not None:
+            bits[:, self._by_worth] &= bits[:, self._by_worth].cumsum(axis=1) <= self._market.limit
 
     def _rank(self, bits: Mask, values: Floats) -> None:
         order = np.argsort(-values, kind="stable")
