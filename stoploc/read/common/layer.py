@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats
+from stoploc.inputs.service import Service
 from stoploc.read.common.hints import Guess, Log
 
 Role = Literal["network", "stops", "demand", "streets", "areas"]
@@ -27,7 +28,8 @@ class Layer:
     its column names suggest longitude and latitude.
 
     Of a feed or its stops.txt, `stop_ids` are all ids in use, served or not, and `railway` is set
-    if every chosen route is rail or metro. Of streets, `bridges` is set if the file tells
+    if every chosen route is rail or metro. A feed that is the network has its `service`, in the
+    layer's coordinates. Of streets, `bridges` is set if the file tells
     junctions from bridges, so that lines which merely cross do not meet.
     """
 
@@ -46,6 +48,7 @@ class Layer:
     areas: tuple[Any, ...] = ()
     stop_ids: tuple[str, ...] = ()
     railway: bool = False
+    service: Service | None = None
     bridges: bool = False
     notes: tuple[str, ...] = ()
     guesses: tuple[Guess, ...] = ()

@@ -1,0 +1,100 @@
+"""The service of one day: routes, their patterns of calls, and the stops that these are made at."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True)
+class Route:
+    id: str
+    name: str  # as riders know it: its short name, if it has one
+    mode: str  # bus, tram, metro, rail, ferry or other
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Pattern:
+    """A route's trips in one direction with the same calls along the same way.
+
+    Call i is at the stop `stops[i]`, `at[i]` metres along `line`, which runs from the first call to
+    the last. `trips` run on the service's day, and may be 0. `seconds` is their mean scheduled time
+    from first departure to last arrival, or NaN. `trip_ids` are those of every day.
+    """
+
+    route: int
+    direction: int
+    headsign: str
+    stops: Ints
+    at: Floats
+    line: Floats
+    trips: int
+    seconds: float
+    trip_ids: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class FeedFile:
+    """The zip that a service was read from, and the `folder` in it that holds the tables."""
+
+    name: str
+    data: bytes
+    folder: str = "."
+    encoding: str = ""  # as the user gave it
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Service:
+    """The chosen routes of a feed on `date` (YYYY-MM-DD; empty if the feed has no calendar).
+
+    A stop is one kerb or platform, with an id of its own, at which some pattern calls. `site_xy` is
+    the place on the track that it shares with the other kerbs of its site. `others` has the names
+    of the routes outside the choice that call at each stop, on any day.
+    """
+
+    date: str
+    routes: tuple[Route, ...]
+    patterns: tuple[Pattern, ...]
+    stop_ids: tuple[str, ...]
+    stop_names: tuple[str, ...]
+    stop_xy: Floats
+    site_xy: Floats
+    others: tuple[tuple[str, ...], ...]
+    feed: FeedFile | None = None
+
+    def moved(self, convert: Callable[[Floats], Floats]) -> Service:
+        """The same service in another coordinate system."""
+        patterns = tuple(replace(own, line=convert(own.line)) for own in self.patterns)
+        return replace(
+            self, patterns=patterns, stop_xy=convert(self.stop_xy), site_xy=convert(self.site_xy)
+        )
+
+    @cached_property
+    def directions(self) -> dict[tuple[int, int], list[int]]:
+        """For each route and direction that runs on the day, its patterns, the busiest first."""
+        found: dict[tuple[int, int], list[int]] = {}
+        running = [number for number, own in enumerate(self.patterns) if own.trips]
+        for number in sorted(running, key=lambda number: -self.patterns[number].trips):
+            own = self.patterns[number]
+            found.setdefault((own.route, own.direction), []).append(number)
+        return dict(sorted(found.items()))
+
+    def called_by(self, patterns: list[int]) -> Mask:
+        """The stops at which any of these patterns calls."""
+        called = np.zeros(len(self.stop_ids), dtype=bool)
+        for number in patterns:
+            called[self.patterns[number].stops] = True
+        return called
+
+    def towards(self, route: int, direction: int) -> str:
+        """Where a route is bound in one direction."""
+        main = self.patterns[self.directions[route, direction][0]]
+        return main.headsign or self.stop_names[main.stops[-1]] or f"direction {direction}"
+
+    def label(self, stop: int) -> str:
+        return f"{self.stop_names[stop]} [{self.stop_ids[stop]}]".strip()
