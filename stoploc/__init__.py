@@ -5,6 +5,7 @@ The names below are the public API. The modules behind them may change in any re
 
 from stoploc.base.errors import InputError, NoPlanError, StopLocError
 from stoploc.evaluation.evaluator import Evaluation, NewStop, evaluate
+from stoploc.evaluation.routes import RouteFigures
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import Network
@@ -41,6 +42,7 @@ __all__ = [
     "Plan",
     "Problem",
     "Project",
+    "RouteFigures",
     "Rules",
     "Settings",
     "StopLocError",

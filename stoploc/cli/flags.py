@@ -103,6 +103,9 @@ def settings(
     forbid: Annotated[
         Path | None, option("Polygons in which no stop may be built.", "FILE")
     ] = None,
+    calls: Annotated[
+        list[str] | None, option("The routes that serve a pinned new stop; may repeat.", "NAME=A,B")
+    ] = None,
     min_spacing: Annotated[float | None, option("From a new stop to any other.", "M")] = None,
 ) -> None: ...
 

@@ -128,10 +128,18 @@ def with_settings(problem: Problem, flags: Flags) -> Problem:
     if flags["preset"]:
         problem = preset_named(flags["preset"]).apply(problem)
     problem = walking_on_track(problem, flags["walk_on_track"])
-    rules, crs = _changed(problem.rules, flags), str(problem.network.crs)
+    rules, crs = _changed(problem.rules, {**flags, "calls": None}), str(problem.network.crs)
     if flags["pin"]:
         xy, names = read_stops(flags["pin"], flags["crs"], crs)
         rules = replace(rules, pinned=xy, pin_names=names)
+    for name, _, routes in (own.rpartition("=") for own in flags["calls"] or ()):
+        if name not in rules.pin_names:
+            raise InputError(
+                f"No pinned stop is called “{name}”. Write --calls NAME=A,B for one of --pin."
+            )
+        rules = replace(
+            rules, calls=[*rules.calls, (name, [own.strip() for own in routes.split(",")])]
+        )
     if flags["forbid"]:
         rules = replace(rules, forbidden=read_areas(flags["forbid"], flags["crs"], crs))
     return replace(

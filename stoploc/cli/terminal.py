@@ -13,12 +13,12 @@ from rich.table import Table
 from rich.text import Text
 
 from stoploc.base.phrases import amount, distance, duration, percent
-from stoploc.evaluation.words import halts_sentence, measure_sentence
+from stoploc.evaluation.words import halts_sentence, measure_sentence, ride_words
 from stoploc.inputs.network import layout_of
 from stoploc.read.assembly.loading import Inputs
 from stoploc.results.comparison import compare, farther_sentence, groups, unreachable
 from stoploc.results.plan import Plan, model_of
-from stoploc.results.tables import gain_header
+from stoploc.results.tables import closed_stop_rows, gain_header
 
 MOST_ROWS = 25
 LOG_EVERY = 2.0  # s between lines of progress where they cannot overwrite each other
@@ -88,12 +88,13 @@ def input_report(facts: dict[str, Any]) -> str:
 def plan_report(plan: Plan) -> str:
     rows = [(f.label, f.say(f.today), f.say(f.planned), f.change or "") for f in compare(plan)]
     covered = [(name, *map(amount, counts)) for name, *counts in groups(plan)]
-    closed = [(name or "(no name)",) for name in plan.figures.closed_stops]
+    closed = [tuple(row.values()) for row in closed_stop_rows(plan)]
     today = "Today" if len(plan.problem.network.stop_xy) or closed else "With no stop"
     parts = [
         plan.summary,
         _table(("", today, "Plan", "Change"), rows),
-        measure_sentence(plan.problem),
+        printable(measure_sentence(plan.problem)),
+        _route_table(plan),
         halts_sentence(plan.problem),
         model_of(plan).remark(plan.problem),
         _table(("Group", "In all", today, "With the plan"), covered),
@@ -113,8 +114,8 @@ def sweep_report(setting: str, values: Sequence[float], plans: Sequence[Plan | N
 
     def cells(plan: Plan) -> tuple[str, ...]:
         figures, model = plan.figures, model_of(plan)
-        measures = distance(figures.mean_distance), duration(figures.planned_time)
-        own = [model.say(plan.objective)] * bool(extra)
+        measures = distance(figures.mean_distance), ride_words(plan.problem, figures.planned_time)
+        own = [model.say(plan.problem, plan.objective)] * bool(extra)
         return str(len(plan.stops)), amount(figures.covered_weight), *measures, *own, plan.status
 
     rows = [
@@ -161,7 +162,28 @@ def _closings_table(plan: Plan) -> str:
     return _table(("Stops fewer", "People lose cover", "Proved"), rows[first:])
 
 
+def _route_table(plan: Plan) -> str:
+    rows = [
+        (
+            f"{own.name} to {own.towards}",
+            f"{own.trips:,}",
+            f"{own.stops_before} to {own.stops_after}",
+            duration(own.seconds_scheduled) if own.seconds_scheduled >= 0 else "none",
+            duration(own.seconds_today),
+            ("-" if own.seconds_saved > 0 else "+") + duration(abs(own.seconds_saved)),
+        )
+        for own in sorted(plan.figures.routes, key=lambda own: -abs(own.seconds_saved))
+    ]
+    return _table(("A trip of route", "Trips", "Stops", "Timetable", "Modelled", "Change"), rows)
+
+
 def _stop_table(plan: Plan) -> str:
+    if plan.figures.routes:
+        described = [
+            (s.name, ", ".join(s.routes), " and ".join(s.between), amount(s.newly_covered_weight))
+            for s in plan.figures.new_stops
+        ]
+        return _table(("New stop", "Routes", "Between", gain_header(plan)), described)
     rows = [
         (
             stop.name,

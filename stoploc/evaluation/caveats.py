@@ -4,12 +4,13 @@ import numpy as np
 import shapely
 
 from stoploc.base.phrases import amount, count, listing
-from stoploc.evaluation.conflicts import existing_name, points_named
+from stoploc.evaluation.conflicts import named_existing, points_named
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, todays
-from stoploc.inputs.network import closure_of
+from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.track.distances import distance_of
 from stoploc.track.distances.walking import Walking
+from stoploc.track.fixed_stops import beyond_data
 
 
 def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
@@ -23,12 +24,13 @@ def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
 
 def _beyond_data_notes(problem: Problem) -> tuple[str, ...]:
     closure = closure_of(problem.network)
-    if not closure.closed:
+    if not (closure.closed and len(problem.demand)):
         return ()
-    area = shapely.convex_hull(shapely.multipoints(problem.demand.xy))
-    outside = ~shapely.dwithin(area, shapely.points(closure.xy), problem.radii.max())
-    stops = np.array(closure.closed)[outside].tolist()
-    names = [f"“{closure.before.stop_names[stop] or f'stop {stop + 1}'}”" for stop in stops]
+    gone, area = closure.gone, shapely.convex_hull(shapely.multipoints(problem.demand.xy))
+    outside = ~shapely.dwithin(area, shapely.points(gone.xy), problem.radii.max())
+    outside |= bool(service_of(problem.network)) and beyond_data(problem, gone.xy)
+    stops, labels = np.flatnonzero(outside).tolist(), gone.labels
+    names = [f"“{labels[stop] or f'stop {closure.closed[stop] + 1}'}”" for stop in stops]
     note = (
         f"The demand data does not reach {len(stops):,} of the stops that close "
         f"({listing(names, most=3)}), so nothing is known of who uses them. Give demand for the "
@@ -69,7 +71,8 @@ def _cut_off_notes(problem: Problem) -> tuple[str, ...]:
 def _shut_off_notes(today: Problem) -> tuple[str, ...]:
     measure = distance_of(today)
     stops = measure.shut_off.tolist() if isinstance(measure, Walking) else []
-    names = listing([existing_name(today, stop) for stop in stops], most=3)
+    labels = layout_of(today.network).listed.labels
+    names = listing([named_existing(labels[stop], stop) for stop in stops], most=3)
     note = f"No street leads from any demand point to {names}, so nobody counts as served there."
     return (f"{note} Check the streets.",) * bool(stops)
 

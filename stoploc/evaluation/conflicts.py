@@ -45,6 +45,9 @@ def broken_rules(problem: Problem, stops: Stops, figures: Evaluation) -> list[st
                 f"It is less than the minimum spacing of {distance(rules.min_spacing)} "
                 f"from {listing(close)}."
             )
+    if figures.routes:
+        bare = [f"“{stop.name}”" for stop in figures.new_stops if not stop.routes]
+        sentences += [f"No route would call at {listing(bare)}."] * bool(bare)
     missing = np.setdiff1d(room.pin_of(room.pinned), room.pin_of(stops))
     if len(missing):
         lacking = [f"“{rules.pin_names[pin] or f'Pin {pin + 1}'}”" for pin in missing]
@@ -53,7 +56,10 @@ def broken_rules(problem: Problem, stops: Stops, figures: Evaluation) -> list[st
 
 
 def existing_name(problem: Problem, stop: int) -> str:
-    name = problem.network.stop_names[stop]
+    return named_existing(problem.network.stop_names[stop], stop)
+
+
+def named_existing(name: str, stop: int) -> str:
     return f"the existing stop “{name}”" if name else f"existing stop {stop + 1}"
 
 

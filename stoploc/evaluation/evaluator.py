@@ -13,11 +13,20 @@ from numpy.typing import NDArray
 from stoploc.base.arrays import Floats, Ints, Mask, least_by, sum_by
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import is_code
-from stoploc.inputs.network import closure_of, layout_of
+from stoploc.evaluation.routes import (
+    RouteFigures,
+    Walks,
+    new_stop_words,
+    route_figures,
+    walks_by_route,
+)
+from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
 from stoploc.track.buildable import piece_at, room_of
+from stoploc.track.calls import Calls, calls_of
+from stoploc.track.candidates import in_reach
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 
 ALREADY_COVERED = "already_covered"
@@ -30,7 +39,11 @@ LOST_COVER = "lost_cover"
 @dataclass(frozen=True, kw_only=True)
 class NewStop:
     """One new stop. It may slide over the offsets `slide_from` to `slide_to` of its link without
-    anybody losing cover or a rule being broken, if the other stops stay where they are."""
+    anybody losing cover or a rule being broken, if the other stops stay where they are.
+
+    On a feed it has one of `stop_ids` for each way in which its `routes` pass, and lies `between`
+    two stops that stay.
+    """
 
     name: str
     link: int
@@ -41,6 +54,9 @@ class NewStop:
     slide_from: float
     slide_to: float
     pinned: bool
+    stop_ids: tuple[str, ...] = ()
+    routes: tuple[str, ...] = ()
+    between: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -55,6 +71,10 @@ class Evaluation:
     leave out points from which no street leads to the track, and `worst_in_reach` all that are
     unreachable. `ride_hours` is each link's running time times its load. `running_time` has the
     dwell time of the new stops only, as in the papers; `today_time` and `planned_time` that of all.
+
+    On a feed, a stop is one kerb with its id, and there are `routes`. All these times are then the
+    seconds of all trips of the day, with dwell at every call. Someone has lost cover once any route
+    and direction that covers them today no longer does, even if another still does.
     """
 
     new_stops: tuple[NewStop, ...]
@@ -74,6 +94,9 @@ class Evaluation:
     distance_before: Floats
     distance_after: Floats
     _problem: Problem
+    closed_stop_ids: tuple[str, ...] = ()
+    routes: tuple[RouteFigures, ...] = ()
+    _walks: Walks | None = None
 
     @cached_property
     def distance_to_track(self) -> Floats:
@@ -82,6 +105,8 @@ class Evaluation:
     @cached_property
     def today_time(self) -> float:
         """Today's running time, with dwell at every stop. It is the same for every plan."""
+        if self.routes:
+            return sum(route.trips * route.seconds_today for route in self.routes)
         today = todays(self._problem)
         return float(
             link_times(today, Stops()).sum() + today.vehicle.dwell * len(today.network.stop_xy)
@@ -90,7 +115,13 @@ class Evaluation:
     @property
     def planned_time(self) -> float:
         """The plan's running time, with dwell at every stop."""
-        return self.running_time + self._problem.vehicle.dwell * len(self._problem.network.stop_xy)
+        stops = 0 if self.routes else len(self._problem.network.stop_xy)
+        return self.running_time + self._problem.vehicle.dwell * stops
+
+    @property
+    def vehicle_hours_saved(self) -> float | None:
+        """On a feed, in its day. It is negative where stops are added."""
+        return 0.0 - self.added_time / 3600 if self.routes else None
 
     @property
     def unreachable(self) -> Ints:
@@ -115,50 +146,89 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
     after = np.minimum(kept, to_new)
     reach = problem.radii + COVER_SLACK
     was, now = before <= reach, after <= reach
-    in_reach, others = was | now, np.flatnonzero(~(was | now))
-    in_reach[others] = distance.in_reach(others, problem.radii[others] + STRETCH_SLACK)
+    reached, others, lost = was | now, np.flatnonzero(~(was | now)), was & ~now
+    reached[others] = in_reach(problem, others)
+    calls = calls_of(problem, stops) if service_of(problem.network) else None
+    walks = walks_by_route(today, calls, stops) if calls and closure.closed else None
+    if walks:
+        lost[walks.point[walks.after > reach[walks.point]]] = True
     state = np.select(
-        [was & now, now, was, in_reach],
-        [ALREADY_COVERED, NEWLY_COVERED, LOST_COVER, NOT_COVERED],
+        [lost, was, now, reached],
+        [LOST_COVER, ALREADY_COVERED, NEWLY_COVERED, NOT_COVERED],
         UNREACHABLE,
     )
     people = weights > 0
     linked = people if distance.nodes is None else people & np.isfinite(distance.to_track[0])
-    if not linked.any():
+    if people.any() and not linked.any():
         raise InputError(
             "No street leads from any demand point to the track. Check that the streets are of "
             "this area, and cross the track or run beside it."
         )
     seconds = link_times(problem, stops)
-    running_time = float(seconds.sum())
-    time_today = link_times(today, Stops()).sum() + problem.vehicle.dwell * len(closure.closed)
+    routes = route_figures(calls, problem.vehicle) if calls else ()
+    if routes:
+        added = -sum(route.trips * route.seconds_saved for route in routes)
+        running_time = sum(route.trips * route.seconds_today for route in routes) + added
+    else:
+        running_time = float(seconds.sum())
+        time_today = link_times(today, Stops()).sum() + problem.vehicle.dwell * len(closure.closed)
+        added = float(running_time - time_today)
+    newly = people & now & (kept > reach)
     return Evaluation(
         new_stops=_describe(
-            problem, stops, to_new, nearest, people & (to_new < kept), people & now & (kept > reach)
+            problem, stops, calls, to_new, nearest, people & (to_new < kept), newly
         ),
         covered_weight=float(weights[now].sum()),
         total_weight=float(weights.sum()),
-        mean_distance=float(np.average(after[linked], weights=weights[linked])),
-        worst_distance=float(after[linked].max()),
-        worst_in_reach=float(after[people & in_reach].max(initial=0)),
+        mean_distance=float(np.average(after[linked], weights=weights[linked]))
+        if linked.any()
+        else np.inf,
+        worst_distance=float(after[linked].max()) if linked.any() else np.inf,
+        worst_in_reach=float(after[people & reached].max(initial=0)),
         running_time=running_time,
         ride_hours=float(problem.passengers.on_board(problem.network.loads) @ seconds / 3600),
-        added_time=float(running_time - time_today),
-        closed_stops=tuple(today.network.stop_names[stop] for stop in closure.closed),
-        lost_weight=float(weights[was & ~now].sum()),
+        added_time=added + 0.0,
+        closed_stops=closure.gone.names,
+        closed_stop_ids=closure.gone.ids if routes else (),
+        routes=routes,
+        lost_weight=float(weights[lost].sum()),
         covered_groups={name: float(n[now].sum()) for name, n in problem.demand.groups.items()},
         saved_hours=_saved_hours(problem, stops, before, after),
         state=state,
         distance_before=before.copy(),
         distance_after=after,
         _problem=problem,
+        _walks=walks,
     )
 
 
 def missed(problem: Problem, figures: Evaluation) -> Ints:
     """The points that need cover and are in reach of the track, but have none."""
-    uncovered = (figures.state == NOT_COVERED) | (figures.state == LOST_COVER)
+    beyond = figures.distance_after > problem.radii + COVER_SLACK
+    uncovered = (figures.state == NOT_COVERED) | ((figures.state == LOST_COVER) & beyond)
     return np.flatnonzero(uncovered & (problem.demand.weights > 0))
+
+
+def worst_walks(figures: Evaluation) -> tuple[Floats, Floats]:
+    """Each point's metres to a stop, today and then.
+
+    Where a service's stops close, they are those of the route and direction that covers the point
+    today and is hit hardest.
+    """
+    before, after = figures.distance_before.copy(), figures.distance_after.copy()
+    if walks := figures._walks:
+        beyond = walks.after > figures._problem.radii[walks.point] + COVER_SLACK
+        worst = least_by(walks.point, walks.before - walks.after - 1e9 * beyond)
+        before[walks.point[worst]], after[walks.point[worst]] = (
+            walks.before[worst],
+            walks.after[worst],
+        )
+    return before, after
+
+
+def stops_built(figures: Evaluation) -> int:
+    """The new stops, counted as those that close are: on a feed, every kerb."""
+    return sum(max(len(stop.stop_ids), 1) for stop in figures.new_stops)
 
 
 def existing_dwell(figures: Evaluation) -> float:
@@ -212,7 +282,13 @@ def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) 
 
 
 def _describe(
-    problem: Problem, stops: Stops, to_new: Floats, nearest: Ints, served: Mask, newly: Mask
+    problem: Problem,
+    stops: Stops,
+    calls: Calls | None,
+    to_new: Floats,
+    nearest: Ints,
+    served: Mask,
+    newly: Mask,
 ) -> tuple[NewStop, ...]:
     pins = room_of(problem).pin_of(stops)
     names = _names(problem, pins, nearest, served, newly)
@@ -231,9 +307,13 @@ def _describe(
             slide_from=low,
             slide_to=high,
             pinned=pinned,
+            **words,
         )
-        for name, link, offset, x, y, weight, low, high, pinned in zip(
-            names, *(column.tolist() for column in columns), strict=True
+        for name, words, link, offset, x, y, weight, low, high, pinned in zip(
+            names,
+            new_stop_words(calls, len(stops)) if calls else [{}] * len(stops),
+            *(column.tolist() for column in columns),
+            strict=True,
         )
     )
 

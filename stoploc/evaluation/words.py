@@ -1,11 +1,13 @@
-"""How a problem is measured, in words. None holds a name from the user's data."""
+"""How a problem is measured, in words."""
 
 from __future__ import annotations
 
+from datetime import date
+
 import numpy as np
 
-from stoploc.base.phrases import distance
-from stoploc.inputs.network import layout_of
+from stoploc.base.phrases import count, distance, duration, listing
+from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
 
@@ -47,11 +49,41 @@ def measure_sentence(problem: Problem) -> str:
     words, way = way_words(problem).rstrip(","), problem.distance
     if isinstance(way, Streets):
         words += " and the track" if way.along_track else ", and never along the track"
-    return f"Distance: {words[0].lower()}{words[1:]}."
+    measured = f"Distance: {words[0].lower()}{words[1:]}."
+    if not len(problem.demand):
+        measured = "With no demand, only the spacing counts."
+    return " ".join(filter(None, [service_sentence(problem), measured]))
+
+
+def service_sentence(problem: Problem) -> str:
+    """The routes and the day that a plan is of. It holds names from the user's data."""
+    if not (service := service_of(problem.network)):
+        return ""
+    names = list(dict.fromkeys(service.routes[route].name for route, _ in service.directions))
+    routes = f"Route{'s' * (len(names) > 1)} {listing(names, most=6)}"
+    day = f"on {date.fromisoformat(service.date):%A} {service.date}" if service.date else "a day"
+    return f"{routes}: {count(sum(own.trips for own in service.patterns), 'trip')} {day}."
+
+
+def ride_words(problem: Problem, seconds: float) -> str:
+    """A running time: on a feed, that of all the day's trips."""
+    if service_of(problem.network):
+        return f"{seconds / 3600:,.{1 if abs(seconds) >= 3600 else 2}f} vehicle-hours a day"
+    return duration(seconds)
+
+
+def ride_unit(problem: Problem) -> tuple[str, float]:
+    """The unit of a running time in a table or chart, and its seconds."""
+    return ("vehicle-hours a day", 3600.0) if service_of(problem.network) else ("min", 60.0)
 
 
 def halts_sentence(problem: Problem) -> str | None:
     """Says that running time counts halts where no stop is, if it does."""
+    if service_of(problem.network):
+        return (
+            "Times are those of a vehicle that halts at every call, and at no junction. Where "
+            "trips often pass a stop without halting, closing it gains less."
+        )
     link, _, node = layout_of(problem.network).bare_ends
     nodes = len(np.unique(node[~layout_of(problem.network).rings[link]]))
     if not nodes:

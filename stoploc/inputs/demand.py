@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -90,3 +91,12 @@ def _gauges(given: Sequence[Gauge | str | None]) -> tuple[Gauge | str | None, ..
         own: own if isinstance(own, Gauge) else gauge_from(str(own)) for own in set(given) if own
     }
     return tuple(known[own] if own else None for own in given)
+
+
+@cache
+def nobody() -> Demand:
+    """No points at all: a service can be thinned out by its spacing alone."""
+    demand, none = Demand.__new__(Demand), frozen((), "weights")
+    vars(demand).update(xy=none.reshape(0, 2), weights=none, names=(), groups={})
+    vars(demand).update(radii=None, gauges=None)
+    return demand

@@ -8,13 +8,15 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Ints, coordinates
-from stoploc.base.errors import check_number
+from stoploc.base.errors import InputError, check_number
 from stoploc.geometry import linking
 from stoploc.geometry.segments import Segments
 from stoploc.geometry.topology import Topology
 from stoploc.inputs.network_parts import checked_lines, link_loads_from, snapped_stops
+from stoploc.inputs.service import Service
 from stoploc.inputs.stops import Stops
 
 SNAP_DISTANCE = 250.0  # m: wide enough for a station building beside a yard
@@ -23,14 +25,39 @@ NEW_STOP_ID = "stoploc-"  # and a number: the id of a new stop in a feed
 
 @dataclass(frozen=True)
 class Closure:
-    """How a network came about: from `before`, whose stops `closed` are gone."""
+    """How a network came about: from `before`, whose listed stops `closed` are gone."""
 
     before: Network
     closed: tuple[int, ...]
 
     @property
-    def xy(self) -> Floats:
-        return self.before.stop_xy[list(self.closed)]
+    def gone(self) -> Listed:
+        return layout_of(self.before).listed[np.array(self.closed, dtype=int)]
+
+
+@dataclass(frozen=True, eq=False)
+class Listed:
+    """Existing stops as people reach them and results name them: of a service, every kerb.
+
+    `site` is each one's number in today's `stop_xy`. Without a service, the `ids` are empty.
+    """
+
+    xy: Floats
+    names: tuple[str, ...]
+    ids: tuple[str, ...]
+    site: Ints
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def __getitem__(self, which: Ints) -> Listed:
+        names, ids = (tuple(own[s] for s in which.tolist()) for own in (self.names, self.ids))
+        return Listed(self.xy[which], names, ids, self.site[which])
+
+    @property
+    def labels(self) -> list[str]:
+        pairs = zip(self.names, self.ids, strict=True)
+        return [f"{name} [{id_}]".strip() if id_ else name for name, id_ in pairs]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -47,6 +74,7 @@ class Layout(Topology):
     notes: tuple[str, ...] = ()
     closure: Closure | None = None
     taken_ids: tuple[str, ...] = ()
+    service: Service | None = None  # today's, whatever has closed
 
     def network(self) -> Network:
         return Network.__new__(Network)._showing(self)
@@ -61,6 +89,25 @@ class Layout(Topology):
         link = self.segments.link[segment]
         lengths = self.segments.line_lengths[link]
         return Stops(link, np.where(offset < lengths / 2, 0, lengths))
+
+    @cached_property
+    def listed(self) -> Listed:
+        if self.service is None:
+            every = np.arange(len(self.stop_xy))
+            return Listed(self.stop_xy, self.stop_names, ("",) * len(every), every)
+        if self.closure:
+            today = layout_of(self.closure.before).listed
+            return today[np.delete(np.arange(len(today)), self.closure.closed)]
+        site = KDTree(self.stop_xy).query(self.service.site_xy)[1]
+        return Listed(self.service.stop_xy, self.service.stop_names, self.service.stop_ids, site)
+
+    @cached_property
+    def listed_places(self) -> Stops:
+        """The listed stops' places on the track."""
+        if self.service is None:
+            return self.existing
+        segment, offset, _ = self.segments.nearest(self.listed.xy)
+        return Stops(self.segments.link[segment], offset)
 
     @cached_property
     def without_stops(self) -> Network:
@@ -155,6 +202,16 @@ def layout_of(network: Network) -> Layout:
     return network._layout
 
 
+def service_of(network: Network) -> Service | None:
+    return layout_of(network).service
+
+
+def track_only(network: Network) -> Network:
+    """Today's network without its routes."""
+    layout = layout_of(closure_of(network).before)
+    return replace(layout, service=None).network() if layout.service else network
+
+
 def closure_of(network: Network) -> Closure:
     """Today's network, and which of its stops this one lacks."""
     return layout_of(network).closure or Closure(network, ())
@@ -163,7 +220,8 @@ def closure_of(network: Network) -> Closure:
 def with_closed(network: Network, closed: Iterable[int]) -> Network:
     """The network that remains when these stops close. Its plans are measured against today's."""
     numbers = tuple(sorted(set(map(int, closed))))
-    return _with_closed(network, numbers) if numbers else network
+    closing = _with_calls_closed if service_of(network) else _with_closed
+    return closing(network, numbers) if numbers else network
 
 
 @lru_cache(maxsize=8)
@@ -172,3 +230,17 @@ def _with_closed(network: Network, closed: tuple[int, ...]) -> Network:
     xy, names = coordinates(today.stop_xy[stay], "stops"), [today.stop_names[s] for s in stay]
     rest = Network(today.lines, stops=xy, stop_names=names, loads=today.line_loads, crs=today.crs)
     return replace(layout_of(rest), stop_xy=xy, closure=Closure(network, closed)).network()
+
+
+@lru_cache(maxsize=8)
+def _with_calls_closed(network: Network, closed: tuple[int, ...]) -> Network:
+    """The links stay as they are: a service's vehicles halt at its calls, not at their ends."""
+    today = layout_of(network)
+    assert today.service is not None
+    for stop in (stop for stop in closed if today.service.termini[stop]):
+        raise InputError(f"Trips begin or end at {today.service.label(stop)}, so it cannot close.")
+    sites = np.unique(np.delete(today.listed.site, closed))
+    xy, names = today.stop_xy[sites], tuple(today.stop_names[site] for site in sites)
+    rest = replace(today, stop_xy=xy, stop_names=names, notes=(), closure=Closure(network, closed))
+    vars(rest).update(segments=today.segments, gates=today.gates)
+    return rest.network()

@@ -55,7 +55,9 @@ class Problem:
     def without_existing_stops(self) -> Problem:
         """The same problem as if no stop had been given, to plan from scratch."""
         bare = layout_of(self.network).without_stops if len(self.network.stop_xy) else self.network
-        return replace(self, network=bare)
+        note = "With no stops there are no routes: the plan is made on the feed's track alone."
+        notes = self.notes + (note,) * bool(layout_of(self.network).service)
+        return replace(self, network=bare, notes=notes)
 
 
 def walking_on_track(problem: Problem, allowed: bool | None) -> Problem:

@@ -1,6 +1,6 @@
 """What the planner has decided, and every plan must keep to."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,12 +18,16 @@ class Rules:
     A plan has a stop at the track nearest to each `pinned` (x, y). It counts as a new stop, unless
     an existing one stands there, which then cannot close. No new stop lies in a `forbidden` area
     (a Shapely polygon, or its corners), or less than `min_spacing` metres of track from any stop.
+
+    On a feed, a new stop is served by the routes that pass it and run no express there. For a
+    pinned one, `calls` may give the routes' names or ids instead, under the pin's name.
     """
 
     pinned: tuple[tuple[float, float], ...]
     pin_names: tuple[str, ...]
     forbidden: tuple[Any, ...]
     min_spacing: float
+    calls: tuple[tuple[str, tuple[str, ...]], ...]
 
     def __init__(
         self,
@@ -32,6 +36,7 @@ class Rules:
         pin_names: Sequence[str] | None = None,
         forbidden: Iterable[Any] = (),
         min_spacing: float = 0.0,
+        calls: Mapping[str, Iterable[str]] | Iterable[tuple[str, Iterable[str]]] = (),
     ) -> None:
         check_number("minimum spacing (m)", min_spacing, zero=True)
         pins = tuple((x, y) for x, y in coordinates(pinned, "pinned stops").tolist())
@@ -43,6 +48,11 @@ class Rules:
             pin_names=names,
             forbidden=tuple(_area(area, number) for number, area in enumerate(forbidden, start=1)),
             min_spacing=float(min_spacing),
+            calls=tuple(
+                (str(name), (routes,) if isinstance(routes, str) else tuple(map(str, routes)))
+                for name, routes in dict(calls).items()
+                if name in names
+            ),
         )
 
     def __bool__(self) -> bool:

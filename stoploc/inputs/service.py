@@ -84,6 +84,22 @@ class Service:
             found.setdefault((own.route, own.direction), []).append(number)
         return dict(sorted(found.items()))
 
+    @cached_property
+    def calls(self) -> tuple[Ints, Ints, Floats]:
+        """The pattern, the stop and the metres of every call, by pattern and in its order."""
+        stops, at = zip(*((own.stops, own.at) for own in self.patterns), strict=True)
+        pattern = np.arange(len(stops)).repeat(list(map(len, stops)))
+        return pattern, np.concatenate(stops), np.concatenate(at)
+
+    @cached_property
+    def termini(self) -> Mask:
+        """The stops at which any pattern of any day begins or ends."""
+        return np.isin(np.arange(len(self.stop_ids)), [own.stops[[0, -1]] for own in self.patterns])
+
+    @cached_property
+    def shared(self) -> Mask:
+        return np.array(list(map(bool, self.others)))
+
     def called_by(self, patterns: list[int]) -> Mask:
         """The stops at which any of these patterns calls."""
         called = np.zeros(len(self.stop_ids), dtype=bool)

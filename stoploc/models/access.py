@@ -45,7 +45,7 @@ class Access(Model):
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.mean_distance
 
-    def say(self, value: float) -> str:
+    def say(self, problem: Problem, value: float) -> str:
         return distance(value)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:

@@ -64,12 +64,12 @@ class Attendance(Model):
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return float(problem.demand.weights @ self._share(problem, figures.distance_after))
 
-    def say(self, value: float) -> str:
+    def say(self, problem: Problem, value: float) -> str:
         return f"{amount(value)} people"
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
         today = float(problem.demand.weights @ self._share(problem, figures.distance_before))
-        then = self.say(self.objective(problem, figures))
+        then = self.say(problem, self.objective(problem, figures))
         who = f"who count half for every {distance(self.half_distance or problem.radius)} to a stop"
         if not (figures.new_stops or figures.closed_stops):
             return f"{no_new_stop(self.k)}: attendance stays {then}, {who}."

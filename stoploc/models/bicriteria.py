@@ -93,7 +93,7 @@ class Bicriteria(Model):
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.covered_weight
 
-    def say(self, value: float) -> str:
+    def say(self, problem: Problem, value: float) -> str:
         return f"{amount(value)} people"
 
     def candidates(self, problem: Problem) -> tuple[Stops, Stops]:

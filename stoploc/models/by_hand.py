@@ -25,5 +25,5 @@ class ByHand(Model):
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.covered_weight
 
-    def say(self, value: float) -> str:
+    def say(self, problem: Problem, value: float) -> str:
         return f"{amount(value)} people"

@@ -18,8 +18,8 @@ from stoploc.models.common.spaced import fewest_apart, too_close
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.set_cover import fewest_columns
 from stoploc.track.buildable import room_of
-from stoploc.track.candidates import to_fixed
-from stoploc.track.distances import STRETCH_SLACK, distance_of
+from stoploc.track.candidates import in_reach, to_fixed
+from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 from stoploc.track.sliding import settle
 from stoploc.track.stretches import MOST_PAIRS
 
@@ -44,7 +44,8 @@ class Center(Model):
         to_track = measure.to_track[0]
         counted = (problem.demand.weights > 0) & np.isfinite(to_track)
         if self.skip_unreachable:
-            counted &= to_track <= problem.radii + STRETCH_SLACK
+            covered = measure.to_existing <= problem.radii + COVER_SLACK
+            counted &= covered | in_reach(problem, np.arange(len(counted)))
         if not counted.any():
             raise NoPlanError("Every point is unreachable and left out. Raise the radius.")
         search = _Search(problem, np.flatnonzero(counted), self.k - len(room.pinned))
@@ -88,7 +89,7 @@ class Center(Model):
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.worst_in_reach if self.skip_unreachable else figures.worst_distance
 
-    def say(self, value: float) -> str:
+    def say(self, problem: Problem, value: float) -> str:
         return distance(value)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:

@@ -49,7 +49,7 @@ class Covering(Model):
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return len(figures.new_stops)
 
-    def say(self, value: float) -> str:
+    def say(self, problem: Problem, value: float) -> str:
         return count(round(value), "stop")
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:

@@ -10,7 +10,8 @@ from stoploc.base.arrays import Floats, split_by
 from stoploc.base.errors import InputError, NoPlanError
 from stoploc.base.phrases import count, distance, duration
 from stoploc.evaluation.evaluator import Evaluation, existing_dwell, link_times
-from stoploc.inputs.network import layout_of
+from stoploc.evaluation.words import ride_words
+from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops, joined
@@ -20,6 +21,7 @@ from stoploc.models.common.sentences import (
     new_stops,
 )
 from stoploc.models.common.solution import Solution
+from stoploc.models.on_routes.fastest import fewest_hours
 from stoploc.optimize.budget import Budget
 from stoploc.track.buildable import room_of
 from stoploc.track.spacing import SLACK
@@ -41,6 +43,8 @@ class FixedCount(Model):
                 "The fixed-count model needs a minimum spacing (--min-spacing): without one, all "
                 "stops would stand on one spot."
             )
+        if service_of(problem.network):
+            return fewest_hours(problem, self.k, budget)
         fixed, bound = room.pinned, None
         while True:
             k = self.k - len(fixed)
@@ -65,15 +69,15 @@ class FixedCount(Model):
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.running_time
 
-    def say(self, value: float) -> str:
-        return duration(value)
+    def say(self, problem: Problem, value: float) -> str:
+        return ride_words(problem, value)
 
     def besides(self, figures: Evaluation) -> float:
         return existing_dwell(figures)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
         apart, s = distance(problem.rules.min_spacing), "s" * (len(figures.new_stops) == 1)
-        added = duration(figures.added_time)
+        added = ride_words(problem, figures.added_time)
         return f"{new_stops(figures)}, {apart} or more apart, add{s} {added} to the ride."
 
     def remark(self, problem: Problem) -> str:

@@ -117,7 +117,7 @@ class SavedTime(Model):
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.saved_hours or 0.0
 
-    def say(self, value: float) -> str:
+    def say(self, problem: Problem, value: float) -> str:
         return f"{amount(value)} passenger-hours"
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
@@ -125,7 +125,7 @@ class SavedTime(Model):
             return "No new stop is allowed, so no time is saved."
         if not figures.new_stops:
             return "No new stop was found that saves more time than it costs those on board."
-        hours = self.say(self.objective(problem, figures))
+        hours = self.say(problem, self.objective(problem, figures))
         return f"{new_stops(figures, 'save')} {hours}, after the delay to those on board."
 
     def among(self, candidates: int | None) -> str:

@@ -12,10 +12,10 @@ from scipy.sparse import csr_array
 from stoploc.base.arrays import Ints, Mask, split_by, sum_by
 from stoploc.base.errors import InputError, NoPlanError
 from stoploc.base.phrases import amount, count, distance
-from stoploc.base.setting import Number, Switch, steps
+from stoploc.base.setting import Choice, Number, Switch, steps
 from stoploc.evaluation.conflicts import check_pins
-from stoploc.evaluation.evaluator import Evaluation, evaluate
-from stoploc.inputs.network import closure_of, layout_of, with_closed
+from stoploc.evaluation.evaluator import Evaluation, evaluate, stops_built
+from stoploc.inputs.network import closure_of, layout_of, service_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.models.common.model import Model
@@ -23,12 +23,15 @@ from stoploc.models.common.sentences import (
     closing_sentence,
 )
 from stoploc.models.common.solution import ClosingPoint, Solution
+from stoploc.models.on_routes.remarks import thinning_notes
+from stoploc.models.on_routes.thinning import Thinning
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.fronts.keeping import Keeping
 from stoploc.optimize.matrices import row_entries
 from stoploc.track.buildable import room_of
 from stoploc.track.candidates import grid
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.track.fixed_stops import why_fixed
 from stoploc.track.sliding import settle
 from stoploc.track.stop_graph import Runs
 
@@ -42,6 +45,7 @@ class ThinOut(Model):
     literature = "Stop balancing"
     maximize = True
     needs_existing = True
+    needs_demand = False
     closes = True
 
     lose: float | None = Number(
@@ -80,6 +84,15 @@ class ThinOut(Model):
         first=True,
         when=("move", False),
     ).field(False)
+    shared: str = Choice(
+        "Stops that other routes serve",
+        "On a feed: they stay, or the chosen routes may pass them while the others still call.",
+        {"keep": "Keep", "skip": "May be skipped"},
+        called="rule for shared stops",
+    ).field("keep")
+    unpaired: bool = Switch(
+        "Close kerbs one by one", "On a feed: otherwise the kerbs of a site close or stay together."
+    ).field(False)
     front: bool = Switch(
         "The whole front", "Also the least loss for every number of stops fewer."
     ).field(False)
@@ -93,6 +106,15 @@ class ThinOut(Model):
         network = problem.network
         if not len(network.stop_xy) or closure_of(network).closed:
             raise InputError("Thinning out needs today's stops. Give them, and do not ignore them.")
+        if not (len(problem.demand) or self.max_spacing):
+            raise InputError(
+                "With no demand, only a maximum spacing (--max-spacing) keeps any stop. Give one, "
+                "or a file with the places to serve (--demand)."
+            )
+        if service_of(network):
+            thinning = self._on_routes(problem)
+            found = thinning.solve(self.lose or 0, self.k, self.front, budget)
+            return replace(found, notes=found.notes + thinning_notes(problem, thinning.reasons))
         was_covered = distance_of(problem).to_existing <= problem.radii + COVER_SLACK
         allowed = (self.lose or 0) * float(problem.demand.weights[was_covered].sum())
         if self.move:
@@ -104,10 +126,20 @@ class ThinOut(Model):
         rest = with_closed(network, np.delete(stops, chosen))
         return replace(solution, network=rest, bound=most - len(room_of(problem).pinned))
 
-    def objective(self, problem: Problem, figures: Evaluation) -> float:
-        return len(figures.closed_stops) - len(figures.new_stops)
+    def _on_routes(self, today: Problem) -> Thinning:
+        skip, junctions = self.shared == "skip", bool(self.keep_junctions or self.move)
+        reasons = why_fixed(today, skip_shared=skip, unpaired=self.unpaired, junctions=junctions)
+        return Thinning(today, reasons, self.unpaired, self.max_spacing, self.move)
 
-    def say(self, value: float) -> str:
+    def reasons(self, problem: Problem, stops: Stops) -> list[str]:
+        closure = closure_of(problem.network)
+        thinning = self._on_routes(replace(problem, network=closure.before))
+        return thinning.explained(closure.closed, stops)
+
+    def objective(self, problem: Problem, figures: Evaluation) -> float:
+        return len(figures.closed_stops) - stops_built(figures)
+
+    def say(self, problem: Problem, value: float) -> str:
         return f"{count(round(value), 'stop')} fewer"
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:

@@ -9,11 +9,12 @@ from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, split_by, track_key
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import amount, duration
+from stoploc.base.phrases import amount
 from stoploc.base.setting import Choice, Switch
 from stoploc.evaluation.caveats import free_stop_notes
-from stoploc.evaluation.evaluator import Evaluation, existing_dwell, link_times
-from stoploc.inputs.network import layout_of
+from stoploc.evaluation.evaluator import Evaluation, evaluate, existing_dwell, link_times
+from stoploc.evaluation.words import ride_words
+from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.inputs.vehicle import Vehicle
@@ -24,6 +25,7 @@ from stoploc.models.common.sentences import (
 )
 from stoploc.models.common.solution import Solution
 from stoploc.models.common.spaced import fewest_apart, too_close
+from stoploc.models.on_routes.fastest import fastest_calls, with_junctions
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.link_paths import LinkPaths, RingPaths
 from stoploc.optimize.paths.pair_program import cheapest_by_pairs
@@ -66,18 +68,20 @@ class TravelTime(Model):
             )
         if self.program == "paper" and problem.rules.min_spacing:
             raise InputError("The paper's program knows no minimum spacing. Use the path program.")
-        if not self.by_load:
-            return _solve(problem, np.ones(len(loads)), self.program, budget)
-        found = _solve(problem, loads / loads.mean(), self.program, budget)
-        return replace(
-            found, bound=found.bound * loads.mean() / 3600, notes=free_stop_notes(problem)
-        )
+        if self.by_load:
+            found = _on_track(problem, loads / loads.mean(), self.program, budget)
+            bound = found.bound * loads.mean() / 3600
+            return replace(found, bound=bound, notes=free_stop_notes(problem))
+        if not service_of(problem.network):
+            return _on_track(problem, np.ones(len(loads)), self.program, budget)
+        note = "The paper's program knows no routes, so the path program was used."
+        return replace(_on_routes(problem, budget), notes=(note,) * (self.program == "paper"))
 
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.ride_hours if self.by_load else figures.running_time
 
-    def say(self, value: float) -> str:
-        return f"{amount(value)} passenger-hours" if self.by_load else duration(value)
+    def say(self, problem: Problem, value: float) -> str:
+        return f"{amount(value)} passenger-hours" if self.by_load else ride_words(problem, value)
 
     def besides(self, figures: Evaluation) -> float:
         return 0.0 if self.by_load else existing_dwell(figures)
@@ -91,19 +95,39 @@ class TravelTime(Model):
         return open_points(problem)[1].ends(), Stops()
 
 
-def _solve(problem: Problem, factors: Floats, program: str, budget: Budget) -> Solution:
+def _on_routes(problem: Problem, budget: Budget) -> Solution:
+    def fastest(own: Stretches, places: Stops, part: Budget, start: Stops | None) -> Solution:
+        return fastest_calls(problem, own, with_junctions(problem, own, places), part, start)
+
+    points, stretches = open_points(problem)
+    if not len(points):
+        seconds = evaluate(problem, room_of(problem).pinned).running_time
+        return Solution(stops=Stops(), bound=seconds, proved=True)
+    return _solve(problem, points, stretches, fastest, budget)
+
+
+def _on_track(problem: Problem, factors: Floats, program: str, budget: Budget) -> Solution:
     """Each link's seconds count so many times as its factor says."""
     points, stretches = open_points(problem)
     if not len(points):
         seconds = factors @ link_times(problem, room_of(problem).pinned)
         return Solution(stops=Stops(), bound=float(seconds), proved=True)
+    fastest = partial(_fastest, problem, factors)
     if program == "paper":
-        return _fastest(
-            problem, factors, stretches, stretches.ends(), budget, cheapest=cheapest_by_pairs
-        )
+        return fastest(stretches, stretches.ends(), budget, cheapest=cheapest_by_pairs)
+    return _solve(problem, points, stretches, fastest, budget)
+
+
+def _solve(
+    problem: Problem,
+    points: Ints,
+    stretches: Stretches,
+    fastest: Callable[[Stretches, Stops, Budget, Stops | None], Solution],
+    budget: Budget,
+) -> Solution:
     needed = essential(stretches, budget.part(0.3))
     first = budget.part(0.4 if problem.rules.min_spacing else 1)
-    free = _fastest(problem, factors, needed, needed.ends(), first)
+    free = fastest(needed, needed.ends(), first, None)
     if not too_close(problem, free.stops):
         return free
 
@@ -112,7 +136,7 @@ def _solve(problem: Problem, factors: Floats, program: str, budget: Budget) -> S
     start = plan.places[plan.chosen]
     places, exact = spaced_places(problem, plan.served)
     places = in_track_order(places, start)
-    found = _fastest(problem, factors, plan.served, places, budget, start)
+    found = fastest(plan.served, places, budget, start)
     whole_track = exact or found.bound <= free.bound + 1e-3
     return replace(
         found,

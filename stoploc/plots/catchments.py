@@ -18,9 +18,9 @@ MOST_CANDIDATES = 30_000  # that are drawn
 def add_catchments(scene: Scene, plan: Plan) -> None:
     problem, network = plan.problem, plan.problem.network
     measure, new = distance_of(problem), network.locate(plan.stops.link, plan.stops.offset)
-    for name, xy, colour in (("existing", network.stop_xy, BLUE), ("new", new, RED)):
+    for name, xy, colour in (("existing", layout_of(network).listed.xy, BLUE), ("new", new, RED)):
         if isinstance(measure, Walking):
-            stops = plan.stops if name == "new" else layout_of(network).existing
+            stops = plan.stops if name == "new" else layout_of(network).listed_places
             pieces = measure.streets_within(stops, problem.radius)
             paths = Paths(
                 on_map(pieces.reshape(-1, 2), network.crs), 2 * np.arange(1, len(pieces) + 1)

@@ -5,6 +5,7 @@ from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats
 from stoploc.geometry.projection import convert
+from stoploc.inputs.network import layout_of
 from stoploc.plots import scenes
 from stoploc.plots.palette import BLUE, GREY, INK, RED
 from stoploc.plots.scene import Scene, on_map
@@ -51,7 +52,9 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
 
 def _all_stops(plan: Plan, crs: str) -> tuple[Floats, np.ndarray]:
     network = plan.problem.network
-    xy = np.vstack([network.stop_xy, network.locate(plan.stops.link, plan.stops.offset)])
+    xy = np.vstack(
+        [layout_of(network).listed.xy, network.locate(plan.stops.link, plan.stops.offset)]
+    )
     names = [*network.stop_names, *(stop.name for stop in plan.figures.new_stops)]
     placed = convert(xy, str(network.crs), crs)
     there = np.isfinite(placed.sum(axis=1))

@@ -121,7 +121,7 @@ def curve_chart(plans: Mapping[int, Plan], title: str, chosen: Plan) -> go.Figur
         line={"color": BLUE},
         marker={"size": 9, "symbol": symbols},
         unselected={"marker": {"opacity": 1}},
-        text=[model_of(plan).say(plan.objective) for plan in plans.values()],
+        text=[model_of(plan).say(plan.problem, plan.objective) for plan in plans.values()],
         hovertemplate="%{text}<extra></extra>",
     )
     return mark_chosen(figure, chosen.options["k"], chosen.objective, 99)

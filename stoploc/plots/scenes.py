@@ -11,7 +11,7 @@ from stoploc.base.arrays import Floats, Ints
 from stoploc.base.phrases import is_code
 from stoploc.evaluation import evaluator as evaluation
 from stoploc.inputs.demand import Demand
-from stoploc.inputs.network import Network, closure_of
+from stoploc.inputs.network import Network, closure_of, layout_of
 from stoploc.plots.catchments import add_catchments
 from stoploc.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
 from stoploc.plots.parts import Part, packed
@@ -98,7 +98,7 @@ def add_existing(
 def _dots(demand: Demand, crs: str | None) -> tuple[Floats, Floats, Ints]:
     """Places, sizes that grow with the weight, and the points from the largest down."""
     smallest, growth = (3, 11) if len(demand) < 150 else (2.5, 6.5)
-    sizes = smallest + growth * np.sqrt(demand.weights / demand.weights.max())
+    sizes = smallest + growth * np.sqrt(demand.weights / demand.weights.max(initial=1e-300))
     return on_map(demand.xy, crs), sizes, np.argsort(-demand.weights, kind="stable")
 
 
@@ -166,7 +166,8 @@ def plan_scene(plan: Plan) -> Scene:
     _add_states(scene, plan)
     _add_closed(scene, plan)
     kept = room_of(plan.problem).kept.tolist()
-    add_existing(scene, network.stop_xy, network.stop_names, network.crs, kept)
+    listed = layout_of(network).listed
+    add_existing(scene, listed.xy, listed.labels, network.crs, kept)
     _add_new(scene, plan)
     name_demand(scene, plan.problem.demand, network.crs)
     return scene
@@ -199,8 +200,8 @@ def _add_states(scene: Scene, plan: Plan) -> None:
 
 
 def _add_closed(scene: Scene, plan: Plan) -> None:
-    network, names = plan.problem.network, plan.figures.closed_stops
-    places = on_map(closure_of(network).xy, network.crs)
+    gone = closure_of(plan.problem.network).gone
+    places, names = on_map(gone.xy, plan.problem.network.crs), gone.labels
     style = {"color": INK if len(plan.stops) else RED, "weight": 2.5, "role": "closed"}
     add_stops(scene, "Closes", "cross", places, names, "This stop closes.", **style)
 

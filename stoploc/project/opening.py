@@ -1,5 +1,6 @@
 """A planner's work from its file, of this format or an earlier one."""
 
+from base64 import b64decode
 from dataclasses import replace
 from typing import Any
 
@@ -8,12 +9,12 @@ import numpy as np
 from stoploc.base.arrays import coordinates
 from stoploc.base.errors import InputError, StopLocError
 from stoploc.geometry.projection import crs_name
-from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import (
     Closure,
     Network,
     layout_of,
 )
+from stoploc.inputs.service import FeedFile
 from stoploc.inputs.stops import Stops
 from stoploc.project.saving import FORMAT, stored_requests
 from stoploc.project.settings import SETTINGS, Settings, changed
@@ -21,18 +22,21 @@ from stoploc.project.steering import Steering
 from stoploc.project.work import Scenario, Work
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.drawing import Drawing
-from stoploc.read.common.hints import Log
-from stoploc.read.common.layer import ROLES, Layer
+from stoploc.read.common.hints import Log, hints_from
+from stoploc.read.common.layer import ROLES, Layer, Role
 from stoploc.read.common.text import decode
+from stoploc.read.files import Source
 from stoploc.read.formats.geojson import parse_json
 from stoploc.read.records import (
     DAMAGE,
+    demand_from,
     distance_from,
     network_from,
     numbers_from,
     plan_from,
     problem_from,
     rules_from,
+    service_from,
 )
 from stoploc.read.samples import samples
 from stoploc.results.plan import Plan
@@ -54,12 +58,18 @@ def work_from(data: bytes, source: str) -> Work:
 def _work(document: Any) -> Work:
     if (version := document["stoploc_project"]) not in range(1, FORMAT + 1):
         raise ValueError("no format version")
+    feeds = {
+        number: FeedFile(
+            str(own["name"]), b64decode(own["data"]), str(own["folder"]), str(own["encoding"])
+        )
+        for number, own in enumerate(document.get("feeds", ()))
+    }
     networks: list[Network] = []
     for own in document["networks"]:
         closed = tuple(map(int, own["closed"]))
         closure = Closure(networks[own["before"]], closed) if closed else None
-        networks.append(network_from(own, closure))
-    demands = [Demand(**record) for record in document["demands"]]
+        networks.append(network_from(own, closure, feeds.get(own.get("feed"))))
+    demands = [demand_from(**record) for record in document["demands"]]
     distances = list(map(distance_from, document["distances"]))
 
     def plan(record: Any) -> Plan:
@@ -72,9 +82,13 @@ def _work(document: Any) -> Work:
         return plan_from(figures, problem, stops, record["options"], record["history"], version)
 
     rules, files = document["rules"], document["files"]
+    sources: dict[Role, Source] = {}
+    if feed := feeds.get(files.get("network", {}).get("feed")):  # to choose other routes of it
+        sources["network"] = Source(feed.name, feed.data, hints_from(document["feed_hints"] or {}))
     work = Work(
         workspace=Workspace(
-            files={role: _layer(files[role]) for role in ROLES if role in files},
+            files={role: _layer(files[role], feeds) for role in ROLES if role in files},
+            sources=sources,
             drawings=tuple(map(_drawing, document["drawings"])),
             sample=samples().get(document["sample"]),
             snap_distance=float(document["snap_distance"]),
@@ -125,7 +139,7 @@ def _laid_anew(network: Network, plan: Plan) -> bool:
     )
 
 
-def _layer(record: Any) -> Layer:
+def _layer(record: Any, feeds: dict[int, FeedFile]) -> Layer:
     layer = Layer(
         source=str(record["source"]),
         crs=crs_name(record["crs"]),
@@ -142,6 +156,7 @@ def _layer(record: Any) -> Layer:
         notes=tuple(map(str, record["notes"])),
         stop_ids=tuple(map(str, record.get("stop_ids", ()))),
         railway=bool(record.get("railway")),
+        service=service_from(record.get("service"), feeds.get(record.get("feed"))),
         bridges=bool(record.get("bridges")),
     )
     if (len(layer.loads), len(layer.names)) != (len(layer.lines), len(layer.xy)):

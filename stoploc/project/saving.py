@@ -1,6 +1,8 @@
 """A planner's work as one JSON file. docs/files.md describes the format."""
 
+from base64 import b64encode
 from contextlib import suppress
+from dataclasses import asdict
 from typing import Any
 
 from stoploc.base.arrays import finite
@@ -8,7 +10,9 @@ from stoploc.base.errors import InputError
 from stoploc.inputs.network import (
     Network,
     closure_of,
+    service_of,
 )
+from stoploc.inputs.service import Service
 from stoploc.models import MODELS
 from stoploc.project.settings import settings_values
 from stoploc.project.work import Request, Work
@@ -21,10 +25,11 @@ from stoploc.write.records import (
     dumps,
     network_record,
     plan_figures,
+    service_record,
     settings_record,
 )
 
-FORMAT = 2
+FORMAT = 3
 
 
 def project_json(work: Work) -> str:
@@ -37,7 +42,8 @@ def project_json(work: Work) -> str:
         "sample": space.sample and space.sample.name,
         "snap_distance": space.snap_distance,
         "merge_within": space.merge_within,
-        "files": {role: _layer_record(layer) for role, layer in space.files.items()},
+        "files": {role: _layer_record(layer, shelf) for role, layer in space.files.items()},
+        "feed_hints": asdict(source.hints) if (source := space.sources.get("network")) else None,
         "drawings": [{**vars(d), "value": finite(d.value)} for d in space.drawings],
         "rules": {"crs": steering.crs, "rules": vars(steering.rules)},
         "by_hand": steering.hand and shelf.record(steering.hand),
@@ -55,6 +61,7 @@ def project_json(work: Work) -> str:
         "networks": shelf.networks,
         "demands": shelf.demands,
         "distances": shelf.distances,
+        "feeds": shelf.feeds,
     }
     return dumps(document) + "\n"
 
@@ -68,12 +75,13 @@ def stored_requests(work: Work) -> dict[str, Request]:
 
 
 class _Shelf:
-    """Plans refer to their networks, demands and distances by number: each is written once."""
+    """Plans refer to their networks, demands, distances and feeds by number, each written once."""
 
     def __init__(self) -> None:
         self.networks: list[Any] = []
         self.demands: list[Any] = []
         self.distances: list[Any] = []
+        self.feeds: list[Any] = []
         self._numbers: dict[object, int] = {}
 
     def record(self, plan: Plan) -> dict[str, Any]:
@@ -101,11 +109,26 @@ class _Shelf:
             before = self._network(closure.before) if closure.closed else None
             self._numbers[network] = len(self.networks)
             record = network_record(network)
-            self.networks.append({**record, "before": before, "closed": closure.closed})
+            self.networks.append(
+                {
+                    **record,
+                    "before": before,
+                    "closed": closure.closed,
+                    "feed": self.feed(service_of(network)),
+                }
+            )
         return self._numbers[network]
 
+    def feed(self, service: Service | None) -> int | None:
+        if not (feed := service and service.feed):
+            return None
+        if (key := tuple(vars(feed).values())) not in self._numbers:
+            self._numbers[key] = len(self.feeds)
+            self.feeds.append({**vars(feed), "data": b64encode(feed.data).decode()})
+        return self._numbers[key]
 
-def _layer_record(layer: Layer) -> dict[str, Any]:
+
+def _layer_record(layer: Layer, shelf: _Shelf) -> dict[str, Any]:
     radii = None if layer.radii is None else list(map(finite, layer.radii))
     return {
         **vars(layer),
@@ -113,4 +136,6 @@ def _layer_record(layer: Layer) -> dict[str, Any]:
         "loads": list(map(finite, layer.loads)),
         "areas": (),
         "guesses": (),
+        "service": service_record(layer.service),
+        "feed": shelf.feed(layer.service),
     }

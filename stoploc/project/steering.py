@@ -13,7 +13,7 @@ from stoploc.base.arrays import Floats, norms
 from stoploc.evaluation.evaluator import evaluate
 from stoploc.geometry.linking import STOP_REACH
 from stoploc.geometry.projection import DEGREES, convert, to_degrees
-from stoploc.inputs.network import closure_of
+from stoploc.inputs.network import closure_of, layout_of
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import joined
 from stoploc.results.by_hand import plan_by_hand
@@ -55,11 +55,11 @@ class Steering:
             away = shapely.distance(rules.forbidden, shapely.Point(_metres([event["at"]], crs)[0]))
             rules = _changed(rules, forbidden=_without(rules.forbidden, int(away.argmin())))
         elif event.get("role") in ("existing", "kept", "closed"):
-            today = closure_of(network).before
-            stop = nearest(today.stop_xy, crs, event["at"])
-            rules = _unpinned(rules, today.stop_xy[stop], 2 * STOP_REACH)
+            today = layout_of(closure_of(network).before).listed
+            stop = nearest(today.xy, crs, event["at"])
+            rules = _unpinned(rules, today.xy[stop], 2 * STOP_REACH)
             if action == "pin":
-                rules = _pinned(rules, today.stop_xy[stop], today.stop_names[stop])
+                rules = _pinned(rules, today.xy[stop], today.names[stop])
         elif action in ("pin", "unpin", "move", "remove") and len(stops):
             xy = network.locate(stops.link, stops.offset)
             stop = nearest(xy, crs, event["at"])
@@ -71,7 +71,13 @@ class Steering:
         if action in ("add", "move"):
             new = network.snap(_metres([event["to"]], crs))
             xy = network.locate(new.link, new.offset)[0]
-            taken = np.vstack([network.stop_xy, network.locate(stops.link, stops.offset)])
+            taken = np.vstack(
+                [
+                    network.stop_xy,
+                    layout_of(network).listed.xy,
+                    network.locate(stops.link, stops.offset),
+                ]
+            )
             if (norms(taken - xy) > 2 * STOP_REACH).all():
                 stops = joined(stops, new)
                 name = evaluate(replace(plan.problem, rules=rules), stops).new_stops[-1].name

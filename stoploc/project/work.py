@@ -11,7 +11,7 @@ from typing import Any
 
 from stoploc.base.errors import InputError, StopLocError
 from stoploc.inputs.gauge import Gauge, gauge_from
-from stoploc.inputs.network import with_closed
+from stoploc.inputs.network import service_of, with_closed
 from stoploc.inputs.presets import Preset
 from stoploc.inputs.problem import Problem
 from stoploc.models import MODELS
@@ -35,6 +35,7 @@ from stoploc.read.samples import samples
 from stoploc.results.comparison import TODAY
 from stoploc.results.plan import Plan
 from stoploc.results.solving import solve
+from stoploc.track.fixed_stops import why_fixed
 
 MOST_UNDO = 30
 MOST_RESULTS = 40
@@ -159,7 +160,7 @@ class Work:
     def problem(self) -> Problem:
         """Today's network at the present settings and rules."""
         inputs = self.workspace.inputs
-        if not (inputs and inputs.network and inputs.demand):
+        if not (inputs and inputs.network and (inputs.demand or service_of(inputs.network))):
             parts = {"a line": inputs and inputs.network, "demand points": inputs and inputs.demand}
             missing = " and ".join(name for name, part in parts.items() if not part)
             raise InputError(
@@ -195,7 +196,10 @@ class Work:
         model = model_with(name or settings.model, settings, **options)
         problem = problem_with(self.problem(), settings)
         if settings.from_scratch and not model.needs_existing:
-            every = range(len(problem.network.stop_xy))
+            reasons = [""] * len(problem.network.stop_xy)
+            if service_of(problem.network):  # routes need their termini, and others their stops
+                reasons = why_fixed(problem)
+            every = (stop for stop, why in enumerate(reasons) if not why)
             problem = replace(problem, network=with_closed(problem.network, every))
         return Request(model.with_usual_rules(problem), model, settings.time_limit)
 

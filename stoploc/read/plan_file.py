@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from stoploc.base.errors import InputError
-from stoploc.inputs.demand import Demand
 from stoploc.inputs.stops import Stops
 from stoploc.read import records
 from stoploc.read.common.hints import Log
@@ -14,7 +13,7 @@ from stoploc.read.formats.geojson import parse_json
 from stoploc.read.records import DAMAGE, closure_from, plan_from, problem_from
 from stoploc.results.plan import Plan
 
-FORMAT = 2
+FORMAT = 3
 
 
 def is_plan(path: FilePath) -> bool:
@@ -54,8 +53,10 @@ def _plan(document: Any) -> Plan:
         "stops": places("existing_stop"),
         "stop_names": column("existing_stop", "name"),
     }
-    network = records.network_from({**member, **track}, closure_from(member["closure"]))
-    demand = Demand(
+    network = records.network_from(
+        {**member, **track, **(member.get("sites") or {})}, closure_from(member["closure"])
+    )
+    demand = records.demand_from(
         places("demand"),
         weights=column("demand", "weight"),
         names=column("demand", "name"),

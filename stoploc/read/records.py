@@ -3,25 +3,29 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
+import numpy as np
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from stoploc.base.arrays import coordinates
 from stoploc.geometry.projection import crs_name
-from stoploc.inputs.demand import Demand
+from stoploc.inputs.demand import Demand, nobody
 from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import (
     Closure,
     Layout,
     Network,
     layout_of,
+    service_of,
 )
 from stoploc.inputs.network_parts import checked_lines
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
+from stoploc.inputs.service import FeedFile, Pattern, Route, Service
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.inputs.vehicle import Vehicle
@@ -43,7 +47,9 @@ def distance_from(record: Any) -> str | Gauge | Streets:
     return Streets(**record) if "lines" in record else Gauge(**record)
 
 
-def network_from(record: Any, closure: Closure | None = None) -> Network:
+def network_from(
+    record: Any, closure: Closure | None = None, feed: FeedFile | None = None
+) -> Network:
     """A network with exactly these links, neither cut nor joined: saved offsets refer to them."""
     stops, names = coordinates(record["stops"], "stops"), tuple(map(str, record["stop_names"]))
     if len(stops) != len(names):
@@ -63,7 +69,57 @@ def network_from(record: Any, closure: Closure | None = None) -> Network:
         crs=crs_name(record["crs"]),
         closure=closure,
         taken_ids=tuple(map(str, record.get("taken_ids", ()))),
+        service=service_of(closure.before)
+        if closure
+        else service_from(record.get("service"), feed),
     ).network()
+
+
+def service_from(record: Any, feed: FeedFile | None) -> Service | None:
+    if record is None:
+        return None
+    ids, names = (tuple(map(str, record[own])) for own in ("stop_ids", "stop_names"))
+    service = Service(
+        date=record["date"] and date.fromisoformat(record["date"]).isoformat(),
+        routes=tuple(Route(str(r["id"]), str(r["name"]), str(r["mode"])) for r in record["routes"]),
+        patterns=tuple(map(_pattern, record["patterns"])),
+        stop_ids=ids,
+        stop_names=names,
+        stop_xy=coordinates(record["stop_xy"], "stops"),
+        site_xy=coordinates(record["site_xy"], "stops"),
+        others=tuple(tuple(map(str, own)) for own in record["others"]),
+        feed=feed,
+    )
+    sizes = set(map(len, (ids, names, service.stop_xy, service.site_xy, service.others)))
+    routes = {own.route for own in service.patterns} <= set(range(len(service.routes)))
+    if len(sizes) > 1 or not routes or not np.isin(service.calls[1], range(len(ids))).all():
+        raise ValueError("the service's stops and routes do not match")
+    if not service.directions:
+        raise ValueError("the service has no trips")
+    return service
+
+
+def _pattern(record: Any) -> Pattern:
+    stops, at = np.array(record["stops"], dtype=int), np.array(record["at"], dtype=float)
+    line, trips = coordinates(record["line"], "routes"), int(record["trips"])
+    rising = at.ndim == 1 and np.isfinite(at).all() and (np.diff(at) >= 0).all()
+    if not rising or stops.shape != at.shape or len(at) < 2 or not len(line) or trips < 0:
+        raise ValueError("a pattern's calls are out of order")
+    return Pattern(
+        route=int(record["route"]),
+        direction=int(record["direction"]),
+        headsign=str(record["headsign"]),
+        stops=stops,
+        at=at,
+        line=line,
+        trips=trips,
+        seconds=numbers_from([record["seconds"]])[0],
+        trip_ids=tuple(map(str, record["trip_ids"])),
+    )
+
+
+def demand_from(xy: Any, **fields: Any) -> Demand:
+    return Demand(xy, **fields) if len(xy) else nobody()
 
 
 def closure_from(record: Any) -> Closure | None:

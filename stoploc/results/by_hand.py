@@ -10,7 +10,7 @@ from stoploc.evaluation.conflicts import broken_rules
 from stoploc.evaluation.evaluator import UNREACHABLE, evaluate
 from stoploc.geometry.linking import stops_at
 from stoploc.geometry.projection import convert
-from stoploc.inputs.network import SNAP_DISTANCE, closure_of, with_closed
+from stoploc.inputs.network import SNAP_DISTANCE, closure_of, layout_of, service_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models.by_hand import ByHand
@@ -43,11 +43,17 @@ def measure_plan(plan: Plan, problem: Problem) -> Plan:
     if network is closure.before:
         return plan_by_hand(replace(problem, network=old), plan.stops)
     xy = old.locate(plan.stops.link, plan.stops.offset)
-    gone = closure.xy
+    gone = closure.before.stop_xy[closure.gone.site]
     if old.crs and network.crs:
         xy, gone = (convert(places, old.crs, network.crs) for places in (xy, gone))
-    closed = stops_at(gone, network.stop_xy) if np.isfinite(gone).all() else np.zeros(0, int)
-    network = with_closed(network, closed[closed >= 0])
+    listed = layout_of(network).listed
+    if service_of(old) and service_of(network):
+        closed = np.isin(listed.ids, closure.gone.ids)
+    else:
+        closed = np.isin(
+            listed.site, stops_at(gone, network.stop_xy) if np.isfinite(gone).all() else []
+        )
+    network = with_closed(network, np.flatnonzero(closed))
     stops = network.snap(np.nan_to_num(xy, posinf=1e9, neginf=-1e9))
     away = np.hypot(*(network.locate(stops.link, stops.offset) - xy).T)
     for stop in np.flatnonzero(~(away <= SNAP_DISTANCE)):

@@ -8,8 +8,16 @@ from itertools import count
 import numpy as np
 
 from stoploc.base.phrases import amount, distance, duration
-from stoploc.evaluation.evaluator import ALREADY_COVERED, LOST_COVER, evaluate, todays
-from stoploc.evaluation.words import measure_words, way_words
+from stoploc.evaluation.evaluator import (
+    ALREADY_COVERED,
+    LOST_COVER,
+    evaluate,
+    stops_built,
+    todays,
+    worst_walks,
+)
+from stoploc.evaluation.words import measure_words, service_sentence, way_words
+from stoploc.inputs.network import layout_of
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.plan import Plan
 
@@ -37,23 +45,26 @@ class Figure:
 
 def compare(plan: Plan) -> list[Figure]:
     before, planned = todays(plan.problem), plan.figures
-    today, kept = evaluate(before), len(plan.problem.network.stop_xy)
-    return [
-        Figure(
-            "Stops",
-            len(before.network.stop_xy),
-            kept + len(plan.stops),
-            amount,
-            0,
-            "Existing and new stops.",
-        ),
+    today, (had, kept) = (
+        evaluate(before),
+        (len(layout_of(p.network).listed) for p in (before, plan.problem)),
+    )
+    counted = "Every kerb or platform counts." if planned.routes else "Existing and new stops."
+    stops = Figure("Stops", had, kept + stops_built(planned), amount, 0, counted)
+    times = planned.today_time, planned.planned_time
+    about = "To run every link once, halting at its ends, with dwell time at every stop."
+    ride = Figure("Running time", *times, duration, -1, about)
+    if planned.routes:
+        about = "All trips of the day, by the vehicle's figures, halting at every call."
+        ride = Figure("Vehicle-hours a day", *times, lambda s: f"{s / 3600:,.1f}", -1, about)
+    people = [
         Figure(
             "People covered",
             today.covered_weight,
             planned.covered_weight,
             amount,
             1,
-            f"Within the radius of a stop, of {amount(planned.total_weight)} people in all.",
+            f"Within the radius of any stop, of {amount(planned.total_weight)} people in all.",
         ),
         Figure(
             "Mean distance",
@@ -71,15 +82,8 @@ def compare(plan: Plan) -> list[Figure]:
             -1,
             f"{way_words(plan.problem)} to the nearest stop, for those who are farthest from one.",
         ),
-        Figure(
-            "Running time",
-            planned.today_time,
-            planned.planned_time,
-            duration,
-            -1,
-            "To run every link once, halting at its ends, with dwell time at every stop.",
-        ),
     ]
+    return [stops, *people * bool(planned.total_weight), ride]
 
 
 def beside_today(plans: Mapping[str, Plan]) -> dict[str, Plan]:
@@ -107,7 +111,7 @@ def measured_alike(one: Plan, other: Plan) -> bool:
 def _yardstick(plan: Plan) -> tuple[object, ...]:
     problem, before = todays(plan.problem), plan.figures.distance_before
     data = (problem.demand.weights, problem.radii, before.round(2), problem.network.stop_xy.round())
-    return (measure_words(problem), *(own.tobytes() for own in data))
+    return (measure_words(problem), service_sentence(problem), *(own.tobytes() for own in data))
 
 
 def groups(plan: Plan) -> list[tuple[str, float, float, float]]:
@@ -123,7 +127,7 @@ def farther(plan: Plan) -> list[tuple[str, float, float, float, bool]]:
     Each has its name, weight, metres today and then, and whether cover is lost.
     """
     demand, figures = plan.problem.demand, plan.figures
-    before, after = figures.distance_before, figures.distance_after
+    before, after = worst_walks(figures)
     lost = (figures.state == LOST_COVER).tolist()
     longer = (figures.state == ALREADY_COVERED) & (after > before + 0.5) & (demand.weights > 0)
     points = np.flatnonzero(longer | lost).tolist()
@@ -135,6 +139,8 @@ def farther(plan: Plan) -> list[tuple[str, float, float, float, bool]]:
 
 def farther_sentence(plan: Plan) -> str:
     rows = [(weight, then - now) for _, weight, now, then, _ in farther(plan) if weight]
+    if not plan.figures.total_weight:
+        return "With no demand, it is not known who walks farther."
     if not rows:
         return "Nobody who is covered today walks farther."
     people, more = np.array(rows).T
@@ -145,6 +151,8 @@ def farther_sentence(plan: Plan) -> str:
         mean, most = np.average(more[way], weights=people[way]), more[way].max()
         sentence += f": by {distance(mean)} on average, and {distance(most)} at most"
     stranded = f" No street leads to any stop for {amount(people[~way].sum())} of them."
+    if plan.figures.routes:
+        sentence += ", to the route and direction that is hit hardest for them"
     return f"{sentence}. They are of the {covered} covered today.{stranded * (not way.all())}"
 
 

@@ -15,7 +15,7 @@ def cost_sentence(plan: Plan, free: Plan) -> str:
     )
     loss = (unruled - ruled) * (1 if model.maximize else -1)
     best = "the free optimum" if free.status == "optimal" else "the best free plan found"
-    against = f"against {best} ({model.say(unruled)})"
+    against = f"against {best} ({model.say(plan.problem, unruled)})"
     left_out = free.figures.covered_weight - plan.figures.covered_weight
     if model.covers_all and left_out > 0:
         return f"Your choices leave {amount(left_out)} people without cover whom {best} reaches."
@@ -25,7 +25,7 @@ def cost_sentence(plan: Plan, free: Plan) -> str:
             return f"Your choices cost {count(extra, 'stop')} {against}."
     if not math.isfinite(loss):
         return f"Your choices leave no stop at all, {against}."
-    cost = count(round(loss), "stop") if model.closes else model.say(abs(loss))
-    if loss <= 0 or cost == model.say(0):
+    cost = count(round(loss), "stop") if model.closes else model.say(plan.problem, abs(loss))
+    if loss <= 0 or cost == model.say(plan.problem, 0):
         return f"Your choices cost nothing {against}."
     return f"Your choices cost {cost} {against}."

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stoploc.base.arrays import Ints
-from stoploc.base.phrases import amount, distance, duration, listing
-from stoploc.evaluation.evaluator import Evaluation, evaluate
-from stoploc.inputs.network import closure_of, with_closed
+from stoploc.base.phrases import amount, distance, listing
+from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, evaluate
+from stoploc.evaluation.words import ride_words
+from stoploc.inputs.network import closure_of, layout_of, service_of, with_closed
 from stoploc.results.plan import Plan
 from stoploc.track.distances import COVER_SLACK
 
@@ -32,7 +33,9 @@ def explain_new(plan: Plan, stop: int) -> Explanation:
 
 def explain_existing(plan: Plan, stop: int) -> Explanation:
     network, closure = plan.problem.network, closure_of(plan.problem.network)
-    today = np.delete(np.arange(len(closure.before.stop_xy)), closure.closed)[stop]
+    today = np.delete(np.arange(len(layout_of(closure.before).listed)), closure.closed)[stop]
+    if (service := service_of(network)) and service.termini[today]:
+        return Explanation([("Always stays", "trips begin or end here")], np.zeros(0, dtype=int))
     rest = with_closed(closure.before, [*closure.closed, today])
     stops = rest.snap(network.locate(plan.stops.link, plan.stops.offset))
     return _explain(plan, evaluate(replace(plan.problem, network=rest), stops))
@@ -42,7 +45,11 @@ def _explain(plan: Plan, without: Evaluation) -> Explanation:
     demand, reach = plan.problem.demand, plan.problem.radii + COVER_SLACK
     now, then = plan.figures.distance_after, without.distance_after
     served = np.flatnonzero((demand.weights > 0) & (now + 1e-3 < then))
-    dependent = served[((now <= reach) & (then > reach))[served]]
+    lost = (now <= reach) & (then > reach)
+    lost |= (without.state == LOST_COVER) & (plan.figures.state != LOST_COVER)  # in one direction
+    dependent = np.flatnonzero(
+        lost & (demand.weights > 0) & ((now + 1e-3 < then) | bool(without.routes))
+    )
 
     def who(points: Ints) -> str:
         largest = points[np.argsort(-demand.weights[points], kind="stable")].tolist()
@@ -55,6 +62,6 @@ def _explain(plan: Plan, without: Evaluation) -> Explanation:
     lines = [
         ("Nearest stop for", who(served[near]) + beyond * (not near.all())),
         ("Would lose cover without it", who(dependent)),
-        ("Adds to the ride", duration(max(seconds, 0))),
+        ("Adds to the ride", ride_words(plan.problem, max(seconds, 0))),
     ]
     return Explanation(lines, dependent)

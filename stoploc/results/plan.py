@@ -120,5 +120,5 @@ def proof_sentence(plan: Plan) -> str:
         return "Not fully proved."
     gap = f"{plan.gap:.2%}" if 0.0001 <= plan.gap < 0.01 else percent(plan.gap)
     limit = "at most" if model.maximize else "at least"
-    bound = model.say(plan.bound + model.besides(plan.figures))
+    bound = model.say(plan.problem, plan.bound + model.besides(plan.figures))
     return f"Not proved best: the best plan {where} has {limit} {bound} (gap {gap})."

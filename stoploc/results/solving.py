@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from threading import Event
 from typing import Any
 
-from stoploc.base.errors import NoPlanError, check_number
+from stoploc.base.errors import InputError, NoPlanError, check_number
 from stoploc.evaluation.caveats import plan_notes
 from stoploc.evaluation.conflicts import broken_rules, left_out_sentence
 from stoploc.evaluation.evaluator import evaluate, missed
@@ -48,6 +48,8 @@ def solve(
         check_number("time limit (s)", time_limit)
     check_solver(solver)
     budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel)
+    if spec.needs_demand and not len(problem.demand):
+        raise InputError("There is no demand. Give a file with the places to serve (--demand).")
     spec.check_pins(problem)
     distance = distance_of(problem)
     if distance.nodes is not None:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from stoploc.base.arrays import finite
-from stoploc.evaluation.evaluator import todays
-from stoploc.evaluation.words import distance_words, way_words
+from stoploc.evaluation.evaluator import NewStop, todays
+from stoploc.evaluation.words import distance_words, ride_unit, service_sentence, way_words
+from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
 from stoploc.results.comparison import farther, unreachable
@@ -31,17 +32,50 @@ def new_stop_rows(plan: Plan) -> Rows:
             "Name": stop.name,
             **({"Pinned": "yes" * stop.pinned} if pins else {}),
             gain_header(plan): stop.newly_covered_weight,
-            "On the link": plan.problem.network.link_name(stop.link),
-            "Position (m)": round(stop.offset),
-            "May slide from (m)": round(stop.slide_from),
-            "to (m)": round(stop.slide_to),
+            **_where(plan, stop),
         }
         for stop in stops
     ]
 
 
+def _where(plan: Plan, stop: NewStop) -> dict[str, Any]:
+    if plan.figures.routes:
+        return {
+            "Routes": ", ".join(stop.routes),
+            "Between": " and ".join(stop.between),
+            "Stop ids": ", ".join(stop.stop_ids),
+            "May slide (m)": round(stop.slide_to - stop.slide_from),
+        }
+    return {
+        "On the link": plan.problem.network.link_name(stop.link),
+        "Position (m)": round(stop.offset),
+        "May slide from (m)": round(stop.slide_from),
+        "to (m)": round(stop.slide_to),
+    }
+
+
+def route_rows(plan: Plan) -> Rows:
+    """Each route and direction, with the minutes of its mean trip."""
+    return [
+        {
+            "Route": own.name,
+            "Towards": own.towards,
+            "Trips": own.trips,
+            "Stops today": own.stops_before,
+            "Stops then": own.stops_after,
+            "Timetable (min)": finite(round(own.seconds_scheduled / 60, 1)),
+            "Modelled (min)": round(own.seconds_today / 60, 1),
+            "Change (min)": round(-own.seconds_saved / 60, 1) + 0.0,
+            "Longest gap today (m)": round(own.gap_before),
+            "Longest gap then (m)": round(own.gap_after),
+        }
+        for own in plan.figures.routes
+    ]
+
+
 def closed_stop_rows(plan: Plan) -> Rows:
-    return [{"Stop that closes": name or "(no name)"} for name in plan.figures.closed_stops]
+    labels = closure_of(plan.problem.network).gone.labels
+    return [{"Stop that closes": label or "(no name)"} for label in labels]
 
 
 def farther_rows(plan: Plan) -> Rows:
@@ -73,12 +107,13 @@ def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
             "People covered": plan.figures.covered_weight,
             "Mean distance (m)": _whole(plan.figures.mean_distance),
             "Worst (m)": _whole(plan.figures.worst_distance),
-            "Ride (min)": round(plan.figures.planned_time / 60, 1),
-            "Against today (min)": round(plan.figures.added_time / 60, 1),
+            f"Ride ({unit})": round(plan.figures.planned_time / seconds, 1),
+            f"Against today ({unit})": round(plan.figures.added_time / seconds, 1),
             "Proved": ("yes" if plan.status == "optimal" else "no") * (not model_of(plan).by_hand),
             "Distance": distance_words(plan.problem),
         }
         for name, plan in plans.items()
+        for unit, seconds in [ride_unit(plan.problem)]
     ]
 
 
@@ -102,6 +137,7 @@ def setting_rows(plan: Plan) -> Rows:
     settings = {
         "Question": model.question + f" ({model.literature.lower()})" * bool(model.literature),
         "Network": f"{len(network.links):,} links, {network.lengths.sum() / 1000:,.1f} km",
+        **({"Service": service_sentence(problem)} if plan.figures.routes else {}),
         "Demand points": f"{len(problem.demand):,}",
         "Radius": f"{problem.radius:,g} m",
         "Distance": way_words(problem).rstrip(","),

@@ -11,7 +11,7 @@ from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
 from stoploc.evaluation.evaluator import UNREACHABLE, evaluate
 from stoploc.inputs.demand import Demand
-from stoploc.inputs.network import layout_of, with_closed
+from stoploc.inputs.network import layout_of, track_only, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.vehicle import KMH
 from stoploc.results.plan import Plan
@@ -44,7 +44,8 @@ def run_experiment(
     def both(case: Problem) -> list[list[Plan]]:
         return [[plan(replace(case, radius=r), model) for r in radii] for model in COMPARED]
 
-    network = problem.network
+    network = track_only(problem.network)  # the paper knows no routes
+    problem = replace(problem, network=network)
     through = np.flatnonzero(Runs(network, layout_of(network).existing).ways == 2)
     reduced = replace(problem, network=with_closed(network, through))
     full, fewer = both(problem), both(reduced)

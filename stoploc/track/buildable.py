@@ -9,21 +9,23 @@ from scipy.spatial import KDTree
 from stoploc.base.arrays import Floats, Ints, Mask, ranges, track_key
 from stoploc.base.errors import InputError
 from stoploc.geometry.linking import stops_at
-from stoploc.inputs.network import SNAP_DISTANCE, Network, layout_of
+from stoploc.inputs.network import SNAP_DISTANCE, Network, closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops, in_track_order
+from stoploc.track.route_ways import route_ways
 from stoploc.track.spacing import SLACK, Spacing
 from stoploc.track.stretches import Stretches
 
 SAME_PLACE = 0.01  # m
+AT_KERB = 5.0  # m
 AREA_MARGIN = 0.01  # m of track: a stop at an area's edge stays outside when it is exported
 
 Intervals = tuple[Ints, Floats, Floats]  # link, start, end
 
 
 class Room:
-    """`pinned` are the new stops that every plan has; `kept` the existing stops that are pinned."""
+    """`pinned` are the new stops that every plan has; `kept` the listed stops that are pinned."""
 
     def __init__(self, network: Network, rules: Rules) -> None:
         self._network, self._rules = network, rules
@@ -39,6 +41,10 @@ class Room:
         self._xy = segments.point(segment, offset)
         existing = stops_at(self._xy, network.stop_xy)
         self.kept: Ints = np.unique(existing[existing >= 0])
+        if service_of(network):
+            self.kept, existing = _pinned_kerbs(
+                network, np.reshape(rules.pinned, (-1, 2)), self._xy
+            )
         new = np.flatnonzero(existing < 0)
         twice = KDTree(self._xy[new]).query_pairs(SAME_PLACE, output_type="ndarray")[:, 1]
         new = np.delete(new, twice)
@@ -70,12 +76,23 @@ class Room:
     @cached_property
     def unforbidden(self) -> Stretches:
         """The track outside the forbidden areas."""
-        return _outside(self._network, self._forbidden)
+        return _outside(self._network, self._forbidden, self._unserved)
+
+    @cached_property
+    def served(self) -> Stretches | None:
+        """The track on which a trip would call at a new stop, unless that is all of it."""
+        return _outside(self._network, self._unserved) if len(self._unserved[0]) else None
+
+    @cached_property
+    def _unserved(self) -> Intervals:
+        if service_of(self._network):
+            return route_ways(self._network).unserved
+        return np.zeros(0, int), np.zeros(0), np.zeros(0)
 
     @cached_property
     def buildable(self) -> Stretches:
         """That track, less what is too close to an existing stop."""
-        return _outside(self._network, self._forbidden, self._near_existing)
+        return _outside(self._network, self._forbidden, self._unserved, self._near_existing)
 
     @cached_property
     def free(self) -> Stretches:
@@ -84,7 +101,8 @@ class Room:
 
     def free_beside(self, stops: Stops) -> Stretches:
         """The buildable track, less what is too close to `stops`."""
-        return _outside(self._network, self._forbidden, self._near_existing, self._too_close(stops))
+        banned = self._forbidden, self._unserved, self._near_existing, self._too_close(stops)
+        return _outside(self._network, *banned)
 
     @cached_property
     def _near_existing(self) -> Intervals:
@@ -94,7 +112,7 @@ class Room:
 
     @property
     def restricts(self) -> bool:
-        return bool(self._rules.forbidden or self._rules.min_spacing)
+        return bool(self._rules.forbidden or self._rules.min_spacing or len(self._unserved[0]))
 
     def clip(self, stretches: Stretches) -> Stretches:
         """What is free of `stretches`."""
@@ -108,6 +126,20 @@ class Room:
         if not self.restricts:
             return places
         return in_track_order(places[self.allows(places)], self.free.ends())
+
+
+def _pinned_kerbs(network: Network, pins: Floats, on_track: Floats) -> tuple[Ints, Ints]:
+    """The listed stops that are pinned, and for each pin a number of 0 or more if it is at one.
+
+    A pin means the kerb that it is given at, or else all kerbs of the site that it falls on.
+    """
+    today, listed = layout_of(closure_of(network).before), layout_of(network).listed
+    away = KDTree(today.listed.xy).query(pins)[0]
+    site = np.where(away <= AT_KERB, -1, stops_at(on_track, today.stop_xy))
+    at_kerb = np.flatnonzero(away <= AT_KERB)
+    kerbs = KDTree(listed.xy).query_ball_point(pins[at_kerb], away[at_kerb] + SAME_PLACE)
+    kept = np.union1d(np.flatnonzero(np.isin(listed.site, site)), [k for own in kerbs for k in own])
+    return kept.astype(int), np.where(away <= AT_KERB, 0, site)
 
 
 def room_of(problem: Problem) -> Room:

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, least_by, ranges, track_key
+from stoploc.base.arrays import Floats, Ints, Mask, least_by, ranges, track_key
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.optimize.budget import TRIFLE, Budget
 from stoploc.optimize.facilities.market import Market
 from stoploc.optimize.matrices import undominated_rows
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import clipped, room_of
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 from stoploc.track.spacing import ON_LINK
 from stoploc.track.stretches import Stretches
@@ -29,6 +29,16 @@ def to_fixed(problem: Problem) -> Floats:
     if not len(pinned):
         return distance.to_existing
     return np.minimum(distance.to_existing, distance.to_nearest(pinned)[0])
+
+
+def in_reach(problem: Problem, points: Ints) -> Mask:
+    """Whether a new stop could cover each point, the planner's rules apart."""
+    distance, radii = distance_of(problem), problem.radii[points] + STRETCH_SLACK
+    reached = distance.in_reach(points, radii)
+    if reached.any() and (served := room_of(problem).served) is not None:
+        owners = clipped(distance.stretches(points[reached], radii[reached]), served).owner
+        reached[reached] = np.isin(np.arange(reached.sum()), owners)
+    return reached
 
 
 def open_points(problem: Problem) -> tuple[Ints, Stretches]:

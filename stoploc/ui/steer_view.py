@@ -8,6 +8,7 @@ import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
+from stoploc.inputs.network import layout_of
 from stoploc.plots.catchments import add_candidates
 from stoploc.plots.scene import on_map
 from stoploc.plots.scenes import plan_scene
@@ -51,7 +52,7 @@ def _take_events(key: str, plan: Plan, mode: str) -> None:
 
 def _answer(plan: Plan, event: dict[str, Any]) -> dict[str, Any] | None:
     network, new = plan.problem.network, event["role"] in ("new", "pinned")
-    xy = network.locate(plan.stops.link, plan.stops.offset) if new else network.stop_xy
+    xy = network.locate(plan.stops.link, plan.stops.offset) if new else layout_of(network).listed.xy
     if not len(xy):
         return None
     stop, slide = nearest(xy, network.crs, event["at"]), []

@@ -1,7 +1,6 @@
 """A plan as GeoJSON. docs/files.md describes the format."""
 
 import json
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,20 @@ from shapely.geometry import mapping
 
 from stoploc.base.arrays import Floats, finite
 from stoploc.geometry.projection import to_degrees
-from stoploc.inputs.network import Network, closure_of, layout_of
+from stoploc.inputs.network import Listed, Network, closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
 from stoploc.read.plan_file import FORMAT
 from stoploc.results.plan import Plan
 from stoploc.version import __version__
 from stoploc.write import records
-from stoploc.write.records import closure_record, dumps, plan_figures, settings_record
+from stoploc.write.records import (
+    closure_record,
+    dumps,
+    new_stop_record,
+    plan_figures,
+    settings_record,
+)
 
 DECIMALS = 9  # of a degree: a tenth of a millimetre
 
@@ -38,7 +43,13 @@ def plan_geojson(plan: Plan) -> str:
         "demand": records.demand_extras(problem.demand),
         "distance": records.distance_record(problem.distance),
         "source": records.source_record(network) if _needs_source(problem) else None,
+        "sites": {"stops": network.stop_xy, "stop_names": network.stop_names}
+        if service_of(network)
+        else None,
         "taken_ids": layout_of(closure_of(network).before).taken_ids,
+        "service": None
+        if closure_of(network).closed
+        else records.service_record(service_of(network)),
     }
     listed = _link_features(network) + _area_features(problem) + _point_features(plan)
     features = ",\n".join(map(dumps, listed))
@@ -89,7 +100,16 @@ def _area_features(problem: Problem) -> list[Any]:
 
 def _point_features(plan: Plan) -> list[Any]:
     network, demand, figures = plan.problem.network, plan.problem.demand, plan.figures
-    existing = [{"name": name} for name in network.stop_names]
+    listed, gone, on_routes = (
+        layout_of(network).listed,
+        closure_of(network).gone,
+        bool(figures.routes),
+    )
+
+    def named(stops: Listed) -> list[dict[str, Any]]:
+        pairs = zip(stops.names, stops.ids, strict=True)
+        return [{"name": name, **({"stop_id": id_} if on_routes else {})} for name, id_ in pairs]
+
     people = [
         {
             "name": demand.names[point],
@@ -101,11 +121,10 @@ def _point_features(plan: Plan) -> list[Any]:
         }
         for point in range(len(demand))
     ]
-    new = [asdict(stop) for stop in figures.new_stops]
-    closure = closure_of(network)
+    new = [new_stop_record(stop, on_routes) for stop in figures.new_stops]
     groups = (
-        ("existing_stop", network.stop_xy, existing),
-        ("closed_stop", closure.xy, [{"name": name} for name in figures.closed_stops]),
+        ("existing_stop", listed.xy, named(listed)),
+        ("closed_stop", gone.xy, named(gone)),
         ("demand", demand.xy, people),
         ("new_stop", network.locate(plan.stops.link, plan.stops.offset), new),
     )

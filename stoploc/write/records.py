@@ -8,14 +8,17 @@ import shapely
 from shapely.geometry import mapping
 
 from stoploc.base.arrays import finite
+from stoploc.evaluation.evaluator import NewStop
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import (
     Network,
     closure_of,
     layout_of,
+    service_of,
 )
 from stoploc.inputs.problem import Problem
+from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.results.plan import Plan
 
@@ -40,6 +43,20 @@ def network_record(network: Network) -> dict[str, Any]:
         "stop_names": network.stop_names,
         "source": source_record(network),
         "taken_ids": layout_of(closure_of(network).before).taken_ids,
+        "service": None if closure_of(network).closed else service_record(service_of(network)),
+    }
+
+
+def service_record(service: Service | None) -> dict[str, Any] | None:
+    """Without its feed. A network that has closed stops takes the service of today's."""
+    if service is None:
+        return None
+    lists = ("stop_ids", "stop_names", "stop_xy", "site_xy", "others")
+    return {
+        "date": service.date,
+        "routes": list(map(asdict, service.routes)),
+        "patterns": [{**vars(own), "seconds": finite(own.seconds)} for own in service.patterns],
+        **{name: getattr(service, name) for name in lists},
     }
 
 
@@ -86,6 +103,13 @@ def settings_record(problem: Problem) -> dict[str, Any]:
     }
 
 
+def new_stop_record(stop: NewStop, on_routes: bool) -> dict[str, Any]:
+    """Flat, as a table's row. Only a stop on routes has their lists, each as one text."""
+    record = {name: own for name, own in vars(stop).items() if not isinstance(own, tuple)}
+    lists = {name: "; ".join(own) for name, own in vars(stop).items() if isinstance(own, tuple)}
+    return record | (lists if on_routes else {})
+
+
 def plan_figures(plan: Plan) -> dict[str, Any]:
     """The plan's figures as JSON: what `solve --json` prints."""
     figures = plan.figures
@@ -112,6 +136,14 @@ def plan_figures(plan: Plan) -> dict[str, Any]:
         "solve_seconds": plan.solve_seconds,
         "notes": [*plan.problem.notes, *plan.notes],
     }
+    if service := service_of(plan.problem.network):
+        result["date"] = service.date or None
+        result["closed_stop_ids"] = list(figures.closed_stop_ids)
+        result["vehicle_hours_saved"] = figures.vehicle_hours_saved
+        result["routes"] = [
+            {**asdict(own), "seconds_scheduled": finite(own.seconds_scheduled)}
+            for own in figures.routes
+        ]
     if plan.front:
         result["front"] = [[point.new_stops, point.covered_weight] for point in plan.front]
         result["front_bounds"] = [point.bound for point in plan.front]

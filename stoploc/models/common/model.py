@@ -48,6 +48,7 @@ class Model(ABC):
     covers_all: ClassVar[bool] = False  # it must reach everyone who can be reached
     needs_existing: ClassVar[bool] = False
     closes: ClassVar[bool] = False
+    needs_demand: ClassVar[bool] = True
     by_hand: ClassVar[bool] = False
     curve: ClassVar[str] = ""  # the objective's title, if sweeps and a curve over k are to show it
     choosers: ClassVar[tuple[Setting, ...]] = ()  # a project's settings that pick among the options
@@ -90,7 +91,7 @@ class Model(ABC):
         """What it makes least or most, from the evaluator's figures alone."""
 
     @abstractmethod
-    def say(self, value: float) -> str:
+    def say(self, problem: Problem, value: float) -> str:
         """An objective value with its unit."""
 
     def besides(self, figures: Evaluation) -> float:
@@ -108,6 +109,10 @@ class Model(ABC):
     def among(self, candidates: int | None) -> str:
         """Where a proof holds."""
         return f"among {candidates:,} places tried" if candidates else "on the whole track"
+
+    def reasons(self, problem: Problem, stops: Stops) -> list[str]:
+        """On a service, why each of today's stops stays or closes, if the model decides that."""
+        return []
 
     def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
         """For the map: the places that it chooses from, and those that it prunes first."""

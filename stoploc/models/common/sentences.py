@@ -1,7 +1,7 @@
 """Sentences that several models answer with."""
 
 from stoploc.base.phrases import amount, count, distance, duration, percent
-from stoploc.evaluation.evaluator import LOST_COVER, NEWLY_COVERED, Evaluation, missed
+from stoploc.evaluation.evaluator import LOST_COVER, NEWLY_COVERED, Evaluation, missed, stops_built
 from stoploc.inputs.problem import Problem
 
 
@@ -17,7 +17,13 @@ def no_new_stop(k: int | None) -> str:
 
 def time_change(figures: Evaluation) -> str:
     seconds = figures.added_time
-    return f"{duration(abs(seconds))} {'more' if seconds >= 0 else 'less'} running time"
+    way = "more" if seconds >= 0 else "less"
+    if not figures.routes:
+        return f"{duration(abs(seconds))} {way} running time"
+    trips = [route.seconds_saved * (-1 if seconds >= 0 else 1) for route in figures.routes]
+    least, most = duration(min(trips)), duration(max(trips))
+    trip = most if least == most else f"{least} to {most}" if min(trips) >= 1 else f"up to {most}"
+    return f"{trip} {way} a trip and {amount(abs(seconds) / 3600)} vehicle-hours {way} a day"
 
 
 def share_covered(figures: Evaluation) -> str:
@@ -58,7 +64,7 @@ def _radius(problem: Problem) -> str:
 
 
 def closing_sentence(figures: Evaluation) -> str:
-    closed, new = len(figures.closed_stops), len(figures.new_stops)
+    closed, new = len(figures.closed_stops), stops_built(figures)
     if not closed:
         return "No stop can close within these limits."
     places = int((figures.state == LOST_COVER).sum())
@@ -70,4 +76,12 @@ def closing_sentence(figures: Evaluation) -> str:
     else:
         lost = "Nobody loses"
     what = f"give{'s' * (closed == 1)} way to {new:,} new" if new else "can close"
-    return f"{count(closed, 'stop')} {what}, for {time_change(figures)}. {lost} cover."
+    how = ""
+    if figures.routes:
+        how = (
+            " by a route in one direction or both"
+            if places
+            else " in either direction of any route"
+        )
+    cover = f" {lost} cover{how}." if figures.total_weight else ""
+    return f"{count(closed, 'stop')} {what}, for {time_change(figures)}.{cover}"

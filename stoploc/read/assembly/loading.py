@@ -6,9 +6,9 @@ from typing import Any
 
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
-from stoploc.inputs.demand import Demand
+from stoploc.inputs.demand import Demand, nobody
 from stoploc.inputs.gauge import Gauge
-from stoploc.inputs.network import SNAP_DISTANCE, Network
+from stoploc.inputs.network import SNAP_DISTANCE, Network, service_of
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.problem import RADIUS, Problem
 from stoploc.inputs.streets import Streets, walked
@@ -46,6 +46,8 @@ class Inputs:
             raise InputError(
                 "There is no network. Give a file with the track as lines (--network)."
             )
+        if self.demand is None and service_of(self.network):
+            return Problem(self.network, nobody(), notes=self.notes)
         if self.demand is None:
             raise InputError("There is no demand. Give a file with the places to serve (--demand).")
         measure = self._walked(walk_on_track) if distance == "streets" else distance
@@ -62,7 +64,7 @@ class Inputs:
 def load_problem(
     *,
     network: FilePath,
-    demand: FilePath,
+    demand: FilePath | None = None,
     stops: FilePath | None = None,
     streets: FilePath | None = None,
     distance: str | Gauge = "euclidean",
@@ -76,6 +78,7 @@ def load_problem(
 ) -> Problem:
     """Read files of any supported format. Points in the network file are existing stops too.
 
+    A GTFS feed as the network gives routes too, and can be thinned out with no `demand`.
     `distance` is as in `Problem`, or "streets" to walk on those of the file `streets`.
     `walk_on_track` is `along_track` of `Streets`: by default true, but for a feed's rail and metro.
     Lines within `merge_within` metres of each other become one track.

@@ -12,6 +12,7 @@ from stoploc.geometry.merging import merge_lines
 from stoploc.geometry.sites import joined_stops
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import NEW_STOP_ID, Network, layout_of
+from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.read.assembly.systems import lines_in, projected
 from stoploc.read.common.layer import Layer
@@ -67,7 +68,32 @@ def network_of(
     )
     ids = (own for layer in layers for own in layer.stop_ids)
     taken = tuple(own for own in ids if own.casefold().startswith(NEW_STOP_ID))
-    return replace(layout_of(network), taken_ids=taken).network(), stops
+    service = _service(layers, network, crs, notes)
+    return replace(layout_of(network), taken_ids=taken, service=service).network(), stops
+
+
+def _service(layers: list[Layer], network: Network, crs: str, notes: list[str]) -> Service | None:
+    """A feed's, if all track is the feed's. Stops from elsewhere are in it with no id or trip."""
+    feed, *others = [layer for layer in layers if layer.lines]
+    if feed.service is None or others:
+        if feed.service:
+            notes.append(
+                f"No route runs on the lines of {others[0].source}, so plans are made on the track "
+                "alone, with no routes or timetable. Remove these lines to get those back."
+            )
+        return None
+    service = feed.service.moved(lambda xy: projected(feed, xy, crs))
+    more = np.delete(
+        np.arange(len(network.stop_xy)), KDTree(network.stop_xy).query(service.site_xy)[1]
+    )
+    return replace(
+        service,
+        stop_ids=service.stop_ids + ("",) * len(more),
+        stop_names=service.stop_names + tuple(network.stop_names[stop] for stop in more),
+        stop_xy=np.vstack([service.stop_xy, network.stop_xy[more]]),
+        site_xy=np.vstack([service.site_xy, network.stop_xy[more]]),
+        others=service.others + ((),) * len(more),
+    )
 
 
 def _merged_lines(

@@ -63,7 +63,10 @@ class Distance(Protocol):
         """The number of such pairs for each point."""
 
     def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
-        """The same pairs with the existing stops."""
+        """The same pairs with the existing stops, as they are listed."""
+
+    def to_listed(self, points: Ints, stop: Ints) -> Floats:
+        """From each point to its own of these stops."""
 
     def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
         """The track within `radius` of each point; owners are positions in `points`."""

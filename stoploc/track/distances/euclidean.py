@@ -37,7 +37,7 @@ class Euclidean:
 
     @cached_property
     def to_existing(self) -> Floats:
-        return self._nearest(self._network.stop_xy)[0]
+        return self._nearest(layout_of(self._network).listed.xy)[0]
 
     @cached_property
     def to_track(self) -> tuple[Floats, Stops]:
@@ -97,7 +97,10 @@ class Euclidean:
         return np.asarray(tree.query_ball_point(self._xy[points], radius, return_length=True))
 
     def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
-        return self._pairs(points, radius, self._network.stop_xy)
+        return self._pairs(points, radius, layout_of(self._network).listed.xy)
+
+    def to_listed(self, points: Ints, stop: Ints) -> Floats:
+        return self._measure(points, layout_of(self._network).listed.xy[stop])
 
     def _pairs(self, points: Ints, radius: Floats, xy: Floats) -> tuple[Ints, Ints]:
         tree = KDTree(xy)

@@ -39,7 +39,7 @@ class Walking:
 
     @cached_property
     def to_existing(self) -> Floats:
-        return self.to_nearest(self._layout.existing)[0]
+        return self.to_nearest(self._layout.listed_places)[0]
 
     @cached_property
     def to_track(self) -> tuple[Floats, Stops]:
@@ -50,7 +50,7 @@ class Walking:
     def shut_off(self) -> Ints:
         """The existing stops to which no street leads from any point."""
         part = connected_components(self._graph.matrix, directed=False)[1]
-        places = self._layout.existing
+        places = self._layout.listed_places
         stop, exits, _ = self._last_steps(places.link, places.offset)
         lived_in = np.isin(part[self._exits[exits]], part[self._graph.foot])
         return np.setdiff1d(stop, stop[lived_in])
@@ -159,7 +159,12 @@ class Walking:
         return np.bincount(self.pairs(points, radius, places)[0], minlength=len(points))
 
     def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
-        return self.pairs(points, radius, self._layout.existing)
+        return self.pairs(points, radius, self._layout.listed_places)
+
+    def to_listed(self, points: Ints, stop: Ints) -> Floats:
+        places = self._layout.listed_places[stop]
+        segment = self._layout.segments.at(places.link, places.offset)
+        return self.between(points, segment, places.offset)
 
     def dominating(self, points: Ints, reach: Floats) -> Stops | None:
         return self._track[np.unique(self._within(points, reach)[1])]

@@ -1,0 +1,106 @@
+"""The new stops that cost the fewest vehicle-hours a day, over the patterns' real hops."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.base.arrays import Ints, Mask, ranges, split_by, track_key
+from stoploc.base.errors import NoPlanError
+from stoploc.base.phrases import count, distance
+from stoploc.inputs.network import layout_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order, joined
+from stoploc.models.common.solution import Solution
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.paths.shared_paths import Path, SharedPaths, cheapest_stops
+from stoploc.track.buildable import room_of
+from stoploc.track.calls import CLOSED, NEW, calls_of
+from stoploc.track.stretches import Stretches
+
+TIE_BREAK = 1e-3  # s a day for each stop: among equally fast plans, the one with the fewest stops
+HAIR = 1e-6  # m
+
+
+def with_junctions(problem: Problem, stretches: Stretches, places: Stops) -> Stops:
+    """Also the places on either side of a junction in mid-link, where other patterns pass."""
+    gates = layout_of(problem.network).gates
+    sides = (gates.offset[gates.inner, None] + np.array([-HAIR, 0])).ravel()
+    more = in_track_order(Stops(gates.link[gates.inner].repeat(2), sides))
+    return in_track_order(places, more[np.unique(stretches.matrix(more, stretches.owners).indices)])
+
+
+def fastest_calls(
+    problem: Problem, stretches: Stretches, places: Stops, budget: Budget, start: Stops | None
+) -> Solution:
+    """The `places` that put a stop in a stretch of every owner, at the least vehicle-hours.
+
+    Given a `start` that keeps the minimum spacing, the plan does so too.
+    """
+    covers = stretches.matrix(places, stretches.owners)
+    shared = _shared(problem, places, covers, apart=start is not None)
+    keys = track_key(places.link, places.offset)
+    known = None if start is None else np.isin(keys, track_key(start.link, start.offset))
+    return _solved(problem, places, shared, known, budget)
+
+
+def fewest_hours(problem: Problem, stops: int, budget: Budget) -> Solution:
+    """So many stops, the pinned ones among them. They bunch at the ends of the free track."""
+    room, spacing = room_of(problem), problem.rules.min_spacing
+    free, k = room.free, stops - len(room.pinned)
+    fits = np.minimum((free.end - free.start) // spacing + 1, k).astype(int)
+    piece, step = ranges(np.zeros_like(fits), fits)
+    offsets = np.append(free.start[piece] + step * spacing, free.end[piece] - step * spacing)
+    places = in_track_order(Stops(np.tile(free.link[piece], 2), offsets))
+    shared = _shared(problem, places, csr_array((0, len(places))), apart=True)
+    orders = np.argsort(shared.alone(), kind="stable"), np.arange(len(places))
+    firsts = [order[room.spacing.thinned(places[order])][:k] for order in orders]
+    if len(first := max(firsts, key=len)) < k:
+        raise NoPlanError(
+            f"At {distance(spacing)} from each other and from every stop, room was found for "
+            f"{count(len(first) + len(room.pinned), 'new stop')} only. "
+            "Ask for fewer, or shorten the minimum spacing."
+        )
+    known = np.isin(np.arange(len(places)), first)
+    found = _solved(problem, places, replace(shared, count=k or None), known, budget)
+    return replace(found, candidates=len(places) or None)
+
+
+def _shared(problem: Problem, places: Stops, covers: csr_array, *, apart: bool) -> SharedPaths:
+    paths, price = _paths(problem, places), np.full(len(places), TIE_BREAK)
+    for path in paths:
+        np.add.at(price, path.place, path.weight * problem.vehicle.dwell)
+    cliques = room_of(problem).spacing.cliques(places) if apart else csr_array((0, len(places)))
+    return SharedPaths(paths, problem.vehicle.hop_time, price, covers, cliques)
+
+
+def _solved(
+    problem: Problem, places: Stops, shared: SharedPaths, start: Mask | None, budget: Budget
+) -> Solution:
+    fixed = calls_of(problem, room_of(problem).pinned)
+    seconds = float(fixed.trips @ fixed.trip_seconds(problem.vehicle, True))
+    chosen, gap = cheapest_stops(shared, start, budget)
+    ties = TIE_BREAK * max(shared.covers.shape[0] * bool(gap), chosen.sum())
+    bound = seconds + max(shared.cost(chosen) - gap - ties, 0)
+    return Solution(stops=places[chosen], bound=bound, proved=gap == 0)
+
+
+def _paths(problem: Problem, places: Stops) -> list[Path]:
+    """The hops between the calls that are fixed, with the places on them. Equal ones are one."""
+    pinned = room_of(problem).pinned
+    calls = calls_of(problem, joined(pinned, places))
+    made = np.flatnonzero((calls.change != CLOSED) & (calls.direction >= 0))
+    place: Ints = np.full(len(made), -1)
+    new = calls.change[made] == NEW
+    place[new] = calls.kerb_of[calls.stop[made[new]] - len(calls.service.stop_ids)] - len(pinned)
+    halts, free = made[place < 0], np.flatnonzero(place >= 0)
+    hop, found = np.searchsorted(halts, made[free]) - 1, dict[tuple[bytes, bytes], Path]()
+    for first, own in enumerate(split_by(hop, len(halts))):
+        if len(own):
+            origin = calls.at[halts[first]]
+            length = calls.at[halts[first + 1]] - origin
+            at = np.maximum.accumulate(np.clip(calls.at[made[free[own]]] - origin, 0, length))
+            key = place[free[own]].tobytes(), np.append(at, length).round(6).tobytes()
+            trips = calls.trips[calls.pattern[halts[first]]] + (key in found and found[key].weight)
+            found[key] = Path(float(trips), float(length), place[free[own]], at)
+    return list(found.values())

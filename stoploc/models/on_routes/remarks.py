@@ -1,0 +1,56 @@
+"""What a planner must know before repeating how many of a service's stops can close."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from stoploc.base.arrays import Floats, Ints
+from stoploc.base.phrases import count, distance, listing, percent
+from stoploc.inputs.network import service_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.service import Service
+from stoploc.track.distances import COVER_SLACK, distance_of
+from stoploc.track.fixed_stops import beyond_data
+
+UNSEEN = 0.2  # of the stops: if more have no point in reach, the points do not show who uses them
+
+
+def sharing_routes(service: Service) -> list[str]:
+    """The routes outside the choice that call at its stops, those that share most first."""
+    names = [name for own in service.others for name in own]
+    return sorted(set(names), key=lambda name: (-names.count(name), name))
+
+
+def thinning_notes(today: Problem, reasons: list[str]) -> tuple[str, ...]:
+    service = service_of(today.network)
+    assert service is not None
+    held = int((service.shared & np.array([why.endswith("here too") for why in reasons])).sum())
+    shared = (
+        f"{held:,} of {count(len(reasons), 'stop')} stay because other routes call there too "
+        f"({listing(sharing_routes(service))}). To plan these stops, add those routes (--routes), "
+        "or let the chosen ones skip them (--shared skip)."
+    )
+    outside = beyond_data(today, service.stop_xy)
+    unknown = (
+        f"The demand data says nothing of the area round {count(int(outside.sum()), 'stop')}, "
+        "and none of these closes. Give demand for the whole network."
+    )
+    coarse = _coarse_notes(today, service.stop_xy[~outside], np.flatnonzero(~outside))
+    return coarse + (shared,) * bool(held) + (unknown,) * bool(outside.any())
+
+
+def _coarse_notes(today: Problem, xy: Floats, stops: Ints) -> tuple[str, ...]:
+    points = np.unique(today.demand.xy, axis=0)
+    if len(points) < 2 or not len(stops):
+        return ()
+    tree = KDTree(points)
+    apart = float(np.median(tree.query(points[tree.query(xy)[1]], k=[2])[0]))
+    every = np.arange(len(today.demand))
+    seen = distance_of(today).existing_within(every, today.radii + COVER_SLACK)[1]
+    unseen = float(np.mean(~np.isin(stops, seen)))
+    note = (
+        f"The demand points are too coarse for a radius of {distance(today.radius)}: by the stops "
+        f"they lie about {distance(apart)} apart, and {percent(unseen)} of the stops have none in "
+        "reach. People between the points may lose their stop unseen. Give finer data or polygons, "
+        "or set a maximum spacing (--max-spacing)."
+    )
+    return (note,) * (apart > today.radius or unseen > UNSEEN)

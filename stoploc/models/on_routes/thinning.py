@@ -1,0 +1,231 @@
+"""Thinning out a service: cover and spacing hold for each route and direction.
+
+A column is the stops of a site that close together, or a place for a stop that moves. A row is a
+route and direction that covers a point today, or a piece of a pattern that must keep a call.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import takewhile
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from stoploc.base.arrays import Floats, Ints, matches, ranges, sum_by
+from stoploc.base.errors import NoPlanError
+from stoploc.base.phrases import amount, count, distance
+from stoploc.evaluation.conflicts import check_pins
+from stoploc.evaluation.routes import walks_by_route
+from stoploc.inputs.network import layout_of, with_closed
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order, joined
+from stoploc.models.common.solution import ClosingPoint, Solution
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.covers.staying import Staying
+from stoploc.track.buildable import room_of
+from stoploc.track.calls import NEW, Calls, calls_of
+from stoploc.track.candidates import grid
+from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+
+FIXED, GONE = -1, -2  # in place of a column
+GRID_STEPS = 8  # places within one maximum spacing, for stops that move
+
+
+@dataclass(frozen=True)
+class Thinning:
+    """`reasons` say why each of today's stops must stay, if it must."""
+
+    today: Problem
+    reasons: list[str]
+    unpaired: bool
+    max_spacing: float | None
+    move: bool = False
+
+    @cached_property
+    def free(self) -> Ints:
+        return np.flatnonzero([not why for why in self.reasons])
+
+    @cached_property
+    def group(self) -> Ints:
+        """The column of each free stop. Under a minimum spacing, all that may move must do so."""
+        if self.move and self.today.rules.min_spacing:
+            return np.full(len(self.free), GONE)
+        site = layout_of(self.today.network).listed.site[self.free]
+        return np.unique(self.free if self.unpaired else site, return_inverse=True)[1]
+
+    @cached_property
+    def _bare(self) -> Problem:
+        return replace(self.today, network=with_closed(self.today.network, self.free))
+
+    @cached_property
+    def places(self) -> Stops:
+        if not self.move:
+            return Stops()
+        check_pins(self._bare)
+        today, room = self.today, room_of(self._bare)
+        points = np.flatnonzero(today.demand.weights > 0)
+        points = points[distance_of(today).to_existing[points] <= today.radii[points] + COVER_SLACK]
+        stretches = distance_of(today).stretches(points, today.radii[points] + STRETCH_SLACK)
+        places = room.clip(stretches).overlaps()
+        if spacing := self.max_spacing or room.spacing.metres:
+            more = joined(
+                grid(today.network, spacing / GRID_STEPS), layout_of(today.network).existing
+            )
+            places = joined(places, room.allowed(in_track_order(more)))
+        return in_track_order(places)
+
+    def staying(self, new: Stops, places: Stops) -> tuple[Staying, Calls, Ints]:
+        """The choice if the `new` stops are built; its calls; and the column of each stop."""
+        today, groups = self.today, int(self.group.max(initial=-1)) + 1
+        stops = joined(new, places)
+        calls, column = calls_of(today, stops), np.full(len(self.reasons), FIXED)
+        column[self.free] = self.group
+        place = calls.kerb_of - len(new)
+        column = np.append(column, np.where(place < 0, FIXED, groups + place))
+        size = np.bincount(column[column >= 0], minlength=groups + len(places))
+        covers, point = _cover_rows(today, calls, stops, column, len(size))
+        needs = _spacing_rows(calls, column, len(size), self.max_spacing)
+        owner = np.append(point, np.full(needs.shape[0], len(today.demand)))
+        spacing = room_of(self._bare).spacing if self.move else None
+        cliques = spacing.cliques(places) if spacing and spacing.metres else None
+        rows, weights = (
+            vstack([covers, needs], format="csr"),
+            np.append(today.demand.weights, np.inf),
+        )
+        return (
+            Staying(rows, owner, weights, size, np.arange(len(size)) < groups, cliques),
+            calls,
+            column,
+        )
+
+    def solve(self, lose: float, k: int | None, front: bool, budget: Budget) -> Solution:
+        today, pinned = self.today, room_of(self.today).pinned
+        staying, calls, column = self.staying(pinned, self.places)
+        spare = len(self.free) - int((calls.kerb_of < len(pinned)).sum())
+        walks = walks_by_route(today, calls_of(today, Stops()), Stops())
+        weights, first = today.demand.weights, budget.part(0.5 if front else 0.95)
+        if k is None:
+            found = staying.smallest(lose * float(weights[np.unique(walks.point)].sum()), first)
+        else:
+            found = staying.least_loss(spare - k, first)
+        if found.stay is None:
+            raise NoPlanError(_why_not(k))
+        users = sum_by(walks.stop, weights[walks.point], len(column))
+        users += 1e-6 * sum_by(calls.stop, calls.trips[calls.pattern], len(column))
+        worth = sum_by(column[column >= 0], users[column >= 0], len(found.stay))
+        size = int(staying.size @ found.stay) if k is None else spare - k
+        stay = staying.bettered(found.stay, np.where(staying.today, worth, -1), size)
+        closed = self.free[~np.append(stay, [False, False])[self.group]]
+        return Solution(
+            stops=self.places[stay[~staying.today]],
+            network=with_closed(today.network, closed),
+            bound=spare - found.bound if k is None else k,
+            proved=found.proved,
+            candidates=len(stay) if self.move else None,
+            closings=_closings(staying, spare, budget) if front else (),
+            notes=_one_more(k, spare - int(staying.size @ stay)),
+        )
+
+    def explained(self, closed: tuple[int, ...], new: Stops) -> list[str]:
+        """For each of today's stops, why it stays or closes in the plan that has `new` stops."""
+        own = replace(self, move=False)
+        staying, _, _ = own.staying(new, Stops())
+        stay = ~np.isin(np.arange(len(staying.size)), own.group[np.isin(own.free, closed)])
+        left, columns = staying.rows @ (stay * 1.0), staying.rows.T.tocsr()
+        reasons, lost = list(self.reasons), staying.losers(stay)
+        for stop, column in zip(own.free.tolist(), own.group.tolist(), strict=True):
+            rows = columns.indices[columns.indptr[column] : columns.indptr[column + 1]]
+            owners = np.unique(staying.owner[rows[left[rows] == stay[column]]])
+            owners = np.setdiff1d(owners, lost) if stay[column] else owners
+            reasons[stop] = self._reason(bool(stay[column]), staying.weights[owners])
+        return reasons
+
+    def _reason(self, stays: bool, weights: Floats) -> str:
+        people, gap = weights[np.isfinite(weights)].sum(), distance(self.max_spacing or 0)
+        if stays and people:
+            return f"Without it, {amount(people)} people would lose cover"
+        if stays:
+            long = np.isinf(weights).any()
+            return f"Without it, a gap would be over {gap}" if long else "No more were to close"
+        if people:
+            return f"Within the loss allowed: {amount(people)} people near it lose cover"
+        kept = ["nobody loses cover"] * bool(len(self.today.demand))
+        kept += [f"the gap stays within {gap}"] * bool(self.max_spacing)
+        return " and ".join(kept).capitalize()
+
+
+def _cover_rows(
+    today: Problem, calls: Calls, stops: Stops, column: Ints, columns: int
+) -> tuple[csr_array, Ints]:
+    """The rows that no fixed stop holds, each once for its point, and their points."""
+    measure, known, size = (
+        distance_of(today),
+        len(calls.service.stop_ids),
+        len(calls.service.directions),
+    )
+    points = np.flatnonzero(today.demand.weights > 0)
+    reach = today.radii[points] + COVER_SLACK
+    point, stop = measure.existing_within(points, reach)
+    if len(calls.kerb_of):
+        near, kerb = measure.pairs(points, reach, stops[calls.kerb_of])
+        point, stop = np.append(point, near), np.append(stop, known + kerb)
+    served, direction = calls.stops_of(True)
+    pair, entry = matches(stop, served)
+    key, stop = points[point[pair]] * size + direction[entry], stop[pair]
+    keys = np.setdiff1d(key[stop < known], key[column[stop] == FIXED])
+    counts = np.isin(key, keys) & (column[stop] >= 0)
+    rows = _matrix(np.searchsorted(keys, key[counts]), column[stop[counts]], len(keys), columns)
+    entries = np.split(rows.indices, rows.indptr[1:-1])
+    first = {(own // size, entries[row].tobytes()): row for row, own in enumerate(keys.tolist())}
+    once = np.array(list(first.values()), dtype=int)
+    return rows[once], keys[once] // size
+
+
+def _spacing_rows(calls: Calls, column: Ints, columns: int, most: float | None) -> csr_array:
+    """From each call on, the shortest run that is too long and passes a call of today.
+
+    They hold on the patterns of every day, since a stop that closes does so for all.
+    """
+    if not most:
+        return csr_array((0, columns))
+    along = calls.at + calls.pattern * (calls.at.max() + 2 * most + 1)
+    first, today = np.arange(len(along)), np.flatnonzero(calls.change != NEW)
+    following = np.append(today, len(along))[np.searchsorted(today, first, "right")]
+    last = np.maximum(np.searchsorted(along, along + most + 1e-6, "right"), following + 1)
+    fixed = np.cumsum(np.append(0, column[calls.stop] == FIXED))
+    # A pattern's last call is fixed, so no run that is left leads beyond it.
+    last = last.clip(max=len(along))
+    runs = (fixed[last] == fixed[first + 1]) & (np.diff(calls.pattern, append=-1) == 0)
+    row, call = ranges(first[runs] + 1, last[runs])
+    own = column[calls.stop[call]]
+    return _matrix(row[own >= 0], own[own >= 0], int(runs.sum()), columns)
+
+
+def _matrix(row: Ints, column: Ints, rows: int, columns: int) -> csr_array:
+    matrix = csr_array((np.ones(len(row)), (row, column)), (rows, columns))
+    matrix.data[:] = 1
+    return matrix
+
+
+def _closings(staying: Staying, spare: int, budget: Budget) -> tuple[ClosingPoint, ...]:
+    lost, least = (own.tolist() for own in staying.losses(budget))
+    sizes = (min(spare - closed, len(lost) - 1) for closed in range(spare + 1))
+    points = (ClosingPoint(closed, lost[s], least[s]) for closed, s in enumerate(sizes))
+    return tuple(takewhile(lambda point: np.isfinite(point.lost_weight), points))
+
+
+def _why_not(k: int | None) -> str:
+    if k is None:
+        return (
+            "No way was found to move the stops within the minimum and maximum spacing, the "
+            "forbidden areas and the loss allowed. Relax one of these."
+        )
+    return (
+        f"No way was found to do with {count(k, 'stop')} fewer: termini, pinned and shared stops "
+        "and the maximum spacing need more. Close fewer, or relax one of these."
+    )
+
+
+def _one_more(k: int | None, fewer: int) -> tuple[str, ...]:
+    note = f"The kerbs of a site close together, so there are {fewer:,} stops fewer, and not {k}."
+    return (note,) * (k is not None and fewer > k)

@@ -1,0 +1,128 @@
+"""The patterns of a service laid onto the track: which pass where, and which would call there."""
+
+import heapq
+from collections import defaultdict
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from stoploc.base.arrays import Floats, Ints, Mask, matches, track_key
+from stoploc.geometry.linking import points_at, vertex_offsets
+from stoploc.inputs.network import Layout, Network, closure_of, layout_of
+from stoploc.inputs.service import Pattern
+from stoploc.inputs.stops import Stops
+
+BESIDE = 40.0  # m: track this close to a hop's shape may be the track that it runs on
+ASIDE = 4.0  # other track counts so many times its length
+DETOUR = 3.0  # a way over the track is at most so many times the hop's length, and 300 m more
+LONGER = 1.5  # where every hop passes a stop, those up to so many times the shortest are no express
+
+Way = list[tuple[int, bool]]  # edges, and whether each is run from its start to its end
+
+
+class RouteWays:
+    """The track's edges lie between its gates. Each passage is one hop's run over one edge.
+
+    A hop runs express where it passes a stop at which others that go its way call.
+    """
+
+    def __init__(self, today: Layout) -> None:
+        assert today.service is not None
+        self._patterns, gates = today.service.patterns, today.gates
+        tail = np.flatnonzero(np.diff(gates.link) == 0)
+        self.link, self.start, self.end = gates.link[tail], *gates.offset[[tail, tail + 1]]
+        self._lengths = (self.end - self.start).tolist()
+        self._onward = defaultdict[int, list[tuple[int, int, bool]]](list)
+        for edge, (one, other) in enumerate(gates.node[[tail, tail + 1]].T.tolist()):
+            self._onward[one].append((other, edge, True))
+            self._onward[other].append((one, edge, False))
+        at = self.start[:, None] + np.outer(self._lengths, [0.2, 0.5, 0.8])
+        samples = today.segments.locate(self.link.repeat(3), at.ravel())
+        self._samples = shapely.STRtree(shapely.points(samples))
+        sites = track_key(today.existing.link, today.existing.offset)
+        node = gates.node[np.searchsorted(track_key(gates.link, gates.offset), sites)]
+        self._fill(self._ways(node[today.listed.site]))
+
+    def _ways(self, node: Ints) -> list[tuple[int, int, Way]]:
+        """Each hop's pattern, its number there, and its way."""
+        known: dict[tuple[int, int, int], Way] = {}
+        ways = []
+        for number, pattern in enumerate(self._patterns):
+            nodes, along = node[pattern.stops].tolist(), vertex_offsets(pattern.line)
+            for hop, length in enumerate(np.diff(pattern.at).tolist()):
+                key = nodes[hop], nodes[hop + 1], round(length / 10)
+                if key not in known:
+                    known[key] = self._way(*key[:2], length, _shape(pattern, along, hop))
+                ways.append((number, hop, known[key]))
+        return [own for own in ways if own[2]]
+
+    def _way(self, first: int, last: int, length: float, shape: Floats) -> Way:
+        close = self._samples.query(shapely.linestrings(shape), "dwithin", BESIDE) // 3
+        edges, samples = np.unique(close, return_counts=True)
+        beside, most = set(edges[samples == 3].tolist()), DETOUR * length + 300
+        came: dict[int, tuple[int, int, bool]] = {}
+        queue = [(0.0, 0.0, first, (first, 0, True))]
+        while queue and last not in came:
+            cost, metres, node, step = heapq.heappop(queue)
+            if node in came or metres > most:
+                continue
+            came[node] = step
+            for other, edge, forward in self._onward[node]:
+                own = self._lengths[edge]
+                more = own * (1 if edge in beside else ASIDE)
+                heapq.heappush(queue, (cost + more, metres + own, other, (node, edge, forward)))
+        way: Way = []
+        while last in came and last != first:
+            last, edge, forward = came[last]
+            way.append((edge, forward))
+        return way[::-1]
+
+    def _fill(self, ways: list[tuple[int, int, Way]]) -> None:
+        arriving, leaving = {way[-1] for *_, way in ways}, {way[0] for *_, way in ways}
+        rows = []
+        for number, hop, way in ways:
+            at = self._patterns[number].at[hop : hop + 2].tolist()
+            passes = not (arriving.isdisjoint(way[:-1]) and leaving.isdisjoint(way[1:]))
+            total = sum(self._lengths[edge] for edge, _ in way)
+            rate, position = (at[1] - at[0]) / total, at[0]
+            for edge, forward in way:
+                rows.append((edge, forward, number, hop, passes, position, rate, total))
+                position += rate * self._lengths[edge]
+        table = np.reshape(sorted(rows), (-1, 8)).T
+        self.edge, forward, self.pattern, self.hop, passes = table[:5].astype(int)
+        self.forward: Mask = forward > 0
+        self._position, self._rate, total = table[5:]
+        lane, shortest = 2 * self.edge + forward, np.full(2 * len(self.link), np.inf)
+        np.minimum.at(shortest, lane, total * passes)  # 0 where some hop passes no stop
+        self.local: Mask = (passes == 0) | (total <= LONGER * shortest[lane])
+
+    def passing(self, places: Stops) -> tuple[Ints, Ints, Floats]:
+        """Each place's passages: the place, the passage, and the metres along its pattern."""
+        keys = track_key(self.link, self.start)
+        edge = np.searchsorted(keys, track_key(places.link, places.offset), "right") - 1
+        place, passage = matches(edge, self.edge)
+        offset, edge = places.offset[place], edge[place]
+        into = np.where(self.forward[passage], offset - self.start[edge], self.end[edge] - offset)
+        return place, passage, self._position[passage] + self._rate[passage] * into
+
+    @property
+    def unserved(self) -> tuple[Ints, Floats, Floats]:
+        """Open intervals of the track on which no trip of the day would call at a new stop."""
+        runs = np.array([pattern.trips > 0 for pattern in self._patterns])
+        bare = np.setdiff1d(np.arange(len(self.link)), self.edge[self.local & runs[self.pattern]])
+        return self.link[bare], self.start[bare] - 0.01, self.end[bare] + 0.01
+
+
+def _shape(pattern: Pattern, along: Floats, hop: int) -> Floats:
+    ends = pattern.at[hop : hop + 2]
+    first, last = points_at(pattern.line, along, ends)
+    return np.vstack([first, pattern.line[slice(*np.searchsorted(along, ends))], last])
+
+
+def route_ways(network: Network) -> RouteWays:
+    """Closing stops leaves a service's links as they are, so today's ways hold for every plan."""
+    return _route_ways(layout_of(closure_of(network).before))
+
+
+_route_ways = lru_cache(maxsize=4)(RouteWays)
