@@ -49,6 +49,9 @@ def source_at(path: FilePath, hints: Hints) -> Source:
     path, parts = Path(path), []
     if path.is_dir():
         parts = [own for name in _IN_FEEDS if (own := path / name).exists()]
+        if path / "stop_times.txt" in parts:
+            files = (own for own in sorted(path.iterdir()) if own.is_file())
+            parts = [own for own in files if own.name[0] != "." and own.suffix.lower() != ".zip"]
     elif path.suffix.lower() == ".shp" and path.exists():
         parts = [own for own in path.parent.iterdir() if own.stem == path.stem and own.is_file()]
     data = zipped({own.name: read_bytes(own) for own in parts}) if parts else read_bytes(path)

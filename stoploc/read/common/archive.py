@@ -27,7 +27,7 @@ def damage_to(source: str) -> Iterator[None]:
 
 class Archive:
     def __init__(self, data: bytes, source: str) -> None:
-        self.source = source
+        self.data, self.source = data, source
         limits.check(data.count(b"PK\x01\x02"), limits.MEMBERS, source, "files in it")
         with damage_to(source):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
@@ -74,5 +74,5 @@ def zipped(files: dict[str, bytes]) -> bytes:
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in files.items():
-            archive.writestr(name, content)
+            archive.writestr(zipfile.ZipInfo(name), content)
     return stream.getvalue()

@@ -1,5 +1,7 @@
 """What the user may say about a file, and what a reader guessed where they did not."""
 
+import datetime
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -26,6 +28,7 @@ class Hints:
     routes: tuple[str, ...] = ()
     modes: tuple[str, ...] = ()
     agencies: tuple[str, ...] = ()
+    date: str = ""  # of a feed's service, as YYYY-MM-DD
     spread: float = 1000.0  # m between the points that stand for a large area; 0 for one point
 
 
@@ -121,7 +124,19 @@ def hints_from(given: Mapping[str, Any]) -> Hints:
     check_number("spread (m)", hints.get("spread", 0), zero=True)
     if hints.get("decimal", "") not in ("", ".", ","):
         raise InputError("The decimal mark must be “.” or “,”.")
+    if hints.get("date"):
+        hints["date"] = day_in(str(hints["date"])).isoformat()
     return Hints(**hints)
+
+
+def day_in(text: str) -> datetime.date:
+    """A day written as YYYY-MM-DD, or as in a feed."""
+    try:
+        if re.fullmatch(r"\d{4}(-?)\d\d\1\d\d", text.strip()):
+            return datetime.date.fromisoformat(text.strip())
+    except ValueError:
+        pass
+    raise InputError(f"“{text}” is no date. Give the day as YYYY-MM-DD, such as 2024-06-17.")
 
 
 NONE, ALL = "(none)", "(all)"

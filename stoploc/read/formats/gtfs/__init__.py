@@ -1,7 +1,9 @@
 """A GTFS feed as a network: its stops as sites, and the track between them counted once."""
 
+from dataclasses import replace
 from itertools import compress
 from pathlib import PurePosixPath
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +12,14 @@ from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
 from stoploc.geometry.projection import DEGREES, convert, working_crs
 from stoploc.geometry.sites import sites_of
+from stoploc.inputs.service import FeedFile
 from stoploc.read.common.archive import Archive
 from stoploc.read.common.hints import Log
 from stoploc.read.common.layer import Layer, Role, layer_of
 from stoploc.read.formats.gtfs.courses import courses_of
 from stoploc.read.formats.gtfs.feed import read_feed
 from stoploc.read.formats.gtfs.hops import hops_of
+from stoploc.read.formats.gtfs.service import service_of
 from stoploc.read.formats.gtfs.stations import stations_of
 from stoploc.read.formats.gtfs.track import Track
 from stoploc.read.formats.gtfs.waypoints import joined_at
@@ -26,7 +30,7 @@ def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role)
         raise InputError(
             f"{log.source} is a GTFS feed, which gives the network and its stops only."
         )
-    feed = read_feed(archive, stop_times, log)
+    feed = read_feed(archive, stop_times, log, timed=role == "network")
     crs, log.crs = working_crs(feed.degrees, DEGREES), DEGREES
 
     def metres(degrees: Floats) -> Floats:
@@ -67,14 +71,18 @@ def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role)
             "their stops."
         )
     log.note(f"the track runs {along}; shared track counts once.")
-    stops = {
+    stops: dict[str, Any] = {
         "xy": convert(track.places[halts], crs, DEGREES),
         "names": tuple(compress(names, halts)),
         "weights": np.ones(halts.sum()),
         "stop_ids": feed.stop_ids,
         "railway": feed.railway,
     }
-    if role == "stops":
+    if not feed.timetable:
         return layer_of(log, **stops)
+    service = service_of(feed, feed.timetable, courses, xy, track.places[site], log)
+    file = FeedFile(log.source, archive.data, str(stop_times.parent), log.hints.encoding)
+    if service.directions:
+        stops["service"] = replace(service, feed=file).moved(lambda own: convert(own, crs, DEGREES))
     in_degrees = tuple(convert(line, crs, DEGREES) for line in lines)
     return layer_of(log, lines=in_degrees, loads=np.full(len(lines), np.nan), **stops)

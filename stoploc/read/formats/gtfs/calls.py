@@ -24,67 +24,89 @@ _FLEX = (
     "location_id",
     "location_group_id",
 )
-_TYPES = (np.int32, np.int32, np.int32, np.int8, np.int32, np.int8, np.int32)
+_TYPES = (np.int32, np.int32, np.int32, np.int8, np.int32, np.int32, np.int8, np.int32)
 _TIMES = ("arrival_time", "departure_time")
 
 
 @dataclass(frozen=True)
 class Calls:
-    """In the order of trips and then of calls. `stop` may be UNKNOWN, and `seconds` negative."""
+    """In the order of trips and then of calls. `stop` may be UNKNOWN, and times negative.
+
+    `seconds` is the departure. `others` has a row of a stop and a route for the trips not chosen.
+    """
 
     trip: Ints
     stop: Ints
     kind: Ints
     seconds: Ints
+    arrival: Ints
+    others: Ints
 
 
-def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids) -> Calls:
+def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids, route: Ints) -> Calls:
+    """`chosen` and `route` are those of each trip."""
     leave_out = partial(tables.blame, TABLE, "left out")
     parts, read, log = [[np.zeros(0, own)] for own in _TYPES], 0, tables.log
-    optional = ("pickup_type", "drop_off_type", *_TIMES, *_FLEX)
-    for chunk in tables.chunks(TABLE, ["trip_id", "stop_id", "stop_sequence"], optional):
+    pairs, routes = np.zeros(0, np.int64), int(route.max()) + 1
+    for chunk in stop_times(tables):
         limits.check(read := read + len(chunk), limits.STOP_TIMES, log.source, "stop times")
         log.listener.progress(f"Reading the stop times: {read:,}")
         trip, padded = trips.find(chunk["trip_id"])
         leave_out("whose trip is not in trips.txt", chunk["trip_id"][trip == UNKNOWN])
         if not (wanted := (trip != UNKNOWN) & chosen[trip]).all():
+            rest = (trip != UNKNOWN) & ~wanted
+            stop = stops.find(chunk["stop_id"])[0]
+            rest &= (stop != UNKNOWN) & is_call(kinds(chunk, stop))
+            pairs = np.union1d(pairs, stop[rest].astype(np.int64) * routes + route[trip[rest]])
             chunk, trip, padded = chunk[wanted], trip[wanted], padded[wanted]
         stop, padded_stop = stops.find(chunk["stop_id"])
         tables.faults.rows(TABLE, "read", PADDED.format("stop_id"), chunk.index[padded_stop])
-        kind, order = _kinds(chunk, stop), numbers_in(chunk["stop_sequence"])
+        kind, order = kinds(chunk, stop), numbers_in(chunk["stop_sequence"])
         unknown, ordered = (stop == UNKNOWN) & (kind != FLEXIBLE), np.abs(order) < 2**31
         leave_out("whose stop is not in stops.txt", chunk["stop_id"][unknown])
         leave_out("without a stop_sequence", chunk["trip_id"][~ordered & ~unknown])
-        seconds = np.maximum(*(_each(chunk[column], _seconds) for column in _TIMES))
-        columns = (trip, order, stop, kind, seconds, padded, chunk.index.to_numpy())
+        arrival, departure = (each(chunk[column], seconds_in) for column in _TIMES)
+        seconds, arrival = np.maximum(arrival, departure), np.where(arrival < 0, departure, arrival)
+        columns = (trip, order, stop, kind, seconds, arrival, padded, chunk.index.to_numpy())
         for part, own in zip(parts, columns, strict=True):
             part.append(own[ordered].astype(part[0].dtype))
     rows = np.lexsort((np.concatenate(parts[1]), np.concatenate(parts[0])))
     in_order: Iterator[Any] = (np.concatenate(parts.pop(0))[rows] for _ in _TYPES)
-    trip, order, stop, kind, seconds, padded, line = in_order
+    trip, order, stop, kind, seconds, arrival, padded, line = in_order
     # Trip 01 is not trip 1 if both have a call with the same number, at different stops.
     clash = (np.diff(trip) == 0) & (np.diff(order) == 0) & (np.diff(stop) != 0)
     other = np.isin(trip, trip[1:][clash & (np.diff(padded) != 0)]) & (padded == 1)
     tables.faults.rows(TABLE, "left out", "whose trip is not in trips.txt", np.sort(line[other]))
     tables.faults.rows(TABLE, "read", PADDED.format("trip_id"), np.sort(line[padded > other]))
-    return Calls(trip[~other], stop[~other], kind[~other], seconds[~other])
+    others = np.column_stack(np.divmod(pairs, routes))
+    return Calls(trip[~other], stop[~other], kind[~other], seconds[~other], arrival[~other], others)
 
 
-def _kinds(chunk: Any, stop: Ints) -> Ints:
+def stop_times(tables: Tables) -> Iterator[Any]:
+    optional = ("pickup_type", "drop_off_type", *_TIMES, *_FLEX)
+    return tables.chunks(TABLE, ["trip_id", "stop_id", "stop_sequence"], optional)
+
+
+def is_call(kind: Ints) -> Mask:
+    """Whether people may board or alight at a fixed stop."""
+    return np.asarray((kind != PASSED) & (kind != FLEXIBLE))
+
+
+def kinds(chunk: Any, stop: Ints) -> Ints:
     on, off = numbers_in(chunk["pickup_type"]), numbers_in(chunk["drop_off_type"])
-    given = [_each(chunk[column], lambda cell: bool(cell.strip())) > 0 for column in _FLEX]
-    windows = [_each(chunk[column], _seconds) >= 0 for column in _FLEX[:3]]
+    given = [each(chunk[column], lambda cell: bool(cell.strip())) > 0 for column in _FLEX]
+    windows = [each(chunk[column], seconds_in) >= 0 for column in _FLEX[:3]]
     flexible = np.any(windows, axis=0) | (np.any(given, axis=0) & (stop == UNKNOWN))
     cases = [flexible, (on == 1) & (off == 1), on == 1, on == 2]
     return np.select(cases, [FLEXIBLE, PASSED, SET_DOWN, BOOKED], OPEN)
 
 
-def _each(cells: Any, value: Callable[[str], int]) -> Ints:
+def each(cells: Any, value: Callable[[str], int]) -> Ints:
     codes, different = cells.factorize()
     return np.asarray(np.array([value(own) for own in different.tolist()], dtype=np.int32)[codes])
 
 
 @lru_cache(maxsize=2**17)
-def _seconds(cell: str) -> int:
+def seconds_in(cell: str) -> int:
     found = re.fullmatch(r"([0-9]{1,3}):([0-9]{1,2})(?::([0-9]{1,2}))?", cell.strip())
     return 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3] or 0) if found else -1

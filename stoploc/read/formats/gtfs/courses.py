@@ -23,12 +23,16 @@ _BARE = "where {} only joined stops by a straight line, the way of other trips w
 
 @dataclass(frozen=True)
 class Course:
-    """`lost` stops are not on the shape. On `bare` hops, it only joins one stop to the next."""
+    """`lost` stops are not on the shape. On `bare` hops, it only joins one stop to the next.
+
+    People may board or alight at the `calls`.
+    """
 
     stops: Ints
     fit: Fit | None
     lost: Mask
     bare: Mask
+    calls: Mask
 
 
 def courses_of(
@@ -38,25 +42,26 @@ def courses_of(
     courses, ends = [], dict[tuple[float, ...], int]()
     remarks, off = defaultdict[str, set[str]](set), set[int]()
     for pattern in log.counting(feed.patterns, "Following the trips"):
-        stops = pattern.stops
+        stops, calls = pattern.stops, pattern.served
         line = without_repeats(shapes[pattern.shape]) if pattern.shape in shapes else xy[:0]
         if len(line) < 2:
             lost = np.ones(len(stops), dtype=bool)
-            courses.append(Course(stops, None, lost, ~lost[1:]))
+            courses.append(Course(stops, None, lost, ~lost[1:], calls))
             continue
         fit = fit_to(line, xy[stops])
         kept = feed.served[stops] | (fit.gaps <= ASTRAY)  # the shape knows better than a waypoint
         if not kept.all() and kept.sum() > 1:
-            stops, fit = stops[kept], fit_to(line, xy[stops[kept]])
+            stops, calls, fit = stops[kept], calls[kept], fit_to(line, xy[stops[kept]])
         off.update(stops[fit.gaps > ASTRAY].tolist())
         for side in (0, -1):
             if pattern.cut_short[side] and (longer := _to_the_end(fit, side)):
                 fit, end = longer, ends.setdefault(tuple(longer.feet[side]), len(xy) + len(ends))
                 remarks[_TO_THE_END].add(pattern.shape)
+                calls = np.insert(calls, len(stops) if side else 0, False)
                 stops = np.insert(stops, len(stops) if side else 0, end)
         lost = fit.gaps > ASTRAY
         bare = _bare(fit) & ~lost[1:] & ~lost[:-1]
-        courses.append(Course(stops, fit, lost, bare))
+        courses.append(Course(stops, fit, lost, bare, calls))
         if fit.how:
             remarks[f"followed {{}} {fit.how}, as the order of the stops asks"].add(pattern.shape)
         if bare.any():

@@ -5,19 +5,20 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Mask
+from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.base.errors import InputError
 from stoploc.read.common.archive import Archive
 from stoploc.read.common.hints import Log
-from stoploc.read.formats.gtfs.calls import FLEXIBLE, PASSED, Calls
+from stoploc.read.formats.gtfs.calls import FLEXIBLE, PASSED, Calls, is_call
 from stoploc.read.formats.gtfs.globe import is_place
 from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.read.formats.gtfs.patterns import Pattern, read_patterns
 from stoploc.read.formats.gtfs.placing import place_stops, used_by
-from stoploc.read.formats.gtfs.routes import read_routes
+from stoploc.read.formats.gtfs.routes import in_order, read_routes
 from stoploc.read.formats.gtfs.shapes import read_shapes, sound_shapes
 from stoploc.read.formats.gtfs.stops import Parent, Stops, read_stops
 from stoploc.read.formats.gtfs.tables import Lacking, Tables
+from stoploc.read.formats.gtfs.trips import Timetable, Trips, read_trips, timetable_of
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,18 @@ class Feed:
     shapes: dict[str, Floats]
     stop_ids: tuple[str, ...]  # of all rows in stops.txt
     railway: bool
+    ids: list[str]
+    others: list[tuple[str, ...]]  # the routes outside the choice that call at each stop
+    timetable: Timetable | None
 
 
-def read_feed(archive: Archive, anchor: PurePosixPath, log: Log) -> Feed:
+def read_feed(archive: Archive, anchor: PurePosixPath, log: Log, timed: bool) -> Feed:
     tables = Tables(archive, anchor, log)
     try:
         stops = read_stops(tables)
         routes = read_routes(tables, len(stops.ids))
-        patterns, calls = read_patterns(tables, routes, stops)
+        trips = read_trips(tables, routes)
+        patterns, calls = read_patterns(tables, routes, trips, stops)
     except Lacking as error:
         # A feed of dial-a-ride zones may rightly have no stops, and no column for them.
         zones = tables.has("locations.geojson") or tables.has("location_groups.txt")
@@ -64,6 +69,9 @@ def read_feed(archive: Archive, anchor: PurePosixPath, log: Log) -> Feed:
         raise _refusal(tables, stops, calls, astray, whole=bool(routes.chosen.all()))
     _name_unserved(stops, served, astray, calls, log)
     drawn = sound_shapes(shapes, patterns, stops.degrees, tables)
+    kept = np.zeros(len(trips.route), dtype=bool)
+    kept[[trip for pattern in patterns for trip in pattern.trips]] = True
+    timetable = timetable_of(tables, trips, kept, calls) if timed else None
     tables.faults.tell()
     used = np.flatnonzero(used_by(patterns, len(served)))
     return Feed(
@@ -75,7 +83,22 @@ def read_feed(archive: Archive, anchor: PurePosixPath, log: Log) -> Feed:
         drawn,
         tuple(stops.ids),
         routes.railway,
+        [stops.ids[stop] for stop in used],
+        _others(trips, kept, calls, used),
+        timetable,
     )
+
+
+def _others(trips: Trips, kept: Mask, calls: Calls, stops: Ints) -> list[tuple[str, ...]]:
+    """A route none of whose trips was kept, such as dial-a-ride, is outside the choice too."""
+    outside = ~np.isin(trips.route, trips.route[kept])
+    rest = outside[calls.trip] & is_call(calls.kind)
+    left_out = np.column_stack([calls.stop[rest], trips.route[calls.trip[rest]]])
+    pairs = np.vstack([calls.others, left_out])
+    names: dict[int, set[str]] = {stop: set() for stop in stops.tolist()}
+    for stop, route in pairs[np.isin(pairs[:, 0], stops)].tolist():
+        names[stop].add(trips.routes[route].name)
+    return [tuple(sorted(own, key=in_order)) for own in names.values()]
 
 
 def _name_unserved(stops: Stops, served: Mask, astray: Mask, calls: Calls, log: Log) -> None:

@@ -1,6 +1,6 @@
 """The different ways that the chosen trips go with passengers, on a fixed line."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids
 from stoploc.read.formats.gtfs.routes import Routes
 from stoploc.read.formats.gtfs.stops import Stops
 from stoploc.read.formats.gtfs.tables import Tables
+from stoploc.read.formats.gtfs.trips import Trips
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Pattern:
     seconds: Floats
     mode: str
     cut_short: tuple[bool, bool] = (False, False)  # its first, or last, stop has no place
+    trips: list[int] = field(default_factory=list)  # rows of trips.txt
 
     def only(self, kept: Mask) -> "Pattern":
         if kept.all():
@@ -36,9 +38,11 @@ class Pattern:
         )
 
 
-def read_patterns(tables: Tables, routes: Routes, stops: Stops) -> tuple[list[Pattern], Calls]:
+def read_patterns(
+    tables: Tables, routes: Routes, trips: Trips, stops: Stops
+) -> tuple[list[Pattern], Calls]:
     """The patterns, and the calls of all chosen trips, left out or not."""
-    table, faults = tables.whole("trips.txt", ["trip_id", "route_id"], ("shape_id",)), tables.faults
+    table, faults = trips.table, tables.faults
     route, padded = routes.index.find(table["route_id"])
     faults.rows("trips.txt", "read", PADDED.format("route_id"), table.index[padded])
     strays, whole = table["route_id"][route == UNKNOWN], bool(routes.chosen.all())
@@ -46,7 +50,7 @@ def read_patterns(tables: Tables, routes: Routes, stops: Stops) -> tuple[list[Pa
     tables.blame("trips.txt", "read" if whole else "left out", why, strays)
     chosen = np.where(route == UNKNOWN, whole, routes.chosen[route])
     ids, shapes = table["trip_id"].tolist(), table["shape_id"].tolist()
-    calls = read_calls(tables, Ids(ids), chosen, stops.index)
+    calls = read_calls(tables, Ids(ids), chosen, stops.index, trips.route)
 
     def having(which: Mask) -> Ints:
         return np.bincount(calls.trip[which], minlength=len(table))
@@ -100,4 +104,5 @@ def _different(
             times = np.where(seconds[part] < 0, np.nan, seconds[part])
             pattern = Pattern(key[0], stop[part].copy(), served[part].copy(), times, modes[own])
             found[key] = pattern.only(pattern.stops != UNKNOWN)
+        found[key].trips.append(own)
     return list(found.values())

@@ -8,6 +8,7 @@ import numpy as np
 
 from stoploc.base.arrays import Mask
 from stoploc.base.errors import InputError
+from stoploc.inputs.service import Route
 from stoploc.read.common.hints import ALL, Guess, Question, named, quoted
 from stoploc.read.formats.gtfs.ids import UNKNOWN, Ids
 from stoploc.read.formats.gtfs.tables import Tables, numbers_in
@@ -34,6 +35,7 @@ class Routes:
     """All rows of routes.txt. Some were asked for `by_name`, or each `by_type` number."""
 
     index: Ids
+    all: list[Route]
     modes: list[str]
     on_demand: Mask
     chosen: Mask
@@ -62,7 +64,7 @@ def read_routes(tables: Tables, stops: int) -> Routes:
         ("routes", "route", labels, ids),
     ):
         wanted = [name for name in getattr(hints, hint) if name != ALL]
-        options = sorted(set(compress(own, chosen)), key=_in_order)
+        options = sorted(set(compress(own, chosen)), key=in_order)
         if ask and len(options) > 1 and not (hints.agencies or hints.modes or hints.routes):
             raise Question(
                 f"{log.source} has {stops:,} stops, which take minutes to read. "
@@ -95,6 +97,7 @@ def read_routes(tables: Tables, stops: int) -> Routes:
         )
     return Routes(
         Ids(routes["route_id"].tolist()),
+        list(map(Route, ids, labels, modes)),
         modes,
         np.isin(types, _ON_DEMAND),
         chosen,
@@ -115,6 +118,6 @@ def _agencies(tables: Tables, routes: Any) -> tuple[list[str], list[str]]:
     return [name or only or own or "unnamed" for name, own in zip(found, ids, strict=True)], ids
 
 
-def _in_order(name: str) -> tuple[bool, int, str]:
+def in_order(name: str) -> tuple[bool, int, str]:
     """Numbers first, and by their size."""
     return not name.isdecimal(), len(name) * name.isdecimal(), name

@@ -1,0 +1,156 @@
+"""The days on which a feed's trips run, and how often."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Ints, Mask, sum_by
+from stoploc.base.errors import InputError
+from stoploc.read.formats.gtfs.calls import each, seconds_in
+from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids
+from stoploc.read.formats.gtfs.tables import Tables, numbers_in, readable
+
+WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+def weekday(days: Any) -> Any:
+    """0 for Monday. Days are numbered as by `date.toordinal`."""
+    return (days - 1) % 7
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Service n runs on its days of the `week` from `first[n]` to `last[n]`, but for `changes`.
+
+    A change is a row of service, day, and +1 or -1. Trip t belongs to `service[t]`, which may be
+    UNKNOWN, and stands for `runs[t]` trips.
+    """
+
+    week: Mask
+    first: Ints
+    last: Ints
+    changes: Ints
+    service: Ints
+    runs: Ints
+
+    def runs_on(self, day: int | None) -> Ints:
+        """How often each trip runs. Without a day, all do."""
+        if day is None:
+            return self.runs
+        active = self.week[:, weekday(day)] & (self.first <= day) & (day <= self.last)
+        own = self.changes[self.changes[:, 1] == day]
+        active[own[:, 0]] = own[:, 2] > 0
+        return np.asarray(self.runs * np.append(active, False)[self.service])
+
+    @cached_property
+    def days(self) -> Ints:
+        """The week before and after each change: any other day is like an earlier one of these."""
+        turns = np.unique(np.concatenate([self.first, self.last, self.changes[:, 1]]))
+        days = np.unique(turns[:, None] + np.arange(-7, 8))
+        return np.asarray(days[(days > 0) & (days <= date.max.toordinal())])
+
+    def trips_by_day(self, trips: Mask) -> Floats:
+        """How many of these trips run on each of the `days`."""
+        days, known = self.days, trips & (self.service != UNKNOWN)
+        size = sum_by(self.service[known], self.runs[known] * 1.0, len(self.week))
+        service, day, sign = self.changes.T
+        total = sum_by(np.searchsorted(days, day), sign * size[service], len(days))
+        begins, ends = np.searchsorted(days, self.first), np.searchsorted(days, self.last, "right")
+        for own in range(7):
+            these, slots = size * self.week[:, own], len(days) + 1
+            steps = sum_by(begins, these, slots) - sum_by(ends, these, slots)
+            total += steps.cumsum()[:-1] * (weekday(days) == own)
+        return total
+
+
+def read_calendar(tables: Tables, trips: Any) -> Calendar:
+    """For the rows of trips.txt. A table that cannot be read is passed over with a note."""
+    numbers: dict[str, int] = {}
+    weeks = _weeks(tables, numbers)
+    listed, changes = Ids(numbers), dict[tuple[int, int], int]()
+    for chunk in _chunks(tables, name := "calendar_dates.txt", "service_id date exception_type"):
+        day, kind = each(chunk["date"], _day), numbers_in(chunk["exception_type"])
+        sound = (day > 0) & np.isin(kind, (1, 2))
+        why = "without a date, or an exception_type of 1 or 2"
+        tables.blame(name, "left out", why, chunk["service_id"][~sound])
+        ids = chunk["service_id"][sound]
+        rows, again = zip(ids.tolist(), listed.find(ids)[0].tolist(), strict=True), []
+        for (id_, row), own, how in zip(rows, day[sound].tolist(), kind[sound], strict=True):
+            key = (numbers.setdefault(id_, len(numbers)) if row == UNKNOWN else row, own)
+            again.append(key in changes)
+            changes.setdefault(key, 1 if how == 1 else -1)
+        why = "whose service and date an earlier row has"
+        tables.blame(name, "left out", why, ids[np.array(again, dtype=bool)])
+    table = np.array(weeks + [[0] * 7 + [1, 1]] * (len(numbers) - len(weeks)), int).reshape(-1, 9)
+    week, first, last = table[:, :7] > 0, table[:, 7], table[:, 8]
+    changed = np.array([(*key, sign) for key, sign in changes.items()], int).reshape(-1, 3)
+    own, day, sign = changed.T
+    usual = week[own, weekday(day)] & (first[own] <= day) & (day <= last[own])
+    service, padded = Ids(numbers).find(trips["service_id"])
+    tables.faults.rows("trips.txt", "read", PADDED.format("service_id"), trips.index[padded])
+    if (service != UNKNOWN).any():
+        why = "whose service is in no calendar, as running on no day"
+        tables.blame("trips.txt", "read", why, trips["service_id"][service == UNKNOWN])
+    return Calendar(week, first, last, changed[usual != (sign > 0)], service, _runs(tables, trips))
+
+
+def _weeks(tables: Tables, numbers: dict[str, int]) -> list[list[int]]:
+    """Seven days of the week, the first day and the last, for each service that it `numbers`."""
+    name, weeks = "calendar.txt", []
+    for chunk in _chunks(tables, name, f"service_id {' '.join(WEEK)} start_date end_date"):
+        week = np.column_stack([numbers_in(chunk[day]) for day in WEEK])
+        first, last = each(chunk["start_date"], _day), each(chunk["end_date"], _day)
+        sound, ids = (first > 0) & (first <= last), chunk["service_id"]
+        tables.blame(name, "left out", "without a start_date and an end_date after it", ids[~sound])
+        odd = sound & ~np.isin(week, (0, 1)).all(axis=1)
+        tables.blame(name, "read", "with a day that is neither 0 nor 1, as 0", ids[odd])
+        rows, again = np.column_stack([week == 1, first, last])[sound].tolist(), []
+        for id_, row in zip(ids[sound].tolist(), rows, strict=True):
+            again.append(id_ in numbers)
+            if id_ not in numbers:
+                numbers[id_] = len(weeks)
+                weeks.append(row)
+        why = "whose service_id an earlier row has"
+        tables.blame(name, "left out", why, ids[sound][np.array(again, dtype=bool)])
+    return weeks
+
+
+def _runs(tables: Tables, trips: Any) -> Ints:
+    name, runs = "frequencies.txt", np.zeros(len(trips), dtype=int)
+    index = Ids(trips["trip_id"].tolist() if tables.has(name) else ())
+    for chunk in _chunks(tables, name, "trip_id start_time end_time headway_secs"):
+        ids, headway = chunk["trip_id"], numbers_in(chunk["headway_secs"])
+        start, end = each(chunk["start_time"], seconds_in), each(chunk["end_time"], seconds_in)
+        trip, padded = index.find(ids)
+        known = trip != UNKNOWN
+        sound = (start >= 0) & (end > start) & (headway >= 1) & np.isfinite(headway)
+        tables.faults.rows(name, "read", PADDED.format("trip_id"), chunk.index[padded])
+        tables.blame(name, "left out", "whose trip is not in trips.txt", ids[~known])
+        why = "without a headway, a start_time and an end_time after it"
+        tables.blame(name, "left out", why, ids[known & ~sound])
+        sound &= known
+        np.add.at(runs, trip[sound], np.ceil((end - start)[sound] / headway[sound]).astype(int))
+    return np.maximum(runs, 1)
+
+
+def _chunks(tables: Tables, name: str, columns: str) -> Iterator[Any]:
+    try:
+        yield from tables.chunks(name, columns.split())
+    except InputError as error:
+        tables.log.notes.append(f"{error} Until then, it is not used.")
+
+
+@lru_cache(maxsize=2**14)
+def _day(cell: str) -> int:
+    """The day's number, or 0."""
+    digits = readable(cell).removesuffix(".0").replace("-", "").replace("/", "")
+    try:
+        return date(int(digits[:4]), int(digits[4:6]), int(digits[6:])).toordinal() * (
+            len(digits) == 8
+        )
+    except (ValueError, OverflowError):
+        return 0
