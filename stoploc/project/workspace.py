@@ -93,4 +93,5 @@ def sample_workspace(name: str) -> Workspace:
     """Shared by all visitors, which is safe because a workspace never changes."""
     sample = sample_named(name)
     files = {role: replace(layer, from_sample=True) for role, layer in sample.layers()}
-    return Workspace(files=files, sample=sample)
+    feed = sample.feed()
+    return Workspace(files=files, sources={"network": feed} if feed else {}, sample=sample)

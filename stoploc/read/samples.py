@@ -3,6 +3,7 @@
 import tomllib
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
 
 from stoploc.base.errors import InputError
 from stoploc.base.resources import APP_ROOT
@@ -10,8 +11,9 @@ from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.presets import PRESETS, Preset
 from stoploc.inputs.problem import Problem
 from stoploc.read.assembly.loading import assemble, read_files
-from stoploc.read.common.hints import Hints
+from stoploc.read.common.hints import FEED_CHOICE, Hints
 from stoploc.read.common.layer import ROLES, Layer, Role
+from stoploc.read.files import Source, source_at
 
 FOLDER = APP_ROOT / "sample_data"
 
@@ -27,9 +29,18 @@ class Sample:
     settings: Preset
     k: int
 
-    def layers(self) -> list[tuple[Role, Layer]]:
-        found = {role: next((FOLDER / self.name).glob(f"{role}.*"), None) for role in ROLES}
-        return read_files(found, Hints(crs=self.crs or ""))
+    def layers(self, hints: Hints | None = None) -> list[tuple[Role, Layer]]:
+        """Of the `hints`, those count that choose a part of a feed."""
+        chosen = {name: getattr(hints or Hints(), name) for name in FEED_CHOICE}
+        return read_files(self._paths(), Hints(crs=self.crs or "", **chosen))
+
+    def feed(self) -> Source | None:
+        """The sample's network, if that is a feed."""
+        path = self._paths()["network"]
+        return source_at(path, Hints()) if path and path.is_dir() else None
+
+    def _paths(self) -> dict[Role, Path | None]:
+        return {role: next((FOLDER / self.name).glob(f"{role}.*"), None) for role in ROLES}
 
 
 @cache
@@ -54,6 +65,6 @@ def sample_named(name: str) -> Sample:
 
 
 def load_sample(name: str, *, distance: str | Gauge = "euclidean") -> Problem:
-    """A sample at its own settings: regional-rail, city-bus, bus-corridor or short-line."""
+    """At its own settings: regional-rail, city-bus, bus-corridor, short-line or city-feed."""
     sample = sample_named(name)
     return sample.settings.apply(assemble(sample.layers()).problem(distance))

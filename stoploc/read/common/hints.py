@@ -11,6 +11,7 @@ from stoploc.base.errors import InputError, check_number
 from stoploc.base.phrases import count, listing
 
 T = TypeVar("T")
+FEED_CHOICE = ("date", "agencies", "modes", "routes")  # the hints that choose a part of a feed
 
 
 @dataclass(frozen=True, kw_only=True)
