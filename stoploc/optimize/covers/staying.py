@@ -140,7 +140,7 @@ class Staying:
         limit, last = (losses, min(most / unit * SLACK, 2e6)) if size is None else (sizes, size)
         least = np.repeat([1, -1, 1, -last], [needs.shape[0], apart.shape[0], len(owner), 1])
         program = Program(
-            cost=1.0 * (sizes if size is None else losses),
+            cost=np.asarray(sizes if size is None else losses, dtype=float),
             matrix=vstack([both, csr_array(-limit[None])], format="csr"),
             least=least,
             integer=np.ones(len(sizes), dtype=bool),

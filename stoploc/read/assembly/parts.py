@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats
 from stoploc.base.phrases import count, distance
-from stoploc.geometry.linking import step_lengths
+from stoploc.geometry.linking import STOP_REACH, step_lengths
 from stoploc.geometry.merging import merge_lines
 from stoploc.geometry.sites import joined_stops
 from stoploc.inputs.demand import Demand
@@ -83,9 +83,8 @@ def _service(layers: list[Layer], network: Network, crs: str, notes: list[str]) 
             )
         return None
     service = feed.service.moved(lambda xy: projected(feed, xy, crs))
-    more = np.delete(
-        np.arange(len(network.stop_xy)), KDTree(network.stop_xy).query(service.site_xy)[1]
-    )
+    more = np.flatnonzero(KDTree(service.site_xy).query(network.stop_xy)[0] > 2 * STOP_REACH)
+    more = np.setdiff1d(more, KDTree(network.stop_xy).query(service.site_xy)[1])
     return replace(
         service,
         stop_ids=service.stop_ids + ("",) * len(more),
