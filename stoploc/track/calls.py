@@ -56,13 +56,16 @@ class Calls:
 
     def hops(self, planned: bool) -> tuple[Ints, Ints]:
         """The calls at the start and at the end of every hop, today or with the plan."""
-        made = np.flatnonzero(self.made(planned))
-        same = np.diff(self.pattern[made]) == 0
-        return made[:-1][same], made[1:][same]
+        return self._hops(self.made(planned))
 
-    def hop_seconds(self, vehicle: Vehicle, planned: bool) -> Floats:
-        """For each call, from the arrival at the one before to the arrival there; 0 if not made."""
-        (start, end), seconds = self.hops(planned), np.zeros(len(self.at))
+    def _hops(self, made: Mask) -> tuple[Ints, Ints]:
+        calls = np.flatnonzero(made)
+        same = np.diff(self.pattern[calls]) == 0
+        return calls[:-1][same], calls[1:][same]
+
+    def hop_seconds(self, vehicle: Vehicle, made: Mask) -> Floats:
+        """For each call that is `made`, from the arrival at the one before to the arrival there."""
+        (start, end), seconds = self._hops(made), np.zeros(len(self.at))
         onward = np.diff(self.pattern, prepend=-1)[start] == 0  # the first call has no dwell
         metres = np.maximum(self.at[end] - self.at[start], 0)
         seconds[end] = vehicle.hop_time(metres) + vehicle.dwell * onward
@@ -70,18 +73,22 @@ class Calls:
 
     def trip_seconds(self, vehicle: Vehicle, planned: bool) -> Floats:
         """For each pattern, from the first departure to the last arrival."""
-        return sum_by(self.pattern, self.hop_seconds(vehicle, planned), len(self.trips))
+        return sum_by(self.pattern, self.hop_seconds(vehicle, self.made(planned)), len(self.trips))
 
     def shares(self, vehicle: Vehicle) -> Floats:
         """The seconds that each closed or new call adds to a trip.
 
-        Those between the same two calls that stay share the change there evenly.
+        Between two calls that stay, those that close share their gain evenly, and the new ones
+        their cost.
         """
-        more = self.hop_seconds(vehicle, True) - self.hop_seconds(vehicle, False)
-        changed = self.change != STAYS
-        span = np.cumsum(~changed) - ~changed  # each ends at a call that stays
-        total, among = (sum_by(span, own, len(span)) for own in (more, changed * 1.0))
-        return changed * total[span] / np.maximum(among[span], 1)
+        stays, shares = self.change == STAYS, np.zeros(len(self.at))
+        span, bare = np.cumsum(stays) - stays, self.hop_seconds(vehicle, stays)
+        for change in (CLOSED, NEW):
+            own = self.change == change
+            more = change * (self.hop_seconds(vehicle, stays | own) - bare)
+            total, among = (sum_by(span, values, len(span)) for values in (more, own * 1.0))
+            shares[own] = total[span[own]] / among[span[own]]
+        return shares
 
     def stops_of(self, planned: bool) -> tuple[Ints, Ints]:
         """Each stop of each route and direction once, sorted by stop: stops, and directions."""
