@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stoploc.base.arrays import Floats
+from stoploc.base.arrays import Floats, Mask
 from stoploc.inputs.gauge import NAMED, Gauge
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.streets import Streets
@@ -15,12 +15,22 @@ from stoploc.track.distances.walking import Walking
 MOST_CANDIDATES = 30_000  # that are drawn
 
 
-def add_catchments(scene: Scene, plan: Plan) -> None:
+def add_catchments(
+    scene: Scene, plan: Plan, existing: Mask | None = None, built: Mask | None = None
+) -> None:
+    """Of all stops, or of those that the masks pick of the `existing` and the `built`."""
     problem, network = plan.problem, plan.problem.network
+    if not len(problem.demand):
+        return
     measure, new = distance_of(problem), network.locate(plan.stops.link, plan.stops.offset)
-    for name, xy, colour in (("existing", layout_of(network).listed.xy, BLUE), ("new", new, RED)):
+    for name, every, picked, colour in (
+        ("existing", layout_of(network).listed.xy, existing, BLUE),
+        ("new", new, built, RED),
+    ):
+        which = np.ones(len(every), dtype=bool) if picked is None else picked
+        xy = every[which]
         if isinstance(measure, Walking):
-            stops = plan.stops if name == "new" else layout_of(network).listed_places
+            stops = (plan.stops if name == "new" else layout_of(network).listed_places)[which]
             pieces = measure.streets_within(stops, problem.radius)
             paths = Paths(
                 on_map(pieces.reshape(-1, 2), network.crs), 2 * np.arange(1, len(pieces) + 1)

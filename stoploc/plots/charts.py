@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stoploc.base.phrases import distance
+from stoploc.evaluation.words import ride_unit
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models import MODELS
@@ -139,12 +140,14 @@ def running_time_chart(
     floor: float | None = None,
 ) -> go.Figure:
     """Running time of each model's plans against one setting. Hollow points are not proved."""
-    figure = empty_figure(x_title, "Running time (min)")
+    some = next((plan for own in plans.values() for plan in own if plan), None)
+    unit, seconds = ride_unit(some.problem) if some else ("min", 60.0)
+    figure = empty_figure(x_title, f"Running time ({unit})")
     for model, (colour, symbol) in zip(plans, _MODEL_STYLES, strict=True):
         own = {value: plan for value, plan in zip(values, plans[model], strict=True) if plan}
         figure.add_scatter(
             x=list(own),
-            y=[plan.figures.planned_time / 60 for plan in own.values()],
+            y=[plan.figures.planned_time / seconds for plan in own.values()],
             name=MODELS[model].question.split(" that ")[0],
             mode="lines+markers",
             line={"color": colour},
@@ -153,9 +156,10 @@ def running_time_chart(
                 "symbol": [symbol + "-open" * (p.status != "optimal") for p in own.values()],
             },
             customdata=[len(plan.stops) for plan in own.values()],
-            hovertemplate="%{y:,.1f} min, %{customdata} new stops",
+            hovertemplate=f"%{{y:,.1f}} {unit}, %{{customdata}} new stops",
         )
     if floor is not None:
         ends = [min(values), max(values)]
-        _line(figure, ends, [floor / 60] * 2, "At top speed throughout", DASHED, "%{y:,.1f} min")
+        form = f"%{{y:,.1f}} {unit}"
+        _line(figure, ends, [floor / seconds] * 2, "At top speed throughout", DASHED, form)
     return figure

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats
 from stoploc.geometry.projection import convert
-from stoploc.inputs.network import layout_of
+from stoploc.inputs.network import closure_of, layout_of
 from stoploc.plots import scenes
 from stoploc.plots.palette import BLUE, GREY, INK, RED
 from stoploc.plots.scene import Scene, on_map
@@ -18,7 +18,7 @@ SAME_STOP = 25.0  # m
 def difference_scene(first: Plan, second: Plan) -> Scene:
     """Stops and cover that only the first plan (A) or the second (B) has."""
     network, demand = first.problem.network, first.problem.demand
-    scene = Scene(hint="Dot size: people")
+    scene = Scene(hint="Dot size: people" * bool(len(demand)))
     scenes.add_track(scene, network)
     if np.array_equal(demand.xy, second.problem.demand.xy):
         a, b = (p.figures.distance_after for p in (first, second))
@@ -36,6 +36,9 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
     xy_b, names_b = _all_stops(second, str(network.crs))
     shared_a = KDTree(xy_b).query(xy_a)[0] <= SAME_STOP
     shared_b = KDTree(xy_a).query(xy_b)[0] <= SAME_STOP
+    if first.figures.routes and second.figures.routes:  # the kerb opposite is another stop
+        for shared, names, other in ((shared_a, names_a, second), (shared_b, names_b, first)):
+            shared &= ~np.isin(names, closure_of(other.problem.network).gone.labels)
     for name, shape, xy, names, fill in (
         ("Stop in both", "square", xy_a[shared_a], names_a[shared_a], "#fff"),
         ("Stop in A only", "triangle", xy_a[~shared_a], names_a[~shared_a], BLUE),
@@ -55,7 +58,7 @@ def _all_stops(plan: Plan, crs: str) -> tuple[Floats, np.ndarray]:
     xy = np.vstack(
         [layout_of(network).listed.xy, network.locate(plan.stops.link, plan.stops.offset)]
     )
-    names = [*network.stop_names, *(stop.name for stop in plan.figures.new_stops)]
+    names = [*layout_of(network).listed.labels, *(stop.name for stop in plan.figures.new_stops)]
     placed = convert(xy, str(network.crs), crs)
     there = np.isfinite(placed.sum(axis=1))
     return placed[there], np.array([name or "Stop" for name in names], dtype=object)[there]

@@ -190,6 +190,9 @@ function stoplocMap(map) {
         fitted = false;
         if (saved?.key === scene.view) map.setView(saved.center, saved.zoom, { animate: false });
         else fit();
+      } else if (before.focus !== scene.focus && (fitted || !map.getBounds().intersects(scene.bounds))) {
+        painter.paint([]);
+        fit();
       }
       paint();
       this.onShow?.(scene);

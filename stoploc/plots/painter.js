@@ -8,6 +8,7 @@ function stoplocPainter(map) {
     polygon: [[-1.4, -1], [1.2, -1.3], [1.4, 1.2], [-1.1, 1.1]],
   };
   const CROWD = 400; // with more markers of a kind in view, they shrink and are thinned
+  const ARROWS = 90, ASIDE = 2.5; // px from one arrow to the next, and from a street to a route on it
   const EQUATOR = 40075016.7;
   const FORMATS = {
     amount: (v) => (Math.abs(v) >= 100 ? whole(v) : String(Number(v.toPrecision(3)))),
@@ -51,6 +52,11 @@ function stoplocPainter(map) {
       for (const side of shape === "line" ? [0] : [-size, size]) {
         context.moveTo(x - size, y - side);
         context.lineTo(x + size, y + side);
+      }
+    } else if (shape === "plus") {
+      for (const [across, up] of [[1.3 * size, 0], [0, 1.3 * size]]) {
+        context.moveTo(x - across, y - up);
+        context.lineTo(x + across, y + up);
       }
     } else if (CORNERS[shape]) {
       const corners = CORNERS[shape], last = corners[corners.length - 1];
@@ -136,6 +142,41 @@ function stoplocPainter(map) {
     finish(context, layer.style, weight);
   }
 
+  // A route's way lies a little to its own right, so that both directions of one street show.
+  function directed(context, layer, f) {
+    const heads = [];
+    for (let i = 0; i < layer.count; i++) {
+      const first = i ? layer.ends[i - 1] : 0;
+      const all = Array.from({ length: layer.ends[i] - first }, (_, v) => L.point(layer.x[first + v] * f.scale - f.x, layer.y[first + v] * f.scale - f.y));
+      const points = L.LineUtil.simplify(all, 1);
+      let next = ARROWS / 2;
+      points.slice(1).forEach((end, v) => {
+        const start = points[v], length = start.distanceTo(end), dx = (end.x - start.x) / length, dy = (end.y - start.y) / length;
+        if (!length) return;
+        const at = (along) => [start.x + dx * along - dy * ASIDE, start.y + dy * along + dx * ASIDE];
+        context[v ? "lineTo" : "moveTo"](...at(0));
+        context.lineTo(...at(length));
+        for (; next < length; next += ARROWS) {
+          const [x, y] = at(next), seen = x > f.left && x < f.right && y > f.top && y < f.bottom;
+          if (seen && !heads.some((own) => Math.hypot(own.x - x, own.y - y) < ARROWS / 2)) heads.push({ x, y, dx, dy });
+        }
+        next -= length;
+      });
+    }
+    finish(context, layer.style);
+    // The arrows stand beside the line, where no stop hides them.
+    for (const { x, y, dx, dy } of heads) arrow(context, x - dy * 11, y + dx * 11, dx, dy);
+    finish(context, layer.style, 2);
+  }
+
+  function arrow(context, x, y, dx, dy) {
+    context.moveTo(x - 8 * dx, y - 8 * dy);
+    context.lineTo(x + 7 * dx, y + 7 * dy);
+    context.moveTo(x + 2 * dx - 4 * dy, y + 2 * dy + 4 * dx);
+    context.lineTo(x + 7 * dx, y + 7 * dy);
+    context.lineTo(x + 2 * dx + 4 * dy, y + 2 * dy - 4 * dx);
+  }
+
   // Catchments are filled as their union, or a city's would darken the map.
   function areas(context, layer, f) {
     const perMetre = (i) => f.scale / (EQUATOR * Math.cos((layer.at[2 * layer.ends[i] - 2] / 180e6) * Math.PI));
@@ -167,7 +208,7 @@ function stoplocPainter(map) {
       if (!renderer._drawing) return;
       const context = renderer._ctx, f = frame();
       context.beginPath();
-      for (const layer of layers) (layer.shape === "area" ? areas : layer.ends ? lines : markers)(context, layer, f);
+      for (const layer of layers) (layer.shape === "area" ? areas : layer.style.arrows ? directed : layer.ends ? lines : markers)(context, layer, f);
     },
   }))();
   L.setOptions(picture, { renderer, interactive: false });
@@ -209,7 +250,8 @@ function stoplocPainter(map) {
     prepare,
     unpack,
     swatch(context, layer) {
-      trace(context, layer.shape, 9, 8, CORNERS[layer.shape] || layer.shape === "cross" ? 4.5 : 6.5);
+      if (layer.style.arrows) arrow(context, 9, 8, 1, 0);
+      else trace(context, layer.shape, 9, 8, CORNERS[layer.shape] || ["cross", "plus"].includes(layer.shape) ? 4.5 : 6.5);
       finish(context, layer.style);
     },
     paint(prepared) {

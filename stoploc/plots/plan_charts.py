@@ -9,12 +9,14 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from stoploc.base.arrays import Floats
 from stoploc.evaluation.evaluator import todays
 from stoploc.inputs.stops import Stops
 from stoploc.plots.charts import DASHED, empty_figure, mark_chosen
 from stoploc.plots.palette import BLUE, GREY
 from stoploc.results.comparison import groups
 from stoploc.results.plan import Plan, model_of
+from stoploc.track.calls import calls_of
 from stoploc.track.stop_graph import spacings
 
 
@@ -28,8 +30,34 @@ MEASURES = {
     "New stops": Measure(lambda plan: len(plan.stops), ",.0f"),
     "People covered": Measure(lambda plan: plan.figures.covered_weight, ",.0f"),
     "Mean distance (m)": Measure(lambda plan: plan.figures.mean_distance, ",.0f"),
-    "Running time against today (min)": Measure(lambda plan: plan.figures.added_time / 60, "+,.1f"),
 }
+
+
+def _on_track(plan: Plan) -> float:
+    return math.nan if plan.figures.routes else plan.figures.added_time / 60
+
+
+def _a_day(plan: Plan) -> float:
+    return plan.figures.added_time / 3600 if plan.figures.routes else math.nan
+
+
+def _a_trip(plan: Plan) -> float:
+    trips = sum(own.trips for own in plan.figures.routes)
+    return plan.figures.added_time / 60 / trips if trips else math.nan
+
+
+def measures_of(plans: Sequence[Plan]) -> dict[str, Measure]:
+    """Those that suit the plans. A day's sum and a ride over the track never share a panel."""
+    people = any(len(plan.problem.demand) for plan in plans)
+    measures = dict(MEASURES) if people else {"New stops": MEASURES["New stops"]}
+    if not people:
+        measures["Stops that close"] = Measure(lambda p: len(p.figures.closed_stops), ",.0f")
+    if not all(plan.figures.routes for plan in plans):
+        measures["Running time against today (min)"] = Measure(_on_track, "+,.1f")
+    if any(plan.figures.routes for plan in plans):
+        measures["Vehicle-hours a day, change"] = Measure(_a_day, "+,.1f")
+        measures["Minutes a trip, mean change"] = Measure(_a_trip, "+,.1f")
+    return measures
 
 
 def _values(measure: Measure, plans: Sequence[Plan]) -> list[float | None]:
@@ -38,10 +66,11 @@ def _values(measure: Measure, plans: Sequence[Plan]) -> list[float | None]:
 
 def scenarios_chart(plans: Mapping[str, Plan]) -> go.Figure:
     """A bar for each plan, in a panel for each measure."""
-    figure = make_subplots(1, len(MEASURES), shared_yaxes=True, subplot_titles=list(MEASURES))
     rows, listed = list(range(len(plans))), list(plans.values())
+    measures = measures_of(listed)
+    figure = make_subplots(1, len(measures), shared_yaxes=True, subplot_titles=list(measures))
     colours = [BLUE if len(p.stops) or p.figures.closed_stops else GREY for p in listed]
-    for column, measure in enumerate(MEASURES.values(), start=1):
+    for column, measure in enumerate(measures.values(), start=1):
         figure.add_bar(
             x=_values(measure, listed),
             y=rows,
@@ -81,9 +110,9 @@ def what_if_chart(
     values: Sequence[float], plans: Sequence[Plan], title: str, chosen: float | None
 ) -> go.Figure:
     """Each measure, and the model's own, against a setting. Hollow points are not proved."""
-    measures, own = MEASURES, model_of(plans[0]).curve
-    if own and own not in MEASURES:
-        measures = {own: Measure(lambda plan: plan.objective, ",.0f"), **MEASURES}
+    measures, own = measures_of(plans), model_of(plans[0]).curve
+    if own and own not in measures:
+        measures = {own: Measure(lambda plan: plan.objective, ",.0f"), **measures}
     across = math.ceil(len(measures) / 2)
     figure = make_subplots(2, across, subplot_titles=list(measures), vertical_spacing=0.2)
     symbols = ["circle" if plan.status == "optimal" else "circle-open" for plan in plans]
@@ -148,20 +177,38 @@ def closings_chart(whole: Plan, chosen: Plan) -> go.Figure:
     return mark_chosen(figure, chosen.objective, chosen.figures.lost_weight, len(stops))
 
 
+def gaps_of(plan: Plan, planned: bool) -> Floats:
+    """The metres between neighbouring stops. On a feed, each pair that a trip of the day joins."""
+    if not plan.figures.routes:
+        today = todays(plan.problem).network, Stops()
+        return spacings(*((plan.problem.network, plan.stops) if planned else today))
+    calls = calls_of(plan.problem, plan.stops)
+    start, end = (own[calls.direction[own] >= 0] for own in calls.hops(planned))
+    pairs, pair = np.unique(calls.stop[[start, end]], axis=1, return_inverse=True)
+    gaps = np.zeros(pairs.shape[1])
+    np.maximum.at(gaps, pair.ravel(), calls.at[end] - calls.at[start])
+    return gaps
+
+
 def spacing_chart(plan: Plan) -> go.Figure:
     """How far apart neighbouring stops are, today and with the plan."""
     figure = empty_figure("Distance between neighbouring stops (m)", "Pairs of stops")
-    before = spacings(todays(plan.problem).network, Stops())
-    after = spacings(plan.problem.network, plan.stops)
-    rough = max(np.append(before, after).max(initial=0) / 14, 1)
+    before, after = gaps_of(plan, False), gaps_of(plan, True)
+    longest = np.append(before, after).max(initial=0)
+    # A few express hops would squeeze all other gaps into one bar: they share the last.
+    top = min(longest, 2 * np.quantile(after, 0.95)) if plan.figures.routes else longest
+    rough = max(top / 14, 1)
     unit = 10 ** math.floor(math.log10(rough))
     step = unit * next(factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
     edges = np.arange(0, 14 * rough + 2 * step, step)
     spans = [f"{edge:,.0f} to {edge + step:,.0f} m" for edge in edges]
+    if longest > edges[-1]:
+        spans[-2] = f"{edges[-2]:,.0f} m or more"
+        figure.update_xaxes(title=f"Distance between neighbouring stops (last bar: {spans[-2]})")
     for name, metres, colour in (("Today", before, GREY), ("With the plan", after, BLUE)):
         figure.add_bar(
             x=edges[:-1] + step / 2,
-            y=np.histogram(metres, edges)[0],
+            y=np.histogram(metres.clip(max=edges[-1]), edges)[0],
             name=f"{name}: mean {metres.mean():,.0f} m" if len(metres) else name,
             marker_color=colour,
             customdata=spans,

@@ -32,13 +32,17 @@ class Paths:
 
 @dataclass
 class Scene:
-    """The map zooms to `bounds` when `view` changes, and otherwise stays as the user left it."""
+    """The map zooms to `bounds` when `view` changes, and otherwise stays as the user left it.
+
+    A new `focus` zooms to them too, unless the user has moved the map and sees some of them.
+    """
 
     layers: list[dict[str, Any]] = field(default_factory=list)
     labels: list[Part] = field(default_factory=list)
     drawings: list[dict[str, Any]] = field(default_factory=list)
     bounds: list[list[float]] = field(default_factory=lambda: WORLD)
     view: str = "plan"
+    focus: str = ""
     tiles: bool = True
     credit: str = ""  # HTML: never a user's text
     hint: str = ""
@@ -110,6 +114,11 @@ class Scene:
         """Put lines beneath all that is there."""
         self.add(name, "line", lines, lasting=True, **style)
         self.layers.insert(0, self.layers.pop())
+
+    def cover(self, places: Floats) -> None:
+        """Widen the view to all these places."""
+        earlier, self.bounds = [] if self.bounds is WORLD else self.bounds, WORLD
+        self.include(np.vstack([*earlier, places]))
 
     def include(self, places: Floats) -> None:
         """Widen the view to the places that are not far from it. The first ones set it."""

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from stoploc.base.arrays import Floats, Ints
-from stoploc.base.phrases import is_code
+from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.base.phrases import is_code, listing
 from stoploc.evaluation import evaluator as evaluation
 from stoploc.inputs.demand import Demand
-from stoploc.inputs.network import Network, closure_of, layout_of
+from stoploc.inputs.network import Network, closure_of, layout_of, service_of
 from stoploc.plots.catchments import add_catchments
 from stoploc.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY
 from stoploc.plots.parts import Part, packed
@@ -24,8 +24,10 @@ from stoploc.plots.scene import (
     on_map,
     paths_of,
 )
+from stoploc.results import standing
 from stoploc.results.plan import Plan
 from stoploc.track.buildable import room_of
+from stoploc.track.route_ways import route_ways
 
 MOST_DOTS = 40_000  # in a layer: beyond this, only the largest are drawn
 MARKER = 4.5  # px
@@ -62,7 +64,7 @@ def add_stops(
 
 
 def add_track(scene: Scene, network: Network) -> None:
-    track = _track(network)
+    track = _track(closure_of(network).before if service_of(network) else network)
     scene.layers += track.layers
     scene.bounds = track.bounds
 
@@ -73,10 +75,22 @@ def _track(network: Network) -> Scene:
     paths = lines_on_map(network.links, network.crs)
     names = list(map(network.link_name, links.tolist()))
     details: list[Detail] = [("Link {}, ", "amount", links), ("{}", "distance", network.lengths)]
+    title = "Link"
+    if service_of(network):
+        title, names, details = "Track", _routes_on_links(network), []
     style: dict[str, Any] = {"color": INK, "weight": 2.5, "lasting": True}
-    scene.add("Track", "line", paths, title="Link", titles=names, details=details, **style)
+    scene.add("Track", "line", paths, title=title, titles=names, details=details, **style)
     scene.include(paths.places)
     return scene
+
+
+def _routes_on_links(network: Network) -> list[str]:
+    service, ways = service_of(network), route_ways(network)
+    assert service is not None
+    routes: list[set[str]] = [set() for _ in network.links]
+    for link, pattern in zip(ways.link[ways.edge].tolist(), ways.pattern.tolist(), strict=True):
+        routes[link].add(service.routes[service.patterns[pattern].route].name)
+    return [f"Route{'s' * (len(own) > 1)} {listing(sorted(own))}" * bool(own) for own in routes]
 
 
 def add_existing(
@@ -119,7 +133,7 @@ class Dots:
     def __init__(self, scene: Scene, demand: Demand, crs: str | None) -> None:
         self._scene, self._demand, self._crs = scene, demand, crs
         self._columns: dict[int, tuple[Floats, Part]] = {}
-        scene.hint = "Dot size: people"
+        scene.hint = "Dot size: people" * bool(len(demand))
 
     def add(
         self, name: str, which: Any = True, details: Sequence[DotDetail] = (), **style: Any
@@ -161,19 +175,21 @@ def name_demand(scene: Scene, demand: Demand, crs: str | None, *, named: bool = 
 def plan_scene(plan: Plan) -> Scene:
     scene, network = Scene(), plan.problem.network
     add_catchments(scene, plan)
-    _add_forbidden(scene, plan)
+    add_forbidden(scene, plan)
     add_track(scene, network)
-    _add_states(scene, plan)
-    _add_closed(scene, plan)
-    kept = room_of(plan.problem).kept.tolist()
-    listed = layout_of(network).listed
-    add_existing(scene, listed.xy, listed.labels, network.crs, kept)
-    _add_new(scene, plan)
+    add_states(scene, plan)
+    if service_of(network):
+        add_standings(scene, plan)
+    else:
+        _add_closed(scene, plan)
+        kept, listed = room_of(plan.problem).kept.tolist(), layout_of(network).listed
+        add_existing(scene, listed.xy, listed.labels, network.crs, kept)
+    add_new(scene, plan)
     name_demand(scene, plan.problem.demand, network.crs)
     return scene
 
 
-def _add_forbidden(scene: Scene, plan: Plan) -> None:
+def add_forbidden(scene: Scene, plan: Plan) -> None:
     style = filled(PURPLE, 2, PURPLE, 0.15)
     style.update(dashes=[5, 4], title="Forbidden area", details=["No new stop may stand here."])
     for area in shapely.get_parts(list(plan.problem.rules.forbidden)):
@@ -182,7 +198,7 @@ def _add_forbidden(scene: Scene, plan: Plan) -> None:
         scene.add("Forbidden", "polygon", paths, role="area", **style)
 
 
-def _add_states(scene: Scene, plan: Plan) -> None:
+def add_states(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
     """The demand points, by what the plan does for them."""
     demand, figures = plan.problem.demand, plan.figures
     dots = Dots(scene, demand, plan.problem.network.crs)
@@ -192,7 +208,7 @@ def _add_states(scene: Scene, plan: Plan) -> None:
     ]
     to_track: DotDetail = (", {} to the track", "distance", figures.distance_to_track, True)
     for state, (name, colour, opacity) in STATES.items():
-        own, away = figures.state == state, [to_track] * (state == evaluation.UNREACHABLE)
+        own, away = (figures.state == state) & shown, [to_track] * (state == evaluation.UNREACHABLE)
         edge = INK if state == evaluation.NOT_COVERED else colour
         empty = (demand.weights == 0) & (state == evaluation.LOST_COVER)
         dots.add(name, own & ~empty, details + away, **filled(edge, 1.3, colour, opacity))
@@ -206,17 +222,44 @@ def _add_closed(scene: Scene, plan: Plan) -> None:
     add_stops(scene, "Closes", "cross", places, names, "This stop closes.", **style)
 
 
-def _add_new(scene: Scene, plan: Plan) -> None:
+def add_standings(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
+    """Today's stops of a service, by what the plan does with them."""
+    network = plan.problem.network
+    today = layout_of(closure_of(network).before).listed
+    places, labels = on_map(today.xy, network.crs), today.labels
+    kinds = np.array([own.kind for own in standing.standings(plan)])
+    gone = {"color": INK if len(plan.stops) else RED, "weight": 2.5}
+    for kind, shape, role, style in (
+        (standing.FIXED, "triangle", "fixed", filled(INK, 1.3, "#c9ccce")),
+        (standing.STAYS, "square", "existing", filled(INK, 2, "#fff")),
+        (standing.KEPT, "square", "kept", filled(INK, 2, INK)),
+        (standing.SKIPPED, "plus", "closed", gone),
+        (standing.CLOSES, "cross", "closed", gone),
+    ):
+        own, name = np.flatnonzero((kinds == kind) & shown), standing.WORDS[kind]
+        titles, detail = [labels[stop] for stop in own.tolist()], f"{name}. Click to see why."
+        add_stops(scene, name, shape, places[own], titles, detail, role=role, **style)
+    named = np.flatnonzero(np.broadcast_to(shown, len(places)))
+    scene.name(places[named], [today.names[stop] for stop in named.tolist()], strong=True)
+
+
+def add_new(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
     network, figures = plan.problem.network, plan.figures
     places = on_map(network.locate(plan.stops.link, plan.stops.offset), network.crs)
     pinned = np.array([stop.pinned for stop in figures.new_stops], dtype=bool)
     covers = "Covers {} people" if figures.closed_stops else "Newly covers {} people"
     for name, which, role, edge, weight in (
-        ("New stop", ~pinned, "new", "#fff", 1.5),
-        ("Pinned", pinned, "pinned", INK, 2.5),
+        ("New stop", ~pinned & shown, "new", "#fff", 1.5),
+        ("Pinned", pinned & shown, "pinned", INK, 2.5),
     ):
         stops = [figures.new_stops[stop] for stop in np.flatnonzero(which).tolist()]
         gained: Detail = (covers, "amount", [stop.newly_covered_weight for stop in stops])
         style = filled(edge, weight, RED) | {"role": role, "size": MARKER + 1, "title": name}
-        add_stops(scene, name, "diamond", places[which], [s.name for s in stops], gained, **style)
-    scene.name(places, (stop.name for stop in figures.new_stops), strong=True, lasting=False)
+        add_stops(scene, name, "diamond", places[which], [*map(_title, stops)], gained, **style)
+    named = zip(figures.new_stops, np.broadcast_to(shown, len(places)), strict=True)
+    scene.name(places, (stop.name * bool(own) for stop, own in named), strong=True, lasting=False)
+
+
+def _title(stop: evaluation.NewStop) -> str:
+    routes = f" (route{'s' * (len(stop.routes) > 1)} {listing(stop.routes)})"
+    return stop.name + routes * bool(stop.routes)

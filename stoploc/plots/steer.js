@@ -16,6 +16,8 @@ function stoplocSteer(map, view, send) {
       area: { allow: "Remove this area" },
     },
   };
+  // On a feed, today's stops can be kept while new ones are planned.
+  ACTIONS.routes = { ...ACTIONS.thin, ...ACTIONS.plan };
   const marks = L.layerGroup().addTo(map);
   const tools = L.DomUtil.create("div", "leaflet-bar stoploc-tools");
   const hint = L.DomUtil.create("div", "stoploc-hint", map.getContainer());
@@ -79,7 +81,7 @@ function stoplocSteer(map, view, send) {
     }
     const popup = L.popup({ minWidth: 230, maxWidth: 300, autoPanPaddingTopLeft: [120, 60] });
     popup.setLatLng(at).setContent(box).openOn(map);
-    if (role !== "area" && role !== "closed") asked = { id: emit("why", { role, at: place(at) }), body, popup };
+    if (role !== "area") asked = { id: emit("why", { role, at: place(at) }), body, popup };
   }
   map.on("popupclose", () => marks.clearLayers());
 
@@ -106,7 +108,7 @@ function stoplocSteer(map, view, send) {
 
   view.onShow = (scene) => {
     mode = scene.steering;
-    tools.style.display = mode === "plan" ? "" : "none";
+    tools.style.display = ACTIONS[mode]?.new ? "" : "none";
     map.closePopup();
   };
   view.answer = ({ id, lines, dependent, slide }) => {

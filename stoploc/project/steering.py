@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,15 +10,19 @@ import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats, norms
+from stoploc.base.errors import InputError
 from stoploc.evaluation.evaluator import evaluate
 from stoploc.geometry.linking import STOP_REACH
 from stoploc.geometry.projection import DEGREES, convert, to_degrees
-from stoploc.inputs.network import closure_of, layout_of
+from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import joined
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.plan import Plan
 from stoploc.track.buildable import SAME_PLACE
+from stoploc.track.route_ways import route_ways
+
+EXISTING = ("existing", "fixed", "kept", "closed")  # the roles of today's stops on a map
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +58,9 @@ class Steering:
         elif action == "allow" and rules.forbidden:
             away = shapely.distance(rules.forbidden, shapely.Point(_metres([event["at"]], crs)[0]))
             rules = _changed(rules, forbidden=_without(rules.forbidden, int(away.argmin())))
-        elif event.get("role") in ("existing", "kept", "closed"):
+        elif action == "serve":
+            rules = _served(rules, plan, np.array(event["xy"]), event["routes"])
+        elif event.get("role") in EXISTING:
             today = layout_of(closure_of(network).before).listed
             stop = nearest(today.xy, crs, event["at"])
             rules = _unpinned(rules, today.xy[stop], 2 * STOP_REACH)
@@ -90,6 +96,27 @@ def nearest(xy: Floats, crs: str | None, degrees: Any) -> int:
     """Which of the points `xy` was clicked at (longitude, latitude)."""
     apart = to_degrees(xy, crs) - np.array(degrees, dtype=float)
     return int(norms((apart + 180) % 360 - 180).argmin())
+
+
+def passing_routes(plan: Plan) -> list[list[str]]:
+    """For each new stop on a service, the names of the routes that pass it."""
+    service, ways = service_of(plan.problem.network), route_ways(plan.problem.network)
+    assert service is not None
+    names: list[set[str]] = [set() for _ in range(len(plan.stops))]
+    stops, passages, _ = ways.passing(plan.stops)
+    for stop, pattern in zip(stops.tolist(), ways.pattern[passages].tolist(), strict=True):
+        names[stop].add(service.routes[service.patterns[pattern].route].name)
+    return [sorted(own) for own in names]
+
+
+def _served(rules: Rules, plan: Plan, xy: Floats, routes: Sequence[str]) -> Rules:
+    """With the new stop at `xy` pinned, and served by just these routes."""
+    if not routes:
+        raise InputError("A stop needs a route that calls there. To do without it, remove it.")
+    stops = plan.figures.new_stops
+    name = stops[int(norms(np.array([(own.x, own.y) for own in stops]) - xy).argmin())].name
+    rules = _pinned(_unpinned(rules, xy, SAME_PLACE), xy, name)
+    return _changed(rules, calls={**dict(rules.calls), name: routes})
 
 
 def _changed(rules: Rules, **changes: Any) -> Rules:

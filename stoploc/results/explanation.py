@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stoploc.base.arrays import Ints
-from stoploc.base.phrases import amount, distance, listing
+from stoploc.base.phrases import amount, distance, duration, listing
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, evaluate
 from stoploc.evaluation.words import ride_words
 from stoploc.inputs.network import closure_of, layout_of, service_of, with_closed
+from stoploc.results.changes import ADD, Change, changes_of
 from stoploc.results.plan import Plan
+from stoploc.results.standing import WORDS, standings
 from stoploc.track.distances import COVER_SLACK
 
 
@@ -26,19 +28,59 @@ def explain_new(plan: Plan, stop: int) -> Explanation:
     found, own = _explain(plan, evaluate(plan.problem, others)), plan.figures.new_stops[stop]
     back, on = own.offset - own.slide_from, own.slide_to - own.offset
     room = f"{distance(max(back, 0))} one way and {distance(max(on, 0))} the other"
-    return replace(
-        found, lines=[*found.lines, ("May slide", room if back + on >= 1 else "not at all")]
-    )
+    lines = [*found.lines, ("May slide", room if back + on >= 1 else "not at all")]
+    if calls := [c for c in changes_of(plan) if c.action == ADD and c.stop == stop]:
+        where = [("Routes", _directions(calls)), ("Between", " and ".join(own.between))]
+        lines = [*where, *lines[:-1], ("Adds to a trip", _seconds(calls)), lines[-1]]
+    return replace(found, lines=lines)
+
+
+def explain_closed(plan: Plan, stop: int) -> Explanation | None:
+    """`stop` counts among those that close. Only on a service is there more to say."""
+    if not plan.figures.routes:
+        return None
+    lines, calls = _standing(plan, closure_of(plan.problem.network).closed[stop])
+    if calls:
+        near = max(calls, key=lambda own: own.trips)
+        label, metres = f"{near.nearest_name} [{near.nearest_id}]", near.nearest_metres or 0
+        lines.append(("Nearest stop on the route", f"{label.strip()}, {distance(metres)} away"))
+        lines.append(("Saves a trip", _seconds(calls)))
+    return Explanation(lines, np.zeros(0, dtype=int))
+
+
+def _standing(plan: Plan, stop: int) -> tuple[list[tuple[str, str]], list[Change]]:
+    """What becomes of one of today's stops of a service, and its calls."""
+    own, service = standings(plan)[stop], service_of(plan.problem.network)
+    assert service is not None
+    calls = [c for c in changes_of(plan) if c.action != ADD and c.stop == stop]
+    lines = [
+        (WORDS[own.kind], own.reason),
+        ("Routes", _directions(calls)),
+        ("Other routes", listing(service.others[stop], most=8)),
+    ]
+    return [line for line in lines if line[1]], calls
+
+
+def _directions(calls: list[Change]) -> str:
+    return listing([f"{own.route} towards {own.towards}" for own in calls], most=4)
+
+
+def _seconds(calls: list[Change]) -> str:
+    seconds = [abs(own.seconds) for own in calls]
+    return " to ".join(dict.fromkeys([duration(min(seconds)), duration(max(seconds))]))
 
 
 def explain_existing(plan: Plan, stop: int) -> Explanation:
     network, closure = plan.problem.network, closure_of(plan.problem.network)
     today = np.delete(np.arange(len(layout_of(closure.before).listed)), closure.closed)[stop]
-    if (service := service_of(network)) and service.termini[today]:
-        return Explanation([("Always stays", "trips begin or end here")], np.zeros(0, dtype=int))
+    service = service_of(network)
+    lines = _standing(plan, int(today))[0] if service else []
+    if service and service.termini[today]:
+        return Explanation(lines, np.zeros(0, dtype=int))
     rest = with_closed(closure.before, [*closure.closed, today])
     stops = rest.snap(network.locate(plan.stops.link, plan.stops.offset))
-    return _explain(plan, evaluate(replace(plan.problem, network=rest), stops))
+    found = _explain(plan, evaluate(replace(plan.problem, network=rest), stops))
+    return replace(found, lines=lines + found.lines)
 
 
 def _explain(plan: Plan, without: Evaluation) -> Explanation:
@@ -62,6 +104,6 @@ def _explain(plan: Plan, without: Evaluation) -> Explanation:
     lines = [
         ("Nearest stop for", who(served[near]) + beyond * (not near.all())),
         ("Would lose cover without it", who(dependent)),
-        ("Adds to the ride", ride_words(plan.problem, max(seconds, 0))),
     ]
-    return Explanation(lines, dependent)
+    ride = "Adds to the ride", ride_words(plan.problem, max(seconds, 0))
+    return Explanation([*lines * bool(len(demand)), ride], dependent)

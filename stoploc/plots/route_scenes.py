@@ -1,0 +1,60 @@
+"""The map of one route of a service, alone, with its directions of travel."""
+
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from stoploc.base.arrays import Mask
+from stoploc.inputs.demand import Demand
+from stoploc.inputs.network import closure_of, service_of
+from stoploc.inputs.service import Service
+from stoploc.plots import scenes
+from stoploc.plots.catchments import add_catchments
+from stoploc.plots.scene import Scene, lines_on_map
+from stoploc.plots.strip import DIRECTION_COLOURS
+from stoploc.results.changes import ADD, changes_of
+from stoploc.results.plan import Plan
+
+AROUND = 2.0  # radii: the demand points so close to the route are shown
+
+
+def route_scene(plan: Plan, route_id: str) -> Scene:
+    problem, closure = plan.problem, closure_of(plan.problem.network)
+    service, crs = service_of(problem.network), problem.network.crs
+    assert service is not None
+    route = [own.id for own in service.routes].index(route_id)
+    today, new = np.zeros(len(service.stop_ids), dtype=bool), np.zeros(len(plan.stops), dtype=bool)
+    for change in changes_of(plan):
+        if change.route_id == route_id:
+            (new if change.action == ADD else today)[change.stop] = True
+    scene = Scene(focus=route_id)
+    add_catchments(scene, plan, np.delete(today, closure.closed), new)
+    scenes.add_forbidden(scene, plan)
+    scenes.add_states(scene, plan, _around(service, route, problem.demand, problem.radius))
+    for (own, direction), patterns in service.directions.items():
+        if own == route:
+            paths = lines_on_map([service.patterns[number].line for number in patterns], crs)
+            towards = service.towards(route, direction)
+            scene.add(
+                f"Towards {towards[:30]}",
+                "line",
+                paths,
+                title=f"{service.routes[route].name} towards {towards}",
+                lasting=True,
+                color=DIRECTION_COLOURS[direction % 2],
+                weight=2.5,
+                arrows=True,
+            )
+            scene.cover(paths.places)
+    scenes.add_standings(scene, plan, today)
+    scenes.add_new(scene, plan, new)
+    return scene
+
+
+@lru_cache(maxsize=4)
+def _around(service: Service, route: int, demand: Demand, radius: float) -> Mask:
+    lines = [shapely.linestrings(own.line) for own in service.patterns if own.route == route]
+    way = shapely.multilinestrings(lines)
+    shapely.prepare(way)
+    return np.asarray(shapely.dwithin(way, shapely.points(demand.xy), AROUND * radius))

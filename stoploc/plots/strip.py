@@ -1,0 +1,102 @@
+"""A route's strip diagram, as plain data that strip.js draws and lists."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from stoploc.base.phrases import distance, duration
+from stoploc.evaluation.routes import RouteFigures
+from stoploc.geometry.projection import to_degrees
+from stoploc.plots.palette import BLUE, INK
+from stoploc.results import standing
+from stoploc.results.changes import Change, changes_of
+from stoploc.results.plan import Plan, model_of
+
+MOST_LANES = 4  # rows of dots for other routes; the last then counts all the rest
+DIRECTION_COLOURS = (BLUE, INK)
+# What a click on each kind of stop does: its role and action as in steer.js, and its words.
+_CLICKS = {
+    standing.STAYS: ("existing", "pin", "Always keep"),
+    standing.CLOSES: ("closed", "pin", "Keep this stop"),
+    standing.SKIPPED: ("closed", "pin", "Keep this stop"),
+    standing.KEPT: ("kept", "unpin", "May close"),
+    standing.NEW: ("new", "pin", "Pin"),
+    standing.PINNED: ("pinned", "unpin", "Unpin"),
+}
+
+
+def strip_of(plan: Plan, route_id: str) -> dict[str, Any]:
+    """Each direction's stops in order. `lanes` name the other routes that share most of them."""
+    changes = [own for own in changes_of(plan) if own.route_id == route_id]
+    sharing = Counter(name for own in changes for name in _others(own))
+    lanes = [name for name, _ in sharing.most_common(MOST_LANES - (len(sharing) > MOST_LANES))]
+    figures = [own for own in plan.figures.routes if own.route_id == route_id]
+    return {
+        "route": figures[0].name,
+        "lanes": lanes,
+        "more": len(sharing) - len(lanes),
+        "kinds": standing.WORDS,
+        "directions": [
+            {
+                "towards": own.towards,
+                "colour": DIRECTION_COLOURS[own.direction % 2],
+                "summary": _summary(own),
+                "stops": _stops(plan, [c for c in changes if c.direction == own.direction]),
+            }
+            for own in figures
+        ],
+    }
+
+
+def _others(change: Change) -> list[str]:
+    return [name for name in change.routes if name != change.route]
+
+
+def _summary(own: RouteFigures) -> str:
+    def both(today: str, then: str) -> str:
+        return today if today == then else f"{today} → {then}"
+
+    seconds = own.seconds_today, own.seconds_today - own.seconds_saved
+    minutes, scheduled = both(*(f"{s / 60:,.1f}" for s in seconds)), own.seconds_scheduled / 60
+    timetable = f" (timetable {scheduled:,.1f})" if np.isfinite(scheduled) else ""
+    return (
+        f"{both(str(own.stops_before), str(own.stops_after))} stops · {minutes} min a trip"
+        f"{timetable} · longest gap {both(distance(own.gap_before), distance(own.gap_after))}"
+    )
+
+
+def _stops(plan: Plan, changes: list[Change]) -> list[dict[str, Any]]:
+    places = to_degrees(np.array([(own.x, own.y) for own in changes]), plan.problem.network.crs)
+    most, stops = max(own.trips for own in changes), []
+    for own, place in zip(changes, places.tolist(), strict=True):
+        stands = standing.standing_of(plan, own)
+        role, action, words = _CLICKS.get(stands.kind, ("", "", ""))
+        if role == "closed" and model_of(plan).by_hand:  # no model would open it again
+            role = ""
+        stops.append(
+            {
+                "id": own.stop_id,
+                "name": own.name,
+                "order": own.sequence,
+                "metres": round(own.metres, 1),
+                "today": None if own.gap_before is None else round(own.gap_before),
+                "then": None if own.gap_after is None else round(own.gap_after),
+                "kind": stands.kind,
+                "reason": ". ".join(filter(None, [stands.reason, *_effects(own, most)])),
+                "others": _others(own),
+                "click": role and {"role": role, "action": action, "at": place},
+                "button": role and words,
+            }
+        )
+    return stops
+
+
+def _effects(change: Change, most_trips: int) -> list[str]:
+    seconds, said = duration(abs(change.seconds)), []
+    if change.nearest_metres is not None:
+        near = f"{change.nearest_name} [{change.nearest_id}]".strip()
+        said += [f"Saves {seconds} a trip", f"{near} is {distance(change.nearest_metres)} away"]
+    elif change.seconds:
+        said.append(f"Adds {seconds} a trip")
+    return said + [f"{change.trips:,} of {most_trips:,} trips call"] * (change.trips < most_trips)
