@@ -4,8 +4,8 @@ from stoploc.ui import controls, frame, session
 from stoploc.ui.travel_view import show_travel_time
 
 frame.enter()
-today = session.todays_problem()
+today = session.todays_problem(needs_demand=False)
 with st.sidebar:
     controls.service()
     controls.vehicle_and_more(today)
-show_travel_time()
+show_travel_time(today)

@@ -23,6 +23,7 @@ from stoploc.results.plan import Plan, model_of
 from stoploc.studies.sweeps import solve_each
 from stoploc.ui import frame, results, session
 from stoploc.ui.map_view import show_map
+from stoploc.ui.route_tables import trip_rows
 from stoploc.ui.solving import planning_many
 from stoploc.ui.text import literal, show_error
 
@@ -33,13 +34,20 @@ def show_comparison(today: Problem) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader("Your plans beside today", anchor=False)
             about = "Solves each question with the present data, settings and choices."
-            if st.button(
+            if len(today.demand) and st.button(
                 "Run all models", type="primary", icon=":material/play_arrow:", help=about
             ):
                 st.session_state["running_all"] = True
         if st.session_state.get("running_all"):
             _run_all(today)
     _manage()
+    if not (work.scenarios or len(today.demand)):
+        st.info(
+            "No plan is saved yet. With no demand, thin out by spacing and use **Save** above the "
+            "map. The other questions need demand."
+        )
+        session.links_without_demand()
+        return
     if not work.scenarios:
         st.info("No plan is saved yet. Run all models, or use **Save** above any plan's map.")
         return
@@ -64,6 +72,9 @@ def show_comparison(today: Problem) -> None:
             st.plotly_chart(
                 scenarios_chart(chosen), config={"displayModeBar": False}, key="scenarios"
             )
+            if rows := trip_rows(chosen):
+                st.subheader("Minutes a trip", anchor=False)
+                results.table(rows)
             if rows := tables.group_rows(chosen):
                 st.subheader("Share of each group that is covered", anchor=False)
                 results.table(rows)

@@ -29,6 +29,15 @@ _STYLE = """<style>
 [data-testid="stLayoutWrapper"]:has(> .st-key-unseen) { display: none; }
 .st-key-steering_bar button { min-height: 2rem; padding-block: 0; }
 iframe[title*="st_folium"] { height: clamp(400px, 100vh - 315px, 900px) !important; }
+[data-testid="stMain"]:has(.st-key-strip) iframe[title*="st_folium"] {
+  height: clamp(400px, 100vh - 500px, 800px) !important;
+}
+.st-key-route [data-testid="stSelectbox"] { display: flex; align-items: center; gap: 0.5rem; }
+.st-key-route [data-testid="stSelectbox"] > label { flex: none; margin: 0; }
+.st-key-notes [data-testid="stAlertContainer"] { padding-block: 0.35rem; }
+.st-key-notes p { font-size: 0.93rem; }
+.st-key-notes summary { padding-block: 0.2rem; min-height: 0; }
+.st-key-notes details { background: rgba(255, 200, 18, 0.1); border: none; }
 </style>"""
 
 

@@ -13,6 +13,7 @@ from stoploc.results.by_hand import measure_plan
 from stoploc.results.cost_of_rules import cost_sentence
 from stoploc.results.plan import Plan, model_of
 from stoploc.ui import controls, results, session
+from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
 from stoploc.ui.steer_view import choices_sentence, steering_map, undo_and_clear
@@ -42,7 +43,7 @@ def show_plan() -> None:
     bar = st.container(horizontal=True, vertical_alignment="center", key="steering_bar")
     try:
         plan = results.or_why_not(top, lambda: present_plan(top))
-        steering_map(plan or results.only_the_choices(), "plan_map", "plan")
+        steering_map(plan or results.only_the_choices(), "plan_map", "plan", chosen_route(today))
         if plan:
             if st.session_state.get("plan_shown", plan) is not plan:
                 time.sleep(HEAD_START)
@@ -53,6 +54,7 @@ def show_plan() -> None:
         raise
     sidebar()
     with bar:
+        route_picker(today)
         status = Slot()
         if work.steering.hand:
             about = "Keeps your pinned stops and forbidden areas, and plans the other stops anew."
@@ -64,6 +66,8 @@ def show_plan() -> None:
     status.caption(choices_sentence() or HINT)
     if not plan:
         return
+    if plan.figures.routes:
+        show_route(plan, "plan")
     model = model_of(plan)
     if remark := model.remark(plan.problem):
         st.info(remark, icon=":material/lightbulb:")

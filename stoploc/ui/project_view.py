@@ -7,6 +7,7 @@ import streamlit as st
 
 from stoploc.base.errors import InputError, StopLocError
 from stoploc.base.phrases import count
+from stoploc.inputs.network import service_of
 from stoploc.plots.report import report_html
 from stoploc.plots.scenes import plan_scene
 from stoploc.project.opening import work_from
@@ -17,8 +18,12 @@ from stoploc.ui import session
 from stoploc.ui.controls import control
 from stoploc.ui.map_view import dressed
 from stoploc.ui.plan_view import present_plan
+from stoploc.ui.solving import planning
 from stoploc.ui.text import literal, show_error
+from stoploc.ui.thin_view import thinning_request
 from stoploc.ui.visit import Visit
+
+THINNED = " thinned"  # no saved plan's name begins with a space
 
 
 def show_keeping() -> None:
@@ -66,17 +71,23 @@ def _go_back() -> None:
 def show_report() -> None:
     work = session.current()
     st.subheader("Hand on", anchor=False)
+    inputs, pages = work.workspace.inputs, {"": "The plan on the Plan page"}
+    if inputs and inputs.network and service_of(inputs.network):
+        pages = (pages if inputs.demand else {}) | {THINNED: "The plan on the Thin out page"}
     name = st.selectbox(
         "Report on",
-        ["", *work.scenarios],
-        format_func=lambda name: name or "The plan on the Plan page",
+        [*pages, *work.scenarios],
+        format_func=lambda name: pages.get(name, name),
         help="Your other saved plans are compared with it.",
     )
     st.write(
         "One web page with map, charts, stops, settings and assumptions. It needs no internet."
     )
     try:
-        plan = work.scenarios[name].plan if name else present_plan(st.empty())
+        if name == THINNED:
+            plan, name = planning(st.empty(), thinning_request()), ""
+        else:
+            plan = work.scenarios[name].plan if name else present_plan(st.empty())
     except StopLocError as error:
         show_error(error)
     else:

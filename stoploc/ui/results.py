@@ -25,8 +25,9 @@ from stoploc.results.comparison import compare
 from stoploc.results.plan import Plan, answer_sentence, model_of, proof_sentence
 from stoploc.track.buildable import room_of
 from stoploc.ui import session
+from stoploc.ui.route_tables import closure_rows
 from stoploc.ui.solving import planning
-from stoploc.ui.text import literal
+from stoploc.ui.text import literal, show_warnings
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
 from stoploc.write.lintim import lintim_zip
@@ -55,10 +56,20 @@ def or_why_not(slot: Any, solve: Callable[[], Plan]) -> Plan | None:
         return None
 
 
-def answer_in(slot: Any, plan: Plan) -> None:
-    """Fill `slot` with the plan's answer and figures."""
+def _notes(plan: Plan) -> None:
+    if plan.figures.routes:
+        with st.container(key="notes"):
+            show_warnings(plan.notes)
+        return
+    for note in plan.notes:
+        st.warning(literal(note), icon=":material/warning:")
+
+
+def answer_in(slot: Any, plan: Plan, notes: Callable[[Plan], None] | None = None) -> None:
+    """Fill `slot` with the plan's answer, its notes and its figures."""
     with slot.container(gap="xsmall"):
         _headline(plan)
+        (notes or _notes)(plan)
         _figures(plan)
 
 
@@ -94,8 +105,6 @@ def _headline(plan: Plan) -> None:
     if inputs and inputs.streets and not isinstance(plan.problem.distance, Streets):
         measure += " The streets are not used."
     st.caption(" &ensp;·&ensp; ".join([proof, literal(measure), literal(work.workspace.title)]))
-    for note in plan.notes:
-        st.warning(literal(note), icon=":material/warning:")
 
 
 def _figures(plan: Plan) -> None:
@@ -154,6 +163,8 @@ def offer_merging() -> None:
 def details(plan: Plan) -> None:
     """What stands below the map."""
     offer_merging()
+    if plan.figures.routes:
+        _routes(plan)
     if halts := halts_sentence(plan.problem):
         st.caption(halts)
     if plan.history:
@@ -184,23 +195,36 @@ def details(plan: Plan) -> None:
         st.plotly_chart(groups_chart(plan), config={"displayModeBar": False}, key="groups_chart")
 
 
-def _download(label: str, content: Callable[[], str | bytes], name: str) -> None:
-    mime = mimetypes.guess_type(name)[0] or "application/octet-stream"
+def _routes(plan: Plan) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader("Minutes a trip", anchor=False, width="content")
+    table(tables.route_rows(plan))
+
+
+def _download(label: str, content: Callable[[], str | bytes], name: str, **more: Any) -> None:
+    mime, icon = mimetypes.guess_type(name)[0] or "application/octet-stream", ":material/download:"
     st.download_button(
-        label, content, f"stoploc-{name}", mime, on_click="ignore", icon=":material/download:"
+        label, content, f"stoploc-{name}", mime, on_click="ignore", icon=icon, **more
     )
 
 
 def _stop_tables(plan: Plan) -> None:
     if len(plan.stops):
         table(tables.new_stop_rows(plan))
-        st.caption(
-            "Positions count from the start of the link. A stop may slide between the two limits "
-            "without anybody losing cover, if the other stops stay where they are."
+        slide = (
+            "A new stop has an id for each direction. It may slide along so many metres"
+            if plan.figures.routes
+            else "Positions count from the start of the link. "
+            "A stop may slide between the two limits"
         )
+        st.caption(f"{slide} without anybody losing cover, if the other stops stay where they are.")
     elif not plan.figures.closed_stops:
         st.write("This plan changes no stop.")
-    table(tables.closed_stop_rows(plan))
+    if not plan.figures.routes:
+        table(tables.closed_stop_rows(plan))
+    elif rows := closure_rows(plan):
+        table(rows)
+        st.caption("A stop has a row for each route and direction. No. is its place in that order.")
 
 
 def table(rows: tables.Rows) -> None:

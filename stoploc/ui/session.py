@@ -66,11 +66,29 @@ def _register() -> str:
     return secret
 
 
-def todays_problem() -> Problem:
+def todays_problem(*, needs_demand: bool = True) -> Problem:
     """The data at the present settings. If something is missing, says so and ends the page."""
     try:
-        return current().problem()
+        problem = current().problem()
     except InputError as error:
         st.info(literal(str(error)))
-    st.page_link(frame.page("data"), label="Go to the data")
-    st.stop()
+        st.page_link(frame.page("data"), label="Go to the data")
+        st.stop()
+    if needs_demand and not len(problem.demand):
+        ask_for_demand("This page places new stops")
+        st.stop()
+    return problem
+
+
+def ask_for_demand(what: str) -> None:
+    st.info(
+        f"{what} where people are, so it needs demand: a file of places, blocks or grid cells "
+        "with their people. Without it, you can thin out the feed's stops by their spacing."
+    )
+    links_without_demand()
+
+
+def links_without_demand() -> None:
+    with st.container(horizontal=True):
+        st.page_link(frame.page("thin_out"), label="Thin out by spacing")
+        st.page_link(frame.page("data"), label="Add demand")

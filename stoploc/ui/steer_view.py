@@ -8,21 +8,26 @@ import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
-from stoploc.inputs.network import layout_of
+from stoploc.inputs.network import closure_of, layout_of
 from stoploc.plots.catchments import add_candidates
+from stoploc.plots.route_scenes import route_scene
 from stoploc.plots.scene import on_map
 from stoploc.plots.scenes import plan_scene
-from stoploc.project.steering import Steering, nearest
-from stoploc.results.explanation import explain_existing, explain_new
-from stoploc.results.plan import Plan
+from stoploc.project.steering import EXISTING, Steering, nearest
+from stoploc.results.explanation import explain_closed, explain_existing, explain_new
+from stoploc.results.plan import Plan, model_of
 from stoploc.ui import session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.text import literal
 
+Mode = Literal["plan", "thin", ""]
 
-def steering_map(plan: Plan, key: str, mode: Literal["plan", "thin", ""] = "") -> None:
+
+def steering_map(plan: Plan, key: str, mode: Mode = "", route: str | None = None) -> None:
     """A click on a stop says why it is there. `mode` says what else may be done."""
-    scene = replace(plan_scene(plan), steering=mode)
+    keeping = mode == "plan" and plan.figures.routes and not model_of(plan).by_hand
+    scene = route_scene(plan, route) if route else plan_scene(plan)
+    scene = replace(scene, steering="routes" if keeping else mode)
     if session.current().settings.candidates:
         add_candidates(scene, plan)
     asked = st.session_state.pop("asked", None)
@@ -30,33 +35,41 @@ def steering_map(plan: Plan, key: str, mode: Literal["plan", "thin", ""] = "") -
     show_map(scene, key, "steer", lambda: _take_events(key, plan, mode), answer)
 
 
-def _take_events(key: str, plan: Plan, mode: str) -> None:
-    work, seen = session.current(), st.session_state.setdefault("events_seen", set())
+def _take_events(key: str, plan: Plan, mode: Mode) -> None:
+    seen = st.session_state.setdefault("events_seen", set())
     for event in (st.session_state[key] or {}).get("events", ()):
         if event["id"] in seen:
             continue
         seen.add(event["id"])
         if event["action"] == "why":
             st.session_state["asked"] = event
-            continue
-        # A quick hand may be a gesture ahead of the plan on the screen.
-        hand = work.steering.hand
-        ahead = mode == "plan" and hand and hand.problem.network is plan.problem.network
-        try:
-            work.steer(
-                work.steering.after(event, hand if hand and ahead else plan, by_hand=mode == "plan")
-            )
-        except InputError as error:
-            st.toast(literal(str(error)), icon=":material/error:")
+        else:
+            steer(event, plan, mode)
+
+
+def steer(event: dict[str, Any], plan: Plan, mode: Mode) -> None:
+    """Take a gesture on `plan`. To keep one of today's stops leaves the plan to its model."""
+    work = session.current()
+    # A quick hand may be a gesture ahead of the plan on the screen.
+    hand, by_hand = work.steering.hand, mode == "plan" and event.get("role") not in EXISTING
+    ahead = mode == "plan" and hand and hand.problem.network is plan.problem.network
+    try:
+        work.steer(work.steering.after(event, hand if hand and ahead else plan, by_hand=by_hand))
+    except InputError as error:
+        st.toast(literal(str(error)), icon=":material/error:")
 
 
 def _answer(plan: Plan, event: dict[str, Any]) -> dict[str, Any] | None:
     network, new = plan.problem.network, event["role"] in ("new", "pinned")
     xy = network.locate(plan.stops.link, plan.stops.offset) if new else layout_of(network).listed.xy
+    if closed := event["role"] == "closed":
+        xy = closure_of(network).gone.xy
     if not len(xy):
         return None
     stop, slide = nearest(xy, network.crs, event["at"]), []
-    found = (explain_new if new else explain_existing)(plan, stop)
+    explain = explain_new if new else explain_closed if closed else explain_existing
+    if not (found := explain(plan, stop)):
+        return None
     if new:
         own = plan.figures.new_stops[stop]
         offsets = np.linspace(own.slide_from, own.slide_to, 60)

@@ -1,7 +1,7 @@
 """Shows text that may hold a user's names, which Markdown must not interpret."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
@@ -16,6 +16,17 @@ def literal(text: str) -> str:
 
 def show_error(error: Exception | str) -> None:
     st.error(literal(str(error)), icon=":material/error:")
+
+
+def show_warnings(notes: Sequence[str]) -> None:
+    """In about a line, however many they are: the first one's first sentence unfolds to all."""
+    if len(notes) == 1:
+        st.warning(literal(notes[0]), icon=":material/warning:")
+    elif notes:
+        first, more = re.split(r"(?<=\.) (?=[A-Z][a-z])", notes[0])[0], len(notes) - 1
+        label = f"{literal(first)} **{more} more warning{'s' * (more > 1)}**"
+        with st.expander(label, icon=":material/warning:"):
+            st.markdown("\n".join(f"- {literal(note)}" for note in notes))
 
 
 def show_notes(notes: Iterable[str]) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 import streamlit as st
 
 from stoploc.base.errors import StopLocError
-from stoploc.base.phrases import count, distance, duration
+from stoploc.base.phrases import amount, count, distance, duration
 from stoploc.evaluation.evaluator import link_times
-from stoploc.evaluation.words import halts_sentence
+from stoploc.evaluation.words import halts_sentence, ride_words, service_sentence
+from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.vehicle import KMH
@@ -21,27 +22,37 @@ from stoploc.ui import session
 from stoploc.ui.results import CHART, even_if_partial
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning_many
-from stoploc.ui.text import show_error
+from stoploc.ui.text import literal, show_error
+from stoploc.ui.trip_view import show_trip
 from stoploc.ui.what_if_view import SWEEP_SHARE, wanted
 
 COMPARED = ("covering", "travel-time")
+LEAST_A_DAY = 18.0  # s: less would read as 0.00 vehicle-hours
 RADIUS_FACTORS = (0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4)
 ACCELERATIONS = (0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 5.0)  # m/s²
 
 
-def show_travel_time() -> None:
+def show_travel_time(today: Problem) -> None:
     work = session.current()
     try:
+        if not len(today.demand):
+            show_trip(today)
+            session.ask_for_demand("The rest of this page places new stops")
+            return
         top = Slot()
         fewest, fastest = (even_if_partial(top, work.request(model)) for model in COMPARED)
         problem = fewest.problem
         with top.container(gap="xsmall"):
             _headline(fewest, fastest)
-        left, right = st.columns(2, gap="large")
-        with left:
+        if service_of(problem.network):
+            show_trip(problem)
             _hop_time(problem)
-        with right:
-            _speed_profile(problem)
+        else:
+            left, right = st.columns(2, gap="large")
+            with left:
+                _hop_time(problem)
+            with right:
+                _speed_profile(problem)
         _sweeps(problem)
     except StopLocError as error:
         show_error(error)
@@ -49,7 +60,12 @@ def show_travel_time() -> None:
 
 def _headline(fewest: Plan, fastest: Plan) -> None:
     saved = fewest.figures.running_time - fastest.figures.running_time
-    verdict = f"saves {duration(saved)} over" if saved >= 0.5 else "is no faster than"
+    trips, gain = sum(own.trips for own in fewest.figures.routes), ride_words(fewest.problem, saved)
+    if trips:
+        gain += f", {amount(saved / trips)} s on the mean trip,"
+    verdict = (
+        f"saves {gain} over" if saved >= (LEAST_A_DAY if trips else 0.5) else "is no faster than"
+    )
     st.subheader(
         f"The fastest ride ({count(len(fastest.stops), 'new stop')}) {verdict} "
         f"the plan with the fewest ({len(fewest.stops):,}).",
@@ -62,7 +78,8 @@ def _headline(fewest: Plan, fastest: Plan) -> None:
         if not leaves_out(fewest)
         else "Your rules leave some people out."
     )
-    st.caption(f"{both} {doubt}{halts_sentence(fewest.problem) or ''}")
+    service = literal(service_sentence(fewest.problem))
+    st.caption(f"{service} {both} {doubt}{halts_sentence(fewest.problem) or ''}")
 
 
 def _hop_time(problem: Problem) -> None:
@@ -111,6 +128,13 @@ def _speed_profile(problem: Problem) -> None:
     )
 
 
+def _metres(problem: Problem) -> float:
+    """What the running time is of: the track, or all trips of the day."""
+    if service := service_of(problem.network):
+        return float(sum(own.trips * (own.at[-1] - own.at[0]) for own in service.patterns))
+    return float(problem.network.lengths.sum())
+
+
 def _sweeps(problem: Problem) -> None:
     """The travel-time paper's experiment, in which deceleration equals acceleration."""
     limit = session.current().settings.time_limit * SWEEP_SHARE
@@ -138,7 +162,7 @@ def _sweeps(problem: Problem) -> None:
         )
     with right:
         st.markdown("**Running time against the acceleration**")
-        floor = problem.network.lengths.sum() / (problem.vehicle.speed * KMH)
+        floor = _metres(problem) / (problem.vehicle.speed * KMH)
         figure = running_time_chart(
             ACCELERATIONS, by_rate, "Acceleration and deceleration (m/s²)", floor
         )

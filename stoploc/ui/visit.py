@@ -17,6 +17,7 @@ from stoploc.read.files import Source
 class Visit(Work):
     waiting: dict[Role, Source] = field(default_factory=dict)  # chosen, but not loaded yet
     refusal: InputError | None = None  # why these could not be loaded
+    route: str = ""  # the id of a feed's route that is shown alone
     # Controls, drawing map and tables hold their state in the browser. A new key resets them.
     controls_key: str = field(default_factory=token)
     map_key: str = field(default_factory=token)
