@@ -1,6 +1,6 @@
 import streamlit as st
 
-from stoploc.ui import data_sources, frame, upload_view
+from stoploc.ui import data_sources, feed_view, frame, upload_view
 from stoploc.ui.data_map import show_data
 from stoploc.ui.data_tables import show_tables
 
@@ -14,6 +14,8 @@ with upload:
 with draw:
     data_sources.draw()
 with data:
+    feed_view.show_choice()
     show_data()
     upload_view.show_understood()
+    feed_view.show_routes()
     show_tables()

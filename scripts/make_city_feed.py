@@ -159,13 +159,14 @@ def way_of(run: Run, direction: int) -> list[tuple[str, int, int]]:
 def feed(folder: Path) -> None:
     names = [name for street in STREETS.values() for name, _, _ in street if name]
     number = {name: 1000 + 10 * place for place, name in enumerate(names)}
-    stops, shapes, trips, times, frequencies = {}, {}, [], [], []
+    stops: dict[int, tuple[str, ...]] = {}
+    shapes, trips, times, frequencies = {}, [], [], []
     for run, direction in ((run, direction) for run in RUNS for direction in (0, 1)):
         way, shape = way_of(run, direction), f"{run.name}-{direction}"
         xy = np.array([own[1:] for own in way], dtype=float)
         along = np.append(0, np.hypot(*np.diff(xy, axis=0).T).cumsum())
         shapes[shape] = xy
-        calls = []
+        calls: list[tuple[int, int]] = []
         for at, ((name, *_), (east, north)) in enumerate(
             zip(way, np.gradient(xy, axis=0), strict=True)
         ):

@@ -67,6 +67,9 @@ def data(
         list[str] | None, option("An operator's name or id (GTFS); may repeat.", "NAME")
     ] = None,
     modes: Annotated[str | None, option("bus, tram, metro, rail, ferry (GTFS).", "A,B")] = None,
+    date: Annotated[
+        str | None, option("The day of a GTFS feed; else its busiest weekday.", "YYYY-MM-DD")
+    ] = None,
     spread: Annotated[float | None, option("Between the points of a large polygon.", "M")] = None,
     snap_distance: Annotated[
         float, option("Stops farther off the track are left out.", "M")

@@ -8,10 +8,12 @@ from typing import Any
 from stoploc.base.errors import InputError
 from stoploc.cli.terminal import progress_line
 from stoploc.inputs.gauge import Gauge, gauge_from
+from stoploc.inputs.modes import main_mode, preset_name_for
 from stoploc.inputs.passengers import PAPER_BANDS, Passengers
 from stoploc.inputs.presets import DEFAULTS, preset_named
 from stoploc.inputs.problem import Problem, walking_on_track
 from stoploc.inputs.rules import Rules
+from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.models import MODELS, model_class
 from stoploc.read.assembly.loading import Inputs, assemble, read_files
@@ -22,6 +24,8 @@ from stoploc.read.samples import sample_named
 from stoploc.write.files import check_target
 
 Flags = Mapping[str, Any]
+UNSUITED = 1.5  # times the usual radius or speed
+_REMEDY = "Give --preset"
 
 
 def has_data(flags: Flags) -> bool:
@@ -34,15 +38,15 @@ def inputs(flags: Flags) -> Inputs:
         raise InputError(
             "Give either --sample NAME, or files with --network, --stops and --demand."
         )
+    hints = {name: flags[name] and flags[name].split(",") for name in ("routes", "modes")}
+    hints |= {"agencies": flags["agency"], "date": flags["date"]}
     if flags["sample"]:
-        layers = sample_named(flags["sample"]).layers()
+        layers = sample_named(flags["sample"]).layers(hints_from(hints))
         return assemble(layers, flags["snap_distance"], flags["merge_within"])
     usual = preset_named(flags["preset"]) if flags.get("preset") else DEFAULTS
-    hints = {
+    hints |= {
         name: flags[name] for name in ("crs", "weight", "name", "x", "y", "decimal", "encoding")
     }
-    hints |= {name: flags[name] and flags[name].split(",") for name in ("routes", "modes")}
-    hints["agencies"] = flags["agency"]
     hints["layers"] = [*(flags["layer"] or ()), *(flags["sheet"] or ())]
     radius = flags["radius"] if (flags.get("radius") or 0) > 0 else usual.radius
     hints["spread"] = radius / 2 if flags["spread"] is None else flags["spread"]
@@ -52,10 +56,31 @@ def inputs(flags: Flags) -> Inputs:
 
 
 def problem(flags: Flags) -> Problem:
-    loaded = inputs(flags).problem(distance(flags) or "euclidean")
+    read = inputs(flags)
+    loaded = read.problem(distance(flags) or "euclidean")
     usual = sample_named(flags["sample"]).settings.apply(loaded) if flags["sample"] else loaded
     given = with_settings(usual, flags)
+    given = replace(given, notes=(*given.notes, *unsuited(given, read.service, flags)))
     return given.without_existing_stops() if flags.get("ignore_existing") else given
+
+
+def unsuited(problem: Problem, service: Service | None, flags: Flags) -> list[str]:
+    """A note, if the radius or the vehicle is the default's and far from what the mode has."""
+    if not service or flags["preset"] or not (name := preset_name_for(service)):
+        return []
+    usual, odd = preset_named(name), []
+    for flag, what, value, suited in (
+        ("radius", "radius of {:,g} m", problem.radius, usual.radius),
+        ("speed", "vehicle of {:g} km/h", problem.vehicle.speed, usual.vehicle.speed),
+    ):
+        if flags[flag] is None and value > UNSUITED * suited:
+            odd.append(what.format(value))
+    note = (
+        f"The default {' and '.join(odd)} {'do' if len(odd) > 1 else 'does'} not suit "
+        f"{main_mode(service)} routes. {_REMEDY} {name}, for {usual.radius:,g} m and "
+        f"{usual.vehicle.speed:g} km/h."
+    )
+    return [note] * bool(odd)
 
 
 def in_place_of(saved: Problem, flags: Flags) -> Problem:
@@ -73,6 +98,8 @@ def in_place_of(saved: Problem, flags: Flags) -> Problem:
         )
     elif wanted and not (wanted == "streets" and isinstance(saved.distance, Streets)):
         saved = replace(saved, distance=wanted)
+    if any(flags[name] for name in ("preset", "radius", "speed")):
+        saved = replace(saved, notes=tuple(own for own in saved.notes if _REMEDY not in own))
     return with_settings(saved, flags)
 
 

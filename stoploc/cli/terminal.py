@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from stoploc.base.phrases import amount, distance, duration, percent
+from stoploc.cli.service_facts import ROUTE_HEADER, route_rows, service_facts, service_line
 from stoploc.evaluation.words import halts_sentence, measure_sentence
 from stoploc.inputs.network import layout_of
 from stoploc.read.assembly.loading import Inputs
@@ -67,6 +68,8 @@ def input_facts(inputs: Inputs) -> dict[str, Any]:
     skipped = [dict(zip(("file", "where", "why"), row, strict=True)) for row in inputs.skipped]
     if inputs.streets:
         facts["streets"] = len(inputs.streets.lines)
+    if inputs.service:
+        facts["service"] = service_facts(inputs.service)
     return {**facts, "crs": inputs.crs, "notes": list(inputs.notes), "skipped": skipped}
 
 
@@ -82,6 +85,14 @@ def input_report(facts: dict[str, Any]) -> str:
         "crs": "Computed in    {}",
     }
     lines = [line.format(facts[name]) for name, line in formats.items() if name in facts]
+    if service := facts.get("service"):
+        rows = route_rows(service)
+        lines += [
+            f"Service        {service_line(service)}",
+            "",
+            _table(ROUTE_HEADER, rows, len(rows)),
+            "",
+        ]
     return "\n".join(lines + [f"Note: {printable(note)}" for note in facts["notes"]])
 
 

@@ -11,8 +11,9 @@ from typing import Any
 
 from stoploc.base.errors import InputError, StopLocError
 from stoploc.inputs.gauge import Gauge, gauge_from
+from stoploc.inputs.modes import PRESET_OF_MODE
 from stoploc.inputs.network import with_closed
-from stoploc.inputs.presets import Preset
+from stoploc.inputs.presets import PRESETS, Preset
 from stoploc.inputs.problem import Problem
 from stoploc.models import MODELS
 from stoploc.models.common.model import Model
@@ -104,13 +105,26 @@ class Work:
         self.steer(self.steering if same_track else Steering())
         self.workspace = workspace
 
-    def load(self, uploads: Mapping[Role, Source], listener: Listener = NOBODY) -> None:
-        """Take these files, unless one is refused. Streets are walked on from now."""
-        workspace = self.workspace.with_uploads(uploads, listener)
+    def load(self, uploads: Mapping[Role, Source], listener: Listener = NOBODY) -> Preset | None:
+        """Take these files, unless one is refused. Streets are walked on from now.
+
+        A new feed, or routes of another mode, bring that mode's preset, which is returned.
+        """
+        before, feed = self.workspace, uploads.get("network")
+        workspace, preset = before.with_uploads(uploads, listener), None
+        if feed and (workspace.mode != before.mode or not before.has_read(feed)):
+            preset = PRESETS.get(PRESET_OF_MODE.get(workspace.mode or "", ""))
+        demand, radius = uploads.get("demand"), self.settings.radius
+        if preset and demand and demand.hints.spread == radius / 2 != preset.radius / 2:
+            finer = replace(demand, hints=replace(demand.hints, spread=preset.radius / 2))
+            workspace = workspace.with_uploads({"demand": finer}, listener)
         _ = workspace.inputs
         self.change(workspace)
         if "streets" in uploads:
             self.set_values({"distance": "streets"})
+        if preset:
+            self.use_preset(preset)
+        return preset
 
     def steer(self, steering: Steering) -> None:
         self.earlier = [*self.earlier, (self.workspace, self.steering)][-MOST_UNDO:]

@@ -9,6 +9,7 @@ from uuid import uuid4
 
 import numpy as np
 
+from stoploc.inputs.modes import main_mode
 from stoploc.inputs.network import SNAP_DISTANCE
 from stoploc.read.assembly.drawing import Drawing, drawn_layers
 from stoploc.read.assembly.loading import Inputs, assemble, read_sources
@@ -52,15 +53,27 @@ class Workspace:
             sources + ["your drawing" if sources else "Your drawing"] * bool(self.drawings)
         )
 
+    @property
+    def mode(self) -> str | None:
+        """Of the chosen routes, if the network is a feed's."""
+        service = self.files["network"].service if "network" in self.files else None
+        return main_mode(service) if service else None
+
+    def has_read(self, network: Source) -> bool:
+        """Whether the network comes from this very file, with whatever hints."""
+        known = self.sources.get("network") if "network" in self.files else None
+        return known is not None and known.data is network.data
+
     def with_uploads(
         self, uploads: Mapping[Role, Source], listener: Listener = NOBODY
     ) -> Workspace:
         """Each upload replaces the file of its role.
 
-        A new network also ends the sample, and what was drawn in another region.
+        A new network also ends the sample, and what was drawn in another region. The same
+        one with other hints does not.
         """
-        base = self
-        if "network" in uploads and self.sample:
+        base, same = self, "network" in uploads and self.has_read(uploads["network"])
+        if "network" in uploads and self.sample and not same:
             own = {role: layer for role, layer in self.files.items() if not layer.from_sample}
             base = replace(self, files=own, sample=None)
         sources = {**{r: s for r, s in self.sources.items() if r in base.files}, **uploads}
@@ -69,6 +82,8 @@ class Workspace:
             role: own for role, own in sources.items() if lintim and role == "stops"
         }
         files = read_sources({**again, **uploads}, base.files, listener)
+        if same and self.sample:
+            files["network"] = replace(files["network"], from_sample=True)
         drawings = self.drawings
         if "network" in uploads:
             track = degrees_of(files["network"])

@@ -2,8 +2,8 @@
 
 import os
 import re
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
 
 from stoploc.base.errors import InputError
 from stoploc.read.common import limits
@@ -11,6 +11,7 @@ from stoploc.read.common.archive import Archive, zipped
 from stoploc.read.common.gdal import read_gis
 from stoploc.read.common.hints import NOBODY, Guess, Hints, Listener, Log, Question, named, quoted
 from stoploc.read.common.layer import Layer, Role
+from stoploc.read.common.parsed import Parsed
 from stoploc.read.common.text import decode
 from stoploc.read.formats.delimited import read_csv
 from stoploc.read.formats.excel import read_excel
@@ -29,11 +30,15 @@ _IN_FEEDS = (*(f"{name}.txt" for name in _GTFS), "locations.geojson")
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A file's name and content, and what the user said about it."""
+    """A file's name and content, and what the user said about it.
+
+    `parsed` keeps a feed's tables for a reading with other hints, so it goes with this `data` only.
+    """
 
     name: str
     data: bytes
     hints: Hints = Hints()  # noqa: RUF009 (frozen)
+    parsed: Parsed | None = field(default_factory=Parsed, repr=False)
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -45,7 +50,10 @@ def read_bytes(path: FilePath) -> bytes:
 
 
 def source_at(path: FilePath, hints: Hints) -> Source:
-    """A file on disk. A shapefile comes with its other parts, and a folder is a GTFS feed."""
+    """A file on disk. A shapefile comes with its other parts, and a folder is a GTFS feed.
+
+    It is to be read once, and keeps nothing that is parsed.
+    """
     path, parts = Path(path), []
     if path.is_dir():
         parts = [own for name in _IN_FEEDS if (own := path / name).exists()]
@@ -55,7 +63,7 @@ def source_at(path: FilePath, hints: Hints) -> Source:
     elif path.suffix.lower() == ".shp" and path.exists():
         parts = [own for own in path.parent.iterdir() if own.stem == path.stem and own.is_file()]
     data = zipped({own.name: read_bytes(own) for own in parts}) if parts else read_bytes(path)
-    return Source(path.name, data, hints)
+    return Source(path.name, data, hints, parsed=None)
 
 
 def read_layer(
@@ -64,10 +72,12 @@ def read_layer(
     """Read a file for its role. LinTim's edges need the file of `stops` too."""
     limits.check(len(source.data) / 1e6, limits.FILE_MB, source.name, "MB")
     log = Log(source.name, source.hints, listener=listener)
-    return _read(source.data, source.name, log, role, stops)
+    return _read(source.data, source.name, log, role, stops, source.parsed)
 
 
-def _read(data: bytes, name: str, log: Log, role: Role, stops: Source | None) -> Layer:
+def _read(
+    data: bytes, name: str, log: Log, role: Role, stops: Source | None, parsed: Parsed | None = None
+) -> Layer:
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         archive = Archive(data, log.source)
         if archive.ending("workbook.xml"):
@@ -76,7 +86,7 @@ def _read(data: bytes, name: str, log: Log, role: Role, stops: Source | None) ->
             raise InputError(
                 f"{log.source} holds another archive, {name}. Unpack it, and load that."
             )
-        return _unpacked(archive, log, role)
+        return _unpacked(archive, log, role, parsed)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         return read_excel(data, log, role)
     if data.startswith(b"SQLite format"):
@@ -100,8 +110,13 @@ def _read(data: bytes, name: str, log: Log, role: Role, stops: Source | None) ->
     return (read_geojson if is_json else read_csv)(text, log, role)
 
 
-def _unpacked(archive: Archive, log: Log, role: Role) -> Layer:
-    feeds = [path for path in archive.ending("stop_times.txt") if archive.beside(path, "stops.txt")]
+def feeds_in(archive: Archive) -> list[PurePosixPath]:
+    """The stop_times.txt of each feed."""
+    return [path for path in archive.ending("stop_times.txt") if archive.beside(path, "stops.txt")]
+
+
+def _unpacked(archive: Archive, log: Log, role: Role, parsed: Parsed | None) -> Layer:
+    feeds = feeds_in(archive)
     if not feeds and archive.ending(".shp"):
         return read_shapefiles(archive, log, role)
     files = feeds or archive.ending(*_IN_ARCHIVES) or archive.ending(".txt", ".zip", ".kmz")
@@ -122,7 +137,7 @@ def _unpacked(archive: Archive, log: Log, role: Role) -> Layer:
         log.guess("layers", "File", chosen, options)
     path = files[options.index(chosen[0])]
     if feeds:
-        return read_gtfs(archive, path, log, role)
+        return read_gtfs(archive, path, log, role, parsed)
     own = archive.beside(path, re.sub("edge", "stop", path.name, flags=re.IGNORECASE))
     stops = Source(own.name, archive.read(own)) if own and lintim else None
     return _read(archive.read(path), f"/{path.name}"[path.name != log.source :], log, role, stops)

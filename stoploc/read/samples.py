@@ -37,7 +37,7 @@ class Sample:
     def feed(self) -> Source | None:
         """The sample's network, if that is a feed."""
         path = self._paths()["network"]
-        return source_at(path, Hints()) if path and path.is_dir() else None
+        return Source(path.name, source_at(path, Hints()).data) if path and path.is_dir() else None
 
     def _paths(self) -> dict[Role, Path | None]:
         return {role: next((FOLDER / self.name).glob(f"{role}.*"), None) for role in ROLES}

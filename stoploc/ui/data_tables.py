@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -114,8 +115,11 @@ def apply_edits(workspace: Workspace, sheet: Sheet, edits: dict[int, dict[str, A
         if sheet.kind == "line":
             # Each link becomes a line of its own, to carry its own load.
             network = _links_of(workspace)
-            xy = projected(layer, layer.xy, str(network.crs))
-            files[role] = replace(layer, crs=network.crs, lines=network.links, loads=numbers, xy=xy)
+            move = partial(projected, layer, crs=str(network.crs))
+            moved = replace(
+                layer, xy=move(layer.xy), service=layer.service and layer.service.moved(move)
+            )
+            files[role] = replace(moved, crs=network.crs, lines=network.links, loads=numbers)
         else:
             files[role] = replace(layer, names=tuple(names), weights=numbers)
     drawings = tuple(edited.get(drawing.id, drawing) for drawing in workspace.drawings)

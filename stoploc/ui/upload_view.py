@@ -9,7 +9,7 @@ import streamlit as st
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import amount, count, listing
 from stoploc.geometry.merging import MOST_METRES
-from stoploc.read.common.hints import Guess, Hints, Question
+from stoploc.read.common.hints import FEED_CHOICE, Guess, Hints, Question
 from stoploc.read.common.layer import Layer, Role
 from stoploc.read.files import Source
 from stoploc.ui import results, session, waiting
@@ -191,7 +191,8 @@ def _guesses(role: Role, layer: Layer) -> None:
 
     with st.container(horizontal=True):
         for guess in layer.guesses:
-            _ask(guess, role, reread)
+            if role != "network" or guess.hint not in FEED_CHOICE:  # which feed_view offers
+                _ask(guess, role, reread)
         about = "Counts only if the file states none."
         st.text_input(
             "Its coordinate system",

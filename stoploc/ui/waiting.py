@@ -20,17 +20,30 @@ def load(uploads: Mapping[Role, Source]) -> InputError | None:
     drawn = len(work.workspace.drawings)
     try:
         with st.spinner("Reading the files", show_time=True):
-            work.load(uploads, Listener(line.caption, can_answer=True))
+            preset = work.load(uploads, Listener(line.caption, can_answer=True))
     except InputError as error:
         line.empty()
         return error
     line.empty()
+    if preset:
+        said = (
+            f"For {work.workspace.mode} routes, the preset is now {preset.title}: a radius of "
+            f"{preset.radius:,g} m, and {preset.vehicle.speed:g} km/h."
+        )
+        st.session_state.update(preset_taken=(work.workspace, said), preset_unsaid=said)
     if gone := drawn - len(work.workspace.drawings):
         st.session_state["put_aside"] = (
             work.workspace,
             f"Put aside {count(gone, 'drawing')} from another region. Undo takes this back.",
         )
     return None
+
+
+def preset_taken() -> str:
+    """A sentence, if loading the present data has changed the preset."""
+    workspace, said = st.session_state.get("preset_taken", (None, ""))
+    st.session_state.pop("preset_unsaid", None)
+    return str(said) if workspace is session.current().workspace else ""
 
 
 def load_waiting() -> None:
@@ -50,7 +63,11 @@ def names_waiting() -> str:
 def before_page(name: str) -> None:
     """Off the Data page, load what waits, or say that the page is without it."""
     work = session.current()
-    if not work.waiting or name == frame.PAGES["data"][0]:
+    if name == frame.PAGES["data"][0]:
+        return
+    if said := st.session_state.pop("preset_unsaid", None):
+        st.toast(said, icon=":material/tune:", duration="long")
+    if not work.waiting:
         return
     if work.refusal is None:
         load_waiting()

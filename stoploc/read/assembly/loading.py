@@ -11,13 +11,14 @@ from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import SNAP_DISTANCE, Network
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.problem import RADIUS, Problem
+from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets, walked
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.read.assembly.double_track import double_track_notes
 from stoploc.read.assembly.parts import demand_of, network_of, stops_of, streets_of
 from stoploc.read.assembly.regions import apart_notes, check_together
 from stoploc.read.assembly.spreading import spread_areas
-from stoploc.read.assembly.systems import choose_crs
+from stoploc.read.assembly.systems import choose_crs, projected
 from stoploc.read.common.hints import NOBODY, Hints, Listener, Question, hints_from, named, quoted
 from stoploc.read.common.layer import ROLES, Layer, Role
 from stoploc.read.common.placing import locate_layers
@@ -38,6 +39,7 @@ class Inputs:
     skipped: tuple[tuple[str, str, str], ...] = ()  # the file, where in it, and why
     railway: bool = False  # a feed says so
     doubled: tuple[str, ...] = ()  # those of the notes that tell of track which counts twice
+    service: Service | None = None  # of a feed, in the system `crs`
 
     def problem(
         self, distance: str | Gauge = "euclidean", walk_on_track: bool | None = None
@@ -81,7 +83,8 @@ def load_problem(
     Lines within `merge_within` metres of each other become one track.
     `hints` settle what would be guessed: `crs` for files that state none; the columns `weight`,
     `name`, `x` and `y`; `decimal` and `encoding`; lists of `layers` (or sheets), and of GTFS
-    `agencies`, `modes` or `routes`; and `spread`, the metres between a large polygon's points.
+    `agencies`, `modes` or `routes`; the `date` of a feed's service, as YYYY-MM-DD; and `spread`,
+    the metres between a large polygon's points.
     The problem's `notes` say what was guessed, mended or left out.
     """
     files = dict(zip(ROLES, (network, stops, demand, streets), strict=True))
@@ -164,4 +167,5 @@ def assemble(
         skipped=tuple(skipped),
         railway=lead.railway,
         doubled=tuple(doubled),
+        service=lead.service and lead.service.moved(lambda xy: projected(lead, xy, crs)),
     )

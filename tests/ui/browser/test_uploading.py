@@ -86,7 +86,6 @@ def test_a_feed_and_a_workbook_load_with_a_question_and_a_guess_can_be_changed(a
     assert app.cells() == [["people.xlsx", "row 3", "Row without coordinates"]]
     app.page.get_by_text("people.xlsx: 1 point with 5 people").click()
     app.choose("People", "population")
-    app.page.get_by_text("feed.zip: 3 lines and 4 points").click()
     app.choose("Routes", "1")
     expect(app.main).to_contain_text("2 links of 2.0 km, 3 stops, 1 demand point with 70 people")
     app.go("Plan")

@@ -16,21 +16,25 @@ from stoploc.inputs.service import FeedFile
 from stoploc.read.common.archive import Archive
 from stoploc.read.common.hints import Log
 from stoploc.read.common.layer import Layer, Role, layer_of
+from stoploc.read.common.parsed import Parsed
 from stoploc.read.formats.gtfs.courses import courses_of
 from stoploc.read.formats.gtfs.feed import read_feed
 from stoploc.read.formats.gtfs.hops import hops_of
 from stoploc.read.formats.gtfs.service import service_of
 from stoploc.read.formats.gtfs.stations import stations_of
+from stoploc.read.formats.gtfs.tables import Tables
 from stoploc.read.formats.gtfs.track import Track
 from stoploc.read.formats.gtfs.waypoints import joined_at
 
 
-def read_gtfs(archive: Archive, stop_times: PurePosixPath, log: Log, role: Role) -> Layer:
+def read_gtfs(
+    archive: Archive, stop_times: PurePosixPath, log: Log, role: Role, parsed: Parsed | None
+) -> Layer:
     if role not in ("network", "stops"):
         raise InputError(
             f"{log.source} is a GTFS feed, which gives the network and its stops only."
         )
-    feed = read_feed(archive, stop_times, log, timed=role == "network")
+    feed = read_feed(Tables(archive, stop_times, log, parsed), timed=role == "network")
     crs, log.crs = working_crs(feed.degrees, DEGREES), DEGREES
 
     def metres(degrees: Floats) -> Floats:

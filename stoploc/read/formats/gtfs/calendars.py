@@ -100,7 +100,7 @@ def read_calendar(tables: Tables, trips: Any) -> Calendar:
 
 def _weeks(tables: Tables, numbers: dict[str, int]) -> list[list[int]]:
     """Seven days of the week, the first day and the last, for each service that it `numbers`."""
-    name, weeks = "calendar.txt", []
+    name, weeks = "calendar.txt", list[list[int]]()
     for chunk in _chunks(tables, name, f"service_id {' '.join(WEEK)} start_date end_date"):
         week = np.column_stack([numbers_in(chunk[day]) for day in WEEK])
         first, last = each(chunk["start_date"], _day), each(chunk["end_date"], _day)

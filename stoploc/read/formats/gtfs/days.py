@@ -31,8 +31,8 @@ def choose_day(calendar: Calendar, chosen: Mask, log: Log) -> int | None:
         if not calendar.runs_on(day)[chosen].any():
             raise InputError(
                 f"{log.source} has no trip of the chosen routes on {spelt(day)}. They run "
-                f"{_span(days[own > 0])}, most on {spelt(busiest(days, own))}. Choose another "
-                "day (--date)."
+                f"{_span(days[own > 0], days)}, most on {spelt(busiest(days, own))}. Choose "
+                "another day (--date)."
             )
     else:
         day = busiest(days, whole)
@@ -59,8 +59,9 @@ def spelt(day: int) -> str:
     return f"{WEEK[weekday(day)].title()} {written(day)}"
 
 
-def _span(days: Ints) -> str:
-    if len(days) <= 4 and (days[-1] - days[0] < 7 or (np.diff(days) % 7).any()):
+def _span(days: Ints, looked_at: Ints) -> str:
+    """A day stands for those of the following weeks too, unless these were `looked_at`."""
+    if len(days) <= 4 and np.isin(days + 7, looked_at).all():
         return f"on {listing([written(day) for day in days.tolist()], most=4)}"
     week = [f"{WEEK[own].title()}s" for own in np.unique(weekday(days))]
     on = "" if len(week) == 7 else f", on {listing(week, most=7)}"

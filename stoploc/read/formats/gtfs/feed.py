@@ -1,13 +1,11 @@
 """Reads the tables of a GTFS feed, as far as the chosen routes need them."""
 
 from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.base.errors import InputError
-from stoploc.read.common.archive import Archive
 from stoploc.read.common.hints import Log
 from stoploc.read.formats.gtfs.calls import FLEXIBLE, PASSED, Calls, is_call
 from stoploc.read.formats.gtfs.globe import is_place
@@ -38,8 +36,8 @@ class Feed:
     timetable: Timetable | None
 
 
-def read_feed(archive: Archive, anchor: PurePosixPath, log: Log, timed: bool) -> Feed:
-    tables = Tables(archive, anchor, log)
+def read_feed(tables: Tables, timed: bool) -> Feed:
+    log = tables.log
     try:
         stops = read_stops(tables)
         routes = read_routes(tables, len(stops.ids))

@@ -36,6 +36,8 @@ class Routes:
 
     index: Ids
     all: list[Route]
+    long_names: list[str]
+    agencies: list[str]
     modes: list[str]
     on_demand: Mask
     chosen: Mask
@@ -57,9 +59,10 @@ def read_routes(tables: Tables, stops: int) -> Routes:
     types = np.nan_to_num(numbers_in(routes["route_type"]), nan=-1).clip(-1, 9999).astype(int)
     modes = [_MODES.get(own) or _HUNDREDS.get(own // 100, "other") for own in types.tolist()]
     hints, chosen = log.hints, np.ones(len(routes), dtype=bool)
+    agencies, agency_ids = _agencies(tables, routes)
     ask = log.listener.can_answer and stops > MANY_STOPS
     for hint, noun, own, also in (
-        ("agencies", "agency", *_agencies(tables, routes)),
+        ("agencies", "agency", agencies, agency_ids),
         ("modes", "mode", modes, list(map(str, types))),
         ("routes", "route", labels, ids),
     ):
@@ -98,6 +101,8 @@ def read_routes(tables: Tables, stops: int) -> Routes:
     return Routes(
         Ids(routes["route_id"].tolist()),
         list(map(Route, ids, labels, modes)),
+        long,
+        agencies,
         modes,
         np.isin(types, _ON_DEMAND),
         chosen,

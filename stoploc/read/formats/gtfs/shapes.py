@@ -61,7 +61,7 @@ def _rows(tables: Tables, wanted: set[str]) -> dict[str, dict[str, Floats]]:
     for chunk in tables.chunks(TABLE, _COLUMNS):
         rows = np.column_stack([*(numbers_in(chunk[own]) for own in _COLUMNS[1:]), chunk.index])
         sound = np.isfinite(rows[:, 0]) & is_place(rows[:, 1:3])
-        for id_, own in chunk.groupby("shape_id").indices.items():
+        for id_, own in chunk.groupby("shape_id", observed=True).indices.items():
             if not id_.strip():
                 tables.faults.rows(TABLE, "left out", "without a shape_id", chunk.index[own])
             elif unpadded(id_) in wanted:

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -13,6 +14,7 @@ from stoploc.base.errors import InputError
 from stoploc.read.common import limits
 from stoploc.read.common.archive import Archive, damage_to
 from stoploc.read.common.hints import Log, quoted
+from stoploc.read.common.parsed import Parsed
 from stoploc.read.common.text import decode
 from stoploc.read.formats.gtfs.cells import FORM, Layout
 from stoploc.read.formats.gtfs.faults import Faults, Outcome
@@ -21,6 +23,9 @@ from stoploc.read.formats.gtfs.lines import blocks_of
 ABOVE_HEADER = 20  # lines
 
 _NUMBERS = ("_lat", "_lon", "_sequence")
+_LONG = ("stop_times.txt", "shapes.txt")  # whose cells repeat
+
+Fault = tuple[Outcome, str, list[int]]  # of the rows on these lines
 
 
 class Lacking(InputError):
@@ -34,8 +39,10 @@ class Lacking(InputError):
 class Tables:
     """Cells are Latin-1, which keeps every byte: ids match whatever the encoding is."""
 
-    def __init__(self, archive: Archive, anchor: PurePosixPath, log: Log) -> None:
-        self._archive, self._anchor, self.log = archive, anchor, log
+    def __init__(
+        self, archive: Archive, anchor: PurePosixPath, log: Log, parsed: Parsed | None = None
+    ) -> None:
+        self._archive, self._anchor, self.log, self._parsed = archive, anchor, log, parsed
         self.faults = Faults(log)
 
     def has(self, name: str) -> bool:
@@ -43,6 +50,16 @@ class Tables:
 
     def chunks(self, name: str, needed: list[str], optional: tuple[str, ...] = ()) -> Iterator[Any]:
         """Data frames with just these columns. A table that is not there has no rows."""
+        parse = partial(self._parse, name, needed, optional)
+        key = (self._anchor, name, *needed, *optional)
+        for part in self._parsed.stream(key, parse, _size) if self._parsed else parse():
+            if isinstance(part, tuple):
+                self.faults.rows(name, *part)
+            else:
+                yield part
+
+    def _parse(self, name: str, needed: list[str], optional: tuple[str, ...]) -> Iterator[Any]:
+        """The data frames, and between them each `Fault`."""
         import pandas as pd  # slow to import
 
         source, path = f"{self.log.source}, {name}", self._archive.beside(self._anchor, name)
@@ -51,13 +68,18 @@ class Tables:
         with damage_to(source), self._archive.open(path) as stream:
             layout, first = None, 1
             for block in blocks_of(stream):
-                block, after = self._without_nul(name, block, first), first + block.count(b"\n") + 1
+                after = first + block.count(b"\n") + 1
+                if b"\0" in block:
+                    rows = enumerate(block.split(b"\n"), first)
+                    yield "mended", "with a NUL byte", [n for n, row in rows if b"\0" in row]
+                    block = block.replace(b"\0", b"")
                 if layout is None:
                     if not block.strip():
                         return
                     layout, above = _layout(block, source, needed, optional)
                     block, first = b"".join(block.split(b"\n", above)[above:]), first + above
-                block, lines = self._sound_rows(name, layout, block, first)
+                block, lines, faults = self._sound_rows(layout, block, first)
+                yield from faults
                 header, first = layout.header, after
                 wanted = {header.index(c): c for c in (*needed, *optional) if c in header}
                 if not wanted or not len(lines):
@@ -75,6 +97,9 @@ class Tables:
                     skip_blank_lines=False,
                     low_memory=False,
                 ).rename(columns={str(n): c for n, c in wanted.items()})
+                for column in wanted.values() if name in _LONG else ():
+                    if not column.endswith(_NUMBERS):
+                        chunk[column] = pd.Categorical.from_codes(*chunk[column].factorize())
                 empty = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
                 lacking = {c: empty for c in optional if c not in header}
                 yield chunk.assign(**lacking).set_axis(lines)
@@ -111,16 +136,9 @@ class Tables:
         lines = decode(b"x" + joined.encode("latin-1"), self.log)[1:].split("\n")
         return [own.strip() for own in lines][: len(cells)]
 
-    def _without_nul(self, name: str, block: bytes, first: int) -> bytes:
-        if b"\0" not in block:
-            return block
-        lines = [n for n, line in enumerate(block.split(b"\n"), first) if b"\0" in line]
-        self.faults.rows(name, "mended", "with a NUL byte", lines)
-        return block.replace(b"\0", b"")
-
     def _sound_rows(
-        self, name: str, layout: Layout, block: bytes, first: int
-    ) -> tuple[bytes, Ints]:
+        self, layout: Layout, block: bytes, first: int
+    ) -> tuple[bytes, Ints, list[Fault]]:
         """The block with one row on each line, and each row's line number in the file."""
         forms = block.translate(FORM).split(b"\n")
         repairs = {
@@ -129,7 +147,7 @@ class Tables:
             if not layout.is_sound(form)
         }
         if not repairs:
-            return block, first + np.arange(len(forms))
+            return block, first + np.arange(len(forms)), []
         lines, kept = block.split(b"\n"), np.ones(len(forms), dtype=bool)
         faulty: dict[Any, list[int]] = {}
         for row in [row for row, form in enumerate(forms) if form in repairs]:
@@ -142,10 +160,14 @@ class Tables:
                 kept[row] = repair.outcome != "left out"
                 if repair.spans:
                     lines[row] = layout.rewritten(lines[row], repair.spans)
-        for (outcome, why), numbers in faulty.items():
-            self.faults.rows(name, outcome, why, numbers)
+        faults = [(outcome, why, numbers) for (outcome, why), numbers in faulty.items()]
         rows = np.flatnonzero(kept)
-        return b"\n".join([lines[row] for row in rows.tolist()]), first + rows
+        return b"\n".join([lines[row] for row in rows.tolist()]), first + rows, faults
+
+
+def _size(part: Any) -> int:
+    """Bytes in memory."""
+    return 40 * len(part[2]) if isinstance(part, tuple) else int(part.memory_usage(deep=True).sum())
 
 
 def _layout(

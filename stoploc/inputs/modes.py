@@ -1,0 +1,18 @@
+"""The mode of a service, and the preset that suits it."""
+
+from stoploc.inputs.service import Service
+
+PRESET_OF_MODE = {"bus": "bus", "tram": "tram", "metro": "tram", "rail": "rail"}
+
+
+def main_mode(service: Service) -> str:
+    """The mode that calls at the most stops, on any day."""
+    stops: dict[str, set[int]] = {}
+    for pattern in service.patterns:
+        stops.setdefault(service.routes[pattern.route].mode, set()).update(pattern.stops.tolist())
+    return max(stops, key=lambda mode: len(stops[mode]), default="other")
+
+
+def preset_name_for(service: Service) -> str | None:
+    """None for ferries and for modes not known."""
+    return PRESET_OF_MODE.get(main_mode(service))

@@ -1,0 +1,51 @@
+"""A glance at every route of a feed, chosen or not, without laying any track."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Ints, Mask, split_by, sum_by
+from stoploc.read.formats.gtfs.calendars import Calendar, read_calendar
+from stoploc.read.formats.gtfs.calls import is_call, kinds, stop_times
+from stoploc.read.formats.gtfs.globe import in_space, steps
+from stoploc.read.formats.gtfs.ids import UNKNOWN, Ids
+from stoploc.read.formats.gtfs.routes import Routes
+from stoploc.read.formats.gtfs.stops import read_stops
+from stoploc.read.formats.gtfs.tables import Tables, numbers_in
+from stoploc.read.formats.gtfs.trips import read_trips
+
+SAMPLED = 40  # trips of a route whose stops are measured
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Each trip's `route`, and whether it is `real`: has two calls. Each route's `spacing`."""
+
+    calendar: Calendar
+    route: Ints
+    real: Mask
+    spacing: Floats  # mean metres in a straight line from call to call, or NaN
+
+
+def survey_of(tables: Tables, routes: Routes) -> Survey:
+    stops, trips = read_stops(tables), read_trips(tables, routes)
+    index, size = Ids(trips.table["trip_id"].tolist()), len(trips.routes)
+    sampled, calls = np.zeros(len(trips.route), dtype=bool), np.zeros(len(trips.route), dtype=int)
+    for own in split_by(trips.route, size):
+        sampled[own[np.linspace(0, len(own) - 1, min(len(own), SAMPLED)).astype(int)]] = True
+    rows = [np.zeros((0, 3), dtype=np.int32)]
+    for chunk in stop_times(tables):
+        trip, stop = index.find(chunk["trip_id"])[0], stops.index.find(chunk["stop_id"])[0]
+        order = numbers_in(chunk["stop_sequence"])
+        real = (trip != UNKNOWN) & (stop != UNKNOWN) & (np.abs(order) < 2**31)
+        real &= is_call(kinds(chunk, stop))
+        calls += np.bincount(trip[real], minlength=len(calls))
+        rows.append(np.column_stack([trip, order, stop])[real & sampled[trip]].astype(np.int32))
+    table = np.vstack(rows)
+    trip, _, stop = table[np.lexsort((table[:, 1], table[:, 0]))].T
+    gaps = steps(in_space(stops.degrees)[stop])
+    hop = (np.diff(trip) == 0) & (gaps > 0)
+    route = trips.route[trip[1:][hop]]
+    hops = np.bincount(route, minlength=size)
+    spacing = sum_by(route, gaps[hop], size) / np.where(hops, hops, np.nan)
+    return Survey(read_calendar(tables, trips.table), trips.route, calls > 1, spacing)
