@@ -17,6 +17,7 @@ from stoploc.results.comparison import farther_sentence
 from stoploc.results.plan import Plan
 from stoploc.ui import results, session
 from stoploc.ui.controls import control
+from stoploc.ui.feed_view import add_routes
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
@@ -140,9 +141,6 @@ def _notes(plan: Plan) -> None:
                         args=(names,),
                         help="Reads the feed again with the routes that share these stops.",
                     )
-
-
-def add_routes(names: list[str]) -> None: ...
 
 
 def _spacing(plan: Plan) -> None:
