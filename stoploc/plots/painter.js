@@ -181,7 +181,7 @@ function stoplocPainter(map) {
   function areas(context, layer, f) {
     const perMetre = (i) => f.scale / (EQUATOR * Math.cos((layer.at[2 * layer.ends[i] - 2] / 180e6) * Math.PI));
     const largest = layer.sizes.reduce((a, b) => Math.max(a, b)) * perMetre(0);
-    if (largest < 3) return;
+    if (largest < 3 || f.right <= f.left || f.bottom <= f.top) return;
     const shown = inView(layer, f, 4 * largest), outline = (target, i) => {
       const own = layer.ends[i] - 1, size = layer.sizes[i % layer.sizes.length] * perMetre(i);
       if (own > (i ? layer.ends[i - 1] : 0)) path(target, layer, i, f);

@@ -16,7 +16,7 @@ from stoploc.plots.strip import DIRECTION_COLOURS
 from stoploc.results.changes import ADD, changes_of
 from stoploc.results.plan import Plan
 
-AROUND = 2.0  # radii: the demand points so close to the route are shown
+AROUND = 1.1  # radii: the demand points so close to the route are shown
 
 
 def route_scene(plan: Plan, route_id: str) -> Scene:
@@ -30,6 +30,9 @@ def route_scene(plan: Plan, route_id: str) -> Scene:
             (new if change.action == ADD else today)[change.stop] = True
     scene = Scene(focus=route_id)
     add_catchments(scene, plan, np.delete(today, closure.closed), new)
+    for layer in scene.layers:  # the catchments' outlines would drown the arrows
+        if layer["shape"] == "area":
+            layer["style"]["weight"] = 0
     scenes.add_forbidden(scene, plan)
     scenes.add_states(scene, plan, _around(service, route, problem.demand, problem.radius))
     for (own, direction), patterns in service.directions.items():

@@ -230,7 +230,7 @@ def add_standings(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
     kinds = np.array([own.kind for own in standing.standings(plan)])
     gone = {"color": INK if len(plan.stops) else RED, "weight": 2.5}
     for kind, shape, role, style in (
-        (standing.FIXED, "triangle", "fixed", filled(INK, 1.3, "#c9ccce")),
+        (standing.FIXED, "triangle", "fixed", filled(INK, 1, "#c9ccce") | {"size": 3.5}),
         (standing.STAYS, "square", "existing", filled(INK, 2, "#fff")),
         (standing.KEPT, "square", "kept", filled(INK, 2, INK)),
         (standing.SKIPPED, "plus", "closed", gone),

@@ -1,7 +1,7 @@
 // Draws a route's strip diagram (see strip.py), and lists the same stops in a table.
 // A click on a stop, or its button in the table, goes to the server as a "steer" event.
 // Names only ever become text nodes.
-const LEFT = 74, RIGHT = 70, NAMES = 58, LANE = 12; // px
+const LEFT = 74, RIGHT = 76, LANE = 12; // px
 const APART = 15; // px between stops that are named
 const CROSS = "M-5-5L5 5M-5 5L5-5", SQUARE = "M-4-4h8v8h-8z", DIAMOND = "M0-7L7 0L0 7L-7 0z";
 const SHAPES = { stays: SQUARE, fixed: "M0-6L5.5 4.5h-11z", kept: SQUARE, closes: CROSS, skipped: "M-6 0H6M0-6V6", new: DIAMOND, pinned: DIAMOND };
@@ -40,14 +40,14 @@ function showTip(root, data, stop, target) {
 }
 
 // Ends and changes are named first, and then whatever has room.
-function drawNames(svg, stops, x) {
+function drawNames(svg, stops, x, y, letters) {
   const rank = (stop) => (stop === stops[0] || stop === stops.at(-1) ? 0 : QUIET.includes(stop.kind) ? 2 : 1);
   const taken = [];
   for (const stop of [...stops].sort((a, b) => rank(a) - rank(b))) {
     if (taken.some((other) => Math.abs(other - x(stop)) < APART)) continue;
     taken.push(x(stop));
-    const place = `translate(${x(stop) + 2} ${NAMES - 1}) rotate(-38)`;
-    add(svg, "text", { transform: place, class: "name" + (rank(stop) < 2 ? " strong" : "") }, short(stop.name || stop.id, 15));
+    const place = `translate(${x(stop) + 2} ${y}) rotate(-38)`;
+    add(svg, "text", { transform: place, class: "name" + (rank(stop) < 2 ? " strong" : "") }, short(stop.name || stop.id, letters));
   }
 }
 
@@ -84,9 +84,10 @@ function drawLanes(svg, data, stops, x, top) {
 // The way back runs from right to left, so that a place is about above itself.
 function drawDirection(root, parent, data, direction, back, scale, width, steer) {
   const { stops } = direction, length = Math.max(...stops.map((stop) => stop.metres));
-  const x = (stop) => LEFT + scale * (back ? length - stop.metres : stop.metres), y = NAMES + 10;
+  const x = (stop) => LEFT + scale * (back ? length - stop.metres : stop.metres);
+  const letters = Math.min(shown.wide ? 36 : 15, Math.max(...stops.map((stop) => (stop.name || stop.id).length))), y = 16 + 4 * letters;
   const heading = add(parent, "div", { class: "heading" });
-  add(heading, "strong", {}, `${back ? "←" : "→"} ${data.route} towards ${direction.towards}`);
+  add(heading, "strong", {}, `${back ? "←" : "→"} Route ${data.route} towards ${direction.towards}`);
   add(heading, "span", {}, direction.summary);
   const height = y + 30 + LANE * (data.lanes.length + Boolean(data.more));
   const svg = add(parent, "svg", { width, height, role: "img", "aria-label": `Stops towards ${direction.towards}. The table below lists them.` });
@@ -94,7 +95,7 @@ function drawDirection(root, parent, data, direction, back, scale, width, steer)
   const line = add(svg, "g", { class: "line" + (back ? " back" : ""), color: direction.colour });
   add(line, "path", { d: `M${start} ${y}H${end}` });
   add(line, "path", { d: `M${end} ${y - 5}l${point} 5l${-point} 5z`, class: "arrow" });
-  drawNames(svg, stops, x);
+  drawNames(svg, stops, x, y - 11, letters);
   drawGaps(svg, stops, x, y + 18);
   drawLanes(svg, data, stops, x, y + 32);
   for (const stop of [...stops].sort((a, b) => QUIET.includes(b.kind) - QUIET.includes(a.kind))) {
@@ -112,7 +113,7 @@ function drawStrip(root, data, steer) {
   const longest = Math.max(1, ...data.directions.flatMap((own) => own.stops.map((stop) => stop.metres)));
   const fitting = Math.max(box.clientWidth - LEFT - RIGHT, 200) / longest;
   const roomy = (48 * Math.max(...data.directions.map((own) => own.stops.length))) / longest;
-  const scale = shown.wide ? Math.max(fitting, roomy) : fitting, width = Math.floor(LEFT + RIGHT + scale * longest);
+  const scale = shown.wide ? Math.max(fitting, roomy) : fitting, width = Math.floor(LEFT + RIGHT * (scale > fitting ? 2.5 : 1) + scale * longest);
   Object.assign(root.querySelector(".zoom"), { hidden: roomy <= fitting, textContent: shown.wide ? "Show the whole route" : "Stretch the strip" });
   root.querySelector(".tip").hidden = true;
   box.replaceChildren();
@@ -141,7 +142,7 @@ function listStops(root, data, steer) {
   box.replaceChildren();
   data.directions.forEach((direction, number) => {
     const pane = add(box, "div"), table = add(pane, "table");
-    add(table, "caption", {}, `${data.route} towards ${direction.towards}`);
+    add(table, "caption", {}, `Route ${data.route} towards ${direction.towards}`);
     const head = add(add(table, "thead"), "tr"), body = add(table, "tbody");
     for (const title of ["No.", "Stop id", "Name", "Gap today (m)", "Gap then (m)", "In the plan", "Why", "Other routes", "Steer"]) add(head, "th", { scope: "col" }, title);
     const buttons = direction.stops.map((stop) => {

@@ -27,6 +27,8 @@ from stoploc.ui.route_tables import trip_rows
 from stoploc.ui.solving import planning_many
 from stoploc.ui.text import literal, show_error
 
+_OF_PEOPLE = ("Radius (m)", "People covered", "Mean distance (m)", "Worst (m)", "Distance")
+
 
 def show_comparison(today: Problem) -> None:
     work = session.current()
@@ -68,7 +70,7 @@ def show_comparison(today: Problem) -> None:
                     "**Measure all as set now**.",
                     icon=":material/warning:",
                 )
-            results.table(tables.scenario_rows(chosen))
+            results.table(_scenario_rows(chosen))
             st.plotly_chart(
                 scenarios_chart(chosen), config={"displayModeBar": False}, key="scenarios"
             )
@@ -80,6 +82,13 @@ def show_comparison(today: Problem) -> None:
                 results.table(rows)
     if saved:
         _differences(saved)
+
+
+def _scenario_rows(plans: dict[str, Plan]) -> tables.Rows:
+    rows = tables.scenario_rows(plans)
+    if any(len(plan.problem.demand) for plan in plans.values()):
+        return rows
+    return [{name: row[name] for name in row if name not in _OF_PEOPLE} for row in rows]
 
 
 def _differences(saved: dict[str, Plan]) -> None:

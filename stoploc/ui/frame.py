@@ -30,11 +30,14 @@ _STYLE = """<style>
 .st-key-steering_bar button { min-height: 2rem; padding-block: 0; }
 iframe[title*="st_folium"] { height: clamp(400px, 100vh - 315px, 900px) !important; }
 [data-testid="stMain"]:has(.st-key-strip) iframe[title*="st_folium"] {
-  height: clamp(400px, 100vh - 500px, 800px) !important;
+  height: clamp(400px, 100vh - 440px, 800px) !important;
 }
 .st-key-route [data-testid="stSelectbox"] { display: flex; align-items: center; gap: 0.5rem; }
-.st-key-route [data-testid="stSelectbox"] > label { flex: none; margin: 0; }
+.st-key-route [data-testid="stSelectbox"] > label { flex: none; margin: 0; gap: 0.3rem; }
+.st-key-route [data-testid="stSelectbox"] > div { flex: 1; min-width: 0; }
 .st-key-notes [data-testid="stAlertContainer"] { padding-block: 0.35rem; }
+.st-key-shared_note { flex-wrap: nowrap; }
+.st-key-notes button { min-height: 2rem; padding-block: 0; }
 .st-key-notes p { font-size: 0.93rem; }
 .st-key-notes summary { padding-block: 0.2rem; min-height: 0; }
 .st-key-notes details { background: rgba(255, 200, 18, 0.1); border: none; }

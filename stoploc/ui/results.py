@@ -197,7 +197,7 @@ def details(plan: Plan) -> None:
 
 def _routes(plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.subheader("Minutes a trip", anchor=False, width="content")
+        st.subheader("Routes", anchor=False, width="content")
     table(tables.route_rows(plan))
 
 

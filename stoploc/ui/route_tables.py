@@ -20,10 +20,10 @@ def closure_rows(plan: Plan) -> Rows:
             "Towards": own.towards,
             "No.": own.sequence,
             "Change": WORDS[standing_of(plan, own).kind],
-            "Why": own.reason,
+            "Saves a trip (s)": round(-own.seconds),
             "Nearest stop": f"{own.nearest_name} [{own.nearest_id}]".strip(),
             "Away (m)": round(own.nearest_metres or 0),
-            "Saves a trip (s)": round(-own.seconds),
+            "Why": own.reason,
         }
         for own in changes_of(plan)
         if own.action in (CLOSE, SKIP)

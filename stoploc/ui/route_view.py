@@ -1,5 +1,6 @@
 """One route of a feed: the choice of it, and its strip diagram, which steers the plan."""
 
+import re
 from collections import Counter
 
 import streamlit as st
@@ -19,6 +20,7 @@ def _running(problem: Problem) -> dict[str, str]:
     if not (service := service_of(problem.network)):
         return {}
     routes = list(dict.fromkeys(service.routes[route] for route, _ in service.directions))
+    routes.sort(key=lambda own: re.sub(r"\d+", lambda digits: digits[0].zfill(9), own.name))
     names = Counter(own.name for own in routes)
     return {own.id: own.name + f" [{own.id}]" * (names[own.name] > 1) for own in routes}
 
@@ -41,7 +43,7 @@ def route_picker(problem: Problem) -> None:
         key="route",
         on_change=lambda: setattr(work, "route", state["route"]),
         help="Shows one route alone, over a strip of its stops. The plan is still of all routes.",
-        width=230,
+        width=250,
     )
 
 

@@ -128,8 +128,8 @@ def _notes(plan: Plan) -> None:
         show_warnings([note for note in plan.notes if SHARED_ADVICE not in note])
         for note in (note for note in plan.notes if SHARED_ADVICE in note):
             names = sharing_routes(service) if service else []
-            with st.container(horizontal=True, vertical_alignment="center"):
-                advice = "Add those routes, or let yours skip these stops (in the sidebar)."
+            with st.container(horizontal=True, vertical_alignment="center", key="shared_note"):
+                advice = "Add those routes, or choose **May be skipped**."
                 st.warning(
                     f"{literal(note.partition(SHARED_ADVICE)[0])} {advice}",
                     icon=":material/alt_route:",

@@ -34,7 +34,7 @@ def show_trip(problem: Problem) -> None:
             "Route and direction",
             range(len(ways)),
             index=next((n for n, (route, _) in enumerate(ways) if route.id == work.route), 0),
-            format_func=lambda number: f"{ways[number][0].name} towards {ways[number][1]}",
+            format_func=lambda number: f"Route {ways[number][0].name} towards {ways[number][1]}",
             key=f"direction_{id(service)}",
             help="Its most common trip is drawn.",
         )
