@@ -29,7 +29,7 @@ from stoploc.studies.experiment import run_experiment
 from stoploc.studies.sweeps import SETTINGS, sweep
 from stoploc.track.buildable import room_of
 from stoploc.version import __version__
-from stoploc.write.files import write_plan
+from stoploc.write.files import CHANGES, ending_of, write_plan
 from stoploc.write.records import plan_figures
 
 cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -81,6 +81,7 @@ def solve_model(model: Model, **flags: Any) -> None:
         options = given.options(model, flags)
         given.check_outputs(flags)
         problem = given.problem(flags)
+        given.check_outputs(flags, problem)
         terminal.warn(problem.notes)
         with terminal.progress_line() as progress, _interrupt() as cancel:
             plan = solve(problem, model, progress=progress, cancel=cancel, **options)
@@ -110,6 +111,7 @@ def evaluate_plan(
             measured = saved = read_plan(plan)
             if (problem := given.in_place_of(saved.problem, flags)) != saved.problem:
                 measured = measure_plan(saved, problem)
+        given.check_outputs(flags, measured.problem)
         terminal.warn(problem.notes)
         _hand_over(measured, flags["out"], flags["as_json"])
 
@@ -156,13 +158,26 @@ def _hand_over(plan: Plan, out: list[Path] | None, as_json: bool) -> None:
     terminal.warn(plan.notes)
     try:  # first, since printing ends the program if nobody reads on
         for path in out or []:
-            write_plan(plan, path)
-            if path.suffix.lower() in (".csv", ".txt") and not len(plan.stops):
-                whole = "A .geojson, .gpkg or .xlsx has those that close."
-                terminal.warn([f"{path} lists the new stops, and this plan has none. {whole}"])
+            terminal.warn([f"{path}: {note}" for note in write_plan(plan, path)])
+            terminal.warn(_lacking(plan, path))
     finally:
         facts = as_json and json.dumps(plan_figures(plan), allow_nan=False)
         print(facts or terminal.plan_report(plan))
+
+
+def _lacking(plan: Plan, path: Path) -> list[str]:
+    """What someone may look for in this file, and will not find."""
+    ending, figures = ending_of(path), plan.figures
+    if ending == CHANGES and not (len(plan.stops) or figures.closed_stops):
+        return [f"{path} has no rows, as this plan changes no stop."]
+    on_routes = bool(figures.routes and figures.closed_stops)
+    if ending not in (".csv", ".txt") or (len(plan.stops) and not on_routes):
+        return []
+    listed = " only" if len(plan.stops) else ", and this plan has none"
+    whole = (
+        f"A name that ends in {CHANGES} gives" if on_routes else "A .geojson, .gpkg or .xlsx has"
+    )
+    return [f"{path} lists the new stops{listed}. {whole} those that close."]
 
 
 @contextmanager

@@ -125,7 +125,11 @@ def search(
 def files_out(
     out: Annotated[
         list[Path] | None,
-        option(".geojson, .gpkg, .xlsx, .csv, .txt, .html, .giv, .zip; repeatable.", "FILE"),
+        option(
+            ".geojson, .gpkg, .xlsx, .csv, .txt, .html, .giv, .zip; on a feed also .changes.csv "
+            "and .gtfs.zip; repeatable.",
+            "FILE",
+        ),
     ] = None,
 ) -> None: ...
 

@@ -158,9 +158,9 @@ def _changed(settings: Any, flags: Flags) -> Any:
     return replace(settings, **{name: flags[name] for name in names if flags.get(name) is not None})
 
 
-def check_outputs(flags: Flags) -> None:
+def check_outputs(flags: Flags, problem: Problem | None = None) -> None:
     for path in map(Path, flags["out"] or []):
-        check_target(path)
+        check_target(path, problem.network if problem else None)
         for role in (*ROLES, "pin", "forbid", "plan"):
             source = flags.get(role)
             if source and path.exists() and Path(source).exists() and path.samefile(source):

@@ -8,13 +8,14 @@ import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from stoploc.evaluation.words import halts_sentence, measure_sentence
+from stoploc.evaluation.words import halts_sentence, measure_sentence, service_sentence
 from stoploc.plots import charts, plan_charts
 from stoploc.plots.maps import asset, leaflet_folder
 from stoploc.plots.parts import with_parts
 from stoploc.plots.scene import Scene
 from stoploc.plots.scenes import plan_scene
 from stoploc.results import tables
+from stoploc.results.change_list import change_rows
 from stoploc.results.comparison import beside_today, compare, farther_sentence
 from stoploc.results.plan import Plan, answer_sentence, proof_sentence
 from stoploc.version import __version__
@@ -45,10 +46,11 @@ def report_html(
         "Stop spacing": plan_charts.spacing_chart(plan),
     }
     listed = {
+        "Changes, stop by stop": _changes(plan),
         "Comparison": tables.scenario_rows(plans),
         "Share of each group that is covered": tables.group_rows(plans),
         "New stops": tables.new_stop_rows(plan),
-        "Stops that close": tables.closed_stop_rows(plan),
+        "Stops that close": [] if plan.figures.routes else tables.closed_stop_rows(plan),
         "Who walks farther": tables.farther_rows(plan),
         "Places that no stop can reach": tables.unreachable_rows(plan),
         "Settings": tables.setting_rows(plan),
@@ -57,6 +59,8 @@ def report_html(
     return template.render(
         title=title,
         made=f"StopLoc {__version__}, {date.today():%Y-%m-%d}",
+        service=service_sentence(plan.problem),
+        routes=tables.route_rows(plan),
         answer=answer_sentence(plan),
         proof=f"{proof_sentence(plan)} {measure_sentence(plan.problem)}",
         warnings=[*plan.notes, *([farther_sentence(plan)] if plan.figures.closed_stops else [])],
@@ -71,6 +75,15 @@ def report_html(
         map_script=asset("painter.js") + asset("map.js"),
         scene=with_parts(vars(scene)),
     )
+
+
+def _changes(plan: Plan) -> tables.Rows:
+    """The map has the places."""
+    left_out = ("Direction", "Longitude", "Latitude")
+    return [
+        {header: value for header, value in row.items() if header not in left_out}
+        for row in change_rows(plan, only_changes=True)
+    ]
 
 
 def _leaflet(name: str) -> str:

@@ -5,10 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from stoploc.base.errors import InputError
+from stoploc.inputs.network import Network
 from stoploc.read.files import FilePath
 from stoploc.results.plan import Plan
+from stoploc.write.change_list import changes_csv, check_routes
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
+from stoploc.write.gtfs import changed_feed, feed_of
 from stoploc.write.lintim import giv_files, lintim_zip
 from stoploc.write.plan_file import plan_geojson
 from stoploc.write.stop_table import gtfs_stops, stops_csv
@@ -20,14 +23,19 @@ def _report(plan: Plan) -> str:
     return report_html(plan)
 
 
+CHANGES, FEED = ".changes.csv", ".gtfs.zip"
+
+# The first ending that fits counts.
 WRITERS: dict[str, Callable[[Plan], str | bytes]] = {
     ".geojson": plan_geojson,
     ".json": plan_geojson,
+    CHANGES: changes_csv,
     ".csv": stops_csv,
     ".html": _report,
     ".gpkg": plan_geopackage,
     ".xlsx": plan_workbook,
     ".txt": gtfs_stops,
+    FEED: changed_feed,
     ".zip": lintim_zip,
     "stop.giv": lambda plan: giv_files(plan)["Stop.giv"],
     "edge.giv": lambda plan: giv_files(plan)["Edge.giv"],
@@ -35,24 +43,38 @@ WRITERS: dict[str, Callable[[Plan], str | bytes]] = {
 }
 
 
-def check_target(path: Path) -> None:
-    """Refuse a path that cannot take a plan, before any time goes into solving."""
-    if not path.name.lower().endswith(tuple(WRITERS)):
-        raise InputError(f"{path} must end in {', '.join(WRITERS)}.")
+def ending_of(path: Path) -> str:
+    for ending in WRITERS:
+        if path.name.lower().endswith(ending):
+            return ending
+    raise InputError(f"{path} must end in {', '.join(WRITERS)}.")
+
+
+def check_target(path: Path, network: Network | None = None) -> None:
+    """Refuse a path that cannot take a plan on this network, before any time goes into solving."""
+    ending = ending_of(path)
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"{path} cannot be written: name a file in a folder that exists.")
+    if network is not None and ending == FEED:
+        feed_of(network)
+    if network is not None and ending == CHANGES:
+        check_routes(network)
 
 
-def write_plan(plan: Plan, path: FilePath) -> None:
+def write_plan(plan: Plan, path: FilePath) -> tuple[str, ...]:
     """Write the plan in the format that the name's ending asks for.
 
     The whole plan: .geojson, .gpkg or .xlsx. Its new stops: .csv, or .txt for GTFS. A report:
-    .html. For LinTim: Stop.giv, Edge.giv, Demand.giv, or all three in a .zip.
+    .html. For LinTim: Stop.giv, Edge.giv, Demand.giv, or all three in a .zip. On a feed: the
+    change list as .changes.csv, and the feed with the plan built in as .gtfs.zip.
+
+    Returns notes on what was written, such as trips whose timetable has too little time to give.
     """
     target = Path(path)
     check_target(target)
-    content = next(w for end, w in WRITERS.items() if target.name.lower().endswith(end))(plan)
-    write_file(path, content)
+    ending, notes = ending_of(target), list[str]()
+    write_file(path, changed_feed(plan, notes) if ending == FEED else WRITERS[ending](plan))
+    return tuple(notes)
 
 
 def write_file(path: FilePath, content: str | bytes) -> None:

@@ -49,7 +49,7 @@ def giv_files(plan: Plan) -> dict[str, str]:
 
 def _whole(weights: Floats) -> tuple[list[int], float]:
     """Whole numbers with the weights' total, as LinTim needs. Shares are scaled up first."""
-    mean = weights[weights > 0].mean()
+    mean = weights[weights > 0].mean() if weights.any() else 1.0
     factor = 1.0 if mean >= 1 else 10.0 ** math.ceil(2 - math.log10(mean))
     counts, rests = np.divmod(weights * factor, 1)
     counts[np.argsort(-rests, kind="stable")[: round(rests.sum())]] += 1

@@ -28,7 +28,7 @@ def stops_csv(plan: Plan) -> str:
         }
         texts = [as_text(words[name]) for name in where]
         rows.append([as_text(stop.name), f"{lon:.9f}", f"{lat:.9f}", *values, *texts])
-    return "\ufeff" + _csv(rows)
+    return "\ufeff" + csv_text(rows)
 
 
 def as_text(name: str) -> str:
@@ -45,7 +45,7 @@ def gtfs_stops(plan: Plan) -> str:
         for stop, lon, lat in _in_degrees(plan)
         for id_ in stop.stop_ids or ([] if plan.figures.routes else [next(free)])
     ]
-    return _csv([["stop_id", "stop_name", "stop_lat", "stop_lon", "location_type"], *rows])
+    return csv_text([["stop_id", "stop_name", "stop_lat", "stop_lon", "location_type"], *rows])
 
 
 def _in_degrees(plan: Plan) -> Iterator[tuple[NewStop, float, float]]:
@@ -54,7 +54,7 @@ def _in_degrees(plan: Plan) -> Iterator[tuple[NewStop, float, float]]:
     return zip(plan.figures.new_stops, lon, lat, strict=True)
 
 
-def _csv(rows: Sequence[Sequence[object]]) -> str:
+def csv_text(rows: Sequence[Sequence[object]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     return text.getvalue()

@@ -78,7 +78,7 @@ class Layout:
             if row.count(b'"') % 2 == 0 or (self.is_sound(form) and b"0" in form):
                 break
             row += b" " + form
-            pieces = [row[start:end].strip() for start, end in self._pieces(row)]
+            pieces = [row[start:end].strip() for start, end in self.pieces(row)]
             closed = all(re.fullmatch(_QUOTED + rb'|[^"]*', piece) for piece in pieces)
             if closed and len(pieces) <= width:
                 return more + 1
@@ -88,7 +88,7 @@ class Layout:
         """None if the cells are in their places, whatever they hold."""
         if len(form) > LONGEST:
             return Repair("left out", "far too long for a feed")
-        pieces, width = self._pieces(form), len(self.header)
+        pieces, width = self.pieces(form), len(self.header)
         texts = [form[start:end].strip(b' \t"') for start, end in pieces]
         takes, surplus = [1] * width, any(texts[width:])
         if surplus or self._looks_shifted(texts):
@@ -120,7 +120,7 @@ class Layout:
             cells.append(cell)
         return self.separator.join(cells)
 
-    def _pieces(self, form: bytes) -> list[Span]:
+    def pieces(self, form: bytes) -> list[Span]:
         """The row cut at each separator that is not within a pair of quotes round a whole cell."""
         pieces, at = [], 0
         while at <= len(form) and (found := self._piece.match(form, at)):

@@ -38,6 +38,9 @@ class Ids:
         rows[missed] = [self._loosely(ids[own]) for own in np.flatnonzero(missed).tolist()]
         return rows[codes], (missed & (rows != UNKNOWN))[codes]
 
+    def row_of(self, id_: str) -> int:
+        return self._rows[id_] if id_ in self._rows else self._loosely(id_)
+
     def _loosely(self, id_: str) -> int:
         for plain, rows in self._plainer if trimmed(id_) else ():
             if (own := plain(id_)) in rows:

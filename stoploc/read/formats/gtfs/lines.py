@@ -12,7 +12,7 @@ BLOCK = 2**24  # bytes read at once
 def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
     """Lines joined by LF, some megabytes at a time. UTF-16 and UTF-32 become UTF-8."""
     data, rest = stream.read(BLOCK), b""
-    wide = marked_encoding(data) or _wide_encoding(data[:200])
+    wide = marked_encoding(data) or wide_encoding(data[:200])
     decoder = codecs.getincrementaldecoder(wide)("replace") if wide else None
     while data:
         text = rest + (decoder.decode(data).encode() if decoder else data)
@@ -38,7 +38,7 @@ def _last_line_end(text: bytes) -> int:
     return last
 
 
-def _wide_encoding(head: bytes) -> str | None:
+def wide_encoding(head: bytes) -> str | None:
 
     even, odd = head[::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:

@@ -55,7 +55,7 @@ class Tables:
                 if layout is None:
                     if not block.strip():
                         return
-                    layout, above = _layout(block, source, needed, optional)
+                    layout, above = layout_in(block, source, needed, optional)
                     block, first = b"".join(block.split(b"\n", above)[above:]), first + above
                 block, lines = self._sound_rows(name, layout, block, first)
                 header, first = layout.header, after
@@ -148,7 +148,7 @@ class Tables:
         return b"\n".join([lines[row] for row in rows.tolist()]), first + rows
 
 
-def _layout(
+def layout_in(
     block: bytes, source: str, needed: list[str], optional: tuple[str, ...]
 ) -> tuple[Layout, int]:
     """The columns, from the line that names most of those wanted, and the lines up to there."""

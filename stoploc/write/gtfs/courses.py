@@ -1,0 +1,102 @@
+"""The rows that a trip has once the plan is built in, with the model's seconds at each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.inputs.vehicle import Vehicle
+from stoploc.track.calls import CLOSED, NEW, STAYS, Calls
+
+ADDED = -1
+
+
+@dataclass(frozen=True)
+class Course:
+    """An entry for each row that the trip then has: which of today's `row`s it is, or ADDED.
+
+    A new row is at the `kerb` of that number, and is written `after` one of today's, between the
+    calls of today that are its `sides`. `metres` count along the pattern, as `todays_metres` do.
+    `shift` is by how many seconds the model arrives later than today, and `clock` when it does.
+    `changes` counts the calls that have closed or are new so far.
+    """
+
+    row: Ints
+    kerb: Ints
+    after: Ints
+    sides: Ints
+    metres: Floats
+    todays_metres: Floats
+    shift: Ints
+    clock: Floats
+    changes: Ints
+
+
+class Courses:
+    def __init__(self, calls: Calls, vehicle: Vehicle, ids: Sequence[str], xy: Floats) -> None:
+        """`ids` and `xy` are those of all stops in the feed."""
+        self._calls, self._ids, self._xy = calls, ids, xy
+        self._hops = [calls.hop_seconds(vehicle, calls.made(planned)) for planned in (False, True)]
+
+    def of(self, pattern: int, stops: Ints, is_call: Mask) -> Course | None:
+        """For a trip with these rows. None if it does not make the pattern's calls."""
+        calls, own = self._calls, self._calls.of(pattern)
+        at, change = calls.at[own], calls.change[own]
+        today, then = (np.cumsum(hops[own]) for hops in self._hops)
+        old, stays, new = (
+            np.flatnonzero(o) for o in (change != NEW, change == STAYS, change == NEW)
+        )
+        wanted = [calls.service.stop_ids[stop] for stop in calls.stop[own[old]]]
+        call = self._matched(wanted, stops, is_call)
+        if call.max() + 1 < len(wanted):
+            return None
+        metres = self._metres(pattern, stops, call, at[old])
+        matched = np.flatnonzero(call >= 0)
+        onward = np.searchsorted(call[matched], np.searchsorted(old, new))
+        sides = np.column_stack([matched[onward - 1], matched[onward]])
+        after = (np.searchsorted(metres, at[new], "right") - 1).clip(sides[:, 0], sides[:, 1] - 1)
+        kept = np.flatnonzero((call < 0) | (change[old][call] != CLOSED))
+        order = np.argsort(np.append(kept, after + 0.5), kind="stable")
+        places = np.append(metres[kept], at[new])[order]
+        kerb = calls.stop[own[new]] - len(calls.service.stop_ids)
+        row = np.append(kept, np.full(len(new), ADDED))[order]
+        after = np.append(kept, after)[order]
+        closed = np.cumsum((call >= 0) & (change[old][call] == CLOSED))
+        return Course(
+            row=row,
+            kerb=np.append(np.full(len(kept), -1), kerb)[order],
+            after=after,
+            sides=np.vstack([np.zeros((len(kept), 2), int), sides])[order],
+            metres=places,
+            todays_metres=metres,
+            shift=np.rint(np.interp(places, at[stays], (then - today)[stays])).astype(int),
+            clock=np.interp(places, at[change != CLOSED], then[change != CLOSED]),
+            changes=closed[after] + np.cumsum(row == ADDED),
+        )
+
+    def _matched(self, wanted: list[str], stops: Ints, is_call: Mask) -> Ints:
+        """Which call each row is, or -1. A stop that is listed twice in a row may be one call."""
+        call, done = np.full(len(stops), -1), 0
+        for row in np.flatnonzero(is_call).tolist():
+            id_ = self._ids[stops[row]]
+            done += done < len(wanted) and id_ == wanted[done]
+            if done and id_ == wanted[done - 1]:
+                call[row] = done - 1
+        return call
+
+    def _metres(self, pattern: int, stops: Ints, call: Ints, at: Floats) -> Floats:
+        """A row that is no call lies where its stop is passed, or else evenly between the calls."""
+        matched = np.flatnonzero(call >= 0)
+        metres = np.interp(np.arange(len(call)), matched, at[call[matched]])
+        between = [row for row in range(matched[0], matched[-1]) if call[row] < 0 <= stops[row]]
+        line = shapely.LineString(self._calls.service.patterns[pattern].line)
+        for row in between:
+            start, end = metres[matched[np.searchsorted(matched, row) + np.array([-1, 0])]]
+            if end > start and np.isfinite(xy := self._xy[stops[row]]).all():
+                hop = substring(line, start / at[-1], end / at[-1], normalized=True)
+                share = hop.project(shapely.Point(xy), normalized=True) if hop.length else 0
+                metres[row] = start + share * (end - start)
+        return np.maximum.accumulate(metres)
