@@ -103,7 +103,7 @@ def _controls(hints: Hints, listed: RouteList) -> None:
             date.fromisoformat(listed.last_date),
             format="YYYY-MM-DD",
             help="Whose trips count. At first, the weekday with the most trips.",
-            width=140,
+            width=175,
             **tied(
                 "date",
                 date.fromisoformat(listed.date),
@@ -125,6 +125,7 @@ def _controls(hints: Hints, listed: RouteList) -> None:
                 format_func=lambda own, labels=labels: labels.get(own, own),  # type: ignore[misc]
                 placeholder=f"All {hint}" + ": choose some, or type a name" * last,
                 help=f"With none chosen, all count. {_SPACING * last}",
+                filter_mode="prefix",  # so that T1 comes before T1D
                 select_all=False,  # or Enter would take all that match
                 width="stretch" if last else 200,
                 **tied(hint, now[hint], changed),

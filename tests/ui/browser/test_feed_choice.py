@@ -36,9 +36,9 @@ def test_the_day_modes_and_routes_are_chosen_by_keyboard(app, tmp_path):
     keys.press("Escape")
     panel.get_by_role("spinbutton", name="day").last.focus()
     keys.type("08")
-    keys.press("Tab")
+    panel.get_by_role("combobox", name="Modes").focus()  # leaving the field sets the day
     expect(panel).to_contain_text("2 of 222 routes, with 2 trips on Saturday 2024-06-08.")
-    panel.get_by_role("combobox", name="Modes").focus()
+    app.rest()
     pick("tram", "tram")
     keys.press("Escape")
     expect(panel).to_contain_text("1 of 222 routes, with 1 trip on Saturday")
