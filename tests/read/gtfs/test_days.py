@@ -56,8 +56,8 @@ def test_what_is_no_date_is_refused(date):
 
 
 def test_a_calendar_without_end_is_no_burden():
-    feed = texts(TRIPS[0], calendar=WEEK + "W,0,0,1,0,0,0,0,00010101,99991231\n")
-    assert Served(feed).service.date == "0001-01-03"
+    feed = texts(TRIPS[0], calendar=WEEK + "W,0,0,1,0,0,0,0,19000101,99991231\n")
+    assert Served(feed).service.date == "1900-01-03"
     assert Served(feed, date="2024-06-05").trips == 1
 
 
@@ -83,6 +83,13 @@ def test_faulty_rows_of_the_calendars_are_named():
     assert (read.service.date, read.trips) == ("2024-06-04", 1)
     assert sorted(read.skipped)[2:] == [f"calendar_dates.txt, line {n} [W]" for n in (3, 4, 5)]
     assert "1 row of trips.txt whose service is in no calendar" in read.notes
+
+
+@pytest.mark.parametrize("headway, trips", [('"1,200"', 3), ("1 200", 3), ("600.000", 6)])
+def test_numbers_may_be_written_as_by_a_spreadsheet(headway, trips):
+    rows, dates = f"t1,06:00:00,07:00:00,{headway}\n", 'S,"20,240,604",1\nS,2024-06-05,1\n'
+    feed = texts(trip("AB"), frequencies=HEADWAYS + rows, calendar_dates=DATES + dates)
+    assert Served(feed, date="2024-06-04").trips == Served(feed, date="2024-06-05").trips == trips
 
 
 def test_a_frequency_stands_for_its_trips_rounded_up():

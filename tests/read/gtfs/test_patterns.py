@@ -104,6 +104,11 @@ def test_directions_are_told_from_the_stops_unless_the_feed_gives_both(given, fo
     assert ("told the directions of 1 route" in read.notes) == (given != found)
 
 
+def test_parts_of_a_trip_out_and_back_are_of_its_direction():
+    read = Served(texts(trip("ABCBA"), trip("ABC"), trip("CBA")))
+    assert {own[1] for own in read.patterns} == {0}
+
+
 def test_the_two_ways_round_a_ring_are_two_directions():
     feed = texts(trip("ABCDA"), trip("ABCDA"), trip("ADCBA"), stops=SQUARE)
     feed = changed(feed, trips=("direction_id", "note"))

@@ -1,5 +1,6 @@
 """The days on which a feed's trips run, and how often."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -123,11 +124,11 @@ def _runs(tables: Tables, trips: Any) -> Ints:
     name, runs = "frequencies.txt", np.zeros(len(trips), dtype=int)
     index = Ids(trips["trip_id"].tolist() if tables.has(name) else ())
     for chunk in _chunks(tables, name, "trip_id start_time end_time headway_secs"):
-        ids, headway = chunk["trip_id"], numbers_in(chunk["headway_secs"])
+        ids, headway = chunk["trip_id"], each(chunk["headway_secs"], _whole)
         start, end = each(chunk["start_time"], seconds_in), each(chunk["end_time"], seconds_in)
         trip, padded = index.find(ids)
         known = trip != UNKNOWN
-        sound = (start >= 0) & (end > start) & (headway >= 1) & np.isfinite(headway)
+        sound = (start >= 0) & (end > start) & (headway > 0)
         tables.faults.rows(name, "read", PADDED.format("trip_id"), chunk.index[padded])
         tables.blame(name, "left out", "whose trip is not in trips.txt", ids[~known])
         why = "without a headway, a start_time and an end_time after it"
@@ -147,10 +148,21 @@ def _chunks(tables: Tables, name: str, columns: str) -> Iterator[Any]:
 @lru_cache(maxsize=2**14)
 def _day(cell: str) -> int:
     """The day's number, or 0."""
-    digits = readable(cell).removesuffix(".0").replace("-", "").replace("/", "")
+    number = _whole(re.sub(r"(?<=\d)[-/]", "", cell))
+    year, month, day = number // 10_000, number // 100 % 100, number % 100
     try:
-        return date(int(digits[:4]), int(digits[4:6]), int(digits[6:])).toordinal() * (
-            len(digits) == 8
-        )
-    except (ValueError, OverflowError):
+        return date(year, month, day).toordinal() if year >= 1000 else 0
+    except ValueError:
         return 0
+
+
+def _whole(cell: str) -> int:
+    """A whole number as a spreadsheet may write it, or 0. 1,200 is 1200, but 600.000 is 600."""
+    text = "".join(readable(cell).split())
+    if re.fullmatch(r"[12]?\d[,.]\d{3}|\d{1,3}([,.]\d{3}){2}", text):
+        text = re.sub("[,.]", "", text)
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return 0
+    return round(number) if 0 < number < 2**31 - 1 else 0

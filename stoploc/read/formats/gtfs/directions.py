@@ -7,6 +7,7 @@ from stoploc.base.arrays import Floats, norms
 
 UNSAID = -1
 BESIDE = 200.0  # m: hops much farther apart than this say little of each other
+AS_NEAR = 5.0  # m
 AGAINST = -0.2  # the agreement below which a pattern runs the other way
 SURELY_AGAINST = -0.6  # and below which it does so although the feed says otherwise
 
@@ -38,7 +39,10 @@ def _agreement(way: Floats, others: list[Floats]) -> float:
     """From 1 if each hop heads as the nearest hop of the others does, to -1 if against it."""
     middles, steps = (way[1:] + way[:-1]) / 2, np.diff(way, axis=0)
     theirs = np.vstack([np.diff(own, axis=0) for own in others])
-    gaps, near = KDTree(np.vstack([(own[1:] + own[:-1]) / 2 for own in others])).query(middles)
-    along = (steps * theirs[near]).sum(axis=1) / np.maximum(norms(theirs[near]), 1e-9)
-    weights = 1 / (1 + gaps / BESIDE)
+    tree = KDTree(np.vstack([(own[1:] + own[:-1]) / 2 for own in others]))
+    gaps, near = tree.query(middles, k=range(1, min(len(theirs), 8) + 1))
+    along = (steps[:, None] * theirs[near]).sum(axis=2) / np.maximum(norms(theirs), 1e-9)[near]
+    # Where the others go out and back, a hop is part of their way in either direction.
+    along = np.where(gaps <= gaps[:, :1] + AS_NEAR, along, -np.inf).max(axis=1)
+    weights = 1 / (1 + gaps[:, 0] / BESIDE)
     return float(along @ weights / max(norms(steps) @ weights, 1e-9))
