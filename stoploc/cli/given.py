@@ -88,7 +88,7 @@ def distance(flags: Flags) -> str | Gauge | None:
 def options(model: str, flags: Flags) -> dict[str, Any]:
     """What goes to `solve` besides the problem and the model."""
     names = {name for known in MODELS.values() for name in known.options()}
-    found = {name: flags[name] for name in names if flags[name] is not False}
+    found = {name: flags[name] for name in names}
     k = model_class(model).options().get("k")
     if flags["sample"] and found["k"] is None and k and k.required:
         found["k"] = sample_named(flags["sample"]).k

@@ -34,8 +34,9 @@ def _option_flag(name: str, declared: dict[str, Setting]) -> Parameter:
     elif isinstance(own, Choice):
         metavar, kind = "|".join(own.labels), str
     else:
-        hint = Annotated[bool, switch(f"--{name.replace('_', '-')}", text)]
-        return Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=False, annotation=hint)
+        word = name.replace("_", "-")
+        hint = Annotated[bool | None, switch(f"--{word}" + f"/--no-{word}" * own.default, text)]
+        return Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=hint)
     if usual := own.unset or own.default:
         text += f" By default {usual}."
     flag = typer.Option(help=text, metavar=metavar, show_default=False)

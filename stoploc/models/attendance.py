@@ -70,10 +70,17 @@ class Attendance(Model):
     def answer(self, problem: Problem, figures: Evaluation) -> str:
         today = float(problem.demand.weights @ self._share(problem, figures.distance_before))
         then = self.say(problem, self.objective(problem, figures))
-        who = f"who count half for every {distance(self.half_distance or problem.radius)} to a stop"
+        who = f"if use halves every {distance(self.half_distance or problem.radius)} from a stop"
         if not (figures.new_stops or figures.closed_stops):
             return f"{no_new_stop(self.k)}: attendance stays {then}, {who}."
         return f"{new_stops(figures, 'take')} attendance from {amount(today)} to {then}, {who}."
+
+    def remark(self, problem: Problem) -> str:
+        half = distance(self.half_distance or problem.radius)
+        return (
+            f"Attendance counts people at a stop in full, those {half} away half, those twice as "
+            "far a quarter, and so on beyond the radius too. It compares plans, and is no forecast."
+        )
 
     def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
         return median_candidates(problem), Stops()

@@ -125,8 +125,9 @@ class SavedTime(Model):
             return "No new stop is allowed, so no time is saved."
         if not figures.new_stops:
             return "No new stop was found that saves more time than it costs those on board."
-        hours = self.say(problem, self.objective(problem, figures))
-        return f"{new_stops(figures, 'save')} {hours}, after the delay to those on board."
+        saved = self.objective(problem, figures)  # pinned stops may cost more than they save
+        verb, hours = "save" if saved >= 0 else "cost", self.say(problem, abs(saved))
+        return f"{new_stops(figures, verb)} {hours}, after the delay to those on board."
 
     def among(self, candidates: int | None) -> str:
         limit = "" if self.k is None else f"with at most {count(self.k, 'new stop')} "

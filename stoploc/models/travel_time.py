@@ -25,7 +25,7 @@ from stoploc.models.common.sentences import (
 )
 from stoploc.models.common.solution import Solution
 from stoploc.models.common.spaced import fewest_apart, too_close
-from stoploc.models.on_routes.fastest import fastest_calls, with_junctions
+from stoploc.models.on_routes.fastest import fastest_calls
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.link_paths import LinkPaths, RingPaths
 from stoploc.optimize.paths.pair_program import cheapest_by_pairs
@@ -96,14 +96,11 @@ class TravelTime(Model):
 
 
 def _on_routes(problem: Problem, budget: Budget) -> Solution:
-    def fastest(own: Stretches, places: Stops, part: Budget, start: Stops | None) -> Solution:
-        return fastest_calls(problem, own, with_junctions(problem, own, places), part, start)
-
     points, stretches = open_points(problem)
     if not len(points):
         seconds = evaluate(problem, room_of(problem).pinned).running_time
         return Solution(stops=Stops(), bound=seconds, proved=True)
-    return _solve(problem, points, stretches, fastest, budget)
+    return _solve(problem, points, stretches, partial(fastest_calls, problem), budget)
 
 
 def _on_track(problem: Problem, factors: Floats, program: str, budget: Budget) -> Solution:

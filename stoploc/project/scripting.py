@@ -7,8 +7,8 @@ from threading import Event
 from stoploc.inputs.problem import Problem
 from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
-from stoploc.project.settings import Settings, Value
-from stoploc.project.work import remeasured
+from stoploc.project.settings import Settings, Value, changed, plan_values
+from stoploc.project.work import Scenario, remeasured
 from stoploc.read.files import FilePath, read_bytes
 from stoploc.results.plan import Plan
 from stoploc.write.files import write_file
@@ -53,7 +53,10 @@ class Project:
 
     def keep(self, name: str, plan: Plan) -> str:
         """Add a plan to the scenarios. Returns its name, with a number if that was taken."""
-        return self._work.save(name, plan)
+        settings = changed(self.settings, plan_values(plan))
+        name = self._work.save(name, plan)
+        self._work.scenarios[name] = Scenario(plan, settings)
+        return name
 
     def save(self, path: FilePath) -> None:
         write_file(path, project_json(self._work))

@@ -12,6 +12,7 @@ from stoploc.inputs.problem import RADIUS, Problem
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models import BUILDING, MODELS, model_class, model_named
 from stoploc.models.common.model import SEED, Model
+from stoploc.results.plan import Plan, model_of
 
 Value = bool | int | float | str | None
 
@@ -149,7 +150,10 @@ class Settings:
 
     def __post_init__(self) -> None:
         first = {key: option.first for key, option in OPTIONS.items()}
-        vars(self)["options"] = first | dict(self.options)
+        unset = {
+            key: 0.0 for key, own in OPTIONS.items() if own.unset and not self.options.get(key)
+        }
+        vars(self)["options"] = first | dict(self.options) | unset
         for name in sorted(self.options.keys() - OPTIONS.keys()):
             raise InputError(f"There is no setting {name!r}. Check its spelling.")
         for key, setting in SETTINGS.items():
@@ -200,6 +204,27 @@ def problem_with(problem: Problem, settings: Settings) -> Problem:
         given |= {"bands": (walk, bike), "access_speed": settings.bus_speed}
     vehicle = Vehicle(**{own.name: settings[own.name] for own in fields(Vehicle)})
     return replace(problem, radius=settings.radius, vehicle=vehicle, passengers=Passengers(**given))
+
+
+def plan_values(plan: Plan) -> dict[str, Value]:
+    """The settings that would ask for this plan."""
+    model, problem = model_of(plan), plan.problem
+    values = {"radius": problem.radius, "min_spacing": problem.rules.min_spacing}
+    values |= asdict(problem.vehicle) | asdict(problem.passengers)
+    if values.pop("bands"):
+        del values["access_speed"]
+    own: dict[str, Value] = {chooser.key: chooser.first for chooser in model.choosers}
+    for name, option in model.options().items():
+        if (
+            (value := getattr(model, name)) is not None
+            and option.when
+            and option.when[0] in own.keys() - model.options().keys()
+        ):
+            own[option.when[0]] = option.when[1]
+        if value is not None or option.unset or option.first is None:
+            own[option.key] = value
+    chosen = {"model": model.name} if model.name in BUILDING else {}
+    return {**values, **own, **chosen, "seed": model.seed}
 
 
 def model_with(name: str, settings: Settings, **instead: Any) -> Model:

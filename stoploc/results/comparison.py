@@ -128,12 +128,13 @@ def farther(plan: Plan) -> list[tuple[str, float, float, float, bool]]:
     """
     demand, figures = plan.problem.demand, plan.figures
     before, after = worst_walks(figures)
-    lost = (figures.state == LOST_COVER).tolist()
+    lost = figures.state == LOST_COVER
     longer = (figures.state == ALREADY_COVERED) & (after > before + 0.5) & (demand.weights > 0)
     points = np.flatnonzero(longer | lost).tolist()
     points.sort(key=lambda point: before[point] - after[point])
     return [
-        (demand.label(p), float(demand.weights[p]), before[p], after[p], lost[p]) for p in points
+        (demand.label(p), float(demand.weights[p]), before[p], after[p], bool(lost[p]))
+        for p in points
     ]
 
 

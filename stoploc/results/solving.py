@@ -59,8 +59,10 @@ def solve(
     stops = in_track_order(solution.stops, room_of(problem).pinned)
     figures = evaluate(problem, stops)
     left_out = spec.covers_all and len(missed(problem, figures)) > 0
-    if (left_out and not room_of(problem).restricts) or broken_rules(problem, stops, figures):
-        raise RuntimeError(f"The {model} model's plan does not keep to its task.")
+    faults = broken_rules(problem, stops, figures)
+    faults += ["It leaves people out."] * (left_out and not room_of(problem).restricts)
+    if faults:
+        raise RuntimeError(f"The {model} model's plan does not keep to its task. {faults[0]}")
     solution = replace(solution, proved=solution.proved and not left_out)
     why = left_out_sentence(problem, stops, figures, solution.certain) if left_out else ""
     plan = Plan(

@@ -10,7 +10,7 @@ from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
 from stoploc.results.comparison import farther, unreachable
-from stoploc.results.plan import Plan, model_of
+from stoploc.results.plan import Plan, answer_sentence, model_of
 
 Rows = list[dict[str, Any]]
 
@@ -111,6 +111,7 @@ def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
             f"Against today ({unit})": round(plan.figures.added_time / seconds, 1),
             "Proved": ("yes" if plan.status == "optimal" else "no") * (not model_of(plan).by_hand),
             "Distance": distance_words(plan.problem),
+            "Answer": " ".join([answer_sentence(plan), *plan.notes]) * (not model_of(plan).by_hand),
         }
         for name, plan in plans.items()
         for unit, seconds in [ride_unit(plan.problem)]

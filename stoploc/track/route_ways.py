@@ -3,12 +3,14 @@
 import heapq
 from collections import defaultdict
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats, Ints, Mask, matches, track_key
 from stoploc.geometry.linking import points_at, vertex_offsets
+from stoploc.geometry.segments import Segments
 from stoploc.inputs.network import Layout, Network, closure_of, layout_of
 from stoploc.inputs.service import Pattern
 from stoploc.inputs.stops import Stops
@@ -16,6 +18,8 @@ from stoploc.inputs.stops import Stops
 BESIDE = 40.0  # m: track this close to a hop's shape may be the track that it runs on
 ASIDE = 4.0  # other track counts so many times its length
 DETOUR = 3.0  # a way over the track is at most so many times the hop's length, and 300 m more
+MOUTH = 3.0  # m
+FORK = 60.0  # m: how far from a fork two edges may still lie on each other
 LONGER = 1.5  # where every hop passes a stop, those up to so many times the shortest are no express
 
 Way = list[tuple[int, bool]]  # edges, and whether each is run from its start to its end
@@ -24,7 +28,8 @@ Way = list[tuple[int, bool]]  # edges, and whether each is run from its start to
 class RouteWays:
     """The track's edges lie between its gates. Each passage is one hop's run over one edge.
 
-    A hop runs express where it passes a stop at which others that go its way call.
+    A hop runs express where it passes a stop at which others call on their way, and not just
+    begin or end.
     """
 
     def __init__(self, today: Layout) -> None:
@@ -42,7 +47,27 @@ class RouteWays:
         self._samples = shapely.STRtree(shapely.points(samples))
         sites = track_key(today.existing.link, today.existing.offset)
         node = gates.node[np.searchsorted(track_key(gates.link, gates.offset), sites)]
+        self._forks = self._mouths(today.segments)
         self._fill(self._ways(node[today.listed.site]))
+
+    def _mouths(self, segments: Segments) -> tuple[Ints, Floats, Floats]:
+        """The mouths of each fork, until its edges part. A stop there would count for one."""
+        pairs = [
+            (*one[1:], *other[1:])
+            for own in self._onward.values()
+            for one, other in combinations(own, 2)
+            if len(own) > 2
+        ]
+        edge, forward = np.reshape(pairs, (-1, 2)).T.astype(int)
+        lengths = (self.end - self.start)[edge]
+        into = np.minimum(np.arange(2.0, FORK, 2), lengths[:, None])
+        at = np.where(forward[:, None], self.start[edge, None] + into, self.end[edge, None] - into)
+        xy = segments.locate(self.link[edge].repeat(into.shape[1]), at.ravel())
+        xy = xy.reshape(-1, 2, into.shape[1], 2)
+        steps = (np.linalg.norm(xy[:, 0] - xy[:, 1], axis=2) < 1).cumprod(axis=1).sum(axis=1)
+        metres = np.minimum(2.0 * steps.repeat(2) + MOUTH, lengths)
+        start = np.where(forward, self.start[edge], self.end[edge] - metres)
+        return self.link[edge], start, start + metres
 
     def _ways(self, node: Ints) -> list[tuple[int, int, Way]]:
         """Each hop's pattern, its number there, and its way."""
@@ -79,7 +104,9 @@ class RouteWays:
         return way[::-1]
 
     def _fill(self, ways: list[tuple[int, int, Way]]) -> None:
-        arriving, leaving = {way[-1] for *_, way in ways}, {way[0] for *_, way in ways}
+        hops = [len(pattern.stops) - 1 for pattern in self._patterns]
+        arriving = {way[-1] for number, hop, way in ways if hop + 1 < hops[number]}
+        leaving = {way[0] for _, hop, way in ways if hop}
         rows = []
         for number, hop, way in ways:
             at = self._patterns[number].at[hop : hop + 2].tolist()
@@ -108,10 +135,13 @@ class RouteWays:
 
     @property
     def unserved(self) -> tuple[Ints, Floats, Floats]:
-        """Open intervals of the track on which no trip of the day would call at a new stop."""
+        """Open intervals of the track on which no trip of the day would call at a new stop, or on
+        which it is not clear which would."""
         runs = np.array([pattern.trips > 0 for pattern in self._patterns])
         bare = np.setdiff1d(np.arange(len(self.link)), self.edge[self.local & runs[self.pattern]])
-        return self.link[bare], self.start[bare] - 0.01, self.end[bare] + 0.01
+        link, start, end = self._forks
+        start, end = np.append(start, self.start[bare]), np.append(end, self.end[bare])
+        return np.append(link, self.link[bare]), start - 0.01, end + 0.01
 
 
 def _shape(pattern: Pattern, along: Floats, hop: int) -> Floats:

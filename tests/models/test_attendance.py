@@ -60,7 +60,7 @@ def test_a_town_just_past_the_radius_still_counts():
     assert (plan.stops.offset[0], plan.objective) == pytest.approx((5000, 1399.55), abs=0.01)
     assert plan.summary.startswith(
         "1 new stop takes attendance from 0 to 1,400 people, "
-        "who count half for every 500 m to a stop. Proved"
+        "if use halves every 500 m from a stop. Proved"
     )
     assert solve(problem, "attendance", k=1, half_distance=100).objective == pytest.approx(1000)
 

@@ -37,6 +37,7 @@ def test_every_option_is_a_flag_and_a_setting_whose_slider_stays_in_range(model)
     for name, option in model.options().items():
         assert f"--{name.replace('_', '-')}" in flags
         assert type(SETTINGS[option.key]) is type(option) and option.label and option.help
+        assert getattr(SETTINGS[option.key], "labels", None) == getattr(option, "labels", None)
         for step in (option.steps[0], option.steps[-1]) if isinstance(option, Number) else ():
             value = int(step) if option.whole else step / option.scale
             model_with(model.name, changed(Settings(), {option.key: value}))

@@ -1,11 +1,14 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from stoploc import InputError, Project
+from stoploc import InputError, Project, solve
+from stoploc.project.opening import work_from
+from stoploc.results.plan import model_of
 
 STORED = Path(__file__).parents[1] / "stored" / "project-2.json"
 
@@ -78,3 +81,27 @@ def test_a_file_that_is_missing_or_cannot_be_written_is_named(tmp_path):
         Project(tmp_path / "none.json")
     with pytest.raises(InputError, match="cannot be written"):
         Project(STORED).save(tmp_path / "no folder" / "project.json")
+
+
+@pytest.mark.parametrize(
+    "model, options",
+    [
+        ("center", {"k": 3}),
+        ("saved-time", {"k": 2}),
+        ("saved-time", {}),
+        ("bicriteria", {"share": 0.4}),
+        ("attendance", {"k": 2}),
+        ("thin-out", {"k": 0}),
+        ("thin-out", {"lose": 0.5, "max_spacing": 9000}),
+    ],
+)
+def test_a_kept_plan_has_the_settings_that_ask_for_it(model, options, tmp_path):
+    project = Project(STORED)
+    plan = solve(replace(project.problem, radius=2600), model, **options)
+    project.set(k=7, limited=not options, half_distance=900, close_k=1, goal="k")
+    project.keep("Mine", plan)
+    project.save(tmp_path / "again.json")
+    work = work_from((tmp_path / "again.json").read_bytes(), "project")
+    work.settings = work.scenarios["Mine"].settings
+    request = work.request(model if model == "thin-out" else None)
+    assert (request.model, request.problem.radius) == (model_of(plan), 2600)

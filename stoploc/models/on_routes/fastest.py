@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.base.arrays import Ints, Mask, ranges, split_by, track_key
+from stoploc.base.arrays import Floats, Ints, Mask, ranges, split_by, track_key
 from stoploc.base.errors import NoPlanError
 from stoploc.base.phrases import count, distance
-from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
+from stoploc.inputs.vehicle import KMH
 from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.shared_paths import Path, SharedPaths, cheapest_stops
@@ -19,15 +19,6 @@ from stoploc.track.calls import CLOSED, NEW, calls_of
 from stoploc.track.stretches import Stretches
 
 TIE_BREAK = 1e-3  # s a day for each stop: among equally fast plans, the one with the fewest stops
-HAIR = 1e-6  # m
-
-
-def with_junctions(problem: Problem, stretches: Stretches, places: Stops) -> Stops:
-    """Also the places on either side of a junction in mid-link, where other patterns pass."""
-    gates = layout_of(problem.network).gates
-    sides = (gates.offset[gates.inner, None] + np.array([-HAIR, 0])).ravel()
-    more = in_track_order(Stops(gates.link[gates.inner].repeat(2), sides))
-    return in_track_order(places, more[np.unique(stretches.matrix(more, stretches.owners).indices)])
 
 
 def fastest_calls(
@@ -67,11 +58,16 @@ def fewest_hours(problem: Problem, stops: int, budget: Budget) -> Solution:
 
 
 def _shared(problem: Problem, places: Stops, covers: csr_array, *, apart: bool) -> SharedPaths:
-    paths, price = _paths(problem, places), np.full(len(places), TIE_BREAK)
+    vehicle, paths = problem.vehicle, _paths(problem, places)
+    price = np.full(len(places), TIE_BREAK)
     for path in paths:
-        np.add.at(price, path.place, path.weight * problem.vehicle.dwell)
+        np.add.at(price, path.place, path.weight * (vehicle.dwell + vehicle.stop_penalty))
+
+    def rebate(metres: Floats) -> Floats:
+        return metres / (vehicle.speed * KMH) + vehicle.stop_penalty - vehicle.hop_time(metres)
+
     cliques = room_of(problem).spacing.cliques(places) if apart else csr_array((0, len(places)))
-    return SharedPaths(paths, problem.vehicle.hop_time, price, covers, cliques)
+    return SharedPaths(paths, rebate, vehicle.d_max, price, covers, cliques)
 
 
 def _solved(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import block_array, csr_array, vstack
 
-from stoploc.base.arrays import Floats, Ints, Mask, split_by
+from stoploc.base.arrays import Floats, Ints, Mask, ranges, split_by
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import greedy_order
 from stoploc.optimize.matrices import label_blocks, marks, row_entries
@@ -29,10 +29,15 @@ class Path:
 @dataclass(frozen=True)
 class SharedPaths:
     """Each row of `covers` needs a stop, each of `cliques` takes one at most, and with a `count`
-    there are just so many. A stop has its `price`, and a hop costs each trip its `hop_time`."""
+    there are just so many.
+
+    A stop has its `price`. A hop that is shorter than `short` wins each trip a `rebate`, which
+    falls with its length: the vehicle has less speed to lose.
+    """
 
     paths: list[Path]
-    hop_time: Callable[[Floats], Floats]
+    rebate: Callable[[Floats], Floats]
+    short: float
     price: Floats
     covers: csr_array
     cliques: csr_array
@@ -44,7 +49,7 @@ class SharedPaths:
 
     def _added(self, path: Path, chosen: Mask) -> float:
         hops = np.diff(path.at[chosen[path.place]], prepend=0, append=path.length)
-        return path.weight * float(self.hop_time(hops).sum() - self.hop_time(hops.sum()))
+        return path.weight * float(self.rebate(hops.sum()) - self.rebate(hops).sum())
 
     def admits(self, chosen: Mask) -> bool:
         marked = chosen * 1.0
@@ -55,10 +60,8 @@ class SharedPaths:
         """What each place adds as the only stop."""
         added = self.price.copy()
         for path in self.paths:
-            split = self.hop_time(path.at) + self.hop_time(path.length - path.at)
-            np.add.at(
-                added, path.place, path.weight * (split - self.hop_time(np.array(path.length)))
-            )
+            split = self.rebate(path.at) + self.rebate(path.length - path.at)
+            np.add.at(added, path.place, path.weight * (self.rebate(np.array(path.length)) - split))
         return added
 
     def blocks(self) -> list[tuple[Ints, "SharedPaths"]]:
@@ -78,7 +81,9 @@ class SharedPaths:
                     Path(p.weight, p.length, np.searchsorted(places, p.place), p.at) for p in own
                 ]
                 rows = self.covers[covers][:, places], self.cliques[cliques][:, places]
-                parts.append((places, SharedPaths(own, self.hop_time, self.price[places], *rows)))
+                parts.append(
+                    (places, SharedPaths(own, self.rebate, self.short, self.price[places], *rows))
+                )
         return sorted(parts, key=lambda part: len(part[0]))
 
 
@@ -99,8 +104,9 @@ def _solve(block: SharedPaths, start: Mask | None, budget: Budget) -> tuple[Mask
     if budget.expired or not (built := _program(block)):
         return best, least
     program, tail, head, base = built
+    constant = sum(p.weight * float(block.rebate(np.array(p.length))) for p in block.paths)
     outcome = relax(program, budget.part(0.5))
-    least = max(least, outcome.bound)
+    least = max(least, constant + outcome.bound)
     if not outcome.proved:
         following = np.full(base[-1], -1)
         for path, first in zip(block.paths, base, strict=False):
@@ -109,7 +115,7 @@ def _solve(block: SharedPaths, start: Mask | None, budget: Budget) -> tuple[Mask
         outcome = minimize(program, budget, np.append(best, following[tail] == head) * 1.0)
     if outcome.x is not None:
         best = min(best, outcome.x[: len(best)] > 0.5, key=block.cost)
-    return best, block.cost(best) if outcome.proved else max(least, outcome.bound)
+    return best, block.cost(best) if outcome.proved else max(least, constant + outcome.bound)
 
 
 def _improved(block: SharedPaths, chosen: Mask, budget: Budget) -> Mask:
@@ -128,77 +134,54 @@ def _improved(block: SharedPaths, chosen: Mask, budget: Budget) -> Mask:
     return chosen
 
 
-def _arcs(path: Path, covers: csr_array) -> tuple[Ints, Ints, csr_array] | None:
-    """Tails and heads among the path's nodes, and for each row the arcs within its places.
-
-    No arc jumps over all the places of a row.
-    """
-    last = len(path.place) + 1
-    held = covers[:, path.place]
-    limit, once = np.full(last, last), len(np.unique(path.place)) == len(path.place)
-    for row in np.flatnonzero((np.diff(held.indptr) == np.diff(covers.indptr)) & once).tolist():
-        nodes = row_entries(held, row) + 1
-        limit[nodes.min() - 1] = min(limit[nodes.min() - 1], nodes.max())
-    limit = np.minimum.accumulate(limit[::-1])[::-1]
-    if (limit - np.arange(last)).sum() > MOST_ARCS:
-        return None
-    tail = np.arange(last).repeat(limit - np.arange(last))
-    head = np.concatenate([np.arange(node + 1, end + 1) for node, end in enumerate(limit)])
-    held = held[np.flatnonzero((np.diff(held.indptr) > 1) & once)]
-    ends = csr_array((held.shape[0], 1), dtype=held.dtype)
-    held = block_array([[ends, held, ends]], format="csc")
-    return tail, head, csr_array(held[:, tail].multiply(held[:, head]))
-
-
 def _program(block: SharedPaths) -> tuple[Program, Ints, Ints, Ints] | None:
-    """The variables are the places, then the arcs. Also returns these, and each path's first node.
+    """The variables are the places, and then the short hops from node to node of the paths.
 
-    As much enters and leaves a node as its place is chosen. A row's stops less the arcs between
-    them on one path are at least 1: without that, the relaxation would count one trip twice.
+    Also returns these hops' tails and heads, and each path's first node. A stop earns one rebate on
+    either side, and its neighbours' is the best. A row's stops less the hops between them on one
+    path are at least 1: without that, the relaxation would bunch fractions of stops.
     """
     places, base = len(block.price), np.cumsum([0, *(len(p.place) + 2 for p in block.paths)])
-    tails, heads, costs, own_rows, arcs = [], [], [], [], 0
-    for path, first in zip(block.paths, base, strict=False):
-        found = _arcs(path, block.covers)
-        if found is None or arcs + len(found[0]) > MOST_ARCS:
-            return None
-        tail, head, within = found
-        at = np.r_[0, path.at, path.length]
-        seconds = block.hop_time(at[head] - at[tail]) - block.hop_time(at[-1:]) * (tail == 0)
+    ats = [np.r_[0, path.at, path.length] for path in block.paths]
+    ends = [np.searchsorted(at, at + block.short).clip(np.arange(len(at)) + 1) for at in ats]
+    if (arcs := sum(int((end - np.arange(len(end)) - 1).sum()) for end in ends)) > MOST_ARCS:
+        return None
+    tails, heads, costs = [base[:0]], [base[:0]], [block.price]
+    parts: list[tuple[csr_array, csr_array | None, int]] = [(block.covers, None, 1)]
+    for path, at, end, first in zip(block.paths, ats, ends, base, strict=False):
+        tail, head = ranges(np.arange(len(at)) + 1, end)
+        rows, within = _within(path, block.covers, tail, head)
+        shifted = (-within.data, within.indices + sum(map(len, tails)), within.indptr)
+        parts.append((block.covers[rows], csr_array(shifted, (len(rows), arcs)), 1))
         tails.append(first + tail)
         heads.append(first + head)
-        costs.append(path.weight * seconds)
-        if within.shape[0]:
-            rows = block.covers[np.flatnonzero(np.diff(block.covers[:, path.place].indptr) > 1)]
-            shifted = (-1.0 * within.data, within.indices + arcs, within.indptr)
-            own_rows.append((rows, shifted))
-        arcs += len(tail)
-    tail, head, every = np.concatenate(tails), np.concatenate(heads), np.arange(arcs)
+        costs.append(-path.weight * block.rebate(at[head] - at[tail]))
+    tail, head = np.concatenate(tails), np.concatenate(heads)
     inner = np.delete(np.arange(base[-1]), np.r_[base[:-1], base[1:] - 1])
-    place = np.concatenate([path.place for path in block.paths])
-    chosen = csr_array((-np.ones(len(inner)), (inner, place)), (base[-1], places))
-    leaving, entering = (
-        csr_array((np.ones(arcs), (n, every)), (base[-1], arcs)) for n in (tail, head)
-    )
-    parts = [
-        ([chosen[inner], entering[inner]], 0),
-        ([chosen[inner], leaving[inner]], 0),
-        ([None, leaving[base[:-1]]], 1),
-    ]
+    place = np.concatenate([base[:0], *(path.place for path in block.paths)])
+    stops = csr_array((np.ones(len(inner)), (inner, place)), (base[-1], places))
+    for nodes, halts in ((tail, base[:-1]), (head, base[1:] - 1)):
+        hops = csr_array((-np.ones(arcs), (nodes, np.arange(arcs))), (base[-1], arcs))
+        parts += [(stops[inner], hops[inner], 0), (stops[halts], hops[halts], -1)]
+    parts.append((-block.cliques, None, -1))
     if block.count is not None:
-        parts.append(([csr_array(np.ones((1, places))), None], block.count))
-    equations = sum(_height(row) for row, _ in parts)
-    parts += [([block.covers, None], 1), ([-block.cliques, None], -1)]
-    parts += [([rows, csr_array(own, (rows.shape[0], arcs))], 1) for rows, own in own_rows]
+        parts.insert(0, (csr_array(np.ones((1, places))), None, block.count))
     program = Program(
-        cost=np.concatenate([block.price, *costs]),
-        matrix=block_array([row for row, _ in parts], format="csr", dtype=float),
-        least=np.concatenate([np.full(_height(row), least) for row, least in parts]),
+        cost=np.concatenate(costs),
+        matrix=block_array([part[:2] for part in parts], format="csr", dtype=float),
+        least=np.concatenate([np.full(rows.shape[0], least) for rows, _, least in parts]),
         integer=np.arange(places + arcs) < places,
-        equations=equations,
+        equations=int(block.count is not None),
     )
     return program, tail, head, base
 
 
-def _height(row: list[csr_array | None]) -> int:
-    return int(next(own for own in row if own is not None).shape[0])
+def _within(path: Path, covers: csr_array, tail: Ints, head: Ints) -> tuple[Ints, csr_array]:
+    """The rows that have hops between their places, and these. A path that loops has none."""
+    held = covers[:, path.place] * float(len(np.unique(path.place)) == len(path.place))
+    ends = csr_array((held.shape[0], 1))
+    held = block_array([[ends, held, ends]], format="csc")
+    within = csr_array(held[:, tail].multiply(held[:, head]))
+    within.eliminate_zeros()
+    rows = np.flatnonzero(np.diff(within.indptr))
+    return rows, within[rows]

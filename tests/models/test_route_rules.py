@@ -1,0 +1,184 @@
+"""What holds for routes, on the made-up city and on feeds small enough to work out by hand."""
+
+import json
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import shapely
+
+from stoploc import (
+    Demand,
+    InputError,
+    Rules,
+    Streets,
+    Vehicle,
+    evaluate,
+    load_sample,
+    measure_plan,
+    plan_by_hand,
+    solve,
+)
+from stoploc.inputs.network import layout_of, service_of, with_closed
+from stoploc.results.changes import changes_of
+from stoploc.results.comparison import farther
+from tests.cli.test_commands import printed, run
+from tests.random_feeds import Raw, write_feed
+
+BUS = Vehicle(speed=36, acceleration=1, deceleration=1, dwell=20)  # a halt costs 10 s + 20 s
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("feed")
+
+
+@pytest.fixture(scope="module")
+def problem(folder):
+    """With an express X, and a route outside the choice that calls at S1."""
+    return replace(write_feed(3, folder), vehicle=BUS)
+
+
+def closing(problem, *ids):
+    closed = np.flatnonzero(np.isin(layout_of(problem.network).listed.ids, ids))
+    return replace(problem, network=with_closed(problem.network, closed))
+
+
+def kerb(problem, id_):
+    listed = layout_of(problem.network).listed
+    return listed.xy[listed.ids.index(id_)]
+
+
+def test_whoever_loses_one_direction_has_lost_cover(problem):
+    home = kerb(problem, "S2-0") + np.array([0, -10])
+    near = replace(problem, demand=Demand([home], weights=[70]), radius=50)
+    plan = plan_by_hand(closing(near, "S2-0"))
+    assert (plan.figures.covered_weight, plan.figures.lost_weight) == (70, 70)
+    ((_, people, today, then, lost),) = farther(plan)
+    nearest = min(np.hypot(*(kerb(problem, own) - home)) for own in ("S1-0", "S3-0"))
+    assert (people, today, then, lost) == (70, pytest.approx(10), pytest.approx(nearest), True)
+
+
+def test_a_closure_wins_each_trip_that_called_there_one_halt(problem, folder):
+    plan = plan_by_hand(closing(problem, "S2-0"))
+    trips = sum("S2-0" in t.stops for t in Raw(folder / "feed.zip", folder / "people.csv").chosen)
+    assert plan.figures.vehicle_hours_saved == pytest.approx(30 * trips / 3600)
+    saved = {(own.name, own.direction): own.seconds_saved for own in plan.figures.routes}
+    assert saved == pytest.approx(dict.fromkeys(saved, 0) | {("1", 0): 30, ("2", 0): 30})
+    gone = [own for own in changes_of(plan) if own.action == "close"]
+    assert [(own.route, own.sequence, own.routes) for own in gone] == [
+        (r, 3, ("1", "2")) for r in "12"
+    ]
+    assert gone[0].seconds == pytest.approx(-30) and gone[0].nearest_id in ("S1-0", "S3-0")
+    with pytest.raises(InputError, match=r"Trips begin or end at S0 \[S0-0\]"):
+        closing(problem, "S0-0")
+
+
+def test_a_new_stop_is_a_pair_of_kerbs_for_the_routes_that_run_no_express(problem):
+    place = (kerb(problem, "S2-0") + kerb(problem, "S3-0")) / 2
+    rules = Rules(pinned=[place], pin_names=["Mill"])
+
+    def built(rules):
+        return evaluate(replace(problem, rules=rules), problem.network.snap([place])).new_stops[0]
+
+    stop = built(rules)
+    assert (stop.routes, stop.stop_ids) == (("1", "2"), ("stoploc-1", "stoploc-2"))
+    assert {own[:2] for own in stop.between} == {"S2", "S3"}
+    assert built(replace(rules, calls={"Mill": ["2", "X"]})).routes == ("2", "X")
+    with pytest.raises(InputError, match="No route “9” passes"):
+        built(replace(rules, calls={"Mill": ["9"]}))
+
+
+def test_each_stop_that_must_stay_says_why(problem):
+    ruled = replace(
+        problem, demand=Demand([(0, 0), (1600, 0)]), rules=Rules(pinned=[kerb(problem, "S2-0")])
+    )
+    plan = solve(ruled, "thin-out", lose=1)
+    reasons = {own.stop_id: own.reason for own in changes_of(plan)}
+    assert reasons["S0-0"] == "Trips begin or end here"
+    assert reasons["S1-0"] == "Route other calls here too"
+    assert (reasons["S2-0"], reasons["S2-1"]) == ("Pinned", "Stays with stop S2-0 of the same site")
+    assert "Outside the area of the demand data" in reasons.values()
+    assert all(kerb(problem, own)[0] < 1900 for own in plan.figures.closed_stop_ids)
+    assert any("too coarse" in note for note in plan.notes)
+    assert any("other routes call there too (other)" in note for note in plan.notes)
+    skipping = changes_of(solve(ruled, "thin-out", lose=1, shared="skip"))
+    assert {own.action for own in skipping if own.stop_id == "S1-0"} == {"skip"}
+
+
+@pytest.mark.parametrize("spacing", [0, 150])
+def test_stops_that_move_keep_cover_and_spacing_in_each_direction(spacing):
+    problem = replace(load_sample("city-feed"), rules=Rules(min_spacing=spacing))
+    plan = solve(problem, "thin-out", max_spacing=600, move=True)
+    assert (
+        plan.objective > solve(problem, "thin-out", max_spacing=600, keep_junctions=True).objective
+    )
+    rows = {}
+    for own in changes_of(plan):
+        rows.setdefault((own.route, own.direction), []).append(own)
+    for own in rows.values():
+        today, then = (
+            np.linalg.norm(
+                problem.demand.xy[:, None] - [(s.x, s.y) for s in own if s.action != gone], axis=2
+            ).min(axis=1)
+            for gone in ("new", "close")
+        )
+        assert (then[(today <= 400) & (problem.demand.weights > 0)] <= 400.001).all()
+        made = [n for n, stop in enumerate(own) if stop.action != "close"]
+        assert all(own[b].gap_after <= 600.001 for a, b in pairwise(made) if b > a + 1)
+
+
+def test_on_streets_each_direction_is_kept_too(problem):
+    lines = [[(x, -600), (x, 1600)] for x in range(-300, 3400, 100)]
+    lines += [[(-300, y), (3300, y)] for y in range(-600, 1700, 100)]
+    walked = replace(problem, distance=Streets(lines), radius=450)
+    plan = solve(walked, "thin-out", unpaired=True, shared="skip")
+    assert plan.objective > 0 and plan.figures.lost_weight == 0
+    free = [own.stop_id for own in changes_of(plan) if own.reason.startswith("Without it")]
+    assert free and all(
+        evaluate(closing(walked, *plan.figures.closed_stop_ids, own)).lost_weight for own in free
+    )
+
+
+def test_no_stop_is_built_where_no_trip_would_call():
+    problem = load_sample("city-feed")
+    service, network = service_of(problem.network), problem.network
+    resting = [
+        replace(p, trips=p.trips * (service.routes[p.route].name == "1")) for p in service.patterns
+    ]
+    one = replace(layout_of(network), service=replace(service, patterns=tuple(resting))).network()
+    road = shapely.MultiLineString([own.line for own in resting if own.trips])
+    for model, options in (("covering", {}), ("travel-time", {}), ("access", {"k": 5})):
+        plan = solve(replace(problem, network=one), model, **options)
+        assert plan.figures.new_stops and plan.status == "optimal"
+        assert all(road.distance(shapely.Point(s.x, s.y)) < 25 for s in plan.figures.new_stops)
+
+
+def test_a_plan_is_measured_on_the_same_feed_by_its_stop_ids(problem, folder):
+    plan = solve(problem, "thin-out", lose=0.5, unpaired=True)
+    again = measure_plan(plan, replace(write_feed(3, folder), vehicle=BUS))
+    assert again.figures.closed_stop_ids == plan.figures.closed_stop_ids != ()
+    assert again.figures.added_time == pytest.approx(plan.figures.added_time)
+
+
+def test_the_command_line_gives_ids_routes_and_hours(problem, folder, tmp_path):
+    given = [f"--network={folder}/feed.zip", "--routes=1,2,X", "--speed=36", "--dwell=20"]
+    given += ["--acceleration=1", "--deceleration=1"]
+    figures = printed(
+        "solve", "thin-out", "--max-spacing=900", *given, "--out", tmp_path / "p.geojson"
+    )
+    assert len(figures["closed_stop_ids"]) == figures["closed_stops"] == figures["objective"] > 0
+    assert figures["mean_distance_m"] is None
+    two = next(own for own in figures["routes"] if (own["route_id"], own["direction"]) == ("2", 0))
+    assert two["seconds_saved"] == pytest.approx(30 * (two["stops_before"] - two["stops_after"]))
+    seconds = sum(own["trips"] * own["seconds_saved"] for own in figures["routes"])
+    assert figures["vehicle_hours_saved"] == pytest.approx(seconds / 3600)
+    assert printed("evaluate", tmp_path / "p.geojson")["routes"] == figures["routes"]
+    features = json.loads((tmp_path / "p.geojson").read_text())["features"]
+    closed = [
+        f["properties"]["stop_id"] for f in features if f["properties"]["kind"] == "closed_stop"
+    ]
+    assert closed == figures["closed_stop_ids"]
+    text = run("solve", "thin-out", "--max-spacing=900", *given).stdout
+    assert "Routes 1, 2 and X:" in text and f"[{closed[0]}]" in text and "Link" not in text
