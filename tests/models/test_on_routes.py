@@ -92,11 +92,14 @@ def added_seconds(raw, vehicle, places):
     """For each choice of stops: all trips but the express call at those on their way."""
     patterns = Counter((t.route, *t.stops) for t in raw.chosen if t.route != "X")
     trips = {(t.route, *t.stops): t for t in raw.chosen}
-    on_way = {}
+    on_way, points = {}, shapely.points(places)
+    aside = np.min([trip.shape.distance(points) for trip in trips.values()], axis=0)  # at the fork
     for key in patterns:
-        trip, points = trips[key], shapely.points(places)
+        trip = trips[key]
         at = trip.shape.project(points)
-        passes = (trip.shape.distance(points) < 2.5) & (at > trip.at[0]) & (at < trip.at[-1])
+        passes = (
+            (trip.shape.distance(points) < aside + 2.5) & (at > trip.at[0]) & (at < trip.at[-1])
+        )
         on_way[key] = np.where(passes, at, np.nan)
 
     def added(chosen):
