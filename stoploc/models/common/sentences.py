@@ -38,6 +38,8 @@ def closes_some(problem: Problem, figures: Evaluation) -> bool:
 def cover_sentence(problem: Problem, figures: Evaluation) -> str:
     if closes_some(problem, figures):
         return closing_sentence(figures)
+    if not figures.total_weight:
+        return f"{new_stops(figures)}. With no demand, it is not known who is covered."
     share, near = share_covered(figures), f"within {_radius(problem)} of a stop"
     if not figures.new_stops:
         return f"With no new stop, {share} of all people are {near}."
