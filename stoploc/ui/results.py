@@ -14,6 +14,7 @@ from stoploc.base.errors import InputError, NoPlanError, StopLocError
 from stoploc.base.phrases import count, distance, percent
 from stoploc.evaluation.words import halts_sentence, measure_sentence
 from stoploc.geometry.merging.laying import SAME_ROAD
+from stoploc.inputs.network import service_of
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.streets import Streets
 from stoploc.plots.charts import generations_chart
@@ -27,9 +28,11 @@ from stoploc.track.buildable import room_of
 from stoploc.ui import session
 from stoploc.ui.route_tables import closure_rows
 from stoploc.ui.solving import planning
-from stoploc.ui.text import literal, show_warnings
+from stoploc.ui.text import literal, show_error, show_notes, show_warnings
+from stoploc.write.change_list import changes_csv
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
+from stoploc.write.gtfs import changed_feed
 from stoploc.write.lintim import lintim_zip
 from stoploc.write.plan_file import plan_geojson
 from stoploc.write.stop_table import gtfs_stops, stops_csv
@@ -198,7 +201,32 @@ def details(plan: Plan) -> None:
 def _routes(plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.subheader("Routes", anchor=False, width="content")
+        about = "What closes and is new, by route, direction and order, with ids and reasons."
+        label = "Download change list (CSV)"
+        _download(label, partial(changes_csv, plan), "plan.changes.csv", help=about)
+        button = st.empty()
+    with st.container():
+        if (service := service_of(plan.problem.network)) and service.feed:
+            _changed_feed(plan, button)
     table(tables.route_rows(plan))
+
+
+def _changed_feed(plan: Plan, place: Any) -> None:
+    """In two steps, since a download alone could say neither its notes nor why it fails."""
+    about = "The whole feed, with this plan's calls removed and added, and later times shifted."
+    if not place.button("Write the changed feed (GTFS)", icon=":material/build:", help=about):
+        return
+    notes: list[str] = []
+    try:
+        with st.spinner("Writing the feed", show_time=True):
+            feed = changed_feed(plan, notes)
+    except StopLocError as error:
+        show_error(error)
+        return
+    with place:
+        label = "Download changed feed (GTFS)"
+        _download(label, lambda: feed, "plan.gtfs.zip", type="primary", help=about)
+    show_notes(notes)
 
 
 def _download(label: str, content: Callable[[], str | bytes], name: str, **more: Any) -> None:
