@@ -115,6 +115,7 @@ function stoplocSteer(map, view, send) {
     if (asked?.id !== id || !asked.popup.isOpen()) return;
     asked.body.replaceChildren();
     for (const [topic, answer] of lines) view.text("b", answer, view.text("div", topic + ": ", asked.body));
+    if (lines.length > 4) asked.popup.options.maxWidth = Math.min(480, map.getSize().x - 180); // or it outgrows the map
     asked.popup.update();
     const style = { color: "#aa3377", interactive: false };
     L.polyline(slide, { ...style, weight: 7, opacity: 0.45 }).addTo(marks);

@@ -165,9 +165,10 @@ def offer_merging() -> None:
 
 def details(plan: Plan) -> None:
     """What stands below the map."""
-    offer_merging()
-    if plan.figures.routes:
+    if plan.figures.routes:  # whose times go by the trips, however the track is drawn
         _routes(plan)
+    else:
+        offer_merging()
     if halts := halts_sentence(plan.problem):
         st.caption(halts)
     if plan.history:

@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from stoploc.base.errors import StopLocError
-from stoploc.base.phrases import amount, count, distance, duration
+from stoploc.base.phrases import count, distance, duration
 from stoploc.evaluation.evaluator import link_times
 from stoploc.evaluation.words import halts_sentence, ride_words, service_sentence
 from stoploc.inputs.network import service_of
@@ -62,7 +62,7 @@ def _headline(fewest: Plan, fastest: Plan) -> None:
     saved = fewest.figures.running_time - fastest.figures.running_time
     trips, gain = sum(own.trips for own in fewest.figures.routes), ride_words(fewest.problem, saved)
     if trips:
-        gain += f", {amount(saved / trips)} s on the mean trip,"
+        gain += f", {saved / trips:,.1f} s on the mean trip,"
     verdict = (
         f"saves {gain} over" if saved >= (LEAST_A_DAY if trips else 0.5) else "is no faster than"
     )
