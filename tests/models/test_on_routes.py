@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from stoploc import InputError, NoPlanError, Rules, load_problem, solve
-from tests.random_feeds import PLANE, ROADS, Raw, write_feed
+from tests.random_feeds import FORK, PLANE, ROADS, Raw, write_feed
 
 seeds = pytest.mark.parametrize("seed", range(30))
 
@@ -92,14 +92,12 @@ def added_seconds(raw, vehicle, places):
     """For each choice of stops: all trips but the express call at those on their way."""
     patterns = Counter((t.route, *t.stops) for t in raw.chosen if t.route != "X")
     trips = {(t.route, *t.stops): t for t in raw.chosen}
-    on_way, points = {}, shapely.points(places)
-    aside = np.min([trip.shape.distance(points) for trip in trips.values()], axis=0)  # at the fork
+    x, y = np.reshape(places, (-1, 2)).T  # the track cuts the branch's corner, by a few metres
+    on_way, points = {}, shapely.points(np.where(y > 1, FORK, x), y)
     for key in patterns:
         trip = trips[key]
         at = trip.shape.project(points)
-        passes = (
-            (trip.shape.distance(points) < aside + 2.5) & (at > trip.at[0]) & (at < trip.at[-1])
-        )
+        passes = (trip.shape.distance(points) < 1) & (at > trip.at[0]) & (at < trip.at[-1])
         on_way[key] = np.where(passes, at, np.nan)
 
     def added(chosen):

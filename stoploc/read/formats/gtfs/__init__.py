@@ -71,7 +71,7 @@ def read_gtfs(
         log.note(
             f"{passed}{count(served.sum(), 'served stop' if passed else 'stop')} became "
             f"{count(halts.sum(), 'site')}, by joining a station's platforms and a "
-            f"street's two kerbs. Cover is measured from the sites, up to {moved:,.0f} m from "
+            f"street's two kerbs. The track has the sites, up to {moved:,.0f} m from "
             "their stops."
         )
     log.note(f"the track runs {along}; shared track counts once.")
