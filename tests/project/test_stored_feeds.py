@@ -1,0 +1,37 @@
+"""Thin-out plans on a made-up feed, as each format stored them. The files are never written again."""
+
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from stoploc import Project, read_plan, write_plan
+
+STORED = Path(__file__).parents[1] / "stored"
+HALT = 20 + 40 / 3.6  # s: the bus preset's dwell, and braking from 40 km/h and back at 1 m/s²
+
+
+def plans(version):
+    project = Project(STORED / f"project-{version}-feed.json")
+    return read_plan(STORED / f"plan-{version}-feed.geojson"), project.scenarios["Thin"]
+
+
+def test_what_was_saved_before_routes_opens_as_the_track_it_was():
+    solved_again = Project(STORED / "project-2-feed.json")
+    solved_again.set(time_limit=30)
+    for plan in (*plans(2), solved_again.solve("thin-out")):
+        assert plan.figures.closed_stops == ("S1", "S2", "S3", "S4", "S6", "S7")
+        assert plan.figures.added_time == pytest.approx(-6 * HALT)
+        assert (plan.status, plan.figures.routes) == ("optimal", ())
+
+
+def test_a_plan_on_routes_opens_with_them_and_a_project_with_its_feed(tmp_path):
+    for plan in plans(3):
+        assert plan.figures.closed_stop_ids == ("S4-0", "S7-0", "S7-1")
+        assert [(own.name, own.direction) for own in plan.figures.routes] == [
+            (route, direction) for route in "12" for direction in (0, 1)
+        ]
+        assert plan.figures.vehicle_hours_saved == pytest.approx(10 * HALT / 3600)  # 10 calls
+    write_plan(plan, tmp_path / "changed.gtfs.zip")
+    with zipfile.ZipFile(tmp_path / "changed.gtfs.zip") as feed:
+        assert b"S7-0" not in feed.read("stop_times.txt") and b"S6-0" in feed.read("stop_times.txt")
