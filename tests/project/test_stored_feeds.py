@@ -1,4 +1,4 @@
-"""Thin-out plans on a made-up feed, as each format stored them. The files are never written again."""
+"""Thin-out plans on a made-up feed, as each format stored them. They are never written again."""
 
 import zipfile
 from pathlib import Path
