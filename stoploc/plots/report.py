@@ -8,7 +8,7 @@ import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from stoploc.evaluation.words import halts_sentence, measure_sentence, service_sentence
+from stoploc.evaluation.words import halts_sentence, measure_sentence
 from stoploc.plots import charts, plan_charts
 from stoploc.plots.maps import asset, leaflet_folder
 from stoploc.plots.parts import with_parts
@@ -34,8 +34,9 @@ def report_html(
     scene = scene or plan_scene(plan)
     scene.tiles = False  # OpenStreetMap refuses requests from saved files
     plans = beside_today({"This plan": plan, **(others or {})})
+    people = len(plan.problem.demand) > 0
     figures = {
-        "The plans side by side": plan_charts.scenarios_chart(plans),
+        "The plans side by side": (people or others) and plan_charts.scenarios_chart(plans),
         "Coverage by group": plan.problem.demand.groups and plan_charts.groups_chart(plan),
         "People covered for each number of new stops": plan.front and charts.front_chart(plan),
         "People lost for each number of stops closed": (
@@ -50,7 +51,7 @@ def report_html(
         "Comparison": tables.scenario_rows(plans),
         "Share of each group that is covered": tables.group_rows(plans),
         "New stops": tables.new_stop_rows(plan),
-        "Stops that close": [] if plan.figures.routes else tables.closed_stop_rows(plan),
+        "Stops that close": tables.closed_stop_rows(plan),
         "Who walks farther": tables.farther_rows(plan),
         "Places that no stop can reach": tables.unreachable_rows(plan),
         "Settings": tables.setting_rows(plan),
@@ -59,7 +60,7 @@ def report_html(
     return template.render(
         title=title,
         made=f"StopLoc {__version__}, {date.today():%Y-%m-%d}",
-        service=service_sentence(plan.problem),
+        people=people,
         routes=tables.route_rows(plan),
         answer=answer_sentence(plan),
         proof=f"{proof_sentence(plan)} {measure_sentence(plan.problem)}",

@@ -117,7 +117,7 @@ def test_a_row_with_a_stray_comma_is_mended_only_if_it_changes():
     "changes, cause",
     [
         ({"stop_times": (",D,4", ",D,")}, "line 5 has no stop_sequence"),
-        ({"stop_times": (",D,4", ",D,4,x,y")}, "line 5 has more cells"),
+        ({"stop_times": (",D,4", ",D,x,4,y,z")}, "line 5 has more cells"),
         ({"trips": ("r,week,t", "r,week,t\nr,week,t ")}, "2 trips called “t”"),
     ],
 )

@@ -68,7 +68,7 @@ def test_what_a_hop_cannot_give_is_taken_from_the_next():
 
 
 @pytest.mark.parametrize(
-    "today, then, left", [("08:04:00", "08:03:48", 18), ("08:03:00", "08:03:01", 31)]
+    "today, then, left", [("08:04:00", "08:03:48", 18), ("08:03:00", "08:03:48", 78)]
 )
 def test_what_no_hop_can_give_is_told(today, then, left):
     got = Written(feed(f"A 08:00:00, B 08:03:00, C 08:03:00, D {today}"), "C")

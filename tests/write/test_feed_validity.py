@@ -4,10 +4,14 @@ import csv
 import io
 import zipfile
 from collections import Counter, defaultdict
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from stoploc import load_problem
+from stoploc.inputs.network import service_of
 from stoploc.read.common.archive import zipped
 from tests.cli.test_commands import printed
 from tests.read.test_real_files import DATA
@@ -16,6 +20,7 @@ from tests.write.test_feed_references import pathways, stops
 
 gtfs_guru = pytest.importorskip("gtfs_guru")
 
+TIMES = ("arrival_time", "departure_time")
 SAMPLE = Path(__file__).resolve().parents[2] / "sample_data/city-feed/network.gtfs"
 REAL = [
     "service/sacramento/gtfs.zip",
@@ -40,6 +45,11 @@ def trips_of(path):
     return trips
 
 
+def seconds(time):
+    hours, minutes, rest = map(int, time.split(":"))
+    return 3600 * hours + 60 * minutes + rest
+
+
 def check(before, after, figures):
     assert not errors(after) - errors(before)
     old, new, closed = trips_of(before), trips_of(after), set(figures["closed_stop_ids"])
@@ -54,6 +64,9 @@ def check(before, after, figures):
         passed = [call for call in calls if call["stop_id"] in closed]
         assert all(call["pickup_type"] == call["drop_off_type"] == "1" for call in passed)
         assert calls[0] == old[trip][0]
+        times = [seconds(call[own]) for call in calls for own in TIMES if call[own]]
+        today = [seconds(call[own]) for call in old[trip] for own in TIMES if call[own]]
+        assert times == sorted(times) or today != sorted(today)
     assert len(added) >= figures["new_stops"]
 
 
@@ -61,8 +74,12 @@ def check(before, after, figures):
 def test_the_sample(model, tmp_path):
     before, after = tmp_path / "before.zip", tmp_path / "after.gtfs.zip"
     before.write_bytes(zipped({path.name: path.read_bytes() for path in SAMPLE.iterdir()}))
-    check(before, after, printed("solve", *model, "--sample=city-feed", "--out", after))
+    check(before, after, figures := printed("solve", *model, "--sample=city-feed", "--out", after))
     assert not errors(after)
+    services = (service_of(load_problem(network=path).network) for path in (before, after))
+    hours = [sum(own.trips * own.seconds for own in day.patterns) / 3600 for day in services]
+    rounding = 300 * 0.5 / 3600  # half a second for each of the day's trips
+    assert hours[0] - hours[1] == pytest.approx(figures["vehicle_hours_saved"], abs=rounding)
 
 
 @pytest.mark.parametrize("ways", [["GB", "GP"], ["GB", "BP"]])
@@ -74,15 +91,18 @@ def test_a_station_that_loses_a_platform(ways, tmp_path):
 
 
 def some_midpoints(path):
-    """Forty places, each halfway between two calls."""
-    at = {row["stop_id"]: row for row in rows(path, "stops.txt")}
-    middles = (calls[len(calls) // 2 - 1 :][:2] for calls in trips_of(path).values())
-    hops = sorted({tuple(sorted(call["stop_id"] for call in own)) for own in middles})
-    return "name,lon,lat\n" + "".join(
-        f"New {number},{(float(at[a]['stop_lon']) + float(at[b]['stop_lon'])) / 2},"
-        f"{(float(at[a]['stop_lat']) + float(at[b]['stop_lat'])) / 2}\n"
-        for number, (a, b) in enumerate(hops[:: max(len(hops) // 40, 1)][:40])
-    )
+    """Forty places, each halfway between two calls that are some 200 to 400 m apart."""
+    at = {row["stop_id"]: (row["stop_lon"], row["stop_lat"]) for row in rows(path, "stops.txt")}
+    hops = {
+        tuple(sorted(at[call["stop_id"]] for call in hop))
+        for calls in trips_of(path).values()
+        for hop in pairwise(calls)
+    }
+    ends = np.array(sorted(hops), dtype=float)
+    degrees = np.hypot(*(ends[:, 0] - ends[:, 1]).T)
+    places = ends[(degrees > 0.002) & (degrees < 0.004)].mean(axis=1)
+    chosen = places[:: len(places) // 40][:40]
+    return "name,lon,lat\n" + "".join(f"New {n},{x},{y}\n" for n, (x, y) in enumerate(chosen))
 
 
 @pytest.mark.full

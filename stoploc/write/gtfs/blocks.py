@@ -18,8 +18,8 @@ def overrunning(source: Source, trips: Trips, notes: list[str]) -> set[int]:
     """One vehicle cannot run such a trip and the next, so the trip has to leave its block."""
     spans, blocks = trips.today.spans.tolist(), source.trip_table["block_id"].tolist()
     ends = {trip: int(own.times.max()) for trip, own in trips.changed.items()}
-    later = [trip for trip, end in ends.items() if blocks[trip].strip() and end > spans[trip][3]]
-    if not later:
+    moved = [trip for trip, end in ends.items() if blocks[trip].strip() and end != spans[trip][3]]
+    if not moved:
         return set()
     members = defaultdict[str, list[int]](list)
     for trip, block in enumerate(blocks):
@@ -34,14 +34,15 @@ def overrunning(source: Source, trips: Trips, notes: list[str]) -> set[int]:
 
     def runs_into(trip: int, other: int) -> bool:
         handed_over = spans[trip][2:] == spans[other][:2]  # both trips hold the layover
-        if not (handed_over or spans[trip][3] <= spans[other][0] < ends[trip]):
+        followed = handed_over or spans[trip][3] <= spans[other][0]
+        if not followed or ends[trip] <= spans[other][0]:
             return False
         own, its = services[trip], services[other]
         return own == its or bool((days(own) & days(its)).any())
 
     found = [
         trip
-        for trip in later
+        for trip in moved
         if any(runs_into(trip, other) for other in members[blocks[trip].strip()] if other != trip)
     ]
     if found:

@@ -36,9 +36,10 @@ def retimed(course: Course, today: Ints, top_speed: float) -> Timing:
         arrival, departure = old[row]
         if last >= 0:
             has = (departure if arrival < 0 else arrival) - left
-            least = min(has, math.ceil((metres[entry] - metres[last]) / top_speed))
-            if changes[entry] > changes[last]:
-                least = max(least, entry - last)  # a second for each hop
+            fastest = math.ceil((metres[entry] - metres[last]) / top_speed)
+            least = min(has, fastest)
+            if changes[entry] > changes[last]:  # a timetable in whole minutes may give it no time
+                least = max(least if has > 0 else fastest, entry - last)
             shift = max(wanted, shift + least - has)
         else:
             shift = wanted
