@@ -89,6 +89,13 @@ def test_every_export_works_with_no_demand(thinning, tmp_path):
     assert (tmp_path / "plan.changes.csv").read_text(encoding="utf-8").count(",close,") == 2
 
 
+def test_so_does_every_export_of_new_stops(tmp_path):
+    plan = plan_on(feed(), new=[500])
+    for ending in WRITERS:
+        assert write_plan(plan, tmp_path / f"plan{ending}") == ()
+    assert "Stop A [A]; Stop B [B]" in (tmp_path / "plan.csv").read_text(encoding="utf-8")
+
+
 def test_a_saved_plan_needs_its_feed_again(thinning, tmp_path):
     saved, first, second = (tmp_path / name for name in ("p.geojson", "1.gtfs.zip", "2.gtfs.zip"))
     run(*thinning, "--out", saved, "--out", first)

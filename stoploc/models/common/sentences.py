@@ -38,6 +38,9 @@ def closes_some(problem: Problem, figures: Evaluation) -> bool:
 def cover_sentence(problem: Problem, figures: Evaluation) -> str:
     if closes_some(problem, figures):
         return closing_sentence(figures)
+    if not figures.total_weight:
+        added = f"With {new_stops(figures)}, there is {time_change(figures)}."
+        return added if figures.new_stops else "No stop changes."
     share, near = share_covered(figures), f"within {_radius(problem)} of a stop"
     if not figures.new_stops:
         return f"With no new stop, {share} of all people are {near}."
