@@ -15,6 +15,7 @@ from stoploc.plots.parts import with_parts
 from stoploc.plots.scene import Scene
 from stoploc.plots.scenes import plan_scene
 from stoploc.results import tables
+from stoploc.results.change_list import change_rows
 from stoploc.results.comparison import beside_today, compare, farther_sentence
 from stoploc.results.plan import Plan, answer_sentence, proof_sentence
 from stoploc.version import __version__
@@ -33,8 +34,9 @@ def report_html(
     scene = scene or plan_scene(plan)
     scene.tiles = False  # OpenStreetMap refuses requests from saved files
     plans = beside_today({"This plan": plan, **(others or {})})
+    people = len(plan.problem.demand) > 0
     figures = {
-        "The plans side by side": plan_charts.scenarios_chart(plans),
+        "The plans side by side": (people or others) and plan_charts.scenarios_chart(plans),
         "Coverage by group": plan.problem.demand.groups and plan_charts.groups_chart(plan),
         "People covered for each number of new stops": plan.front and charts.front_chart(plan),
         "People lost for each number of stops closed": (
@@ -45,6 +47,7 @@ def report_html(
         "Stop spacing": plan_charts.spacing_chart(plan),
     }
     listed = {
+        "Changes, stop by stop": _changes(plan),
         "Comparison": tables.scenario_rows(plans),
         "Share of each group that is covered": tables.group_rows(plans),
         "New stops": tables.new_stop_rows(plan),
@@ -57,6 +60,8 @@ def report_html(
     return template.render(
         title=title,
         made=f"StopLoc {__version__}, {date.today():%Y-%m-%d}",
+        people=people,
+        routes=tables.route_rows(plan),
         answer=answer_sentence(plan),
         proof=f"{proof_sentence(plan)} {measure_sentence(plan.problem)}",
         warnings=[*plan.notes, *([farther_sentence(plan)] if plan.figures.closed_stops else [])],
@@ -71,6 +76,15 @@ def report_html(
         map_script=asset("painter.js") + asset("map.js"),
         scene=with_parts(vars(scene)),
     )
+
+
+def _changes(plan: Plan) -> tables.Rows:
+    """The map has the places."""
+    left_out = ("Direction", "Longitude", "Latitude")
+    return [
+        {header: value for header, value in row.items() if header not in left_out}
+        for row in change_rows(plan, only_changes=True)
+    ]
 
 
 def _leaflet(name: str) -> str:

@@ -76,7 +76,7 @@ class Tables:
                 if layout is None:
                     if not block.strip():
                         return
-                    layout, above = _layout(block, source, needed, optional)
+                    layout, above = layout_in(block, source, needed, optional)
                     block, first = b"".join(block.split(b"\n", above)[above:]), first + above
                 block, lines, faults = self._sound_rows(layout, block, first)
                 yield from faults
@@ -170,7 +170,7 @@ def _size(part: Any) -> int:
     return 40 * len(part[2]) if isinstance(part, tuple) else int(part.memory_usage(deep=True).sum())
 
 
-def _layout(
+def layout_in(
     block: bytes, source: str, needed: list[str], optional: tuple[str, ...]
 ) -> tuple[Layout, int]:
     """The columns, from the line that names most of those wanted, and the lines up to there."""
