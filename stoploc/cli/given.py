@@ -9,6 +9,7 @@ from stoploc.base.errors import InputError
 from stoploc.cli.terminal import progress_line
 from stoploc.inputs.gauge import Gauge, gauge_from
 from stoploc.inputs.modes import main_mode, preset_name_for
+from stoploc.inputs.network import service_of
 from stoploc.inputs.passengers import PAPER_BANDS, Passengers
 from stoploc.inputs.presets import DEFAULTS, preset_named
 from stoploc.inputs.problem import Problem, walking_on_track
@@ -32,7 +33,8 @@ def has_data(flags: Flags) -> bool:
     return any(flags[name] for name in ("sample", *ROLES))
 
 
-def inputs(flags: Flags) -> Inputs:
+def inputs(flags: Flags, like: Service | None = None) -> Inputs:
+    """Of a feed, the routes and the day are those of `like`, unless the flags choose others."""
     files = {role: flags[role] for role in ROLES}
     if bool(flags["sample"]) == any(files.values()):
         raise InputError(
@@ -40,6 +42,10 @@ def inputs(flags: Flags) -> Inputs:
         )
     hints = {name: flags[name] and flags[name].split(",") for name in ("routes", "modes")}
     hints |= {"agencies": flags["agency"], "date": flags["date"]}
+    if like:
+        chosen = any(hints[name] for name in ("routes", "modes", "agencies"))
+        hints["routes"] = hints["routes"] if chosen else [route.name for route in like.routes]
+        hints["date"] = hints["date"] or like.date
     if flags["sample"]:
         layers = sample_named(flags["sample"]).layers(hints_from(hints))
         return assemble(layers, flags["snap_distance"], flags["merge_within"])
@@ -88,7 +94,10 @@ def in_place_of(saved: Problem, flags: Flags) -> Problem:
     wanted = distance(flags)
     if has_data(flags):
         on_streets = isinstance(saved.distance, Streets)
-        loaded = inputs(flags).problem(wanted or ("streets" if on_streets else saved.distance))  # type: ignore[arg-type]
+        read = inputs(flags, service_of(saved.network))
+        loaded = read.problem(wanted or ("streets" if on_streets else saved.distance))  # type: ignore[arg-type]
+        if not read.demand and loaded.network.crs == saved.network.crs:  # only a feed was given
+            loaded = replace(loaded, demand=saved.demand, distance=saved.distance)
         loaded = walking_on_track(loaded, getattr(saved.distance, "along_track", None))
         kept = {name: getattr(saved, name) for name in ("radius", "vehicle", "passengers")}
         saved = replace(

@@ -17,7 +17,7 @@ from stoploc.plots.scenes import plan_scene
 from stoploc.results import tables
 from stoploc.results.change_list import change_rows
 from stoploc.results.comparison import beside_today, compare, farther_sentence
-from stoploc.results.plan import Plan, answer_sentence, proof_sentence
+from stoploc.results.plan import Plan, answer_sentence, model_of, proof_sentence
 from stoploc.version import __version__
 
 MOST_ROWS = 5000
@@ -70,7 +70,14 @@ def report_html(
         tables={name: rows for name, rows in listed.items() if rows},
         most_rows=MOST_ROWS,
         cell=_cell,
-        notes=filter(None, [halts_sentence(plan.problem), *plan.problem.notes]),
+        notes=filter(
+            None,
+            [
+                model_of(plan).remark(plan.problem),
+                halts_sentence(plan.problem),
+                *plan.problem.notes,
+            ],
+        ),
         styles=_leaflet("leaflet.css") + asset("map.css"),
         libraries=[_leaflet("leaflet.js"), get_plotlyjs()],
         map_script=asset("painter.js") + asset("map.js"),

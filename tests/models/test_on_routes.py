@@ -2,13 +2,13 @@
 
 from collections import Counter
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
 import shapely
 
-from stoploc import InputError, NoPlanError, Rules, load_problem, solve
+from stoploc import InputError, NoPlanError, Rules, load_problem, solve, write_plan
 from tests.random_feeds import FORK, PLANE, ROADS, Raw, write_feed
 
 seeds = pytest.mark.parametrize("seed", range(30))
@@ -156,3 +156,32 @@ def test_so_many_stops_cost_no_more_than_any_on_a_grid(seed, tmp_path):
     assert (plan.status, len(plan.stops)) == ("optimal", 2)
     ours = added_seconds(raw, problem.vehicle, [(s.x, s.y) for s in plan.figures.new_stops])((0, 1))
     assert plan.figures.added_time == pytest.approx(ours, rel=0.01) and ours <= 1.01 * best
+
+
+@pytest.mark.first(seed=3)
+@seeds
+def test_the_written_feed_alone_shows_that_no_rule_is_broken(seed, tmp_path):
+    problem, raw = made(seed, tmp_path, gaps=(170, 650), radius=250, points=25)
+    move, skip, most = seed % 3 == 1, seed % 2 == 0, 800
+    options = {"max_spacing": most, "move": move, "shared": "skip" if skip else "keep"}
+    plan = solve(problem, "travel-time") if seed % 3 == 2 else solve(problem, "thin-out", **options)
+    write_plan(plan, tmp_path / "new.gtfs.zip")
+    new = Raw(tmp_path / "new.gtfs.zip", tmp_path / "people.csv")
+    assert raw.lost(raw.cover(250), new.cover(250)) == 0
+    covered = np.any(list(new.cover(250).values()), axis=0)
+    assert plan.figures.covered_weight == new.weights[covered].sum()
+    for before, after in zip(raw.trips, new.trips, strict=True):
+        ends = [(own.id, own.stops[0], own.stops[-1], own.seconds[0]) for own in (before, after)]
+        assert ends[0] == ends[1] and min(np.diff(after.seconds)) > 0
+        assert min(np.diff(after.at)) > -1
+        if before.route == "other":
+            assert (after.stops, after.seconds) == (before.stops, before.seconds)
+            continue
+        gone = before.at[~np.isin(before.stops, after.stops)]
+        long = [(a, b) for a, b in pairwise(after.at) if b - a > most + 12 * move]  # the cut corner
+        assert not any(a + 1 < at < b - 1 for a, b in long for at in gone)
+        change = new.seconds(problem.vehicle, after.at) - raw.seconds(problem.vehicle, before.at)
+        assert after.seconds[-1] - before.seconds[-1] == pytest.approx(change, abs=2)
+    saved = (raw.vehicle_seconds(problem.vehicle) - new.vehicle_seconds(problem.vehicle)) / 3600
+    assert plan.figures.vehicle_hours_saved == pytest.approx(saved, rel=0.02, abs=2e-3)
+    assert set(new.stops) == {stop for trip in new.trips for stop in trip.stops}

@@ -19,6 +19,7 @@ from stoploc import (
     measure_plan,
     plan_by_hand,
     solve,
+    write_plan,
 )
 from stoploc.inputs.network import layout_of, service_of, with_closed
 from stoploc.results.changes import changes_of
@@ -182,3 +183,14 @@ def test_the_command_line_gives_ids_routes_and_hours(problem, folder, tmp_path):
     assert closed == figures["closed_stop_ids"]
     text = run("solve", "thin-out", "--max-spacing=900", *given).stdout
     assert "Routes 1, 2 and X:" in text and f"[{closed[0]}]" in text and "Link" not in text
+
+
+def test_a_saved_plan_is_built_into_its_own_routes_only(problem, folder, tmp_path):
+    plan = solve(problem, "thin-out", lose=1, shared="skip")
+    assert "S1-0" in plan.figures.closed_stop_ids
+    write_plan(plan, tmp_path / "p.geojson")
+    given = [f"--network={folder}/feed.zip", f"--out={tmp_path}/new.gtfs.zip"]
+    figures = printed("evaluate", tmp_path / "p.geojson", *given)
+    assert figures["lost_weight"] == plan.figures.lost_weight > 0
+    trips = Raw(tmp_path / "new.gtfs.zip", folder / "people.csv").trips
+    assert {trip.route for trip in trips if "S1-0" in trip.stops} == {"other"}

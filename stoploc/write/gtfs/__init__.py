@@ -41,7 +41,7 @@ def feed_of(network: Network) -> FeedFile:
     )
     raise InputError(
         f"{cause}, so no .gtfs.zip can be written. Give the GTFS feed as the network: stoploc "
-        "evaluate PLAN --network FEED --out NAME.gtfs.zip, with the plan's --routes and --demand."
+        "evaluate PLAN --network FEED --out NAME.gtfs.zip"
     )
 
 
