@@ -8,7 +8,7 @@ import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from stoploc.evaluation.words import halts_sentence, measure_sentence, service_sentence
+from stoploc.evaluation.words import halts_sentence, measure_sentence
 from stoploc.plots import charts, plan_charts
 from stoploc.plots.maps import asset, leaflet_folder
 from stoploc.plots.parts import with_parts
@@ -17,7 +17,7 @@ from stoploc.plots.scenes import plan_scene
 from stoploc.results import tables
 from stoploc.results.change_list import change_rows
 from stoploc.results.comparison import beside_today, compare, farther_sentence
-from stoploc.results.plan import Plan, answer_sentence, proof_sentence
+from stoploc.results.plan import Plan, answer_sentence, model_of, proof_sentence
 from stoploc.version import __version__
 
 MOST_ROWS = 5000
@@ -34,8 +34,9 @@ def report_html(
     scene = scene or plan_scene(plan)
     scene.tiles = False  # OpenStreetMap refuses requests from saved files
     plans = beside_today({"This plan": plan, **(others or {})})
+    people = len(plan.problem.demand) > 0
     figures = {
-        "The plans side by side": plan_charts.scenarios_chart(plans),
+        "The plans side by side": (people or others) and plan_charts.scenarios_chart(plans),
         "Coverage by group": plan.problem.demand.groups and plan_charts.groups_chart(plan),
         "People covered for each number of new stops": plan.front and charts.front_chart(plan),
         "People lost for each number of stops closed": (
@@ -50,7 +51,7 @@ def report_html(
         "Comparison": tables.scenario_rows(plans),
         "Share of each group that is covered": tables.group_rows(plans),
         "New stops": tables.new_stop_rows(plan),
-        "Stops that close": [] if plan.figures.routes else tables.closed_stop_rows(plan),
+        "Stops that close": tables.closed_stop_rows(plan),
         "Who walks farther": tables.farther_rows(plan),
         "Places that no stop can reach": tables.unreachable_rows(plan),
         "Settings": tables.setting_rows(plan),
@@ -59,7 +60,7 @@ def report_html(
     return template.render(
         title=title,
         made=f"StopLoc {__version__}, {date.today():%Y-%m-%d}",
-        service=service_sentence(plan.problem),
+        people=people,
         routes=tables.route_rows(plan),
         answer=answer_sentence(plan),
         proof=f"{proof_sentence(plan)} {measure_sentence(plan.problem)}",
@@ -69,7 +70,14 @@ def report_html(
         tables={name: rows for name, rows in listed.items() if rows},
         most_rows=MOST_ROWS,
         cell=_cell,
-        notes=filter(None, [halts_sentence(plan.problem), *plan.problem.notes]),
+        notes=filter(
+            None,
+            [
+                model_of(plan).remark(plan.problem),
+                halts_sentence(plan.problem),
+                *plan.problem.notes,
+            ],
+        ),
         styles=_leaflet("leaflet.css") + asset("map.css"),
         libraries=[_leaflet("leaflet.js"), get_plotlyjs()],
         map_script=asset("painter.js") + asset("map.js"),

@@ -39,7 +39,8 @@ def cover_sentence(problem: Problem, figures: Evaluation) -> str:
     if closes_some(problem, figures):
         return closing_sentence(figures)
     if not figures.total_weight:
-        return f"{new_stops(figures)}. With no demand, it is not known who is covered."
+        added = f"With {new_stops(figures)}, there is {time_change(figures)}."
+        return added if figures.new_stops else "No stop changes."
     share, near = share_covered(figures), f"within {_radius(problem)} of a stop"
     if not figures.new_stops:
         return f"With no new stop, {share} of all people are {near}."
