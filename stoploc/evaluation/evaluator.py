@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Ints, Mask, least_by, sum_by
 from stoploc.base.errors import InputError
@@ -291,8 +292,8 @@ def _describe(
     newly: Mask,
 ) -> tuple[NewStop, ...]:
     pins = room_of(problem).pin_of(stops)
-    names = _names(problem, pins, nearest, served, newly)
     xy = problem.network.locate(stops.link, stops.offset)
+    names = _names(problem, xy, pins, nearest, served, newly)
     gained = sum_by(nearest[newly], problem.demand.weights[newly], len(stops))
     slide_from, slide_to = _slack(problem, stops, to_new, nearest, newly)
     columns = (stops.link, stops.offset, *xy.T, gained, slide_from, slide_to, pins >= 0)
@@ -318,11 +319,20 @@ def _describe(
     )
 
 
-def _names(problem: Problem, pins: Ints, nearest: Ints, served: Mask, newly: Mask) -> list[str]:
-    """Name each stop after the heaviest place that it newly covers, or else that it serves."""
+def _names(
+    problem: Problem, xy: Floats, pins: Ints, nearest: Ints, served: Mask, newly: Mask
+) -> list[str]:
+    """Name each stop after the heaviest place that it newly covers, or else that it serves.
+
+    In a feed riders read it, so there a stop nearby stands in for a place without a real name.
+    """
     demand = problem.demand
     names = ["New stop"] * len(pins)
     named = np.fromiter(map(bool, demand.names), bool, len(demand))
+    if (service := service_of(problem.network)) and len(xy):
+        beside = (service.stop_names[stop] for stop in KDTree(service.stop_xy).query(xy)[1])
+        names = [f"Near {name}" if name else "New stop" for name in beside]
+        named &= ~np.fromiter(map(is_code, demand.names), bool, len(demand))
     for group in (served, newly):
         points = np.flatnonzero(group & named)
         for point in points[least_by(nearest[points], -demand.weights[points])]:

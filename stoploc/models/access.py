@@ -50,7 +50,7 @@ class Access(Model):
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
         if closes_some(problem, figures):
-            return closing_sentence(figures)
+            return closing_sentence(problem, figures)
         mean = distance(figures.mean_distance)
         if not figures.new_stops:
             return f"{no_new_stop(self.k)}: the mean way to a stop stays {mean}."

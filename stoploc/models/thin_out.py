@@ -143,7 +143,7 @@ class ThinOut(Model):
         return f"{count(round(value), 'stop')} fewer"
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
-        return closing_sentence(figures)
+        return closing_sentence(problem, figures)
 
     def among(self, candidates: int | None) -> str:
         return super().among(candidates) if self.move else "among today's stops"

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from stoploc.inputs.network import closure_of, layout_of
+from stoploc.models.on_routes.thinning import NEEDED, SPARE
 from stoploc.results.changes import ADD, Change, changes_of
 from stoploc.results.plan import Plan
 from stoploc.track.buildable import room_of
@@ -20,7 +21,6 @@ WORDS = {
     NEW: "New stop",
     PINNED: "Pinned",
 }
-_WEIGHED = ("Without it", "No more")  # how the reasons begin of stops that were free to close
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,9 @@ def standings(plan: Plan) -> tuple[Standing, ...]:
             return Standing(KEPT, "Pinned by you")
         if service.termini[stop]:
             return Standing(FIXED, "Trips begin or end here")
-        return Standing(FIXED if reason and not reason.startswith(_WEIGHED) else STAYS, reason)
+        return Standing(
+            FIXED if reason and not reason.startswith((NEEDED, SPARE)) else STAYS, reason
+        )
 
     return tuple(map(standing, range(len(service.stop_ids))))
 

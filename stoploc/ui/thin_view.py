@@ -8,7 +8,7 @@ from stoploc.base.phrases import count, distance
 from stoploc.base.setting import Number
 from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
-from stoploc.models.on_routes.remarks import sharing_routes
+from stoploc.models.on_routes.remarks import SHARED_ADVICE, sharing_routes
 from stoploc.plots.plan_charts import closings_chart, gaps_of, spacing_chart
 from stoploc.project.settings import SETTINGS
 from stoploc.project.work import Request
@@ -25,7 +25,6 @@ from stoploc.ui.steer_view import choices_sentence, steering_map, undo_and_clear
 from stoploc.ui.text import literal, show_error, show_warnings
 
 HINT = "Click a stop to keep it, whatever the figures say. Termini always stay."
-SHARED_ADVICE = " To plan these stops, add those routes"  # where that note turns to flags
 FIRST_SPACING = 2.0  # times the median gap, where nothing else would keep a stop
 
 

@@ -86,6 +86,7 @@ def test_a_new_stop_is_a_pair_of_kerbs_for_the_routes_that_run_no_express(proble
     stop = built(rules)
     assert (stop.routes, stop.stop_ids) == (("1", "2"), ("stoploc-1", "stoploc-2"))
     assert {own[:2] for own in stop.between} == {"S2", "S3"}
+    assert built(Rules()).name in ("Near S2", "Near S3")
     assert built(replace(rules, calls={"Mill": ["2", "X"]})).routes == ("2", "X")
     with pytest.raises(InputError, match="No route “9” passes"):
         built(replace(rules, calls={"Mill": ["9"]}))
@@ -104,7 +105,9 @@ def test_each_stop_that_must_stay_says_why(problem):
     assert all(kerb(problem, own)[0] < 1900 for own in plan.figures.closed_stop_ids)
     assert any("too coarse" in note for note in plan.notes)
     assert any("other routes call there too (other)" in note for note in plan.notes)
-    skipping = changes_of(solve(ruled, "thin-out", lose=1, shared="skip"))
+    skipped = solve(ruled, "thin-out", lose=1, shared="skip")
+    assert "can go (other routes still call at 2), for" in skipped.summary
+    skipping = changes_of(skipped)
     assert {own.action for own in skipping if own.stop_id == "S1-0"} == {"skip"}
 
 

@@ -2,13 +2,15 @@
 
 from stoploc.base.phrases import amount, count, distance, duration, percent
 from stoploc.evaluation.evaluator import LOST_COVER, NEWLY_COVERED, Evaluation, missed, stops_built
+from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.problem import Problem
 
 
 def new_stops(figures: Evaluation, verb: str = "") -> str:
     """'1 new stop brings', '2 new stops bring'."""
     number = len(figures.new_stops)
-    return count(number, "new stop") + (f" {verb}{'s' * (number == 1)}" if verb else "")
+    kerbs = f" ({count(stops_built(figures), 'kerb')})" * (stops_built(figures) > number)
+    return count(number, "new stop") + kerbs + (f" {verb}{'s' * (number == 1)}" if verb else "")
 
 
 def no_new_stop(k: int | None) -> str:
@@ -37,7 +39,7 @@ def closes_some(problem: Problem, figures: Evaluation) -> bool:
 
 def cover_sentence(problem: Problem, figures: Evaluation) -> str:
     if closes_some(problem, figures):
-        return closing_sentence(figures)
+        return closing_sentence(problem, figures)
     if not figures.total_weight:
         added = f"With {new_stops(figures)}, there is {time_change(figures)}."
         return added if figures.new_stops else "No stop changes."
@@ -66,7 +68,7 @@ def _radius(problem: Problem) -> str:
     return distance(problem.radius) if problem.demand.radii is None else "their radius"
 
 
-def closing_sentence(figures: Evaluation) -> str:
+def closing_sentence(problem: Problem, figures: Evaluation) -> str:
     closed, new = len(figures.closed_stops), stops_built(figures)
     if not closed:
         return "No stop can close within these limits."
@@ -79,7 +81,9 @@ def closing_sentence(figures: Evaluation) -> str:
     else:
         lost = "Nobody loses"
     what = f"give{'s' * (closed == 1)} way to {new:,} new" if new else "can close"
-    how = ""
+    service, how = service_of(problem.network), ""
+    if service and (skipped := int(service.shared[list(closure_of(problem.network).closed)].sum())):
+        what = what.replace("close", "go") + f" (other routes still call at {skipped:,})"
     if figures.routes:
         how = (
             " by a route in one direction or both"

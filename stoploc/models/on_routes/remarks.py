@@ -11,6 +11,10 @@ from stoploc.inputs.service import Service
 from stoploc.track.distances import COVER_SLACK, distance_of
 from stoploc.track.fixed_stops import beyond_data
 
+SHARED_ADVICE = (
+    " To plan these stops, add those routes (--routes), or let the chosen ones skip them "
+    "(--shared skip)."
+)
 UNSEEN = 0.2  # of the stops: if more have no point in reach, the points do not show who uses them
 
 
@@ -26,8 +30,7 @@ def thinning_notes(today: Problem, reasons: list[str]) -> tuple[str, ...]:
     held = int((service.shared & np.array([why.endswith("here too") for why in reasons])).sum())
     shared = (
         f"{held:,} of {count(len(reasons), 'stop')} stay because other routes call there too "
-        f"({listing(sharing_routes(service))}). To plan these stops, add those routes (--routes), "
-        "or let the chosen ones skip them (--shared skip)."
+        f"({listing(sharing_routes(service))}).{SHARED_ADVICE}"
     )
     outside = beyond_data(today, service.stop_xy)
     unknown = (

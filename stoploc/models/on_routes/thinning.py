@@ -28,6 +28,7 @@ from stoploc.track.candidates import grid
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 
 FIXED, GONE = -1, -2  # in place of a column
+NEEDED, SPARE = "Without it,", "No more were to close"  # why a stop stays that was free to close
 GRID_STEPS = 8  # places within one maximum spacing, for stops that move
 
 
@@ -143,10 +144,10 @@ class Thinning:
     def _reason(self, stays: bool, weights: Floats) -> str:
         people, gap = weights[np.isfinite(weights)].sum(), distance(self.max_spacing or 0)
         if stays and people:
-            return f"Without it, {amount(people)} people would lose cover"
+            return f"{NEEDED} {amount(people)} people would lose cover"
         if stays:
             long = np.isinf(weights).any()
-            return f"Without it, a gap would be over {gap}" if long else "No more were to close"
+            return f"{NEEDED} a gap would be over {gap}" if long else SPARE
         if people:
             return f"Within the loss allowed: {amount(people)} people near it lose cover"
         kept = ["nobody loses cover"] * bool(len(self.today.demand))
