@@ -46,6 +46,7 @@ def test_tables_keep_their_style(style, block, monkeypatch):
     assert Written(texts, "B").files == files_of(texts | then)
 
 
+@pytest.mark.first(name=3)
 @pytest.mark.parametrize("name", sorted(set(STYLES) - {"quotes", "commas at the end"}))
 def test_new_rows_have_that_style_too(name):
     plain = Written(feed(), new=[3500], names=["Çay"]).files

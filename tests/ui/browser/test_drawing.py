@@ -22,6 +22,7 @@ def draw_a_line_and_two_places(app):
     expect(app.page.get_by_text("1 stop, 2 demand points with 200 people")).to_be_visible()
 
 
+@pytest.mark.full
 def test_from_an_empty_map_to_a_downloaded_plan(app):
     draw_a_line_and_two_places(app)
     app.edit_cell(0, 0.15, "School")

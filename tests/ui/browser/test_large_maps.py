@@ -5,7 +5,7 @@ from stoploc.plots.palette import RED
 from tests.read.files import UTM, moved, network_text, write
 
 
-@pytest.mark.first(crowd=1)
+@pytest.mark.full
 @pytest.mark.parametrize("crowd", [3000, 41_000])
 def test_a_large_map_follows_the_slider_and_fetches_what_lasts_once(app, tmp_path, crowd):
     """A hamlet 300 m beside km 4 of the line, and a crowd that no stop can reach."""

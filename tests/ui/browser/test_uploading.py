@@ -128,6 +128,7 @@ def test_a_page_says_which_files_it_is_without_and_why(app, tmp_path):
     expect(app.main).to_contain_text("1 link of 10.0 km, 0 stops, 2 demand points")
 
 
+@pytest.mark.full
 def test_track_that_counts_twice_is_told_of_and_merged(app, tmp_path):
     lines = [
         feature("LineString", moved([(x, y + side) for x, y in LINE], "EPSG:4326"))
