@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from stoploc.base.phrases import amount, count, listing
 from stoploc.evaluation.conflicts import named_existing, points_named
@@ -12,11 +13,14 @@ from stoploc.track.distances import distance_of
 from stoploc.track.distances.walking import Walking
 from stoploc.track.fixed_stops import beyond_data
 
+BESIDE = 50.0  # m
+
 
 def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     return (
         *_beyond_data_notes(problem),
         *_lost_notes(problem, figures),
+        *_new_kerb_notes(problem, figures),
         *_cut_off_notes(problem),
         *_shut_off_notes(todays(problem)),
     )
@@ -47,8 +51,27 @@ def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     if len(empty := np.flatnonzero(lost & (demand.weights == 0))):
         names = points_named(problem, empty, 3)
         parts.append(f"{count(len(empty), 'place')} with no people counted ({names})")
+    how = " by a route in one direction or both" * bool(figures.routes)
     remedy = "Only the people steer the plan. To keep a stop, pin it."
-    return (f"Cover is lost for {listing(parts, most=13)}. {remedy}",) * bool(parts)
+    return (f"Cover is lost{how} for {listing(parts, most=13)}. {remedy}",) * bool(parts)
+
+
+def _new_kerb_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """On a feed, the new stops that serve one way only, or stand right beside another."""
+    if not (figures.routes and (stops := figures.new_stops)):
+        return ()
+    one_way = sum(len(stop.stop_ids) == 1 for stop in stops)
+    away = KDTree(layout_of(problem.network).listed.xy).query([(s.x, s.y) for s in stops])[0]
+    among, beside = f"Of {count(len(stops), 'new stop')},", int((away < BESIDE).sum())
+    single = (
+        f"{among} {one_way:,} would be served in one direction only, as the way back runs "
+        "elsewhere. People count as covered by any stop in reach, so some may have no way back."
+    )
+    close = (
+        f"{among} {beside:,} would stand within {BESIDE:g} m of an existing one. Set a minimum "
+        "spacing to prevent that."
+    )
+    return (single,) * bool(one_way) + (close,) * bool(beside)
 
 
 def _cut_off_notes(problem: Problem) -> tuple[str, ...]:

@@ -68,8 +68,12 @@ def service_sentence(problem: Problem) -> str:
 def ride_words(problem: Problem, seconds: float) -> str:
     """A running time: on a feed, that of all the day's trips."""
     if service_of(problem.network):
-        return f"{seconds / 3600:,.{1 if abs(seconds) >= 3600 else 2}f} vehicle-hours a day"
+        return f"{vehicle_hours(seconds)} a day"
     return duration(seconds)
+
+
+def vehicle_hours(seconds: float) -> str:
+    return f"{seconds / 3600:,.{1 if abs(seconds) >= 3600 else 2}f} vehicle-hours"
 
 
 def ride_unit(problem: Problem) -> tuple[str, float]:

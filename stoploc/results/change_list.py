@@ -52,7 +52,7 @@ def change_rows(plan: Plan, *, only_changes: bool = False) -> Rows:
             own.towards,
             own.sequence,
             own.action,
-            own.reason,
+            own.reason or "Planned anew" * (own.action != STAY),
             own.nearest_id,
             own.nearest_name,
             None if own.nearest_metres is None else round(own.nearest_metres),

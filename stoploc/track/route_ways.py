@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from stoploc.base.arrays import Floats, Ints, Mask, matches, track_key
+from stoploc.base.arrays import Floats, Ints, Mask, matches, norms, split_by, track_key
 from stoploc.geometry.linking import points_at, vertex_offsets
 from stoploc.geometry.segments import Segments
 from stoploc.inputs.network import Layout, Network, closure_of, layout_of
@@ -18,6 +18,7 @@ from stoploc.inputs.stops import Stops
 BESIDE = 40.0  # m: track this close to a hop's shape may be the track that it runs on
 ASIDE = 4.0  # other track counts so many times its length
 DETOUR = 3.0  # a way over the track is at most so many times the hop's length, and 300 m more
+AGAIN = 150.0  # m: no trip calls at one stop twice within this
 MOUTH = 3.0  # m
 FORK = 60.0  # m: how far from a fork two edges may still lie on each other
 LONGER = 1.5  # where every hop passes a stop, those up to so many times the shortest are no express
@@ -48,7 +49,7 @@ class RouteWays:
         sites = track_key(today.existing.link, today.existing.offset)
         node = gates.node[np.searchsorted(track_key(gates.link, gates.offset), sites)]
         self._forks = self._mouths(today.segments)
-        self._fill(self._ways(node[today.listed.site]))
+        self._fill(self._ways(node[today.listed.site]), today.segments)
 
     def _mouths(self, segments: Segments) -> tuple[Ints, Floats, Floats]:
         """The mouths of each fork, until its edges part. A stop there would count for one."""
@@ -103,7 +104,7 @@ class RouteWays:
             way.append((edge, forward))
         return way[::-1]
 
-    def _fill(self, ways: list[tuple[int, int, Way]]) -> None:
+    def _fill(self, ways: list[tuple[int, int, Way]], segments: Segments) -> None:
         hops = [len(pattern.stops) - 1 for pattern in self._patterns]
         arriving = {way[-1] for number, hop, way in ways if hop + 1 < hops[number]}
         leaving = {way[0] for _, hop, way in ways if hop}
@@ -116,13 +117,36 @@ class RouteWays:
             for edge, forward in way:
                 rows.append((edge, forward, number, hop, passes, position, rate, total))
                 position += rate * self._lengths[edge]
-        table = np.reshape(sorted(rows), (-1, 8)).T
+        table = np.reshape(rows, (-1, 8))
+        table = table[self._real(table, segments)]
+        table = table[np.lexsort(table.T[3::-1])].T
         self.edge, forward, self.pattern, self.hop, passes = table[:5].astype(int)
         self.forward: Mask = forward > 0
         self._position, self._rate, total = table[5:]
         lane, shortest = 2 * self.edge + forward, np.full(2 * len(self.link), np.inf)
         np.minimum.at(shortest, lane, total * passes)  # 0 where some hop passes no stop
         self.local: Mask = (passes == 0) | (total <= LONGER * shortest[lane])
+
+    def _real(self, table: Floats, segments: Segments) -> Mask:
+        """Not the passages that only lead back and forth to a site that the shape goes by.
+
+        They run against the shape, or repeat one that was made just before.
+        """
+        (edge, forward, pattern), position = table.T[:3].astype(int), table[:, 5]
+        link, length = self.link[edge], (self.end - self.start)[edge]
+        step = segments.locate(link, self.end[edge]) - segments.locate(link, self.start[edge])
+        ends, real = position + np.outer([0, 1], table[:, 6] * length), np.ones(len(edge), bool)
+        for number, own in enumerate(split_by(pattern, len(self._patterns))):
+            line = self._patterns[number].line
+            first, last = (points_at(line, vertex_offsets(line), at[own]) for at in ends)
+            ahead = ((last - first) * step[own]).sum(axis=1) * (2 * forward[own] - 1)
+            real[own] = ahead >= -0.8 * norms(last - first) * norms(step[own])
+        rows = np.flatnonzero(real)
+        rows = rows[np.lexsort((position[rows], edge[rows], pattern[rows]))]
+        near = AGAIN + 2 * length[rows[1:]] * (np.diff(forward[rows]) == 0)
+        same = (np.diff(edge[rows]) == 0) & (np.diff(pattern[rows]) == 0)
+        real[rows[1:][same & (np.diff(ends.mean(axis=0)[rows]) < near)]] = False
+        return real
 
     def passing(self, places: Stops) -> tuple[Ints, Ints, Floats]:
         """Each place's passages: the place, the passage, and the metres along its pattern."""

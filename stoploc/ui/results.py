@@ -241,7 +241,7 @@ def _stop_tables(plan: Plan) -> None:
     if len(plan.stops):
         table(tables.new_stop_rows(plan))
         slide = (
-            "A new stop has an id for each direction. It may slide along so many metres"
+            "A new stop has an id for each way that it serves. It may slide so many metres"
             if plan.figures.routes
             else "Positions count from the start of the link. "
             "A stop may slide between the two limits"

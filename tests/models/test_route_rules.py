@@ -1,6 +1,7 @@
 """What holds for routes, on the made-up city and on feeds small enough to work out by hand."""
 
 import json
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -11,6 +12,8 @@ import shapely
 from stoploc import (
     Demand,
     InputError,
+    Network,
+    Problem,
     Rules,
     Streets,
     Vehicle,
@@ -22,6 +25,7 @@ from stoploc import (
     write_plan,
 )
 from stoploc.inputs.network import layout_of, service_of, with_closed
+from stoploc.inputs.service import Pattern, Route, Service
 from stoploc.results.changes import changes_of
 from stoploc.results.comparison import farther
 from tests.cli.test_commands import printed, run
@@ -197,3 +201,65 @@ def test_a_saved_plan_is_built_into_its_own_routes_only(problem, folder, tmp_pat
     assert figures["lost_weight"] == plan.figures.lost_weight > 0
     trips = Raw(tmp_path / "new.gtfs.zip", folder / "people.csv").trips
     assert {trip.route for trip in trips if "S1-0" in trip.stops} == {"other"}
+
+
+def test_a_reason_is_true_of_the_stops_that_it_names(problem):
+    plan = solve(problem, "thin-out", lose=0.2, shared="skip")
+    closed, lost = plan.figures.closed_stop_ids, plan.figures.lost_weight
+    reasons = {own.stop_id: own.reason for own in changes_of(plan)}
+    needed = {id_: why for id_, why in reasons.items() if why.startswith("Without it")}
+    assert needed and lost > 0
+    for id_, why in needed.items():
+        more = evaluate(closing(problem, *closed, id_, *re.findall(r"S\d+-\d", why))).lost_weight
+        assert f", {more - lost:,.0f} people would lose" in why
+    xy = [kerb(problem, "S2-0"), *problem.demand.xy[-4:]]  # with the corners of the area
+    near = replace(problem, demand=Demand(xy, weights=[70, 0, 0, 0, 0]), radius=5)
+    plan = solve(near, "thin-out", lose=1)
+    reasons = {own.stop_id: own.reason for own in changes_of(plan)}
+    assert "70 of its people lose" in reasons["S2-0"] and "None of its people" in reasons["S2-1"]
+    assert "70 people lose cover by a route in one direction or both; 70 of them" in plan.summary
+
+
+def test_a_headline_names_a_direction_that_gets_slower(problem):
+    place = (kerb(problem, "S2-0") + kerb(problem, "S3-0")) / 2
+    plan = plan_by_hand(closing(problem, "S1-0", "S2-0"), problem.network.snap([place]))
+    assert "for between 30 s less and 30 s more a trip" in plan.summary
+
+
+def test_a_new_stop_on_a_one_way_street_says_so():
+    problem = load_sample("city-feed")
+    service = service_of(problem.network)
+    xy = service.stop_xy[service.stop_names.index("Corn Exchange")]
+    plan = plan_by_hand(problem, problem.network.snap([xy + np.array([30, 0])]))
+    assert any("1 would be served in one direction only" in note for note in plan.notes)
+    assert any("1 would stand within 50 m" in note for note in plan.notes)
+
+
+def test_a_trip_calls_once_where_the_track_leads_back_and_forth():
+    """Its stops are listed as A, C, B, D, though the shape passes B 100 m before C."""
+    xy = np.array([(0, 0), (1000, 0), (900, 0), (2000, 0)], dtype=float)
+    at = np.array([0, 950, 950.1, 2000])
+    pattern = Pattern(
+        route=0,
+        direction=0,
+        headsign="",
+        stops=np.arange(4),
+        at=at,
+        line=xy[[0, 3]],
+        trips=1,
+        seconds=300,
+    )
+    service = Service(
+        date="",
+        routes=(Route("1", "1", "bus"),),
+        patterns=(pattern,),
+        stop_ids=tuple("ACBD"),
+        stop_names=tuple("ACBD"),
+        stop_xy=xy,
+        site_xy=xy,
+        others=((),) * 4,
+    )
+    network = replace(layout_of(Network([xy[[0, 3]]], stops=xy)), service=service).network()
+    plan = plan_by_hand(Problem(network, Demand(xy), vehicle=BUS), network.snap([(950, 0)]))
+    assert [own.action for own in changes_of(plan)].count("new") == 1
+    assert plan.figures.routes[0].stops_after == 5

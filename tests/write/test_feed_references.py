@@ -73,7 +73,7 @@ def test_a_stop_that_other_trips_use_stays_but_for_the_trips_that_now_pass_it():
     assert got.files["stops.txt"].decode() == texts["stops"]
     assert got.files["stop_times.txt"].decode().endswith(other + "\n")
     assert got.files["transfers.txt"].split()[1:] == [b"B,C,u,t", b"B,B,,"]
-    assert "Kept 1 closed stop" in got.notes
+    assert "Kept 1 closed or skipped stop" in got.notes
 
 
 def test_a_stop_stays_while_dial_a_ride_serves_its_group():

@@ -2,6 +2,7 @@
 
 from stoploc.base.phrases import amount, count, distance, duration, percent
 from stoploc.evaluation.evaluator import LOST_COVER, NEWLY_COVERED, Evaluation, missed, stops_built
+from stoploc.evaluation.words import vehicle_hours
 from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.problem import Problem
 
@@ -22,10 +23,22 @@ def time_change(figures: Evaluation) -> str:
     way = "more" if seconds >= 0 else "less"
     if not figures.routes:
         return f"{duration(abs(seconds))} {way} running time"
-    trips = [route.seconds_saved * (-1 if seconds >= 0 else 1) for route in figures.routes]
-    least, most = duration(min(trips)), duration(max(trips))
-    trip = most if least == most else f"{least} to {most}" if min(trips) >= 1 else f"up to {most}"
-    return f"{trip} {way} a trip and {amount(abs(seconds) / 3600)} vehicle-hours {way} a day"
+    return f"{_a_trip(figures)} a trip and {vehicle_hours(abs(seconds))} {way} a day"
+
+
+def _a_trip(figures: Evaluation) -> str:
+    """From the least to the most that a route and direction gains or loses."""
+    changes = [-route.seconds_saved for route in figures.routes]
+    gain, loss = -min(changes), max(changes)
+    if min(gain, loss) >= 0.5:
+        return f"between {duration(gain)} less and {duration(loss)} more"
+    least, most = min(map(abs, changes)), max(gain, loss)
+    first, last = duration(least), duration(most)
+    if least < 1 and first != last:
+        last = f"up to {last}"
+    elif first != last:
+        last = f"{least:.0f} to {last}" if last.endswith(" s") else f"{least / 60:.1f} to {last}"
+    return f"{last} {'less' if gain > loss else 'more'}"
 
 
 def share_covered(figures: Evaluation) -> str:
@@ -91,4 +104,8 @@ def closing_sentence(problem: Problem, figures: Evaluation) -> str:
             else " in either direction of any route"
         )
     cover = f" {lost} cover{how}." if figures.total_weight else ""
+    if figures.routes and figures.lost_weight:
+        points = missed(problem, figures)
+        bare = problem.demand.weights[points[figures.state[points] == LOST_COVER]].sum()
+        cover = cover[:-1] + (f"; {amount(bare)} of them have no stop left." if bare else ".")
     return f"{count(closed, 'stop')} {what}, for {time_change(figures)}.{cover}"

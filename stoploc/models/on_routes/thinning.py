@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, vstack
 
 from stoploc.base.arrays import Floats, Ints, matches, ranges, sum_by
 from stoploc.base.errors import NoPlanError
-from stoploc.base.phrases import amount, count, distance
+from stoploc.base.phrases import amount, count, distance, listing
 from stoploc.evaluation.conflicts import check_pins
 from stoploc.evaluation.routes import walks_by_route
 from stoploc.inputs.network import layout_of, with_closed
@@ -22,13 +22,14 @@ from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.models.common.solution import ClosingPoint, Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.staying import Staying
+from stoploc.optimize.matrices import row_entries
 from stoploc.track.buildable import room_of
 from stoploc.track.calls import NEW, Calls, calls_of
 from stoploc.track.candidates import grid
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 
 FIXED, GONE = -1, -2  # in place of a column
-NEEDED, SPARE = "Without it,", "No more were to close"  # why a stop stays that was free to close
+NEEDED, SPARE = "Without it", "No more were to close"  # why a stop stays that was free to close
 GRID_STEPS = 8  # places within one maximum spacing, for stops that move
 
 
@@ -129,29 +130,40 @@ class Thinning:
 
     def explained(self, closed: tuple[int, ...], new: Stops) -> list[str]:
         """For each of today's stops, why it stays or closes in the plan that has `new` stops."""
-        own = replace(self, move=False)
-        staying, _, _ = own.staying(new, Stops())
+        own, today = replace(self, move=False), self.today
+        staying, calls, _ = own.staying(new, Stops())
         stay = ~np.isin(np.arange(len(staying.size)), own.group[np.isin(own.free, closed)])
         left, columns = staying.rows @ (stay * 1.0), staying.rows.T.tocsr()
         reasons, lost = list(self.reasons), staying.losers(stay)
+        then = calls_of(replace(today, network=with_closed(today.network, closed)), new)
+        walks = walks_by_route(today, then, new)
+        bare = walks.after > today.radii[walks.point] + COVER_SLACK
         for stop, column in zip(own.free.tolist(), own.group.tolist(), strict=True):
-            rows = columns.indices[columns.indptr[column] : columns.indptr[column + 1]]
-            owners = np.unique(staying.owner[rows[left[rows] == stay[column]]])
-            owners = np.setdiff1d(owners, lost) if stay[column] else owners
-            reasons[stop] = self._reason(bool(stay[column]), staying.weights[owners])
+            if not stay[column]:
+                points = np.unique(walks.point[bare & (walks.stop == stop)])
+                reasons[stop] = self._why_closed(today.demand.weights[points])
+                continue
+            rows = row_entries(columns, column)
+            owners = np.setdiff1d(staying.owner[rows[left[rows] == 1]], lost)
+            pair = [calls.service.stop_ids[s] for s in own.free[own.group == column] if s != stop]
+            reasons[stop] = self._why_kept(staying.weights[owners], pair)
         return reasons
 
-    def _reason(self, stays: bool, weights: Floats) -> str:
-        people, gap = weights[np.isfinite(weights)].sum(), distance(self.max_spacing or 0)
-        if stays and people:
-            return f"{NEEDED} {amount(people)} people would lose cover"
-        if stays:
-            long = np.isinf(weights).any()
-            return f"{NEEDED} a gap would be over {gap}" if long else SPARE
-        if people:
-            return f"Within the loss allowed: {amount(people)} people near it lose cover"
-        kept = ["nobody loses cover"] * bool(len(self.today.demand))
-        kept += [f"the gap stays within {gap}"] * bool(self.max_spacing)
+    def _why_kept(self, weights: Floats, pair: list[str]) -> str:
+        without = NEEDED + f" and the rest of its site ({listing(pair)})" * bool(pair)
+        if people := weights[np.isfinite(weights)].sum():
+            return f"{without}, {amount(people)} people would lose cover"
+        long = f"{without}, a gap would be over {distance(self.max_spacing or 0)}"
+        return long if len(weights) else SPARE
+
+    def _why_closed(self, weights: Floats) -> str:
+        """By the `weights` of those who lose cover where it was their nearest stop."""
+        if weights.any():
+            return f"Within the loss allowed: {amount(weights.sum())} of its people lose cover"
+        if len(weights):
+            return f"Cover is lost only for {count(len(weights), 'place')} with no people counted"
+        kept = ["none of its people lose cover"] * bool(len(self.today.demand))
+        kept += [f"the gap stays within {distance(self.max_spacing or 0)}"] * bool(self.max_spacing)
         return " and ".join(kept).capitalize()
 
 

@@ -57,7 +57,9 @@ def closing_of(source: Source, calls: Calls, trips: Trips, notes: list[str]) -> 
     ):
         if labels := source.stops.labels(np.flatnonzero(which)):
             why = what.format("it" if len(labels) == 1 else "them")
-            notes.append(f"Kept {count(len(labels), 'closed stop')} {why} ({listing(labels, 3)}).")
+            notes.append(
+                f"Kept {count(len(labels), 'closed or skipped stop')} {why} ({listing(labels, 3)})."
+            )
     return Closing(set(np.flatnonzero(gone).tolist()), set(np.flatnonzero(nodes).tolist()))
 
 
