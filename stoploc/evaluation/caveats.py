@@ -57,10 +57,13 @@ def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
 
 
 def _new_kerb_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
-    """On a feed, the new stops that serve one way only, or stand right beside another."""
+    """On a feed, the new stops that serve one way only, or stand right beside another.
+
+    Where stops close, the figures themselves go by direction.
+    """
     if not (figures.routes and (stops := figures.new_stops)):
         return ()
-    one_way = sum(len(stop.stop_ids) == 1 for stop in stops)
+    one_way = sum(len(stop.stop_ids) == 1 for stop in stops) * (not figures.closed_stops)
     away = KDTree(layout_of(problem.network).listed.xy).query([(s.x, s.y) for s in stops])[0]
     among, beside = f"Of {count(len(stops), 'new stop')},", int((away < BESIDE).sum())
     single = (
