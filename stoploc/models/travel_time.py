@@ -71,7 +71,12 @@ class TravelTime(Model):
         if self.by_load:
             found = _on_track(problem, loads / loads.mean(), self.program, budget)
             bound = found.bound * loads.mean() / 3600
-            return replace(found, bound=bound, notes=free_stop_notes(problem))
+            note = (
+                "Loads belong to the track's links, so the passenger-hours are a sum over these, "
+                "with a halt at every junction. They know nothing of the feed's routes and trips."
+            )
+            notes = free_stop_notes(problem) + (note,) * bool(service_of(problem.network))
+            return replace(found, bound=bound, notes=notes)
         if not service_of(problem.network):
             return _on_track(problem, np.ones(len(loads)), self.program, budget)
         note = "The paper's program knows no routes, so the path program was used."
