@@ -216,7 +216,7 @@ def test_a_reason_is_true_of_the_stops_that_it_names(problem):
     near = replace(problem, demand=Demand(xy, weights=[70, 0, 0, 0, 0]), radius=5)
     plan = solve(near, "thin-out", lose=1)
     reasons = {own.stop_id: own.reason for own in changes_of(plan)}
-    assert "70 of its people lose" in reasons["S2-0"] and "None of its people" in reasons["S2-1"]
+    assert "it costs 70 people" in reasons["S2-0"] and "It costs nobody" in reasons["S2-1"]
     assert "70 people lose cover by a route in one direction or both; 70 of them" in plan.summary
 
 

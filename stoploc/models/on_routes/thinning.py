@@ -159,10 +159,10 @@ class Thinning:
     def _why_closed(self, weights: Floats) -> str:
         """By the `weights` of those who lose cover where it was their nearest stop."""
         if weights.any():
-            return f"Within the loss allowed: {amount(weights.sum())} of its people lose cover"
+            return f"Within the loss allowed: it costs {amount(weights.sum())} people their cover"
         if len(weights):
             return f"Cover is lost only for {count(len(weights), 'place')} with no people counted"
-        kept = ["none of its people lose cover"] * bool(len(self.today.demand))
+        kept = ["it costs nobody their cover"] * bool(len(self.today.demand))
         kept += [f"the gap stays within {distance(self.max_spacing or 0)}"] * bool(self.max_spacing)
         return " and ".join(kept).capitalize()
 

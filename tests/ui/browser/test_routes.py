@@ -32,7 +32,9 @@ def test_a_click_on_the_strip_steers_and_the_map_stays(app):
     expect(app.map.get_by_label("Legend")).to_contain_text("Towards Harbour")
     stop = app.page.locator("[data-stop='1010']")
     stop.hover()
-    expect(app.page.locator(".tip")).to_contain_text("Orchard Way [1010]Closes: Nobody loses cover")
+    expect(app.page.locator(".tip")).to_contain_text(
+        "Orchard Way [1010]Closes: It costs nobody their cover"
+    )
     stop.click()
     expect(app.headline).to_contain_text("20 stops can close")
     expect(stop.locator(".kept")).to_be_visible()
@@ -96,7 +98,7 @@ def test_a_feed_with_no_demand(app, tmp_path):
     expect(app.main).to_contain_text(f"other routes call there too ({name})")
     assert app.page.locator(".route img").count() == 0
     app.click("May be skipped")
-    expect(app.headline).to_contain_text("2 stops can close")
+    expect(app.headline).to_contain_text("2 stops can go (other routes still call at 1)")
     app.save("Skipping")
     app.go("Compare")
     expect(app.main).to_contain_text("What differs")

@@ -111,7 +111,7 @@ def test_files_that_were_only_chosen_are_loaded_on_the_way_to_the_plan(app, tmp_
     expect(app.main).to_contain_text("Distance: in a straight line. The streets are not used.")
     app.go("Compare")
     today, plan = app.cells()
-    assert (today[0], today[-1], plan[-1]) == ("Today", "by street", "by street")
+    assert (today[0], today[-2], plan[-2]) == ("Today", "by street", "by street")
 
 
 @pytest.mark.full
