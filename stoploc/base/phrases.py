@@ -16,6 +16,11 @@ def listing(items: Sequence[str], most: int = 5) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def routes_named(names: Sequence[str], most: int = 5) -> str:
+    """'Route 1', 'Routes 1 and 2'."""
+    return f"Route{'s' * (len(names) > 1)} {listing(names, most)}"
+
+
 def is_code(name: str) -> bool:
     """Whether a place's name is only an id, such as a grid cell's."""
     return any(map(str.isdigit, name)) and bool(re.fullmatch(r"[\w.:/-]+", name, re.ASCII))

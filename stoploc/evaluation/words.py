@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from stoploc.base.phrases import count, distance, duration, listing
+from stoploc.base.phrases import count, distance, duration, routes_named
 from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
@@ -60,7 +60,7 @@ def service_sentence(problem: Problem) -> str:
     if not (service := service_of(problem.network)):
         return ""
     names = list(dict.fromkeys(service.routes[route].name for route, _ in service.directions))
-    routes = f"Route{'s' * (len(names) > 1)} {listing(names, most=6)}"
+    routes = routes_named(names, most=6)
     day = f"on {date.fromisoformat(service.date):%A} {service.date}" if service.date else "a day"
     return f"{routes}: {count(sum(own.trips for own in service.patterns), 'trip')} {day}."
 

@@ -11,6 +11,8 @@ from stoploc.base.arrays import Floats, coordinates, frozen
 from stoploc.base.errors import InputError
 from stoploc.inputs.gauge import Gauge, gauge_from
 
+NO_DEMAND = "There is no demand. Give a file with the places to serve (--demand)."
+
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Demand:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats, Ints, Mask
-from stoploc.base.phrases import is_code, listing
+from stoploc.base.phrases import is_code, listing, routes_named
 from stoploc.evaluation import evaluator as evaluation
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import Network, closure_of, layout_of, service_of
@@ -90,7 +90,7 @@ def _routes_on_links(network: Network) -> list[str]:
     routes: list[set[str]] = [set() for _ in network.links]
     for link, pattern in zip(ways.link[ways.edge].tolist(), ways.pattern.tolist(), strict=True):
         routes[link].add(service.routes[service.patterns[pattern].route].name)
-    return [f"Route{'s' * (len(own) > 1)} {listing(sorted(own))}" * bool(own) for own in routes]
+    return [routes_named(sorted(own)) * bool(own) for own in routes]
 
 
 def add_existing(

@@ -11,6 +11,7 @@ from stoploc.base.errors import InputError, NoPlanError, check_number
 from stoploc.evaluation.caveats import plan_notes
 from stoploc.evaluation.conflicts import broken_rules, left_out_sentence
 from stoploc.evaluation.evaluator import evaluate, missed
+from stoploc.inputs.demand import NO_DEMAND
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import in_track_order
 from stoploc.models import model_named
@@ -49,7 +50,7 @@ def solve(
     check_solver(solver)
     budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel)
     if spec.needs_demand and not len(problem.demand):
-        raise InputError("There is no demand. Give a file with the places to serve (--demand).")
+        raise InputError(NO_DEMAND)
     spec.check_pins(problem)
     distance = distance_of(problem)
     if distance.nodes is not None:

@@ -5,7 +5,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Ints, Mask
-from stoploc.base.phrases import listing
+from stoploc.base.phrases import routes_named
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
@@ -29,7 +29,7 @@ def why_fixed(
         resting[stop[call]].add(service.routes[route[call]].name)
     idle = ~service.called_by([p for own in service.directions.values() for p in own])
     shared = [
-        f"Route{'s' * (len(own) > 1)} {listing(sorted(own))} call{'s' * (len(own) == 1)} here too"
+        f"{routes_named(sorted(own))} call{'s' * (len(own) == 1)} here too"
         if own and not skip_shared
         else ""
         for own in resting

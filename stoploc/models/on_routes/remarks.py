@@ -1,5 +1,7 @@
 """What a planner must know before repeating how many of a service's stops can close."""
 
+from collections import Counter
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -20,8 +22,8 @@ UNSEEN = 0.2  # of the stops: if more have no point in reach, the points do not 
 
 def sharing_routes(service: Service) -> list[str]:
     """The routes outside the choice that call at its stops, those that share most first."""
-    names = [name for own in service.others for name in own]
-    return sorted(set(names), key=lambda name: (-names.count(name), name))
+    stops = Counter(name for own in service.others for name in own)
+    return sorted(stops, key=lambda name: (-stops[name], name))
 
 
 def thinning_notes(today: Problem, reasons: list[str]) -> tuple[str, ...]:

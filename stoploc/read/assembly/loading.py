@@ -6,7 +6,7 @@ from typing import Any
 
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
-from stoploc.inputs.demand import Demand, nobody
+from stoploc.inputs.demand import NO_DEMAND, Demand, nobody
 from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import SNAP_DISTANCE, Network, service_of
 from stoploc.inputs.passengers import Passengers
@@ -51,7 +51,7 @@ class Inputs:
         if self.demand is None and service_of(self.network):
             return Problem(self.network, nobody(), notes=self.notes)
         if self.demand is None:
-            raise InputError("There is no demand. Give a file with the places to serve (--demand).")
+            raise InputError(NO_DEMAND)
         measure = self._walked(walk_on_track) if distance == "streets" else distance
         return Problem(self.network, self.demand, distance=measure, notes=self.notes)
 
