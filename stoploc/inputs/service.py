@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.inputs.counts import Counts
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class Service:
     site_xy: Floats
     others: tuple[tuple[str, ...], ...]
     feed: FeedFile | None = None
+    counts: Counts | None = None
 
     def moved(self, convert: Callable[[Floats], Floats]) -> Service:
         """The same service in another coordinate system."""
