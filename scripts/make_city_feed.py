@@ -1,4 +1,4 @@
-"""Writes the sample city-feed: a made-up GTFS feed, and the people along its routes."""
+"""Writes the sample city-feed: a made-up GTFS feed, its riders, and the people along its routes."""
 
 import csv
 from collections.abc import Iterable, Sequence
@@ -110,6 +110,14 @@ ROUTES = {
     "3": "Old Mill - Stadium",
     "X1": "Harbour Express",
 }
+RIDERS = {"1": 48, "2": 42, "3": 30, "X1": 35}  # on a trip
+# How many times the usual number of riders a stop draws.
+BUSY = {
+    **dict.fromkeys(("Central Station", "Town Hall"), 9),
+    **dict.fromkeys(("Hospital", "College", "Market Square", "Cathedral", "Harbour"), 5),
+    **dict.fromkeys(("Westfield", "Hilltop", "Old Mill", "Stadium", "School", "West Gate"), 3),
+}
+UNCOUNTED = {"Weir", "Nursery"}
 
 
 @dataclass(frozen=True)
@@ -156,9 +164,14 @@ def way_of(run: Run, direction: int) -> list[tuple[str, int, int]]:
     return [own for street in streets for own in STREETS.get(street, [])][:: 1 - 2 * direction]
 
 
-def feed(folder: Path) -> None:
+def stop_numbers() -> dict[str, int]:
+    """The id of each stop in direction 0. Its other kerb has the next."""
     names = [name for street in STREETS.values() for name, _, _ in street if name]
-    number = {name: 1000 + 10 * place for place, name in enumerate(names)}
+    return {name: 1000 + 10 * place for place, name in enumerate(names)}
+
+
+def feed(folder: Path) -> None:
+    number = stop_numbers()
     stops: dict[int, tuple[str, ...]] = {}
     shapes, trips, times, frequencies = {}, [], [], []
     for run, direction in ((run, direction) for run in RUNS for direction in (0, 1)):
@@ -246,9 +259,33 @@ def demand(path: Path) -> None:
     write(path, "name,lat,lon,population,older people", rows)
 
 
+def counts(path: Path) -> None:
+    """A weekday's. People ride between two stops as these draw them, but seldom a short way."""
+    rng, number = np.random.default_rng(7), stop_numbers()
+    draw = {name: BUSY.get(name) or rng.lognormal(-0.5, 0.7) for name in number}
+    riders: dict[tuple[str, int, str], Any] = {}
+    for run, direction in ((own, d) for own in RUNS if own.service == "weekday" for d in (0, 1)):
+        way = [own[0] for own in way_of(run, direction)]
+        names = [name for name in way if name and (run.route != "X1" or name in EXPRESS)]
+        pull, order = np.array([draw[name] for name in names]), np.arange(len(names))
+        rides = np.outer(pull, pull) * (order - order[:, None]).clip(0, 4)
+        trips = np.ceil((run.hours[1] - run.hours[0]) * 60 / run.minutes)
+        rides = rng.poisson(rides / rides.sum() * RIDERS[run.route] * trips)
+        for name, own in zip(names, np.column_stack([rides.sum(1), rides.sum(0)]), strict=True):
+            key = (run.route, direction, name)
+            riders[key] = riders.get(key, 0) + own
+    rows = [
+        (route, direction, number[name] + direction, name, *own)
+        for (route, direction, name), own in riders.items()
+        if name not in UNCOUNTED
+    ]
+    write(path, "route_id,direction_id,stop_id,stop_name,boardings,alightings", rows)
+
+
 def city_feed(folder: Path) -> None:
     feed(folder / "network.gtfs")
     demand(folder / "demand.csv")
+    counts(folder / "counts.csv")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import typer
 
 from stoploc.inputs.network import SNAP_DISTANCE
 from stoploc.inputs.presets import PRESETS
+from stoploc.read.common.hints import COUNTS_PER
 from stoploc.read.samples import samples
 from stoploc.results.solving import TIME_LIMIT
 
@@ -45,6 +46,9 @@ def data(
     stops: Annotated[Path | None, option("Existing stops.", "FILE")] = None,
     demand: Annotated[Path | None, option("The places to serve.", "FILE")] = None,
     streets: Annotated[Path | None, option("Lines to walk on, or OpenStreetMap.", "FILE")] = None,
+    counts: Annotated[
+        Path | None, option("Riders at a feed's stops: GTFS-ride, or any table.", "FILE")
+    ] = None,
     crs: Annotated[str | None, option("For files that do not state theirs.", "EPSG:N")] = None,
     weight: Annotated[
         str | None, option("The weight column, if it is not plain.", "COLUMN")
@@ -70,6 +74,18 @@ def data(
     date: Annotated[
         str | None, option("The day of a GTFS feed; else its busiest weekday.", "YYYY-MM-DD")
     ] = None,
+    boardings: Annotated[
+        list[str] | None, option("Of the counts, if not plain; several add up.", "COLUMN")
+    ] = None,
+    alightings: Annotated[
+        list[str] | None, option("Of the counts, if not plain; several add up.", "COLUMN")
+    ] = None,
+    counts_per: Annotated[
+        str | None, option(f"What a count is of: {', '.join(COUNTS_PER)}.", "TIME")
+    ] = None,
+    stop_column: Annotated[str | None, option("Of the counts, if not plain.", "COLUMN")] = None,
+    route_column: Annotated[str | None, option("Of the counts, or (none).", "COLUMN")] = None,
+    direction_column: Annotated[str | None, option("Of the counts, or (none).", "COLUMN")] = None,
     spread: Annotated[float | None, option("Between the points of a large polygon.", "M")] = None,
     snap_distance: Annotated[
         float, option("Stops farther off the track are left out.", "M")

@@ -17,10 +17,12 @@ from stoploc.inputs.rules import Rules
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.models import MODELS, model_class
-from stoploc.read.assembly.loading import Inputs, assemble, read_files
+from stoploc.read.assembly.counting import counted_problem
+from stoploc.read.assembly.loading import Inputs, assemble, read_files, tally_at
 from stoploc.read.assembly.rule_files import read_areas, read_stops
-from stoploc.read.common.hints import Listener, hints_from
+from stoploc.read.common.hints import OF_COUNTS, Listener, hints_from
 from stoploc.read.common.layer import ROLES
+from stoploc.read.counts.tally import Tally
 from stoploc.read.samples import sample_named
 from stoploc.write.files import check_target
 
@@ -36,6 +38,8 @@ def has_data(flags: Flags) -> bool:
 def inputs(flags: Flags, like: Service | None = None) -> Inputs:
     """Of a feed, the routes and the day are those of `like`, unless the flags choose others."""
     files = {role: flags[role] for role in ROLES}
+    if flags["counts"] and not has_data(flags):
+        raise InputError("Counts are matched to a GTFS feed. Give that too (--network).")
     if bool(flags["sample"]) == any(files.values()):
         raise InputError(
             "Give either --sample NAME, or files with --network, --stops and --demand."
@@ -46,9 +50,11 @@ def inputs(flags: Flags, like: Service | None = None) -> Inputs:
         chosen = any(hints[name] for name in ("routes", "modes", "agencies"))
         hints["routes"] = hints["routes"] if chosen else [route.name for route in like.routes]
         hints["date"] = hints["date"] or like.date
+    tally, metres = counts(flags), (flags["snap_distance"], flags["merge_within"])
     if flags["sample"]:
-        layers = sample_named(flags["sample"]).layers(hints_from(hints))
-        return assemble(layers, flags["snap_distance"], flags["merge_within"])
+        sample = sample_named(flags["sample"])
+        read = assemble(sample.layers(hints_from(hints)), *metres)
+        return read.counted(tally or sample.counts(), strict=bool(tally))
     usual = preset_named(flags["preset"]) if flags.get("preset") else DEFAULTS
     hints |= {
         name: flags[name] for name in ("crs", "weight", "name", "x", "y", "decimal", "encoding")
@@ -57,8 +63,14 @@ def inputs(flags: Flags, like: Service | None = None) -> Inputs:
     radius = flags["radius"] if (flags.get("radius") or 0) > 0 else usual.radius
     hints["spread"] = radius / 2 if flags["spread"] is None else flags["spread"]
     with progress_line("Reading") as progress:
-        layers = read_files(files, hints_from(hints), Listener(progress))
-        return assemble(layers, flags["snap_distance"], flags["merge_within"])
+        layers = read_files(files, hints_from(hints), Listener(progress), tally)
+        return assemble(layers, *metres).counted(tally)
+
+
+def counts(flags: Flags) -> Tally | None:
+    hints = {name: flags[name] for name in (*OF_COUNTS, "decimal", "encoding")}
+    hints["layers"] = [*(flags["layer"] or ()), *(flags["sheet"] or ())]
+    return tally_at(flags["counts"], hints_from(hints))
 
 
 def problem(flags: Flags) -> Problem:
@@ -107,6 +119,8 @@ def in_place_of(saved: Problem, flags: Flags) -> Problem:
         )
     elif wanted and not (wanted == "streets" and isinstance(saved.distance, Streets)):
         saved = replace(saved, distance=wanted)
+    if not has_data(flags) and (tally := counts(flags)):
+        saved = counted_problem(saved, tally)
     if any(flags[name] for name in ("preset", "radius", "speed")):
         saved = replace(saved, notes=tuple(own for own in saved.notes if _REMEDY not in own))
     return with_settings(saved, flags)
@@ -197,7 +211,7 @@ def _changed(settings: Any, flags: Flags) -> Any:
 def check_outputs(flags: Flags, problem: Problem | None = None) -> None:
     for path in map(Path, flags["out"] or []):
         check_target(path, problem.network if problem else None)
-        for role in (*ROLES, "pin", "forbid", "plan"):
+        for role in (*ROLES, "counts", "pin", "forbid", "plan"):
             source = flags.get(role)
             if source and path.exists() and Path(source).exists() and path.samefile(source):
                 raise InputError(

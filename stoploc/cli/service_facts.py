@@ -4,13 +4,14 @@ import math
 from typing import Any
 
 from stoploc.base.arrays import finite
-from stoploc.base.phrases import count
+from stoploc.base.phrases import count, listing
 from stoploc.inputs.service import Service
+from stoploc.read.counts.matching import Match, uncounted
 
 ROUTE_HEADER = ("Route and direction", "Trips", "Stops", "km", "Minutes")
 
 
-def service_facts(service: Service) -> dict[str, Any]:
+def service_facts(service: Service, match: Match | None = None) -> dict[str, Any]:
     running = [number for own in service.directions.values() for number in own]
     patterns = [service.patterns[number] for number in running]
     timed = [own.trips * own.seconds for own in patterns if math.isfinite(own.seconds)]
@@ -20,7 +21,43 @@ def service_facts(service: Service) -> dict[str, Any]:
         "vehicle_hours": sum(timed) / 3600 if timed else None,
         "stops": int(service.called_by(running).sum()),
         "routes": [_direction_facts(service, *key) for key in service.directions],
+        **(
+            {"boardings": match.boardings, "counts": _counts_facts(service, match)} if match else {}
+        ),
     }
+
+
+def _counts_facts(service: Service, match: Match) -> dict[str, Any]:
+    routes, stops = uncounted(service)
+    return {
+        "file": match.counts.source,
+        "rows": match.rows,
+        "rows_matched": match.matched,
+        "rows_unmatched": match.unmatched,
+        "rows_of_other_routes": match.other_routes,
+        "rows_of_other_days": match.other_days,
+        "boardings_matched": match.boardings,
+        "boardings_unmatched": match.unmatched_boardings,
+        "alightings": match.alightings,
+        "routes_without_counts": [service.routes[route].name for route in routes],
+        "stop_ids_without_counts": [service.stop_ids[stop] for stop in stops],
+        "summary": match.summary,
+    }
+
+
+def counts_lines(facts: dict[str, Any]) -> list[str]:
+    if not (counts := facts.get("counts")):
+        return []
+    routes, stops = counts["routes_without_counts"], counts["stop_ids_without_counts"]
+    none = [
+        f"{count(len(own), noun)} ({listing(own)})"
+        for own, noun in ((routes, "route"), (stops, "stop"))
+        if own
+    ]
+    return [
+        f"Counts         {counts['summary']}",
+        *[f"No count       {'; '.join(none)}"] * bool(none),
+    ]
 
 
 def _direction_facts(service: Service, route: int, direction: int) -> dict[str, Any]:

@@ -13,7 +13,13 @@ from rich.table import Table
 from rich.text import Text
 
 from stoploc.base.phrases import amount, distance, duration, percent
-from stoploc.cli.service_facts import ROUTE_HEADER, route_rows, service_facts, service_line
+from stoploc.cli.service_facts import (
+    ROUTE_HEADER,
+    counts_lines,
+    route_rows,
+    service_facts,
+    service_line,
+)
 from stoploc.evaluation.words import halts_sentence, measure_sentence, ride_words
 from stoploc.inputs.network import layout_of
 from stoploc.read.assembly.loading import Inputs
@@ -69,7 +75,7 @@ def input_facts(inputs: Inputs) -> dict[str, Any]:
     if inputs.streets:
         facts["streets"] = len(inputs.streets.lines)
     if inputs.service:
-        facts["service"] = service_facts(inputs.service)
+        facts["service"] = service_facts(inputs.service, inputs.match)
     return {**facts, "crs": inputs.crs, "notes": list(inputs.notes), "skipped": skipped}
 
 
@@ -89,6 +95,7 @@ def input_report(facts: dict[str, Any]) -> str:
         rows = route_rows(service)
         lines += [
             f"Service        {service_line(service)}",
+            *map(printable, counts_lines(service)),
             "",
             _table(ROUTE_HEADER, rows, len(rows)),
             "",

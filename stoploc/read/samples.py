@@ -13,6 +13,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.read.assembly.loading import assemble, read_files
 from stoploc.read.common.hints import FEED_CHOICE, Hints
 from stoploc.read.common.layer import ROLES, Layer, Role
+from stoploc.read.counts.tally import Tally, read_counts
 from stoploc.read.files import Source, source_at
 
 FOLDER = APP_ROOT / "sample_data"
@@ -38,6 +39,10 @@ class Sample:
         """The sample's network, if that is a feed."""
         path = self._paths()["network"]
         return Source(path.name, source_at(path, Hints()).data) if path and path.is_dir() else None
+
+    def counts(self) -> Tally | None:
+        path = FOLDER / self.name / "counts.csv"
+        return read_counts(source_at(path, Hints())) if path.exists() else None
 
     def _paths(self) -> dict[Role, Path | None]:
         return {role: next((FOLDER / self.name).glob(f"{role}.*"), None) for role in ROLES}
@@ -67,4 +72,5 @@ def sample_named(name: str) -> Sample:
 def load_sample(name: str, *, distance: str | Gauge = "euclidean") -> Problem:
     """At its own settings: regional-rail, city-bus, bus-corridor, short-line or city-feed."""
     sample = sample_named(name)
-    return sample.settings.apply(assemble(sample.layers()).problem(distance))
+    inputs = assemble(sample.layers()).counted(sample.counts())
+    return sample.settings.apply(inputs.problem(distance))

@@ -14,14 +14,27 @@ from stoploc.inputs.problem import RADIUS, Problem
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets, walked
 from stoploc.inputs.vehicle import Vehicle
+from stoploc.read.assembly.counting import counted_network, match_to
 from stoploc.read.assembly.double_track import double_track_notes
 from stoploc.read.assembly.parts import demand_of, network_of, stops_of, streets_of
 from stoploc.read.assembly.regions import apart_notes, check_together
 from stoploc.read.assembly.spreading import spread_areas
 from stoploc.read.assembly.systems import choose_crs, projected
-from stoploc.read.common.hints import NOBODY, Hints, Listener, Question, hints_from, named, quoted
+from stoploc.read.common.hints import (
+    NOBODY,
+    OF_COUNTS,
+    Hints,
+    Listener,
+    Question,
+    hints_from,
+    named,
+    quoted,
+)
 from stoploc.read.common.layer import ROLES, Layer, Role
 from stoploc.read.common.placing import locate_layers
+from stoploc.read.counts.matching import Match
+from stoploc.read.counts.sheets import counts_at
+from stoploc.read.counts.tally import Tally, read_counts
 from stoploc.read.files import FilePath, Source, read_layer, source_at
 
 
@@ -40,6 +53,30 @@ class Inputs:
     railway: bool = False  # a feed says so
     doubled: tuple[str, ...] = ()  # those of the notes that tell of track which counts twice
     service: Service | None = None  # of a feed, in the system `crs`
+    match: Match | None = None  # of the service's counts
+    uncounted: InputError | None = None  # why counts that were given are not used
+
+    def counted(self, tally: Tally | None, *, strict: bool = True) -> "Inputs":
+        """With these counts. Unless `strict`, `uncounted` has the error if they do not fit."""
+        if tally is None:
+            return self
+        try:
+            match = match_to(self.network, tally)
+        except InputError as error:
+            if strict:
+                raise
+            return replace(self, uncounted=error)
+        if match.doubt and strict:
+            raise match.doubt
+        assert self.network is not None and self.service is not None
+        return replace(
+            self,
+            network=counted_network(self.network, match.counts),
+            service=replace(self.service, counts=match.counts),
+            notes=(*self.notes, *match.notes, *map(str, filter(None, [match.doubt]))),
+            skipped=(*self.skipped, *((tally.source.name, *row) for row in match.skipped)),
+            match=match,
+        )
 
     def problem(
         self, distance: str | Gauge = "euclidean", walk_on_track: bool | None = None
@@ -69,6 +106,7 @@ def load_problem(
     demand: FilePath | None = None,
     stops: FilePath | None = None,
     streets: FilePath | None = None,
+    counts: FilePath | None = None,
     distance: str | Gauge = "euclidean",
     walk_on_track: bool | None = None,
     snap_distance: float = SNAP_DISTANCE,
@@ -80,19 +118,23 @@ def load_problem(
 ) -> Problem:
     """Read files of any supported format. Points in the network file are existing stops too.
 
-    A GTFS feed as the network gives routes too, and can be thinned out with no `demand`.
+    A GTFS feed as the network gives routes too, and can be thinned out with no `demand`. `counts`
+    are the riders at its stops: GTFS-ride, or any table.
     `distance` is as in `Problem`, or "streets" to walk on those of the file `streets`.
     `walk_on_track` is `along_track` of `Streets`: by default true, but for a feed's rail and metro.
     Lines within `merge_within` metres of each other become one track.
     `hints` settle what would be guessed: `crs` for files that state none; the columns `weight`,
     `name`, `x` and `y`; `decimal` and `encoding`; lists of `layers` (or sheets), and of GTFS
     `agencies`, `modes` or `routes`; the `date` of a feed's service, as YYYY-MM-DD; and `spread`,
-    the metres between a large polygon's points.
+    the metres between a large polygon's points. Of counts, they are the columns `boardings`,
+    `alightings`, `stop_column`, `route_column` and `direction_column`, and `counts_per`.
     The problem's `notes` say what was guessed, mended or left out.
     """
     files = dict(zip(ROLES, (network, stops, demand, streets), strict=True))
-    layers = read_files(files, hints_from({"spread": radius / 2, **hints}))
-    problem = assemble(layers, snap_distance, merge_within).problem(distance, walk_on_track)
+    given = hints_from({"spread": radius / 2, **hints})
+    tally = tally_at(counts, given)
+    inputs = assemble(read_files(files, given, tally=tally), snap_distance, merge_within)
+    problem = inputs.counted(tally).problem(distance, walk_on_track)
     unused = 'The streets are not walked on: for that, give distance="streets".'
     return replace(
         problem,
@@ -103,13 +145,28 @@ def load_problem(
     )
 
 
+def tally_at(path: FilePath | None, hints: Hints) -> Tally | None:
+    if path:
+        return read_counts(counts_at(path, hints))
+    for hint in (hint for hint in OF_COUNTS if getattr(hints, hint)):
+        flag = hint.replace("_", "-")
+        raise InputError(f"--{flag} says how to read counts. Give their file too (--counts).")
+    return None
+
+
 def read_files(
-    files: Mapping[Role, FilePath | None], hints: Hints, listener: Listener = NOBODY
+    files: Mapping[Role, FilePath | None],
+    hints: Hints,
+    listener: Listener = NOBODY,
+    tally: Tally | None = None,
 ) -> list[tuple[Role, Layer]]:
-    """Files that share their hints. Each name among these must be found in one of them."""
+    """Files that share their hints. Each name among these must be found in one of them,
+    or in the counts `tally`.
+    """
     sources = {role: source_at(path, hints) for role, path in files.items() if path}
     layers = read_sources(sources, listener=listener)
     guesses = [guess for layer in layers.values() for guess in layer.guesses]
+    guesses += tally.guesses if tally else ()
     wanted = {"layers": hints.layers, "name": [hints.name], "x": [hints.x], "y": [hints.y]}
     for hint, names in wanted.items():
         options = [option for guess in guesses if guess.hint == hint for option in guess.options]

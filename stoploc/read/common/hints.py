@@ -12,6 +12,12 @@ from stoploc.base.phrases import count, listing
 
 T = TypeVar("T")
 FEED_CHOICE = ("date", "agencies", "modes", "routes")  # the hints that choose a part of a feed
+COUNTS_PER = ("trip", "day", "week", "month", "year", "period")
+# The hints for a file of counts alone.
+OF_COUNTS = (
+    *("boardings", "alightings", "counts_per"),
+    *("stop_column", "route_column", "direction_column"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +37,12 @@ class Hints:
     agencies: tuple[str, ...] = ()
     date: str = ""  # of a feed's service, as YYYY-MM-DD
     spread: float = 1000.0  # m between the points that stand for a large area; 0 for one point
+    boardings: tuple[str, ...] = ()  # columns that add up
+    alightings: tuple[str, ...] = ()
+    counts_per: str = ""
+    stop_column: str = ""
+    route_column: str = ""
+    direction_column: str = ""
 
 
 @dataclass(frozen=True)
@@ -125,6 +137,8 @@ def hints_from(given: Mapping[str, Any]) -> Hints:
     check_number("spread (m)", hints.get("spread", 0), zero=True)
     if hints.get("decimal", "") not in ("", ".", ","):
         raise InputError("The decimal mark must be “.” or “,”.")
+    if (per := hints.get("counts_per", "")) not in ("", *COUNTS_PER):
+        raise InputError(f"Counts cannot be per “{per}”. Use one of: {', '.join(COUNTS_PER)}.")
     if hints.get("date"):
         hints["date"] = day_in(str(hints["date"])).isoformat()
     return Hints(**hints)

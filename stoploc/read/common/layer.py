@@ -13,7 +13,7 @@ from stoploc.base.arrays import Floats
 from stoploc.inputs.service import Service
 from stoploc.read.common.hints import Guess, Log
 
-Role = Literal["network", "stops", "demand", "streets", "areas"]
+Role = Literal["network", "stops", "demand", "streets", "areas", "counts"]
 ROLES: tuple[Role, ...] = ("network", "stops", "demand", "streets")
 LINE_ROLES = ("network", "streets")
 

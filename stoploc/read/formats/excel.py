@@ -21,19 +21,25 @@ EXCEL_ROWS = 1_048_576
 
 def read_excel(data: bytes, log: Log, role: Role) -> Layer:
     with damage_to(log.source), warnings.catch_warnings(action="ignore"):
-        sheets = _xlsx(data) if data.startswith(b"PK") else _xls(data)
+        sheets = sheets_in(data)
         table, header = _table(sheets, log)
     return table_layer(table, role, header.position)
 
 
-def _table(sheets: Sheets, log: Log) -> tuple[Table, Header]:
-    def rows(sheet: str, most: int = EXCEL_ROWS) -> Iterator[Row]:
-        for number, cells in enumerate(islice(sheets[sheet](), most), start=1):
-            filled = len(cells)
-            while filled and cells[filled - 1] in (None, ""):
-                filled -= 1
-            yield f"row {number}", list(cells[:filled])
+def sheets_in(data: bytes) -> Sheets:
+    return _xlsx(data) if data.startswith(b"PK") else _xls(data)
 
+
+def rows_of(sheets: Sheets, sheet: str, most: int = EXCEL_ROWS) -> Iterator[Row]:
+    for number, cells in enumerate(islice(sheets[sheet](), most), start=1):
+        filled = len(cells)
+        while filled and cells[filled - 1] in (None, ""):
+            filled -= 1
+        yield f"row {number}", list(cells[:filled])
+
+
+def _table(sheets: Sheets, log: Log) -> tuple[Table, Header]:
+    rows = partial(rows_of, sheets)
     wanted = named(log.hints.layers, list(sheets))[:1]
     heads = {sheet: find_header(list(rows(sheet, HEAD)), log) for sheet in wanted or sheets}
     found = {sheet: header for sheet, header in heads.items() if header}

@@ -42,7 +42,7 @@ def parse_json(text: str, source: str) -> Any:
 
 def read_geojson(text: str, log: Log, role: Role) -> Layer:
     document = parse_json(text, log.source)
-    features, parts = _features(document, log.source), Parts()
+    features, parts = features_in(document, log.source), Parts()
     if "stoploc" in document:
         features = [f for f in features if f[2].get("kind") in _PLAN_KINDS[role]]
         features = [(at, shape, _as_input(properties)) for at, shape, properties in features]
@@ -95,7 +95,7 @@ def _positions(positions: Any) -> Floats:
     return xy
 
 
-def _features(document: Any, source: str) -> list[tuple[str, Any, dict[str, Any]]]:
+def features_in(document: Any, source: str) -> list[tuple[str, Any, dict[str, Any]]]:
     """Each feature's place in the file, its geometry, and its properties."""
     if isinstance(document, list):
         items = document

@@ -34,6 +34,10 @@ _NO_XML = re.compile(
 
 
 def read_shapefiles(archive: Archive, log: Log, role: Role) -> Layer:
+    return gis_layer(shapefile_layers(archive, log), log, role)
+
+
+def shapefile_layers(archive: Archive, log: Log) -> list[GisLayer]:
     files, names = {}, dict[str, str]()
     for number, path in enumerate(archive.ending(".shp")):
         names[f"layer{number}"] = path.stem if path.stem not in names.values() else str(path)
@@ -44,7 +48,7 @@ def read_shapefiles(archive: Archive, log: Log, role: Role) -> Layer:
     for layer in read_gis(files, log.source):
         columns = {header: _unmangled(cells) for header, cells in layer.columns.items()}
         layers.append(replace(layer, name=names[layer.name], columns=columns))
-    return gis_layer(layers, log, role)
+    return layers
 
 
 def _unmangled(cells: list[object]) -> list[object]:
@@ -57,10 +61,14 @@ def _unmangled(cells: list[object]) -> list[object]:
 
 
 def read_kml(text: str, log: Log, role: Role) -> Layer:
+    return gis_layer(kml_layers(text, log), log, role)
+
+
+def kml_layers(text: str, log: Log) -> list[GisLayer]:
     text = re.sub(r"^\s*<\?xml[^>]*>", "", text)  # it is UTF-8 now
     text = _NO_XML.sub(lambda found: found[1] or "&amp;" * (found[0] == "&"), text)
     content = text.encode(errors="replace")
-    return gis_layer(read_gis({"places.kml": content}, log.source), log, role)
+    return read_gis({"places.kml": content}, log.source)
 
 
 def gis_layer(layers: list[GisLayer], log: Log, role: Role) -> Layer:
