@@ -25,6 +25,7 @@ from stoploc.read.assembly.drawing import Drawing
 from stoploc.read.common.hints import Log, hints_from
 from stoploc.read.common.layer import ROLES, Layer, Role
 from stoploc.read.common.text import decode
+from stoploc.read.counts.tally import Tally, read_counts
 from stoploc.read.files import Source
 from stoploc.read.formats.geojson import parse_json
 from stoploc.read.records import (
@@ -81,7 +82,7 @@ def _work(document: Any) -> Work:
         stops = Stops(**record["stops"])
         return plan_from(figures, problem, stops, record["options"], record["history"], version)
 
-    rules, files = document["rules"], document["files"]
+    rules, files, counts = document["rules"], document["files"], document.get("counts")
     sources: dict[Role, Source] = {}
     if feed := feeds.get(files.get("network", {}).get("feed")):  # to choose other routes of it
         sources["network"] = Source(feed.name, feed.data, hints_from(document["feed_hints"] or {}))
@@ -89,6 +90,8 @@ def _work(document: Any) -> Work:
         workspace=Workspace(
             files={role: _layer(files[role], feeds) for role in ROLES if role in files},
             sources=sources,
+            counts=_counts(counts) if counts else None,
+            sample_counts=bool(counts and counts["from_sample"]),
             drawings=tuple(map(_drawing, document["drawings"])),
             sample=samples().get(document["sample"]),
             snap_distance=float(document["snap_distance"]),
@@ -120,6 +123,11 @@ def _work(document: Any) -> Work:
             _ = known.figures  # refuses rules that do not fit the network
             work.remember(request.key, known)
     return work
+
+
+def _counts(record: Any) -> Tally:
+    data, hints = b64decode(record["data"]), hints_from(record["hints"])
+    return read_counts(Source(str(record["name"]), data, hints))
 
 
 def _settings(stored: Any) -> Settings:

@@ -16,6 +16,7 @@ from stoploc.inputs.service import Service
 from stoploc.models import MODELS
 from stoploc.project.settings import settings_values
 from stoploc.project.work import Request, Work
+from stoploc.project.workspace import Workspace
 from stoploc.read.common.layer import Layer
 from stoploc.results.plan import Plan
 from stoploc.version import __version__
@@ -29,7 +30,7 @@ from stoploc.write.records import (
     settings_record,
 )
 
-FORMAT = 3
+FORMAT = 4
 
 
 def project_json(work: Work) -> str:
@@ -44,6 +45,7 @@ def project_json(work: Work) -> str:
         "merge_within": space.merge_within,
         "files": {role: _layer_record(layer, shelf) for role, layer in space.files.items()},
         "feed_hints": asdict(source.hints) if (source := space.sources.get("network")) else None,
+        "counts": _counts_record(space),
         "drawings": [{**vars(d), "value": finite(d.value)} for d in space.drawings],
         "rules": {"crs": steering.crs, "rules": vars(steering.rules)},
         "by_hand": steering.hand and shelf.record(steering.hand),
@@ -126,6 +128,17 @@ class _Shelf:
             self._numbers[key] = len(self.feeds)
             self.feeds.append({**vars(feed), "data": b64encode(feed.data).decode()})
         return self._numbers[key]
+
+
+def _counts_record(space: Workspace) -> dict[str, Any] | None:
+    if not (source := space.source_of("counts")):
+        return None
+    return {
+        "name": source.name,
+        "data": b64encode(source.data).decode(),
+        "hints": asdict(source.hints),
+        "from_sample": space.sample_counts,
+    }
 
 
 def _layer_record(layer: Layer, shelf: _Shelf) -> dict[str, Any]:

@@ -9,14 +9,16 @@ from uuid import uuid4
 
 import numpy as np
 
+from stoploc.base.errors import InputError
 from stoploc.inputs.modes import main_mode
 from stoploc.inputs.network import SNAP_DISTANCE
 from stoploc.read.assembly.drawing import Drawing, drawn_layers
 from stoploc.read.assembly.loading import Inputs, assemble, read_sources
 from stoploc.read.assembly.regions import ELSEWHERE, check_streets, check_together, gap_between
-from stoploc.read.common.hints import NOBODY, Listener
+from stoploc.read.common.hints import NOBODY, Listener, Question
 from stoploc.read.common.layer import ROLES, Layer, Role
 from stoploc.read.common.placing import degrees_of
+from stoploc.read.counts.tally import Tally, read_counts
 from stoploc.read.files import Source
 from stoploc.read.samples import Sample, sample_named
 from stoploc.read.towns import Place
@@ -30,6 +32,8 @@ def token() -> str:
 class Workspace:
     files: Mapping[Role, Layer] = field(default_factory=dict)
     sources: Mapping[Role, Source] = field(default_factory=dict)  # to read again with other hints
+    counts: Tally | None = None  # as read: they are matched to whatever day and routes are chosen
+    sample_counts: bool = False
     drawings: tuple[Drawing, ...] = ()
     sample: Sample | None = None  # whose track is in use
     snap_distance: float = SNAP_DISTANCE
@@ -42,7 +46,10 @@ class Workspace:
         """The data put together, or None if there is none."""
         layers = [(role, self.files[role]) for role in ROLES if role in self.files]
         layers += drawn_layers(self.drawings, self.files)
-        return assemble(layers, self.snap_distance, self.merge_within) if layers else None
+        if not layers:
+            return None
+        inputs = assemble(layers, self.snap_distance, self.merge_within)
+        return inputs.counted(self.counts, strict=False)
 
     @property
     def title(self) -> str:
@@ -59,9 +66,15 @@ class Workspace:
         service = self.files["network"].service if "network" in self.files else None
         return main_mode(service) if service else None
 
+    def source_of(self, role: Role) -> Source | None:
+        """The file that is in use for this role, if it can be read again."""
+        if role == "counts":
+            return self.counts and self.counts.source
+        return self.sources.get(role) if role in self.files else None
+
     def has_read(self, network: Source) -> bool:
         """Whether the network comes from this very file, with whatever hints."""
-        known = self.sources.get("network") if "network" in self.files else None
+        known = self.source_of("network")
         return known is not None and known.data is network.data
 
     def with_uploads(
@@ -70,12 +83,18 @@ class Workspace:
         """Each upload replaces the file of its role.
 
         A new network also ends the sample, and what was drawn in another region. The same
-        one with other hints does not.
+        one with other hints does not. Counts are refused if they do not fit, but those that are
+        there already never stand in a network's way.
         """
+        if "counts" in uploads:
+            rest: dict[Role, Source] = {r: own for r, own in uploads.items() if r != "counts"}
+            base = self.with_uploads(rest, listener) if rest else self
+            return base._with_counts(uploads["counts"])
         base, same = self, "network" in uploads and self.has_read(uploads["network"])
         if "network" in uploads and self.sample and not same:
             own = {role: layer for role, layer in self.files.items() if not layer.from_sample}
             base = replace(self, files=own, sample=None)
+            base = base.without("counts") if self.sample_counts else base
         sources = {**{r: s for r, s in self.sources.items() if r in base.files}, **uploads}
         lintim = uploads.get("network", Source("", b"")).name.lower().endswith(".giv")
         again: dict[Role, Source] = {
@@ -99,7 +118,24 @@ class Workspace:
             base, sources=sources, files=files, drawings=drawings, focus=None, view=token()
         )
 
+    def _with_counts(self, source: Source) -> Workspace:
+        again = self.counts is not None and self.counts.source.data is source.data
+        try:
+            tally = read_counts(source)
+            counted = replace(self, counts=tally, sample_counts=again and self.sample_counts)
+            if not (inputs := counted.inputs):
+                raise InputError(f"{source.name} has counts, which need a GTFS feed. Load one too.")
+            doubt = None if again else inputs.match and inputs.match.doubt
+            if error := inputs.uncounted or doubt:
+                raise error
+        except Question as question:
+            question.role = "counts"
+            raise
+        return counted
+
     def without(self, role: Role) -> Workspace:
+        if role == "counts":
+            return replace(self, counts=None, sample_counts=False)
         return replace(self, files={r: layer for r, layer in self.files.items() if r != role})
 
 
@@ -108,5 +144,11 @@ def sample_workspace(name: str) -> Workspace:
     """Shared by all visitors, which is safe because a workspace never changes."""
     sample = sample_named(name)
     files = {role: replace(layer, from_sample=True) for role, layer in sample.layers()}
-    feed = sample.feed()
-    return Workspace(files=files, sources={"network": feed} if feed else {}, sample=sample)
+    feed, counts = sample.feed(), sample.counts()
+    return Workspace(
+        files=files,
+        sources={"network": feed} if feed else {},
+        counts=counts,
+        sample_counts=bool(counts),
+        sample=sample,
+    )

@@ -40,6 +40,10 @@ def show_data() -> None:
         ready = bool(inputs and inputs.network and inputs.demand)
         if st.button("See the plan", icon=":material/map:", type="primary", disabled=not ready):
             st.switch_page(frame.page("plan"))
+    if inputs and inputs.uncounted:
+        st.warning(
+            literal(f"The counts are not used. {inputs.uncounted}"), icon=":material/warning:"
+        )
     key = f"draw_{visitor.map_key}"
     show_map(_scene(workspace, inputs), key, "draw", lambda: _take_drawings(key))
     _loaded(workspace)
@@ -56,7 +60,8 @@ def _summary(inputs: Inputs | None) -> str:
         track = f"{count(len(network.links), 'link')} of {network.lengths.sum() / 1000:,.1f} km"
     if demand := inputs.demand:
         people = f"{count(len(demand), 'demand point')} with {amount(demand.weights.sum())} people"
-    return f"{track}, {count(len(inputs.stop_names), 'stop')}, {people}"
+    riders = f", {amount(inputs.match.boardings)} boardings a day" if inputs.match else ""
+    return f"{track}, {count(len(inputs.stop_names), 'stop')}, {people}{riders}"
 
 
 def _take_drawings(key: str) -> None:
@@ -122,6 +127,8 @@ def _loaded(workspace: Workspace) -> None:
     """A button for each part of the data, which removes it."""
     visitor = session.current()
     parts = {f"{role}: {f.source}": workspace.without(role) for role, f in workspace.files.items()}
+    if workspace.counts:
+        parts[f"counts: {workspace.counts.source.name}"] = workspace.without("counts")
     if kinds := [drawing.kind for drawing in workspace.drawings]:
         nouns = {"line": "line", "stop": "stop", "demand": "demand point", "street": "street"}
         drawn = listing([count(kinds.count(k), noun) for k, noun in nouns.items() if k in kinds])

@@ -52,8 +52,7 @@ def show_routes() -> None:
 
 
 def _source() -> Source | None:
-    workspace = session.current().workspace
-    return workspace.sources.get("network") if "network" in workspace.files else None
+    return session.current().workspace.source_of("network")
 
 
 def _listed() -> RouteList | None:

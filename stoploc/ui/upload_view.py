@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,7 +13,7 @@ from stoploc.geometry.merging import MOST_METRES
 from stoploc.read.common.hints import FEED_CHOICE, Guess, Hints, Question
 from stoploc.read.common.layer import Layer, Role
 from stoploc.read.files import Source
-from stoploc.ui import results, session, waiting
+from stoploc.ui import counts_view, results, session, waiting
 from stoploc.ui.text import literal, show_error
 
 _UPLOADS: dict[Role, tuple[str, str]] = {
@@ -22,6 +23,10 @@ _UPLOADS: dict[Role, tuple[str, str]] = {
         "Points from a GIS, CSV or Excel, if the network has none.",
     ),
     "demand": ("Demand", "Points or polygons with a population: from a GIS, CSV or Excel."),
+    "counts": (
+        "Rider counts (optional)",
+        "Boardings at a feed's stops: GTFS-ride, or a table from CSV, Excel or a GIS.",
+    ),
     "streets": ("Streets (optional)", "Lines to walk on, or an OpenStreetMap extract."),
 }
 
@@ -80,10 +85,10 @@ def _load_chosen() -> None:
     files = {role: file for role in _UPLOADS if (file := state[f"upload_{role}"])}
     for role, file in files.items():
         # A file that is loaded already keeps its edits.
-        known = work.workspace.sources.get(role)
+        known = work.workspace.source_of(role) or work.workspace.sources.get(role)
         known = known if known and known.name == file.name else None
         same = state.get("loaded_in", {}).get(role) == state["upload_crs"].strip()
-        if not (known and same and role in work.workspace.files):
+        if not (known and same and work.workspace.source_of(role)):
             work.waiting.setdefault(role, known or Source(file.name, file.getvalue()))
     if names := waiting.names_waiting():
         waiting.load_waiting()
@@ -131,11 +136,14 @@ def _ask(guess: Guess, key: str, on_answer: Callable[[dict[str, Any]], object]) 
             }
         )
 
+    shown: dict[str, Any] = {"key": key, "on_change": answered}
+    if about := counts_view.ABOUT.get(guess.hint):
+        shown |= {"help": about, "width": 300}
     if listed and guess.label not in ("Sheet", "File"):
-        st.multiselect(guess.label, guess.options, guess.chosen, key=key, on_change=answered)
+        st.multiselect(guess.label, guess.options, guess.chosen, **shown)
     else:
         index = guess.options.index(guess.chosen[0]) if guess.chosen else None
-        st.selectbox(guess.label, guess.options, index, key=key, on_change=answered)
+        st.selectbox(guess.label, guess.options, index, **shown)
 
 
 def show_understood() -> None:
@@ -149,14 +157,18 @@ def show_understood() -> None:
         st.rerun()
     if message := state.pop("reread_error", None):
         show_error(message)
+    counts_view.show_counts(lambda guess: _ask(guess, "counts", partial(_reread, "counts")))
     for role, layer in work.workspace.files.items():
         if not layer.from_sample:
             with st.expander(literal(f"{layer.source}: {_totals(role, layer)}")):
                 _guesses(role, layer)
     try:
-        skipped = work.workspace.inputs.skipped if work.workspace.inputs else ()
+        inputs = work.workspace.inputs
     except InputError:  # which stands above the map
         return
+    skipped = inputs.skipped if inputs else ()
+    if inputs and inputs.match:  # whose rows come last, and have a table of their own
+        skipped = skipped[: len(skipped) - len(inputs.match.skipped)]
     if skipped:
         mended = any(why.startswith("Mended") for *_, why in skipped)
         with st.expander(f"Left out{' or mended' * mended}: {count(len(skipped), 'row')}"):
@@ -175,6 +187,11 @@ def _totals(role: Role, layer: Layer) -> str:
     return f"{listing(parts)}{people}, in {str(layer.crs)[:30]}"
 
 
+def _reread(role: Role, hints: dict[str, Any]) -> None:
+    if source := session.current().workspace.source_of(role):
+        st.session_state["reread"] = role, replace(source, hints=replace(source.hints, **hints))
+
+
 def _guesses(role: Role, layer: Layer) -> None:
     work = session.current()
     source = work.workspace.sources.get(role)
@@ -182,8 +199,7 @@ def _guesses(role: Role, layer: Layer) -> None:
         st.caption("To read this file in another way, upload it again.")
         return
 
-    def reread(hints: dict[str, Any]) -> None:
-        st.session_state["reread"] = role, replace(source, hints=replace(source.hints, **hints))
+    reread = partial(_reread, role)
 
     def typed(hint: str) -> dict[str, Any]:
         key = f"{role}_{hint}_{work.table_key}"

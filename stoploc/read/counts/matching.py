@@ -89,8 +89,8 @@ def match_counts(tally: Tally, service: Service) -> Match:
     boardings[counted & (np.diff(pattern, append=-1) != 0)] = 0
     if np.isfinite(alightings).any():
         alightings[counted & (np.diff(pattern, prepend=-1) != 0)] = 0
-    if (lost := total - np.nansum(boardings)) >= 0.5:
-        log.note(f"{amount(lost)} boardings are at a route's last stop, and count for no trip.")
+    if (lost := total - float(np.nansum(boardings))) >= 1:
+        log.note(f"no trip takes the {count(round(lost), 'boarding')} at the last stops of routes.")
     missed = float(np.nansum(on[np.unique(placed.key[unmatched])]))
     skipped = [
         (_where(tally, row), f"Row {why[row]}") for row in np.flatnonzero(unmatched).tolist()
@@ -205,7 +205,7 @@ def _doubt(boardings: Floats, counted: Floats, service: Service, source: str) ->
     patterns = [service.patterns[own] for own in np.unique(service.calls[0][boardings > 0])]
     if not patterns:
         return None
-    each = np.nansum(boardings) / sum(own.trips for own in patterns)
+    each = float(np.nansum(boardings)) / sum(own.trips for own in patterns)
     buses = all(service.routes[own.route].mode == "bus" for own in patterns)
     # A few stops' counts are few riders too, and counts of whole days are often whole numbers.
     calls = np.isin(service.calls[0], service.calls[0][boardings > 0])

@@ -159,17 +159,14 @@ def _under(row: int, rows: Iterator[Row], log: Log, fit: Fit, *, ragged: bool = 
         raise InputError(f"{log.source} is empty. Export it again, and check that it has content.")
     names = _texts(head[row][1])
     limits.check(len(names), limits.COLUMNS, log.source, "columns")
-    if not fit(names) and any(re.fullmatch(r"[\d.]+", own) for own in names):
+    alone = not any(any(_texts(cells)) for _, cells in head[row + 1 :])
+    if not fit(names) and (alone or len(names) == 1 or any(map(str.isdecimal, names))):
         row, names = 0, [f"column {n + 1}" for n in range(len(names))]  # there is no header
         head.insert(0, ("", names))
-    elif not any(any(_texts(cells)) for _, cells in head[row + 1 :]):
-        if fit(names) or len(names) > 1:
-            raise InputError(f"{log.source} has a header but no rows. Add a row for each stop.")
+    elif alone:
+        raise InputError(f"{log.source} has a header but no rows. Add a row for each stop.")
     elif row and len(set(filter(None, names))) < sum(map(bool, names)):
         head[row] = head[row][0], _spanned(_texts(head[row - 1][1]), names)
-    if not fit(names) and len(names) == 1 and names[0] != "column 1":  # a bare list
-        row, names = 0, ["column 1"]
-        head.insert(0, ("", names))
     # A row below the header that is filled in one of these columns is no part of the header.
     keys = Position("axes", tuple(own for own in names if fit([own])) or tuple(names))
     header = Header(row, keys, names=True, width=len(names))

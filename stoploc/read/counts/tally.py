@@ -97,7 +97,8 @@ def read_counts(source: Source) -> Tally:
     for riders in (boardings, alightings):
         for of in riders:
             riders[of] = riders[of][kept] / _span(per, days & of, date, end, log)
-    each_trip, trips = per == "trip" and not headers["trip"], np.ones(len(days))
+    each_trip = per == "trip" and not headers["trip"]
+    trips: Floats = np.ones(len(days))
     if each_trip and headers["trips"] and ((own := table.values(headers["trips"])[kept]) > 0).all():
         each_trip, trips = False, own
     dated = np.where(date > 0, date + len(date), cells["date"].codes)
