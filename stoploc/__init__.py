@@ -15,7 +15,7 @@ from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.models.common.solution import ClosingPoint, FrontPoint
+from stoploc.models.common.solution import ClosingPoint, FrontPoint, GainPoint
 from stoploc.project.scripting import Project
 from stoploc.project.settings import Settings
 from stoploc.read.assembly.loading import load_problem
@@ -33,6 +33,7 @@ __all__ = [
     "Demand",
     "Evaluation",
     "FrontPoint",
+    "GainPoint",
     "Gauge",
     "InputError",
     "Network",

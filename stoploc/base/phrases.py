@@ -44,6 +44,13 @@ def distance(metres: float) -> str:
     return f"{metres:,.0f} m" if abs(metres) < 10_000 else f"{metres / 1000:,.1f} km"
 
 
+def hours(value: float) -> str:
+    """A sum of many people's time."""
+    if abs(value) < 1:
+        return f"{value * 60 + 0.0:.{0 if abs(value) >= 1 / 6 else 1}f} min".replace("-0.0", "0.0")
+    return f"{value:,.{0 if abs(value) >= 100 else 1}f} h"
+
+
 def duration(seconds: float) -> str:
     if abs(seconds) < 120:
         return f"{seconds:.0f} s"

@@ -15,14 +15,17 @@ import typer
 from stoploc.base.errors import InputError, NoPlanError
 from stoploc.cli import flags as groups
 from stoploc.cli import given, terminal
-from stoploc.cli.flags import option, taking
+from stoploc.cli.flags import option, switch, taking
 from stoploc.cli.model_flags import model_flags
+from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.models import MODELS
 from stoploc.read.assembly.rule_files import read_stops
+from stoploc.read.counts.stop_list import find_stops
 from stoploc.read.plan_file import is_plan, read_plan
 from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.results.cost_of_rules import cost_sentence
+from stoploc.results.own_list import BEST, beside_best, plan_of_list, service_to_close
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.solving import solve
 from stoploc.studies.experiment import run_experiment
@@ -31,6 +34,8 @@ from stoploc.track.buildable import room_of
 from stoploc.version import __version__
 from stoploc.write.files import CHANGES, ending_of, write_plan
 from stoploc.write.records import plan_figures
+
+STUDIES = ("front", "firmness")  # the options that ask for more than the plan
 
 cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -80,7 +85,7 @@ def solve_model(model: Model, **flags: Any) -> None:
     with _exit_status():
         options = given.options(model, flags)
         given.check_outputs(flags)
-        problem = given.problem(flags)
+        problem = given.problem(flags, by_mode=MODELS[model].by_mode)
         given.check_outputs(flags, problem)
         terminal.warn(problem.notes)
         with terminal.progress_line() as progress, _interrupt() as cancel:
@@ -88,32 +93,63 @@ def solve_model(model: Model, **flags: Any) -> None:
             free = model_of(plan).without_choices(problem)
             if free != problem and not (flags["as_json"] or cancel.is_set()):
                 with suppress(NoPlanError):
+                    options |= dict.fromkeys(STUDIES)
                     best = solve(free, model, progress=progress, cancel=cancel, **options)
                     plan = replace(plan, notes=(*plan.notes, cost_sentence(plan, best)))
         _hand_over(plan, flags["out"], flags["as_json"])
 
 
 @cli.command("evaluate")
-@taking(groups.data, groups.settings, groups.files_out, groups.json_out)
+@taking(
+    groups.data,
+    groups.settings,
+    model_flags(BEST, without=STUDIES),
+    groups.files_out,
+    groups.json_out,
+)
 def evaluate_plan(
     plan: Annotated[Path, typer.Argument(help="A saved plan, or any file of new stops.")],
+    closing: Annotated[
+        bool, switch("--closing", "The file lists a feed's stops to close, under stop_id.")
+    ] = False,
     **flags: Any,
 ) -> None:
     """Measure a plan: as it was saved, or with other data, settings or rules."""
     with _exit_status():
         given.check_outputs({**flags, "plan": plan})
-        if given.has_data(flags) and not is_plan(plan):
+        options = {name: flags[name] for name in BEST.options() if flags.get(name) is not None}
+        if closing:
+            problem = given.problem(flags, by_mode=True)
+            measured = _own_list(given.listed_ids(plan, flags), problem, options)
+        elif given.has_data(flags) and not is_plan(plan):
             problem = given.problem(flags)
             xy, names = read_stops(plan, flags["crs"], str(problem.network.crs))
             own = room_of(replace(problem, rules=Rules(pinned=xy, pin_names=names))).pinned
             measured = plan_by_hand(problem, own)
         else:
             measured = saved = read_plan(plan)
-            if (problem := given.in_place_of(saved.problem, flags)) != saved.problem:
-                measured = measure_plan(saved, problem)
+            if (problem := given.in_place_of(saved.problem, flags)) != saved.problem or options:
+                measured = measure_plan(
+                    replace(saved, options={**saved.options, **options}), problem
+                )
+        if options and not model_of(measured).weights:
+            raise InputError(
+                f"--{next(iter(options)).replace('_', '-')} is for closures that are weighed by "
+                "their riders. Give --closing, with a feed and its counts."
+            )
         given.check_outputs(flags, measured.problem)
         terminal.warn(problem.notes)
         _hand_over(measured, flags["out"], flags["as_json"])
+
+
+def _own_list(ids: tuple[str, ...], problem: Problem, options: dict[str, Any]) -> Plan:
+    plan = plan_of_list(problem, *find_stops(ids, service_to_close(problem)), **options)
+    if not model_of(plan).weights:
+        return plan
+    with terminal.progress_line() as progress, _interrupt() as cancel:
+        return beside_best(
+            plan, solve(problem, BEST.name, progress=progress, cancel=cancel, **options)
+        )
 
 
 @cli.command("sweep")
@@ -126,7 +162,8 @@ def sweep_setting(
 ) -> None:
     """Solve a model for each value of one setting."""
     with _exit_status():
-        options, problem = given.options(model, flags), given.problem(flags)
+        options = given.options(model, flags)
+        problem = given.problem(flags, by_mode=MODELS[model].by_mode)
         setting = setting.replace("-", "_")
         whole = getattr(MODELS[model].options().get(setting), "whole", False)
         tried = [int(v) if whole and v.is_integer() else v for v in given.numbers(values)]

@@ -17,12 +17,15 @@ from stoploc.inputs.rules import Rules
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.models import MODELS, model_class
-from stoploc.read.assembly.counting import counted_problem
+from stoploc.read.assembly.counting import counted_network, counted_problem
 from stoploc.read.assembly.loading import Inputs, assemble, read_files, tally_at
 from stoploc.read.assembly.rule_files import read_areas, read_stops
 from stoploc.read.common.hints import OF_COUNTS, Listener, hints_from
 from stoploc.read.common.layer import ROLES
+from stoploc.read.counts.stop_list import read_stop_list
 from stoploc.read.counts.tally import Tally
+from stoploc.read.files import source_at
+from stoploc.read.plan_file import is_plan, read_plan
 from stoploc.read.samples import sample_named
 from stoploc.write.files import check_target
 
@@ -73,8 +76,12 @@ def counts(flags: Flags) -> Tally | None:
     return tally_at(flags["counts"], hints_from(hints))
 
 
-def problem(flags: Flags) -> Problem:
-    read = inputs(flags)
+def problem(flags: Flags, *, by_mode: bool = False) -> Problem:
+    """With `by_mode`, a feed's mode stands in for a preset that is not given."""
+    by_mode &= not (flags["preset"] or flags["sample"])
+    read = inputs({**flags, "preset": "bus"} if by_mode else flags)  # to spread polygons finely
+    if by_mode and read.service:
+        flags = {**flags, "preset": preset_name_for(read.service) or "bus"}
     loaded = read.problem(distance(flags) or "euclidean")
     usual = sample_named(flags["sample"]).settings.apply(loaded) if flags["sample"] else loaded
     given = with_settings(usual, flags)
@@ -111,7 +118,9 @@ def in_place_of(saved: Problem, flags: Flags) -> Problem:
         if not read.demand and loaded.network.crs == saved.network.crs:  # only a feed was given
             loaded = replace(loaded, demand=saved.demand, distance=saved.distance)
         loaded = walking_on_track(loaded, getattr(saved.distance, "along_track", None))
-        kept = {name: getattr(saved, name) for name in ("radius", "vehicle", "passengers")}
+        loaded = _with_counts_of(saved, loaded)
+        names = ("radius", "vehicle", "passengers", "halt_loss")
+        kept = {name: getattr(saved, name) for name in names}
         saved = replace(
             loaded,
             **kept,
@@ -124,6 +133,29 @@ def in_place_of(saved: Problem, flags: Flags) -> Problem:
     if any(flags[name] for name in ("preset", "radius", "speed")):
         saved = replace(saved, notes=tuple(own for own in saved.notes if _REMEDY not in own))
     return with_settings(saved, flags)
+
+
+def _with_counts_of(saved: Problem, loaded: Problem) -> Problem:
+    """A saved plan's counts hold for a feed that has the same calls and trips."""
+    old, new = service_of(saved.network), service_of(loaded.network)
+    if not (old and old.counts and new) or new.counts:
+        return loaded
+    calls = [
+        [(own.trips, [s.stop_ids[stop] for stop in own.stops]) for own in s.patterns]
+        for s in (old, new)
+    ]
+    if calls[0] == calls[1]:
+        return replace(loaded, network=counted_network(loaded.network, old.counts))
+    note = "The plan's counts are of other trips, and are not used. Give them again (--counts)."
+    return replace(loaded, notes=(*loaded.notes, note))
+
+
+def listed_ids(path: Path, flags: Flags) -> tuple[str, ...]:
+    """The stops of a list, or those that a saved plan closes."""
+    if is_plan(path):
+        return read_plan(path).figures.closed_stop_ids
+    hints = hints_from({"encoding": flags["encoding"], "layers": flags["sheet"]})
+    return read_stop_list(source_at(path, hints))
 
 
 def distance(flags: Flags) -> str | Gauge | None:

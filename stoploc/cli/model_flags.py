@@ -10,13 +10,16 @@ from stoploc.cli.flags import (
     switch,
 )
 from stoploc.models import MODELS
+from stoploc.models.common.model import Model
 
 
-def model_flags() -> list[Parameter]:
+def model_flags(*models: type[Model], without: tuple[str, ...] = ()) -> list[Parameter]:
+    """Of these models, or of all."""
     by_name: dict[str, dict[str, Setting]] = {}
-    for model in MODELS.values():
+    for model in models or MODELS.values():
         for name, own in model.options().items():
-            by_name.setdefault(name, {})[model.name] = own
+            if name not in without:
+                by_name.setdefault(name, {})[model.name] = own
     return [_option_flag(name, declared) for name, declared in by_name.items()]
 
 
@@ -24,7 +27,9 @@ def _option_flag(name: str, declared: dict[str, Setting]) -> Parameter:
     """The flag of an option, from what each model that takes it has `declared`."""
     users: dict[str, list[str]] = {}
     for model, own in declared.items():
-        users.setdefault(f"{own.label}. {own.help}", []).append(model)
+        usual = isinstance(own, Number | Choice) and (own.unset or own.default)
+        words = f"{own.label}. {own.help}" + f" By default {usual}." * bool(usual)
+        users.setdefault(words, []).append(model)
     text = " ".join(f"[{', '.join(models)}] {words}" for words, models in users.items())
     if own.when and own.when[0] in MODELS[model].options() and isinstance(own.when[1], str):
         text += " With --{} {}.".format(*own.when)
@@ -37,8 +42,6 @@ def _option_flag(name: str, declared: dict[str, Setting]) -> Parameter:
         word = name.replace("_", "-")
         hint = Annotated[bool | None, switch(f"--{word}" + f"/--no-{word}" * own.default, text)]
         return Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=hint)
-    if usual := own.unset or own.default:
-        text += f" By default {usual}."
     flag = typer.Option(help=text, metavar=metavar, show_default=False)
     return Parameter(
         name, Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=Annotated[kind | None, flag]

@@ -1,6 +1,7 @@
 """What the command line prints for people."""
 
 import io
+import math
 import sys
 import time
 import unicodedata
@@ -25,7 +26,8 @@ from stoploc.inputs.network import layout_of
 from stoploc.read.assembly.loading import Inputs
 from stoploc.results.comparison import compare, farther_sentence, groups, unreachable
 from stoploc.results.plan import Plan, model_of
-from stoploc.results.tables import closed_stop_rows, gain_header
+from stoploc.results.rider_tables import account_rows, firmness_sentence, gain_rows, gains_sentence
+from stoploc.results.tables import Rows, closed_stop_rows, gain_header
 
 MOST_ROWS = 25
 LOG_EVERY = 2.0  # s between lines of progress where they cannot overwrite each other
@@ -112,16 +114,23 @@ def plan_report(plan: Plan) -> str:
         plan.summary,
         _table(("", today, "Plan", "Change"), rows),
         printable(measure_sentence(plan.problem)),
+        _rows_table(gain_rows(plan)),
         _route_table(plan),
         halts_sentence(plan.problem),
         model_of(plan).remark(plan.problem),
         _table(("Group", "In all", today, "With the plan"), covered),
         _front_table(plan),
         _closings_table(plan),
-        _table(("Closed stop",), closed),
-        farther_sentence(plan) if closed else "",
+        _gains_table(plan),
+        gains_sentence(plan),
+        _rows_table(account_rows(plan), "Routes", "Alightings", "Closing")
+        or _table(("Closed stop",), closed),
+        firmness_sentence(plan),
+        farther_sentence(plan)
+        if closed and (len(plan.problem.demand) or not plan.problem.halt_loss)
+        else "",
         _stop_table(plan),
-        _unreachable_table(plan),
+        "" if plan.problem.halt_loss else _unreachable_table(plan),
     ]
     return "\n\n".join(filter(None, parts))
 
@@ -180,19 +189,37 @@ def _closings_table(plan: Plan) -> str:
     return _table(("Stops fewer", "People lose cover", "Proved"), rows[first:])
 
 
+def _gains_table(plan: Plan) -> str:
+    every = math.ceil(len(plan.gains) / (MOST_ROWS - 1)) or 1
+    rows = [
+        (str(point.closed_stops), amount(point.hours_saved), "yes" if point.proved else "no")
+        for point in dict.fromkeys([*plan.gains[::every], *plan.gains[-1:]])
+    ]
+    return _table(("Closures, at most", "Net hours a day", "Proved"), rows)
+
+
+def _rows_table(rows: Rows, *without: str) -> str:
+    rows = [{name: row[name] for name in row if not name.startswith(without)} for row in rows]
+    cells = [[own if isinstance(own, str) else f"{own:,g}" for own in row.values()] for row in rows]
+    return _table(list(rows[0]), cells) if rows else ""
+
+
 def _route_table(plan: Plan) -> str:
+    modelled = not plan.problem.halt_loss
     rows = [
         (
             f"{own.name} to {own.towards}",
             f"{own.trips:,}",
             f"{own.stops_before} to {own.stops_after}",
             duration(own.seconds_scheduled) if own.seconds_scheduled >= 0 else "none",
-            duration(own.seconds_today),
+            *[duration(own.seconds_today)] * modelled,
             ("-" if own.seconds_saved > 0 else "+") + duration(abs(own.seconds_saved)),
         )
         for own in sorted(plan.figures.routes, key=lambda own: -abs(own.seconds_saved))
     ]
-    return _table(("A trip of route", "Trips", "Stops", "Timetable", "Modelled", "Change"), rows)
+    return _table(
+        ("A trip of route", "Trips", "Stops", "Timetable", *["Modelled"] * modelled, "Change"), rows
+    )
 
 
 def _stop_table(plan: Plan) -> str:

@@ -4,21 +4,24 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from stoploc.base.phrases import amount, count, listing
+from stoploc.base.arrays import Mask
+from stoploc.base.phrases import amount, count, listing, routes_named
 from stoploc.evaluation.conflicts import named_existing, points_named
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, todays
 from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.track.distances import distance_of
 from stoploc.track.distances.walking import Walking
-from stoploc.track.fixed_stops import beyond_data
+from stoploc.track.known_area import beyond_data
+from stoploc.track.loads import link_loads
+from stoploc.track.riders import riders_of
 
 BESIDE = 50.0  # m
 
 
 def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     return (
-        *_beyond_data_notes(problem),
+        *(_uncounted_notes if problem.halt_loss else _beyond_data_notes)(problem),
         *_lost_notes(problem, figures),
         *_new_kerb_notes(problem, figures),
         *_cut_off_notes(problem),
@@ -43,6 +46,50 @@ def _beyond_data_notes(problem: Problem) -> tuple[str, ...]:
     return (note,) * bool(stops)
 
 
+def _uncounted_notes(problem: Problem) -> tuple[str, ...]:
+    """The stops that close although not all their riders are known."""
+    if not (riders := riders_of(problem)):
+        return ()
+    service, (pattern, stop, _) = riders.service, riders.service.calls
+    unseen = riders.unknown & np.isin(stop, closure_of(problem.network).closed)
+    names = [f"“{service.label(own)}”" for own in np.unique(stop[unseen]).tolist()]
+    routes = {service.routes[service.patterns[own].route].name for own in pattern[unseen].tolist()}
+    note = (
+        f"At {len(names):,} of the stops that close ({listing(names, most=3)}), nothing is known "
+        f"of who uses r{routes_named(sorted(routes))[1:]}. Those riders are not in the figures. "
+        "To keep a stop, pin it."
+    )
+    return (note,) * bool(names)
+
+
+def rider_notes(problem: Problem) -> tuple[str, ...]:
+    """What is guessed or missing among the riders."""
+    if not (riders := riders_of(problem)):
+        return ()
+    if riders.estimated:
+        return (
+            "With no counts, riders are estimated from the population, and so is every figure of "
+            "them. Transfers, jobs and schools are not seen. Decide on counts (--counts).",
+        )
+    service = riders.service
+
+    def named(patterns: Mask) -> str:
+        routes = (
+            service.routes[service.patterns[own].route].name for own in np.flatnonzero(patterns)
+        )
+        return routes_named(list(dict.fromkeys(routes)))
+
+    bare = np.zeros(len(service.patterns), dtype=bool)
+    for patterns in service.directions.values():
+        bare[patterns] = not riders.known_patterns[patterns].any()
+    uncounted = f"{named(bare)}: no counts in one direction or both, and no riders in any figure."
+    mirrored = (
+        f"{named(riders.mirrored)}: alightings are estimated where the counts have none, as the "
+        "boardings of the way back."
+    )
+    return (uncounted,) * bool(bare.any()) + (mirrored,) * bool(riders.mirrored.any())
+
+
 def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     """Names what loses cover besides the people."""
     demand, lost = problem.demand, figures.state == LOST_COVER
@@ -52,7 +99,8 @@ def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
         names = points_named(problem, empty, 3)
         parts.append(f"{count(len(empty), 'place')} with no people counted ({names})")
     how = " by a route in one direction or both" * bool(figures.routes)
-    remedy = "Only the people steer the plan. To keep a stop, pin it."
+    who = "riders" if problem.halt_loss else "people"
+    remedy = f"Only the {who} steer the plan. To keep a stop, pin it."
     return (f"Cover is lost{how} for {listing(parts, most=13)}. {remedy}",) * bool(parts)
 
 
@@ -104,9 +152,9 @@ def _shut_off_notes(today: Problem) -> tuple[str, ...]:
 
 
 def free_stop_notes(problem: Problem) -> tuple[str, ...]:
-    free = int((problem.passengers.on_board(problem.network.loads) == 0).sum())
+    free = int((problem.passengers.on_board(link_loads(problem)) == 0).sum())
     warning = (
         f"On {count(free, 'link')} with no load a stop delays nobody, so it is built for the least "
-        "gain. Give the lines a load, or set a default load."
+        "gain. Give the lines a load or a feed its counts, or set a default load."
     )
     return (warning,) if free else ()

@@ -29,6 +29,7 @@ from stoploc.track.buildable import piece_at, room_of
 from stoploc.track.calls import Calls, calls_of
 from stoploc.track.candidates import in_reach
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.track.loads import link_loads, loads_by_route
 
 ALREADY_COVERED = "already_covered"
 NEWLY_COVERED = "newly_covered"
@@ -75,7 +76,8 @@ class Evaluation:
 
     On a feed, a stop is one kerb with its id, and there are `routes`. All these times are then the
     seconds of all trips of the day, with dwell at every call. Someone has lost cover once any route
-    and direction that covers them today no longer does, even if another still does.
+    and direction that covers them today no longer does, even if another still does. With counts,
+    or a halt loss, `walk_hours_added` and `ride_hours_saved` are those of the day's riders.
     """
 
     new_stops: tuple[NewStop, ...]
@@ -125,6 +127,14 @@ class Evaluation:
         return 0.0 - self.added_time / 3600 if self.routes else None
 
     @property
+    def walk_hours_added(self) -> float | None:
+        return _total([route.walk_hours_added for route in self.routes])
+
+    @property
+    def ride_hours_saved(self) -> float | None:
+        return _total([route.ride_hours_saved for route in self.routes])
+
+    @property
     def unreachable(self) -> Ints:
         """The demand points that no place on the track can cover."""
         return np.flatnonzero(self.state == UNREACHABLE)
@@ -132,6 +142,11 @@ class Evaluation:
     def __repr__(self) -> str:
         covered = f"{self.covered_weight:g} of {self.total_weight:g} covered"
         return f"<Evaluation: {len(self.new_stops)} new stops, {covered}>"
+
+
+def _total(hours: list[float | None]) -> float | None:
+    known = [own for own in hours if own is not None]
+    return sum(known) if known else None
 
 
 def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
@@ -166,7 +181,7 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
             "this area, and cross the track or run beside it."
         )
     seconds = link_times(problem, stops)
-    routes = route_figures(calls, problem.vehicle) if calls else ()
+    routes = route_figures(calls, problem) if calls else ()
     if routes:
         added = -sum(route.trips * route.seconds_saved for route in routes)
         running_time = sum(route.trips * route.seconds_today for route in routes) + added
@@ -174,6 +189,10 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
         running_time = float(seconds.sum())
         time_today = link_times(today, Stops()).sum() + problem.vehicle.dwell * len(closure.closed)
         added = float(running_time - time_today)
+    if calls and loads_by_route(problem):
+        ride = calls.on_board @ calls.hop_seconds(problem.vehicle, True)
+    else:
+        ride = problem.passengers.on_board(link_loads(problem)) @ seconds
     newly = people & now & (kept > reach)
     return Evaluation(
         new_stops=_describe(
@@ -187,7 +206,7 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
         worst_distance=float(after[linked].max()) if linked.any() else np.inf,
         worst_in_reach=float(after[people & reached].max(initial=0)),
         running_time=running_time,
-        ride_hours=float(problem.passengers.on_board(problem.network.loads) @ seconds / 3600),
+        ride_hours=float(ride / 3600),
         added_time=added + 0.0,
         closed_stops=closure.gone.names,
         closed_stop_ids=closure.gone.ids if routes else (),
@@ -279,7 +298,8 @@ def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) 
     known = np.isfinite(before)
     worth = problem.passengers.hours_per_metre(problem.demand.weights, before)
     saved = worth[known] @ (before[known] - after[known])
-    return float(saved - problem.passengers.hours_per_stop(problem.network.loads[stops.link]).sum())
+    loads = link_loads(problem)[stops.link] if len(stops) else np.zeros(0)
+    return float(saved - problem.passengers.hours_per_stop(loads).sum())
 
 
 def _describe(
@@ -291,6 +311,8 @@ def _describe(
     served: Mask,
     newly: Mask,
 ) -> tuple[NewStop, ...]:
+    if not len(stops):
+        return ()
     pins = room_of(problem).pin_of(stops)
     xy = problem.network.locate(stops.link, stops.offset)
     names = _names(problem, xy, pins, nearest, served, newly)

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, least_by, matches
+from stoploc.base.arrays import Floats, Ints, least_by, matches, sum_by
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
-from stoploc.inputs.vehicle import Vehicle
 from stoploc.track.calls import NEW, STAYS, Calls
 from stoploc.track.distances import COVER_SLACK, distance_of
 
@@ -19,6 +18,9 @@ class RouteFigures:
 
     `seconds_today` is as the vehicle's figures give it, halting at every call, and
     `seconds_scheduled` the timetable's (NaN if it has none). The gaps are the longest, in metres.
+
+    With counts, or a halt loss, there are the day's `boardings` and its riders' hours. With a halt
+    loss, `seconds_saved` counts only the halts that riders would ask for.
     """
 
     route_id: str
@@ -33,10 +35,19 @@ class RouteFigures:
     seconds_saved: float
     gap_before: float
     gap_after: float
+    boardings: float | None = None
+    walk_hours_added: float | None = None
+    ride_hours_saved: float | None = None
 
 
-def route_figures(calls: Calls, vehicle: Vehicle) -> tuple[RouteFigures, ...]:
-    service, size = calls.service, len(calls.service.directions)
+def timetabled(route: RouteFigures) -> float:
+    """Today's seconds of a trip: the timetable's, if it has any."""
+    return route.seconds_scheduled if route.seconds_scheduled > 0 else route.seconds_today
+
+
+def route_figures(calls: Calls, problem: Problem) -> tuple[RouteFigures, ...]:
+    service, size, vehicle = calls.service, len(calls.service.directions), problem.vehicle
+    riders = _rider_figures(calls, problem)
     seconds = [calls.trip_seconds(vehicle, planned) for planned in (False, True)]
     stops = [np.bincount(calls.stops_of(planned)[1], minlength=size) for planned in (False, True)]
     gaps = np.zeros((2, size + 1))
@@ -62,13 +73,32 @@ def route_figures(calls: Calls, vehicle: Vehicle) -> tuple[RouteFigures, ...]:
                 seconds_saved=_mean(seconds[0][own] - seconds[1][own], trips),
                 gap_before=float(gaps[0, number]),
                 gap_after=float(gaps[1, number]),
+                **{name: float(values[own].sum()) for name, values in riders.items()},
             )
         )
     return tuple(found)
 
 
+def _rider_figures(calls: Calls, problem: Problem) -> dict[str, Floats]:
+    """For each pattern."""
+    if not calls.riders or (calls.riders.estimated and not problem.halt_loss):
+        return {}
+    (today, planned), size = calls.burdens, len(calls.trips)
+    metres_an_hour = problem.passengers.access_speed * 1000
+    hours = (problem.halt_loss or problem.vehicle.halt_loss) / 3600
+    walk, ride = (
+        (planned.walking - today.walking) / metres_an_hour,
+        (today.held - planned.held) * hours,
+    )
+    return {
+        "boardings": sum_by(calls.service.calls[0], calls.riders.boardings, size),
+        "walk_hours_added": sum_by(calls.pattern, walk, size),
+        "ride_hours_saved": sum_by(calls.pattern, ride, size),
+    }
+
+
 def _mean(values: Floats, trips: Floats) -> float:
-    return float(np.average(values, weights=trips)) if len(values) else np.nan
+    return float(values @ trips / trips.sum()) if len(values) else np.nan
 
 
 def new_stop_words(calls: Calls, stops: int) -> list[dict[str, tuple[str, ...]]]:

@@ -6,10 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from stoploc.base.phrases import count, distance, duration, routes_named
+from stoploc.base.phrases import amount, count, distance, duration, routes_named
 from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
+from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
+from stoploc.track.loads import loading_riders
+from stoploc.track.riders import Riders, riders_of
 
 
 def way_words(problem: Problem) -> str:
@@ -52,6 +55,8 @@ def measure_sentence(problem: Problem) -> str:
     measured = f"Distance: {words[0].lower()}{words[1:]}."
     if not len(problem.demand):
         measured = "With no demand, only the spacing counts."
+    if problem.halt_loss:
+        measured = f"{riders_sentence(problem)} {measured * bool(len(problem.demand))}".strip()
     return " ".join(filter(None, [service_sentence(problem), measured]))
 
 
@@ -61,8 +66,40 @@ def service_sentence(problem: Problem) -> str:
         return ""
     names = list(dict.fromkeys(service.routes[route].name for route, _ in service.directions))
     routes = routes_named(names, most=6)
-    day = f"on {date.fromisoformat(service.date):%A} {service.date}" if service.date else "a day"
-    return f"{routes}: {count(sum(own.trips for own in service.patterns), 'trip')} {day}."
+    return f"{routes}: {count(int(service.trips.sum()), 'trip')} {day_words(service)}."
+
+
+def day_words(service: Service) -> str:
+    return f"on {date.fromisoformat(service.date):%A} {service.date}" if service.date else "a day"
+
+
+def riders_sentence(problem: Problem) -> str:
+    """How many ride, and how that is known. It holds the name of the user's file."""
+    if not (riders := riders_of(problem)):
+        return ""
+    boardings = f"{amount(riders.boardings.sum())} boardings"
+    if counts := riders.service.counts:
+        mirrored = ", with alightings estimated from the way back" * _mostly_mirrored(riders)
+        return f"{boardings}, counted in {counts.source}{mirrored}."
+    share = f"{problem.passengers.ridership * 100:g}%"
+    return f"{boardings}, estimated as {share} of the people within the radius of a stop."
+
+
+def _mostly_mirrored(riders: Riders) -> bool:
+    mirrored = riders.mirrored[riders.service.calls[0]]
+    return bool(2 * riders.boardings[mirrored].sum() > riders.boardings.sum())
+
+
+def estimate_words(problem: Problem) -> str:
+    """What follows the label of a figure of riders."""
+    riders = riders_of(problem)
+    return " (estimated)" * bool(riders and riders.estimated)
+
+
+def loads_words(problem: Problem) -> str:
+    """What follows a figure that rests on loads."""
+    riders = loading_riders(problem)
+    return " (estimated from the population)" * bool(riders and riders.estimated)
 
 
 def ride_words(problem: Problem, seconds: float) -> str:
@@ -83,6 +120,11 @@ def ride_unit(problem: Problem) -> tuple[str, float]:
 
 def halts_sentence(problem: Problem) -> str | None:
     """Says that running time counts halts where no stop is, if it does."""
+    if problem.halt_loss:
+        return (
+            f"A halt costs {problem.halt_loss:g} s, and a bus or tram halts only if someone boards "
+            "or alights. Riders walk along the route to the nearest stop, and none is lost or won."
+        )
     if service_of(problem.network):
         return (
             "Times are those of a vehicle that halts at every call, and at no junction. Where "

@@ -25,6 +25,8 @@ class Problem:
 
     `distance` is "euclidean", "manhattan", "chebyshev", a `Gauge`, or `Streets` to walk along.
     `notes` has a sentence for each thing that was guessed, mended or left out on loading.
+    With a `halt_loss` in seconds, a feed's trips halt only where riders want to, and lose so much
+    each time. Balancing sets it.
     Change a setting with `dataclasses.replace`.
     """
 
@@ -37,9 +39,12 @@ class Problem:
     distance: str | Gauge | Streets = "euclidean"
     rules: Rules = Rules()  # noqa: RUF009 (frozen)
     notes: tuple[str, ...] = ()
+    halt_loss: float | None = None
 
     def __post_init__(self) -> None:
         check_number("radius (m)", self.radius)
+        if self.halt_loss is not None:
+            check_number("halt loss (s)", self.halt_loss)
         if not isinstance(self.distance, Gauge | Streets) and self.distance not in tuple(NAMED):
             raise InputError(
                 f"There is no distance {self.distance!r}. Use {', '.join(NAMED)} or streets."

@@ -94,6 +94,11 @@ class Service:
         return pattern, np.concatenate(stops), np.concatenate(at)
 
     @cached_property
+    def trips(self) -> Floats:
+        """Each pattern's, on the day."""
+        return np.array([own.trips for own in self.patterns], dtype=float)
+
+    @cached_property
     def termini(self) -> Mask:
         """The stops at which any pattern of any day begins or ends."""
         return np.isin(np.arange(len(self.stop_ids)), [own.stops[[0, -1]] for own in self.patterns])

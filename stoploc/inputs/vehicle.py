@@ -9,6 +9,7 @@ from stoploc.base.arrays import Floats
 from stoploc.base.errors import check_number
 
 KMH = 1 / 3.6  # m/s
+DOORS = 9.0  # s to open and close them, and to pull out
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,11 @@ class Vehicle:
     def stop_penalty(self) -> float:
         """Seconds lost by braking from top speed and regaining it."""
         return self.speed * KMH / 2 * (1 / self.acceleration + 1 / self.deceleration)
+
+    @property
+    def halt_loss(self) -> float:
+        """The whole seconds that a halt costs, without the boarding itself."""
+        return float(round(self.stop_penalty + DOORS))
 
     @property
     def d_max(self) -> float:

@@ -11,6 +11,7 @@ from stoploc.base.phrases import listing
 from stoploc.base.setting import declared
 from stoploc.models.access import Access
 from stoploc.models.attendance import Attendance
+from stoploc.models.balance import Balance
 from stoploc.models.bicriteria import Bicriteria
 from stoploc.models.center import Center
 from stoploc.models.common.model import Model
@@ -30,6 +31,7 @@ _OFFERED: tuple[type[Model], ...] = (  # in this order
     FixedCount,
     SavedTime,
     ThinOut,
+    Balance,
 )
 MODELS = {model.name: model for model in _OFFERED}
 BUILDING = {name: model for name, model in MODELS.items() if not model.closes}

@@ -2,12 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from stoploc.base.arrays import Ints
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import amount
 from stoploc.evaluation.evaluator import Evaluation
+from stoploc.inputs.network import closure_of, layout_of
 from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops
 from stoploc.models.common.model import Model
 from stoploc.models.common.solution import Solution
+from stoploc.models.on_routes.weighing import Weighing, needed_riders
 from stoploc.optimize.budget import Budget
 
 
@@ -27,3 +33,32 @@ class ByHand(Model):
 
     def say(self, problem: Problem, value: float) -> str:
         return f"{amount(value)} people"
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnList(Weighing):
+    name = "own-list"
+    question = "My list of closures"
+    literature = ""
+    by_hand = True
+
+    def solve(self, problem: Problem, budget: Budget) -> Solution:
+        raise InputError("A list of closures is measured, not solved.")
+
+    def groups(self, today: Problem) -> Ints:
+        return np.arange(len(layout_of(today.network).listed))
+
+    def fixed(self, today: Problem) -> list[str]:
+        return [""] * len(self.groups(today))
+
+    def reasons(self, problem: Problem, stops: Stops) -> list[str]:
+        ledger, closed = self.ledger(problem, stops), set(closure_of(problem.network).closed)
+        known = needed_riders(problem).known_stops
+        return [
+            ("On your list: " if stop in closed else "Not on your list: ")
+            + (self._worth(ledger, stop) if known[stop] else "its riders are not known")
+            for stop in range(len(known))
+        ]
+
+
+BY_HAND: dict[str, type[Model]] = {model.name: model for model in (ByHand, OwnList)}

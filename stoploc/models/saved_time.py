@@ -9,8 +9,9 @@ from stoploc.base.arrays import Floats, Ints, Mask, track_key
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import amount, count
 from stoploc.base.setting import Choice, Number, Switch, steps
-from stoploc.evaluation.caveats import free_stop_notes
+from stoploc.evaluation.caveats import free_stop_notes, rider_notes
 from stoploc.evaluation.evaluator import Evaluation, evaluate
+from stoploc.evaluation.words import loads_words
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
@@ -27,6 +28,7 @@ from stoploc.optimize.facilities.search import improve, open_greedily
 from stoploc.track.buildable import room_of
 from stoploc.track.candidates import evenly_spaced, market_of, median_places, to_fixed
 from stoploc.track.distances import distance_of
+from stoploc.track.loads import link_loads, loading_riders
 from stoploc.track.sliding import slide
 
 PER_LINK = 4  # the paper's candidates on each link
@@ -40,7 +42,7 @@ class SavedTime(Model):
     name = "saved-time"
     question = "Most passenger time saved"
     literature = "Saved travel time"
-    reads = ("passengers",)
+    reads = ("passengers", "radius")  # riders may be estimated within the radius
     maximize = True
     needs_existing = True
     curve = "Time saved (passenger-hours)"
@@ -127,7 +129,8 @@ class SavedTime(Model):
             return "No new stop was found that saves more time than it costs those on board."
         saved = self.objective(problem, figures)  # pinned stops may cost more than they save
         verb, hours = "save" if saved >= 0 else "cost", self.say(problem, abs(saved))
-        return f"{new_stops(figures, verb)} {hours}, after the delay to those on board."
+        after = f"after the delay to those on board{loads_words(problem)}"
+        return f"{new_stops(figures, verb)} {hours}, {after}."
 
     def among(self, candidates: int | None) -> str:
         limit = "" if self.k is None else f"with at most {count(self.k, 'new stop')} "
@@ -152,7 +155,7 @@ def _worth(problem: Problem) -> Floats:
 
 
 def _slid(problem: Problem, stops: Stops, budget: Budget) -> Stops:
-    link_cost = problem.passengers.hours_per_stop(problem.network.loads)
+    link_cost = problem.passengers.hours_per_stop(link_loads(problem))
     return slide(problem, stops, _worth(problem), link_cost, budget)
 
 
@@ -177,8 +180,12 @@ def _exact(problem: Problem, k: int | None, budget: Budget) -> Solution:
         bound=max(by_pins + bound, saved),
         proved=bound <= max(saved - by_pins, market.value(opened)),
         candidates=None if exact else len(places),
-        notes=free_stop_notes(problem) if problem.passengers.delay else (),
+        notes=_load_notes(problem) if problem.passengers.delay else (),
     )
+
+
+def _load_notes(problem: Problem) -> tuple[str, ...]:
+    return rider_notes(problem) * bool(loading_riders(problem)) + free_stop_notes(problem)
 
 
 def _best_sites(market: Market, budget: Budget) -> tuple[Mask, float]:
@@ -219,7 +226,7 @@ def run_genetic(
 
 
 def _papers_places(problem: Problem) -> Stops:
-    places = evenly_spaced(problem.network, PER_LINK)
+    places = evenly_spaced(problem.network, PER_LINK, link_loads(problem))
     return places[room_of(problem).allows(places)]
 
 
@@ -237,7 +244,7 @@ def _market(problem: Problem, places: Stops, k: int | None = None) -> Market:
     points, passengers = _helped(problem), problem.passengers
     reach = to_fixed(problem)[points]
     worth = _worth(problem)[points]
-    cost = passengers.hours_per_stop(problem.network.loads[places.link])
+    cost = passengers.hours_per_stop(link_loads(problem)[places.link])
     limit = None if k is None else k - len(room_of(problem).pinned)
     return market_of(
         problem, places, points, reach, lambda p, m: worth[p] * (reach[p] - m), cost, limit

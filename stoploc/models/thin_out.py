@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from stoploc.base.arrays import Ints, Mask, split_by, sum_by
 from stoploc.base.errors import InputError, NoPlanError
 from stoploc.base.phrases import amount, count, distance
-from stoploc.base.setting import Choice, Number, Switch, steps
+from stoploc.base.setting import Number, Switch, steps
 from stoploc.evaluation.conflicts import check_pins
 from stoploc.evaluation.evaluator import Evaluation, evaluate, stops_built
 from stoploc.inputs.network import closure_of, layout_of, service_of, with_closed
@@ -23,6 +23,7 @@ from stoploc.models.common.sentences import (
     closing_sentence,
 )
 from stoploc.models.common.solution import ClosingPoint, Solution
+from stoploc.models.on_routes.options import SHARED, UNPAIRED
 from stoploc.models.on_routes.remarks import thinning_notes
 from stoploc.models.on_routes.thinning import Thinning
 from stoploc.optimize.budget import Budget
@@ -84,15 +85,8 @@ class ThinOut(Model):
         first=True,
         when=("move", False),
     ).field(False)
-    shared: str = Choice(
-        "Stops that other routes serve",
-        "On a feed: they stay, or the chosen routes may pass them while the others still call.",
-        {"keep": "Keep", "skip": "May be skipped"},
-        called="rule for shared stops",
-    ).field("keep")
-    unpaired: bool = Switch(
-        "Close kerbs one by one", "On a feed: otherwise the kerbs of a site close or stay together."
-    ).field(False)
+    shared: str = SHARED.field("keep")
+    unpaired: bool = UNPAIRED.field(False)
     front: bool = Switch(
         "The whole front", "Also the least loss for every number of stops fewer."
     ).field(False)
@@ -127,9 +121,11 @@ class ThinOut(Model):
         return replace(solution, network=rest, bound=most - len(room_of(problem).pinned))
 
     def _on_routes(self, today: Problem) -> Thinning:
+        return Thinning(today, self.fixed(today), self.unpaired, self.max_spacing, self.move)
+
+    def fixed(self, today: Problem) -> list[str]:
         skip, junctions = self.shared == "skip", bool(self.keep_junctions or self.move)
-        reasons = why_fixed(today, skip_shared=skip, unpaired=self.unpaired, junctions=junctions)
-        return Thinning(today, reasons, self.unpaired, self.max_spacing, self.move)
+        return why_fixed(today, skip_shared=skip, unpaired=self.unpaired, junctions=junctions)
 
     def reasons(self, problem: Problem, stops: Stops) -> list[str]:
         closure = closure_of(problem.network)

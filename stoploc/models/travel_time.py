@@ -11,9 +11,9 @@ from stoploc.base.arrays import Floats, Ints, split_by, track_key
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import amount
 from stoploc.base.setting import Choice, Switch
-from stoploc.evaluation.caveats import free_stop_notes
+from stoploc.evaluation.caveats import free_stop_notes, rider_notes
 from stoploc.evaluation.evaluator import Evaluation, evaluate, existing_dwell, link_times
-from stoploc.evaluation.words import ride_words
+from stoploc.evaluation.words import loads_words, ride_words
 from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
@@ -32,6 +32,7 @@ from stoploc.optimize.paths.pair_program import cheapest_by_pairs
 from stoploc.optimize.paths.path_cover import PathCover, cheapest_paths
 from stoploc.track.buildable import room_of
 from stoploc.track.candidates import essential, open_points, spaced_places
+from stoploc.track.loads import link_loads, loads_by_route
 from stoploc.track.spacing import SLACK
 from stoploc.track.stretches import Stretches
 
@@ -58,29 +59,33 @@ class TravelTime(Model):
 
     @property
     def reads(self) -> tuple[str, ...]:
-        return ("radius", "vehicle", *["passengers.default_load"] * bool(self.by_load))
+        loading = ["passengers.default_load", "passengers.ridership"] * bool(self.by_load)
+        return ("radius", "vehicle", *loading)
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:
-        loads = problem.passengers.on_board(problem.network.loads)
-        if self.by_load and not loads.any():
+        if self.program == "paper" and problem.rules.min_spacing:
+            raise InputError("The paper's program knows no minimum spacing. Use the path program.")
+        if self.by_load and not loads_by_route(problem):
+            return self._by_link_loads(problem, budget)
+        if not service_of(problem.network):
+            return _on_track(problem, np.ones(len(problem.network.links)), self.program, budget)
+        note = "The paper's program knows no routes, so the path program was used."
+        notes = (note,) * (self.program == "paper") + rider_notes(problem) * self.by_load
+        return replace(_on_routes(problem, self.by_load, budget), notes=notes)
+
+    def _by_link_loads(self, problem: Problem, budget: Budget) -> Solution:
+        loads = problem.passengers.on_board(link_loads(problem))
+        if not loads.any():
             raise InputError(
                 "No link has a load to weigh by. Give the lines one, or a default load."
             )
-        if self.program == "paper" and problem.rules.min_spacing:
-            raise InputError("The paper's program knows no minimum spacing. Use the path program.")
-        if self.by_load:
-            found = _on_track(problem, loads / loads.mean(), self.program, budget)
-            bound = found.bound * loads.mean() / 3600
-            note = (
-                "Loads belong to the track's links, so the passenger-hours are a sum over these, "
-                "with a halt at every junction. They know nothing of the feed's routes and trips."
-            )
-            notes = free_stop_notes(problem) + (note,) * bool(service_of(problem.network))
-            return replace(found, bound=bound, notes=notes)
-        if not service_of(problem.network):
-            return _on_track(problem, np.ones(len(loads)), self.program, budget)
-        note = "The paper's program knows no routes, so the path program was used."
-        return replace(_on_routes(problem, budget), notes=(note,) * (self.program == "paper"))
+        found = _on_track(problem, loads / loads.mean(), self.program, budget)
+        note = (
+            "Loads belong to the track's links, so the passenger-hours are a sum over these, "
+            "with a halt at every junction. They know nothing of the feed's routes and trips."
+        )
+        notes = free_stop_notes(problem) + (note,) * bool(service_of(problem.network))
+        return replace(found, bound=found.bound * loads.mean() / 3600, notes=notes)
 
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.ride_hours if self.by_load else figures.running_time
@@ -92,7 +97,9 @@ class TravelTime(Model):
         return 0.0 if self.by_load else existing_dwell(figures)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
-        on_board = f", with {amount(figures.ride_hours)} passenger-hours on board"
+        on_board = (
+            f", with {amount(figures.ride_hours)} passenger-hours on board{loads_words(problem)}"
+        )
         ending = on_board if self.by_load else f", for {time_change(figures)}"
         return cover_all_sentence(problem, figures, ending)
 
@@ -100,12 +107,14 @@ class TravelTime(Model):
         return open_points(problem)[1].ends(), Stops()
 
 
-def _on_routes(problem: Problem, budget: Budget) -> Solution:
+def _on_routes(problem: Problem, by_load: bool, budget: Budget) -> Solution:
     points, stretches = open_points(problem)
     if not len(points):
-        seconds = evaluate(problem, room_of(problem).pinned).running_time
-        return Solution(stops=Stops(), bound=seconds, proved=True)
-    return _solve(problem, points, stretches, partial(fastest_calls, problem), budget)
+        figures = evaluate(problem, room_of(problem).pinned)
+        least = figures.ride_hours if by_load else figures.running_time
+        return Solution(stops=Stops(), bound=least, proved=True)
+    found = _solve(problem, points, stretches, partial(fastest_calls, problem, by_load), budget)
+    return replace(found, bound=found.bound / 3600) if by_load else found
 
 
 def _on_track(problem: Problem, factors: Floats, program: str, budget: Budget) -> Solution:

@@ -215,7 +215,7 @@ class Work:
                 reasons = why_fixed(problem)
             every = (stop for stop, why in enumerate(reasons) if not why)
             problem = replace(problem, network=with_closed(problem.network, every))
-        return Request(model.with_usual_rules(problem), model, settings.time_limit)
+        return Request(model.measuring(model.with_usual_rules(problem)), model, settings.time_limit)
 
     def solved(self, request: Request) -> Plan | None:
         """The request's plan, if it is known."""

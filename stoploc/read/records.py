@@ -12,6 +12,7 @@ from shapely.geometry import shape
 
 from stoploc.base.arrays import coordinates
 from stoploc.geometry.projection import crs_name
+from stoploc.inputs.counts import Counts
 from stoploc.inputs.demand import Demand, nobody
 from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import (
@@ -29,12 +30,13 @@ from stoploc.inputs.service import FeedFile, Pattern, Route, Service
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.models.common.solution import ClosingPoint, FrontPoint
+from stoploc.models.common.solution import ClosingPoint, FrontPoint, GainPoint
 from stoploc.results.by_hand import plan_by_hand
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, model_of
 
 # What reading a record raises when it is not what was written.
 DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, ShapelyError)
+RIDERS_SINCE = 4  # the format
 
 
 def numbers_from(values: Iterable[Any]) -> list[float]:
@@ -89,6 +91,7 @@ def service_from(record: Any, feed: FeedFile | None) -> Service | None:
         site_xy=coordinates(record["site_xy"], "stops"),
         others=tuple(tuple(map(str, own)) for own in record["others"]),
         feed=feed,
+        counts=_counts(record["counts"]) if record.get("counts") else None,
     )
     sizes = set(map(len, (ids, names, service.stop_xy, service.site_xy, service.others)))
     routes = {own.route for own in service.patterns} <= set(range(len(service.routes)))
@@ -96,7 +99,16 @@ def service_from(record: Any, feed: FeedFile | None) -> Service | None:
         raise ValueError("the service's stops and routes do not match")
     if not service.directions:
         raise ValueError("the service has no trips")
+    if (counts := service.counts) and {len(counts.boardings), len(counts.alightings)} != {
+        len(service.calls[1])
+    }:
+        raise ValueError("the service's calls and counts do not match")
     return service
+
+
+def _counts(record: Any) -> Counts:
+    on, off = (np.array(numbers_from(record[own])) for own in ("boardings", "alightings"))
+    return Counts(source=str(record["source"]), boardings=on, alightings=off)
 
 
 def _pattern(record: Any) -> Pattern:
@@ -146,6 +158,7 @@ def problem_from(
         distance=distance,
         rules=rules_from(settings["rules"]),
         notes=tuple(map(str, notes)),
+        halt_loss=settings.get("halt_loss"),
     )
 
 
@@ -153,7 +166,9 @@ def plan_from(
     figures: Any, problem: Problem, stops: Stops, options: Any, history: Any, version: int
 ) -> Plan:
     """The plan whose `plan_figures` these are, in a file of this format `version`."""
-    front = zip(figures.get("front", ()), figures.get("front_bounds", ()), strict=True)
+    pairs = zip(figures.get("front", ()), figures.get("front_bounds", ()), strict=True)
+    front = [(int(k), float(value), float(bound)) for (k, value), bound in pairs]
+    firmness = figures.get("firmness")
     plan = Plan(
         problem=problem,
         model=str(figures["model"]),
@@ -163,9 +178,9 @@ def plan_from(
         bound=float(figures["bound"]),
         candidates=figures["candidates"] and int(figures["candidates"]),
         solve_seconds=float(figures["solve_seconds"]),
-        front=tuple(
-            FrontPoint(int(k), float(weight), float(bound)) for (k, weight), bound in front
-        ),
+        front=() if problem.halt_loss else tuple(FrontPoint(*own) for own in front),
+        gains=tuple(GainPoint(*own) for own in front) if problem.halt_loss else (),
+        firmness=firmness and {str(id_): tuple(map(str, own)) for id_, own in firmness.items()},
         closings=tuple(
             ClosingPoint(int(k), float(lost), float(bound))
             for k, lost, bound in figures.get("closings", ())
@@ -173,6 +188,8 @@ def plan_from(
         history=tuple(map(float, history)),
         notes=tuple(map(str, figures["notes"][len(problem.notes) :])),
     )
+    if version < RIDERS_SINCE and "passengers" in " ".join(model_of(plan).reads):
+        plan = replace(plan, problem=_with_loads_of_then(problem))
     same = math.isclose(plan.objective, figures["objective"], rel_tol=1e-9, abs_tol=1e-6)
     if same and math.isclose(plan.figures.covered_weight, figures["covered_weight"]):
         return plan
@@ -184,6 +201,14 @@ def plan_from(
     )
     measured = plan_by_hand(problem, stops)
     return replace(measured, notes=(*measured.notes, note))
+
+
+def _with_loads_of_then(problem: Problem) -> Problem:
+    """A feed's links had the default load, where they now have that of its riders."""
+    if not service_of(problem.network):
+        return problem
+    loads = problem.passengers.on_board(problem.network.loads)
+    return replace(problem, network=replace(layout_of(problem.network), loads=loads).network())
 
 
 def _was_mismeasured(problem: Problem) -> bool:

@@ -1,11 +1,13 @@
 """Plans that no model made: any set of stops, or a saved plan under other settings or data."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
 from stoploc.base.errors import InputError
-from stoploc.evaluation.caveats import plan_notes
+from stoploc.evaluation.caveats import plan_notes, rider_notes
 from stoploc.evaluation.conflicts import broken_rules
 from stoploc.evaluation.evaluator import UNREACHABLE, evaluate
 from stoploc.geometry.linking import stops_at
@@ -13,8 +15,9 @@ from stoploc.geometry.projection import convert
 from stoploc.inputs.network import SNAP_DISTANCE, closure_of, layout_of, service_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
-from stoploc.models.by_hand import ByHand
-from stoploc.results.plan import Plan
+from stoploc.models.by_hand import ByHand, OwnList
+from stoploc.results.plan import Plan, model_of
+from stoploc.track.riders import riders_of
 
 
 def plan_by_hand(problem: Problem, stops: Stops | None = None) -> Plan:
@@ -41,7 +44,7 @@ def measure_plan(plan: Plan, problem: Problem) -> Plan:
     old, closure = plan.problem.network, closure_of(plan.problem.network)
     network = closure_of(problem.network).before
     if network is closure.before:
-        return plan_by_hand(replace(problem, network=old), plan.stops)
+        return _alike(plan, replace(problem, network=old), plan.stops)
     xy = old.locate(plan.stops.link, plan.stops.offset)
     gone = closure.before.stop_xy[closure.gone.site]
     if old.crs and network.crs:
@@ -61,4 +64,27 @@ def measure_plan(plan: Plan, problem: Problem) -> Plan:
             f"The plan's stop “{plan.figures.new_stops[stop].name}” is not on this track. "
             "Use the network that the plan was made for."
         )
-    return plan_by_hand(replace(problem, network=network), stops)
+    return _alike(plan, replace(problem, network=network), stops)
+
+
+def _alike(plan: Plan, problem: Problem, stops: Stops) -> Plan:
+    """Closures that were weighed by their riders are so again, if there are any."""
+    if model_of(plan).weights and riders_of(problem):
+        return listed_plan(problem, stops, own_list(plan.options))
+    return plan_by_hand(replace(problem, halt_loss=None), stops)
+
+
+def own_list(options: Mapping[str, Any]) -> OwnList:
+    """With those of these options that it has."""
+    given = {name: own for name, own in options.items() if own is not None}
+    return OwnList(**{name: given[name] for name in OwnList.options().keys() & given.keys()})
+
+
+def listed_plan(problem: Problem, stops: Stops, model: OwnList) -> Plan:
+    """The problem's closures and these new stops, weighed by their riders. It has no bound."""
+    plan = plan_by_hand(model.measuring(problem), stops)
+    figures, value = plan.figures, model.objective(plan.problem, plan.figures)
+    notes = rider_notes(plan.problem) + plan.notes
+    plan = replace(plan, model=model.name, options=asdict(model), bound=value, notes=notes)
+    vars(plan)["figures"] = figures
+    return plan

@@ -1,10 +1,14 @@
 """The change list: a plan on routes as rows that a scheduler can work from."""
 
+from typing import Any
+
 import numpy as np
 
+from stoploc.evaluation.words import estimate_words
 from stoploc.geometry.projection import to_degrees
-from stoploc.results.changes import STAY, changes_of
+from stoploc.results.changes import STAY, Change, changes_of
 from stoploc.results.plan import Plan
+from stoploc.results.rider_tables import firmness_words
 from stoploc.results.tables import Rows
 
 HEADERS = (
@@ -61,4 +65,20 @@ def change_rows(plan: Plan, *, only_changes: bool = False) -> Rows:
         )
         for own, place in zip(listed, degrees.round(7).tolist(), strict=True)
     )
-    return [dict(zip(HEADERS, row, strict=True)) for row in rows]
+    return [
+        dict(zip(HEADERS, row, strict=True)) | _of_riders(plan, own)
+        for own, row in zip(listed, rows, strict=True)
+    ]
+
+
+def _of_riders(plan: Plan, change: Change) -> dict[str, Any]:
+    """Where riders decide: those of the row's route and direction, and how firm a closure is."""
+    if not plan.problem.halt_loss:
+        return {}
+    headers = (
+        f"{own}{estimate_words(plan.problem)}"
+        for own in ("Boardings", "Alightings", "On board after")
+    )
+    riders = [round(own, 1) for own in change.riders] if change.riders else [None] * 3
+    firm = {"Firmness": firmness_words(plan, change.stop_id)} if plan.firmness else {}
+    return dict(zip(headers, riders, strict=True)) | firm

@@ -43,6 +43,7 @@ class Change:
     nearest_name: str
     nearest_metres: float | None
     seconds: float
+    riders: tuple[float, float, float] | None  # of this route and direction: on, off, then on board
 
 
 @lru_cache(maxsize=4)
@@ -69,6 +70,7 @@ def changes_of(plan: Plan) -> tuple[Change, ...]:
         own = np.flatnonzero(calls.direction == number)
         once = np.unique(np.column_stack([calls.stop[own], calls.pattern[own]]), axis=0)
         trips = np.bincount(once[:, 0], calls.trips[once[:, 1]])
+        riders = _riders(calls, own)
         for sequence, (call, metres) in enumerate(_in_order(calls, patterns), start=1):
             stop, change, other = int(calls.stop[call]), calls.change[call], nearest[call]
             closes, action = change == CLOSED, ADD if change == NEW else STAY
@@ -96,9 +98,26 @@ def changes_of(plan: Plan) -> tuple[Change, ...]:
                     nearest_name=names[calls.stop[other]] * bool(closes),
                     nearest_metres=float(abs(calls.at[other] - calls.at[call])) if closes else None,
                     seconds=float(seconds[call]),
+                    riders=riders.get(stop),
                 )
             )
     return tuple(found)
+
+
+def _riders(calls: Calls, own: Ints) -> dict[int, tuple[float, float, float]]:
+    """By stop, for those of these calls whose riders are known, and are counted or decide."""
+    if not (riders := calls.riders) or (riders.estimated and not calls.halt_loss):
+        return {}
+    call = (np.cumsum(calls.change != NEW) - 1)[own[calls.change[own] != NEW]]
+    stop, known = calls.service.calls[1][call], riders.known[call]
+    on, off = (np.bincount(stop, values[call]) for values in (riders.boardings, riders.alightings))
+    first = np.unique(
+        np.column_stack([stop, calls.service.calls[0][call]]), axis=0, return_index=True
+    )[1]
+    load = np.bincount(
+        stop[first], riders.loads[call[first]]
+    )  # a loop's second call would double it
+    return {s: (float(on[s]), float(off[s]), float(load[s])) for s in stop[known].tolist()}
 
 
 def _why_new(pinned: bool, people: float) -> str:

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from stoploc.base.phrases import amount, distance, duration
+from stoploc.base.phrases import amount, distance, duration, hours
 from stoploc.evaluation.evaluator import (
     ALREADY_COVERED,
     LOST_COVER,
@@ -16,10 +16,12 @@ from stoploc.evaluation.evaluator import (
     todays,
     worst_walks,
 )
-from stoploc.evaluation.words import measure_words, service_sentence, way_words
+from stoploc.evaluation.routes import timetabled
+from stoploc.evaluation.words import estimate_words, measure_words, service_sentence, way_words
 from stoploc.inputs.network import layout_of
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.plan import Plan
+from stoploc.track.calls import calls_of
 
 TODAY = "Today"
 
@@ -83,7 +85,52 @@ def compare(plan: Plan) -> list[Figure]:
             f"{way_words(plan.problem)} to the nearest stop, for those who are farthest from one.",
         ),
     ]
+    if plan.problem.halt_loss and planned.walk_hours_added is not None:
+        return [stops, *_of_riders(plan), *people[:1] * bool(planned.total_weight)]
     return [stops, *people * bool(planned.total_weight), ride]
+
+
+def _of_riders(plan: Plan) -> list[Figure]:
+    problem, figures, guessed = plan.problem, plan.figures, estimate_words(plan.problem)
+    today = calls_of(problem, plan.stops).burdens[0]
+    held = float(today.held.sum()) * (problem.halt_loss or 0) / 3600
+    walk = float(today.walking.sum()) / (problem.passengers.access_speed * 1000)
+    run = sum(own.trips * timetabled(own) for own in figures.routes)
+    trips = sum(own.trips for own in figures.routes)
+    return [
+        Figure(
+            f"Mean trip{guessed}",
+            run / trips,
+            (run + figures.added_time) / trips,
+            duration,
+            -1,
+            "Over all trips of the day: the timetable's, less the halts that are saved.",
+        ),
+        Figure(
+            f"Riders held at stops{guessed}",
+            held,
+            held - (figures.ride_hours_saved or 0),
+            hours,
+            -1,
+            "The hours a day that those on board lose by halts for others.",
+        ),
+        Figure(
+            f"Riders walking{guessed}",
+            walk,
+            walk + (figures.walk_hours_added or 0),
+            hours,
+            -1,
+            "The hours a day on the way to and from stops, along the route only.",
+        ),
+        Figure(
+            f"Vehicle-hours a day{guessed}",
+            run,
+            run + figures.added_time,
+            lambda seconds: f"{seconds / 3600:,.1f}",
+            -1,
+            "The timetable's, less the halts that are saved. Layovers are not counted.",
+        ),
+    ]
 
 
 def beside_today(plans: Mapping[str, Plan]) -> dict[str, Plan]:

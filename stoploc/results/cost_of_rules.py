@@ -25,7 +25,9 @@ def cost_sentence(plan: Plan, free: Plan) -> str:
             return f"Your choices cost {count(extra, 'stop')} {against}."
     if not math.isfinite(loss):
         return f"Your choices leave no stop at all, {against}."
-    cost = count(round(loss), "stop") if model.closes else model.say(plan.problem, abs(loss))
+    cost = model.say(plan.problem, abs(loss))
+    if model.closes and not model.weights:
+        cost = count(round(loss), "stop")
     if loss <= 0 or cost == model.say(plan.problem, 0):
         return f"Your choices cost nothing {against}."
     return f"Your choices cost {cost} {against}."

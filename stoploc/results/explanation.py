@@ -1,18 +1,22 @@
 """Why a stop is there: the plan measured with it and without it."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
-from stoploc.base.arrays import Ints
-from stoploc.base.phrases import amount, distance, duration, listing
+from stoploc.base.arrays import Ints, least_by
+from stoploc.base.phrases import amount, distance, duration, hours, listing
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, evaluate
-from stoploc.evaluation.words import ride_words
+from stoploc.evaluation.words import estimate_words, ride_words
 from stoploc.inputs.network import closure_of, layout_of, service_of, with_closed
 from stoploc.results.changes import ADD, Change, changes_of
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, model_of
+from stoploc.results.rider_tables import firmness_words, plan_ledger
 from stoploc.results.standing import WORDS, standings
+from stoploc.track.calls import calls_of
 from stoploc.track.distances import COVER_SLACK
+from stoploc.track.riders import riders_of
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,9 @@ def explain_closed(plan: Plan, stop: int) -> Explanation | None:
     if not plan.figures.routes:
         return None
     lines, calls = _standing(plan, closure_of(plan.problem.network).closed[stop])
-    if calls:
+    if calls and plan_ledger(plan):
+        lines.append(("Saves a trip", _seconds(calls)))
+    elif calls:
         near = max(calls, key=lambda own: own.trips)
         label, metres = f"{near.nearest_name} [{near.nearest_id}]", near.nearest_metres or 0
         lines.append(("Nearest stop on the route", f"{label.strip()}, {distance(metres)} away"))
@@ -58,7 +64,54 @@ def _standing(plan: Plan, stop: int) -> tuple[list[tuple[str, str]], list[Change
         ("Routes", _directions(calls)),
         ("Other routes", listing(service.others[stop], most=8)),
     ]
-    return [line for line in lines if line[1]], calls
+    return [line for line in (*lines, *account_lines(plan, stop)) if line[1]], calls
+
+
+def account_lines(plan: Plan, stop: int) -> list[tuple[str, str]]:
+    """Where riders decide: those of one of today's stops, and what its closing does to them."""
+    ledger, weights, riders = plan_ledger(plan), model_of(plan).weights, riders_of(plan.problem)
+    if not (ledger and weights and riders and riders.known_stops[stop]):
+        return []
+    on, off, through = (
+        amount(round(own[stop], 1)) for own in (ledger.boardings, ledger.alightings, ledger.through)
+    )
+    lines = [
+        (
+            f"Riders a day{estimate_words(plan.problem)}",
+            f"{on} board, {off} alight, {through} ride through",
+        )
+    ]
+    if riders.service.termini[stop] or not (sides := _sides(plan).get(stop)):
+        return lines
+    closes, net = stop in closure_of(plan.problem.network).closed, ledger.net(weights)[stop]
+    farther = f"to {sides}: {distance(max(ledger.farther[stop], 0))} farther on average"
+    pair = " and the rest of its site" * bool(ledger.stops[stop] > 1)
+    verb = "cost" if (net >= 0) == closes else "gain"
+    return [
+        *lines,
+        ("Its riders walk" if closes else "Without it they would walk", farther),
+        (
+            f"{'Keeping' if closes else 'Closing'} it{pair} would {verb}",
+            f"{hours(abs(net))} a day, net",
+        ),
+        ("Firmness", firmness_words(plan, riders.service.stop_ids[stop])),
+    ]
+
+
+@lru_cache(maxsize=4)
+def _sides(plan: Plan) -> dict[int, str]:
+    """For each stop, the calls before and after it that the plan makes, on its busiest pattern."""
+    calls, known = calls_of(plan.problem, plan.stops), len(standings(plan))
+    sides, at = calls.riding.neighbours(calls.made(True)), calls.at
+
+    def named(call: int, other: int) -> str:
+        name = (
+            calls.service.label(stop) if (stop := int(calls.stop[other])) < known else "a new stop"
+        )
+        return f"{name} ({distance(abs(at[other] - at[call]))} {'on' if other > call else 'back'})"
+
+    busiest = least_by(calls.stop, -calls.trips[calls.pattern]).tolist()
+    return {int(calls.stop[c]): " or ".join(named(c, own[c]) for own in sides) for c in busiest}
 
 
 def _directions(calls: list[Change]) -> str:
@@ -75,7 +128,7 @@ def explain_existing(plan: Plan, stop: int) -> Explanation:
     today = np.delete(np.arange(len(layout_of(closure.before).listed)), closure.closed)[stop]
     service = service_of(network)
     lines = _standing(plan, int(today))[0] if service else []
-    if service and service.termini[today]:
+    if service and (service.termini[today] or plan_ledger(plan)):
         return Explanation(lines, np.zeros(0, dtype=int))
     rest = with_closed(closure.before, [*closure.closed, today])
     stops = rest.snap(network.locate(plan.stops.link, plan.stops.offset))

@@ -13,9 +13,9 @@ from stoploc.evaluation.evaluator import Evaluation, evaluate, missed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models import model_class, model_named
-from stoploc.models.by_hand import ByHand
+from stoploc.models.by_hand import BY_HAND
 from stoploc.models.common.model import Model
-from stoploc.models.common.solution import ClosingPoint, FrontPoint
+from stoploc.models.common.solution import ClosingPoint, FrontPoint, GainPoint
 from stoploc.track.buildable import room_of
 
 
@@ -26,7 +26,11 @@ class Plan:
     Status and bound hold on the whole track, or, where `candidates` is set, among so many places.
     `front` is filled for a whole front, `closings` for that of thinning out, and `history` by the
     genetic algorithm. Where stops close, `problem` has the network that remains. A plan made by
-    hand has the model "manual", and the weight covered as its objective.
+    hand has the model "manual", and the weight covered as its objective. A list of closures that is
+    measured by its riders has the model "own-list", and the net hours.
+
+    Balancing fills `gains` for a front. With `firmness`, that has for each closed stop's id the
+    trials in which it would stay.
     """
 
     problem: Problem
@@ -41,6 +45,8 @@ class Plan:
     closings: tuple[ClosingPoint, ...] = ()
     history: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()
+    gains: tuple[GainPoint, ...] = ()
+    firmness: Mapping[str, tuple[str, ...]] | None = None
     _front_stops: Callable[[int], Stops] | None = field(default=None, repr=False)
 
     @cached_property
@@ -88,8 +94,8 @@ class Plan:
 
 def model_of(plan: Plan) -> Model:
     """The plan's model, with the options that it was solved with."""
-    if plan.model == ByHand.name:
-        return ByHand()
+    if measured := BY_HAND.get(plan.model):
+        return measured(**{k: v for k, v in plan.options.items() if k in measured.options()})
     own = model_class(plan.model).options()
     usual = {name: option.first for name, option in own.items() if option.required}
     return model_named(plan.model, usual | {k: v for k, v in plan.options.items() if k in own})

@@ -51,6 +51,7 @@ def solve(
     budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel)
     if spec.needs_demand and not len(problem.demand):
         raise InputError(NO_DEMAND)
+    problem = spec.measuring(problem)
     spec.check_pins(problem)
     distance = distance_of(problem)
     if distance.nodes is not None:
@@ -78,6 +79,8 @@ def solve(
         front=solution.front,
         closings=solution.closings,
         history=solution.history,
+        gains=solution.gains,
+        firmness=solution.firmness,
         notes=(why,) * left_out + solution.notes + plan_notes(problem, figures),
         _front_stops=solution.front_stops,
     )

@@ -5,7 +5,13 @@ from typing import Any
 
 from stoploc.base.arrays import finite
 from stoploc.evaluation.evaluator import NewStop, todays
-from stoploc.evaluation.words import distance_words, ride_unit, service_sentence, way_words
+from stoploc.evaluation.words import (
+    distance_words,
+    ride_unit,
+    riders_sentence,
+    service_sentence,
+    way_words,
+)
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
@@ -64,7 +70,11 @@ def route_rows(plan: Plan) -> Rows:
             "Stops today": own.stops_before,
             "Stops then": own.stops_after,
             "Timetable (min)": finite(round(own.seconds_scheduled / 60, 1)),
-            "Modelled (min)": round(own.seconds_today / 60, 1),
+            **(
+                {}
+                if plan.problem.halt_loss
+                else {"Modelled (min)": round(own.seconds_today / 60, 1)}
+            ),
             "Change (min)": round(-own.seconds_saved / 60, 1) + 0.0,
             "Longest gap today (m)": round(own.gap_before),
             "Longest gap then (m)": round(own.gap_after),
@@ -149,7 +159,13 @@ def setting_rows(plan: Plan) -> Rows:
         "Pinned stops, forbidden areas": f"{len(rules.pinned)}, {len(rules.forbidden)}",
         "Minimum spacing": f"{rules.min_spacing:,g} m" if rules.min_spacing else "none",
     }
-    if "passengers" in model.reads:
+    if problem.halt_loss:
+        for unread in ("Dwell time", "Minimum spacing"):
+            del settings[unread]
+        settings["Riders"] = riders_sentence(problem)
+        settings["Walking speed"] = f"{riders.access_speed:g} km/h"
+        settings["Time lost by a halt (s)"] = f"{problem.halt_loss:g}"
+    elif "passengers" in model.reads:
         settings["People who ride"] = f"{riders.ridership * 100:g}%"
         settings["Delay for each stop"] = f"{riders.delay:g} s"
         settings["Speed to the stop"] = ", ".join(
@@ -161,7 +177,12 @@ def setting_rows(plan: Plan) -> Rows:
         settings["Default load"] = f"{riders.default_load:,g}"
     for name, option in model.options().items():
         value = getattr(model, name)
-        if value not in (None, False) and model.heeds(name, vars(model)):
+        if (
+            value is not None
+            and value is not False
+            and (value or model.weights)
+            and model.heeds(name, vars(model))
+        ):
             settings[option.title] = option.say(value)
     if plan.history:
         settings["Random seed"] = str(plan.options.get("seed", 0))

@@ -15,6 +15,8 @@ from stoploc.inputs.service import Service
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.track.buildable import room_of
+from stoploc.track.riders import Riders, riders_of
+from stoploc.track.riding import Burden, Riding
 from stoploc.track.route_ways import route_ways
 
 CLOSED, STAYS, NEW = -1, 0, 1
@@ -35,10 +37,45 @@ class Calls:
     change: Ints
     kerb_of: Ints
     kerb_ids: tuple[str, ...]
+    riders: Riders | None
+    halt_loss: float | None
+
+    @property
+    def trips(self) -> Floats:
+        return self.service.trips
 
     @cached_property
-    def trips(self) -> Floats:
-        return np.array([pattern.trips for pattern in self.service.patterns], dtype=float)
+    def riding(self) -> Riding:
+        assert self.riders is not None
+        return Riding(self.riders, self.pattern, self.at, self.change != NEW)
+
+    @cached_property
+    def burdens(self) -> tuple[Burden, Burden]:
+        """Today's and the plan's."""
+        return self.riding.burden(self.made(False)), self.riding.burden(self.made(True))
+
+    @cached_property
+    def _won(self) -> Floats | None:
+        """Where trips halt for riders only, the seconds that a trip wins at each call.
+
+        Patterns of other days win what the day's trips do at that stop.
+        """
+        if not (self.riders and self.halt_loss):
+            return None
+        won = self.halt_loss * (self.burdens[0].chance - self.burdens[1].chance)
+        trips = self.trips[self.pattern]
+        usual = np.bincount(self.stop, won * trips) / np.bincount(self.stop, trips).clip(1)
+        return np.where(trips > 0, won, usual[self.stop] * (self.change != STAYS))
+
+    @cached_property
+    def on_board(self) -> Floats:
+        """For each call, today's riders on the way to it, as a mean between calls that stay."""
+        assert self.riders is not None
+        x, today, stays = self.riding.x, self.made(False), np.flatnonzero(self.change == STAYS)
+        metres = np.zeros(len(x))
+        metres[today] = np.cumsum(np.append(0, self.riders.loads[:-1] * np.diff(x[today])))
+        means = np.append(0, np.diff(metres[stays]) / np.diff(x[stays]))
+        return means[np.searchsorted(stays, np.arange(len(x)))]
 
     @cached_property
     def direction(self) -> Ints:
@@ -63,8 +100,16 @@ class Calls:
         same = np.diff(self.pattern[calls]) == 0
         return calls[:-1][same], calls[1:][same]
 
-    def hop_seconds(self, vehicle: Vehicle, made: Mask) -> Floats:
-        """For each call that is `made`, from the arrival at the one before to the arrival there."""
+    def hop_seconds(self, vehicle: Vehicle, planned: bool) -> Floats:
+        """For each call that is made, from the arrival at the one before to the arrival there."""
+        if not planned or self._won is None:
+            return self._halting_at(vehicle, self.made(planned))
+        x, today, (start, end) = self.riding.x, self.made(False), self.hops(True)
+        clock = np.interp(x, x[today], np.cumsum(self._halting_at(vehicle, today))[today])
+        clock -= np.cumsum(self._won) - self._won
+        return sum_by(end, clock[end] - clock[start], len(x))
+
+    def _halting_at(self, vehicle: Vehicle, made: Mask) -> Floats:
         (start, end), seconds = self._hops(made), np.zeros(len(self.at))
         onward = np.diff(self.pattern, prepend=-1)[start] == 0  # the first call has no dwell
         metres = np.maximum(self.at[end] - self.at[start], 0)
@@ -73,19 +118,24 @@ class Calls:
 
     def trip_seconds(self, vehicle: Vehicle, planned: bool) -> Floats:
         """For each pattern, from the first departure to the last arrival."""
-        return sum_by(self.pattern, self.hop_seconds(vehicle, self.made(planned)), len(self.trips))
+        return sum_by(self.pattern, self.hop_seconds(vehicle, planned), len(self.trips))
 
     def shares(self, vehicle: Vehicle) -> Floats:
         """The seconds that each closed or new call adds to a trip.
 
         Between two calls that stay, those that close share their gain evenly, and the new ones
-        their cost.
+        their cost. Where trips halt for riders only, they share what those two now lose.
         """
         stays, shares = self.change == STAYS, np.zeros(len(self.at))
-        span, bare = np.cumsum(stays) - stays, self.hop_seconds(vehicle, stays)
+        span, bare = np.cumsum(stays) - stays, self._halting_at(vehicle, stays)
+        if self._won is not None:
+            changes = sum_by(span, ~stays * 1.0, int(stays.sum()) + 1)
+            each = self._won[stays] / (changes[:-1] + changes[1:]).clip(1)
+            shares[~stays] = -self._won[~stays] - each[span[~stays] - 1] - each[span[~stays]]
+            return shares
         for change in (CLOSED, NEW):
             own = self.change == change
-            more = change * (self.hop_seconds(vehicle, stays | own) - bare)
+            more = change * (self._halting_at(vehicle, stays | own) - bare)
             total, among = (sum_by(span, values, len(span)) for values in (more, own * 1.0))
             shares[own] = total[span[own]] / among[span[own]]
         return shares
@@ -118,7 +168,9 @@ def calls_of(problem: Problem, stops: Stops) -> Calls:
     taken = {own.strip().casefold() for own in today.taken_ids}
     free = (own for number in count(1) if (own := f"{NEW_STOP_ID}{number}") not in taken)
     ids, order = tuple(next(free) for _ in kerb_of), np.lexsort((at, rank))
-    return Calls(service, pattern[order], stop[order], at[order], change[order], kerb_of, ids)
+    pattern, stop, at, change = pattern[order], stop[order], at[order], change[order]
+    riders = riders_of(problem)
+    return Calls(service, pattern, stop, at, change, kerb_of, ids, riders, problem.halt_loss)
 
 
 def _calling(problem: Problem, stops: Stops, place: Ints, pattern: Ints, local: Mask) -> Mask:

@@ -106,14 +106,14 @@ def _inside(stretches: Stretches, places: Stops) -> Stops:
     return places[begun > np.searchsorted(np.sort(track_key(stretches.link, stretches.end)), keys)]
 
 
-def evenly_spaced(network: Network, per_link: int) -> Stops:
+def evenly_spaced(network: Network, per_link: int, loads: Floats) -> Stops:
     """The saved-travel-time paper's candidates: some on each link, and ends that are no stop.
 
     Where links meet, the end of the one with the least load stands for them all.
     """
     link, step = ranges(*(np.full(len(network.links), limit) for limit in (1, per_link + 1)))
     end_link, end_offset, node = layout_of(network).bare_ends
-    ends = Stops(end_link, end_offset)[least_by(node, network.loads[end_link])]
+    ends = Stops(end_link, end_offset)[least_by(node, loads[end_link])]
     return in_track_order(Stops(link, network.lengths[link] * step / (per_link + 1)), ends)
 
 

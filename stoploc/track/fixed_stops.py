@@ -1,23 +1,31 @@
 """The stops of a service that never close, each with its reason."""
 
 import numpy as np
-import shapely
-from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.base.arrays import Ints, Mask
 from stoploc.base.phrases import routes_named
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.track.buildable import room_of
+from stoploc.track.known_area import beyond_data
+from stoploc.track.riders import Riders
 
-NEIGHBOURS = 4  # of a demand point, which tell how fine the data is there
+HERE_TOO, NO_COUNT = " here too", "It has no count"
 
 
 def why_fixed(
-    today: Problem, *, skip_shared: bool = False, unpaired: bool = False, junctions: bool = False
+    today: Problem,
+    *,
+    skip_shared: bool = False,
+    unpaired: bool = False,
+    junctions: bool = False,
+    riders: Riders | None = None,
 ) -> list[str]:
-    """For each stop why it must stay, or nothing if it may close."""
+    """For each stop why it must stay, or nothing if it may close.
+
+    A stop of which nothing is known stays: of its `riders` if they decide, or else of its people.
+    """
     layout = layout_of(today.network)
     service, site = layout.service, layout.listed.site
     assert service is not None
@@ -29,7 +37,7 @@ def why_fixed(
         resting[stop[call]].add(service.routes[route[call]].name)
     idle = ~service.called_by([p for own in service.directions.values() for p in own])
     shared = [
-        f"{routes_named(sorted(own))} call{'s' * (len(own) == 1)} here too"
+        f"{routes_named(sorted(own))} call{'s' * (len(own) == 1)}{HERE_TOO}"
         if own and not skip_shared
         else ""
         for own in resting
@@ -38,10 +46,15 @@ def why_fixed(
         "Trips begin or end here": service.termini,
         "Pinned": np.isin(stops, room_of(today).kept),
         "No trip calls here on this day": idle,
-        "Outside the area of the demand data": beyond_data(today, service.stop_xy),
+        "Outside the area of the demand data"
+        if not riders or riders.estimated
+        else NO_COUNT: ~riders.known_stops if riders else beyond_data(today, service.stop_xy),
         "Routes meet or part here": junctions & _partings(service, site, route),
     }
     reasons = [next((why for why in causes if causes[why][s]), shared[s]) for s in stops.tolist()]
+    for call in np.flatnonzero(riders.unknown if riders and riders.service.counts else []):
+        if reasons[stop[call]] == NO_COUNT and riders and riders.known[stop == stop[call]].any():
+            reasons[stop[call]] += f" for route {service.routes[route[call]].name}"
     holding = {site[s]: s for s in stops.tolist()[::-1] if reasons[s] and not unpaired}
     return [
         f"Stays with stop {service.stop_ids[holding[site[s]]]} of the same site"
@@ -49,17 +62,6 @@ def why_fixed(
         else why
         for s, why in enumerate(reasons)
     ]
-
-
-def beyond_data(problem: Problem, xy: Floats) -> Mask:
-    """The places of which the demand says nothing: beyond its outline, or in a wide hole in it."""
-    if not len(points := problem.demand.xy):
-        return np.zeros(len(xy), dtype=bool)
-    radius, tree = problem.radii.max(), KDTree(np.unique(points, axis=0))
-    outline = shapely.convex_hull(shapely.multipoints(points))
-    away, nearest = tree.query(xy)
-    usual = tree.query(tree.data[nearest], k=[1 + NEIGHBOURS])[0][:, 0]
-    return ~shapely.dwithin(outline, shapely.points(xy), radius) | (away > radius + usual)
 
 
 def _partings(service: Service, site: Ints, route: Ints) -> Mask:

@@ -19,8 +19,9 @@ def check_routes(network: Network) -> None:
 def changes_csv(plan: Plan) -> str:
     """CSV text, with the byte-order mark that tells Excel it is UTF-8."""
     check_routes(plan.problem.network)
+    listed = change_rows(plan)
     rows = [
         [as_text(value) if isinstance(value, str) else value for value in row.values()]
-        for row in change_rows(plan)
+        for row in listed
     ]
-    return "\ufeff" + csv_text([HEADERS, *rows])
+    return "\ufeff" + csv_text([list(listed[0]) if listed else HEADERS, *rows])

@@ -6,6 +6,7 @@ from typing import Any
 from stoploc.results.change_list import HEADERS, change_rows
 from stoploc.results.comparison import beside_today
 from stoploc.results.plan import Plan
+from stoploc.results.rider_tables import account_rows, gain_rows
 from stoploc.results.tables import route_rows, scenario_rows, setting_rows
 from stoploc.write.plan_file import feature_layers
 
@@ -26,6 +27,8 @@ def plan_workbook(plan: Plan) -> bytes:
     sheets = {"figures": scenario_rows(beside_today({"This plan": plan}))[::-1]}
     if plan.figures.routes:
         sheets |= {"changes": change_rows(plan), "routes": route_rows(plan)}
+    if gains := gain_rows(plan):
+        sheets |= {"gains": gains} | ({"closures": own} if (own := account_rows(plan)) else {})
     for name, features in feature_layers(plan).items():
         if features[0]["geometry"]["type"] == "Point":
             sheets[name] = list(map(_row, features))
@@ -33,7 +36,7 @@ def plan_workbook(plan: Plan) -> bytes:
     for name, rows in {**sheets, "settings": setting_rows(plan)}.items():
         sheet = book.create_sheet(name)
         headers = list(rows[0] if rows else HEADERS)
-        if name in ("changes", "routes"):
+        if name in ("changes", "routes", "gains", "closures"):
             sheet.freeze_panes = "A2"
             sheet.auto_filter.ref = f"A1:{get_column_letter(len(headers))}{len(rows) + 1}"
             for column, header in enumerate(headers, start=1):

@@ -21,6 +21,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.results.plan import Plan
+from stoploc.track.riders import riders_of
 
 
 def dumps(value: Any) -> str:
@@ -57,6 +58,12 @@ def service_record(service: Service | None) -> dict[str, Any] | None:
         "routes": list(map(asdict, service.routes)),
         "patterns": [{**vars(own), "seconds": finite(own.seconds)} for own in service.patterns],
         **{name: getattr(service, name) for name in lists},
+        "counts": service.counts
+        and {
+            "source": service.counts.source,
+            "boardings": list(map(finite, service.counts.boardings)),
+            "alightings": list(map(finite, service.counts.alightings)),
+        },
     }
 
 
@@ -100,6 +107,7 @@ def settings_record(problem: Problem) -> dict[str, Any]:
         "vehicle": asdict(problem.vehicle),
         "passengers": asdict(problem.passengers),
         "rules": vars(problem.rules),
+        "halt_loss": problem.halt_loss,
     }
 
 
@@ -141,9 +149,21 @@ def plan_figures(plan: Plan) -> dict[str, Any]:
         result["closed_stop_ids"] = list(figures.closed_stop_ids)
         result["vehicle_hours_saved"] = figures.vehicle_hours_saved
         result["routes"] = [
-            {**asdict(own), "seconds_scheduled": finite(own.seconds_scheduled)}
+            {name: value for name, value in vars(own).items() if value is not None}
+            | {"seconds_scheduled": finite(own.seconds_scheduled)}
             for own in figures.routes
         ]
+    if riders := riders_of(plan.problem):
+        result["riders"] = "estimated" if riders.estimated else "counted"
+    if figures.walk_hours_added is not None:
+        result["walk_hours_added"] = figures.walk_hours_added
+        result["ride_hours_saved"] = figures.ride_hours_saved
+        result["halt_loss_s"] = plan.problem.halt_loss or plan.problem.vehicle.halt_loss
+    if plan.gains:
+        result["front"] = [[point.closed_stops, point.hours_saved] for point in plan.gains]
+        result["front_bounds"] = [point.bound for point in plan.gains]
+    if plan.firmness is not None:
+        result["firmness"] = {id_: list(trials) for id_, trials in plan.firmness.items()}
     if plan.front:
         result["front"] = [[point.new_stops, point.covered_weight] for point in plan.front]
         result["front_bounds"] = [point.bound for point in plan.front]

@@ -15,7 +15,13 @@ from stoploc.project.settings import SETTINGS, Settings, changed, model_with
 
 PACKAGE = Path(stoploc.__file__).parent
 OTHER_MEANINGS = re.compile(r'(alignment=|tags\.get\()"(center|access)"')
-FOR_ONE = {"ui/front_view.py", "ui/thin_view.py", "ui/travel_view.py", "studies/experiment.py"}
+FOR_ONE = {
+    "ui/front_view.py",
+    "ui/thin_view.py",
+    "ui/travel_view.py",
+    "studies/experiment.py",
+    "results/own_list.py",
+}
 
 
 def test_only_what_exists_for_a_model_names_it():

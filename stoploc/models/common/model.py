@@ -10,6 +10,7 @@ from stoploc.base.phrases import count, listing
 from stoploc.base.setting import Number, Setting, declared, steps
 from stoploc.evaluation.conflicts import check_pins
 from stoploc.evaluation.evaluator import Evaluation, evaluate
+from stoploc.evaluation.ledger import Ledger, Weights
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
@@ -17,6 +18,7 @@ from stoploc.models.common.sentences import cover_sentence
 from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
 from stoploc.track.buildable import room_of
+from stoploc.track.fixed_stops import why_fixed
 
 SEARCH = "Search"  # the group of settings that change how a plan is found, and not what is asked
 SEED = Number(
@@ -50,6 +52,8 @@ class Model(ABC):
     closes: ClassVar[bool] = False
     needs_demand: ClassVar[bool] = True
     by_hand: ClassVar[bool] = False
+    by_mode: ClassVar[bool] = False  # with no preset given, it takes that of the feed's mode
+    trials: ClassVar[int] = 0  # in which it tests how firm its closures are
     curve: ClassVar[str] = ""  # the objective's title, if sweeps and a curve over k are to show it
     choosers: ClassVar[tuple[Setting, ...]] = ()  # a project's settings that pick among the options
 
@@ -109,6 +113,23 @@ class Model(ABC):
     def among(self, candidates: int | None) -> str:
         """Where a proof holds."""
         return f"among {candidates:,} places tried" if candidates else "on the whole track"
+
+    @property
+    def weights(self) -> Weights | None:
+        """If it weighs riders' and vehicles' time."""
+        return None
+
+    def ledger(self, problem: Problem, stops: Stops) -> Ledger | None:
+        """If it has weights, the account of each stop."""
+        return None
+
+    def measuring(self, problem: Problem) -> Problem:
+        """The problem as its plans are measured."""
+        return replace(problem, halt_loss=None) if problem.halt_loss else problem
+
+    def fixed(self, today: Problem) -> list[str]:
+        """On a service, why each of today's stops may not close, if it may not."""
+        return why_fixed(today)
 
     def reasons(self, problem: Problem, stops: Stops) -> list[str]:
         """On a service, why each of today's stops stays or closes, if the model decides that."""

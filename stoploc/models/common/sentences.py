@@ -23,14 +23,14 @@ def time_change(figures: Evaluation) -> str:
     way = "more" if seconds >= 0 else "less"
     if not figures.routes:
         return f"{duration(abs(seconds))} {way} running time"
-    return f"{_a_trip(figures)} a trip and {vehicle_hours(abs(seconds))} {way} a day"
+    return f"{a_trip(figures)} a trip and {vehicle_hours(abs(seconds))} {way} a day"
 
 
-def _a_trip(figures: Evaluation) -> str:
+def a_trip(figures: Evaluation) -> str:
     """From the least to the most that a route and direction gains or loses."""
     changes = [-route.seconds_saved for route in figures.routes]
     gain, loss = -min(changes), max(changes)
-    if min(gain, loss) >= 0.5:
+    if min(gain, loss) >= max(0.5, max(gain, loss) / 50):
         return f"between {duration(gain)} less and {duration(loss)} more"
     least, most = min(map(abs, changes)), max(gain, loss)
     first, last = duration(least), duration(most)
@@ -85,7 +85,19 @@ def closing_sentence(problem: Problem, figures: Evaluation) -> str:
     closed, new = len(figures.closed_stops), stops_built(figures)
     if not closed:
         return "No stop can close within these limits."
-    places = int((figures.state == LOST_COVER).sum())
+    what = f"give{'s' * (closed == 1)} way to {new:,} new" if new else "can close"
+    service = service_of(problem.network)
+    if service and (skipped := int(service.shared[list(closure_of(problem.network).closed)].sum())):
+        what = what.replace("close", "go") + f" (other routes still call at {skipped:,})"
+    cover = lost_cover_sentence(problem, figures)
+    return f"{count(closed, 'stop')} {what}, for {time_change(figures)}.{cover}"
+
+
+def lost_cover_sentence(problem: Problem, figures: Evaluation) -> str:
+    """With a space before it. Empty with no demand."""
+    if not figures.total_weight:
+        return ""
+    places, how = int((figures.state == LOST_COVER).sum()), ""
     if figures.lost_weight:
         lost = f"{amount(figures.lost_weight)} people lose"
     elif places:
@@ -93,19 +105,14 @@ def closing_sentence(problem: Problem, figures: Evaluation) -> str:
         lost = f"Everyone covered today stays so, but {empty}"
     else:
         lost = "Nobody loses"
-    what = f"give{'s' * (closed == 1)} way to {new:,} new" if new else "can close"
-    service, how = service_of(problem.network), ""
-    if service and (skipped := int(service.shared[list(closure_of(problem.network).closed)].sum())):
-        what = what.replace("close", "go") + f" (other routes still call at {skipped:,})"
     if figures.routes:
         how = (
             " by a route in one direction or both"
             if places
             else " in either direction of any route"
         )
-    cover = f" {lost} cover{how}." if figures.total_weight else ""
     if figures.routes and figures.lost_weight:
         points = missed(problem, figures)
         bare = problem.demand.weights[points[figures.state[points] == LOST_COVER]].sum()
-        cover = cover[:-1] + (f"; {amount(bare)} of them have no stop left." if bare else ".")
-    return f"{count(closed, 'stop')} {what}, for {time_change(figures)}.{cover}"
+        how += f"; {amount(bare)} of them have no stop left" * bool(bare)
+    return f" {lost} cover{how}."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from stoploc.inputs.network import Network
@@ -35,6 +35,19 @@ class ClosingPoint:
         return self.bound >= self.lost_weight
 
 
+@dataclass(frozen=True)
+class GainPoint:
+    """The most net hours found for closing at most so many stops. No plan saves over `bound`."""
+
+    closed_stops: int
+    hours_saved: float
+    bound: float
+
+    @property
+    def proved(self) -> bool:
+        return self.bound <= self.hours_saved
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solution:
     """Stops besides the pinned ones, and a `bound` on the objective, which they attain if `proved`.
@@ -52,6 +65,8 @@ class Solution:
     front_stops: Callable[[int], Stops] | None = None
     network: Network | None = None
     closings: tuple[ClosingPoint, ...] = ()
+    gains: tuple[GainPoint, ...] = ()
+    firmness: Mapping[str, tuple[str, ...]] | None = None
     certain: bool = True
     history: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()

@@ -15,24 +15,30 @@ from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.shared_paths import Path, SharedPaths, cheapest_stops
 from stoploc.track.buildable import room_of
-from stoploc.track.calls import CLOSED, NEW, calls_of
+from stoploc.track.calls import CLOSED, NEW, Calls, calls_of
 from stoploc.track.stretches import Stretches
 
 TIE_BREAK = 1e-3  # s a day for each stop: among equally fast plans, the one with the fewest stops
 
 
 def fastest_calls(
-    problem: Problem, stretches: Stretches, places: Stops, budget: Budget, start: Stops | None
+    problem: Problem,
+    by_load: bool,
+    stretches: Stretches,
+    places: Stops,
+    budget: Budget,
+    start: Stops | None,
 ) -> Solution:
-    """The `places` that put a stop in a stretch of every owner, at the least vehicle-hours.
+    """The `places` that put a stop in a stretch of every owner, at the least vehicle-hours,
+    or `by_load` the least hours on board.
 
     Given a `start` that keeps the minimum spacing, the plan does so too.
     """
     covers = stretches.matrix(places, stretches.owners)
-    shared = _shared(problem, places, covers, apart=start is not None)
+    shared = _shared(problem, places, covers, apart=start is not None, by_load=by_load)
     keys = track_key(places.link, places.offset)
     known = None if start is None else np.isin(keys, track_key(start.link, start.offset))
-    return _solved(problem, places, shared, known, budget)
+    return _solved(problem, places, shared, known, budget, by_load)
 
 
 def fewest_hours(problem: Problem, stops: int, budget: Budget) -> Solution:
@@ -57,8 +63,10 @@ def fewest_hours(problem: Problem, stops: int, budget: Budget) -> Solution:
     return replace(found, candidates=len(places) or None)
 
 
-def _shared(problem: Problem, places: Stops, covers: csr_array, *, apart: bool) -> SharedPaths:
-    vehicle, paths = problem.vehicle, _paths(problem, places)
+def _shared(
+    problem: Problem, places: Stops, covers: csr_array, *, apart: bool, by_load: bool = False
+) -> SharedPaths:
+    vehicle, paths = problem.vehicle, _paths(problem, places, by_load)
     price = np.full(len(places), TIE_BREAK)
     for path in paths:
         np.add.at(price, path.place, path.weight * (vehicle.dwell + vehicle.stop_penalty))
@@ -71,17 +79,27 @@ def _shared(problem: Problem, places: Stops, covers: csr_array, *, apart: bool) 
 
 
 def _solved(
-    problem: Problem, places: Stops, shared: SharedPaths, start: Mask | None, budget: Budget
+    problem: Problem,
+    places: Stops,
+    shared: SharedPaths,
+    start: Mask | None,
+    budget: Budget,
+    by_load: bool = False,
 ) -> Solution:
     fixed = calls_of(problem, room_of(problem).pinned)
-    seconds = float(fixed.trips @ fixed.trip_seconds(problem.vehicle, True))
+    seconds = float(_weights(fixed, by_load) @ fixed.hop_seconds(problem.vehicle, True))
     chosen, gap = cheapest_stops(shared, start, budget)
     ties = TIE_BREAK * max(shared.covers.shape[0] * bool(gap), chosen.sum())
     bound = seconds + max(shared.cost(chosen) - gap - ties, 0)
     return Solution(stops=places[chosen], bound=bound, proved=gap == 0)
 
 
-def _paths(problem: Problem, places: Stops) -> list[Path]:
+def _weights(calls: Calls, by_load: bool) -> Floats:
+    """Of the hop to each call."""
+    return calls.on_board if by_load else calls.trips[calls.pattern]
+
+
+def _paths(problem: Problem, places: Stops, by_load: bool) -> list[Path]:
     """The hops between the calls that are fixed, with the places on them. Equal ones are one."""
     pinned = room_of(problem).pinned
     calls = calls_of(problem, joined(pinned, places))
@@ -91,12 +109,13 @@ def _paths(problem: Problem, places: Stops) -> list[Path]:
     place[new] = calls.kerb_of[calls.stop[made[new]] - len(calls.service.stop_ids)] - len(pinned)
     halts, free = made[place < 0], np.flatnonzero(place >= 0)
     hop, found = np.searchsorted(halts, made[free]) - 1, dict[tuple[bytes, bytes], Path]()
+    weights = _weights(calls, by_load)
     for first, own in enumerate(split_by(hop, len(halts))):
         if len(own):
             origin = calls.at[halts[first]]
             length = calls.at[halts[first + 1]] - origin
             at = np.maximum.accumulate(np.clip(calls.at[made[free[own]]] - origin, 0, length))
             key = place[free[own]].tobytes(), np.append(at, length).round(6).tobytes()
-            trips = calls.trips[calls.pattern[halts[first]]] + (key in found and found[key].weight)
-            found[key] = Path(float(trips), float(length), place[free[own]], at)
+            weight = weights[halts[first + 1]] + (key in found and found[key].weight)
+            found[key] = Path(float(weight), float(length), place[free[own]], at)
     return list(found.values())

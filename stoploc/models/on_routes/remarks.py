@@ -11,7 +11,8 @@ from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.track.distances import COVER_SLACK, distance_of
-from stoploc.track.fixed_stops import beyond_data
+from stoploc.track.fixed_stops import HERE_TOO
+from stoploc.track.known_area import beyond_data
 
 SHARED_ADVICE = (
     " To plan these stops, add those routes (--routes), or let the chosen ones skip them "
@@ -26,21 +27,25 @@ def sharing_routes(service: Service) -> list[str]:
     return sorted(stops, key=lambda name: (-stops[name], name))
 
 
-def thinning_notes(today: Problem, reasons: list[str]) -> tuple[str, ...]:
-    service = service_of(today.network)
-    assert service is not None
-    held = int((service.shared & np.array([why.endswith("here too") for why in reasons])).sum())
-    shared = (
+def shared_notes(service: Service, reasons: list[str]) -> tuple[str, ...]:
+    held = int((service.shared & np.array([why.endswith(HERE_TOO) for why in reasons])).sum())
+    note = (
         f"{held:,} of {count(len(reasons), 'stop')} stay because other routes call there too "
         f"({listing(sharing_routes(service))}).{SHARED_ADVICE}"
     )
+    return (note,) * bool(held)
+
+
+def thinning_notes(today: Problem, reasons: list[str]) -> tuple[str, ...]:
+    service = service_of(today.network)
+    assert service is not None
     outside = beyond_data(today, service.stop_xy)
     unknown = (
         f"The demand data says nothing of the area round {count(int(outside.sum()), 'stop')}, "
         "and none of these closes. Give demand for the whole network."
     )
     coarse = _coarse_notes(today, service.stop_xy[~outside], np.flatnonzero(~outside))
-    return coarse + (shared,) * bool(held) + (unknown,) * bool(outside.any())
+    return coarse + shared_notes(service, reasons) + (unknown,) * bool(outside.any())
 
 
 def _coarse_notes(today: Problem, xy: Floats, stops: Ints) -> tuple[str, ...]:

@@ -9,9 +9,9 @@ from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import vstack
 
-from stoploc.base.arrays import Floats, Ints, matches, ranges, sum_by
+from stoploc.base.arrays import Floats, Ints, sum_by
 from stoploc.base.errors import NoPlanError
 from stoploc.base.phrases import amount, count, distance, listing
 from stoploc.evaluation.conflicts import check_pins
@@ -20,16 +20,17 @@ from stoploc.inputs.network import layout_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.models.common.solution import ClosingPoint, Solution
+from stoploc.models.on_routes.needs import cover_rows, spacing_rows
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.staying import Staying
 from stoploc.optimize.matrices import row_entries
+from stoploc.optimize.paths.chains import FIXED
 from stoploc.track.buildable import room_of
-from stoploc.track.calls import NEW, Calls, calls_of
+from stoploc.track.calls import Calls, calls_of
 from stoploc.track.candidates import grid
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 
-FIXED, GONE = -1, -2  # in place of a column
-NEEDED, SPARE = "Without it", "No more were to close"  # why a stop stays that was free to close
+GONE = -2  # in place of a column
 GRID_STEPS = 8  # places within one maximum spacing, for stops that move
 
 
@@ -85,8 +86,8 @@ class Thinning:
         place = calls.kerb_of - len(new)
         column = np.append(column, np.where(place < 0, FIXED, groups + place))
         size = np.bincount(column[column >= 0], minlength=groups + len(places))
-        covers, point = _cover_rows(today, calls, stops, column, len(size))
-        needs = _spacing_rows(calls, column, len(size), self.max_spacing)
+        covers, point = cover_rows(today, calls, stops, column, len(size))
+        needs = spacing_rows(calls, column, len(size), self.max_spacing)
         owner = np.append(point, np.full(needs.shape[0], len(today.demand)))
         spacing = room_of(self._bare).spacing if self.move else None
         cliques = spacing.cliques(places) if spacing and spacing.metres else None
@@ -150,11 +151,11 @@ class Thinning:
         return reasons
 
     def _why_kept(self, weights: Floats, pair: list[str]) -> str:
-        without = NEEDED + f" and the rest of its site ({listing(pair)})" * bool(pair)
+        without = "Without it" + f" and the rest of its site ({listing(pair)})" * bool(pair)
         if people := weights[np.isfinite(weights)].sum():
             return f"{without}, {amount(people)} people would lose cover"
         long = f"{without}, a gap would be over {distance(self.max_spacing or 0)}"
-        return long if len(weights) else SPARE
+        return long if len(weights) else "No more were to close"
 
     def _why_closed(self, weights: Floats) -> str:
         """By the `weights` of those who lose cover where it was their nearest stop."""
@@ -165,59 +166,6 @@ class Thinning:
         kept = ["it costs nobody their cover"] * bool(len(self.today.demand))
         kept += [f"the gap stays within {distance(self.max_spacing or 0)}"] * bool(self.max_spacing)
         return " and ".join(kept).capitalize()
-
-
-def _cover_rows(
-    today: Problem, calls: Calls, stops: Stops, column: Ints, columns: int
-) -> tuple[csr_array, Ints]:
-    """The rows that no fixed stop holds, each once for its point, and their points."""
-    measure, known, size = (
-        distance_of(today),
-        len(calls.service.stop_ids),
-        len(calls.service.directions),
-    )
-    points = np.flatnonzero(today.demand.weights > 0)
-    reach = today.radii[points] + COVER_SLACK
-    point, stop = measure.existing_within(points, reach)
-    if len(calls.kerb_of):
-        near, kerb = measure.pairs(points, reach, stops[calls.kerb_of])
-        point, stop = np.append(point, near), np.append(stop, known + kerb)
-    served, direction = calls.stops_of(True)
-    pair, entry = matches(stop, served)
-    key, stop = points[point[pair]] * size + direction[entry], stop[pair]
-    keys = np.setdiff1d(key[stop < known], key[column[stop] == FIXED])
-    counts = np.isin(key, keys) & (column[stop] >= 0)
-    rows = _matrix(np.searchsorted(keys, key[counts]), column[stop[counts]], len(keys), columns)
-    entries = np.split(rows.indices, rows.indptr[1:-1])
-    first = {(own // size, entries[row].tobytes()): row for row, own in enumerate(keys.tolist())}
-    once = np.array(list(first.values()), dtype=int)
-    return rows[once], keys[once] // size
-
-
-def _spacing_rows(calls: Calls, column: Ints, columns: int, most: float | None) -> csr_array:
-    """From each call on, the shortest run that is too long and passes a call of today.
-
-    They hold on the patterns of every day, since a stop that closes does so for all.
-    """
-    if not most:
-        return csr_array((0, columns))
-    along = calls.at + calls.pattern * (calls.at.max() + 2 * most + 1)
-    first, today = np.arange(len(along)), np.flatnonzero(calls.change != NEW)
-    following = np.append(today, len(along))[np.searchsorted(today, first, "right")]
-    last = np.maximum(np.searchsorted(along, along + most + 1e-6, "right"), following + 1)
-    fixed = np.cumsum(np.append(0, column[calls.stop] == FIXED))
-    # A pattern's last call is fixed, so no run that is left leads beyond it.
-    last = last.clip(max=len(along))
-    runs = (fixed[last] == fixed[first + 1]) & (np.diff(calls.pattern, append=-1) == 0)
-    row, call = ranges(first[runs] + 1, last[runs])
-    own = column[calls.stop[call]]
-    return _matrix(row[own >= 0], own[own >= 0], int(runs.sum()), columns)
-
-
-def _matrix(row: Ints, column: Ints, rows: int, columns: int) -> csr_array:
-    matrix = csr_array((np.ones(len(row)), (row, column)), (rows, columns))
-    matrix.data[:] = 1
-    return matrix
 
 
 def _closings(staying: Staying, spare: int, budget: Budget) -> tuple[ClosingPoint, ...]:

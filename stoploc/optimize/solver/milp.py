@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from threading import Event, Thread
 from typing import Any
 
@@ -71,6 +72,23 @@ def relax(program: Program, budget: Budget) -> Outcome:
     return next(relax_each(program, program.least[-1:].tolist(), budget), Outcome())
 
 
+def mostly_whole(
+    program: Program, budget: Budget, known: float = math.inf, relaxed: Outcome | None = None
+) -> Outcome:
+    """`minimize` for a program with an optimum in 0 and 1 alone, and a relaxation that is near it.
+
+    The variables are left out with which no solution could match a `known` cost.
+    """
+    relaxed = relaxed or relax(program, budget)
+    if relaxed.proved or relaxed.reduced is None:
+        return relaxed
+    tried = np.flatnonzero(relaxed.reduced <= (known - relaxed.bound) * (1 + 1e-6) + 1e-6)
+    part = replace(program.part(np.arange(len(program.least)), tried), presolve=True)
+    found, x = minimize(part, budget), np.zeros(len(program.cost))
+    x[tried] = 0 if found.x is None else found.x
+    return Outcome(None if found.x is None else x, max(found.bound, relaxed.bound), found.proved)
+
+
 def relax_each(program: Program, lasts: Iterable[float], budget: Budget) -> Iterator[Outcome]:
     """The relaxation for each value of the last row's `least`, each begun where the last ended."""
     if program.matrix.nnz > MOST_ENTRIES or budget.expired:
@@ -84,9 +102,11 @@ def relax_each(program: Program, lasts: Iterable[float], budget: Budget) -> Iter
             return
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return
-        x = np.array(highs.getSolution().col_value)
+        solution = highs.getSolution()
+        x = np.array(solution.col_value)
         whole = bool((np.abs(x - x.round())[program.integer] < 1e-7).all())
-        yield Outcome(x, float(program.cost @ x), whole)
+        reduced = None if whole else np.array(solution.col_dual) / program.scale
+        yield Outcome(x, float(program.cost @ x), whole, reduced)
         if budget.expired:
             return
 

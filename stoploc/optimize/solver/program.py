@@ -1,12 +1,12 @@
 """A program as matrices, and what a solver makes of it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.base.arrays import Floats, Mask
+from stoploc.base.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +23,17 @@ class Program:
     equations: int = 0
     presolve: bool = True
 
+    def part(self, rows: Ints, columns: Ints) -> "Program":
+        """These rows, in their order, over these variables."""
+        return replace(
+            self,
+            cost=self.cost[columns],
+            matrix=self.matrix[rows][:, columns],
+            least=self.least[rows],
+            integer=self.integer[columns],
+            equations=int((rows < self.equations).sum()),
+        )
+
     @property
     def scale(self) -> float:
         """Solvers' tolerances are absolute, so costs are brought to one size in any unit."""
@@ -31,11 +42,15 @@ class Program:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The best solution found, if any, a lower bound, and whether the solver closed the gap."""
+    """The best solution found, if any, a lower bound, and whether the solver closed the gap.
+
+    Of a relaxation, `reduced` is what each variable would add to the bound if it were 1.
+    """
 
     x: Floats | None = None
     bound: float = -math.inf
     proved: bool = False
+    reduced: Floats | None = None
 
     @property
     def least_count(self) -> int:

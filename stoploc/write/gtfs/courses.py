@@ -39,7 +39,7 @@ class Courses:
     def __init__(self, calls: Calls, vehicle: Vehicle, ids: Sequence[str], xy: Floats) -> None:
         """`ids` and `xy` are those of all stops in the feed."""
         self._calls, self._ids, self._xy = calls, ids, xy
-        self._hops = [calls.hop_seconds(vehicle, calls.made(planned)) for planned in (False, True)]
+        self._hops = [calls.hop_seconds(vehicle, planned) for planned in (False, True)]
 
     def of(self, pattern: int, stops: Ints, is_call: Mask) -> Course | None:
         """For a trip with these rows. None if it does not make the pattern's calls."""

@@ -1,0 +1,88 @@
+"""A planner's own list of closures: measured as a model's would be, and set beside the best."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import amount, count, distance, listing, percent
+from stoploc.inputs.network import closure_of, service_of, with_closed
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.service import Service
+from stoploc.models.balance import Balance
+from stoploc.results.by_hand import listed_plan, own_list, plan_by_hand
+from stoploc.results.plan import Plan, model_of
+from stoploc.track.buildable import room_of
+from stoploc.track.calls import calls_of
+from stoploc.track.riders import riders_of
+
+BEST = Balance  # the model that a list is held against
+
+
+def service_to_close(problem: Problem) -> Service:
+    if not (service := service_of(problem.network)):
+        raise InputError(
+            "A list of closures names a feed's stops. Give a GTFS feed as the network."
+        )
+    return service
+
+
+def plan_of_list(
+    problem: Problem, stops: Iterable[int], missing: Sequence[str] = (), **options: Any
+) -> Plan:
+    """Today with these stops closed, but for termini. The ids that are `missing` get a note."""
+    service, listed = service_to_close(problem), sorted(set(stops))
+    if missing and not listed:
+        raise InputError(
+            f"The chosen routes call at no stop of the list ({listing(missing)}). Check that it "
+            "has this feed's stop ids."
+        )
+    ends = [f"“{service.label(stop)}”" for stop in listed if service.termini[stop]]
+    today, pinned = closure_of(problem.network).before, room_of(problem).pinned
+    problem = replace(
+        problem, network=with_closed(today, (s for s in listed if not service.termini[s]))
+    )
+    model = own_list(options)
+    plan = (
+        listed_plan(problem, pinned, model) if riders_of(problem) else plan_by_hand(problem, pinned)
+    )
+    absent = (
+        f"The chosen routes do not call at {count(len(missing), 'stop')} of the list "
+        f"({listing([f'“{own}”' for own in missing])})."
+    )
+    stay = f"Trips begin or end at {listing(ends, most=3)}, so the plan does not close these."
+    return replace(plan, notes=(absent,) * bool(missing) + (stay,) * bool(ends) + plan.notes)
+
+
+def beside_best(own: Plan, best: Plan) -> Plan:
+    """The list's plan with the bound of `best`, and notes on how the two differ."""
+    notes = (versus_sentence(own, best), *beyond_limits(own, best))
+    return replace(own, bound=max(best.bound, own.objective), notes=notes + own.notes)
+
+
+def versus_sentence(own: Plan, best: Plan) -> str:
+    mine, its = (set(plan.figures.closed_stop_ids) for plan in (own, best))
+    name = "The best plan" if best.status == "optimal" else "The best plan found"
+    share = own.objective / best.objective if best.objective > 0 else 0
+    part = f", or {percent(share)} of that" * (0 < share <= 1)
+    return (
+        f"{name} closes {count(len(its), 'stop')} and is worth "
+        f"{model_of(best).say(best.problem, best.objective)}. Your list is worth "
+        f"{amount(own.objective)}{part}, and {len(mine & its):,} of its "
+        f"{count(len(mine), 'closure')} are in that plan."
+    )
+
+
+def beyond_limits(own: Plan, best: Plan) -> list[str]:
+    """Where the list does what `best` was not allowed to."""
+    closure, calls = closure_of(own.problem.network), calls_of(own.problem, own.stops)
+    fixed = model_of(best).fixed(replace(own.problem, network=closure.before))
+    held = [f"“{calls.service.label(s)}” ({fixed[s]})" for s in closure.closed if fixed[s]]
+    (start, end), most = calls.hops(True), best.options["max_spacing"]
+    long = (end - start > 1) & (calls.at[end] - calls.at[start] > most + 1e-3)
+    gaps = len(set(zip(calls.stop[start[long]], calls.stop[end[long]], strict=True)))
+    closes = f"Your list closes {count(len(held), 'stop')} that the best plan must keep"
+    makes = f"Your list makes {count(gaps, 'gap')} longer than the best plan's limit"
+    return [f"{closes}: {listing(held, most=2)}."] * bool(held) + [
+        f"{makes} of {distance(most)}."
+    ] * bool(gaps)

@@ -1,0 +1,130 @@
+"""Who boards and alights at each of a service's calls: counted, mirrored or estimated."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from stoploc.base.arrays import Floats, Mask, least_by, sum_by
+from stoploc.inputs.network import closure_of, layout_of, service_of
+from stoploc.inputs.passengers import Passengers
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.rules import Rules
+from stoploc.inputs.service import Service
+from stoploc.inputs.vehicle import Vehicle
+from stoploc.track.distances import COVER_SLACK, distance_of
+from stoploc.track.known_area import beyond_data
+
+
+@dataclass(frozen=True, eq=False)
+class Riders:
+    """Riders a day at each of `Service.calls`. In each pattern as many alight as board.
+
+    Calls that are not `known` have none. `mirrored` are the patterns whose alightings are guessed.
+    """
+
+    service: Service
+    boardings: Floats
+    alightings: Floats
+    known: Mask
+    mirrored: Mask
+
+    @property
+    def estimated(self) -> bool:
+        return self.service.counts is None
+
+    @cached_property
+    def loads(self) -> Floats:
+        """On board when each call is left."""
+        return np.cumsum(self.boardings - self.alightings).round(6).clip(0)
+
+    @cached_property
+    def known_stops(self) -> Mask:
+        """Those at which the riders of all the day's calls are known."""
+        every = np.arange(len(self.service.stop_ids))
+        return np.isin(every, self.service.calls[1][self.unknown], invert=True)
+
+    @cached_property
+    def unknown(self) -> Mask:
+        """The day's calls that are not known."""
+        return ~self.known & (self.service.trips[self.service.calls[0]] > 0)
+
+    @cached_property
+    def known_patterns(self) -> Mask:
+        return sum_by(self.service.calls[0], self.known * 1.0, len(self.service.patterns)) > 0
+
+
+def riders_of(problem: Problem) -> Riders | None:
+    """Today's: as counted, or else as the demand suggests. None with neither, or with no feed."""
+    if not (service := service_of(problem.network)):
+        return None
+    if service.counts:
+        return _counted(service)
+    if not len(problem.demand):
+        return None
+    today, share = closure_of(problem.network).before, problem.passengers.ridership
+    plain = {"vehicle": Vehicle(), "rules": Rules(), "halt_loss": None, "notes": ()}
+    return _estimated(
+        replace(problem, network=today, passengers=Passengers(ridership=share), **plain)  # type: ignore[arg-type]
+    )
+
+
+@lru_cache(maxsize=4)
+def _counted(service: Service) -> Riders:
+    assert service.counts is not None
+    return _balanced(service, service.counts.boardings, service.counts.alightings)
+
+
+@lru_cache(maxsize=4)
+def _estimated(today: Problem) -> Riders:
+    """People board at the site of their nearest stop, on any trip that leaves from its kerbs."""
+    layout, measure, every = (
+        layout_of(today.network),
+        distance_of(today),
+        np.arange(len(today.demand)),
+    )
+    service, site = layout.service, layout.listed.site
+    assert service is not None
+    pattern, stop, _ = service.calls
+    leaving = service.trips[pattern] * (np.diff(pattern, append=-1) == 0)
+    departures = sum_by(site[stop], leaving, len(layout.stop_xy))
+    point, near = measure.existing_within(every, today.radii + COVER_SLACK)
+    point, near = (own[departures[site[near]] > 0] for own in (point, near))
+    best = least_by(point, measure.to_listed(point, near))
+    people = sum_by(site[near[best]], today.demand.weights[point[best]], len(departures))
+    boardings = today.passengers.ridership * (people / departures.clip(1))[site[stop]] * leaving
+    boardings[beyond_data(today, service.stop_xy)[stop]] = np.nan
+    return _balanced(service, boardings, np.full(len(stop), np.nan))
+
+
+def _balanced(service: Service, boardings: Floats, alightings: Floats) -> Riders:
+    pattern, size = service.calls[0], len(service.patterns)
+    first, last = np.diff(pattern, prepend=-1) != 0, np.diff(pattern, append=-1) != 0
+    running = service.trips[pattern] > 0
+    known = running & (np.isfinite(boardings) | np.isfinite(alightings))
+    on, off = np.nan_to_num(boardings) * running * ~last, np.nan_to_num(alightings) * ~first
+    total = sum_by(pattern, on, size)
+    mirrored = (total > 0) & (sum_by(pattern, off, size) == 0)
+    if mirrored.any():
+        off = np.where(mirrored[pattern], _mirrored(service, on, ~first), off)
+        off += last & (sum_by(pattern, off, size) == 0)[pattern]
+    scale = total / sum_by(pattern, off, size).clip(1e-300)
+    return Riders(service, on, off * np.where(total > 0, scale, 0)[pattern], known, mirrored)
+
+
+def _mirrored(service: Service, boardings: Floats, alighting: Mask) -> Floats:
+    """People alight nearest to where they board on the way back, or with none on this way."""
+    (pattern, stop, _), found = service.calls, np.zeros(len(boardings))
+    for (route, direction), patterns in service.directions.items():
+        own = np.flatnonzero(np.isin(pattern, patterns) & alighting)
+        back = np.isin(pattern, service.directions.get((route, 1 - direction), [])) & (
+            boardings > 0
+        )
+        back = back if back.any() else np.isin(pattern, patterns)
+        stops, place = np.unique(stop[own], return_inverse=True)
+        nearest = KDTree(service.stop_xy[stops]).query(service.stop_xy[stop[back]])[1]
+        trips = service.trips[pattern[own]]
+        riders, calls = sum_by(nearest, boardings[back], len(stops)), np.bincount(place, trips)
+        found[own] = (riders / calls)[place] * trips
+    return found
