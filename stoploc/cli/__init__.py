@@ -25,7 +25,7 @@ from stoploc.read.counts.stop_list import find_stops
 from stoploc.read.plan_file import is_plan, read_plan
 from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.results.cost_of_rules import cost_sentence
-from stoploc.results.own_list import BEST, beside_best, plan_of_list, service_to_close
+from stoploc.results.own_list import BEST, beside_best, check_listed, plan_of_list, service_to_close
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.solving import solve
 from stoploc.studies.experiment import run_experiment
@@ -143,7 +143,9 @@ def evaluate_plan(
 
 
 def _own_list(ids: tuple[str, ...], problem: Problem, options: dict[str, Any]) -> Plan:
-    plan = plan_of_list(problem, *find_stops(ids, service_to_close(problem)), **options)
+    stops, missing = find_stops(ids, service_to_close(problem))
+    check_listed(stops, missing, "the list")
+    plan = plan_of_list(problem, stops, missing, **options)
     if not model_of(plan).weights:
         return plan
     with terminal.progress_line() as progress, _interrupt() as cancel:

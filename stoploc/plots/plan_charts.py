@@ -11,9 +11,10 @@ from plotly.subplots import make_subplots
 
 from stoploc.base.arrays import Floats
 from stoploc.evaluation.evaluator import todays
+from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.stops import Stops
 from stoploc.plots.charts import DASHED, empty_figure, mark_chosen
-from stoploc.plots.palette import BLUE, GREY
+from stoploc.plots.palette import BLUE, GREY, PURPLE
 from stoploc.results.comparison import groups
 from stoploc.results.plan import Plan, model_of
 from stoploc.track.calls import calls_of
@@ -175,6 +176,34 @@ def closings_chart(whole: Plan, chosen: Plan) -> go.Figure:
         hovertemplate="%{y:,.0f} people<extra></extra>",
     )
     return mark_chosen(figure, chosen.objective, chosen.figures.lost_weight, len(stops))
+
+
+def gains_chart(whole: Plan, chosen: Plan, own: Plan | None = None) -> go.Figure:
+    """Net hours saved against closures, with the `chosen` plan and the planner's `own` list."""
+    figure = empty_figure(
+        "Stops that close", f"Net hours saved a day{estimate_words(whole.problem)}"
+    )
+    points = whole.gains
+    figure.add_scatter(
+        x=[point.closed_stops for point in points],
+        y=[point.hours_saved for point in points],
+        name="Best plan of each size",
+        mode="lines+markers",
+        line={"color": BLUE},
+        marker={"size": 9 if len(points) < 60 else 4},
+        unselected={"marker": {"opacity": 1}},
+        hovertemplate="%{y:,.1f} h<extra></extra>",
+    )
+    if own:
+        figure.add_scatter(
+            x=[len(own.figures.closed_stops)],
+            y=[own.objective],
+            name="My list",
+            mode="markers",
+            marker={"size": 13, "symbol": "x", "color": PURPLE},
+            hovertemplate="My list: %{y:,.1f} h<extra></extra>",
+        )
+    return mark_chosen(figure, len(chosen.figures.closed_stops), chosen.objective, len(points))
 
 
 def gaps_of(plan: Plan, planned: bool) -> Floats:

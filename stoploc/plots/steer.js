@@ -9,6 +9,11 @@ function stoplocSteer(map, view, send) {
       pinned: { unpin: "Unpin", move: "Move", remove: "Remove" },
       area: { allow: "Remove this area" },
     },
+    list: {
+      existing: { list: "Close this stop" },
+      kept: { list: "Close this stop" },
+      closed: { unlist: "Take off my list" },
+    },
     thin: {
       existing: { pin: "Always keep" },
       closed: { pin: "Keep this stop" },

@@ -2,6 +2,7 @@
 // A click on a stop, or its button in the table, goes to the server as a "steer" event.
 // Names only ever become text nodes.
 const LEFT = 74, RIGHT = 76, LANE = 12; // px
+const BARS = 22, LOAD = 44; // px of the tallest bar each way, and of the highest load
 const APART = 15; // px between stops that are named
 const CROSS = "M-5-5L5 5M-5 5L5-5", SQUARE = "M-4-4h8v8h-8z", DIAMOND = "M0-7L7 0L0 7L-7 0z";
 const SHAPES = { stays: SQUARE, fixed: "M0-6L5.5 4.5h-11z", kept: SQUARE, closes: CROSS, skipped: "M-6 0H6M0-6V6", new: DIAMOND, pinned: DIAMOND };
@@ -30,6 +31,7 @@ function showTip(root, data, stop, target) {
   tip.replaceChildren();
   add(tip, "strong", {}, `${stop.order}. ${stop.name} [${stop.id}]`);
   add(tip, "div", {}, data.kinds[stop.kind] + (stop.reason && ": " + stop.reason));
+  if (stop.riders) add(tip, "div", {}, `A day${data.estimated}: ${whole(stop.riders[0])} board, ${whole(stop.riders[1])} alight, then ${whole(stop.riders[2])} on board`);
   add(tip, "div", {}, gapWords(stop));
   if (stop.others.length) add(tip, "div", {}, "Other routes: " + stop.others.join(", "));
   if (stop.click) add(tip, "em", {}, "Click: " + stop.button);
@@ -63,6 +65,34 @@ function drawGaps(svg, stops, x, y) {
   });
 }
 
+const most = (data, ...parts) => Math.max(0, ...data.directions.flatMap((own) => own.stops.flatMap((stop) => parts.map((part) => stop.riders?.[part] ?? 0))));
+
+// Today's riders, to one scale for both directions: boardings up, alightings down, and the load below.
+function drawRiders(svg, data, stops, x, top) {
+  const inner = { directions: data.directions.map((own) => ({ stops: own.stops.slice(1, -1) })) }; // a terminus would dwarf them
+  const [tallest, highest] = [most(inner, 0, 1) || most(data, 0, 1), most(data, 2)], axis = top + BARS, floor = axis + BARS + 4 + LOAD;
+  const scale = (words, value, y) => {
+    add(svg, "text", { x: LEFT - 16, y, class: "lane" }, words);
+    add(svg, "text", { x: Math.max(...stops.map(x)) + 10, y }, "up to " + whole(Math.ceil(value)));
+  };
+  const own = (part) => Math.max(0, ...stops.map((stop) => stop.riders?.[part] ?? 0));
+  scale("Board", own(0), axis - 6);
+  scale("Alight", own(1), axis + 14);
+  scale("On board", own(2), floor - 6);
+  add(svg, "path", { d: `M${x(stops[0])} ${axis}H${x(stops.at(-1))}`, class: "rule" });
+  const known = stops.filter((stop) => stop.riders);
+  const steps = known.map((stop) => `H${x(stop)}V${floor - (LOAD * stop.riders[2]) / (highest || 1)}`);
+  if (known.length) add(svg, "path", { d: `M${x(known[0])} ${floor}${steps.join("")}V${floor}z`, class: "load" });
+  for (const stop of stops) {
+    const gone = GONE.includes(stop.kind) ? " gone" : "";
+    if (!stop.riders && !["new", "pinned"].includes(stop.kind)) add(svg, "text", { x: x(stop), y: axis + 4, class: "gap" }, "?");
+    ["on", "off"].forEach((way, part) => {
+      const height = stop.riders?.[part] ? Math.max(1, BARS * Math.min(stop.riders[part] / tallest, 1.15)) : 0;
+      if (height) add(svg, "rect", { x: x(stop) - 2.5, y: part ? axis : axis - height, width: 5, height, class: way + gone });
+    });
+  }
+}
+
 function drawLanes(svg, data, stops, x, top) {
   data.lanes.forEach((name, lane) => {
     const y = top + lane * LANE;
@@ -89,7 +119,7 @@ function drawDirection(root, parent, data, direction, back, scale, width, steer)
   const heading = add(parent, "div", { class: "heading" });
   add(heading, "strong", {}, `${back ? "←" : "→"} Route ${data.route} towards ${direction.towards}`);
   add(heading, "span", {}, direction.summary);
-  const height = y + 30 + LANE * (data.lanes.length + Boolean(data.more));
+  const band = most(data, 0, 1) ? 2 * BARS + LOAD + 12 : 0, height = y + 30 + band + LANE * (data.lanes.length + Boolean(data.more));
   const svg = add(parent, "svg", { width, height, role: "img", "aria-label": `Stops towards ${direction.towards}. The table below lists them.` });
   const [start, end] = back ? [LEFT + scale * length, LEFT - 10] : [LEFT, LEFT + scale * length + 10], point = back ? -8 : 8;
   const line = add(svg, "g", { class: "line" + (back ? " back" : ""), color: direction.colour });
@@ -97,7 +127,8 @@ function drawDirection(root, parent, data, direction, back, scale, width, steer)
   add(line, "path", { d: `M${end} ${y - 5}l${point} 5l${-point} 5z`, class: "arrow" });
   drawNames(svg, stops, x, y - 11, letters);
   drawGaps(svg, stops, x, y + 18);
-  drawLanes(svg, data, stops, x, y + 32);
+  if (band) drawRiders(svg, data, stops, x, y + 27);
+  drawLanes(svg, data, stops, x, y + 32 + band);
   for (const stop of [...stops].sort((a, b) => QUIET.includes(b.kind) - QUIET.includes(a.kind))) {
     const group = add(svg, "g", { transform: `translate(${x(stop)} ${y})`, class: "stop" + (stop.click ? " steers" : ""), "data-stop": stop.id });
     add(group, "circle", { r: 7.5, class: "halo" });
@@ -132,22 +163,24 @@ function drawLegend(legend, data) {
   };
   for (const kind of Object.keys(SHAPES)) if (present.has(kind)) entry((svg) => mark(svg, kind), data.kinds[kind]);
   if ([...present].some((kind) => ![...QUIET, "kept"].includes(kind))) entry((svg) => add(svg, "path", { d: "M-8-2v4H8v-4", class: "bracket" }), "Gap that changes");
+  if (most(data, 0, 1)) entry((svg) => add(svg, "rect", { x: -2.5, y: -7, width: 5, height: 14, class: "on" }), "Riders a day, today" + data.estimated);
   if (data.lanes.length) entry((svg) => add(svg, "circle", { r: 2.5, class: "calls" }), "Another route calls");
 }
 
 // Tab reaches one button of a table, and the arrow keys the others. The focus outlasts a new plan.
 function listStops(root, data, steer) {
   const box = root.querySelector(".tables"), active = root.getRootNode().activeElement?.dataset?.row;
+  const riders = most(data, 0, 1) ? ["Board", "Alight", "On board"].map((title) => title + data.estimated) : [];
   const scrolled = [...box.children].map((own) => own.scrollTop);
   box.replaceChildren();
   data.directions.forEach((direction, number) => {
     const pane = add(box, "div"), table = add(pane, "table");
     add(table, "caption", {}, `Route ${data.route} towards ${direction.towards}`);
     const head = add(add(table, "thead"), "tr"), body = add(table, "tbody");
-    for (const title of ["No.", "Stop id", "Name", "Gap today (m)", "Gap then (m)", "In the plan", "Why", "Other routes", "Steer"]) add(head, "th", { scope: "col" }, title);
+    for (const title of ["No.", "Stop id", "Name", "Gap today (m)", "Gap then (m)", "In the plan", "Why", "Other routes", ...riders, "Steer"]) add(head, "th", { scope: "col" }, title);
     const buttons = direction.stops.map((stop) => {
       const row = add(body, "tr", { class: QUIET.includes(stop.kind) ? "" : "changed" });
-      [stop.order, stop.id, stop.name, whole(stop.today), whole(stop.then), data.kinds[stop.kind], stop.reason, stop.others.join(", ")]
+      [stop.order, stop.id, stop.name, whole(stop.today), whole(stop.then), data.kinds[stop.kind], stop.reason, stop.others.join(", "), ...riders.map((_, part) => whole(stop.riders?.[part] ?? null))]
         .forEach((cell, column) => (column === 2 ? add(row, "th", { scope: "row" }, cell) : add(row, "td", {}, cell)));
       const words = stop.button || "No choice", key = `${number} ${stop.id}`;
       const button = add(add(row, "td"), "button", { tabindex: -1, "data-row": key, "aria-disabled": !stop.click, "aria-label": `${words}: ${stop.name} [${stop.id}]` }, words);

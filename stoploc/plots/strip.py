@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.phrases import distance, duration
-from stoploc.evaluation.routes import RouteFigures
+from stoploc.evaluation.routes import RouteFigures, timetabled
+from stoploc.evaluation.words import estimate_words
 from stoploc.geometry.projection import to_degrees
 from stoploc.plots.palette import BLUE, INK
 from stoploc.results import standing
 from stoploc.results.changes import Change, changes_of
 from stoploc.results.plan import Plan, model_of
+from stoploc.results.rider_tables import firmness_words
 
 MOST_LANES = 4  # rows of dots for other routes; the last then counts all the rest
 DIRECTION_COLOURS = (BLUE, INK)
@@ -23,6 +25,10 @@ _CLICKS = {
     standing.KEPT: ("kept", "unpin", "May close"),
     standing.NEW: ("new", "pin", "Pin"),
     standing.PINNED: ("pinned", "unpin", "Unpin"),
+}
+_LIST_CLICKS = {
+    **dict.fromkeys((standing.STAYS, standing.KEPT), ("existing", "list", "Close this stop")),
+    **dict.fromkeys((standing.CLOSES, standing.SKIPPED), ("closed", "unlist", "Take off my list")),
 }
 
 
@@ -37,11 +43,12 @@ def strip_of(plan: Plan, route_id: str) -> dict[str, Any]:
         "lanes": lanes,
         "more": len(sharing) - len(lanes),
         "kinds": standing.WORDS,
+        "estimated": estimate_words(plan.problem),
         "directions": [
             {
                 "towards": own.towards,
                 "colour": DIRECTION_COLOURS[own.direction % 2],
-                "summary": _summary(own),
+                "summary": _summary(own, bool(plan.problem.halt_loss)),
                 "stops": _stops(plan, [c for c in changes if c.direction == own.direction]),
             }
             for own in figures
@@ -53,13 +60,16 @@ def _others(change: Change) -> list[str]:
     return [name for name in change.routes if name != change.route]
 
 
-def _summary(own: RouteFigures) -> str:
+def _summary(own: RouteFigures, by_timetable: bool) -> str:
     def both(today: str, then: str) -> str:
         return today if today == then else f"{today} → {then}"
 
-    seconds = own.seconds_today, own.seconds_today - own.seconds_saved
+    today = timetabled(own) if by_timetable else own.seconds_today
+    seconds = today, today - own.seconds_saved
     minutes, scheduled = both(*(f"{s / 60:,.1f}" for s in seconds)), own.seconds_scheduled / 60
-    timetable = f" (timetable {scheduled:,.1f})" if np.isfinite(scheduled) else ""
+    timetable = (
+        f" (timetable {scheduled:,.1f})" if np.isfinite(scheduled) and not by_timetable else ""
+    )
     return (
         f"{both(str(own.stops_before), str(own.stops_after))} stops · {minutes} min a trip"
         f"{timetable} · longest gap {both(distance(own.gap_before), distance(own.gap_after))}"
@@ -69,10 +79,12 @@ def _summary(own: RouteFigures) -> str:
 def _stops(plan: Plan, changes: list[Change]) -> list[dict[str, Any]]:
     places = to_degrees(np.array([(own.x, own.y) for own in changes]), plan.problem.network.crs)
     most, stops = max(own.trips for own in changes), []
+    model = model_of(plan)
+    listing = model.by_hand and model.closes
     for own, place in zip(changes, places.tolist(), strict=True):
         stands = standing.standing_of(plan, own)
-        role, action, words = _CLICKS.get(stands.kind, ("", "", ""))
-        if role == "closed" and model_of(plan).by_hand:  # no model would open it again
+        role, action, words = (_LIST_CLICKS if listing else _CLICKS).get(stands.kind, ("", "", ""))
+        if role == "closed" and model.by_hand and not listing:  # no model would open it again
             role = ""
         stops.append(
             {
@@ -83,9 +95,16 @@ def _stops(plan: Plan, changes: list[Change]) -> list[dict[str, Any]]:
                 "today": None if own.gap_before is None else round(own.gap_before),
                 "then": None if own.gap_after is None else round(own.gap_after),
                 "kind": stands.kind,
-                "reason": ". ".join(filter(None, [stands.reason, *_effects(own, most)])),
+                "reason": ". ".join(
+                    filter(
+                        None,
+                        [stands.reason, *_effects(own, most), firmness_words(plan, own.stop_id)],
+                    )
+                ),
+                "riders": own.riders and [round(n, 1 if n < 10 else None) for n in own.riders],
                 "others": _others(own),
-                "click": role and {"role": role, "action": action, "at": place},
+                "click": role
+                and {"role": role, "action": action, "at": place, "stop_id": own.stop_id},
                 "button": role and words,
             }
         )

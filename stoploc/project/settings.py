@@ -139,6 +139,17 @@ class Settings:
     ).field(20.0)
     seed: int = SEED.field(0)
 
+    thin_by: str | None = Choice(
+        "Decide by",
+        "Riders: their time on board against their walk. Cover: the most closures that leave "
+        "people a stop. Spacing: the most within a longest gap.",
+        {"riders": "Riders", "cover": "Cover", "spacing": "Spacing"},
+        called="basis of closures",
+    ).field(None)
+    own_list: bool = Switch(
+        "My own list", "Measure the closures that you click or upload, beside the best plan."
+    ).field(False)
+
     typed: bool = Switch("Type exact values", "Number boxes in place of sliders.").field(False)
     candidates: bool = Switch(
         "Show the candidates", "The places that the model chooses from."
@@ -223,7 +234,9 @@ def plan_values(plan: Plan) -> dict[str, Value]:
             own[option.when[0]] = option.when[1]
         if value is not None or option.unset or option.first is None:
             own[option.key] = value
-    chosen = {"model": model.name} if model.name in BUILDING else {}
+    chosen: dict[str, Value] = {"model": model.name} if model.name in BUILDING else {}
+    if model.closes:
+        chosen = {"thin_by": "riders" if model.weights else "cover", "own_list": model.by_hand}
     return {**values, **own, **chosen, "seed": model.seed}
 
 

@@ -29,12 +29,15 @@ EXISTING = ("existing", "fixed", "kept", "closed")  # the roles of today's stops
 class Steering:
     """Pins and areas in the system `crs`. `hand` is set while the plan is the planner's own.
 
-    They are not kept in degrees: the way there and back could move a stop out of somebody's reach.
+    `closing` has the ids on the planner's own list of closures.
+
+    Places are not in degrees: the way there and back could move a stop out of somebody's reach.
     """
 
     rules: Rules = Rules()  # noqa: RUF009 (frozen)
     crs: str | None = None
     hand: Plan | None = None
+    closing: tuple[str, ...] = ()
 
     def rules_in(self, crs: str | None, min_spacing: float) -> Rules:
         rules = replace(self.rules, min_spacing=min_spacing)
@@ -53,6 +56,11 @@ class Steering:
         network, action = plan.problem.network, event["action"]
         crs, stops = str(network.crs), plan.stops
         rules = self.rules_in(crs, 0)
+        if action in ("list", "unlist"):
+            today = layout_of(closure_of(network).before).listed
+            id_ = event.get("stop_id") or today.ids[nearest(today.xy, crs, event["at"])]
+            others = tuple(own for own in self.closing if own != id_)
+            return replace(self, closing=others + (id_,) * (action == "list"))
         if action == "forbid":
             rules = _changed(rules, forbidden=[*rules.forbidden, _metres(event["corners"], crs)])
         elif action == "allow" and rules.forbidden:
@@ -89,7 +97,7 @@ class Steering:
                 name = evaluate(replace(plan.problem, rules=rules), stops).new_stops[-1].name
                 rules = _pinned(rules, xy, name)
         hand = plan_by_hand(replace(plan.problem, rules=rules), stops) if by_hand else self.hand
-        return Steering(rules, crs, hand)
+        return Steering(rules, crs, hand, self.closing)
 
 
 def nearest(xy: Floats, crs: str | None, degrees: Any) -> int:

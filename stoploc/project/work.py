@@ -44,11 +44,13 @@ MOST_RESULTS = 40
 _MEASURING = {
     *("radius", "speed", "acceleration", "deceleration", "dwell", "min_spacing", "typed", "title"),
     *("distance", "walk_on_track", "gauge", "candidates", "front_k", "what_if", "time_limit"),
+    *("thin_by", "own_list"),
+    *(own.key for model in MODELS.values() if model.closes for own in model.choosers),
     *(own.key for model in MODELS.values() if model.closes for own in model.options().values()),
 }
 # The settings that suit one data set only: a sample starts them afresh.
 _OF_THE_DATA = (
-    *("distance", "from_scratch", "min_spacing", "front_k", "walk_on_track"),
+    *("distance", "from_scratch", "min_spacing", "front_k", "walk_on_track", "thin_by", "own_list"),
     *(key for key, own in OPTIONS.items() if own.first is None or own.unset),
 )
 

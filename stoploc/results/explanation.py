@@ -2,21 +2,25 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from stoploc.base.arrays import Ints, least_by
-from stoploc.base.phrases import amount, distance, duration, hours, listing
+from stoploc.base.phrases import amount, count, distance, duration, hours, listing
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, evaluate
 from stoploc.evaluation.words import estimate_words, ride_words
 from stoploc.inputs.network import closure_of, layout_of, service_of, with_closed
 from stoploc.results.changes import ADD, Change, changes_of
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.rider_tables import firmness_words, plan_ledger
+from stoploc.results.solving import solve
 from stoploc.results.standing import WORDS, standings
 from stoploc.track.calls import calls_of
 from stoploc.track.distances import COVER_SLACK
 from stoploc.track.riders import riders_of
+
+REPLANNING = 3.0  # s
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,22 @@ def explain_closed(plan: Plan, stop: int) -> Explanation | None:
     return Explanation(lines, np.zeros(0, dtype=int))
 
 
+def _replanned(plan: Plan, stop: int) -> str:
+    """What keeping one of today's stops costs, if its model may close others in its place."""
+    if (model := model_of(plan)).by_hand:
+        return ""
+    network, rules = closure_of(plan.problem.network).before, plan.problem.rules
+    x, y = layout_of(network).listed.xy[stop]
+    rules = replace(rules, pinned=(*rules.pinned, (x, y)), pin_names=(*rules.pin_names, ""))
+    options: dict[str, Any] = {**plan.options, "front": None, "firmness": None}
+    today = replace(plan.problem, network=network, rules=rules)
+    if (kept := solve(today, plan.model, time_limit=REPLANNING, **options)).status != "optimal":
+        return ""
+    others = len(set(kept.figures.closed_stop_ids) - set(plan.figures.closed_stop_ids))
+    cost = hours(max(plan.objective - model.objective(kept.problem, kept.figures), 0))
+    return f"{cost} if {count(others, 'other stop')} may close in its place" * bool(others)
+
+
 def _standing(plan: Plan, stop: int) -> tuple[list[tuple[str, str]], list[Change]]:
     """What becomes of one of today's stops of a service, and its calls."""
     own, service = standings(plan)[stop], service_of(plan.problem.network)
@@ -86,13 +106,16 @@ def account_lines(plan: Plan, stop: int) -> list[tuple[str, str]]:
     closes, net = stop in closure_of(plan.problem.network).closed, ledger.net(weights)[stop]
     farther = f"to {sides}: {distance(max(ledger.farther[stop], 0))} farther on average"
     pair = " and the rest of its site" * bool(ledger.stops[stop] > 1)
+    worth = f"{hours(abs(net))} a day"
+    if replanned := closes and _replanned(plan, stop):
+        worth += f", or {replanned}"
     verb = "cost" if (net >= 0) == closes else "gain"
     return [
         *lines,
         ("Its riders walk" if closes else "Without it they would walk", farther),
         (
             f"{'Keeping' if closes else 'Closing'} it{pair} would {verb}",
-            f"{hours(abs(net))} a day, net",
+            worth,
         ),
         ("Firmness", firmness_words(plan, riders.service.stop_ids[stop])),
     ]

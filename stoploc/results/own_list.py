@@ -6,12 +6,14 @@ from typing import Any
 
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import amount, count, distance, listing, percent
+from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.network import closure_of, service_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.models.balance import Balance
 from stoploc.results.by_hand import listed_plan, own_list, plan_by_hand
 from stoploc.results.plan import Plan, model_of
+from stoploc.results.tables import Rows
 from stoploc.track.buildable import room_of
 from stoploc.track.calls import calls_of
 from stoploc.track.riders import riders_of
@@ -27,16 +29,19 @@ def service_to_close(problem: Problem) -> Service:
     return service
 
 
+def check_listed(stops: Sequence[int], missing: Sequence[str], source: str) -> None:
+    if missing and not stops:
+        raise InputError(
+            f"The chosen routes call at no stop of {source} ({listing(missing)}). Check that it "
+            "has this feed's stop ids."
+        )
+
+
 def plan_of_list(
     problem: Problem, stops: Iterable[int], missing: Sequence[str] = (), **options: Any
 ) -> Plan:
     """Today with these stops closed, but for termini. The ids that are `missing` get a note."""
     service, listed = service_to_close(problem), sorted(set(stops))
-    if missing and not listed:
-        raise InputError(
-            f"The chosen routes call at no stop of the list ({listing(missing)}). Check that it "
-            "has this feed's stop ids."
-        )
     ends = [f"“{service.label(stop)}”" for stop in listed if service.termini[stop]]
     today, pinned = closure_of(problem.network).before, room_of(problem).pinned
     problem = replace(
@@ -71,6 +76,23 @@ def versus_sentence(own: Plan, best: Plan) -> str:
         f"{amount(own.objective)}{part}, and {len(mine & its):,} of its "
         f"{count(len(mine), 'closure')} are in that plan."
     )
+
+
+def versus_rows(own: Plan, best: Plan) -> Rows:
+    guessed = estimate_words(own.problem)
+    both = len(set(own.figures.closed_stop_ids) & set(best.figures.closed_stop_ids))
+    return [
+        {
+            "Plan": name,
+            f"Net hours a day{guessed}": round(plan.objective, 1),
+            "Stops that close": len(plan.figures.closed_stops),
+            "In this plan only": len(plan.figures.closed_stops) - both,
+            f"Hours saved on board{guessed}": round(plan.figures.ride_hours_saved or 0, 1),
+            f"Hours of walking added{guessed}": round(plan.figures.walk_hours_added or 0, 1),
+            f"Vehicle-hours saved{guessed}": round(plan.figures.vehicle_hours_saved or 0, 1),
+        }
+        for name, plan in (("My list", own), ("Best plan" + " found" * bool(best.gap), best))
+    ]
 
 
 def beyond_limits(own: Plan, best: Plan) -> list[str]:

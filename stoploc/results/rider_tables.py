@@ -31,7 +31,7 @@ def firmness_words(plan: Plan, stop_id: str) -> str:
     if not (word := firmness_of(plan, stop_id)):
         return ""
     trials, every = (plan.firmness or {})[stop_id], model_of(plan).trials
-    stays = f". It stays if {'; or '.join(trials)}" * bool(trials)
+    stays = f". The best plan keeps it if {'; or '.join(trials)}" * bool(trials)
     return f"{word.capitalize()}: it closes in {every - len(trials)} of {every} trials{stays}"
 
 
@@ -85,17 +85,20 @@ def gain_rows(plan: Plan) -> Rows:
             f"Net hours a day{guessed}": round(net, 2) + 0.0,
             "Stops that close": len(shares),
             f"Boardings{guessed}": round(sum(own.boardings or 0 for own in ways)),
-            "Minutes saved a trip": round(vehicle * 60 / sum(own.trips for own in ways), 1) + 0.0,
-            "Hours saved on board": round(ride, 2) + 0.0,
-            "Hours of walking added": round(walk, 2) + 0.0,
-            "Vehicle-hours saved": round(vehicle, 2) + 0.0,
+            f"Minutes saved a trip{guessed}": round(
+                vehicle * 60 / sum(own.trips for own in ways), 1
+            )
+            + 0.0,
+            f"Hours saved on board{guessed}": round(ride, 2) + 0.0,
+            f"Hours of walking added{guessed}": round(walk, 2) + 0.0,
+            f"Vehicle-hours saved{guessed}": round(vehicle, 2) + 0.0,
         }
         rows.append((net, row))
     return [row for _, row in sorted(rows, key=lambda own: -own[0])]
 
 
 def account_rows(plan: Plan) -> Rows:
-    """Each stop that closes, by what keeping it would cost."""
+    """Each stop that closes: the firmest first, and then by what keeping it would cost."""
     ledger, weights, service = (
         plan_ledger(plan),
         model_of(plan).weights,
@@ -105,6 +108,10 @@ def account_rows(plan: Plan) -> Rows:
         return []
     routes = {own.stop: own.routes for own in changes_of(plan) if own.action in (CLOSE, SKIP)}
     net, guessed = ledger.net(weights), estimate_words(plan.problem)
+
+    def rank(stop: int) -> tuple[int, float]:
+        return len((plan.firmness or {}).get(service.stop_ids[stop], ())), -net[stop]
+
     return [
         {
             "Stop id": service.stop_ids[stop],
@@ -112,7 +119,7 @@ def account_rows(plan: Plan) -> Rows:
             "Routes": listing(routes.get(stop, ())),
             **account_cells(plan, stop, guessed),
         }
-        for stop in sorted(closure_of(plan.problem.network).closed, key=lambda stop: -net[stop])
+        for stop in sorted(closure_of(plan.problem.network).closed, key=rank)
     ]
 
 

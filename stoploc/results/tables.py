@@ -7,6 +7,7 @@ from stoploc.base.arrays import finite
 from stoploc.evaluation.evaluator import NewStop, todays
 from stoploc.evaluation.words import (
     distance_words,
+    estimate_words,
     ride_unit,
     riders_sentence,
     service_sentence,
@@ -75,7 +76,10 @@ def route_rows(plan: Plan) -> Rows:
                 if plan.problem.halt_loss
                 else {"Modelled (min)": round(own.seconds_today / 60, 1)}
             ),
-            "Change (min)": round(-own.seconds_saved / 60, 1) + 0.0,
+            f"Change (min){estimate_words(plan.problem) * bool(plan.problem.halt_loss)}": round(
+                -own.seconds_saved / 60, 1
+            )
+            + 0.0,
             "Longest gap today (m)": round(own.gap_before),
             "Longest gap then (m)": round(own.gap_after),
         }

@@ -46,9 +46,9 @@ class Riding:
             return np.cumsum(np.column_stack([counts * behind, counts * (1 - behind)]))[:-1]
 
         self._boarded, self._alighted = map(up_to_knots, (riders.boardings, riders.alightings))
-        both = self._boarded + self._alighted
+        both, starts = self._boarded + self._alighted, np.isin(self._knots, x[first])
         # Counted from each pattern's start, since `_moment` would otherwise outgrow its digits.
-        self._users = both - np.maximum.accumulate(both * first.repeat(2)[:-1])
+        self._users = both - np.maximum.accumulate(both * starts)
         areas = np.diff(self._knots) * (self._users[:-1] + self._users[1:]) / 2
         self._areas = np.cumsum(np.append(0, areas))
         self._at_calls = self._moment(self.x)
@@ -89,7 +89,8 @@ class Riding:
 
         def walked(place: Floats) -> Floats:
             into = np.clip(place, low, high) - low
-            return into**2 / 2 - (into - half).clip(0) ** 2
+            beyond = place - low - into  # where a new stop stands among them
+            return (into**2 + beyond * np.abs(beyond)) / 2 - (into - half).clip(0) ** 2
 
         for edge in (self._knots[knot - 1], self._knots[knot + 1]):
             width = np.where(edge == x, 1, edge - x)

@@ -188,6 +188,10 @@ def _restore(name: str) -> None:
     work = session.current()
     plan, model = work.scenarios[name].plan, model_of(work.scenarios[name].plan)
     work.set_values(settings_values(work.scenarios[name].settings))
-    hand = plan if model.by_hand else None
-    work.steer(Steering(replace(plan.problem.rules, min_spacing=0), plan.problem.network.crs, hand))
+    hand = plan if model.by_hand and not model.closes else None
+    listed = (
+        plan.figures.closed_stop_ids if model.by_hand and model.closes else work.steering.closing
+    )
+    rules = replace(plan.problem.rules, min_spacing=0)
+    work.steer(Steering(rules, plan.problem.network.crs, hand, listed))
     st.switch_page(frame.page("thin_out" if model.closes else "plan"))

@@ -19,7 +19,7 @@ from stoploc.ui.text import show_error
 _BANDS = ("walk_up_to", "walk_speed", "bike_up_to", "bike_speed", "bus_speed")
 
 
-def _tied(name: str, store: Callable[[Any], None] | None = None) -> dict[str, Any]:
+def tied(name: str, store: Callable[[Any], None] | None = None) -> dict[str, Any]:
     """Arguments that make a widget hand its changes to the setting `name`, or to `store`."""
     visitor = session.current()
     key = f"{name}_{visitor.controls_key}"
@@ -41,12 +41,12 @@ def control(key: str | Setting, most: float | None = None) -> None:
             format_func=setting.say,
             required=True,
             help=about,
-            **_tied(setting.key),
+            **tied(setting.key),
         )
     elif isinstance(setting, Switch):
-        st.toggle(setting.label, value, help=about, **_tied(setting.key))
+        st.toggle(setting.label, value, help=about, **tied(setting.key))
     else:
-        st.text_input(setting.label, value, help=about, **_tied(setting.key))
+        st.text_input(setting.label, value, help=about, **tied(setting.key))
 
 
 def _slider(spec: Number, value: float, most: float | None) -> None:
@@ -62,12 +62,12 @@ def _slider(spec: Number, value: float, most: float | None) -> None:
         low, high = min(float(spec.steps[0]), shown), max(100.0 if spec.scale > 1 else 1e6, shown)
         step = 1.0 if spec.whole else float(spec.steps[1] - spec.steps[0])
         about = spec.help + f" 0 for {spec.unset}." * bool(spec.unset)
-        tied = _tied(f"typed_{spec.key}", store)
-        st.number_input(spec.title, low, high, shown, step, "%g", help=about, **tied)
+        kept = tied(f"typed_{spec.key}", store)
+        st.number_input(spec.title, low, high, shown, step, "%g", help=about, **kept)
         return
     steps = [step for step in spec.steps if most is None or step <= max(most, spec.steps[1])]
     options = sorted({*map(float, steps), shown})
-    st.select_slider(spec.title, options, shown, say, help=spec.help, **_tied(spec.key, store))
+    st.select_slider(spec.title, options, shown, say, help=spec.help, **tied(spec.key, store))
 
 
 def planning_sidebar(today: Problem) -> None:
@@ -79,7 +79,7 @@ def planning_sidebar(today: Problem) -> None:
             index=list(BUILDING).index(settings.model),
             format_func=lambda m: f"{choice.say(m)} :gray[:small[({m.replace('-', ' ')})]]",
             help=choice.help,
-            **_tied("model"),
+            **tied("model"),
         )
         service()
         model = model_with(settings.model, settings)
@@ -108,10 +108,17 @@ def _model_settings(model: Model, problem: Problem) -> None:
                 control(option)
 
 
-def service() -> None:
-    """The preset and the radius."""
+def service(*, radius: bool = True) -> None:
+    preset()
+    with st.container():
+        if radius:
+            control("radius")
+            way()
+
+
+def preset() -> None:
     visitor = session.current()
-    usual = {name: preset_values(preset) for name, preset in PRESETS.items()}
+    usual = {name: preset_values(own) for name, own in PRESETS.items()}
     matching = next(
         (n for n in usual if usual[n].items() <= settings_values(visitor.settings).items()), None
     )
@@ -122,17 +129,15 @@ def service() -> None:
         required=True,
         format_func=lambda name: PRESETS[name].title,
         help="Sets the radius, the vehicle and the passengers to usual values.",
-        **_tied(f"preset_{matching}", lambda name: visitor.use_preset(PRESETS[name])),
+        **tied(f"preset_{matching}", lambda name: visitor.use_preset(PRESETS[name])),
     )
-    control("radius")
-    _distance()
 
 
-def _distance() -> None:
-    work, way = session.current(), SETTINGS["distance"]
+def way() -> None:
+    work, own = session.current(), SETTINGS["distance"]
     settings, inputs = work.settings, work.workspace.inputs
     chosen = list(DISTANCES).index(settings.distance)
-    st.selectbox(way.label, list(DISTANCES), chosen, way.say, help=way.help, **_tied("distance"))
+    st.selectbox(own.label, list(DISTANCES), chosen, own.say, help=own.help, **tied("distance"))
     with st.container():
         if settings.distance == "streets" and not (inputs and inputs.streets):
             st.warning(
@@ -140,8 +145,8 @@ def _distance() -> None:
             )
         elif settings.distance == "streets":
             on, own = work.walks_on_track, SETTINGS["walk_on_track"]
-            tied = _tied(f"on_track_{on}", lambda value: work.set(walk_on_track=value))
-            st.toggle(own.label, on, help=own.help, **tied)
+            kept = tied(f"on_track_{on}", lambda value: work.set(walk_on_track=value))
+            st.toggle(own.label, on, help=own.help, **kept)
         if settings.distance == "gauge":
             control("gauge")
             try:

@@ -18,9 +18,8 @@ from stoploc.ui import session
 from stoploc.ui.controls import control
 from stoploc.ui.map_view import dressed
 from stoploc.ui.plan_view import present_plan
-from stoploc.ui.solving import planning
 from stoploc.ui.text import literal, show_error
-from stoploc.ui.thin_view import thinning_request
+from stoploc.ui.thin_view import closing_plan
 from stoploc.ui.visit import Visit
 
 THINNED = " thinned"  # no saved plan's name begins with a space
@@ -85,7 +84,7 @@ def show_report() -> None:
     )
     try:
         if name == THINNED:
-            plan, name = planning(st.empty(), thinning_request()), ""
+            plan, name = closing_plan(st.empty()), ""
         else:
             plan = work.scenarios[name].plan if name else present_plan(st.empty())
     except StopLocError as error:

@@ -190,7 +190,7 @@ def details(plan: Plan) -> None:
                 _download("New stops for GTFS", partial(gtfs_stops, plan), "stops.txt")
             _download("LinTim", partial(lintim_zip, plan), "lintim.zip")
     _stop_tables(plan)
-    if rows := tables.unreachable_rows(plan):
+    if not plan.problem.halt_loss and (rows := tables.unreachable_rows(plan)):
         radius = distance(plan.problem.radius)
         with st.expander(f"Unreachable: {count(len(rows), 'place')} over {radius} from the track"):
             table(rows)

@@ -20,7 +20,7 @@ from stoploc.ui import session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.text import literal
 
-Mode = Literal["plan", "thin", ""]
+Mode = Literal["plan", "thin", "list", ""]
 
 
 def steering_map(plan: Plan, key: str, mode: Mode = "", route: str | None = None) -> None:
@@ -87,7 +87,8 @@ def choices_sentence() -> str:
 
 def undo_and_clear() -> None:
     work = session.current()
-    if work.steered_last or work.steering.rules or work.steering.hand:
+    chosen = work.steering.rules or work.steering.hand or work.steering.closing
+    if work.steered_last or chosen:
         st.button(
             "Undo",
             icon=":material/undo:",
@@ -100,6 +101,6 @@ def undo_and_clear() -> None:
             icon=":material/close:",
             on_click=work.steer,
             args=(Steering(),),
-            disabled=not (work.steering.rules or work.steering.hand),
-            help="Removes all your pins, areas and changes.",
+            disabled=not chosen,
+            help="Removes all your pins, areas and changes, and your list of closures.",
         )

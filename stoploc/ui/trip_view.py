@@ -7,20 +7,20 @@ import streamlit as st
 from stoploc.base.phrases import count
 from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
-from stoploc.models import MODELS
+from stoploc.models import BUILDING, MODELS
 from stoploc.plots.trip_charts import Trip, trip_chart, trip_of
+from stoploc.project.closing import closing_request
 from stoploc.results import tables
 from stoploc.ui import results, session
 from stoploc.ui.slot import Slot
-from stoploc.ui.thin_view import start_from_spacing
 
 
 def show_trip(problem: Problem) -> None:
     work, service = session.current(), service_of(problem.network)
     assert service is not None
-    start_from_spacing(problem)
     st.markdown("**Speed over a whole trip, before and after**")
-    models = [name for name, own in MODELS.items() if len(problem.demand) or not own.needs_demand]
+    closing = closing_request(work)
+    models = [*BUILDING] * bool(len(problem.demand)) + [closing.model.name]
     ways = [(service.routes[own[0]], service.towards(*own)) for own in service.directions]
     with st.container(horizontal=True):
         model = st.selectbox(
@@ -39,7 +39,7 @@ def show_trip(problem: Problem) -> None:
             help="Its most common trip is drawn.",
         )
     chart = Slot()
-    plan = results.even_if_partial(chart, work.request(model))
+    plan = results.even_if_partial(chart, work.request(model) if model in BUILDING else closing)
     trip = trip_of(plan, direction)
     with chart.container(gap="xsmall"):
         st.markdown(_sentence(trip, plan.figures.routes[direction].trips))

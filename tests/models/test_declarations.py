@@ -17,7 +17,7 @@ PACKAGE = Path(stoploc.__file__).parent
 OTHER_MEANINGS = re.compile(r'(alignment=|tags\.get\()"(center|access)"')
 FOR_ONE = {
     "ui/front_view.py",
-    "ui/thin_view.py",
+    "project/closing.py",
     "ui/travel_view.py",
     "studies/experiment.py",
     "results/own_list.py",

@@ -1,0 +1,80 @@
+"""The Thin out page's sidebar: what to decide by, and only the settings that this reads."""
+
+import streamlit as st
+
+from stoploc.inputs.network import service_of
+from stoploc.inputs.problem import Problem
+from stoploc.project.closing import COVER, RIDERS, bases, basis
+from stoploc.project.settings import SETTINGS
+from stoploc.ui import controls, session
+from stoploc.ui.controls import control, tied
+
+
+def thinning_sidebar(today: Problem) -> None:
+    work, choice = session.current(), SETTINGS["thin_by"]
+    possible, chosen = bases(today), basis(work)
+    with st.sidebar:
+        st.segmented_control(
+            choice.label,
+            possible,
+            default=chosen,
+            format_func=choice.say,
+            required=True,
+            help=choice.help,
+            **tied(f"thin_by_{chosen}_{len(possible)}", lambda own: work.set(thin_by=own)),
+        )
+        with st.container():
+            if service_of(today.network) and RIDERS not in possible:
+                st.caption("To decide by riders or cover, add counts or demand on the Data page.")
+        if chosen == RIDERS:
+            _by_riders(today)
+            return
+        controls.service(radius=bool(len(today.demand)))
+        _by_cover(today, chosen == COVER)
+        controls.vehicle_and_more(today, from_scratch=False, builds=work.settings["move"])
+
+
+def _by_cover(today: Problem, cover: bool) -> None:
+    with st.container():
+        if cover:
+            control("lose")
+        else:
+            st.caption("The maximum spacing alone decides, so it needs a value.")
+    for name in ("max_spacing", "move"):
+        control(name)
+    with st.container():
+        if not session.current().settings["move"]:
+            control("keep_junctions")
+        if service_of(today.network):
+            control("shared")
+            control("unpaired")
+
+
+def _by_riders(today: Problem) -> None:
+    settings, service = session.current().settings, service_of(today.network)
+    assert service is not None
+    for name in ("walk_weight", "vehicle_weight", "halt_loss"):
+        control(name)
+    with st.container():
+        if not settings["halt_loss"]:
+            st.caption(f"The vehicle below loses {today.vehicle.halt_loss:g} s.")
+    control("longest_gap")
+    control("most_closed", len(service.stop_ids))
+    with st.container():
+        if not service.counts:
+            control("ridership")
+        if len(today.demand):
+            control("keep_cover")
+            if settings["keep_cover"]:
+                control("cover_lost")
+            control("radius")
+    control("shared")
+    control("unpaired")
+    with st.expander("Vehicle and walking"):
+        controls.preset()
+        for name in ("least_gain", "access_speed", "speed", "acceleration", "deceleration"):
+            control(name)
+        if len(today.demand):
+            controls.way()
+    control("typed")
+    control("time_limit")
