@@ -1,12 +1,12 @@
 import streamlit as st
 
-from stoploc.ui import frame, project_view
+from stoploc.ui import frame, keeping_view, project_view
 
 frame.enter()
 keeping, opening, report = st.columns(3, gap="large")
 with keeping:
-    project_view.show_keeping()
+    keeping_view.show_keeping()
 with opening:
-    project_view.show_opening()
+    keeping_view.show_opening()
 with report:
     project_view.show_report()

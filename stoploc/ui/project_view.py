@@ -1,70 +1,23 @@
-"""The Project page: keep the work, open it again, and hand a report on."""
+"""The Project page: hand a report on."""
 
 import re
 from functools import partial
 
 import streamlit as st
 
-from stoploc.base.errors import InputError, StopLocError
-from stoploc.base.phrases import count
+from stoploc.base.errors import StopLocError
 from stoploc.inputs.network import service_of
 from stoploc.plots.report import report_html
 from stoploc.plots.scenes import plan_scene
-from stoploc.project.opening import work_from
-from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.results.plan import Plan
 from stoploc.ui import session
-from stoploc.ui.controls import control
 from stoploc.ui.map_view import dressed
 from stoploc.ui.plan_view import present_plan
-from stoploc.ui.text import literal, show_error
+from stoploc.ui.text import show_error
 from stoploc.ui.thin_view import closing_plan
-from stoploc.ui.visit import Visit
 
 THINNED = " thinned"  # no saved plan's name begins with a space
-
-
-def show_keeping() -> None:
-    work = session.current()
-    st.subheader("Keep", anchor=False)
-    control("title")
-    st.write(
-        f"One file holds your data, drawings, rules, settings and "
-        f"{count(len(work.scenarios), 'saved plan')}."
-    )
-    _download("Download project", partial(project_json, work), ".stoploc.json", "application/json")
-    st.caption("Reloading the page keeps your work. Closing StopLoc does not: download it first.")
-
-
-def show_opening() -> None:
-    st.subheader("Open", anchor=False)
-    about = "A file from Download project. It replaces the present work."
-    file = st.file_uploader("Project file", key="upload_project", help=about, on_change=_open)
-    if file and (outcome := st.session_state.get("opened")):
-        if isinstance(outcome, InputError):
-            show_error(f"{outcome} Nothing was changed.")
-        else:
-            st.success(f"Opened {literal(file.name)}.")
-    if "work_before" in st.session_state:
-        st.button("Go back to what I had", icon=":material/undo:", on_click=_go_back)
-
-
-def _open() -> None:
-    state = st.session_state
-    if file := state["upload_project"]:
-        try:
-            opened = Visit(**vars(work_from(file.getvalue(), file.name)))
-        except InputError as error:
-            state["opened"] = error
-        else:
-            state["opened"], state["work_before"] = True, session.current()
-            session.replace_work(opened)
-
-
-def _go_back() -> None:
-    session.replace_work(st.session_state.pop("work_before"))
-    st.session_state["opened"] = None
 
 
 def show_report() -> None:
