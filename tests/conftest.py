@@ -5,12 +5,22 @@
 
 import os
 from collections import defaultdict
+from uuid import uuid4
 
 import pytest
 
 # Before NumPy is imported, and for every process that a test starts: the workers fill the cores.
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=True)
+def data_folder(tmp_path_factory, monkeypatch):
+    """No test keeps work in the user's data folder, or finds another test's. It is not made yet."""
+    folder = tmp_path_factory.getbasetemp() / f"data-{uuid4().hex}"
+    monkeypatch.setenv("STOPLOC_DATA", str(folder))
+    monkeypatch.delenv("STOPLOC_KEEP", raising=False)
+    return folder
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects

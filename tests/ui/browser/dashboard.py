@@ -7,20 +7,24 @@ import subprocess
 import time
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryFile
+from tempfile import TemporaryDirectory, TemporaryFile
 
 ROOT = Path(__file__).resolve().parents[3]
 PATIENCE = 60  # s
 
 
 @contextmanager
-def serving(command, folder):
-    """Run `command`, in which {port} stands for a free one. Yields the address."""
+def serving(command, folder, **variables):
+    """Run `command`, in which {port} stands for a free one. Yields the address.
+
+    Unless `variables` say otherwise, work is kept in a temporary folder, each visitor's apart.
+    """
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     environment = {**os.environ, "STREAMLIT_SERVER_HEADLESS": "true"}
-    with TemporaryFile("w+") as log:
+    with TemporaryFile("w+") as log, TemporaryDirectory() as data:
+        environment |= {"STOPLOC_DATA": data, "STOPLOC_KEEP": "visitors", **variables}
         arguments = [part.format(port=port) for part in command]
         server = subprocess.Popen(arguments, cwd=folder, env=environment, stdout=log, stderr=log)
         try:
