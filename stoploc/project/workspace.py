@@ -69,7 +69,7 @@ class Workspace:
     def source_of(self, role: Role) -> Source | None:
         """The file that is in use for this role, if it can be read again."""
         if role == "counts":
-            return self.counts and self.counts.source
+            return self.counts.source if self.counts else None
         return self.sources.get(role) if role in self.files else None
 
     def has_read(self, network: Source) -> bool:

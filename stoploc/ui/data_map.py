@@ -38,7 +38,10 @@ def show_data() -> None:
             help="Takes back the last change to the data.",
         )
         ready = bool(inputs and inputs.network and inputs.demand)
-        if st.button("See the plan", icon=":material/map:", type="primary", disabled=not ready):
+        if inputs and inputs.match and not ready:  # counts are enough for that page
+            if st.button("Thin out", icon=":material/content_cut:", type="primary"):
+                st.switch_page(frame.page("thin_out"))
+        elif st.button("See the plan", icon=":material/map:", type="primary", disabled=not ready):
             st.switch_page(frame.page("plan"))
     if inputs and inputs.uncounted:
         st.warning(

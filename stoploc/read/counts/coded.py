@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stoploc.base.arrays import Ints
+from stoploc.read.formats.gtfs.ids import unpadded
 from stoploc.read.tables.numbers import is_blank, text_of
 
 
@@ -30,9 +32,14 @@ class Coded:
     def text(self, row: int) -> str:
         return self.texts[self.codes[row]]
 
-    def blanked(self, which: Callable[[str], object]) -> Coded:
-        plain = coded(["" if which(text) else text for text in self.texts])
-        return Coded(plain.codes[self.codes], plain.texts)
+    def mapped(self, change: Callable[[str], str]) -> Coded:
+        changed = coded(list(map(change, self.texts)))
+        return Coded(changed.codes[self.codes], changed.texts)
+
+
+def folded(text: str) -> str:
+    """The same for the ways in which one label gets typed."""
+    return unpadded(unicodedata.normalize("NFKC", text).casefold().rstrip("."))
 
 
 def coded(cells: Sequence[object]) -> Coded:

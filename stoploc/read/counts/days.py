@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 
 from stoploc.base.arrays import Ints
-from stoploc.read.counts.coded import Coded, coded
+from stoploc.read.counts.coded import Coded, coded, folded
 from stoploc.read.counts.words import spaced
 from stoploc.read.formats.gtfs.calendars import WEEK
 from stoploc.read.tables.columns import Table
@@ -21,6 +21,7 @@ _NAMES = {
     SATURDAY: r"sat(urdays?)?|sa|samstag|samedi|sabado|week ?ends?|wknd|we",
     SUNDAY: r"sun(days?)?|su|so|holidays?|sonntag|dimanche|domingo|week ?ends?|wknd|we",
 }
+_YES, _NO = ("1", "true", "y", "yes", "x"), ("", "0", "false", "n", "no")
 _EXCEL = datetime.date(1899, 12, 30).toordinal()
 
 
@@ -41,8 +42,9 @@ def flagged_days(table: Table) -> Ints:
     days = np.zeros(len(table.rows), dtype=int)
     for bit, name in enumerate(WEEK):
         for header in find(table.columns, (name, name[:3]))[:1]:
-            flags = coded(table.columns[header])
-            days |= flags.each(lambda own: own.lower() in ("1", "1.0", "true", "y", "yes")) << bit
+            flags = coded(table.columns[header]).mapped(folded)
+            if set(flags.texts) <= {*_YES, *_NO}:
+                days |= flags.each(_YES.__contains__) << bit
     return days
 
 

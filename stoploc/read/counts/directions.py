@@ -26,11 +26,14 @@ def directions_meant(words: Mapping[str, Named], route: int, service: Service) -
 
 
 def _meant(word: str, named: Named, patterns: list[list[Pattern]], service: Service) -> int:
-    called = ({stop for own in way for stop in own.stops.tolist()} for way in patterns)
-    first, second = (len(own & named.keys()) for own in called)
+    called = [{s for own in way for s in own.stops.tolist()} & named.keys() for way in patterns]
+    first, second = map(len, called)
     if re.fullmatch(r"[01]([.,]0+)?", word):  # as in the feed, unless the stops clearly deny it
         own, other = (second, first) if word[0] == "1" else (first, second)
         return int(word[0]) ^ (other > 2 * own and (other > 2 or not all(patterns)))
+    only = sorted(own - len(called[0] & called[1]) for own in (first, second))
+    if only[0] > 2 + only[1] / 4:  # it is the way that a street runs, rather than a route
+        return BOTH
     if max(first, second) > 1.25 * min(first, second) or not all(patterns):
         return int(second > first)
     # Both directions call at the same stops, as where a station has one id.

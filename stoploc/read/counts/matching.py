@@ -12,7 +12,7 @@ from stoploc.base.phrases import amount, count
 from stoploc.inputs.counts import Counts
 from stoploc.inputs.service import Service
 from stoploc.read.common.hints import Log, Question, day_in, quoted
-from stoploc.read.counts.coded import groups_of
+from stoploc.read.counts.coded import folded, groups_of
 from stoploc.read.counts.days import ANY_DAY, kind_of
 from stoploc.read.counts.placing import NO_ROUTE, NO_STOP, NOT_CHOSEN, NOT_TODAY, Placed, place_rows
 from stoploc.read.counts.riders import ask_per
@@ -76,6 +76,8 @@ def match_counts(tally: Tally, service: Service) -> Match:
     if other_day.any():
         when = f"{WEEK[(day - 1) % 7].title()} {service.date}" if service.date else "a weekday"
         log.note(f"left out {count(int(other_day.sum()), 'row')} of other days than {when}.")
+    if outside.any() and not feed:
+        log.note(f"left out {count(int(outside.sum()), 'row')} of no route or stop of the plan.")
     on, off = (
         _by_key(_of_day(own, day, log), ~other_day, tally, placed)
         for own in (tally.boardings, tally.alightings)
@@ -155,7 +157,7 @@ def _by_key(values: Floats | None, rows: Mask, tally: Tally, placed: Placed) -> 
     if tally.each_trip:
         values = values / np.bincount(key)[key]
     else:
-        group = groups_of(key, tally.trip.codes[rows], tally.part.codes[rows])[0]
+        group = groups_of(key, tally.trip.mapped(folded).codes[rows], tally.part.codes[rows])[0]
         values = values / np.bincount(group[groups_of(group, tally.occasion[rows])[1]])[group]
     result[key] = np.bincount(key, values)[key]
     return result

@@ -1,6 +1,7 @@
 """Finds the stops, routes and trips that a file names, by whichever of their labels it uses."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
@@ -26,20 +27,20 @@ def _by_label(texts: Sequence[str], labels: Sequence[str], numbers: Sequence[int
         groups[label] += [number] * (number != UNKNOWN)
     groups.pop("", None)
     index, members = Ids(groups), list(map(tuple, groups.values()))
-    folded = defaultdict[str, tuple[int, ...]](tuple)
+    alike = defaultdict[str, tuple[int, ...]](tuple)
     for label, own in groups.items():
-        folded[_folded(label)] += tuple(own)
+        alike[_folded(label)] += tuple(own)
 
     def find(text: str) -> tuple[int, ...] | None:
         if (row := index.row_of(text)) == UNKNOWN:  # a spreadsheet may have made 1,010 of 1010
             row = index.row_of(_as_whole(text))
-        return members[row] if row != UNKNOWN else folded.get(_folded(text))
+        return members[row] if row != UNKNOWN else alike.get(_folded(text))
 
     return list(map(find, texts))
 
 
 def _folded(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
 def _as_whole(text: str) -> str:

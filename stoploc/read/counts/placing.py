@@ -75,12 +75,16 @@ def place_rows(tally: Tally, service: Service, feed: WholeFeed | None, log: Log)
             service.patterns[pattern_of[c]].trips for c in calls
         ):
             found[number] = NOT_TODAY
-    return Placed(
-        key,
-        [own if isinstance(own, list) else [] for own in found],
-        [own if isinstance(own, str) else "" for own in found],
-        (~tally.route.each(bool) & (patterns == UNKNOWN))[first],
-    )
+    # Rows that spell one thing in two ways get one key, so that their dates are averaged.
+    open_ = (~tally.route.each(bool) & (patterns == UNKNOWN))[first].tolist()
+    keys = dict[tuple[tuple[int, ...], str, bool, int], int]()
+    same = [
+        ((), own, False, number) if isinstance(own, str) else (tuple(own), "", open_[number], 0)
+        for number, own in enumerate(found)
+    ]
+    key = np.array([keys.setdefault(own, len(keys)) for own in same])[key]
+    calls_of, why, is_open, _ = zip(*keys, strict=True)
+    return Placed(key, list(map(list, calls_of)), list(why), np.array(is_open))
 
 
 def _patterns(tally: Tally, service: Service, feed: WholeFeed | None, log: Log) -> Ints:

@@ -37,7 +37,7 @@ def per_in(text: str) -> str:
     """The time that a header says its counts are of, if it names just one."""
     text = re.sub(r"\b(mid|all|of|of the|part) day\b|\bfiscal year|\byear \d+", "", spaced(text))
     found = [per for per, names in _PER.items() if re.search(rf"\b({names})\b", text)]
-    if not found and AVERAGE.search(text) and days_named(text):
+    if "trip" not in found and AVERAGE.search(text) and days_named(text):
         return "day"
     return "trip" if "trip" in found else found[0] if len(found) == 1 else ""
 
@@ -74,9 +74,8 @@ def rider_columns(table: Table, hint: str, keys: Sequence[str]) -> list[str]:
         )
     if not chosen and (kind is BOARDINGS or (found and not given)):
         raise Question(
-            f"{log.source} has {'several columns' if found else 'no column named as that'} of "
-            f"{hint}: it has {quoted(found or options)}. Name one, or several that add up "
-            f"(--{hint}).",
+            f"{log.source} does not say which of {quoted(found or options)} holds the {hint}. "
+            f"Name one column, or several that add up (--{hint}).",
             Guess(hint, label, (), tuple(options)),
         )
     log.guess(hint, label, chosen or [NONE], options)

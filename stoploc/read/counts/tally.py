@@ -9,7 +9,7 @@ import numpy as np
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.base.errors import InputError
 from stoploc.read.common.hints import COUNTS_PER, NONE, Guess, Log, Question, named, quoted
-from stoploc.read.counts.coded import Coded, coded, groups_of
+from stoploc.read.counts.coded import Coded, coded, folded, groups_of
 from stoploc.read.counts.days import ANY_DAY, dates_in, days_named, flagged_days, kind_of
 from stoploc.read.counts.riders import PER_LABEL, ask_per, per_in, rider_columns, riders_in
 from stoploc.read.counts.sheets import read_table
@@ -86,7 +86,8 @@ def read_counts(source: Source) -> Tally:
             f"{log.source} has no row with a stop in “{headers['stop']}” and a number in "
             f"{quoted(on)}. Fill these in, or name other columns (--stop-column, --boardings)."
         )
-    cells = {key: own.blanked(TOTAL.fullmatch)[kept] for key, own in cells.items()}
+    cells = {key: own.mapped(_unless_total)[kept] for key, own in cells.items()}
+    cells |= {key: cells[key].mapped(folded) for key in ("direction", "part", "day", "season")}
     if headers["part"] and all(days_named(own) for own in cells["part"].texts):
         cells["day"] = cells["day"] if headers["day"] else cells["part"]
     date, end = (dates_in(cells[key], headers[key], table) for key in ("date", "end"))
@@ -103,6 +104,10 @@ def read_counts(source: Source) -> Tally:
         each_trip, trips = False, own
     dated = np.where(date > 0, date + len(date), cells["date"].codes)
     labels = (cells[key].codes for key in ("day", "season", "month"))
+    for key in ("date", "day", "season", "month"):
+        unread = date == 0 if key == "date" else days == ANY_DAY
+        if len(texts := cells[key][unread | (key in ("season", "month"))].texts) > 1:
+            log.note(f"the rows for {quoted(texts)} in “{headers[key]}” were averaged.")
     return Tally(
         source=source,
         rows=table.places(kept),
@@ -164,6 +169,10 @@ def _counting(table: Table, cells: dict[str, Coded], riders: list[Floats]) -> Ma
     return np.asarray(named_ & ~total & ~blank)
 
 
+def _unless_total(text: str) -> str:
+    return "" if TOTAL.fullmatch(text) else text
+
+
 def _days(flagged: Ints, day: Coded, date: Ints) -> Ints:
     different, number = np.unique(date, return_inverse=True)
     of_date = np.array([kind_of(own) for own in different.tolist()])[number]
@@ -177,7 +186,9 @@ def _per(
     """Of how long a time a count is, and whether that is merely assumed."""
     log, text, assumed = table.log, spaced(on[0]), False
     average = bool(AVERAGE.search(text) or AVERAGE.search(spaced(table.title)))
-    per = log.hints.counts_per or per_in(on[0]) or per_in(table.title)
+    per = log.hints.counts_per or per_in(on[0])
+    if not per and (per := per_in(table.title)) in _DAYS_IN:  # as in "Monthly report"
+        raise ask_per(f"{log.source}: its title speaks of a {per}, but “{on[0]}” does not.")
     dates = [datetime.date.fromordinal(own) for own in np.unique(date[date > 0]).tolist()]
     if not (per or average) and ((end > date) & (date > 0)).any():
         if "total" not in text:

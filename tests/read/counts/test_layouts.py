@@ -40,7 +40,10 @@ LAYOUTS = {
     "a period's total": f"stop_id,total_boardings,ridership_start_date,ridership_end_date,{FLAGS}\n"
     "G,240,20240601,20240630,1,1,1,1,1,0,0",
     "a week's": "stop_id,weekly boardings\nG,84",
-    "a year's": "Annual ridership\n\nstop_id,boardings\nG,4383",
+    "a year's": "stop_id,annual boardings\nG,4383",
+    "a title's day": "Monthly report: average weekday\n\nstop_id,boardings\nG,12",
+    "spellings": "route,dir,stop_id,period,date,ons\n1,In,G,AM,20240603,10\n"
+    "r1,IN.,g,am,20240604,14",
     "a trip's": "stop_id,boardings per trip\nG,6",
     "trips of parts": "stop_id,period,trips,avg_trip_ons\nG,AM,2,3\nG,PM,4,1.5",
     "titles and totals": "Stop report\nFall 2024\n\nStop ID,Ons\nG,12\nTotal,12\n,12",
@@ -82,6 +85,7 @@ def test_a_summary_by_part_of_the_day_gives_its_totals_not_its_trips():
     [
         ("stop_id,month,ons\nG,June,365.25", "counts_per", "month"),
         ("stop_id,start_date,end_date,ons\nG,2024-06-01,2024-06-10,120", "counts_per", "period"),
+        ("Annual report\nstop_id,ons\nG,4383", "counts_per", "year"),
         ("stop_id,ons\nG,4383", "counts_per", "year"),
         ("stop_id,ons_2023,ons_2024\nG,5,12", "boardings", "ONS_2024"),
         ("stop_id,early,late\nG,5,7", "boardings", ["early", "late"]),
@@ -100,6 +104,11 @@ def test_too_few_riders_for_a_day_are_asked_about():
     with pytest.raises(Question, match=r"0\.5 boardings a trip"):
         Counted(text)
     assert (at_g(text, counts_per="trip"), at_g(text, counts_per="day")) == (0.5, 0.25)
+
+
+def test_kinds_of_day_that_cannot_be_told_are_said_to_be_averaged():
+    read = Counted("stop_id,day_type,ons\nG,1,20\nG,2,4")
+    assert read.match.boardings == 12 and "“1” and “2” in “day_type” were averaged" in read.notes
 
 
 def test_a_bad_cell_is_unknown_and_named():
