@@ -1,22 +1,57 @@
 """Keep the work, and open it again."""
 
 import re
+import time
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
+from stoploc.project.keeper import Keeper
 from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
-from stoploc.ui import session
+from stoploc.project.store import Kept, Store
+from stoploc.ui import audience, session
 from stoploc.ui.controls import control
 from stoploc.ui.text import literal, show_error
 from stoploc.ui.visit import Visit
 
+MOST_OFFERED = 6
+CROWDED = 0.8  # of what a store may hold
+
 
 def offer_recent() -> None:
-    """One small control that opens a kept project. Draws nothing if there is none."""
+    """One small control that opens a kept project. Draws nothing if there is no other."""
+    if not (keeper := session.keeper()):
+        return
+    if not (others := [own for own in keeper.store.projects() if own.folder != keeper.folder]):
+        return
+    key = f"recent_{st.session_state.get('openings', 0)}"  # a new one closes it
+    with st.popover("Go on with…", icon=":material/history:", key=key):
+        for own in others[:MOST_OFFERED]:
+            st.button(
+                f"**{_short(own.title)}** · {_about(own)}",
+                key=f"recent_{own.folder.name}",
+                type="tertiary",
+                on_click=_open_kept,
+                args=[own],
+            )
+        more = f"{len(others) - MOST_OFFERED} more. " * (len(others) > MOST_OFFERED)
+        st.caption(f"{more}The Project page says where they are kept, and deletes them.")
+
+
+def before_page() -> None:
+    """On every page: what went wrong with the disk, and what a callback has to say."""
+    if (keeper := session.keeper()) and keeper.trouble:
+        st.warning(
+            f"Your latest changes are not being kept. {literal(keeper.trouble)} StopLoc keeps "
+            "trying. Until then, download the project on the Project page.",
+            icon=":material/warning:",
+        )
+    if said := st.session_state.pop("keeping_said", None):
+        st.warning(literal(said), icon=":material/warning:")
 
 
 def show_keeping() -> None:
@@ -31,34 +66,137 @@ def show_keeping() -> None:
     file = partial(project_json, work), f"{stem}.stoploc.json", "application/json"
     icon = ":material/download:"
     st.download_button("Download project", *file, on_click="ignore", type="primary", icon=icon)
-    st.caption("Reloading the page keeps your work. Closing StopLoc does not: download it first.")
+    if keeper := session.keeper():
+        _show_disk(keeper)
+    else:
+        st.caption(
+            "Reloading the page keeps your work. This server writes nothing to disk, so closing "
+            "StopLoc does not: download it first."
+        )
+
+
+def _show_disk(keeper: Keeper) -> None:
+    store, trouble, own = keeper.store, keeper.trouble, audience.keeping() == "own"
+    keeper.flush()  # so that what follows is true
+    if keeper.trouble != trouble:
+        st.rerun()
+    st.session_state["keeping_on"] = on = store.on  # another tab may have turned it
+    st.toggle(
+        f"Keep my work on {'this computer' if own else 'the server'}",
+        key="keeping_on",
+        help="Each change is written within seconds. Turning this off deletes nothing.",
+        on_change=lambda: _attempt(lambda: store.turn(on=st.session_state["keeping_on"])),
+    )
+    if not on:
+        st.caption("Reloading the page keeps your work. Closing StopLoc does not: download it.")
+    elif keeper.stamp:
+        st.caption(f"Last written {_when(keeper.stamp[0] / 1e9)}.")
+    else:
+        st.caption("Not written yet." if trouble else "Your next change will be written.")
+    if own:
+        st.caption("Projects are in this folder:")
+        st.code(str(store.folder), language=None, wrap_lines=True)
+    else:
+        st.caption("Only this browser finds these projects, by a cookie. Keep a download too.")
 
 
 def show_opening() -> None:
     st.subheader("Open", anchor=False)
-    about = "A file from Download project. It replaces the present work."
-    file = st.file_uploader("Project file", key="upload_project", help=about, on_change=_open)
+    about = "A file from Download project. You can go back to the present work."
+    file = st.file_uploader("Project file", key="upload_project", help=about, on_change=_open_file)
     if file and (outcome := st.session_state.get("opened")):
         if isinstance(outcome, InputError):
             show_error(f"{outcome} Nothing was changed.")
         else:
             st.success(f"Opened {literal(file.name)}.")
-    if "work_before" in st.session_state:
+    if session.can_go_back():
         st.button("Go back to what I had", icon=":material/undo:", on_click=_go_back)
+    if (keeper := session.keeper()) and (projects := keeper.store.projects()):
+        _show_projects(keeper, projects)
 
 
-def _open() -> None:
+def _show_projects(keeper: Keeper, projects: list[Kept]) -> None:
+    st.markdown(f"**Recent projects** · {_size(sum(own.size for own in projects))}")
+    if keeper.store.fullness() >= CROWDED:
+        st.warning("There is little room left for new projects. Delete those you no longer need.")
+    every = len(projects) > MOST_OFFERED and st.toggle(f"Show all {len(projects)}", key="all_kept")
+    for own in projects if every else projects[:MOST_OFFERED]:
+        name, title, present = own.folder.name, _short(own.title), own.folder == keeper.folder
+        with st.container(horizontal=True, vertical_alignment="center", key=f"kept_{name}"):
+            st.markdown(f"{title}  \n:small[{_about(own)}]", width="stretch")
+            label = "In use" if present else "Open"
+            st.button(label, f"open_{name}", on_click=_open_kept, args=[own], disabled=present)
+            _confirm("Delete", name, f"Delete {title} for good?", own.delete)
+    question = f"Delete {count(len(projects), 'project')} for good? What is on screen stays there."
+    _confirm("Delete all", "all", question, partial(_delete_all, keeper.store))
+
+
+def _confirm(label: str, name: str, question: str, action: Callable[[], None]) -> None:
+    with st.popover(label, key=f"delete_{name}"):
+        st.write(question)
+        st.button("Yes, delete", f"sure_{name}", type="primary", on_click=_attempt, args=[action])
+
+
+def _delete_all(store: Store) -> None:
+    for own in store.projects():
+        own.delete()
+
+
+def _attempt(action: Callable[[], None]) -> None:
+    try:
+        action()
+    except OSError as error:
+        st.session_state["keeping_said"] = f"The folder cannot be changed: {error.strerror}."
+
+
+def _open_kept(kept: Kept) -> None:
+    state = st.session_state
+    state["openings"] = state.get("openings", 0) + 1
+    try:
+        work, stamp = kept.open()
+    except InputError as error:
+        state["keeping_said"] = f"{error} Nothing was changed."
+        return
+    session.replace_work(Visit(**vars(work)), stamp and kept.folder, stamp)
+    state["opened"] = None
+    if not stamp:
+        state["keeping_said"] = (
+            f"The newest copy of “{kept.title}” cannot be read, so this is the one before it. "
+            "It goes on as a new project, and the other stays until you delete it."
+        )
+
+
+def _open_file() -> None:
     state = st.session_state
     if file := state["upload_project"]:
         try:
-            opened = Visit(**vars(work_from(file.getvalue(), file.name)))
+            session.replace_work(Visit(**vars(work_from(file.getvalue(), file.name))))
+            state["opened"] = True
         except InputError as error:
             state["opened"] = error
-        else:
-            state["opened"], state["work_before"] = True, session.current()
-            session.replace_work(opened)
 
 
 def _go_back() -> None:
-    session.replace_work(st.session_state.pop("work_before"))
+    session.go_back()
     st.session_state["opened"] = None
+
+
+def _short(title: str) -> str:
+    return literal(title if len(title) <= 60 else f"{title[:59]}…")
+
+
+def _about(kept: Kept) -> str:
+    return " · ".join(filter(None, [_short(kept.holds), _when(kept.written)]))
+
+
+def _when(moment: float) -> str:
+    """Said so that it holds in any time zone."""
+    age = time.time() - moment
+    for unit, seconds in (("day", 86_400), ("hour", 3600), ("minute", 60)):
+        if age >= seconds:
+            return f"{count(int(age // seconds), unit)} ago"
+    return "just now"
+
+
+def _size(size: int) -> str:
+    return f"{max(size / 1e6, 0.1):,.1f} MB"

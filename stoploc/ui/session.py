@@ -1,24 +1,34 @@
 """Keeps each visitor's work between reruns, pages and reloads.
 
 A reload starts a new Streamlit session. A cookie with the old session's secret lets it begin with a
-copy of that session's work, which stays in this process's memory only.
+copy of that session's work, from this process's memory. On disk, its `Keeper` looks after it.
 """
 
+import re
 import secrets
 import threading
 import time
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from stoploc.base.errors import InputError
 from stoploc.inputs.problem import Problem
+from stoploc.project import writer
+from stoploc.project.keeper import Keeper
+from stoploc.project.store import Stamp, Store
 from stoploc.read.samples import samples
-from stoploc.ui import frame
+from stoploc.ui import audience, frame
 from stoploc.ui.text import literal
 from stoploc.ui.visit import Visit
 
-COOKIE = "stoploc"
+COOKIE, VISITOR_COOKIE = "stoploc", "stoploc_visitor"
 MOST_KEPT = 100  # sessions
+MOST_OPEN = 5  # works of one tab; earlier ones leave memory if they are on disk
 KEPT_FOR = 7 * 24 * 3600  # s since the last use
 # Tabs share the cookie, so each writes its own secret whenever it may be about to be reloaded.
 _SCRIPT = """<script>(() => {{
@@ -27,42 +37,114 @@ _SCRIPT = """<script>(() => {{
     for (const event of ["focus", "beforeunload", "pagehide"]) addEventListener(event, write);
     write();
 }})();</script>"""
+_VISITOR_SCRIPT = """<script>
+    document.cookie = "{name}={secret}; path=/; SameSite=Strict; max-age=34560000";
+</script>"""  # 400 days, which is the most that browsers allow
 
-_kept: dict[str, tuple[float, Visit]] = {}
+
+@dataclass(frozen=True)
+class _Open:
+    work: Visit
+    keeper: Keeper | None
+
+    def copy(self, store: Store | None) -> "_Open":
+        work, keeper = self.work.copy(), self.keeper
+        if keeper and keeper.store == store:
+            return _Open(work, keeper.follower(work))
+        return _Open(work, Keeper(work, store) if store else None)
+
+
+_kept: dict[str, tuple[float, list[_Open]]] = {}
 _lock = threading.Lock()
 
 
 def current() -> Visit:
     if "work" not in st.session_state:
         with _lock:
-            _, earlier = _kept.get(st.context.cookies.get(COOKIE, ""), (0, None))
-        if earlier is None:
-            earlier = Visit()
-            earlier.use_sample(next(iter(samples())))
-            earlier.earlier.clear()
-        st.session_state["work"] = earlier.copy()
+            _, earlier = _kept.get(st.context.cookies.get(COOKIE, ""), (0, []))
+        if not earlier:
+            earlier = [_Open(work := Visit(), None)]
+            work.use_sample(next(iter(samples())))
+            work.earlier.clear()
+        kept_in = store()
+        works = [own.copy(kept_in) for own in earlier.copy()]
+        st.session_state.update(works=works, work=works[-1].work)
     return st.session_state["work"]  # type: ignore[no-any-return]
 
 
-def replace_work(work: Visit) -> None:
-    st.session_state["work"] = work
-    _register()
+def store() -> Store | None:
+    """Where this visitor's work is kept, if anywhere."""
+    if (keeping := audience.keeping()) == "visitors":
+        return Store.of(_visitor())
+    return Store.of() if keeping == "own" else None
+
+
+def keeper() -> Keeper | None:
+    return _works()[-1].keeper
+
+
+def replace_work(work: Visit, folder: Path | None = None, stamp: Stamp | None = None) -> None:
+    """The present work is written, and can be gone back to. The rest is as for a `Keeper`."""
+    works, kept_in = _works(), store()
+    _leave()
+    works.append(_Open(work, Keeper(work, kept_in, folder, stamp) if kept_in else None))
+    works[:-MOST_OPEN] = [own for own in works[:-MOST_OPEN] if not (own.keeper and own.keeper.safe)]
+    _enter()
+
+
+def can_go_back() -> bool:
+    return len(_works()) > 1
+
+
+def go_back() -> None:
+    if can_go_back():
+        _leave()
+        _works().pop()
+        _enter()
 
 
 def keep_for_reload() -> None:
     script = _SCRIPT.format(name=COOKIE, secret=_register(), age=KEPT_FOR)
+    if audience.keeping() == "visitors":
+        script += _VISITOR_SCRIPT.format(name=VISITOR_COOKIE, secret=_visitor())
     st.html(script, unsafe_allow_javascript=True)
+
+
+def _works() -> list[_Open]:
+    """Those that were open in this tab, the present one last."""
+    work = current()
+    return st.session_state.setdefault("works", [_Open(work, None)])  # type: ignore[no-any-return]
+
+
+def _leave() -> None:
+    if present := keeper():
+        writer.leave(present)
+
+
+def _enter() -> None:
+    st.session_state["work"] = _works()[-1].work
+    _register()
+
+
+def _visitor() -> str:
+    """The secret that a visitor's projects are kept under. Unlike a session's, it stays."""
+    secret = st.context.cookies.get(VISITOR_COOKIE, "")
+    if not re.fullmatch(r"[\w-]{32}", secret, re.ASCII):
+        secret = secrets.token_urlsafe(24)
+    return str(st.session_state.setdefault("visitor", secret))
 
 
 def _register() -> str:
     secret: str = st.session_state.setdefault("secret", secrets.token_urlsafe(24))
-    work, now = current(), time.monotonic()
+    works, now = _works(), time.monotonic()
     with _lock:
         _kept.pop(secret, None)
-        _kept[secret] = now, work
+        _kept[secret] = now, works
         for old, (used, _) in list(_kept.items()):
             if len(_kept) > MOST_KEPT or now - used > KEPT_FOR:
                 del _kept[old]
+    if (present := works[-1].keeper) and (context := get_script_run_ctx()):
+        writer.watch(present, partial(runtime.get_instance().is_active_session, context.session_id))
     return secret
 
 

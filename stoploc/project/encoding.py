@@ -1,0 +1,73 @@
+"""The project file, written again and again: only the parts that have changed are encoded anew."""
+
+from collections.abc import Iterator
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+
+from stoploc.project.saving import project_json
+from stoploc.project.work import Work
+from stoploc.write.records import dumps
+
+AT_ONCE = 2000  # items of a list: while they are encoded, no other thread can run
+_Known = dict[tuple[Any, ...], tuple[Any, bytes]]  # a value and its JSON, by the path to it
+
+
+class Encoder:
+    def __init__(self) -> None:
+        self._known: _Known = {}
+
+    def encode(self, work: Work) -> list[bytes]:
+        """The text of `project_json`, in pieces."""
+        known: _Known = {}
+        pieces: list[bytes] = []
+
+        def gather(document: Any) -> str:
+            pieces.extend(self._pieces(document, (), known))
+            return ""
+
+        # A copy of `project_json` that hands its document to us, rather than to `dumps`.
+        end = FunctionType(project_json.__code__, project_json.__globals__ | {"dumps": gather})(
+            work
+        )
+        self._known = known
+        return [*pieces, end.encode()]
+
+    def _pieces(self, value: Any, path: tuple[Any, ...], known: _Known) -> Iterator[bytes]:
+        if isinstance(value, dict) and value and all(isinstance(key, str) for key in value):
+            for number, (key, own) in enumerate(value.items()):
+                yield f"{',' if number else '{'}{dumps(key)}:".encode()
+                yield from self._pieces(own, (*path, key), known)
+            yield b"}"
+        elif isinstance(value, list) and value and len(path) == 1:  # networks, plans and the like
+            for number, own in enumerate(value):
+                yield b"," if number else b"["
+                yield from self._pieces(own, (*path, number), known)
+            yield b"]"
+        else:
+            if path in self._known and _same(self._known[path][0], value):
+                known[path] = self._known[path]
+            else:
+                known[path] = value, _json(value).encode()
+            yield known[path][1]
+
+
+def _json(value: Any) -> str:
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
+        parts = (value[start : start + AT_ONCE] for start in range(0, len(value), AT_ONCE))
+        return f"[{','.join(dumps(part)[1:-1] for part in parts)}]"
+    return dumps(value)
+
+
+def _same(one: Any, other: Any) -> bool:
+    """A work's data is frozen, so the very same object still has the same content."""
+    if one is other or type(one) is not type(other):
+        return one is other
+    if isinstance(one, np.ndarray):
+        return one.dtype == other.dtype and np.array_equal(one, other)
+    if isinstance(one, dict):
+        return list(one) == list(other) and all(map(_same, one.values(), other.values()))
+    if isinstance(one, list | tuple):
+        return len(one) == len(other) and all(map(_same, one, other))
+    return bool(one == other)
