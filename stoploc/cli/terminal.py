@@ -21,11 +21,13 @@ from stoploc.cli.service_facts import (
     service_facts,
     service_line,
 )
+from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import halts_sentence, measure_sentence, ride_words
+from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import layout_of
 from stoploc.read.assembly.loading import Inputs
 from stoploc.results.comparison import compare, farther_sentence, groups, unreachable
-from stoploc.results.plan import Plan, model_of
+from stoploc.results.plan import Plan, model_of, stand_in_sentence
 from stoploc.results.rider_tables import account_rows, firmness_sentence, gain_rows, gains_sentence
 from stoploc.results.tables import Rows, closed_stop_rows, gain_header
 
@@ -73,6 +75,7 @@ def input_facts(inputs: Inputs) -> dict[str, Any]:
     if inputs.demand:
         facts["demand_points"] = len(inputs.demand)
         facts["total_weight"] = float(inputs.demand.weights.sum())
+        facts |= {"unit": inputs.demand.unit} if inputs.demand.unit != PEOPLE else {}
     skipped = [dict(zip(("file", "where", "why"), row, strict=True)) for row in inputs.skipped]
     if inputs.streets:
         facts["streets"] = len(inputs.streets.lines)
@@ -89,6 +92,7 @@ def input_report(facts: dict[str, Any]) -> str:
         "stops": "Stops          {:,}",
         "demand_points": "Demand points  {:,}",
         "total_weight": "Total weight   {:,.12g}",
+        "unit": "Weights are    {}",
         "streets": "Streets        {:,}",
         "crs": "Computed in    {}",
     }
@@ -117,7 +121,7 @@ def plan_report(plan: Plan) -> str:
         _rows_table(gain_rows(plan)),
         _route_table(plan),
         halts_sentence(plan.problem),
-        model_of(plan).remark(plan.problem),
+        in_unit(model_of(plan).remark(plan.problem) or "", plan.problem.demand),
         _table(("Group", "In all", today, "With the plan"), covered),
         _front_table(plan),
         _closings_table(plan),
@@ -142,13 +146,17 @@ def sweep_report(setting: str, values: Sequence[float], plans: Sequence[Plan | N
     def cells(plan: Plan) -> tuple[str, ...]:
         figures, model = plan.figures, model_of(plan)
         measures = distance(figures.mean_distance), ride_words(plan.problem, figures.planned_time)
-        own = [model.say(plan.problem, plan.objective)] * bool(extra)
+        own = [in_unit(model.say(plan.problem, plan.objective), plan.problem.demand)] * bool(extra)
         return str(len(plan.stops)), amount(figures.covered_weight), *measures, *own, plan.status
 
     rows = [
         (f"{v:g}", *(cells(p) if p else ["no plan"])) for v, p in zip(values, plans, strict=True)
     ]
-    return _table((setting, *usual, *extra, "Status"), rows, len(rows))
+    header, warning = [setting, *usual, *extra, "Status"], ""
+    if some := next(filter(None, plans), None):
+        header = [in_unit(own, some.problem.demand) for own in header]
+        warning = stand_in_sentence(some)
+    return "\n\n".join(filter(None, [_table(header, rows, len(rows)), warning]))
 
 
 def experiment_report(result: dict[str, Any]) -> str:
@@ -177,7 +185,8 @@ def _front_table(plan: Plan) -> str:
         )
         for point in plan.front
     ]
-    return _table(("New stops", "People covered", "Share", "Proved"), rows)
+    covered = in_unit("People covered", plan.problem.demand)
+    return _table(("New stops", covered, "Share", "Proved"), rows)
 
 
 def _closings_table(plan: Plan) -> str:
@@ -186,7 +195,8 @@ def _closings_table(plan: Plan) -> str:
         for point in plan.closings
     ]
     first = max(sum(not point.lost_weight for point in plan.closings) - 1, 0)
-    return _table(("Stops fewer", "People lose cover", "Proved"), rows[first:])
+    lost = in_unit("People lose cover", plan.problem.demand)
+    return _table(("Stops fewer", lost, "Proved"), rows[first:])
 
 
 def _gains_table(plan: Plan) -> str:
@@ -247,7 +257,8 @@ def _unreachable_table(plan: Plan) -> str:
         (name, amount(weight), f"{radius:,} m" if radius else "no street")
         for name, weight, radius in unreachable(plan)
     ]
-    return _table(("Unreachable from the track", "People", "Radius needed"), rows)
+    people = in_unit("People", plan.problem.demand)
+    return _table(("Unreachable from the track", people, "Radius needed"), rows)
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], most: int = MOST_ROWS) -> str:

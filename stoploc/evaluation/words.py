@@ -7,6 +7,8 @@ from datetime import date
 import numpy as np
 
 from stoploc.base.phrases import amount, count, distance, duration, routes_named
+from stoploc.evaluation.units import in_unit
+from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
@@ -82,7 +84,8 @@ def riders_sentence(problem: Problem) -> str:
         mirrored = ", with alightings estimated from the way back" * _mostly_mirrored(riders)
         return f"{boardings}, counted in {counts.source}{mirrored}."
     share = f"{problem.passengers.ridership * 100:g}%"
-    return f"{boardings}, estimated as {share} of the people within the radius of a stop."
+    people = in_unit("people", problem.demand)
+    return f"{boardings}, estimated as {share} of the {people} within the radius of a stop."
 
 
 def _mostly_mirrored(riders: Riders) -> bool:
@@ -96,10 +99,16 @@ def estimate_words(problem: Problem) -> str:
     return " (estimated)" * bool(riders and riders.estimated)
 
 
+def population_words(problem: Problem) -> str:
+    """What riders are estimated from."""
+    unit = problem.demand.unit
+    return "the population" if unit == PEOPLE else f"{unit}, as if they were people"
+
+
 def loads_words(problem: Problem) -> str:
     """What follows a figure that rests on loads."""
     riders = loading_riders(problem)
-    return " (estimated from the population)" * bool(riders and riders.estimated)
+    return f" (estimated from {population_words(problem)})" * bool(riders and riders.estimated)
 
 
 def ride_words(problem: Problem, seconds: float) -> str:

@@ -11,7 +11,13 @@ from stoploc.base.arrays import Floats, coordinates, frozen
 from stoploc.base.errors import InputError
 from stoploc.inputs.gauge import Gauge, gauge_from
 
-NO_DEMAND = "There is no demand. Give a file with the places to serve (--demand)."
+NO_DEMAND = (
+    "There is no demand. Give a file with the places to serve (--demand). Free ones: a GeoTIFF of "
+    "WorldPop or GHS-POP, for anywhere on earth, or your country's census grid or table. Without "
+    "one, the streets of an OpenStreetMap extract can stand in (--demand extract.pbf), and a "
+    "feed's stops can be thinned out by their spacing."
+)
+PEOPLE, STREET_METRES = "people", "metres of street"
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -21,6 +27,7 @@ class Demand:
     `groups` holds further counts for each point by name, such as older people or jobs. Their
     coverage is reported; only the weights steer a plan. `radii` (NaN for none) and `gauges` (a
     `Gauge`, a distance's name, or None) give a point its own in place of the problem's.
+    `unit` says what the weights count, in the plural, if that only stands in for people.
     """
 
     xy: Floats
@@ -29,6 +36,7 @@ class Demand:
     groups: Mapping[str, Floats]
     radii: Floats | None
     gauges: tuple[Gauge | str | None, ...] | None
+    unit: str
 
     def __init__(
         self,
@@ -39,6 +47,7 @@ class Demand:
         groups: Mapping[str, ArrayLike] | None = None,
         radii: ArrayLike | None = None,
         gauges: Sequence[Gauge | str | None] | None = None,
+        unit: str = PEOPLE,
     ) -> None:
         points = coordinates(xy, "demand points")
         count = len(points)
@@ -51,6 +60,7 @@ class Demand:
             },
             radii=None if radii is None else frozen(radii, "radii"),
             gauges=_gauges(gauges) if gauges is not None and any(gauges) else None,
+            unit=str(unit).strip() or PEOPLE,
         )
         if not count:
             raise InputError("There are no demand points. Add at least one place to serve.")
@@ -100,5 +110,5 @@ def nobody() -> Demand:
     """No points at all: a service can be thinned out by its spacing alone."""
     demand, none = Demand.__new__(Demand), frozen((), "weights")
     vars(demand).update(xy=none.reshape(0, 2), weights=none, names=(), groups={})
-    vars(demand).update(radii=None, gauges=None)
+    vars(demand).update(radii=None, gauges=None, unit=PEOPLE)
     return demand

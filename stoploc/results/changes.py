@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from stoploc.base.arrays import Ints
+from stoploc.evaluation.units import in_unit
 from stoploc.results.plan import Plan, model_of
 from stoploc.track.calls import CLOSED, NEW, Calls, calls_of
 
@@ -91,7 +92,7 @@ def changes_of(plan: Plan) -> tuple[Change, ...]:
                     gap_before=before,
                     gap_after=after,
                     action=(SKIP if service.shared[stop] else CLOSE) if closes else action,
-                    reason=reasons[stop],
+                    reason=in_unit(reasons[stop], plan.problem.demand),
                     trips=int(trips[stop]),
                     routes=tuple(sorted(routes[stop])),
                     nearest_id=ids[calls.stop[other]] * bool(closes),

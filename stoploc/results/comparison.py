@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -17,6 +18,7 @@ from stoploc.evaluation.evaluator import (
     worst_walks,
 )
 from stoploc.evaluation.routes import timetabled
+from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import estimate_words, measure_words, service_sentence, way_words
 from stoploc.inputs.network import layout_of
 from stoploc.results.by_hand import plan_by_hand
@@ -85,6 +87,8 @@ def compare(plan: Plan) -> list[Figure]:
             f"{way_words(plan.problem)} to the nearest stop, for those who are farthest from one.",
         ),
     ]
+    said = partial(in_unit, demand=plan.problem.demand)
+    people = [replace(own, label=said(own.label), meaning=said(own.meaning)) for own in people]
     if plan.problem.halt_loss and planned.walk_hours_added is not None:
         return [stops, *_of_riders(plan), *people[:1] * bool(planned.total_weight)]
     return [stops, *people * bool(planned.total_weight), ride]
@@ -194,7 +198,7 @@ def farther_sentence(plan: Plan) -> str:
     people, more = np.array(rows).T
     was = np.isin(plan.figures.state, (ALREADY_COVERED, LOST_COVER))
     covered, way = amount(plan.problem.demand.weights[was].sum()), np.isfinite(more)
-    sentence = f"{amount(people.sum())} people walk farther"
+    sentence = in_unit(f"{amount(people.sum())} people walk farther", plan.problem.demand)
     if way.any():
         mean, most = np.average(more[way], weights=people[way]), more[way].max()
         sentence += f": by {distance(mean)} on average, and {distance(most)} at most"

@@ -3,11 +3,16 @@
 import math
 
 from stoploc.base.phrases import amount, count
+from stoploc.evaluation.units import in_unit
 from stoploc.results.plan import Plan, model_of
 
 
 def cost_sentence(plan: Plan, free: Plan) -> str:
     """What the planner's choices cost against `free`, the model's plan without them."""
+    return in_unit(_cost(plan, free), plan.problem.demand)
+
+
+def _cost(plan: Plan, free: Plan) -> str:
     model = model_of(free)
     unruled, ruled = (
         model.objective(own.problem, own.figures) + model.besides(own.figures)

@@ -172,7 +172,11 @@ def _explain(plan: Plan, without: Evaluation) -> Explanation:
     def who(points: Ints) -> str:
         largest = points[np.argsort(-demand.weights[points], kind="stable")].tolist()
         names = listing([demand.label(point) for point in largest], most=3)
-        return f"{amount(demand.weights[points].sum())} people in {names}" if largest else "nobody"
+        return (
+            f"{amount(demand.weights[points].sum())} {demand.unit} in {names}"
+            if largest
+            else "nobody"
+        )
 
     seconds = plan.figures.added_time - without.added_time
     near = (now <= reach)[served]

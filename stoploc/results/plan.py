@@ -10,6 +10,8 @@ from typing import Any, Literal
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import percent
 from stoploc.evaluation.evaluator import Evaluation, evaluate, missed
+from stoploc.evaluation.units import in_unit, stand_in_warning
+from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models import model_class, model_named
@@ -107,7 +109,16 @@ def leaves_out(plan: Plan) -> bool:
 
 
 def answer_sentence(plan: Plan) -> str:
-    return model_of(plan).answer(plan.problem, plan.figures)
+    answer = in_unit(model_of(plan).answer(plan.problem, plan.figures), plan.problem.demand)
+    return f"{answer} {warning}" if (warning := stand_in_sentence(plan)) else answer
+
+
+def stand_in_sentence(plan: Plan) -> str:
+    """The warning that goes with a plan whose weights are not people, or else nothing."""
+    problem = plan.problem
+    reads_riders = "passengers" in " ".join(model_of(plan).reads)
+    riders = bool(estimate_words(problem)) if problem.halt_loss else reads_riders
+    return stand_in_warning(problem.demand, riders=riders)
 
 
 def proof_sentence(plan: Plan) -> str:
@@ -127,4 +138,5 @@ def proof_sentence(plan: Plan) -> str:
     gap = f"{plan.gap:.2%}" if 0.0001 <= plan.gap < 0.01 else percent(plan.gap)
     limit = "at most" if model.maximize else "at least"
     bound = model.say(plan.problem, plan.bound + model.besides(plan.figures))
+    bound = in_unit(bound, plan.problem.demand)
     return f"Not proved best: the best plan {where} has {limit} {bound} (gap {gap})."

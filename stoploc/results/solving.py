@@ -11,6 +11,7 @@ from stoploc.base.errors import InputError, NoPlanError, check_number
 from stoploc.evaluation.caveats import plan_notes
 from stoploc.evaluation.conflicts import broken_rules, left_out_sentence
 from stoploc.evaluation.evaluator import evaluate, missed
+from stoploc.evaluation.units import in_unit
 from stoploc.inputs.demand import NO_DEMAND
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import in_track_order
@@ -67,6 +68,7 @@ def solve(
         raise RuntimeError(f"The {model} model's plan does not keep to its task. {faults[0]}")
     solution = replace(solution, proved=solution.proved and not left_out)
     why = left_out_sentence(problem, stops, figures, solution.certain) if left_out else ""
+    remarks = tuple(in_unit(own, problem.demand) for own in (why,) * left_out + solution.notes)
     plan = Plan(
         problem=problem,
         model=model,
@@ -81,7 +83,7 @@ def solve(
         history=solution.history,
         gains=solution.gains,
         firmness=solution.firmness,
-        notes=(why,) * left_out + solution.notes + plan_notes(problem, figures),
+        notes=remarks + plan_notes(problem, figures),
         _front_stops=solution.front_stops,
     )
     vars(plan)["figures"] = figures  # already measured

@@ -5,6 +5,7 @@ from typing import Any
 
 from stoploc.base.arrays import finite
 from stoploc.evaluation.evaluator import NewStop, todays
+from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import (
     distance_words,
     estimate_words,
@@ -13,11 +14,12 @@ from stoploc.evaluation.words import (
     service_sentence,
     way_words,
 )
+from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
 from stoploc.results.comparison import farther, unreachable
-from stoploc.results.plan import Plan, answer_sentence, model_of
+from stoploc.results.plan import Plan, answer_sentence, model_of, stand_in_sentence
 
 Rows = list[dict[str, Any]]
 
@@ -28,7 +30,8 @@ def _whole(value: float) -> int | None:
 
 def gain_header(plan: Plan) -> str:
     """Where stops close, a new one also takes over people who are covered today."""
-    return "People it keeps or gains" if plan.figures.closed_stops else "People newly covered"
+    header = "People it keeps or gains" if plan.figures.closed_stops else "People newly covered"
+    return in_unit(header, plan.problem.demand)
 
 
 def new_stop_rows(plan: Plan) -> Rows:
@@ -96,7 +99,7 @@ def farther_rows(plan: Plan) -> Rows:
     return [
         {
             "Place": name,
-            "People": weight,
+            in_unit("People", plan.problem.demand): weight,
             "Today (m)": _whole(today),
             "Then (m)": _whole(then),
             "Farther by (m)": _whole(then - today),
@@ -107,18 +110,24 @@ def farther_rows(plan: Plan) -> Rows:
 
 
 def unreachable_rows(plan: Plan) -> Rows:
-    headers = ("Name", "People", "Radius that would reach it (m)")
+    headers = ("Name", in_unit("People", plan.problem.demand), "Radius that would reach it (m)")
     return [dict(zip(headers, row, strict=True)) for row in unreachable(plan)]
 
 
 def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
+    units = {plan.problem.demand.unit for plan in plans.values()}
     return [
         {
             "Plan": name,
             "Radius (m)": plan.problem.radius,
             "New stops": len(plan.stops),
             "Closed": len(plan.figures.closed_stops),
-            "People covered": plan.figures.covered_weight,
+            **{
+                f"{unit.capitalize()} covered": plan.figures.covered_weight
+                if unit == plan.problem.demand.unit
+                else None
+                for unit in sorted(units)
+            },
             "Mean distance (m)": _whole(plan.figures.mean_distance),
             "Worst (m)": _whole(plan.figures.worst_distance),
             f"Ride ({unit})": round(plan.figures.planned_time / seconds, 1),
@@ -154,6 +163,7 @@ def setting_rows(plan: Plan) -> Rows:
         "Network": f"{len(network.links):,} links, {network.lengths.sum() / 1000:,.1f} km",
         **({"Service": service_sentence(problem)} if plan.figures.routes else {}),
         "Demand points": f"{len(problem.demand):,}",
+        **({"Demand": warning} if (warning := stand_in_sentence(plan)) else {}),
         "Radius": f"{problem.radius:,g} m",
         "Distance": way_words(problem).rstrip(","),
         **_walking(problem),
@@ -191,6 +201,8 @@ def setting_rows(plan: Plan) -> Rows:
     if plan.history:
         settings["Random seed"] = str(plan.options.get("seed", 0))
     settings["Coordinate system"] = str(network.crs)
+    if "People who ride" in settings and problem.demand.unit != PEOPLE:
+        settings["People who ride"] += f" of the {problem.demand.unit}"
     return [{"Setting": name, "Value": value} for name, value in settings.items()]
 
 

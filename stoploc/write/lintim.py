@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.arrays import Floats
+from stoploc.evaluation.units import stand_in_warning
 from stoploc.geometry.linking import line_ends, nodes_of, stops_at
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops, joined
@@ -36,6 +37,7 @@ def giv_files(plan: Plan) -> dict[str, str]:
     counts, factor = _whole(demand.weights)
     people = [(p + 1, p + 1, demand.label(p), *demand.xy[p], n) for p, n in enumerate(counts)]
     scaled = f", and demand is the weight times {factor:g}" * (factor > 1)
+    scaled += f". {warning}" if (warning := stand_in_warning(demand)) else ""
     system = f" # coordinates in {network.crs or 'metres'}"
     place = "short-name; long-name; x-coordinate; y-coordinate"
     return {

@@ -114,6 +114,7 @@ def _point_features(plan: Plan) -> list[Any]:
         {
             "name": demand.names[point],
             "weight": demand.weights[point],
+            **records.unit_record(demand),
             "state": figures.state[point],
             "distance_before": finite(round(figures.distance_before[point], 3)),
             "distance_after": finite(round(figures.distance_after[point], 3)),

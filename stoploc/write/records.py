@@ -9,7 +9,7 @@ from shapely.geometry import mapping
 
 from stoploc.base.arrays import finite
 from stoploc.evaluation.evaluator import NewStop
-from stoploc.inputs.demand import Demand
+from stoploc.inputs.demand import PEOPLE, Demand
 from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import (
     Network,
@@ -89,7 +89,13 @@ def demand_extras(demand: Demand) -> dict[str, Any]:
         "groups": demand.groups,
         "radii": None if demand.radii is None else list(map(finite, demand.radii)),
         "gauges": demand.gauges and [own and str(own) for own in demand.gauges],
+        **unit_record(demand),
     }
+
+
+def unit_record(demand: Demand) -> dict[str, str]:
+    """Empty where the weights are people."""
+    return {} if demand.unit == PEOPLE else {"unit": demand.unit}
 
 
 def closure_record(network: Network) -> dict[str, Any] | None:
@@ -133,6 +139,7 @@ def plan_figures(plan: Plan) -> dict[str, Any]:
         "covered_weight": figures.covered_weight,
         "lost_weight": figures.lost_weight,
         "total_weight": figures.total_weight,
+        **unit_record(plan.problem.demand),
         "covered_groups": figures.covered_groups,
         "unreachable": len(figures.unreachable),
         "mean_distance_m": finite(figures.mean_distance),
