@@ -1,5 +1,5 @@
-from stoploc.ui import frame, session
+from stoploc.ui import frame, needs
 from stoploc.ui.compare_view import show_comparison
 
 frame.enter()
-show_comparison(session.todays_problem(needs_demand=False))
+show_comparison(needs.todays_problem(needs_demand=False))

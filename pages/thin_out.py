@@ -1,5 +1,5 @@
-from stoploc.ui import frame, session
+from stoploc.ui import frame, needs
 from stoploc.ui.thin_view import show_thinning
 
 frame.enter()
-show_thinning(session.todays_problem(needs_demand=False))
+show_thinning(needs.todays_problem(needs_demand=False))

@@ -1,10 +1,10 @@
 import streamlit as st
 
-from stoploc.ui import controls, frame, session
+from stoploc.ui import controls, frame, needs
 from stoploc.ui.front_view import show_front
 
 frame.enter()
-today = session.todays_problem()
+today = needs.todays_problem()
 with st.sidebar:
     controls.service()
     controls.vehicle_and_more(today)

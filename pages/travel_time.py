@@ -1,11 +1,11 @@
 import streamlit as st
 
-from stoploc.ui import controls, frame, session
+from stoploc.ui import controls, frame, needs
 from stoploc.ui.travel_view import show_travel_time
 
 frame.enter()
-today = session.todays_problem(needs_demand=False)
+today = needs.todays_problem(needs_demand=False)
 with st.sidebar:
     controls.service()
-    controls.vehicle_and_more(today)
+    controls.vehicle_and_more(today, vehicle=True)
 show_travel_time(today)

@@ -1,6 +1,6 @@
-from stoploc.ui import controls, frame, session
+from stoploc.ui import controls, frame, needs
 from stoploc.ui.what_if_view import show_what_if
 
 frame.enter()
-controls.planning_sidebar(session.todays_problem())
+controls.planning_sidebar(needs.todays_problem())
 show_what_if()

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -57,11 +57,18 @@ def root(
 def app(
     port: Annotated[int | None, option("By default the first free one from 8501.", "N")] = None,
     address: Annotated[str, typer.Option(help="Where to listen.", metavar="HOST")] = "127.0.0.1",
+    keep: Annotated[
+        Literal["local", "visitors", "never"] | None,
+        typer.Option(
+            help="Whose work is kept on disk: yours, if only this computer is served (the "
+            "default); each visitor's, apart; or nobody's."
+        ),
+    ] = None,
 ) -> None:
     """Open the dashboard."""
     from stoploc.ui.launch import launch  # Streamlit is slow to import
 
-    launch(port, address)
+    launch(port, address, keep)
 
 
 Model = Annotated[str, typer.Argument(help=f"One of: {', '.join(MODELS)}.", metavar="MODEL")]
@@ -145,7 +152,7 @@ def evaluate_plan(
 def _own_list(ids: tuple[str, ...], problem: Problem, options: dict[str, Any]) -> Plan:
     stops, missing = find_stops(ids, service_to_close(problem))
     check_listed(stops, missing, "the list")
-    plan = plan_of_list(problem, stops, missing, **options)
+    plan = plan_of_list(problem, stops, missing, options)
     if not model_of(plan).weights:
         return plan
     with terminal.progress_line() as progress, _interrupt() as cancel:

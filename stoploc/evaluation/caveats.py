@@ -8,6 +8,9 @@ from stoploc.base.arrays import Mask
 from stoploc.base.phrases import amount, count, listing, routes_named
 from stoploc.evaluation.conflicts import named_existing, points_named
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, todays
+from stoploc.evaluation.units import in_unit, stand_in_warning
+from stoploc.evaluation.words import population_words
+from stoploc.inputs.modes import SPACING_OF_MODE, main_mode
 from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.track.distances import distance_of
@@ -16,17 +19,17 @@ from stoploc.track.known_area import beyond_data
 from stoploc.track.loads import link_loads
 from stoploc.track.riders import riders_of
 
-BESIDE = 50.0  # m
-
 
 def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
-    return (
+    notes = (
         *(_uncounted_notes if problem.halt_loss else _beyond_data_notes)(problem),
         *_lost_notes(problem, figures),
         *_new_kerb_notes(problem, figures),
         *_cut_off_notes(problem),
         *_shut_off_notes(todays(problem)),
     )
+    said = (stand_in_warning(problem.demand), *(in_unit(own, problem.demand) for own in notes))
+    return tuple(filter(None, said))
 
 
 def _beyond_data_notes(problem: Problem) -> tuple[str, ...]:
@@ -68,8 +71,9 @@ def rider_notes(problem: Problem) -> tuple[str, ...]:
         return ()
     if riders.estimated:
         return (
-            "With no counts, riders are estimated from the population, and so is every figure of "
-            "them. Transfers, jobs and schools are not seen. Decide on counts (--counts).",
+            f"With no counts, riders are estimated from {population_words(problem)}, and so is "
+            "every figure of them. Transfers, jobs and schools are not seen. Decide on counts "
+            "(--counts).",
         )
     service = riders.service
 
@@ -109,17 +113,18 @@ def _new_kerb_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
 
     Where stops close, the figures themselves go by direction.
     """
-    if not (figures.routes and (stops := figures.new_stops)):
+    if not ((service := service_of(problem.network)) and (stops := figures.new_stops)):
         return ()
     one_way = sum(len(stop.stop_ids) == 1 for stop in stops) * (not figures.closed_stops)
     away = KDTree(layout_of(problem.network).listed.xy).query([(s.x, s.y) for s in stops])[0]
-    among, beside = f"Of {count(len(stops), 'new stop')},", int((away < BESIDE).sum())
+    least = SPACING_OF_MODE.get(main_mode(service), SPACING_OF_MODE["bus"]) / 3
+    among, beside = f"Of {count(len(stops), 'new stop')},", int((away < least).sum())
     single = (
         f"{among} {one_way:,} would be served in one direction only, as the way back runs "
         "elsewhere. People count as covered by any stop in reach, so some may have no way back."
     )
     close = (
-        f"{among} {beside:,} would stand within {BESIDE:g} m of an existing one. Set a minimum "
+        f"{among} {beside:,} would stand within {least:g} m of an existing one. Set a minimum "
         "spacing to prevent that."
     )
     return (single,) * bool(one_way) + (close,) * bool(beside)

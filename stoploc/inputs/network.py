@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -53,6 +54,15 @@ class Listed:
     def __getitem__(self, which: Ints) -> Listed:
         names, ids = (tuple(own[s] for s in which.tolist()) for own in (self.names, self.ids))
         return Listed(self.xy[which], names, ids, self.site[which])
+
+    @property
+    def keys(self) -> list[str]:
+        """What a list of closures knows each by: its id, or else its name or number."""
+        pairs = enumerate(zip(self.ids, self.names, strict=True), start=1)
+        once = {name for name, times in Counter(self.names).items() if name and times == 1}
+        return [
+            id_ or (name if name in once else f"{name} #{n}".strip()) for n, (id_, name) in pairs
+        ]
 
     @property
     def labels(self) -> list[str]:

@@ -33,6 +33,7 @@ class FixedCount(Model):
     question = "Least delay from so many stops"
     literature = "Fixed count"
     reads = ("vehicle",)
+    for_study = True
 
     k: int = NEW_STOPS.field(label="New stops", help="How many stops to place.")
 

@@ -15,7 +15,7 @@ from stoploc.evaluation.words import loads_words
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
-from stoploc.models.common.model import NEW_STOPS, Model
+from stoploc.models.common.model import NEW_STOPS, STUDY, Model
 from stoploc.models.common.sentences import (
     new_stops,
 )
@@ -32,7 +32,7 @@ from stoploc.track.loads import link_loads, loading_riders
 from stoploc.track.sliding import slide
 
 PER_LINK = 4  # the paper's candidates on each link
-_GENETIC: dict[str, Any] = {"when": ("method", "genetic"), "group": "Genetic algorithm"}
+_GENETIC: dict[str, Any] = {"when": ("method", "genetic"), "group": STUDY}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +60,7 @@ class SavedTime(Model):
         "Method",
         "The genetic algorithm is the paper's; exact is better.",
         {"exact": "Exact", "genetic": "Genetic algorithm"},
-    ).field("exact")
+    ).field("exact", group=STUDY)
     start: str = Choice(
         "Start",
         "Nine short runs of which the best goes on, or one run from equal or varied plans.",

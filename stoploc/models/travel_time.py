@@ -18,7 +18,7 @@ from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.models.common.model import SEARCH, Model
+from stoploc.models.common.model import STUDY, Model
 from stoploc.models.common.sentences import (
     cover_all_sentence,
     time_change,
@@ -54,7 +54,7 @@ class TravelTime(Model):
         "The travel-time paper's own program is a slow cross-check for small cases.",
         {"path": "Paths", "paper": "The paper"},
         called="program",
-        group=SEARCH,
+        group=STUDY,
     ).field("path")
 
     @property

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
+from textwrap import wrap
 
 import numpy as np
 import plotly.graph_objects as go
@@ -65,6 +66,10 @@ def _values(measure: Measure, plans: Sequence[Plan]) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in map(measure.of, plans)]
 
 
+def _lines(name: str) -> list[str]:
+    return wrap(name, 40) or [""]
+
+
 def scenarios_chart(plans: Mapping[str, Plan]) -> go.Figure:
     """A bar for each plan, in a panel for each measure."""
     rows, listed = list(range(len(plans))), list(plans.values())
@@ -84,12 +89,17 @@ def scenarios_chart(plans: Mapping[str, Plan]) -> go.Figure:
             row=1,
             col=column,
         )
-    names = [escape(name[:40], quote=False) for name in plans]
-    figure.update_yaxes(tickvals=rows, ticktext=names, autorange="reversed", showgrid=False)
+    names = ["<br>".join(escape(own, quote=False) for own in _lines(name)) for name in plans]
+    figure.update_yaxes(
+        tickvals=rows, ticktext=names, autorange="reversed", showgrid=False, automargin=True
+    )
     figure.update_xaxes(visible=False).update_annotations(font_size=13)
     margin = {"l": 10, "r": 30, "t": 30, "b": 10}
     return figure.update_layout(
-        showlegend=False, height=60 + 34 * len(rows), margin=margin, dragmode=False
+        showlegend=False,
+        height=60 + len(rows) * max(34, 17 * max(map(len, map(_lines, plans)))),
+        margin=margin,
+        dragmode=False,
     )
 
 

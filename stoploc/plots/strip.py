@@ -32,8 +32,11 @@ _LIST_CLICKS = {
 }
 
 
-def strip_of(plan: Plan, route_id: str) -> dict[str, Any]:
-    """Each direction's stops in order. `lanes` name the other routes that share most of them."""
+def strip_of(plan: Plan, route_id: str, listing: bool = False) -> dict[str, Any]:
+    """Each direction's stops in order. `lanes` name the other routes that share most of them.
+
+    While the planner is `listing` closures, a click does that.
+    """
     changes = [own for own in changes_of(plan) if own.route_id == route_id]
     sharing = Counter(name for own in changes for name in _others(own))
     lanes = [name for name, _ in sharing.most_common(MOST_LANES - (len(sharing) > MOST_LANES))]
@@ -49,7 +52,9 @@ def strip_of(plan: Plan, route_id: str) -> dict[str, Any]:
                 "towards": own.towards,
                 "colour": DIRECTION_COLOURS[own.direction % 2],
                 "summary": _summary(own, bool(plan.problem.halt_loss)),
-                "stops": _stops(plan, [c for c in changes if c.direction == own.direction]),
+                "stops": _stops(
+                    plan, [c for c in changes if c.direction == own.direction], listing
+                ),
             }
             for own in figures
         ],
@@ -76,15 +81,15 @@ def _summary(own: RouteFigures, by_timetable: bool) -> str:
     )
 
 
-def _stops(plan: Plan, changes: list[Change]) -> list[dict[str, Any]]:
+def _stops(plan: Plan, changes: list[Change], listing: bool) -> list[dict[str, Any]]:
     places = to_degrees(np.array([(own.x, own.y) for own in changes]), plan.problem.network.crs)
     most, stops = max(own.trips for own in changes), []
-    model = model_of(plan)
-    listing = model.by_hand and model.closes
     for own, place in zip(changes, places.tolist(), strict=True):
         stands = standing.standing_of(plan, own)
         role, action, words = (_LIST_CLICKS if listing else _CLICKS).get(stands.kind, ("", "", ""))
-        if role == "closed" and model.by_hand and not listing:  # no model would open it again
+        if (
+            role == "closed" and model_of(plan).by_hand and not listing
+        ):  # no model would open it again
             role = ""
         stops.append(
             {

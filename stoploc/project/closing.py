@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.setting import Number
-from stoploc.inputs.network import service_of
+from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.project.settings import SETTINGS
 from stoploc.project.work import Request, Work
-from stoploc.results.own_list import BEST, plan_of_list, service_to_close
+from stoploc.results.own_list import BEST, plan_of_list
 from stoploc.results.plan import Plan
 
 RIDERS, COVER, SPACING = "riders", "cover", "spacing"
@@ -50,26 +50,26 @@ def start_from_spacing(work: Work) -> None:
 def closing_request(work: Work, **options: Any) -> Request:
     """What the Thin out page solves."""
     start_from_spacing(work)
-    if basis(work) == RIDERS:
-        unknown = {} if len(work.problem().demand) else {"lose": None}
-        return work.request(BEST.name, **{"front": False, "firmness": False, **unknown, **options})
-    if basis(work) == SPACING and len(work.problem().demand):
-        options = {"lose": 1.0, "k": None, **options}
-    return work.request("thin-out", **options)
-
-
-def shows_list(work: Work) -> bool:
-    return work.settings.own_list and basis(work) == RIDERS
+    chosen, people = basis(work), len(work.problem().demand)
+    values = None if work.settings["move"] and chosen != RIDERS else {"min_spacing": 0.0}
+    if chosen == RIDERS:
+        plain = {"front": False, "firmness": False} | ({} if people else {"lose": None})
+        return work.request(BEST.name, values, **plain | options)
+    return work.request(
+        "thin-out",
+        values,
+        **({"lose": 1.0, "k": None} if chosen == SPACING and people else {}) | options,
+    )
 
 
 def listed_closures(work: Work) -> Plan:
     """The planner's own list, measured as the best plan is."""
-    request, ids = closing_request(work), work.steering.closing
-    if (key := ("list", request.key, ids)) not in work.results:
-        numbers = {id_: stop for stop, id_ in enumerate(service_to_close(request.problem).stop_ids)}
-        found, missing = (
-            [numbers[own] for own in ids if own in numbers],
-            [own for own in ids if own not in numbers],
-        )
-        work.remember(key, plan_of_list(request.problem, found, missing, **asdict(request.model)))
+    request, listed = closing_request(work), work.steering.closing
+    if (key := ("list", request.problem, request.model, listed)) not in work.results:
+        keys = layout_of(request.problem.network).listed.keys
+        numbers = {own: stop for stop, own in enumerate(keys)}
+        found = [numbers[own] for own in listed if own in numbers]
+        missing = [own for own in listed if own not in numbers]
+        options = asdict(request.model) if request.model.weights else None
+        work.remember(key, plan_of_list(request.problem, found, missing, options))
     return work.results[key]  # type: ignore[no-any-return]

@@ -101,6 +101,7 @@ def _work(document: Any) -> Work:
             rules_from(rules["rules"]),
             rules["crs"] and crs_name(rules["crs"]),
             document["by_hand"] and plan(document["by_hand"]),
+            tuple(map(str, rules.get("closing", ()))),
         ),
         settings=_settings(document["settings"]),
         scenarios={

@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from stoploc.base.arrays import finite
@@ -13,7 +13,7 @@ from stoploc.inputs.network import (
     service_of,
 )
 from stoploc.inputs.service import Service
-from stoploc.models import MODELS
+from stoploc.project.closing import closing_request
 from stoploc.project.settings import settings_values
 from stoploc.project.work import Request, Work
 from stoploc.project.workspace import Workspace
@@ -47,7 +47,7 @@ def project_json(work: Work) -> str:
         "feed_hints": asdict(source.hints) if (source := space.sources.get("network")) else None,
         "counts": _counts_record(space),
         "drawings": [{**vars(d), "value": finite(d.value)} for d in space.drawings],
-        "rules": {"crs": steering.crs, "rules": vars(steering.rules)},
+        "rules": {"crs": steering.crs, "rules": vars(steering.rules), "closing": steering.closing},
         "by_hand": steering.hand and shelf.record(steering.hand),
         # A search that was cut short would not end in the same plan again.
         "solved": {name: shelf.record(plan) for name, plan in solved.items() if plan},
@@ -69,10 +69,10 @@ def project_json(work: Work) -> str:
 
 
 def stored_requests(work: Work) -> dict[str, Request]:
-    """What the pages show: the chosen model's plan, and that of each model that closes stops."""
+    """What the pages show: the chosen model's plan, and that of the Thin out page."""
     with suppress(InputError):
-        closing = {name: work.request(name) for name, model in MODELS.items() if model.closes}
-        return {"plan": work.request(), **closing}
+        closing = closing_request(replace(work))
+        return {"plan": work.request(), closing.model.name: closing}
     return {}
 
 

@@ -29,7 +29,7 @@ EXISTING = ("existing", "fixed", "kept", "closed")  # the roles of today's stops
 class Steering:
     """Pins and areas in the system `crs`. `hand` is set while the plan is the planner's own.
 
-    `closing` has the ids on the planner's own list of closures.
+    `closing` has the keys of the stops on the planner's own list of closures.
 
     Places are not in degrees: the way there and back could move a stop out of somebody's reach.
     """
@@ -58,7 +58,7 @@ class Steering:
         rules = self.rules_in(crs, 0)
         if action in ("list", "unlist"):
             today = layout_of(closure_of(network).before).listed
-            id_ = event.get("stop_id") or today.ids[nearest(today.xy, crs, event["at"])]
+            id_ = event.get("stop_id") or today.keys[nearest(today.xy, crs, event["at"])]
             others = tuple(own for own in self.closing if own != id_)
             return replace(self, closing=others + (id_,) * (action == "list"))
         if action == "forbid":

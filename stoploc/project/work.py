@@ -10,8 +10,9 @@ from threading import Event
 from typing import Any
 
 from stoploc.base.errors import InputError, StopLocError
+from stoploc.inputs.demand import nobody
 from stoploc.inputs.gauge import Gauge, gauge_from
-from stoploc.inputs.modes import PRESET_OF_MODE
+from stoploc.inputs.modes import PRESET_OF_MODE, SPACING_OF_MODE
 from stoploc.inputs.network import service_of, with_closed
 from stoploc.inputs.presets import PRESETS, Preset
 from stoploc.inputs.problem import Problem
@@ -154,6 +155,11 @@ class Work:
 
     def use_preset(self, preset: Preset) -> None:
         self.set_values({**preset_values(preset), "railway": preset.railway})
+        if not self.workspace.sample:  # whose settings suit it as they are
+            mode = self.workspace.mode or ""
+            if PRESETS.get(PRESET_OF_MODE.get(mode, "")) != preset:
+                mode = next((name for name, own in PRESETS.items() if own == preset), "")
+            self.set_values({"min_spacing": SPACING_OF_MODE.get(mode, 0.0)})
 
     def set(self, **values: Value) -> None:
         """Change settings. One that only a model can answer ends the plan made by hand."""
@@ -176,12 +182,11 @@ class Work:
     def problem(self) -> Problem:
         """Today's network at the present settings and rules."""
         inputs = self.workspace.inputs
-        if not (inputs and inputs.network and (inputs.demand or service_of(inputs.network))):
-            parts = {"a line": inputs and inputs.network, "demand points": inputs and inputs.demand}
-            missing = " and ".join(name for name, part in parts.items() if not part)
+        if not (inputs and inputs.network):
             raise InputError(
-                f"A plan needs {missing}. Upload or draw what is missing, or pick a sample."
+                "A plan needs a network: a GTFS feed, or lines. Upload, draw or pick one."
             )
+        inputs = inputs if inputs.demand else replace(inputs, demand=nobody(), streets=None)
         rules = self.steering.rules_in(inputs.crs, self.settings.min_spacing)
         return problem_with(
             replace(inputs.problem(self.distance(), self.walks_on_track), rules=rules),
@@ -201,7 +206,9 @@ class Work:
         if name == "gauge":
             with suppress(InputError):
                 return gauge_from(self.settings.gauge)
-        usable = name != "gauge" and (name != "streets" or (inputs and inputs.streets))
+        usable = name != "gauge" and (
+            name != "streets" or (inputs and inputs.streets and inputs.demand)
+        )
         return name if usable else "euclidean"
 
     def request(
@@ -211,6 +218,7 @@ class Work:
         settings = changed(self.settings, values) if values else self.settings
         model = model_with(name or settings.model, settings, **options)
         problem = problem_with(self.problem(), settings)
+        problem = replace(problem, rules=replace(problem.rules, min_spacing=settings.min_spacing))
         if settings.from_scratch and not model.needs_existing:
             reasons = [""] * len(problem.network.stop_xy)
             if service_of(problem.network):  # routes need their termini, and others their stops

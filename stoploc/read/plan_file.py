@@ -17,13 +17,20 @@ FORMAT = 4
 
 
 def is_plan(path: FilePath) -> bool:
-    return b'"stoploc"' in read_bytes(path).replace(b"\0", b"")
+    return holds_plan(read_bytes(path))
+
+
+def holds_plan(data: bytes) -> bool:
+    return b'"stoploc"' in data.replace(b"\0", b"")
 
 
 def read_plan(path: FilePath) -> Plan:
     """Load a plan that StopLoc wrote as GeoJSON, with its data and settings."""
-    source = Path(path).name
-    document = parse_json(decode(read_bytes(path), Log(source)), source)
+    return plan_in(read_bytes(path), Path(path).name)
+
+
+def plan_in(data: bytes, source: str) -> Plan:
+    document = parse_json(decode(data, Log(source)), source)
     if not isinstance(document, dict) or "stoploc" not in document:
         raise InputError(f"{source} is not a StopLoc plan: it has no “stoploc” member.")
     try:

@@ -1,6 +1,6 @@
 """A planner's own list of closures: measured as a model's would be, and set beside the best."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.models.balance import Balance
 from stoploc.results.by_hand import listed_plan, own_list, plan_by_hand
-from stoploc.results.plan import Plan, model_of
+from stoploc.results.plan import Plan, answer_sentence, model_of
 from stoploc.results.tables import Rows
 from stoploc.track.buildable import room_of
 from stoploc.track.calls import calls_of
@@ -38,22 +38,28 @@ def check_listed(stops: Sequence[int], missing: Sequence[str], source: str) -> N
 
 
 def plan_of_list(
-    problem: Problem, stops: Iterable[int], missing: Sequence[str] = (), **options: Any
+    problem: Problem,
+    stops: Iterable[int],
+    missing: Sequence[str],
+    options: Mapping[str, Any] | None,
 ) -> Plan:
-    """Today with these stops closed, but for termini. The ids that are `missing` get a note."""
-    service, listed = service_to_close(problem), sorted(set(stops))
-    ends = [f"“{service.label(stop)}”" for stop in listed if service.termini[stop]]
-    today, pinned = closure_of(problem.network).before, room_of(problem).pinned
-    problem = replace(
-        problem, network=with_closed(today, (s for s in listed if not service.termini[s]))
-    )
-    model = own_list(options)
-    plan = (
-        listed_plan(problem, pinned, model) if riders_of(problem) else plan_by_hand(problem, pinned)
-    )
+    """Today with these stops closed, but for a service's termini. The `missing` ones get a note.
+
+    Given the `options` of a model that weighs riders, and riders, it is measured as that does.
+    """
+    service, listed, ends = service_of(problem.network), sorted(set(stops)), []
+    if service:
+        ends = [f"“{service.label(stop)}”" for stop in listed if service.termini[stop]]
+        listed = [stop for stop in listed if not service.termini[stop]]
+    problem = replace(problem, network=with_closed(closure_of(problem.network).before, listed))
+    pinned = room_of(problem).pinned
+    if options is not None and riders_of(problem):
+        plan = listed_plan(problem, pinned, own_list(options))
+    else:
+        plan = plan_by_hand(problem, pinned)
     absent = (
-        f"The chosen routes do not call at {count(len(missing), 'stop')} of the list "
-        f"({listing([f'“{own}”' for own in missing])})."
+        f"The {'chosen routes lack' if service else 'network lacks'} {count(len(missing), 'stop')} "
+        f"of the list ({listing([f'“{own}”' for own in missing])})."
     )
     stay = f"Trips begin or end at {listing(ends, most=3)}, so the plan does not close these."
     return replace(plan, notes=(absent,) * bool(missing) + (stay,) * bool(ends) + plan.notes)
@@ -61,6 +67,9 @@ def plan_of_list(
 
 def beside_best(own: Plan, best: Plan) -> Plan:
     """The list's plan with the bound of `best`, and notes on how the two differ."""
+    if not model_of(own).weights:
+        note = f"The best plan within the limits that are set: {answer_sentence(best)}"
+        return replace(own, notes=(note, *own.notes))
     notes = (versus_sentence(own, best), *beyond_limits(own, best))
     return replace(own, bound=max(best.bound, own.objective), notes=notes + own.notes)
 

@@ -1,13 +1,20 @@
 """What is shown of closures, whatever decided them."""
 
+from dataclasses import replace
+
 import streamlit as st
 
+from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, distance
+from stoploc.inputs.network import closure_of, layout_of
 from stoploc.plots.plan_charts import gaps_of, spacing_chart
+from stoploc.project.own_plan import take_plan
+from stoploc.read.files import Source
 from stoploc.results import tables
 from stoploc.results.comparison import farther_sentence
 from stoploc.results.plan import Plan
-from stoploc.ui import results
+from stoploc.ui import results, session
+from stoploc.ui.text import show_error
 
 
 def show_farther(plan: Plan) -> None:
@@ -23,3 +30,29 @@ def show_spacing(plan: Plan) -> None:
     if most and (long := int((gaps_of(plan, True) > most + 0.01).sum())):
         why = "no stop may stand between" if plan.options.get("move") else "they are so today"
         st.caption(f"{count(long, 'pair')} of stops stay over {distance(most)} apart: {why}.")
+
+
+def show_list_tools(best: Plan | None) -> None:
+    work, state = session.current(), st.session_state
+
+    def uploaded() -> None:
+        state.pop("list_refusal", None)
+        try:
+            if file := state["upload_list"]:
+                take_plan(work, Source(file.name, file.getvalue()))
+                work.set_values({"own_list": True})
+        except InputError as error:
+            state["list_refusal"] = error
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        about = "A table of stop ids (without a feed, names), a change list or a saved plan."
+        st.file_uploader(
+            "A list of stops to close", key="upload_list", help=about, on_change=uploaded
+        )
+        if best and (closure := closure_of(best.problem.network)).closed:
+            keys = layout_of(closure.before).listed.keys
+            taken = replace(work.steering, closing=tuple(keys[stop] for stop in closure.closed))
+            about = "Makes its closures your list, to change by hand."
+            st.button("Start from the best plan", on_click=work.steer, args=(taken,), help=about)
+    if state["upload_list"] and (error := state.get("list_refusal")):
+        show_error(f"{error} Your list is as it was.")

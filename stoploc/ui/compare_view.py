@@ -9,6 +9,7 @@ from stoploc.base.errors import StopLocError
 from stoploc.base.phrases import listing
 from stoploc.evaluation.evaluator import todays
 from stoploc.evaluation.words import measure_words
+from stoploc.inputs.network import closure_of, layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.models import BUILDING
@@ -21,7 +22,7 @@ from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.results.comparison import TODAY, beside_today, measured_alike
 from stoploc.results.plan import Plan, model_of
 from stoploc.studies.sweeps import solve_each
-from stoploc.ui import frame, results, session
+from stoploc.ui import frame, needs, results, session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.route_tables import trip_rows
 from stoploc.ui.solving import planning_many
@@ -48,7 +49,7 @@ def show_comparison(today: Problem) -> None:
             "No plan is saved yet. With no demand, thin out by spacing and use **Save** above the "
             "map. The other questions need demand."
         )
-        session.links_without_demand()
+        needs.links_without_demand()
         return
     if not work.scenarios:
         st.info("No plan is saved yet. Run all models, or use **Save** above any plan's map.")
@@ -70,7 +71,7 @@ def show_comparison(today: Problem) -> None:
                     "**Measure all as set now**.",
                     icon=":material/warning:",
                 )
-            results.table(_scenario_rows(chosen))
+            results.table(_scenario_rows(chosen), whole="Plan")
             st.plotly_chart(
                 scenarios_chart(chosen), config={"displayModeBar": False}, key="scenarios"
             )
@@ -115,6 +116,7 @@ def _differences(saved: dict[str, Plan]) -> None:
 def _run_all(today: Problem) -> None:
     work = session.current()
     models = [m for m in BUILDING.values() if len(today.network.stop_xy) or not m.needs_existing]
+    models = [model for model in models if not model.for_study]
     requests = [work.request(model.name) for model in models]
     runs = [(request.problem, request.model.name, request.options) for request in requests]
     key = ("all", today, *(request.key for request in requests))
@@ -188,10 +190,11 @@ def _restore(name: str) -> None:
     work = session.current()
     plan, model = work.scenarios[name].plan, model_of(work.scenarios[name].plan)
     work.set_values(settings_values(work.scenarios[name].settings))
-    hand = plan if model.by_hand and not model.closes else None
-    listed = (
-        plan.figures.closed_stop_ids if model.by_hand and model.closes else work.steering.closing
-    )
+    closure, settings = closure_of(plan.problem.network), work.settings
+    listed = model.by_hand and (model.closes or settings.own_list) and closure.closed
+    keys = layout_of(closure.before).listed.keys
+    closing = tuple(keys[stop] for stop in closure.closed) if listed else work.steering.closing
+    hand = plan if model.by_hand and not listed else None
     rules = replace(plan.problem.rules, min_spacing=0)
-    work.steer(Steering(rules, plan.problem.network.crs, hand, listed))
-    st.switch_page(frame.page("thin_out" if model.closes else "plan"))
+    work.steer(Steering(rules, plan.problem.network.crs, hand, closing))
+    st.switch_page(frame.page("thin_out" if model.closes or listed else "plan"))

@@ -11,7 +11,7 @@ from stoploc.inputs.gauge import gauge_from
 from stoploc.inputs.presets import PRESETS
 from stoploc.inputs.problem import Problem
 from stoploc.models import BUILDING
-from stoploc.models.common.model import SEARCH, Model
+from stoploc.models.common.model import STUDY, Model
 from stoploc.project.settings import DISTANCES, SETTINGS, model_with, preset_values, settings_values
 from stoploc.ui import session
 from stoploc.ui.text import show_error
@@ -72,29 +72,36 @@ def _slider(spec: Number, value: float, most: float | None) -> None:
 
 def planning_sidebar(today: Problem) -> None:
     settings, choice = session.current().settings, SETTINGS["model"]
+    model = model_with(settings.model, settings)
+    offered = [name for name, own in BUILDING.items() if not own.for_study]
     with st.sidebar:
         st.radio(
             choice.label,
-            list(BUILDING),
-            index=list(BUILDING).index(settings.model),
+            offered,
+            index=None if model.for_study else offered.index(model.name),
             format_func=lambda m: f"{choice.say(m)} :gray[:small[({m.replace('-', ' ')})]]",
             help=choice.help,
-            **tied("model"),
+            **tied(f"model_{model.for_study}", lambda own: session.current().set(model=own)),
         )
-        service()
-        model = model_with(settings.model, settings)
+        service(radius=bool(len(today.demand)))
         with st.container():
             _model_settings(model, today)
-        vehicle_and_more(today, from_scratch=not model.needs_existing)
+        vehicle = "vehicle" in model.reads or bool(session.current().steering.hand)
+        vehicle_and_more(today, from_scratch=not model.needs_existing, vehicle=vehicle)
+        with st.expander(STUDY):
+            _for_study(model)
+
+
+def _options(model: Model, group: str) -> list[Setting]:
+    values = session.current().settings.options
+    options = model.options().items()
+    return [own for name, own in options if own.group == group and model.heeds(name, values)]
 
 
 def _model_settings(model: Model, problem: Problem) -> None:
     """The controls that only the chosen model has."""
-    settings, groups = session.current().settings, {"": list(model.choosers)}
-    for name, option in model.options().items():
-        if option.group != SEARCH and model.heeds(name, settings.options):
-            groups.setdefault(option.group, []).append(option)
-    for option in groups.pop(""):
+    settings = session.current().settings
+    for option in (*model.choosers, *_options(model, "")):
         control(option, len(problem.demand))
     if "passengers.default_load" in model.reads:
         control("default_load")
@@ -102,10 +109,20 @@ def _model_settings(model: Model, problem: Problem) -> None:
         speeds = _BANDS if settings.banded else ("access_speed",)
         for name in ("ridership", "delay", "default_load", "banded", *speeds):
             control(name)
-    for title, options in groups.items():
-        with st.expander(title):
-            for option in options:
-                control(option)
+
+
+def _for_study(model: Model) -> None:
+    work, usual = session.current(), next(iter(BUILDING))
+    st.caption("The papers' own methods and limits, to compare with. They give no better plans.")
+    for name, own in BUILDING.items():
+        if own.for_study:
+            switched = tied(
+                f"study_{name}_{model.name}",
+                lambda on, name=name: work.set(model=name if on else usual),  # type: ignore[misc]
+            )
+            st.toggle(own.question, model.name == name, help=f"{own.literature}.", **switched)
+    for option in _options(model, STUDY):
+        control(option)
 
 
 def service(*, radius: bool = True) -> None:
@@ -116,14 +133,14 @@ def service(*, radius: bool = True) -> None:
             way()
 
 
-def preset() -> None:
+def preset(label: str = "Preset") -> None:
     visitor = session.current()
     usual = {name: preset_values(own) for name, own in PRESETS.items()}
     matching = next(
         (n for n in usual if usual[n].items() <= settings_values(visitor.settings).items()), None
     )
     st.segmented_control(
-        "Preset",
+        label,
         list(PRESETS),
         default=matching,
         required=True,
@@ -155,16 +172,19 @@ def way() -> None:
                 show_error(f"{error} Until then, straight lines are used.")
 
 
-def vehicle_and_more(problem: Problem, *, from_scratch: bool = True, builds: bool = True) -> None:
+def vehicle_and_more(
+    problem: Problem, *, from_scratch: bool = True, builds: bool = True, vehicle: bool = False
+) -> None:
+    """The `vehicle` is folded away unless it can change the stops, or is what the page is about."""
     with st.container():
         if builds:
             control("min_spacing")
-    for name in ("speed", "acceleration", "deceleration", "dwell"):
-        control(name)
-    if from_scratch and len(problem.network.stop_xy):
-        control("from_scratch")
+        if from_scratch and len(problem.network.stop_xy):
+            control("from_scratch")
+    with st.expander("Vehicle", expanded=vehicle):
+        for name in ("speed", "acceleration", "deceleration", "dwell"):
+            control(name)
     control("typed")
-    with st.expander(SEARCH):
-        searching = (key for key, own in SETTINGS.items() if own.group == SEARCH)
-        for name in ("time_limit", "seed", *searching, "candidates"):
+    with st.expander("Search"):
+        for name in ("time_limit", "seed", "candidates"):
             control(name)

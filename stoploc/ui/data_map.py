@@ -37,12 +37,8 @@ def show_data() -> None:
             disabled=not visitor.earlier,
             help="Takes back the last change to the data.",
         )
-        ready = bool(inputs and inputs.network and inputs.demand)
-        if inputs and inputs.match and not ready:  # counts are enough for that page
-            if st.button("Thin out", icon=":material/content_cut:", type="primary"):
-                st.switch_page(frame.page("thin_out"))
-        elif st.button("See the plan", icon=":material/map:", type="primary", disabled=not ready):
-            st.switch_page(frame.page("plan"))
+        if not visitor.task:  # which has its own way on
+            _way_on(inputs)
     if inputs and inputs.uncounted:
         st.warning(
             literal(f"The counts are not used. {inputs.uncounted}"), icon=":material/warning:"
@@ -53,6 +49,16 @@ def show_data() -> None:
     if inputs:
         results.offer_merging()
         show_notes(note for note in inputs.notes if note not in inputs.doubled)
+
+
+def _way_on(inputs: Inputs | None) -> None:
+    if inputs and inputs.network and inputs.stop_names and not inputs.demand:
+        if st.button("Thin out", icon=":material/content_cut:", type="primary"):
+            st.switch_page(frame.page("thin_out"))
+        return
+    ready = bool(inputs and inputs.network and inputs.demand)
+    if st.button("See the plan", icon=":material/map:", type="primary", disabled=not ready):
+        st.switch_page(frame.page("plan"))
 
 
 def _summary(inputs: Inputs | None) -> str:

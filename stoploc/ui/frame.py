@@ -19,8 +19,9 @@ PAGES = {
     "travel_time": ("Travel time", "speed", "What stopping costs those on board."),
     "what_if": ("What if", "tune", "The plan as one setting changes."),
     "compare": ("Compare", "compare_arrows", "Saved plans beside today and each other."),
-    "project": ("Project", "folder", "Keep your work, open it again, or hand on a report."),
+    "project": ("Project", "folder", "Hand on a report, keep your work, or open it again."),
 }
+STUDY = ("trade_offs", "travel_time", "what_if")  # under one heading
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.8rem 2rem 2rem; }
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
@@ -32,6 +33,12 @@ iframe[title*="st_folium"] { height: clamp(400px, 100vh - 315px, 900px) !importa
 [data-testid="stMain"]:has(.st-key-strip) iframe[title*="st_folium"] {
   height: clamp(400px, 100vh - 440px, 800px) !important;
 }
+iframe[title*="st_folium"] { color-scheme: inherit !important; }
+[data-testid="stLayoutWrapper"]:has(> .st-key-tasks:empty) { display: none; }
+.st-key-tasks button { min-height: 2rem; padding-block: 0; }
+.st-key-file_kinds p { overflow-wrap: anywhere; }
+.st-key-tasks [data-testid="stMarkdownContainer"], .st-key-tasks p { margin-bottom: 0; }
+.st-key-figures > div { flex: 1 1 9.5rem; min-width: max-content; }
 .st-key-route [data-testid="stSelectbox"] { display: flex; align-items: center; gap: 0.5rem; }
 .st-key-route [data-testid="stSelectbox"] > label { flex: none; margin: 0; gap: 0.3rem; }
 .st-key-route [data-testid="stSelectbox"] > div { flex: 1; min-width: 0; }
@@ -58,7 +65,8 @@ def _navigation() -> Any:
     alias = st.Page(
         lambda: st.switch_page(page("plan")), title="Plan", url_path="plan", visibility="hidden"
     )
-    return st.navigation([*map(page, PAGES), alias], position="top")
+    main = [page(name) for name in PAGES if name not in STUDY]
+    return st.navigation({"": [*main, alias], "Study": list(map(page, STUDY))}, position="top")
 
 
 def run(first: Callable[[], None], above: Callable[[str], None]) -> None:

@@ -1,5 +1,7 @@
 """The Trade-offs page's main part: the Pareto front, and the plan that is picked on it."""
 
+from typing import Any
+
 import streamlit as st
 
 from stoploc.base.phrases import amount, count, percent
@@ -11,19 +13,22 @@ from stoploc.ui.solving import planning
 from stoploc.ui.steer_view import choices_sentence, steering_map
 
 
+def _whole(slot: Any) -> Plan:
+    return planning(slot, session.current().request("bicriteria", k=None, share=None))
+
+
+def picked_plan(slot: Any) -> Plan:
+    settings, whole = session.current().settings, _whole(slot)
+    k = settings["k"] if settings.front_k is None else settings.front_k
+    return whole.front_plan(min(max(k, whole.front[0].new_stops), whole.front[-1].new_stops))
+
+
 def show_front() -> None:
-    work = session.current()
-    request = work.request("bicriteria", k=None, share=None)
-    top = Slot()
-
-    def picked() -> Plan:
-        whole = planning(top, request)
-        k = work.settings["k"] if work.settings.front_k is None else work.settings.front_k
-        return whole.front_plan(min(max(k, whole.front[0].new_stops), whole.front[-1].new_stops))
-
-    if not (plan := results.shown_in(top, picked)):
+    work, top = session.current(), Slot()
+    if not (plan := results.shown_in(top, lambda: picked_plan(top))):
         return
-    whole, k = planning(top, request), plan.options["k"]
+    work.worked_on("trade_offs", plan)
+    whole, k = _whole(top), plan.options["k"]
     first, last = whole.front[0].new_stops, whole.front[-1].new_stops
     with st.container(horizontal=True, vertical_alignment="center", key="steering_bar"):
         st.caption(f"{_reading(whole, k)} {choices_sentence()}", width="stretch")

@@ -12,14 +12,16 @@ from stoploc.base.errors import StopLocError
 from stoploc.results.by_hand import measure_plan
 from stoploc.results.cost_of_rules import cost_sentence
 from stoploc.results.plan import Plan, model_of
-from stoploc.ui import controls, results, session
+from stoploc.ui import controls, needs, results, session
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
 from stoploc.ui.steer_view import choices_sentence, steering_map, undo_and_clear
+from stoploc.ui.task_view import offer_tasks
 from stoploc.ui.what_if_view import show_curve
 
 HINT = "Click a stop to see why it is there. Drag a new one to move it."
+BY_HAND = "Press Add stop on the map, and click where it should be."
 # The browser shows nothing until it has laid out all that has come. If the figures wait this many
 # seconds, the map is there in half the time, and they hardly later.
 HEAD_START = 0.12
@@ -34,7 +36,9 @@ def present_plan(slot: Any) -> Plan:
 
 
 def show_plan() -> None:
-    work, today = session.current(), session.todays_problem()
+    work = session.current()
+    offer_tasks()
+    today = needs.todays_problem(needs_demand=not work.steering.hand)
     # The map is sent first, then the answer, then the sidebar, so that the browser has nothing to
     # do before them. If the solve takes long, the sidebar comes with the progress bar.
     sidebar, plan = cache(partial(controls.planning_sidebar, today)), None
@@ -48,6 +52,7 @@ def show_plan() -> None:
             if st.session_state.get("plan_shown", plan) is not plan:
                 time.sleep(HEAD_START)
             st.session_state["plan_shown"] = plan
+            work.worked_on("plan", plan)
             results.answer_in(top, plan)
     except Exception:
         sidebar()
@@ -56,14 +61,14 @@ def show_plan() -> None:
     with bar:
         route_picker(today)
         status = Slot()
-        if work.steering.hand:
+        if work.steering.hand and len(today.demand):
             about = "Keeps your pinned stops and forbidden areas, and plans the other stops anew."
             label = "Optimise around my choices"
             st.button(label, type="primary", on_click=work.optimise, help=about)
         undo_and_clear()
         if plan:
             results.save_button(plan)
-    status.caption(choices_sentence() or HINT)
+    status.caption(choices_sentence() or (BY_HAND if work.steering.hand else HINT))
     if not plan:
         return
     if plan.figures.routes:

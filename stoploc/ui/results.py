@@ -1,6 +1,7 @@
 """A plan on the page: the answer, its figures, its tables and its downloads."""
 
 import mimetypes
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -19,6 +20,8 @@ from stoploc.inputs.rules import Rules
 from stoploc.inputs.streets import Streets
 from stoploc.plots.charts import generations_chart
 from stoploc.plots.plan_charts import groups_chart
+from stoploc.plots.report import report_html
+from stoploc.plots.scenes import plan_scene
 from stoploc.project.work import Request, remeasured
 from stoploc.results import tables
 from stoploc.results.by_hand import plan_by_hand
@@ -26,6 +29,7 @@ from stoploc.results.comparison import compare
 from stoploc.results.plan import Plan, answer_sentence, model_of, proof_sentence
 from stoploc.track.buildable import room_of
 from stoploc.ui import session
+from stoploc.ui.map_view import dressed
 from stoploc.ui.route_tables import closure_rows
 from stoploc.ui.solving import planning
 from stoploc.ui.text import literal, show_error, show_notes, show_warnings
@@ -72,6 +76,11 @@ def answer_in(slot: Any, plan: Plan, notes: Callable[[Plan], None] | None = None
     """Fill `slot` with the plan's answer, its notes and its figures."""
     with slot.container(gap="xsmall"):
         _headline(plan)
+        if model_of(plan).for_study:
+            st.caption(
+                ":orange-badge[:material/science: For study] A limit to compare with, and not a "
+                "plan to build."
+            )
         (notes or _notes)(plan)
         _figures(plan)
 
@@ -112,9 +121,9 @@ def _headline(plan: Plan) -> None:
 
 def _figures(plan: Plan) -> None:
     """The plan's figures, each with its change from today's network."""
-    compared = compare(plan)
-    for column, figure in zip(st.columns(len(compared)), compared, strict=True):
-        column.metric(
+    row = st.container(horizontal=True, key="figures")  # which wraps in a narrow window
+    for figure in compare(plan):
+        row.metric(
             figure.label,
             figure.say(figure.planned),
             figure.change
@@ -139,6 +148,25 @@ def save_button(plan: Plan) -> None:
     with box, st.form("save", border=False, clear_on_submit=True):
         st.text_input("Name of this plan", key="save_name", placeholder=usual)
         st.form_submit_button("Save to compare", type="primary", on_click=save)
+
+
+def report_button(plan: Plan, label: str, name: str = "", **style: Any) -> None:
+    """`name` is the plan's, if it is a saved one."""
+    work = session.current()
+
+    def report() -> str:
+        others = {other: own.plan for other, own in work.scenarios.items() if other != name}
+        title = ": ".join(filter(None, [work.settings.title, name])) or "Stop plan"
+        scene, inputs = plan_scene(plan), work.workspace.inputs
+        if inputs and plan.problem.network.crs == inputs.crs:
+            scene = dressed(scene, work.workspace)
+        return report_html(plan, title=title, scene=scene, others=others)
+
+    stem = re.sub(r"\W+", "-", work.settings.title).strip("-")[:60] or "stop-plan"
+    icon = ":material/description:"
+    st.download_button(
+        label, report, f"{stem}.html", "text/html", on_click="ignore", icon=icon, **style
+    )
 
 
 def clickable(figure: go.Figure, key: str, on_click: Callable[[float], None]) -> None:
@@ -180,6 +208,7 @@ def details(plan: Plan) -> None:
         # The buttons keep to the left, since a table's own tools open over its right corner.
         title = "Stops" if plan.figures.closed_stops else "New stops"
         st.subheader(title, anchor=False, width="content")
+        report_button(plan, "Download report")
         _download("Download plan (GeoJSON)", partial(plan_geojson, plan), "plan.geojson")
         if len(plan.stops):
             _download("Download stops (CSV)", partial(stops_csv, plan), "stops.csv")
@@ -256,10 +285,14 @@ def _stop_tables(plan: Plan) -> None:
         st.caption("A stop has a row for each route and direction. No. is its place in that order.")
 
 
-def table(rows: tables.Rows) -> None:
+def table(rows: tables.Rows, whole: str = "") -> None:
+    """The column `whole` stays in sight, and is never cut off."""
     if not rows:
         return
     frame = pd.DataFrame(rows)
     number = st.column_config.NumberColumn(format="localized")
     config = dict.fromkeys(frame.select_dtypes("number").columns, number)
+    if whole:
+        width = 30 + 8 * max(len(row[whole]) for row in rows)
+        config[whole] = st.column_config.TextColumn(width=width, pinned=width < 400)
     st.dataframe(frame, hide_index=True, column_config=config)

@@ -5,22 +5,17 @@ from dataclasses import replace
 
 import streamlit as st
 
-from stoploc.base.errors import InputError, StopLocError
-from stoploc.base.phrases import count
-from stoploc.inputs.problem import Problem
+from stoploc.base.errors import StopLocError
 from stoploc.plots.plan_charts import gains_chart
 from stoploc.project.closing import closing_request
-from stoploc.read.counts.stop_list import find_stops, read_stop_list
-from stoploc.read.files import Source
 from stoploc.results.cost_of_rules import cost_sentence
-from stoploc.results.own_list import check_listed, service_to_close, versus_rows
+from stoploc.results.own_list import versus_rows
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.rider_tables import account_rows, firmness_sentence, gain_rows, gains_sentence
 from stoploc.ui import results, session
 from stoploc.ui.closure_parts import show_farther, show_spacing
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
-from stoploc.ui.text import show_error
 
 FRONT_TIME = 4.0  # s: the curve is there sooner, and the rest goes into proving its points
 
@@ -93,37 +88,3 @@ def _closures(plan: Plan) -> None:
             "with it, if all else is as in the plan."
         )
         results.table(rows)
-
-
-def show_list_tools(today: Problem, best: Plan | None) -> None:
-    work, state = session.current(), st.session_state
-
-    def take(ids: tuple[str, ...]) -> None:
-        work.steer(replace(work.steering, closing=ids))
-
-    def uploaded() -> None:
-        state.pop("list_read", None)
-        if file := state["upload_list"]:
-            service = service_to_close(today)
-            try:
-                stops, missing = find_stops(
-                    read_stop_list(Source(file.name, file.getvalue())), service
-                )
-                check_listed(stops, missing, file.name)
-            except InputError as error:
-                state["list_read"] = error
-                return
-            take((*(service.stop_ids[stop] for stop in stops), *missing))
-
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        about = "A table with a stop_id column, or a change list. It replaces your list."
-        st.file_uploader(
-            "A list of stops to close", key="upload_list", help=about, on_change=uploaded
-        )
-        if best and (ids := best.figures.closed_stop_ids):
-            about = (
-                f"Makes the best plan's {count(len(ids), 'closure')} your list, to change by hand."
-            )
-            st.button("Start from the best plan", on_click=take, args=(ids,), help=about)
-    if state["upload_list"] and (error := state.get("list_read")):
-        show_error(f"{error} Your list is as it was.")

@@ -63,7 +63,7 @@ def _strip(plan: Plan, route: str, mode: Mode) -> None:
             steer(event, plan, mode)
 
     strip = st.components.v2.component("strip", js=asset("strip.js"), css=asset("strip.css"))
-    strip(key="strip", data=strip_of(plan, route), on_steer_change=clicked)
+    strip(key="strip", data=strip_of(plan, route, mode == "list"), on_steer_change=clicked)
 
 
 def _serving(plan: Plan, mode: Mode) -> None:

@@ -17,15 +17,14 @@ from stoploc.project.closing import (
     basis,
     closing_request,
     listed_closures,
-    shows_list,
 )
 from stoploc.results.own_list import beside_best
 from stoploc.results.plan import Plan
 from stoploc.ui import results, session
-from stoploc.ui.closure_parts import show_farther, show_spacing
+from stoploc.ui.closure_parts import show_farther, show_list_tools, show_spacing
 from stoploc.ui.controls import control
 from stoploc.ui.feed_view import add_routes
-from stoploc.ui.riders_view import show_list_tools, show_riders
+from stoploc.ui.riders_view import show_riders
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
@@ -40,16 +39,15 @@ LIST_HINT = "Click a stop to list it, or to take it off."
 def closing_plan(slot: Any) -> Plan:
     """The page's plan with all that is known of it, for another page to show."""
     work = session.current()
-    if basis(work) != RIDERS:
-        return planning(slot, closing_request(work))
-    if shows_list(work):
+    if work.settings.own_list:
         return beside_best(listed_closures(work), planning(slot, closing_request(work)))
-    return planning(slot, closing_request(work, firmness=True))
+    tested = {"firmness": True} if basis(work) == RIDERS else {}
+    return planning(slot, closing_request(work, **tested))
 
 
 def show_thinning(today: Problem) -> None:
     work, on_routes = session.current(), bool(service_of(today.network))
-    request, listing, plan = closing_request(work), shows_list(work), None
+    request, listing, plan = closing_request(work), work.settings.own_list, None
     # The map is sent first, and the sidebar only before it if the solve takes long.
     sidebar = cache(partial(thinning_sidebar, today))
     top = Slot(lambda: plan or sidebar())
@@ -57,7 +55,7 @@ def show_thinning(today: Problem) -> None:
     mode: Mode = "list" if listing else "thin"
     try:
         plan = best = results.or_why_not(top, lambda: planning(top, request))
-        plan = listed_closures(work) if listing else best
+        plan = results.or_why_not(top, lambda: listed_closures(work)) if listing else best
         steering_map(plan or results.only_the_choices(), "thin_map", mode, chosen_route(today))
         if plan and listing and best and plan.figures.closed_stops:
             plan = beside_best(plan, best)
@@ -69,10 +67,11 @@ def show_thinning(today: Problem) -> None:
         _bar(today, plan)
     if not plan:
         return
+    work.worked_on("thin_out", plan)
+    with st.container():
+        if listing:
+            show_list_tools(best)
     if on_routes:
-        with st.container():
-            if listing:
-                show_list_tools(today, best)
         show_route(plan, mode)
     if basis(work) == RIDERS:
         show_riders(plan, best)
@@ -83,14 +82,15 @@ def show_thinning(today: Problem) -> None:
         _cover(plan)
     else:
         show_spacing(plan)
+        if not on_routes:
+            results.details(plan)
 
 
 def _bar(today: Problem, plan: Plan | None) -> None:
     work = session.current()
     route_picker(today)
-    if basis(work) == RIDERS:
-        control("own_list")
-    st.caption(LIST_HINT if shows_list(work) else choices_sentence() or HINT, width="stretch")
+    control("own_list")
+    st.caption(LIST_HINT if work.settings.own_list else choices_sentence() or HINT, width="stretch")
     if work.settings["close_k"] is not None and basis(work) == COVER:
         about = "You picked a number of stops on the curve. This goes back to the slider."
         st.button("Back to the share", on_click=lambda: work.set(close_k=None), help=about)

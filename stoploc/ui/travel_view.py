@@ -18,7 +18,7 @@ from stoploc.models import BUILDING
 from stoploc.plots.charts import hop_chart, running_time_chart, speed_chart
 from stoploc.results.plan import Plan, leaves_out
 from stoploc.studies.sweeps import solve_each
-from stoploc.ui import session
+from stoploc.ui import needs, session
 from stoploc.ui.results import CHART, even_if_partial
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning_many
@@ -37,7 +37,7 @@ def show_travel_time(today: Problem) -> None:
     try:
         if not len(today.demand):
             show_trip(today)
-            session.ask_for_demand("The rest of this page places new stops")
+            needs.ask_for_demand("The rest of this page places new stops")
             return
         top = Slot()
         fewest, fastest = (even_if_partial(top, work.request(model)) for model in COMPARED)

@@ -1,4 +1,4 @@
-"""Uploading files, what was understood of them, and changing a guess."""
+"""What was understood of the uploaded files, and changing a guess."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,120 +9,13 @@ import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import amount, count, listing
-from stoploc.geometry.merging import MOST_METRES
-from stoploc.read.common.hints import FEED_CHOICE, Guess, Hints, Question
+from stoploc.read.common.hints import FEED_CHOICE, Guess, Hints
 from stoploc.read.common.layer import Layer, Role
-from stoploc.read.files import Source
 from stoploc.ui import counts_view, results, session, waiting
 from stoploc.ui.text import literal, show_error
 
-_UPLOADS: dict[Role, tuple[str, str]] = {
-    "network": ("Network", "A GTFS zip, or lines: GeoJSON, zipped shapefile, GeoPackage or KML."),
-    "stops": (
-        "Existing stops (optional)",
-        "Points from a GIS, CSV or Excel, if the network has none.",
-    ),
-    "demand": ("Demand", "Points or polygons with a population: from a GIS, CSV or Excel."),
-    "counts": (
-        "Rider counts (optional)",
-        "Boardings at a feed's stops: GTFS-ride, or a table from CSV, Excel or a GIS.",
-    ),
-    "streets": ("Streets (optional)", "Lines to walk on, or an OpenStreetMap extract."),
-}
 
-
-def upload() -> None:
-    work, state = session.current(), st.session_state
-    for role, (label, about) in _UPLOADS.items():
-        st.file_uploader(label, key=f"upload_{role}", help=about, on_change=_chosen, args=(role,))
-    button = st.container()
-    about = "Only for files in metres that do not state theirs. Degrees need none."
-    st.text_input(
-        "Coordinate system",
-        key="upload_crs",
-        placeholder="EPSG:25832",
-        help=about,
-        persist_state="session",
-    )
-    left, right = st.columns(2)
-    with left:
-        about = "A stop this close to the track is moved onto it. One farther away is left out."
-        _metres("snap_distance", "Snap distance (m)", 1e5, 50.0, about)
-    with right:
-        about = "Lines this close are one track, such as a route's two directions. 0 for none."
-        _metres("merge_within", "Merge within (m)", MOST_METRES, 5.0, about)
-    with button:
-        if st.button("Load files", type="primary", width="stretch") or state.pop("answered", False):
-            _load_chosen()
-        if work.waiting:
-            _show_waiting()
-        put_aside = state.get("put_aside")
-        if put_aside and put_aside[0] is work.workspace:
-            st.info(put_aside[1], icon=":material/info:")
-
-
-def _chosen(role: Role) -> None:
-    work, file = session.current(), st.session_state[f"upload_{role}"]
-    work.refusal = None
-    work.waiting.pop(role, None)
-    if file:
-        work.waiting[role] = Source(file.name, file.getvalue())
-
-
-def _metres(name: str, label: str, most: float, step: float, about: str) -> None:
-    work = session.current()
-    key = f"{name}_{work.table_key}"
-
-    def apply() -> None:
-        work.change(replace(work.workspace, **{name: st.session_state[key]}))
-
-    value = float(getattr(work.workspace, name))
-    st.number_input(label, 0.0, most, value, step, "%g", help=about, key=key, on_change=apply)
-
-
-def _load_chosen() -> None:
-    work, state = session.current(), st.session_state
-    files = {role: file for role in _UPLOADS if (file := state[f"upload_{role}"])}
-    for role, file in files.items():
-        # A file that is loaded already keeps its edits.
-        known = work.workspace.source_of(role) or work.workspace.sources.get(role)
-        known = known if known and known.name == file.name else None
-        same = state.get("loaded_in", {}).get(role) == state["upload_crs"].strip()
-        if not (known and same and work.workspace.source_of(role)):
-            work.waiting.setdefault(role, known or Source(file.name, file.getvalue()))
-    if names := waiting.names_waiting():
-        waiting.load_waiting()
-        if not work.waiting:
-            st.success(f"Loaded {literal(names)}.")
-    else:
-        st.warning("These files are loaded already." if files else "Choose a file first.")
-
-
-def _show_waiting() -> None:
-    work, state = session.current(), st.session_state
-    if error := work.refusal:
-        kept = work.workspace.files.keys() - work.waiting.keys()
-        hint = " To work on another area, remove the earlier files below the map first."
-        elsewhere = bool(kept) and str(error).startswith("Nothing in")
-        show_error(f"{error}{hint * elsewhere} Nothing was changed.")
-    if isinstance(error, Question) and error.guess:
-        role = next(role for role in _UPLOADS if role == error.role)
-
-        def answer(hints: dict[str, Any]) -> None:
-            source = work.waiting.get(role) or work.workspace.sources[role]
-            work.waiting[role] = replace(source, hints=replace(source.hints, **hints))
-            state["answered"] = True
-
-        _ask(error.guess, "question", answer)
-    st.caption(f"Not loaded yet: {literal(waiting.names_waiting())}.")
-    # Streamlit empties the boxes above when the page is left, and with them their own buttons.
-    seen = {role: own for role, own in work.waiting.items() if state[f"upload_{role}"]}
-    if len(seen) < len(work.waiting) and st.button("Discard"):
-        work.waiting, work.refusal = seen, None
-        st.rerun()
-
-
-def _ask(guess: Guess, key: str, on_answer: Callable[[dict[str, Any]], object]) -> None:
+def ask(guess: Guess, key: str, on_answer: Callable[[dict[str, Any]], object]) -> None:
     key = f"{key}_{guess.hint}_{session.current().table_key}"
     listed = isinstance(getattr(Hints(), guess.hint), tuple)
 
@@ -157,7 +50,7 @@ def show_understood() -> None:
         st.rerun()
     if message := state.pop("reread_error", None):
         show_error(message)
-    counts_view.show_counts(lambda guess: _ask(guess, "counts", partial(_reread, "counts")))
+    counts_view.show_counts(lambda guess: ask(guess, "counts", partial(_reread, "counts")))
     for role, layer in work.workspace.files.items():
         if not layer.from_sample:
             with st.expander(literal(f"{layer.source}: {_totals(role, layer)}")):
@@ -208,7 +101,7 @@ def _guesses(role: Role, layer: Layer) -> None:
     with st.container(horizontal=True):
         for guess in layer.guesses:
             if role != "network" or guess.hint not in FEED_CHOICE:  # which feed_view offers
-                _ask(guess, role, reread)
+                ask(guess, role, reread)
         about = "Counts only if the file states none."
         st.text_input(
             "Its coordinate system",

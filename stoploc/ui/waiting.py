@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import cast
 
 import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
+from stoploc.project.own_plan import take_plan
 from stoploc.read.common.hints import Listener
 from stoploc.read.common.layer import Role
 from stoploc.read.files import Source
+from stoploc.read.telling import PLAN
 from stoploc.ui import frame, session
 from stoploc.ui.text import literal
 
@@ -28,7 +31,8 @@ def load(uploads: Mapping[Role, Source]) -> InputError | None:
     if preset:
         said = (
             f"For {work.workspace.mode} routes, the preset is now {preset.title}: a radius of "
-            f"{preset.radius:,g} m, and {preset.vehicle.speed:g} km/h."
+            f"{preset.radius:,g} m, and {preset.vehicle.speed:g} km/h. New stops keep "
+            f"{work.settings.min_spacing:,g} m from others."
         )
         st.session_state.update(preset_taken=(work.workspace, said), preset_unsaid=said)
     if gone := drawn - len(work.workspace.drawings):
@@ -47,17 +51,24 @@ def preset_taken() -> str:
 
 
 def load_waiting() -> None:
+    """The data first, and then the planner's own plan, which is measured on it."""
     work, crs = session.current(), st.session_state.get("upload_crs", "").strip()
     hints = {"crs": crs, "spread": work.settings.radius / 2}
     uploads = {r: replace(s, hints=replace(s.hints, **hints)) for r, s in work.waiting.items()}
-    work.refusal = load(uploads)
+    plan = uploads.pop(PLAN, None)
+    work.refusal = load(cast("dict[Role, Source]", uploads)) if uploads else None
     if work.refusal is None:
-        work.waiting = {}
-        st.session_state.setdefault("loaded_in", {}).update(dict.fromkeys(uploads, crs))
+        work.waiting = {PLAN: plan} if plan else {}
+        try:
+            if plan:
+                take_plan(work, plan)
+            work.waiting = {}
+        except InputError as error:
+            work.refusal = error
 
 
 def names_waiting() -> str:
-    return listing([source.name for source in session.current().waiting.values()])
+    return listing(list(dict.fromkeys(own.name for own in session.current().waiting.values())))
 
 
 def before_page(name: str) -> None:

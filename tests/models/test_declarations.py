@@ -18,6 +18,7 @@ OTHER_MEANINGS = re.compile(r'(alignment=|tags\.get\()"(center|access)"')
 FOR_ONE = {
     "ui/front_view.py",
     "project/closing.py",
+    "project/tasks.py",
     "ui/travel_view.py",
     "studies/experiment.py",
     "results/own_list.py",

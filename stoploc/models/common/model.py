@@ -20,7 +20,7 @@ from stoploc.optimize.budget import Budget
 from stoploc.track.buildable import room_of
 from stoploc.track.fixed_stops import why_fixed
 
-SEARCH = "Search"  # the group of settings that change how a plan is found, and not what is asked
+STUDY = "For study"  # the group of those that only repeat a paper's way
 SEED = Number(
     "Random seed",
     "The same seed gives the same plan.",
@@ -52,6 +52,7 @@ class Model(ABC):
     closes: ClassVar[bool] = False
     needs_demand: ClassVar[bool] = True
     by_hand: ClassVar[bool] = False
+    for_study: ClassVar[bool] = False  # its plans are not meant to be built
     by_mode: ClassVar[bool] = False  # with no preset given, it takes that of the feed's mode
     trials: ClassVar[int] = 0  # in which it tests how firm its closures are
     curve: ClassVar[str] = ""  # the objective's title, if sweeps and a curve over k are to show it

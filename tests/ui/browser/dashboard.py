@@ -74,7 +74,11 @@ class Dashboard:
             quiet = quiet + 1 if state == "notRunning" else 0
 
     def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        links = self.page.get_by_test_id("stTopNavLink")
+        if title in ("Trade-offs", "Travel time", "What if"):
+            self.page.get_by_test_id("stTopNavSection").filter(visible=True).first.click()
+            links = self.page.get_by_test_id("stTopNavDropdownLink")
+        links.filter(has_text=title).first.click()
         self.rest()
 
     def click(self, text):
@@ -108,10 +112,13 @@ class Dashboard:
         self.rest()
 
     def upload(self, **files):
+        """The dashboard must tell by itself what they are."""
         self.click("Upload")
-        for role, path in files.items():
-            self.page.locator(f".st-key-upload_{role} input[type=file]").set_input_files(path)
-            self.rest()
+        box = self.page.locator(".st-key-upload_files input[type=file]")
+        box.set_input_files(list(files.values()))
+        for path in files.values():
+            self.page.get_by_role("combobox", name=Path(path).name).first.wait_for()
+        self.rest()
 
     def slide(self, label, share):
         """Drag a slider's thumb to `share` of its way."""

@@ -1,0 +1,69 @@
+"""A planner's own plan from a file: stops that close, new stops, or a plan that StopLoc wrote."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from stoploc.base.arrays import Floats
+from stoploc.base.errors import InputError
+from stoploc.inputs.network import closure_of, layout_of, service_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.rules import Rules
+from stoploc.project.steering import Steering
+from stoploc.project.work import Work
+from stoploc.read.assembly.rule_files import stops_in
+from stoploc.read.counts.stop_list import find_stops, read_stop_list
+from stoploc.read.files import Source
+from stoploc.read.plan_file import holds_plan, plan_in
+from stoploc.results.by_hand import measure_plan, plan_by_hand
+from stoploc.track.buildable import room_of
+
+
+def take_plan(work: Work, source: Source) -> None:
+    """Its closures become the planner's list, and its new stops pins. A refusal changes nothing."""
+    today = work.problem()
+    closing, xy, names = _changes(source, replace(today, rules=Rules()))
+    rules = work.steering.rules_in(today.network.crs, 0)
+    if len(xy):
+        rules = Rules(pinned=xy, pin_names=names, forbidden=rules.forbidden)
+    ruled = replace(today, rules=rules)
+    hand = plan_by_hand(ruled, room_of(ruled).pinned)  # which refuses stops far from the track
+    work.steer(Steering(rules, today.network.crs, hand if len(xy) else None, closing))
+    work.set_values({"own_list": bool(closing)})
+
+
+def _changes(source: Source, today: Problem) -> tuple[tuple[str, ...], Floats, tuple[str, ...]]:
+    if holds_plan(source.data):
+        plan = measure_plan(plan_in(source.data, source.name), today)
+        keys, new = layout_of(today.network).listed.keys, plan.figures.new_stops
+        closing = tuple(keys[stop] for stop in closure_of(plan.problem.network).closed)
+        return (
+            closing,
+            np.reshape([(own.x, own.y) for own in new], (-1, 2)),
+            tuple(own.name for own in new),
+        )
+    found, missing = list[str](), list[str]()
+    with suppress(InputError):
+        found, missing = _known(read_stop_list(source), today)
+    if len(found) <= len(missing) or not service_of(today.network):
+        try:
+            return (), *stops_in(source, str(today.network.crs))
+        except InputError as error:
+            if not found:
+                raise InputError(
+                    f"{source.name} names none of today's stops to close, under stop_id. Nor does "
+                    f"it give new ones: {error}"
+                ) from None
+    return (*found, *missing), np.zeros((0, 2)), ()
+
+
+def _known(listed: tuple[str, ...], today: Problem) -> tuple[list[str], list[str]]:
+    """The keys of those that are today's stops, and the others."""
+    keys = layout_of(today.network).listed.keys
+    if service := service_of(today.network):
+        stops, missing = find_stops(listed, service)
+        return [keys[stop] for stop in stops], missing
+    known = {key.casefold(): key for key in keys}
+    found = [known[own.casefold()] for own in listed if own.casefold() in known]
+    return found, [own for own in listed if own.casefold() not in known]

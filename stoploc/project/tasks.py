@@ -1,0 +1,93 @@
+"""The three jobs that a planner comes with: what each needs, and the settings it starts from."""
+
+from dataclasses import dataclass, replace
+
+from stoploc.inputs.modes import SPACING_OF_MODE
+from stoploc.project.work import Work
+from stoploc.results.by_hand import plan_by_hand
+from stoploc.track.buildable import room_of
+
+FIRST_STOPS = 5
+ADD, CLOSE, CHECK = "add", "close", "check"
+
+
+@dataclass(frozen=True)
+class Task:
+    """With words on each part of the data that it `needs`, and on what each other one `adds`."""
+
+    title: str
+    about: str
+    needs: dict[str, str]
+    adds: dict[str, str]
+
+
+_NETWORK = "A GTFS feed, or lines from a GIS."
+_STREETS = "Walks follow the streets. Straight lines overstate who is near a stop."
+TASKS = {
+    ADD: Task(
+        "Add stops",
+        "Where would new stops reach the most people?",
+        {"network": _NETWORK, "demand": "Where people live."},
+        {
+            "stops": "Those who have a stop today are not counted as won.",
+            "counts": "The delay to those on board is weighed by real riders.",
+            "streets": _STREETS,
+        },
+    ),
+    CLOSE: Task(
+        "Close or move stops",
+        "Which of today's stops should go?",
+        {"network": _NETWORK, "stops": "A feed has them."},
+        {
+            "counts": "Decide by riders: time saved on board against longer walks.",
+            "demand": "See who would lose their stop, or let nobody lose it.",
+            "streets": _STREETS,
+        },
+    ),
+    CHECK: Task(
+        "Check a plan of my own",
+        "What do the stops that I would close or build do?",
+        {"network": _NETWORK},
+        {
+            "plan": "Stop ids to close, or points for new stops. Or click them on the map.",
+            "counts": "Riders' hours won and lost, beside those of the best plan.",
+            "demand": "See who gains a stop, and who loses one.",
+            "streets": _STREETS,
+        },
+    ),
+}
+
+
+def parts_at_hand(work: Work) -> set[str]:
+    inputs, steering = work.workspace.inputs, work.steering
+    if inputs is None:
+        return set()
+    parts = {
+        "network": inputs.network,
+        "stops": inputs.stop_names,
+        "demand": inputs.demand,
+        "counts": inputs.match,
+        "streets": inputs.streets,
+        "plan": steering.closing or steering.hand,
+    }
+    return {name for name, part in parts.items() if part}
+
+
+def begin_adding(work: Work) -> None:
+    """A few stops, as to cover everyone would take hundreds in a city."""
+    work.set(model="bicriteria", goal="k", k=FIRST_STOPS, from_scratch=False)
+    if not (work.settings.min_spacing or work.workspace.sample):
+        mode = work.workspace.mode or ("rail" if work.settings.railway else "bus")
+        work.set(min_spacing=SPACING_OF_MODE.get(mode, 0.0))
+    work.set_values({})
+
+
+def begin_closing(work: Work, *, own_list: bool) -> None:
+    work.set_values({"thin_by": None, "own_list": own_list, "move": False})
+
+
+def begin_building(work: Work) -> None:
+    """The planner's own new stops: those that are pinned, and no others."""
+    if not work.steering.hand:
+        today = work.problem()
+        work.steer(replace(work.steering, hand=plan_by_hand(today, room_of(today).pinned)))
