@@ -172,6 +172,7 @@ def sweep_setting(
     """Solve a model for each value of one setting."""
     with _exit_status():
         options = given.options(model, flags)
+        flags["for_radii"] = given.numbers(values) if setting == "radius" else []
         problem = given.problem(flags, by_mode=MODELS[model].by_mode)
         setting = setting.replace("-", "_")
         whole = getattr(MODELS[model].options().get(setting), "whole", False)
@@ -194,9 +195,8 @@ def experiment(
     """Repeat the travel-time paper's experiment, and test its six hypotheses."""
     with _exit_status(), terminal.progress_line() as progress:
         search = {name: flags[name] for name in ("time_limit", "seed", "solver")}
-        result = run_experiment(
-            given.problem(flags), sorted(given.numbers(radii)), progress, **search
-        )
+        flags["for_radii"] = tried = sorted(given.numbers(radii))
+        result = run_experiment(given.problem(flags), tried, progress, **search)
     print(json.dumps(result) if flags["as_json"] else terminal.experiment_report(result))
 
 

@@ -44,7 +44,10 @@ def data(
     ] = None,
     network: Annotated[Path | None, option("The track as lines; points are stops.", "FILE")] = None,
     stops: Annotated[Path | None, option("Existing stops.", "FILE")] = None,
-    demand: Annotated[Path | None, option("The places to serve.", "FILE")] = None,
+    demand: Annotated[
+        Path | None, option("Places, areas, a GeoTIFF, a census table, or OpenStreetMap.", "FILE")
+    ] = None,
+    boundaries: Annotated[Path | None, option("The areas of a census table.", "FILE")] = None,
     streets: Annotated[Path | None, option("Lines to walk on, or OpenStreetMap.", "FILE")] = None,
     counts: Annotated[
         Path | None, option("Riders at a feed's stops: GTFS-ride, or any table.", "FILE")
@@ -55,6 +58,9 @@ def data(
     ] = None,
     name: Annotated[
         str | None, option("The column of names, if it is not plain.", "COLUMN")
+    ] = None,
+    key: Annotated[
+        list[str] | None, option("The code of table and boundaries; may repeat.", "COLUMN")
     ] = None,
     x: Annotated[str | None, option("The column of longitudes or eastings.", "COLUMN")] = None,
     y: Annotated[str | None, option("The column of latitudes or northings.", "COLUMN")] = None,
@@ -86,7 +92,7 @@ def data(
     stop_column: Annotated[str | None, option("Of the counts, if not plain.", "COLUMN")] = None,
     route_column: Annotated[str | None, option("Of the counts, or (none).", "COLUMN")] = None,
     direction_column: Annotated[str | None, option("Of the counts, or (none).", "COLUMN")] = None,
-    spread: Annotated[float | None, option("Between the points of a large polygon.", "M")] = None,
+    spread: Annotated[float | None, option("Between the points of an area or grid.", "M")] = None,
     snap_distance: Annotated[
         float, option("Stops farther off the track are left out.", "M")
     ] = SNAP_DISTANCE,

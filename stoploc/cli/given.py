@@ -35,12 +35,16 @@ _REMEDY = "Give --preset"
 
 
 def has_data(flags: Flags) -> bool:
-    return any(flags[name] for name in ("sample", *ROLES))
+    return any(flags[name] for name in ("sample", *ROLES, "boundaries"))
 
 
 def inputs(flags: Flags, like: Service | None = None) -> Inputs:
-    """Of a feed, the routes and the day are those of `like`, unless the flags choose others."""
+    """Of a feed, the routes and the day are those of `like`, unless the flags choose others.
+
+    Demand is spread for the radius, or for the least of `for_radii` among the flags.
+    """
     files = {role: flags[role] for role in ROLES}
+    files["boundaries"] = flags["boundaries"]
     if flags["counts"] and not has_data(flags):
         raise InputError("Counts are matched to a GTFS feed. Give that too (--network).")
     if bool(flags["sample"]) == any(files.values()):
@@ -64,7 +68,9 @@ def inputs(flags: Flags, like: Service | None = None) -> Inputs:
     }
     hints["layers"] = [*(flags["layer"] or ()), *(flags["sheet"] or ())]
     radius = flags["radius"] if (flags.get("radius") or 0) > 0 else usual.radius
-    hints["spread"] = radius / 2 if flags["spread"] is None else flags["spread"]
+    radii = [own for own in flags.get("for_radii", ()) if own > 0] or [radius]
+    hints["spread"] = min(radii) / 2 if flags["spread"] is None else flags["spread"]
+    hints |= {"reach": max(radii), "key": flags["key"]}
     with progress_line("Reading") as progress:
         layers = read_files(files, hints_from(hints), Listener(progress), tally)
         return assemble(layers, *metres).counted(tally)
@@ -113,7 +119,8 @@ def in_place_of(saved: Problem, flags: Flags) -> Problem:
     wanted = distance(flags)
     if has_data(flags):
         on_streets = isinstance(saved.distance, Streets)
-        read = inputs(flags, service_of(saved.network))
+        radii = [] if flags["radius"] or flags["preset"] else [saved.radius]
+        read = inputs({**flags, "for_radii": radii}, service_of(saved.network))
         loaded = read.problem(wanted or ("streets" if on_streets else saved.distance))  # type: ignore[arg-type]
         if not read.demand and loaded.network.crs == saved.network.crs:  # only a feed was given
             loaded = replace(loaded, demand=saved.demand, distance=saved.distance)
@@ -243,7 +250,7 @@ def _changed(settings: Any, flags: Flags) -> Any:
 def check_outputs(flags: Flags, problem: Problem | None = None) -> None:
     for path in map(Path, flags["out"] or []):
         check_target(path, problem.network if problem else None)
-        for role in (*ROLES, "counts", "pin", "forbid", "plan"):
+        for role in (*ROLES, "boundaries", "counts", "pin", "forbid", "plan"):
             source = flags.get(role)
             if source and path.exists() and Path(source).exists() and path.samefile(source):
                 raise InputError(

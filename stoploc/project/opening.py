@@ -9,6 +9,7 @@ import numpy as np
 from stoploc.base.arrays import coordinates
 from stoploc.base.errors import InputError, StopLocError
 from stoploc.geometry.projection import crs_name
+from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import (
     Closure,
     Network,
@@ -22,6 +23,7 @@ from stoploc.project.steering import Steering
 from stoploc.project.work import Scenario, Work
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.drawing import Drawing
+from stoploc.read.assembly.grain_records import grain_from
 from stoploc.read.common.hints import Log, hints_from
 from stoploc.read.common.layer import ROLES, Layer, Role
 from stoploc.read.common.text import decode
@@ -167,6 +169,9 @@ def _layer(record: Any, feeds: dict[int, FeedFile]) -> Layer:
         railway=bool(record.get("railway")),
         service=service_from(record.get("service"), feeds.get(record.get("feed"))),
         bridges=bool(record.get("bridges")),
+        grain=grain_from(record.get("grain"), lambda whole: _layer(whole, feeds)),
+        unit=str(record.get("unit", PEOPLE)),
+        boundaries=str(record.get("boundaries", "")),
     )
     if (len(layer.loads), len(layer.names)) != (len(layer.lines), len(layer.xy)):
         raise ValueError("columns of different lengths")

@@ -17,6 +17,7 @@ from stoploc.project.closing import closing_request
 from stoploc.project.settings import settings_values
 from stoploc.project.work import Request, Work
 from stoploc.project.workspace import Workspace
+from stoploc.read.assembly.grain_records import grain_record
 from stoploc.read.common.layer import Layer
 from stoploc.results.plan import Plan
 from stoploc.version import __version__
@@ -148,6 +149,8 @@ def _layer_record(layer: Layer, shelf: _Shelf) -> dict[str, Any]:
         "radii": radii,
         "loads": list(map(finite, layer.loads)),
         "areas": (),
+        "cells": None,
+        "grain": grain_record(layer, lambda whole: _layer_record(whole, shelf)),
         "guesses": (),
         "service": service_record(layer.service),
         "feed": shelf.feed(layer.service),

@@ -30,7 +30,7 @@ from stoploc.project.settings import (
 )
 from stoploc.project.steering import Steering
 from stoploc.project.workspace import Workspace, sample_workspace, token
-from stoploc.read.common.hints import NOBODY, Listener
+from stoploc.read.common.hints import NOBODY, Hints, Listener
 from stoploc.read.common.layer import Role
 from stoploc.read.files import Source
 from stoploc.read.samples import samples
@@ -115,6 +115,8 @@ class Work:
         A new feed, or routes of another mode, bring that mode's preset, which is returned.
         """
         before, feed = self.workspace, uploads.get("network")
+        if demand := uploads.get("demand"):
+            uploads = {**uploads, "demand": self._with_spread(demand)}
         workspace, preset = before.with_uploads(uploads, listener), None
         if feed and (workspace.mode != before.mode or not before.has_read(feed)):
             preset = PRESETS.get(PRESET_OF_MODE.get(workspace.mode or "", ""))
@@ -129,6 +131,15 @@ class Work:
         if preset:
             self.use_preset(preset)
         return preset
+
+    def _with_spread(self, demand: Source) -> Source:
+        """A spread that is not the radius's own, or was changed since loading, is to stay."""
+        known, hints = self.workspace.source_of("demand"), demand.hints
+        if known and known.data is demand.data:
+            chosen = hints.spread not in (known.hints.spread, self.settings.radius / 2)
+        else:
+            chosen = hints.spread not in (Hints().spread, self.settings.radius / 2)
+        return replace(demand, hints=replace(hints, keep_spread=True)) if chosen else demand
 
     def steer(self, steering: Steering) -> None:
         self.earlier = [*self.earlier, (self.workspace, self.steering)][-MOST_UNDO:]
@@ -179,9 +190,10 @@ class Work:
         for old in list(self.results)[:-MOST_RESULTS]:
             del self.results[old]
 
-    def problem(self) -> Problem:
-        """Today's network at the present settings and rules."""
-        inputs = self.workspace.inputs
+    def problem(self, radius: float | None = None) -> Problem:
+        """Today's network at the present settings and rules, with demand to suit `radius`."""
+        radii = (radius or self.settings.radius, self.settings.radius)
+        inputs = self.workspace.inputs_at(radii[0], max(radii))
         if not (inputs and inputs.network):
             raise InputError(
                 "A plan needs a network: a GTFS feed, or lines. Upload, draw or pick one."
@@ -217,7 +229,7 @@ class Work:
         """What to solve for a model, by default the chosen one, as set now but for `values`."""
         settings = changed(self.settings, values) if values else self.settings
         model = model_with(name or settings.model, settings, **options)
-        problem = problem_with(self.problem(), settings)
+        problem = problem_with(self.problem(settings.radius), settings)
         problem = replace(problem, rules=replace(problem.rules, min_spacing=settings.min_spacing))
         if settings.from_scratch and not model.needs_existing:
             reasons = [""] * len(problem.network.stop_xy)

@@ -6,14 +6,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from uuid import uuid4
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
 from stoploc.inputs.modes import main_mode
 from stoploc.inputs.network import SNAP_DISTANCE
+from stoploc.read.assembly.census import read_boundaries
+from stoploc.read.assembly.demand_files import is_table_for
 from stoploc.read.assembly.drawing import Drawing, drawn_layers
+from stoploc.read.assembly.grain import refitted, suited, track_of
 from stoploc.read.assembly.loading import Inputs, assemble, read_sources
+from stoploc.read.assembly.parts import demand_of
 from stoploc.read.assembly.regions import ELSEWHERE, check_streets, check_together, gap_between
 from stoploc.read.common.hints import NOBODY, Listener, Question
 from stoploc.read.common.layer import ROLES, Layer, Role
@@ -44,12 +50,50 @@ class Workspace:
     @cached_property
     def inputs(self) -> Inputs | None:
         """The data put together, or None if there is none."""
-        layers = [(role, self.files[role]) for role in ROLES if role in self.files]
-        layers += drawn_layers(self.drawings, self.files)
-        if not layers:
+        if not (layers := self._layers):
             return None
         inputs = assemble(layers, self.snap_distance, self.merge_within)
         return inputs.counted(self.counts, strict=False)
+
+    def inputs_at(self, radius: float, reach: float | None = None) -> Inputs | None:
+        """With polygons spread and cells merged to suit this radius, and all else shared.
+
+        A grid's window also serves radii up to `reach`.
+        """
+        inputs, own = self.inputs, self.files.get("demand")
+        if not (inputs and own and own.grain):
+            return inputs
+        people = [layer for role, layer in self._layers if role == "demand"]
+        made = suited(own, self._track, self.source_of("demand"), radius, reach)
+        if made is people[0]:
+            return inputs
+        if made not in self._levels:
+            notes = [note for note in inputs.notes if note not in people[0].notes]
+            demand = demand_of([made, *people[1:]], inputs.crs)
+            self._levels[made] = replace(inputs, demand=demand, notes=(*notes, *made.notes))
+        return self._levels[made]
+
+    @cached_property
+    def _levels(self) -> WeakKeyDictionary[Layer, Inputs]:
+        return WeakKeyDictionary()
+
+    @cached_property
+    def _given(self) -> list[tuple[Role, Layer]]:
+        layers = [(role, self.files[role]) for role in ROLES if role in self.files]
+        return layers + drawn_layers(self.drawings, self.files)
+
+    @cached_property
+    def _track(self) -> Floats | None:
+        """What a grid of demand is read round, drawn lines included."""
+        own = self.files.get("demand")
+        if not (own and own.grain and own.grain.whole.cells):
+            return None
+        return track_of([layer for role, layer in self._given if role in ("network", "stops")])
+
+    @cached_property
+    def _layers(self) -> list[tuple[Role, Layer]]:
+        source = self.source_of("demand")
+        return [(role, suited(layer, self._track, source)) for role, layer in self._given]
 
     @property
     def title(self) -> str:
@@ -70,7 +114,7 @@ class Workspace:
         """The file that is in use for this role, if it can be read again."""
         if role == "counts":
             return self.counts.source if self.counts else None
-        return self.sources.get(role) if role in self.files else None
+        return self.sources.get(role) if role in (*self.files, "boundaries") else None
 
     def has_read(self, network: Source) -> bool:
         """Whether the network comes from this very file, with whatever hints."""
@@ -95,19 +139,25 @@ class Workspace:
             own = {role: layer for role, layer in self.files.items() if not layer.from_sample}
             base = replace(self, files=own, sample=None)
             base = base.without("counts") if self.sample_counts else base
-        sources = {**{r: s for r, s in self.sources.items() if r in base.files}, **uploads}
+        uploads = base._with_census(uploads)
+        kept = (*base.files, "boundaries")
+        sources = {**{r: s for r, s in self.sources.items() if r in kept}, **uploads}
         lintim = uploads.get("network", Source("", b"")).name.lower().endswith(".giv")
         again: dict[Role, Source] = {
             role: own for role, own in sources.items() if lintim and role == "stops"
         }
         files = read_sources({**again, **uploads}, base.files, listener)
+        if "demand" in uploads and not files["demand"].boundaries:
+            sources.pop("boundaries", None)
+        elif "network" in uploads and "demand" in files and "demand" not in uploads:
+            files["demand"] = refitted(files["demand"], files["network"], sources.get("demand"))
         if same and self.sample:
             files["network"] = replace(files["network"], from_sample=True)
         drawings = self.drawings
         if "network" in uploads:
-            track = degrees_of(files["network"])
+            lines = degrees_of(files["network"])
             drawings = tuple(
-                d for d in drawings if gap_between(track, np.array(d.degrees)) <= ELSEWHERE
+                d for d in drawings if gap_between(lines, np.array(d.degrees)) <= ELSEWHERE
             )
         given = [layer for role, layer in files.items() if role != "streets"]
         drawn = [layer for role, layer in drawn_layers(drawings, {}) if role != "streets"]
@@ -117,6 +167,22 @@ class Workspace:
         return replace(
             base, sources=sources, files=files, drawings=drawings, focus=None, view=token()
         )
+
+    def _with_census(self, uploads: Mapping[Role, Source]) -> Mapping[Role, Source]:
+        """A table or its boundaries, with the other of the two if that came before."""
+        table, areas = uploads.get("demand"), uploads.get("boundaries")
+        earlier = self.source_of("demand")
+        if areas and not table:
+            if earlier:
+                return {**uploads, "demand": earlier}
+            read_boundaries(areas)  # which wait for their table
+        if table and not areas:
+            if areas := self.source_of("boundaries"):
+                return {**uploads, "boundaries": areas}
+            grain = earlier and self.files["demand"].grain
+            if earlier and grain and grain.whole.areas and is_table_for(table, earlier):
+                return {**uploads, "boundaries": earlier}
+        return uploads
 
     def _with_counts(self, source: Source) -> Workspace:
         again = self.counts is not None and self.counts.source.data is source.data
@@ -136,6 +202,10 @@ class Workspace:
     def without(self, role: Role) -> Workspace:
         if role == "counts":
             return replace(self, counts=None, sample_counts=False)
+        if role == "boundaries":  # the table that they placed goes with them
+            placed = "demand" in self.files and self.files["demand"].boundaries
+            sources = {r: own for r, own in self.sources.items() if r != role}
+            return replace(self.without("demand") if placed else self, sources=sources)
         return replace(self, files={r: layer for r, layer in self.files.items() if r != role})
 
 

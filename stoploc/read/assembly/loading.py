@@ -1,7 +1,8 @@
 """The way from files to a problem: read them, locate them, and put their layers together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from stoploc.base.arrays import Floats
@@ -15,10 +16,11 @@ from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets, walked
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.read.assembly.counting import counted_network, match_to
+from stoploc.read.assembly.demand_files import read_demand
 from stoploc.read.assembly.double_track import double_track_notes
+from stoploc.read.assembly.grain import as_points, reach_of, track_of, window_to_read
 from stoploc.read.assembly.parts import demand_of, network_of, stops_of, streets_of
 from stoploc.read.assembly.regions import apart_notes, check_together
-from stoploc.read.assembly.spreading import spread_areas
 from stoploc.read.assembly.systems import choose_crs, projected
 from stoploc.read.common.hints import (
     NOBODY,
@@ -104,6 +106,7 @@ def load_problem(
     *,
     network: FilePath,
     demand: FilePath | None = None,
+    boundaries: FilePath | None = None,
     stops: FilePath | None = None,
     streets: FilePath | None = None,
     counts: FilePath | None = None,
@@ -120,18 +123,22 @@ def load_problem(
 
     A GTFS feed as the network gives routes too, and can be thinned out with no `demand`. `counts`
     are the riders at its stops: GTFS-ride, or any table.
+    `demand` may be a population raster, a census table with the polygons in `boundaries`, or an
+    OpenStreetMap extract, whose streets then stand in for people.
     `distance` is as in `Problem`, or "streets" to walk on those of the file `streets`.
     `walk_on_track` is `along_track` of `Streets`: by default true, but for a feed's rail and metro.
     Lines within `merge_within` metres of each other become one track.
     `hints` settle what would be guessed: `crs` for files that state none; the columns `weight`,
     `name`, `x` and `y`; `decimal` and `encoding`; lists of `layers` (or sheets), and of GTFS
     `agencies`, `modes` or `routes`; the `date` of a feed's service, as YYYY-MM-DD; and `spread`,
-    the metres between a large polygon's points. Of counts, they are the columns `boardings`,
+    the metres between a large polygon's points; `key`, the columns of a census table's code.
+    Of counts, they are the columns `boardings`,
     `alightings`, `stop_column`, `route_column` and `direction_column`, and `counts_per`.
     The problem's `notes` say what was guessed, mended or left out.
     """
     files = dict(zip(ROLES, (network, stops, demand, streets), strict=True))
-    given = hints_from({"spread": radius / 2, **hints})
+    files["boundaries"] = boundaries
+    given = hints_from({"spread": radius / 2, "reach": radius, **hints})
     tally = tally_at(counts, given)
     inputs = assemble(read_files(files, given, tally=tally), snap_distance, merge_within)
     problem = inputs.counted(tally).problem(distance, walk_on_track)
@@ -164,10 +171,13 @@ def read_files(
     or in the counts `tally`.
     """
     sources = {role: source_at(path, hints) for role, path in files.items() if path}
+    if "boundaries" in sources and "demand" not in sources:
+        raise InputError("Boundaries place the rows of a census table. Give that too (--demand).")
     layers = read_sources(sources, listener=listener)
     guesses = [guess for layer in layers.values() for guess in layer.guesses]
     guesses += tally.guesses if tally else ()
     wanted = {"layers": hints.layers, "name": [hints.name], "x": [hints.x], "y": [hints.y]}
+    wanted["key"] = hints.key
     for hint, names in wanted.items():
         options = [option for guess in guesses if guess.hint == hint for option in guess.options]
         for name in (name for name in names if name and options and not named([name], options)):
@@ -181,20 +191,44 @@ def read_sources(
     known: Mapping[Role, Layer] | None = None,
     listener: Listener = NOBODY,
 ) -> dict[Role, Layer]:
-    """The located layers of `sources`, and those `known` for the other roles."""
+    """The located layers of `sources`, and those `known` for the other roles.
+
+    Boundaries become part of the demand. A grid of demand is read round the network.
+    """
     read = dict(known or {})
-    for role, source in sources.items():
+
+    def located(roles: Sequence[Role]) -> dict[Role, Layer]:
+        roles = [role for role in roles if role in read]
+        given = [sources[role].hints.crs if role in sources else None for role in roles]
+        return dict(zip(roles, locate_layers([read[role] for role in roles], given), strict=True))
+
+    track = cache(lambda: track_of(list(located(("network", "stops")).values())))
+    for role in (role for role in ROLES if role in sources):
         try:
-            read[role] = read_layer(source, role, sources.get("stops"), listener)
+            read[role] = _read_one(role, sources, track, listener)
         except Question as question:
-            question.role = role
+            question.role = question.role or role
             raise
-    roles = [role for role in ROLES if role in read]
-    given = [sources[role].hints.crs if role in sources else None for role in roles]
-    layers = dict(zip(roles, locate_layers([read[role] for role in roles], given), strict=True))
+    layers = located(ROLES)
     if "demand" in sources:
-        layers["demand"] = spread_areas(layers["demand"], sources["demand"].hints.spread)
+        whole = layers["demand"]
+        layers["demand"] = as_points(
+            whole, sources["demand"].hints, track() if whole.cells else None
+        )
     return layers
+
+
+def _read_one(
+    role: Role,
+    sources: Mapping[Role, Source],
+    track: Callable[[], Floats | None],
+    listener: Listener,
+) -> Layer:
+    source = sources[role]
+    if role != "demand":
+        return read_layer(source, role, sources.get("stops"), listener)
+    boundaries, reach = sources.get("boundaries"), reach_of(source.hints)
+    return read_demand(source, boundaries, lambda: window_to_read(track(), reach), listener)
 
 
 def assemble(

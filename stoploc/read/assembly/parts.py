@@ -10,7 +10,7 @@ from stoploc.base.phrases import count, distance
 from stoploc.geometry.linking import STOP_REACH, step_lengths
 from stoploc.geometry.merging import merge_lines
 from stoploc.geometry.sites import joined_stops
-from stoploc.inputs.demand import Demand
+from stoploc.inputs.demand import PEOPLE, Demand
 from stoploc.inputs.network import NEW_STOP_ID, Network, layout_of
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
@@ -130,6 +130,7 @@ def demand_of(layers: list[Layer], crs: str) -> Demand:
         },
         radii=None if np.isnan(radii).all() else radii,
         gauges=[own for layer in layers for own in layer.gauges or [""] * len(layer.xy)],
+        unit=next((layer.unit for layer in layers if layer.unit != PEOPLE), PEOPLE),
     )
 
 

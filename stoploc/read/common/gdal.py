@@ -49,7 +49,6 @@ def read_gis(
     main = [name for name in files if Path(name).suffix in DRIVERS]
     driver = DRIVERS[Path(main[0]).suffix]
     environment = {
-        **os.environ,
         "GDAL_SKIP": ",".join(name for name in pyogrio.list_drivers() if name != driver),
         "SHAPE_RESTORE_SHX": "YES",
         "OSM_USE_CUSTOM_INDEXING": "NO",  # which needs the nodes in order
@@ -58,24 +57,51 @@ def read_gis(
         for name, content in files.items():
             (Path(folder) / name).write_bytes(content)
         request = {"paths": main, "drivers": [driver], "only": only or {}, "most": limits.ROWS}
-        worker = str(Path(__file__).with_name("gdal_worker.py"))
-        command = [sys.executable, "-P", worker, json.dumps(request)]
-        try:
-            run = subprocess.run(
-                command, cwd=folder, env=environment, capture_output=True, timeout=PATIENCE
-            )
-        except subprocess.TimeoutExpired:
-            raise InputError(
-                f"{source} takes over {PATIENCE} s to read. Cut it to your area."
-            ) from None
-    if run.returncode:
-        last = ["it is damaged", *run.stderr.decode(errors="replace").strip().splitlines()][-1]
-        cause = last.split("Error: ")[-1].split(";")[0][:160]
-        raise InputError(f"{source} cannot be read: {cause}. Export it again from your GIS.")
+        answer = _ask("gdal_worker.py", request, folder, environment, source)
     layers = []
-    for layer in json.loads(run.stdout):
+    for layer in json.loads(answer):
         limits.check(len(layer["wkb"]), limits.ROWS, source, "features")
         shapes = shapely.from_wkb(layer["wkb"], on_invalid="ignore")
         crs = layer["crs"] if layer["crs"] and "Undefined" not in layer["crs"] else None
         layers.append(GisLayer(layer["name"], crs, shapes, layer["columns"]))
     return layers
+
+
+def ask_raster(request: Mapping[str, Any], folder: str, source: str) -> bytes:
+    """What `raster_worker.py` prints of a GeoTIFF. It looks at no file beside that."""
+    import rasterio  # slow to import
+
+    with rasterio.Env() as own:
+        others = [name for name in own.drivers() if name != "GTiff"]
+    environment = {
+        "GDAL_SKIP": ",".join(others),
+        "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
+        "GDAL_GEOREF_SOURCES": "INTERNAL",
+        "GDAL_PAM_ENABLED": "NO",
+        "GDAL_CACHEMAX": "128",  # MB
+        "PROJ_NETWORK": "OFF",
+    }
+    return _ask("raster_worker.py", request, folder, environment, source)
+
+
+def _ask(
+    worker: str, request: Mapping[str, Any], folder: str, settings: Mapping[str, str], source: str
+) -> bytes:
+    command = [sys.executable, "-P", str(Path(__file__).with_name(worker)), json.dumps(request)]
+    try:
+        run = subprocess.run(
+            command,
+            cwd=folder,
+            env={**os.environ, **settings},
+            capture_output=True,
+            timeout=PATIENCE,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"{source} takes over {PATIENCE} s to read. Cut it to your area."
+        ) from None
+    if run.returncode:
+        last = ["it is damaged", *run.stderr.decode(errors="replace").strip().splitlines()][-1]
+        cause = last.split("Error: ")[-1].split(";")[0][:160]
+        raise InputError(f"{source} cannot be read: {cause}. Export it again from your GIS.")
+    return run.stdout

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from stoploc.base.errors import InputError, check_number
 from stoploc.base.phrases import count, listing
+from stoploc.read.common.cells import Window
 
 T = TypeVar("T")
 FEED_CHOICE = ("date", "agencies", "modes", "routes")  # the hints that choose a part of a feed
@@ -37,6 +38,9 @@ class Hints:
     agencies: tuple[str, ...] = ()
     date: str = ""  # of a feed's service, as YYYY-MM-DD
     spread: float = 1000.0  # m between the points that stand for a large area; 0 for one point
+    keep_spread: bool = False  # in a project, whatever the radius becomes
+    reach: float = 0.0  # m: the largest radius that a grid is read for; by default twice the spread
+    key: tuple[str, ...] = ()  # the columns of the code that a table and its boundaries share
     boardings: tuple[str, ...] = ()  # columns that add up
     alightings: tuple[str, ...] = ()
     counts_per: str = ""
@@ -68,12 +72,16 @@ NOBODY = Listener()
 
 @dataclass
 class Log:
-    """What a reader has to say of one file. `skipped` has a place and a reason for each row."""
+    """What a reader has to say of one file. `skipped` has a place and a reason for each row.
+
+    `window` gives the part of a grid that is wanted, or None for all.
+    """
 
     source: str
     hints: Hints = Hints()
     crs: str | None = None
     listener: Listener = NOBODY
+    window: Callable[[], Window | None] = field(default=lambda: None)
     notes: list[str] = field(default_factory=list)
     guesses: dict[str, Guess] = field(default_factory=dict)
     skipped: list[tuple[str, str]] = field(default_factory=list)
@@ -125,6 +133,10 @@ class Question(InputError):
         self.role = ""  # of the file, once it is known
 
 
+class Unplaced(Question):
+    """A table has no coordinates. One of people may have a file of boundaries instead."""
+
+
 def hints_from(given: Mapping[str, Any]) -> Hints:
     """Hints from keyword arguments. None stands for no hint, and one name for a list of it."""
     usual, hints = asdict(Hints()), {}
@@ -135,6 +147,7 @@ def hints_from(given: Mapping[str, Any]) -> Hints:
             value = (value,) if isinstance(value, str) else tuple(map(str, value))
         hints[name] = usual[name] if value is None else value
     check_number("spread (m)", hints.get("spread", 0), zero=True)
+    check_number("reach (m)", hints.get("reach", 0), zero=True)
     if hints.get("decimal", "") not in ("", ".", ","):
         raise InputError("The decimal mark must be “.” or “,”.")
     if (per := hints.get("counts_per", "")) not in ("", *COUNTS_PER):

@@ -10,10 +10,12 @@ import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats
+from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.service import Service
+from stoploc.read.common.cells import Cells
 from stoploc.read.common.hints import Guess, Log
 
-Role = Literal["network", "stops", "demand", "streets", "areas", "counts"]
+Role = Literal["network", "stops", "demand", "streets", "areas", "counts", "boundaries"]
 ROLES: tuple[Role, ...] = ("network", "stops", "demand", "streets")
 LINE_ROLES = ("network", "streets")
 
@@ -31,6 +33,10 @@ class Layer:
     if every chosen route is rail or metro. A feed that is the network has its `service`, in the
     layer's coordinates. Of streets, `bridges` is set if the file tells
     junctions from bridges, so that lines which merely cross do not meet.
+
+    Demand is read with `areas` or `cells`, and gets points for them, whose `grain` keeps these.
+    Its weights count the `unit`, and a table has the name of the `boundaries` that placed it.
+    Boundaries have `areas`, with their places in the file as `names`, and their `columns`.
     """
 
     source: str
@@ -46,6 +52,11 @@ class Layer:
     radii: Floats | None = None
     gauges: tuple[str, ...] = ()
     areas: tuple[Any, ...] = ()
+    cells: Cells | None = None
+    grain: Grain | None = None
+    unit: str = PEOPLE
+    boundaries: str = ""
+    columns: Mapping[str, list[object]] = field(default_factory=dict)
     stop_ids: tuple[str, ...] = ()
     railway: bool = False
     service: Service | None = None
@@ -58,6 +69,22 @@ class Layer:
     def vertices(self) -> Floats:
         """Every coordinate: the lines' in order, then the points' and the areas'."""
         return np.vstack([*self.lines, self.xy, shapely.get_coordinates(list(self.areas))])
+
+
+@dataclass(frozen=True, eq=False)
+class Grain:
+    """The `whole` layer that points were made of, `step` metres apart, for radii up to `reach`.
+
+    A `fixed` step is the user's own. `mark` tells the points from edited ones, and `levels` keeps
+    the layers that were made for other radii.
+    """
+
+    whole: Layer
+    step: float
+    reach: float
+    fixed: bool
+    mark: int = 0
+    levels: dict[object, Layer] = field(default_factory=dict)
 
 
 def layer_of(log: Log, **fields: Any) -> Layer:

@@ -10,6 +10,8 @@ NESTING = 20  # collections within collections
 STOP_TIMES = 100_000_000
 ROWS = 3_000_000
 COLUMNS = 2000
+CELLS = 2_000_000_000  # of a raster that are unpacked
+BLOCK_MB = 500  # of a raster's tile or strip, unpacked
 
 
 def check(size: float, most: int, source: str, what: str) -> None:

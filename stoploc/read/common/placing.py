@@ -10,9 +10,9 @@ from stoploc.base.arrays import Floats, Mask
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import distance
 from stoploc.geometry.projection import DEGREES, convert, crs_name, in_area_of_use, is_geographic
+from stoploc.read.common.globe import in_space
 from stoploc.read.common.layer import Layer
 
-EARTH = 6_371_000.0  # m
 NEAR = 5_000.0  # m: one point this close to the track, and nothing is suspected
 FAR = 200_000.0  # m: no point this close, and the files do not belong together
 SWAP_REMEDY = "Put longitude (or x, the easting) first, or correct the column names."
@@ -123,10 +123,3 @@ def check_near(layer: Layer, track: Floats) -> None:
             f"{nothing} Check that the files are of the same area, that latitude and longitude "
             "are not swapped, and that the coordinate system (--crs) is right."
         )
-
-
-def in_space(degrees: Floats) -> Floats:
-    lon, lat = np.radians(degrees).T
-    return EARTH * np.column_stack(
-        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    )

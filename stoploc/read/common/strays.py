@@ -4,8 +4,9 @@ import numpy as np
 
 from stoploc.base.arrays import Floats, Mask
 from stoploc.geometry.projection import crs_name, in_area_of_use, is_geographic
+from stoploc.read.common.globe import in_space
 from stoploc.read.common.hints import Log
-from stoploc.read.common.placing import in_space, on_earth
+from stoploc.read.common.placing import on_earth
 
 ASTRAY = 500_000.0  # m from the middle, at least
 LEAP = 10  # times as far out as all that are nearer, at least

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from stoploc.base.errors import InputError
-from stoploc.read.common.hints import Guess, Log, Question
+from stoploc.read.common.hints import Guess, Log, Unplaced
 from stoploc.read.common.layer import Layer, Role
 from stoploc.read.tables.finder import HEAD, Header, Row, Unclosed, find_header, table_under
 from stoploc.read.tables.rows import table_layer
@@ -45,9 +45,9 @@ def read_csv(text: str, log: Log, role: Role) -> Layer:
     return table_layer(table, role, found[delimiter].position)
 
 
-def no_coordinates(log: Log, found: str, names: tuple[str, ...]) -> Question:
+def no_coordinates(log: Log, found: str, names: tuple[str, ...]) -> Unplaced:
     hint, label = ("y", "Latitude, or y") if log.hints.x else ("x", "Longitude, or x")
-    return Question(
+    return Unplaced(
         f"{log.source} has no columns of coordinates: {found}. Give it a header row with lon and "
         "lat (degrees), x and y (a projected system), or wkt, or name its columns (--x, --y).",
         Guess(hint, label, (), names) if len(names) > 1 else None,

@@ -26,6 +26,7 @@ _PLAN_KINDS = {
     "stops": ("existing_stop", "new_stop"),
     "demand": ("demand",),
     "streets": (),
+    "boundaries": (),
     "areas": ("forbidden_area",),
 }
 
@@ -71,7 +72,7 @@ def read_geojson(text: str, log: Log, role: Role) -> Layer:
 
 
 def _as_input(properties: dict[str, Any]) -> dict[str, Any]:
-    return {name: properties.get(name) for name in ("kind", "name", "weight", "load")}
+    return {name: properties.get(name) for name in ("kind", "name", "weight", "load", "unit")}
 
 
 def _flatten(geometry: Any, depth: int) -> Iterator[tuple[str, Any]]:

@@ -18,7 +18,14 @@ from stoploc.read.tables import headers
 from stoploc.read.tables.columns import Table
 from stoploc.read.tables.features import features_layer, parts_of
 
-_DIMENSIONS = {"network": (1,), "streets": (1,), "stops": (0,), "demand": (0, 2), "areas": (2,)}
+_DIMENSIONS = {
+    "network": (1,),
+    "streets": (1,),
+    "stops": (0,),
+    "demand": (0, 2),
+    "areas": (2,),
+    "boundaries": (2,),
+}
 # The layers of a plan that StopLoc wrote.
 _OWN = {
     "network": ("links", "existing_stops", "new_stops"),
@@ -133,7 +140,7 @@ def _pick(layers: list[GisLayer], log: Log, role: Role) -> list[GisLayer]:
     # A name given for another file's role must not bring its layer in here.
     useful = having(*_DIMENSIONS[role], *((0,) if role == "network" else ())) or layers
     picked = [own for own in useful if own.name in chosen]
-    if role != "demand" and len(chosen) != 1:
+    if role not in ("demand", "boundaries") and len(chosen) != 1:
         picked = [own for own in picked if not has_people(own)] or picked
     log.guess("layers", "Layers", [layer.name for layer in picked], every)
     log.note(f"read {quoted([layer.name for layer in picked])} of its {len(layers)} layers.")

@@ -30,7 +30,7 @@ _BARRED = {"no", "private", "military", "permit"}
 
 def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
     if role != "streets":
-        raise InputError(f"{source} is an OpenStreetMap extract, which can only give the streets.")
+        raise InputError(f"{source} is an OpenStreetMap extract, which gives streets or demand.")
     lines, squares, barred = list[Floats](), [], Counter[str]()
     for layer in read_gis({f"extract{suffix}": data}, source, only=_LAYERS):
         for shape, tags in _tagged(layer):

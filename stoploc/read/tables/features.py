@@ -28,6 +28,7 @@ _TAKES = {
     "stops": ("point", "polygon"),
     "demand": ("point", "polygon"),
     "areas": ("polygon",),
+    "boundaries": ("polygon",),
 }
 
 
@@ -85,6 +86,11 @@ def features_layer(parts: Parts, table: Table, role: Role, *, says_degrees: bool
     lines, areas = parts.of["line"], parts.of["polygon"]
     if role == "areas":
         return layer_of(log, says_degrees=says_degrees, areas=tuple(area for _, area in areas))
+    if role == "boundaries":
+        whole = _by_row(areas)
+        table, shapes = table.only(list(whole)), tuple(whole.values())
+        fields = {"areas": shapes, "names": tuple(table.rows), "columns": table.columns}
+        return layer_of(log, says_degrees=says_degrees, **fields)
     found: dict[str, Any] = {"says_degrees": says_degrees, "stop_ids": table.stop_ids or ids}
     if lines:
         rows = [row for row, _ in lines]
@@ -139,13 +145,17 @@ def _drop_bad(parts: Parts, table: Table, says_degrees: bool) -> None:
     parts.drop(damaged.keys() | astray.keys())
 
 
+def _by_row(polygons: list[tuple[int, Any]]) -> dict[int, Any]:
+    found: dict[int, list[Any]] = {}
+    for row, area in polygons:
+        found.setdefault(row, []).append(area)
+    return {row: shapely.MultiPolygon(own) for row, own in found.items()}
+
+
 def _points(parts: Parts, table: Table, role: Role) -> dict[str, Any]:
     """A point inside each feature's polygons stands for them all. These come last."""
-    log, points, whole = table.log, parts.of["point"], dict[int, list[Any]]()
-    for row, area in parts.of["polygon"]:
-        whole.setdefault(row, []).append(area)
-    shapes = np.array([shapely.MultiPolygon(own) for own in whole.values()], dtype=object)
-    shapes = shapely.make_valid(shapes)
+    log, points, whole = table.log, parts.of["point"], _by_row(parts.of["polygon"])
+    shapes = shapely.make_valid(np.array(list(whole.values()), dtype=object))
     middles = shapely.centroid(shapes)
     inside = np.where(shapely.contains(shapes, middles), middles, shapely.point_on_surface(shapes))
     xy = np.vstack([np.reshape([xy for _, xy in points], (-1, 2)), shapely.get_coordinates(inside)])

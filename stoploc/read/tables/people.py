@@ -42,7 +42,7 @@ class People:
 
 
 def people_in(table: Table) -> People:
-    log, numbers = table.log, _number_columns(table)
+    log, numbers = table.log, number_columns(table)
     header = weight_column(table, numbers)
     options = list(dict.fromkeys([*numbers, header or NONE, NONE]))
     log.guess("weight", "People", [header or NONE], options)
@@ -90,7 +90,7 @@ def _weights(table: Table, header: str) -> tuple[Floats, Mask]:
     return np.nan_to_num(values), ~counted.bad
 
 
-def _number_columns(table: Table) -> list[str]:
+def number_columns(table: Table) -> list[str]:
     known = (*headers.LONGITUDE, *headers.LATITUDE, *headers.X, *headers.Y, *headers.NAME)
     taken = {*find(table.columns, (*known, *headers.NO_WEIGHT)), *table.placing}
     taken |= coordinate_columns(table.sample())

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.inputs.demand import STREET_METRES
 from stoploc.read.common.layer import Role
 from stoploc.read.tables.columns import Table
 from stoploc.read.tables.people import people_in
@@ -17,6 +18,8 @@ def point_fields(table: Table, rows: Ints, xy: Floats, role: Role) -> tuple[dict
         people = people_in(table)
         stays = people.usable[rows]
         fields = people.fields(rows[stays])
+        if STREET_METRES in table.columns.get("unit", ())[:1]:  # as a plan's export has it
+            fields["unit"] = STREET_METRES
         if len(rows) > len(table.rows):
             table.log.note("a feature with several points shares its weight among them.")
     else:

@@ -27,7 +27,7 @@ _ORDER = ("sequence", "seq", "order", "shapeptsequence", "vertexindex")
 
 def table_layer(table: Table, role: Role, first_seen: Position) -> Layer:
     """`first_seen` is what the first rows showed of the coordinates. The whole may show better."""
-    log, shapes_first = table.log, role in (*LINE_ROLES, "areas")
+    log, shapes_first = table.log, role in (*LINE_ROLES, "areas", "boundaries")
     position = position_in(table.sample(), log.hints, shapes_first=shapes_first) or first_seen
     if not set(position.columns) <= set(table.columns):
         raise InputError(f"{log.source} has coordinates without a header. Give each column one.")

@@ -5,7 +5,7 @@ import numpy as np
 from stoploc.base.arrays import Floats, Mask
 from stoploc.base.phrases import count
 from stoploc.geometry.sites import STATION
-from stoploc.read.common.placing import in_space
+from stoploc.read.common.globe import in_space
 from stoploc.read.tables.columns import Table
 from stoploc.read.tables.headers import find
 from stoploc.read.tables.numbers import is_blank, text_of

@@ -1,0 +1,80 @@
+"""Makes demand points of a grid's cells: small cells are merged, and large ones spread."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, ranges
+from stoploc.base.errors import InputError
+from stoploc.base.phrases import amount, count, distance
+from stoploc.read.common import limits
+from stoploc.read.common.cells import Cells, Window, merged
+from stoploc.read.common.layer import Layer
+
+FINE = 4  # steps from the track, beyond which points may be twice as far apart, and so on
+
+
+def cell_points(layer: Layer, step: float, window: Window | None) -> Layer:
+    """The layer with points about `step` metres apart in place of its cells in the window."""
+    cells = layer.cells
+    assert cells is not None
+    away = window.away(cells.degrees(cells.at)) if window else np.zeros(len(cells.at))
+    inside = np.isfinite(away) & (cells.weights > 0)
+    where = f"within {distance(window.margin)} of the network" if window else "in all of it"
+    lacking = window and cells.window and not cells.window.holds(window)
+    if not inside.any():
+        start = f"Nothing in {layer.source} is near the network: it" if window else layer.source
+        remedy = "Load the file again." if lacking else "Check that it is of the right area."
+        raise InputError(f"{start} has no {layer.unit} {where}. {remedy}")
+    cells = replace(cells, at=cells.at[inside], weights=cells.weights[inside])
+    sides, at, weights = cells.usual_sides(), cells.at, cells.weights
+    if step:
+        at, weights, step = _resized(cells, sides, step, away[inside] - np.hypot(*sides) / 2)
+    xy = cells.degrees(at)
+    lost = ~np.isfinite(xy).all(axis=1)  # the part of a cell that is off the map's edge
+    xy[lost] = cells.degrees(cells.at[[np.hypot(*(cells.at - p).T).argmin() for p in at[lost]]])
+    notes = [
+        f"read the {amount(weights.sum())} {layer.unit} {where}."
+        + " Totals and shares are of this window." * bool(window)
+    ]
+    if len(at) != len(cells.at):
+        farther = ", and wider far from the track" * bool(window)
+        notes.append(
+            f"{count(len(cells.at), 'cell')} of {sides[0]:,.0f} by {sides[1]:,.0f} m became "
+            f"{count(len(at), 'point')}, about {distance(step)} apart{farther} (--spread)."
+        )
+    if lacking:
+        notes.append(
+            "the network or the radius reaches beyond the part that the project keeps, so some "
+            f"{layer.unit} may be missing. Load the file again."
+        )
+    return replace(
+        layer,
+        xy=xy,
+        names=("",) * len(xy),
+        weights=weights,
+        cells=None,
+        notes=(*layer.notes, *(f"{layer.source}: {note}" for note in notes)),
+    )
+
+
+def _resized(
+    cells: Cells, sides: Floats, step: float, away: Floats
+) -> tuple[Floats, Floats, float]:
+    """Blocks and parts follow the grid, so that each has the same number of cells."""
+    while True:
+        level = np.floor(np.log2(np.maximum(2 * away / (FINE * step), 1)))[:, None]
+        ratio = step * 2**level / sides
+        parts = np.maximum(np.ceil(1 / ratio - 0.4), 1) if cells.even else np.ones_like(ratio)
+        if parts.prod(axis=1).sum() <= max(limits.ROWS / 3, len(parts)):
+            break
+        step *= 1.5
+    parts = parts.astype(int)
+    cell, part = ranges(np.zeros(len(parts), dtype=int), parts.prod(axis=1))
+    place = np.column_stack(np.divmod(part, parts[cell, 1]))
+    at = np.where(
+        parts[cell] > 1, cells.at[cell] // 1 + (place + 0.5) / parts[cell], cells.at[cell]
+    )
+    block = at * parts[cell] // np.maximum(np.floor(ratio + 0.25), 1)[cell]
+    weights = (cells.weights / parts.prod(axis=1))[cell]
+    return *merged(at, weights, np.column_stack([level[cell], block[:, ::-1]])), step
