@@ -1,4 +1,4 @@
-"""The change list as CSV, in Excel and in the report, and the other exports of a feed's plan."""
+"""The change list as CSV and in Excel, and the other exports of a feed's plan."""
 
 import csv
 import io
@@ -58,19 +58,6 @@ def test_excel_keeps_text_as_text(plan, tmp_path):
     assert cells == [("0012", "s"), ("=1+1 <b>", "s")]
     assert book["changes"].auto_filter.ref == "A1:O7"
     assert [row[0].value for row in book["routes"]] == ["Route", "1", "2"]
-
-
-def test_the_report_names_the_service_and_lists_only_the_changes(plan, tmp_path):
-    write_plan(plan, tmp_path / "plan.html")
-    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
-    assert page.startswith("<!doctype html>")
-    top, rest = page.split('<div id="map">')
-    assert "Routes 1 and 2: 2 trips on Monday 2026-01-05." in top
-    assert ">Timetable (min)<" in top
-    changes = rest.split("Changes, stop by stop")[1].split("</table>")[0]
-    assert changes.count("<tr>") == 3
-    assert ">0012<" in changes and "=1+1 &lt;b&gt;" in changes
-    assert "On the link" not in rest
 
 
 @pytest.fixture

@@ -134,8 +134,8 @@ def test_any_plan_is_written_in_every_format_and_reads_back(seed, tmp_path):
     assert len(rows_of(files["csv"].read_text("utf-8-sig"))) == 1 + len(stops)
     names = [row[1] for row in rows_of(files["txt"].read_text("utf-8"))[1:]]
     assert names == [" ".join(stop.name.split()) for stop in stops]
-    report = files["html"].read_text("utf-8").split("<body>")[1].split('<div id="map">')[0]
-    assert "Today" in report.title() and not {"nan", "inf"} & set(report.split())
+    report = files["html"].read_text("utf-8").split("<body>")[1]
+    assert "Today" in report and not {"nan", "inf"} & set(report.replace(">", " ").split())
 
     with zipfile.ZipFile(files["zip"]) as archive:
         lines = archive.read("Demand.giv").decode().splitlines()

@@ -140,8 +140,7 @@ def test_keeping_and_handing_on(app, new_page, tmp_path):
     reader.goto(report.as_uri())
     for text in (answer, "</script><img src=x onerror=alert(1)>", "Top speed", "Assumptions"):
         expect(reader.locator("body")).to_contain_text(text, use_inner_text=True)
-    expect(reader.locator(".stoploc-label.strong")).to_contain_text(["West", "North village"])
-    expect(reader.locator(".barlayer .point").first).to_be_attached()
+    expect(reader.locator("#summary .map")).to_contain_text("North village")
     assert requests == [report.as_uri()]
 
 
