@@ -3,7 +3,7 @@ import streamlit as st
 from stoploc.ui import frame, keeping_view, project_view
 
 frame.enter()
-keeping, opening, report = st.columns(3, gap="large")
+report, keeping, opening = st.columns(3, gap="large")
 with keeping:
     keeping_view.show_keeping()
 with opening:

@@ -67,14 +67,19 @@ def _values(measure: Measure, plans: Sequence[Plan]) -> list[float | None]:
 
 
 def _lines(name: str) -> list[str]:
-    return wrap(name, 40) or [""]
+    return wrap(name, 30) or [""]
 
 
 def scenarios_chart(plans: Mapping[str, Plan]) -> go.Figure:
     """A bar for each plan, in a panel for each measure."""
     rows, listed = list(range(len(plans))), list(plans.values())
     measures = measures_of(listed)
-    figure = make_subplots(1, len(measures), shared_yaxes=True, subplot_titles=list(measures))
+    figure = make_subplots(
+        1,
+        len(measures),
+        shared_yaxes=True,
+        subplot_titles=["<br>".join(wrap(own, 15)) for own in measures],
+    )
     colours = [BLUE if len(p.stops) or p.figures.closed_stops else GREY for p in listed]
     for column, measure in enumerate(measures.values(), start=1):
         figure.add_bar(
@@ -94,10 +99,10 @@ def scenarios_chart(plans: Mapping[str, Plan]) -> go.Figure:
         tickvals=rows, ticktext=names, autorange="reversed", showgrid=False, automargin=True
     )
     figure.update_xaxes(visible=False).update_annotations(font_size=13)
-    margin = {"l": 10, "r": 30, "t": 30, "b": 10}
+    margin = {"l": 10, "r": 30, "t": 60, "b": 10}
     return figure.update_layout(
         showlegend=False,
-        height=60 + len(rows) * max(34, 17 * max(map(len, map(_lines, plans)))),
+        height=90 + len(rows) * max(34, 17 * max(map(len, map(_lines, plans)))),
         margin=margin,
         dragmode=False,
     )

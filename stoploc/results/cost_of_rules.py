@@ -13,7 +13,11 @@ def cost_sentence(plan: Plan, free: Plan) -> str:
 
 
 def _cost(plan: Plan, free: Plan) -> str:
-    model = model_of(free)
+    model, rules = model_of(free), plan.problem.rules
+    only_spacing = rules.min_spacing and not (
+        rules.pinned or rules.forbidden or model_of(plan).by_hand
+    )
+    whose, s = ("The minimum spacing", "s") if only_spacing else ("Your choices", "")
     unruled, ruled = (
         model.objective(own.problem, own.figures) + model.besides(own.figures)
         for own in (free, plan)
@@ -23,16 +27,16 @@ def _cost(plan: Plan, free: Plan) -> str:
     against = f"against {best} ({model.say(plan.problem, unruled)})"
     left_out = free.figures.covered_weight - plan.figures.covered_weight
     if model.covers_all and left_out > 0:
-        return f"Your choices leave {amount(left_out)} people without cover whom {best} reaches."
+        return f"{whose} leave{s} {amount(left_out)} people without cover whom {best} reaches."
     if model.saves_stops:
         loss, against = 0, f"against {best} ({count(len(free.stops), 'stop')})"
         if (extra := len(plan.stops) - len(free.stops)) > 0:
-            return f"Your choices cost {count(extra, 'stop')} {against}."
+            return f"{whose} cost{s} {count(extra, 'stop')} {against}."
     if not math.isfinite(loss):
-        return f"Your choices leave no stop at all, {against}."
+        return f"{whose} leave{s} no stop at all, {against}."
     cost = model.say(plan.problem, abs(loss))
     if model.closes and not model.weights:
         cost = count(round(loss), "stop")
     if loss <= 0 or cost == model.say(plan.problem, 0):
-        return f"Your choices cost nothing {against}."
-    return f"Your choices cost {cost} {against}."
+        return f"{whose} cost{s} nothing {against}."
+    return f"{whose} cost{s} {cost} {against}."

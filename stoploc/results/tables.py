@@ -132,6 +132,7 @@ def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
             "Worst (m)": _whole(plan.figures.worst_distance),
             f"Ride ({unit})": round(plan.figures.planned_time / seconds, 1),
             f"Against today ({unit})": round(plan.figures.added_time / seconds, 1),
+            **_of_riders(plan, plans),
             "Proved": ("yes" if plan.status == "optimal" else "no") * (not model_of(plan).by_hand),
             "Distance": distance_words(plan.problem),
             "Answer": " ".join([answer_sentence(plan), *plan.notes]) * (not model_of(plan).by_hand),
@@ -139,6 +140,20 @@ def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
         for name, plan in plans.items()
         for unit, seconds in [ride_unit(plan.problem)]
     ]
+
+
+def _of_riders(plan: Plan, plans: Mapping[str, Plan]) -> dict[str, float | None]:
+    """If any of the plans has such figures."""
+    if not (ridden := [own for own in plans.values() if own.figures.walk_hours_added is not None]):
+        return {}
+    guessed = max(estimate_words(own.problem) for own in ridden)
+    hours = {
+        "Hours saved on board": plan.figures.ride_hours_saved,
+        "Hours of walking added": plan.figures.walk_hours_added,
+    }
+    return {
+        name + guessed: None if own is None else round(own, 1) + 0.0 for name, own in hours.items()
+    }
 
 
 def group_rows(plans: Mapping[str, Plan]) -> Rows:

@@ -13,7 +13,7 @@ from stoploc.track.route_ways import route_ways
 
 def loading_riders(problem: Problem) -> Riders | None:
     """The riders, if loads come from them. A default load comes before an estimate."""
-    riders = riders_of(problem)
+    riders = riders_of(problem) if np.isnan(problem.network.loads).any() else None
     return None if riders and riders.estimated and problem.passengers.default_load else riders
 
 

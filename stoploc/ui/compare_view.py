@@ -56,7 +56,8 @@ def show_comparison(today: Problem) -> None:
         return
     names = list(work.scenarios)
     with st.sidebar:
-        shown = st.multiselect("Plans to compare", names, names, help="In the table and the chart.")
+        st.markdown("Plans to compare")
+        shown = [name for name in names if st.checkbox(literal(name), True, key=f"shown_{name}")]
         about = "Otherwise each plan is measured with the data and settings that it was saved with."
         alike = st.toggle(
             "Measure all as set now", key="alike", help=about, persist_state="session"

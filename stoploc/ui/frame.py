@@ -38,6 +38,9 @@ iframe[title*="st_folium"] { color-scheme: inherit !important; }
 .st-key-tasks button { min-height: 2rem; padding-block: 0; }
 .st-key-file_kinds p { overflow-wrap: anywhere; }
 .st-key-tasks [data-testid="stMarkdownContainer"], .st-key-tasks p { margin-bottom: 0; }
+[data-testid="stCaptionContainer"] { opacity: 0.75; }
+[data-testid="stMetricDeltaDescription"] * { opacity: 1; }
+[data-testid="stMetricDeltaDescription"] { opacity: 0.75; color: inherit; }
 .st-key-figures > div { flex: 1 1 9.5rem; min-width: max-content; }
 .st-key-route [data-testid="stSelectbox"] { display: flex; align-items: center; gap: 0.5rem; }
 .st-key-route [data-testid="stSelectbox"] > label { flex: none; margin: 0; gap: 0.3rem; }

@@ -293,6 +293,6 @@ def table(rows: tables.Rows, whole: str = "") -> None:
     number = st.column_config.NumberColumn(format="localized")
     config = dict.fromkeys(frame.select_dtypes("number").columns, number)
     if whole:
-        width = 30 + 8 * max(len(row[whole]) for row in rows)
+        width = 30 + 7 * max(len(row[whole]) for row in rows)
         config[whole] = st.column_config.TextColumn(width=width, pinned=width < 400)
     st.dataframe(frame, hide_index=True, column_config=config)

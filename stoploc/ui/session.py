@@ -16,14 +16,11 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from stoploc.base.errors import InputError
-from stoploc.inputs.problem import Problem
 from stoploc.project import writer
 from stoploc.project.keeper import Keeper
 from stoploc.project.store import Stamp, Store
 from stoploc.read.samples import samples
-from stoploc.ui import audience, frame
-from stoploc.ui.text import literal
+from stoploc.ui import audience
 from stoploc.ui.visit import Visit
 
 COOKIE, VISITOR_COOKIE = "stoploc", "stoploc_visitor"
@@ -146,31 +143,3 @@ def _register() -> str:
     if (present := works[-1].keeper) and (context := get_script_run_ctx()):
         writer.watch(present, partial(runtime.get_instance().is_active_session, context.session_id))
     return secret
-
-
-def todays_problem(*, needs_demand: bool = True) -> Problem:
-    """The data at the present settings. If something is missing, says so and ends the page."""
-    try:
-        problem = current().problem()
-    except InputError as error:
-        st.info(literal(str(error)))
-        st.page_link(frame.page("data"), label="Go to the data")
-        st.stop()
-    if needs_demand and not len(problem.demand):
-        ask_for_demand("This page places new stops")
-        st.stop()
-    return problem
-
-
-def ask_for_demand(what: str) -> None:
-    st.info(
-        f"{what} where people are, so it needs demand: a file of places, blocks or grid cells "
-        "with their people. Without it, you can thin out the feed's stops by their spacing."
-    )
-    links_without_demand()
-
-
-def links_without_demand() -> None:
-    with st.container(horizontal=True):
-        st.page_link(frame.page("thin_out"), label="Thin out by spacing")
-        st.page_link(frame.page("data"), label="Add demand")

@@ -1,5 +1,6 @@
 """Thin-out plans on a made-up feed, as each format stored them. They are never written again."""
 
+import json
 import zipfile
 from pathlib import Path
 
@@ -35,3 +36,10 @@ def test_a_plan_on_routes_opens_with_them_and_a_project_with_its_feed(tmp_path):
     write_plan(plan, tmp_path / "changed.gtfs.zip")
     with zipfile.ZipFile(tmp_path / "changed.gtfs.zip") as feed:
         assert b"S7-0" not in feed.read("stop_times.txt") and b"S6-0" in feed.read("stop_times.txt")
+
+
+def test_a_plan_from_before_riders_keeps_the_loads_that_it_was_made_with():
+    plan = read_plan(path := STORED / "plan-3-feed-loads.geojson")
+    saved = json.loads(path.read_text(encoding="utf-8"))["stoploc"]["figures"]["objective"]
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(saved))
+    assert "estimated" not in plan.summary

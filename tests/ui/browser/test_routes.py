@@ -15,6 +15,8 @@ pytestmark = pytest.mark.full
 def city(app, page):
     app.open("data").click("City with a timetable")
     app.go(page)
+    if page == "Thin out":
+        app.click("Cover")
 
 
 def show(app, route):

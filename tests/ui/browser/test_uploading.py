@@ -47,14 +47,17 @@ def test_uploaded_files_run_through_every_model(app, tmp_path):
         ("Most people for a few stops", "2 new stops bring 2,000 more people"),
         ("Shortest way to a stop", "down to 360 m"),
         ("Nobody far from a stop", "everyone is within 400 m"),
-        ("Least delay from so many stops", "6 new stops, 150 m or more apart"),
         ("Most passenger time saved", "2 new stops save 165 passenger-hours"),
     ]:
         app.ask(question)
         expect(app.headline).to_contain_text(answer)
+    app.click("For study")
     app.click("Genetic algorithm")
     expect(app.page.get_by_text("Exact method: no plan is above")).to_be_visible()
     assert app.plan()["settings"]["options"]["method"] == "genetic"
+    app.click("Least delay from so many stops")
+    expect(app.headline).to_contain_text("6 new stops, 300 m or more apart")
+    expect(app.main).to_contain_text("not a plan to build")
 
 
 @pytest.mark.full
