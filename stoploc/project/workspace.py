@@ -204,7 +204,7 @@ class Workspace:
             return replace(self, counts=None, sample_counts=False)
         if role == "boundaries":  # the table that they placed goes with them
             placed = "demand" in self.files and self.files["demand"].boundaries
-            sources = {r: own for r, own in self.sources.items() if r != role}
+            sources: dict[Role, Source] = {r: s for r, s in self.sources.items() if r != role}
             return replace(self.without("demand") if placed else self, sources=sources)
         return replace(self, files={r: layer for r, layer in self.files.items() if r != role})
 

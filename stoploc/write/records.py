@@ -127,7 +127,7 @@ def new_stop_record(stop: NewStop, on_routes: bool) -> dict[str, Any]:
 def plan_figures(plan: Plan) -> dict[str, Any]:
     """The plan's figures as JSON: what `solve --json` prints."""
     figures = plan.figures
-    result = {
+    result: dict[str, Any] = {
         "model": plan.model,
         "status": plan.status,
         "objective": plan.objective,

@@ -83,6 +83,19 @@ def test_what_finds_no_partner_is_listed_and_counted():
     assert "They hold 70 people, and 30 were placed" in " ".join(layer.notes)
 
 
+def test_a_row_of_totals_is_left_out():
+    rows = table("state,county,tract,pop", codes=["6,1,400100", "6,1,400200", "6,3,400100"])
+    layer = joined(rows + "18,5,1200400,60\n")
+    assert from_the_west(layer) == [10, 20, 30] and "Some may be totals" in " ".join(layer.notes)
+
+
+def test_a_zip_whose_polygons_have_people_needs_no_table():
+    others = {"README.txt": b"About this file", "jobs.csv": table("GEOID,jobs").encode()}
+    for shapes, people in ((areas(GEOID=TRACTS, pop=[1, 2, 3]), [1, 2, 3]), (GEOID, [10, 20, 30])):
+        both = source("both.zip", zipped({"a.geojson": shapes.encode(), **others}))
+        assert from_the_west(read_sources({"demand": both})["demand"]) == people
+
+
 def test_tracts_of_another_state_do_not_match():
     with pytest.raises(InputError, match="no code in common"):
         joined(table("state,county,tract,pop", codes=["41,1,400100", "41,1,400200"]), SPLIT)

@@ -61,7 +61,7 @@ def test_nothing_passes_them_off_as_people(problem, model):
 
 def test_riders_are_not_estimated_without_a_word(files, tmp_path):
     stops = write(tmp_path, stops=demand_text())
-    plan = solve(load_problem(**files, **stops), "saved-time")
+    plan = solve(load_problem(**files, **stops, snap_distance=500), "saved-time")
     assert "take each for a person" in plan.summary
 
 

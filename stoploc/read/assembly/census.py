@@ -15,7 +15,7 @@ from stoploc.read.common.layer import Layer
 from stoploc.read.counts.sheets import read_table
 from stoploc.read.files import Source, read_layer
 from stoploc.read.tables import headers
-from stoploc.read.tables.codes import Key, common_key, width_of
+from stoploc.read.tables.codes import Columns, Key, common_key, width_of
 from stoploc.read.tables.columns import Table
 from stoploc.read.tables.features import features_layer, parts_of
 from stoploc.read.tables.measures import is_total
@@ -35,7 +35,7 @@ _NO_COUNT = re.compile(r"margin of error|annotation|^\w+_\d+P?(M|MA|EA)\b|\bmoe\
 
 
 class Unrelated(InputError):
-    """A table and some boundaries have no code in common."""
+    """A table and some boundaries have no code in common, or there is no table."""
 
 
 def read_boundaries(source: Source) -> Layer:
@@ -69,7 +69,7 @@ def joined(source: Source, areas: Layer, wanted: Sequence[str]) -> Layer:
         except InputError as error:
             errors.append(error)
     if not found:
-        raise errors[0]
+        raise errors[0] if isinstance(errors[0], Question) else Unrelated(str(errors[0]))
     chosen = [name for name in found if name in source.hints.layers] or list(found)
     if len(chosen) > 1:
         raise Question(
@@ -126,7 +126,7 @@ def _labelled(table: Table) -> Table:
 
 
 def _unrelated(table: Table, areas: Layer) -> Unrelated:
-    def shown(columns: dict[str, list[object]]) -> str:
+    def shown(columns: Columns) -> str:
         codes = [own for own in columns if headers.names_ids(own)] or list(columns)
         return listing([f"“{h}” ({text_of(columns[h][0])[:30]})" for h in codes], 4) or "no columns"
 
@@ -138,7 +138,7 @@ def _unrelated(table: Table, areas: Layer) -> Unrelated:
         remedy = "A spreadsheet has rounded the codes. Fetch the table again, and load it unopened."
     return Unrelated(
         f"{table.log.source} and {areas.source} have no code in common. The table has "
-        f"{shown(table.columns)}, and the boundaries have {shown(dict(areas.columns))}. {remedy}"
+        f"{shown(table.columns)}, and the boundaries have {shown(areas.columns)}. {remedy}"
     )
 
 
@@ -180,7 +180,7 @@ def _layer(table: Table, areas: Layer, ours: Key, theirs: Key) -> Layer:
     return replace(layer, boundaries=areas.source)
 
 
-def _labels(places: Sequence[str], columns: dict[str, list[object]], key: Key) -> list[str]:
+def _labels(places: Sequence[str], columns: Columns, key: Key) -> list[str]:
     codes = (
         " ".join(map(text_of, own))
         for own in zip(*map(columns.__getitem__, key.columns), strict=True)

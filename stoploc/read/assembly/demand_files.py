@@ -84,13 +84,17 @@ def _packed(source: Source) -> Layer | None:
     """The join of a zip's table and polygons, unless these have people of their own."""
     if not (shapes := in_one_zip(source)):
         return None
+    own = None
+    with suppress(InputError):
+        own = read_layer(shapes, "demand")
+    if own and (not own.areas or (_has_people(own) and not source.hints.key)):
+        return own if own.areas and not source.hints.layers else None
     try:
         areas = read_boundaries(shapes)
     except InputError:
         return None
-    with suppress(InputError):
-        if _has_people(own := read_layer(shapes, "demand")) and not source.hints.key:
-            return None if source.hints.layers else own
-    with suppress(Unrelated):
+    try:
         return joined(source, areas, source.hints.key)
-    return None
+    except Unrelated:
+        note = f"{source.name}: no table in it has a code in common with its polygons (--key)."
+        return replace(own, notes=(*own.notes, note)) if own and not source.hints.layers else None

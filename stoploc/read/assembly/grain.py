@@ -105,7 +105,9 @@ def _with_grain(layer: Layer, grain: Grain) -> Layer:
 def _level(
     grain: Grain, step: float, reach: float, track: Floats | None, source: Source | None
 ) -> Layer:
-    window = Window(track, margin_for(reach)) if grain.whole.cells and track is not None else None
+    if (cells := grain.whole.cells) and cells.window and track is None:  # the network was removed
+        track = cells.window.track
+    window = Window(track, margin_for(reach)) if cells and track is not None else None
     key = (step, window and (window.margin, zlib.crc32(window.track.tobytes())))
     if not (made := grain.levels.pop(key, None)):
         whole = _read_for(grain, track, reach, source)

@@ -195,11 +195,12 @@ def read_sources(
 
     Boundaries become part of the demand. A grid of demand is read round the network.
     """
-    read = dict(known or {})
+    read, systems = dict(known or {}), {role: own.hints.crs for role, own in sources.items()}
+    systems["demand"] = systems.get("boundaries") or systems.get("demand", "")
 
     def located(roles: Sequence[Role]) -> dict[Role, Layer]:
         roles = [role for role in roles if role in read]
-        given = [sources[role].hints.crs if role in sources else None for role in roles]
+        given = [systems.get(role) for role in roles]
         return dict(zip(roles, locate_layers([read[role] for role in roles], given), strict=True))
 
     track = cache(lambda: track_of(list(located(("network", "stops")).values())))

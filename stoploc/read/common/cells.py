@@ -7,7 +7,7 @@ import numpy as np
 from pyproj import Geod
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats
+from stoploc.base.arrays import Floats, sum_by
 from stoploc.geometry.projection import DEGREES, convert
 from stoploc.read.common.globe import in_space
 
@@ -82,5 +82,5 @@ def merged(at: Floats, weights: Floats, blocks: Floats) -> tuple[Floats, Floats]
     whole = (blocks - blocks.min(axis=0)).astype(np.int64)
     keys = np.ravel_multi_index(tuple(whole.T), whole.max(axis=0) + 1)
     block = np.unique(keys, return_inverse=True)[1]
-    sums = np.bincount(block, weights)
+    sums = sum_by(block, weights, 0)
     return np.column_stack([np.bincount(block, own * weights) / sums for own in at.T]), sums

@@ -70,9 +70,9 @@ def _guess(layer: Layer, given: str | None, lender: Layer | None) -> Layer:
         return replace(layer, crs=lender.crs, notes=(*layer.notes, note))
     x, y = xy[np.abs(xy).max(axis=1).argmax()]
     raise InputError(
-        f"{layer.source} has coordinates such as {x:.10g}, {y:.10g}, which are metres rather than "
-        "degrees, but does not say in which coordinate system (CRS). Give its EPSG code (--crs), "
-        "such as EPSG:25832; your GIS shows it in the layer's properties."
+        f"{layer.boundaries or layer.source} has coordinates such as {x:.10g}, {y:.10g}, which are "
+        "metres rather than degrees, but does not say in which coordinate system (CRS). Give its "
+        "EPSG code (--crs), such as EPSG:25832; your GIS shows it in the layer's properties."
     )
 
 

@@ -164,7 +164,7 @@ def _under(row: int, rows: Iterator[Row], log: Log, fit: Fit, *, ragged: bool = 
         row, names = 0, [f"column {n + 1}" for n in range(len(names))]  # there is no header
         head.insert(0, ("", names))
     elif alone:
-        raise InputError(f"{log.source} has a header but no rows. Add a row for each stop.")
+        raise InputError(f"{log.source} has a header but no rows. Export it again, with its rows.")
     elif row and len(set(filter(None, names))) < sum(map(bool, names)):
         head[row] = head[row][0], _spanned(_texts(head[row - 1][1]), names)
     # A row below the header that is filled in one of these columns is no part of the header.

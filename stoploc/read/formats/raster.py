@@ -127,7 +127,7 @@ def _boxes(grid: Cells, size: list[int], window: Window, log: Log) -> list[list[
     if len(at) and len(track):
         columns = np.sort(at[:, 0])
         gap, pad = np.diff(columns).argmax(), 2 * reach / np.nanmin([*grid.sides(track)[:, 0], 1e9])
-        spans = [columns[[0, -1]]]
+        spans = [(columns[0], columns[-1])]
         if columns[gap + 1] - columns[gap] > 3 * pad + 4:
             spans = [(columns[0] - pad, columns[gap]), (columns[gap + 1], columns[-1] + pad)]
         for left, right in spans:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import combinations, product
+from statistics import median_low
 
 from stoploc.read.common.hints import named
 from stoploc.read.tables.headers import names_ids, plain, words
@@ -111,7 +112,7 @@ def _keys(columns: Columns, chosen: Sequence[str]) -> Iterator[Key]:
         if header in codes
         and (chosen or _is_part(header))
         and 2 * sum(map(str.isdecimal, codes[header])) > len(codes[header])
-        and max(len(own) for own in codes[header] if own.isdecimal()) <= 6
+        and median_low(map(len, codes[header])) <= 6
     ]
     parts = (
         sorted(parts[:MOST_PARTS], key=_rank) if all(map(width_of, parts)) else parts[:MOST_PARTS]
@@ -167,10 +168,11 @@ def _joined(parts: tuple[str, ...], columns: Columns, codes: dict[str, list[str]
         return
     widths = []
     for header in parts[1:]:
-        texts = (text_of(cell) for cell in columns[header][:2000])
-        numbers = (own for own in (*texts, *codes[header]) if own.isdecimal())
-        least = max(width_of(header), *map(len, numbers))
-        widths.append(range(least, least + (1 if width_of(header) or len(parts) > 3 else 3)))
+        sizes = sorted(len(own) for own in codes[header] if own.isdecimal())
+        written = median_low(len(text_of(cell)) for cell in columns[header][:2000])
+        least = max(width_of(header), sizes[max(len(sizes) - 2, 0)])  # one row may be of totals
+        more = 1 if width_of(header) or len(parts) > 3 else 3
+        widths.append(sorted({*range(least, least + more), max(least, written)}))
     for own in product([0], *widths):
         whole = ("".join(map(str.zfill, row, own)) if all(row) else "" for row in rows)
         yield Key(parts, [code.lstrip("0") for code in whole])
