@@ -122,8 +122,8 @@ def _show_projects(keeper: Keeper, projects: list[Kept]) -> None:
     every = len(projects) > MOST_OFFERED and st.toggle(f"Show all {len(projects)}", key="all_kept")
     for own in projects if every else projects[:MOST_OFFERED]:
         name, title, present = own.folder.name, _short(own.title), own.folder == keeper.folder
-        with st.container(horizontal=True, vertical_alignment="center", key=f"kept_{name}"):
-            st.markdown(f"{title}  \n:small[{_about(own)}]", width="stretch")
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+            st.container().markdown(f"{title}  \n:small[{_about(own)}]")
             label = "In use" if present else "Open"
             st.button(label, f"open_{name}", on_click=_open_kept, args=[own], disabled=present)
             _confirm("Delete", name, f"Delete {title} for good?", own.delete)

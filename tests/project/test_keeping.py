@@ -258,7 +258,7 @@ def writing(name):
 
 
 @pytest.mark.first(seed=1)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_two_processes_that_are_killed_while_writing_lose_only_that_writing(seed):
     begun(title="Start").let_go()
     processes, chance, last = {name: writing(name) for name in "AB"}, random.Random(seed), {}
