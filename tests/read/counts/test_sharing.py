@@ -34,7 +34,7 @@ def test_routes_outside_the_choice_keep_their_share_of_a_stop():
     assert "also holds riders of routes that are not chosen" in read.notes
     assert (read.match.boardings, read.match.other_routes, read.skipped) == (8, 1, {})
     saved = match_counts(read.tally, replace(read.service, feed=None))
-    assert saved.boardings == 8 and "equally often" in saved.notes[0]
+    assert saved.boardings == 8 and "equally often" in saved.notes[1]
 
 
 def test_rows_of_other_routes_are_no_fault_but_those_of_no_route_are():

@@ -20,8 +20,7 @@ def test_counts_are_uploaded_asked_about_read_again_and_removed(app, tmp_path):
     assert app.cells() == [["line 4 (route 1, stop Z)", "Row whose stop is not in the feed"]]
     app.choose("A count is per", "day")
     expect(app.main).to_contain_text("no demand yet, 84 boardings a day")
-    app.page.locator(".st-key-upload_network input[type=file]").set_input_files(other)
-    app.rest()
+    app.upload(network=other)
     app.click("Load files")
     expect(app.main).to_contain_text("The counts are not used. No row of riders.csv fits")
     app.click("Counts: riders.csv")
