@@ -1,12 +1,11 @@
 """The project file, written again and again: only the parts that have changed are encoded anew."""
 
 from collections.abc import Iterator
-from types import FunctionType
 from typing import Any
 
 import numpy as np
 
-from stoploc.project.saving import project_json
+from stoploc.project.saving import project_record
 from stoploc.project.work import Work
 from stoploc.write.records import dumps
 
@@ -21,18 +20,9 @@ class Encoder:
     def encode(self, work: Work) -> list[bytes]:
         """The text of `project_json`, in pieces."""
         known: _Known = {}
-        pieces: list[bytes] = []
-
-        def gather(document: Any) -> str:
-            pieces.extend(self._pieces(document, (), known))
-            return ""
-
-        # A copy of `project_json` that hands its document to us, rather than to `dumps`.
-        end = FunctionType(project_json.__code__, project_json.__globals__ | {"dumps": gather})(
-            work
-        )
+        pieces = [*self._pieces(project_record(work), (), known), b"\n"]
         self._known = known
-        return [*pieces, end.encode()]
+        return pieces
 
     def _pieces(self, value: Any, path: tuple[Any, ...], known: _Known) -> Iterator[bytes]:
         if isinstance(value, dict) and value and all(isinstance(key, str) for key in value):

@@ -35,9 +35,13 @@ FORMAT = 4
 
 
 def project_json(work: Work) -> str:
+    return dumps(project_record(work)) + "\n"
+
+
+def project_record(work: Work) -> dict[str, Any]:
     space, steering, shelf = work.workspace, work.steering, _Shelf()
     solved = {name: work.solved(request) for name, request in stored_requests(work).items()}
-    document = {
+    return {
         "stoploc_project": FORMAT,
         "version": __version__,
         "settings": settings_values(work.settings),
@@ -66,7 +70,6 @@ def project_json(work: Work) -> str:
         "distances": shelf.distances,
         "feeds": shelf.feeds,
     }
-    return dumps(document) + "\n"
 
 
 def stored_requests(work: Work) -> dict[str, Request]:

@@ -102,7 +102,8 @@ def _balanced(service: Service, boardings: Floats, alightings: Floats) -> Riders
     pattern, size = service.calls[0], len(service.patterns)
     first, last = np.diff(pattern, prepend=-1) != 0, np.diff(pattern, append=-1) != 0
     running = service.trips[pattern] > 0
-    known = running & (np.isfinite(boardings) | np.isfinite(alightings))
+    has_alightings = sum_by(pattern, np.isfinite(alightings) * ~first * 1.0, size)[pattern] > 0
+    known = running & np.isfinite(boardings) & (np.isfinite(alightings) | first | ~has_alightings)
     on, off = np.nan_to_num(boardings) * running * ~last, np.nan_to_num(alightings) * ~first
     total = sum_by(pattern, on, size)
     mirrored = (total > 0) & (sum_by(pattern, off, size) == 0)

@@ -1,6 +1,5 @@
 """The Plan page's main part."""
 
-import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -16,15 +15,12 @@ from stoploc.ui import controls, needs, results, session
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
-from stoploc.ui.steer_view import choices_sentence, steering_map, undo_and_clear
+from stoploc.ui.steer_view import choices_sentence, head_start, steering_map, undo_and_clear
 from stoploc.ui.task_view import offer_tasks
 from stoploc.ui.what_if_view import show_curve
 
 HINT = "Click a stop to see why it is there. Drag a new one to move it."
 BY_HAND = "Press Add stop on the map, and click where it should be."
-# The browser shows nothing until it has laid out all that has come. If the figures wait this many
-# seconds, the map is there in half the time, and they hardly later.
-HEAD_START = 0.12
 
 
 def present_plan(slot: Any) -> Plan:
@@ -49,9 +45,7 @@ def show_plan() -> None:
         plan = results.or_why_not(top, lambda: present_plan(top))
         steering_map(plan or results.only_the_choices(), "plan_map", "plan", chosen_route(today))
         if plan:
-            if st.session_state.get("plan_shown", plan) is not plan:
-                time.sleep(HEAD_START)
-            st.session_state["plan_shown"] = plan
+            head_start("plan", plan)
             work.worked_on("plan", plan)
             results.answer_in(top, plan)
     except Exception:

@@ -1,5 +1,6 @@
 """A plan's map that answers clicks and drags, and the buttons that go with it."""
 
+import time
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -21,6 +22,9 @@ from stoploc.ui.map_view import show_map
 from stoploc.ui.text import literal
 
 Mode = Literal["plan", "thin", "list", ""]
+# The browser shows nothing until it has laid out all that has come. If the figures wait this many
+# seconds, the map is there in half the time, and they hardly later.
+HEAD_START = 0.12
 
 
 def steering_map(plan: Plan, key: str, mode: Mode = "", route: str | None = None) -> None:
@@ -33,6 +37,14 @@ def steering_map(plan: Plan, key: str, mode: Mode = "", route: str | None = None
     asked = st.session_state.pop("asked", None)
     answer = asked and _answer(plan, asked)
     show_map(scene, key, "steer", lambda: _take_events(key, plan, mode), answer)
+
+
+def head_start(key: str, plan: Plan, seconds: float = HEAD_START) -> None:
+    """Wait, if the plan is another than the last time at this `key`."""
+    shown, state = (plan.objective, plan.figures.added_time), st.session_state
+    if state.get(f"shown_at_{key}", shown) != shown:
+        time.sleep(seconds)
+    state[f"shown_at_{key}"] = shown
 
 
 def _take_events(key: str, plan: Plan, mode: Mode) -> None:

@@ -28,12 +28,13 @@ from stoploc.ui.riders_view import show_riders
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
-from stoploc.ui.steer_view import Mode, choices_sentence, steering_map, undo_and_clear
+from stoploc.ui.steer_view import Mode, choices_sentence, head_start, steering_map, undo_and_clear
 from stoploc.ui.text import literal, show_error, show_warnings
 from stoploc.ui.thin_controls import thinning_sidebar
 
 HINT = "Click a stop to see why it goes or stays, or to keep it."
 LIST_HINT = "Click a stop to list it, or to take it off."
+TABLES_WAIT = 0.4  # s: they take the browser long, and a slider may move on meanwhile
 
 
 def closing_plan(slot: Any) -> Plan:
@@ -60,6 +61,7 @@ def show_thinning(today: Problem) -> None:
         if plan and listing and best and plan.figures.closed_stops:
             plan = beside_best(plan, best)
         if plan:
+            head_start("thin", plan)
             results.answer_in(top, plan, _notes if on_routes else None)
     finally:
         sidebar()
@@ -73,6 +75,7 @@ def show_thinning(today: Problem) -> None:
             show_list_tools(best)
     if on_routes:
         show_route(plan, mode)
+    head_start("below_thin", plan, TABLES_WAIT)
     if basis(work) == RIDERS:
         show_riders(plan, best)
         return

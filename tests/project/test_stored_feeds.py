@@ -43,3 +43,17 @@ def test_a_plan_from_before_riders_keeps_the_loads_that_it_was_made_with():
     saved = json.loads(path.read_text(encoding="utf-8"))["stoploc"]["figures"]["objective"]
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(saved))
     assert "estimated" not in plan.summary
+
+
+def test_a_balanced_plan_opens_with_its_riders_front_and_firmness():
+    """Stops at 0, 200 and 400 m, with 10 trips: 100 board at the first, and 10 at the second."""
+    project, plan = (
+        Project(STORED / "project-4-feed.json"),
+        read_plan(STORED / "plan-4-feed.geojson"),
+    )
+    for own in (plan, *project.scenarios.values(), project.solve("balance")):
+        assert own.figures.closed_stop_ids == ("B",)
+        assert own.objective * 3600 == pytest.approx(1028.5, abs=0.2)
+    assert [own.model for own in project.scenarios.values()] == ["balance", "own-list"]
+    assert [point.closed_stops for point in plan.gains] == [0, 1]
+    assert plan.firmness == {"B": ("all three turn against closing",)}
