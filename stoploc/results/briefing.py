@@ -5,11 +5,12 @@ import re
 
 import numpy as np
 
-from stoploc.base.phrases import amount, count, distance, duration, hours, listing, percent
+from stoploc.base.phrases import amount, distance, duration, hours, listing, percent
 from stoploc.evaluation.evaluator import ALREADY_COVERED, NEWLY_COVERED, UNREACHABLE
 from stoploc.evaluation.words import estimate_words, halts_sentence, measure_sentence, ride_words
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
+from stoploc.models.common.sentences import new_stops
 from stoploc.results.comparison import Figure, compare, farther_sentence, groups
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.rider_tables import plan_ledger
@@ -106,7 +107,7 @@ def gains_and_losses(plan: Plan) -> tuple[list[str], list[str]]:
         what = "The service needs" if figures.routes else "Running the whole network once takes"
         (losses if added > 0 else gains).append(f"{what} {time}{guessed}.")
     if figures.new_stops:
-        losses.append(f"{count(len(figures.new_stops), 'stop')} must be built.")
+        losses.append(f"{new_stops(figures)} must be built.")
     if wider := [own for own in figures.routes if own.gap_after > own.gap_before + 1]:
         most = max(wider, key=lambda own: own.gap_after - own.gap_before)
         losses.append(

@@ -1,5 +1,6 @@
 """What a plan does to each stop and route, in a rider's words: for a public consultation."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
@@ -30,6 +31,7 @@ class Line:
     change: Change
     number: int | None
     some_trips: bool
+    namesake: bool  # another stop of the direction has its name
     told: str
 
 
@@ -76,10 +78,11 @@ def _notice(plan: Plan, changes: list[Change]) -> Notice:
     numbers = {call: spot.number for spot in spots for call in spot.calls}
     guessed, ways = estimate_words(plan.problem), []
     for own in (own for own in plan.figures.routes if own.route_id == route_id):
+        calls = [c for c in changes if c.direction == own.direction]
+        names, most = Counter(c.name for c in calls), NEARLY_ALL * own.trips
         lines = [
-            Line(c, numbers.get(c), c.trips < NEARLY_ALL * own.trips, _told(plan, c))
-            for c in changes
-            if c.direction == own.direction
+            Line(c, numbers.get(c), c.trips < most, names[c.name] > 1, _told(plan, c))
+            for c in calls
         ]
         ways.append(Way(own, _trip(own, guessed * bool(plan.problem.halt_loss)), lines))
     riders = any(own.riders for own in changes)

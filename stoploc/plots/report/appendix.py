@@ -47,7 +47,10 @@ class Table:
     def address(self) -> str:
         """All rows as CSV, with the byte-order mark that tells Excel it is UTF-8."""
         text, headers = io.StringIO(), self.headers
-        rows = [headers, *([row.get(header) for header in headers] for row in self.rows)]
+        rows: list[list[Any]] = [
+            headers,
+            *([row.get(header) for header in headers] for row in self.rows),
+        ]
         csv.writer(text).writerows(map(_inert, row) for row in rows)
         return (
             "data:text/csv;base64," + base64.b64encode(text.getvalue().encode("utf-8-sig")).decode()
