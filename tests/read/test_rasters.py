@@ -72,8 +72,8 @@ def test_scale_and_offset_apply_but_not_to_no_data():
     "options",
     [
         {"tiled": True, "blockxsize": 16, "blockysize": 16, "compress": "lzw", "bigtiff": "yes"},
-        {"compress": "deflate", "predictor": 3, "endianness": "big"},
-        {"compress": "zstd"},
+        {"compress": "deflate", "predictor": 3},
+        {"compress": "zstd", "endianness": "big"},
         {"compress": "packbits", "blockysize": 1},
     ],
 )
