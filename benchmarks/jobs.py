@@ -2,8 +2,9 @@
 
     python -m benchmarks FOLDER [--only TEXT ...] [--paper-seconds S]
 
-FOLDER holds the instances germany and porto-alegre. Our time runs from the loaded problem to the
-finished plan, on data loaded afresh. spopt is measured if it is installed, which needs PuLP 3.
+FOLDER holds the instances germany and porto-alegre, and the folder `service` beside it the cities
+boston and sacramento. Our time runs from the loaded problem to the finished plan, on data loaded
+afresh. spopt is measured if it is installed, which needs PuLP 3.
 """
 
 import argparse
@@ -19,7 +20,7 @@ from typing import Any
 import numpy as np
 
 import stoploc
-from benchmarks import baselines
+from benchmarks import balancing, baselines
 from benchmarks.known_answers import load
 
 OTHERS: dict[str, dict[str, Any]] = {
@@ -134,6 +135,24 @@ def browser(given: Any) -> Iterator[str]:
     yield from slider_times(given.folder / "germany")
 
 
+def _service(given: Any) -> Path:
+    return Path(given.folder).resolve().parent / "service"
+
+
+def balance_program(given: Any) -> Iterator[str]:
+    yield from balancing.beside_plain(_service(given))
+
+
+def balance_copies(given: Any) -> Iterator[str]:
+    yield from balancing.ten_cities(_service(given))
+
+
+def balance_browser(given: Any) -> Iterator[str]:
+    from benchmarks.slider import balance_times
+
+    yield from balance_times(_service(given) / "boston")
+
+
 JOBS: list[Callable[[Any], Iterator[str]]] = [
     germany_covering,
     germany_front,
@@ -144,6 +163,9 @@ JOBS: list[Callable[[Any], Iterator[str]]] = [
     city_access,
     tenfold,
     browser,
+    balance_program,
+    balance_copies,
+    balance_browser,
 ]
 
 

@@ -3,7 +3,7 @@
     python -m benchmarks.known_answers FOLDER [--only TEXT] [--time-limit SECONDS]
 
 FOLDER holds expected.json, and for each instance a folder with network.geojson, its demand files
-and perhaps stops.csv.
+and perhaps stops.csv; or for each city a folder with gtfs.zip and its counts.
 """
 
 import argparse
@@ -18,6 +18,7 @@ import stoploc
 
 TOLERANCE = 1e-5  # for a proved optimum that is no count
 BEST_KNOWN = 1e-3  # for the best value known over a grid
+COUNTS = {"boston": "counts_by_stop.csv", "sacramento": "ridership.txt"}
 
 
 def runs_in(folder: Path) -> list[dict[str, Any]]:
@@ -25,6 +26,9 @@ def runs_in(folder: Path) -> list[dict[str, Any]]:
 
 
 def title(run: dict[str, Any]) -> str:
+    if "city" in run:
+        names = ("halt-loss", "walk-weight", "vehicle-weight", "max-spacing")
+        return " ".join([run["city"], *(f"{k.split('-')[0]}={run['options'][k]}" for k in names)])
     shown = [
         f"{k}={v}"
         for k, v in run["options"].items()
@@ -44,7 +48,23 @@ def load(folder: Path, demand: str, crs: str) -> stoploc.Problem:
     )
 
 
+@cache
+def load_city(folder: Path) -> stoploc.Problem:
+    return stoploc.load_problem(network=folder / "gtfs.zip", counts=folder / COUNTS[folder.name])
+
+
+def city_settings(
+    problem: stoploc.Problem, run: dict[str, Any]
+) -> tuple[stoploc.Problem, dict[str, Any]]:
+    options = {name.replace("-", "_"): value for name, value in run["options"].items()}
+    passengers = stoploc.Passengers(access_speed=options.pop("access_speed"))
+    return replace(problem, passengers=passengers), {**options, "unpaired": True}
+
+
 def solve_run(folder: Path, run: dict[str, Any], time_limit: float | None) -> stoploc.Plan:
+    if "city" in run:
+        problem, options = city_settings(load_city(folder / run["city"]), run)
+        return stoploc.solve(problem, "balance", time_limit=time_limit, **options)
     options = {name.replace("-", "_"): value for name, value in run["options"].items()}
 
     def part(kind: Any) -> Any:
@@ -65,6 +85,10 @@ def solve_run(folder: Path, run: dict[str, Any], time_limit: float | None) -> st
 
 def agrees(plan: stoploc.Plan, run: dict[str, Any]) -> bool:
     ratio = plan.objective / run["objective"]
+    if "city" in run:  # Sacramento's answers hang on the calls' positions along its shapes
+        share, hours = (0.002, 0.0) if run["city"] == "boston" else (0.03, 0.3)
+        close = abs(ratio - 1) <= share or abs(plan.objective - run["objective"]) <= hours
+        return plan.status == "optimal" and bool(close)
     if run["rule"] == "equal":
         counted = run["model"] in ("covering", "bicriteria")
         return plan.status == "optimal" and abs(ratio - 1) <= (0 if counted else TOLERANCE)
@@ -85,7 +109,7 @@ def main() -> int:
             print(
                 f"{'ok  ' if agrees(plan, run) else 'MISS'} {title(run):<66} "
                 f"{plan.objective:>14.3f} "
-                f"{run['rule']:>8} {run['objective']:>14.3f} {plan.status:>8} "
+                f"{run.get('rule', 'near'):>8} {run['objective']:>14.3f} {plan.status:>8} "
                 f"gap {plan.gap:7.3%} {plan.solve_seconds:7.2f} s",
                 flush=True,
             )

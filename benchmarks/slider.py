@@ -1,9 +1,9 @@
-"""The time from releasing the radius slider to the redrawn map, in Chromium."""
+"""The time from releasing a slider to the redrawn map, in Chromium."""
 
 import shutil
 import statistics
-import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,8 @@ from tests.ui.browser.conftest import OFFLINE, STREAMLIT
 from tests.ui.browser.dashboard import ROOT, Dashboard, serving
 
 SAMPLES = ("Regional railway", "City bus network", "Short line")
+FEED_SAMPLE = "City with a timetable"
+_STEPS = (3, -1, 4, -2, 5, -3, 6, -4, 7, 1, 8)
 # Two frames after our scene, or the bare page's circle, has come to the map, it is on the screen.
 _WATCH = """() => {
     const frame = document.querySelector("iframe[title*=st_folium]").contentWindow;
@@ -52,53 +54,82 @@ class _Timed(Dashboard):  # type: ignore[misc]
         super().rest()
 
 
-def _medians(app: Any, around: float) -> list[float]:
-    """Until the map, and until the answer. Each move goes to a radius not solved before."""
-    times = []
-    for step in (3, -1, 4, -2, 5, -3, 6, -4, 7, 1, 8):
-        app.page.evaluate(_WATCH)
-        app.slide("Radius", around + step / 60)
-        times.append(app.page.evaluate("Promise.all([window.redrawn, window.figures])"))
+def _move(app: Any, label: str, share: float) -> list[float]:
+    """The milliseconds until the map, and until the answer."""
+    app.page.evaluate(_WATCH)
+    app.slide(label, share)
+    return list(app.page.evaluate("Promise.all([window.redrawn, window.figures])"))
+
+
+def _medians(times: list[list[float]]) -> list[float]:
     return [statistics.median(own) for own in zip(*times, strict=True)]
 
 
-def slider_times(germany: Path) -> Iterator[str]:
-    bare = [
-        sys.executable,
-        "-m",
-        "streamlit",
-        "run",
-        "benchmarks/bare_page.py",
-        "--server.port={port}",
-    ]
-    with sync_playwright() as playwright:
+def _by_radius(app: Any, around: float) -> list[float]:
+    """Each move goes to a radius not solved before."""
+    return _medians([_move(app, "Radius", around + step / 60) for step in _STEPS])
+
+
+@contextmanager
+def _pages() -> Iterator[tuple[Any, Any]]:
+    """The bare page, and the dashboard."""
+    plain = [own.replace("app.py", "benchmarks/bare_page.py") for own in STREAMLIT]
+    with sync_playwright() as playwright, serving(plain, ROOT) as a, serving(STREAMLIT, ROOT) as b:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
-        page = browser.new_page(viewport={"width": 1440, "height": 900})
-        page.set_default_timeout(120_000)
-        with serving(bare, ROOT) as address:
-            page.goto(address)
-            page.frame_locator("iframe").locator(".leaflet-interactive").wait_for(
-                state="attached", timeout=15_000
-            )
-            baseline = _medians(_Timed(page, address), 0.5)[0]
+        pages = [browser.new_page(viewport={"width": 1440, "height": 900}) for _ in range(2)]
+        for page in pages:
+            page.set_default_timeout(120_000)
+        pages[0].goto(a)
+        pages[0].frame_locator("iframe").locator(".leaflet-interactive").wait_for(state="attached")
+        yield _Timed(pages[0], a), _Timed(pages[1], b).open()
+        browser.close()
+
+
+def slider_times(germany: Path) -> Iterator[str]:
+    with _pages() as (bare, app):
+        baseline = _by_radius(bare, 0.5)[0]
         yield f"A bare page: {baseline:.0f} ms"
-        with serving(STREAMLIT, ROOT) as address:
-            app = _Timed(page, address).open()
-            for name in (*SAMPLES, "Germany"):
-                app.go("Data")
-                app.click(name if name in SAMPLES else SAMPLES[0])
-                if name == "Germany":
-                    files = {
-                        "network": "network.geojson",
-                        "stops": "stops.csv",
-                        "demand": "settlements.csv",
-                    }
-                    app.upload(**{role: germany / file for role, file in files.items()})
-                    app.click("Load files")
-                app.go("Plan")
-                app.view()
-                own, answer = _medians(app, 0.115 if "bus" in name else 0.44)
-                repaint = f"a repaint after panning {app.on_map(_PAN):.0f} ms"
-                ratio = f"ratio {own / baseline:.1f}"
-                yield f"{name}: {own:.0f} ms, {ratio}; the answer {answer:.0f} ms; {repaint}"
-            page.close()
+        for name in (*SAMPLES, "Germany"):
+            app.go("Data")
+            app.click(name if name in SAMPLES else SAMPLES[0])
+            if name == "Germany":
+                files = {
+                    "network": "network.geojson",
+                    "stops": "stops.csv",
+                    "demand": "settlements.csv",
+                }
+                app.upload(**{role: germany / file for role, file in files.items()})
+                app.click("Load files")
+            app.go("Plan")
+            app.view()
+            own, answer = _by_radius(app, 0.115 if "bus" in name else 0.44)
+            repaint = f"a repaint after panning {app.on_map(_PAN):.0f} ms"
+            ratio = f"ratio {own / baseline:.1f}"
+            yield f"{name}: {own:.0f} ms, {ratio}; the answer {answer:.0f} ms; {repaint}"
+
+
+def _by_walk_weight(bare: Any, app: Any) -> str:
+    """The pages take turns. Each weight is new, and so far from the last that the plan changes."""
+    app.go("Thin out")
+    app.view()
+    times = [
+        _move(bare, "Radius", 0.5 + step / 60)[:1]
+        + _move(app, "A minute's walk counts as", (5 + n + 21 * (n % 2)) / 40)
+        for n, step in enumerate(_STEPS)
+    ]
+    baseline, own, answer = _medians(times)
+    ratio = f"{own / baseline:.1f} times the bare page's {baseline:.0f} ms"
+    return f"{own:.0f} ms, {ratio}; the answer {answer:.0f} ms"
+
+
+def balance_times(boston: Path) -> Iterator[str]:
+    with _pages() as (bare, app):
+        app.go("Data")
+        app.click(FEED_SAMPLE)
+        yield f"{FEED_SAMPLE}: {_by_walk_weight(bare, app)}"
+        app.go("Data")
+        app.upload(network=boston / "gtfs.zip", counts=boston / "counts_by_stop.csv")
+        app.click("Load files")
+        app.choose("Routes", "39 ·")
+        app.page.keyboard.press("Escape")
+        yield f"Boston's route 39: {_by_walk_weight(bare, app)}"
