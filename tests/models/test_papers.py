@@ -180,7 +180,8 @@ def test_ca_covering_with_existing_stops_is_covering_of_the_remaining_points():
 
 def test_st_candidates_are_four_on_a_link_and_each_end_that_is_no_stop_once():
     lines = [[(0, 0), (1000, 0)], [(1000, 0), (1000, 500)], [(1000, 0), (1500, 0)]]
-    places = evenly_spaced(Network(lines, stops=[(0, 0), (1500, 0)], loads=[9, 5, 7]), 4)
+    network = Network(lines, stops=[(0, 0), (1500, 0)], loads=[9, 5, 7])
+    places = evenly_spaced(network, 4, network.loads)
     assert places.offset[places.link == 0] == pytest.approx([200, 400, 600, 800])
     assert places.offset[places.link == 1] == pytest.approx([0, 100, 200, 300, 400, 500])
     assert len(places) == 14
