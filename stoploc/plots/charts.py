@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stoploc.base.phrases import distance
+from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import ride_unit
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.vehicle import Vehicle
@@ -39,7 +40,7 @@ def _line(figure: go.Figure, x: Any, y: Any, name: str, line: dict[str, Any], fo
 
 def front_chart(plan: Plan, chosen: int | None = None, height: int = 340) -> go.Figure:
     """People covered against new stops. Hollow points are not proved."""
-    figure = empty_figure("New stops", "People covered", height)
+    figure = empty_figure("New stops", in_unit("People covered", plan.problem.demand), height)
     stops = [point.new_stops for point in plan.front]
     weights = [point.covered_weight for point in plan.front]
     figure.add_scatter(
@@ -54,7 +55,7 @@ def front_chart(plan: Plan, chosen: int | None = None, height: int = 340) -> go.
         },
         unselected={"marker": {"opacity": 1}},
         customdata=[weight / plan.figures.total_weight for weight in weights],
-        hovertemplate="%{x} new: %{y:,.0f} people (%{customdata:.1%})<extra></extra>",
+        hovertemplate="%{x} new: %{y:,.0f} (%{customdata:.1%})<extra></extra>",
     )
     if plan.status != "optimal":
         bounds = [point.bound for point in plan.front]

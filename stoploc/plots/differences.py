@@ -18,7 +18,7 @@ SAME_STOP = 25.0  # m
 def difference_scene(first: Plan, second: Plan) -> Scene:
     """Stops and cover that only the first plan (A) or the second (B) has."""
     network, demand = first.problem.network, first.problem.demand
-    scene = Scene(hint="Dot size: people" * bool(len(demand)))
+    scene = Scene(hint=f"Dot size: {demand.unit}" * bool(len(demand)))
     scenes.add_track(scene, network)
     if np.array_equal(demand.xy, second.problem.demand.xy):
         a, b = (p.figures.distance_after for p in (first, second))

@@ -12,6 +12,7 @@ from plotly.subplots import make_subplots
 
 from stoploc.base.arrays import Floats
 from stoploc.evaluation.evaluator import todays
+from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.stops import Stops
 from stoploc.plots.charts import DASHED, empty_figure, mark_chosen
@@ -51,7 +52,12 @@ def _a_trip(plan: Plan) -> float:
 def measures_of(plans: Sequence[Plan]) -> dict[str, Measure]:
     """Those that suit the plans. A day's sum and a ride over the track never share a panel."""
     people = any(len(plan.problem.demand) for plan in plans)
-    measures = dict(MEASURES) if people else {"New stops": MEASURES["New stops"]}
+    named = (
+        {in_unit(name, plans[0].problem.demand): own for name, own in MEASURES.items()}
+        if plans
+        else {}
+    )
+    measures = named if people else {"New stops": MEASURES["New stops"]}
     if not people:
         measures["Stops that close"] = Measure(lambda p: len(p.figures.closed_stops), ",.0f")
     if not all(plan.figures.routes for plan in plans):
@@ -127,7 +133,7 @@ def what_if_chart(
 ) -> go.Figure:
     """Each measure, and the model's own, against a setting. Hollow points are not proved."""
     measures, own = measures_of(plans), model_of(plans[0]).curve
-    if own and own not in measures:
+    if own and own not in (*measures, *MEASURES):
         measures = {own: Measure(lambda plan: plan.objective, ",.0f"), **measures}
     across = math.ceil(len(measures) / 2)
     figure = make_subplots(2, across, subplot_titles=list(measures), vertical_spacing=0.2)
@@ -174,7 +180,9 @@ def curve_chart(plans: Mapping[int, Plan], title: str, chosen: Plan) -> go.Figur
 
 def closings_chart(whole: Plan, chosen: Plan) -> go.Figure:
     """People who lose cover against stops closed. Hollow points are not proved."""
-    figure = empty_figure("Stops fewer than today", "People who lose cover")
+    figure = empty_figure(
+        "Stops fewer than today", in_unit("People who lose cover", whole.problem.demand)
+    )
     points = whole.closings
     stops = [point.closed_stops for point in points]
     figure.add_scatter(
@@ -188,7 +196,7 @@ def closings_chart(whole: Plan, chosen: Plan) -> go.Figure:
             "symbol": ["circle" if point.proved else "circle-open" for point in points],
         },
         unselected={"marker": {"opacity": 1}},
-        hovertemplate="%{y:,.0f} people<extra></extra>",
+        hovertemplate="%{y:,.0f}<extra></extra>",
     )
     return mark_chosen(figure, chosen.objective, chosen.figures.lost_weight, len(stops))
 

@@ -10,6 +10,7 @@ import shapely
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.base.phrases import is_code, listing, routes_named
 from stoploc.evaluation import evaluator as evaluation
+from stoploc.evaluation.units import in_unit
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import Network, closure_of, layout_of, service_of
 from stoploc.plots.catchments import add_catchments
@@ -133,7 +134,7 @@ class Dots:
     def __init__(self, scene: Scene, demand: Demand, crs: str | None) -> None:
         self._scene, self._demand, self._crs = scene, demand, crs
         self._columns: dict[int, tuple[Floats, Part]] = {}
-        scene.hint = "Dot size: people" * bool(len(demand))
+        scene.hint = f"Dot size: {demand.unit}" * bool(len(demand))
 
     def add(
         self, name: str, which: Any = True, details: Sequence[DotDetail] = (), **style: Any
@@ -149,7 +150,7 @@ class Dots:
             order = order[picked][:MOST_DOTS]
             picked, self._columns = np.ones(len(order), dtype=bool), {}
         words: list[Detail] = []
-        people: DotDetail = ("{} people", "amount", demand.weights, True)
+        people: DotDetail = (f"{{}} {demand.unit}", "amount", demand.weights, True)
         for text, kind, column, lasting in (people, *details):
             if id(column) not in self._columns:
                 self._columns[id(column)] = column, Part(packed(column[order]), lasting and shared)
@@ -248,6 +249,7 @@ def add_new(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
     places = on_map(network.locate(plan.stops.link, plan.stops.offset), network.crs)
     pinned = np.array([stop.pinned for stop in figures.new_stops], dtype=bool)
     covers = "Covers {} people" if figures.closed_stops else "Newly covers {} people"
+    covers = in_unit(covers, plan.problem.demand)
     for name, which, role, edge, weight in (
         ("New stop", ~pinned & shown, "new", "#fff", 1.5),
         ("Pinned", pinned & shown, "pinned", INK, 2.5),

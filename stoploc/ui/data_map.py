@@ -68,7 +68,8 @@ def _summary(inputs: Inputs | None) -> str:
     if network := inputs.network:
         track = f"{count(len(network.links), 'link')} of {network.lengths.sum() / 1000:,.1f} km"
     if demand := inputs.demand:
-        people = f"{count(len(demand), 'demand point')} with {amount(demand.weights.sum())} people"
+        weight = f"{amount(demand.weights.sum())} {demand.unit}"
+        people = f"{count(len(demand), 'demand point')} with {weight}"
     riders = f", {amount(inputs.match.boardings)} boardings a day" if inputs.match else ""
     return f"{track}, {count(len(inputs.stop_names), 'stop')}, {people}{riders}"
 

@@ -62,4 +62,4 @@ def _reading(whole: Plan, k: int) -> str:
         return reach
     here, following = front[k - front[0].new_stops :][:2]
     more = amount(following.covered_weight - here.covered_weight)
-    return f"One more stop would cover {more} more people. {reach}"
+    return f"One more stop would cover {more} more {whole.problem.demand.unit}. {reach}"

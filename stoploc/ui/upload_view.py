@@ -76,7 +76,7 @@ def _totals(role: Role, layer: Layer) -> str:
         for own, noun in ((layer.lines, "line"), (layer.xy, "point"))
         if len(own)
     ]
-    people = f" with {amount(layer.weights.sum())} people" * (role == "demand")
+    people = f" with {amount(layer.weights.sum())} {layer.unit}" * (role == "demand")
     return f"{listing(parts)}{people}, in {str(layer.crs)[:30]}"
 
 
