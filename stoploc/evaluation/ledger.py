@@ -66,11 +66,11 @@ def ledger_of(problem: Problem, calls: Calls, group: Ints) -> Ledger:
     sums = np.array([sum_by(group[stop], own * inner, size) for own in (walk, *saved)])
     gap, member = np.zeros(size), np.full(len(made), -1)
     member[j] = group[stop]
-    np.maximum.at(gap, member[j], riding.x[k] - riding.x[i])
     for own in _entangled(member, made, riding.pattern).tolist():
-        sums[:, own], gap[own] = _together(
-            calls, made, (member == own) & ~riding.first & ~riding.last
-        )
+        closing = (member == own) & ~riding.first & ~riding.last
+        sums[:, own], here = _together(calls, made, closing), closing[j]
+        i[here], k[here] = (side[j[here]] for side in riding.neighbours(made & ~closing))
+    np.maximum.at(gap, member[j], riding.x[k] - riding.x[i])
     hours = sums[:, group] * problem.halt_loss / 3600
     on, off = riders.boardings, riders.alightings
     users, metres = (
@@ -98,10 +98,7 @@ def _entangled(member: Ints, made: Mask, pattern: Ints) -> Ints:
     return np.unique(member[one[near & (member[one] == member[other])]])
 
 
-def _together(calls: Calls, made: Mask, own: Mask) -> tuple[Floats, float]:
-    riding = calls.riding
-    opened, closed = riding.burden(made | own), riding.burden(made & ~own)
-    before, after = riding.neighbours(made & ~own)
+def _together(calls: Calls, made: Mask, own: Mask) -> Floats:
+    opened, closed = calls.riding.burden(made | own), calls.riding.burden(made & ~own)
     walk, held = closed.walking - opened.walking, opened.held - closed.held
-    sums = np.array([walk.sum(), held.sum(), (opened.chance - closed.chance) @ riding.trips])
-    return sums, float((riding.x[after] - riding.x[before])[own].max(initial=0))
+    return np.array([walk.sum(), held.sum(), (opened.chance - closed.chance) @ calls.riding.trips])

@@ -74,7 +74,9 @@ def spots_of(plan: Plan) -> tuple[Spot, ...]:
             stops=tuple(found[own][3]),
             calls=tuple(every[row] for row in calls[own]),
         )
-        for number, own in enumerate(np.lexsort((on_track.offset, on_track.link, first)), start=1)
+        for number, own in enumerate(
+            np.lexsort((on_track.offset, on_track.link, np.array(first))), start=1
+        )
     )
 
 

@@ -49,12 +49,13 @@ def why_fixed(
         "Outside the area of the demand data"
         if not riders or riders.estimated
         else NO_COUNT: ~riders.known_stops if riders else beyond_data(today, service.stop_xy),
-        "Routes meet or part here": junctions & _partings(service, site, route),
+        "Routes meet or part here": _partings(service, site, route) if junctions else stops < 0,
     }
     reasons = [next((why for why in causes if causes[why][s]), shared[s]) for s in stops.tolist()]
-    for call in np.flatnonzero(riders.unknown if riders and riders.service.counts else []):
-        if reasons[stop[call]] == NO_COUNT and riders and riders.known[stop == stop[call]].any():
-            reasons[stop[call]] += f" for route {service.routes[route[call]].name}"
+    if riders and service.counts:
+        for call in np.flatnonzero(riders.unknown & np.isin(stop, stop[riders.known])):
+            if reasons[stop[call]] == NO_COUNT:
+                reasons[stop[call]] += f" for route {service.routes[route[call]].name}"
     holding = {site[s]: s for s in stops.tolist()[::-1] if reasons[s] and not unpaired}
     return [
         f"Stays with stop {service.stop_ids[holding[site[s]]]} of the same site"

@@ -182,7 +182,7 @@ def test_a_closure_is_firm_if_the_best_plan_of_each_trial_has_it(seed, tmp_path)
 
 
 @pytest.mark.first(seed=2)
-@pytest.mark.parametrize("seed", range(500, 512))
+@pytest.mark.parametrize("seed", [*range(500, 512), 1013, 1046])
 def test_each_stops_account_is_the_difference_that_it_makes(seed, tmp_path):
     case = Case(seed, tmp_path, build=seed % 4 == 3)
     plan, oracle, halt = case.solve(), case.oracle, case.weights.halt_loss

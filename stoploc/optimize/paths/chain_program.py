@@ -201,5 +201,8 @@ def _batches(program: Program) -> Iterator[tuple[Ints, Program]]:
     order = np.argsort(sizes, kind="stable")
     batch[order] = np.unique(np.cumsum(sizes[order]) // BATCH, return_inverse=True)[1]
     parts = (split_by(batch[own], batch.max(initial=-1) + 1) for own in (row_block, block))
+    place = np.zeros(len(block), dtype=int)  # of each variable in its part
     for rows, columns in zip(*parts, strict=True):
-        yield columns, program.part(rows, columns)
+        place[columns], own = np.arange(len(columns)), program.matrix[rows]
+        matrix = csr_array((own.data, place[own.indices], own.indptr), (len(rows), len(columns)))
+        yield columns, program.part(rows, columns, matrix)

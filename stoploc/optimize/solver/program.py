@@ -23,12 +23,12 @@ class Program:
     equations: int = 0
     presolve: bool = True
 
-    def part(self, rows: Ints, columns: Ints) -> "Program":
-        """These rows, in their order, over these variables."""
+    def part(self, rows: Ints, columns: Ints, matrix: csr_array | None = None) -> "Program":
+        """These rows, in their order, over these variables. Their `matrix` may be known."""
         return replace(
             self,
             cost=self.cost[columns],
-            matrix=self.matrix[rows][:, columns],
+            matrix=self.matrix[rows][:, columns] if matrix is None else matrix,
             least=self.least[rows],
             integer=self.integer[columns],
             equations=int((rows < self.equations).sum()),
