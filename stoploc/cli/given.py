@@ -70,6 +70,7 @@ def inputs(flags: Flags, like: Service | None = None) -> Inputs:
     radius = flags["radius"] if (flags.get("radius") or 0) > 0 else usual.radius
     radii = [own for own in flags.get("for_radii", ()) if own > 0] or [radius]
     hints["spread"] = min(radii) / 2 if flags["spread"] is None else flags["spread"]
+    hints["keep_spread"] = flags["spread"] is not None
     hints |= {"reach": max(radii), "key": flags["key"]}
     with progress_line("Reading") as progress:
         layers = read_files(files, hints_from(hints), Listener(progress), tally)

@@ -5,7 +5,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Mask
-from stoploc.base.phrases import amount, count, listing, routes_named
+from stoploc.base.phrases import amount, count, distance, listing, routes_named
 from stoploc.evaluation.conflicts import named_existing, points_named
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, todays
 from stoploc.evaluation.units import in_unit, stand_in_warning
@@ -25,6 +25,7 @@ def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
         *(_uncounted_notes if problem.halt_loss else _beyond_data_notes)(problem),
         *_lost_notes(problem, figures),
         *_new_kerb_notes(problem, figures),
+        *_gain_notes(problem, figures),
         *_cut_off_notes(problem),
         *_shut_off_notes(todays(problem)),
     )
@@ -128,6 +129,25 @@ def _new_kerb_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
         "spacing to prevent that."
     )
     return (single,) * bool(one_way) + (close,) * bool(beside)
+
+
+def _gain_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """Why the people whom new stops cover may be fewer than it seems."""
+    service, spread = service_of(problem.network), problem.demand.spread
+    if not any(stop.newly_covered_weight for stop in figures.new_stops):
+        return ()
+    placed = not all(stop.pinned for stop in figures.new_stops)
+    lumped = (
+        f"The demand is lumped into points about {distance(spread)} apart, and stops are placed to "
+        "just reach them, so the gain is somewhat too high. A smaller spread (--spread) is truer."
+    )
+    others = (
+        "Only the chosen routes count. Those whom the new stops cover may have another route's "
+        "stop near them today."
+    )
+    return (lumped,) * (placed and spread > problem.radius / 8) + (others,) * bool(
+        service and service.shared.any()
+    )
 
 
 def _cut_off_notes(problem: Problem) -> tuple[str, ...]:

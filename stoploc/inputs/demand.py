@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stoploc.base.arrays import Floats, coordinates, frozen
-from stoploc.base.errors import InputError
+from stoploc.base.errors import InputError, check_number
 from stoploc.inputs.gauge import Gauge, gauge_from
 
 NO_DEMAND = (
@@ -28,6 +28,7 @@ class Demand:
     coverage is reported; only the weights steer a plan. `radii` (NaN for none) and `gauges` (a
     `Gauge`, a distance's name, or None) give a point its own in place of the problem's.
     `unit` says what the weights count, in the plural, if that only stands in for people.
+    `spread` is how many metres apart the points are, if they stand for areas or merged cells.
     """
 
     xy: Floats
@@ -37,6 +38,7 @@ class Demand:
     radii: Floats | None
     gauges: tuple[Gauge | str | None, ...] | None
     unit: str
+    spread: float
 
     def __init__(
         self,
@@ -48,7 +50,9 @@ class Demand:
         radii: ArrayLike | None = None,
         gauges: Sequence[Gauge | str | None] | None = None,
         unit: str = PEOPLE,
+        spread: float = 0.0,
     ) -> None:
+        check_number("spread (m)", spread, zero=True)
         points = coordinates(xy, "demand points")
         count = len(points)
         vars(self).update(
@@ -61,6 +65,7 @@ class Demand:
             radii=None if radii is None else frozen(radii, "radii"),
             gauges=_gauges(gauges) if gauges is not None and any(gauges) else None,
             unit=str(unit).strip() or PEOPLE,
+            spread=float(spread),
         )
         if not count:
             raise InputError("There are no demand points. Add at least one place to serve.")
@@ -110,5 +115,5 @@ def nobody() -> Demand:
     """No points at all: a service can be thinned out by its spacing alone."""
     demand, none = Demand.__new__(Demand), frozen((), "weights")
     vars(demand).update(xy=none.reshape(0, 2), weights=none, names=(), groups={})
-    vars(demand).update(radii=None, gauges=None, unit=PEOPLE)
+    vars(demand).update(radii=None, gauges=None, unit=PEOPLE, spread=0.0)
     return demand

@@ -90,6 +90,10 @@ class Bicriteria(Model):
             notes=(doubt,) if end.fewest < len(end.stops) else (),
         )
 
+    def answer(self, problem: Problem, figures: Evaluation) -> str:
+        spare = self.k is not None and 0 < len(figures.new_stops) < self.k
+        return super().answer(problem, figures) + " No further stop was found to add any." * spare
+
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.covered_weight
 

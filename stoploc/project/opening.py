@@ -106,6 +106,7 @@ def _work(document: Any) -> Work:
             tuple(map(str, rules.get("closing", ()))),
         ),
         settings=_settings(document["settings"]),
+        last_page=str(document.get("last_page", "")),
         scenarios={
             str(own["name"]): Scenario(
                 plan(own), _settings(own["settings"]), bool(own["automatic"])
@@ -169,6 +170,7 @@ def _layer(record: Any, feeds: dict[int, FeedFile]) -> Layer:
         railway=bool(record.get("railway")),
         service=service_from(record.get("service"), feeds.get(record.get("feed"))),
         bridges=bool(record.get("bridges")),
+        spread=float(record.get("spread", 0)),
         grain=grain_from(record.get("grain"), lambda whole: _layer(whole, feeds)),
         unit=str(record.get("unit", PEOPLE)),
         boundaries=str(record.get("boundaries", "")),

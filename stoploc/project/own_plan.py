@@ -4,10 +4,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
-from stoploc.inputs.network import closure_of, layout_of, service_of
+from stoploc.inputs.network import SNAP_DISTANCE, closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.project.steering import Steering
@@ -19,21 +20,29 @@ from stoploc.read.plan_file import holds_plan, plan_in
 from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.track.buildable import room_of
 
+AT_STOP = 10.0  # m
+
 
 def take_plan(work: Work, source: Source) -> None:
-    """Its closures become the planner's list, and its new stops pins. A refusal changes nothing."""
+    """Its closures become the planner's list, and its new stops pins. A refusal changes nothing.
+
+    A file with only the one leaves the other as it is.
+    """
     today = work.problem()
     closing, xy, names = _changes(source, replace(today, rules=Rules()))
-    rules = work.steering.rules_in(today.network.crs, 0)
+    steering, crs = work.steering, today.network.crs
     if len(xy):
-        rules = Rules(pinned=xy, pin_names=names, forbidden=rules.forbidden)
-    ruled = replace(today, rules=rules)
-    hand = plan_by_hand(ruled, room_of(ruled).pinned)  # which refuses stops far from the track
-    work.steer(Steering(rules, today.network.crs, hand if len(xy) else None, closing))
-    work.set_values({"own_list": bool(closing)})
+        rules = Rules(pinned=xy, pin_names=names, forbidden=steering.rules_in(crs, 0).forbidden)
+        ruled = replace(today, rules=rules)
+        steering = Steering(
+            rules, crs, plan_by_hand(ruled, room_of(ruled).pinned), steering.closing
+        )
+    work.steer(replace(steering, closing=closing or steering.closing))
+    work.set_values({"own_list": bool(work.steering.closing)})
 
 
 def _changes(source: Source, today: Problem) -> tuple[tuple[str, ...], Floats, tuple[str, ...]]:
+    """Points at today's stops are never new. They close if they are named, or if all are such."""
     if holds_plan(source.data):
         plan = measure_plan(plan_in(source.data, source.name), today)
         keys, new = layout_of(today.network).listed.keys, plan.figures.new_stops
@@ -46,16 +55,24 @@ def _changes(source: Source, today: Problem) -> tuple[tuple[str, ...], Floats, t
     found, missing = list[str](), list[str]()
     with suppress(InputError):
         found, missing = _known(read_stop_list(source), today)
-    if len(found) <= len(missing) or not service_of(today.network):
-        try:
-            return (), *stops_in(source, str(today.network.crs))
-        except InputError as error:
-            if not found:
-                raise InputError(
-                    f"{source.name} names none of today's stops to close, under stop_id. Nor does "
-                    f"it give new ones: {error}"
-                ) from None
-    return (*found, *missing), np.zeros((0, 2)), ()
+    try:
+        xy, names = stops_in(source, str(today.network.crs))
+    except InputError as error:
+        if not found:
+            raise InputError(
+                f"{source.name} names none of today's stops to close, under stop_id or name. Nor "
+                f"does it give new ones: {error}"
+            ) from None
+        return (*found, *missing), np.zeros((0, 2)), ()
+    listed = layout_of(today.network).listed
+    away, nearest = KDTree(listed.xy).query(xy)
+    new = (away > AT_STOP) & ~(np.isin(names, found) & (away <= SNAP_DISTANCE))
+    if len(found) > len(missing) and not new.any():
+        return (*found, *missing), np.zeros((0, 2)), ()
+    keys = listed.keys
+    old = [keys[stop] for stop in nearest[~new]]
+    going = [own for own in old if own in found or not (found or new.any())]
+    return tuple(going), xy[new], tuple(np.array(names, dtype=object)[new])
 
 
 def _known(listed: tuple[str, ...], today: Problem) -> tuple[list[str], list[str]]:

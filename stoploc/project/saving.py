@@ -45,6 +45,7 @@ def project_record(work: Work) -> dict[str, Any]:
         "stoploc_project": FORMAT,
         "version": __version__,
         "settings": settings_values(work.settings),
+        "last_page": work.last_page,
         "sample": space.sample and space.sample.name,
         "snap_distance": space.snap_distance,
         "merge_within": space.merge_within,

@@ -14,6 +14,7 @@ from stoploc.project.workspace import sample_workspace
 from stoploc.results.plan import Plan
 
 _FIELDS = [own.name for own in fields(Work) if own.name != "earlier"]
+_BY_LOOKING = ("results", "last_page")  # what changes as pages are opened
 
 
 class Snapshot:
@@ -23,14 +24,15 @@ class Snapshot:
         parts = {name: getattr(work, name) for name in _FIELDS}
         parts |= {name: own.copy() for name, own in parts.items() if isinstance(own, dict)}
         self.work = Work(**parts)
-        self.choices = [getattr(self.work, name) for name in _FIELDS if name != "results"]
+        self.choices = [getattr(self.work, name) for name in _FIELDS if name not in _BY_LOOKING]
         results = (getattr(own, "plan", own) for own in self.work.results.values())
         self.plans = {own for own in results if isinstance(own, Plan)}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Snapshot):
             return False
-        return self.choices == other.choices and self.plans == other.plans
+        seen = self.plans == other.plans and self.work.last_page == other.work.last_page
+        return self.choices == other.choices and seen
 
     @property
     def subject(self) -> tuple[Any, ...]:

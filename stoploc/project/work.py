@@ -98,6 +98,7 @@ class Work:
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     earlier: list[tuple[Workspace, Steering]] = field(default_factory=list)
     results: dict[Any, Any] = field(default_factory=dict)  # of solves, by key, the latest last
+    last_page: str = ""  # whose plan was last worked on
 
     def change(self, workspace: Workspace) -> None:
         """Take new data. Pins and areas stay as long as the track does."""

@@ -99,7 +99,7 @@ class Workspace:
     def title(self) -> str:
         if self.sample:
             return f"Sample: {self.sample.title}{', with your drawing' if self.drawings else ''}"
-        sources = [layer.source for layer in self.files.values()]
+        sources = list(dict.fromkeys(layer.source for layer in self.files.values()))
         return ", ".join(
             sources + ["your drawing" if sources else "Your drawing"] * bool(self.drawings)
         )

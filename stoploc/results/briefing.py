@@ -22,7 +22,7 @@ OF_EVERYONE = ("Mean distance", "Worst distance")
 
 def without_flags(note: str) -> str:
     """A reader of the report has no command line."""
-    return re.sub(r" \(--[a-z][a-z -]*\)", "", note)
+    return re.sub(r" \(--[a-z][a-z0-9, -]*\)", "", note)
 
 
 def radius_words(problem: Problem) -> str:

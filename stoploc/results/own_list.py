@@ -12,7 +12,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.models.balance import Balance
 from stoploc.results.by_hand import listed_plan, own_list, plan_by_hand
-from stoploc.results.plan import Plan, answer_sentence, model_of
+from stoploc.results.plan import Plan, model_of
 from stoploc.results.tables import Rows
 from stoploc.track.buildable import room_of
 from stoploc.track.calls import calls_of
@@ -66,10 +66,9 @@ def plan_of_list(
 
 
 def beside_best(own: Plan, best: Plan) -> Plan:
-    """The list's plan with the bound of `best`, and notes on how the two differ."""
+    """The list's plan with the bound of `best`, and notes on how they differ, if riders decide."""
     if not model_of(own).weights:
-        note = f"The best plan within the limits that are set: {answer_sentence(best)}"
-        return replace(own, notes=(note, *own.notes))
+        return own
     notes = (versus_sentence(own, best), *beyond_limits(own, best))
     return replace(own, bound=max(best.bound, own.objective), notes=notes + own.notes)
 

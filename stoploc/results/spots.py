@@ -9,8 +9,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Mask
-from stoploc.base.phrases import is_code
-from stoploc.evaluation.evaluator import ALREADY_COVERED, LOST_COVER, NEWLY_COVERED, worst_walks
+from stoploc.base.phrases import distance, is_code
+from stoploc.evaluation.evaluator import (
+    ALREADY_COVERED,
+    LOST_COVER,
+    NEWLY_COVERED,
+    NewStop,
+    worst_walks,
+)
 from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.results.changes import ADD, CLOSE, SKIP, STAY, Change, changes_of
 from stoploc.results.plan import Plan
@@ -52,7 +58,7 @@ def spots_of(plan: Plan) -> tuple[Spot, ...]:
     sites = defaultdict[tuple[int, str], list[int]](list)
     for stop in closure.closed:
         sites[today.site[stop], SKIP if service and service.shared[stop] else CLOSE].append(stop)
-    found = [(ADD, own.name, (own.x, own.y), [stop]) for stop, own in enumerate(new)]
+    found = [(ADD, _placed(plan, own), (own.x, own.y), [stop]) for stop, own in enumerate(new)]
     for (_, action), stops in sites.items():
         name = today.names[stops[0]] or f"Stop {today.ids[stops[0]] or stops[0] + 1}"
         found.append((action, name, tuple(today.xy[stops].mean(axis=0).tolist()), stops))
@@ -78,6 +84,17 @@ def spots_of(plan: Plan) -> tuple[Spot, ...]:
             np.lexsort((on_track.offset, on_track.link, np.array(first))), start=1
         )
     )
+
+
+def _placed(plan: Plan, stop: NewStop) -> str:
+    """A new stop that no place lends its name goes by the nearest of today's."""
+    today = layout_of(closure_of(plan.problem.network).before).listed
+    if not (re.fullmatch(r"New stop \d+", stop.name) and any(today.names)):
+        return stop.name
+    away = np.hypot(*(today.xy - (stop.x, stop.y)).T) + [
+        0 if own else np.inf for own in today.names
+    ]
+    return f"{stop.name}, {distance(away.min())} from {today.names[away.argmin()]}"
 
 
 def is_place(name: str) -> bool:
@@ -125,5 +142,6 @@ def _by_place(
 
 def _around(spot: Spot) -> str:
     name = spot.name.removeprefix("Near ")
-    coded = is_code(re.sub(r" \d+$", "", name)) or name.startswith("New stop")
+    coded = is_code(re.sub(r" \d+$", "", name)) or re.fullmatch(r"New stop \d+", name)
+    name = re.sub(r"^New stop \d+, ", "", name)
     return f"around no. {spot.number}" + f", {name}" * (not coded)

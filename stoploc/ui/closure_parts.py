@@ -12,7 +12,7 @@ from stoploc.project.own_plan import take_plan
 from stoploc.read.files import Source
 from stoploc.results import tables
 from stoploc.results.comparison import farther_sentence
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, answer_sentence, model_of
 from stoploc.ui import results, session
 from stoploc.ui.text import show_error
 
@@ -54,5 +54,7 @@ def show_list_tools(best: Plan | None) -> None:
             taken = replace(work.steering, closing=tuple(keys[stop] for stop in closure.closed))
             about = "Makes its closures your list, to change by hand."
             st.button("Start from the best plan", on_click=work.steer, args=(taken,), help=about)
+    if best and not model_of(best).weights:
+        st.caption(f"To compare, with the sidebar's settings and no list: {answer_sentence(best)}")
     if state["upload_list"] and (error := state.get("list_refusal")):
         show_error(f"{error} Your list is as it was.")

@@ -7,6 +7,7 @@ import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import amount, count, listing
+from stoploc.inputs.network import layout_of
 from stoploc.plots import scenes
 from stoploc.plots.palette import GREY
 from stoploc.plots.scene import Scene, on_map
@@ -71,7 +72,8 @@ def _summary(inputs: Inputs | None) -> str:
         weight = f"{amount(demand.weights.sum())} {demand.unit}"
         people = f"{count(len(demand), 'demand point')} with {weight}"
     riders = f", {amount(inputs.match.boardings)} boardings a day" if inputs.match else ""
-    return f"{track}, {count(len(inputs.stop_names), 'stop')}, {people}{riders}"
+    stops = len(layout_of(network).listed) if network else len(inputs.stop_names)
+    return f"{track}, {count(stops, 'stop')}, {people}{riders}"
 
 
 def _take_drawings(key: str) -> None:

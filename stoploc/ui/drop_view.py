@@ -72,6 +72,8 @@ def drop_files() -> None:
             st.info(put_aside[1], icon=":material/info:")
     with rows:
         _kinds()
+        if work.unused:
+            st.caption("Only one file of a kind is used.")
 
 
 def _dropped() -> None:
@@ -90,7 +92,9 @@ def _dropped() -> None:
             _open(source)
             return
         for own in ("network", "counts") if kind == FEED_AND_COUNTS else (kind,):
-            if own in work.waiting or own == PROJECT:
+            if own == PLAN:  # which may come in parts
+                work.waiting[f"{PLAN} {source.name}"] = source
+            elif own in work.waiting or own == PROJECT:
                 work.unused.append(source)
             else:
                 work.waiting[own] = source
@@ -122,7 +126,7 @@ def _kinds() -> None:
         st.selectbox(
             re.sub(r"[^\w .-]", " ", source.name),  # for a screen reader, which is told it unparsed
             list(KINDS),
-            list(KINDS).index(kind),
+            list(KINDS).index(kind.partition(" ")[0]),
             KINDS.__getitem__,
             key=key,
             on_change=correct,
@@ -135,6 +139,7 @@ def _correct(source: Source, was: str, kind: str) -> None:
     work.unused, work.refusal = [own for own in work.unused if own is not source], None
     if was and not work.waiting.pop(was, None):
         work.change(work.workspace.without(was))  # type: ignore[arg-type]
+    kind = f"{PLAN} {source.name}" if kind == PLAN else kind
     if replaced := work.waiting.pop(kind, None):
         work.unused.append(replaced)
     if kind:
@@ -163,15 +168,25 @@ def _load() -> None:
         st.success(f"Loaded {literal(names)}.")
 
 
+def _start_afresh() -> None:
+    work = session.current()
+    session.replace_work(Visit(waiting=work.waiting, unused=work.unused, task=work.task))
+    work.waiting, work.unused, work.refusal = {}, [], None
+    st.session_state["answered"] = True
+
+
 def _show_waiting() -> None:
     work, state = session.current(), st.session_state
     if error := work.refusal:
-        kept = work.workspace.files.keys() - work.waiting.keys()
-        hint = " To work on another area, remove the earlier files below the map first."
-        elsewhere = bool(kept) and str(error).startswith("Nothing in")
-        show_error(
-            f"{error}{hint * elsewhere}{' Nothing was changed.' * (set(work.waiting) != {PLAN})}"
-        )
+        only_plans = all(kind.startswith(PLAN) for kind in work.waiting)
+        show_error(f"{error}{' Nothing was changed.' * (not only_plans)}")
+        if (
+            "network" in work.waiting
+            and not work.workspace.sample
+            and work.workspace.files.keys() - work.waiting.keys()
+        ):
+            about = "Without the earlier files. The Project page leads back to them."
+            st.button("Load as a new project", on_click=_start_afresh, help=about)
     if isinstance(error, Question) and error.guess:
         role = error.role
 

@@ -6,10 +6,12 @@ from functools import partial
 import streamlit as st
 
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import listing
+from stoploc.base.phrases import count, listing
+from stoploc.inputs.demand import PEOPLE
 from stoploc.project import tasks
 from stoploc.project.tasks import TASKS, parts_at_hand
 from stoploc.project.work import Work
+from stoploc.track.buildable import room_of
 from stoploc.ui import controls, frame, keeping_view, needs, session
 
 PARTS = {
@@ -26,6 +28,9 @@ _ICONS = {tasks.ADD: "add_location_alt", tasks.CLOSE: "wrong_location", tasks.CH
 def offer_tasks() -> None:
     """As long as the data is a sample's."""
     work = session.current()
+    if not work.seen and work.last_page in ("thin_out", "trade_offs"):  # it was just opened
+        work.seen["opened"] = True
+        st.switch_page(frame.page(work.last_page))
     with st.container(horizontal=True, vertical_alignment="center", key="tasks"):
         if not work.workspace.sample:
             return
@@ -64,7 +69,7 @@ def show_guide() -> None:
                 f":gray[:material/check_circle:] **{PARTS[part]}**, still the sample's. {words}"
             )
         elif part in have:
-            lines.append(f":green[:material/check_circle:] **{PARTS[part]}**")
+            lines.append(f":green[:material/check_circle:] **{PARTS[part]}**{_held(part)}")
         elif part in task.needs:
             lines.append(f":red[:material/error:] **{PARTS[part]}**, needed. {words}")
         else:
@@ -77,6 +82,19 @@ def show_guide() -> None:
         controls.preset("What runs on it?")
     with buttons:
         _way_on([PARTS[part].lower() for part in task.needs if part not in have], have)
+
+
+def _held(part: str) -> str:
+    work = session.current()
+    if part == "plan":
+        closing, new = len(work.steering.closing), len(room_of(work.problem()).pinned)
+        return f": {count(closing, 'stop')} to close, and {new:,} new"
+    demand = work.workspace.inputs and work.workspace.inputs.demand
+    return (
+        f": a stand-in, in {demand.unit}"
+        if part == "demand" and demand and demand.unit != PEOPLE
+        else ""
+    )
 
 
 def _of_sample(part: str) -> bool:

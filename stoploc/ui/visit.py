@@ -20,7 +20,6 @@ class Visit(Work):
     refusal: InputError | None = None  # why these could not be loaded
     route: str = ""  # the id of a feed's route that is shown alone
     task: str = ""  # the job that the planner came with
-    last_page: str = ""  # whose plan was last worked on
     seen: dict[str, Any] = field(default_factory=dict)  # what each such page last showed
     # Controls, drawing map and tables hold their state in the browser. A new key resets them.
     controls_key: str = field(default_factory=token)

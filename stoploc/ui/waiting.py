@@ -55,14 +55,14 @@ def load_waiting() -> None:
     work, crs = session.current(), st.session_state.get("upload_crs", "").strip()
     hints = {"crs": crs, "spread": work.settings.radius / 2}
     uploads = {r: replace(s, hints=replace(s.hints, **hints)) for r, s in work.waiting.items()}
-    plan = uploads.pop(PLAN, None)
+    plans = {kind: uploads.pop(kind) for kind in work.waiting if kind.startswith(PLAN)}
     work.refusal = load(cast("dict[Role, Source]", uploads)) if uploads else None
     if work.refusal is None:
-        work.waiting = {PLAN: plan} if plan else {}
+        work.waiting = dict(plans)
         try:
-            if plan:
+            for kind, plan in plans.items():
                 take_plan(work, plan)
-            work.waiting = {}
+                del work.waiting[kind]
         except InputError as error:
             work.refusal = error
 

@@ -89,6 +89,7 @@ def demand_extras(demand: Demand) -> dict[str, Any]:
         "groups": demand.groups,
         "radii": None if demand.radii is None else list(map(finite, demand.radii)),
         "gauges": demand.gauges and [own and str(own) for own in demand.gauges],
+        "spread": demand.spread,
         **unit_record(demand),
     }
 

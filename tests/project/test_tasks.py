@@ -67,7 +67,21 @@ def test_without_a_feed_closures_go_by_name_and_points_are_new_stops():
     ((lon, lat),) = to_degrees(network.locate(np.array([0]), np.array([2000.0])), network.crs)
     take_plan(work, text("new.csv", f"name,lon,lat\nMine,{lon},{lat}\n"))
     assert [own.name for own in work.steering.hand.figures.new_stops] == ["Mine"]
-    assert not work.steering.closing
+    assert work.steering.closing == ("Ravensburg",)
+
+
+def test_one_file_may_have_closures_and_new_stops():
+    work = sample("regional-rail")
+    network = work.problem().network
+    xy = [network.locate(np.array([0]), np.array([2000.0]))[0], *network.stop_xy[:2]]
+    names, actions = ["Mine", *network.stop_names[:2]], ["new", "Close", "stay"]
+    rows = zip(names, *to_degrees(np.array(xy), network.crs).T, actions, strict=True)
+    table = "name,lon,lat,action\n" + "\n".join(",".join(map(str, row)) for row in rows)
+    take_plan(work, text("mine.csv", table))
+    plan = listed_closures(work)
+    assert plan.figures.closed_stops == (names[1],) and work.steering.rules.pin_names == ("Mine",)
+    take_plan(work, text("other.csv", f"name\n{names[2]}"))
+    assert work.steering.closing == (names[2],)
 
 
 @pytest.mark.parametrize(

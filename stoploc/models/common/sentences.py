@@ -115,4 +115,5 @@ def lost_cover_sentence(problem: Problem, figures: Evaluation) -> str:
         points = missed(problem, figures)
         bare = problem.demand.weights[points[figures.state[points] == LOST_COVER]].sum()
         how += f"; {amount(bare)} of them have no stop left" * bool(bare)
-    return f" {lost} cover{how}."
+    gained = problem.demand.weights[figures.state == NEWLY_COVERED].sum()
+    return f" {lost} cover{how}." + f" {amount(gained)} people gain it." * bool(gained)

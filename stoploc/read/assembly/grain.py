@@ -111,7 +111,11 @@ def _level(
     key = (step, window and (window.margin, zlib.crc32(window.track.tobytes())))
     if not (made := grain.levels.pop(key, None)):
         whole = _read_for(grain, track, reach, source)
-        made = cell_points(whole, step, window) if whole.cells else spread_areas(whole, step)
+        made = (
+            cell_points(whole, step, window, finer=not grain.fixed)
+            if whole.cells
+            else spread_areas(whole, step)
+        )
     grain.levels[key] = made
     for old in list(grain.levels)[:-MOST_LEVELS]:
         grain.levels.pop(old, None)

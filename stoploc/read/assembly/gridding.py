@@ -12,10 +12,14 @@ from stoploc.read.common.cells import Cells, Window, merged
 from stoploc.read.common.layer import Layer
 
 FINE = 4  # steps from the track, beyond which points may be twice as far apart, and so on
+FEW = 4000  # points
 
 
-def cell_points(layer: Layer, step: float, window: Window | None) -> Layer:
-    """The layer with points about `step` metres apart in place of its cells in the window."""
+def cell_points(layer: Layer, step: float, window: Window | None, *, finer: bool = False) -> Layer:
+    """The layer with points about `step` metres apart in place of its cells in the window.
+
+    If they may be `finer`, small cells are merged no more than it takes to make the points few.
+    """
     cells = layer.cells
     assert cells is not None
     away = window.away(cells.degrees(cells.at)) if window else np.zeros(len(cells.at))
@@ -28,8 +32,17 @@ def cell_points(layer: Layer, step: float, window: Window | None) -> Layer:
         raise InputError(f"{start} has no {layer.unit} {where}. {remedy}")
     cells = replace(cells, at=cells.at[inside], weights=cells.weights[inside])
     sides, at, weights = cells.usual_sides(), cells.at, cells.weights
+    apart = 0.0
     if step:
-        at, weights, step = _resized(cells, sides, step, away[inside] - np.hypot(*sides) / 2)
+        beside = away[inside] - np.hypot(*sides) / 2
+        at, weights, step = _resized(cells, sides, step, beside)
+        for share in (2, 4) if finer else ():
+            if (
+                step / share < sides.max()
+                or len((made := _resized(cells, sides, step, beside, share))[0]) > FEW
+            ):
+                break
+            at, weights, apart = *made[:2], step / share
     xy = cells.degrees(at)
     lost = ~np.isfinite(xy).all(axis=1)  # the part of a cell that is off the map's edge
     xy[lost] = cells.degrees(cells.at[[np.hypot(*(cells.at - p).T).argmin() for p in at[lost]]])
@@ -41,7 +54,7 @@ def cell_points(layer: Layer, step: float, window: Window | None) -> Layer:
         farther = ", and wider far from the track" * bool(window)
         notes.append(
             f"{count(len(cells.at), 'cell')} of {sides[0]:,.0f} by {sides[1]:,.0f} m became "
-            f"{count(len(at), 'point')}, about {distance(step)} apart{farther} (--spread)."
+            f"{count(len(at), 'point')}, about {distance(apart or step)} apart{farther} (--spread)."
         )
     if lacking:
         notes.append(
@@ -54,17 +67,21 @@ def cell_points(layer: Layer, step: float, window: Window | None) -> Layer:
         names=("",) * len(xy),
         weights=weights,
         cells=None,
+        spread=(apart or step) * (len(at) != len(cells.at)),
         notes=(*layer.notes, *(f"{layer.source}: {note}" for note in notes)),
     )
 
 
 def _resized(
-    cells: Cells, sides: Floats, step: float, away: Floats
+    cells: Cells, sides: Floats, step: float, away: Floats, share: int = 1
 ) -> tuple[Floats, Floats, float]:
-    """Blocks and parts follow the grid, so that each has the same number of cells."""
+    """Blocks and parts follow the grid, so that each has the same number of cells.
+
+    Those near the track are a `share` as wide.
+    """
     while True:
         level = np.floor(np.log2(np.maximum(2 * away / (FINE * step), 1)))[:, None]
-        ratio = step * 2**level / sides
+        ratio = step * 2**level / np.where(level, 1, share) / sides
         parts = np.maximum(np.ceil(1 / ratio - 0.4), 1) if cells.even else np.ones_like(ratio)
         if parts.prod(axis=1).sum() <= max(limits.ROWS / 3, len(parts)):
             break

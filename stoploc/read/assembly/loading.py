@@ -138,7 +138,9 @@ def load_problem(
     """
     files = dict(zip(ROLES, (network, stops, demand, streets), strict=True))
     files["boundaries"] = boundaries
-    given = hints_from({"spread": radius / 2, "reach": radius, **hints})
+    given = hints_from(
+        {"spread": radius / 2, "reach": radius, "keep_spread": "spread" in hints, **hints}
+    )
     tally = tally_at(counts, given)
     inputs = assemble(read_files(files, given, tally=tally), snap_distance, merge_within)
     problem = inputs.counted(tally).problem(distance, walk_on_track)

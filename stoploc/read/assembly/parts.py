@@ -131,6 +131,7 @@ def demand_of(layers: list[Layer], crs: str) -> Demand:
         radii=None if np.isnan(radii).all() else radii,
         gauges=[own for layer in layers for own in layer.gauges or [""] * len(layer.xy)],
         unit=next((layer.unit for layer in layers if layer.unit != PEOPLE), PEOPLE),
+        spread=max(layer.spread for layer in layers),
     )
 
 

@@ -50,5 +50,6 @@ def spread_areas(layer: Layer, step: float) -> Layer:
         radii=None if layer.radii is None else layer.radii[row],
         gauges=layer.gauges and tuple(layer.gauges[own] for own in row),
         areas=(),
+        spread=step * bool((sizes > 1).any()),
         notes=layer.notes + (note,) * bool((sizes > 1).any()),
     )

@@ -38,7 +38,7 @@ class Hints:
     agencies: tuple[str, ...] = ()
     date: str = ""  # of a feed's service, as YYYY-MM-DD
     spread: float = 1000.0  # m between the points that stand for a large area; 0 for one point
-    keep_spread: bool = False  # in a project, whatever the radius becomes
+    keep_spread: bool = False  # as the user has set it, whatever the radius or the cells
     reach: float = 0.0  # m: the largest radius that a grid is read for; by default twice the spread
     key: tuple[str, ...] = ()  # the columns of the code that a table and its boundaries share
     boardings: tuple[str, ...] = ()  # columns that add up

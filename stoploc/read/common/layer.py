@@ -55,6 +55,7 @@ class Layer:
     cells: Cells | None = None
     grain: Grain | None = None
     unit: str = PEOPLE
+    spread: float = 0.0  # m between points that stand for areas or merged cells
     boundaries: str = ""
     columns: Mapping[str, list[object]] = field(default_factory=dict)
     stop_ids: tuple[str, ...] = ()

@@ -10,19 +10,23 @@ from stoploc.read.counts.sheets import read_table
 from stoploc.read.counts.whole_feed import whole_feed
 from stoploc.read.counts.words import TOTAL, column_for
 from stoploc.read.files import Source
-from stoploc.read.tables.headers import find
+from stoploc.read.tables.headers import NAME, find
 from stoploc.results.changes import ADD, CLOSE, SKIP, STAY
+
+GOING = (CLOSE[:4], SKIP, "remov", "delet", "drop")  # how an action begins that ends a stop
 
 
 def read_stop_list(source: Source) -> tuple[str, ...]:
     """The ids in a table's column of stops, or in a bare list, each once.
 
-    Of a change list, only the stops that close or are skipped count.
+    With a column of actions, as in a change list, only the stops that close or are skipped count.
     """
 
     def column(headers: list[str]) -> str:
         given = named([source.hints.stop_column], headers)
-        return given[0] if given else column_for("stop", headers)
+        return next(
+            iter(given or [*filter(None, [column_for("stop", headers)]), *find(headers, NAME)]), ""
+        )
 
     table = read_table(source.data, Log(source.name, source.hints), lambda own: bool(column(own)))
     headers = list(table.columns)
@@ -38,10 +42,10 @@ def read_stop_list(source: Source) -> tuple[str, ...]:
             Guess("stop_column", "Stop", (), tuple(headers)),
         )
     ids = coded(cells)
-    for header in find(headers, ("action",))[:1]:
+    for header in find(headers, ("action", "change", "status"))[:1]:
         actions = coded([str(own).lower() for own in table.columns[header]])
-        if {CLOSE, SKIP, STAY, ADD} & {*actions.texts}:
-            ids = ids[actions.each(lambda own: own in (CLOSE, SKIP))]
+        if any(own.startswith((*GOING, STAY, ADD, "keep")) for own in actions.texts):
+            ids = ids[actions.each(lambda own: own.startswith(GOING))]
     return tuple(own for own in ids.texts if own and not TOTAL.fullmatch(own))
 
 
