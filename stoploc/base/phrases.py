@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 
 def count(number: int, noun: str) -> str:
@@ -19,6 +20,12 @@ def listing(items: Sequence[str], most: int = 5) -> str:
 def routes_named(names: Sequence[str], most: int = 5) -> str:
     """'Route 1', 'Routes 1 and 2'."""
     return f"Route{'s' * (len(names) > 1)} {listing(names, most)}"
+
+
+def told_apart(names: Mapping[str, str]) -> dict[str, str]:
+    """The names by id, each with its id if another has it too."""
+    times = Counter(names.values())
+    return {id_: name + f" [{id_}]" * (times[name] > 1) for id_, name in names.items()}
 
 
 def is_code(name: str) -> bool:

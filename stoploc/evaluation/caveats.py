@@ -9,10 +9,12 @@ from stoploc.base.phrases import amount, count, distance, listing, routes_named
 from stoploc.evaluation.conflicts import named_existing, points_named
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, todays
 from stoploc.evaluation.units import in_unit, stand_in_warning
-from stoploc.evaluation.words import population_words
+from stoploc.evaluation.words import population_words, vehicle_hours
 from stoploc.inputs.modes import SPACING_OF_MODE, main_mode
 from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops
+from stoploc.track.calls import calls_of
 from stoploc.track.distances import distance_of
 from stoploc.track.distances.walking import Walking
 from stoploc.track.known_area import beyond_data
@@ -24,6 +26,7 @@ def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     notes = (
         *(_uncounted_notes if problem.halt_loss else _beyond_data_notes)(problem),
         *_lost_notes(problem, figures),
+        *_halting_notes(problem, figures),
         *_new_kerb_notes(problem, figures),
         *_gain_notes(problem, figures),
         *_cut_off_notes(problem),
@@ -57,7 +60,7 @@ def _uncounted_notes(problem: Problem) -> tuple[str, ...]:
     service, (pattern, stop, _) = riders.service, riders.service.calls
     unseen = riders.unknown & np.isin(stop, closure_of(problem.network).closed)
     names = [f"“{service.label(own)}”" for own in np.unique(stop[unseen]).tolist()]
-    routes = {service.routes[service.patterns[own].route].name for own in pattern[unseen].tolist()}
+    routes = {service.route_labels[service.patterns[own].route] for own in pattern[unseen].tolist()}
     note = (
         f"At {len(names):,} of the stops that close ({listing(names, most=3)}), nothing is known "
         f"of who uses r{routes_named(sorted(routes))[1:]}. Those riders are not in the figures. "
@@ -80,7 +83,7 @@ def rider_notes(problem: Problem) -> tuple[str, ...]:
 
     def named(patterns: Mask) -> str:
         routes = (
-            service.routes[service.patterns[own].route].name for own in np.flatnonzero(patterns)
+            service.route_labels[service.patterns[own].route] for own in np.flatnonzero(patterns)
         )
         return routes_named(list(dict.fromkeys(routes)))
 
@@ -93,6 +96,20 @@ def rider_notes(problem: Problem) -> tuple[str, ...]:
         "boardings of the way back."
     )
     return (uncounted,) * bool(bare.any()) + (mirrored,) * bool(riders.mirrored.any())
+
+
+def _halting_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """Where counts show that closures win far less than a halt at every stop would."""
+    if problem.halt_loss or figures.new_stops or figures.ride_hours_saved is None:
+        return ()
+    calls = calls_of(problem, Stops())
+    halts = (calls.burdens[0].chance - calls.burdens[1].chance) @ calls.riding.trips
+    seconds = float(halts) * problem.vehicle.halt_loss
+    note = (
+        "By the counts, trips often pass these stops, and their riders would board elsewhere. "
+        f"Closing them would save only about {vehicle_hours(seconds)} a day."
+    )
+    return (note,) * (bool(figures.closed_stops) and seconds < -figures.added_time / 2)
 
 
 def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:

@@ -1,10 +1,12 @@
 """What a plan does to each route and direction: its trips, and the people whom it covers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, least_by, matches, sum_by
+from stoploc.base.phrases import told_apart
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
@@ -38,6 +40,11 @@ class RouteFigures:
     boardings: float | None = None
     walk_hours_added: float | None = None
     ride_hours_saved: float | None = None
+
+
+def route_names(routes: Sequence[RouteFigures]) -> dict[str, str]:
+    """By id, and with it where two routes have one name."""
+    return told_apart({own.route_id: own.name for own in routes})
 
 
 def timetabled(route: RouteFigures) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from stoploc.base.phrases import amount, count, distance, duration, routes_named
 from stoploc.evaluation.units import in_unit
 from stoploc.inputs.demand import PEOPLE
-from stoploc.inputs.network import layout_of, service_of
+from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
@@ -57,6 +57,8 @@ def measure_sentence(problem: Problem) -> str:
     measured = f"Distance: {words[0].lower()}{words[1:]}."
     if not len(problem.demand):
         measured = "With no demand, only the spacing counts."
+    if service_of(problem.network) and closure_of(problem.network).closed and not problem.halt_loss:
+        measured += " Times assume a halt at every stop."
     if problem.halt_loss:
         measured = f"{riders_sentence(problem)} {measured * bool(len(problem.demand))}".strip()
     return " ".join(filter(None, [service_sentence(problem), measured]))
@@ -66,7 +68,7 @@ def service_sentence(problem: Problem) -> str:
     """The routes and the day that a plan is of. It holds names from the user's data."""
     if not (service := service_of(problem.network)):
         return ""
-    names = list(dict.fromkeys(service.routes[route].name for route, _ in service.directions))
+    names = list(dict.fromkeys(service.route_labels[route] for route, _ in service.directions))
     routes = routes_named(names, most=6)
     return f"{routes}: {count(int(service.trips.sum()), 'trip')} {day_words(service)}."
 

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.base.phrases import told_apart
 from stoploc.inputs.counts import Counts
 
 
@@ -118,6 +119,10 @@ class Service:
         """Where a route is bound in one direction."""
         main = self.patterns[self.directions[route, direction][0]]
         return main.headsign or self.stop_names[main.stops[-1]] or f"direction {direction}"
+
+    @cached_property
+    def route_labels(self) -> list[str]:
+        return list(told_apart({own.id: own.name for own in self.routes}).values())
 
     def label(self, stop: int) -> str:
         return f"{self.stop_names[stop]} [{self.stop_ids[stop]}]".strip()

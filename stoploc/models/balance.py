@@ -14,13 +14,14 @@ from stoploc.base.phrases import count, distance
 from stoploc.base.setting import Number, Switch, steps
 from stoploc.evaluation.caveats import rider_notes
 from stoploc.evaluation.routes import walks_by_route
+from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.network import closure_of, layout_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.models.common.solution import GainPoint, Solution
 from stoploc.models.on_routes.needs import cover_rows, spacing_rows
 from stoploc.models.on_routes.options import SHARED, UNPAIRED
-from stoploc.models.on_routes.remarks import shared_notes, thinning_notes
+from stoploc.models.on_routes.remarks import coarse_notes, shared_notes, thinning_notes
 from stoploc.models.on_routes.weighing import Weighing, needed_riders
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.chain_program import ChainProgram, Kept
@@ -31,6 +32,7 @@ from stoploc.track.fixed_stops import why_fixed
 
 TIE_BREAK = 1e-4  # s a day for each closure: among equal plans, the one that closes fewest
 SHORTENED = "The maximum spacing is too long to try every gap. For a proof, shorten it."
+UNTESTED = "How firm the closures are is not known: the time limit ended the trials."
 LESS, MORE = 2 / 3, 4 / 3
 # The factors on the halt loss, the walk weight and the vehicle weight, by the trial's name.
 TRIALS = {
@@ -108,8 +110,8 @@ class Balance(Weighing):
         closed, gains = choice.closed(best), tuple[GainPoint, ...]()
         firmness, doubts = None, (SHORTENED,) * choice.shortened(self)
         if self.firmness:
-            firmness, more = self._tried(choice, closed, budget.part(0.5 if self.front else 0.95))
-            doubts += more
+            firmness = self._tried(choice, closed, budget.part(0.5 if self.front else 0.95))
+            doubts += (UNTESTED,) * (firmness is None)
         if self.front:
             whole = best if self.k is None else program.best(None, budget.part(0.4))
             costs, bounds = (today - own for own in program.front(whole, budget.part(0.95)))
@@ -117,7 +119,8 @@ class Balance(Weighing):
                 bounds[1:] = today - best.bound
             points = enumerate(zip((costs / 3600).tolist(), (bounds / 3600).tolist(), strict=True))
             gains = tuple(GainPoint(most, *own) for most, own in points)
-        notes = thinning_notes(problem, reasons) if riders.estimated else ()
+        notes = coarse_notes(problem) + shared_notes(riders.service, reasons)
+        notes = thinning_notes(problem, reasons) if riders.estimated else notes
         return Solution(
             stops=Stops(),
             network=with_closed(problem.network, closed),
@@ -125,30 +128,25 @@ class Balance(Weighing):
             proved=best.proved,
             gains=gains,
             firmness=firmness,
-            notes=rider_notes(problem) + (notes or shared_notes(riders.service, reasons)) + doubts,
+            notes=rider_notes(problem) + notes + doubts,
         )
 
     def _tried(
         self, choice: "_Choice", closed: Ints, budget: Budget
-    ) -> tuple[dict[str, tuple[str, ...]], tuple[str, ...]]:
-        """For each closed stop the trials in which it stays, and a note if they are not proved."""
-        ids, unproved = choice.calls.service.stop_ids, 0
+    ) -> dict[str, tuple[str, ...]] | None:
+        """For each closed stop the trials in which it stays, unless one of them is not proved."""
+        ids = choice.calls.service.stop_ids
         stays: dict[str, tuple[str, ...]] = {ids[stop]: () for stop in closed.tolist()}
         for done, (name, (halt, walk, vehicle)) in enumerate(TRIALS.items() if stays else ()):
-            weights = {"walk_weight": self.walk_weight * walk}
-            other = replace(self, **weights, vehicle_weight=self.vehicle_weight * vehicle)  # type: ignore[arg-type]
-            part = budget.part(
-                min(2 / (len(TRIALS) - done), 1), f"Trial {done + 1} of {len(TRIALS)}"
-            )
+            weights = self.walk_weight * walk, self.vehicle_weight * vehicle
+            other = replace(self, walk_weight=weights[0], vehicle_weight=weights[1])
+            part = budget.part(1, f"Trial {done + 1} of {len(TRIALS)}")
             found = choice.best(other, (choice.today.halt_loss or 0) * halt, part)[0]
-            unproved += not found.proved
+            if not found.proved:
+                return None
             for stop in np.setdiff1d(closed, choice.closed(found)).tolist():
                 stays[ids[stop]] += (name,)
-        note = (
-            f"{count(unproved, 'trial')} ended with no proof, so the firmness may be "
-            "wrong. Give a longer time limit."
-        )
-        return stays, (note,) * bool(unproved)
+        return stays
 
     def groups(self, today: Problem) -> Ints:
         site = layout_of(today.network).listed.site
@@ -162,11 +160,14 @@ class Balance(Weighing):
         closure, ledger = closure_of(problem.network), self.ledger(problem, stops)
         closed, gains = set(closure.closed), ledger.net(self.weights) > 1e-6
 
+        guessed = estimate_words(problem)
+
         def why(stop: int) -> str:
-            worth = self._worth(ledger, stop)
+            worth = self._worth(ledger, stop, guessed)
             if stop not in closed and ledger.gap[stop] > self.max_spacing + 1e-3:
                 over = f"over the {distance(self.max_spacing)} allowed"
-                return f"Without it a gap would be {distance(ledger.gap[stop])}, {over}"
+                rest = " and the rest of its site" * bool(ledger.stops[stop] > 1)
+                return f"Without it{rest}, a gap on some route would be {distance(ledger.gap[stop])}, {over}"
             if stop not in closed and gains[stop]:
                 return f"{self._held(len(closed) + int(ledger.stops[stop]))}, although {worth}"
             net = ledger.net(replace(self.weights, least=0))[stop]

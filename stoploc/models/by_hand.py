@@ -8,6 +8,7 @@ from stoploc.base.arrays import Ints
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import amount
 from stoploc.evaluation.evaluator import Evaluation
+from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.network import closure_of, layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
@@ -53,10 +54,10 @@ class OwnList(Weighing):
 
     def reasons(self, problem: Problem, stops: Stops) -> list[str]:
         ledger, closed = self.ledger(problem, stops), set(closure_of(problem.network).closed)
-        known = needed_riders(problem).known_stops
+        known, guessed = needed_riders(problem).known_stops, estimate_words(problem)
         return [
             ("On your list: " if stop in closed else "Not on your list: ")
-            + (self._worth(ledger, stop) if known[stop] else "its riders are not known")
+            + (self._worth(ledger, stop, guessed) if known[stop] else "its riders are not known")
             for stop in range(len(known))
         ]
 

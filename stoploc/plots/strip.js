@@ -41,6 +41,12 @@ function showTip(root, data, stop, target) {
   tip.style.top = at.top - box.top - tip.offsetHeight - 8 + "px";
 }
 
+// Of "Main St @ 5th Ave" on a route along Main St, the cross street.
+function telling(stop, stops) {
+  const parts = (own) => (own?.name || "").split(/ (?:@|&|at|opp|\/|-) /i), [street, ...rest] = parts(stop), at = stops.indexOf(stop);
+  return rest.length && [stops[at - 1], stops[at + 1]].some((own) => parts(own)[0] === street) ? rest.join(" ") : stop.name || stop.id;
+}
+
 // Ends and changes are named first, and then whatever has room.
 function drawNames(svg, stops, x, y, letters) {
   const rank = (stop) => (stop === stops[0] || stop === stops.at(-1) ? 0 : QUIET.includes(stop.kind) ? 2 : 1);
@@ -49,7 +55,7 @@ function drawNames(svg, stops, x, y, letters) {
     if (taken.some((other) => Math.abs(other - x(stop)) < APART)) continue;
     taken.push(x(stop));
     const place = `translate(${x(stop) + 2} ${y}) rotate(-38)`;
-    add(svg, "text", { transform: place, class: "name" + (rank(stop) < 2 ? " strong" : "") }, short(stop.name || stop.id, letters));
+    add(svg, "text", { transform: place, class: "name" + (rank(stop) < 2 ? " strong" : "") }, short(telling(stop, stops), letters));
   }
 }
 

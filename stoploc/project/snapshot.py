@@ -61,6 +61,7 @@ class Snapshot:
     def about(self) -> dict[str, Any]:
         work = self.work
         title, data = work.settings.title.strip(), work.workspace.title
+        data = ": ".join(filter(None, [work.workspace.town, data]))
         named = title not in ("", Settings().title)
         holds = [data] * named + [count(len(work.scenarios), "saved plan")] * bool(work.scenarios)
         return {

@@ -30,8 +30,10 @@ from stoploc.project.settings import (
 )
 from stoploc.project.steering import Steering
 from stoploc.project.workspace import Workspace, sample_workspace, token
+from stoploc.read.assembly.regions import ELSEWHERE, gap_between
 from stoploc.read.common.hints import NOBODY, Hints, Listener
 from stoploc.read.common.layer import Role
+from stoploc.read.common.placing import degrees_of
 from stoploc.read.files import Source
 from stoploc.read.samples import samples
 from stoploc.results.comparison import TODAY
@@ -49,7 +51,7 @@ _MEASURING = {
     *(own.key for model in MODELS.values() if model.closes for own in model.choosers),
     *(own.key for model in MODELS.values() if model.closes for own in model.options().values()),
 }
-# The settings that suit one data set only: a sample starts them afresh.
+# The settings that suit one data set only: another network starts them afresh.
 _OF_THE_DATA = (
     *("distance", "from_scratch", "min_spacing", "front_k", "walk_on_track", "thin_by", "own_list"),
     *(key for key, own in OPTIONS.items() if own.first is None or own.unset),
@@ -102,12 +104,7 @@ class Work:
 
     def change(self, workspace: Workspace) -> None:
         """Take new data. Pins and areas stay as long as the track does."""
-        before, after = (w.files.get("network") for w in (self.workspace, workspace))
-        same_track = (before and before.source) == (after and after.source)
-        same_track &= workspace.sample is self.workspace.sample and bool(
-            after or workspace.drawings
-        )
-        self.steer(self.steering if same_track else Steering())
+        self.steer(self.steering if _same_track(self.workspace, workspace) else Steering())
         self.workspace = workspace
 
     def load(self, uploads: Mapping[Role, Source], listener: Listener = NOBODY) -> Preset | None:
@@ -127,6 +124,8 @@ class Work:
             workspace = workspace.with_uploads({"demand": finer}, listener)
         _ = workspace.inputs
         self.change(workspace)
+        if feed and "network" in before.files and not _same_track(before, workspace):
+            self.set_values({key: SETTINGS[key].first for key in _OF_THE_DATA if key != "distance"})
         if "streets" in uploads:
             self.set_values({"distance": "streets"})
         if preset:
@@ -267,6 +266,17 @@ class Work:
         plain = " ".join(wanted.split())[:80] or "Plan"
         names = (f"{plain} ({n})" if n > 1 else plain for n in range(1, len(self.scenarios) + 4))
         return next(name for name in names if name not in (*self.scenarios, TODAY, "This plan"))
+
+
+def _same_track(one: Workspace, other: Workspace) -> bool:
+    """A file of the same name counts as such, unless it is of another region."""
+    before, after = (own.files.get("network") for own in (one, other))
+    if one.sample is not other.sample or not (after or other.drawings):
+        return False
+    if before is None or after is None or before is after:
+        return before is after
+    near = gap_between(degrees_of(before), degrees_of(after)) <= ELSEWHERE
+    return before.source == after.source and near
 
 
 def remeasured(plan: Plan, problem: Problem) -> Plan:

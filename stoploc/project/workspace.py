@@ -27,7 +27,7 @@ from stoploc.read.common.placing import degrees_of
 from stoploc.read.counts.tally import Tally, read_counts
 from stoploc.read.files import Source
 from stoploc.read.samples import Sample, sample_named
-from stoploc.read.towns import Place
+from stoploc.read.towns import Place, places_around
 
 
 def token() -> str:
@@ -103,6 +103,14 @@ class Workspace:
         return ", ".join(
             sources + ["your drawing" if sources else "Your drawing"] * bool(self.drawings)
         )
+
+    @cached_property
+    def town(self) -> str:
+        """The largest about the middle of the planner's own network, if one is known."""
+        if self.sample or "network" not in self.files:
+            return ""
+        lon, lat = np.median(degrees_of(self.files["network"]), axis=0).tolist()
+        return next((own.name for own in places_around(lat, lon, 0.12, 1)), "")
 
     @property
     def mode(self) -> str | None:

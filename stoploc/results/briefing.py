@@ -11,6 +11,7 @@ from stoploc.evaluation.words import estimate_words, halts_sentence, measure_sen
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.models.common.sentences import new_stops
+from stoploc.results.changes import new_gaps
 from stoploc.results.comparison import Figure, compare, farther_sentence, groups
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.rider_tables import plan_ledger
@@ -108,11 +109,15 @@ def gains_and_losses(plan: Plan) -> tuple[list[str], list[str]]:
         (losses if added > 0 else gains).append(f"{what} {time}{guessed}.")
     if figures.new_stops:
         losses.append(f"{new_stops(figures)} must be built.")
-    if wider := [own for own in figures.routes if own.gap_after > own.gap_before + 1]:
-        most = max(wider, key=lambda own: own.gap_after - own.gap_before)
-        losses.append(
-            f"On route {most.name}, the longest gap between stops grows from "
-            f"{distance(most.gap_before)} to {distance(most.gap_after)}."
+    if made := new_gaps(plan):
+        losses.append(f"The longest gap that a closure makes is {made[0][1]}.")
+    if (weights := model_of(plan).weights) and figures.closed_stops:
+        net, how = (
+            plan.objective,
+            f"walking counted {weights.walk:g} times and vehicles {weights.vehicle:g} times",
+        )
+        (gains if net > 0 else losses).append(
+            f"All in all, with {how}, {hours(abs(net))} a day are {'won' if net > 0 else 'lost'}{guessed}."
         )
     return gains, losses
 

@@ -9,13 +9,14 @@ import numpy as np
 from stoploc.base.errors import InputError
 from stoploc.evaluation.caveats import plan_notes, rider_notes
 from stoploc.evaluation.conflicts import broken_rules
-from stoploc.evaluation.evaluator import UNREACHABLE, evaluate
+from stoploc.evaluation.evaluator import UNREACHABLE, evaluate, todays
 from stoploc.geometry.linking import stops_at
 from stoploc.geometry.projection import convert
 from stoploc.inputs.network import SNAP_DISTANCE, closure_of, layout_of, service_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models.by_hand import ByHand, OwnList
+from stoploc.models.on_routes.remarks import coarse_notes
 from stoploc.results.plan import Plan, model_of
 from stoploc.track.riders import riders_of
 
@@ -84,7 +85,7 @@ def listed_plan(problem: Problem, stops: Stops, model: OwnList) -> Plan:
     """The problem's closures and these new stops, weighed by their riders. It has no bound."""
     plan = plan_by_hand(model.measuring(problem), stops)
     figures, value = plan.figures, model.objective(plan.problem, plan.figures)
-    notes = rider_notes(plan.problem) + plan.notes
+    notes = rider_notes(plan.problem) + coarse_notes(todays(plan.problem)) + plan.notes
     plan = replace(plan, model=model.name, options=asdict(model), bound=value, notes=notes)
     vars(plan)["figures"] = figures
     return plan

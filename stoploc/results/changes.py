@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from stoploc.base.arrays import Ints
+from stoploc.base.phrases import distance
 from stoploc.evaluation.units import in_unit
 from stoploc.results.plan import Plan, model_of
 from stoploc.track.calls import CLOSED, NEW, Calls, calls_of
@@ -103,6 +104,22 @@ def changes_of(plan: Plan) -> tuple[Change, ...]:
                 )
             )
     return tuple(found)
+
+
+def new_gaps(plan: Plan) -> list[tuple[float, str]]:
+    """The gaps that closures make on the day's routes, the longest first: metres, and in words."""
+    if not (plan.figures.routes and plan.figures.closed_stops):
+        return []
+    calls, found = calls_of(plan.problem, plan.stops), {}
+    service, closed = calls.service, np.cumsum(calls.change == CLOSED)
+    names = [*service.stop_names, *(plan.figures.new_stops[own].name for own in calls.kerb_of)]
+    for start, end in zip(*calls.hops(True), strict=True):
+        if closed[end] > closed[start] and calls.direction[end] >= 0:
+            metres, (one, other) = float(calls.at[end] - calls.at[start]), calls.stop[[start, end]]
+            route = service.route_labels[service.patterns[calls.pattern[end]].route]
+            words = f"{distance(metres)}, on route {route} from {names[one]} to {names[other]}"
+            found[one, other] = metres, words
+    return sorted(found.values(), reverse=True)
 
 
 def _riders(calls: Calls, own: Ints) -> dict[int, tuple[float, float, float]]:

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from stoploc.base.arrays import least_by
 from stoploc.base.phrases import count, distance, duration, hours, listing, routes_named
-from stoploc.evaluation.routes import RouteFigures, timetabled
+from stoploc.evaluation.routes import RouteFigures, route_names, timetabled
 from stoploc.evaluation.words import day_words, estimate_words
 from stoploc.inputs.network import layout_of, service_of
 from stoploc.results.briefing import radius_words, weighed
@@ -64,7 +64,9 @@ def notices(plan: Plan) -> list[Notice]:
 
 def unchanged_sentence(plan: Plan) -> str:
     changed = {own.route_id for own in changes_of(plan) if own.action != STAY}
-    names = {own.route_id: own.name for own in plan.figures.routes if own.route_id not in changed}
+    names = {
+        id_: own for id_, own in route_names(plan.figures.routes).items() if id_ not in changed
+    }
     if not names:
         return ""
     verb = "do" if len(names) > 1 else "does"
@@ -89,7 +91,7 @@ def _notice(plan: Plan, changes: list[Change]) -> Notice:
     mirrored = riders and route_id in _mirrored(plan)
     return Notice(
         route_id=route_id,
-        name=changes[0].route,
+        name=route_names(plan.figures.routes)[changes[0].route_id],
         headline=_headline(changes),
         told=_effects(plan, changes, [way.figures for way in ways], day_words(service)),
         ways=ways,

@@ -12,10 +12,10 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.models.balance import Balance
 from stoploc.results.by_hand import listed_plan, own_list, plan_by_hand
+from stoploc.results.changes import new_gaps
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.tables import Rows
 from stoploc.track.buildable import room_of
-from stoploc.track.calls import calls_of
 from stoploc.track.riders import riders_of
 
 BEST = Balance  # the model that a list is held against
@@ -76,6 +76,8 @@ def beside_best(own: Plan, best: Plan) -> Plan:
 def versus_sentence(own: Plan, best: Plan) -> str:
     mine, its = (set(plan.figures.closed_stop_ids) for plan in (own, best))
     name = "The best plan" if best.status == "optimal" else "The best plan found"
+    if (most := best.options["k"]) is not None:
+        name += f" with at most {count(most, 'closure')}"
     share = own.objective / best.objective if best.objective > 0 else 0
     part = f", or {percent(share)} of that" * (0 < share <= 1)
     return (
@@ -105,14 +107,12 @@ def versus_rows(own: Plan, best: Plan) -> Rows:
 
 def beyond_limits(own: Plan, best: Plan) -> list[str]:
     """Where the list does what `best` was not allowed to."""
-    closure, calls = closure_of(own.problem.network), calls_of(own.problem, own.stops)
+    closure, most = closure_of(own.problem.network), best.options["max_spacing"]
     fixed = model_of(best).fixed(replace(own.problem, network=closure.before))
-    held = [f"“{calls.service.label(s)}” ({fixed[s]})" for s in closure.closed if fixed[s]]
-    (start, end), most = calls.hops(True), best.options["max_spacing"]
-    long = (end - start > 1) & (calls.at[end] - calls.at[start] > most + 1e-3)
-    gaps = len(set(zip(calls.stop[start[long]], calls.stop[end[long]], strict=True)))
+    stops = zip(closure.closed, closure.gone.labels, strict=True)
+    held = [f"“{label}” ({fixed[stop]})" for stop, label in stops if fixed[stop]]
+    gaps = [words for metres, words in new_gaps(own) if metres > most + 1e-3]
     closes = f"Your list closes {count(len(held), 'stop')} that the best plan must keep"
-    makes = f"Your list makes {count(gaps, 'gap')} longer than the best plan's limit"
-    return [f"{closes}: {listing(held, most=2)}."] * bool(held) + [
-        f"{makes} of {distance(most)}."
-    ] * bool(gaps)
+    makes = f"Your list makes {count(len(gaps), 'gap')} over the best plan's {distance(most)}"
+    said = ((closes, held), (makes, gaps))
+    return [f"{words}: {listing(items, most=2)}." for words, items in said if items]

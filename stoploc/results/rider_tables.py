@@ -5,6 +5,7 @@ from itertools import groupby
 
 from stoploc.base.phrases import amount, count, listing, percent
 from stoploc.evaluation.ledger import Ledger
+from stoploc.evaluation.routes import route_names
 from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.network import closure_of, service_of
 from stoploc.results.changes import CLOSE, SKIP, changes_of
@@ -57,7 +58,7 @@ def gains_sentence(plan: Plan) -> str:
     proof = "Every point is proved."
     if gaps:
         proof = f"{len(points) - len(gaps):,} of {len(points):,} points are proved, and the others "
-        proof += f"are within {percent(max(*gaps, 0.001))} of the best."
+        proof += f"may be up to {percent(max(*gaps, 0.001))} too low."
     return (
         f"Of {count(points[-1].closed_stops, 'closure')}, the best {half.closed_stops:,} bring "
         f"half of the {amount(whole)} net hours a day{estimate_words(plan.problem)}, and the best "
@@ -81,7 +82,7 @@ def gain_rows(plan: Plan) -> Rows:
         vehicle = sum(own.trips * own.seconds_saved for own in ways) / 3600
         net = weights.net(walk, ride, vehicle, float(sum(shares)))
         row = {
-            "Route": ways[0].name,
+            "Route": route_names(plan.figures.routes)[id_],
             f"Net hours a day{guessed}": round(net, 2) + 0.0,
             "Stops that close": len(shares),
             f"Boardings{guessed}": round(sum(own.boardings or 0 for own in ways)),
@@ -136,10 +137,10 @@ def account_cells(plan: Plan, stop: int, guessed: str = "") -> dict[str, float |
         ledger.walk[stop], ledger.ride[stop], ledger.vehicle[stop], ledger.stops[stop]
     )
     return {
+        **firm,
         f"Boardings{guessed}": round(float(ledger.boardings[stop]), 1),
         f"Alightings{guessed}": round(float(ledger.alightings[stop]), 1),
         f"Ride through{guessed}": round(ledger.through[stop]),
         "Their walk grows (m)": round(ledger.farther[stop]),
         f"Closing gains (net min a day){guessed}": round(60 * float(net), 1) + 0.0,
-        **firm,
     }

@@ -13,7 +13,7 @@ from stoploc.project.keeper import Keeper
 from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.store import Kept, Store
-from stoploc.ui import audience, session
+from stoploc.ui import audience, frame, session
 from stoploc.ui.controls import control
 from stoploc.ui.text import literal, show_error
 from stoploc.ui.visit import Visit
@@ -109,6 +109,10 @@ def show_opening() -> None:
             show_error(f"{outcome} Nothing was changed.")
         else:
             st.success(f"Opened {literal(file.name)}.")
+    if st.button("New project", icon=":material/add:", help="You can go back to the present work."):
+        session.replace_work(Visit())
+        st.session_state["data_tab"] = "Upload"
+        st.switch_page(frame.page("data"))
     if session.can_go_back():
         st.button("Go back to what I had", icon=":material/undo:", on_click=_go_back)
     if (keeper := session.keeper()) and (projects := keeper.store.projects()):

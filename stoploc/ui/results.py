@@ -22,6 +22,7 @@ from stoploc.plots.charts import generations_chart
 from stoploc.plots.plan_charts import groups_chart
 from stoploc.plots.report import report_html
 from stoploc.plots.scenes import plan_scene
+from stoploc.project.settings import SETTINGS
 from stoploc.project.work import Request, remeasured
 from stoploc.results import tables
 from stoploc.results.by_hand import plan_by_hand
@@ -156,7 +157,9 @@ def report_button(plan: Plan, label: str, name: str = "", **style: Any) -> None:
 
     def report() -> str:
         others = {other: own.plan for other, own in work.scenarios.items() if other != name}
-        title = ": ".join(filter(None, [work.settings.title, name])) or "Stop plan"
+        town = work.workspace.town * (work.settings.title == SETTINGS["title"].first)
+        title = ", ".join(filter(None, [work.settings.title, town]))
+        title = ": ".join(filter(None, [title, name])) or "Stop plan"
         scene, inputs = plan_scene(plan), work.workspace.inputs
         if inputs and plan.problem.network.crs == inputs.crs:
             scene = dressed(scene, work.workspace)

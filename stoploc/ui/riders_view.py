@@ -60,7 +60,15 @@ def show_riders(plan: Plan, best: Plan | None) -> None:
         else:
             cost.empty()
         request = closing_request(work, k=None, front=True)
-        whole = planning(front, replace(request, time_limit=min(request.time_limit, FRONT_TIME)))
+        whole = planning(
+            front,
+            replace(
+                request,
+                time_limit=min(
+                    request.time_limit, FRONT_TIME * (1 + 3 * (request.options["lose"] is not None))
+                ),
+            ),
+        )
         with front.container():
             chart = gains_chart(whole, best or whole, plan if own else None)
             results.clickable(chart, "gains", lambda x: work.set_values({"most_closed": int(x)}))
@@ -72,7 +80,11 @@ def _tested(plan: Plan) -> Plan:
     work = session.current()
     if plan.firmness is None and plan.figures.closed_stops:
         tested = planning(st.empty(), closing_request(work, firmness=True))
-        if tested.figures.closed_stop_ids == plan.figures.closed_stop_ids:
+        if tested.firmness is None:
+            st.info(
+                "The time limit ended the trials of how firm each closure is. Raise it for these."
+            )
+        elif tested.figures.closed_stop_ids == plan.figures.closed_stop_ids:
             work.remember(closing_request(work).key, tested)
             return tested
     return plan

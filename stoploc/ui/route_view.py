@@ -1,10 +1,10 @@
 """One route of a feed: the choice of it, and its strip diagram, which steers the plan."""
 
 import re
-from collections import Counter
 
 import streamlit as st
 
+from stoploc.base.phrases import told_apart
 from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
 from stoploc.plots.maps import asset
@@ -21,8 +21,7 @@ def _running(problem: Problem) -> dict[str, str]:
         return {}
     routes = list(dict.fromkeys(service.routes[route] for route, _ in service.directions))
     routes.sort(key=lambda own: re.sub(r"\d+", lambda digits: digits[0].zfill(9), own.name))
-    names = Counter(own.name for own in routes)
-    return {own.id: own.name + f" [{own.id}]" * (names[own.name] > 1) for own in routes}
+    return told_apart({own.id: own.name for own in routes})
 
 
 def chosen_route(problem: Problem) -> str | None:

@@ -10,9 +10,10 @@ from stoploc.project.closing import basis, closing_request, listed_closures
 from stoploc.project.opening import work_from
 from stoploc.project.own_plan import take_plan
 from stoploc.project.saving import project_json
+from stoploc.project.steering import Steering
 from stoploc.project.work import Work
 from stoploc.read.files import Source
-from tests.read.files import demand_text, network_text
+from tests.read.files import collection, demand_text, feature, network_text
 
 
 def sample(name):
@@ -109,3 +110,16 @@ def test_new_stations_keep_their_distance_on_own_data_only():
     tasks.begin_adding(work)
     assert (work.settings.min_spacing, work.request().model.k) == (1000, 5)
     assert tasks.parts_at_hand(work) == {"network", "demand"}
+
+
+def test_another_citys_file_of_the_same_name_starts_without_the_old_pins_and_limits():
+    work, network = Work(), network_text()
+    work.load({"network": text("n.geojson", network)})
+    work.steer(Steering(closing=("A",)))
+    work.set(most_closed=50)
+    work.load({"network": text("n.geojson", network + " ")})
+    assert (work.steering.closing, work.settings["most_closed"]) == (("A",), 50)
+    far = collection(feature("LineString", [(-71.1, 42.3), (-71.0, 42.35)]))
+    work.load({"network": text("n.geojson", far)})
+    assert (work.steering.closing, work.settings["most_closed"]) == ((), 0)
+    assert work.workspace.town == "Boston"

@@ -5,9 +5,8 @@ from collections import Counter
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Ints
 from stoploc.base.phrases import count, distance, listing, percent
-from stoploc.inputs.network import service_of
+from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.track.distances import COVER_SLACK, distance_of
@@ -44,12 +43,14 @@ def thinning_notes(today: Problem, reasons: list[str]) -> tuple[str, ...]:
         f"The demand data says nothing of the area round {count(int(outside.sum()), 'stop')}, "
         "and none of these closes. Give demand for the whole network."
     )
-    coarse = _coarse_notes(today, service.stop_xy[~outside], np.flatnonzero(~outside))
-    return coarse + shared_notes(service, reasons) + (unknown,) * bool(outside.any())
+    return coarse_notes(today) + shared_notes(service, reasons) + (unknown,) * bool(outside.any())
 
 
-def _coarse_notes(today: Problem, xy: Floats, stops: Ints) -> tuple[str, ...]:
-    points = np.unique(today.demand.xy, axis=0)
+def coarse_notes(today: Problem) -> tuple[str, ...]:
+    """If the demand cannot show who loses cover."""
+    points, xy = np.unique(today.demand.xy, axis=0), layout_of(today.network).listed.xy
+    stops = np.flatnonzero(~beyond_data(today, xy))
+    xy = xy[stops]
     if len(points) < 2 or not len(stops):
         return ()
     tree = KDTree(points)
@@ -60,7 +61,7 @@ def _coarse_notes(today: Problem, xy: Floats, stops: Ints) -> tuple[str, ...]:
     note = (
         f"The demand points are too coarse for a radius of {distance(today.radius)}: by the stops "
         f"they lie about {distance(apart)} apart, and {percent(unseen)} of the stops have none in "
-        "reach. People between the points may lose their stop unseen. Give finer data or polygons, "
-        "or set a maximum spacing (--max-spacing)."
+        "reach. People between the points may lose their stop unseen. Give finer data or polygons"
+        + (", or set a maximum spacing (--max-spacing)." if not today.halt_loss else ".")
     )
     return (note,) * (apart > today.radius or unseen > UNSEEN)

@@ -10,7 +10,7 @@ from stoploc.base.setting import Number, steps
 from stoploc.evaluation.conflicts import check_pins
 from stoploc.evaluation.evaluator import Evaluation
 from stoploc.evaluation.ledger import Ledger, Weights, ledger_of
-from stoploc.evaluation.words import day_words, vehicle_hours
+from stoploc.evaluation.words import day_words, estimate_words, vehicle_hours
 from stoploc.inputs.modes import preset_name_for
 from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.passengers import Passengers
@@ -111,7 +111,7 @@ class Weighing(Model):
         ride, walk = figures.ride_hours_saved or 0, figures.walk_hours_added or 0
         day, run = day_words(riders.service).replace("a day", "each day"), figures.added_time
         return (
-            f"{what}, for {a_trip(figures)} a trip. {day[0].upper()}{day[1:]}, {who} "
+            f"{what}, for {a_trip(figures)} a trip{estimate_words(problem)}. {day[0].upper()}{day[1:]}, {who} "
             f"{'save' if ride >= 0 else 'lose'} {hours(abs(ride))} on board and walk "
             f"{hours(abs(walk))} {'more' if walk >= 0 else 'less'}, and the service needs "
             f"{vehicle_hours(abs(run))} {'more' if run > 0 else 'less'}."
@@ -121,13 +121,13 @@ class Weighing(Model):
     def _nothing(self, who: str) -> str:
         return "No stop closes."
 
-    def _worth(self, ledger: Ledger, stop: int) -> str:
+    def _worth(self, ledger: Ledger, stop: int, guessed: str) -> str:
         """What closing a stop wins and costs, if the rest of the plan is as it is."""
         won = ledger.ride[stop] + self.vehicle_weight * ledger.vehicle[stop]
         together = " with the rest of its site" * bool(ledger.stops[stop] > 1)
         return (
             f"closing it{together} is worth {hours(won)} a day on board and in vehicles, against "
-            f"{hours(self.walk_weight * ledger.walk[stop])} in walking"
+            f"{hours(self.walk_weight * ledger.walk[stop])} in walking{guessed}"
         )
 
 
