@@ -167,7 +167,8 @@ class Balance(Weighing):
             if stop not in closed and ledger.gap[stop] > self.max_spacing + 1e-3:
                 over = f"over the {distance(self.max_spacing)} allowed"
                 rest = " and the rest of its site" * bool(ledger.stops[stop] > 1)
-                return f"Without it{rest}, a gap on some route would be {distance(ledger.gap[stop])}, {over}"
+                gap = distance(ledger.gap[stop])
+                return f"Without it{rest}, a gap on some route would be {gap}, {over}"
             if stop not in closed and gains[stop]:
                 return f"{self._held(len(closed) + int(ledger.stops[stop]))}, although {worth}"
             net = ledger.net(replace(self.weights, least=0))[stop]

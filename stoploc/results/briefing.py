@@ -46,6 +46,9 @@ def key_figures(plan: Plan) -> list[Figure]:
     if not (people := people_near(plan)):
         return figures
     who = f"the {weighed(plan, people)} within {radius_words(plan.problem)} of {track_words(plan)}"
+    who += ", also where that runs with no stop" * (
+        near_distances(plan, False)[1] > 2 * plan.problem.radius
+    )
     today, then = near_distances(plan, False), near_distances(plan, True)
     mean, worst = f"The mean over {who}.", f"The longest among {who}."
     return [
@@ -117,7 +120,8 @@ def gains_and_losses(plan: Plan) -> tuple[list[str], list[str]]:
             f"walking counted {weights.walk:g} times and vehicles {weights.vehicle:g} times",
         )
         (gains if net > 0 else losses).append(
-            f"All in all, with {how}, {hours(abs(net))} a day are {'won' if net > 0 else 'lost'}{guessed}."
+            f"All in all, with {how}, {hours(abs(net))} a day are "
+            f"{'won' if net > 0 else 'lost'}{guessed}."
         )
     return gains, losses
 

@@ -35,11 +35,16 @@ def offer_recent() -> None:
                 f"**{_short(own.title)}** · {_about(own)}",
                 key=f"recent_{own.folder.name}",
                 type="tertiary",
-                on_click=_open_kept,
+                on_click=_go_on,
                 args=[own],
             )
         more = f"{len(others) - MOST_OFFERED} more. " * (len(others) > MOST_OFFERED)
         st.caption(f"{more}The Project page says where they are kept, and deletes them.")
+
+
+def _go_on(kept: Kept) -> None:
+    _open_kept(kept)
+    st.session_state["going_on"] = True  # on the page that was last worked on
 
 
 def before_page() -> None:

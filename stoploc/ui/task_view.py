@@ -28,8 +28,7 @@ _ICONS = {tasks.ADD: "add_location_alt", tasks.CLOSE: "wrong_location", tasks.CH
 def offer_tasks() -> None:
     """As long as the data is a sample's."""
     work = session.current()
-    if not work.seen and work.last_page in ("thin_out", "trade_offs"):  # it was just opened
-        work.seen["opened"] = True
+    if st.session_state.pop("going_on", False) and work.last_page in frame.PAGES.keys() - {"plan"}:
         st.switch_page(frame.page(work.last_page))
     with st.container(horizontal=True, vertical_alignment="center", key="tasks"):
         if not work.workspace.sample:

@@ -111,7 +111,8 @@ class Weighing(Model):
         ride, walk = figures.ride_hours_saved or 0, figures.walk_hours_added or 0
         day, run = day_words(riders.service).replace("a day", "each day"), figures.added_time
         return (
-            f"{what}, for {a_trip(figures)} a trip{estimate_words(problem)}. {day[0].upper()}{day[1:]}, {who} "
+            f"{what}, for {a_trip(figures)} a trip{estimate_words(problem)}. "
+            f"{day[0].upper()}{day[1:]}, {who} "
             f"{'save' if ride >= 0 else 'lose'} {hours(abs(ride))} on board and walk "
             f"{hours(abs(walk))} {'more' if walk >= 0 else 'less'}, and the service needs "
             f"{vehicle_hours(abs(run))} {'more' if run > 0 else 'less'}."

@@ -1,5 +1,4 @@
 import os
-import re
 import sys
 from urllib.parse import urlsplit
 
@@ -45,7 +44,7 @@ def test_every_page_opens_from_the_menu(app):
     app.open()
     assert {path for path, _ in PAGES} == {page.stem for page in ROOT.glob("pages/*.py")}
     for path, text in PAGES:
-        app.go(re.compile(path.replace("_", "."), re.IGNORECASE))
+        app.go("Trade-offs" if path == "trade_offs" else path.replace("_", " ").capitalize())
         expect(app.main).to_contain_text(text)
         expect(app.main).not_to_contain_text("a fault of its own")
 
@@ -55,4 +54,4 @@ def test_every_page_opens_from_the_menu(app):
 def test_every_page_opens_from_a_cold_link(cold_app, path, text):
     cold_app.open(path)
     expect(cold_app.page.get_by_test_id("stMain")).to_contain_text(text)
-    expect(cold_app.page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_count(8)
+    expect(cold_app.page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_count(5)

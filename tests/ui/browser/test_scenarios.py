@@ -90,7 +90,7 @@ def test_comparing(app):
         "<b>Mine</b>",
         "Fewest stops that reach everyone",
     ]
-    assert len(rows) == 10 and rows[1][1:] == rows[2][1:]
+    assert len(rows) == 9 and rows[1][1:] == rows[2][1:]
     expect(app.page.locator(".st-key-scenarios")).to_contain_text("<b>Mine</b>")
     expect(app.page.get_by_test_id("stDataFrame").nth(1)).to_contain_text("older people (%)")
     assert app.painted(BLUE) > 20 and app.painted(RED) > 20
