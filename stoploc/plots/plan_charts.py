@@ -100,7 +100,7 @@ def scenarios_chart(plans: Mapping[str, Plan]) -> go.Figure:
             row=1,
             col=column,
         )
-    names = ["<br>".join(escape(own, quote=False) for own in _lines(name)) for name in plans]
+    names = [" <br>".join(escape(own, quote=False) for own in _lines(name)) for name in plans]
     figure.update_yaxes(
         tickvals=rows, ticktext=names, autorange="reversed", showgrid=False, automargin=True
     )
