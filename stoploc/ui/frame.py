@@ -31,7 +31,7 @@ _STYLE = """<style>
 .st-key-steering_bar button { min-height: 2rem; padding-block: 0; }
 iframe[title*="st_folium"] { height: clamp(400px, 100vh - 315px, 900px) !important; }
 [data-testid="stMain"]:has(.st-key-strip) iframe[title*="st_folium"] {
-  height: clamp(400px, 100vh - 440px, 800px) !important;
+  height: clamp(400px, 100vh - 440px, 560px) !important;
 }
 iframe[title*="st_folium"] { color-scheme: inherit !important; }
 [data-testid="stLayoutWrapper"]:has(> .st-key-tasks:empty) { display: none; }
