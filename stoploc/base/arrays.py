@@ -1,6 +1,8 @@
 """Array types, and helpers for ragged data held in flat arrays."""
 
 import math
+from collections.abc import Iterable, Sized
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -31,6 +33,14 @@ def coordinates(values: ArrayLike, what: str) -> Floats:
     if xy.ndim != 2 or xy.shape[1] != 2 or not np.isfinite(xy).all():
         raise InputError(f"The coordinates of the {what} must be pairs of finite numbers (x, y).")
     return xy
+
+
+def each_as_coordinates(lines: Iterable[ArrayLike], what: str) -> list[Floats]:
+    """As `coordinates` for each line, but in one go where they are arrays of rows already."""
+    given: list[Any] = list(lines)
+    if given and all(isinstance(own, np.ndarray) and own.shape[1:] == (2,) for own in given):
+        return cut_like(coordinates(np.concatenate(given), what), given)
+    return [coordinates(line, what) for line in given]
 
 
 def norms(vectors: Floats) -> Floats:
@@ -74,6 +84,11 @@ def split_by(labels: Ints, size: int) -> list[Ints]:
     order = np.argsort(labels, kind="stable")
     cuts = np.searchsorted(labels[order], np.arange(size + 1)).tolist()
     return [order[cuts[label] : cuts[label + 1]] for label in range(size)]
+
+
+def cut_like(rows: Floats, parts: Iterable[Sized]) -> list[Floats]:
+    """Views of the first `rows`, one after the other, each as long as one of the `parts`."""
+    return [rows[start:end] for start, end in pairwise(accumulate(map(len, parts), initial=0))]
 
 
 def track_key(link: Ints, offset: Floats) -> NDArray[np.complex128]:

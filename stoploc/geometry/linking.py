@@ -19,8 +19,18 @@ def without_repeats(line: Floats) -> Floats:
     return line[np.concatenate([[True], step_lengths(line) > 1e-6])[: len(line)]]
 
 
+def each_without_repeats(lines: Sequence[Floats]) -> list[Floats]:
+    """As `without_repeats`, but quick for many lines. One that has none is not copied."""
+    cleaned, starts = list(lines), np.cumsum([0, *map(len, lines)])
+    repeats = 1 + np.flatnonzero(step_lengths(np.concatenate([np.zeros((0, 2)), *lines])) <= 1e-6)
+    line = np.searchsorted(starts, repeats, "right") - 1
+    for own in set(line[repeats > starts[line]].tolist()):
+        cleaned[own] = without_repeats(lines[own])
+    return cleaned
+
+
 def step_lengths(line: Floats) -> Floats:
-    return norms(np.diff(line, axis=0))
+    return norms(line[1:] - line[:-1])
 
 
 def vertex_offsets(line: Floats) -> Floats:

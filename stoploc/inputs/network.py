@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Ints, coordinates
+from stoploc.base.arrays import Floats, Ints, coordinates, each_as_coordinates
 from stoploc.base.errors import InputError, check_number
 from stoploc.geometry import linking
 from stoploc.geometry.segments import Segments
@@ -165,13 +165,15 @@ class Network:
         layout = Layout(
             lines=kept,
             line_loads=line_loads,
-            links=tuple(coordinates(link, "lines") for link, _ in joined),
+            links=tuple(each_as_coordinates((link for link, _ in joined), "lines")),
             loads=link_loads_from(pieces, line_loads[source], [own for _, own in joined], notes),
             stop_xy=stop_xy,
             stop_names=names,
             crs=crs,
             notes=tuple(notes),
         )
+        if len(kept) == len(pieces) == len(joined):  # nothing was cut or joined
+            vars(layout)["segments"] = segments
         self._showing(layout)
 
     def _showing(self, layout: Layout) -> Network:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stoploc.base.arrays import Floats, coordinates, frozen
+from stoploc.base.arrays import Floats, coordinates, each_as_coordinates, frozen
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
 from stoploc.geometry import linking
@@ -15,7 +15,7 @@ from stoploc.geometry.segments import Segments
 def checked_lines(
     lines: Iterable[ArrayLike], loads: ArrayLike | None, notes: list[str]
 ) -> tuple[list[Floats], Floats]:
-    cleaned = [linking.without_repeats(coordinates(line, "lines")) for line in lines]
+    cleaned = linking.each_without_repeats(each_as_coordinates(lines, "lines"))
     values = frozen(np.full(len(cleaned), np.nan) if loads is None else loads, "loads")
     if values.shape != (len(cleaned),):
         raise InputError(f"Give one load for each of the {len(cleaned)} lines.")

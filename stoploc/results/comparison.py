@@ -211,8 +211,9 @@ def farther_sentence(plan: Plan) -> str:
 def unreachable(plan: Plan) -> list[tuple[str, float, int | None]]:
     """Name, weight, and the whole metres of radius that would reach it, nearest point first."""
     demand, needed = plan.problem.demand, plan.figures.distance_to_track
-    points = sorted(plan.figures.unreachable.tolist(), key=needed.__getitem__)
-    metres = (math.ceil(needed[p]) if math.isfinite(needed[p]) else None for p in points)
+    points = plan.figures.unreachable[np.argsort(needed[plan.figures.unreachable], kind="stable")]
+    metres = (math.ceil(own) if math.isfinite(own) else None for own in needed[points].tolist())
     return [
-        (demand.label(p), float(demand.weights[p]), m) for p, m in zip(points, metres, strict=True)
+        (demand.label(p), float(demand.weights[p]), m)
+        for p, m in zip(points.tolist(), metres, strict=True)
     ]

@@ -1,13 +1,15 @@
 """A plan as GeoJSON. docs/files.md describes the format."""
 
 import json
+from functools import partial
+from json.encoder import encode_basestring
 from typing import Any
 
 import numpy as np
 import shapely
-from shapely.geometry import mapping
 
-from stoploc.base.arrays import Floats, finite
+from stoploc.base.arrays import Floats
+from stoploc.base.errors import InputError
 from stoploc.geometry.projection import to_degrees
 from stoploc.inputs.network import Listed, Network, closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
@@ -16,6 +18,7 @@ from stoploc.read.plan_file import FORMAT
 from stoploc.results.plan import Plan
 from stoploc.version import __version__
 from stoploc.write import records
+from stoploc.write.numerals import numerals, points, polylines
 from stoploc.write.records import (
     closure_record,
     dumps,
@@ -27,7 +30,7 @@ from stoploc.write.records import (
 DECIMALS = 9  # of a degree: a tenth of a millimetre
 
 
-def plan_geojson(plan: Plan) -> str:
+def plan_geojson(plan: Plan) -> bytes:
     problem, network = plan.problem, plan.problem.network
     member = {
         "format": FORMAT,
@@ -37,8 +40,7 @@ def plan_geojson(plan: Plan) -> str:
         "figures": plan_figures(plan),
         "history": plan.history,
         "input_notes": problem.notes,
-        # Degrees do not convert back exactly, and offsets refer to the links as computed.
-        "link_coordinates": [link.tolist() for link in network.links],
+        "link_coordinates": None,  # written below
         "closure": closure_record(network),
         "demand": records.demand_extras(problem.demand),
         "distance": records.distance_record(problem.distance),
@@ -52,10 +54,13 @@ def plan_geojson(plan: Plan) -> str:
         else records.service_record(service_of(network)),
     }
     listed = _link_features(network) + _area_features(problem) + _point_features(plan)
-    features = ",\n".join(map(dumps, listed))
-    return (
-        f'{{"type":"FeatureCollection","features":[\n{features}\n],\n"stoploc":{dumps(member)}}}\n'
-    )
+    texts = {name: dumps(value) for name, value in member.items()}
+    # Degrees do not convert back exactly, and offsets refer to the links as computed.
+    lines = polylines(np.concatenate(network.links), list(map(len, network.links)))
+    texts["link_coordinates"] = f"[[{'],['.join(lines)}]]"
+    own = b",".join(f'"{name}":{text}'.encode() for name, text in texts.items())
+    whole = b'{"type":"FeatureCollection","features":[\n%s\n],\n"stoploc":{%s}}\n'
+    return whole % (b",\n".join(map(str.encode, listed)), own)
 
 
 def _needs_source(problem: Problem) -> bool:
@@ -63,42 +68,53 @@ def _needs_source(problem: Problem) -> bool:
     return isinstance(problem.distance, Streets) or bool(problem.rules.min_spacing)
 
 
-def _feature(kind: str, shape: str, coordinates: Floats, properties: dict[str, Any]) -> Any:
-    geometry = {"type": shape, "coordinates": coordinates.round(DECIMALS).tolist()}
-    return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
+def _features(kind: str, shape: str, places: list[str], columns: dict[str, Any]) -> list[str]:
+    """As JSON. `places` are what stands within the outer brackets of each one's coordinates."""
+    properties = "".join(f',"{name}":%s' for name in columns)
+    form = (
+        f'{{"type":"Feature","geometry":{{"type":"{shape}","coordinates":[%s]}},'
+        f'"properties":{{"kind":"{kind}"{properties}}}}}'
+    )
+    return [form % row for row in zip(places, *map(_cells, columns.values()), strict=True)]
 
 
-def _link_features(network: Network) -> list[Any]:
-    cuts = np.cumsum([len(link) for link in network.links])[:-1]
-    lines = np.split(to_degrees(np.vstack(network.links), network.crs), cuts)
-    return [
-        _feature(
-            "link",
-            "LineString",
-            line,
-            {
-                "name": network.link_name(link),
-                "link": link,
-                "length_m": round(float(network.lengths[link]), 3),
-                "load": finite(network.loads[link]),
-            },
-        )
-        for link, line in enumerate(lines)
-    ]
+def _cells(column: Any) -> list[str]:
+    if isinstance(column, np.ndarray):
+        return numerals(column)
+    if set(map(type, column)) == {str}:
+        return list(map(encode_basestring, column))
+    return list(map(dumps, column))
 
 
-def _area_features(problem: Problem) -> list[Any]:
-    def in_degrees(xy: Floats) -> Floats:
-        return to_degrees(xy, problem.network.crs).round(DECIMALS)
+def _in_degrees(xy: Floats, network: Network) -> Floats:
+    degrees = to_degrees(xy, network.crs).round(DECIMALS)
+    if not np.isfinite(degrees).all():
+        raise InputError(f"Some places are nowhere on earth in {network.crs}. Check the system.")
+    return degrees
 
+
+def _link_features(network: Network) -> list[str]:
+    links, sizes = range(len(network.links)), list(map(len, network.links))
+    lines = polylines(_in_degrees(np.concatenate(network.links), network), sizes)
+    columns = {
+        "name": list(map(network.link_name, links)),
+        "link": links,
+        "length_m": np.array([round(length, 3) for length in network.lengths.tolist()]),
+        "load": network.loads,
+    }
+    return _features("link", "LineString", lines, columns)
+
+
+def _area_features(problem: Problem) -> list[str]:
+    in_degrees = partial(_in_degrees, network=problem.network)
     areas = [
         shapely.orient_polygons(shapely.transform(a, in_degrees)) for a in problem.rules.forbidden
     ]
     properties = {"kind": "forbidden_area"}
-    return [{"type": "Feature", "geometry": mapping(a), "properties": properties} for a in areas]
+    return [dumps({"type": "Feature", "geometry": a, "properties": properties}) for a in areas]
 
 
-def _point_features(plan: Plan) -> list[Any]:
+def _point_features(plan: Plan) -> list[str]:
     network, demand, figures = plan.problem.network, plan.problem.demand, plan.figures
     listed, gone, on_routes = (
         layout_of(network).listed,
@@ -106,34 +122,31 @@ def _point_features(plan: Plan) -> list[Any]:
         bool(figures.routes),
     )
 
-    def named(stops: Listed) -> list[dict[str, Any]]:
-        pairs = zip(stops.names, stops.ids, strict=True)
-        return [{"name": name, **({"stop_id": id_} if on_routes else {})} for name, id_ in pairs]
+    def named(stops: Listed) -> dict[str, Any]:
+        return {"name": stops.names, **({"stop_id": stops.ids} if on_routes else {})}
 
-    people = [
-        {
-            "name": demand.names[point],
-            "weight": demand.weights[point],
-            **records.unit_record(demand),
-            "state": figures.state[point],
-            "distance_before": finite(round(figures.distance_before[point], 3)),
-            "distance_after": finite(round(figures.distance_after[point], 3)),
-            "distance_to_track": finite(round(figures.distance_to_track[point], 3)),
-        }
-        for point in range(len(demand))
-    ]
-    new = [new_stop_record(stop, on_routes) for stop in figures.new_stops]
+    people = {
+        "name": demand.names,
+        "weight": demand.weights,
+        **{name: [unit] * len(demand) for name, unit in records.unit_record(demand).items()},
+        "state": figures.state.tolist(),
+        "distance_before": figures.distance_before.round(3),
+        "distance_after": figures.distance_after.round(3),
+        "distance_to_track": figures.distance_to_track.round(3),
+    }
+    rows = [new_stop_record(stop, on_routes) for stop in figures.new_stops]
+    new = {name: [row[name] for row in rows] for name in (rows[0] if rows else ())}
     groups = (
         ("existing_stop", listed.xy, named(listed)),
         ("closed_stop", gone.xy, named(gone)),
         ("demand", demand.xy, people),
         ("new_stop", network.locate(plan.stops.link, plan.stops.offset), new),
     )
-    return [
-        _feature(kind, "Point", degrees, {**properties, "x": x, "y": y})
-        for kind, xy, rows in groups
-        for (x, y), degrees, properties in zip(xy, to_degrees(xy, network.crs), rows, strict=True)
-    ]
+    features = []
+    for kind, xy, columns in (group for group in groups if len(group[1])):
+        places = points(_in_degrees(xy, network))
+        features += _features(kind, "Point", places, {**columns, "x": xy[:, 0], "y": xy[:, 1]})
+    return features
 
 
 _LAYERS = {

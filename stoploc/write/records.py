@@ -24,15 +24,14 @@ from stoploc.results.plan import Plan
 from stoploc.track.riders import riders_of
 
 
-def dumps(value: Any) -> str:
-    """Strict, compact JSON, of NumPy's values and Shapely's shapes too."""
+def _plain(other: Any) -> Any:
+    return mapping(other) if isinstance(other, shapely.Geometry) else other.tolist()
 
-    def plain(other: Any) -> Any:
-        return mapping(other) if isinstance(other, shapely.Geometry) else other.tolist()
 
-    return json.dumps(
-        value, ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=plain
-    )
+# Strict, compact JSON, of NumPy's values and Shapely's shapes too.
+dumps = json.JSONEncoder(
+    ensure_ascii=False, check_circular=False, allow_nan=False, separators=(",", ":"), default=_plain
+).encode
 
 
 def network_record(network: Network) -> dict[str, Any]:

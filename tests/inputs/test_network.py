@@ -3,6 +3,7 @@ import pytest
 import shapely
 
 from stoploc import Demand, InputError, Network, Problem
+from stoploc.geometry import linking
 from stoploc.geometry.segments import Segments
 
 
@@ -98,3 +99,11 @@ def test_the_nearest_track_is_found_among_long_and_short_segments(seed):
     true = shapely.distance(shapely.points(points), shapely.MultiLineString(lines))
     assert Segments(lines).nearest(points)[2] == pytest.approx(true)
     assert (Segments(lines).within(points, radii) == (true <= radii)).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_lines_lose_their_repeats_as_each_alone_would(seed):
+    rng = np.random.default_rng(seed)
+    lines = [rng.integers(0, 2, (size, 2)).astype(float) for size in rng.integers(0, 5, 80)]
+    cleaned = linking.each_without_repeats(lines)
+    assert [own.tolist() for own in cleaned] == [linking.without_repeats(o).tolist() for o in lines]

@@ -28,6 +28,8 @@ class GivenStops:
 
     def too_far(self, network: Network, snap_distance: float) -> list[tuple[str, str, str]]:
         """Those that the network left out: the file, the stop, and why."""
+        if len(network.stop_xy) == len(self.xy):
+            return []
         away = layout_of(network).segments.nearest(self.xy)[2]
         names = [name or f"stop {stop + 1}" for stop, name in enumerate(self.names)]
         return [
@@ -69,7 +71,9 @@ def network_of(
     ids = (own for layer in layers for own in layer.stop_ids)
     taken = tuple(own for own in ids if own.casefold().startswith(NEW_STOP_ID))
     service = _service(layers, network, crs, notes)
-    return replace(layout_of(network), taken_ids=taken, service=service).network(), stops
+    layout = replace(layout_of(network), taken_ids=taken, service=service)
+    vars(layout)["segments"] = layout_of(network).segments
+    return layout.network(), stops
 
 
 def _service(layers: list[Layer], network: Network, crs: str, notes: list[str]) -> Service | None:

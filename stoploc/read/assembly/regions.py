@@ -12,7 +12,7 @@ from stoploc.base.phrases import distance
 from stoploc.geometry.projection import to_degrees
 from stoploc.read.assembly.systems import choose_crs, lines_in
 from stoploc.read.common.layer import Layer
-from stoploc.read.common.placing import check_near, degrees_of
+from stoploc.read.common.placing import check_near, degrees_of, is_near
 
 ELSEWHERE = 100_000.0  # m between two extents
 
@@ -50,16 +50,18 @@ def check_together(layers: Sequence[Layer], suspects: Sequence[Layer] | None = N
     tracks = [layer for layer in layers if layer.lines]
     if tracks:
         crs = choose_crs(tracks[0], [])
-        dense = to_degrees(_every_km([line for t in tracks for line in lines_in(t, crs)]), crs)
+        dense = _every_km([line for t in tracks for line in lines_in(t, crs)])
+        some = to_degrees(dense[:: 1 + len(dense) // 2000], crs)  # nearly always enough to tell
         for layer in layers if suspects is None else suspects:
-            if len(layer.xy):
-                check_near(layer, dense)
+            if len(layer.xy) and not is_near(layer, some):
+                check_near(layer, to_degrees(dense, crs))
 
 
 def _every_km(lines: list[Floats]) -> Floats:
     """The lines' vertices, with more between them where they are far apart."""
-    tail = np.vstack(lines)
-    step = np.vstack([np.diff(line, axis=0, append=line[-1:]) for line in lines])
+    tail = np.concatenate(lines)
+    step = np.diff(tail, axis=0, append=tail[-1:])
+    step[np.cumsum([len(line) for line in lines]) - 1] = 0
     counts = 1 + np.minimum(norms(step) // 1000, 1000).astype(int)
     vertex, part = ranges(np.zeros_like(counts), counts)
     return tail[vertex] + step[vertex] * (part / counts[vertex])[:, None]

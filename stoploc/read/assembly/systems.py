@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stoploc.base.arrays import Floats
+from stoploc.base.arrays import Floats, cut_like
 from stoploc.base.errors import InputError
 from stoploc.geometry.projection import convert, in_area_of_use, scale_error, working_crs
 from stoploc.read.common.layer import Layer
@@ -39,5 +39,4 @@ def projected(layer: Layer, xy: Floats, crs: str) -> Floats:
 
 def lines_in(layer: Layer, crs: str) -> list[Floats]:
     """A located layer's lines in the system `crs`."""
-    cuts = np.cumsum([len(line) for line in layer.lines], dtype=int)
-    return np.split(projected(layer, layer.vertices, crs), cuts)[:-1]
+    return cut_like(projected(layer, layer.vertices, crs), layer.lines)

@@ -69,7 +69,7 @@ class Layer:
     @property
     def vertices(self) -> Floats:
         """Every coordinate: the lines' in order, then the points' and the areas'."""
-        return np.vstack([*self.lines, self.xy, shapely.get_coordinates(list(self.areas))])
+        return np.concatenate([*self.lines, self.xy, shapely.get_coordinates(list(self.areas))])
 
 
 @dataclass(frozen=True, eq=False)

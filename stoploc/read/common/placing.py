@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Mask
+from stoploc.base.arrays import Floats, Mask, frozen
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import distance
 from stoploc.geometry.projection import DEGREES, convert, crs_name, in_area_of_use, is_geographic
@@ -16,6 +17,8 @@ from stoploc.read.common.layer import Layer
 NEAR = 5_000.0  # m: one point this close to the track, and nothing is suspected
 FAR = 200_000.0  # m: no point this close, and the files do not belong together
 SWAP_REMEDY = "Put longitude (or x, the easting) first, or correct the column names."
+
+_degrees: WeakKeyDictionary[Layer, Floats] = WeakKeyDictionary()  # several checks ask for them
 
 
 def locate_layers(layers: Sequence[Layer], given: Sequence[str | None]) -> list[Layer]:
@@ -37,7 +40,11 @@ def locate_layers(layers: Sequence[Layer], given: Sequence[str | None]) -> list[
 def degrees_of(layer: Layer, xy: Floats | None = None) -> Floats:
     """Longitude and latitude of a located layer's vertices, or of `xy` in its system."""
     assert layer.crs is not None
-    return convert(layer.vertices if xy is None else xy, layer.crs, DEGREES)
+    if xy is not None:
+        return convert(xy, layer.crs, DEGREES)
+    if layer not in _degrees:
+        _degrees[layer] = frozen(convert(layer.vertices, layer.crs, DEGREES), "coordinates")
+    return _degrees[layer]
 
 
 def on_earth(degrees: Floats) -> Mask:
@@ -93,27 +100,34 @@ def _check_on_earth(layer: Layer) -> None:
     )
 
 
+def _sample(layer: Layer) -> Floats:
+    return layer.xy[:: 1 + len(layer.xy) // 2000]
+
+
+def _away(layer: Layer, xy: Floats, track: Floats) -> Floats:
+    degrees = degrees_of(layer, xy)
+    if not np.isfinite(degrees).all():
+        return np.array([np.inf])
+    return KDTree(in_space(track)).query(in_space(degrees))[0]
+
+
+def is_near(layer: Layer, track: Floats) -> bool:
+    """Whether one of the layer's points is near one of these places in degrees."""
+    return bool(_away(layer, _sample(layer), track).min() <= NEAR)
+
+
 def check_near(layer: Layer, track: Floats) -> None:
     """Refuse points of which none is near `track`, a dense set of places in degrees."""
-    tree = KDTree(in_space(track))
-
-    def away(xy: Floats) -> Floats:
-        degrees = degrees_of(layer, xy)
-        if not np.isfinite(degrees).all():
-            return np.array([np.inf])
-        return tree.query(in_space(degrees))[0]
-
-    sample = layer.xy[:: 1 + len(layer.xy) // 2000]
-    gaps = away(sample)
+    sample = _sample(layer)
+    gaps = _away(layer, sample, track)
     if gaps.min() <= NEAR:
         return
     nothing = (
         f"Nothing in {layer.source} is near the network: "
         f"the nearest point is {distance(gaps.min())} away."
     )
-    swapped = np.median(away(sample[:, ::-1]))
-    tree = KDTree(in_space(track[:, ::-1]))
-    if min(swapped, np.median(away(sample))) < min(FAR, gaps.min() / 5):
+    swapped = np.median(_away(layer, sample[:, ::-1], track))
+    if min(swapped, np.median(_away(layer, sample, track[:, ::-1]))) < min(FAR, gaps.min() / 5):
         raise InputError(
             f"{nothing} Latitude and longitude seem to be swapped, in this file or in the "
             f"network's. {SWAP_REMEDY}"

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from stoploc.base.collector import no_collecting
 from stoploc.base.errors import InputError
 from stoploc.read.common.hints import Guess, Log, Unplaced
 from stoploc.read.common.layer import Layer, Role
@@ -40,7 +41,8 @@ def read_csv(text: str, log: Log, role: Role) -> Layer:
         return header.names, header.width, header.width == 1 and delimiter not in text
 
     delimiter = max(found, key=fit)
-    table = table_under(found[delimiter], csv_rows(lines, delimiter, log.source), log)
+    with no_collecting():
+        table = table_under(found[delimiter], csv_rows(lines, delimiter, log.source), log)
     table.mark = {",": ".", ";": ","}.get(delimiter)
     return table_layer(table, role, found[delimiter].position)
 

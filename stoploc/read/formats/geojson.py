@@ -9,6 +9,7 @@ import shapely
 from shapely.errors import ShapelyError
 
 from stoploc.base.arrays import Floats
+from stoploc.base.collector import no_collecting
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
 from stoploc.read.common import limits
@@ -42,7 +43,11 @@ def parse_json(text: str, source: str) -> Any:
 
 
 def read_geojson(text: str, log: Log, role: Role) -> Layer:
-    document = parse_json(text, log.source)
+    with no_collecting():
+        return _layer_in(parse_json(text, log.source), log, role)
+
+
+def _layer_in(document: Any, log: Log, role: Role) -> Layer:
     features, parts = features_in(document, log.source), Parts()
     if "stoploc" in document:
         features = [f for f in features if f[2].get("kind") in _PLAN_KINDS[role]]
@@ -90,8 +95,8 @@ def _flatten(geometry: Any, depth: int) -> Iterator[tuple[str, Any]]:
 
 
 def _positions(positions: Any) -> Floats:
-    xy = np.array([(at[0], at[1]) for at in positions], dtype=float).reshape(-1, 2)
-    if not np.isfinite(xy).all() or any(isinstance(at, str) for at in positions):
+    xy = np.array([own for at in positions for own in (at[0], at[1])], dtype=float).reshape(-1, 2)
+    if not np.isfinite(xy).all() or str in map(type, positions):
         raise ValueError
     return xy
 

@@ -27,7 +27,8 @@ _ANGLE = re.compile(
     re.IGNORECASE,
 )
 _LETTERED_SECONDS = re.compile(r"(m\s*[\d.,]+)s")
-_BEYOND_NUMBERS = re.compile(r"[^-+\d.,\n]|\d-")
+# Any other character, or a minus after a digit. It starts with a set, which is quickly searched.
+_BEYOND_NUMBERS = re.compile(r"[^0-9.,\n+](?:(?<![-\d])|(?<=\d-))")
 _PLAIN_PAIR = re.compile(r"([-+]?\d+\.\d+)[,; ]+([-+]?\d+\.\d+)")
 _DIVIDERS = tuple(map(re.compile, (r"\s*[;/|]\s*", r"\s*,\s+", ",", r"\s+", r"(?<=[NSns])")))
 
