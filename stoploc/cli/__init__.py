@@ -1,43 +1,63 @@
-"""The command line: reads arguments, calls the package, and sets the exit status."""
+"""The command line. A command is loaded once it is named, so that --help answers at once."""
 
-import json
-import signal
+import gc
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
-from pathlib import Path
-from threading import Event
+from collections.abc import Callable
+from functools import cache
+from types import ModuleType
 from typing import Annotated, Any, Literal
 
 import typer
+from typer.core import TyperGroup
+from typer.main import get_command
 
-from stoploc.base.errors import InputError, NoPlanError
-from stoploc.cli import flags as groups
-from stoploc.cli import given, terminal
-from stoploc.cli.flags import option, switch, taking
-from stoploc.cli.model_flags import model_flags
-from stoploc.inputs.problem import Problem
-from stoploc.inputs.rules import Rules
-from stoploc.models import MODELS
-from stoploc.read.assembly.rule_files import read_stops
-from stoploc.read.counts.stop_list import find_stops
-from stoploc.read.plan_file import is_plan, read_plan
-from stoploc.results.by_hand import measure_plan, plan_by_hand
-from stoploc.results.cost_of_rules import cost_sentence
-from stoploc.results.own_list import BEST, beside_best, check_listed, plan_of_list, service_to_close
-from stoploc.results.plan import Plan, model_of
-from stoploc.results.solving import solve
-from stoploc.studies.experiment import run_experiment
-from stoploc.studies.sweeps import SETTINGS, sweep
-from stoploc.track.buildable import room_of
+from stoploc.base.collector import no_collecting
 from stoploc.version import __version__
-from stoploc.write.files import CHANGES, ending_of, write_plan
-from stoploc.write.records import plan_figures
 
-STUDIES = ("front", "firmness")  # the options that ask for more than the plan
+# For each command, its function in `commands.py` and its help.
+COMMANDS = {
+    "inspect": ("inspect_inputs", "Say what was read. Any one input is enough."),
+    "solve": ("solve_model", "Plan stops. Ctrl+C ends the search and keeps the best plan so far."),
+    "evaluate": (
+        "evaluate_plan",
+        "Measure a plan: as it was saved, or with other data, settings or rules.",
+    ),
+    "sweep": ("sweep_setting", "Solve a model for each value of one setting."),
+    "experiment": (
+        "experiment",
+        "Repeat the travel-time paper's experiment, and test its six hypotheses.",
+    ),
+}
 
-cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+class _Loading(TyperGroup):
+    """Lists each of `COMMANDS` by a stand-in, and puts the real one in its place to run it."""
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if (name := args[0]) in COMMANDS:
+            function, text = COMMANDS[name]
+            one = _typer()
+            one.command(name, help=text)(getattr(_commands(), function))
+            self.add_command(get_command(one))
+        return super().resolve_command(ctx, args)
+
+
+@cache
+def _commands() -> ModuleType:
+    with no_collecting():
+        from stoploc.cli import commands
+
+        gc.freeze()  # nor need modules be searched for garbage later
+    return commands
+
+
+def _typer(**more: Any) -> typer.Typer:
+    return typer.Typer(
+        add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None, **more
+    )
+
+
+cli = _typer(cls=_Loading)
 
 
 @cli.callback(invoke_without_command=True)
@@ -55,7 +75,9 @@ def root(
 
 @cli.command()
 def app(
-    port: Annotated[int | None, option("By default the first free one from 8501.", "N")] = None,
+    port: Annotated[
+        int | None, typer.Option(help="By default the first free one from 8501.", metavar="N")
+    ] = None,
     address: Annotated[str, typer.Option(help="Where to listen.", metavar="HOST")] = "127.0.0.1",
     keep: Annotated[
         Literal["local", "visitors", "never"] | None,
@@ -71,184 +93,8 @@ def app(
     launch(port, address, keep)
 
 
-Model = Annotated[str, typer.Argument(help=f"One of: {', '.join(MODELS)}.", metavar="MODEL")]
-
-
-@cli.command("inspect")
-@taking(groups.data, groups.json_out)
-def inspect_inputs(**flags: Any) -> None:
-    """Say what was read. Any one input is enough."""
-    with _exit_status():
-        facts = terminal.input_facts(given.inputs(flags))
-    print(json.dumps(facts, allow_nan=False) if flags["as_json"] else terminal.input_report(facts))
-
-
-@cli.command("solve")
-@taking(
-    groups.data, groups.settings, model_flags(), groups.search, groups.files_out, groups.json_out
-)
-def solve_model(model: Model, **flags: Any) -> None:
-    """Plan stops. Ctrl+C ends the search and keeps the best plan so far."""
-    with _exit_status():
-        options = given.options(model, flags)
-        given.check_outputs(flags)
-        problem = given.problem(flags, by_mode=MODELS[model].by_mode)
-        given.check_outputs(flags, problem)
-        terminal.warn(problem.notes)
-        with terminal.progress_line() as progress, _interrupt() as cancel:
-            plan = solve(problem, model, progress=progress, cancel=cancel, **options)
-            free = model_of(plan).without_choices(problem)
-            if free != problem and not (flags["as_json"] or cancel.is_set()):
-                with suppress(NoPlanError):
-                    options |= dict.fromkeys(STUDIES)
-                    best = solve(free, model, progress=progress, cancel=cancel, **options)
-                    plan = replace(plan, notes=(*plan.notes, cost_sentence(plan, best)))
-        _hand_over(plan, flags["out"], flags["as_json"])
-
-
-@cli.command("evaluate")
-@taking(
-    groups.data,
-    groups.settings,
-    model_flags(BEST, without=STUDIES),
-    groups.files_out,
-    groups.json_out,
-)
-def evaluate_plan(
-    plan: Annotated[Path, typer.Argument(help="A saved plan, or any file of new stops.")],
-    closing: Annotated[
-        bool, switch("--closing", "The file lists a feed's stops to close, under stop_id.")
-    ] = False,
-    **flags: Any,
-) -> None:
-    """Measure a plan: as it was saved, or with other data, settings or rules."""
-    with _exit_status():
-        given.check_outputs({**flags, "plan": plan})
-        options = {name: flags[name] for name in BEST.options() if flags.get(name) is not None}
-        if closing:
-            problem = given.problem(flags, by_mode=True)
-            measured = _own_list(given.listed_ids(plan, flags), problem, options)
-        elif given.has_data(flags) and not is_plan(plan):
-            problem = given.problem(flags)
-            xy, names = read_stops(plan, flags["crs"], str(problem.network.crs))
-            own = room_of(replace(problem, rules=Rules(pinned=xy, pin_names=names))).pinned
-            measured = plan_by_hand(problem, own)
-        else:
-            measured = saved = read_plan(plan)
-            if (problem := given.in_place_of(saved.problem, flags)) != saved.problem or options:
-                measured = measure_plan(
-                    replace(saved, options={**saved.options, **options}), problem
-                )
-        if options and not model_of(measured).weights:
-            raise InputError(
-                f"--{next(iter(options)).replace('_', '-')} is for closures that are weighed by "
-                "their riders. Give --closing, with a feed and its counts."
-            )
-        given.check_outputs(flags, measured.problem)
-        terminal.warn(problem.notes)
-        _hand_over(measured, flags["out"], flags["as_json"])
-
-
-def _own_list(ids: tuple[str, ...], problem: Problem, options: dict[str, Any]) -> Plan:
-    stops, missing = find_stops(ids, service_to_close(problem))
-    check_listed(stops, missing, "the list")
-    plan = plan_of_list(problem, stops, missing, options)
-    if not model_of(plan).weights:
-        return plan
-    with terminal.progress_line() as progress, _interrupt() as cancel:
-        return beside_best(
-            plan, solve(problem, BEST.name, progress=progress, cancel=cancel, **options)
-        )
-
-
-@cli.command("sweep")
-@taking(groups.data, groups.settings, model_flags(), groups.search, groups.json_out)
-def sweep_setting(
-    model: Model,
-    setting: Annotated[str, typer.Argument(help=f"{', '.join(SETTINGS)}, or an option such as k.")],
-    values: Annotated[str, typer.Argument(help="Such as 400,600,900, or first:last:step.")],
-    **flags: Any,
-) -> None:
-    """Solve a model for each value of one setting."""
-    with _exit_status():
-        options = given.options(model, flags)
-        flags["for_radii"] = given.numbers(values) if setting == "radius" else []
-        problem = given.problem(flags, by_mode=MODELS[model].by_mode)
-        setting = setting.replace("-", "_")
-        whole = getattr(MODELS[model].options().get(setting), "whole", False)
-        tried = [int(v) if whole and v.is_integer() else v for v in given.numbers(values)]
-        terminal.warn(problem.notes)
-        with terminal.progress_line() as progress, _interrupt() as cancel:
-            plans = sweep(
-                problem, model, setting, tried, progress=progress, cancel=cancel, **options
-            )
-    result = {"values": tried, "plans": [plan and plan_figures(plan) for plan in plans]}
-    print(json.dumps(result) if flags["as_json"] else terminal.sweep_report(setting, tried, plans))
-
-
-@cli.command()
-@taking(groups.data, groups.settings, groups.search, groups.json_out)
-def experiment(
-    radii: Annotated[str, option("first:last:step, or a list.", "M")] = "1750:12950:350",
-    **flags: Any,
-) -> None:
-    """Repeat the travel-time paper's experiment, and test its six hypotheses."""
-    with _exit_status(), terminal.progress_line() as progress:
-        search = {name: flags[name] for name in ("time_limit", "seed", "solver")}
-        flags["for_radii"] = tried = sorted(given.numbers(radii))
-        result = run_experiment(given.problem(flags), tried, progress, **search)
-    print(json.dumps(result) if flags["as_json"] else terminal.experiment_report(result))
-
-
-def _hand_over(plan: Plan, out: list[Path] | None, as_json: bool) -> None:
-    terminal.warn(plan.notes)
-    try:  # first, since printing ends the program if nobody reads on
-        for path in out or []:
-            terminal.warn([f"{path}: {note}" for note in write_plan(plan, path)])
-            terminal.warn(_lacking(plan, path))
-    finally:
-        facts = as_json and json.dumps(plan_figures(plan), allow_nan=False)
-        print(facts or terminal.plan_report(plan))
-
-
-def _lacking(plan: Plan, path: Path) -> list[str]:
-    """What someone may look for in this file, and will not find."""
-    ending, figures = ending_of(path), plan.figures
-    if ending == CHANGES and not (len(plan.stops) or figures.closed_stops):
-        return [f"{path} has no rows, as this plan changes no stop."]
-    on_routes = bool(figures.routes and figures.closed_stops)
-    if ending not in (".csv", ".txt") or (len(plan.stops) and not on_routes):
-        return []
-    listed = " only" if len(plan.stops) else ", and this plan has none"
-    whole = (
-        f"A name that ends in {CHANGES} gives" if on_routes else "A .geojson, .gpkg or .xlsx has"
-    )
-    return [f"{path} lists the new stops{listed}. {whole} those that close."]
-
-
-@contextmanager
-def _exit_status() -> Iterator[None]:
-    try:
-        yield
-    except (InputError, NoPlanError) as error:
-        print(terminal.printable(str(error)), file=sys.stderr)
-        raise typer.Exit(1 if isinstance(error, NoPlanError) else 2) from None
-
-
-@contextmanager
-def _interrupt() -> Iterator[Event]:
-    """An event that the first Ctrl+C sets. The second one ends the program as usual."""
-    pressed = Event()
-
-    def on_interrupt(*_: object) -> None:
-        pressed.set()
-        signal.signal(signal.SIGINT, usual)
-
-    usual = signal.signal(signal.SIGINT, on_interrupt)
-    try:
-        yield pressed
-    finally:
-        signal.signal(signal.SIGINT, usual)
+for _name, (_, _text) in COMMANDS.items():
+    cli.command(_name, help=_text)(lambda: None)
 
 
 def main() -> None:
@@ -257,4 +103,7 @@ def main() -> None:
         reconfigure: Callable[..., None] | None = getattr(stream, "reconfigure", None)
         if reconfigure:
             reconfigure(errors="replace")
-    cli(prog_name="stoploc")
+    try:
+        cli(prog_name="stoploc")
+    finally:
+        gc.freeze()  # the system takes the memory back sooner than Python takes it apart

@@ -147,6 +147,16 @@ def search(
 ) -> None: ...
 
 
+def many_runs(
+    workers: Annotated[
+        int | None, option("Processes that share a sweep, or the trials of --firmness.", "N")
+    ] = None,
+    scheduler: Annotated[
+        str | None, option("Of a Dask cluster that shares them instead.", "ADDRESS")
+    ] = None,
+) -> None: ...
+
+
 def files_out(
     out: Annotated[
         list[Path] | None,

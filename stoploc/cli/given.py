@@ -17,6 +17,7 @@ from stoploc.inputs.rules import Rules
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.models import MODELS, model_class
+from stoploc.optimize.workers.runs import Workers
 from stoploc.read.assembly.counting import counted_network, counted_problem
 from stoploc.read.assembly.loading import Inputs, assemble, read_files, tally_at
 from stoploc.read.assembly.rule_files import read_areas, read_stops
@@ -183,6 +184,13 @@ def options(model: str, flags: Flags) -> dict[str, Any]:
     if flags["sample"] and found["k"] is None and k and k.required:
         found["k"] = sample_named(flags["sample"]).k
     return found | {name: flags[name] for name in ("time_limit", "seed", "solver")}
+
+
+def workers(flags: Flags) -> Workers:
+    given = [flags[name] for name in ("workers", "scheduler") if flags[name] is not None]
+    if len(given) > 1:
+        raise InputError("Give either --workers or --scheduler, not both.")
+    return given[0] if given else 1
 
 
 def numbers(text: str) -> list[float]:

@@ -3,7 +3,9 @@
 After Furth and Rahbee (2000), but for all routes at once, since they share stops.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from threading import Event
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -26,6 +28,7 @@ from stoploc.models.on_routes.weighing import Weighing, needed_riders
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.chain_program import ChainProgram, Kept
 from stoploc.optimize.paths.chains import FIXED, Chains, within_means
+from stoploc.optimize.workers.runs import side_by_side
 from stoploc.track.buildable import room_of
 from stoploc.track.calls import Calls, calls_of
 from stoploc.track.fixed_stops import why_fixed
@@ -33,6 +36,7 @@ from stoploc.track.fixed_stops import why_fixed
 TIE_BREAK = 1e-4  # s a day for each closure: among equal plans, the one that closes fewest
 SHORTENED = "The maximum spacing is too long to try every gap. For a proof, shorten it."
 UNTESTED = "How firm the closures are is not known: the time limit ended the trials."
+GRACE = 0.3  # s that trials on workers have to answer when the time is up
 LESS, MORE = 2 / 3, 4 / 3
 # The factors on the halt loss, the walk weight and the vehicle weight, by the trial's name.
 TRIALS = {
@@ -137,16 +141,23 @@ class Balance(Weighing):
         """For each closed stop the trials in which it stays, unless one of them is not proved."""
         ids = choice.calls.service.stop_ids
         stays: dict[str, tuple[str, ...]] = {ids[stop]: () for stop in closed.tolist()}
-        for done, (name, (halt, walk, vehicle)) in enumerate(TRIALS.items() if stays else ()):
-            weights = self.walk_weight * walk, self.vehicle_weight * vehicle
-            other = replace(self, walk_weight=weights[0], vehicle_weight=weights[1])
-            part = budget.part(1, f"Trial {done + 1} of {len(TRIALS)}")
-            found = choice.best(other, (choice.today.halt_loss or 0) * halt, part)[0]
-            if not found.proved:
+        trials = zip(TRIALS, self._trials(choice, budget), strict=True)
+        for name, found in trials if stays else ():
+            if not (found and found.proved):
                 return None
             for stop in np.setdiff1d(closed, choice.closed(found)).tolist():
                 stays[ids[stop]] += (name,)
         return stays
+
+    def _trials(self, choice: "_Choice", budget: Budget) -> Iterator[Kept | None]:
+        if budget.workers == 1:
+            for done, name in enumerate(TRIALS, start=1):
+                yield choice.trial(self, name, budget.part(1, f"Trial {done} of {len(TRIALS)}"))
+        else:
+            jobs = [(self, choice, name, budget.solver) for name in TRIALS]
+            yield from side_by_side(
+                budget.workers, _trial_apart, jobs, [choice], budget, noun="trials", grace=GRACE
+            )
 
     def groups(self, today: Problem) -> Ints:
         site = layout_of(today.network).listed.site
@@ -243,6 +254,15 @@ class _Choice:
             column, np.where(riding.last, every, np.maximum(reach, every + 1))
         )
 
+    def trial(self, model: Balance, name: str, budget: Budget) -> Kept:
+        halt, walk, vehicle = TRIALS[name]
+        other = replace(
+            model,
+            walk_weight=model.walk_weight * walk,
+            vehicle_weight=model.vehicle_weight * vehicle,
+        )
+        return self.best(other, (self.today.halt_loss or 0) * halt, budget)[0]
+
     def best(
         self, model: Balance, halt_loss: float, budget: Budget
     ) -> tuple[Kept, ChainProgram, float]:
@@ -269,3 +289,8 @@ class _Choice:
         ):  # no plan walks less than with every call, or halts less than never
             best = replace(best, bound=float(per_metre * riding.burden(reach >= 0).walking.sum()))
         return best, program, float(cost(now.walking, now.held, now.chance * riding.trips).sum())
+
+
+def _trial_apart(job: tuple[Balance, _Choice, str, str], seconds: float, cancel: Event) -> Kept:
+    model, choice, name, solver = job
+    return choice.trial(model, name, Budget(seconds, solver=solver, cancel=cancel))

@@ -26,8 +26,10 @@ class Budget:
         solver: str = "HiGHS",
         progress: Callable[[str], None] | None = None,
         cancel: Event | None = None,
+        workers: int | str = 1,
     ) -> None:
         self.solver = solver
+        self.workers = workers  # for runs side by side: processes, or a Dask scheduler's address
         self.idle_solvers: list[Any] = []  # processes: shared with every part, ended with the last
         self._deadline = time.monotonic() + (math.inf if seconds is None else seconds)
         self._progress = progress

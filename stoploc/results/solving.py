@@ -20,6 +20,7 @@ from stoploc.models.common.model import Model
 from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.solver.milp import check_solver
+from stoploc.optimize.workers.runs import Workers, check_workers
 from stoploc.results.plan import Plan
 from stoploc.track.buildable import room_of
 from stoploc.track.distances import distance_of
@@ -36,20 +37,23 @@ def solve(
     solver: str = "HiGHS",
     progress: Callable[[str], None] | None = None,
     cancel: Event | None = None,
+    workers: Workers = 1,
     **options: Any,
 ) -> Plan:
     """Plan stops with `model`. Its `options` are its flags: see `stoploc solve --help`.
 
     After `time_limit` seconds (None for no limit), or once `cancel` is set, the best plan so far
     is returned with its gap. `solver` names another that PuLP finds, such as CBC, GLPK or
-    Gurobi. `progress` is called with a line of text a few times a second.
+    Gurobi. `progress` is called with a line of text a few times a second. `workers` is a
+    number of processes or a Dask scheduler's address, for the trials of `firmness`.
     """
+    check_workers(workers)
     began = time.perf_counter()
     spec = model_named(model, {**options, "seed": seed})
     if time_limit is not None and time_limit != math.inf:
         check_number("time limit (s)", time_limit)
     check_solver(solver)
-    budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel)
+    budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel, workers=workers)
     if spec.needs_demand and not len(problem.demand):
         raise InputError(NO_DEMAND)
     problem = spec.measuring(problem)

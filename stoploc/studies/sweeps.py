@@ -12,10 +12,15 @@ from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models import model_class
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.workers.runs import Workers, check_workers, side_by_side
 from stoploc.results.plan import Plan
 from stoploc.results.solving import solve
 
 SETTINGS = ("radius", *(field.name for field in fields(Vehicle)))
+GRACE = 10.0  # s that workers have to hand in their best plans so far, once cancelled
+
+Run = tuple[Problem, str, dict[str, Any]]
 
 
 def sweep(
@@ -25,6 +30,7 @@ def sweep(
     values: Iterable[float],
     *,
     executor: Executor | None = None,
+    workers: Workers = 1,
     progress: Callable[[str], None] | None = None,
     cancel: Event | None = None,
     **options: Any,
@@ -35,16 +41,26 @@ def sweep(
     such as k.
 
     `options` go to `solve`, so a time limit holds for each plan. An `executor` solves them side by
-    side. The entry is None where no plan exists, or none was begun before `cancel` was set.
+    side, and so do `workers`: a number of processes, or a Dask scheduler's address. These get the
+    data once, and heed `cancel` within a plan. The entry is None where no plan exists, or none was
+    begun before `cancel` was set.
     """
     offered = model_class(model).options()
     known = (*SETTINGS, *(name for name in offered if isinstance(offered[name], Number)))
     if setting not in known:
         raise InputError(f"There is no setting {setting!r} to sweep. Use {', '.join(known)}.")
     cases = [_case(problem, options, setting, value) for value in values]
+    runs = [(case, model, own) for case, own in cases]
+    if workers != 1:
+        if executor:
+            raise InputError("Give either an executor or workers, not both.")
+        check_workers(workers)
+        shared = problem.network, problem.demand, problem.distance, problem.rules
+        budget = Budget(progress=progress, cancel=cancel)
+        return side_by_side(workers, _plan_apart, runs, shared, budget, noun="plans", grace=GRACE)
     if executor is None:
-        return solve_each([(case, model, own) for case, own in cases], progress, cancel)
-    futures = [executor.submit(_plan, case, model, own) for case, own in cases]
+        return solve_each(runs, progress, cancel)
+    futures = [executor.submit(_plan, *run) for run in runs]
     try:
         for done, future in enumerate(as_completed(futures), start=1):
             future.result()
@@ -66,7 +82,7 @@ def sweep(
 
 
 def solve_each(
-    runs: list[tuple[Problem, str, dict[str, Any]]],
+    runs: list[Run],
     progress: Callable[[str], None] | None,
     cancel: Event | None,
 ) -> list[Plan | None]:
@@ -92,6 +108,11 @@ def _case(
     if setting == "radius":
         return replace(problem, radius=value), options
     return replace(problem, vehicle=replace(problem.vehicle, **{setting: value})), options
+
+
+def _plan_apart(run: Run, _: float, cancel: Event) -> Plan | None:
+    problem, model, options = run
+    return _plan(problem, model, {**options, "cancel": cancel})
 
 
 def _plan(problem: Problem, model: str, options: dict[str, Any]) -> Plan | None:

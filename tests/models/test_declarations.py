@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from typer.main import get_command
+from typer.testing import CliRunner
 
 import stoploc
 from stoploc.base.setting import Number
@@ -39,7 +39,7 @@ def test_only_what_exists_for_a_model_names_it():
 
 @pytest.mark.parametrize("model", MODELS.values())
 def test_every_option_is_a_flag_and_a_setting_whose_slider_stays_in_range(model):
-    flags = {flag for own in get_command(cli).commands["solve"].params for flag in own.opts}
+    flags = re.findall(r"^  (--[\w-]+)", CliRunner().invoke(cli, ["solve", "--help"]).stdout, re.M)
     assert model_with(model.name, Settings()).name == model.name
     for name, option in model.options().items():
         assert f"--{name.replace('_', '-')}" in flags
