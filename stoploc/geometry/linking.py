@@ -7,7 +7,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Ints, Mask, norms, split_by
+from stoploc.base.arrays import Floats, Ints, Mask, norms, track_key
+from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.segments import Segments
 
 JOIN_DISTANCE = 0.5  # m: line ends this close are one node
@@ -34,7 +35,8 @@ def points_at(line: Floats, along: Floats, offsets: Floats) -> Floats:
 
 def line_ends(lines: Sequence[Floats]) -> Floats:
     """The start of line i in row 2i, and its end in row 2i + 1."""
-    return np.array([end for line in lines for end in (line[0], line[-1])])
+    whole = Bundle.of(lines)
+    return whole.xy.take(np.column_stack([whole.bounds[:-1], whole.bounds[1:] - 1]).ravel(), axis=0)
 
 
 def nodes_of(ends: Floats, reach: float = JOIN_DISTANCE) -> Ints:
@@ -56,29 +58,31 @@ def cut_at_stops(
 ) -> tuple[list[Floats], Ints]:
     """Cut each line wherever it passes a stop. Returns the pieces, and the line of each."""
     _, segment, offset, away = segments.feet_within(stops, STOP_REACH)
+    line, lengths = segments.link[segment], segments.line_lengths
     near = np.argsort(away, kind="stable")
-    pieces: list[Floats] = []
-    source: list[int] = []
-    for index, hits in enumerate(split_by(segments.link[segment[near]], len(lines))):
-        cuts = [0.0, float(segments.line_lengths[index])]
-        for at in offset[near[hits]].tolist():
-            if all(abs(at - cut) > STOP_REACH for cut in cuts):
-                cuts.append(at)
-        parts = [lines[index]] if len(cuts) == 2 else _split(lines[index], sorted(cuts))
-        pieces += parts
-        source += [index] * len(parts)
-    return pieces, np.array(source)
+    near = near[np.minimum(offset, lengths[line] - offset)[near] > STOP_REACH]
+    cuts: dict[int, list[float]] = {}
+    for index, at in zip(line[near].tolist(), offset[near].tolist(), strict=True):
+        own = cuts.setdefault(index, [0.0, float(lengths[index])])
+        if all(abs(at - cut) > STOP_REACH for cut in own):
+            own.append(at)
+    order, counts = sorted(cuts), np.ones(len(lines), dtype=int)
+    counts[order] = [len(cuts[index]) - 1 for index in order]
+    source = np.arange(len(lines)).repeat(counts)
+    parts = iter(_split([lines[index] for index in order], [cuts[index] for index in order]))
+    return [next(parts) if index in cuts else lines[index] for index in source.tolist()], source
 
 
-def _split(line: Floats, cuts: list[float]) -> list[Floats]:
-    along = vertex_offsets(line)
-    at = points_at(line, along, np.array(cuts))
-    return [
-        without_repeats(
-            np.vstack([at[i], line[(along > cuts[i]) & (along < cuts[i + 1])], at[i + 1]])
-        )
-        for i in range(len(cuts) - 1)
-    ]
+def _split(lines: list[Floats], cuts: list[list[float]]) -> list[Floats]:
+    """The pieces from cut to cut. Each line's cuts include its ends."""
+    whole, line = Bundle.of(lines), np.arange(len(cuts)).repeat([len(own) for own in cuts])
+    offsets = np.array([at for own in cuts for at in sorted(own)])
+    places, starts = whole.at(line, offsets).xy, np.flatnonzero(line[1:] == line[:-1])
+    before = track_key(line, offsets).searchsorted(track_key(whole.line, whole.along), "right") - 1
+    inner, every = whole.along > offsets[before], np.arange(len(starts))
+    bends = whole.xy[inner], (before - whole.line)[inner]
+    pieces = Bundle.joined(len(every), (places[starts], every), bends, (places[starts + 1], every))
+    return pieces.without_repeats().lines()
 
 
 def join_pieces(pieces: Sequence[Floats], stops: Floats) -> list[tuple[Floats, list[int]]]:

@@ -8,6 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Ints, Mask, norms, ranges, track_key
+from stoploc.geometry.bundles import Bundle
 
 Places = tuple[Ints, Floats]  # segments, and offsets on their lines
 
@@ -21,14 +22,16 @@ class Segments:
     """The straight pieces of `lines`, in order. A line must not repeat a vertex in a row."""
 
     def __init__(self, lines: Sequence[Floats]) -> None:
-        self.link: Ints = np.repeat(np.arange(len(lines)), [len(line) - 1 for line in lines])
-        self.tail: Floats = np.concatenate([line[:-1] for line in lines])
-        self.head: Floats = np.concatenate([line[1:] for line in lines])
+        whole = Bundle.of(lines)
+        tails = np.flatnonzero(whole.line[1:] == whole.line[:-1])
+        self.link: Ints = whole.line[tails]
+        self.tail: Floats = whole.xy.take(tails, axis=0)
+        self.head: Floats = whole.xy.take(tails + 1, axis=0)
         self.length: Floats = norms(self.head - self.tail)
         self.direction: Floats = (self.head - self.tail) / self.length[:, None]
         first = np.searchsorted(self.link, np.arange(len(lines)))
         # Offsets along the line. One segment's end is exactly the next one's start.
-        self.end: Floats = np.concatenate([p.cumsum() for p in np.split(self.length, first[1:])])
+        self.end: Floats = whole.along[tails + 1]
         self.start: Floats = np.roll(self.end, 1)
         self.start[first] = 0
         self.line_lengths: Floats = np.maximum.reduceat(self.end, first)
@@ -75,7 +78,8 @@ class Segments:
                 # A nearer foot would have one of the points within `reach` of it, at a right angle.
                 left.append(batch[away[:, -1] ** 2 < gaps[best] ** 2 + reach**2])
             todo, count = np.concatenate(left), 4 * count
-        segment[todo] = self.tree.nearest(shapely.points(xy[todo]))
+        if len(todo):
+            segment[todo] = self.tree.nearest(shapely.points(xy[todo]))
         return segment, *self.foot(segment, xy)
 
     def within(self, xy: Floats, radius: Floats) -> Mask:

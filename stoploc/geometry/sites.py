@@ -1,7 +1,7 @@
 """Takes a station's platforms, and the two kerbs of one stop, as one site."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from math import hypot
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -25,10 +25,14 @@ def sites_of(
 ) -> tuple[Ints, tuple[str, ...]]:
     """The site of each stop, and the sites' names."""
     members = [[stop] for stop in range(len(xy))]  # the stops of one site share one list
+    axes = xy.T.tolist()
 
     def join(one: int, other: int, most: float) -> None:
         first, second = members[one], members[other]
-        if first is not second and np.hypot(*np.ptp(xy[first + second], axis=0)) <= most:
+        if first is second:
+            return
+        east, north = ([axis[stop] for stop in first + second] for axis in axes)
+        if hypot(max(east) - min(east), max(north) - min(north)) <= most:
             first += second
             for stop in second:
                 members[stop] = first
@@ -36,19 +40,20 @@ def sites_of(
     for first, *others in stations:
         for stop in others:
             join(first, stop, STATION)
-    in_turn = {frozenset(pair) for trip in trips for pair in pairwise(trip.tolist())}
     away, near = KDTree(xy).query(xy, k=9, distance_upper_bound=STAGGERED)
     pairs = np.column_stack([np.nonzero(np.isfinite(away))[0], near[np.isfinite(away)]])
     gaps = norms(xy[pairs[:, 0]] - xy[pairs[:, 1]])
+    folded: dict[str, int] = {}
+    name = np.array([folded.setdefault(own.casefold(), len(folded)) for own in names], dtype=int)
+    kerbs = (name[pairs[:, 0]] == name[pairs[:, 1]]) & (name[pairs[:, 0]] != folded.get("", -1))
+    called = np.concatenate([np.zeros(0, int), *trips])
+    trip = np.arange(len(trips)).repeat([len(own) for own in trips])
+    in_turn = np.column_stack([called[:-1], called[1:]])[trip[1:] == trip[:-1]]
+    asked, known = (np.sort(own) @ (len(xy), 1) for own in (pairs, in_turn))
+    kerbs &= ~np.isin(asked, known)
     order = np.argsort(gaps, kind="stable")
-    for (one, other), gap in zip(pairs[order].tolist(), gaps[order], strict=True):
-        kerbs = (
-            names[one] != ""
-            and names[one].casefold() == names[other].casefold()
-            and frozenset((one, other)) not in in_turn
-        )
-        if gap <= ACROSS or kerbs:
-            join(one, other, 1.2 * STAGGERED)
+    for one, other in pairs[order[((gaps <= ACROSS) | kerbs)[order]]].tolist():
+        join(one, other, 1.2 * STAGGERED)
     leaders, site = np.unique([min(own) for own in members], return_inverse=True)
     named = ([names[stop] for stop in members[leader] if served[stop]] for leader in leaders)
     return site, tuple(min(own, key=lambda name: len(name) or 999, default="") for own in named)

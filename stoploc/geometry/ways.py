@@ -6,6 +6,7 @@ SciPy's routines serve neither: they take a finished matrix, and look at all its
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from math import inf
 
 
 def nearest_first(
@@ -34,7 +35,15 @@ class Ways:
         self._edges[other].append((one, length))
 
     def within(self, first: int, last: int, most: float) -> bool:
-        for node, way in nearest_first(first, self._edges.__getitem__):
-            if node == last or way > most:
-                return way <= most
+        if first == last:
+            return most >= 0
+        best, queue = {first: 0.0}, [(0.0, first)]
+        while queue:
+            way, node = heapq.heappop(queue)
+            for other, step in self._edges[node] if way == best[node] else ():
+                if (own := way + step) <= most and own < best.get(other, inf):
+                    if other == last:  # by any way that is short enough
+                        return True
+                    best[other] = own
+                    heapq.heappush(queue, (own, other))
         return False

@@ -8,7 +8,9 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from stoploc.base.arrays import Floats, Ints, Mask, matches, norms, split_by, track_key
+from stoploc.base.arrays import Floats, Ints, Mask, matches, norms, ranges, split_by, track_key
+from stoploc.base.collector import collector_paused
+from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import points_at, vertex_offsets
 from stoploc.geometry.segments import Segments
 from stoploc.inputs.network import Layout, Network, closure_of, layout_of
@@ -33,6 +35,7 @@ class RouteWays:
     begin or end.
     """
 
+    @collector_paused()
     def __init__(self, today: Layout) -> None:
         assert today.service is not None
         self._patterns, gates = today.service.patterns, today.gates
@@ -75,18 +78,37 @@ class RouteWays:
         known: dict[tuple[int, int, int], Way] = {}
         ways = []
         for number, pattern in enumerate(self._patterns):
-            nodes, along = node[pattern.stops].tolist(), vertex_offsets(pattern.line)
-            for hop, length in enumerate(np.diff(pattern.at).tolist()):
-                key = nodes[hop], nodes[hop + 1], round(length / 10)
-                if key not in known:
-                    known[key] = self._way(*key[:2], length, _shape(pattern, along, hop))
-                ways.append((number, hop, known[key]))
+            nodes, lengths = node[pattern.stops].tolist(), np.diff(pattern.at).tolist()
+            keys = [
+                (nodes[hop], nodes[hop + 1], round(own / 10)) for hop, own in enumerate(lengths)
+            ]
+            new = [hop for hop, key in enumerate(keys) if key not in known]
+            for hop, beside in zip(new, self._beside(pattern, new), strict=True):
+                if keys[hop] not in known:
+                    known[keys[hop]] = self._way(*keys[hop][:2], lengths[hop], beside)
+            ways += [(number, hop, known[key]) for hop, key in enumerate(keys)]
         return [own for own in ways if own[2]]
 
-    def _way(self, first: int, last: int, length: float, shape: Floats) -> Way:
-        close = self._samples.query(shapely.linestrings(shape), "dwithin", BESIDE) // 3
-        edges, samples = np.unique(close, return_counts=True)
-        beside, most = set(edges[samples == 3].tolist()), DETOUR * length + 300
+    def _beside(self, pattern: Pattern, hops: list[int]) -> list[set[int]]:
+        """For each of these hops, the edges that lie along its shape."""
+        if not hops:
+            return []
+        along, first = vertex_offsets(pattern.line), np.array(hops)
+        calls, vertex = points_at(pattern.line, along, pattern.at), along.searchsorted(pattern.at)
+        hop, bend = ranges(vertex[first], vertex[first + 1])
+        every = np.arange(len(hops))
+        parts = (calls[first], every), (pattern.line[bend], hop), (calls[first + 1], every)
+        whole = Bundle.joined(len(hops), *parts)
+        shapes = shapely.linestrings(whole.xy, indices=whole.line)
+        hop, close = self._samples.query(shapes, "dwithin", BESIDE)
+        pairs, samples = np.unique(hop * len(self.link) + close // 3, return_counts=True)
+        beside: list[set[int]] = [set() for _ in hops]
+        for pair in pairs[samples == 3].tolist():
+            beside[pair // len(self.link)].add(pair % len(self.link))
+        return beside
+
+    def _way(self, first: int, last: int, length: float, beside: set[int]) -> Way:
+        most = DETOUR * length + 300
         came: dict[int, tuple[int, int, bool]] = {}
         queue = [(0.0, 0.0, first, (first, 0, True))]
         while queue and last not in came:
@@ -95,6 +117,8 @@ class RouteWays:
                 continue
             came[node] = step
             for other, edge, forward in self._onward[node]:
+                if other in came:
+                    continue
                 own = self._lengths[edge]
                 more = own * (1 if edge in beside else ASIDE)
                 heapq.heappush(queue, (cost + more, metres + own, other, (node, edge, forward)))
@@ -166,12 +190,6 @@ class RouteWays:
         link, start, end = self._forks
         start, end = np.append(start, self.start[bare]), np.append(end, self.end[bare])
         return np.append(link, self.link[bare]), start - 0.01, end + 0.01
-
-
-def _shape(pattern: Pattern, along: Floats, hop: int) -> Floats:
-    ends = pattern.at[hop : hop + 2]
-    first, last = points_at(pattern.line, along, ends)
-    return np.vstack([first, pattern.line[slice(*np.searchsorted(along, ends))], last])
 
 
 def route_ways(network: Network) -> RouteWays:

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from stoploc.base.arrays import Floats, Mask, norms
-from stoploc.geometry.linking import JOIN_DISTANCE, cut_at_stops
+from stoploc.base.arrays import Floats, Mask
+from stoploc.geometry.linking import cut_at_stops
+from stoploc.geometry.merging.nodes import Nodes
 from stoploc.geometry.segments import Segments
 
 SAME_ROAD = 25.0  # m: lines this close are one road or railway, in either direction
@@ -30,7 +31,7 @@ class Laying:
         self._cell = max(CELL, 20 * reach)
         self._boxes: list[Box] = []
         self._cells: dict[tuple[int, ...], list[int]] = defaultdict(list)
-        self._nodes: dict[tuple[int, ...], list[Floats]] = defaultdict(list)
+        self._nodes = Nodes(1.5 * min(reach, SAME_ROAD))
 
     def lay(self, xy: Floats) -> None:
         if len(xy) > 1:
@@ -62,19 +63,7 @@ class Laying:
 
     def junction(self, near: Any, xy: Floats) -> Floats:
         """Where a new piece leaves the track: at a node close by, or else at a new junction."""
-        foot = np.array(shapely.shortest_line(near, shapely.Point(xy)).coords[0])
-        nodes = np.reshape(self._nodes.get(tuple(map(int, foot // self._cell)), []), (-1, 2))
-        nodes = nodes[norms(nodes - foot) <= 1.5 * min(self.reach, SAME_ROAD)]
-        if len(nodes := nodes[on_track(near, nodes)]):
-            return np.asarray(nodes[norms(nodes - foot).argmin()])
-        self.junctions.append(foot)
-        self.remember(foot)
-        return foot
-
-    def remember(self, xy: Floats) -> None:
-        """Make this place a node, at which later pieces prefer to leave."""
-        for cell in self._cells_of(xy[None], box_of(xy[None], 2 * SAME_ROAD)):
-            self._nodes[cell].append(xy)
+        return self._nodes.leave(near, xy, self.junctions)
 
     def _cells_of(self, path: Floats, box: Box) -> Iterable[tuple[int, ...]]:
         """The cells of a path's box, or if those are many, the ones along the path."""
@@ -86,10 +75,6 @@ class Laying:
         corners = np.vstack([xy + shift for shift in product((-step, step), repeat=2)])
         cells = (corners // self._cell).astype(int)
         return set(map(tuple, cells[np.append(True, np.diff(cells, axis=0).any(axis=1))].tolist()))
-
-
-def on_track(near: Any, xy: Floats) -> Mask:
-    return np.asarray(shapely.dwithin(near, shapely.points(xy), JOIN_DISTANCE))
 
 
 def box_of(points: Floats, margin: float) -> Box:

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from stoploc.base.arrays import Floats
+from stoploc.base.collector import collector_paused
 from stoploc.base.errors import InputError
 from stoploc.inputs.demand import NO_DEMAND, Demand, nobody
 from stoploc.inputs.gauge import Gauge
@@ -232,6 +233,7 @@ def _read_one(
     return read_demand(source, boundaries, lambda: window_to_read(track(), reach), listener)
 
 
+@collector_paused()
 def assemble(
     layers: Sequence[tuple[Role, Layer]],
     snap_distance: float = SNAP_DISTANCE,
@@ -246,8 +248,9 @@ def assemble(
     lead = next((layer for layer in track if layer.lines), layers[0][1])
     crs = choose_crs(lead, notes)
     stops, network, doubled = stops_of(track, crs), None, []
+    service = lead.service and lead.service.moved(lambda xy: projected(lead, xy, crs))
     if lead.lines and lead in track:
-        network, stops = network_of(track, stops, crs, snap_distance, merge_within, notes)
+        network, stops = network_of(track, stops, service, crs, snap_distance, merge_within, notes)
         doubled = double_track_notes(network)
         notes += [*network.notes, *doubled]
         skipped += stops.too_far(network, snap_distance)
@@ -262,5 +265,5 @@ def assemble(
         skipped=tuple(skipped),
         railway=lead.railway,
         doubled=tuple(doubled),
-        service=lead.service and lead.service.moved(lambda xy: projected(lead, xy, crs)),
+        service=service,
     )

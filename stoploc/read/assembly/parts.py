@@ -51,6 +51,7 @@ def stops_of(layers: list[Layer], crs: str) -> GivenStops:
 def network_of(
     layers: list[Layer],
     stops: GivenStops,
+    service: Service | None,
     crs: str,
     snap_distance: float,
     merge_within: float,
@@ -68,21 +69,22 @@ def network_of(
     )
     ids = (own for layer in layers for own in layer.stop_ids)
     taken = tuple(own for own in ids if own.casefold().startswith(NEW_STOP_ID))
-    service = _service(layers, network, crs, notes)
+    service = _service(layers, network, service, notes)
     return replace(layout_of(network), taken_ids=taken, service=service).network(), stops
 
 
-def _service(layers: list[Layer], network: Network, crs: str, notes: list[str]) -> Service | None:
+def _service(
+    layers: list[Layer], network: Network, service: Service | None, notes: list[str]
+) -> Service | None:
     """A feed's, if all track is the feed's. Stops from elsewhere are in it with no id or trip."""
-    feed, *others = [layer for layer in layers if layer.lines]
-    if feed.service is None or others:
-        if feed.service:
+    _, *others = [layer for layer in layers if layer.lines]
+    if service is None or others:
+        if service:
             notes.append(
                 f"No route runs on the lines of {others[0].source}, so plans are made on the track "
                 "alone, with no routes or timetable. Remove these lines to get those back."
             )
         return None
-    service = feed.service.moved(lambda xy: projected(feed, xy, crs))
     more = np.flatnonzero(KDTree(service.site_xy).query(network.stop_xy)[0] > 2 * STOP_REACH)
     more = np.setdiff1d(more, KDTree(network.stop_xy).query(service.site_xy)[1])
     return replace(

@@ -56,6 +56,7 @@ def test_another_choice_parses_nothing_and_reads_the_same(monkeypatch):
     afresh, first = read_layer(source(feed, **choice), "network"), source(feed, routes=("10",))
     read_layer(first, "network")
     monkeypatch.setattr(pd, "read_csv", None)
+    monkeypatch.setattr("pyarrow.csv.read_csv", None)
     again = read_layer(choosing(first, **choice), "network")
     assert again.notes == afresh.notes and "commas after the last" in " ".join(again.notes)
     assert [own.trips for own in again.service.patterns] == [1, 1, 1]

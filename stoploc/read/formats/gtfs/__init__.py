@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.arrays import Floats, norms
+from stoploc.base.collector import collector_paused
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
+from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.projection import DEGREES, convert, working_crs
 from stoploc.geometry.sites import sites_of
 from stoploc.inputs.service import FeedFile
@@ -23,10 +25,11 @@ from stoploc.read.formats.gtfs.hops import hops_of
 from stoploc.read.formats.gtfs.service import service_of
 from stoploc.read.formats.gtfs.stations import stations_of
 from stoploc.read.formats.gtfs.tables import Tables
-from stoploc.read.formats.gtfs.track import Track
+from stoploc.read.formats.gtfs.track import track_of
 from stoploc.read.formats.gtfs.waypoints import joined_at
 
 
+@collector_paused()
 def read_gtfs(
     archive: Archive, stop_times: PurePosixPath, log: Log, role: Role, parsed: Parsed | None
 ) -> Layer:
@@ -54,12 +57,11 @@ def read_gtfs(
         xy, feed.names + [""] * len(ends), served, stations, [own.stops for own in courses]
     )
     hops, places = hops_of(courses, xy, site, served)
-    track = Track(places)
     hops.sort(key=lambda hop: (hop.straight, hop.length))
-    for hop in log.counting(hops, "Laying the track"):
-        track.add(hop)
+    lines, places = track_of(places, hops, log)
+    del hops  # a country has a million
     halts = np.bincount(site, served) > 0
-    lines = joined_at(track.lines(), track.places[~halts])
+    lines = joined_at(lines, places[~halts])
     if not lines:
         raise InputError(
             f"{log.source} has no trip between two different stops. Choose other routes."
@@ -67,7 +69,7 @@ def read_gtfs(
     along = f"along {count(len(shapes), 'shape')}" if shapes else "straight, as there are no shapes"
     if halts.sum() < served.sum():
         passed = "" if feed.served.all() else f"of {count(len(feed.served), 'stop')} on the way, "
-        moved = norms(xy - track.places[site])[served].max()
+        moved = norms(xy - places[site])[served].max()
         log.note(
             f"{passed}{count(served.sum(), 'served stop' if passed else 'stop')} became "
             f"{count(halts.sum(), 'site')}, by joining a station's platforms and a "
@@ -76,7 +78,7 @@ def read_gtfs(
         )
     log.note(f"the track runs {along}; shared track counts once.")
     stops: dict[str, Any] = {
-        "xy": convert(track.places[halts], crs, DEGREES),
+        "xy": convert(places[halts], crs, DEGREES),
         "names": tuple(compress(names, halts)),
         "weights": np.ones(halts.sum()),
         "stop_ids": feed.stop_ids,
@@ -84,9 +86,10 @@ def read_gtfs(
     }
     if not feed.timetable:
         return layer_of(log, **stops)
-    service = service_of(feed, feed.timetable, courses, xy, track.places[site], log)
+    service = service_of(feed, feed.timetable, courses, xy, places[site], log)
     file = FeedFile(log.source, archive.data, str(stop_times.parent), log.hints.encoding)
     if service.directions:
         stops["service"] = replace(service, feed=file).moved(lambda own: convert(own, crs, DEGREES))
-    in_degrees = tuple(convert(line, crs, DEGREES) for line in lines)
+    whole = Bundle.of(lines)
+    in_degrees = tuple(replace(whole, xy=convert(whole.xy, crs, DEGREES)).lines())
     return layer_of(log, lines=in_degrees, loads=np.full(len(lines), np.nan), **stops)

@@ -11,7 +11,7 @@ import numpy as np
 from stoploc.base.arrays import Ints, Mask
 from stoploc.read.common import limits
 from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids
-from stoploc.read.formats.gtfs.tables import Tables, numbers_in
+from stoploc.read.formats.gtfs.tables import Tables, coded, numbers_in
 
 TABLE = "stop_times.txt"
 # What people may do at a call: nothing; get on unannounced; get on after phoning; only get off;
@@ -70,7 +70,7 @@ def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids, route: Ints
         columns = (trip, order, stop, kind, seconds, arrival, padded, chunk.index.to_numpy())
         for part, own in zip(parts, columns, strict=True):
             part.append(own[ordered].astype(part[0].dtype))
-    rows = np.lexsort((np.concatenate(parts[1]), np.concatenate(parts[0])))
+    rows = by_trip(np.concatenate(parts[0]), np.concatenate(parts[1]))
     in_order: Iterator[Any] = (np.concatenate(parts.pop(0))[rows] for _ in _TYPES)
     trip, order, stop, kind, seconds, arrival, padded, line = in_order
     # Trip 01 is not trip 1 if both have a call with the same number, at different stops.
@@ -80,6 +80,11 @@ def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids, route: Ints
     tables.faults.rows(TABLE, "read", PADDED.format("trip_id"), np.sort(line[padded > other]))
     others = np.column_stack(np.divmod(pairs, routes))
     return Calls(trip[~other], stop[~other], kind[~other], seconds[~other], arrival[~other], others)
+
+
+def by_trip(trip: Ints, order: Ints) -> Ints:
+    """The rows by trip and then by order. One key is quick to sort where they nearly are so."""
+    return np.argsort((trip.astype(np.int64) << 32) + order, kind="stable")
 
 
 def stop_times(tables: Tables) -> Iterator[Any]:
@@ -102,8 +107,9 @@ def kinds(chunk: Any, stop: Ints) -> Ints:
 
 
 def each(cells: Any, value: Callable[[str], int]) -> Ints:
-    codes, different = cells.factorize()
-    return np.asarray(np.array([value(own) for own in different.tolist()], dtype=np.int32)[codes])
+    codes, different = coded(cells)
+    values = np.array([value(own) for own in different], dtype=np.int32)
+    return np.broadcast_to(values, len(codes)) if len(values) == 1 else values.take(codes)
 
 
 @lru_cache(maxsize=2**17)

@@ -71,6 +71,11 @@ class Layout:
     def is_sound(self, form: bytes) -> bool:
         return bool(self._sound.fullmatch(form)) and not self.is_blank(form)
 
+    def is_plain(self, form: bytes) -> bool:
+        """Sound, with no space before a cell or after a quote: parsers differ on those."""
+        padded = b'" ' in form or self.separator + b" " in self.separator + form
+        return len(form) <= LONGEST and not padded and self.is_sound(form)
+
     def lines_in_row(self, forms: list[bytes], first: int) -> int:
         """1, unless a quoted cell has line breaks. A quote left open swallows no other row."""
         row, width = forms[first], len(self.header)

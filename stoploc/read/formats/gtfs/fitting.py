@@ -11,7 +11,7 @@ from stoploc.base.arrays import Floats, norms
 from stoploc.geometry.linking import step_lengths, without_repeats
 from stoploc.geometry.segments import Segments
 
-AT_ONCE = 1_000_000  # pairs of a stop and a segment
+AT_ONCE = 16_000  # pairs of a stop and a segment
 BREVITY = 1e-6  # m off the shape that a metre along it is worth: of equal fits, the shorter wins
 MISFIT = 100.0  # m, of all stops together, that keeping their order may add
 RING_GAP = 300.0  # m between the ends of a ring
@@ -31,6 +31,11 @@ class Fit:
     @property
     def length(self) -> float:
         return float(self.offsets[-1] - self.offsets[0])
+
+    def vertices_at(self, offsets: Floats) -> tuple[list[int], list[int]]:
+        """For each offset, the first vertex beyond it, and the first that is not before it."""
+        along = self.along
+        return along.searchsorted(offsets, "right").tolist(), along.searchsorted(offsets).tolist()
 
 
 def fit_to(line: Floats, stops: Floats) -> Fit:
@@ -118,8 +123,14 @@ def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
 
 def _feet(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
     """For each stop and segment, the nearest offset and the distance to it."""
-    east, north = (stops[:, axis, None] - segments.tail[:, axis] for axis in (0, 1))
-    to_east, to_north = segments.direction.T
-    along = np.clip(east * to_east + north * to_north, 0, segments.length)
-    away = np.sqrt((east - along * to_east) ** 2 + (north - along * to_north) ** 2)
-    return np.minimum(segments.start + along, segments.end), away
+    tails, (to_east, to_north) = segments.tail.T.copy(), segments.direction.T.copy()
+    east, north = (stops[:, axis, None] - tails[axis] for axis in (0, 1))
+    along, spare = east * to_east, north * to_north
+    along += spare
+    np.minimum(np.maximum(along, 0, out=along), segments.length, out=along)
+    for gap, heading in ((east, to_east), (north, to_north)):
+        gap -= np.multiply(along, heading, out=spare)
+        gap *= gap
+    east += north
+    along += segments.start
+    return np.minimum(along, segments.end, out=along), np.sqrt(east, out=east)

@@ -8,7 +8,8 @@ from stoploc.read.common import placing
 
 def is_place(degrees: Floats) -> Mask:
     """Whether each longitude and latitude is on the globe. 0, 0 stands for none."""
-    return np.asarray((np.abs(degrees) <= (180, 90)).all(axis=1) & degrees.any(axis=1))
+    lon, lat = np.abs(degrees).T
+    return np.asarray((lon <= 180) & (lat <= 90) & (lon + lat > 0))
 
 
 def in_space(degrees: Floats) -> Floats:
@@ -17,7 +18,8 @@ def in_space(degrees: Floats) -> Floats:
 
 
 def apart(one: Floats, other: Floats) -> Floats:
-    return np.asarray(np.sqrt(((one - other) ** 2).sum(axis=-1)))
+    squares = (one - other) ** 2
+    return np.asarray(np.sqrt(squares[..., 0] + squares[..., 1] + squares[..., 2]))
 
 
 def steps(points: Floats) -> Floats:

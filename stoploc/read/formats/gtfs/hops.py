@@ -1,8 +1,8 @@
 """Cuts the trips' shapes into hops from site to site."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ from stoploc.read.formats.gtfs.courses import ACROSS_COUNTRY, Course
 SHORTEST_RING = 200.0  # m: a shorter hop from a site to itself only turns the vehicle round
 
 
-@dataclass(frozen=True)
-class Hop:
+class Hop(NamedTuple):
     """From the site `first` to `last` by way of the bends `between`."""
 
     first: int
@@ -37,6 +36,7 @@ def hops_of(
             on_road[stops[~course.lost]] = fit.feet[~course.lost]
         sites, off, bare = site[stops].tolist(), course.lost.tolist(), course.bare.tolist()
         at = fit.offsets.tolist() if fit else [0.0] * len(stops)
+        after, before = fit.vertices_at(fit.offsets) if fit else ([], [])
         for call, direct in enumerate(step_lengths(xy[stops]).tolist()):
             (first, last), (start, end) = sites[call : call + 2], at[call : call + 2]
             lost = off[call] or off[call + 1]
@@ -46,12 +46,12 @@ def hops_of(
             if key not in hops and (first != last or (length > SHORTEST_RING and not straight)):
                 between = xy[:0]
                 if fit and not straight:
-                    between = fit.line[(fit.along > start) & (fit.along < end)]
+                    between = fit.line[after[call] : before[call + 1]]
                 hops[key] = Hop(first, last, between, length, straight, lost and bool(fit))
                 if bare[call] and length > ACROSS_COUNTRY:
                     expresses.add(key)
     for key in _skipping_stops(expresses, courses, site):
-        hops[key] = replace(hops[key], astray=True)
+        hops[key] = hops[key]._replace(astray=True)
     where, sites_in_all = np.where(np.isnan(on_road), xy, on_road), site.max() + 1
     counts = served | (sum_by(site, served * 1.0, sites_in_all)[site] == 0)
     sizes = sum_by(site, counts * 1.0, sites_in_all)

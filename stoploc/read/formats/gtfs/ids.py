@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.arrays import Ints, Mask
-from stoploc.read.formats.gtfs.tables import readable
+from stoploc.read.formats.gtfs.tables import coded, readable
 
 UNKNOWN = -1
 PADDED = "whose {} is padded with spaces or zeros in one table only"
@@ -31,12 +31,11 @@ class Ids:
 
     def find(self, cells: Any) -> tuple[Ints, Mask]:
         """The row for each cell, or UNKNOWN, and whether padding had to be ignored."""
-        codes, different = cells.factorize()
-        ids = different.tolist()
+        codes, ids = coded(cells)
         rows = np.array([self._rows.get(own, UNKNOWN) for own in ids], dtype=np.int32)
         missed = rows == UNKNOWN
         rows[missed] = [self._loosely(ids[own]) for own in np.flatnonzero(missed).tolist()]
-        return rows[codes], (missed & (rows != UNKNOWN))[codes]
+        return rows.take(codes), (missed & (rows != UNKNOWN)).take(codes)
 
     def row_of(self, id_: str) -> int:
         return self._rows[id_] if id_ in self._rows else self._loosely(id_)

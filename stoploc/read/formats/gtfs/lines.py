@@ -4,6 +4,8 @@ import codecs
 from collections.abc import Iterator
 from typing import IO
 
+import numpy as np
+
 from stoploc.read.common.text import marked_encoding
 
 BLOCK = 2**24  # bytes read at once
@@ -20,16 +22,24 @@ def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
             end = _last_line_end(text)
             text, rest = text[:end], text[end:][:BLOCK]
         if b"\r" in text:
-            text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            text = _with_lf(text)
         if text:
-            yield text.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a").removesuffix(b"\n")
+            text = text.replace(codecs.BOM_UTF8, b"") if codecs.BOM_UTF8[0] in text else text
+            yield text.rstrip(b"\x1a").removesuffix(b"\n")
+
+
+def _with_lf(text: bytes) -> bytes:
+    codes = np.frombuffer(text, np.uint8)
+    if (codes.take(np.flatnonzero(codes == ord("\r")) + 1, mode="clip") == ord("\n")).all():
+        return text.replace(b"\r", b"")  # far quicker
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _last_line_end(text: bytes) -> int:
     """Where to cut: after a line, and if one is near, after one that leaves no quote open."""
     mark = b"\n" if b"\n" in text else b"\r"
     last = end = text.rfind(mark, 0, -1) + 1
-    quotes = text.count(b'"', 0, end)
+    quotes = text.count(b'"', 0, end) if b'"' in text else 0
     for _ in range(20):
         if quotes % 2 == 0:
             return end

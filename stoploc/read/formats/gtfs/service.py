@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from math import dist
 
 import numpy as np
 
@@ -103,22 +104,24 @@ def _way(course: Course, xy: Floats) -> _Way | None:
         # Of two stops with one foot, as beyond the shape's end, the later keeps its own place.
         apart = lost | np.append(False, moves < LEAST_HOP)
         places = np.where(apart[:, None], places, fit.feet[part])
-    pieces, ends, kept = [places[:1]], [0], [0]
-    for call in range(1, len(stops)):
+    pieces, ends, kept, end = [places[:1]], [0], [0], places[0].tolist()
+    (after, upto), off = fit.vertices_at(offsets) if fit else ([], []), lost.tolist()
+    for call, place in enumerate(places[1:].tolist(), start=1):
         before = kept[-1]
         if again[call]:
             calls[before] |= calls[call]
             continue
-        piece = places[call : call + 1]
-        if fit and not (lost[before] or lost[call]):
-            first = np.searchsorted(fit.along, offsets[before], "right")
-            piece = np.vstack([fit.line[first : np.searchsorted(fit.along, offsets[call])], piece])
-        if np.abs(piece - pieces[-1][-1]).max() < LEAST_HOP / 2:
-            piece = np.add(pieces[-1][-1:], (LEAST_HOP, 0))  # two stops in the very same place
-        pieces.append(piece)
-        ends.append(ends[-1] + len(piece))
+        piece = [places[call : call + 1]]
+        if fit and not (off[before] or off[call]):
+            piece.insert(0, fit.line[after[before] : upto[call]])
+        if dist(place, end) < LEAST_HOP and np.abs(np.vstack(piece) - end).max() < LEAST_HOP / 2:
+            place = [end[0] + LEAST_HOP, end[1]]  # two stops in the very same place
+            piece = [np.array([place])]
+        pieces += piece
+        ends.append(ends[-1] + sum(map(len, piece)))
         kept.append(call)
+        end = place
     if (calls := calls[kept]).sum() < 2:
         return None
-    line = np.vstack(pieces)
+    line = np.concatenate(pieces)
     return _Way(stops[kept][calls], vertex_offsets(line)[ends][calls], without_repeats(line))

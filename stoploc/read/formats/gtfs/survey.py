@@ -6,7 +6,7 @@ import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask, split_by, sum_by
 from stoploc.read.formats.gtfs.calendars import Calendar, read_calendar
-from stoploc.read.formats.gtfs.calls import is_call, kinds, stop_times
+from stoploc.read.formats.gtfs.calls import by_trip, is_call, kinds, stop_times
 from stoploc.read.formats.gtfs.globe import in_space, steps
 from stoploc.read.formats.gtfs.ids import UNKNOWN, Ids
 from stoploc.read.formats.gtfs.routes import Routes
@@ -33,17 +33,18 @@ def survey_of(tables: Tables, routes: Routes) -> Survey:
     sampled, calls = np.zeros(len(trips.route), dtype=bool), np.zeros(len(trips.route), dtype=int)
     for own in split_by(trips.route, size):
         sampled[own[np.linspace(0, len(own) - 1, min(len(own), SAMPLED)).astype(int)]] = True
-    rows = [np.zeros((0, 3), dtype=np.int32)]
+    rows = [np.zeros((3, 0), dtype=np.int32)]
     for chunk in stop_times(tables):
         trip, stop = index.find(chunk["trip_id"])[0], stops.index.find(chunk["stop_id"])[0]
         order = numbers_in(chunk["stop_sequence"])
         real = (trip != UNKNOWN) & (stop != UNKNOWN) & (np.abs(order) < 2**31)
         real &= is_call(kinds(chunk, stop))
         calls += np.bincount(trip[real], minlength=len(calls))
-        rows.append(np.column_stack([trip, order, stop])[real & sampled[trip]].astype(np.int32))
-    table = np.vstack(rows)
-    trip, _, stop = table[np.lexsort((table[:, 1], table[:, 0]))].T
-    gaps = steps(in_space(stops.degrees)[stop])
+        real &= sampled[trip]
+        rows.append(np.array([own[real] for own in (trip, order, stop)], dtype=np.int32))
+    table = np.hstack(rows)
+    trip, _, stop = table.take(by_trip(*table[:2]), axis=1)
+    gaps = steps(in_space(stops.degrees).take(stop, axis=0))
     hop = (np.diff(trip) == 0) & (gaps > 0)
     route = trips.route[trip[1:][hop]]
     hops = np.bincount(route, minlength=size)

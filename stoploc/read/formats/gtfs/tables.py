@@ -1,6 +1,5 @@
 """The tables of a GTFS feed, with each row under its line number."""
 
-import io
 import re
 from collections.abc import Iterator
 from functools import partial
@@ -18,11 +17,11 @@ from stoploc.read.common.parsed import Parsed
 from stoploc.read.common.text import decode
 from stoploc.read.formats.gtfs.cells import FORM, Layout
 from stoploc.read.formats.gtfs.faults import Faults, Outcome
+from stoploc.read.formats.gtfs.frames import categories_of, frame_of
 from stoploc.read.formats.gtfs.lines import blocks_of
 
 ABOVE_HEADER = 20  # lines
 
-_NUMBERS = ("_lat", "_lon", "_sequence")
 _LONG = ("stop_times.txt", "shapes.txt")  # whose cells repeat
 
 Fault = tuple[Outcome, str, list[int]]  # of the rows on these lines
@@ -78,28 +77,16 @@ class Tables:
                         return
                     layout, above = layout_in(block, source, needed, optional)
                     block, first = b"".join(block.split(b"\n", above)[above:]), first + above
-                block, lines, faults = self._sound_rows(layout, block, first)
+                block, lines, faults, plain = self._sound_rows(layout, block, first)
                 yield from faults
                 header, first = layout.header, after
                 wanted = {header.index(c): c for c in (*needed, *optional) if c in header}
                 if not wanted or not len(lines):
                     continue
-                numbered = layout.separator.join(b"%d" % n for n in range(len(header)))
-                chunk = pd.read_csv(
-                    io.BytesIO(b"%b\n%b\n" % (numbered, block)),
-                    sep=layout.separator.decode(),
-                    usecols=list(wanted),
-                    dtype={str(n): object for n, c in wanted.items() if not c.endswith(_NUMBERS)},
-                    na_filter=False,
-                    encoding="latin-1",
-                    index_col=False,
-                    skipinitialspace=True,
-                    skip_blank_lines=False,
-                    low_memory=False,
-                ).rename(columns={str(n): c for n, c in wanted.items()})
-                for column in wanted.values() if name in _LONG else ():
-                    if not column.endswith(_NUMBERS):
-                        chunk[column] = pd.Categorical.from_codes(*chunk[column].factorize())
+                if plain and name == "stop_times.txt":
+                    chunk = categories_of(block, layout, wanted)
+                else:
+                    chunk = frame_of(block, layout, wanted, name in _LONG)
                 empty = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
                 lacking = {c: empty for c in optional if c not in header}
                 yield chunk.assign(**lacking).set_axis(lines)
@@ -138,16 +125,18 @@ class Tables:
 
     def _sound_rows(
         self, layout: Layout, block: bytes, first: int
-    ) -> tuple[bytes, Ints, list[Fault]]:
-        """The block with one row on each line, and each row's line number in the file."""
+    ) -> tuple[bytes, Ints, list[Fault], bool]:
+        """The block with one row on each line, each row's line number in the file, the faults,
+        and whether all rows are plain."""
         forms = block.translate(FORM).split(b"\n")
+        odd = [form for form in set(forms) if not layout.is_plain(form)]
         repairs = {
             form: None if layout.is_blank(form) else layout.repair(form)
-            for form in set(forms)
+            for form in odd
             if not layout.is_sound(form)
         }
         if not repairs:
-            return block, first + np.arange(len(forms)), []
+            return block, first + np.arange(len(forms)), [], not odd
         lines, kept = block.split(b"\n"), np.ones(len(forms), dtype=bool)
         faulty: dict[Any, list[int]] = {}
         for row in [row for row, form in enumerate(forms) if form in repairs]:
@@ -162,7 +151,7 @@ class Tables:
                     lines[row] = layout.rewritten(lines[row], repair.spans)
         faults = [(outcome, why, numbers) for (outcome, why), numbers in faulty.items()]
         rows = np.flatnonzero(kept)
-        return b"\n".join([lines[row] for row in rows.tolist()]), first + rows, faults
+        return b"\n".join([lines[row] for row in rows.tolist()]), first + rows, faults, False
 
 
 def _size(part: Any) -> int:
@@ -200,13 +189,20 @@ def readable(cell: str) -> str:
         return cell.strip()
 
 
+def coded(cells: Any) -> tuple[Ints, list[Any]]:
+    """Each cell's place among different values, and those. Some may be in no cell."""
+    known = cells.dtype == "category" and len(cells.dtype.categories) <= len(cells)
+    codes, values = (cells.array.codes, cells.array.categories) if known else cells.factorize()
+    return codes, values.tolist()
+
+
 def numbers_in(cells: Any) -> Floats:
     """NaN where a cell holds no number."""
     import pandas as pd
 
     if cells.dtype.kind in "iuf":
         return np.asarray(cells, dtype=float)
-    codes, different = cells.factorize()
-    plain = [readable(str(own)).replace(",", ".").replace("−", "-") for own in different.tolist()]
+    codes, different = coded(cells)
+    plain = [readable(str(own)).replace(",", ".").replace("−", "-") for own in different]
     numbers = pd.to_numeric(pd.Series(plain, dtype=object), errors="coerce")
-    return np.asarray(numbers, dtype=float)[codes]
+    return np.asarray(numbers, dtype=float).take(codes)

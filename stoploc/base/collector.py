@@ -1,0 +1,18 @@
+"""Keeps Python's cycle collector from walking the whole heap again and again."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work that makes millions of objects, such as Shapely's, and no cycles to speak of."""
+    if not gc.isenabled():  # whoever paused it, in whichever thread, resumes it
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
