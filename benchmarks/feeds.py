@@ -10,6 +10,7 @@ import sys
 import tarfile
 import zipfile
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -122,7 +123,8 @@ def main() -> None:
         city = write_copies(given.folder / "sacramento", scratch, COPIES) / "gtfs.zip"
         print(*rows("Ten copies of Sacramento", city, before), sep="\n", flush=True)
         if given.share:
-            country = write_country(scratch / "country.zip", given.share)
+            with ProcessPoolExecutor(1) as process:  # or the jobs would inherit its peak memory
+                country = process.submit(write_country, scratch / "all.zip", given.share).result()
             print(*rows(f"{given.share:.0%} of a country", country, before), sep="\n")
 
 

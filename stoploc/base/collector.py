@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def collector_paused() -> Iterator[None]:
+def no_collecting() -> Iterator[None]:
     """For work that makes millions of objects, such as Shapely's, and no cycles to speak of."""
     if not gc.isenabled():  # whoever paused it, in whichever thread, resumes it
         yield

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stoploc.base.arrays import finite, sum_by
-from stoploc.base.collector import collector_paused
+from stoploc.base.collector import no_collecting
 from stoploc.base.errors import InputError
 from stoploc.read.common.archive import Archive
 from stoploc.read.common.hints import ALL, Hints, Log, named
@@ -68,7 +68,7 @@ def with_routes(source: Source, names: Sequence[str]) -> Hints:
     )
 
 
-@collector_paused()
+@no_collecting()
 def _route_list(source: Source, parsed: Parsed) -> RouteList | None:
     if not source.data.startswith(b"PK"):
         return None

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats, Ints, Mask, matches, norms, ranges, split_by, track_key
-from stoploc.base.collector import collector_paused
+from stoploc.base.collector import no_collecting
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import points_at, vertex_offsets
 from stoploc.geometry.segments import Segments
@@ -35,7 +35,7 @@ class RouteWays:
     begin or end.
     """
 
-    @collector_paused()
+    @no_collecting()
     def __init__(self, today: Layout) -> None:
         assert today.service is not None
         self._patterns, gates = today.service.patterns, today.gates

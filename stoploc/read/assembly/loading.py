@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from stoploc.base.arrays import Floats
-from stoploc.base.collector import collector_paused
+from stoploc.base.collector import no_collecting
 from stoploc.base.errors import InputError
 from stoploc.inputs.demand import NO_DEMAND, Demand, nobody
 from stoploc.inputs.gauge import Gauge
@@ -233,7 +233,7 @@ def _read_one(
     return read_demand(source, boundaries, lambda: window_to_read(track(), reach), listener)
 
 
-@collector_paused()
+@no_collecting()
 def assemble(
     layers: Sequence[tuple[Role, Layer]],
     snap_distance: float = SNAP_DISTANCE,

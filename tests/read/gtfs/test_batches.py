@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from stoploc.base.collector import collector_paused
+from stoploc.base.collector import no_collecting
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import points_at, vertex_offsets, without_repeats
 from stoploc.geometry.merging.laying import SAME_ROAD
@@ -96,8 +96,8 @@ def test_every_line_end_becomes_one_lf(text):
 
 
 def test_the_collector_resumes_after_the_outermost_pause_even_on_an_error():
-    with pytest.raises(KeyError), collector_paused():
-        with collector_paused():
+    with pytest.raises(KeyError), no_collecting():
+        with no_collecting():
             pass
         assert not gc.isenabled()
         raise KeyError

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.arrays import Floats, norms
-from stoploc.base.collector import collector_paused
+from stoploc.base.collector import no_collecting
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
 from stoploc.geometry.bundles import Bundle
@@ -29,7 +29,7 @@ from stoploc.read.formats.gtfs.track import track_of
 from stoploc.read.formats.gtfs.waypoints import joined_at
 
 
-@collector_paused()
+@no_collecting()
 def read_gtfs(
     archive: Archive, stop_times: PurePosixPath, log: Log, role: Role, parsed: Parsed | None
 ) -> Layer:

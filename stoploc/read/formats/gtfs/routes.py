@@ -13,7 +13,7 @@ from stoploc.read.common.hints import ALL, Guess, Question, named, quoted
 from stoploc.read.formats.gtfs.ids import UNKNOWN, Ids
 from stoploc.read.formats.gtfs.tables import Tables, numbers_in
 
-MANY_STOPS = 40_000  # more than this take about a minute or longer
+MANY_STOPS = 40_000  # more than this keep a planner waiting
 
 _MODES = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "tram", 11: "bus", 12: "metro"}
 _HUNDREDS = {
