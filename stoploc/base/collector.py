@@ -1,4 +1,4 @@
-"""Spares Python's search for garbage where many objects are made, and none of them is any."""
+"""Keeps Python's cycle collector from walking the whole heap again and again."""
 
 import gc
 from collections.abc import Iterator
@@ -7,10 +7,12 @@ from contextlib import contextmanager
 
 @contextmanager
 def no_collecting() -> Iterator[None]:
-    was_on = gc.isenabled()
+    """For work that makes millions of objects, such as Shapely's, and no cycles to speak of."""
+    if not gc.isenabled():  # whoever paused it, in whichever thread, resumes it
+        yield
+        return
     gc.disable()
     try:
         yield
     finally:
-        if was_on:
-            gc.enable()
+        gc.enable()
