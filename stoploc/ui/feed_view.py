@@ -68,7 +68,7 @@ def _read(hints: Hints) -> None:
     del state["feed_wanted"]  # only now: another click breaks the reading off
     state.pop("feed_shown", None)
     if isinstance(error, Question):
-        st.warning("The whole feed takes minutes to read. Nothing was changed.")
+        st.warning("The whole feed is slow to read. Nothing was changed.")
         whole = {"feed_wanted": replace(hints, agencies=(ALL,))}
         st.button("Read the whole feed", on_click=lambda: state.update(whole))
     elif error:

@@ -39,6 +39,6 @@ def test_a_huge_feed_is_read_whole_only_when_asked(monkeypatch):
     monkeypatch.setattr(routes, "MANY_STOPS", 1)
     app, chosen = opened(routes=("1",))
     app.multiselect("feed_routes").set_value([]).run()
-    assert "takes minutes" in app.warning[0].value and chosen() == ["1"]
+    assert "slow to read" in app.warning[0].value and chosen() == ["1"]
     app.button[1].click().run()
     assert not app.exception and len(chosen()) == 3

@@ -70,7 +70,7 @@ def read_routes(tables: Tables, stops: int) -> Routes:
         options = sorted(set(compress(own, chosen)), key=in_order)
         if ask and len(options) > 1 and not (hints.agencies or hints.modes or hints.routes):
             raise Question(
-                f"{log.source} has {stops:,} stops, which take minutes to read. "
+                f"{log.source} has {stops:,} stops, which are slow to read. "
                 f"Choose the {noun} that you plan for, or {ALL}. You can add others later.",
                 Guess(hint, hint.title(), (), (ALL, *options)),
             )
