@@ -46,8 +46,10 @@ def key_figures(plan: Plan) -> list[Figure]:
     if not (people := people_near(plan)):
         return figures
     who = f"the {weighed(plan, people)} within {radius_words(plan.problem)} of {track_words(plan)}"
-    who += ", also where that runs with no stop" * (
-        near_distances(plan, False)[1] > 2 * plan.problem.radius
+    who += (
+        ", also where that runs with no stop"
+        * bool(plan.figures.routes)
+        * (near_distances(plan, False)[1] > 2 * plan.problem.radius)
     )
     today, then = near_distances(plan, False), near_distances(plan, True)
     mean, worst = f"The mean over {who}.", f"The longest among {who}."
