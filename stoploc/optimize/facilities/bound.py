@@ -34,7 +34,7 @@ class Relaxation:
         self.prices, self._floor = (best + second) / 2, 0.9 * second
         self.bounds = sum_by(self.point_block, most, self.blocks)
         self.usage = np.zeros(market.sites)  # how often each site opened lately
-        self._best_prices = most.copy()
+        self.best_prices = most.copy()
         # Points differ in weight by orders of magnitude, and so must their steps.
         self._scale = most
         self._step = np.ones(self.blocks)
@@ -60,7 +60,7 @@ class Relaxation:
         site_block = np.searchsorted(blocks, self.site_block[sites])
         point, gain, cost, size = point[pairs], market.gain[pairs], market.cost[sites], len(blocks)
         counts, targets = np.bincount(point, minlength=len(points)), values[blocks]
-        floor, scale, best_prices = floor[points], self._scale[points], self._best_prices[points]
+        floor, scale, best_prices = floor[points], self._scale[points], self.best_prices[points]
         prices, direction = self.prices[points], self._direction[points]
         least, step, stalled = self.bounds[blocks], self._step[blocks], self._stalled[blocks]
         usage = self.usage[sites]
@@ -94,12 +94,12 @@ class Relaxation:
         self.usage *= 0.95**steps
         self.prices[points], self._direction[points], self.usage[sites] = prices, direction, usage
         self.bounds[blocks], self._step[blocks], self._stalled[blocks] = least, step, stalled
-        self._best_prices[points] = best_prices
+        self.best_prices[points] = best_prices
         self._floor[points] = np.where(prices <= floor, 0.8 * floor, floor)
 
     def promising(self, market: Market, targets: Floats) -> Mask:
         """The pairs that a solution worth more than its block's target could use."""
-        excess = market.gain - self._best_prices[market.point]
+        excess = market.gain - self.best_prices[market.point]
         surplus = sum_by(market.site, np.maximum(excess, 0), market.sites) - market.cost
         taken = surplus[_best_sites(surplus, market.limit)]
         displaced = taken.min() if len(taken) == market.limit else 0.0

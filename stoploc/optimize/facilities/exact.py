@@ -1,22 +1,28 @@
-"""Exact facility location: search, bound, rule out, and give what is left to the MILP solver."""
+"""Exact facility location: search, bound, rule out, and branch or call the MILP solver."""
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from stoploc.base.arrays import Ints, Mask, renumbered, split_by
+from stoploc.base.arrays import Floats, Ints, Mask, renumbered, split_by
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities.bound import Relaxation
 from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.region_tree import RegionTree
 from stoploc.optimize.facilities.search import improve, open_greedily
+from stoploc.optimize.facilities.site_tree import SiteTree
+from stoploc.optimize.facilities.tree import Tree
 from stoploc.optimize.solver.milp import minimize, relax
 from stoploc.optimize.solver.program import Outcome, Program
 
-PRECISION = 1e-9  # of a block's value: a bound this close is a proof
 STEPS = 60  # subgradient steps between two rounds of ruling out
 MOST_ROUNDS = 40
 EASY_PAIRS = 300  # the solver finishes these faster than another round would
 RELAXED_PAIRS = 20_000  # up to here the relaxation, which is often whole, is tried first
 MOST_PAIRS = 300_000  # in one integer program
+FEW_SITES = 50  # with more, the parts of a market hardly touch, and their branches multiply
+MANY_CHOICES = 10  # pairs for each point: with fewer, the integer program is small enough
+MOST_DENSE = 1_000_000  # sites times points, for branching on sites
+MOST_BRANCHED = 4_000_000  # pairs
 
 
 def best_sites(market: Market, budget: Budget, start: Mask | None = None) -> tuple[Mask, float]:
@@ -41,12 +47,13 @@ def _best_of_useful(market: Market, budget: Budget, start: Mask | None) -> tuple
     blocks = sorted(np.unique(relaxation.site_block[core.site]), key=lambda b: len(pairs_of[b]))
     for block, part in budget.across(blocks):
         sites, small = _compact(core, pairs_of[block])
-        found, bound = _solve_program(small, opened[sites], part)
-        if found is not None and small.value(found) > values[block]:
+        prices = relaxation.best_prices[np.unique(core.point[pairs_of[block]])]
+        known, most = values[block], relaxation.bounds[block]
+        found, bound = _solve_block(small, opened[sites], known, most, prices, part)
+        if found is not None:
             opened[relaxation.site_block == block] = False
             opened[sites[found]], values[block] = True, small.value(found)
-        missing = min(bound, relaxation.bounds[block]) - values[block]
-        gap += missing if missing > PRECISION * values[block] else 0.0
+        gap += bound - values[block] if bound > market.to_beat(values[block]) else 0.0
     opened = market.without_idle(opened)
     return opened, market.value(opened) + gap
 
@@ -68,7 +75,7 @@ def _narrow(
             rival_values = relaxation.values(market, rival)
             opened = np.where((rival_values > values)[relaxation.site_block], rival, opened)
             values = np.maximum(values, rival_values)
-        core = core.only(relaxation.promising(core, values * (1 + PRECISION)))
+        core = core.only(relaxation.promising(core, market.to_beat(values)))
         gained = len(core.gain) < 0.9 * pairs or relaxation.gap(values) < 0.9 * gap
         slow = 0 if gained else slow + 1
     return opened, core
@@ -83,6 +90,37 @@ def _compact(market: Market, pairs: Ints) -> tuple[Ints, Market]:
     if cliques is not None:
         cliques = cliques[np.diff(cliques.indptr) > 1]
     return sites, Market(point, site, gain, len(points), cost, market.limit, cliques)
+
+
+def _trees_for(market: Market) -> list[type[Tree]]:
+    """The kinds of branching that are quicker here than the integer program, in order."""
+    pairs, few = len(market.gain), market.limit is not None and market.limit <= FEW_SITES
+    if not few or not max(MANY_CHOICES * market.points, EASY_PAIRS) < pairs <= MOST_BRANCHED:
+        return []
+    if market.cliques is not None and market.cliques.shape[0]:
+        return [RegionTree]
+    # More sites than points are a fine grid, on which closing a single site does little.
+    distinct = market.sites <= min(market.points, MOST_DENSE / market.points)
+    trees: list[type[Tree]] = [SiteTree] if distinct else []
+    return [*trees, RegionTree] if pairs > RELAXED_PAIRS else trees
+
+
+def _solve_block(
+    market: Market, start: Mask, known: float, bound: float, prices: Floats, budget: Budget
+) -> tuple[Mask | None, float]:
+    """Sites worth more than `known`, if any are found, and a bound on all that are better still."""
+    found = None
+    for kind in _trees_for(market):
+        if bound > market.to_beat(known) and len(market.gain) <= budget.entries:
+            tree = kind(market, known, budget)
+            bound = tree.search(bound, prices)
+            if tree.best is not None:
+                found, known = tree.best, market.value(tree.best)
+    if bound <= market.to_beat(known):
+        return found, known
+    solved, most = _solve_program(market, start if found is None else found, budget)
+    better = solved is not None and market.value(solved) > known
+    return solved if better else found, min(bound, most)
 
 
 def _solve_program(market: Market, start: Mask, budget: Budget) -> tuple[Mask | None, float]:

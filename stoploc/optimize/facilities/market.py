@@ -10,6 +10,8 @@ from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, Mask, least_by, sum_by
 
+PRECISION = 1e-9  # of a value: a bound this close is a proof
+
 
 @dataclass(frozen=True, eq=False)
 class Market:
@@ -58,6 +60,15 @@ class Market:
     @cached_property
     def by_site(self) -> csr_array:
         return self.by_point.T.tocsr()
+
+    @cached_property
+    def whole(self) -> bool:
+        return all((own == own.round()).all() for own in (self.cost, self.gain))
+
+    def to_beat(self, value: Floats | float) -> Floats:
+        """What a better solution exceeds. Among whole numbers, it is better by 1 at least."""
+        least = np.asarray(value + PRECISION * np.abs(value))
+        return np.maximum(least, np.floor(value) + 0.999) if self.whole else least
 
     def alone(self) -> Floats:
         """What each site is worth as the only one open. It is never worth more."""

@@ -1,7 +1,7 @@
 """The one door to the solvers: matrices go straight to HiGHS, or through PuLP to any other."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from threading import Event, Thread
 from typing import Any
@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.base.arrays import Floats, Mask
+from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.solver.program import Outcome, Program
 
@@ -139,6 +139,49 @@ class Relaxation:
         idle = np.flatnonzero(np.array(self._highs.getSolution().row_dual) == 0)
         idle = idle[idle > self._last].astype(np.int32)
         self._highs.deleteRows(len(idle), idle)
+
+
+class Subproblems:
+    """A linear relaxation for branch and cut. Each solve begins where the last ended."""
+
+    def __init__(self, program: Program) -> None:
+        self._highs, self._scale = _loaded(program, np.zeros_like(program.integer)), program.scale
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex: no set-up
+        self._least, self._lasting = program.least.astype(float), len(program.least)
+        self._idle, self._local = np.arange(0), range(0)
+
+    def add(self, rows: csr_array, least: Floats) -> None:
+        """Add rows that hold in every branch. They may be dropped again once they are idle."""
+        starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        most, self._least = np.full(len(least), np.inf), np.append(self._least, least)
+        self._highs.addRows(len(least), least, most, rows.nnz, starts, columns, rows.data)
+
+    def enter(self, most: Floats, needed: Sequence[Ints]) -> None:
+        """Go to a branch: no variable exceeds `most`, and each set `needed` sums to 1 or more."""
+        highs, every = self._highs, np.arange(len(most), dtype=np.int32)
+        highs.changeColsBounds(len(most), every, np.zeros(len(most)), most)
+        for row in self._local:
+            highs.changeRowBounds(row, -1, math.inf)
+            self._least[row] = -1
+        if len(self._idle) > len(self._least) / 2:
+            highs.deleteRows(len(self._idle), self._idle.astype(np.int32))
+            self._least, self._idle = np.delete(self._least, self._idle), np.arange(0)
+        self._local = range(len(self._least), len(self._least) + len(needed))
+        self._least = np.append(self._least, np.ones(len(needed)))
+        for columns in needed:
+            highs.addRow(1, math.inf, len(columns), columns.astype(np.int32), np.ones(len(columns)))
+
+    def solve(self, budget: Budget) -> Outcome:
+        """The bound is inf if there is no solution. After one of -inf, do not solve again."""
+        highs, statuses = self._highs, highspy.HighsModelStatus
+        if budget.expired or not _run(highs, budget, highs.cbSimplexInterrupt):
+            return Outcome()
+        if (status := highs.getModelStatus()) != statuses.kOptimal:
+            return Outcome(bound=math.inf if status == statuses.kInfeasible else -math.inf)
+        solution, bound = highs.getSolution(), highs.getObjectiveValue() / self._scale
+        idle = np.flatnonzero(np.array(solution.row_value) > self._least + 1e-6)
+        self._idle, reduced = idle[idle >= self._lasting], np.array(solution.col_dual) / self._scale
+        return Outcome(np.array(solution.col_value), bound, reduced=reduced)
 
 
 def _loaded(program: Program, integer: Mask) -> Any:

@@ -1,0 +1,67 @@
+"""Branch and bound for facility location: what it does whatever the bound."""
+
+import heapq
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.search import improve
+
+MOST_KEPT = 20_000_000  # points and sites, times the branches that wait
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """The solutions among the `allowed` sites that open at least one of each set in `needed`."""
+
+    bound: float
+    allowed: Mask
+    prices: Floats  # for the points, to begin the bound with
+    needed: tuple[Ints, ...] = ()
+
+    def __lt__(self, other: "Branch") -> bool:
+        return self.bound > other.bound
+
+    def halves(self, sites: Ints) -> list["Branch"]:
+        """With some of these sites, and with none."""
+        others = self.allowed.copy()
+        others[sites] = False
+        return [
+            Branch(self.bound, self.allowed, self.prices, (*self.needed, sites)),
+            Branch(self.bound, others, self.prices, self.needed),
+        ]
+
+
+class Tree(ABC):
+    """Looks for solutions worth more than `known`, and keeps the `best` of them."""
+
+    def __init__(self, market: Market, known: float, budget: Budget) -> None:
+        self.best: Mask | None = None
+        self._given_up = False
+        self._market, self._budget, self._target = market, budget, float(market.to_beat(known))
+
+    def search(self, bound: float, prices: Floats) -> float:
+        """Split the most promising branch, again and again. Returns the highest bound left."""
+        market = self._market
+        waiting = [Branch(bound, np.ones(market.sites, dtype=bool), prices)]
+        while waiting and (bound := waiting[0].bound) > self._target:
+            full = len(waiting) * (market.points + market.sites) > MOST_KEPT
+            if full or self._given_up or self._budget.expired:
+                return bound
+            self._budget.report("searching for the best plan")
+            for branch in self._split(heapq.heappop(waiting)):
+                heapq.heappush(waiting, branch)
+        return -np.inf
+
+    @abstractmethod
+    def _split(self, branch: Branch) -> list[Branch]:
+        """Branches that hold all of this one's solutions that beat the target."""
+
+    def _offer(self, opened: Mask) -> None:
+        opened = improve(self._market, opened, self._budget)
+        if (value := self._market.value(opened)) > self._target:
+            self.best, self._target = opened, float(self._market.to_beat(value))
