@@ -12,18 +12,29 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
+from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities.exact import best_sites
 from stoploc.optimize.facilities.market import Market
 
 
-def solve_graph(path: Path) -> tuple[float, float]:
-    """The least sum of distances found, and the bound on it."""
-    (nodes, _, medians), *edges = np.loadtxt(path, dtype=int)
+def distances_of(nodes: int, edges: Ints) -> Floats:
     lengths = np.zeros((nodes, nodes))
     for one, other, length in edges:  # of an edge listed twice, the last length counts
         lengths[one - 1, other - 1] = lengths[other - 1, one - 1] = length
-    distances = shortest_path(lengths)
+    return np.asarray(shortest_path(lengths))
+
+
+def read_graph(path: Path) -> tuple[Floats, int]:
+    """The distances between all nodes, and the number of medians."""
+    rows = np.loadtxt(path, dtype=int)
+    return distances_of(rows[0, 0], rows[1:]), int(rows[0, 2])
+
+
+def solve_graph(path: Path) -> tuple[float, float]:
+    """The least sum of distances found, and the bound on it."""
+    distances, medians = read_graph(path)
+    nodes = len(distances)
     gains = distances.max() - distances
     point, site = np.nonzero(gains)
     market = Market(point, site, gains[point, site], nodes, np.zeros(nodes), medians)
