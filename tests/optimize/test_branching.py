@@ -92,7 +92,6 @@ def test_a_cancelled_tree_has_a_true_bound(seed, kind, apart, reports, monkeypat
 def test_what_one_method_gives_up_the_next_proves(seed, trouble, monkeypatch):
     monkeypatch.setattr(exact, "MANY_CHOICES", 0)
     monkeypatch.setattr(exact, "EASY_PAIRS", 0)
-    monkeypatch.setattr(exact, "RELAXED_PAIRS", 0)
     if trouble in ("no headway", "no solver"):
         monkeypatch.setattr(site_tree, "TRIAL", 0)
     if trouble == "no memory":

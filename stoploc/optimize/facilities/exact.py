@@ -100,9 +100,9 @@ def _trees_for(market: Market) -> list[type[Tree]]:
     if market.cliques is not None and market.cliques.shape[0]:
         return [RegionTree]
     # More sites than points are a fine grid, on which closing a single site does little.
-    distinct = market.sites <= min(market.points, MOST_DENSE / market.points)
-    trees: list[type[Tree]] = [SiteTree] if distinct else []
-    return [*trees, RegionTree] if pairs > RELAXED_PAIRS else trees
+    if market.sites <= min(market.points, MOST_DENSE / market.points):
+        return [SiteTree, RegionTree]
+    return [RegionTree] if pairs > RELAXED_PAIRS else []
 
 
 def _solve_block(
