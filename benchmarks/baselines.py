@@ -63,7 +63,7 @@ def sparse_covering(problem: stoploc.Problem) -> Timed:
 
 
 def reduced_covering(problem: stoploc.Problem) -> Timed:
-    forced, matrix, _ = reduced(papers_matrix(problem), Budget())
+    forced, matrix, *_ = reduced(papers_matrix(problem), Budget())
     return _set_cover(matrix, len(forced))
 
 

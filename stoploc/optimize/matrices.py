@@ -1,15 +1,12 @@
 """Structure in sparse 0/1 matrices: independent blocks, and rows that contain one another."""
 
-from collections.abc import Iterator
-from functools import reduce
-from operator import and_
-
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from stoploc.base.arrays import Floats, Ints, Mask, split_by
 from stoploc.optimize.budget import Budget
+from stoploc.optimize.loops.loop import Loop, batches, lists_of, whole
 
 
 def label_blocks(matrix: csr_array) -> tuple[int, Ints, Ints]:
@@ -42,48 +39,83 @@ def marks(matrix: csr_array, chosen: Ints) -> Floats:
 
 def undominated_columns(matrix: csr_array, budget: Budget) -> Mask:
     """Columns that are not empty and lie within no other; of equal columns, one."""
-    sets = matrix.T.tocsr()
-    keep = np.diff(sets.indptr) > 0
-    holders = [0] * sets.shape[1]  # for each row, a bit for each column kept that has it
-    for block in _by_size(sets, -1):
-        bit = 1
-        for column in block:
-            if budget.expired:
-                return keep
-            budget.report("sorting out candidates")
-            rows = row_entries(sets, column).tolist()
-            if reduce(and_, map(holders.__getitem__, rows)):
-                keep[column] = False
-                continue
-            for row in rows:
-                holders[row] |= bit
-            bit <<= 1
-    return keep
+    keep = np.bincount(matrix.indices, minlength=matrix.shape[1]) > 0
+    return keep & _undominated(matrix.T, -1, budget, "sorting out candidates")
 
 
 def undominated_rows(matrix: csr_array, budget: Budget) -> Mask:
     """Rows that contain no other; of equal rows, one. Covering these covers all."""
-    keep = np.ones(matrix.shape[0], dtype=bool)
-    holders = [0] * matrix.shape[1]  # for each column, a bit for each row that has it
-    for block in _by_size(matrix, 1):
-        for position, row in enumerate(block):
-            if budget.expired:
-                return keep
-            budget.report("sorting out demand points")
-            bit = 1 << position
-            for column in row_entries(matrix, row).tolist():
-                holders[column] |= bit
-        implied = 0
-        for position, row in enumerate(block):
-            if implied >> position & 1:
-                keep[row] = False
+    return _undominated(matrix, 1, budget, "sorting out demand points")
+
+
+def _undominated(sets: csr_array, direction: int, budget: Budget, doing: str) -> Mask:
+    """Of each two rows that lie one in the other, drop the later by `direction` times size."""
+    keep, level = np.ones(sets.shape[0], np.int64), np.zeros(sets.shape[0], np.int64)
+    if not budget.expired:
+        lists = lists_of(sets)
+        order = whole(np.argsort(direction * np.diff(lists[0]), kind="stable"))
+        rank = whole(np.argsort(order))
+        for first, beyond in batches(len(order), budget):
+            budget.report(doing)
+            _drop_nested(first, beyond, direction, order, rank, keep, level, *lists)
+    return keep > 0
+
+
+@Loop
+def _drop_nested(
+    first: int,
+    beyond: int,
+    direction: int,
+    order: Ints,
+    rank: Ints,
+    keep: Ints,
+    level: Ints,
+    starts: Ints,
+    members: Ints,
+    holder_starts: Ints,
+    holders: Ints,
+) -> int:
+    """Looks for the sets around each, among those that hold its rarest member.
+
+    A member that one of them lacks rules out all that lack it: only the others rise in `level`.
+    """
+
+    def lacking(own: int, other: int) -> int:
+        at, missed = starts[other], -1
+        for entry in range(starts[own], starts[own + 1]):
+            while at < starts[other + 1] and members[at] < members[entry]:
+                at += 1
+            if at == starts[other + 1] or members[at] != members[entry]:
+                missed = members[entry]
+                break
+        return missed
+
+    def held(member: int) -> int:
+        return holder_starts[member + 1] - holder_starts[member]
+
+    for position in range(first, beyond):
+        own = order[position]
+        if keep[own] == 0 or starts[own] == starts[own + 1]:
+            continue
+        rarest, needed = members[starts[own]], 0
+        for entry in range(starts[own] + 1, starts[own + 1]):
+            if held(members[entry]) < held(rarest):
+                rarest = members[entry]
+        for entry in range(holder_starts[rarest], holder_starts[rarest + 1]):
+            level[holders[entry]] = 0
+        for entry in range(holder_starts[rarest], holder_starts[rarest + 1]):
+            other = holders[entry]
+            ahead = direction * (rank[other] - position)
+            if level[other] < needed or keep[other] == 0 or ahead <= 0:
+                continue
+            missed = lacking(own, other)
+            if missed >= 0:
+                needed += 1
+                for beside in range(holder_starts[missed], holder_starts[missed + 1]):
+                    level[holders[beside]] += 1
+            elif direction > 0:
+                keep[other] = 0
             else:
-                implied |= reduce(and_, map(holders.__getitem__, row_entries(matrix, row).tolist()))
-    return keep
-
-
-def _by_size(sets: csr_array, direction: int) -> Iterator[list[int]]:
-    """The rows of each block of several rows, by size. Bit sets stay as short as the block."""
-    count, block, _ = label_blocks(sets)
-    order = np.argsort(direction * np.diff(sets.indptr), kind="stable")
-    return (order[rows].tolist() for rows in split_by(block[order], count) if len(rows) > 1)
+                keep[own] = 0
+                break
+    return 0

@@ -12,11 +12,15 @@ GROUP = 2048  # columns
 
 
 def greedy_order(
-    matrix: csr_array, weights: Floats, cost: Floats | None = None, cliques: csr_array | None = None
+    matrix: csr_array,
+    weights: Floats,
+    cost: Floats | None = None,
+    cliques: csr_array | None = None,
+    most: int | None = None,
 ) -> Ints:
     """Columns in the order of most new weight for their cost, until no row can be added.
 
-    At most one is taken from each row of `cliques`.
+    At most one is taken from each row of `cliques`, and `most` in all.
     """
     columns = matrix.T.tocsr()
     cliques_of = None if cliques is None else cliques.T.tocsr()
@@ -35,6 +39,8 @@ def greedy_order(
         np.subtract.at(gain, matrix.indices[entry], weights[rows][owner])
         np.subtract.at(open_rows, matrix.indices[entry], 1)
         order.append(column)
+        if len(order) == most:
+            break
     return np.array(order, dtype=int)
 
 

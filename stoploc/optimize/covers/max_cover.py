@@ -5,13 +5,17 @@ from scipy.sparse import block_array, csr_array, eye_array
 
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
+from stoploc.optimize.covers.annealing import Annealing
 from stoploc.optimize.covers.greedy import greedy_order
-from stoploc.optimize.covers.set_cover import fewest_columns
+from stoploc.optimize.covers.prices import WeightPrices
+from stoploc.optimize.covers.set_cover import ROUNDS, SMALL, fewest_columns
 from stoploc.optimize.matrices import marks, undominated_columns
 from stoploc.optimize.solver.milp import minimize
 from stoploc.optimize.solver.program import Outcome, Program
 
 ROUNDING = 1e-12  # relative: sums of the same weights in another order differ by less
+WHOLE = 1e-4  # a plan this close to its bound is left to the solver
+STEPS = (1000, 3000, 10_000, 10_000)  # of each annealing, for each column of the plan
 
 
 def simplify(matrix: csr_array, weights: Floats, budget: Budget) -> tuple[csr_array, Floats, Ints]:
@@ -79,16 +83,44 @@ def best_at_most(
     matrix: csr_array, weights: Floats, k: int, budget: Budget, start: Ints | None = None
 ) -> tuple[Ints, float]:
     """An efficient plan with at most `k` columns, and a bound on its weight."""
-    order = greedy_order(matrix, weights)
-    starts = [order[:k]] if start is None else [order[:k], start]
+    order = greedy_order(matrix, weights, most=k)
+    starts = [order] if start is None else [order, start]
     chosen = max(starts, key=lambda columns: covered_weight(matrix, weights, columns))
-    bound = float(upper_bounds(matrix, weights, order)[min(k, len(order))])
+    bound = float(upper_bounds(matrix, weights, order)[-1])
+    short = covered_weight(matrix, weights, chosen) < bound * (1 - WHOLE)
+    if short and _worth_searching(matrix, budget):
+        search, unit = budget.part(0.9), last_gain(matrix, weights, order)
+        bounds, x = WeightPrices(matrix, weights).bounds(len(order), unit, ROUNDS, search.part(0.5))
+        bound, annealing = min(bound, float(bounds[len(order)])), Annealing(matrix, weights)
+        for steps in STEPS:
+            if (gap := 1 - covered_weight(matrix, weights, chosen) / bound) < WHOLE:
+                break
+            search.report(f"improving a plan that is {gap:.1%} from the bound")
+            chosen = annealing.improved(chosen, x, unit, min(steps * k, 50 * matrix.nnz), search)
     if covered_weight(matrix, weights, chosen) < bound * (1 - ROUNDING):
         chosen, found = most_weight(matrix, weights, k, chosen, bound, budget)
         bound = min(bound, found)
     if covered_weight(matrix, weights, chosen) >= weights.sum() * (1 - ROUNDING):
         chosen = min(chosen, fewest_columns(matrix, budget)[0], key=len)
     return chosen, bound
+
+
+def last_gain(matrix: csr_array, weights: Floats, order: Ints) -> float:
+    """What the last column of `order` adds to the others."""
+    return float(_losses(matrix, weights, order)[-1])
+
+
+def without_cheapest(matrix: csr_array, weights: Floats, chosen: Ints) -> Ints:
+    return np.delete(chosen, _losses(matrix, weights, chosen).argmin())
+
+
+def _losses(matrix: csr_array, weights: Floats, chosen: Ints) -> Floats:
+    own = matrix[:, chosen]
+    return (weights * (np.diff(own.indptr) == 1)) @ own
+
+
+def _worth_searching(matrix: csr_array, budget: Budget) -> bool:
+    return SMALL < matrix.nnz <= 10 * budget.entries and not budget.expired
 
 
 def fewest_reaching(
@@ -100,6 +132,19 @@ def fewest_reaching(
     order = greedy_order(matrix, weights)
     chosen = order[: np.searchsorted(prefix_weights(matrix, weights, order), target)]
     least = int(np.searchsorted(upper_bounds(matrix, weights, order), target))
+    if least < len(chosen) and _worth_searching(matrix, budget):
+        search, unit = budget.part(0.9), last_gain(matrix, weights, chosen)
+        prices, annealing = WeightPrices(matrix, weights), Annealing(matrix, weights)
+        bounds, x = prices.bounds(len(chosen), unit, ROUNDS, search.part(0.4))
+        least = max(least, int(np.searchsorted(bounds, target)))
+        while least < len(chosen) and not search.expired:
+            search.report(f"{len(chosen):,} stops do, and at least {least:,} are needed")
+            fewer = without_cheapest(matrix, weights, chosen)
+            if covered_weight(matrix, weights, fewer) < target:
+                fewer = annealing.improved(fewer, x, unit, STEPS[0] * len(fewer), search)
+            if covered_weight(matrix, weights, fewer) < target:
+                break
+            chosen = fewer
     if least < len(chosen):
         chosen, bound = fewer_reaching(matrix, weights, target, chosen, budget)
         least = max(least, bound)

@@ -1,141 +1,128 @@
-"""Good covers without proof, by local search."""
-
-import math
-import random
-import time
+"""Small covers without proof, by swapping columns. Rows that stay uncovered gain weight."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
+from stoploc.optimize.loops.loop import Loop, batches, lists_of, whole
+from stoploc.optimize.matrices import marks
 
 
-def smaller_cover(matrix: csr_array, cover: Ints, least: int, steps: int, budget: Budget) -> Ints:
-    """Swap columns until one fewer covers every row, again and again, down to `least`.
+def small_cover(
+    matrix: csr_array, start: Ints, least: int, steps: int, budget: Budget
+) -> Ints | None:
+    """Swap until the columns cover every row, drop one, and so on, down to `least` columns.
 
-    Rows that stay uncovered gain weight, which drives the search on.
+    Returns the smallest cover met, if any: `start` need not be one, but must not be empty.
     """
-    if matrix.nnz > 3 * budget.entries:
-        return cover
-    search, best, rng = _Search(matrix, np.ones(matrix.shape[0])), cover.tolist(), random.Random(0)
-    for column in best:
-        search.add(column, 0)
-    newest = -1
-    for step in range(1, steps):
-        while not search.uncovered:
-            best = list(search.chosen)
-            if len(best) <= least:
-                return np.array(best)
-            search.drop(search.cheapest(-1), step)
-        if step % 200 == 0:
-            budget.report(f"{len(best):,} stops do, and at least {least:,} are needed")
-            if budget.expired:
-                break
-        dropped = search.cheapest(newest)
-        search.drop(dropped, step)
-        newest = search.best_for(rng.choice(tuple(search.uncovered)), dropped)
-        search.add(newest, step)
-        search.press()
-    return np.array(best)
+    if budget.expired:
+        return None
+    (rows, columns), taken, rng = matrix.shape, marks(matrix, start), np.random.default_rng(0)
+    times, holders = whole(matrix @ taken), whole(matrix @ (taken * np.arange(columns)))
+    score = whole(np.where(taken, whole(times == 1) @ matrix, whole(times == 0) @ matrix))
+    chosen, uncovered = whole(np.flatnonzero(taken)), whole(np.argsort(times, kind="stable"))
+    counts, best = whole([len(chosen), (times == 0).sum(), -1, 0]), chosen.copy()
+    of_rows = (np.ones(rows, np.int64), times, holders, uncovered, whole(np.argsort(uncovered)))
+    state = (counts, best, chosen, score, np.zeros(columns, np.int64), *of_rows, *lists_of(matrix))
+    size, least = 0, max(least, 1)
+    for first, beyond in batches(steps, budget):
+        size = _swap(first, beyond, least, rng.random(beyond - first), *state)
+        if 0 < size <= least:
+            break
+        if size:
+            budget.report(f"{size:,} stops do, and at least {least:,} are needed")
+    return np.sort(best[:size]) if size else None
 
 
-class Annealing:
-    """Swaps columns for more weight covered, and by chance for a little less."""
+@Loop
+def _swap(
+    first: int,
+    beyond: int,
+    least: int,
+    draws: Floats,
+    counts: Ints,  # of `chosen` and of `uncovered`; the newest column; the size of `best`
+    best: Ints,
+    chosen: Ints,
+    score: Ints,  # the weight that flipping a column covers or uncovers
+    flipped: Ints,  # the step at which it last was
+    weight: Ints,
+    times: Ints,
+    holders: Ints,  # the sum of a row's chosen columns: the one, if it has one
+    uncovered: Ints,
+    place: Ints,  # of a row in `uncovered`
+    row_starts: Ints,
+    columns_of: Ints,
+    column_starts: Ints,
+    rows_of: Ints,
+) -> int:
+    def spread(row: int, change: int) -> None:
+        for entry in range(row_starts[row], row_starts[row + 1]):
+            score[columns_of[entry]] += change
 
-    def __init__(self, matrix: csr_array, weights: Floats) -> None:
-        self._search, self._rng = _Search(matrix, weights), random.Random(0)
-
-    def improved(self, start: Ints, steps: int, heat: float, budget: Budget) -> Ints:
-        """As many columns as `start`. `heat` is the loss that is at first readily taken."""
-        search, rng, best = self._search, self._rng, start.tolist()
-        for column in list(search.chosen):
-            search.drop(column, 0)
-        for column in best:
-            search.add(column, 0)
-        gained = most = 0.0
-        for step in range(steps):
-            if not search.uncovered:
-                break
-            if step % 16 == 0:
-                if budget.expired:
-                    break
-                time.sleep(0)  # lets another thread in, which would else wait 5 ms for each call
-            rows = tuple(search.uncovered)
-            row = max(rng.choice(rows), rng.choice(rows), key=search.weight.__getitem__)
-            new = rng.choice(search.columns_of[row])
-            search.add(new, 0)
-            old = search.cheapest(new)
-            change = search.score[new] - search.score[old]
-            if change < heat * (1 - step / steps) * math.log(1 - rng.random()):
-                search.drop(new, 0)
-                continue
-            search.drop(old, 0)
-            if (gained := gained + change) > most:
-                best, most = list(search.chosen), gained
-        return np.array(best)
-
-
-class _Search:
-    """A column's `score` is the weight that flipping it covers or uncovers. Plain lists are
-    faster here than arrays, since each step touches only a few dozen entries."""
-
-    def __init__(self, matrix: csr_array, weights: Floats) -> None:
-        self.columns_of, self.rows_of = (
-            [part.tolist() for part in np.split(own.indices, own.indptr[1:-1])]
-            for own in (matrix, matrix.T.tocsr())
-        )
-        rows, columns = matrix.shape
-        self.weight, self.times, self.holders = weights.tolist(), [0] * rows, [0] * rows
-        self.score, self.flipped = (weights @ matrix).tolist(), [0] * columns
-        self.uncovered = set(range(rows))
-        self.chosen: dict[int, None] = {}  # the oldest first, which breaks ties
-
-    def add(self, column: int, step: int) -> None:
-        score, times, holders = self.score, self.times, self.holders
+    def add(column: int, step: int) -> None:
         own = score[column]
-        for row in self.rows_of[column]:
+        for entry in range(column_starts[column], column_starts[column + 1]):
+            row = rows_of[entry]
             times[row] += 1
             if times[row] == 1:
-                self.uncovered.remove(row)
-                weight = self.weight[row]
-                for other in self.columns_of[row]:
-                    score[other] -= weight
+                counts[1] -= 1
+                last = uncovered[counts[1]]
+                uncovered[place[row]], place[last] = last, place[row]
+                spread(row, 0 - weight[row])
             elif times[row] == 2:
-                score[holders[row]] -= self.weight[row]
-            holders[row] += column  # the sum of a row's chosen columns: the one, if it has one
-        score[column], self.flipped[column], self.chosen[column] = own, step, None
+                score[holders[row]] -= weight[row]
+            holders[row] += column
+        score[column], flipped[column], chosen[counts[0]] = own, step, column
+        counts[0] += 1
 
-    def drop(self, column: int, step: int) -> None:
-        score, times, holders = self.score, self.times, self.holders
-        own = score[column]
-        for row in self.rows_of[column]:
+    def drop_cheapest(barred: int, step: int) -> int:
+        at, own = 0, 1_000_000_000_000_000_000
+        for position in range(0, counts[0]):
+            other = chosen[position]
+            if score[other] > own or other == barred:
+                continue
+            if score[other] < own or flipped[other] < flipped[chosen[at]]:
+                at, own = position, score[other]
+        column, own = chosen[at], score[chosen[at]]
+        counts[0] -= 1
+        chosen[at] = chosen[counts[0]]
+        for entry in range(column_starts[column], column_starts[column + 1]):
+            row = rows_of[entry]
             times[row] -= 1
             holders[row] -= column
             if times[row] == 0:
-                self.uncovered.add(row)
-                weight = self.weight[row]
-                for other in self.columns_of[row]:
-                    score[other] += weight
+                uncovered[counts[1]], place[row] = row, counts[1]
+                counts[1] += 1
+                spread(row, weight[row])
             elif times[row] == 1:
-                score[holders[row]] += self.weight[row]
-        score[column], self.flipped[column] = own, step
-        del self.chosen[column]
+                score[holders[row]] += weight[row]
+        score[column], flipped[column] = own, step
+        return column
 
-    def press(self) -> None:
-        score = self.score
-        for row in self.uncovered:
-            self.weight[row] += 1
-            for column in self.columns_of[row]:
-                score[column] += 1
+    def best_for(row: int, barred: int) -> int:
+        column, most = barred, -1
+        for entry in range(row_starts[row], row_starts[row + 1]):
+            other = columns_of[entry]
+            if score[other] < most or other == barred:
+                continue
+            if score[other] > most or flipped[other] < flipped[column]:
+                column, most = other, score[other]
+        return column
 
-    def cheapest(self, barred: int) -> int:
-        """The chosen column whose loss is least. `barred` can only be the newest."""
-        columns = list(self.chosen)
-        if columns[-1] == barred and len(columns) > 1:
-            columns.pop()
-        return min(columns, key=self.score.__getitem__)
-
-    def best_for(self, row: int, barred: int) -> int:
-        columns = [column for column in self.columns_of[row] if column != barred] or [barred]
-        return max(columns, key=lambda column: (self.score[column], -self.flipped[column]))
+    for step in range(first + 1, beyond + 1):
+        if counts[1] == 0:
+            counts[3] = counts[0]
+            for position in range(0, counts[0]):
+                best[position] = chosen[position]
+            if counts[0] <= least:
+                break
+            drop_cheapest(-1, step)
+            continue
+        dropped = drop_cheapest(counts[2], step)
+        counts[2] = best_for(uncovered[int(draws[step - first - 1] * counts[1])], dropped)
+        add(counts[2], step)
+        for position in range(0, counts[1]):
+            weight[uncovered[position]] += 1
+            spread(uncovered[position], 1)
+    return counts[3]

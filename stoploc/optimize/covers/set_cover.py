@@ -1,12 +1,15 @@
 """Set covering: the fewest columns that leave no row without a one."""
 
+import math
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
-from stoploc.optimize.covers.greedy import greedy_cover
-from stoploc.optimize.covers.search import smaller_cover
+from stoploc.optimize.budget import TRIFLE, Budget
+from stoploc.optimize.covers.greedy import greedy_cover, greedy_order
+from stoploc.optimize.covers.prices import count_bounds
+from stoploc.optimize.covers.search import small_cover
 from stoploc.optimize.matrices import (
     blocks_of,
     marks,
@@ -17,19 +20,54 @@ from stoploc.optimize.matrices import (
 from stoploc.optimize.solver.milp import minimize, relax
 from stoploc.optimize.solver.program import Program
 
-STEPS = 400  # of local search for each column of the first cover
+SMALL = 2000  # entries: up to here, the solver is quicker than any search
+STEPS = 200  # of a short search, for each column of the cover
+LONG = 30  # a long search is up to so many short ones, but no more steps than so many an entry
+ROUNDS = 6  # of prices
+CLOSE = 0.01  # with no wider gap, the relaxation may well be whole
 
 
-def fewest_columns(matrix: csr_array, budget: Budget, enough: int = 0) -> tuple[Ints, int]:
-    """A cover, and a count that no cover is below. Every row must have a column.
+def fewest_columns(matrix: csr_array, budget: Budget) -> tuple[Ints, int]:
+    """A cover, and a count that no cover is below. Every row must have a column."""
+    forced, rest, _, columns = reduced(matrix, budget.part(0.5))
+    return _by_blocks(forced, rest, columns, budget)
 
-    With `enough`, it need only be told whether so many columns do.
+
+def enough_columns(
+    matrix: csr_array, most: int, start: csr_array, effort: float, budget: Budget
+) -> tuple[Ints, int]:
+    """As `fewest_columns`, if it need only be told whether `most` columns do.
+
+    A search of `effort` times the usual length begins near the columns of `start`. The solver is
+    asked only if every block is small, or the effort infinite.
     """
-    forced, rest, columns = reduced(matrix, budget.part(0.5))
-    if enough and rest.shape[0]:
-        quick, least = greedy_cover(rest), len(forced) + _disjoint_rows(rest)
-        if len(forced) + len(quick) <= enough or least > enough:
-            return np.append(forced, columns[quick]), least
+    forced, rest, rows, columns = reduced(matrix, budget.part(0.5))
+    if not rest.shape[0]:
+        return forced, len(forced)
+    cover, least, most = greedy_cover(rest), _disjoint_rows(rest), most - len(forced)
+    if least <= most < len(cover):
+        if effort == math.inf or max(rest[own].nnz for own, _ in blocks_of(rest)) <= SMALL:
+            return _by_blocks(forced, rest, columns, budget)
+        if effort:
+            near = _like(rest, start[rows], most)
+            found = small_cover(rest, near, most, int(effort * STEPS * most), budget)
+            cover = cover if found is None else found
+        for bound in count_bounds(rest, ROUNDS, budget) if len(cover) > most else ():
+            if (least := max(least, bound)) > most:
+                break
+    return np.append(forced, columns[cover]), len(forced) + least
+
+
+def _like(matrix: csr_array, others: csr_array, count: int) -> Ints:
+    """Up to `count` columns: the nearest to each of `others`, and then those that add most."""
+    near = np.unique((others.T.astype(float) @ matrix).argmax(axis=1)).astype(int)[:count]
+    if len(near) == count:
+        return near
+    left = matrix[matrix @ marks(matrix, near) == 0]
+    return np.append(near, greedy_order(left, np.ones(left.shape[0]), most=count - len(near)))
+
+
+def _by_blocks(forced: Ints, rest: csr_array, columns: Ints, budget: Budget) -> tuple[Ints, int]:
     chosen, bound = [forced], len(forced)
     for (rows, within), part in budget.across(blocks_of(rest)):
         cover, least = _solve_block(rest[rows][:, within], part)
@@ -38,21 +76,25 @@ def fewest_columns(matrix: csr_array, budget: Budget, enough: int = 0) -> tuple[
     return np.concatenate(chosen), bound
 
 
-def reduced(matrix: csr_array, budget: Budget) -> tuple[Ints, csr_array, Ints]:
-    """Take columns that a row depends on and drop what is dominated, until nothing changes."""
-    columns = np.arange(matrix.shape[1])
-    forced = [columns[:0]]
-    shape = None
-    while matrix.shape[0] and matrix.shape != shape and not budget.expired:
-        shape = matrix.shape
+def reduced(matrix: csr_array, budget: Budget) -> tuple[Ints, csr_array, Ints, Ints]:
+    """Take columns that a row depends on and drop what is dominated, while that pays.
+
+    Returns the columns taken, the rest of the matrix, and its rows and columns.
+    """
+    rows, columns = map(np.arange, matrix.shape)
+    forced, entries = [columns[:0]], math.inf
+    while 0 < matrix.nnz < entries and not budget.expired:
+        entries = matrix.nnz * (0.8 if matrix.nnz > TRIFLE else 1)
         keep = undominated_columns(matrix, budget)
         matrix, columns = matrix[:, keep], columns[keep]
         needed = np.zeros(len(columns))
         needed[matrix.indices[matrix.indptr[:-1][np.diff(matrix.indptr) == 1]]] = 1
         forced.append(columns[needed > 0])
-        matrix = matrix[matrix @ needed == 0]
-        matrix = matrix[undominated_rows(matrix, budget)]
-    return np.concatenate(forced), matrix, columns
+        keep = matrix @ needed == 0
+        matrix, rows = matrix[keep], rows[keep]
+        keep = undominated_rows(matrix, budget)
+        matrix, rows = matrix[keep], rows[keep]
+    return np.concatenate(forced), matrix, rows, columns
 
 
 def covering_program(matrix: csr_array, least: Floats) -> Program:
@@ -65,12 +107,23 @@ def _solve_block(matrix: csr_array, budget: Budget) -> tuple[Ints, int]:
     cover, bound = greedy_cover(matrix), _disjoint_rows(matrix)
     if len(cover) == bound:
         return cover, bound
+
+    def searched(steps: int, share: float) -> Ints:
+        found = small_cover(matrix, cover, bound, steps, budget.part(share))
+        return cover if found is None else found
+
+    if matrix.nnz > SMALL:
+        cover = searched(STEPS * len(cover), 0.6)
+        for least in count_bounds(matrix, ROUNDS, budget.part(0.8)):
+            if (bound := max(bound, least)) == len(cover):
+                return cover, bound
     program = covering_program(matrix, np.ones(matrix.shape[0]))
-    relaxed = relax(program, budget.part(0.3))
-    if relaxed.proved and relaxed.x is not None:
-        return np.flatnonzero(relaxed.x > 0.5), round(relaxed.bound)
-    bound = max(bound, relaxed.least_count)
-    cover = smaller_cover(matrix, cover, bound, STEPS * len(cover), budget.part(0.9))
+    if matrix.nnz <= SMALL or len(cover) - bound <= CLOSE * bound:
+        relaxed = relax(program, budget.part(0.3))
+        if relaxed.proved and relaxed.x is not None:
+            return np.flatnonzero(relaxed.x > 0.5), round(relaxed.bound)
+        bound = max(bound, relaxed.least_count)
+    cover = searched(LONG * min(STEPS * len(cover), matrix.nnz), 0.9)
     if len(cover) == bound:
         return cover, bound
     outcome = minimize(program, budget, marks(matrix, cover))

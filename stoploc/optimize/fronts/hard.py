@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
+from stoploc.optimize.covers.annealing import Annealing
 from stoploc.optimize.covers.greedy import greedy_order
 from stoploc.optimize.covers.max_cover import (
     ROUNDING,
@@ -15,15 +16,17 @@ from stoploc.optimize.covers.max_cover import (
     most_weight,
     prefix_weights,
     upper_bounds,
+    without_cheapest,
 )
-from stoploc.optimize.covers.search import Annealing
+from stoploc.optimize.covers.prices import WeightPrices
 from stoploc.optimize.covers.set_cover import fewest_columns
-from stoploc.optimize.facilities.market import Market
-from stoploc.optimize.facilities.search import improve
 from stoploc.optimize.fronts.odd_cuts import cut_bounds
+from stoploc.optimize.matrices import marks
 from stoploc.optimize.solver.milp import relax_each
 
-HEAT = 0.15  # of what one more column gains
+STEPS = 400  # of annealing, for each column of the plan
+LARGE = 10_000  # entries: from here, prices come before the relaxation of each k
+PRICED = 16  # values of k
 MOST_TRIES = 10
 CUT_EVERY = 5  # values of k
 NEAR = 0.005  # a plan this close to its bound is left to the proof
@@ -42,7 +45,8 @@ class _Plans:
         self.choices = [orders[best][:k] for k, best in enumerate(reached.argmax(axis=0))]
         self.values: Floats = reached.max(axis=0)
         self.bounds = upper_bounds(matrix, weights, order)[:size]
-        self._entries = matrix.tocoo()
+        self.annealing = Annealing(matrix, weights)
+        self.fractions: dict[int, Floats] = {}  # fractional plans, for some k
 
     def gap(self, k: int) -> float:
         return float(1 - self.values[k] / self.bounds[k])
@@ -65,22 +69,34 @@ class _Plans:
     def extend(self, k: int) -> bool:
         """Offer the plan for k - 1 with the column that gains most."""
         before = self.choices[k - 1]
-        gains = (self.weights * (np.diff(self.matrix[:, before].indptr) == 0)) @ self.matrix
+        gains = (self.weights * (self.matrix @ marks(self.matrix, before) == 0)) @ self.matrix
         return self.offer(k, np.append(before, gains.argmax()))
 
     def _shrink(self, k: int) -> bool:
         """Offer the plan for k + 1 without the column that loses least."""
-        own = self.matrix[:, self.choices[k + 1]]
-        losses = (self.weights * (np.diff(own.indptr) == 1)) @ own
-        return self.offer(k, np.delete(self.choices[k + 1], losses.argmin()))
+        return self.offer(k, without_cheapest(self.matrix, self.weights, self.choices[k + 1]))
 
-    def search(self, k: int, start: Ints, budget: Budget) -> None:
-        """Offer what adding to `start` up to k columns, and swapping, make of it."""
-        (rows, columns), entries = self.matrix.shape, self._entries
-        market = Market(
-            entries.row, entries.col, self.weights[entries.row], rows, np.zeros(columns), k
-        )
-        self.offer(k, np.flatnonzero(improve(market, np.isin(np.arange(columns), start), budget)))
+    def unit(self, k: int) -> float:
+        """About what one more column gains."""
+        low, high = max(k - 2, 0), min(k + 1, len(self.values) - 1)
+        return float(max(self.values[high] - self.values[low], self.weights.min()) / (high - low))
+
+    def search(self, k: int, steps: int, budget: Budget) -> None:
+        nearest = min(self.fractions, key=lambda own: abs(own - k), default=0)
+        x = self.fractions.get(nearest, np.ones(self.matrix.shape[1]))
+        self.offer(k, self.annealing.improved(self.choices[k], x, self.unit(k), steps * k, budget))
+        self.pass_on(k, budget)
+
+
+def _price(plans: _Plans, budget: Budget) -> None:
+    """Bounds for every k from the prices for a few."""
+    prices, size = WeightPrices(plans.matrix, plans.weights), len(plans.values)
+    for k in np.unique((np.linspace(0, 1, PRICED + 2)[1:-1] ** 2 * size).astype(int) + 1).tolist():
+        if budget.expired or k >= size:
+            break
+        budget.report(f"{k:,} of {size - 1:,} stops")
+        bounds, plans.fractions[k] = prices.bounds(k, plans.unit(k), 2, budget)
+        plans.bounds = np.minimum(plans.bounds, bounds[:size])
 
 
 def _relax(plans: _Plans, budget: Budget) -> None:
@@ -92,46 +108,50 @@ def _relax(plans: _Plans, budget: Budget) -> None:
         assert outcome.x is not None
         x, plans.bounds[k] = outcome.x[:columns], min(plans.bounds[k], -outcome.bound * (1 + 1e-9))
         plans.offer(k, np.argsort(-x, kind="stable")[:k])
+        plans.fractions[k] = x
         if outcome.proved:
             plans.bounds[k] = plans.values[k]
-        else:
-            plans.search(k, np.flatnonzero(x > 0.6)[:k], budget)
 
 
 def _anneal(plans: _Plans, budget: Budget) -> None:
     """Always the plan that is farthest from its bound, for the tries that it has had."""
-    every, annealing = range(1, len(plans.values)), Annealing(plans.matrix, plans.weights)
-    tries = np.zeros(len(plans.values))
+    every, tries = range(1, len(plans.values)), np.zeros(len(plans.values))
     while not budget.expired:
         k = max(every, key=lambda k: plans.gap(k) / (1 + tries[k] / 8))
         if plans.gap(k) < NEAR or tries[k] >= MOST_TRIES:
             break
         budget.report(f"the largest gap is {plans.gap(k):.1%}")
         tries[k] += 1
-        heat = HEAT * (plans.values[min(k + 1, every[-1])] - plans.values[max(k - 2, 0)]) / 3
-        plans.offer(k, annealing.improved(plans.choices[k], 150 * k, heat, budget))
-        plans.pass_on(k, budget)
+        plans.search(k, int(STEPS * tries[k]), budget)
+
+
+def _improve(plans: _Plans, budget: Budget) -> None:
+    """HiGHS and compiled loops let go of the interpreter, so bounds tighten on another core."""
+    size = len(plans.values)
+    wanted = [k for k in range(1, size) if plans.gap(k) >= NEAR][::CUT_EVERY]
+    if not wanted or budget.expired:
+        return
+    with ThreadPoolExecutor(1) as beside:
+        bounds = beside.submit(cut_bounds, plans.matrix, plans.weights, size, wanted, budget)
+        try:
+            _anneal(plans, budget)
+        except BaseException:
+            wanted.clear()  # or the other thread would go on
+            raise
+    plans.bounds = np.minimum(plans.bounds, bounds.result())
 
 
 def searched_front(
     matrix: csr_array, weights: Floats, budget: Budget
 ) -> tuple[list[Ints], Floats, Floats]:
     """Columns, their weight and a bound for each k. What is not proved in time keeps its gap."""
-    plans = _Plans(matrix, weights, budget.part(0.1))
-    _relax(plans, budget.part(0.6, "Bounding the front"))
-    every, second = range(1, len(plans.values)), budget.part(0.95, "Improving the front")
-    far = [k for k in every if plans.gap(k) >= NEAR]
-    if far and not second.expired and matrix.nnz <= 3 * second.entries:
-        # HiGHS and NumPy let go of the interpreter, so the bounds tighten on another core.
-        with ThreadPoolExecutor(1) as beside:
-            wanted = far[::CUT_EVERY]
-            bounds = beside.submit(cut_bounds, matrix, weights, len(plans.values), wanted, second)
-            try:
-                _anneal(plans, second)
-            except BaseException:
-                wanted.clear()  # or the other thread would go on
-                raise
-        plans.bounds = np.minimum(plans.bounds, bounds.result())
+    plans, large = _Plans(matrix, weights, budget.part(0.2)), matrix.nnz > LARGE
+    if matrix.nnz <= 3 * budget.entries:
+        (_price if large else _relax)(plans, budget.part(0.5, "Bounding the front"))
+        _improve(plans, budget.part(0.95, "Improving the front"))
+    if large:
+        _relax(plans, budget.part(0.6, "Bounding the front"))
+    every = range(1, len(plans.values))
     for k in every:
         if plans.gap(k) > ROUNDING and not budget.expired:
             part = budget.part(0.25, f"Best {k:,} of up to {len(every):,} stops")

@@ -12,19 +12,23 @@ from stoploc.geometry.segments import workers_for
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops
+from stoploc.track.distances.circles import Circles, cut
 from stoploc.track.stretches import Stretches, check_pairs
 
 BATCH = 500  # points a query, which bounds the memory for pairs of point and segment
+MANY = 2_000_000  # such pairs so far, from which on a compiled loop pays
 
 
 class Euclidean:
     nodes: Stops | None = None
+    _circular = True  # all that lies within a radius is a circle
     _steepest = 1.0  # no distance changes by more for a metre's move
 
     def __init__(self, network: Network, demand: Demand) -> None:
         self._network = network
         self._segments = layout_of(network).segments
         self._xy = demand.xy
+        self._chords_cut = 0
 
     @cached_property
     def longest(self) -> float:
@@ -34,6 +38,10 @@ class Euclidean:
     @cached_property
     def _tree(self) -> KDTree:
         return KDTree(self._xy, balanced_tree=False, compact_nodes=False)
+
+    @cached_property
+    def _circles(self) -> Circles:
+        return Circles(self._segments)
 
     @cached_property
     def to_existing(self) -> Floats:
@@ -118,16 +126,21 @@ class Euclidean:
 
     def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
         radii = np.broadcast_to(radius, len(points))
-        size = BATCH
+        size, ahead = BATCH, 0
         if len(points) > BATCH:  # a sample tells at once if there will be too many
             every = len(points) // 50
             chords = self._chords(points[::every], radii[::every])
             check_pairs(every * len(self._merged(*chords)[0]) // 2)
             size = int(np.clip(25_000_000 / (len(chords[0]) + 1), 100, 20 * BATCH))
+            ahead = every * len(chords[0])
+        by_loop = self._circular and self._chords_cut + ahead > MANY and cut.compiles()
         parts, found = [], 0
         for first in range(0, max(len(points), 1), size):
             batch = slice(first, first + size)
-            owner, *rest = self._merged(*self._chords(points[batch], radii[batch]))
+            if by_loop:
+                owner, *rest = self._circles.stretches(self._xy[points[batch]], radii[batch])
+            else:
+                owner, *rest = self._merged(*self._chords(points[batch], radii[batch]))
             parts.append((owner + first, *rest))
             found += len(owner)
             check_pairs(found)
@@ -137,6 +150,7 @@ class Euclidean:
         """Cut each circle with the segments: owner, segment, start and end, if that is later."""
         segments, xy = self._segments, self._xy[points]
         owner, segment = segments.around(xy, radii)
+        self._chords_cut += len(owner)
         middle, aside = self._beside(xy.take(owner, axis=0), segment)
         room = (radii[owner] - aside) * (radii[owner] + aside)
         half = np.sqrt(np.maximum(room, 0))

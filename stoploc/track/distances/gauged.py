@@ -19,6 +19,8 @@ WIDER = 1 + 1e-9  # a search by straight lines must not miss a corner through ro
 class Gauged(Euclidean):
     """Searches within the circle round each gauge's polygon, and then measures exactly."""
 
+    _circular = False
+
     def __init__(self, network: Network, demand: Demand, usual: Gauge | str) -> None:
         super().__init__(network, demand)
         numbers: dict[Gauge | None, int] = {}

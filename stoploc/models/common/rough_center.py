@@ -1,0 +1,111 @@
+"""A first good centre plan for very many points: all of them at once, but only a few places."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from stoploc.base.arrays import Floats, Ints
+from stoploc.inputs.network import layout_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, in_track_order
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.covers.greedy import greedy_cover
+from stoploc.optimize.covers.prices import binding_rows
+from stoploc.optimize.covers.search import small_cover
+from stoploc.optimize.covers.set_cover import ROUNDS, STEPS, reduced
+from stoploc.track.buildable import room_of
+from stoploc.track.candidates import MOST_GRID_PAIRS, grid
+from stoploc.track.distances import STRETCH_SLACK, distance_of
+
+FINEST, COARSEST = 20, 4  # places to a radius, along the track
+FEET = 200  # points, those farthest from the track, whose nearest place is added
+MOST_PLACES = 200_000
+PRECISION = 0.01  # relative
+
+
+class RoughCenter:
+    """The distances up to `reach` from `points` to places on a grid, measured once.
+
+    `fixed` is each point's distance with no new stop. There are no `places` if time is short.
+    """
+
+    def __init__(
+        self, problem: Problem, points: Ints, fixed: Floats, reach: float, budget: Budget
+    ) -> None:
+        distance, radii = distance_of(problem), np.full(len(points), reach)
+        self._reach, self._fixed, self.places = reach, fixed, Stops()
+        self._last: tuple[csr_array, Ints] | None = None
+        away, feet = distance.to_track
+        far = room_of(problem).allowed(in_track_order(feet[points[away[points].argsort()[-FEET:]]]))
+        step = max(reach / FINEST, problem.network.lengths.sum() / MOST_PLACES)
+        every, most = 1 + len(points) // 200, min(MOST_GRID_PAIRS, budget.entries / 2)
+        while step <= reach / COARSEST and not budget.expired:
+            places = in_track_order(_spread(problem, step), far)
+            if every * distance.count_within(points[::every], radii[::every], places).sum() <= most:
+                self.places = places
+                break
+            step *= 1.2
+        if len(places := self.places):
+            self._point, self._place = distance.pairs(points, radii, places)
+            segment = layout_of(problem.network).segments.at(places.link, places.offset)
+            self._metres = distance.between(
+                points[self._point], segment[self._place], places.offset[self._place]
+            )
+
+    def plans(self, k: int, least: float, budget: Budget) -> Iterator[Stops]:
+        """Plans of at most k stops for ever smaller radii, down to `least`."""
+        least += STRETCH_SLACK
+        low, high, radius = least, self._reach, max(0.9 * self._reach, least)
+        while len(self.places) and not budget.expired:
+            chosen = self._cover(radius, 1, 2 * STEPS * k, budget)
+            if chosen is not None and len(chosen) <= k:
+                high = self._reach = radius
+                yield self.places[chosen]
+            else:
+                low = radius * (1 + 1e-9)
+            # A stop's area grows with the square of the radius.
+            aim = high if chosen is None else radius * (len(chosen) / (k + 0.5)) ** 0.5
+            if aim <= low == least < high:
+                radius = least
+            elif high - low > PRECISION * high:
+                radius = float(np.clip(aim, low + (high - low) / 8, high - (high - low) / 8))
+            else:
+                break
+
+    def finer_plans(self, k: int, least: float, budget: Budget) -> Iterator[Stops]:
+        """More of them, in small steps and by a long search, until that fails."""
+        while (radius := self._reach * (1 - 1.5 * PRECISION)) > least and not budget.expired:
+            chosen = self._cover(radius, k, 15 * STEPS * k, budget)
+            if chosen is None or len(chosen) > k:
+                break
+            self._reach = radius
+            yield self.places[chosen]
+
+    def binding(self, budget: Budget) -> Ints:
+        """The positions of the points that made the last radius hard to meet."""
+        if self._last is None or budget.expired:
+            return np.zeros(0, dtype=int)
+        return self._last[1][binding_rows(self._last[0], ROUNDS // 2, budget)]
+
+    def _cover(self, radius: float, least: int, steps: int, budget: Budget) -> Ints | None:
+        near, needy = self._metres <= radius, np.flatnonzero(self._fixed > radius)
+        starts = np.searchsorted(self._point[near], np.arange(len(self._fixed) + 1))
+        entries = (np.ones(starts[-1], dtype=np.int8), self._place[near], starts)
+        matrix = csr_array(entries, shape=(len(self._fixed), len(self.places)))[needy]
+        if not np.diff(matrix.indptr).all():
+            return None
+        forced, rest, rows, columns = reduced(matrix, budget)
+        if not rest.shape[0]:
+            return forced
+        cover = greedy_cover(rest)
+        found = small_cover(rest, cover, least - len(forced), steps, budget)
+        self._last = rest, needy[rows]
+        return np.append(forced, columns[cover if found is None else found])
+
+
+def _spread(problem: Problem, step: float) -> Stops:
+    """One place that the rules allow in each square of this size that the track runs through."""
+    places = room_of(problem).allowed(grid(problem.network, step / 2))
+    square = problem.network.locate(places.link, places.offset) // step
+    return places[np.sort(np.unique(square @ np.array([1, 1j]), return_index=True)[1])]

@@ -1,0 +1,1 @@
+"""Inner loops that start as plain Python, and become machine code once that pays."""

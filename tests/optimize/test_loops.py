@@ -1,0 +1,188 @@
+"""Compiled loops against the same loops interpreted, and against the slow way."""
+
+import math
+import sys
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+from scipy.sparse import csr_array
+
+from stoploc.base.arrays import Floats, Ints
+from stoploc.optimize import matrices
+from stoploc.optimize.budget import Budget
+from stoploc.optimize.covers import annealing, max_cover, search, set_cover
+from stoploc.optimize.covers.prices import WeightPrices, count_bounds
+from stoploc.optimize.fronts import hard
+from stoploc.optimize.loops import loop
+from stoploc.optimize.loops.loop import Loop
+from stoploc.track.distances import distance_of
+from tests.cases import random_problem
+from tests.optimize.test_covers import best_by_size, instance
+
+LOOPS = [matrices._drop_nested, search._swap, annealing._anneal]
+
+
+def seeds(test):
+    return pytest.mark.first(seed=3)(pytest.mark.parametrize("seed", range(20))(test))
+
+
+@pytest.fixture
+def both_ways(monkeypatch):
+    """The result of a call, which must not depend on compiling, nor on the size of the batches."""
+
+    def result(call):
+        assert all(own.compiles() for own in LOOPS)
+        compiled = call()
+        with monkeypatch.context() as patch:
+            patch.setattr(loop, "BATCH", 0)
+            for own in LOOPS:
+                patch.setattr(own, "_compiled", None)
+            assert call().tolist() == compiled.tolist()
+        return compiled
+
+    return result
+
+
+def every_construct(count: int, scale: float, numbers: Ints, out: Floats) -> int:
+    def clipped(value: float, most: int) -> float:
+        at = max(value, -1.5)
+        return min(at, 1.0 * most)
+
+    total, other = 0, 7
+    for at in range(1, count):
+        if numbers[at] == 3 or (numbers[at] > 6 and numbers[at - 1] != 0):
+            continue
+        elif numbers[at] <= 1:
+            total, other = other, total - at
+        else:
+            out[at] -= clipped(scale * numbers[at] - at, 4) * math.sqrt(scale + at)
+        while numbers[at] >= 2:
+            numbers[at] -= 2
+            total += int(out[at])
+            if total < -30:
+                break
+    return total + other
+
+
+@seeds
+def test_machine_code_does_what_python_does(seed):
+    rng, fast = np.random.default_rng(seed), Loop(every_construct)
+    given = rng.integers(0, 9, 40), rng.normal(size=40)
+    copies = [own.copy() for own in given]
+    assert fast.compiles()
+    assert fast(40, 3.3, *given) == every_construct(40, 3.3, *copies)
+    assert all((one == other).all() for one, other in zip(given, copies, strict=True))
+
+
+def divides(count: int) -> int:
+    return count // 2
+
+
+def changes_type(count: int) -> int:
+    total = 0
+    total += 0.5
+    return count
+
+
+def returns_early(count: int) -> int:
+    def inner(value: int) -> int:
+        if value > 0:
+            return 1
+        return 0
+
+    return inner(count)
+
+
+@pytest.mark.parametrize("function", [divides, changes_type, returns_early])
+def test_what_is_not_known_is_refused(function):
+    with pytest.raises((SyntaxError, TypeError)):
+        Loop(function).compiles()
+
+
+@pytest.mark.parametrize("numbers", [np.zeros(4, np.int32), np.zeros(8, np.int64)[::2]])
+def test_an_array_of_another_layout_is_refused(numbers):
+    with pytest.raises(TypeError):
+        Loop(every_construct)(4, 1.0, numbers, np.zeros(4))
+
+
+def test_without_llvmlite_a_loop_is_interpreted(monkeypatch):
+    monkeypatch.setitem(sys.modules, "stoploc.optimize.loops.machine_code", None)
+    slow = Loop(divides)
+    assert (slow.compiles(), slow(9)) == (False, 4)
+
+
+@seeds
+def test_dominance_keeps_what_comparing_all_pairs_keeps(seed, both_ways):
+    rng = np.random.default_rng(seed)
+    dense = rng.random((30, 9)) < rng.uniform(0.15, 0.7)
+    sets = [set(np.flatnonzero(row)) for row in dense]
+    least = [
+        not any(b and (b < a or (b == a and j < i)) for j, b in enumerate(sets))
+        for i, a in enumerate(sets)
+    ]
+    most = [
+        bool(a) and not any(b > a or (b == a and j < i) for j, b in enumerate(sets))
+        for i, a in enumerate(sets)
+    ]
+    rows, columns = csr_array(dense)[:, rng.permutation(9)], csr_array(dense.T)
+    assert both_ways(lambda: matrices.undominated_rows(rows, Budget())).tolist() == least
+    assert both_ways(lambda: matrices.undominated_columns(columns, Budget())).tolist() == most
+
+
+@seeds
+def test_the_searches_find_the_best_of_a_small_matrix(seed, both_ways):
+    dense, weights = instance(seed)
+    matrix, best = csr_array(dense), best_by_size(dense, weights)
+    cover = both_ways(lambda: search.small_cover(matrix, np.arange(11), 0, 300, Budget()))
+    assert dense[:, cover].any(axis=1).all() and len(cover) == len(best) - 1
+    assert search.small_cover(matrix, np.arange(len(best) - 2), 0, 100, Budget()) is None
+    given = np.arange(3), np.ones(11), 4 * weights.mean(), 2000, Budget()
+    chosen = both_ways(lambda: annealing.Annealing(matrix, weights).improved(*given))
+    assert (len(chosen), max_cover.covered_weight(matrix, weights, chosen)) == (3, best[3])
+
+
+@seeds
+def test_prices_bound_every_plan_and_come_near_the_relaxation(seed):
+    dense, weights = instance(seed)
+    matrix, best = csr_array(dense), best_by_size(dense, weights)
+    relaxed = linprog(np.ones(11), -dense, -np.ones(22)).fun
+    assert relaxed - 0.1 <= max(count_bounds(matrix, 6, Budget())) <= len(best) - 1
+    for rounds in (1, 6):
+        bounds, _ = WeightPrices(matrix, weights).bounds(3, best[3] - best[2], rounds, Budget())
+        assert (bounds[: len(best)] >= best).all()
+    assert bounds[3] <= 1.15 * best[3]
+
+
+@seeds
+def test_the_ways_for_large_matrices_give_the_same_optima(seed, monkeypatch):
+    for module, limit in ((set_cover, "SMALL"), (max_cover, "SMALL"), (hard, "LARGE")):
+        monkeypatch.setattr(module, limit, 0)
+    dense, weights = instance(seed)
+    matrix, best = csr_array(dense), best_by_size(dense, weights)
+    fewest = len(best) - 1
+    cover, least = set_cover.fewest_columns(matrix, Budget())
+    assert len(cover) == least == fewest
+    for most, start in combinations([fewest, fewest - 1, 0], 2):
+        cover, least = set_cover.enough_columns(matrix, most, matrix[:, :start], 1, Budget())
+        assert dense[:, cover].any(axis=1).all() and least <= fewest
+        assert (len(cover) <= most) == (most == fewest)
+    chosen, bound = max_cover.best_at_most(matrix, weights, 3, Budget())
+    assert max_cover.covered_weight(matrix, weights, chosen) == bound == best[3]
+    chosen, least = max_cover.fewest_reaching(matrix, weights, best[3], Budget())
+    assert len(chosen) == least == 3
+    _, values, bounds = hard.searched_front(matrix, weights, Budget())
+    assert values.tolist() == bounds.tolist() == best
+
+
+@seeds
+def test_the_loop_cuts_circles_as_the_arrays_do(seed, monkeypatch):
+    problem = random_problem(seed + 1000 * (seed % 2))
+    points, found = np.arange(len(problem.demand)), []
+    monkeypatch.setattr("stoploc.track.distances.circles.RUN", 2)
+    for many in (math.inf, -1):
+        monkeypatch.setattr(sys.modules["stoploc.track.distances.euclidean"], "MANY", many)
+        stretches = distance_of(problem).stretches(points, problem.radii)
+        found.append([own.tolist() for own in vars(stretches).values()])
+    assert found[0] == found[1]
