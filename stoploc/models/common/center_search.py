@@ -1,7 +1,6 @@
 """The search for the least worst distance: bisection over covering."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -72,7 +71,6 @@ class CenterSearch:
         bound = floor
         if rough := self._roughly(floor, budget):
             bound = self._raised(bound, self.worst, PASSES[1][1], budget.part(0.7))
-            self._try(rough.finer_plans(self.k, bound, budget.part(0.9)), bound, budget)
         elif self.worst < 3 * floor + 1 and not near(floor, self.worst, PRECISION):
             self._within(floor, 0, 1, budget.part(0.2))  # many stops often reach the floor
         stride = STRIDE if rough else FIRST_STRIDE
@@ -90,25 +88,22 @@ class CenterSearch:
                 bound = self._raised(bound, min(doubted, self.worst), precision, budget)
         return bound
 
-    def _roughly(self, floor: float, budget: Budget) -> RoughCenter | None:
-        """Improve `best` on a grid, if each stop has many points. Returns the grid if it helped."""
+    def _roughly(self, floor: float, budget: Budget) -> bool:
+        """Improve `best` on a grid, if each stop has many points. Says whether that helped."""
         part = budget.part(0.6)
         least = max(floor, 0.45 * self.worst)  # the first plan is about twice the best at worst
         reach = min(max(FIRST_STRIDE * self.worst, floor / STRIDE), self.worst)
         if near(floor, self.worst, 0.01) or (self.fixed > reach).sum() <= max(MANY, FEW * self.k):
-            return None
+            return False
         needy, before = np.flatnonzero(self.fixed > least), self.worst
         rough = RoughCenter(self.problem, self.points[needy], self.fixed[needy], reach, part)
-        self._try(rough.plans(self.k, least, part), floor, part)
-        if self.worst < before and not near(floor, self.worst, PRECISION):
-            self._matters[needy[rough.binding(budget.part(0.3))]] = True
-        return rough if self.worst < before else None
-
-    def _try(self, plans: Iterator[Stops], bound: float, budget: Budget) -> None:
-        for stops in plans:
+        for stops in rough.plans(self.k, least, part):
             if not too_close(self.problem, stops):
                 self._offer(stops, 0)
-            self._goes_on(bound, budget)
+            self._goes_on(floor, part)
+        if self.worst < before and not near(floor, self.worst, PRECISION):
+            self._matters[needy[rough.binding(budget.part(0.3))]] = True
+        return self.worst < before
 
     def _raised(self, bound: float, doubted: float, precision: float, budget: Budget) -> float:
         """A bound below `doubted`. Bounds alone cost little, and need no further points."""

@@ -58,9 +58,9 @@ class RoughCenter:
         least += STRETCH_SLACK
         low, high, radius = least, self._reach, max(0.9 * self._reach, least)
         while len(self.places) and not budget.expired:
-            chosen = self._cover(radius, 1, 2 * STEPS * k, budget)
+            chosen = self._cover(radius, 2 * STEPS * k, budget)
             if chosen is not None and len(chosen) <= k:
-                high = self._reach = radius
+                high = radius
                 yield self.places[chosen]
             else:
                 low = radius * (1 + 1e-9)
@@ -73,22 +73,13 @@ class RoughCenter:
             else:
                 break
 
-    def finer_plans(self, k: int, least: float, budget: Budget) -> Iterator[Stops]:
-        """More of them, in small steps and by a long search, until that fails."""
-        while (radius := self._reach * (1 - 1.5 * PRECISION)) > least and not budget.expired:
-            chosen = self._cover(radius, k, 15 * STEPS * k, budget)
-            if chosen is None or len(chosen) > k:
-                break
-            self._reach = radius
-            yield self.places[chosen]
-
     def binding(self, budget: Budget) -> Ints:
         """The positions of the points that made the last radius hard to meet."""
         if self._last is None or budget.expired:
             return np.zeros(0, dtype=int)
         return self._last[1][binding_rows(self._last[0], ROUNDS // 2, budget)]
 
-    def _cover(self, radius: float, least: int, steps: int, budget: Budget) -> Ints | None:
+    def _cover(self, radius: float, steps: int, budget: Budget) -> Ints | None:
         near, needy = self._metres <= radius, np.flatnonzero(self._fixed > radius)
         starts = np.searchsorted(self._point[near], np.arange(len(self._fixed) + 1))
         entries = (np.ones(starts[-1], dtype=np.int8), self._place[near], starts)
@@ -99,7 +90,7 @@ class RoughCenter:
         if not rest.shape[0]:
             return forced
         cover = greedy_cover(rest)
-        found = small_cover(rest, cover, least - len(forced), steps, budget)
+        found = small_cover(rest, cover, 1, steps, budget)
         self._last = rest, needy[rows]
         return np.append(forced, columns[cover if found is None else found])
 

@@ -69,6 +69,8 @@ def most_weight(
     cliques: csr_array | None = None,
 ) -> tuple[Ints, float]:
     """BSL-cover(k): at most `k` columns, no worse than `start`, and a `bound` on their weight."""
+    if matrix.nnz > 3 * budget.entries:  # the solver would not even have read it in time
+        return start, bound
     count, gain = _terms(matrix, weights)
     found, outcome = _solve(
         matrix, sided_program(matrix, -gain, -count, -k, cliques), start, budget

@@ -146,10 +146,10 @@ def searched_front(
 ) -> tuple[list[Ints], Floats, Floats]:
     """Columns, their weight and a bound for each k. What is not proved in time keeps its gap."""
     plans, large = _Plans(matrix, weights, budget.part(0.2)), matrix.nnz > LARGE
-    if matrix.nnz <= 3 * budget.entries:
+    if matrix.nnz <= 10 * budget.entries and not budget.expired:
         (_price if large else _relax)(plans, budget.part(0.5, "Bounding the front"))
         _improve(plans, budget.part(0.95, "Improving the front"))
-    if large:
+    if large and matrix.nnz <= budget.entries:
         _relax(plans, budget.part(0.6, "Bounding the front"))
     every = range(1, len(plans.values))
     for k in every:
