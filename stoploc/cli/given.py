@@ -17,6 +17,7 @@ from stoploc.inputs.rules import Rules
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.models import MODELS, model_class
+from stoploc.optimize.workers.runs import Workers
 from stoploc.read.assembly.counting import counted_network, counted_problem
 from stoploc.read.assembly.loading import Inputs, assemble, read_files, tally_at
 from stoploc.read.assembly.rule_files import read_areas, read_stops
@@ -70,6 +71,7 @@ def inputs(flags: Flags, like: Service | None = None) -> Inputs:
     radius = flags["radius"] if (flags.get("radius") or 0) > 0 else usual.radius
     radii = [own for own in flags.get("for_radii", ()) if own > 0] or [radius]
     hints["spread"] = min(radii) / 2 if flags["spread"] is None else flags["spread"]
+    hints["keep_spread"] = flags["spread"] is not None
     hints |= {"reach": max(radii), "key": flags["key"]}
     with progress_line("Reading") as progress:
         layers = read_files(files, hints_from(hints), Listener(progress), tally)
@@ -182,6 +184,13 @@ def options(model: str, flags: Flags) -> dict[str, Any]:
     if flags["sample"] and found["k"] is None and k and k.required:
         found["k"] = sample_named(flags["sample"]).k
     return found | {name: flags[name] for name in ("time_limit", "seed", "solver")}
+
+
+def workers(flags: Flags) -> Workers:
+    given = [flags[name] for name in ("workers", "scheduler") if flags[name] is not None]
+    if len(given) > 1:
+        raise InputError("Give either --workers or --scheduler, not both.")
+    return given[0] if given else 1
 
 
 def numbers(text: str) -> list[float]:

@@ -13,7 +13,7 @@ from stoploc.project.keeper import Keeper
 from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.store import Kept, Store
-from stoploc.ui import audience, session
+from stoploc.ui import audience, frame, session
 from stoploc.ui.controls import control
 from stoploc.ui.text import literal, show_error
 from stoploc.ui.visit import Visit
@@ -35,11 +35,16 @@ def offer_recent() -> None:
                 f"**{_short(own.title)}** · {_about(own)}",
                 key=f"recent_{own.folder.name}",
                 type="tertiary",
-                on_click=_open_kept,
+                on_click=_go_on,
                 args=[own],
             )
         more = f"{len(others) - MOST_OFFERED} more. " * (len(others) > MOST_OFFERED)
         st.caption(f"{more}The Project page says where they are kept, and deletes them.")
+
+
+def _go_on(kept: Kept) -> None:
+    _open_kept(kept)
+    st.session_state["going_on"] = True  # on the page that was last worked on
 
 
 def before_page() -> None:
@@ -109,6 +114,10 @@ def show_opening() -> None:
             show_error(f"{outcome} Nothing was changed.")
         else:
             st.success(f"Opened {literal(file.name)}.")
+    if st.button("New project", icon=":material/add:", help="You can go back to the present work."):
+        session.replace_work(Visit())
+        st.session_state["data_tab"] = "Upload"
+        st.switch_page(frame.page("data"))
     if session.can_go_back():
         st.button("Go back to what I had", icon=":material/undo:", on_click=_go_back)
     if (keeper := session.keeper()) and (projects := keeper.store.projects()):

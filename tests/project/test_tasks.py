@@ -10,9 +10,10 @@ from stoploc.project.closing import basis, closing_request, listed_closures
 from stoploc.project.opening import work_from
 from stoploc.project.own_plan import take_plan
 from stoploc.project.saving import project_json
+from stoploc.project.steering import Steering
 from stoploc.project.work import Work
 from stoploc.read.files import Source
-from tests.read.files import demand_text, network_text
+from tests.read.files import collection, demand_text, feature, network_text
 
 
 def sample(name):
@@ -67,7 +68,21 @@ def test_without_a_feed_closures_go_by_name_and_points_are_new_stops():
     ((lon, lat),) = to_degrees(network.locate(np.array([0]), np.array([2000.0])), network.crs)
     take_plan(work, text("new.csv", f"name,lon,lat\nMine,{lon},{lat}\n"))
     assert [own.name for own in work.steering.hand.figures.new_stops] == ["Mine"]
-    assert not work.steering.closing
+    assert work.steering.closing == ("Ravensburg",)
+
+
+def test_one_file_may_have_closures_and_new_stops():
+    work = sample("regional-rail")
+    network = work.problem().network
+    xy = [network.locate(np.array([0]), np.array([2000.0]))[0], *network.stop_xy[:2]]
+    names, actions = ["Mine", *network.stop_names[:2]], ["new", "Close", "stay"]
+    rows = zip(names, *to_degrees(np.array(xy), network.crs).T, actions, strict=True)
+    table = "name,lon,lat,action\n" + "\n".join(",".join(map(str, row)) for row in rows)
+    take_plan(work, text("mine.csv", table))
+    plan = listed_closures(work)
+    assert plan.figures.closed_stops == (names[1],) and work.steering.rules.pin_names == ("Mine",)
+    take_plan(work, text("other.csv", f"name\n{names[2]}"))
+    assert work.steering.closing == (names[2],)
 
 
 @pytest.mark.parametrize(
@@ -95,3 +110,16 @@ def test_new_stations_keep_their_distance_on_own_data_only():
     tasks.begin_adding(work)
     assert (work.settings.min_spacing, work.request().model.k) == (1000, 5)
     assert tasks.parts_at_hand(work) == {"network", "demand"}
+
+
+def test_another_citys_file_of_the_same_name_starts_without_the_old_pins_and_limits():
+    work, network = Work(), network_text()
+    work.load({"network": text("n.geojson", network)})
+    work.steer(Steering(closing=("A",)))
+    work.set(most_closed=50)
+    work.load({"network": text("n.geojson", network + " ")})
+    assert (work.steering.closing, work.settings["most_closed"]) == (("A",), 50)
+    far = collection(feature("LineString", [(-71.1, 42.3), (-71.0, 42.35)]))
+    work.load({"network": text("n.geojson", far)})
+    assert (work.steering.closing, work.settings["most_closed"]) == ((), 0)
+    assert work.workspace.town == "Boston"

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from stoploc.base.arrays import Floats
+from stoploc.base.collector import no_collecting
 from stoploc.base.errors import InputError
 from stoploc.inputs.demand import NO_DEMAND, Demand, nobody
 from stoploc.inputs.gauge import Gauge
@@ -138,7 +139,9 @@ def load_problem(
     """
     files = dict(zip(ROLES, (network, stops, demand, streets), strict=True))
     files["boundaries"] = boundaries
-    given = hints_from({"spread": radius / 2, "reach": radius, **hints})
+    given = hints_from(
+        {"spread": radius / 2, "reach": radius, "keep_spread": "spread" in hints, **hints}
+    )
     tally = tally_at(counts, given)
     inputs = assemble(read_files(files, given, tally=tally), snap_distance, merge_within)
     problem = inputs.counted(tally).problem(distance, walk_on_track)
@@ -232,6 +235,7 @@ def _read_one(
     return read_demand(source, boundaries, lambda: window_to_read(track(), reach), listener)
 
 
+@no_collecting()
 def assemble(
     layers: Sequence[tuple[Role, Layer]],
     snap_distance: float = SNAP_DISTANCE,
@@ -246,8 +250,9 @@ def assemble(
     lead = next((layer for layer in track if layer.lines), layers[0][1])
     crs = choose_crs(lead, notes)
     stops, network, doubled = stops_of(track, crs), None, []
+    service = lead.service and lead.service.moved(lambda xy: projected(lead, xy, crs))
     if lead.lines and lead in track:
-        network, stops = network_of(track, stops, crs, snap_distance, merge_within, notes)
+        network, stops = network_of(track, stops, service, crs, snap_distance, merge_within, notes)
         doubled = double_track_notes(network)
         notes += [*network.notes, *doubled]
         skipped += stops.too_far(network, snap_distance)
@@ -262,5 +267,5 @@ def assemble(
         skipped=tuple(skipped),
         railway=lead.railway,
         doubled=tuple(doubled),
-        service=lead.service and lead.service.moved(lambda xy: projected(lead, xy, crs)),
+        service=service,
     )

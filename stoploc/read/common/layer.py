@@ -55,6 +55,7 @@ class Layer:
     cells: Cells | None = None
     grain: Grain | None = None
     unit: str = PEOPLE
+    spread: float = 0.0  # m between points that stand for areas or merged cells
     boundaries: str = ""
     columns: Mapping[str, list[object]] = field(default_factory=dict)
     stop_ids: tuple[str, ...] = ()
@@ -68,7 +69,7 @@ class Layer:
     @property
     def vertices(self) -> Floats:
         """Every coordinate: the lines' in order, then the points' and the areas'."""
-        return np.vstack([*self.lines, self.xy, shapely.get_coordinates(list(self.areas))])
+        return np.concatenate([*self.lines, self.xy, shapely.get_coordinates(list(self.areas))])
 
 
 @dataclass(frozen=True, eq=False)
