@@ -67,9 +67,11 @@ def _changes(source: Source, today: Problem) -> tuple[tuple[str, ...], Floats, t
     listed = layout_of(today.network).listed
     away, nearest = KDTree(listed.xy).query(xy)
     new = (away > AT_STOP) & ~(np.isin(names, found) & (away <= SNAP_DISTANCE))
-    if len(found) > len(missing) and not new.any():
-        return (*found, *missing), np.zeros((0, 2)), ()
     keys = listed.keys
+    if len(found) > len(missing):
+        beside = KDTree(listed.xy[np.isin(keys, found)]).query(xy)[0] <= SNAP_DISTANCE
+        if not new.any() or (beside.sum() >= len(found) and len(found) + len(missing) >= len(xy)):
+            return (*found, *missing), np.zeros((0, 2)), ()
     old = [keys[stop] for stop in nearest[~new]]
     going = [own for own in old if own in found or not (found or new.any())]
     return tuple(going), xy[new], tuple(np.array(names, dtype=object)[new])

@@ -5,6 +5,7 @@ import pytest
 
 from stoploc import InputError, write_plan
 from stoploc.geometry.projection import to_degrees
+from stoploc.inputs.network import layout_of
 from stoploc.project import tasks
 from stoploc.project.closing import basis, closing_request, listed_closures
 from stoploc.project.opening import work_from
@@ -123,3 +124,12 @@ def test_another_citys_file_of_the_same_name_starts_without_the_old_pins_and_lim
     work.load({"network": text("n.geojson", far)})
     assert (work.steering.closing, work.settings["most_closed"]) == ((), 0)
     assert work.workspace.town == "Boston"
+
+
+def test_a_list_with_ids_closes_its_stops_although_its_places_are_a_little_off():
+    work = sample("city-feed")
+    network = work.problem().network
+    listed = layout_of(network).listed
+    ((lon, lat),) = to_degrees(listed.xy[[listed.ids.index("1010")]] + (30, 0), network.crs)
+    take_plan(work, text("mine.csv", f"stop_id,lon,lat\n1010,{lon},{lat}"))
+    assert (work.steering.closing, work.steering.rules.pinned) == (("1010",), ())

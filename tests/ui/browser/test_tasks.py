@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from tests.read.files import TOWNS, demand_text, moved, network_text, write
+from tests.read.files import TOWNS, collection, demand_text, feature, moved, network_text, write
 from tests.ui.browser.dashboard import ROOT
 
 CITY = ROOT / "sample_data" / "city-feed"
@@ -107,3 +107,30 @@ def test_a_narrow_dark_window_cuts_no_figure_off_and_darkens_the_map(app):
         .map((own) => own.textContent)"""
     assert app.page.locator("[data-testid=stMetric] *").evaluate_all(cut) == []
     expect(app.map.locator("#map_div")).to_have_css("filter", re.compile("invert"))
+
+
+@pytest.mark.full
+def test_another_city_is_a_new_project_and_the_first_can_be_gone_on_with(app, tmp_path):
+    city(app, "Close or move stops", demand=CITY / "demand.csv")
+    app.click("Find the stops to close")
+    app.go("Data")
+    corners = [(-71.06, 42.3), (-71.05, 42.3), (-71.05, 42.31), (-71.06, 42.3)]
+    files = {
+        "track.geojson": collection(feature("LineString", [(-71.1, 42.3), (-71, 42.3)])),
+        "areas.geojson": collection(feature("Polygon", [corners], code="0701")),
+        "census.csv": "code,population\n701,900\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    app.upload(network=tmp_path / "track.geojson")
+    app.click("Load files")
+    app.click("Load as a new project")
+    app.upload(boundaries=tmp_path / "areas.geojson", demand=tmp_path / "census.csv")
+    app.click("Load files")
+    expect(app.main).to_contain_text("with 900 people")
+    app.click("Samples")
+    app.click("Short line")
+    app.go("Plan")
+    app.click("Go on with…")
+    app.page.get_by_role("button", name="GTFS tables").click()
+    expect(app.headline).to_contain_text("28 stops close")
