@@ -48,7 +48,7 @@ def test_visitors_find_their_own_projects_only(app, new_page):
     app.page.context.clear_cookies(name="stoploc")  # as when the server has forgotten the session
     go_on(app, "Mine")
     app.go("Project")
-    expect(app.page.get_by_role("textbox", name="Title")).to_have_value("Mine")
+    expect(app.page.get_by_role("textbox", name="Title").first).to_have_value("Mine")
 
 
 @pytest.mark.full
@@ -101,7 +101,8 @@ def test_tabs_and_reloads_a_proxy_and_a_folder_that_fails(new_page, data_folder)
         until(lambda: stored() == ["Blocked", "Second"])
 
         app.page.locator("[class*=st-key-open_] button:enabled").click()
-        expect(app.page.get_by_role("textbox", name="Title")).to_have_value("Second")
+        app.rest()
+        expect(app.page.get_by_role("textbox", name="Title").first).to_have_value("Second")
         app.click("Go back to what I had")
         app.type("Title", "Back")
         assert stored() == ["Back", "Second"]
