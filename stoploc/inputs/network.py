@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from stoploc.base.arrays import Floats, Ints, coordinates, each_as_coordinates
 from stoploc.base.errors import InputError, check_number
 from stoploc.geometry import linking
+from stoploc.geometry.junctions import Gates
 from stoploc.geometry.segments import Segments
 from stoploc.geometry.topology import Topology
 from stoploc.inputs.network_parts import checked_lines, link_loads_from, snapped_stops
@@ -91,6 +92,13 @@ class Layout(Topology):
 
     def meetings(self) -> Floats:
         return layout_of(self.closure.before).meetings() if self.closure else super().meetings()
+
+    @cached_property
+    def gates(self) -> Gates:
+        """A service's are today's, whatever has closed."""
+        if self.service and self.closure:
+            return layout_of(self.closure.before).gates
+        return super().gates
 
     @cached_property
     def existing(self) -> Stops:
@@ -254,5 +262,5 @@ def _with_calls_closed(network: Network, closed: tuple[int, ...]) -> Network:
     sites = np.unique(np.delete(today.listed.site, closed))
     xy, names = today.stop_xy[sites], tuple(today.stop_names[site] for site in sites)
     rest = replace(today, stop_xy=xy, stop_names=names, notes=(), closure=Closure(network, closed))
-    vars(rest).update(segments=today.segments, gates=today.gates)
+    vars(rest).update(segments=today.segments)
     return rest.network()

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Mask, least_by, sum_by
+from stoploc.base.arrays import Floats, Mask, least_by, split_by, sum_by
 from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.problem import Problem
@@ -117,15 +117,14 @@ def _balanced(service: Service, boardings: Floats, alightings: Floats) -> Riders
 def _mirrored(service: Service, boardings: Floats, alighting: Mask) -> Floats:
     """People alight nearest to where they board on the way back, or with none on this way."""
     (pattern, stop, _), found = service.calls, np.zeros(len(boardings))
-    for (route, direction), patterns in service.directions.items():
-        own = np.flatnonzero(np.isin(pattern, patterns) & alighting)
-        back = np.isin(pattern, service.directions.get((route, 1 - direction), [])) & (
-            boardings > 0
-        )
-        back = back if back.any() else np.isin(pattern, patterns)
+    of = split_by(pattern, len(service.patterns))
+    ways = {key: np.concatenate([of[p] for p in own]) for key, own in service.directions.items()}
+    for (route, direction), calls in ways.items():
+        own, back = calls[alighting[calls]], ways.get((route, 1 - direction), calls)
+        back = back if boardings[back].any() else calls
         stops, place = np.unique(stop[own], return_inverse=True)
         nearest = KDTree(service.stop_xy[stops]).query(service.stop_xy[stop[back]])[1]
         trips = service.trips[pattern[own]]
-        riders, calls = sum_by(nearest, boardings[back], len(stops)), np.bincount(place, trips)
-        found[own] = (riders / calls)[place] * trips
+        riders, served = sum_by(nearest, boardings[back], len(stops)), np.bincount(place, trips)
+        found[own] = (riders / served)[place] * trips
     return found
