@@ -23,7 +23,7 @@ function stoplocMap(map) {
 
   legend.ariaLabel = "Legend";
   Object.assign(map.getContainer(), { role: "region", ariaLabel: "Map. The tables below list what it shows." });
-  document.querySelector("meta[name=viewport]")?.setAttribute("content", "width=device-width, initial-scale=1"); // Folium's forbids zooming
+  for (const meta of document.querySelectorAll("meta[name=viewport]")) meta.content = "width=device-width, initial-scale=1"; // Folium's forbids zooming
   L.DomEvent.disableClickPropagation(legend);
   Object.assign(L.control({ position: "topright" }), { onAdd: () => legend }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);

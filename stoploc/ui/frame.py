@@ -38,7 +38,8 @@ iframe[title*="st_folium"] { color-scheme: inherit !important; }
 .st-key-tasks button { min-height: 2rem; padding-block: 0; }
 .st-key-file_kinds p { overflow-wrap: anywhere; }
 .st-key-tasks [data-testid="stMarkdownContainer"], .st-key-tasks p { margin-bottom: 0; }
-[data-testid="stCaptionContainer"] { opacity: 0.75; }
+[data-testid="stCaptionContainer"] { opacity: 0.85; }
+[data-testid="stButtonGroup"] [aria-checked="true"] p { color: light-dark(#005a8d, #5cb3e6); }
 [data-testid="stMetricDeltaDescription"] * { opacity: 1; }
 [data-testid="stMetricDeltaDescription"] { opacity: 0.75; color: inherit; }
 .st-key-figures > div { flex: 1 1 9.5rem; min-width: max-content; }
