@@ -91,6 +91,14 @@ def cut_like(rows: Floats, parts: Iterable[Sized]) -> list[Floats]:
     return [rows[start:end] for start, end in pairwise(accumulate(map(len, parts), initial=0))]
 
 
+def neighbours(made: Mask, first: Mask, last: Mask) -> tuple[Ints, Ints]:
+    """For every entry of paths, the nearest `made` before and after it, or at an end itself."""
+    every, entries = np.arange(len(made)), np.flatnonzero(made)
+    before = entries[np.searchsorted(entries, every) - 1]
+    after = entries[np.searchsorted(entries, every, "right") % len(entries)]
+    return np.where(first, every, before), np.where(last, every, after)
+
+
 def track_key(link: Ints, offset: Floats) -> NDArray[np.complex128]:
     """One sortable value for a place on the track: NumPy orders complex numbers as pairs."""
     return np.asarray(link + 1j * offset, dtype=np.complex128)

@@ -22,7 +22,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.models.common.solution import GainPoint, Solution
 from stoploc.models.on_routes.needs import cover_rows, spacing_rows
-from stoploc.models.on_routes.options import SHARED, UNPAIRED
+from stoploc.models.on_routes.options import LOSE, SHARED, UNPAIRED
 from stoploc.models.on_routes.remarks import coarse_notes, shared_notes, thinning_notes
 from stoploc.models.on_routes.weighing import Weighing, needed_riders
 from stoploc.optimize.budget import Budget
@@ -82,16 +82,7 @@ class Balance(Weighing):
         unset="no limit",
         key="most_closed",
     ).field(None)
-    lose: float | None = Number(
-        "People who may lose cover",
-        "Of those who are within the radius of a stop today.",
-        steps(0, (1, 0.1), (5, 0.5), (20, 1), (50, 5)),
-        unit="%",
-        called="share that may lose cover (0.02 for 2%)",
-        first=0.0,
-        when=("keep_cover", True),
-        key="cover_lost",
-    ).field(None)
+    lose: float | None = LOSE.field(None, when=("keep_cover", True), key="cover_lost")
     shared: str = SHARED.field("keep")
     unpaired: bool = UNPAIRED.field(False)
     front: bool = Switch(
@@ -170,8 +161,7 @@ class Balance(Weighing):
     def reasons(self, problem: Problem, stops: Stops) -> list[str]:
         closure, ledger = closure_of(problem.network), self.ledger(problem, stops)
         closed, gains = set(closure.closed), ledger.net(self.weights) > 1e-6
-
-        guessed = estimate_words(problem)
+        guessed, any_gain = estimate_words(problem), ledger.net(replace(self.weights, least=0)) > 0
 
         def why(stop: int) -> str:
             worth = self._worth(ledger, stop, guessed)
@@ -182,8 +172,7 @@ class Balance(Weighing):
                 return f"Without it{rest}, a gap on some route would be {gap}, {over}"
             if stop not in closed and gains[stop]:
                 return f"{self._held(len(closed) + int(ledger.stops[stop]))}, although {worth}"
-            net = ledger.net(replace(self.weights, least=0))[stop]
-            slight = ", which is under the least gain" * bool(net > 0 and stop not in closed)
+            slight = ", which is under the least gain" * bool(any_gain[stop] and stop not in closed)
             return worth[0].upper() + worth[1:] + slight
 
         fixed = self.fixed(replace(problem, network=closure.before))
@@ -279,15 +268,13 @@ class _Choice:
             return cost(riding.walking(call, after), chance * through, chance * riding.trips[call])
 
         price = (model.least_gain * 60 + TIE_BREAK) * self.size
-        column, reach, _ = self._paths(model.max_spacing)
+        column, reach, shortened = self._paths(model.max_spacing)
         chains = Chains(column, reach, step, price)
         people = np.append(self.today.demand.weights, np.inf)
         limits = self.size, self.needs, self.owner, people, self.allowed
         program, now = ChainProgram(chains.tabled().pruned(), *limits), calls.burdens[0]
         best = program.best(model.k, budget)
-        if self.shortened(
-            model
-        ):  # no plan walks less than with every call, or halts less than never
+        if shortened:  # no plan walks less than with every call, or halts less than never
             best = replace(best, bound=float(per_metre * riding.burden(reach >= 0).walking.sum()))
         return best, program, float(cost(now.walking, now.held, now.chance * riding.trips).sum())
 

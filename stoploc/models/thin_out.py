@@ -23,7 +23,7 @@ from stoploc.models.common.sentences import (
     closing_sentence,
 )
 from stoploc.models.common.solution import ClosingPoint, Solution
-from stoploc.models.on_routes.options import SHARED, UNPAIRED
+from stoploc.models.on_routes.options import LOSE, SHARED, UNPAIRED
 from stoploc.models.on_routes.remarks import thinning_notes
 from stoploc.models.on_routes.thinning import Thinning
 from stoploc.optimize.budget import Budget
@@ -49,16 +49,7 @@ class ThinOut(Model):
     needs_demand = False
     closes = True
 
-    lose: float | None = Number(
-        "People who may lose cover",
-        "Of those who are within the radius of a stop today.",
-        steps(0, (1, 0.1), (5, 0.5), (20, 1), (50, 5)),
-        unit="%",
-        called="share that may lose cover (0.02 for 2%)",
-        first=0.0,
-        when=("close_k", None),
-        clears="close_k",
-    ).field(None)
+    lose: float | None = LOSE.field(None, when=("close_k", None), clears="close_k")
     k: int | None = Number(
         "Stops fewer",
         "How many to do without.",

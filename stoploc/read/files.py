@@ -24,7 +24,7 @@ from stoploc.read.formats.geojson import read_geojson
 from stoploc.read.formats.gis import gis_layer, read_kml, read_shapefiles
 from stoploc.read.formats.gtfs import read_gtfs
 from stoploc.read.formats.lintim import read_giv
-from stoploc.read.formats.osm import read_osm
+from stoploc.read.formats.osm import is_osm, read_osm
 from stoploc.read.formats.raster import is_tiff, read_raster
 
 FilePath = str | os.PathLike[str]
@@ -116,7 +116,7 @@ def _read(
         return read_raster(io.BytesIO(data), name, log, role)
     if data.startswith(b"SQLite format"):
         return gis_layer(read_gis({"layers.gpkg": data}, log.source), log, role)
-    if b"OSMHeader" in data[:32] or re.search(rb"<osm[ >]", data[:500]):
+    if is_osm(data):
         suffix = ".pbf" if data[0] == 0 else ".osm"
         if role == "demand":
             return read_built_up(data, suffix, log)

@@ -16,6 +16,8 @@ from stoploc.read.counts import words
 from stoploc.read.counts.sheets import RIDE, read_table
 from stoploc.read.files import Source, feeds_in
 from stoploc.read.formats.gis import kml_layers, shapefile_layers
+from stoploc.read.formats.osm import is_osm
+from stoploc.read.formats.raster import is_tiff
 from stoploc.read.tables import headers
 
 PLAN, PROJECT, FEED_AND_COUNTS = "plan", "project", "network+counts"  # besides the roles
@@ -85,10 +87,6 @@ def _kind(name: str, form: str, columns: list[str]) -> str:
     return "stops" if of_stops else "demand"
 
 
-def is_osm(data: bytes) -> bool:
-    return b"OSMHeader" in data[:32] or bool(re.search(rb"<osm[ >]", data[:500]))
-
-
 def _lists_stops(columns: list[str]) -> bool:
     stop = words.column_for("stop", columns)
     return len(columns) == 1 or (bool(stop) and (len(columns) < 4 or "Action" in columns))
@@ -102,7 +100,7 @@ def _seen(source: Source) -> tuple[str, list[str]]:
 
 
 def _looked_into(name: str, data: bytes, log: Log) -> tuple[str, list[str]]:
-    if data[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
+    if is_tiff(data):
         return "demand", []
     if is_osm(data):
         return "streets", []

@@ -74,7 +74,7 @@ def gain_rows(plan: Plan) -> Rows:
     for change in changes_of(plan):
         if change.action in (CLOSE, SKIP):
             closing.setdefault(change.stop, set()).add(change.route_id)
-    rows, guessed = [], estimate_words(plan.problem)
+    rows, guessed, names = [], estimate_words(plan.problem), route_names(plan.figures.routes)
     for id_, found in groupby(plan.figures.routes, lambda own: own.route_id):
         ways, shares = list(found), [1 / len(own) for own in closing.values() if id_ in own]
         ride = sum(own.ride_hours_saved or 0 for own in ways)
@@ -82,7 +82,7 @@ def gain_rows(plan: Plan) -> Rows:
         vehicle = sum(own.trips * own.seconds_saved for own in ways) / 3600
         net = weights.net(walk, ride, vehicle, float(sum(shares)))
         row = {
-            "Route": route_names(plan.figures.routes)[id_],
+            "Route": names[id_],
             f"Net hours a day{guessed}": round(net, 2) + 0.0,
             "Stops that close": len(shares),
             f"Boardings{guessed}": round(sum(own.boardings or 0 for own in ways)),

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.base.arrays import Floats, Ints, Mask, neighbours
 from stoploc.track.riders import Riders
 
 APART = 1e-4  # m: calls at one place count as so far apart, to keep their order
@@ -99,10 +99,7 @@ class Riding:
 
     def neighbours(self, made: Mask) -> tuple[Ints, Ints]:
         """For every call, the nearest that are `made` before and after it, or at an end itself."""
-        every, calls = np.arange(len(made)), np.flatnonzero(made)
-        before = calls[np.searchsorted(calls, every) - 1]
-        after = calls[np.searchsorted(calls, every, "right") % len(calls)]
-        return np.where(self.first, every, before), np.where(self.last, every, after)
+        return neighbours(made, self.first, self.last)
 
     def burden(self, made: Mask) -> Burden:
         every, (before, after) = np.arange(len(made)), self.neighbours(made)

@@ -1,6 +1,5 @@
 """Keep the work, and open it again."""
 
-import re
 import time
 from collections.abc import Callable
 from functools import partial
@@ -15,7 +14,7 @@ from stoploc.project.saving import project_json
 from stoploc.project.store import Kept, Store
 from stoploc.ui import audience, frame, session
 from stoploc.ui.controls import control
-from stoploc.ui.text import literal, show_error
+from stoploc.ui.text import file_stem, literal, show_error
 from stoploc.ui.visit import Visit
 
 MOST_OFFERED = 6
@@ -67,7 +66,7 @@ def show_keeping() -> None:
         f"One file holds your data, drawings, rules, settings and "
         f"{count(len(work.scenarios), 'saved plan')}."
     )
-    stem = re.sub(r"\W+", "-", work.settings.title).strip("-")[:60] or "stop-plan"
+    stem = file_stem(work.settings.title)
     file = partial(project_json, work), f"{stem}.stoploc.json", "application/json"
     icon = ":material/download:"
     st.download_button("Download project", *file, on_click="ignore", type="primary", icon=icon)

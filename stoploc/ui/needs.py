@@ -7,7 +7,7 @@ import streamlit as st
 from stoploc.base.errors import InputError
 from stoploc.inputs.problem import Problem
 from stoploc.read.common.hints import Hints
-from stoploc.read.telling import is_osm
+from stoploc.read.formats.osm import is_osm
 from stoploc.ui import frame, session, waiting
 from stoploc.ui.text import literal, show_error
 

@@ -1,7 +1,6 @@
 """A plan on the page: the answer, its figures, its tables and its downloads."""
 
 import mimetypes
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -33,7 +32,7 @@ from stoploc.ui import session
 from stoploc.ui.map_view import dressed
 from stoploc.ui.route_tables import closure_rows
 from stoploc.ui.solving import planning
-from stoploc.ui.text import literal, show_error, show_notes, show_warnings
+from stoploc.ui.text import file_stem, literal, show_error, show_notes, show_warnings
 from stoploc.write.change_list import changes_csv
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
@@ -165,7 +164,7 @@ def report_button(plan: Plan, label: str, name: str = "", **style: Any) -> None:
             scene = dressed(scene, work.workspace)
         return report_html(plan, title=title, scene=scene, others=others)
 
-    stem = re.sub(r"\W+", "-", work.settings.title).strip("-")[:60] or "stop-plan"
+    stem = file_stem(work.settings.title)
     icon = ":material/description:"
     st.download_button(
         label, report, f"{stem}.html", "text/html", on_click="ignore", icon=icon, **style

@@ -14,6 +14,10 @@ def literal(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
+def file_stem(title: str) -> str:
+    return re.sub(r"\W+", "-", title).strip("-")[:60] or "stop-plan"
+
+
 def show_error(error: Exception | str) -> None:
     st.error(literal(str(error)), icon=":material/error:")
 

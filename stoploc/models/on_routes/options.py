@@ -1,7 +1,15 @@
 """The options that all models share which close a service's stops."""
 
-from stoploc.base.setting import Choice, Switch
+from stoploc.base.setting import Choice, Number, Switch, steps
 
+LOSE = Number(
+    "People who may lose cover",
+    "Of those who are within the radius of a stop today.",
+    steps(0, (1, 0.1), (5, 0.5), (20, 1), (50, 5)),
+    unit="%",
+    called="share that may lose cover (0.02 for 2%)",
+    first=0.0,
+)
 SHARED = Choice(
     "Stops that other routes serve",
     "On a feed: they stay, or the chosen routes may pass them while the others still call.",

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, Mask, ranges, sum_by
+from stoploc.base.arrays import Floats, Ints, Mask, neighbours, ranges, sum_by
 
 FIXED = -1  # in place of a column
 MOST_TRIPLES = 400_000  # besides a few for each call
@@ -79,11 +79,8 @@ class Chains:
 
     def _neighbours(self, stay: Mask) -> tuple[Mask, Ints, Ints]:
         made = np.append(stay, True)[self.column]
-        every, calls = np.arange(len(made)), np.flatnonzero(made)
-        last = self.reach == every
-        before = calls[np.searchsorted(calls, every) - 1]
-        after = calls[np.searchsorted(calls, every, "right") % len(calls)]
-        return made, np.where(np.roll(last, 1), every, before), np.where(last, every, after)
+        last = self.reach == np.arange(len(made))
+        return made, *neighbours(made, np.roll(last, 1), last)
 
     def cost(self, stay: Mask) -> float:
         made, before, after = self._neighbours(stay)

@@ -28,6 +28,10 @@ _ALLOWED = {"yes", "designated", "permissive", "official", "destination", "custo
 _BARRED = {"no", "private", "military", "permit"}
 
 
+def is_osm(data: bytes) -> bool:
+    return b"OSMHeader" in data[:32] or bool(re.search(rb"<osm[ >]", data[:500]))
+
+
 def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
     if role != "streets":
         raise InputError(f"{source} is an OpenStreetMap extract, which gives streets or demand.")
