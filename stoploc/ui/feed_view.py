@@ -30,10 +30,10 @@ def add_routes(names: Sequence[str]) -> None:
 
 def show_choice() -> None:
     """A change is read at once. The controls keep their keys, and so the keyboard's focus."""
-    state, panel = st.session_state, st.empty()
     if not (_source() and _listed()):
+        st.empty()  # keeps the place. Before the panel, it would have the controls mounted afresh
         return
-    box = panel.container(border=True, key="feed_choice")
+    state, box = st.session_state, st.container(border=True, key="feed_choice")
     controls, below = box.container(horizontal=True), box.container()
     with below:
         if "feed_wanted" in state:

@@ -1,3 +1,4 @@
+from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 from streamlit.testing.v1 import AppTest
 
 from stoploc.read.formats.gtfs import routes
@@ -42,3 +43,17 @@ def test_a_huge_feed_is_read_whole_only_when_asked(monkeypatch):
     assert "slow to read" in app.warning[0].value and chosen() == ["1"]
     app.button[1].click().run()
     assert not app.exception and len(chosen()) == 3
+
+
+def test_the_panel_is_not_emptied_on_the_way_which_would_take_the_keyboards_focus(monkeypatch):
+    app, _ = opened()
+    sent, enqueue = [], ForwardMsgQueue.enqueue
+
+    def noted(queue, message):
+        sent.append((tuple(message.metadata.delta_path), message.delta))
+        enqueue(queue, message)
+
+    monkeypatch.setattr(ForwardMsgQueue, "enqueue", noted)
+    app.run()
+    (panel,) = (place for place, delta in sent if "feed_choice" in delta.add_block.id)
+    assert [place for place, _ in sent].count(panel) == 1
