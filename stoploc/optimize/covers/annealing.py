@@ -1,11 +1,13 @@
 """Much weight for so many columns, without proof, by simulated annealing."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.loops.loop import Loop, batches, whole
+from stoploc.optimize.loops.loop import SEARCHES, Loop, side_by_side, whole
 
 POOL = 4  # lots in the draw for each column, on average
 HEAT = 0.15  # the loss that is at first readily taken, of what one more column gains
@@ -24,22 +26,35 @@ class Annealing:
 
         Those of the fractional plan `x` are tried most often.
         """
-        chosen, rng = whole(np.unique(start)), self._rng.spawn(1)[0]
+        chosen, rngs = whole(np.unique(start)), self._rng.spawn(SEARCHES)
         if not len(chosen) or budget.expired:
             return start
-        own, best, gained = self._columns[chosen], chosen.copy(), np.zeros(2)
+        own = self._columns[chosen]
         times, holders = whole(np.ones(len(chosen)) @ own), whole(np.arange(len(chosen)) @ own)
         loss = own @ (self._weights * (times == 1))
         odds, heat = np.sqrt(np.maximum(x, 0)), HEAT * unit
         ends = (odds + 0.2 * (odds.mean() or 1)).cumsum()
         pool = whole(np.searchsorted(ends, np.linspace(0, ends[-1], POOL * len(odds) + 2)[1:-1]))
-        state = (gained, best, chosen, loss, loss.copy(), times, holders, self._weights)
-        for first, beyond in batches(steps, budget):
-            draws = rng.random((beyond - first, 2)).T
-            tried = pool[(draws[0] * len(pool)).astype(int)]
-            allowed = heat * (1 - np.arange(first, beyond) / steps) * np.log(1 - draws[1])
-            _anneal(len(tried), len(chosen), tried, allowed, *state, *self._lists)
-        return best
+
+        def search(rng: np.random.Generator) -> Callable[[int, int], tuple[float, Ints]]:
+            gained, best = np.zeros(2), chosen.copy()
+            state = gained, best, *(a.copy() for a in (chosen, loss, loss, times, holders))
+
+            def advance(first: int, beyond: int) -> tuple[float, Ints]:
+                draws = rng.random((beyond - first, 2)).T
+                tried = pool[(draws[0] * len(pool)).astype(int)]
+                allowed = heat * (1 - np.arange(first, beyond) / steps) * np.log(1 - draws[1])
+                _anneal(
+                    len(tried), len(chosen), tried, allowed, *state, self._weights, *self._lists
+                )
+                return gained[1], best
+
+            return advance
+
+        improved = chosen
+        for found in side_by_side([search(rng) for rng in rngs], steps, budget):
+            improved = max(found, key=lambda own: own[0])[1]
+        return improved
 
 
 @Loop

@@ -1,11 +1,13 @@
 """Small covers without proof, by swapping columns. Rows that stay uncovered gain weight."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.loops.loop import Loop, batches, lists_of, whole
+from stoploc.optimize.loops.loop import SEARCHES, Loop, lists_of, side_by_side, whole
 from stoploc.optimize.matrices import marks
 
 
@@ -18,21 +20,39 @@ def small_cover(
     """
     if budget.expired:
         return None
-    (rows, columns), taken, rng = matrix.shape, marks(matrix, start), np.random.default_rng(0)
-    times, holders = whole(matrix @ taken), whole(matrix @ (taken * np.arange(columns)))
-    score = whole(np.where(taken, whole(times == 1) @ matrix, whole(times == 0) @ matrix))
-    chosen, uncovered = whole(np.flatnonzero(taken)), whole(np.argsort(times, kind="stable"))
-    counts, best = whole([len(chosen), (times == 0).sum(), -1, 0]), chosen.copy()
-    of_rows = (np.ones(rows, np.int64), times, holders, uncovered, whole(np.argsort(uncovered)))
-    state = (counts, best, chosen, score, np.zeros(columns, np.int64), *of_rows, *lists_of(matrix))
-    size, least = 0, max(least, 1)
-    for first, beyond in batches(steps, budget):
-        size = _swap(first, beyond, least, rng.random(beyond - first), *state)
-        if 0 < size <= least:
-            break
-        if size:
+    (rows, columns), taken, least = matrix.shape, marks(matrix, start), max(least, 1)
+    times, holders = matrix @ taken, matrix @ (taken * np.arange(columns))
+    score = np.where(taken, whole(times == 1) @ matrix, whole(times == 0) @ matrix)
+    chosen, uncovered = np.flatnonzero(taken), np.argsort(times, kind="stable")
+    of_rows, lists = (
+        (np.ones(rows), times, holders, uncovered, np.argsort(uncovered)),
+        lists_of(matrix),
+    )
+
+    def search(seed: int) -> Callable[[int, int], tuple[int, int, Ints]]:
+        rng, counts = (
+            np.random.default_rng(seed),
+            whole([len(chosen), (times == 0).sum(), -1, 0, 0]),
+        )
+        best, *state = (whole(own).copy() for own in (chosen, chosen, score, 0 * score, *of_rows))
+
+        def advance(first: int, beyond: int) -> tuple[int, int, Ints]:
+            size = _swap(
+                first, beyond, least, rng.random(beyond - first), counts, best, *state, *lists
+            )
+            return size or columns + 1, int(counts[4]), best
+
+        return advance
+
+    cover = None
+    for found in side_by_side([search(seed) for seed in range(SEARCHES)], steps, budget):
+        size, _, best = min(found, key=lambda own: own[:2])
+        if size <= columns:
+            cover = np.sort(best[:size])
+            if size <= least:
+                break
             budget.report(f"{size:,} stops do, and at least {least:,} are needed")
-    return np.sort(best[:size]) if size else None
+    return cover
 
 
 @Loop
@@ -41,7 +61,7 @@ def _swap(
     beyond: int,
     least: int,
     draws: Floats,
-    counts: Ints,  # of `chosen` and of `uncovered`; the newest column; the size of `best`
+    counts: Ints,  # of `chosen` and of `uncovered`; the newest column; `best`'s size and step
     best: Ints,
     chosen: Ints,
     score: Ints,  # the weight that flipping a column covers or uncovers
@@ -112,7 +132,7 @@ def _swap(
 
     for step in range(first + 1, beyond + 1):
         if counts[1] == 0:
-            counts[3] = counts[0]
+            counts[3], counts[4] = counts[0], step
             for position in range(0, counts[0]):
                 best[position] = chosen[position]
             if counts[0] <= least:

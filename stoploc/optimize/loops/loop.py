@@ -4,10 +4,11 @@ Both ways give the same numbers to the last bit, so no result depends on when th
 """
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from threading import Lock
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,6 +16,9 @@ from scipy.sparse import csr_array
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
 
+T = TypeVar("T")
+
+SEARCHES = 2  # side by side, each with its own luck
 PATIENCE = 0.03  # s of interpreting, in the life of a process
 BATCH = 0.01  # s between two looks at the budget, roughly
 _KINDS = {Ints: np.int64, Floats: np.float64}
@@ -68,6 +72,20 @@ def batches(steps: int, budget: Budget) -> Iterator[tuple[int, int]]:
         yield first, beyond
         quick = time.perf_counter() - began < BATCH
         first, size = beyond, 2 * size if quick else max(8, size * 3 // 4)
+
+
+def side_by_side(
+    searches: Sequence[Callable[[int, int], T]], steps: int, budget: Budget
+) -> Iterator[list[T]]:
+    """What each search says after each batch, which they all take at once, a core for each.
+
+    They keep in step, so no result depends on how many cores there are, or how busy.
+    """
+    own, *others = searches
+    with ThreadPoolExecutor(len(others)) as threads:
+        for batch in batches(steps, budget):
+            running = [threads.submit(search, *batch) for search in others]
+            yield [own(*batch), *(future.result() for future in running)]
 
 
 def lists_of(matrix: csr_array) -> tuple[Ints, Ints, Ints, Ints]:
