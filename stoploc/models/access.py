@@ -29,12 +29,15 @@ class Access(Model):
     k: int = NEW_STOPS.field()
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:
+        return self.solve_from(problem, budget, Stops())
+
+    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         measure, room = distance_of(problem), room_of(problem)
         linked = problem.demand.weights * np.isfinite(measure.to_track[0])
         median = Median(
             problem, linked / linked.sum(), lambda m: np.minimum(m, measure.longest), np.ones_like
         )
-        solution = median.solve(self.k, self.seed, budget)
+        solution = median.solve(self.k, self.seed, start, budget)
         if np.isfinite(median.nearest(solution.stops)[linked > 0]).all():
             return solution
         if self.k > len(room.pinned) and len(room.free):

@@ -47,6 +47,9 @@ class Attendance(Model):
         return () if self.half_distance else ("radius",)
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:
+        return self.solve_from(problem, budget, Stops())
+
+    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         half = self.half_distance or problem.radius
 
         def cost(metres: Floats) -> Floats:
@@ -55,7 +58,7 @@ class Attendance(Model):
         heard = self._share(problem, distance_of(problem).to_track[0]) > FADED
         weights = problem.demand.weights * heard
         median = Median(problem, weights, cost, lambda metres: -cost(metres) * np.log(2) / half)
-        solution = median.solve(self.k, self.seed, budget)
+        solution = median.solve(self.k, self.seed, start, budget)
         return replace(solution, bound=-solution.bound)
 
     def _share(self, problem: Problem, metres: Floats) -> Floats:

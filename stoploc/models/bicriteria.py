@@ -15,6 +15,7 @@ from stoploc.models.common.model import NEW_STOPS, Model
 from stoploc.models.common.solution import FrontPoint, Solution
 from stoploc.models.common.spaced import place_sets, spaced_cover, too_close
 from stoploc.optimize.budget import Budget
+from stoploc.optimize.covers.greedy import nearest_columns
 from stoploc.optimize.covers.max_cover import ROUNDING, covered_weight, simplify
 from stoploc.optimize.fronts.whole import Front, one_end, whole_front
 from stoploc.track.buildable import room_of
@@ -64,6 +65,9 @@ class Bicriteria(Model):
         return self.share is not None
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:
+        return self.solve_from(problem, budget, Stops())
+
+    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         fixed = evaluate(problem, room_of(problem).pinned)
         task = _Task(problem, *open_points(problem), fixed.covered_weight, self.share == 1)
         if self.k is None and self.share is None:
@@ -76,7 +80,9 @@ class Bicriteria(Model):
             wanted = self.share * total * (1 - 2 * ROUNDING)
             wanted = np.inf if task.everyone else wanted - task.covered
             target = min(wanted, task.weights.sum() * (1 - ROUNDING))
-        end = _free_end(task, k, target, budget.part(0.4 if problem.rules.min_spacing else 1))
+        end = _free_end(
+            task, k, target, start, budget.part(0.4 if problem.rules.min_spacing else 1)
+        )
         if too_close(problem, end.stops):
             end = _spaced_end(task, k, target, end, budget)
             _check_share(self.share or 0, (task.covered + end.weight) / total, _TOO_CLOSE)
@@ -163,12 +169,15 @@ def _check_share(share: float, most: float, why: str) -> None:
         )
 
 
-def _free_end(task: _Task, k: int | None, target: float | None, budget: Budget) -> _End:
+def _free_end(
+    task: _Task, k: int | None, target: float | None, start: Stops, budget: Budget
+) -> _End:
     """The best plan if the new stops may be as close to each other as they like."""
     places, search = task.stretches.overlaps(), budget.part(0.95)
-    matrix = task.stretches.matrix(places, len(task.points))
-    matrix, weights, kept = simplify(matrix, task.weights, search.part(0.5))
-    chosen, bound, fewest = one_end(matrix, weights, k, target, search)
+    every, earlier = (task.stretches.matrix(own, len(task.points)) for own in (places, start))
+    matrix, weights, kept = simplify(every, task.weights, search.part(0.5))
+    near = nearest_columns(every[:, kept], earlier) if len(start) else None
+    chosen, bound, fewest = one_end(matrix, weights, k, target, search, near)
     stops = task.settled(places[kept[chosen]], budget)
     return _End(stops, covered_weight(matrix, weights, chosen), bound, fewest)
 

@@ -9,6 +9,7 @@ from stoploc.base.phrases import distance
 from stoploc.base.setting import Switch
 from stoploc.evaluation.evaluator import Evaluation
 from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops
 from stoploc.models.common.center_search import PRECISION, CenterSearch, near
 from stoploc.models.common.model import NEW_STOPS, Model
 from stoploc.models.common.sentences import new_stops
@@ -36,6 +37,9 @@ class Center(Model):
     ).field(False)
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:
+        return self.solve_from(problem, budget, Stops())
+
+    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         measure, room = distance_of(problem), room_of(problem)
         to_track = measure.to_track[0]
         counted = (problem.demand.weights > 0) & np.isfinite(to_track)
@@ -44,7 +48,7 @@ class Center(Model):
             counted &= covered | in_reach(problem, np.arange(len(counted)))
         if not counted.any():
             raise NoPlanError("Every point is unreachable and left out. Raise the radius.")
-        search = CenterSearch(problem, np.flatnonzero(counted), self.k - len(room.pinned))
+        search = CenterSearch(problem, np.flatnonzero(counted), self.k - len(room.pinned), start)
         floor = float(to_track[counted].max())
         if np.isinf(search.worst):
             raise NoPlanError("With so few stops, some people have no way to any. Raise k.")

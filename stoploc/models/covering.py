@@ -25,10 +25,16 @@ class Covering(Model):
     covers_all = True
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:
+        return self.solve_from(problem, budget, Stops())
+
+    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         points, stretches = open_points(problem)
         places, pins = stretches.overlaps(), len(room_of(problem).pinned)
         first = budget.part(0.5 if problem.rules.min_spacing else 1)
-        chosen, bound = fewest_columns(stretches.matrix(places, len(points)), first.part(0.95))
+        near = stretches.matrix(start, len(points)) if len(start) else None
+        chosen, bound = fewest_columns(
+            stretches.matrix(places, len(points)), first.part(0.95), near
+        )
         stops = settle(problem, places[chosen], points, stretches, first)
         if not too_close(problem, stops):
             return Solution(stops=stops, bound=pins + bound, proved=len(stops) == bound)

@@ -259,7 +259,13 @@ def add_new(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
         style = filled(edge, weight, RED) | {"role": role, "size": MARKER + 1, "title": name}
         add_stops(scene, name, "diamond", places[which], [*map(_title, stops)], gained, **style)
     named = zip(figures.new_stops, np.broadcast_to(shown, len(places)), strict=True)
-    scene.name(places, (stop.name * bool(own) for stop, own in named), strong=True, lasting=False)
+    names = (stop.name * bool(own and not _after_a_code(stop.name)) for stop, own in named)
+    scene.name(places, names, strong=True, lasting=False)
+
+
+def _after_a_code(name: str) -> bool:
+    """Such a name would only crowd the map. It is in the stop's popup."""
+    return name.startswith("Near ") and is_code(name.removeprefix("Near "))
 
 
 def _title(stop: evaluation.NewStop) -> str:

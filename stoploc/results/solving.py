@@ -14,7 +14,7 @@ from stoploc.evaluation.evaluator import evaluate, missed
 from stoploc.evaluation.units import in_unit
 from stoploc.inputs.demand import NO_DEMAND
 from stoploc.inputs.problem import Problem
-from stoploc.inputs.stops import in_track_order
+from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models import model_named
 from stoploc.models.common.model import Model
 from stoploc.models.common.solution import Solution
@@ -48,12 +48,17 @@ def solve(
     number of processes or a Dask scheduler's address, for the trials of `firmness`.
     """
     check_workers(workers)
-    began = time.perf_counter()
     spec = model_named(model, {**options, "seed": seed})
     if time_limit is not None and time_limit != math.inf:
         check_number("time limit (s)", time_limit)
     check_solver(solver)
     budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel, workers=workers)
+    return solve_within(problem, spec, budget, Stops())
+
+
+def solve_within(problem: Problem, spec: Model, budget: Budget, start: Stops) -> Plan:
+    """The search may begin at `start`, an earlier plan's stops on the same track."""
+    began, model = time.perf_counter(), spec.name
     if spec.needs_demand and not len(problem.demand):
         raise InputError(NO_DEMAND)
     problem = spec.measuring(problem)
@@ -61,7 +66,10 @@ def solve(
     distance = distance_of(problem)
     if distance.nodes is not None:
         evaluate(problem)  # says so if no street leads to the track
-    solution = spec.solve(problem, budget)
+    if len(start):
+        solution = spec.solve_from(problem, budget, _within_rules(problem, start))
+    else:
+        solution = spec.solve(problem, budget)
     problem = replace(problem, network=solution.network or problem.network)
     stops = in_track_order(solution.stops, room_of(problem).pinned)
     figures = evaluate(problem, stops)
@@ -96,6 +104,12 @@ def solve(
         error.plan = plan
         raise error
     return plan
+
+
+def _within_rules(problem: Problem, stops: Stops) -> Stops:
+    room = room_of(problem)
+    stops = in_track_order(stops[room.allows(stops) & (room.pin_of(stops) < 0)])
+    return stops[room.spacing.thinned(stops)]
 
 
 def _checked_bound(model: Model, solution: Solution, objective: float) -> float:

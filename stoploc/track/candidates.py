@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, Mask, least_by, ranges, track_key
+from stoploc.base.arrays import Floats, Ints, Mask, least_by, ranges, sum_by, track_key
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
@@ -29,6 +29,16 @@ def to_fixed(problem: Problem) -> Floats:
     if not len(pinned):
         return distance.to_existing
     return np.minimum(distance.to_existing, distance.to_nearest(pinned)[0])
+
+
+def busiest(problem: Problem, stops: Stops, most: int) -> Stops:
+    """At most so many of `stops`: those that are the nearest stop of most people."""
+    if len(stops) <= most:
+        return stops
+    away, nearest = distance_of(problem).to_nearest(stops)
+    served = away < to_fixed(problem)
+    users = sum_by(nearest[served], problem.demand.weights[served], len(stops))
+    return stops[np.sort(np.argsort(-users, kind="stable")[:most])]
 
 
 def in_reach(problem: Problem, points: Ints) -> Mask:

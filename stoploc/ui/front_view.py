@@ -9,29 +9,36 @@ from stoploc.plots.charts import front_chart
 from stoploc.results.plan import Plan
 from stoploc.ui import results, session
 from stoploc.ui.slot import Slot
-from stoploc.ui.solving import planning
+from stoploc.ui.solving import Search, planning
 from stoploc.ui.steer_view import choices_sentence, steering_map
 
 
-def _whole(slot: Any) -> Plan:
-    return planning(slot, session.current().request("bicriteria", k=None, share=None))
+def _whole(slot: Any, search: Search | None = None) -> Plan:
+    return planning(slot, session.current().request("bicriteria", k=None, share=None), search)
 
 
-def picked_plan(slot: Any) -> Plan:
-    settings, whole = session.current().settings, _whole(slot)
+def _picked(whole: Plan) -> Plan:
+    settings = session.current().settings
     k = settings["k"] if settings.front_k is None else settings.front_k
     return whole.front_plan(min(max(k, whole.front[0].new_stops), whole.front[-1].new_stops))
 
 
+def picked_plan(slot: Any) -> Plan:
+    return _picked(_whole(slot))
+
+
 def show_front() -> None:
-    work, top = session.current(), Slot()
-    if not (plan := results.shown_in(top, lambda: picked_plan(top))):
+    work, top, search = session.current(), Slot(), Search()
+    if not (whole := results.or_why_not(top, lambda: _whole(top, search))):
         return
+    plan = _picked(whole)
+    results.answer_in(top, plan, search)
     work.worked_on("trade_offs", plan)
-    whole, k = _whole(top), plan.options["k"]
+    k = plan.options["k"]
     first, last = whole.front[0].new_stops, whole.front[-1].new_stops
     with st.container(horizontal=True, vertical_alignment="center", key="steering_bar"):
-        st.caption(f"{_reading(whole, k)} {choices_sentence()}", width="stretch")
+        status = Slot()
+        status.caption(f"{_reading(whole, k)} {choices_sentence()}")
         results.save_button(plan)
     chart, on_map = st.columns([2, 3])
     with chart:
@@ -49,6 +56,7 @@ def show_front() -> None:
     with on_map:
         steering_map(plan, "front_map")
     results.details(plan)
+    search.watch(status)
 
 
 def _reading(whole: Plan, k: int) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 Task = Callable[[Callable[[str], None], Event], Any]  # given a progress callback and a cancel event
 UNWATCHED = 10.0  # s, after which the visitor is taken to have left
+DRAWING = 60.0  # s more, while a page is drawn
 
 
 class _Abandoned(Exception):
@@ -20,7 +21,7 @@ class Job:
 
     def __init__(self, key: Any, task: Task, replaces: Job | None) -> None:
         self.key, self.began, self.line = key, time.monotonic(), "Starting"
-        self.cancel = Event()
+        self.task, self.cancel = task, Event()
         self.abandoned = False
         self._watched = self.began
         self._result: Any = None
@@ -53,6 +54,10 @@ class Job:
         self._watched = time.monotonic()
         self._thread.join(seconds)
         return not self._thread.is_alive()
+
+    def look_away(self) -> None:
+        """The page is drawn before the next `wait`."""
+        self._watched = time.monotonic() + DRAWING
 
     def result(self) -> Any:
         if self._error:

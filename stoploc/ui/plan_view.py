@@ -14,7 +14,7 @@ from stoploc.results.plan import Plan, model_of
 from stoploc.ui import controls, needs, results, session
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
-from stoploc.ui.solving import planning
+from stoploc.ui.solving import Search, planning
 from stoploc.ui.steer_view import choices_sentence, head_start, steering_map, undo_and_clear
 from stoploc.ui.task_view import offer_tasks
 from stoploc.ui.what_if_view import show_curve
@@ -23,12 +23,12 @@ HINT = "Click a stop to see why it is there. Drag a new one to move it."
 BY_HAND = "Press Add stop on the map, and click where it should be."
 
 
-def present_plan(slot: Any) -> Plan:
+def present_plan(slot: Any, search: Search | None = None) -> Plan:
     """The plan made by hand, if there is one, or else the chosen model's."""
     work = session.current()
     if work.steering.hand:
         return measure_plan(work.steering.hand, work.problem())
-    return results.even_if_partial(slot, work.request())
+    return results.even_if_partial(slot, work.request(), search)
 
 
 def show_plan() -> None:
@@ -39,15 +39,15 @@ def show_plan() -> None:
     # do before them. If the solve takes long, the sidebar comes with the progress bar.
     sidebar, plan = cache(partial(controls.planning_sidebar, today)), None
     # The map keeps its place on the page whatever stands above it, or it would be mounted afresh.
-    top = Slot(lambda: plan or sidebar())
+    top, search = Slot(lambda: plan or sidebar()), Search()
     bar = st.container(horizontal=True, vertical_alignment="center", key="steering_bar")
     try:
-        plan = results.or_why_not(top, lambda: present_plan(top))
+        plan = results.or_why_not(top, lambda: present_plan(top, search))
         steering_map(plan or results.only_the_choices(), "plan_map", "plan", chosen_route(today))
         if plan:
             head_start("plan", plan)
             work.worked_on("plan", plan)
-            results.answer_in(top, plan)
+            results.answer_in(top, plan, search)
     except Exception:
         sidebar()
         raise
@@ -72,6 +72,7 @@ def show_plan() -> None:
         st.info(remark, icon=":material/lightbulb:")
     curve = st.container()
     results.details(plan)
+    search.watch(status)
     if not model.by_hand and (problem := model.without_choices(plan.problem)) != plan.problem:
         with suppress(StopLocError):
             free = planning(status, replace(work.request(), problem=problem))

@@ -31,7 +31,7 @@ from stoploc.track.buildable import room_of
 from stoploc.ui import session
 from stoploc.ui.map_view import dressed
 from stoploc.ui.route_tables import closure_rows
-from stoploc.ui.solving import planning
+from stoploc.ui.solving import Search, planning
 from stoploc.ui.text import file_stem, literal, show_error, show_notes, show_warnings
 from stoploc.write.change_list import changes_csv
 from stoploc.write.excel import plan_workbook
@@ -44,10 +44,10 @@ from stoploc.write.stop_table import gtfs_stops, stops_csv
 CHART = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 
 
-def even_if_partial(slot: Any, request: Request) -> Plan:
+def even_if_partial(slot: Any, request: Request, search: Search | None = None) -> Plan:
     """The request's plan, or the one that serves all whom the rules do not leave out."""
     try:
-        return planning(slot, request)
+        return planning(slot, request, search)
     except NoPlanError as error:
         if error.plan is None:
             raise
@@ -72,10 +72,12 @@ def _notes(plan: Plan) -> None:
         st.warning(literal(note), icon=":material/warning:")
 
 
-def answer_in(slot: Any, plan: Plan, notes: Callable[[Plan], None] | None = None) -> None:
+def answer_in(
+    slot: Any, plan: Plan, search: Search, notes: Callable[[Plan], None] | None = None
+) -> None:
     """Fill `slot` with the plan's answer, its notes and its figures."""
     with slot.container(gap="xsmall"):
-        _headline(plan)
+        _headline(plan, search)
         if model_of(plan).for_study:
             st.caption(
                 ":orange-badge[:material/science: For study] A limit to compare with, and not a "
@@ -83,12 +85,6 @@ def answer_in(slot: Any, plan: Plan, notes: Callable[[Plan], None] | None = None
             )
         (notes or _notes)(plan)
         _figures(plan)
-
-
-def shown_in(slot: Any, solve: Callable[[], Plan]) -> Plan | None:
-    if plan := or_why_not(slot, solve):
-        answer_in(slot, plan)
-    return plan
 
 
 def only_the_choices() -> Plan:
@@ -100,10 +96,13 @@ def only_the_choices() -> Plan:
         return plan_by_hand(replace(problem, rules=Rules(forbidden=problem.rules.forbidden)))
 
 
-def _headline(plan: Plan) -> None:
+def _headline(plan: Plan, search: Search) -> None:
     st.subheader(answer_sentence(plan), anchor=False)
     work, proof = session.current(), proof_sentence(plan)
-    if plan.status == "optimal":
+    if search.goes_on:
+        bound = proof.partition("Not proved best: t")[2]
+        proof = ":violet-badge[:material/hourglass_top: Best so far]" + f" T{bound}" * bool(bound)
+    elif plan.status == "optimal":
         proof = proof.replace(
             "Proved best", ":green-badge[:material/verified: Proved] The best plan"
         )

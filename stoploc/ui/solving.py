@@ -2,31 +2,51 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from stoploc.base.errors import StopLocError
+from stoploc.project.drafting import Drafting
 from stoploc.project.work import Request, remeasured
 from stoploc.results.plan import Plan
 from stoploc.ui import session
 from stoploc.ui.jobs import Job, Task
 
 QUICK = 0.6  # s: an answer that comes sooner needs no progress bar
+STILL = (
+    "Still searching for a better plan, and for a proof"  # the solve's own gap is not the draft's
+)
+GLANCE = 0.02  # s between two looks for a draft
 
 
 def result_of(
-    slot: Any, key: Any, task: Task, share: Callable[[Job], float], note: str = ""
+    slot: Any,
+    key: Any,
+    task: Task,
+    share: Callable[[Job], float],
+    note: str = "",
+    *,
+    early: bool = False,
 ) -> Any:
-    """The task's result, kept under `key`. Meanwhile `slot` shows the `share` that is done."""
+    """The task's result, kept under `key`. Meanwhile `slot` shows the `share` that is done.
+
+    If `early`, a draft may come in its place.
+    """
     work = session.current()
     while key not in work.results:
         job: Job | None = st.session_state.get("job")
         if job is None or job.key != key or job.abandoned:
             job = st.session_state["job"] = Job(key, task, job)
-        if not job.wait(max(job.began + QUICK - time.monotonic(), 0)):
-            _watch(slot, job, share, note)
-        if not job.abandoned:
+        enough = partial(_draft_of, job) if early else lambda: None
+        if not _ended(job, job.began + QUICK - time.monotonic(), enough) and not enough():
+            _watch(slot, job, share, note, enough)
+        if not job.wait(0):
+            if draft := enough():
+                job.look_away()
+                return draft
+        elif not job.abandoned:
             del st.session_state["job"]
             try:
                 work.remember(key, job.result())
@@ -39,32 +59,83 @@ def result_of(
     return result
 
 
-def _watch(slot: Any, job: Job, share: Callable[[Job], float], note: str) -> None:
+def _draft_of(job: Job) -> Plan | None:
+    """None once the job is told to stop, since its result is then near."""
+    return job.task.draft if isinstance(job.task, Drafting) and not job.cancel.is_set() else None
+
+
+def _ended(job: Job, seconds: float, enough: Callable[[], object]) -> bool:
+    """Whether the job ends within `seconds`, and before `enough` says so."""
+    end = time.monotonic() + seconds
+    while not job.wait(min(GLANCE, max(end - time.monotonic(), 0))):
+        if enough() or time.monotonic() >= end:
+            return False
+    return True
+
+
+def _watch(
+    slot: Any,
+    job: Job,
+    share: Callable[[Job], float],
+    note: str,
+    enough: Callable[[], object],
+    instead: str = "",
+) -> None:
     row = slot.container(horizontal=True, vertical_alignment="bottom")
     bar = row.empty()
     about = "Ends the search, and keeps the best that was found."
-    row.button(
-        "Stop", icon=":material/stop:", key=f"stop_{id(job)}", help=about, on_click=job.cancel.set
-    )
+    key = f"stop_{id(job)}_{instead}"
+    row.button("Stop", icon=":material/stop:", key=key, help=about, on_click=job.cancel.set)
     while True:
         # Streamlit ends a stale run at such a call; the next one then replaces the job.
-        line = "Stopping" if job.cancel.is_set() else job.line
+        line = "Stopping" if job.cancel.is_set() else instead or job.line
         bar.progress(min(share(job), 1.0), f"{line} ({time.monotonic() - job.began:.0f} s{note})")
-        if job.wait(0.2):
+        if _ended(job, 0.2, enough) or enough():
             break
     slot.empty()
 
 
-def planning(slot: Any, request: Request) -> Plan:
-    """Solve with a progress bar in `slot`, which the caller may then fill with the answer."""
+def _against_the_clock(request: Request) -> tuple[Callable[[Job], float], str]:
     limit = request.time_limit
+    return lambda job: (time.monotonic() - job.began) / limit, f" of at most {limit:g} s"
 
-    def share(job: Job) -> float:
-        return float((time.monotonic() - job.began) / limit)
 
-    found = result_of(slot, request.key, request.solve, share, f" of at most {limit:g} s")
+class Search:
+    """Lets a page show a long solve's best plan so far. The page must `watch` it afterwards."""
+
+    def __init__(self) -> None:
+        self.shown: tuple[Request, Plan] | None = None
+
+    @property
+    def goes_on(self) -> bool:
+        return self.shown is not None
+
+    def watch(self, slot: Any) -> None:
+        """If it goes on, show its progress in `slot`, and run the page again when there is news."""
+        if self.shown:
+            (request, draft), job = self.shown, st.session_state["job"]
+            _watch(
+                slot,
+                job,
+                *_against_the_clock(request),
+                lambda: job.task.draft is not draft,
+                STILL,
+            )
+            st.rerun()
+
+
+def planning(slot: Any, request: Request, search: Search | None = None) -> Plan:
+    """Solve with a progress bar in `slot`, which the caller may then fill with the answer."""
+    work, latest = session.current(), st.session_state.setdefault("latest_plans", {})
+    task: Task = Drafting(request, latest.get(request.model.name)) if search else request.solve
+    found = result_of(slot, request.key, task, *_against_the_clock(request), early=bool(search))
     plan = remeasured(found, request.problem)
-    session.current().remember(request.key, plan)
+    if search:
+        latest[request.model.name] = request, plan
+    if search and request.key not in work.results:
+        search.shown = request, found
+    else:
+        work.remember(request.key, plan)
     return plan
 
 

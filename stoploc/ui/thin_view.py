@@ -27,7 +27,7 @@ from stoploc.ui.feed_view import add_routes
 from stoploc.ui.riders_view import show_riders
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
-from stoploc.ui.solving import planning
+from stoploc.ui.solving import Search, planning
 from stoploc.ui.steer_view import Mode, choices_sentence, head_start, steering_map, undo_and_clear
 from stoploc.ui.text import literal, show_error, show_warnings
 from stoploc.ui.thin_controls import thinning_sidebar
@@ -51,22 +51,24 @@ def show_thinning(today: Problem) -> None:
     request, listing, plan = closing_request(work), work.settings.own_list, None
     # The map is sent first, and the sidebar only before it if the solve takes long.
     sidebar = cache(partial(thinning_sidebar, today))
-    top = Slot(lambda: plan or sidebar())
+    top, search = Slot(lambda: plan or sidebar()), Search()
     bar = st.container(horizontal=True, vertical_alignment="center", key="steering_bar")
     mode: Mode = "list" if listing else "thin"
     try:
-        plan = best = results.or_why_not(top, lambda: planning(top, request))
+        plan = best = results.or_why_not(
+            top, lambda: planning(top, request, None if listing else search)
+        )
         plan = results.or_why_not(top, lambda: listed_closures(work)) if listing else best
         steering_map(plan or results.only_the_choices(), "thin_map", mode, chosen_route(today))
         if plan and listing and best and plan.figures.closed_stops:
             plan = beside_best(plan, best)
         if plan:
             head_start("thin", plan)
-            results.answer_in(top, plan, _notes if on_routes else None)
+            results.answer_in(top, plan, search, _notes if on_routes else None)
     finally:
         sidebar()
     with bar:
-        _bar(today, plan)
+        status = _bar(today, plan)
     if not plan:
         return
     work.worked_on("thin_out", plan)
@@ -75,6 +77,7 @@ def show_thinning(today: Problem) -> None:
             show_list_tools(best)
     if on_routes:
         show_route(plan, mode)
+    search.watch(status)
     head_start("below_thin", plan, TABLES_WAIT)
     if basis(work) == RIDERS:
         show_riders(plan, best)
@@ -89,11 +92,13 @@ def show_thinning(today: Problem) -> None:
             results.details(plan)
 
 
-def _bar(today: Problem, plan: Plan | None) -> None:
+def _bar(today: Problem, plan: Plan | None) -> Slot:
+    """Returns the place of its hint."""
     work = session.current()
     route_picker(today)
     control("own_list")
-    st.caption(LIST_HINT if work.settings.own_list else choices_sentence() or HINT, width="stretch")
+    status = Slot()
+    status.caption(LIST_HINT if work.settings.own_list else choices_sentence() or HINT)
     if work.settings["close_k"] is not None and basis(work) == COVER:
         about = "You picked a number of stops on the curve. This goes back to the slider."
         st.button("Back to the share", on_click=lambda: work.set(close_k=None), help=about)
@@ -101,6 +106,7 @@ def _bar(today: Problem, plan: Plan | None) -> None:
     undo_and_clear()
     if plan:
         results.save_button(plan)
+    return status
 
 
 def _cover(plan: Plan) -> None:

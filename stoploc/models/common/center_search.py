@@ -13,7 +13,7 @@ from stoploc.models.common.spaced import fewest_apart, too_close
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.set_cover import enough_columns
 from stoploc.track.buildable import room_of
-from stoploc.track.candidates import to_fixed
+from stoploc.track.candidates import busiest, to_fixed
 from stoploc.track.distances import STRETCH_SLACK, distance_of
 
 PRECISION = 2e-7  # relative
@@ -31,12 +31,14 @@ def near(low: float, high: float, precision: float) -> bool:
 class CenterSearch:
     """Covers only the points that have proved to matter, and takes in more as they do."""
 
-    def __init__(self, problem: Problem, points: Ints, k: int) -> None:
+    def __init__(self, problem: Problem, points: Ints, k: int, start: Stops) -> None:
         self.problem, self.points, self.fixed = problem, points, to_fixed(problem)[points]
         self.k = k * bool(len(room_of(problem).free))
         self.candidates: int | None = None
         self._matters = np.zeros(len(points), dtype=bool)
-        self.best = self._latest = self._first_plan()
+        starts = [Stops(), *[busiest(problem, start, self.k)] * bool(len(start))]
+        firsts = map(self._first_plan, starts)
+        self.best = self._latest = min(firsts, key=lambda stops: self.distances(stops).max())
         self.worst = float(self.distances(self.best).max())
         self._matters |= len(points) <= FEW * self.k
 
@@ -48,10 +50,10 @@ class CenterSearch:
         to_new, nearest = distance_of(self.problem).to_nearest(stops)
         return np.minimum(self.fixed, to_new[self.points]), nearest[self.points]
 
-    def _first_plan(self) -> Stops:
+    def _first_plan(self, stops: Stops) -> Stops:
         """Again and again, stops for those farthest from one, each in another stop's area."""
         room, (least, feet) = room_of(self.problem), distance_of(self.problem).to_track
-        stops, helped = Stops(), np.zeros(len(self.points), dtype=bool)
+        helped = np.zeros(len(self.points), dtype=bool)
         while len(stops) < self.k:
             away, nearest = self._served(stops)
             wanting = np.flatnonzero(~helped & (away > least[self.points].max()))

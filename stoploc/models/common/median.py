@@ -8,14 +8,14 @@ from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Ints, track_key
 from stoploc.inputs.problem import Problem
-from stoploc.inputs.stops import Stops, in_track_order
+from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.models.common.solution import Solution
 from stoploc.models.common.spaced import too_close
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities.exact import best_sites
 from stoploc.optimize.facilities.market import Market
 from stoploc.track.buildable import room_of
-from stoploc.track.candidates import market_of, median_places, to_fixed
+from stoploc.track.candidates import busiest, market_of, median_places, to_fixed
 from stoploc.track.distances import COVER_SLACK, distance_of
 from stoploc.track.sliding import slide
 
@@ -50,7 +50,7 @@ class Median:
     def total(self, stops: Stops) -> float:
         return float(self.weights @ self.cost(self.nearest(stops)))
 
-    def solve(self, most: int, seed: int, budget: Budget) -> Solution:
+    def solve(self, most: int, seed: int, start: Stops, budget: Budget) -> Solution:
         """The best `most` stops, the pinned ones among them, and a bound on their `total`."""
         problem, weights, cost = self.problem, self.weights, self.cost
         distance, room, to_stop = distance_of(problem), room_of(problem), to_fixed(problem)
@@ -62,7 +62,9 @@ class Median:
             if room.allows(stops).all() and not too_close(problem, stops):
                 return Solution(stops=stops, bound=self.total(stops), proved=True)
 
-        best = self._slid(self._scattered(points, k, seed), budget.part(0.15))
+        best = self._slid(
+            self._scattered(points, k, seed, busiest(problem, start, k)), budget.part(0.15)
+        )
         # Distances count only up to each point's reach. That keeps the problem sparse, and it can
         # only lower the bound. Whoever ends up beyond their reach gets a longer one, and we solve
         # again.
@@ -111,11 +113,12 @@ class Median:
             stops = slide(self.problem, stops, worth, free, budget)
         return stops
 
-    def _scattered(self, points: Ints, k: int, seed: int) -> Stops:
-        """A first plan, as k-means++ makes one: stops go by chance to those who would gain most."""
+    def _scattered(self, points: Ints, k: int, seed: int, start: Stops) -> Stops:
+        """A first plan, as k-means++ makes one: more stops go by chance to those who gain most."""
         distance, rng = distance_of(self.problem), np.random.default_rng(seed)
         to_track, feet = distance.to_track
-        nearest, least = to_fixed(self.problem), self.cost(to_track[points] + COVER_SLACK)
+        k -= len(start)
+        nearest, least = self.nearest(start), self.cost(to_track[points] + COVER_SLACK)
         chosen: list[int] = []
         while len(chosen) < k:
             odds = self.weights[points] * np.maximum(self.cost(nearest[points]) - least, 0)
@@ -126,5 +129,5 @@ class Median:
             nearest = np.minimum(nearest, distance.to_nearest(feet[new])[0])
             chosen += new.tolist()
         room, stops = room_of(self.problem), in_track_order(feet[np.array(chosen, dtype=int)])
-        stops = stops[room.allows(stops)]
+        stops = joined(start, stops[room.allows(stops)])
         return stops[room.spacing.thinned(stops)] if len(stops) else room.free.ends()[np.arange(1)]

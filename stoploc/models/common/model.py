@@ -91,6 +91,10 @@ class Model(ABC):
     @abstractmethod
     def solve(self, problem: Problem, budget: Budget) -> Solution: ...
 
+    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
+        """A model may begin at an earlier plan's stops. They keep the rules, and none is pinned."""
+        return self.solve(problem, budget)
+
     @abstractmethod
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         """What it makes least or most, from the evaluator's figures alone."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, ranges
-from stoploc.optimize.matrices import row_entries
+from stoploc.optimize.matrices import marks, row_entries
 
 GROUP = 2048  # columns
 
@@ -61,7 +61,29 @@ def _best_columns(gain: Floats, cost: Floats, open_rows: Ints) -> Iterator[int]:
 
 def greedy_cover(matrix: csr_array, cost: Floats | None = None) -> Ints:
     """Columns that cover every row, none of them spare. Rows with few columns count most."""
-    order = greedy_order(matrix, 1 / np.diff(matrix.indptr), cost)
+    return without_spare(matrix, greedy_order(matrix, 1 / np.diff(matrix.indptr), cost))
+
+
+def resumed(matrix: csr_array, weights: Floats, start: Ints, most: int | None = None) -> Ints:
+    """As `greedy_order`, but the columns of `start` come before all others."""
+    kept = start[greedy_order(matrix[:, start], weights, most=most)]
+    if len(kept) == most:
+        return kept
+    left = matrix @ marks(matrix, kept) == 0
+    return np.append(
+        kept, greedy_order(matrix[left], weights[left], most=most and most - len(kept))
+    )
+
+
+def nearest_columns(matrix: csr_array, others: csr_array) -> Ints:
+    """The columns that share most rows with each of `others`."""
+    shared = (others.T.astype(float) @ matrix).tocsr()
+    shared = shared[np.diff(shared.indptr) > 0]
+    return np.unique(shared.argmax(axis=1) if shared.nnz else ()).astype(int)
+
+
+def without_spare(matrix: csr_array, order: Ints) -> Ints:
+    """Less the columns whose rows the others cover, the last first."""
     chosen = matrix[:, order].T.tocsr()
     times = np.bincount(chosen.indices, minlength=matrix.shape[0])
     keep = np.ones(len(order), dtype=bool)

@@ -6,7 +6,7 @@ from scipy.sparse import block_array, csr_array, eye_array
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.annealing import Annealing
-from stoploc.optimize.covers.greedy import greedy_order
+from stoploc.optimize.covers.greedy import greedy_order, resumed
 from stoploc.optimize.covers.prices import WeightPrices
 from stoploc.optimize.covers.set_cover import ROUNDS, SMALL, fewest_columns
 from stoploc.optimize.matrices import marks, undominated_columns
@@ -126,13 +126,17 @@ def _worth_searching(matrix: csr_array, budget: Budget) -> bool:
 
 
 def fewest_reaching(
-    matrix: csr_array, weights: Floats, target: float, budget: Budget
+    matrix: csr_array, weights: Floats, target: float, budget: Budget, start: Ints | None = None
 ) -> tuple[Ints, int]:
     """BSL-cost(Q): few columns that cover `target`, and a count that no such set is below."""
     if weights.sum() - weights.min() < target:
-        return fewest_columns(matrix, budget)
+        return fewest_columns(matrix, budget, None if start is None else matrix[:, start])
     order = greedy_order(matrix, weights)
-    chosen = order[: np.searchsorted(prefix_weights(matrix, weights, order), target)]
+    orders = [order] if start is None else [order, resumed(matrix, weights, start)]
+    chosen = min(
+        (own[: np.searchsorted(prefix_weights(matrix, weights, own), target)] for own in orders),
+        key=len,
+    )
     least = int(np.searchsorted(upper_bounds(matrix, weights, order), target))
     if least < len(chosen) and _worth_searching(matrix, budget):
         search, unit = budget.part(0.9), last_gain(matrix, weights, chosen)

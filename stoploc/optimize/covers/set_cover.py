@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import TRIFLE, Budget
-from stoploc.optimize.covers.greedy import greedy_cover, greedy_order
+from stoploc.optimize.covers.greedy import greedy_cover, nearest_columns, resumed, without_spare
 from stoploc.optimize.covers.prices import count_bounds
 from stoploc.optimize.covers.search import small_cover
 from stoploc.optimize.matrices import (
@@ -27,10 +27,15 @@ ROUNDS = 6  # of prices
 CLOSE = 0.01  # with no wider gap, the relaxation may well be whole
 
 
-def fewest_columns(matrix: csr_array, budget: Budget) -> tuple[Ints, int]:
-    """A cover, and a count that no cover is below. Every row must have a column."""
-    forced, rest, _, columns = reduced(matrix, budget.part(0.5))
-    return _by_blocks(forced, rest, columns, budget)
+def fewest_columns(
+    matrix: csr_array, budget: Budget, start: csr_array | None = None
+) -> tuple[Ints, int]:
+    """A cover, and a count that no cover is below. Every row must have a column.
+
+    The search begins near the columns of `start`, if that is better than afresh.
+    """
+    forced, rest, rows, columns = reduced(matrix, budget.part(0.5))
+    return _by_blocks(forced, rest, columns, budget, None if start is None else start[rows])
 
 
 def enough_columns(
@@ -49,7 +54,7 @@ def enough_columns(
         if effort == math.inf or max(rest[own].nnz for own, _ in blocks_of(rest)) <= SMALL:
             return _by_blocks(forced, rest, columns, budget)
         if effort:
-            near = _like(rest, start[rows], most)
+            near = resumed(rest, np.ones(len(rows)), nearest_columns(rest, start[rows]), most)
             found = small_cover(rest, near, most, int(effort * STEPS * most), budget)
             cover = cover if found is None else found
         for bound in count_bounds(rest, ROUNDS, budget) if len(cover) > most else ():
@@ -58,19 +63,14 @@ def enough_columns(
     return np.append(forced, columns[cover]), len(forced) + least
 
 
-def _like(matrix: csr_array, others: csr_array, count: int) -> Ints:
-    """Up to `count` columns: the nearest to each of `others`, and then those that add most."""
-    near = np.unique((others.T.astype(float) @ matrix).argmax(axis=1)).astype(int)[:count]
-    if len(near) == count:
-        return near
-    left = matrix[matrix @ marks(matrix, near) == 0]
-    return np.append(near, greedy_order(left, np.ones(left.shape[0]), most=count - len(near)))
-
-
-def _by_blocks(forced: Ints, rest: csr_array, columns: Ints, budget: Budget) -> tuple[Ints, int]:
+def _by_blocks(
+    forced: Ints, rest: csr_array, columns: Ints, budget: Budget, start: csr_array | None = None
+) -> tuple[Ints, int]:
     chosen, bound = [forced], len(forced)
     for (rows, within), part in budget.across(blocks_of(rest)):
-        cover, least = _solve_block(rest[rows][:, within], part)
+        cover, least = _solve_block(
+            rest[rows][:, within], None if start is None else start[rows], part
+        )
         chosen.append(columns[within[cover]])
         bound += least
     return np.concatenate(chosen), bound
@@ -103,8 +103,11 @@ def covering_program(matrix: csr_array, least: Floats) -> Program:
     return Program(cost=ones, matrix=matrix, least=least, integer=ones > 0)
 
 
-def _solve_block(matrix: csr_array, budget: Budget) -> tuple[Ints, int]:
+def _solve_block(matrix: csr_array, start: csr_array | None, budget: Budget) -> tuple[Ints, int]:
     cover, bound = greedy_cover(matrix), _disjoint_rows(matrix)
+    if start is not None and len(cover) > bound:
+        near = resumed(matrix, 1 / np.diff(matrix.indptr), nearest_columns(matrix, start))
+        cover = min(cover, without_spare(matrix, near), key=len)
     if len(cover) == bound:
         return cover, bound
 

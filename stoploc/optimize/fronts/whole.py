@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
+from stoploc.optimize.covers.greedy import resumed
 from stoploc.optimize.covers.max_cover import ROUNDING, best_at_most, fewest_reaching
 from stoploc.optimize.fronts.blocks import BlockFront, direct_front, searched_front, suits_recursion
 from stoploc.optimize.matrices import blocks_of
@@ -55,9 +56,14 @@ def whole_front(matrix: csr_array, weights: Floats, budget: Budget) -> Front:
 
 
 def one_end(
-    matrix: csr_array, weights: Floats, k: int | None, target: float | None, budget: Budget
+    matrix: csr_array,
+    weights: Floats,
+    k: int | None,
+    target: float | None,
+    budget: Budget,
+    start: Ints | None = None,
 ) -> tuple[Ints, float, int]:
-    """Columns for at most `k`, or else the fewest for `target`.
+    """Columns for at most `k`, or else the fewest for `target`. A search may begin at `start`.
 
     Also returns a bound on the weight of so many, and the least number that can do.
     """
@@ -66,9 +72,10 @@ def one_end(
     if is_quick(matrix):
         return whole_front(matrix, weights, budget).one_end(k, target)
     if target is None:
-        chosen, bound = best_at_most(matrix, weights, k or 0, budget)
+        start = None if start is None else resumed(matrix, weights, start, k)
+        chosen, bound = best_at_most(matrix, weights, k or 0, budget, start)
         return chosen, bound, len(chosen)
-    start, fewest = fewest_reaching(matrix, weights, target, budget.part(0.6))
+    start, fewest = fewest_reaching(matrix, weights, target, budget.part(0.6), start)
     # Lemma 1: among the plans of that size, only the one that covers most is efficient.
     return *best_at_most(matrix, weights, len(start), budget, start), fewest
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from stoploc.plots.palette import BLUE, RED
 from tests.cases import hard_city
 from tests.read.files import UTM, collection, feature, moved, write
-from tests.ui.browser.dashboard import Dashboard
+from tests.ui.browser.dashboard import Dashboard, until
 
 
 def km(along, beside=0.0):
@@ -145,7 +145,7 @@ def test_keeping_and_handing_on(app, new_page, tmp_path):
 
 
 @pytest.mark.full
-def test_a_long_solve_can_be_stopped_and_keeps_its_best_plan(app, tmp_path):
+def test_a_long_solve_shows_a_first_plan_and_can_be_stopped_with_none_worse(app, tmp_path):
     city, origin = hard_city(24, 1600), (500_000, 5_500_000)
     lines = [feature("LineString", (line + origin).tolist()) for line in city.network.links]
     rows = "".join(f"{x},{y},1\n" for x, y in city.demand.xy + origin)
@@ -158,9 +158,15 @@ def test_a_long_solve_can_be_stopped_and_keeps_its_best_plan(app, tmp_path):
     app.upload(**files)
     app.click("Load files")
     app.page.get_by_role("button", name="See the plan").click()
-    expect(app.main).to_contain_text("of at most 3000 s")
-    app.main.get_by_role("button", name="Stop").click()
+    bar = app.page.locator(".st-key-steering_bar")
+    expect(app.main).to_contain_text("Best so far")
+    expect(bar).to_contain_text("of at most 3000 s")
+    shown = int(app.headline.inner_text().split()[0])
+    until(lambda: app.painted(RED) > 0)
+    bar.get_by_role("button", name="Stop").click()
     expect(app.main).to_contain_text("Not proved")
     app.rest()
+    expect(app.main).not_to_contain_text("Best so far")
     figures = app.plan()["figures"]
+    assert figures["objective"] <= shown
     assert figures["covered_weight"] == 1600 and figures["bound"] < figures["objective"]

@@ -1,0 +1,131 @@
+"""A long solve with short ones beside it, so that there is a plan to look at meanwhile."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from threading import Event, Lock, Thread
+
+from stoploc.base.errors import NoPlanError, StopLocError
+from stoploc.inputs.stops import Stops
+from stoploc.optimize.budget import Budget
+from stoploc.project.work import Request
+from stoploc.results.plan import Plan, leaves_out, model_of
+from stoploc.results.solving import solve_within
+
+LIMITS = (0.3, 2.0)  # s, of the first draft and of the second
+PAUSE = 1.0  # s before each: a solve that ends so soon is left alone
+SLOW = 2.0  # s: after a longer solve, the next one has its first draft without a pause
+SHARE = 1 / 3  # of the time limit: a longer draft would gain little
+_one_at_a_time = Lock()  # so that a quick hand on a slider does not pile them up
+
+
+class Drafting:
+    """Solves `request`. Meanwhile, `draft` is the best plan that the short solves have found.
+
+    Each of those begins at the plan before, and the first at the `earlier` request's. The long one
+    begins afresh, so that a plan which it proves is the one that a script would get.
+    """
+
+    def __init__(self, request: Request, earlier: tuple[Request, Plan] | None = None) -> None:
+        self.draft: Plan | None = None
+        self._request, self._ended = request, Event()
+        self._start, self._slow = Stops(), False
+        if earlier and earlier[0].problem.network is request.problem.network:
+            plan = earlier[1]
+            self._start = Stops() if request.model.closes else plan.stops
+            self._slow = plan.status != "optimal" or plan.solve_seconds > SLOW
+
+    def __call__(self, progress: Callable[[str], None], cancel: Event) -> Plan:
+        request, began = self._request, time.perf_counter()
+        limits = [limit for limit in LIMITS if limit <= SHARE * request.time_limit]
+        if self._slow and limits:
+            self._make(limits.pop(0), cancel)
+            request = replace(request, time_limit=request.time_limit - LIMITS[0])
+        if _settles(self.draft):
+            return _outcome(self.draft, None, began)
+        Thread(target=self._beside, args=(limits, cancel), daemon=True).start()
+        try:
+            found = request.solve(progress, cancel)
+        except NoPlanError as error:
+            if not (error.plan or self.draft):
+                raise
+            found = error.plan
+        finally:
+            self._ended.set()
+        return _outcome(self.draft, found, began)
+
+    def _beside(self, limits: list[float], cancel: Event) -> None:
+        for limit in limits:
+            if self._ended.wait(PAUSE):
+                return
+            with _one_at_a_time:
+                if not self._ended.is_set():
+                    self._make(limit, self._ended)
+            if _settles(self.draft):
+                cancel.set()
+                return
+
+    def _make(self, limit: float, cancel: Event) -> None:
+        request, plan, known = self._request, None, self.draft
+        start = known.stops if known and not request.model.closes else self._start
+        with suppress(StopLocError):  # the long solve will tell
+            try:
+                budget = Budget(limit, cancel=cancel)
+                plan = solve_within(request.problem, request.model, budget, start)
+            except NoPlanError as error:
+                plan = error.plan
+        if plan:
+            self.draft = _joined(known, plan) if known else plan
+
+
+def _settles(plan: Plan | None) -> bool:
+    """A short solve may try fewer places, so only a proof on the whole track ends the search."""
+    return plan is not None and plan.status == "optimal" and plan.candidates is None
+
+
+def _outcome(draft: Plan | None, found: Plan | None, began: float) -> Plan:
+    plan = _joined(draft, found) if draft and found else found or draft
+    assert plan
+    if plan is not found:
+        plan = replace(plan, solve_seconds=time.perf_counter() - began)
+    if leaves_out(plan):
+        error = NoPlanError(plan.notes[0])
+        error.plan = plan
+        raise error
+    return plan
+
+
+def _joined(earlier: Plan, later: Plan) -> Plan:
+    """The one that is proved, or else the better one, with the bound of the longer search."""
+    if _settles(earlier) and not _settles(later):
+        return earlier
+    if later.status == "optimal":
+        return later
+    best, model = later if _ahead(later, earlier) else earlier, model_of(later)
+    if best.front or model.saves_stops or leaves_out(earlier) or leaves_out(later):
+        return best  # whose bound is of a question of its own
+    tighter, looser = (min, max) if model.maximize else (max, min)
+    comparable = not (earlier.candidates or later.candidates)
+    bound = looser(
+        tighter(earlier.bound, later.bound) if comparable else later.bound, best.objective
+    )
+    if (best.status, best.bound, best.candidates) == ("feasible", bound, later.candidates):
+        return best
+    return replace(best, status="feasible", bound=bound, candidates=later.candidates)
+
+
+def _ahead(one: Plan, other: Plan) -> bool:
+    model = model_of(one)
+    if one.front:
+        pairs = zip(one.front, other.front, strict=False)
+        return sum(own.covered_weight - its.covered_weight for own, its in pairs) > 0
+
+    def rank(plan: Plan) -> tuple[float, ...]:
+        covered, sign = plan.figures.covered_weight, 1 if model.maximize else -1
+        stops, walk = len(plan.stops) * model.saves_stops, plan.figures.mean_distance
+        return covered * model.covers_all, -stops, sign * plan.objective, covered, -walk
+
+    return rank(one) > rank(other)
