@@ -22,10 +22,14 @@ def routes_named(names: Sequence[str], most: int = 5) -> str:
     return f"Route{'s' * (len(names) > 1)} {listing(names, most)}"
 
 
+def with_id(name: str, id_: str) -> str:
+    return f"{name} [{id_}]".strip() if id_ else name
+
+
 def told_apart(names: Mapping[str, str]) -> dict[str, str]:
     """The names by id, each with its id if another has it too."""
     times = Counter(names.values())
-    return {id_: name + f" [{id_}]" * (times[name] > 1) for id_, name in names.items()}
+    return {id_: with_id(name, id_) if times[name] > 1 else name for id_, name in names.items()}
 
 
 def is_code(name: str) -> bool:

@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Ints, coordinates, each_as_coordinates
 from stoploc.base.errors import InputError, check_number
+from stoploc.base.phrases import with_id
 from stoploc.geometry import linking
 from stoploc.geometry.junctions import Gates
 from stoploc.geometry.segments import Segments
@@ -68,7 +69,7 @@ class Listed:
     @property
     def labels(self) -> list[str]:
         pairs = zip(self.names, self.ids, strict=True)
-        return [f"{name} [{id_}]".strip() if id_ else name for name, id_ in pairs]
+        return [with_id(name, id_) for name, id_ in pairs]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
-from stoploc.base.phrases import told_apart
+from stoploc.base.phrases import told_apart, with_id
 from stoploc.inputs.counts import Counts
 
 
@@ -125,4 +125,4 @@ class Service:
         return list(told_apart({own.id: own.name for own in self.routes}).values())
 
     def label(self, stop: int) -> str:
-        return f"{self.stop_names[stop]} [{self.stop_ids[stop]}]".strip()
+        return with_id(self.stop_names[stop], self.stop_ids[stop])

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stoploc.base.phrases import distance, duration
+from stoploc.base.phrases import distance, duration, with_id
 from stoploc.evaluation.routes import RouteFigures, timetabled
 from stoploc.evaluation.words import estimate_words
 from stoploc.geometry.projection import to_degrees
@@ -119,7 +119,7 @@ def _stops(plan: Plan, changes: list[Change], listing: bool) -> list[dict[str, A
 def _effects(change: Change, most_trips: int) -> list[str]:
     seconds, said = duration(abs(change.seconds)), []
     if change.nearest_metres is not None:
-        near = f"{change.nearest_name} [{change.nearest_id}]".strip()
+        near = with_id(change.nearest_name, change.nearest_id)
         said += [f"Saves {seconds} a trip", f"{near} is {distance(change.nearest_metres)} away"]
     elif change.seconds:
         said.append(f"Adds {seconds} a trip")

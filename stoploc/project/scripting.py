@@ -8,7 +8,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.settings import Settings, Value, changed, plan_values
-from stoploc.project.work import Scenario, remeasured
+from stoploc.project.work import remeasured
 from stoploc.read.files import FilePath, read_bytes
 from stoploc.results.plan import Plan
 from stoploc.write.files import write_file
@@ -53,10 +53,7 @@ class Project:
 
     def keep(self, name: str, plan: Plan) -> str:
         """Add a plan to the scenarios. Returns its name, with a number if that was taken."""
-        settings = changed(self.settings, plan_values(plan))
-        name = self._work.save(name, plan)
-        self._work.scenarios[name] = Scenario(plan, settings)
-        return name
+        return self._work.save(name, plan, changed(self.settings, plan_values(plan)))
 
     def save(self, path: FilePath) -> None:
         write_file(path, project_json(self._work))

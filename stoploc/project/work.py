@@ -246,11 +246,14 @@ class Work:
             result = getattr(result, "plan", None)
         return result and remeasured(result, request.problem)
 
-    def save(self, name: str, plan: Plan, *, automatic: bool = False) -> str:
-        """Keep a plan as a scenario, and return the name that it got."""
+    def save(
+        self, name: str, plan: Plan, settings: Settings | None = None, *, automatic: bool = False
+    ) -> str:
+        """Keep a plan as a scenario, by default with the present settings. Returns its name."""
         if not (automatic and name in self.scenarios and self.scenarios[name].automatic):
             name = self._free_name(name)
-        settings = replace(self.settings, model=plan.model) if automatic else self.settings
+        settings = settings or self.settings
+        settings = replace(settings, model=plan.model) if automatic else settings
         self.scenarios[name] = Scenario(plan, settings, automatic)
         return name
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.arrays import Ints, least_by
-from stoploc.base.phrases import amount, count, distance, duration, hours, listing
+from stoploc.base.phrases import amount, count, distance, duration, hours, listing, with_id
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, evaluate
 from stoploc.evaluation.words import estimate_words, ride_words
 from stoploc.inputs.network import closure_of, layout_of, service_of, with_closed
@@ -52,8 +52,8 @@ def explain_closed(plan: Plan, stop: int) -> Explanation | None:
         lines.append(("Saves a trip", _seconds(calls)))
     elif calls:
         near = max(calls, key=lambda own: own.trips)
-        label, metres = f"{near.nearest_name} [{near.nearest_id}]", near.nearest_metres or 0
-        lines.append(("Nearest stop on the route", f"{label.strip()}, {distance(metres)} away"))
+        label, metres = with_id(near.nearest_name, near.nearest_id), near.nearest_metres or 0
+        lines.append(("Nearest stop on the route", f"{label}, {distance(metres)} away"))
         lines.append(("Saves a trip", _seconds(calls)))
     return Explanation(lines, np.zeros(0, dtype=int))
 

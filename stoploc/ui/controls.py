@@ -83,10 +83,11 @@ def planning_sidebar(today: Problem) -> None:
             help=choice.help,
             **tied(f"model_{model.for_study}", lambda own: session.current().set(model=own)),
         )
-        service(radius=bool(len(today.demand)))
+        hand = bool(session.current().steering.hand)
+        service(radius=bool(len(today.demand)), folded=not (hand or "radius" in model.reads))
         with st.container():
             _model_settings(model, today)
-        vehicle = "vehicle" in model.reads or bool(session.current().steering.hand)
+        vehicle = "vehicle" in model.reads or hand
         vehicle_and_more(today, from_scratch=not model.needs_existing, vehicle=vehicle)
         with st.expander(STUDY):
             _for_study(model)
@@ -125,11 +126,13 @@ def _for_study(model: Model) -> None:
         control(option)
 
 
-def service(*, radius: bool = True) -> None:
+def service(*, radius: bool = True, folded: bool = False) -> None:
+    """The radius is `folded` away where it only measures the plan."""
     preset()
     with st.container():
         if radius:
-            control("radius")
+            with st.expander("Radius, for the figures only") if folded else st.container():
+                control("radius")
             way()
 
 

@@ -8,7 +8,6 @@ import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.geometry.merging import MOST_METRES
-from stoploc.project.opening import work_from
 from stoploc.project.workspace import token
 from stoploc.read.common.hints import Question
 from stoploc.read.files import Source
@@ -103,7 +102,7 @@ def _dropped() -> None:
 
 def _open(source: Source) -> None:
     try:
-        session.replace_work(Visit(**vars(work_from(source.data, source.name))))
+        session.open_project(source.data, source.name)
     except InputError as error:
         st.session_state["drop_error"] = f"{error} Nothing was changed."
 

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import count, distance
+from stoploc.base.phrases import count, distance, with_id
 from stoploc.read.common.hints import ALL, Hints, Question
 from stoploc.read.files import Source
 from stoploc.read.route_list import ListedRoute, RouteList, route_list, with_routes
@@ -146,7 +146,7 @@ def _different(routes: Sequence[ListedRoute], field: str) -> list[str]:
 
 
 def _label(route: ListedRoute) -> str:
-    name = route.name if route.key == route.name else f"{route.name} [{route.key}]"
+    name = route.name if route.key == route.name else with_id(route.name, route.key)
     spacing = f"a stop every {distance(route.spacing)}" if route.spacing else ""
     return " · ".join(filter(None, [name, route.long_name, count(route.trips, "trip"), spacing]))
 

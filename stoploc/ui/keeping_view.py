@@ -9,7 +9,6 @@ import streamlit as st
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
 from stoploc.project.keeper import Keeper
-from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.store import Kept, Store
 from stoploc.ui import audience, frame, session
@@ -178,7 +177,7 @@ def _open_file() -> None:
     state = st.session_state
     if file := state["upload_project"]:
         try:
-            session.replace_work(Visit(**vars(work_from(file.getvalue(), file.name))))
+            session.open_project(file.getvalue(), file.name)
             state["opened"] = True
         except InputError as error:
             state["opened"] = error

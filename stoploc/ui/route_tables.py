@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from stoploc.base.arrays import finite
+from stoploc.base.phrases import with_id
 from stoploc.results.changes import CLOSE, SKIP, changes_of
 from stoploc.results.plan import Plan
 from stoploc.results.standing import WORDS, standing_of
@@ -21,7 +22,7 @@ def closure_rows(plan: Plan) -> Rows:
             "No.": own.sequence,
             "Change": WORDS[standing_of(plan, own).kind],
             "Saves a trip (s)": round(-own.seconds),
-            "Nearest stop": f"{own.nearest_name} [{own.nearest_id}]".strip(),
+            "Nearest stop": with_id(own.nearest_name, own.nearest_id),
             "Away (m)": round(own.nearest_metres or 0),
             "Why": own.reason,
         }

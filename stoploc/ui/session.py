@@ -18,6 +18,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from stoploc.project import writer
 from stoploc.project.keeper import Keeper
+from stoploc.project.opening import work_from
 from stoploc.project.store import Stamp, Store
 from stoploc.read.samples import samples
 from stoploc.ui import audience
@@ -87,6 +88,11 @@ def replace_work(work: Visit, folder: Path | None = None, stamp: Stamp | None = 
     works.append(_Open(work, Keeper(work, kept_in, folder, stamp) if kept_in else None))
     works[:-MOST_OPEN] = [own for own in works[:-MOST_OPEN] if not (own.keeper and own.keeper.safe)]
     _enter()
+
+
+def open_project(data: bytes, name: str) -> None:
+    """Go on with a project file's work, unless it is refused."""
+    replace_work(Visit(**vars(work_from(data, name))))
 
 
 def can_go_back() -> bool:

@@ -59,6 +59,15 @@ def test_a_place_with_no_people_that_loses_cover_is_told_of():
     assert [(row["Place"], row["Loses cover"]) for row in farther_rows(plan)] == [("School", "yes")]
 
 
+def test_a_stop_named_after_a_cells_id_has_no_label_on_the_map():
+    network = Network([np.add(ORIGIN, [(0, 0), (9000, 0)])], crs="EPSG:25832")
+    demand = Demand(np.add(ORIGIN, [(1000, 0), (8000, 0)]), names=["89a9012a3cfffff", "Mill"])
+    plan = solve(replace(bus_line([(0, 0)]), network=network, demand=demand), "covering")
+    assert [stop.name for stop in plan.figures.new_stops] == ["Near 89a9012a3cfffff", "Mill"]
+    labels = "".join(part.text for part in plan_scene(plan).labels)
+    assert "Mill" in labels and "89a9" not in labels
+
+
 def test_stops_that_close_beyond_the_demand_data_are_named():
     plan = solve(bus_line([(0, 0), (0, 200), (850, 0)]), "thin-out")  # it reaches to 1,150 m
     assert "does not reach 4 of the stops that close (“stop 7”," in plan.notes[0]
