@@ -106,7 +106,8 @@ class ThinOut(Model):
             return _move(problem, self, was_covered, allowed, budget)
         choice, stops = _closing(problem, self, was_covered)
         chosen, solution = _choose(choice, self, allowed, budget.part(0.95))
-        chosen = _nearer(problem, choice, stops, _padded(choice, chosen, self), budget)
+        # Half of the time is left for making the network that remains, and for measuring it.
+        chosen = _nearer(problem, choice, stops, _padded(choice, chosen, self), budget.part(0.5))
         most = solution.bound if self.k is None else self.k
         rest = with_closed(network, np.delete(stops, chosen))
         return replace(solution, network=rest, bound=most - len(room_of(problem).pinned))

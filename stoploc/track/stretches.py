@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from stoploc.base.arrays import Floats, Ints, Mask, matches, ranges, track_key
+from stoploc.base.arrays import Floats, Ints, Mask, matches, track_key
 from stoploc.base.errors import InputError
 from stoploc.inputs.stops import Stops, in_track_order
 
@@ -73,9 +73,12 @@ class Stretches:
     def matrix(self, places: Stops, owners: int) -> csr_array:
         """The covering matrix: a row for each owner, a column for each place (in track order)."""
         first, beyond = self.spans(places)
-        check_pairs(int((beyond - first).sum()))
-        stretch, column = ranges(first, beyond)
-        starts = np.searchsorted(self.owner[stretch], np.arange(owners + 1))
+        counts = beyond - first
+        check_pairs(int(counts.sum()))
+        before = np.append(0, counts.cumsum())
+        column = np.repeat(first - before[:-1], counts)
+        column += np.arange(len(column))
+        starts = before[np.searchsorted(self.owner, np.arange(owners + 1))]
         ones = np.ones(len(column), dtype=np.int8)
         return csr_array((ones, column, starts), shape=(owners, len(places)))
 
