@@ -135,6 +135,12 @@ def browser(given: Any) -> Iterator[str]:
     yield from slider_times(given.folder / "germany")
 
 
+def first_plan_browser(given: Any) -> Iterator[str]:
+    from benchmarks.slider import first_plan_times
+
+    yield from first_plan_times(given.folder / "porto-alegre")
+
+
 def _service(given: Any) -> Path:
     return Path(given.folder).resolve().parent / "service"
 
@@ -163,6 +169,7 @@ JOBS: list[Callable[[Any], Iterator[str]]] = [
     city_access,
     tenfold,
     browser,
+    first_plan_browser,
     balance_program,
     balance_copies,
     balance_browser,

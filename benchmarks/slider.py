@@ -108,6 +108,30 @@ def slider_times(germany: Path) -> Iterator[str]:
             yield f"{name}: {own:.0f} ms, {ratio}; the answer {answer:.0f} ms; {repaint}"
 
 
+class _Impatient(Dashboard):  # type: ignore[misc]
+    def rest(self) -> None:
+        """Move on while the search is still running."""
+        self.page.evaluate("window.redrawn")
+        self.page.wait_for_timeout(1500)
+
+
+def first_plan_times(city: Path) -> Iterator[str]:
+    """Covering a dense city, where no search ends before the next move."""
+    with _pages() as (bare, app):
+        baseline = _by_radius(bare, 0.5)[0]
+        app.go("Data")
+        app.click(SAMPLES[1])
+        app.upload(network=city / "network.geojson", demand=city / "demand.csv")
+        app.click("Load files")
+        app = _Impatient(app.page, app.address)
+        app.go("Plan")
+        app.page.get_by_text("Best so far").wait_for()
+        own = _medians(
+            [_move(app, "Radius", 0.2 + step / 120) for step in (-4, 2, -6, 4, -2, 6, 0)]
+        )[0]
+        yield f"{own:.0f} ms, {own / baseline:.1f} times the bare page's {baseline:.0f} ms"
+
+
 def _by_walk_weight(bare: Any, app: Any) -> str:
     """The pages take turns. Each weight is new, and so far from the last that the plan changes."""
     app.go("Thin out")

@@ -46,6 +46,7 @@ class Drafting:
             request = replace(request, time_limit=request.time_limit - LIMITS[0])
         if _settles(self.draft):
             return _outcome(self.draft, None, began)
+        progress("Starting")  # which ends a solve that nobody waits for any more
         Thread(target=self._beside, args=(limits, cancel), daemon=True).start()
         try:
             found = request.solve(progress, cancel)

@@ -15,22 +15,14 @@ from stoploc.ui import session
 from stoploc.ui.jobs import Job, Task
 
 QUICK = 0.6  # s: an answer that comes sooner needs no progress bar
-STILL = (
-    "Still searching for a better plan, and for a proof"  # the solve's own gap is not the draft's
-)
 GLANCE = 0.02  # s between two looks for a draft
 
 
-def result_of(
-    slot: Any,
-    key: Any,
-    task: Task,
-    share: Callable[[Job], float],
-    note: str = "",
-    *,
-    early: bool = False,
-) -> Any:
-    """The task's result, kept under `key`. Meanwhile `slot` shows the `share` that is done.
+Bar = Callable[[Job], tuple[float, str]]  # the share that is done, and the words beside it
+
+
+def result_of(slot: Any, key: Any, task: Task, bar: Bar, *, early: bool = False) -> Any:
+    """The task's result, kept under `key`. Meanwhile `slot` shows its `bar`.
 
     If `early`, a draft may come in its place.
     """
@@ -41,7 +33,7 @@ def result_of(
             job = st.session_state["job"] = Job(key, task, job)
         enough = partial(_draft_of, job) if early else lambda: None
         if not _ended(job, job.began + QUICK - time.monotonic(), enough) and not enough():
-            _watch(slot, job, share, note, enough)
+            _watch(slot, job, bar, enough, "first")
         if not job.wait(0):
             if draft := enough():
                 job.look_away()
@@ -73,31 +65,26 @@ def _ended(job: Job, seconds: float, enough: Callable[[], object]) -> bool:
     return True
 
 
-def _watch(
-    slot: Any,
-    job: Job,
-    share: Callable[[Job], float],
-    note: str,
-    enough: Callable[[], object],
-    instead: str = "",
-) -> None:
+def _watch(slot: Any, job: Job, bar: Bar, enough: Callable[[], object], place: str) -> None:
     row = slot.container(horizontal=True, vertical_alignment="bottom")
-    bar = row.empty()
+    shown, key = row.empty(), f"stop_{place}_{id(job)}"
     about = "Ends the search, and keeps the best that was found."
-    key = f"stop_{id(job)}_{instead}"
     row.button("Stop", icon=":material/stop:", key=key, help=about, on_click=job.cancel.set)
     while True:
+        share, words = bar(job)
         # Streamlit ends a stale run at such a call; the next one then replaces the job.
-        line = "Stopping" if job.cancel.is_set() else instead or job.line
-        bar.progress(min(share(job), 1.0), f"{line} ({time.monotonic() - job.began:.0f} s{note})")
+        shown.progress(min(share, 1.0), "Stopping" if job.cancel.is_set() else words)
         if _ended(job, 0.2, enough) or enough():
             break
     slot.empty()
 
 
-def _against_the_clock(request: Request) -> tuple[Callable[[Job], float], str]:
-    limit = request.time_limit
-    return lambda job: (time.monotonic() - job.began) / limit, f" of at most {limit:g} s"
+def _clock(request: Request, line: str = "") -> Bar:
+    def bar(job: Job) -> tuple[float, str]:
+        spent, limit = time.monotonic() - job.began, request.time_limit
+        return spent / limit, f"{line or job.line} ({spent:.0f} s of at most {limit:g} s)"
+
+    return bar
 
 
 class Search:
@@ -114,13 +101,9 @@ class Search:
         """If it goes on, show its progress in `slot`, and run the page again when there is news."""
         if self.shown:
             (request, draft), job = self.shown, st.session_state["job"]
-            _watch(
-                slot,
-                job,
-                *_against_the_clock(request),
-                lambda: job.task.draft is not draft,
-                STILL,
-            )
+            # The long solve's own lines would give another gap than the draft's.
+            bar = _clock(request, "Still searching for a better plan, and for a proof")
+            _watch(slot, job, bar, lambda: job.task.draft is not draft, "later")
             st.rerun()
 
 
@@ -128,7 +111,7 @@ def planning(slot: Any, request: Request, search: Search | None = None) -> Plan:
     """Solve with a progress bar in `slot`, which the caller may then fill with the answer."""
     work, latest = session.current(), st.session_state.setdefault("latest_plans", {})
     task: Task = Drafting(request, latest.get(request.model.name)) if search else request.solve
-    found = result_of(slot, request.key, task, *_against_the_clock(request), early=bool(search))
+    found = result_of(slot, request.key, task, _clock(request), early=bool(search))
     plan = remeasured(found, request.problem)
     if search:
         latest[request.model.name] = request, plan
@@ -142,8 +125,9 @@ def planning(slot: Any, request: Request, search: Search | None = None) -> Plan:
 def planning_many(slot: Any, key: Any, task: Task) -> Any:
     """The same for a task whose lines of progress begin "Plan 3 of 9"."""
 
-    def share(job: Job) -> float:
+    def bar(job: Job) -> tuple[float, str]:
         words = job.line.replace(".", " ").split()
-        return (int(words[1]) - 1) / int(words[3]) if words[0] == "Plan" else 0.0
+        share = (int(words[1]) - 1) / int(words[3]) if words[0] == "Plan" else 0.0
+        return share, f"{job.line} ({time.monotonic() - job.began:.0f} s)"
 
-    return result_of(slot, key, task, share)
+    return result_of(slot, key, task, bar)
