@@ -12,7 +12,7 @@ from stoploc.evaluation.evaluator import UNREACHABLE, Evaluation, evaluate
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.models.common.model import NEW_STOPS, Model
-from stoploc.models.common.solution import FrontPoint, Solution
+from stoploc.models.common.solution import FrontPoint, Solution, none_found
 from stoploc.models.common.spaced import place_sets, spaced_cover, too_close
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import nearest_columns
@@ -85,7 +85,7 @@ class Bicriteria(Model):
         )
         if too_close(problem, end.stops):
             end = _spaced_end(task, k, target, end, budget)
-            _check_share(self.share or 0, (task.covered + end.weight) / total, _TOO_CLOSE)
+            _check_share(self.share or 0, (task.covered + end.weight) / total, _TOO_CLOSE, budget)
         fewest = count(task.pins + end.fewest, "stop")
         doubt = f"It is not proved that fewer stops cannot do; it takes at least {fewest}."
         return Solution(
@@ -161,12 +161,13 @@ _RULED_OUT = "is in reach of track that the forbidden areas and the minimum spac
 _TOO_CLOSE = "was found to be in reach of stops that keep the minimum spacing"
 
 
-def _check_share(share: float, most: float, why: str) -> None:
+def _check_share(share: float, most: float, why: str, search: Budget | None = None) -> None:
     if share > most * (1 + 3 * ROUNDING):
-        raise NoPlanError(
+        short = (
             f"No plan covers {share * 100:g}% of the demand: only {np.floor(most * 1000) / 10:g}% "
             f"{why}. Ask for less, or raise the radius."
         )
+        raise none_found(short, search) if search else NoPlanError(short)
 
 
 def _free_end(

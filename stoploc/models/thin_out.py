@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Ints, Mask, split_by, sum_by
-from stoploc.base.errors import InputError, NoPlanError
+from stoploc.base.errors import InputError
 from stoploc.base.phrases import amount, count, distance
 from stoploc.base.setting import Number, Switch, steps
 from stoploc.evaluation.conflicts import check_pins
@@ -22,7 +22,7 @@ from stoploc.models.common.model import Model
 from stoploc.models.common.sentences import (
     closing_sentence,
 )
-from stoploc.models.common.solution import ClosingPoint, Solution
+from stoploc.models.common.solution import ClosingPoint, Solution, none_found
 from stoploc.models.on_routes.options import LOSE, SHARED, UNPAIRED
 from stoploc.models.on_routes.remarks import thinning_notes
 from stoploc.models.on_routes.thinning import Thinning
@@ -242,13 +242,14 @@ def _choose(
     if options.k is None:
         kept = keeping.fewest(max(allowed - choice.lost, 0), first)
         if choice.lost + kept.lost > allowed * (1 + 1e-6):
-            raise NoPlanError(_shortfall(choice.lost + kept.lost, options))
+            raise none_found(_shortfall(choice.lost + kept.lost, options), budget)
     else:
         kept = keeping.at_most(max(choice.spare - options.k, 0), first)
         if options.k > choice.spare or np.isinf(kept.lost):
-            raise NoPlanError(
+            raise none_found(
                 f"No way was found to do with {count(options.k, 'stop')} fewer: termini, pinned "
-                "stops and the maximum spacing need more. Close fewer, or relax one of these."
+                "stops and the maximum spacing need more. Close fewer, or relax one of these.",
+                budget,
             )
     solution = Solution(
         stops=Stops(),

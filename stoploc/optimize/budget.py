@@ -36,6 +36,7 @@ class Budget:
         self._cancel = cancel or Event()
         self._next_report = [time.monotonic() + REPORT_EVERY]  # shared with every part
         self._stage = ""
+        self._cut = Event()  # shared with every part
 
     @property
     def remaining(self) -> float:
@@ -43,7 +44,14 @@ class Budget:
 
     @property
     def expired(self) -> bool:
-        return self.remaining == 0
+        if ended := self.remaining == 0:
+            self._cut.set()
+        return ended
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether any part has run out of time, so that what was not found may still exist."""
+        return self._cut.is_set()
 
     @property
     def entries(self) -> float:

@@ -21,6 +21,10 @@ function stoplocMap(map) {
   let parts = new Map(); // of the last scene, by key: what is here is not fetched again
   let fitted = false; // the view is still the one that shows all the data
 
+  // Leaflet takes the focus on a press. The page must not scroll then, or the click would miss.
+  map.getContainer().focus = function () {
+    HTMLElement.prototype.focus.call(this, { preventScroll: true });
+  };
   legend.ariaLabel = "Legend";
   Object.assign(map.getContainer(), { role: "region", ariaLabel: "Map. The tables below list what it shows." });
   for (const meta of document.querySelectorAll("meta[name=viewport]")) meta.content = "width=device-width, initial-scale=1"; // Folium's forbids zooming

@@ -84,7 +84,9 @@ def planning_sidebar(today: Problem) -> None:
             **tied(f"model_{model.for_study}", lambda own: session.current().set(model=own)),
         )
         hand = bool(session.current().steering.hand)
-        service(radius=bool(len(today.demand)), folded=not (hand or "radius" in model.reads))
+        # From scratch, a feed keeps the stops beyond the demand's reach.
+        decides = "radius" in model.reads or settings.from_scratch
+        service(radius=bool(len(today.demand)), folded=not (hand or decides))
         with st.container():
             _model_settings(model, today)
         vehicle = "vehicle" in model.reads or hand

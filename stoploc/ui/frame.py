@@ -28,6 +28,13 @@ _STYLE = """<style>
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
 [data-testid="stMainBlockContainer"] > div { gap: 0.6rem; }
 [data-testid="stLayoutWrapper"]:has(> .st-key-unseen) { display: none; }
+[data-testid="stLayoutWrapper"]:has(> .st-key-searching) {
+  height: 0; margin-bottom: -0.6rem; position: relative; z-index: 5;
+}
+.st-key-searching { flex: none !important; }
+.st-key-searching [data-testid="stHorizontalBlock"] {
+  background: light-dark(#fff, #0e1117); padding: 0.6rem 0; min-height: 5rem;
+}
 .st-key-steering_bar button { min-height: 2rem; padding-block: 0; }
 iframe[title*="st_folium"] { height: clamp(400px, 100vh - 315px, 900px) !important; }
 [data-testid="stMain"]:has(.st-key-strip) iframe[title*="st_folium"] {

@@ -28,7 +28,7 @@ def picked_plan(slot: Any) -> Plan:
 
 
 def show_front() -> None:
-    work, top, search = session.current(), Slot(), Search()
+    work, search, top = session.current(), Search(), Slot()
     if not (whole := results.or_why_not(top, lambda: _whole(top, search))):
         return
     plan = _picked(whole)
@@ -55,8 +55,9 @@ def show_front() -> None:
             )
     with on_map:
         steering_map(plan, "front_map")
-    results.details(plan)
     search.watch(status)
+    with st.container(gap="xsmall"):
+        results.details(plan)
 
 
 def _reading(whole: Plan, k: int) -> str:
@@ -65,9 +66,12 @@ def _reading(whole: Plan, k: int) -> str:
     if len(front) == 1:
         return "No new stop can cover anyone more at this radius, so there is nothing to trade."
     share = percent(end.covered_weight / total)
-    reach = f"Covering everyone in reach ({share}) takes {count(end.new_stops, 'stop')}."
+    proved = all(point.proved for point in front[-2:])
+    most = "at most " * (not proved)
+    reach = f"Covering everyone in reach ({share}) takes {most}{count(end.new_stops, 'stop')}."
     if k == end.new_stops:
         return reach
     here, following = front[k - front[0].new_stops :][:2]
     more = amount(following.covered_weight - here.covered_weight)
+    more = more if here.proved and following.proved else f"about {more}"
     return f"One more stop would cover {more} more {whole.problem.demand.unit}. {reach}"

@@ -14,12 +14,13 @@ from stoploc.results.plan import Plan, model_of
 from stoploc.ui import controls, needs, results, session
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
-from stoploc.ui.solving import Search, planning
+from stoploc.ui.solving import Search, planning, was_stopped
 from stoploc.ui.steer_view import choices_sentence, head_start, steering_map, undo_and_clear
 from stoploc.ui.task_view import offer_tasks
 from stoploc.ui.what_if_view import show_curve
 
 HINT = "Click a stop to see why it is there. Drag a new one to move it."
+PRICING = "The plan is ready. Working out what your rules cost"
 BY_HAND = "Press Add stop on the map, and click where it should be."
 
 
@@ -39,7 +40,7 @@ def show_plan() -> None:
     # do before them. If the solve takes long, the sidebar comes with the progress bar.
     sidebar, plan = cache(partial(controls.planning_sidebar, today)), None
     # The map keeps its place on the page whatever stands above it, or it would be mounted afresh.
-    top, search = Slot(lambda: plan or sidebar()), Search()
+    search, top = Search(sidebar), Slot()
     bar = st.container(horizontal=True, vertical_alignment="center", key="steering_bar")
     try:
         plan = results.or_why_not(top, lambda: present_plan(top, search))
@@ -70,13 +71,15 @@ def show_plan() -> None:
     model = model_of(plan)
     if remark := model.remark(plan.problem):
         st.info(remark, icon=":material/lightbulb:")
-    curve = st.container()
-    results.details(plan)
     search.watch(status)
+    with st.container(gap="xsmall"):
+        curve = st.container()
+        results.details(plan)
     if not model.by_hand and (problem := model.without_choices(plan.problem)) != plan.problem:
         with suppress(StopLocError):
-            free = planning(status, replace(work.request(), problem=problem))
-            status.markdown(f"{choices_sentence()} **{cost_sentence(plan, free)}**")
+            if not was_stopped(request := work.request()):
+                free = planning(status, replace(request, problem=problem), doing=PRICING)
+                status.markdown(f"{choices_sentence()} **{cost_sentence(plan, free)}**")
     if model.curve and plan.options.get("k") is not None:
         with curve:
             show_curve(plan)

@@ -109,7 +109,7 @@ def _headline(plan: Plan, search: Search) -> None:
     elif model_of(plan).by_hand:
         proof = f":blue-badge[:material/edit: Your plan] {proof}"
     elif proof.startswith("Not "):
-        proof = proof.removeprefix("Not proved best: ")
+        proof = proof.partition(": ")[2] or "the proof is not complete."
         advice = " A longer time limit, under Search, may close the gap." * (not plan.history)
         proof = f":orange-badge[Not proved] {proof[0].upper()}{proof[1:]}{advice}"
     inputs, measure = work.workspace.inputs, measure_sentence(plan.problem)

@@ -13,6 +13,7 @@ from stoploc.project.work import Request, remeasured
 from stoploc.results.plan import Plan
 from stoploc.ui import session
 from stoploc.ui.jobs import Job, Task
+from stoploc.ui.slot import Slot
 
 QUICK = 0.6  # s: an answer that comes sooner needs no progress bar
 GLANCE = 0.02  # s between two looks for a draft
@@ -69,7 +70,7 @@ def _watch(slot: Any, job: Job, bar: Bar, enough: Callable[[], object], place: s
     row = slot.container(horizontal=True, vertical_alignment="bottom")
     shown, key = row.empty(), f"stop_{place}_{id(job)}"
     about = "Ends the search, and keeps the best that was found."
-    row.button("Stop", icon=":material/stop:", key=key, help=about, on_click=job.cancel.set)
+    row.button("Stop", icon=":material/stop:", key=key, help=about, on_click=_stop, args=(job,))
     while True:
         share, words = bar(job)
         # Streamlit ends a stale run at such a call; the next one then replaces the job.
@@ -79,18 +80,31 @@ def _watch(slot: Any, job: Job, bar: Bar, enough: Callable[[], object], place: s
     slot.empty()
 
 
+def _stop(job: Job) -> None:
+    st.session_state["stopped"] = job.key
+    job.cancel.set()
+
+
 def _clock(request: Request, line: str = "") -> Bar:
     def bar(job: Job) -> tuple[float, str]:
         spent, limit = time.monotonic() - job.began, request.time_limit
+        if spent > limit:
+            return 1.0, "Measuring the plan"
         return spent / limit, f"{line or job.line} ({spent:.0f} s of at most {limit:g} s)"
 
     return bar
 
 
 class Search:
-    """Lets a page show a long solve's best plan so far. The page must `watch` it afterwards."""
+    """Lets a page show a long solve's best plan so far. The page must `watch` it afterwards.
 
-    def __init__(self) -> None:
+    Until there is one, the progress lies over the last answer, so that the map does not move.
+    `first` is called before that.
+    """
+
+    def __init__(self, first: Callable[[], object] = lambda: None) -> None:
+        with st.container(key="searching"):
+            self.over = Slot(first)
         self.shown: tuple[Request, Plan] | None = None
 
     @property
@@ -98,28 +112,38 @@ class Search:
         return self.shown is not None
 
     def watch(self, slot: Any) -> None:
-        """If it goes on, show its progress in `slot`, and run the page again when there is news."""
+        """If it goes on, show its progress in `slot`, and run the page again when there is news.
+
+        Tables and downloads belong after this call, in one container, whose place it takes.
+        """
         if self.shown:
             (request, draft), job = self.shown, st.session_state["job"]
+            st.caption("The tables and downloads come when the search ends, or when you stop it.")
             # The long solve's own lines would give another gap than the draft's.
             bar = _clock(request, "Still searching for a better plan, and for a proof")
             _watch(slot, job, bar, lambda: job.task.draft is not draft, "later")
             st.rerun()
 
 
-def planning(slot: Any, request: Request, search: Search | None = None) -> Plan:
+def planning(slot: Any, request: Request, search: Search | None = None, doing: str = "") -> Plan:
     """Solve with a progress bar in `slot`, which the caller may then fill with the answer."""
-    work, latest = session.current(), st.session_state.setdefault("latest_plans", {})
-    task: Task = Drafting(request, latest.get(request.model.name)) if search else request.solve
-    found = result_of(slot, request.key, task, _clock(request), early=bool(search))
+    work, name = session.current(), request.model.name
+    task: Task = Drafting(request, work.latest.get(name)) if search else request.solve
+    place = search.over if search else slot
+    found = result_of(place, request.key, task, _clock(request, doing), early=bool(search))
     plan = remeasured(found, request.problem)
     if search:
-        latest[request.model.name] = request, plan
+        work.latest[name] = request, plan
     if search and request.key not in work.results:
         search.shown = request, found
     else:
         work.remember(request.key, plan)
     return plan
+
+
+def was_stopped(request: Request) -> bool:
+    """Whether the planner ended this search, and so wants no other in its place."""
+    return bool(st.session_state.get("stopped") == request.key)
 
 
 def planning_many(slot: Any, key: Any, task: Task) -> Any:

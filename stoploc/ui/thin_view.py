@@ -51,7 +51,7 @@ def show_thinning(today: Problem) -> None:
     request, listing, plan = closing_request(work), work.settings.own_list, None
     # The map is sent first, and the sidebar only before it if the solve takes long.
     sidebar = cache(partial(thinning_sidebar, today))
-    top, search = Slot(lambda: plan or sidebar()), Search()
+    search, top = Search(sidebar), Slot(lambda: plan or sidebar())
     bar = st.container(horizontal=True, vertical_alignment="center", key="steering_bar")
     mode: Mode = "list" if listing else "thin"
     try:
@@ -79,10 +79,15 @@ def show_thinning(today: Problem) -> None:
         show_route(plan, mode)
     search.watch(status)
     head_start("below_thin", plan, TABLES_WAIT)
-    if basis(work) == RIDERS:
+    with st.container(gap="xsmall"):
+        _below(today, plan, best)
+
+
+def _below(today: Problem, plan: Plan, best: Plan | None) -> None:
+    if basis(session.current()) == RIDERS:
         show_riders(plan, best)
         return
-    if on_routes:
+    if on_routes := bool(service_of(today.network)):
         results.details(plan)
     if len(today.demand):
         _cover(plan)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from stoploc.base.errors import InputError
-from stoploc.project.work import Work
+from stoploc.project.work import Request, Work
 from stoploc.project.workspace import Workspace, token
 from stoploc.read.files import Source
 from stoploc.results.plan import Plan
@@ -21,13 +21,14 @@ class Visit(Work):
     route: str = ""  # the id of a feed's route that is shown alone
     task: str = ""  # the job that the planner came with
     seen: dict[str, Any] = field(default_factory=dict)  # what each such page last showed
+    latest: dict[str, tuple[Request, Plan]] = field(default_factory=dict)  # shown, by model
     # Controls, drawing map and tables hold their state in the browser. A new key resets them.
     controls_key: str = field(default_factory=token)
     map_key: str = field(default_factory=token)
     table_key: str = field(default_factory=token)
 
     def copy(self) -> Visit:
-        names = ("scenarios", "earlier", "results", "waiting", "unused", "seen")
+        names = ("scenarios", "earlier", "results", "waiting", "unused", "seen", "latest")
         return replace(self, **{name: getattr(self, name).copy() for name in names})
 
     def change(self, workspace: Workspace, *, by: str = "") -> None:

@@ -13,6 +13,7 @@ from stoploc import (
     Demand,
     InputError,
     Network,
+    NoPlanError,
     Problem,
     Rules,
     Streets,
@@ -113,6 +114,20 @@ def test_each_stop_that_must_stay_says_why(problem):
     assert "can go (other routes still call at 2), for" in skipped.summary
     skipping = changes_of(skipped)
     assert {own.action for own in skipping if own.stop_id == "S1-0"} == {"skip"}
+
+
+def test_moving_with_no_time_gives_a_plan_or_says_that_time_was_short():
+    problem = replace(load_sample("city-feed"), rules=Rules(min_spacing=150))
+    plan = solve(problem, "thin-out", move=True, lose=0.2, time_limit=1e-6)
+    assert plan.status == "feasible" and len(plan.stops)
+    assert plan.figures.lost_weight <= 0.2 * evaluate(problem).covered_weight
+    kerbs = sum(len(stop.stop_ids) for stop in plan.figures.new_stops)
+    assert f"give way to {len(plan.stops)} new ({kerbs} kerbs), for" in plan.summary
+    apart = replace(problem, rules=Rules(min_spacing=250))
+    with pytest.raises(NoPlanError, match=r"^The search ended before"):
+        solve(apart, "thin-out", move=True, max_spacing=450, time_limit=1e-6)
+    with pytest.raises(NoPlanError, match=r"^No way was found"):
+        solve(apart, "thin-out", move=True, max_spacing=450, time_limit=None)
 
 
 @pytest.mark.parametrize("spacing", [0, 150])

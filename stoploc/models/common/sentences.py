@@ -10,8 +10,13 @@ from stoploc.inputs.problem import Problem
 def new_stops(figures: Evaluation, verb: str = "") -> str:
     """'1 new stop brings', '2 new stops bring'."""
     number = len(figures.new_stops)
-    kerbs = f" ({count(stops_built(figures), 'kerb')})" * (stops_built(figures) > number)
-    return count(number, "new stop") + kerbs + (f" {verb}{'s' * (number == 1)}" if verb else "")
+    does = f" {verb}{'s' * (number == 1)}" if verb else ""
+    return count(number, "new stop") + _kerbs(figures) + does
+
+
+def _kerbs(figures: Evaluation) -> str:
+    built = stops_built(figures)
+    return f" ({count(built, 'kerb')})" * (built > len(figures.new_stops))
 
 
 def no_new_stop(k: int | None) -> str:
@@ -82,10 +87,10 @@ def _radius(problem: Problem) -> str:
 
 
 def closing_sentence(problem: Problem, figures: Evaluation) -> str:
-    closed, new = len(figures.closed_stops), stops_built(figures)
+    closed, new = len(figures.closed_stops), len(figures.new_stops)
     if not closed:
         return "No stop can close within these limits."
-    what = f"give{'s' * (closed == 1)} way to {new:,} new" if new else "can close"
+    what = f"give{'s' * (closed == 1)} way to {new:,} new{_kerbs(figures)}" if new else "can close"
     service = service_of(problem.network)
     if service and (skipped := int(service.shared[list(closure_of(problem.network).closed)].sum())):
         what = what.replace("close", "go") + f" (other routes still call at {skipped:,})"

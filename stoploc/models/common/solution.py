@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from stoploc.base.errors import NoPlanError
 from stoploc.inputs.network import Network
 from stoploc.inputs.stops import Stops
+from stoploc.optimize.budget import Budget
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,14 @@ class GainPoint:
     @property
     def proved(self) -> bool:
         return self.bound <= self.hours_saved
+
+
+def none_found(why: str, budget: Budget) -> NoPlanError:
+    """The error of a search that found no plan. `why` holds only if it had time enough."""
+    if budget.cut_short:
+        ended = "The search ended before it found a plan. Let it run longer: raise the time limit."
+        why = f"{ended} If that does not help: {why}"
+    return NoPlanError(why)
 
 
 @dataclass(frozen=True, kw_only=True)

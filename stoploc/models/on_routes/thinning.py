@@ -12,14 +12,13 @@ import numpy as np
 from scipy.sparse import vstack
 
 from stoploc.base.arrays import Floats, Ints, sum_by
-from stoploc.base.errors import NoPlanError
 from stoploc.base.phrases import amount, count, distance, listing
 from stoploc.evaluation.conflicts import check_pins
 from stoploc.evaluation.routes import walks_by_route
 from stoploc.inputs.network import layout_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
-from stoploc.models.common.solution import ClosingPoint, Solution
+from stoploc.models.common.solution import ClosingPoint, Solution, none_found
 from stoploc.models.on_routes.needs import cover_rows, spacing_rows
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.staying import Staying
@@ -112,7 +111,7 @@ class Thinning:
         else:
             found = staying.least_loss(spare - k, first)
         if found.stay is None:
-            raise NoPlanError(_why_not(k))
+            raise none_found(_why_not(k), budget)
         users = sum_by(walks.stop, weights[walks.point], len(column))
         users += 1e-6 * sum_by(calls.stop, calls.trips[calls.pattern], len(column))
         worth = sum_by(column[column >= 0], users[column >= 0], len(found.stay))

@@ -11,7 +11,8 @@ from scipy.sparse import block_array, csr_array, vstack
 
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.optimize.budget import Budget
-from stoploc.optimize.matrices import row_entries, undominated_rows
+from stoploc.optimize.covers.greedy import greedy_order, without_spare
+from stoploc.optimize.matrices import marks, row_entries, undominated_rows
 from stoploc.optimize.solver.milp import minimize
 from stoploc.optimize.solver.program import Outcome, Program
 
@@ -54,6 +55,8 @@ class Staying:
     def smallest(self, allowed: float, budget: Budget) -> Found:
         """The least size that loses at most `allowed`, and then the least loss."""
         starts = [stay for stay, lost in self._dropping(allowed) if lost <= allowed * SLACK]
+        if not starts and math.isfinite(lost := self.lost(built := self._building())):
+            starts = [built] * (lost <= allowed * SLACK)
         found = self._solve(allowed, None, starts[-1] if starts else None, budget.part(0.7))
         if found.stay is None or not (lost := self.lost(found.stay)) or math.isinf(allowed):
             return found
@@ -93,6 +96,12 @@ class Staying:
                 bound = lost[size] if found.proved else found.bound
                 least[: size + 1] = np.maximum(least[: size + 1], bound)
         return lost, np.minimum(least, lost)
+
+    def _building(self) -> Mask:
+        """From nothing, add the column that meets most rows for its size, the scarce ones first."""
+        scarce = 1 / np.maximum(np.diff(self.rows.indptr), 1)
+        order = greedy_order(self.rows, scarce, np.maximum(self.size, 0.5), self.cliques)
+        return marks(self.rows, without_spare(self.rows, order)) > 0
 
     def _dropping(self, allowed: float) -> Iterator[tuple[Mask, float]]:
         """From `today`, drop the column that loses least for its size, again and again."""

@@ -222,7 +222,7 @@ def _run(highs: Any, budget: Budget, interrupt: Any) -> bool:
     thread = Thread(target=highs.run)
     thread.start()
     try:
-        while thread.is_alive() and not budget.expired:
+        while not budget.expired and thread.is_alive():
             thread.join(0.1)
             budget.report(f"searching for the best plan{f', {gap:.1%} from a proof' * (gap < 1)}")
         thread.join(GRACE)

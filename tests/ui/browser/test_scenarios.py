@@ -145,6 +145,19 @@ def test_keeping_and_handing_on(app, new_page, tmp_path):
 
 
 @pytest.mark.full
+def test_the_first_click_on_a_map_that_is_partly_out_of_sight_does_not_scroll_the_page(app):
+    app.page.set_viewport_size({"width": 1440, "height": 600})
+    app.open().view()
+    frame = app.page.locator("iframe[title*=st_folium]")
+    box = frame.bounding_box()
+    assert box["y"] + box["height"] > 600
+    app.page.mouse.click(box["x"] + 300, box["y"] + 150)
+    app.rest()
+    expect(app.map.get_by_role("region")).to_be_focused()
+    assert frame.bounding_box() == box
+
+
+@pytest.mark.full
 def test_a_long_solve_shows_a_first_plan_and_can_be_stopped_with_none_worse(app, tmp_path):
     city, origin = hard_city(24, 1600), (500_000, 5_500_000)
     lines = [feature("LineString", (line + origin).tolist()) for line in city.network.links]
@@ -163,6 +176,8 @@ def test_a_long_solve_shows_a_first_plan_and_can_be_stopped_with_none_worse(app,
     expect(bar).to_contain_text("of at most 3000 s")
     shown = int(app.headline.inner_text().split()[0])
     until(lambda: app.painted(RED) > 0)
+    expect(app.main).to_contain_text("downloads come when the search ends")
+    expect(app.page.get_by_role("button", name="Download plan")).to_have_count(0)
     bar.get_by_role("button", name="Stop").click()
     expect(app.main).to_contain_text("Not proved")
     app.rest()
