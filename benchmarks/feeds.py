@@ -39,6 +39,10 @@ peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 print(time.perf_counter() - wall, time.process_time() - busy, peak)
 """
 PARSE = (
+    f"tables = [zipfile.ZipFile(path).read(name + '.txt') for name in {[*HEADERS]}]",
+    "for table in tables: pyarrow.csv.read_csv(pyarrow.BufferReader(table))",
+)
+UNPACK = (
     f"feed = zipfile.ZipFile(path); tables = {[*HEADERS]}",
     "for name in tables: pyarrow.csv.read_csv(pyarrow.BufferReader(feed.read(name + '.txt')))",
 )
@@ -98,8 +102,8 @@ def measured(job: tuple[str, str], feed: Path, code: Path = ROOT) -> tuple[float
 
 def rows(title: str, feed: Path, before: Path | None) -> Iterator[str]:
     base = measured(PARSE, feed)
-    yield f"{title}: PyArrow unpacks and parses in {base[0]:.2f} s (processor {base[1]:.2f} s)"
-    jobs = [("list of routes", LIST, ROOT), ("load", LOAD, ROOT)]
+    yield f"{title}: PyArrow parses the tables in {base[0]:.2f} s (processor {base[1]:.2f} s)"
+    jobs = [("with unpacking", UNPACK, ROOT), ("list of routes", LIST, ROOT), ("load", LOAD, ROOT)]
     for name, job, code in jobs + ([("load before", LOAD, before)] if before else []):
         wall, busy, peak = measured(job, feed, code)
         yield (

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, norms
+from stoploc.base.arrays import Floats, Ints, Mask, norms, ranges, track_key
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +36,23 @@ class Bundle:
         order = np.argsort(line, kind="stable")
         return cls(xy.take(order, axis=0), line[order], size)
 
+    def spans(self, starts: Ints, stops: Ints) -> Bundle:
+        """A line of the vertices from each start up to its stop, if there are any."""
+        line, vertex = ranges(starts, np.maximum(starts, stops))
+        return Bundle(self.xy.take(vertex, axis=0), line, len(starts))
+
+    def take(self, lines: Ints) -> Bundle:
+        return self.spans(self.bounds[lines], self.bounds[lines + 1])
+
+    def between(self, starts: Floats, ends: Floats) -> Bundle:
+        """With one more vertex before each line, and one after it."""
+        every = np.arange(self.size)
+        return Bundle.joined(self.size, (starts, every), (self.xy, self.line), (ends, every))
+
     @cached_property
     def bounds(self) -> Ints:
         """Line i has the vertices from `bounds[i]` up to `bounds[i + 1]`."""
         return self.line.searchsorted(np.arange(self.size + 1))
-
-    @cached_property
-    def slices(self) -> list[slice]:
-        return [slice(*own) for own in pairwise(self.bounds.tolist())]
 
     @cached_property
     def along(self) -> Floats:
@@ -65,21 +75,40 @@ class Bundle:
         sides = [side.reduceat(self.xy, self.bounds[:-1]) for side in (np.minimum, np.maximum)]
         return np.concatenate(sides, axis=1)
 
-    def lines(self) -> list[Floats]:
-        return [self.xy[own] for own in self.slices]
+    @property
+    def ends(self) -> Floats:
+        """The start of line i in row 2i, and its end in row 2i + 1."""
+        return self.xy.take(np.column_stack([self.bounds[:-1], self.bounds[1:] - 1]).ravel(), 0)
 
-    def without_repeats(self) -> Bundle:
-        kept = self._steps(np.inf) > 1e-6
+    @property
+    def lengths(self) -> Floats:
+        return self.along[self.bounds[1:] - 1]
+
+    def lines(self) -> list[Floats]:
+        return [self.xy[start:end] for start, end in pairwise(self.bounds.tolist())]
+
+    def only(self, kept: Mask) -> Bundle:
+        """With just these vertices."""
+        if kept.all():
+            return self
         return Bundle(self.xy.compress(kept, axis=0), self.line[kept], self.size)
 
+    def without_repeats(self) -> Bundle:
+        return self.only(self._steps(np.inf) > 1e-6)
+
+    def search(self, line: Ints, offsets: Floats, side: Literal["left", "right"] = "left") -> Ints:
+        """The first vertex that is not before each place, or on the "right", that is beyond it."""
+        return track_key(self.line, self.along).searchsorted(track_key(line, offsets), side)
+
     def at(self, line: Ints, offsets: Floats) -> Bundle:
-        """The places at these offsets. `line` must be sorted."""
-        found, along = Bundle(np.empty((len(line), 2)), line, self.size), self.along
-        for known, axis in zip(self.xy.T.copy(), found.xy.T, strict=True):
-            for own, asked in zip(self.slices, found.slices, strict=True):
-                if asked.start < asked.stop:
-                    axis[asked] = np.interp(offsets[asked], along[own], known[own])
-        return found
+        """The places at these offsets, of 0 or more. `line` must be sorted."""
+        vertex, slopes = self.search(line, offsets, "right") - 1, np.zeros((2, len(self.xy)))
+        run = np.diff(self.along)  # not above 0 where a line ends
+        np.divide(np.diff(self.xy.T), run, out=slopes[:, :-1], where=run > 0)
+        xy, beyond = self.xy.take(vertex, axis=0), offsets - self.along[vertex]
+        for axis, slope in zip(xy.T, slopes, strict=True):
+            axis += slope[vertex] * beyond
+        return Bundle(xy, line, self.size)
 
     def _steps(self, first: float) -> Floats:
         """The metres to each vertex from the one before, or `first` where a line begins."""

@@ -7,7 +7,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Ints, Mask, norms, track_key
+from stoploc.base.arrays import Floats, Ints, Mask, norms
+from stoploc.geometry.boxes import starting_in
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.segments import Segments
 
@@ -45,13 +46,13 @@ def points_at(line: Floats, along: Floats, offsets: Floats) -> Floats:
 
 def line_ends(lines: Sequence[Floats]) -> Floats:
     """The start of line i in row 2i, and its end in row 2i + 1."""
-    whole = Bundle.of(lines)
-    return whole.xy.take(np.column_stack([whole.bounds[:-1], whole.bounds[1:] - 1]).ravel(), axis=0)
+    return Bundle.of(lines).ends
 
 
 def nodes_of(ends: Floats, reach: float = JOIN_DISTANCE) -> Ints:
     """A node number for each end: ends that meet share one."""
-    pairs = KDTree(ends).query_pairs(reach, output_type="ndarray")
+    tree = KDTree(ends, balanced_tree=False, compact_nodes=False)
+    pairs = tree.query_pairs(reach, output_type="ndarray")
     graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(ends), len(ends)))
     return connected_components(graph, directed=False)[1]
 
@@ -67,32 +68,50 @@ def cut_at_stops(
     lines: Sequence[Floats], segments: Segments, stops: Floats
 ) -> tuple[list[Floats], Ints]:
     """Cut each line wherever it passes a stop. Returns the pieces, and the line of each."""
-    _, segment, offset, away = segments.feet_within(stops, STOP_REACH)
+    line, offsets = cuts_at(segments, stops)
+    source = line[1:][line[1:] == line[:-1]]
+    if len(source) == len(lines):
+        return list(lines), source
+    return split(Bundle.of(lines), line, offsets).lines(), source
+
+
+def cuts_at(segments: Segments, stops: Floats) -> tuple[Ints, Floats]:
+    """Line and offset of the lines' ends and of where they pass stops, in track order.
+
+    Of places within `STOP_REACH` of each other, an end counts, or else the nearest to its stop.
+    """
+    segment, stop = starting_in(*segments.boxes(STOP_REACH), (stops, stops))
+    offset, away = segments.foot(segment, stops.take(stop, axis=0))
     line, lengths = segments.link[segment], segments.line_lengths
-    near = np.argsort(away, kind="stable")
-    near = near[np.minimum(offset, lengths[line] - offset)[near] > STOP_REACH]
-    cuts: dict[int, list[float]] = {}
-    for index, at in zip(line[near].tolist(), offset[near].tolist(), strict=True):
-        own = cuts.setdefault(index, [0.0, float(lengths[index])])
-        if all(abs(at - cut) > STOP_REACH for cut in own):
-            own.append(at)
-    order, counts = sorted(cuts), np.ones(len(lines), dtype=int)
-    counts[order] = [len(cuts[index]) - 1 for index in order]
-    source = np.arange(len(lines)).repeat(counts)
-    parts = iter(_split([lines[index] for index in order], [cuts[index] for index in order]))
-    return [next(parts) if index in cuts else lines[index] for index in source.tolist()], source
+    inside = np.minimum(offset, lengths[line] - offset) > STOP_REACH
+    near = np.flatnonzero(inside & (away <= STOP_REACH))
+    near = near[np.lexsort((segment[near], stop[near], away[near]))]
+    line, offset = line[near], offset[near]
+    order = np.lexsort((offset, line))
+    opens = np.ones(len(line), dtype=bool)
+    opens[1:] = (np.diff(line[order]) > 0) | (np.diff(offset[order]) > STOP_REACH)
+    crowd = np.empty(len(line), dtype=int)
+    crowd[order] = opens.cumsum() - 1
+    best = np.unique(crowd, return_index=True)[1]
+    kept, more = best.tolist(), dict[int, list[float]]()
+    for cut in np.flatnonzero(np.abs(offset - offset[best[crowd]]) > STOP_REACH).tolist():
+        if all(abs(offset[cut] - at) > STOP_REACH for at in more.setdefault(crowd[cut], [])):
+            more[crowd[cut]].append(offset[cut])
+            kept.append(cut)
+    every = np.arange(len(lengths))
+    line = np.concatenate([every, line[kept], every])
+    offset = np.concatenate([np.zeros(len(every)), offset[kept], lengths])
+    order = np.lexsort((offset, line))
+    return line[order], offset[order]
 
 
-def _split(lines: list[Floats], cuts: list[list[float]]) -> list[Floats]:
-    """The pieces from cut to cut. Each line's cuts include its ends."""
-    whole, line = Bundle.of(lines), np.arange(len(cuts)).repeat([len(own) for own in cuts])
-    offsets = np.array([at for own in cuts for at in sorted(own)])
+def split(whole: Bundle, line: Ints, offsets: Floats) -> Bundle:
+    """The pieces from cut to cut. Each line's cuts are in order, and include its ends."""
     places, starts = whole.at(line, offsets).xy, np.flatnonzero(line[1:] == line[:-1])
-    before = track_key(line, offsets).searchsorted(track_key(whole.line, whole.along), "right") - 1
-    inner, every = whole.along > offsets[before], np.arange(len(starts))
-    bends = whole.xy[inner], (before - whole.line)[inner]
-    pieces = Bundle.joined(len(every), (places[starts], every), bends, (places[starts + 1], every))
-    return pieces.without_repeats().lines()
+    line = line[starts]
+    first = whole.search(line, offsets[starts], "right")
+    bends = whole.spans(first, whole.search(line, offsets[starts + 1]))
+    return bends.between(places[starts], places[starts + 1]).without_repeats()
 
 
 def join_pieces(pieces: Sequence[Floats], stops: Floats) -> list[tuple[Floats, list[int]]]:
@@ -119,6 +138,9 @@ def join_pieces(pieces: Sequence[Floats], stops: Floats) -> list[tuple[Floats, l
     links = []
     for piece in range(len(pieces)):
         if piece in used:
+            continue
+        if 2 * piece not in partner and 2 * piece + 1 not in partner:
+            links.append((pieces[piece], [piece]))
             continue
         used.add(piece)
         ahead = follow(2 * piece + 1)

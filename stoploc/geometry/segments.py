@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Ints, Mask, norms, ranges, track_key
@@ -21,25 +22,31 @@ def workers_for(points: int) -> int:
 class Segments:
     """The straight pieces of `lines`, in order. A line must not repeat a vertex in a row."""
 
-    def __init__(self, lines: Sequence[Floats]) -> None:
-        whole = Bundle.of(lines)
+    def __init__(self, lines: Sequence[Floats] | Bundle) -> None:
+        whole = lines if isinstance(lines, Bundle) else Bundle.of(lines)
         tails = np.flatnonzero(whole.line[1:] == whole.line[:-1])
         self.link: Ints = whole.line[tails]
         self.tail: Floats = whole.xy.take(tails, axis=0)
         self.head: Floats = whole.xy.take(tails + 1, axis=0)
-        self.length: Floats = norms(self.head - self.tail)
-        self.direction: Floats = (self.head - self.tail) / self.length[:, None]
-        first = np.searchsorted(self.link, np.arange(len(lines)))
+        self.length: Floats = norms(step := self.head - self.tail)
+        self.direction: Floats = step / self.length[:, None]
+        first = np.searchsorted(self.link, np.arange(whole.size))
         # Offsets along the line. One segment's end is exactly the next one's start.
         self.end: Floats = whole.along[tails + 1]
-        self.start: Floats = np.roll(self.end, 1)
-        self.start[first] = 0
+        self.start: Floats = whole.along[tails]
         self.line_lengths: Floats = np.maximum.reduceat(self.end, first)
-        self._keys = track_key(self.link, self.start)
+
+    @cached_property
+    def _keys(self) -> NDArray[np.complex128]:
+        return track_key(self.link, self.start)
 
     @cached_property
     def tree(self) -> shapely.STRtree:
         return shapely.STRtree(shapely.linestrings(np.stack([self.tail, self.head], axis=1)))
+
+    def boxes(self, margin: float) -> tuple[Floats, Floats]:
+        """The south-western and north-eastern corners round each segment."""
+        return np.minimum(self.tail, self.head) - margin, np.maximum(self.tail, self.head) + margin
 
     def at(self, link: Ints, offset: Floats) -> Ints:
         """The segment that holds each place."""

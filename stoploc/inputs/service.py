@@ -10,6 +10,7 @@ import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.base.phrases import told_apart
+from stoploc.geometry.moving import each_moved
 from stoploc.inputs.counts import Counts
 
 
@@ -72,7 +73,10 @@ class Service:
 
     def moved(self, convert: Callable[[Floats], Floats]) -> Service:
         """The same service in another coordinate system."""
-        patterns = tuple(replace(own, line=convert(own.line)) for own in self.patterns)
+        lines = zip(
+            self.patterns, each_moved([own.line for own in self.patterns], convert), strict=True
+        )
+        patterns = tuple(replace(own, line=line) for own, line in lines)
         return replace(
             self, patterns=patterns, stop_xy=convert(self.stop_xy), site_xy=convert(self.site_xy)
         )

@@ -11,7 +11,7 @@ import shapely
 
 from stoploc.base.arrays import Floats, Mask
 from stoploc.geometry.linking import cut_at_stops
-from stoploc.geometry.merging.nodes import Nodes
+from stoploc.geometry.merging.nodes import Nodes, feet_on
 from stoploc.geometry.segments import Segments
 
 SAME_ROAD = 25.0  # m: lines this close are one road or railway, in either direction
@@ -63,7 +63,7 @@ class Laying:
 
     def junction(self, near: Any, xy: Floats) -> Floats:
         """Where a new piece leaves the track: at a node close by, or else at a new junction."""
-        return self._nodes.leave(near, xy, self.junctions)
+        return self._nodes.leave(near, feet_on(near, xy)[0], self.junctions)
 
     def _cells_of(self, path: Floats, box: Box) -> Iterable[tuple[int, ...]]:
         """The cells of a path's box, or if those are many, the ones along the path."""

@@ -1,7 +1,6 @@
 """The places on growing track at which a new piece may leave it."""
 
 from collections import defaultdict
-from itertools import product
 from math import sqrt
 from typing import Any
 
@@ -14,6 +13,13 @@ from stoploc.geometry.linking import JOIN_DISTANCE
 CELL = 500.0  # m, of the grid that finds them
 
 
+def feet_on(track: Any, xy: Floats) -> Floats:
+    """The nearest place to each point on one shape, or on a shape for each."""
+    return np.asarray(
+        shapely.get_coordinates(shapely.shortest_line(track, shapely.points(xy)))[::2]
+    )
+
+
 class Nodes:
     """A piece leaves at a node if there is one within `reach` metres."""
 
@@ -22,14 +28,13 @@ class Nodes:
         self._cells = defaultdict[tuple[float, float], list[tuple[float, float]]](list)
 
     def add(self, x: float, y: float) -> None:
-        reach = self._reach
-        columns = {(x - reach) // CELL, (x + reach) // CELL}
-        for cell in product(columns, {(y - reach) // CELL, (y + reach) // CELL}):
+        west, east = (x - self._reach) // CELL, (x + self._reach) // CELL
+        south, north = (y - self._reach) // CELL, (y + self._reach) // CELL
+        for cell in {(west, south), (west, north), (east, south), (east, north)}:
             self._cells[cell].append((x, y))
 
-    def leave(self, near: Any, xy: Floats, junctions: list[Floats]) -> Floats:
-        """Where to leave the track `near` for `xy`: at a node, or else at one more junction."""
-        foot: Floats = shapely.get_coordinates(shapely.shortest_line(near, shapely.points(xy)))[0]
+    def leave(self, near: Any, foot: Floats, junctions: list[Floats]) -> Floats:
+        """Where to leave the track `near`: at a node by `foot`, or else at one more junction."""
         x, y = foot.tolist()
         close = [
             (gap, (east, north))

@@ -4,6 +4,8 @@ import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, sum_by
 from stoploc.base.phrases import percent
+from stoploc.geometry.boxes import starting_in
+from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import step_lengths
 from stoploc.geometry.merging.laying import SAME_ROAD
 from stoploc.geometry.segments import Segments
@@ -33,7 +35,7 @@ def doubled_length(network: Network, reach: float) -> float:
     """The metres that run along earlier track, within `reach`. Crossings and forks do not count."""
     track = layout_of(network).segments
     if (reach / np.maximum(track.length, 0.01)).mean() > 4:
-        track = Segments([_coarse(line) for line in network.links])
+        track = Segments(_coarse(Bundle.of(network.links)))
     own, start, end, cosine = _stretches_beside(track, reach)
     if not len(own):
         return 0.0
@@ -48,29 +50,37 @@ def doubled_length(network: Network, reach: float) -> float:
     return float(length[(level >= LEAST_STEADY) | (length >= LONGEST_FORK)].sum())
 
 
-def _coarse(line: Floats) -> Floats:
-    """The line with about one vertex in `GRAIN` metres at most, lest pairs of segments abound."""
-    if len(line) < 20:
-        return line
-    grain = step_lengths(line).cumsum() // GRAIN
-    coarse = line[np.append(True, np.diff(grain, append=np.inf) > 0)]
-    return coarse if np.diff(coarse, axis=0).any(axis=1).all() else line
+def _coarse(lines: Bundle) -> Bundle:
+    """The lines with about one vertex in `GRAIN` metres at most, lest pairs of segments abound."""
+    kept = (np.diff(lines.along // GRAIN, append=np.inf) != 0) | (np.diff(lines.bounds) < 20)[
+        lines.line
+    ]
+    kept[lines.bounds[:-1]] = kept[lines.bounds[1:] - 1] = True
+    coarse = lines.only(kept)
+    still = (np.diff(coarse.line) == 0) & (step_lengths(coarse.xy) == 0)
+    return lines.only(kept | np.isin(lines.line, coarse.line[1:][still])) if still.any() else coarse
 
 
 def _stretches_beside(track: Segments, reach: float) -> tuple[Ints, Floats, Floats, Floats]:
     """Segment, offsets and cosine of each stretch that has an earlier segment at its side."""
-    own, other = track.neighbours(np.arange(len(track.link)), reach)
-    own, other = own[own > other], other[own > other]
+    low, high = track.boxes(reach / 2 + 1e-6)
+    one, two = starting_in(low, high, (low, high))
+    once = (one < two) | (low[one, 0] < low[two, 0])
+    own, other = np.maximum(one, two)[once], np.minimum(one, two)[once]
     cosine = np.einsum("ij,ij->i", *(track.direction.take(at, axis=0) for at in (own, other)))
     goes_on = (own == other + 1) & (track.link[own] == track.link[other]) & (cosine > 0)
     along = (np.abs(cosine) > ALONG) & ~goes_on
     own, other, cosine = own[along], other[along], cosine[along]
-    ahead, gap = track.direction[other], track.tail[own] - track.tail[other]
-    left = ahead[:, ::-1] * (-1, 1)
+    (east, north), length = track.direction.take(other, axis=0).T, track.length[other]
+    x, y = (track.tail.take(own, axis=0) - track.tail.take(other, axis=0)).T
+    u, v = track.direction.take(own, axis=0).T
     # Clip each segment to the rectangle that reaches out to both sides of the other.
     start, end = np.zeros(len(own)), track.length[own]
-    for axis, least, most in ((ahead, 0, track.length[other]), (left, -reach - 1e-6, reach + 1e-6)):
-        at, pace = (gap * axis).sum(axis=1), (track.direction[own] * axis).sum(axis=1)
+    for a, b, least, most in (
+        (east, north, 0, length),
+        (-north, east, -reach - 1e-6, reach + 1e-6),
+    ):
+        at, pace = x * a + y * b, u * a + v * b
         pace[pace == 0] = 1e-30
         one, two = (least - at) / pace, (most - at) / pace
         start, end = np.maximum(start, np.minimum(one, two)), np.minimum(end, np.maximum(one, two))

@@ -48,7 +48,7 @@ def apart_notes(lead: Layer, layers: Sequence[Layer]) -> list[str]:
 def check_together(layers: Sequence[Layer], suspects: Sequence[Layer] | None = None) -> None:
     """Refuse points, of `suspects` or of any layer, that are nowhere near the layers' lines."""
     tracks = [layer for layer in layers if layer.lines]
-    if tracks:
+    if tracks and not all(layer.service for layer in layers):  # a feed's stops are on its track
         crs = choose_crs(tracks[0], [])
         dense = _every_km([line for t in tracks for line in lines_in(t, crs)])
         some = to_degrees(dense[:: 1 + len(dense) // 2000], crs)  # nearly always enough to tell

@@ -9,6 +9,5 @@ EARTH = 6_371_000.0  # m
 
 def in_space(degrees: Floats) -> Floats:
     lon, lat = np.radians(degrees).T
-    return EARTH * np.column_stack(
-        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    )
+    across = np.cos(lat)
+    return EARTH * np.column_stack([across * np.cos(lon), across * np.sin(lon), np.sin(lat)])

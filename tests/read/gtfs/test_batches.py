@@ -9,14 +9,29 @@ import shapely
 from stoploc.base.collector import no_collecting
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import points_at, vertex_offsets, without_repeats
-from stoploc.geometry.merging.laying import SAME_ROAD
+from stoploc.geometry.merging.laying import SAME_ROAD, runs
+from stoploc.geometry.ways import Ways
 from stoploc.read.common.hints import Hints, Log
-from stoploc.read.formats.gtfs import track
+from stoploc.read.formats.gtfs import courses, fitting, shapes, track
 from stoploc.read.formats.gtfs.cells import FORM, Layout
-from stoploc.read.formats.gtfs.frames import categories_of, frame_of
-from stoploc.read.formats.gtfs.hops import Hop
-from stoploc.read.formats.gtfs.laid import Laid
+from stoploc.read.formats.gtfs.frames import categories_of, forms_in, frame_of, has_short_numbers
+from stoploc.read.formats.gtfs.globe import in_space
+from stoploc.read.formats.gtfs.hops import Hops
+from stoploc.read.formats.gtfs.laid import Laid, _least_squares
 from stoploc.read.formats.gtfs.lines import _with_lf
+from stoploc.read.formats.gtfs.links import _grow, needed
+from stoploc.read.formats.gtfs.waves import _pile, apart
+from stoploc.read.formats.gtfs.ways import ways_of
+
+
+@pytest.fixture(params=["interpreted", "compiled"])
+def both_ways(request, monkeypatch):
+    for loop in (_grow, _pile, _least_squares, fitting._nearest):
+        if request.param == "compiled":
+            loop.compiles()
+        else:
+            monkeypatch.setattr(loop, "compiles", lambda: True)
+            monkeypatch.setattr(loop, "_compiled", None)
 
 
 def wandering(rng, lines, step, side):
@@ -34,11 +49,12 @@ def random_hops(seed):
         last = int(np.linalg.norm(places - places[first], axis=1).argsort()[rng.integers(1, 5)])
         between = np.linspace(places[first], places[last], rng.integers(0, 9))
         if hops and rng.random() < 0.3:
-            first, _, between, *_ = hops[rng.integers(len(hops))]
+            (first, _), between, *_ = hops[rng.integers(len(hops))]
         between = between + rng.normal(0, rng.choice([2, 15, 40]), between.shape)
         length = vertex_offsets(np.vstack([places[first], between, places[last]]))[-1]
-        hops.append(Hop(first, last, between, length, not len(between), False))
-    return places, hops
+        hops.append(((first, last), between, length, not len(between), False))
+    ends, bends, *rest = zip(*hops, strict=True)
+    return places, Hops(np.array(ends), Bundle.of(bends), *map(np.array, rest))
 
 
 @pytest.mark.first(seed=3)
@@ -46,22 +62,121 @@ def random_hops(seed):
 def test_hops_laid_together_give_the_track_of_one_at_a_time(seed, monkeypatch):
     given = *random_hops(seed), Log("feed", Hints())
     lines, places = track.track_of(*given)
-    monkeypatch.setattr(track, "_apart", lambda boxes: np.arange(len(boxes))[:, None])
+    monkeypatch.setattr(track, "apart", lambda boxes: np.arange(len(boxes))[:, None])
     slowly, slow_places = track.track_of(*given)
     assert [own.tolist() for own in lines] == [own.tolist() for own in slowly]
     assert (places == slow_places).all()
 
 
 @pytest.mark.parametrize("step", [20, 300, 3000])
-def test_the_distance_from_laid_track_is_shapelys(step):
+def test_the_distance_from_laid_track_is_shapelys(step, both_ways):
     rng, laid = np.random.default_rng(step), Laid()
     lines = wandering(rng, 20, step, 500)
     for some in (lines[:7], lines[7:]):
         laid.lay(Bundle.of(some), np.zeros(len(some), int))
     paths = Bundle.of([line + rng.normal(0, 20, line.shape) for line in lines])
-    whole = shapely.MultiLineString(laid.lines())
+    whole = shapely.MultiLineString(laid.lines().lines())
     true = shapely.distance(whole, shapely.points(paths.xy))
-    assert laid.near(paths).away.clip(max=SAME_ROAD) == pytest.approx(true.clip(max=SAME_ROAD))
+    away, steps = laid.near(paths)
+    assert away.clip(max=SAME_ROAD) == pytest.approx(true.clip(max=SAME_ROAD))
+    feet = shapely.get_coordinates(shapely.shortest_line(whole, shapely.points(paths.xy)))[::2]
+    assert (paths.xy - steps)[true < SAME_ROAD] == pytest.approx(feet[true < SAME_ROAD])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_link_is_needed_unless_a_plain_search_finds_a_way(seed, both_ways):
+    rng, ways, expected = np.random.default_rng(seed), Ways(), []
+    ends, lengths = rng.integers(0, 60, (400, 2)), rng.integers(0, 9, 400) * 1.0
+    most = rng.integers(-4, 14, 400) * 1.0
+    for (one, other), length, limit in zip(ends.tolist(), lengths, most, strict=True):
+        expected.append(not ways.within(one, other, limit))
+        if expected[-1]:
+            ways.connect(one, other, length)
+    assert needed(ends, lengths, most).tolist() == expected
+
+
+def test_of_boxes_that_meet_the_earlier_is_in_an_earlier_wave(both_ways):
+    rng = np.random.default_rng(0)
+    low = rng.uniform(-3000, 3000, (150, 2))
+    high = low + rng.uniform(0, 600, low.shape)
+    waves = apart(np.hstack([low, high]))
+    wave = {box: number for number, own in enumerate(waves) for box in own}
+    assert len(wave) == 150 and len(waves) < 30
+    meet = ((low[:, None] <= high) & (low <= high[:, None])).all(axis=2)
+    assert all(wave[one] < wave[other] for one, other in np.argwhere(np.triu(meet, 1)))
+
+
+def plain_stretches(away, marks):
+    new, final = away > SAME_ROAD, len(away) - 1
+    for first, last in runs(new):
+        new[first : last + 1] = first == 0 or last == final or marks[last] - marks[first] >= 30
+    new[[0, -1]] |= away[[0, -1]] > 0.5
+    for first, last in runs(~new) if new.any() else ():
+        least = 50 if first == 0 or last == final else 80
+        new[first : last + 1] = marks[last] - marks[first] < least
+    return runs(new)
+
+
+def test_the_stretches_to_lay_are_those_of_each_path_alone():
+    rng, away, expected, start = np.random.default_rng(0), [], [], 0
+    for size in rng.integers(1, 7, 300):
+        away.append(rng.choice([0, 0, 9, 40.0], size).repeat(rng.integers(2, 9, size)))
+        own = plain_stretches(away[-1], 10.0 * np.arange(len(away[-1])))
+        expected += [(start + first, start + last) for first, last in own]
+        start += len(away[-1])
+    points = Bundle.of([np.outer(np.arange(len(own)), (10.0, 0)) for own in away])
+    found = track._stretches(points, points.along, np.concatenate(away))
+    assert list(zip(*found, strict=True)) == expected
+
+
+def test_shapes_fitted_together_fit_as_each_alone(both_ways):
+    rng, stops = np.random.default_rng(0), []
+    lines = wandering(rng, 30, 300, 500)
+    lines += [np.vstack([own, own[-2::-1]]) for own in lines[:10]]  # on which two feet are as near
+    for number, line in enumerate(lines):
+        along = vertex_offsets(line)
+        at = np.sort(rng.uniform(0, along[-1], rng.integers(2, 9)))[:: 1 if number % 5 else -1]
+        stops.append(
+            points_at(line, along, at) + rng.normal(0, [0, 5, 90][number % 3], (len(at), 2))
+        )
+    found = fitting.fits_to(Bundle.of(lines), Bundle.of(stops))
+    for quick, slow in zip(found, map(fitting.fit_to, lines, stops), strict=True):
+        np.testing.assert_equal(vars(quick), vars(slow))
+
+
+def test_a_shape_beyond_doubt_has_no_points_astray(monkeypatch):
+    rng = np.random.default_rng(0)
+    monkeypatch.setattr(shapes, "AT_ONCE", 7)
+    lines = [np.add(own, (9, 50)) for own in wandering(rng, 90, 0.001, 0.02)]
+    for line in lines[::2]:
+        line[rng.integers(len(line)) :][: rng.integers(1, 3)] += rng.choice([0.006, 0.02, 0.2])
+    stops = in_space(np.array([own[0] + rng.choice([0, 0, 0.1]) for own in lines]))
+    doubts = list(shapes._in_doubt(lines, stops))
+    assert 20 < sum(doubts) < 70
+    for line, stop, doubt in zip(map(in_space, lines), stops[:, None], doubts, strict=True):
+        assert doubt or not (shapes._remote(line, stop, 0) | shapes._spikes(line, stop)).any()
+
+
+def test_ways_run_from_call_to_call_and_keep_stops_in_one_place_apart():
+    xy = np.array([[0, 0], [100, 0], [100, 0], [100, 300], [500, 500.0]])
+    shape = np.array([[0, 0], [50, 0], [100, 0], [100, 200], [100, 300.0]])
+    stops = np.array([0, 1, 1, 2, 3, 4, 4, 0, 4, 0, 1, 3])
+    given = courses.Courses(
+        shapes=Bundle.of([shape, xy[:0], xy[:0]]),
+        pattern=np.repeat([0, 1, 2], [6, 2, 4]),
+        stops=stops,
+        offsets=np.array([0, 100, 100, 100, 400, 400.0] + [0] * 6),
+        feet=xy[stops],
+        lost=np.arange(12) > 4,
+        bare=np.zeros(12, bool),
+        calls=np.array([1, 0, 1, 1, 1, 0, 0, 1, 0, 1, 0, 1], bool),
+    )
+    drawn, single, straight = ways_of(given, xy)
+    assert drawn.stops.tolist() == [0, 1, 2, 3]
+    assert drawn.line.tolist() == [[0, 0], [50, 0], [100, 0], [100.1, 0], [100, 200], [100, 300]]
+    assert drawn.at == pytest.approx([0, 100, 100.1, 400.1], abs=1e-3)
+    assert single is None
+    assert (straight.stops.tolist(), straight.at.tolist()) == ([0, 3], [0, 400])
 
 
 def test_a_bundle_gives_each_lines_own_figures_to_the_last_bit():
@@ -70,9 +185,10 @@ def test_a_bundle_gives_each_lines_own_figures_to_the_last_bit():
     bundle, lines = Bundle.of(lines).without_repeats(), list(map(without_repeats, lines))
     offsets = rng.uniform(0, 900, (len(lines), 3))
     places = bundle.at(np.arange(len(lines)).repeat(3), offsets.ravel()).lines()
-    for line, own, at, found in zip(lines, bundle.slices, offsets, places, strict=True):
-        assert np.array_equal(bundle.xy[own], line)
-        assert np.array_equal(bundle.along[own], vertex_offsets(line))
+    along = np.split(bundle.along, bundle.bounds[1:-1])
+    assert [own.tolist() for own in bundle.lines()] == [own.tolist() for own in lines]
+    for line, own, at, found in zip(lines, along, offsets, places, strict=True):
+        assert np.array_equal(own, vertex_offsets(line))
         assert np.array_equal(found, points_at(line, vertex_offsets(line), at))
 
 
@@ -86,8 +202,25 @@ def test_both_parsers_read_plain_rows_alike(separator):
     rows = [row for row in rows if layout.is_plain(row.translate(FORM))]
     assert len(rows) > 100
     block = b"\n".join(rows)
-    quick, slow = categories_of(block, layout, wanted), frame_of(block, layout, wanted, True)
+    quick, slow = categories_of(block, layout, wanted, False), frame_of(block, layout, wanted, True)
     assert quick.to_numpy().tolist() == slow.to_numpy().tolist()
+
+
+def test_both_parsers_read_short_numbers_alike():
+    rng, header = np.random.default_rng(0), ["shape_id", "shape_pt_lon", "shape_pt_sequence", "x"]
+    layout, wanted = Layout(header, b",", header[:3]), dict(enumerate(header[:3]))
+    rows = [b"a,%.*f,%d," % (n % 12 + 1, x, n) for n, x in enumerate(rng.uniform(-180, 180, 5000))]
+    for block in (b"\n".join(rows), rows[0]):
+        forms, size = forms_in(block)
+        assert (forms, size) == (set(block.translate(FORM).split(b"\n")), block.count(b"\n") + 1)
+        assert has_short_numbers(forms, layout, wanted)
+        quick, slow = (
+            categories_of(block, layout, wanted, True),
+            frame_of(block, layout, wanted, True),
+        )
+        assert quick.to_numpy().tolist() == slow.to_numpy().tolist()
+    for cell in (b"121.1234567890123", b"1.5e-7", b"", b'"1.5"', b"1.5 "):
+        assert not has_short_numbers(forms_in(b"a,%b,1," % cell)[0], layout, wanted)
 
 
 @pytest.mark.parametrize("text", [b"a\r\nb\r\n", b"a\r\r\nb\r\n", b"a\rb\r", b"a\r\nb\r"])

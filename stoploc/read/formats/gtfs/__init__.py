@@ -11,7 +11,7 @@ from stoploc.base.arrays import Floats, norms
 from stoploc.base.collector import no_collecting
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
-from stoploc.geometry.bundles import Bundle
+from stoploc.geometry.moving import each_moved
 from stoploc.geometry.projection import DEGREES, convert, working_crs
 from stoploc.geometry.sites import sites_of
 from stoploc.inputs.service import FeedFile
@@ -21,7 +21,7 @@ from stoploc.read.common.layer import Layer, Role, layer_of
 from stoploc.read.common.parsed import Parsed
 from stoploc.read.formats.gtfs.courses import courses_of
 from stoploc.read.formats.gtfs.feed import read_feed
-from stoploc.read.formats.gtfs.hops import hops_of
+from stoploc.read.formats.gtfs.hops import hops_of, places_of
 from stoploc.read.formats.gtfs.service import service_of
 from stoploc.read.formats.gtfs.stations import stations_of
 from stoploc.read.formats.gtfs.tables import Tables
@@ -49,17 +49,15 @@ def read_gtfs(
         return xy
 
     xy = metres(feed.degrees)
-    shapes = {name: metres(degrees) for name, degrees in feed.shapes.items()}
+    shapes = dict(zip(feed.shapes, each_moved(feed.shapes.values(), metres), strict=True))
     stations = stations_of(feed.parents, xy, log)
     courses, ends = courses_of(feed, shapes, xy, log)
     xy, served = np.vstack([xy, ends]), np.append(feed.served, np.zeros(len(ends), dtype=bool))
-    site, names = sites_of(
-        xy, feed.names + [""] * len(ends), served, stations, [own.stops for own in courses]
-    )
-    hops, places = hops_of(courses, xy, site, served)
-    hops.sort(key=lambda hop: (hop.straight, hop.length))
-    lines, places = track_of(places, hops, log)
-    del hops  # a country has a million
+    in_turn = np.column_stack([courses.stops[:-1], courses.stops[1:]])[
+        np.diff(courses.pattern) == 0
+    ]
+    site, names = sites_of(xy, feed.names + [""] * len(ends), served, stations, in_turn)
+    lines, places = track_of(places_of(courses, xy, site, served), hops_of(courses, xy, site), log)
     halts = np.bincount(site, served) > 0
     lines = joined_at(lines, places[~halts])
     if not lines:
@@ -90,6 +88,5 @@ def read_gtfs(
     file = FeedFile(log.source, archive.data, str(stop_times.parent), log.hints.encoding)
     if service.directions:
         stops["service"] = replace(service, feed=file).moved(lambda own: convert(own, crs, DEGREES))
-    whole = Bundle.of(lines)
-    in_degrees = tuple(replace(whole, xy=convert(whole.xy, crs, DEGREES)).lines())
+    in_degrees = tuple(each_moved(lines, lambda own: convert(own, crs, DEGREES)))
     return layer_of(log, lines=in_degrees, loads=np.full(len(lines), np.nan), **stops)

@@ -1,15 +1,19 @@
 """Places a trip's stops along its shape, whichever way the shape was drawn."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise, starmap
 
 import numpy as np
 import shapely
 from shapely.ops import substring
 
-from stoploc.base.arrays import Floats, norms
+from stoploc.base.arrays import Floats, Ints, norms
+from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import step_lengths, without_repeats
 from stoploc.geometry.segments import Segments
+from stoploc.optimize.loops.loop import Loop
 
 AT_ONCE = 16_000  # pairs of a stop and a segment
 BREVITY = 1e-6  # m off the shape that a metre along it is worth: of equal fits, the shorter wins
@@ -32,17 +36,70 @@ class Fit:
     def length(self) -> float:
         return float(self.offsets[-1] - self.offsets[0])
 
-    def vertices_at(self, offsets: Floats) -> tuple[list[int], list[int]]:
-        """For each offset, the first vertex beyond it, and the first that is not before it."""
-        along = self.along
-        return along.searchsorted(offsets, "right").tolist(), along.searchsorted(offsets).tolist()
+
+def fits_to(lines: Bundle, stops: Bundle) -> Iterator[Fit]:
+    """As `fit_to` for each line and its stops. Most are simply in order at their nearest places."""
+    if not _nearest.compiles():
+        yield from map(fit_to, lines.lines(), stops.lines())
+        return
+    segments, found = Segments(lines), np.zeros(len(stops.xy), np.int64)
+    first, offsets = lines.bounds - np.arange(lines.size + 1), np.zeros(len(found))
+    track = segments.tail.ravel(), segments.direction.ravel(), segments.length, segments.end
+    _nearest(len(found), stops.xy.ravel(), stops.line, first, *track, found, offsets)
+    offsets = np.minimum(offsets + segments.start[found], segments.end[found])
+    feet = segments.point(found, offsets)
+    gaps, back = norms(feet - stops.xy), (np.diff(offsets) < 0) & (np.diff(stops.line) == 0)
+    muddled, far = set(stops.line[1:][back].tolist()), set(stops.line[gaps > MISFIT / 2].tolist())
+    slices = (starmap(slice, pairwise(own.bounds.tolist())) for own in (lines, stops))
+    for number, (own, calls) in enumerate(zip(*slices, strict=True)):
+        fit = Fit(lines.xy[own], lines.along[own], offsets[calls], feet[calls], gaps[calls], "")
+        if number in muddled:
+            yield fit_to(fit.line, stops.xy[calls])
+        else:
+            yield _best(fit, stops.xy[calls]) if number in far else fit
+
+
+@Loop
+def _nearest(
+    stops: int,
+    xy: Floats,
+    line: Ints,
+    first: Ints,  # segment of each line
+    tails: Floats,
+    directions: Floats,
+    lengths: Floats,
+    ends: Floats,
+    found: Ints,  # for each stop, the first of the nearest segments, as `_feet` measures them
+    offsets: Floats,  # from that one's tail
+) -> int:
+    for stop in range(0, stops):
+        least, bound, x, y = 1e300, 1e300, xy[2 * stop], xy[2 * stop + 1]
+        if stop > 0 and line[stop] == line[stop - 1]:
+            east, north = x - tails[2 * found[stop - 1]], y - tails[2 * found[stop - 1] + 1]
+            bound = math.sqrt(east * east + north * north)
+        clear = -1.0  # up to this offset, the line cannot come back to within the bound
+        for segment in range(first[line[stop]], first[line[stop] + 1]):
+            if ends[segment] > clear:
+                east, north = x - tails[2 * segment], y - tails[2 * segment + 1]
+                to_east, to_north = directions[2 * segment], directions[2 * segment + 1]
+                along = min(max(east * to_east + north * to_north, 0.0), lengths[segment])
+                east, north = east - along * to_east, north - along * to_north
+                gap = math.sqrt(east * east + north * north)
+                if gap < least:
+                    least, found[stop], offsets[stop] = gap, segment, along
+                clear = ends[segment] + gap - min(least, bound) - 1e-3
+    return 0
 
 
 def fit_to(line: Floats, stops: Floats) -> Fit:
+    return _best(_fit(line, stops, ""), stops)
+
+
+def _best(drawn: Fit, stops: Floats) -> Fit:
     """The shape is taken as drawn, unless the stops fit it far better in another way."""
-    drawn = _fit(line, stops, "")
     if drawn.gaps.max() <= MISFIT / 2:
         return drawn
+    line = drawn.line
     whole = Segments([without_repeats(np.vstack([line, line[:1]])) if _is_ring(line) else line])
     _, offsets, nearest = whole.nearest(stops)
     telling = nearest <= max(MISFIT, 3 * float(np.median(nearest)))  # the others are off it anyway

@@ -1,11 +1,34 @@
 """Rows whose cells are in their places, as a data frame. Cells are Latin-1."""
 
 import io
+import re
 from typing import Any
 
-from stoploc.read.formats.gtfs.cells import Layout
+import numpy as np
+
+from stoploc.read.formats.gtfs.cells import FORM, Layout
 
 _NUMBERS = ("_lat", "_lon", "_sequence")
+_SHORT = re.compile(rb"-?(?:0{1,15}|(?=.{3,16}$)0+\.0+)")
+
+
+def forms_in(block: bytes) -> tuple[set[bytes], int]:
+    """The different forms of the lines, and the number of lines."""
+    import pyarrow as pa
+
+    forms = block.translate(FORM)
+    ends = np.flatnonzero(np.frombuffer(forms, np.uint8) == ord("\n")) + 1
+    offsets = np.concatenate([[0], ends, [len(forms)]], dtype=np.int64)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(forms)]
+    lines = pa.Array.from_buffers(pa.large_binary(), len(ends) + 1, buffers)
+    return {form.removesuffix(b"\n") for form in lines.unique().to_pylist()}, len(lines)
+
+
+def has_short_numbers(forms: set[bytes], layout: Layout, wanted: dict[int, str]) -> bool:
+    """Whether sound rows have only numbers of up to 15 digits, which all parsers round alike."""
+    columns = [n for n, name in wanted.items() if name.endswith(_NUMBERS)]
+    rows = ((form, layout.pieces(form)) for form in forms)
+    return all(_SHORT.fullmatch(form[slice(*cells[n])]) for form, cells in rows for n in columns)
 
 
 def frame_of(block: bytes, layout: Layout, wanted: dict[int, str], repeating: bool) -> Any:
@@ -31,24 +54,29 @@ def frame_of(block: bytes, layout: Layout, wanted: dict[int, str], repeating: bo
     return frame
 
 
-def categories_of(block: bytes, layout: Layout, wanted: dict[int, str]) -> Any:
-    """Far quicker, for rows that are all `Layout.is_plain`. Numbers become categories too."""
+def categories_of(block: bytes, layout: Layout, wanted: dict[int, str], short: bool) -> Any:
+    """Far quicker, for rows that are all `Layout.is_plain`. Numbers become categories too, unless
+    they are all `short`."""
     import pandas as pd
     import pyarrow as pa
     from pyarrow import csv
 
+    kinds = {
+        f"f{n}": pa.float64() if short and name.endswith(_NUMBERS) else pa.binary()
+        for n, name in wanted.items()
+    }
     table = csv.read_csv(
-        pa.BufferReader(block + b"\n"),
+        pa.BufferReader(block if b"\n" in block else block + b"\n"),
         csv.ReadOptions(use_threads=False, autogenerate_column_names=True),
         csv.ParseOptions(delimiter=layout.separator.decode()),
-        csv.ConvertOptions(
-            include_columns=[f"f{n}" for n in wanted],
-            column_types={f"f{n}": pa.binary() for n in wanted},
-        ),
+        csv.ConvertOptions(include_columns=list(kinds), column_types=kinds),
     )
     columns = {}
     for name, cells in zip(wanted.values(), table.columns, strict=True):
+        if cells.type != pa.binary():
+            columns[name] = cells.to_numpy()
+            continue
         coded = cells.combine_chunks().dictionary_encode()
         texts = [own.decode("latin-1") for own in coded.dictionary.to_numpy(False).tolist()]
         columns[name] = pd.Categorical.from_codes(coded.indices.to_numpy(), pd.Index(texts, object))
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, copy=False)

@@ -1,69 +1,74 @@
 """Cuts the trips' shapes into hops from site to site."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, Mask, sum_by
-from stoploc.geometry.linking import step_lengths
-from stoploc.read.formats.gtfs.courses import ACROSS_COUNTRY, Course
+from stoploc.base.arrays import Floats, Ints, Mask, norms, sum_by
+from stoploc.geometry.bundles import Bundle
+from stoploc.read.formats.gtfs.courses import ACROSS_COUNTRY, Courses
 
 SHORTEST_RING = 200.0  # m: a shorter hop from a site to itself only turns the vehicle round
 
 
-class Hop(NamedTuple):
-    """From the site `first` to `last` by way of the bends `between`."""
+@dataclass(frozen=True)
+class Hops:
+    """From the first of two `ends`, which are sites, to the other by way of the `bends`."""
 
-    first: int
-    last: int
-    between: Floats
-    length: float
-    straight: bool
-    astray: bool  # straight, although its trip has a shape
+    ends: Ints
+    bends: Bundle
+    length: Floats
+    straight: Mask
+    astray: Mask  # straight, although its trip has a shape
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def take(self, rows: Ints) -> "Hops":
+        rest = self.length[rows], self.straight[rows], self.astray[rows]
+        return Hops(self.ends[rows], self.bends.take(rows), *rest)
 
 
-def hops_of(
-    courses: list[Course], xy: Floats, site: Ints, served: Mask
-) -> tuple[list[Hop], Floats]:
-    """The different hops, and each site's place on the road."""
-    hops: dict[tuple[int, int, int], Hop] = {}
-    on_road, expresses = np.full(xy.shape, np.nan), set()
-    for course in courses:
-        stops, fit = course.stops, course.fit
-        if fit:
-            on_road[stops[~course.lost]] = fit.feet[~course.lost]
-        sites, off, bare = site[stops].tolist(), course.lost.tolist(), course.bare.tolist()
-        at = fit.offsets.tolist() if fit else [0.0] * len(stops)
-        after, before = fit.vertices_at(fit.offsets) if fit else ([], [])
-        for call, direct in enumerate(step_lengths(xy[stops]).tolist()):
-            (first, last), (start, end) = sites[call : call + 2], at[call : call + 2]
-            lost = off[call] or off[call + 1]
-            straight = lost or bare[call]
-            length = direct if lost else end - start
-            key = (min(first, last), max(first, last), -1 if straight else round(length / 20))
-            if key not in hops and (first != last or (length > SHORTEST_RING and not straight)):
-                between = xy[:0]
-                if fit and not straight:
-                    between = fit.line[after[call] : before[call + 1]]
-                hops[key] = Hop(first, last, between, length, straight, lost and bool(fit))
-                if bare[call] and length > ACROSS_COUNTRY:
-                    expresses.add(key)
-    for key in _skipping_stops(expresses, courses, site):
-        hops[key] = hops[key]._replace(astray=True)
-    where, sites_in_all = np.where(np.isnan(on_road), xy, on_road), site.max() + 1
+def hops_of(courses: Courses, xy: Floats, site: Ints) -> Hops:
+    """The different hops: first those along shapes, and of each kind the shortest first."""
+    call = np.flatnonzero(np.diff(courses.pattern) == 0)
+    stops, lost = courses.stops[[call, call + 1]], courses.lost[call] | courses.lost[call + 1]
+    straight, direct = lost | courses.bare[call], norms(xy[stops[1]] - xy[stops[0]])
+    ends, length = site[stops.T], np.where(lost, direct, np.diff(courses.offsets)[call])
+    keys = np.vstack([np.sort(ends).T, np.where(straight, -1, np.rint(length / 20).astype(int))])
+    real = np.flatnonzero((keys[0] != keys[1]) | ((length > SHORTEST_RING) & ~straight))
+    real = real[np.lexsort(keys[:, real])]
+    first = real[np.diff(keys[:, real], prepend=-2).any(axis=0)]
+    first = first[np.lexsort((first, length[first], straight[first]))]
+    call, ends, length, straight = call[first], ends[first], length[first], straight[first]
+    astray = lost[first] & (np.diff(courses.shapes.bounds)[courses.pattern[call]] > 0)
+    expresses = np.flatnonzero(courses.bare[call] & (length > ACROSS_COUNTRY))
+    astray[expresses] = _skipping_stops(ends[expresses], courses, site)
+    starts, beyond = courses.bends(call, call + 1)
+    bends = courses.shapes.spans(starts, np.where(straight, starts, beyond))
+    return Hops(ends, bends, length, straight, astray)
+
+
+def places_of(courses: Courses, xy: Floats, site: Ints, served: Mask) -> Floats:
+    """Each site's place on the road. Of a stop's feet, that on the last shape counts."""
+    on_road = np.flatnonzero(~courses.lost)[::-1]
+    stops, last = np.unique(courses.stops[on_road], return_index=True)
+    where, sites_in_all = xy.copy(), site.max() + 1
+    where[stops] = courses.feet[on_road[last]]
     counts = served | (sum_by(site, served * 1.0, sites_in_all)[site] == 0)
     sizes = sum_by(site, counts * 1.0, sites_in_all)
     places = [sum_by(site, axis * counts, sites_in_all) / sizes for axis in where.T]
-    return list(hops.values()), np.column_stack(places)
+    return np.column_stack(places)
 
 
-def _skipping_stops(
-    hops: set[tuple[int, int, int]], courses: list[Course], site: Ints
-) -> list[tuple[int, int, int]]:
-    """The hops whose ends another trip links by way of at least two other stops."""
-    trips = [site[course.stops].tolist() for course in courses] if hops else []
+def _skipping_stops(hops: Ints, courses: Courses, site: Ints) -> list[bool]:
+    """For each hop, whether another trip links its ends by way of at least two other stops."""
+    if not len(hops):
+        return []
+    cuts = 1 + np.flatnonzero(np.diff(courses.pattern))
+    trips = [own.tolist() for own in np.split(site[courses.stops], cuts)]
     calling = defaultdict[int, set[int]](set)
     for number, trip in enumerate(trips):
         for own in trip:
@@ -74,7 +79,6 @@ def _skipping_stops(
         return all(b - a > 2 for (a, one), (b, other) in pairwise(calls) if one != other)
 
     return [
-        hop
-        for hop in hops
-        if any(is_local(trips[own], hop[:2]) for own in calling[hop[0]] & calling[hop[1]])
+        any(is_local(trips[own], (one, other)) for own in calling[one] & calling[other])
+        for one, other in hops.tolist()
     ]

@@ -1,8 +1,6 @@
 """The lines of track laid so far, which tell for many places at once what is near them."""
 
-from collections import defaultdict
-from dataclasses import dataclass
-from itertools import chain
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,22 +9,14 @@ import shapely
 from stoploc.base.arrays import Floats, Ints, Mask, norms, ranges
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.merging.laying import SAME_ROAD
+from stoploc.optimize.loops.loop import Loop
 
 CELL = 400.0  # m: a cell of the grid lists all track within 3/8 of this
 PART = 6  # segments of a line that are listed as one
+MANY = 2000  # points and parts, for which compiling pays
 
 _CORNERS = CELL / 2 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
 _ROAD = SAME_ROAD * np.array([-1, -1, 1, 1])
-
-
-@dataclass(frozen=True)
-class Near:
-    """Pairs of a `path`, by path, and a `line` around it. `away` is each point's distance from the
-    track where that is at most `SAME_ROAD`, and more than that elsewhere."""
-
-    path: Ints
-    line: Ints
-    away: Floats
 
 
 class _Rows:
@@ -50,15 +40,17 @@ class Laid:
 
     def __init__(self) -> None:
         self._shapes, self._ranks, self._boxes = _Rows(object), _Rows(int), _Rows(float, 4)
-        self._xy = _Rows(float, 2)
-        self._parts = _Rows(int, 3)  # the line, and the first and last vertex
-        self._part_boxes = _Rows(float, 4)
-        self._cells = defaultdict[int, list[int]](list)
+        self._segments = _Rows(np.float64, 5)  # the tail, the step, and 1 over its square
+        self._parts = _Rows(np.int64, 3)  # the line, its first segment, and one beyond its last
+        self._part_boxes = _Rows(np.float64, 4)
+        self._cells: dict[int, bytes] = {}  # the numbers of the parts in each
 
-    def lines(self) -> list[Floats]:
-        shapes = self._shapes.all[np.argsort(self._ranks.all, kind="stable")]
+    def lines(self, since: int = 0) -> Bundle:
+        """Those of this rank or a later one."""
+        order = np.argsort(self._ranks.all, kind="stable")
+        shapes = self._shapes.all[order[self._ranks.all[order] >= since]]
         xy, line = shapely.get_coordinates(shapes, return_index=True)
-        return Bundle(xy, line, len(shapes)).lines()
+        return Bundle(xy, line, len(shapes))
 
     def lay(self, lines: Bundle, ranks: Ints) -> None:
         """A line of one vertex is none."""
@@ -77,57 +69,97 @@ class Laid:
     def _index(self, lines: Bundle) -> None:
         tail = np.flatnonzero(lines.line[1:] == lines.line[:-1])
         opens = (tail - lines.bounds[lines.line[tail]]) % PART == 0
-        first, part = tail[opens], len(self._parts.all) + opens.cumsum() - 1
-        line, ends = lines.line[first], (lines.xy[tail], lines.xy[tail + 1])
-        last = np.minimum(first + PART, lines.bounds[line + 1] - 1)
-        before = len(self._shapes.all), len(self._xy.all), len(self._xy.all)
-        self._parts.add(np.column_stack([line, first, last]) + before)
-        sides = [own.reduceat(own(*ends), opens.nonzero()[0]) for own in (np.minimum, np.maximum)]
+        first, part = np.flatnonzero(opens), len(self._parts.all) + opens.cumsum() - 1
+        ends = lines.xy.take(tail, axis=0), lines.xy.take(tail + 1, axis=0)
+        line, bounds = (
+            lines.line[tail[first]],
+            len(self._segments.all) + np.append(first, len(tail)),
+        )
+        self._parts.add(np.column_stack([len(self._shapes.all) + line, bounds[:-1], bounds[1:]]))
+        sides = [own.reduceat(own(*ends), first) for own in (np.minimum, np.maximum)]
         self._part_boxes.add(np.hstack(sides) + _ROAD)
-        self._xy.add(lines.xy)
-        step = ends[1] - ends[0]
-        counts = 1 + (norms(step) * 4 / CELL).astype(int)
+        length = norms(step := ends[1] - ends[0])
+        self._segments.add(np.column_stack([ends[0], step, 1 / np.maximum(length**2, 1e-300)]))
+        counts = 1 + (length * 4 / CELL).astype(int)
         segment, nth = ranges(np.zeros_like(counts), counts)
-        middles = ends[0][segment] + step[segment] * ((nth + 0.5) / counts[segment])[:, None]
+        share = ((nth + 0.5) / counts[segment])[:, None]
+        middles = ends[0].take(segment, axis=0) + step.take(segment, axis=0) * share
         cells, parts = _cells(middles + _CORNERS[:, None]).ravel(), np.tile(part[segment], 4)
-        turns = _changes(parts, cells)
-        for cell, own in set(zip(cells[turns].tolist(), parts[turns].tolist(), strict=True)):
-            self._cells[cell].append(own)
+        cells, parts = _different(cells, parts)
+        starts, packed = _changes(cells, cells), parts.astype(np.int64).tobytes()
+        spans = pairwise([*(8 * starts).tolist(), len(packed)])
+        for cell, (start, end) in zip(cells[starts].tolist(), spans, strict=True):
+            self._cells[cell] = self._cells.get(cell, b"") + packed[start:end]
 
-    def near(self, paths: Bundle) -> Near:
+    def _listed(self, paths: Bundle) -> tuple[Ints, Ints, Ints]:
+        """Each run of a path's points in one cell: its start, its number of parts, and these."""
         cells = _cells(paths.xy)
-        starts = _changes(paths.line, cells)  # of the runs of a path's points in one cell
-        listed = [self._cells.get(cell, ()) for cell in cells[starts].tolist()]
-        run = np.arange(len(starts)).repeat(np.fromiter(map(len, listed), int))
-        part, path = np.fromiter(chain.from_iterable(listed), int), paths.line[starts[run]]
-        line = self._parts.all[part, 0]
-        around = _meet(self._boxes.all.take(line, axis=0), (paths.boxes + _ROAD).take(path, axis=0))
-        spans = np.hstack([own.reduceat(paths.xy, starts) for own in (np.minimum, np.maximum)])
-        close = _meet(self._part_boxes.all.take(part, axis=0), spans.take(run, axis=0))
-        run, part = run[close], part[close]
-        pair, point = ranges(starts[run], np.append(starts[1:], len(cells))[run])
-        part = part[pair]
-        close = _meet(self._part_boxes.all.take(part, axis=0), paths.xy.take(point, axis=0))
-        return Near(path[around], line[around], self._away(paths.xy, point[close], part[close]))
+        starts = _changes(paths.line, cells)
+        listed = [self._cells.get(cell, b"") for cell in cells[starts].tolist()]
+        counts = np.fromiter(map(len, listed), np.int64) // 8
+        return starts, counts, np.frombuffer(b"".join(listed), np.int64)
 
-    def around(self, near: Near, path: int) -> Any:
-        """The track around one of the paths, as one shape."""
-        own = set(near.line[slice(*near.path.searchsorted([path, path + 1]))].tolist())
-        shapes = self._shapes.all[sorted(own, key=lambda line: (self._ranks.all[line], line))]
-        if len(shapes) > 1:
-            return shapely.multilinestrings(shapes)
-        shapely.prepare(shapes)
-        return shapes[0]
+    def near(self, paths: Bundle) -> tuple[Floats, Floats]:
+        """Each point's distance from the track, and the step from there to it, where that is at
+        most `SAME_ROAD`. Elsewhere, the distance is more than that."""
+        starts, counts, parts = self._listed(paths)
+        if len(parts) + len(paths.xy) > MANY:
+            _least_squares.compiles()
+        runs = np.append(starts, len(paths.xy)), np.append(0, counts.cumsum()), parts
+        track = (own.all.ravel() for own in (self._parts, self._part_boxes, self._segments))
+        least, steps = np.full(len(paths.xy), np.inf), np.zeros(paths.xy.shape)
+        _least_squares(len(starts), paths.xy.ravel(), *runs, *track, least, steps.ravel())
+        return np.sqrt(least), steps
 
-    def _away(self, xy: Floats, point: Ints, part: Ints) -> Floats:
-        pair, vertex = ranges(*self._parts.all.take(part, axis=0).T[1:])
-        point, tail = point[pair], self._xy.all.take(vertex, axis=0)
-        x, y = (xy.take(point, axis=0) - tail).T
-        east, north = (self._xy.all.take(vertex + 1, axis=0) - tail).T
-        share = ((x * east + y * north) / np.maximum(east**2 + north**2, 1e-300)).clip(0, 1)
-        least = np.full(len(xy), np.inf)
-        np.minimum.at(least, point, (x - share * east) ** 2 + (y - share * north) ** 2)
-        return np.sqrt(least)
+    def around(self, paths: Bundle) -> Any:
+        """The track around each path, as one shape. Each must have some."""
+        starts, counts, parts = self._listed(paths)
+        path, line = paths.line[starts].repeat(counts), self._parts.all[parts, 0]
+        near = _meet(self._boxes.all.take(line, axis=0), (paths.boxes + _ROAD).take(path, axis=0))
+        path, line = _different(path[near], line[near])
+        line = line[np.lexsort((self._ranks.all[line], path))]
+        return shapely.multilinestrings(self._shapes.all[line], indices=path)
+
+
+@Loop
+def _least_squares(
+    runs: int,
+    xy: Floats,
+    starts: Ints,  # of each run among the points
+    lists: Ints,  # and among the parts that are `listed`
+    listed: Ints,
+    parts: Ints,
+    boxes: Floats,
+    segments: Floats,
+    least: Floats,  # for each point, the square of its distance from the parts whose boxes hold it
+    steps: Floats,
+) -> int:
+    def measure(point: int, part: int) -> None:
+        for segment in range(parts[3 * part + 1], parts[3 * part + 2]):
+            x, y = (
+                xy[2 * point] - segments[5 * segment],
+                xy[2 * point + 1] - segments[5 * segment + 1],
+            )
+            east, north = segments[5 * segment + 2], segments[5 * segment + 3]
+            share = min(max((x * east + y * north) * segments[5 * segment + 4], 0.0), 1.0)
+            x, y = x - share * east, y - share * north
+            if x * x + y * y < least[point]:
+                least[point], steps[2 * point], steps[2 * point + 1] = x * x + y * y, x, y
+
+    for run in range(0, runs):
+        west, south, east, north = 1e300, 1e300, -1e300, -1e300
+        for point in range(starts[run], starts[run + 1]):
+            west, east = min(west, xy[2 * point]), max(east, xy[2 * point])
+            south, north = min(south, xy[2 * point + 1]), max(north, xy[2 * point + 1])
+        for entry in range(lists[run], lists[run + 1]):
+            box = 4 * listed[entry]
+            left, low, right, high = boxes[box], boxes[box + 1], boxes[box + 2], boxes[box + 3]
+            if left <= east and west <= right and low <= north and south <= high:
+                for point in range(starts[run], starts[run + 1]):
+                    x, y = xy[2 * point], xy[2 * point + 1]
+                    if left <= x and x <= right and low <= y and y <= high:
+                        measure(point, listed[entry])
+    return 0
 
 
 def _cells(xy: Floats) -> Ints:
@@ -140,7 +172,15 @@ def _changes(one: Ints, other: Ints) -> Ints:
     return np.flatnonzero(np.append(True, (one[1:] != one[:-1]) | (other[1:] != other[:-1])))
 
 
+def _different(one: Ints, other: Ints) -> tuple[Ints, Ints]:
+    """The different pairs, in order."""
+    turns = _changes(one, other)
+    order = turns[np.lexsort((other[turns], one[turns]))]
+    order = order[_changes(one[order], other[order])]
+    return one[order], other[order]
+
+
 def _meet(one: Floats, other: Floats) -> Mask:
-    """Whether each two boxes do. A point is a box too."""
-    across = (one[:, 0] <= other[:, -2]) & (other[:, 0] <= one[:, -2])
-    return np.asarray(across & (one[:, 1] <= other[:, -1]) & (other[:, 1] <= one[:, -1]))
+    """Whether each two boxes do."""
+    across = (one[:, 0] <= other[:, 2]) & (other[:, 0] <= one[:, 2])
+    return np.asarray(across & (one[:, 1] <= other[:, 3]) & (other[:, 1] <= one[:, 3]))

@@ -29,9 +29,7 @@ def place_stops(
         _swap_back(stops, used, log)
     at = in_space(stops.degrees)
     placed = is_place(stops.degrees)
-    accused, odd, confirmed = _accused(
-        [own.only(placed[own.stops]) for own in patterns], at, shapes
-    )
+    accused, odd, confirmed = _accused(_only(patterns, placed), at, shapes)
     astray = np.zeros(len(at), dtype=bool)
     for own in accused.values():
         astray[own] = True
@@ -47,17 +45,34 @@ def place_stops(
     if any(map(len, wrong.values())):
         rows = np.unique(np.concatenate(list(wrong.values())))
         log.skip(stops.labels(rows), "stop", "from those trips whose other stops are far from it")
-    kept = [own.only(placed[own.stops]) for own in patterns]
+    kept = _only(patterns, placed)
     for number, rows in wrong.items():
         kept[number] = kept[number].only(~np.isin(kept[number].stops, rows))
     return kept, astray & ~placed
 
 
 def used_by(patterns: list[Pattern], stops: int) -> Mask:
-    used = np.zeros(stops, dtype=bool)
-    for pattern in patterns:
-        used[pattern.stops] = True
-    return used
+    return np.bincount(_calls(patterns)[1], minlength=stops) > 0
+
+
+def _calls(patterns: list[Pattern]) -> tuple[Ints, Ints]:
+    """The pattern and the stop of each."""
+    stops = [own.stops for own in patterns]
+    pattern = np.arange(len(stops)).repeat(np.fromiter(map(len, stops), int))
+    return pattern, np.concatenate([np.zeros(0, int), *stops])
+
+
+def _lacking(patterns: list[Pattern], placed: Mask) -> list[int]:
+    """Those with a stop that is not `placed`."""
+    pattern, stop = _calls(patterns)
+    return list(np.unique(pattern[~placed[stop]]))
+
+
+def _only(patterns: list[Pattern], placed: Mask) -> list[Pattern]:
+    kept = patterns.copy()
+    for number in _lacking(patterns, placed):
+        kept[number] = kept[number].only(placed[kept[number].stops])
+    return kept
 
 
 def _accused(
@@ -65,20 +80,25 @@ def _accused(
 ) -> tuple[dict[int, Ints], Mask, Mask]:
     """The stops astray in each pattern, those that may be, and those on a trip beyond doubt."""
     accused, (odd, confirmed) = {}, np.zeros((2, len(at)), dtype=bool)
-    places = np.unique(at[used_by(patterns, len(at))], axis=0)
+    places = at[used_by(patterns, len(at))]
+    places = places[np.lexsort(places.T)]
+    places = places[np.diff(places, axis=0, prepend=np.nan).any(axis=1)]
     if len(places) < 3:
         return {}, odd, confirmed
-    middle = np.median(places, axis=0)
-    for number, pattern in enumerate(patterns):
-        own = at[pattern.stops]
-        if not doubtful_hops(pattern, own).any():
-            confirmed[pattern.stops] |= steps(own).any()
+    middle, (owner, stop) = np.median(places, axis=0), _calls(patterns)
+    hops = np.append(steps(at[stop]) * (np.diff(owner) == 0), 0)
+    beyond_doubt = np.bincount(owner, hops) > 0
+    for number in np.unique(owner[hops > FAR[-1]]).tolist():
+        pattern = patterns[number]
+        if not doubtful_hops(pattern, own := at[pattern.stops]).any():
             continue
+        beyond_doubt[number] = False
         shape = in_space(shapes[pattern.shape]) if pattern.shape in shapes else None
         astray, far = calls_astray(pattern, own, shape, middle)
         odd[pattern.stops[far]] = True
         if astray.any():
             accused[number] = pattern.stops[astray]
+    confirmed[stop[beyond_doubt[owner]]] = True
     return accused, odd, confirmed
 
 
@@ -95,8 +115,10 @@ def _swap_back(stops: Stops, used: Mask, log: Log) -> None:
 
 def _mend(stops: Stops, patterns: list[Pattern], placed: Mask, log: Log) -> Mask:
     """Undo a usual slip where that puts a stop beside those before and after it."""
+    faulty = [patterns[own] for own in _lacking(patterns, placed)]
+    if not (faulty := [own for own in faulty if placed[own.stops].any()]):
+        return placed
     at, mended = in_space(stops.degrees), placed.copy()
-    faulty = [own for own in patterns if 0 < placed[own.stops].sum() < len(own.stops)]
     for how, degrees in (
         (_STATION, stops.parent_degrees),
         (_SWAPPED, stops.degrees[:, ::-1]),

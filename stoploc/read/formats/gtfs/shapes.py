@@ -1,23 +1,26 @@
 """Reads the trips' shapes, and takes out the points that are far astray."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.base.arrays import Floats, Ints, Mask, split_by
 from stoploc.base.phrases import count, listing
+from stoploc.geometry.bundles import Bundle
 from stoploc.read.formats.gtfs.globe import apart, from_line, in_space, is_place, steps
 from stoploc.read.formats.gtfs.ids import trimmed, unpadded
 from stoploc.read.formats.gtfs.patterns import Pattern
-from stoploc.read.formats.gtfs.tables import Lacking, Tables, numbers_in, readable
+from stoploc.read.formats.gtfs.tables import Lacking, Tables, coded, numbers_in, readable
 
 TABLE = "shapes.txt"
 SPIKE = 500.0  # m: the least leap, there and back, to one point astray
 LEAP = 5000.0  # m: and to several
 SHARP = 3  # times as long as the way that is left without it
 AT_STOP = 300.0  # m
+AT_ONCE = 100  # shapes
 
 _COLUMNS = ["shape_id", "shape_pt_sequence", "shape_pt_lon", "shape_pt_lat"]
 
@@ -40,10 +43,10 @@ def read_shapes(tables: Tables, wanted: set[str]) -> dict[str, Shape]:
     for id_ in sorted(wanted):
         spellings = spelt.get(unpadded(id_), {})
         if parts := _one_shape(id_, spellings):
-            rows = np.vstack([spellings[own] for own in parts])
-            rows = rows[np.argsort(rows[:, 0], kind="stable")]
+            rows = np.concatenate([spellings[own] for own in parts])
+            rows = rows.take(rows[:, 0].argsort(kind="stable"), axis=0)
             if len(rows) > 1:
-                shapes[id_] = Shape(rows[:, 1:3], rows[:, 3].astype(int))
+                shapes[id_] = Shape(rows[:, 1:3].copy(), rows[:, 3].astype(int))
                 padded += [id_] * (parts != [id_])
     for ids, what in (
         (padded, "whose id is padded with spaces or zeros in one table only, and was matched"),
@@ -61,21 +64,25 @@ def _rows(tables: Tables, wanted: set[str]) -> dict[str, dict[str, Floats]]:
     for chunk in tables.chunks(TABLE, _COLUMNS):
         rows = np.column_stack([*(numbers_in(chunk[own]) for own in _COLUMNS[1:]), chunk.index])
         sound = np.isfinite(rows[:, 0]) & is_place(rows[:, 1:3])
-        for id_, own in chunk.groupby("shape_id", observed=True).indices.items():
+        codes, ids = coded(chunk["shape_id"])
+        why, faulty = "without coordinates or a sequence number", not sound.all()
+        for id_, own in zip(ids, split_by(codes, len(ids)), strict=True):
             if not id_.strip():
                 tables.faults.rows(TABLE, "left out", "without a shape_id", chunk.index[own])
-            elif unpadded(id_) in wanted:
-                parts[id_].append(rows[own[sound[own]]])
-                why = "without coordinates or a sequence number"
-                tables.faults.rows(TABLE, "left out", why, chunk.index[own[~sound[own]]])
+            elif len(own) and unpadded(id_) in wanted:
+                parts[id_].append(rows.take(own[sound[own]], axis=0))
+                if faulty:
+                    tables.faults.rows(TABLE, "left out", why, chunk.index[own[~sound[own]]])
     spelt = defaultdict[str, dict[str, Floats]](dict)
-    for id_, own in parts.items():
-        spelt[unpadded(id_)][id_] = np.vstack(own)
+    for id_, pieces in parts.items():
+        spelt[unpadded(id_)][id_] = np.concatenate(pieces)
     return spelt
 
 
 def _one_shape(id_: str, spellings: dict[str, Floats]) -> list[str]:
     """Spellings are one shape unless they give the same sequence number to a point each."""
+    if len(spellings) < 2:
+        return list(spellings)
     close = [own for own in spellings if trimmed(own) == trimmed(id_)]
     for parts in (list(spellings), close):
         numbers = [np.unique(spellings[own][:, 0]) for own in parts]
@@ -93,7 +100,12 @@ def sound_shapes(
         if pattern.shape in shapes:
             trips[pattern.shape].append(pattern.stops)
     sound, elsewhere = {}, []
-    for id_, own in trips.items():
+    firsts = at[[own[0][0] for own in trips.values()]]
+    doubts = _in_doubt([shapes[id_].degrees for id_ in trips], firsts)
+    for (id_, own), doubt in zip(trips.items(), doubts, strict=True):
+        if not doubt:
+            sound[id_] = shapes[id_].degrees
+            continue
         shape, stops = shapes[id_], at[np.unique(np.concatenate(own))]
         line = in_space(shape.degrees)
         kept = ~_remote(line, stops, max(steps(at[trip]).max() for trip in own))
@@ -105,6 +117,18 @@ def sound_shapes(
             elsewhere.append(f"{TABLE}, {readable(id_)}")
     tables.log.skip(elsewhere, "shape", "lying far from the stops, which are joined straight")
     return sound
+
+
+def _in_doubt(shapes: list[Floats], stops: Floats) -> Iterator[bool]:
+    """Whether each shape may have points astray: it leaps, or is far from one of its stops."""
+    for at in range(0, len(shapes), AT_ONCE):
+        some = Bundle.of(shapes[at : at + AT_ONCE])
+        line, starts = in_space(some.xy), some.bounds[:-1]
+        step = np.append(steps(line) * (np.diff(some.line) == 0), 0)
+        leaps = (step > LEAP) | (np.minimum(step, np.roll(step, 1)) > SPIKE)
+        near = apart(line, stops.take(at + some.line, axis=0)) <= LEAP
+        some_leap, some_near = np.logical_or.reduceat([leaps, near], starts, axis=1)
+        yield from (some_leap | ~some_near).tolist()
 
 
 def _remote(line: Floats, stops: Floats, longest_hop: float) -> Mask:
@@ -125,9 +149,12 @@ def _spikes(line: Floats, stops: Floats) -> Mask:
     leaps = np.flatnonzero(step > max(SPIKE, SHARP * float(np.median(step)))).tolist()
     for number, out in enumerate(leaps):
         for back in () if astray[out] else leaps[number + 1 : number + 9]:
+            least = SPIKE if back == out + 1 else LEAP
+            if min(step[out], step[back]) <= least:
+                continue
             inner, ends = line[out + 1 : back + 1], line[[out, back + 1]]
             gap = apart(inner[:, None], ends).min()
-            if gap > max(SPIKE if len(inner) == 1 else LEAP, SHARP * apart(*ends)):
+            if gap > max(least, SHARP * apart(*ends)):
                 on_it = stops[from_line(stops, line[out : back + 2]) <= AT_STOP]
                 without = np.delete(line, slice(out + 1, back + 1), axis=0)
                 if (from_line(on_it, without) <= 2 * AT_STOP).all():

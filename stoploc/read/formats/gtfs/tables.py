@@ -17,7 +17,7 @@ from stoploc.read.common.parsed import Parsed
 from stoploc.read.common.text import decode
 from stoploc.read.formats.gtfs.cells import FORM, Layout
 from stoploc.read.formats.gtfs.faults import Faults, Outcome
-from stoploc.read.formats.gtfs.frames import categories_of, frame_of
+from stoploc.read.formats.gtfs.frames import categories_of, forms_in, frame_of, has_short_numbers
 from stoploc.read.formats.gtfs.lines import blocks_of
 
 ABOVE_HEADER = 20  # lines
@@ -67,29 +67,36 @@ class Tables:
         with damage_to(source), self._archive.open(path) as stream:
             layout, first = None, 1
             for block in blocks_of(stream):
-                after = first + block.count(b"\n") + 1
                 if b"\0" in block:
-                    rows = enumerate(block.split(b"\n"), first)
-                    yield "mended", "with a NUL byte", [n for n, row in rows if b"\0" in row]
+                    lines = enumerate(block.split(b"\n"), first)
+                    yield "mended", "with a NUL byte", [n for n, row in lines if b"\0" in row]
                     block = block.replace(b"\0", b"")
                 if layout is None:
                     if not block.strip():
                         return
                     layout, above = layout_in(block, source, needed, optional)
-                    block, first = b"".join(block.split(b"\n", above)[above:]), first + above
-                block, lines, faults, plain = self._sound_rows(layout, block, first)
+                    if len(below := block.split(b"\n", above)) <= above:
+                        first += above
+                        continue
+                    block, first = below[above], first + above
+                (forms, size), header = forms_in(block), layout.header
+                odd = [form for form in forms if not layout.is_plain(form)]
+                block, rows, faults = self._sound_rows(layout, block, odd, first, size)
                 yield from faults
-                header, first = layout.header, after
                 wanted = {header.index(c): c for c in (*needed, *optional) if c in header}
-                if not wanted or not len(lines):
+                first += size
+                if not wanted or not len(rows):
                     continue
-                if plain and name == "stop_times.txt":
-                    chunk = categories_of(block, layout, wanted)
+                short = (
+                    name == "shapes.txt" and not odd and has_short_numbers(forms, layout, wanted)
+                )
+                if short or (name == "stop_times.txt" and not odd):
+                    chunk = categories_of(block, layout, wanted, short)
                 else:
                     chunk = frame_of(block, layout, wanted, name in _LONG)
                 empty = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
                 lacking = {c: empty for c in optional if c not in header}
-                yield chunk.assign(**lacking).set_axis(lines)
+                yield chunk.assign(**lacking).set_axis(rows)
 
     def whole(self, name: str, needed: list[str], optional: tuple[str, ...] = ()) -> Any:
         """A table whose first needed column is its id. Of rows with one id, the first counts."""
@@ -117,26 +124,24 @@ class Tables:
         self.faults.rows(name, outcome, why, ids.index, map(readable, ids))
 
     def texts(self, cells: Any) -> list[str]:
-        joined = "\n".join(
-            " ".join(cell.split()) if cell.isascii() else cell for cell in cells.tolist()
-        )
+        given = cells.tolist()
+        joined = "\n".join([" ".join(cell.split()) if cell.isascii() else cell for cell in given])
         lines = decode(b"x" + joined.encode("latin-1"), self.log)[1:].split("\n")
         return [own.strip() for own in lines][: len(cells)]
 
     def _sound_rows(
-        self, layout: Layout, block: bytes, first: int
-    ) -> tuple[bytes, Ints, list[Fault], bool]:
-        """The block with one row on each line, each row's line number in the file, the faults,
-        and whether all rows are plain."""
-        forms = block.translate(FORM).split(b"\n")
-        odd = [form for form in set(forms) if not layout.is_plain(form)]
+        self, layout: Layout, block: bytes, odd: list[bytes], first: int, size: int
+    ) -> tuple[bytes, Ints, list[Fault]]:
+        """The block of `size` lines with one row on each, each row's line number in the file, and
+        the faults. Only the forms that are `odd` can have any."""
         repairs = {
             form: None if layout.is_blank(form) else layout.repair(form)
             for form in odd
             if not layout.is_sound(form)
         }
         if not repairs:
-            return block, first + np.arange(len(forms)), [], not odd
+            return block, first + np.arange(size), []
+        forms = block.translate(FORM).split(b"\n")
         lines, kept = block.split(b"\n"), np.ones(len(forms), dtype=bool)
         faulty: dict[Any, list[int]] = {}
         for row in [row for row, form in enumerate(forms) if form in repairs]:
@@ -151,7 +156,7 @@ class Tables:
                     lines[row] = layout.rewritten(lines[row], repair.spans)
         faults = [(outcome, why, numbers) for (outcome, why), numbers in faulty.items()]
         rows = np.flatnonzero(kept)
-        return b"\n".join([lines[row] for row in rows.tolist()]), first + rows, faults, False
+        return b"\n".join([lines[row] for row in rows.tolist()]), first + rows, faults
 
 
 def _size(part: Any) -> int:

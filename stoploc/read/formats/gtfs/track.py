@@ -3,47 +3,42 @@
 Hops that are too far apart to bear on each other are laid in one go, with the same result.
 """
 
-from collections.abc import Sequence
-from functools import cache, partial
-from typing import Any
-
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Ints, Mask, norms, ranges, split_by
+from stoploc.base.arrays import Floats, Ints, Mask, norms, ranges
 from stoploc.geometry.bundles import Bundle
-from stoploc.geometry.linking import JOIN_DISTANCE, cut_at_stops, line_ends, nodes_of, step_lengths
-from stoploc.geometry.merging.laying import SAME_ROAD, STEP, runs
-from stoploc.geometry.merging.nodes import Nodes
+from stoploc.geometry.linking import JOIN_DISTANCE, cuts_at, nodes_of, split, step_lengths
+from stoploc.geometry.merging.laying import SAME_ROAD, STEP
+from stoploc.geometry.merging.nodes import Nodes, feet_on
 from stoploc.geometry.segments import Segments
-from stoploc.geometry.ways import Ways
 from stoploc.read.common.hints import Log
-from stoploc.read.formats.gtfs.hops import Hop
+from stoploc.read.formats.gtfs.hops import Hops
 from stoploc.read.formats.gtfs.laid import Laid
+from stoploc.read.formats.gtfs.links import needed
+from stoploc.read.formats.gtfs.waves import apart
 
 LEAST_SHARED = 80.0  # m: a shorter stretch near other track is a crossing
 LEAST_NEW = 30.0  # m: a shorter stretch away from it is an inexact shape
 DETOUR = 1.2  # a straight hop is an express run over known track if that is no more times as long
 ASTRAY_DETOUR = 2.5  # the same for a hop that has merely lost its shape
 MOST_STEPS = 2000  # from mark to mark on one hop
-AT_ONCE = 2000  # hops
-GRID = 2000  # columns, and rows, on which it is found which hops bear on each other
 
 
-def track_of(places: Floats, hops: Sequence[Hop], log: Log) -> tuple[list[Floats], Floats]:
+def track_of(places: Floats, hops: Hops, log: Log) -> tuple[list[Floats], Floats]:
     """The track, cut at its junctions, and the sites' `places`, each moved onto the track that
-    was there when it was first used."""
-    track = _Track(places, _needed(hops))
-    return track.lines(log), track.places
+    was there when it was first used. A straight hop is left out if earlier ones show a way."""
+    most = np.where(hops.astray, ASTRAY_DETOUR, DETOUR) * hops.length
+    kept = needed(hops.ends, hops.length, np.where(hops.straight, most, -1))
+    track = _Track(places, hops.take(np.flatnonzero(kept)))
+    return track.lines(log) if kept.any() else [], track.places
 
 
 class _Track:
-    def __init__(self, places: Floats, hops: list[Hop]) -> None:
+    def __init__(self, places: Floats, hops: Hops) -> None:
         self.places, self._hops = places.copy(), hops
-        self._ends = np.array([(hop.first, hop.last) for hop in self._hops], int).reshape(-1, 2)
         self._anchored = np.zeros(len(places), dtype=bool)
-        self._shared = np.zeros(len(self._hops), dtype=bool)  # hops that use earlier track
+        self._shared = np.zeros(len(hops), dtype=bool)  # hops that use earlier track
         self._laid, self._nodes = Laid(), Nodes(1.5 * SAME_ROAD)
         self._junctions: dict[int, list[Floats]] = {}  # by the hop that made them
 
@@ -53,46 +48,47 @@ class _Track:
             self._add(wave)
             if done // 500 < (done := done + len(wave)) // 500:
                 log.listener.progress(f"Laying the track: {done:,} of {len(self._hops):,}")
-        self._bridge_gaps()
-        return self._pieces(self.places[:0])
+        if not (lines := self._laid.lines()).size:
+            return []
+        segments = Segments(lines)
+        if self._shared.any():
+            self._bridge_gaps(self._pieces(lines, segments, self.places))
+        pieces = self._pieces(lines, segments, self.places[:0]).lines()
+        if (bridges := self._laid.lines(since=len(self._hops))).size:
+            pieces += self._pieces(bridges, Segments(bridges), self.places[:0]).lines()
+        return pieces
 
-    def _pieces(self, also: Floats) -> list[Floats]:
-        """The track, cut at its junctions and at the places `also`."""
+    def _pieces(self, lines: Bundle, segments: Segments, also: Floats) -> Bundle:
+        """The lines, cut at the junctions and at the places `also`."""
         junctions = [xy for hop in sorted(self._junctions) for xy in self._junctions[hop]]
-        lines, at = self._laid.lines(), np.vstack([np.reshape(junctions, (-1, 2)), also])
-        return cut_at_stops(lines, Segments(lines), at)[0] if lines and len(at) else lines
+        return split(lines, *cuts_at(segments, np.vstack([np.reshape(junctions, (-1, 2)), also])))
 
-    def _bridge_gaps(self) -> None:
+    def _bridge_gaps(self, pieces: Bundle) -> None:
         """A hop that is near track all the way may still lead from one piece of it to another."""
-        if not self._shared.any():
-            return
-        pieces = self._pieces(self.places)
-        ends, whole = line_ends(pieces), Bundle.of(pieces)
-        node, ways, steps = nodes_of(ends), Ways(), step_lengths(whole.xy)
-        for (one, other), own in zip(node.reshape(-1, 2).tolist(), whole.slices, strict=True):
-            ways.connect(one, other, float(steps[own.start : own.stop - 1].sum()))
-        at, gaps = node[KDTree(ends).query(self.places)[1]].tolist(), []
-        for number in np.flatnonzero(self._shared).tolist():
-            hop = self._hops[number]
-            if not ways.within(at[hop.first], at[hop.last], 1.5 * hop.length + 4 * SAME_ROAD):
-                ways.connect(at[hop.first], at[hop.last], hop.length)
-                gaps.append(number)
-        for wave in self._waves(np.array(gaps)):
+        node, shared = nodes_of(pieces.ends), np.flatnonzero(self._shared)
+        at, lengths = node[KDTree(pieces.ends).query(self.places)[1]], self._hops.length[shared]
+        gaps = needed(
+            np.vstack([node.reshape(-1, 2), at[self._hops.ends[shared]]]),
+            np.append(pieces.lengths, lengths),
+            np.append(np.full(pieces.size, -1), 1.5 * lengths + 4 * SAME_ROAD),
+        )
+        for wave in self._waves(shared[gaps[pieces.size :]]):
             self._bridge(wave)
 
     def _bridge(self, hops: Ints) -> None:
         points = _marked(self._paths(hops))[1]
-        near = self._laid.near(points)
-        track = np.array([self._laid.around(near, path) for path in range(len(hops))])
-        ways = shapely.shortest_line(track[points.line], shapely.points(points.xy))
-        feet = shapely.get_coordinates(ways)[::2]
-        leaps = step_lengths(feet) > 1.2 * step_lengths(points.xy)
-        jumps = np.flatnonzero(leaps & (np.diff(points.line) == 0))
-        bridges = [feet[[jump, jump + 1]] for jump in jumps]
+        (away, steps), most = self._laid.near(points), 1.2 * step_lengths(points.xy)
+        feet, far = points.xy - steps, away > SAME_ROAD  # good enough to tell where they may leap
+        maybe = (step_lengths(feet) > most - 1e-3) | far[:-1] | far[1:]
+        jumps = np.flatnonzero(maybe & (np.diff(points.line) == 0))
+        ends = np.union1d(jumps, jumps + 1)
+        feet[ends] = feet_on(self._laid.around(points)[points.line[ends]], points.xy[ends])
+        jumps = jumps[step_lengths(feet)[jumps] > most[jumps]]
+        bridges = Bundle(feet, points.line, points.size).spans(jumps, jumps + 2)
         ranks = len(self._hops) + hops[points.line[jumps]]
-        for rank, bridge in zip(ranks.tolist(), bridges, strict=True):
-            self._junctions.setdefault(rank, []).extend(bridge)
-        self._laid.lay(Bundle.of(bridges), ranks)
+        for rank, end in zip(ranks[bridges.line].tolist(), bridges.xy, strict=True):
+            self._junctions.setdefault(rank, []).append(end)
+        self._laid.lay(bridges, ranks)
 
     def _waves(self, hops: Ints) -> list[Ints]:
         """The hops in groups, by a box round all track and nodes that each may make or look at.
@@ -101,102 +97,72 @@ class _Track:
         """
         if not len(hops):
             return []
-        ends = self.places[self._ends[hops]]
-        between = Bundle.of([self._hops[hop].between for hop in hops.tolist()])
-        paths = _between(ends, between.xy, between.line)
-        step = (paths.along[paths.bounds[1:] - 1] + 4 * SAME_ROAD) / MOST_STEPS
+        paths = self._hops.bends.take(hops).between(*self.places[self._hops.ends[hops].T])
+        step = (paths.lengths + 4 * SAME_ROAD) / MOST_STEPS
         margin = 3.5 * SAME_ROAD + 3 * step.clip(STEP) + 1
-        return [hops[own] for own in _apart(paths.boxes + np.outer(margin, [-1, -1, 1, 1]))]
+        return [hops[own] for own in apart(paths.boxes + np.outer(margin, [-1, -1, 1, 1]))]
 
     def _paths(self, hops: Ints) -> Bundle:
-        ends = self.places[self._ends[hops]]
-        between = Bundle.of([self._hops[hop].between for hop in hops.tolist()])
+        ends, bends = self.places[self._hops.ends[hops].T], self._hops.bends.take(hops)
         # Bends right beside a site would make the line zigzag to reach it.
-        gaps = (norms(between.xy - ends[between.line, side]) for side in (0, 1))
-        clear = np.minimum(*gaps) > SAME_ROAD / 2
-        return _between(ends, between.xy[clear], between.line[clear]).without_repeats()
+        gaps = (norms(bends.xy - side.take(bends.line, axis=0)) for side in ends)
+        return bends.only(np.minimum(*gaps) > SAME_ROAD / 2).between(*ends).without_repeats()
 
     def _add(self, hops: Ints) -> None:
-        self._anchor(self._ends[hops].ravel())
-        paths, laid = self._paths(hops), self._laid
+        self._anchor(self._hops.ends[hops].ravel())
+        paths = self._paths(hops)
         marks, points = _marked(paths)
-        near, starts = laid.near(points), points.bounds[:-1]
-        new, real = near.away > SAME_ROAD, np.diff(paths.bounds) > 1
-        off_track = near.away[np.column_stack([starts, points.bounds[1:] - 1])] > JOIN_DISTANCE
-        self._shared[hops] = real & ~np.logical_and.reduceat(new, starts)
-        needing = real & (np.logical_or.reduceat(new, starts) | off_track.any(axis=1))
-        lines, ranks, around = [], [], cache(partial(laid.around, near))
-        for path in np.flatnonzero(needing).tolist():
-            own, bends, hop = points.slices[path], paths.slices[path], int(hops[path])
-            xy, along, at, offsets = paths.xy[bends], paths.along[bends], points.xy[own], marks[own]
-            # Marks on a very long hop are sparse.
-            lead, final = max(1, round(3 * STEP / max(float(offsets[1]), STEP))), len(at) - 1
-            for first, last in _stretches(new[own], offsets, off_track[path].tolist()):
-                inner = (
-                    along.searchsorted(offsets[first], "right"),
-                    along.searchsorted(offsets[last]),
-                )
-                line = [at[first : first + 1], xy[slice(*inner)], at[last : last + 1]]
-                if first > 0:
-                    line.insert(0, self._leave(hop, around(path), at[max(first - lead, 0)]))
-                if last < final:
-                    line.append(self._leave(hop, around(path), at[min(last + lead, final)]))
-                lines.append(np.concatenate(line))
-                ranks.append(hop)
-        laid.lay(Bundle.of(lines).without_repeats(), np.array(ranks))
+        away, real = self._laid.near(points)[0], np.diff(paths.bounds) > 1
+        self._shared[hops] = real & np.logical_or.reduceat(away <= SAME_ROAD, points.bounds[:-1])
+        first, last = _stretches(points, marks, np.where(real[points.line], away, 0))
+        path, every = points.line[first], np.arange(len(first))
+        start, final = points.bounds[path], points.bounds[path + 1] - 1
+        # Marks on a very long hop are sparse.
+        lead = np.rint(3 * STEP / marks[start + 1].clip(STEP)).astype(int).clip(1)
+        towards = np.column_stack([np.maximum(first - lead, start), np.minimum(last + lead, final)])
+        line, side = np.column_stack([first > start, last < final]).nonzero()
+        joints = self._leave(hops, points, towards[line, side])
+        bends = paths.spans(
+            paths.search(path, marks[first], "right"), paths.search(path, marks[last])
+        )
+        lines = Bundle.joined(
+            len(every),
+            (joints[side == 0], line[side == 0]),
+            (points.xy[first], every),
+            (bends.xy, bends.line),
+            (points.xy[last], every),
+            (joints[side == 1], line[side == 1]),
+        )
+        self._laid.lay(lines.without_repeats(), hops[path])
 
-    def _leave(self, hop: int, near: Any, xy: Floats) -> Floats:
-        return self._nodes.leave(near, xy, self._junctions.setdefault(hop, []))[None]
+    def _leave(self, hops: Ints, points: Bundle, towards: Ints) -> Floats:
+        """Where new track leaves the old for each of these points, one after the other."""
+        if not len(towards):
+            return points.xy[:0]
+        paths, path = np.unique(points.line[towards], return_inverse=True)
+        track = self._laid.around(points.take(paths))[path]
+        asked = zip(
+            track, feet_on(track, points.xy[towards]), hops[paths[path]].tolist(), strict=True
+        )
+        leave, made = self._nodes.leave, self._junctions
+        return np.array([leave(near, foot, made.setdefault(hop, [])) for near, foot, hop in asked])
 
     def _anchor(self, sites: Ints) -> None:
         sites = np.unique(sites[~self._anchored[sites]])
         if not len(sites):
             return
-        near = self._laid.near(Bundle(self.places[sites], np.arange(len(sites)), len(sites)))
-        if len(moved := np.flatnonzero(near.away <= SAME_ROAD)):
-            track = [self._laid.around(near, site) for site in moved.tolist()]
-            ways = shapely.shortest_line(track, shapely.points(self.places[sites[moved]]))
-            self.places[sites[moved]] = shapely.get_coordinates(ways)[::2]
+        points = Bundle(self.places[sites], np.arange(len(sites)), len(sites))
+        if len(moved := np.flatnonzero(self._laid.near(points)[0] <= SAME_ROAD)):
+            track = self._laid.around(points.take(moved))
+            self.places[sites[moved]] = feet_on(track, points.xy[moved])
         self._anchored[sites] = True
         for x, y in self.places[sites].tolist():
             self._nodes.add(x, y)
 
 
-def _needed(hops: Sequence[Hop]) -> list[Hop]:
-    """Without the straight hops that earlier ones show a way for."""
-    needed, ways = [], Ways()
-    for hop in hops:
-        most = (ASTRAY_DETOUR if hop.astray else DETOUR) * hop.length
-        if not (hop.straight and ways.within(hop.first, hop.last, most)):
-            ways.connect(hop.first, hop.last, hop.length)
-            needed.append(hop)
-    return needed
-
-
-def _apart(boxes: Floats) -> list[Ints]:
-    """Groups of boxes that do not meet. Of two that do, the earlier is in an earlier group."""
-    spans = []
-    for axis in (0, 1):
-        sides, rank = np.unique(boxes[:, axis::2].ravel() // SAME_ROAD, return_inverse=True)
-        spans.append(rank.reshape(-1, 2) // (1 + len(sides) // GRID) + (0, 1))
-    grid, levels = np.zeros([own.max() for own in spans], np.int32), []
-    for west, east, south, north in np.hstack(spans).tolist():
-        own = grid[west:east, south:north]
-        levels.append(level := int(own.max()))
-        own.fill(level + 1)
-    waves = split_by(np.array(levels), max(levels) + 1)
-    return [own[at : at + AT_ONCE] for own in waves for at in range(0, len(own), AT_ONCE)]
-
-
-def _between(ends: Floats, xy: Floats, line: Ints) -> Bundle:
-    """A line for each pair of ends, by way of its own among `xy`."""
-    every = np.arange(len(ends))
-    return Bundle.joined(len(ends), (ends[:, 0], every), (xy, line), (ends[:, 1], every))
-
-
 def _marked(paths: Bundle) -> tuple[Floats, Bundle]:
     """Even marks from each path's start to its end: their offsets and their places."""
-    lengths = paths.along[paths.bounds[1:] - 1]
+    lengths = paths.lengths
     steps = 1 + np.minimum((lengths / STEP).astype(int), MOST_STEPS)
     path, mark = ranges(np.zeros_like(steps), steps + 1)
     marks = mark * (lengths / steps)[path]
@@ -204,17 +170,21 @@ def _marked(paths: Bundle) -> tuple[Floats, Bundle]:
     return marks, paths.at(path, marks)
 
 
-def _stretches(new: Mask, marks: Floats, off_track: list[bool]) -> list[tuple[int, int]]:
-    """The first and last point of each stretch to lay. `off_track`: whether each end needs one."""
-    if 0 not in new.tobytes():
-        return [(0, len(new) - 1)]
-    new = new.copy()
-    for first, last in runs(new):
-        needed = (first == 0 and off_track[0]) or (last == len(new) - 1 and off_track[1])
-        new[first : last + 1] = needed or marks[last] - marks[first] >= LEAST_NEW
-    new[0] |= off_track[0]
-    new[-1] |= off_track[1]
-    for first, last in runs(~new) if 1 in new.tobytes() else ():
-        least = 2 * SAME_ROAD if first == 0 or last == len(new) - 1 else LEAST_SHARED
-        new[first : last + 1] = marks[last] - marks[first] < least
+def _stretches(points: Bundle, marks: Floats, away: Floats) -> tuple[Ints, Ints]:
+    """The first and last point of each stretch to lay, by how far the points are from track."""
+    opens, closes = np.zeros((2, len(marks)), dtype=bool)
+    opens[points.bounds[:-1]] = closes[points.bounds[1:] - 1] = True
+
+    def runs(mask: Mask) -> tuple[Ints, Ints]:
+        goes_on = np.concatenate([[False], mask[:-1] & mask[1:] & ~opens[1:], [False]])
+        return np.flatnonzero(mask & ~goes_on[:-1]), np.flatnonzero(mask & ~goes_on[1:])
+
+    first, last = runs(new := away > SAME_ROAD)
+    short = ~opens[first] & ~closes[last] & (marks[last] - marks[first] < LEAST_NEW)
+    new[ranges(first[short], last[short] + 1)[1]] = False
+    new |= (opens | closes) & (away > JOIN_DISTANCE)
+    first, last = runs(~new)
+    least = np.where(opens[first] | closes[last], 2 * SAME_ROAD, LEAST_SHARED)
+    short = ~(opens[first] & closes[last]) & (marks[last] - marks[first] < least)
+    new[ranges(first[short], last[short] + 1)[1]] = True
     return runs(new)

@@ -16,5 +16,6 @@ def joined_at(lines: list[Floats], waypoints: Floats) -> list[Floats]:
         if len(ends) == 2:
             partner[ends[0]], partner[ends[1]] = ends[1], ends[0]
     return [
-        np.vstack([first, *(line[1:] for line in rest)]) for first, *rest in chains(lines, partner)
+        np.concatenate([first, *(line[1:] for line in rest)]) if rest else first
+        for first, *rest in chains(lines, partner)
     ]
