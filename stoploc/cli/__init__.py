@@ -1,6 +1,7 @@
 """The command line. A command is loaded once it is named, so that --help answers at once."""
 
 import gc
+import os
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -103,6 +104,10 @@ def main() -> None:
         reconfigure: Callable[..., None] | None = getattr(stream, "reconfigure", None)
         if reconfigure:
             reconfigure(errors="replace")
+    # Idle threads of OpenBLAS then sleep at once, and do not spin while modules load.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    # Once a block this large is freed, glibc reuses the pages of smaller ones, such as arrays.
+    bytes(30_000_000)
     try:
         cli(prog_name="stoploc")
     finally:

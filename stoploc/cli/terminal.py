@@ -253,15 +253,18 @@ def _stop_table(plan: Plan) -> str:
 
 
 def _unreachable_table(plan: Plan) -> str:
+    found = unreachable(plan)
     rows = [
         (name, amount(weight), f"{radius:,} m" if radius else "no street")
-        for name, weight, radius in unreachable(plan)
+        for name, weight, radius in found[:MOST_ROWS]
     ]
-    people = in_unit("People", plan.problem.demand)
-    return _table(("Unreachable from the track", people, "Radius needed"), rows)
+    header = ("Unreachable from the track", in_unit("People", plan.problem.demand), "Radius needed")
+    return _table(header, rows, more=len(found) - len(rows))
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]], most: int = MOST_ROWS) -> str:
+def _table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], most: int = MOST_ROWS, more: int = 0
+) -> str:
     if not rows:
         return ""
     table = Table(box=None, pad_edge=False)
@@ -271,5 +274,5 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]], most: int = MOS
         table.add_row(*(Text(printable(cell)) for cell in row))
     text = io.StringIO()
     Console(file=text, width=100, color_system=None).print(table)
-    more = len(rows) - most
-    return text.getvalue().rstrip() + (f"\n... and {more:,} more: see --out." if more > 0 else "")
+    more += max(len(rows) - most, 0)
+    return text.getvalue().rstrip() + (f"\n... and {more:,} more: see --out." if more else "")

@@ -209,7 +209,7 @@ class Network:
 
     def link_name(self, link: int) -> str:
         """The stops at the link's ends, or its number if they have no names."""
-        ends = self._layout.end_stops[link]
+        ends = self._layout.end_stops[link].tolist()
         names = [self.stop_names[stop] if stop >= 0 else "" for stop in ends]
         if all(names):
             return " – ".join(names)

@@ -81,8 +81,10 @@ def _features(kind: str, shape: str, places: list[str], columns: dict[str, Any])
 def _cells(column: Any) -> list[str]:
     if isinstance(column, np.ndarray):
         return numerals(column)
-    if set(map(type, column)) == {str}:
+    if (kinds := set(map(type, column))) == {str}:
         return list(map(encode_basestring, column))
+    if kinds and kinds <= {int, float, bool, type(None)}:
+        return dumps(list(column))[1:-1].split(",")
     return list(map(dumps, column))
 
 

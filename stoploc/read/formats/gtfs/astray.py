@@ -8,7 +8,6 @@ and the less there is against it, the farther it must be.
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.cluster.hierarchy import fcluster, linkage
 
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.read.formats.gtfs.globe import apart, from_line, steps
@@ -85,6 +84,8 @@ def calls_astray(
 
 def _bulks(places: Floats, drawn: Mask, middle: Floats) -> Iterator[tuple[Mask, float]]:
     """Places that belong together, and how far they are from each other, at ever larger scales."""
+    from scipy.cluster.hierarchy import fcluster, linkage  # slow to import
+
     if 1 < drawn.sum() < len(places):
         yield drawn, float(np.median(linkage(places[drawn], "single")[:, 2])) / 2
     tree, reach, from_middle = linkage(places, "single"), FAR[-1] / ALONE, apart(places, middle)
