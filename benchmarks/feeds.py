@@ -101,7 +101,7 @@ def measured(job: tuple[str, str], feed: Path, code: Path = ROOT) -> tuple[float
 
 
 def rows(title: str, feed: Path, before: Path | None) -> Iterator[str]:
-    base = measured(PARSE, feed)
+    base = np.median([measured(PARSE, feed) for _ in range(5)], axis=0)  # short, and so uneven
     yield f"{title}: PyArrow parses the tables in {base[0]:.2f} s (processor {base[1]:.2f} s)"
     jobs = [("with unpacking", UNPACK, ROOT), ("list of routes", LIST, ROOT), ("load", LOAD, ROOT)]
     for name, job, code in jobs + ([("load before", LOAD, before)] if before else []):

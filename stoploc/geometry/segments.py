@@ -123,7 +123,7 @@ class Segments:
 
     def neighbours(self, some: Ints, reach: float) -> tuple[Ints, Ints]:
         """As `around`, for pairs of one of `some` segments and any segment."""
-        tail, head = self.tail[some], self.head[some]
+        tail, head = self.tail.take(some, axis=0), self.head.take(some, axis=0)
         one, other = self._in_boxes(np.minimum(tail, head) - reach, np.maximum(tail, head) + reach)
         return some[one], other
 

@@ -50,7 +50,8 @@ def sites_of(
     name = np.array([folded.setdefault(own.casefold(), len(folded)) for own in names], dtype=int)
     kerbs = (name[pairs[:, 0]] == name[pairs[:, 1]]) & (name[pairs[:, 0]] != folded.get("", -1))
     asked, known = (np.sort(own) @ (len(xy), 1) for own in (pairs, in_turn))
-    kerbs &= ~np.isin(asked, known)
+    known = np.append(np.sort(known), -1)
+    kerbs &= known[known[:-1].searchsorted(asked)] != asked
     order = np.argsort(gaps, kind="stable")
     for one, other in pairs[order[((gaps <= ACROSS) | kerbs)[order]]].tolist():
         join(one, other, 1.2 * STAGGERED)

@@ -36,7 +36,12 @@ def doubled_length(network: Network, reach: float) -> float:
     track = layout_of(network).segments
     if (reach / np.maximum(track.length, 0.01)).mean() > 4:
         track = Segments(_coarse(Bundle.of(network.links)))
-    own, start, end, cosine = _stretches_beside(track, reach)
+        low, high = track.boxes(reach / 2 + 1e-6)
+        pairs = starting_in(low, high, (low, high))
+        own, other = np.maximum(*pairs), np.minimum(*pairs)
+    else:  # by the network's own tree, which the models need anyway
+        own, other = track.neighbours(np.arange(len(track.link)), reach)
+    own, start, end, cosine = _stretches_beside(track, own[own > other], other[own > other], reach)
     if not len(own):
         return 0.0
     # All lines on one axis, far enough apart that no run leads from one to the next.
@@ -61,12 +66,10 @@ def _coarse(lines: Bundle) -> Bundle:
     return lines.only(kept | np.isin(lines.line, coarse.line[1:][still])) if still.any() else coarse
 
 
-def _stretches_beside(track: Segments, reach: float) -> tuple[Ints, Floats, Floats, Floats]:
-    """Segment, offsets and cosine of each stretch that has an earlier segment at its side."""
-    low, high = track.boxes(reach / 2 + 1e-6)
-    one, two = starting_in(low, high, (low, high))
-    once = (one < two) | (low[one, 0] < low[two, 0])
-    own, other = np.maximum(one, two)[once], np.minimum(one, two)[once]
+def _stretches_beside(
+    track: Segments, own: Ints, other: Ints, reach: float
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """Segment, offsets and cosine of each stretch of `own` that has the `other` at its side."""
     cosine = np.einsum("ij,ij->i", *(track.direction.take(at, axis=0) for at in (own, other)))
     goes_on = (own == other + 1) & (track.link[own] == track.link[other]) & (cosine > 0)
     along = (np.abs(cosine) > ALONG) & ~goes_on

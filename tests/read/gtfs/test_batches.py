@@ -223,7 +223,9 @@ def test_both_parsers_read_short_numbers_alike():
         assert not has_short_numbers(forms_in(b"a,%b,1," % cell)[0], layout, wanted)
 
 
-@pytest.mark.parametrize("text", [b"a\r\nb\r\n", b"a\r\r\nb\r\n", b"a\rb\r", b"a\r\nb\r"])
+@pytest.mark.parametrize(
+    "text", [b"a\r\nb\r\n", b"a\r\r\nb\r\n", b"a\rb\r", b"a\nb\r\n", b"a\r\nb\r"]
+)
 def test_every_line_end_becomes_one_lf(text):
     assert _with_lf(text) == b"a\nb\n"
 

@@ -71,10 +71,14 @@ def categories_of(block: bytes, layout: Layout, wanted: dict[int, str], short: b
         csv.ParseOptions(delimiter=layout.separator.decode()),
         csv.ConvertOptions(include_columns=list(kinds), column_types=kinds),
     )
-    columns = {}
-    for name, cells in zip(wanted.values(), table.columns, strict=True):
+    columns: dict[str, Any] = {}
+    read = dict(zip(wanted.values(), table.columns, strict=True))
+    for name, cells in read.items():
         if cells.type != pa.binary():
             columns[name] = cells.to_numpy()
+            continue
+        if twin := next((own for own in columns if read[own].equals(cells)), None):
+            columns[name] = columns[twin]  # as arrivals and departures often are
             continue
         coded = cells.combine_chunks().dictionary_encode()
         texts = [own.decode("latin-1") for own in coded.dictionary.to_numpy(False).tolist()]

@@ -9,6 +9,7 @@ import numpy as np
 from stoploc.read.common.text import marked_encoding
 
 BLOCK = 2**24  # bytes read at once
+_CRLF = int.from_bytes(b"\r\n", "little")
 
 
 def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
@@ -29,9 +30,10 @@ def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
 
 
 def _with_lf(text: bytes) -> bytes:
-    codes = np.frombuffer(text, np.uint8)
-    if (codes.take(np.flatnonzero(codes == ord("\r")) + 1, mode="clip") == ord("\n")).all():
-        return text.replace(b"\r", b"")  # far quicker
+    quick = text.replace(b"\r", b"")
+    twos = (np.frombuffer(text, "<u2", (len(text) - at) // 2, at) for at in (0, 1))
+    if sum(np.count_nonzero(own == _CRLF) for own in twos) == len(text) - len(quick):
+        return quick
     return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
