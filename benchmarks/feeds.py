@@ -30,13 +30,14 @@ HEADERS = {
 }
 # Each job runs in a process of its own, and its imports are not timed.
 SCRIPT = """
-import resource, sys, time, zipfile, pandas, pyarrow, pyarrow.csv
+import os, resource, sys, time, zipfile, pandas, pyarrow, pyarrow.csv
 path = sys.argv[1]
 {}
 wall, busy = time.perf_counter(), time.process_time()
 {}
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-print(time.perf_counter() - wall, time.process_time() - busy, peak)
+print(time.perf_counter() - wall, time.process_time() - busy, peak, flush=True)
+os._exit(0)  # PyArrow's threads can abort a Python that ends right after a parse
 """
 PARSE = (
     f"tables = [zipfile.ZipFile(path).read(name + '.txt') for name in {[*HEADERS]}]",
