@@ -30,15 +30,20 @@ HEADERS = {
 }
 # Each job runs in a process of its own, and its imports are not timed.
 SCRIPT = """
-import resource, sys, time, zipfile, pandas, pyarrow, pyarrow.csv
+import os, resource, sys, time, zipfile, pandas, pyarrow, pyarrow.csv
 path = sys.argv[1]
 {}
 wall, busy = time.perf_counter(), time.process_time()
 {}
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-print(time.perf_counter() - wall, time.process_time() - busy, peak)
+print(time.perf_counter() - wall, time.process_time() - busy, peak, flush=True)
+os._exit(0)  # PyArrow's threads can abort a Python that ends right after a parse
 """
 PARSE = (
+    f"tables = [zipfile.ZipFile(path).read(name + '.txt') for name in {[*HEADERS]}]",
+    "for table in tables: pyarrow.csv.read_csv(pyarrow.BufferReader(table))",
+)
+UNPACK = (
     f"feed = zipfile.ZipFile(path); tables = {[*HEADERS]}",
     "for name in tables: pyarrow.csv.read_csv(pyarrow.BufferReader(feed.read(name + '.txt')))",
 )
@@ -97,9 +102,9 @@ def measured(job: tuple[str, str], feed: Path, code: Path = ROOT) -> tuple[float
 
 
 def rows(title: str, feed: Path, before: Path | None) -> Iterator[str]:
-    base = measured(PARSE, feed)
-    yield f"{title}: PyArrow unpacks and parses in {base[0]:.2f} s (processor {base[1]:.2f} s)"
-    jobs = [("list of routes", LIST, ROOT), ("load", LOAD, ROOT)]
+    base = np.median([measured(PARSE, feed) for _ in range(5)], axis=0)  # short, and so uneven
+    yield f"{title}: PyArrow parses the tables in {base[0]:.2f} s (processor {base[1]:.2f} s)"
+    jobs = [("with unpacking", UNPACK, ROOT), ("list of routes", LIST, ROOT), ("load", LOAD, ROOT)]
     for name, job, code in jobs + ([("load before", LOAD, before)] if before else []):
         wall, busy, peak = measured(job, feed, code)
         yield (
