@@ -22,7 +22,7 @@ ROOT = Path(__file__).resolve().parent.parent
 IN_REACH = {"k": 100, "skip_unreachable": True}
 # The instance, the radius, the model, its options, and our time limit.
 JOBS: dict[str, tuple[str, float, str, dict[str, Any], float]] = {
-    "city-covering-400": ("city", 400, "covering", {}, 0.5),
+    "city-covering-400": ("city", 400, "covering", {}, 0.4),
     "city-covering-600": ("city", 600, "covering", {}, 2),
     "city-covering-800": ("city", 800, "covering", {}, 2),
     "city-most-people": ("city", 600, "bicriteria", {"k": 60}, 2),

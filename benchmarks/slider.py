@@ -65,9 +65,14 @@ def _medians(times: list[list[float]]) -> list[float]:
     return [statistics.median(own) for own in zip(*times, strict=True)]
 
 
-def _by_radius(app: Any, around: float) -> list[float]:
-    """Each move goes to a radius not solved before."""
-    return _medians([_move(app, "Radius", around + step / 60) for step in _STEPS])
+def _by_radius(bare: Any, app: Any, around: float) -> list[float]:
+    """The pages take turns. Each move goes to a radius not solved before."""
+    return _medians(
+        [
+            _move(bare, "Radius", 0.5 + step / 60)[:1] + _move(app, "Radius", around + step / 60)
+            for step in _STEPS
+        ]
+    )
 
 
 @contextmanager
@@ -87,8 +92,6 @@ def _pages() -> Iterator[tuple[Any, Any]]:
 
 def slider_times(germany: Path) -> Iterator[str]:
     with _pages() as (bare, app):
-        baseline = _by_radius(bare, 0.5)[0]
-        yield f"A bare page: {baseline:.0f} ms"
         for name in (*SAMPLES, "Germany"):
             app.go("Data")
             app.click(name if name in SAMPLES else SAMPLES[0])
@@ -102,9 +105,9 @@ def slider_times(germany: Path) -> Iterator[str]:
                 app.click("Load files")
             app.go("Plan")
             app.view()
-            own, answer = _by_radius(app, 0.115 if "bus" in name else 0.44)
+            baseline, own, answer = _by_radius(bare, app, 0.115 if "bus" in name else 0.44)
             repaint = f"a repaint after panning {app.on_map(_PAN):.0f} ms"
-            ratio = f"ratio {own / baseline:.1f}"
+            ratio = f"{own / baseline:.1f} times the bare page's {baseline:.0f} ms"
             yield f"{name}: {own:.0f} ms, {ratio}; the answer {answer:.0f} ms; {repaint}"
 
 
@@ -118,7 +121,7 @@ class _Impatient(Dashboard):  # type: ignore[misc]
 def first_plan_times(city: Path) -> Iterator[str]:
     """Covering a dense city, where no search ends before the next move."""
     with _pages() as (bare, app):
-        baseline = _by_radius(bare, 0.5)[0]
+        baseline = _medians([_move(bare, "Radius", 0.5 + step / 60) for step in _STEPS])[0]
         app.go("Data")
         app.click(SAMPLES[1])
         app.upload(network=city / "network.geojson", demand=city / "demand.csv")
