@@ -33,7 +33,7 @@ _STYLE = """<style>
 }
 .st-key-searching { flex: none !important; }
 .st-key-searching [data-testid="stHorizontalBlock"] {
-  background: light-dark(#fff, #0e1117); padding: 0.6rem 0; min-height: 5rem;
+  background: light-dark(#fff, #171614); padding: 0.6rem 0; min-height: 5rem;
 }
 .st-key-steering_bar button { min-height: 2rem; padding-block: 0; }
 iframe[title*="st_folium"] { height: clamp(400px, 100vh - 315px, 900px) !important; }
