@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.annealing import Annealing
-from stoploc.optimize.covers.greedy import greedy_order
+from stoploc.optimize.covers.greedy import greedy_order, resumed
 from stoploc.optimize.covers.max_cover import (
     ROUNDING,
     counting_program,
@@ -71,6 +71,14 @@ class _Plans:
         before = self.choices[k - 1]
         gains = (self.weights * (self.matrix @ marks(self.matrix, before) == 0)) @ self.matrix
         return self.offer(k, np.append(before, gains.argmax()))
+
+    def catch_up(self, k: int) -> None:
+        """As `extend` for `k` and all after it, but in one pass."""
+        order = resumed(self.matrix, self.weights, self.choices[k - 1], len(self.values) - 1)
+        sums = prefix_weights(self.matrix, self.weights, order)
+        for more in range(k, len(self.values)):
+            if (value := sums[min(more, len(order))]) > self.values[more]:
+                self.choices[more], self.values[more] = order[:more], value
 
     def _shrink(self, k: int) -> bool:
         """Offer the plan for k + 1 without the column that loses least."""
@@ -159,6 +167,6 @@ def searched_front(
             plans.offer(k, chosen)
             plans.bounds[k] = min(plans.bounds[k], bound)
         if plans.values[k] <= plans.values[k - 1] < weights.sum() * (1 - ROUNDING):
-            plans.extend(k)
+            plans.catch_up(k)
     size = int((plans.values >= plans.values.max() * (1 - ROUNDING)).argmax()) + 1
     return plans.choices[:size], plans.values[:size], np.maximum(plans.bounds, plans.values)[:size]
