@@ -10,7 +10,7 @@ from stoploc.evaluation.evaluator import Evaluation
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.models.common.median import Median, median_candidates
-from stoploc.models.common.model import NEW_STOPS, Model
+from stoploc.models.common.model import NEW_STOPS, Resuming
 from stoploc.models.common.sentences import closes_some, closing_sentence, new_stops, no_new_stop
 from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
@@ -19,7 +19,7 @@ from stoploc.track.distances import distance_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class Access(Model):
+class Access(Resuming):
     name = "access"
     question = "Shortest way to a stop"
     literature = "Access"
@@ -27,9 +27,6 @@ class Access(Model):
     curve = "Mean distance (m)"
 
     k: int = NEW_STOPS.field()
-
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
-        return self.solve_from(problem, budget, Stops())
 
     def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         measure, room = distance_of(problem), room_of(problem)

@@ -11,7 +11,7 @@ from stoploc.evaluation.evaluator import Evaluation
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.models.common.median import Median, median_candidates
-from stoploc.models.common.model import NEW_STOPS, Model
+from stoploc.models.common.model import NEW_STOPS, Resuming
 from stoploc.models.common.sentences import new_stops, no_new_stop
 from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
@@ -21,7 +21,7 @@ FADED = 2.0**-40  # a share so small that no stop is built for it
 
 
 @dataclass(frozen=True, kw_only=True)
-class Attendance(Model):
+class Attendance(Resuming):
     """Of a point that is d metres from its nearest stop, the share 2^(−d / half distance) attends.
 
     By default the half distance is the problem's radius, whatever a point has of its own.
@@ -45,9 +45,6 @@ class Attendance(Model):
     @property
     def reads(self) -> tuple[str, ...]:
         return () if self.half_distance else ("radius",)
-
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
-        return self.solve_from(problem, budget, Stops())
 
     def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         half = self.half_distance or problem.radius

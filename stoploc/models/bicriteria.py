@@ -1,6 +1,7 @@
 """Bicriteria (BSL): the most weight covered for each number of new stops."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from stoploc.base.setting import Choice, Number, steps
 from stoploc.evaluation.evaluator import UNREACHABLE, Evaluation, evaluate
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
-from stoploc.models.common.model import NEW_STOPS, Model
+from stoploc.models.common.model import NEW_STOPS, Resuming
 from stoploc.models.common.solution import FrontPoint, Solution, none_found
 from stoploc.models.common.spaced import place_sets, spaced_cover, too_close
 from stoploc.optimize.budget import Budget
@@ -25,7 +26,7 @@ from stoploc.track.stretches import Stretches
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bicriteria(Model):
+class Bicriteria(Resuming):
     """With neither `k` nor `share`, it gives the whole front."""
 
     name = "bicriteria"
@@ -63,9 +64,6 @@ class Bicriteria(Model):
     @property
     def saves_stops(self) -> bool:
         return self.share is not None
-
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
-        return self.solve_from(problem, budget, Stops())
 
     def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         fixed = evaluate(problem, room_of(problem).pinned)
@@ -175,9 +173,9 @@ def _free_end(
 ) -> _End:
     """The best plan if the new stops may be as close to each other as they like."""
     places, search = task.stretches.overlaps(), budget.part(0.95)
-    every, earlier = (task.stretches.matrix(own, len(task.points)) for own in (places, start))
-    matrix, weights, kept = simplify(every, task.weights, search.part(0.5))
-    near = nearest_columns(every[:, kept], earlier) if len(start) else None
+    covers = partial(task.stretches.matrix, owners=len(task.points))
+    matrix, weights, kept = simplify(covers(places), task.weights, search.part(0.5))
+    near = nearest_columns(covers(places[kept]), covers(start)) if len(start) else None
     chosen, bound, fewest = one_end(matrix, weights, k, target, search, near)
     stops = task.settled(places[kept[chosen]], budget)
     return _End(stops, covered_weight(matrix, weights, chosen), bound, fewest)

@@ -11,7 +11,7 @@ from stoploc.evaluation.evaluator import Evaluation
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.models.common.center_search import PRECISION, CenterSearch, near
-from stoploc.models.common.model import NEW_STOPS, Model
+from stoploc.models.common.model import NEW_STOPS, Resuming
 from stoploc.models.common.sentences import new_stops
 from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
@@ -25,7 +25,7 @@ SAMPLE = 100  # points that tell whether there is time and memory to settle the 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Center(Model):
+class Center(Resuming):
     name = "center"
     question = "Nobody far from a stop"
     literature = "Centre"
@@ -35,9 +35,6 @@ class Center(Model):
     skip_unreachable: bool = Switch(
         "Leave unreachable points out", "Those beyond the radius from all track."
     ).field(False)
-
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
-        return self.solve_from(problem, budget, Stops())
 
     def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         measure, room = distance_of(problem), room_of(problem)

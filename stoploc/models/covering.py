@@ -6,7 +6,7 @@ from stoploc.base.phrases import count
 from stoploc.evaluation.evaluator import Evaluation
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
-from stoploc.models.common.model import Model
+from stoploc.models.common.model import Resuming
 from stoploc.models.common.sentences import cover_all_sentence, share_covered
 from stoploc.models.common.solution import Solution
 from stoploc.models.common.spaced import fewest_apart, too_close
@@ -18,14 +18,11 @@ from stoploc.track.sliding import settle
 
 
 @dataclass(frozen=True, kw_only=True)
-class Covering(Model):
+class Covering(Resuming):
     name = "covering"
     question = "Fewest stops that reach everyone"
     literature = "Covering"
     covers_all = True
-
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
-        return self.solve_from(problem, budget, Stops())
 
     def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         points, stretches = open_points(problem)

@@ -32,10 +32,10 @@ class Drafting:
     def __init__(self, request: Request, earlier: tuple[Request, Plan] | None = None) -> None:
         self.draft: Plan | None = None
         self._request, self._ended = request, Event()
-        self._start, self._slow = Stops(), False
+        self._earlier: Plan | None = None
+        self._slow = False
         if earlier and earlier[0].problem.network is request.problem.network:
-            plan = earlier[1]
-            self._start = Stops() if request.model.closes else plan.stops
+            plan = self._earlier = earlier[1]
             self._slow = plan.status != "optimal" or plan.solve_seconds > SLOW
 
     def __call__(self, progress: Callable[[str], None], cancel: Event) -> Plan:
@@ -71,7 +71,8 @@ class Drafting:
 
     def _make(self, limit: float, cancel: Event) -> None:
         request, plan, known = self._request, None, self.draft
-        start = known.stops if known and not request.model.closes else self._start
+        before = known or self._earlier
+        start = before.stops if before and not request.model.closes else Stops()
         with suppress(StopLocError):  # the long solve will tell
             try:
                 budget = Budget(limit, cancel=cancel)

@@ -76,6 +76,7 @@ class Stretches:
         counts = beyond - first
         check_pairs(int(counts.sum()))
         before = np.append(0, counts.cumsum())
+        # As `ranges`, but without its array of owners, which would be as large again.
         column = np.repeat(first - before[:-1], counts)
         column += np.arange(len(column))
         starts = before[np.searchsorted(self.owner, np.arange(owners + 1))]

@@ -36,10 +36,13 @@ class CenterSearch:
         self.k = k * bool(len(room_of(problem).free))
         self.candidates: int | None = None
         self._matters = np.zeros(len(points), dtype=bool)
-        starts = [Stops(), *[busiest(problem, start, self.k)] * bool(len(start))]
-        firsts = map(self._first_plan, starts)
-        self.best = self._latest = min(firsts, key=lambda stops: self.distances(stops).max())
+        self.best = self._first_plan(Stops())
         self.worst = float(self.distances(self.best).max())
+        if len(start):
+            resumed = self._first_plan(busiest(problem, start, self.k))
+            if (worst := float(self.distances(resumed).max())) < self.worst:
+                self.best, self.worst = resumed, worst
+        self._latest = self.best
         self._matters |= len(points) <= FEW * self.k
 
     def distances(self, stops: Stops) -> Floats:

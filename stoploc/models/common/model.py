@@ -161,3 +161,13 @@ class Model(ABC):
                 f"The pinned stops ({names}) are more than the {count(k, 'new stop')} allowed. "
                 "Allow more, or remove a pin."
             )
+
+
+class Resuming(Model):
+    """A model whose one method serves with and without an earlier plan."""
+
+    def solve(self, problem: Problem, budget: Budget) -> Solution:
+        return self.solve_from(problem, budget, Stops())
+
+    @abstractmethod
+    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution: ...
