@@ -23,12 +23,12 @@ IN_REACH = {"k": 100, "skip_unreachable": True}
 # The instance, the radius, the model, its options, and our time limit.
 JOBS: dict[str, tuple[str, float, str, dict[str, Any], float]] = {
     "city-covering-400": ("city", 400, "covering", {}, 0.4),
-    "city-covering-600": ("city", 600, "covering", {}, 2),
-    "city-covering-800": ("city", 800, "covering", {}, 2),
-    "city-most-people": ("city", 600, "bicriteria", {"k": 60}, 2),
+    "city-covering-600": ("city", 600, "covering", {}, 1.8),
+    "city-covering-800": ("city", 800, "covering", {}, 1.8),
+    "city-most-people": ("city", 600, "bicriteria", {"k": 60}, 1.8),
     "city-front": ("city", 400, "bicriteria", {}, 5),
     "city-center": ("city", 400, "center", IN_REACH, 2),
-    "scratch-covering": ("germany", 15000, "covering", {}, 4),
+    "scratch-covering": ("germany", 15000, "covering", {}, 3.4),
     "scratch-most-people": ("germany", 15000, "bicriteria", {"k": 100}, 4),
     "scratch-center": ("germany", 15000, "center", {"k": 100}, 20),
     "scratch-center-in-reach": ("germany", 15000, "center", IN_REACH, 20),
