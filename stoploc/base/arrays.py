@@ -106,3 +106,8 @@ def track_key(link: Ints, offset: Floats) -> NDArray[np.complex128]:
 
 def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
+
+
+def numbers_from(values: Iterable[Any]) -> list[float]:
+    """Numbers as JSON holds them, with NaN in place of None."""
+    return [np.nan if value is None else float(value) for value in values]

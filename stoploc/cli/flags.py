@@ -132,6 +132,12 @@ def settings(
         list[str] | None, option("The routes that serve a pinned new stop; may repeat.", "NAME=A,B")
     ] = None,
     min_spacing: Annotated[float | None, option("From a new stop to any other.", "M")] = None,
+    protect_near: Annotated[
+        Path | None, option("Places that keep their nearest stops, or OpenStreetMap.", "FILE")
+    ] = None,
+    release: Annotated[
+        str | None, option("Protected stops that may close after all, by stop_id.", "A,B")
+    ] = None,
 ) -> None: ...
 
 

@@ -20,7 +20,7 @@ from stoploc.models import MODELS, model_class
 from stoploc.optimize.workers.runs import Workers
 from stoploc.read.assembly.counting import counted_network, counted_problem
 from stoploc.read.assembly.loading import Inputs, assemble, read_files, tally_at
-from stoploc.read.assembly.rule_files import read_areas, read_stops
+from stoploc.read.assembly.rule_files import read_areas, read_places, read_stops
 from stoploc.read.common.hints import OF_COUNTS, Listener, hints_from
 from stoploc.read.common.layer import ROLES
 from stoploc.read.counts.stop_list import read_stop_list
@@ -238,6 +238,11 @@ def with_settings(problem: Problem, flags: Flags) -> Problem:
         rules = replace(
             rules, calls=[*rules.calls, (name, [own.strip() for own in routes.split(",")])]
         )
+    if flags["protect_near"]:
+        xy, names = read_places(flags["protect_near"], flags["crs"], crs)
+        rules = replace(rules, protected_places=xy, place_names=names)
+    if flags["release"]:
+        rules = replace(rules, released=[id_.strip() for id_ in flags["release"].split(",")])
     if flags["forbid"]:
         rules = replace(rules, forbidden=read_areas(flags["forbid"], flags["crs"], crs))
     return replace(
@@ -259,7 +264,7 @@ def _changed(settings: Any, flags: Flags) -> Any:
 def check_outputs(flags: Flags, problem: Problem | None = None) -> None:
     for path in map(Path, flags["out"] or []):
         check_target(path, problem.network if problem else None)
-        for role in (*ROLES, "boundaries", "counts", "pin", "forbid", "plan"):
+        for role in (*ROLES, "boundaries", "counts", "pin", "forbid", "protect_near", "plan"):
             source = flags.get(role)
             if source and path.exists() and Path(source).exists() and path.samefile(source):
                 raise InputError(

@@ -21,6 +21,10 @@ class Rules:
 
     On a feed, a new stop is served by the routes that pass it and run no express there. For a
     pinned one, `calls` may give the routes' names or ids instead, under the pin's name.
+
+    Where a feed's stops close, each of the `protected_places` (x, y), such as a hospital, keeps its
+    nearest stop of every route and direction within the radius. `released` has the ids of stops
+    that may close although they are protected.
     """
 
     pinned: tuple[tuple[float, float], ...]
@@ -28,6 +32,9 @@ class Rules:
     forbidden: tuple[Any, ...]
     min_spacing: float
     calls: tuple[tuple[str, tuple[str, ...]], ...]
+    protected_places: tuple[tuple[float, float], ...]
+    place_names: tuple[str, ...]
+    released: tuple[str, ...]
 
     def __init__(
         self,
@@ -37,13 +44,17 @@ class Rules:
         forbidden: Iterable[Any] = (),
         min_spacing: float = 0.0,
         calls: Mapping[str, Iterable[str]] | Iterable[tuple[str, Iterable[str]]] = (),
+        protected_places: ArrayLike = (),
+        place_names: Sequence[str] | None = None,
+        released: Iterable[str] = (),
     ) -> None:
         check_number("minimum spacing (m)", min_spacing, zero=True)
-        pins = tuple((x, y) for x, y in coordinates(pinned, "pinned stops").tolist())
-        names = ("",) * len(pins) if pin_names is None else tuple(map(str, pin_names))
-        if len(names) != len(pins):
-            raise InputError(f"Give one name for each of the {len(pins)} pinned stops.")
+        pins, names = _named_places(pinned, pin_names, "pinned stops")
+        places, place_names = _named_places(protected_places, place_names, "protected places")
         vars(self).update(
+            protected_places=places,
+            place_names=place_names,
+            released=(released,) if isinstance(released, str) else tuple(map(str, released)),
             pinned=pins,
             pin_names=names,
             forbidden=tuple(_area(area, number) for number, area in enumerate(forbidden, start=1)),
@@ -56,7 +67,17 @@ class Rules:
         )
 
     def __bool__(self) -> bool:
-        return bool(self.pinned or self.forbidden or self.min_spacing)
+        return bool(self.pinned or self.forbidden or self.min_spacing or self.protected_places)
+
+
+def _named_places(
+    xy: ArrayLike, names: Sequence[str] | None, what: str
+) -> tuple[tuple[tuple[float, float], ...], tuple[str, ...]]:
+    places = tuple((x, y) for x, y in coordinates(xy, what).tolist())
+    names = ("",) * len(places) if names is None else tuple(map(str, names))
+    if len(names) != len(places):
+        raise InputError(f"Give one name for each of the {len(places)} {what}.")
+    return places, names
 
 
 def _area(given: Any, number: int) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from stoploc.base.arrays import coordinates
+from stoploc.base.arrays import coordinates, numbers_from
 from stoploc.base.errors import InputError, StopLocError
 from stoploc.geometry.projection import crs_name
 from stoploc.inputs.demand import PEOPLE
@@ -35,13 +35,12 @@ from stoploc.read.records import (
     demand_from,
     distance_from,
     network_from,
-    numbers_from,
     plan_from,
     problem_from,
     rules_from,
-    service_from,
 )
 from stoploc.read.samples import samples
+from stoploc.read.service_record import service_from
 from stoploc.results.plan import Plan
 
 

@@ -27,9 +27,9 @@ from stoploc.write.records import (
     dumps,
     network_record,
     plan_figures,
-    service_record,
     settings_record,
 )
+from stoploc.write.service_record import service_record
 
 FORMAT = 4
 

@@ -49,7 +49,8 @@ class Steering:
             return np.clip(convert(xy, source, crs), -1e8, 1e8)
 
         areas = [shapely.transform(area, moved) for area in rules.forbidden]
-        return _changed(rules, pinned=moved(np.reshape(rules.pinned, (-1, 2))), forbidden=areas)
+        pins, places = (np.reshape(xy, (-1, 2)) for xy in (rules.pinned, rules.protected_places))
+        return _changed(rules, pinned=moved(pins), protected_places=moved(places), forbidden=areas)
 
     def after(self, event: Mapping[str, Any], plan: Plan, *, by_hand: bool) -> Steering:
         """The choices after a gesture on `plan`, which `by_hand` makes the planner's own."""
@@ -61,7 +62,12 @@ class Steering:
             id_ = event.get("stop_id") or today.keys[nearest(today.xy, crs, event["at"])]
             others = tuple(own for own in self.closing if own != id_)
             return replace(self, closing=others + (id_,) * (action == "list"))
-        if action == "forbid":
+        if action in ("release", "protect"):
+            today = layout_of(closure_of(network).before).listed
+            id_ = event.get("stop_id") or today.keys[nearest(today.xy, crs, event["at"])]
+            released = [other for other in rules.released if other != id_]
+            rules = _changed(rules, released=[*released, id_] if action == "release" else released)
+        elif action == "forbid":
             rules = _changed(rules, forbidden=[*rules.forbidden, _metres(event["corners"], crs)])
         elif action == "allow" and rules.forbidden:
             away = shapely.distance(rules.forbidden, shapely.Point(_metres([event["at"]], crs)[0]))
@@ -97,7 +103,7 @@ class Steering:
                 name = evaluate(replace(plan.problem, rules=rules), stops).new_stops[-1].name
                 rules = _pinned(rules, xy, name)
         hand = plan_by_hand(replace(plan.problem, rules=rules), stops) if by_hand else self.hand
-        return Steering(rules, crs, hand, self.closing)
+        return replace(self, rules=rules, crs=crs, hand=hand)
 
 
 def nearest(xy: Floats, crs: str | None, degrees: Any) -> int:

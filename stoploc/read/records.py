@@ -3,16 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
-import numpy as np
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from stoploc.base.arrays import coordinates
+from stoploc.base.arrays import coordinates, numbers_from
 from stoploc.geometry.projection import crs_name
-from stoploc.inputs.counts import Counts
 from stoploc.inputs.demand import Demand, nobody
 from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import (
@@ -26,21 +23,18 @@ from stoploc.inputs.network_parts import checked_lines
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
-from stoploc.inputs.service import FeedFile, Pattern, Route, Service
+from stoploc.inputs.service import FeedFile
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models.common.solution import ClosingPoint, FrontPoint, GainPoint
+from stoploc.read.service_record import service_from
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.plan import Plan, model_of
 
 # What reading a record raises when it is not what was written.
 DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, ShapelyError)
 RIDERS_SINCE = 4  # the format
-
-
-def numbers_from(values: Iterable[Any]) -> list[float]:
-    return [math.nan if value is None else float(value) for value in values]
 
 
 def distance_from(record: Any) -> str | Gauge | Streets:
@@ -75,59 +69,6 @@ def network_from(
         if closure
         else service_from(record.get("service"), feed),
     ).network()
-
-
-def service_from(record: Any, feed: FeedFile | None) -> Service | None:
-    if record is None:
-        return None
-    ids, names = (tuple(map(str, record[own])) for own in ("stop_ids", "stop_names"))
-    service = Service(
-        date=record["date"] and date.fromisoformat(record["date"]).isoformat(),
-        routes=tuple(Route(str(r["id"]), str(r["name"]), str(r["mode"])) for r in record["routes"]),
-        patterns=tuple(map(_pattern, record["patterns"])),
-        stop_ids=ids,
-        stop_names=names,
-        stop_xy=coordinates(record["stop_xy"], "stops"),
-        site_xy=coordinates(record["site_xy"], "stops"),
-        others=tuple(tuple(map(str, own)) for own in record["others"]),
-        feed=feed,
-        counts=_counts(record["counts"]) if record.get("counts") else None,
-    )
-    sizes = set(map(len, (ids, names, service.stop_xy, service.site_xy, service.others)))
-    routes = {own.route for own in service.patterns} <= set(range(len(service.routes)))
-    if len(sizes) > 1 or not routes or not np.isin(service.calls[1], range(len(ids))).all():
-        raise ValueError("the service's stops and routes do not match")
-    if not service.directions:
-        raise ValueError("the service has no trips")
-    if (counts := service.counts) and {len(counts.boardings), len(counts.alightings)} != {
-        len(service.calls[1])
-    }:
-        raise ValueError("the service's calls and counts do not match")
-    return service
-
-
-def _counts(record: Any) -> Counts:
-    on, off = (np.array(numbers_from(record[own])) for own in ("boardings", "alightings"))
-    return Counts(source=str(record["source"]), boardings=on, alightings=off)
-
-
-def _pattern(record: Any) -> Pattern:
-    stops, at = np.array(record["stops"], dtype=int), np.array(record["at"], dtype=float)
-    line, trips = coordinates(record["line"], "routes"), int(record["trips"])
-    rising = at.ndim == 1 and np.isfinite(at).all() and (np.diff(at) >= 0).all()
-    if not rising or stops.shape != at.shape or len(at) < 2 or not len(line) or trips < 0:
-        raise ValueError("a pattern's calls are out of order")
-    return Pattern(
-        route=int(record["route"]),
-        direction=int(record["direction"]),
-        headsign=str(record["headsign"]),
-        stops=stops,
-        at=at,
-        line=line,
-        trips=trips,
-        seconds=numbers_from([record["seconds"]])[0],
-        trip_ids=tuple(map(str, record["trip_ids"])),
-    )
 
 
 def demand_from(xy: Any, **fields: Any) -> Demand:

@@ -26,6 +26,7 @@ from stoploc.write.records import (
     plan_figures,
     settings_record,
 )
+from stoploc.write.service_record import service_record
 
 DECIMALS = 9  # of a degree: a tenth of a millimetre
 
@@ -49,9 +50,7 @@ def plan_geojson(plan: Plan) -> bytes:
         if service_of(network)
         else None,
         "taken_ids": layout_of(closure_of(network).before).taken_ids,
-        "service": None
-        if closure_of(network).closed
-        else records.service_record(service_of(network)),
+        "service": None if closure_of(network).closed else service_record(service_of(network)),
     }
     listed = _link_features(network) + _area_features(problem) + _point_features(plan)
     texts = {name: dumps(value) for name, value in member.items()}

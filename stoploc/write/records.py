@@ -18,10 +18,10 @@ from stoploc.inputs.network import (
     service_of,
 )
 from stoploc.inputs.problem import Problem
-from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.results.plan import Plan
 from stoploc.track.riders import riders_of
+from stoploc.write.service_record import service_record
 
 
 def _plain(other: Any) -> Any:
@@ -44,25 +44,6 @@ def network_record(network: Network) -> dict[str, Any]:
         "source": source_record(network),
         "taken_ids": layout_of(closure_of(network).before).taken_ids,
         "service": None if closure_of(network).closed else service_record(service_of(network)),
-    }
-
-
-def service_record(service: Service | None) -> dict[str, Any] | None:
-    """Without its feed. A network that has closed stops takes the service of today's."""
-    if service is None:
-        return None
-    lists = ("stop_ids", "stop_names", "stop_xy", "site_xy", "others")
-    return {
-        "date": service.date,
-        "routes": list(map(asdict, service.routes)),
-        "patterns": [{**vars(own), "seconds": finite(own.seconds)} for own in service.patterns],
-        **{name: getattr(service, name) for name in lists},
-        "counts": service.counts
-        and {
-            "source": service.counts.source,
-            "boardings": list(map(finite, service.counts.boardings)),
-            "alightings": list(map(finite, service.counts.alightings)),
-        },
     }
 
 

@@ -14,6 +14,15 @@ def read_stops(path: FilePath, given: str | None, crs: str) -> tuple[Floats, tup
     return stops_in(source_at(path, Hints(crs=given or "")), crs)
 
 
+def read_places(path: FilePath, given: str | None, crs: str) -> tuple[Floats, tuple[str, ...]]:
+    """The places that are to keep their stops, and their names."""
+    return places_in(source_at(path, Hints(crs=given or "")), crs)
+
+
+def places_in(source: Source, crs: str) -> tuple[Floats, tuple[str, ...]]:
+    return stops_in(source, crs)
+
+
 def stops_in(source: Source, crs: str) -> tuple[Floats, tuple[str, ...]]:
     """Points and names. Metres in a file that states no system are in its hint's, or in `crs`."""
     layer = _located(source, "stops", crs)

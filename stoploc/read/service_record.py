@@ -1,0 +1,63 @@
+"""A feed's service from the plain data of plan files and project files."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from stoploc.base.arrays import coordinates, numbers_from
+from stoploc.inputs.counts import Counts
+from stoploc.inputs.service import FeedFile, Pattern, Route, Service
+
+
+def service_from(record: Any, feed: FeedFile | None) -> Service | None:
+    if record is None:
+        return None
+    ids, names = (tuple(map(str, record[own])) for own in ("stop_ids", "stop_names"))
+    service = Service(
+        date=record["date"] and date.fromisoformat(record["date"]).isoformat(),
+        routes=tuple(Route(str(r["id"]), str(r["name"]), str(r["mode"])) for r in record["routes"]),
+        patterns=tuple(map(_pattern, record["patterns"])),
+        stop_ids=ids,
+        stop_names=names,
+        stop_xy=coordinates(record["stop_xy"], "stops"),
+        site_xy=coordinates(record["site_xy"], "stops"),
+        others=tuple(tuple(map(str, own)) for own in record["others"]),
+        feed=feed,
+        counts=_counts(record["counts"]) if record.get("counts") else None,
+    )
+    sizes = set(map(len, (ids, names, service.stop_xy, service.site_xy, service.others)))
+    routes = {own.route for own in service.patterns} <= set(range(len(service.routes)))
+    if len(sizes) > 1 or not routes or not np.isin(service.calls[1], range(len(ids))).all():
+        raise ValueError("the service's stops and routes do not match")
+    if not service.directions:
+        raise ValueError("the service has no trips")
+    if (counts := service.counts) and {len(counts.boardings), len(counts.alightings)} != {
+        len(service.calls[1])
+    }:
+        raise ValueError("the service's calls and counts do not match")
+    return service
+
+
+def _counts(record: Any) -> Counts:
+    on, off = (np.array(numbers_from(record[own])) for own in ("boardings", "alightings"))
+    return Counts(source=str(record["source"]), boardings=on, alightings=off)
+
+
+def _pattern(record: Any) -> Pattern:
+    stops, at = np.array(record["stops"], dtype=int), np.array(record["at"], dtype=float)
+    line, trips = coordinates(record["line"], "routes"), int(record["trips"])
+    rising = at.ndim == 1 and np.isfinite(at).all() and (np.diff(at) >= 0).all()
+    if not rising or stops.shape != at.shape or len(at) < 2 or not len(line) or trips < 0:
+        raise ValueError("a pattern's calls are out of order")
+    return Pattern(
+        route=int(record["route"]),
+        direction=int(record["direction"]),
+        headsign=str(record["headsign"]),
+        stops=stops,
+        at=at,
+        line=line,
+        trips=trips,
+        seconds=numbers_from([record["seconds"]])[0],
+        trip_ids=tuple(map(str, record["trip_ids"])),
+    )

@@ -1,0 +1,26 @@
+"""A feed's service as plain data, for plan files and project files."""
+
+from dataclasses import asdict
+from typing import Any
+
+from stoploc.base.arrays import finite
+from stoploc.inputs.service import Service
+
+
+def service_record(service: Service | None) -> dict[str, Any] | None:
+    """Without its feed. A network that has closed stops takes the service of today's."""
+    if service is None:
+        return None
+    lists = ("stop_ids", "stop_names", "stop_xy", "site_xy", "others")
+    return {
+        "date": service.date,
+        "routes": list(map(asdict, service.routes)),
+        "patterns": [{**vars(own), "seconds": finite(own.seconds)} for own in service.patterns],
+        **{name: getattr(service, name) for name in lists},
+        "counts": service.counts
+        and {
+            "source": service.counts.source,
+            "boardings": list(map(finite, service.counts.boardings)),
+            "alightings": list(map(finite, service.counts.alightings)),
+        },
+    }
