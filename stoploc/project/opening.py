@@ -4,12 +4,9 @@ from base64 import b64decode
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from stoploc.base.arrays import coordinates, numbers_from
 from stoploc.base.errors import InputError, StopLocError
 from stoploc.geometry.projection import crs_name
-from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import (
     Closure,
     Network,
@@ -17,15 +14,15 @@ from stoploc.inputs.network import (
 )
 from stoploc.inputs.service import FeedFile
 from stoploc.inputs.stops import Stops
+from stoploc.project.layer_record import layer_from
 from stoploc.project.saving import FORMAT, stored_requests
 from stoploc.project.settings import SETTINGS, Settings, changed
 from stoploc.project.steering import Steering
 from stoploc.project.work import Scenario, Work
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.drawing import Drawing
-from stoploc.read.assembly.grain_records import grain_from
 from stoploc.read.common.hints import Log, hints_from
-from stoploc.read.common.layer import ROLES, Layer, Role
+from stoploc.read.common.layer import ROLES, Role
 from stoploc.read.common.text import decode
 from stoploc.read.counts.tally import Tally, read_counts
 from stoploc.read.files import Source
@@ -40,7 +37,6 @@ from stoploc.read.records import (
     rules_from,
 )
 from stoploc.read.samples import samples
-from stoploc.read.service_record import service_from
 from stoploc.results.plan import Plan
 
 
@@ -89,7 +85,7 @@ def _work(document: Any) -> Work:
         sources["network"] = Source(feed.name, feed.data, hints_from(document["feed_hints"] or {}))
     work = Work(
         workspace=Workspace(
-            files={role: _layer(files[role], feeds) for role in ROLES if role in files},
+            files={role: layer_from(files[role], feeds) for role in ROLES if role in files},
             sources=sources,
             counts=_counts(counts) if counts else None,
             sample_counts=bool(counts and counts["from_sample"]),
@@ -148,35 +144,6 @@ def _laid_anew(network: Network, plan: Plan) -> bool:
         or len(layout_of(network).gates.inner) > 0
         or bool(layout_of(layout_of(network).without_stops).rings.any())
     )
-
-
-def _layer(record: Any, feeds: dict[int, FeedFile]) -> Layer:
-    layer = Layer(
-        source=str(record["source"]),
-        crs=crs_name(record["crs"]),
-        from_sample=bool(record["from_sample"]),
-        lines=tuple(coordinates(line, "lines") for line in record["lines"]),
-        loads=np.array(numbers_from(record["loads"])),
-        xy=coordinates(record["xy"], "points"),
-        names=tuple(map(str, record["names"])),
-        weights=np.array(record["weights"], dtype=float).reshape(len(record["xy"])),
-        groups={str(name): np.array(own, dtype=float) for name, own in record["groups"].items()},
-        radii=record["radii"] and np.array(numbers_from(record["radii"])),
-        skipped=tuple((str(place), str(why)) for place, why in record["skipped"]),
-        gauges=tuple(map(str, record["gauges"])),
-        notes=tuple(map(str, record["notes"])),
-        stop_ids=tuple(map(str, record.get("stop_ids", ()))),
-        railway=bool(record.get("railway")),
-        service=service_from(record.get("service"), feeds.get(record.get("feed"))),
-        bridges=bool(record.get("bridges")),
-        spread=float(record.get("spread", 0)),
-        grain=grain_from(record.get("grain"), lambda whole: _layer(whole, feeds)),
-        unit=str(record.get("unit", PEOPLE)),
-        boundaries=str(record.get("boundaries", "")),
-    )
-    if (len(layer.loads), len(layer.names)) != (len(layer.lines), len(layer.xy)):
-        raise ValueError("columns of different lengths")
-    return layer
 
 
 def _drawing(record: Any) -> Drawing:

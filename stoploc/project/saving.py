@@ -14,11 +14,10 @@ from stoploc.inputs.network import (
 )
 from stoploc.inputs.service import Service
 from stoploc.project.closing import closing_request
+from stoploc.project.layer_record import layer_record
 from stoploc.project.settings import settings_values
 from stoploc.project.work import Request, Work
 from stoploc.project.workspace import Workspace
-from stoploc.read.assembly.grain_records import grain_record
-from stoploc.read.common.layer import Layer
 from stoploc.results.plan import Plan
 from stoploc.version import __version__
 from stoploc.write.records import (
@@ -29,7 +28,6 @@ from stoploc.write.records import (
     plan_figures,
     settings_record,
 )
-from stoploc.write.service_record import service_record
 
 FORMAT = 4
 
@@ -49,7 +47,7 @@ def project_record(work: Work) -> dict[str, Any]:
         "sample": space.sample and space.sample.name,
         "snap_distance": space.snap_distance,
         "merge_within": space.merge_within,
-        "files": {role: _layer_record(layer, shelf) for role, layer in space.files.items()},
+        "files": {role: layer_record(layer, shelf.feed) for role, layer in space.files.items()},
         "feed_hints": asdict(source.hints) if (source := space.sources.get("network")) else None,
         "counts": _counts_record(space),
         "drawings": [{**vars(d), "value": finite(d.value)} for d in space.drawings],
@@ -143,19 +141,4 @@ def _counts_record(space: Workspace) -> dict[str, Any] | None:
         "data": b64encode(source.data).decode(),
         "hints": asdict(source.hints),
         "from_sample": space.sample_counts,
-    }
-
-
-def _layer_record(layer: Layer, shelf: _Shelf) -> dict[str, Any]:
-    radii = None if layer.radii is None else list(map(finite, layer.radii))
-    return {
-        **vars(layer),
-        "radii": radii,
-        "loads": list(map(finite, layer.loads)),
-        "areas": (),
-        "cells": None,
-        "grain": grain_record(layer, lambda whole: _layer_record(whole, shelf)),
-        "guesses": (),
-        "service": service_record(layer.service),
-        "feed": shelf.feed(layer.service),
     }

@@ -1,0 +1,64 @@
+"""How a loaded file is stored in a project file, and read back from it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from stoploc.base.arrays import coordinates, finite, numbers_from
+from stoploc.geometry.projection import crs_name
+from stoploc.inputs.demand import PEOPLE
+from stoploc.inputs.service import FeedFile, Service
+from stoploc.read.assembly.grain_records import grain_from, grain_record
+from stoploc.read.common.layer import Layer
+from stoploc.read.service_record import service_from
+from stoploc.write.service_record import service_record
+
+
+def layer_record(
+    layer: Layer, feed_number: Callable[[Service | None], int | None]
+) -> dict[str, Any]:
+    """`feed_number` stores the feed of a service in the project, and returns its number there."""
+    radii = None if layer.radii is None else list(map(finite, layer.radii))
+    return {
+        **vars(layer),
+        "radii": radii,
+        "loads": list(map(finite, layer.loads)),
+        "areas": (),
+        "cells": None,
+        "grain": grain_record(layer, lambda whole: layer_record(whole, feed_number)),
+        "guesses": (),
+        "service": service_record(layer.service),
+        "feed": feed_number(layer.service),
+    }
+
+
+def layer_from(record: Any, feeds: dict[int, FeedFile]) -> Layer:
+    layer = Layer(
+        source=str(record["source"]),
+        crs=crs_name(record["crs"]),
+        from_sample=bool(record["from_sample"]),
+        lines=tuple(coordinates(line, "lines") for line in record["lines"]),
+        loads=np.array(numbers_from(record["loads"])),
+        xy=coordinates(record["xy"], "points"),
+        names=tuple(map(str, record["names"])),
+        weights=np.array(record["weights"], dtype=float).reshape(len(record["xy"])),
+        groups={
+            str(name): np.array(values, dtype=float) for name, values in record["groups"].items()
+        },
+        radii=record["radii"] and np.array(numbers_from(record["radii"])),
+        skipped=tuple((str(place), str(why)) for place, why in record["skipped"]),
+        gauges=tuple(map(str, record["gauges"])),
+        notes=tuple(map(str, record["notes"])),
+        stop_ids=tuple(map(str, record.get("stop_ids", ()))),
+        railway=bool(record.get("railway")),
+        service=service_from(record.get("service"), feeds.get(record.get("feed"))),
+        bridges=bool(record.get("bridges")),
+        spread=float(record.get("spread", 0)),
+        grain=grain_from(record.get("grain"), lambda whole: layer_from(whole, feeds)),
+        unit=str(record.get("unit", PEOPLE)),
+        boundaries=str(record.get("boundaries", "")),
+    )
+    if (len(layer.loads), len(layer.names)) != (len(layer.lines), len(layer.xy)):
+        raise ValueError("columns of different lengths")
+    return layer
