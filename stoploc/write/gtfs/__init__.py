@@ -1,4 +1,4 @@
-"""A plan built into the GTFS feed that it was made on. docs/gtfs.md says what changes."""
+"""A plan built into the GTFS feed that it was made on. docs/changed-feed.md says what changes."""
 
 import io
 import zipfile
