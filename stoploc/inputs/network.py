@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -19,6 +19,7 @@ from stoploc.geometry.junctions import Gates
 from stoploc.geometry.segments import Segments
 from stoploc.geometry.topology import Topology
 from stoploc.inputs.network_parts import checked_lines, link_loads_from, snapped_stops
+from stoploc.inputs.other_stops import NO_OTHER_STOPS, OtherStops
 from stoploc.inputs.service import Service
 from stoploc.inputs.stops import Stops
 
@@ -76,7 +77,8 @@ class Listed:
 class Layout(Topology):
     """All that the package knows of a network. `Network` shows the part of it that is public API.
 
-    `taken_ids` are the stop ids in its files that no new stop may get.
+    `taken_ids` are the stop ids in its files that no new stop may get. `obstacles` has the
+    pieces of its lines on which no stop can be built, by their kind.
     """
 
     line_loads: Floats
@@ -87,6 +89,8 @@ class Layout(Topology):
     closure: Closure | None = None
     taken_ids: tuple[str, ...] = ()
     service: Service | None = None  # today's, whatever has closed
+    other_stops: OtherStops = NO_OTHER_STOPS
+    obstacles: Mapping[str, tuple[Floats, ...]] = field(default_factory=dict)
 
     def network(self) -> Network:
         return Network.__new__(Network)._showing(self)
@@ -132,7 +136,9 @@ class Layout(Topology):
     def without_stops(self) -> Network:
         """The network that the same lines give with no stops."""
         bare = Network(self.lines, loads=self.line_loads, crs=self.crs)
-        return replace(layout_of(bare), taken_ids=self.taken_ids).network()
+        return replace(
+            layout_of(bare), taken_ids=self.taken_ids, obstacles=self.obstacles
+        ).network()
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -140,7 +146,7 @@ class Network:
     """Links made from `lines` (each a sequence of x, y in metres) and existing `stops`.
 
     Stops move to the nearest point of the track and cut it; those farther than `snap_distance`
-    are left out. Lines are joined where exactly two ends meet and no stop lies. One that ends on
+    cut nothing, but whoever is near one has a stop today. Lines are joined where exactly two ends meet and no stop lies. One that ends on
     another is connected there, and does not cut it. `loads` are each line's passengers (NaN if
     unknown). `crs` names the system of the coordinates; only maps and files need it. `notes` says
     what was mended or left out.
@@ -168,7 +174,9 @@ class Network:
         notes: list[str] = []
         kept, line_loads = checked_lines(lines, loads, notes)
         segments = Segments(kept)
-        stop_xy, names = snapped_stops(segments, stops, stop_names, snap_distance, notes)
+        stop_xy, names, other_stops = snapped_stops(
+            segments, stops, stop_names, snap_distance, notes
+        )
         pieces, source = linking.cut_at_stops(kept, segments, stop_xy)
         joined = linking.join_pieces(pieces, stop_xy)
         layout = Layout(
@@ -180,6 +188,7 @@ class Network:
             stop_names=names,
             crs=crs,
             notes=tuple(notes),
+            other_stops=other_stops,
         )
         if len(kept) == len(pieces) == len(joined):  # nothing was cut or joined
             vars(layout)["segments"] = segments
@@ -250,7 +259,13 @@ def _with_closed(network: Network, closed: tuple[int, ...]) -> Network:
     today, stay = layout_of(network), np.delete(np.arange(len(network.stop_xy)), closed)
     xy, names = coordinates(today.stop_xy[stay], "stops"), [today.stop_names[s] for s in stay]
     rest = Network(today.lines, stops=xy, stop_names=names, loads=today.line_loads, crs=today.crs)
-    return replace(layout_of(rest), stop_xy=xy, closure=Closure(network, closed)).network()
+    return replace(
+        layout_of(rest),
+        stop_xy=xy,
+        closure=Closure(network, closed),
+        other_stops=today.other_stops,
+        obstacles=today.obstacles,
+    ).network()
 
 
 @lru_cache(maxsize=8)

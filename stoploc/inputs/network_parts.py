@@ -10,6 +10,7 @@ from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
 from stoploc.geometry import linking
 from stoploc.geometry.segments import Segments
+from stoploc.inputs.other_stops import OtherStops
 
 
 def checked_lines(
@@ -45,7 +46,8 @@ def snapped_stops(
     stop_names: Sequence[str] | None,
     snap_distance: float,
     notes: list[str],
-) -> tuple[Floats, tuple[str, ...]]:
+) -> tuple[Floats, tuple[str, ...], OtherStops]:
+    """The stops near the track, moved onto it; their names; and the stops that are too far."""
     xy = coordinates(stops, "stops")
     names = [""] * len(xy) if stop_names is None else list(map(str, stop_names))
     if len(names) != len(xy):
@@ -53,12 +55,12 @@ def snapped_stops(
     segment, offset, distance = segments.nearest(xy)
     near = distance <= snap_distance + 1e-6
     if not near.all():
-        far = [
-            f"{names[i] or f'stop {i + 1}'} ({distance[i]:,.0f} m)" for i in np.flatnonzero(~near)
-        ]
+        nearest_first = np.flatnonzero(~near)[np.argsort(distance[~near], kind="stable")]
+        far = [f"{names[i] or f'stop {i + 1}'} ({distance[i]:,.0f} m)" for i in nearest_first]
         notes.append(
-            f"Left out {count(len(far), 'stop')} more than {snap_distance:,.0f} m from the track: "
-            f"{listing(far)}. Raise the snap distance to keep them."
+            f"Found {count(len(far), 'stop')} more than {snap_distance:,.0f} m from the track: "
+            f"{listing(far)}. These are other stops: no vehicle of this network halts there. Raise "
+            "the snap distance if one belongs on the track."
         )
     moved = distance[near & (distance > linking.STOP_REACH)]
     if len(moved):
@@ -66,7 +68,8 @@ def snapped_stops(
             f"Moved {count(len(moved), 'stop')} onto the track, by up to {moved.max():,.0f} m."
         )
     snapped = coordinates(segments.point(segment, offset)[near], "stops")
-    return snapped, tuple(names[i] for i in np.flatnonzero(near))
+    others = OtherStops(xy, tuple(names))[np.flatnonzero(~near)]
+    return snapped, tuple(names[i] for i in np.flatnonzero(near)), others
 
 
 def link_loads_from(

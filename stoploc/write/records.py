@@ -17,7 +17,7 @@ from stoploc.inputs.network import (
     layout_of,
     service_of,
 )
-from stoploc.inputs.problem import Problem
+from stoploc.inputs.problem import EARLIER_SETTINGS, Problem
 from stoploc.inputs.streets import Streets
 from stoploc.results.plan import Plan
 from stoploc.track.riders import riders_of
@@ -44,7 +44,16 @@ def network_record(network: Network) -> dict[str, Any]:
         "source": source_record(network),
         "taken_ids": layout_of(closure_of(network).before).taken_ids,
         "service": None if closure_of(network).closed else service_record(service_of(network)),
+        **surroundings_record(network),
     }
+
+
+def surroundings_record(network: Network) -> dict[str, Any]:
+    """The other stops and the obstacles. A network that has closed stops takes today's."""
+    layout = layout_of(network)
+    if layout.closure:
+        return {}
+    return {"other_stops": vars(layout.other_stops), "obstacles": layout.obstacles}
 
 
 def source_record(network: Network) -> dict[str, Any]:
@@ -95,6 +104,8 @@ def settings_record(problem: Problem) -> dict[str, Any]:
         "passengers": asdict(problem.passengers),
         "rules": vars(problem.rules),
         "halt_loss": problem.halt_loss,
+        "build_on": problem.build_on,
+        **{name: getattr(problem, name) for name in EARLIER_SETTINGS},
     }
 
 
