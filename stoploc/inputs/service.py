@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -57,7 +58,8 @@ class Service:
 
     A stop is one kerb or platform, with an id of its own, at which some pattern calls. `site_xy` is
     the place on the track that it shares with the other kerbs of its site. `others` has the names
-    of the routes outside the choice that call at each stop, on any day.
+    of the routes that were not chosen and call at each stop, on any day. `other_xy` and
+    `other_names` are the feed's stops that only such routes serve, on this day and by these modes.
     """
 
     date: str
@@ -68,6 +70,8 @@ class Service:
     stop_xy: Floats
     site_xy: Floats
     others: tuple[tuple[str, ...], ...]
+    other_xy: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    other_names: tuple[str, ...] = ()
     feed: FeedFile | None = None
     counts: Counts | None = None
 
@@ -78,7 +82,11 @@ class Service:
         )
         patterns = tuple(replace(own, line=line) for own, line in lines)
         return replace(
-            self, patterns=patterns, stop_xy=convert(self.stop_xy), site_xy=convert(self.site_xy)
+            self,
+            patterns=patterns,
+            stop_xy=convert(self.stop_xy),
+            site_xy=convert(self.site_xy),
+            other_xy=convert(self.other_xy) if len(self.other_xy) else self.other_xy,
         )
 
     @cached_property
@@ -109,8 +117,24 @@ class Service:
         return np.isin(np.arange(len(self.stop_ids)), [own.stops[[0, -1]] for own in self.patterns])
 
     @cached_property
+    def studied(self) -> Mask:
+        """The patterns, of any day, whose route runs on the day. A plan changes no others."""
+        running = {route for route, _ in self.directions}
+        return np.array([pattern.route in running for pattern in self.patterns])
+
+    @cached_property
+    def outside_routes(self) -> tuple[tuple[str, ...], ...]:
+        """For each stop, the routes that serve it but were not chosen or do not run on the day."""
+        names = [dict.fromkeys(routes) for routes in self.others]
+        for pattern in compress(self.patterns, ~self.studied):
+            for stop in pattern.stops.tolist():
+                names[stop][self.routes[pattern.route].name] = None
+        return tuple(map(tuple, names))
+
+    @cached_property
     def shared(self) -> Mask:
-        return np.array(list(map(bool, self.others)))
+        """The stops that a route outside the choice serves. They can be skipped, but not closed."""
+        return np.array(list(map(bool, self.outside_routes)))
 
     def called_by(self, patterns: list[int]) -> Mask:
         """The stops at which any of these patterns calls."""

@@ -23,6 +23,8 @@ def service_from(record: Any, feed: FeedFile | None) -> Service | None:
         stop_xy=coordinates(record["stop_xy"], "stops"),
         site_xy=coordinates(record["site_xy"], "stops"),
         others=tuple(tuple(map(str, own)) for own in record["others"]),
+        other_xy=coordinates(record.get("other_xy", ()), "other routes' stops"),
+        other_names=tuple(map(str, record.get("other_names", ()))),
         feed=feed,
         counts=_counts(record["counts"]) if record.get("counts") else None,
     )
@@ -30,6 +32,8 @@ def service_from(record: Any, feed: FeedFile | None) -> Service | None:
     routes = {own.route for own in service.patterns} <= set(range(len(service.routes)))
     if len(sizes) > 1 or not routes or not np.isin(service.calls[1], range(len(ids))).all():
         raise ValueError("the service's stops and routes do not match")
+    if len(service.other_xy) != len(service.other_names):
+        raise ValueError("the other routes' stops and their names do not match")
     if not service.directions:
         raise ValueError("the service has no trips")
     if (counts := service.counts) and {len(counts.boardings), len(counts.alightings)} != {

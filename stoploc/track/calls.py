@@ -154,11 +154,13 @@ def calls_of(problem: Problem, stops: Stops) -> Calls:
     assert service is not None
     pattern, stop, at = service.calls
     rank = np.arange(len(stop)) * 1.0
-    change, kerb_of = np.where(np.isin(stop, closure.closed), CLOSED, STAYS), np.zeros(0, int)
+    closes = np.isin(stop, closure.closed) & service.studied[pattern]
+    change, kerb_of = np.where(closes, CLOSED, STAYS), np.zeros(0, int)
     if len(stops):
         ways = route_ways(problem.network)
         place, passage, position = ways.passing(stops)
         calls = _calling(problem, stops, place, ways.pattern[passage], ways.local[passage])
+        calls &= service.studied[ways.pattern[passage]]
         place, passage, position = place[calls], passage[calls], position[calls]
         kerbs, kerb = np.unique(2 * place + ~ways.forward[passage], return_inverse=True)
         after = np.searchsorted(pattern, ways.pattern[passage]) + ways.hop[passage]

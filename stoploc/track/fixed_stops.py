@@ -29,18 +29,15 @@ def why_fixed(
     layout = layout_of(today.network)
     service, site = layout.service, layout.listed.site
     assert service is not None
-    stops, running = np.arange(len(site)), {route for route, _ in service.directions}
+    stops = np.arange(len(site))
     pattern, stop, _ = service.calls
     route = np.array([own.route for own in service.patterns])[pattern]
-    resting = [set(names) for names in service.others]
-    for call in np.flatnonzero(~np.isin(route, list(running))):
-        resting[stop[call]].add(service.routes[route[call]].name)
     idle = ~service.called_by([p for own in service.directions.values() for p in own])
     shared = [
         f"{routes_named(sorted(own))} call{'s' * (len(own) == 1)}{HERE_TOO}"
         if own and not skip_shared
         else ""
-        for own in resting
+        for own in service.outside_routes
     ]
     causes = {
         "Trips begin or end here": service.termini,

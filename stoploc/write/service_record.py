@@ -11,7 +11,7 @@ def service_record(service: Service | None) -> dict[str, Any] | None:
     """Without its feed. A network that has closed stops takes the service of today's."""
     if service is None:
         return None
-    lists = ("stop_ids", "stop_names", "stop_xy", "site_xy", "others")
+    lists = ("stop_ids", "stop_names", "stop_xy", "site_xy", "others", "other_xy", "other_names")
     return {
         "date": service.date,
         "routes": list(map(asdict, service.routes)),

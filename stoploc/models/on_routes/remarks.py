@@ -22,7 +22,7 @@ UNSEEN = 0.2  # of the stops: if more have no point in reach, the points do not 
 
 def sharing_routes(service: Service) -> list[str]:
     """The routes outside the choice that call at its stops, those that share most first."""
-    stops = Counter(name for own in service.others for name in own)
+    stops = Counter(name for routes in service.outside_routes for name in routes)
     return sorted(stops, key=lambda name: (-stops[name], name))
 
 

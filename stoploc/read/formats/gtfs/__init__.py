@@ -87,6 +87,11 @@ def read_gtfs(
     service = service_of(feed, feed.timetable, courses, xy, places[site], log)
     file = FeedFile(log.source, archive.data, str(stop_times.parent), log.hints.encoding)
     if service.directions:
-        stops["service"] = replace(service, feed=file).moved(lambda own: convert(own, crs, DEGREES))
+        stops["service"] = replace(
+            service.moved(lambda places: convert(places, crs, DEGREES)),
+            feed=file,
+            other_xy=feed.other_degrees,
+            other_names=feed.other_names,
+        )
     in_degrees = tuple(each_moved(lines, lambda own: convert(own, crs, DEGREES)))
     return layer_of(log, lines=in_degrees, loads=np.full(len(lines), np.nan), **stops)

@@ -32,7 +32,8 @@ _TIMES = ("arrival_time", "departure_time")
 class Calls:
     """In the order of trips and then of calls. `stop` may be UNKNOWN, and times negative.
 
-    `seconds` is the departure. `others` has a row of a stop and a route for the trips not chosen.
+    `seconds` is the departure. `others` has the calls of the trips that are not chosen, as
+    rows of a stop and the trip's group.
     """
 
     trip: Ints
@@ -43,11 +44,11 @@ class Calls:
     others: Ints
 
 
-def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids, route: Ints) -> Calls:
-    """`chosen` and `route` are those of each trip."""
+def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids, group: Ints) -> Calls:
+    """Of the trips that are not `chosen`, only the stops of each `group` of trips are kept."""
     leave_out = partial(tables.blame, TABLE, "left out")
     parts, read, log = [[np.zeros(0, own)] for own in _TYPES], 0, tables.log
-    pairs, routes = np.zeros(0, np.int64), int(route.max()) + 1
+    pairs, groups = [np.zeros(0, np.int64)], int(group.max()) + 1
     for chunk in stop_times(tables):
         limits.check(read := read + len(chunk), limits.STOP_TIMES, log.source, "stop times")
         log.listener.progress(f"Reading the stop times: {read:,}")
@@ -57,7 +58,7 @@ def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids, route: Ints
             rest = (trip != UNKNOWN) & ~wanted
             stop = stops.find(chunk["stop_id"])[0]
             rest &= (stop != UNKNOWN) & is_call(kinds(chunk, stop))
-            pairs = np.union1d(pairs, stop[rest].astype(np.int64) * routes + route[trip[rest]])
+            pairs.append(np.unique(stop[rest].astype(np.int64) * groups + group[trip[rest]]))
             chunk, trip, padded = chunk[wanted], trip[wanted], padded[wanted]
         stop, padded_stop = stops.find(chunk["stop_id"])
         tables.faults.rows(TABLE, "read", PADDED.format("stop_id"), chunk.index[padded_stop])
@@ -78,7 +79,7 @@ def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids, route: Ints
     other = np.isin(trip, trip[1:][clash & (np.diff(padded) != 0)]) & (padded == 1)
     tables.faults.rows(TABLE, "left out", "whose trip is not in trips.txt", np.sort(line[other]))
     tables.faults.rows(TABLE, "read", PADDED.format("trip_id"), np.sort(line[padded > other]))
-    others = np.column_stack(np.divmod(pairs, routes))
+    others = np.column_stack(np.divmod(np.unique(np.concatenate(pairs)), groups))
     return Calls(trip[~other], stop[~other], kind[~other], seconds[~other], arrival[~other], others)
 
 

@@ -10,6 +10,7 @@ from stoploc.read.common.hints import Log
 from stoploc.read.formats.gtfs.calls import FLEXIBLE, PASSED, Calls, is_call
 from stoploc.read.formats.gtfs.globe import is_place
 from stoploc.read.formats.gtfs.ids import UNKNOWN
+from stoploc.read.formats.gtfs.other_stops import other_stops
 from stoploc.read.formats.gtfs.patterns import Pattern, read_patterns
 from stoploc.read.formats.gtfs.placing import place_stops, used_by
 from stoploc.read.formats.gtfs.routes import in_order, read_routes
@@ -34,6 +35,8 @@ class Feed:
     ids: list[str]
     others: list[tuple[str, ...]]  # the routes outside the choice that call at each stop
     timetable: Timetable | None
+    other_degrees: Floats  # of the stops that only routes outside the choice serve
+    other_names: tuple[str, ...]
 
 
 def read_feed(tables: Tables, timed: bool) -> Feed:
@@ -72,6 +75,9 @@ def read_feed(tables: Tables, timed: bool) -> Feed:
     timetable = timetable_of(tables, trips, kept, calls) if timed else None
     tables.faults.tell()
     used = np.flatnonzero(used_by(patterns, len(served)))
+    others = np.zeros(0, int)
+    if timetable:
+        others = other_stops(stops, routes, calls, timetable, kept, served)
     return Feed(
         stops.degrees[used],
         [stops.names[stop] for stop in used],
@@ -84,6 +90,8 @@ def read_feed(tables: Tables, timed: bool) -> Feed:
         [stops.ids[stop] for stop in used],
         _others(trips, kept, calls, used),
         timetable,
+        stops.degrees[others],
+        tuple(stops.names[stop] for stop in others),
     )
 
 
@@ -91,10 +99,10 @@ def _others(trips: Trips, kept: Mask, calls: Calls, stops: Ints) -> list[tuple[s
     """A route none of whose trips was kept, such as dial-a-ride, is outside the choice too."""
     outside = ~np.isin(trips.route, trips.route[kept])
     rest = outside[calls.trip] & is_call(calls.kind)
-    left_out = np.column_stack([calls.stop[rest], trips.route[calls.trip[rest]]])
-    pairs = np.vstack([calls.others, left_out])
+    pairs = np.vstack([calls.others, np.column_stack([calls.stop[rest], calls.trip[rest]])])
+    pairs = pairs[np.isin(pairs[:, 0], stops)]
     names: dict[int, set[str]] = {stop: set() for stop in stops.tolist()}
-    for stop, route in pairs[np.isin(pairs[:, 0], stops)].tolist():
+    for stop, route in zip(pairs[:, 0].tolist(), trips.route[pairs[:, 1]].tolist(), strict=True):
         names[stop].add(trips.routes[route].name)
     return [tuple(sorted(own, key=in_order)) for own in names.values()]
 

@@ -50,7 +50,7 @@ def read_patterns(
     tables.blame("trips.txt", "read" if whole else "left out", why, strays)
     chosen = np.where(route == UNKNOWN, whole, routes.chosen[route])
     ids, shapes = table["trip_id"].tolist(), table["shape_id"].tolist()
-    calls = read_calls(tables, Ids(ids), chosen, stops.index, trips.route)
+    calls = read_calls(tables, Ids(ids), chosen, stops.index, trips.first_alike())
 
     def having(which: Mask) -> Ints:
         return np.bincount(calls.trip[which], minlength=len(table))

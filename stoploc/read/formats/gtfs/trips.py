@@ -26,6 +26,14 @@ class Trips:
     route: Ints
     routes: list[Route]
 
+    def first_alike(self) -> Ints:
+        """For each trip, the first one that has the same route and runs on the same days."""
+        days = self.table["service_id"].factorize()[0].astype(np.int64)
+        _, first, group = np.unique(
+            days * len(self.routes) + self.route, return_index=True, return_inverse=True
+        )
+        return np.asarray(first[group])
+
 
 @dataclass(frozen=True)
 class Timetable:
