@@ -145,11 +145,11 @@ class Layout(Topology):
 class Network:
     """Links made from `lines` (each a sequence of x, y in metres) and existing `stops`.
 
-    Stops move to the nearest point of the track and cut it; those farther than `snap_distance`
-    cut nothing, but whoever is near one has a stop today. Lines are joined where exactly two ends meet and no stop lies. One that ends on
-    another is connected there, and does not cut it. `loads` are each line's passengers (NaN if
-    unknown). `crs` names the system of the coordinates; only maps and files need it. `notes` says
-    what was mended or left out.
+    Stops move to the nearest point of the track and cut it. Those farther than `snap_distance`
+    cut nothing, but whoever is near one has a stop today. Lines are joined where exactly two ends
+    meet and no stop lies. One that ends on another is connected there, and does not cut it. `loads`
+    are each line's passengers (NaN if unknown). `crs` names the system of the coordinates; only
+    maps and files need it. `notes` says what was mended or left out.
     """
 
     links: tuple[Floats, ...]

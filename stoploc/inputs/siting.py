@@ -13,12 +13,12 @@ _SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
 
 
 def checked_kinds(given: str | Iterable[str]) -> tuple[str, ...]:
-    """Kinds of obstacle in their usual order, from a list or from text such as "bridges,tunnels"."""
+    """Kinds of obstacle in their usual order, from a list or from words joined by commas."""
     words = given.split(",") if isinstance(given, str) else given
     kinds = {str(word).strip().lower() for word in words} - {"none", ""}
     for kind in sorted(kinds - set(OBSTACLE_KINDS)):
         raise InputError(
-            f"There is no kind of stretch {kind!r} to avoid. Use {', '.join(OBSTACLE_KINDS)} or none."
+            f"There is no obstacle {kind!r} to avoid. Use {', '.join(OBSTACLE_KINDS)} or none."
         )
     return tuple(kind for kind in OBSTACLE_KINDS if kind in kinds)
 

@@ -4,6 +4,8 @@ from base64 import b64decode
 from dataclasses import replace
 from typing import Any
 
+from shapely.geometry import shape
+
 from stoploc.base.arrays import coordinates, numbers_from
 from stoploc.base.errors import InputError, StopLocError
 from stoploc.geometry.projection import crs_name
@@ -12,11 +14,13 @@ from stoploc.inputs.network import (
     Network,
     layout_of,
 )
+from stoploc.inputs.problem import EARLIER_SETTINGS
 from stoploc.inputs.service import FeedFile
+from stoploc.inputs.siting import checked_build_on
 from stoploc.inputs.stops import Stops
 from stoploc.project.layer_record import layer_from
 from stoploc.project.saving import FORMAT, stored_requests
-from stoploc.project.settings import SETTINGS, Settings, changed
+from stoploc.project.settings import SETTINGS, Settings, changed, choice_values
 from stoploc.project.steering import Steering
 from stoploc.project.work import Scenario, Work
 from stoploc.project.workspace import Workspace
@@ -29,6 +33,7 @@ from stoploc.read.files import Source
 from stoploc.read.formats.geojson import parse_json
 from stoploc.read.records import (
     DAMAGE,
+    EARLIER_OPTIONS,
     demand_from,
     distance_from,
     network_from,
@@ -99,6 +104,7 @@ def _work(document: Any) -> Work:
             rules["crs"] and crs_name(rules["crs"]),
             document["by_hand"] and plan(document["by_hand"]),
             tuple(map(str, rules.get("closing", ()))),
+            checked_build_on(map(shape, rules.get("build_on", ()))),
         ),
         settings=_settings(document["settings"]),
         last_page=str(document.get("last_page", "")),
@@ -130,8 +136,9 @@ def _counts(record: Any) -> Tally:
 
 
 def _settings(stored: Any) -> Settings:
-    """Those that the file lacks are as in a new project."""
-    return changed(Settings(), {name: own for name, own in stored.items() if name in SETTINGS})
+    """Those that the file lacks are as in a new project, unless that would change its figures."""
+    given = choice_values(EARLIER_SETTINGS) | EARLIER_OPTIONS | stored
+    return changed(Settings(), {name: value for name, value in given.items() if name in SETTINGS})
 
 
 def _laid_anew(network: Network, plan: Plan) -> bool:

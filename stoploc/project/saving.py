@@ -51,7 +51,12 @@ def project_record(work: Work) -> dict[str, Any]:
         "feed_hints": asdict(source.hints) if (source := space.sources.get("network")) else None,
         "counts": _counts_record(space),
         "drawings": [{**vars(d), "value": finite(d.value)} for d in space.drawings],
-        "rules": {"crs": steering.crs, "rules": vars(steering.rules), "closing": steering.closing},
+        "rules": {
+            "crs": steering.crs,
+            "rules": vars(steering.rules),
+            "closing": steering.closing,
+            "build_on": steering.build_on,
+        },
         "by_hand": steering.hand and shelf.record(steering.hand),
         # A search that was cut short would not end in the same plan again.
         "solved": {name: shelf.record(plan) for name, plan in solved.items() if plan},

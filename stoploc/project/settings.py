@@ -8,7 +8,8 @@ from stoploc.base.errors import InputError
 from stoploc.base.setting import Choice, Number, Setting, Switch, declared, steps
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.presets import Preset
-from stoploc.inputs.problem import RADIUS, Problem
+from stoploc.inputs.problem import CHOICES, RADIUS, Problem
+from stoploc.inputs.siting import OBSTACLE_KINDS, checked_kinds
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models import BUILDING, MODELS, model_class, model_named
 from stoploc.models.common.model import SEED, Model
@@ -76,6 +77,31 @@ class Settings:
     from_scratch: bool = Switch(
         "Plan from scratch", "Close the existing stops, and place all anew."
     ).field(False)
+
+    other_stops: str = Choice(
+        "Stops of other lines and routes",
+        "Stops off this network, and those of a feed's other routes. If they count, people near "
+        "them have a stop today, and are no gain for a new one.",
+        {"count": "Count", "ignore": "Ignore"},
+        called="rule for other stops",
+    ).field("count")
+    one_way: str = Choice(
+        "New stops on one-way streets",
+        "Where the opposite direction takes another street, a pair has a stop on each, and serves "
+        "the people who reach both.",
+        {"pair": "Build a pair", "single": "One direction"},
+        called="rule for one-way streets",
+    ).field("pair")
+    avoid: str = Setting(
+        "Build nothing on",
+        "Where the streets or the track's columns tell of these. A pinned stop may stand there.",
+    ).field(",".join(OBSTACLE_KINDS))
+    alightings: str = Choice(
+        "Estimated alightings",
+        "Where none are counted, the opposite direction's boardings stand in for them.",
+        {"spread": "At the stops nearby", "nearest": "At the nearest stop"},
+        called="estimate of alightings",
+    ).field("spread")
 
     speed: float = Number(
         "Top speed", "The speed between stops.", steps(10, (100, 5), (320, 10)), unit="km/h"
@@ -169,6 +195,7 @@ class Settings:
             raise InputError(f"There is no setting {name!r}. Check its spelling.")
         for key, setting in SETTINGS.items():
             _check(setting, self[key])
+        checked_kinds(self.avoid)
 
     def __getitem__(self, name: str) -> Any:
         return self.options[name] if name in self.options else vars(self)[name]
@@ -214,14 +241,29 @@ def problem_with(problem: Problem, settings: Settings) -> Problem:
         bike = (max(settings.bike_up_to, settings.walk_up_to), settings.bike_speed)
         given |= {"bands": (walk, bike), "access_speed": settings.bus_speed}
     vehicle = Vehicle(**{own.name: settings[own.name] for own in fields(Vehicle)})
-    return replace(problem, radius=settings.radius, vehicle=vehicle, passengers=Passengers(**given))
+    return replace(
+        problem,
+        radius=settings.radius,
+        vehicle=vehicle,
+        passengers=Passengers(**given),
+        avoid=checked_kinds(settings.avoid),
+        **{name: settings[name] for name in CHOICES},
+    )
+
+
+def choice_values(chosen: Mapping[str, Any]) -> dict[str, Value]:
+    """A problem's choices, and the obstacles that it avoids, as the settings hold them."""
+    return {name: chosen[name] for name in CHOICES} | {"avoid": ",".join(chosen["avoid"])}
 
 
 def plan_values(plan: Plan) -> dict[str, Value]:
     """The settings that would ask for this plan."""
     model, problem = model_of(plan), plan.problem
-    values = {"radius": problem.radius, "min_spacing": problem.rules.min_spacing}
+    values: dict[str, Value] = {"radius": problem.radius, "min_spacing": problem.rules.min_spacing}
     values |= asdict(problem.vehicle) | asdict(problem.passengers)
+    values |= choice_values(vars(problem))
+    if model.closes and plan.figures.routes:  # for which these two are not the planner's choice
+        del values["other_stops"], values["one_way"]
     if values.pop("bands"):
         del values["access_speed"]
     own: dict[str, Value] = {chooser.key: chooser.first for chooser in model.choosers}

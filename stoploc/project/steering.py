@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -29,7 +29,8 @@ EXISTING = ("existing", "fixed", "kept", "closed")  # the roles of today's stops
 class Steering:
     """Pins and areas in the system `crs`. `hand` is set while the plan is the planner's own.
 
-    `closing` has the keys of the stops on the planner's own list of closures.
+    `closing` has the keys of the stops on the planner's own list of closures. `build_on` has the
+    lines and areas to which new stops are confined, if any.
 
     Places are not in degrees: the way there and back could move a stop out of somebody's reach.
     """
@@ -38,19 +39,31 @@ class Steering:
     crs: str | None = None
     hand: Plan | None = None
     closing: tuple[str, ...] = ()
+    build_on: tuple[Any, ...] = ()
 
     def rules_in(self, crs: str | None, min_spacing: float) -> Rules:
         rules = replace(self.rules, min_spacing=min_spacing)
-        if self.crs is None or crs is None or crs == self.crs:
+        if not (moved := self._mover(crs)):
             return rules
-        source = self.crs
-
-        def moved(xy: Floats) -> Floats:
-            return np.clip(convert(xy, source, crs), -1e8, 1e8)
-
         areas = [shapely.transform(area, moved) for area in rules.forbidden]
         pins, places = (np.reshape(xy, (-1, 2)) for xy in (rules.pinned, rules.protected_places))
         return _changed(rules, pinned=moved(pins), protected_places=moved(places), forbidden=areas)
+
+    def build_on_in(self, crs: str | None) -> tuple[Any, ...]:
+        if not (moved := self._mover(crs)):
+            return self.build_on
+        return tuple(shapely.transform(shape, moved) for shape in self.build_on)
+
+    def in_system(self, crs: str | None) -> Steering:
+        """The same choices, with their places in the system `crs`."""
+        return replace(self, rules=self.rules_in(crs, 0), build_on=self.build_on_in(crs), crs=crs)
+
+    def _mover(self, crs: str | None) -> Callable[[Floats], Floats] | None:
+        """What converts the choices' coordinates into `crs`, unless they are in it already."""
+        source = self.crs
+        if source is None or crs is None or crs == source:
+            return None
+        return lambda xy: np.clip(convert(xy, source, crs), -1e8, 1e8)
 
     def after(self, event: Mapping[str, Any], plan: Plan, *, by_hand: bool) -> Steering:
         """The choices after a gesture on `plan`, which `by_hand` makes the planner's own."""
@@ -103,7 +116,7 @@ class Steering:
                 name = evaluate(replace(plan.problem, rules=rules), stops).new_stops[-1].name
                 rules = _pinned(rules, xy, name)
         hand = plan_by_hand(replace(plan.problem, rules=rules), stops) if by_hand else self.hand
-        return replace(self, rules=rules, crs=crs, hand=hand)
+        return replace(self.in_system(crs), rules=rules, hand=hand)
 
 
 def nearest(xy: Floats, crs: str | None, degrees: Any) -> int:

@@ -15,7 +15,7 @@ from stoploc.inputs.gauge import Gauge, gauge_from
 from stoploc.inputs.modes import PRESET_OF_MODE, SPACING_OF_MODE
 from stoploc.inputs.network import service_of, with_closed
 from stoploc.inputs.presets import PRESETS, Preset
-from stoploc.inputs.problem import Problem
+from stoploc.inputs.problem import CHOICES, Problem
 from stoploc.models import MODELS
 from stoploc.models.common.model import Model
 from stoploc.project.settings import (
@@ -47,10 +47,12 @@ MOST_RESULTS = 40
 _MEASURING = {
     *("radius", "speed", "acceleration", "deceleration", "dwell", "min_spacing", "typed", "title"),
     *("distance", "walk_on_track", "gauge", "candidates", "front_k", "what_if", "time_limit"),
-    *("thin_by", "own_list"),
+    *("thin_by", "own_list", "avoid", *CHOICES),
     *(own.key for model in MODELS.values() if model.closes for own in model.choosers),
     *(own.key for model in MODELS.values() if model.closes for own in model.options().values()),
 }
+# What of a problem can change the stops of every model.
+_ALWAYS_READ = ("network", "demand", "distance", "rules", "build_on", "avoid", *CHOICES)
 # The settings that suit one data set only: another network starts them afresh.
 _OF_THE_DATA = (
     *("distance", "from_scratch", "min_spacing", "front_k", "walk_on_track", "thin_by", "own_list"),
@@ -81,7 +83,7 @@ class Request:
     @property
     def key(self) -> tuple[Any, ...]:
         """Equal for requests that give the same stops."""
-        read = attrgetter("network", "demand", "distance", "rules", *self.model.reads)
+        read = attrgetter(*_ALWAYS_READ, *self.model.reads)
         return (self.model, self.time_limit, *read(self.problem))
 
     def solve(
@@ -200,10 +202,9 @@ class Work:
             )
         inputs = inputs if inputs.demand else replace(inputs, demand=nobody(), streets=None)
         rules = self.steering.rules_in(inputs.crs, self.settings.min_spacing)
-        return problem_with(
-            replace(inputs.problem(self.distance(), self.walks_on_track), rules=rules),
-            self.settings,
-        )
+        loaded = inputs.problem(self.distance(), self.walks_on_track)
+        build_on = self.steering.build_on_in(inputs.crs)
+        return problem_with(replace(loaded, rules=rules, build_on=build_on), self.settings)
 
     @property
     def walks_on_track(self) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from stoploc.base.arrays import coordinates, numbers_from
+from stoploc.base.arrays import Floats, coordinates, numbers_from
 from stoploc.geometry.projection import crs_name
 from stoploc.inputs.demand import Demand, nobody
 from stoploc.inputs.gauge import Gauge
@@ -20,10 +20,12 @@ from stoploc.inputs.network import (
     service_of,
 )
 from stoploc.inputs.network_parts import checked_lines
+from stoploc.inputs.other_stops import OtherStops
 from stoploc.inputs.passengers import Passengers
-from stoploc.inputs.problem import Problem
+from stoploc.inputs.problem import EARLIER_SETTINGS, Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.service import FeedFile
+from stoploc.inputs.siting import checked_kinds
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.inputs.vehicle import Vehicle
@@ -35,6 +37,8 @@ from stoploc.results.plan import Plan, model_of
 # What reading a record raises when it is not what was written.
 DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, ShapelyError)
 RIDERS_SINCE = 4  # the format
+# What the models' options were before they could be chosen. Files saved until then lack them.
+EARLIER_OPTIONS = {"protect": "none"}
 
 
 def distance_from(record: Any) -> str | Gauge | Streets:
@@ -68,7 +72,25 @@ def network_from(
         service=service_of(closure.before)
         if closure
         else service_from(record.get("service"), feed),
+        other_stops=layout_of(closure.before).other_stops if closure else _other_stops(record),
+        obstacles=layout_of(closure.before).obstacles if closure else _obstacles(record),
     ).network()
+
+
+def _other_stops(record: Any) -> OtherStops:
+    stored = record.get("other_stops", {"xy": (), "names": ()})
+    stops = OtherStops(coordinates(stored["xy"], "other stops"), tuple(map(str, stored["names"])))
+    if len(stops.xy) != len(stops.names):
+        raise ValueError("other stops and names do not match")
+    return stops
+
+
+def _obstacles(record: Any) -> dict[str, tuple[Floats, ...]]:
+    stored = record.get("obstacles", {})
+    return {
+        kind: tuple(coordinates(line, kind) for line in stored[kind])
+        for kind in checked_kinds(stored)
+    }
 
 
 def demand_from(xy: Any, **fields: Any) -> Demand:
@@ -100,6 +122,8 @@ def problem_from(
         rules=rules_from(settings["rules"]),
         notes=tuple(map(str, notes)),
         halt_loss=settings.get("halt_loss"),
+        build_on=tuple(map(shape, settings.get("build_on", ()))),
+        **{name: settings.get(name, earlier) for name, earlier in EARLIER_SETTINGS.items()},
     )
 
 
@@ -129,6 +153,9 @@ def plan_from(
         history=tuple(map(float, history)),
         notes=tuple(map(str, figures["notes"][len(problem.notes) :])),
     )
+    taken = model_of(plan).options()
+    earlier = {name: value for name, value in EARLIER_OPTIONS.items() if name in taken}
+    plan = replace(plan, options=earlier | dict(options))
     if version < RIDERS_SINCE and "passengers" in " ".join(model_of(plan).reads):
         plan = replace(plan, problem=_with_loads_of_then(problem))
     same = math.isclose(plan.objective, figures["objective"], rel_tol=1e-9, abs_tol=1e-6)

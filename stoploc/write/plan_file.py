@@ -51,6 +51,7 @@ def plan_geojson(plan: Plan) -> bytes:
         else None,
         "taken_ids": layout_of(closure_of(network).before).taken_ids,
         "service": None if closure_of(network).closed else service_record(service_of(network)),
+        **records.surroundings_record(network),
     }
     listed = _link_features(network) + _area_features(problem) + _point_features(plan)
     texts = {name: dumps(value) for name, value in member.items()}
