@@ -7,5 +7,5 @@ frame.enter()
 today = needs.todays_problem(needs_demand=False)
 with st.sidebar:
     controls.service()
-    controls.vehicle_and_more(today, vehicle=True)
+    controls.vehicle_and_more(today)
 show_travel_time(today)

@@ -2,7 +2,7 @@
 
 from stoploc.inputs.service import Service
 
-PRESET_OF_MODE = {"bus": "bus", "tram": "tram", "metro": "tram", "rail": "rail"}
+PRESET_OF_MODE = {"bus": "bus", "tram": "tram", "metro": "metro", "rail": "rail"}
 SPACING_OF_MODE = {"bus": 150.0, "tram": 300.0, "metro": 600.0, "rail": 1000.0}  # m, at least
 
 

@@ -37,6 +37,13 @@ PRESETS = {
         Vehicle(speed=60, acceleration=1.1, deceleration=1.2, dwell=20),
         Passengers(ridership=0.1, delay=35),
     ),
+    "metro": Preset(
+        "Metro",
+        800,
+        Vehicle(speed=80, acceleration=1.0, deceleration=1.0, dwell=30),
+        Passengers(ridership=0.1, delay=50),
+        railway=True,
+    ),
     "rail": Preset(
         "Regional rail",
         2000,

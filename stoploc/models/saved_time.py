@@ -15,7 +15,7 @@ from stoploc.evaluation.words import loads_words
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
-from stoploc.models.common.model import NEW_STOPS, STUDY, Model
+from stoploc.models.common.model import NEW_STOPS, Model
 from stoploc.models.common.sentences import (
     new_stops,
 )
@@ -32,7 +32,8 @@ from stoploc.track.loads import link_loads, loading_riders
 from stoploc.track.sliding import slide
 
 PER_LINK = 4  # the paper's candidates on each link
-_GENETIC: dict[str, Any] = {"when": ("method", "genetic"), "group": STUDY}
+GENETIC = "Settings of the genetic algorithm"  # the group of its options
+_GENETIC: dict[str, Any] = {"when": ("method", "genetic"), "group": GENETIC}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,9 +59,9 @@ class SavedTime(Model):
     k: int | None = NEW_STOPS.field(None, when=("limited", True))
     method: str = Choice(
         "Method",
-        "The genetic algorithm is the paper's; exact is better.",
+        "The genetic algorithm is the paper's. The exact method also proves its plan.",
         {"exact": "Exact", "genetic": "Genetic algorithm"},
-    ).field("exact", group=STUDY)
+    ).field("exact", group="Method")  # the dashboard offers each method as a question
     start: str = Choice(
         "Start",
         "Nine short runs of which the best goes on, or one run from equal or varied plans.",
@@ -72,7 +73,7 @@ class SavedTime(Model):
         steps(0, (100, 5)),
         unit="%",
         called="density",
-    ).field(0.5, when=("start", "fixed"), group=_GENETIC["group"])
+    ).field(0.5, when=("start", "fixed"), group=GENETIC)
     generations: int = Number(
         "Generations",
         "The paper uses 1,000.",

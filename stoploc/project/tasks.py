@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 
 from stoploc.inputs.modes import SPACING_OF_MODE
+from stoploc.inputs.presets import PRESETS
+from stoploc.project.settings import Settings, preset_values, settings_values
 from stoploc.project.work import Work
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.track.buildable import room_of
@@ -73,11 +75,19 @@ def parts_at_hand(work: Work) -> set[str]:
     return {name for name, part in parts.items() if part}
 
 
+def matching_preset(settings: Settings) -> str | None:
+    """The name of the preset whose values the settings still have, if there is one."""
+    values = settings_values(settings).items()
+    matching = (name for name, preset in PRESETS.items() if preset_values(preset).items() <= values)
+    return next(matching, None)
+
+
 def begin_adding(work: Work) -> None:
     """A few stops, as to cover everyone would take hundreds in a city."""
     work.set(model="bicriteria", goal="k", k=FIRST_STOPS, from_scratch=False)
     if not (work.settings.min_spacing or work.workspace.sample):
-        mode = work.workspace.mode or ("rail" if work.settings.railway else "bus")
+        guessed = matching_preset(work.settings) or ("rail" if work.settings.railway else "bus")
+        mode = work.workspace.mode or guessed
         work.set(min_spacing=SPACING_OF_MODE.get(mode, 0.0))
     work.set_values({})
 

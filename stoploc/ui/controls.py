@@ -12,8 +12,11 @@ from stoploc.inputs.presets import PRESETS
 from stoploc.inputs.problem import Problem
 from stoploc.models import BUILDING
 from stoploc.models.common.model import STUDY, Model
-from stoploc.project.settings import DISTANCES, SETTINGS, model_with, preset_values, settings_values
+from stoploc.models.saved_time import GENETIC
+from stoploc.project.settings import DISTANCES, SETTINGS, model_with
+from stoploc.project.tasks import matching_preset
 from stoploc.ui import session
+from stoploc.ui.questions import QUESTIONS, chosen_question
 from stoploc.ui.text import show_error
 
 _BANDS = ("walk_up_to", "walk_speed", "bike_up_to", "bike_speed", "bus_speed")
@@ -71,28 +74,49 @@ def _slider(spec: Number, value: float, most: float | None) -> None:
 
 
 def planning_sidebar(today: Problem) -> None:
-    settings, choice = session.current().settings, SETTINGS["model"]
+    settings = session.current().settings
     model = model_with(settings.model, settings)
-    offered = [name for name, own in BUILDING.items() if not own.for_study]
     with st.sidebar:
-        st.radio(
-            choice.label,
-            offered,
-            index=None if model.for_study else offered.index(model.name),
-            format_func=lambda m: f"{choice.say(m)} :gray[:small[({m.replace('-', ' ')})]]",
-            help=choice.help,
-            **tied(f"model_{model.for_study}", lambda own: session.current().set(model=own)),
-        )
-        hand = bool(session.current().steering.hand)
-        # From scratch, a feed keeps the stops beyond the demand's reach.
-        decides = "radius" in model.reads or settings.from_scratch
-        service(radius=bool(len(today.demand)), folded=not (hand or decides))
+        _ask_question()
+        preset()
+        radius_and_vehicle()
         with st.container():
+            _say_what_only_measures(model)
             _model_settings(model, today)
-        vehicle = "vehicle" in model.reads or hand
-        vehicle_and_more(today, from_scratch=not model.needs_existing, vehicle=vehicle)
+        with st.container():
+            if len(today.demand):
+                way()
+        vehicle_and_more(today, from_scratch=not model.needs_existing)
         with st.expander(STUDY):
             _for_study(model)
+
+
+def _ask_question() -> None:
+    work, choice = session.current(), SETTINGS["model"]
+    chosen = chosen_question(work.settings)
+
+    def choose(index: int) -> None:
+        work.set(model=QUESTIONS[index].model, method=QUESTIONS[index].method)
+
+    with st.container(key="questions"):
+        st.radio(
+            choice.label,
+            range(len(QUESTIONS)),
+            index=QUESTIONS.index(chosen) if chosen else None,
+            format_func=lambda i: f"**{QUESTIONS[i].model_title}**  \n{QUESTIONS[i].text}",
+            help=choice.help,
+            **tied(f"model_{chosen is None}", choose),
+        )
+
+
+def _say_what_only_measures(model: Model) -> None:
+    """Explain why a slider in view may leave the stops where they are."""
+    work = session.current()
+    # From scratch, a feed keeps the stops that are beyond the radius from all demand.
+    deciding = {*model.reads, "radius"} if work.settings.from_scratch else set(model.reads)
+    measuring = [name for name in ("radius", "vehicle") if name not in deciding]
+    if measuring and not work.steering.hand:
+        st.caption(f"Only the figures depend on the {' and '.join(measuring)}.")
 
 
 def _options(model: Model, group: str) -> list[Setting]:
@@ -112,11 +136,15 @@ def _model_settings(model: Model, problem: Problem) -> None:
         speeds = _BANDS if settings.banded else ("access_speed",)
         for name in ("ridership", "delay", "default_load", "banded", *speeds):
             control(name)
+    if genetic_options := _options(model, GENETIC):
+        with st.expander(GENETIC, expanded=True):
+            for option in genetic_options:
+                control(option)
 
 
 def _for_study(model: Model) -> None:
     work, usual = session.current(), next(iter(BUILDING))
-    st.caption("The papers' own methods and limits, to compare with. They give no better plans.")
+    st.caption("A limit and a cross-check from the travel-time paper, to compare with.")
     for name, own in BUILDING.items():
         if own.for_study:
             switched = tied(
@@ -128,22 +156,28 @@ def _for_study(model: Model) -> None:
         control(option)
 
 
-def service(*, radius: bool = True, folded: bool = False) -> None:
-    """The radius is `folded` away where it only measures the plan."""
+def service(*, radius: bool = True) -> None:
+    """The preset and its sliders. If the `radius` has people to measure, also how they walk."""
     preset()
+    radius_and_vehicle()
     with st.container():
         if radius:
-            with st.expander("Radius, for the figures only") if folded else st.container():
-                control("radius")
             way()
+
+
+def radius_and_vehicle() -> None:
+    """The sliders that every sidebar shows near its top, whether or not its model reads them."""
+    with st.container(key="radius_and_vehicle"):
+        control("radius")
+        for pair in (("acceleration", "deceleration"), ("speed", "dwell")):
+            for column, name in zip(st.columns(2), pair, strict=True):
+                with column:
+                    control(name)
 
 
 def preset(label: str = "Preset") -> None:
     visitor = session.current()
-    usual = {name: preset_values(own) for name, own in PRESETS.items()}
-    matching = next(
-        (n for n in usual if usual[n].items() <= settings_values(visitor.settings).items()), None
-    )
+    matching = matching_preset(visitor.settings)
     st.segmented_control(
         label,
         list(PRESETS),
@@ -177,18 +211,13 @@ def way() -> None:
                 show_error(f"{error} Until then, straight lines are used.")
 
 
-def vehicle_and_more(
-    problem: Problem, *, from_scratch: bool = True, builds: bool = True, vehicle: bool = False
-) -> None:
-    """The `vehicle` is folded away unless it can change the stops, or is what the page is about."""
+def vehicle_and_more(problem: Problem, *, from_scratch: bool = True, builds: bool = True) -> None:
+    """The rules for new stops, and the search. The vehicle itself is in `radius_and_vehicle`."""
     with st.container():
         if builds:
             control("min_spacing")
         if from_scratch and len(problem.network.stop_xy):
             control("from_scratch")
-    with st.expander("Vehicle", expanded=vehicle):
-        for name in ("speed", "acceleration", "deceleration", "dwell"):
-            control(name)
     control("typed")
     with st.expander("Search"):
         for name in ("time_limit", "seed", "candidates"):

@@ -15,17 +15,28 @@ PAGES = {
     "plan": ("Plan", "map", "The best new stops for the question that you choose."),
     "data": ("Data", "edit_location_alt", "Pick a sample, upload your files, or draw."),
     "thin_out": ("Thin out", "content_cut", "Which of today's stops can close."),
-    "trade_offs": ("Trade-offs", "trending_up", "How many people each further stop brings."),
+    "trade_offs": (
+        "Trade-offs (Pareto front)",
+        "trending_up",
+        "How many people each further stop brings.",
+    ),
     "travel_time": ("Travel time", "speed", "What stopping costs those on board."),
     "what_if": ("What if", "tune", "The plan as one setting changes."),
     "compare": ("Compare", "compare_arrows", "Saved plans beside today and each other."),
     "project": ("Project", "folder", "Hand on a report, keep your work, or open it again."),
 }
-STUDY = ("trade_offs", "travel_time", "what_if")  # under one heading
+STUDY = ("travel_time", "what_if")  # under one heading
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.8rem 2rem 2rem; }
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
+[data-testid="stSidebarContent"] { padding-inline: 0.6rem; }
+.st-key-questions [role="radiogroup"] { gap: 0.25rem; }
+.st-key-questions [role="radiogroup"] p { line-height: 1.15; }
+.st-key-radius_and_vehicle, .st-key-radius_and_vehicle [data-testid="stVerticalBlock"] {
+  gap: 0 !important;
+}
+.st-key-radius_and_vehicle [data-testid="stWidgetLabel"] p { white-space: nowrap; }
 [data-testid="stMainBlockContainer"] > div { gap: 0.6rem; }
 [data-testid="stLayoutWrapper"]:has(> .st-key-unseen) { display: none; }
 [data-testid="stLayoutWrapper"]:has(> .st-key-searching) {

@@ -12,6 +12,8 @@ from stoploc.ui.slot import Slot
 from stoploc.ui.solving import Search, planning
 from stoploc.ui.steer_view import choices_sentence, steering_map
 
+_TITLE = {"text": "Pareto front", "y": 0.98, "yanchor": "top"}
+
 
 def _whole(slot: Any, search: Search | None = None) -> Plan:
     return planning(slot, session.current().request("bicriteria", k=None, share=None), search)
@@ -42,7 +44,8 @@ def show_front() -> None:
         results.save_button(plan)
     chart, on_map = st.columns([2, 3])
     with chart:
-        results.clickable(front_chart(whole, k), "front", lambda x: work.set(front_k=int(x)))
+        figure = front_chart(whole, k, height=370).update_layout(title=_TITLE, margin_t=65)
+        results.clickable(figure, "front", lambda x: work.set(front_k=int(x)))
         if last > first:
             st.session_state["front_slider"] = k
             st.slider(

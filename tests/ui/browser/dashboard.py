@@ -75,7 +75,7 @@ class Dashboard:
 
     def go(self, title):
         links = self.page.get_by_test_id("stTopNavLink")
-        if title in ("Trade-offs", "Travel time", "What if"):
+        if title in ("Travel time", "What if"):
             self.page.get_by_test_id("stTopNavSection").filter(visible=True).first.click()
             links = self.page.get_by_test_id("stTopNavDropdownLink")
         links.filter(has_text=title).first.click()

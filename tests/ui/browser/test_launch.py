@@ -54,4 +54,4 @@ def test_every_page_opens_from_the_menu(app):
 def test_every_page_opens_from_a_cold_link(cold_app, path, text):
     cold_app.open(path)
     expect(cold_app.page.get_by_test_id("stMain")).to_contain_text(text)
-    expect(cold_app.page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_count(5)
+    expect(cold_app.page.get_by_test_id("stTopNavLink").filter(visible=True)).to_have_count(6)

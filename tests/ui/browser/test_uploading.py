@@ -51,10 +51,10 @@ def test_uploaded_files_run_through_every_model(app, tmp_path):
     ]:
         app.ask(question)
         expect(app.headline).to_contain_text(answer)
-    app.click("For study")
-    app.click("Genetic algorithm")
+    app.ask("genetic algorithm")
     expect(app.page.get_by_text("Exact method: no plan is above")).to_be_visible()
     assert app.plan()["settings"]["options"]["method"] == "genetic"
+    app.click("For study")
     app.click("Least delay from so many stops")
     expect(app.headline).to_contain_text("6 new stops, 300 m or more apart")
     expect(app.main).to_contain_text("not a plan to build")
