@@ -31,6 +31,13 @@ def each_without_repeats(lines: Sequence[Floats]) -> list[Floats]:
     return cleaned
 
 
+def have_length(lines: Sequence[Floats]) -> Mask:
+    """Whether each line has two different vertices, in whatever unit they are."""
+    whole = Bundle.of(lines)
+    moves = (whole.xy[1:] != whole.xy[:-1]).any(axis=1) & (whole.line[1:] == whole.line[:-1])
+    return np.bincount(whole.line[1:][moves], minlength=len(lines)) > 0
+
+
 def step_lengths(line: Floats) -> Floats:
     return norms(line[1:] - line[:-1])
 

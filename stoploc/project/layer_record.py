@@ -1,7 +1,10 @@
 """How a loaded file is stored in a project file, and read back from it."""
 
+import json
 from collections.abc import Callable
+from dataclasses import astuple
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,9 +13,12 @@ from stoploc.geometry.projection import crs_name
 from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.service import FeedFile, Service
 from stoploc.read.assembly.grain_records import grain_from, grain_record
-from stoploc.read.common.layer import Layer
+from stoploc.read.common.layer import Layer, Place
+from stoploc.read.common.packing import packed, unpacked
 from stoploc.read.service_record import service_from
 from stoploc.write.service_record import service_record
+
+_columns: WeakKeyDictionary[Layer, str] = WeakKeyDictionary()  # a project is saved often
 
 
 def layer_record(
@@ -24,6 +30,8 @@ def layer_record(
         **vars(layer),
         "radii": radii,
         "loads": list(map(finite, layer.loads)),
+        "line_columns": _packed_columns(layer),
+        "places": list(map(astuple, layer.places)),
         "areas": (),
         "cells": None,
         "grain": grain_record(layer, lambda whole: layer_record(whole, feed_number)),
@@ -40,6 +48,8 @@ def layer_from(record: Any, feeds: dict[int, FeedFile]) -> Layer:
         from_sample=bool(record["from_sample"]),
         lines=tuple(coordinates(line, "lines") for line in record["lines"]),
         loads=np.array(numbers_from(record["loads"])),
+        line_columns=_columns_from(record.get("line_columns"), len(record["lines"])),
+        places=tuple(map(_place_from, record.get("places", ()))),
         xy=coordinates(record["xy"], "points"),
         names=tuple(map(str, record["names"])),
         weights=np.array(record["weights"], dtype=float).reshape(len(record["xy"])),
@@ -62,3 +72,21 @@ def layer_from(record: Any, feeds: dict[int, FeedFile]) -> Layer:
     if (len(layer.loads), len(layer.names)) != (len(layer.lines), len(layer.xy)):
         raise ValueError("columns of different lengths")
     return layer
+
+
+def _packed_columns(layer: Layer) -> str | None:
+    if layer.line_columns and layer not in _columns:
+        _columns[layer] = packed(json.dumps(dict(layer.line_columns)).encode())
+    return _columns.get(layer)
+
+
+def _columns_from(text: str | None, lines: int) -> dict[str, tuple[str, ...]]:
+    columns = json.loads(unpacked(text)) if text else {}
+    if any(len(cells) != lines for cells in columns.values()):
+        raise ValueError("columns of different lengths")
+    return {header: tuple(map(str, cells)) for header, cells in columns.items()}
+
+
+def _place_from(record: Any) -> Place:
+    kind, name, *xy = record
+    return Place(str(kind), str(name), *coordinates([xy], "places")[0].tolist())

@@ -23,6 +23,7 @@ from stoploc.read.formats.excel import read_excel
 from stoploc.read.formats.geojson import read_geojson
 from stoploc.read.formats.gis import gis_layer, read_kml, read_shapefiles
 from stoploc.read.formats.gtfs import read_gtfs
+from stoploc.read.formats.institutions import read_institutions
 from stoploc.read.formats.lintim import read_giv
 from stoploc.read.formats.osm import is_osm, read_osm
 from stoploc.read.formats.raster import is_tiff, read_raster
@@ -118,6 +119,8 @@ def _read(
         return gis_layer(read_gis({"layers.gpkg": data}, log.source), log, role)
     if is_osm(data):
         suffix = ".pbf" if data[0] == 0 else ".osm"
+        if role == "places":
+            return read_institutions(data, suffix, log.source)
         if role == "demand":
             return read_built_up(data, suffix, log)
         return read_osm(data, suffix, log.source, role)

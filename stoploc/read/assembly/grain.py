@@ -4,11 +4,13 @@ import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats
+from stoploc.geometry.linking import have_length
 from stoploc.geometry.projection import to_degrees
 from stoploc.read.assembly.gridding import cell_points
 from stoploc.read.assembly.spreading import spread_areas
@@ -28,12 +30,13 @@ def track_of(layers: Sequence[Layer]) -> Floats | None:
     if not layers:
         return None
     crs = choose_crs(layers[0], [])
-    lines = [shapely.LineString(xy) for own in layers for xy in lines_in(own, crs) if len(xy) > 1]
+    drawn = [line for layer in layers for line in lines_in(layer, crs)]
+    lines = [shapely.LineString(line) for line in compress(drawn, have_length(drawn))]
     if lines:
         step = max(TRACK_STEP, shapely.length(lines).sum() / 1e6)
         xy = shapely.get_coordinates(shapely.segmentize(lines, step))
     else:
-        xy = np.vstack([projected(own, own.xy, crs) for own in layers])
+        xy = np.vstack([projected(layer, layer.vertices, crs) for layer in layers])
     square = xy // TRACK_STEP
     return to_degrees(xy[np.unique(square[:, 0] + 1j * square[:, 1], return_index=True)[1]], crs)
 

@@ -1,7 +1,5 @@
 """A demand layer's grain as plain data, and back: what a project needs to spread it again."""
 
-import zlib
-from base64 import b64decode, b64encode
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -14,31 +12,31 @@ from stoploc.base.arrays import Floats
 from stoploc.base.errors import check_number
 from stoploc.geometry.projection import crs_name
 from stoploc.read.assembly.grain import grain_of
-from stoploc.read.common import limits
 from stoploc.read.common.cells import Cells, Window
 from stoploc.read.common.layer import Grain, Layer
+from stoploc.read.common.packing import packed, unpacked
 
-_packed: WeakKeyDictionary[Layer, dict[str, Any]] = WeakKeyDictionary()  # a project is saved often
+_records: WeakKeyDictionary[Layer, dict[str, Any]] = WeakKeyDictionary()  # a project is saved often
 
 
 def grain_record(layer: Layer, plain: Callable[[Layer], dict[str, Any]]) -> dict[str, Any] | None:
     """`plain` makes the record of a layer without its polygons and cells."""
     if not (grain := grain_of(layer)):
         return None
-    if (whole := grain.whole) not in _packed:
+    if (whole := grain.whole) not in _records:
         areas = shapely.to_wkb(shapely.GeometryCollection(list(whole.areas)))
-        _packed[whole] = {
-            "areas": _text(areas),
+        _records[whole] = {
+            "areas": packed(areas),
             "cells": whole.cells and _cells_record(whole.cells),
         }
     settings = {name: getattr(grain, name) for name in ("step", "reach", "fixed", "mark")}
-    return {**settings, "whole": plain(whole), **_packed[whole]}
+    return {**settings, "whole": plain(whole), **_records[whole]}
 
 
 def grain_from(record: Any, plain: Callable[[Any], Layer]) -> Grain | None:
     if record is None:
         return None
-    areas = tuple(shapely.get_parts(shapely.from_wkb(_bytes(record["areas"]))))
+    areas = tuple(shapely.get_parts(shapely.from_wkb(unpacked(record["areas"]))))
     cells = record["cells"] and _cells_from(record["cells"])
     whole = replace(plain(record["whole"]), areas=areas, cells=cells)
     if len(areas) > len(whole.xy):
@@ -54,8 +52,8 @@ def _cells_record(cells: Cells) -> dict[str, Any]:
         "crs": cells.crs,
         "transform": cells.transform,
         "even": cells.even,
-        "values": _text(np.vstack([cells.at.T, cells.weights]).astype("<f8").tobytes()),
-        "track": window and _text(window.track.T.astype("<f8").tobytes()),
+        "values": packed(np.vstack([cells.at.T, cells.weights]).astype("<f8").tobytes()),
+        "track": window and packed(window.track.T.astype("<f8").tobytes()),
         "margin": window and window.margin,
     }
 
@@ -73,22 +71,7 @@ def _cells_from(record: Any) -> Cells:
 
 
 def _columns(text: str, columns: int) -> Floats:
-    values = np.frombuffer(_bytes(text), "<f8").reshape(columns, -1).T
+    values = np.frombuffer(unpacked(text), "<f8").reshape(columns, -1).T
     if not (len(values) and np.isfinite(values).all()):
         raise ValueError("cells that are no numbers")
     return np.ascontiguousarray(values, dtype=float)
-
-
-def _text(data: bytes) -> str:
-    return b64encode(zlib.compress(data, 1)).decode()
-
-
-def _bytes(text: str) -> bytes:
-    unpacker = zlib.decompressobj()
-    try:
-        data = unpacker.decompress(b64decode(text), limits.FILE_MB * 10**6)
-    except zlib.error as error:
-        raise ValueError(error) from None
-    if not unpacker.eof:
-        raise ValueError("packed data that is cut short or too large")
-    return data

@@ -20,7 +20,9 @@ def read_places(path: FilePath, given: str | None, crs: str) -> tuple[Floats, tu
 
 
 def places_in(source: Source, crs: str) -> tuple[Floats, tuple[str, ...]]:
-    return stops_in(source, crs)
+    """An extract's hospitals, schools and care homes, or any other file's points and polygons."""
+    layer = _located(source, "places", crs)
+    return projected(layer, layer.xy, crs), layer.names
 
 
 def stops_in(source: Source, crs: str) -> tuple[Floats, tuple[str, ...]]:

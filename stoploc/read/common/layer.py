@@ -15,9 +15,19 @@ from stoploc.inputs.service import Service
 from stoploc.read.common.cells import Cells
 from stoploc.read.common.hints import Guess, Log
 
-Role = Literal["network", "stops", "demand", "streets", "areas", "counts", "boundaries"]
+Role = Literal["network", "stops", "demand", "streets", "areas", "places", "counts", "boundaries"]
 ROLES: tuple[Role, ...] = ("network", "stops", "demand", "streets")
 LINE_ROLES = ("network", "streets")
+
+
+@dataclass(frozen=True)
+class Place:
+    """A "hospital", "school" or "care home", in the coordinates of its layer."""
+
+    kind: str
+    name: str
+    x: float
+    y: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,6 +38,9 @@ class Layer:
     `areas` are Shapely polygons.
     `crs` is the system that the file states, if any. `says_degrees` is set where its format or
     its column names suggest longitude and latitude.
+
+    A network's `line_columns` have one text for each line, which is empty where a value is missing.
+    An OpenStreetMap extract also gives the `places` that are worth protecting.
 
     Of a feed or its stops.txt, `stop_ids` are all ids in use, served or not, and `railway` is set
     if every chosen route is rail or metro. A feed that is the network has its `service`, in the
@@ -45,6 +58,8 @@ class Layer:
     from_sample: bool = False
     lines: tuple[Floats, ...] = ()
     loads: Floats = field(default_factory=lambda: np.zeros(0))
+    line_columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    places: tuple[Place, ...] = ()
     xy: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     names: tuple[str, ...] = ()
     weights: Floats = field(default_factory=lambda: np.zeros(0))

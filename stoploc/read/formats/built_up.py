@@ -14,6 +14,7 @@ from stoploc.read.common.cells import Cells, merged
 from stoploc.read.common.gdal import read_gis
 from stoploc.read.common.hints import Log
 from stoploc.read.common.layer import Layer, layer_of
+from stoploc.read.formats.institutions import PLACE_FILTERS, places_among
 
 CELL = 50.0  # m
 IN_TOWN = 100.0  # m from a residential street
@@ -23,15 +24,16 @@ _THROUGH = ("unclassified", "tertiary", "secondary", "primary")  # which cross o
 
 
 def read_built_up(data: bytes, suffix: str, log: Log) -> Layer:
-    only = {"lines": f"highway IN {_LIVED_IN + _THROUGH}"}
+    only = {"lines": f"highway IN {_LIVED_IN + _THROUGH}", **PLACE_FILTERS}
     layers = read_gis({f"extract{suffix}": data}, log.source, only=only)
     ways = [
         (shape, kind in _LIVED_IN)
         for layer in layers
+        if layer.name == "lines"
         for shape, kind, tags in zip(
             layer.shapes, layer.columns["highway"], layer.columns["other_tags"], strict=True
         )
-        if shape and '"tunnel"=>"yes"' not in str(tags)
+        if shape and shape.length and '"tunnel"=>"yes"' not in str(tags)
     ]
     if not any(lived_in for _, lived_in in ways):
         raise InputError(
@@ -55,7 +57,9 @@ def read_built_up(data: bytes, suffix: str, log: Log) -> Layer:
         "its built-up streets stand in for people: residential and pedestrian streets, and main "
         f"roads within {IN_TOWN:g} m of one. Weights are {STREET_METRES}, not people."
     )
-    return layer_of(log, cells=cells.within(window), unit=STREET_METRES)
+    return layer_of(
+        log, cells=cells.within(window), unit=STREET_METRES, places=places_among(layers)
+    )
 
 
 def _pieces(shapes: np.ndarray, crs: str) -> tuple[Floats, Floats, np.ndarray]:

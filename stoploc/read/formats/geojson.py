@@ -27,6 +27,7 @@ _PLAN_KINDS = {
     "stops": ("existing_stop", "new_stop"),
     "demand": ("demand",),
     "streets": (),
+    "places": (),
     "boundaries": (),
     "areas": ("forbidden_area",),
 }

@@ -23,6 +23,7 @@ _DIMENSIONS = {
     "streets": (1,),
     "stops": (0,),
     "demand": (0, 2),
+    "places": (0, 2),
     "areas": (2,),
     "boundaries": (2,),
 }
@@ -94,6 +95,9 @@ def gis_layer(layers: list[GisLayer], log: Log, role: Role) -> Layer:
         ]
         for header in names
     }
+    if role == "network" and len(chosen) > 1:
+        header = "layer name" if "layer" in columns else "layer"
+        columns[header] = [layer.name for layer in chosen for _ in layer.shapes]
     prefix = {layer.name: f"{layer.name}, " * (len(chosen) > 1) for layer in chosen}
     rows = [f"{prefix[own.name]}feature {n + 1}" for own in chosen for n in range(len(own.shapes))]
     broken = {
@@ -129,7 +133,7 @@ def _pick(layers: list[GisLayer], log: Log, role: Role) -> list[GisLayer]:
     if not any(layer.name in chosen for layer in fitting):
         if role in ("stops", "demand"):  # only demand has a population
             fitting = [own for own in fitting if has_people(own) == (role == "demand")] or fitting
-        if len(fitting) > 1:
+        if len(fitting) > 1 and role != "places":  # such as a layer of schools and one of hospitals
             raise Question(
                 f"{log.source} has several layers that could be the {role}: "
                 f"{quoted([layer.name for layer in fitting])}. Name one or more (--layer).",
@@ -140,7 +144,7 @@ def _pick(layers: list[GisLayer], log: Log, role: Role) -> list[GisLayer]:
     # A name given for another file's role must not bring its layer in here.
     useful = having(*_DIMENSIONS[role], *((0,) if role == "network" else ())) or layers
     picked = [own for own in useful if own.name in chosen]
-    if role not in ("demand", "boundaries") and len(chosen) != 1:
+    if role not in ("demand", "boundaries", "places") and len(chosen) != 1:
         picked = [own for own in picked if not has_people(own)] or picked
     log.guess("layers", "Layers", [layer.name for layer in picked], every)
     log.note(f"read {quoted([layer.name for layer in picked])} of its {len(layers)} layers.")

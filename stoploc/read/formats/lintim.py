@@ -8,8 +8,10 @@ from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
 from stoploc.read.common.hints import Log
 from stoploc.read.common.layer import Layer, Role, layer_of
+from stoploc.read.common.lengthless import usable_lines
 from stoploc.read.tables.columns import Table
 from stoploc.read.tables.headers import plain
+from stoploc.read.tables.line_columns import line_columns_of
 
 _PLACES = ("id", "short-name", "long-name", "x", "y")
 
@@ -80,4 +82,10 @@ def _edges(text: str, log: Log, stops: tuple[str, str] | None) -> Layer:
             raise InputError(f"{log.source}, {row}: {stops[0]} has no stop {missing}. Add it.")
         lines.append(np.array([at[end] for end in ends]))
     log.note("edges run straight from stop to stop, and their lengths are measured anew.")
-    return layer_of(log, lines=tuple(lines), loads=np.full(len(lines), np.nan))
+    usable = usable_lines(lines, edges.rows, log)
+    return layer_of(
+        log,
+        lines=tuple(lines[edge] for edge in usable),
+        loads=np.full(len(usable), np.nan),
+        line_columns=line_columns_of({"edge-id": edges.only(usable).columns["id"]}),
+    )

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
@@ -13,13 +12,20 @@ from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
 from stoploc.geometry.projection import DEGREES
-from stoploc.read.common.gdal import GisLayer, read_gis
+from stoploc.read.common.gdal import read_gis
 from stoploc.read.common.layer import Layer, Role
+from stoploc.read.common.tags import tagged_shapes
+from stoploc.read.formats.institutions import PLACE_FILTERS, places_among
 
 MOST_ENTRANCES = 40  # of one square, between which straight ways are laid
 MOST_CORNERS = 12
 
-_LAYERS = {"lines": "", "multipolygons": "other_tags LIKE '%\"highway\"=>%' OR place = 'square'"}
+_SQUARES = "other_tags LIKE '%\"highway\"=>%' OR place = 'square'"
+_LAYERS = {
+    "lines": "",
+    "multipolygons": f"{_SQUARES} OR {PLACE_FILTERS['multipolygons']}",
+    "points": PLACE_FILTERS["points"],
+}
 _UNBUILT = {"construction", "proposed", "planned", "razed", "demolished", "dismantled", "removed"}
 _GONE = {"abandoned", "disused", "destroyed", "no", "none"}
 _MOTOR_ONLY = {"motorway", "motorway_link", "raceway", "busway", "bus_guideway", "escape"}
@@ -36,8 +42,12 @@ def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
     if role != "streets":
         raise InputError(f"{source} is an OpenStreetMap extract, which gives streets or demand.")
     lines, squares, barred = list[Floats](), [], Counter[str]()
-    for layer in read_gis({f"extract{suffix}": data}, source, only=_LAYERS):
-        for shape, tags in _tagged(layer):
+    layers = read_gis({f"extract{suffix}": data}, source, only=_LAYERS)
+    for layer in layers:
+        for shape, tags in tagged_shapes(layer):
+            is_square = layer.name == "multipolygons" and tags.get("place") == "square"
+            if not (("highway" in tags or is_square) and shape.length):
+                continue
             if why := _why_not(tags):
                 barred[why] += 1
             elif layer.name == "lines":
@@ -56,19 +66,10 @@ def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
         crs=DEGREES,
         lines=tuple(lines),
         loads=np.full(len(lines), np.nan),
+        places=places_among(layers),
         bridges=True,  # ways meet where they share a node, and nowhere else
         notes=(note,) * bool(barred),
     )
-
-
-def _tagged(layer: GisLayer) -> Iterator[tuple[Any, dict[str, str]]]:
-    """The highways and squares, with their tags. GDAL has a column for some, and packs the rest."""
-    keys = ["highway"] if layer.name == "lines" else ["place", *_ENCLOSED]
-    columns = (layer.columns[key] for key in ("other_tags", *keys))
-    for shape, packed, *values in zip(layer.shapes, *columns, strict=True):
-        if shape and (values[0] or layer.name != "lines"):
-            others = re.findall(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"', str(packed))
-            yield shape, dict(others) | {k: str(v) for k, v in zip(keys, values, strict=True) if v}
 
 
 def _why_not(tags: dict[str, str]) -> str:

@@ -13,8 +13,10 @@ from stoploc.base.phrases import count, listing
 from stoploc.geometry.projection import DEGREES, convert, crs_name
 from stoploc.read.common.hints import Log
 from stoploc.read.common.layer import LINE_ROLES, Layer, Role, layer_of
+from stoploc.read.common.lengthless import usable_lines
 from stoploc.read.common.strays import strays
 from stoploc.read.tables.columns import Table
+from stoploc.read.tables.line_columns import line_columns_of
 from stoploc.read.tables.measures import measure_of
 from stoploc.read.tables.points import point_fields
 from stoploc.read.tables.stations import NO_STOPS, no_stops, stop_ids
@@ -27,6 +29,7 @@ _TAKES = {
     "streets": ("line",),
     "stops": ("point", "polygon"),
     "demand": ("point", "polygon"),
+    "places": ("point", "polygon"),
     "areas": ("polygon",),
     "boundaries": ("polygon",),
 }
@@ -71,14 +74,16 @@ def features_layer(parts: Parts, table: Table, role: Role, *, says_degrees: bool
     present = {row for own in parts.of.values() for row, _ in own} | parts.damaged.keys()
     others = {kind: parts.of[kind] for kind in sorted(parts.of.keys() - set(takes))}
     parts.of |= {kind: [] for kind in others}
+    _drop_lengthless(parts, table)
     _drop_bad(parts, table, says_degrees)
     if not any(parts.of[kind] for kind in (takes[:1] if role in LINE_ROLES else takes)):
         held = listing([count(len(own), kind) for kind, own in (parts.of | others).items() if own])
         empty = f"{count(len(table.rows), table.noun)} without a geometry" * bool(table.rows)
         only = held or empty
+        wanted = "points or polygons" if role == "places" else f"{takes[0]}s"
         raise InputError(
-            f"{log.source} has no {takes[0]}s{f', only {only}' if only else ''}. "
-            f"Give the {role} as a file of {takes[0]}s."
+            f"{log.source} has no {wanted}{f', only {only}' if only else ''}. "
+            f"Give the {role} as a file of {wanted}."
         )
     log.skip([at for row, at in enumerate(table.rows) if row not in present], "empty feature", "")
     for kind, own in others.items():
@@ -93,13 +98,23 @@ def features_layer(parts: Parts, table: Table, role: Role, *, says_degrees: bool
         return layer_of(log, says_degrees=says_degrees, **fields)
     found: dict[str, Any] = {"says_degrees": says_degrees, "stop_ids": table.stop_ids or ids}
     if lines:
-        rows = [row for row, _ in lines]
-        loads = table.only(rows).loads() if role == "network" else np.zeros(len(lines))
-        found |= {"lines": tuple(xy for _, xy in lines), "loads": loads}
+        of_lines = table.only([row for row, _ in lines])
+        found |= {
+            "lines": tuple(xy for _, xy in lines),
+            "loads": of_lines.loads() if role == "network" else np.zeros(len(lines)),
+            "line_columns": line_columns_of(of_lines.columns) if role == "network" else {},
+        }
     if role != "demand" and (entrances := no_stops(table)).any() and not entrances.all():
         log.skip(table.places(entrances), table.noun, NO_STOPS)
         parts.drop(set(np.flatnonzero(entrances).tolist()))
     return layer_of(log, **found, **_points(parts, table, role))
+
+
+def _drop_lengthless(parts: Parts, table: Table) -> None:
+    lines = parts.of["line"]
+    rows = [table.rows[row] for row, _ in lines]
+    usable = usable_lines([xy for _, xy in lines], rows, table.log)
+    parts.of["line"] = [lines[line] for line in usable]
 
 
 def _drop_bad(parts: Parts, table: Table, says_degrees: bool) -> None:
@@ -115,8 +130,7 @@ def _drop_bad(parts: Parts, table: Table, says_degrees: bool) -> None:
     )
     rows = np.concatenate([np.repeat(of_lines, sizes), of_points, of_areas[ring]])
     finite = np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1])
-    mere_points = np.setdiff1d(of_lines[sizes < 2], of_lines[sizes > 1])
-    damaged = dict.fromkeys([*rows[~finite].tolist(), *mere_points.tolist()], DAMAGED)
+    damaged = dict.fromkeys(rows[~finite].tolist(), DAMAGED)
     damaged |= parts.damaged
     left = len({*of_lines.tolist(), *of_points.tolist(), *of_areas.tolist(), *damaged})
 

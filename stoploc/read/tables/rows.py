@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,11 +13,13 @@ from stoploc.base.arrays import Floats, split_by
 from stoploc.base.errors import InputError
 from stoploc.read.common import limits
 from stoploc.read.common.layer import LINE_ROLES, Layer, Role, layer_of
+from stoploc.read.common.lengthless import usable_lines
 from stoploc.read.tables import headers
 from stoploc.read.tables.columns import Table
 from stoploc.read.tables.coordinates import placed_rows
 from stoploc.read.tables.features import Parts, features_layer, parts_of
 from stoploc.read.tables.headers import find
+from stoploc.read.tables.line_columns import line_columns_of
 from stoploc.read.tables.numbers import is_blank, text_of
 from stoploc.read.tables.points import point_fields
 from stoploc.read.tables.positions import Position, is_place, position_in
@@ -38,8 +41,9 @@ def table_layer(table: Table, role: Role, first_seen: Position) -> Layer:
         raise InputError(f"{log.source} has only rows {NO_STOPS}. Add its stops or stations.")
     table, xy = placed_rows(table.without(others, NO_STOPS), position)
     if role in LINE_ROLES:
-        lines, loads = _lines(table, xy)
-        return layer_of(log, says_degrees=position.says_degrees, lines=lines, loads=loads)
+        return layer_of(
+            log, says_degrees=position.says_degrees, **_lines(table, xy, role, position)
+        )
     fields, _ = point_fields(table, np.arange(len(xy)), xy, role)
     ids = table.stop_ids if role == "stops" else ()
     return layer_of(log, says_degrees=position.says_degrees, stop_ids=ids, **fields)
@@ -60,8 +64,11 @@ def _without_captions(table: Table, position: Position) -> Table:
     return replace(table.without(captions, "of captions"), captions=found)
 
 
-def _lines(table: Table, xy: Floats) -> tuple[tuple[Floats, ...], Floats]:
-    """Lines from rows of vertices, grouped by a column that names the line."""
+def _lines(table: Table, xy: Floats, role: Role, position: Position) -> dict[str, Any]:
+    """A layer's fields for rows of vertices, which are grouped by a column that names the line.
+
+    A line has the load and the other values of its first row.
+    """
     order: Floats = np.zeros(len(xy))
     for header in find(table.columns, _ORDER)[:1]:
         order, cells = table.values(header), table.columns[header]
@@ -80,7 +87,17 @@ def _lines(table: Table, xy: Floats) -> tuple[tuple[Floats, ...], Floats]:
         )
     groups = split_by(np.array(line), len(numbers))
     groups = [rows[np.argsort(order[rows], kind="stable")] for rows in groups]
-    return tuple(xy[rows] for rows in groups), table.loads()[[rows[0] for rows in groups]]
+    starts = [table.rows[rows[0]] for rows in groups]
+    groups = [groups[line] for line in usable_lines([xy[r] for r in groups], starts, table.log)]
+    first_rows = [rows[0] for rows in groups]
+    of_vertices = (*position.columns, *find(table.columns, _ORDER))
+    columns = table.only(first_rows).columns
+    columns = {header: cells for header, cells in columns.items() if header not in of_vertices}
+    return {
+        "lines": tuple(xy[rows] for rows in groups),
+        "loads": table.loads()[first_rows],
+        "line_columns": line_columns_of(columns) if role == "network" else {},
+    }
 
 
 def _shapes(table: Table, header: str) -> Parts:
