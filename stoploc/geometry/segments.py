@@ -112,7 +112,7 @@ class Segments:
     def around(self, xy: Floats, reach: Floats | float) -> tuple[Ints, Ints]:
         """Pairs (point, segment): every pair within `reach`, and some that are not."""
         corner = np.reshape(reach, (-1, 1))
-        return self._in_boxes(xy - corner, xy + corner)
+        return self.in_boxes(xy - corner, xy + corner)
 
     def feet_within(self, xy: Floats, reach: float) -> tuple[Ints, Ints, Floats, Floats]:
         """The pairs (point, segment) within `reach`, with the offset and distance of each foot."""
@@ -124,10 +124,11 @@ class Segments:
     def neighbours(self, some: Ints, reach: float) -> tuple[Ints, Ints]:
         """As `around`, for pairs of one of `some` segments and any segment."""
         tail, head = self.tail.take(some, axis=0), self.head.take(some, axis=0)
-        one, other = self._in_boxes(np.minimum(tail, head) - reach, np.maximum(tail, head) + reach)
+        one, other = self.in_boxes(np.minimum(tail, head) - reach, np.maximum(tail, head) + reach)
         return some[one], other
 
-    def _in_boxes(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+    def in_boxes(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        """Pairs (box, segment) whose extents meet."""
         # Only a box's extent counts, and its diagonal has that.
         box, segment = self.tree.query(shapely.linestrings(np.stack([low, high], axis=1)))
         return box, segment

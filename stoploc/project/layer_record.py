@@ -15,10 +15,13 @@ from stoploc.inputs.service import FeedFile, Service
 from stoploc.read.assembly.grain_records import grain_from, grain_record
 from stoploc.read.common.layer import Layer, Place
 from stoploc.read.common.packing import packed, unpacked
+from stoploc.read.common.ways import Ways
 from stoploc.read.service_record import service_from
 from stoploc.write.service_record import service_record
 
-_columns: WeakKeyDictionary[Layer, str] = WeakKeyDictionary()  # a project is saved often
+# A project is saved often, so what is slow to pack is kept.
+_columns: WeakKeyDictionary[Layer, str] = WeakKeyDictionary()
+_ways: WeakKeyDictionary[Ways, dict[str, str]] = WeakKeyDictionary()
 
 
 def layer_record(
@@ -31,6 +34,7 @@ def layer_record(
         "radii": radii,
         "loads": list(map(finite, layer.loads)),
         "line_columns": _packed_columns(layer),
+        "ways": layer.ways and _ways_record(layer.ways),
         "places": list(map(astuple, layer.places)),
         "areas": (),
         "cells": None,
@@ -49,6 +53,7 @@ def layer_from(record: Any, feeds: dict[int, FeedFile]) -> Layer:
         lines=tuple(coordinates(line, "lines") for line in record["lines"]),
         loads=np.array(numbers_from(record["loads"])),
         line_columns=_columns_from(record.get("line_columns"), len(record["lines"])),
+        ways=_ways_from(record["ways"]) if record.get("ways") else None,
         places=tuple(map(_place_from, record.get("places", ()))),
         xy=coordinates(record["xy"], "points"),
         names=tuple(map(str, record["names"])),
@@ -85,6 +90,24 @@ def _columns_from(text: str | None, lines: int) -> dict[str, tuple[str, ...]]:
     if any(len(cells) != lines for cells in columns.values()):
         raise ValueError("columns of different lengths")
     return {header: tuple(map(str, cells)) for header, cells in columns.items()}
+
+
+def _ways_record(ways: Ways) -> dict[str, str]:
+    if ways not in _ways:
+        sizes_and_traits = np.array([list(map(len, ways.lines)), ways.traits], dtype="<i4")
+        _ways[ways] = {
+            "xy": packed(np.vstack(ways.lines).T.astype("<f8").tobytes()),
+            "sizes_and_traits": packed(sizes_and_traits.tobytes()),
+        }
+    return _ways[ways]
+
+
+def _ways_from(record: Any) -> Ways:
+    xy = coordinates(np.frombuffer(unpacked(record["xy"]), "<f8").reshape(2, -1).T, "streets")
+    sizes, traits = np.frombuffer(unpacked(record["sizes_and_traits"]), "<i4").reshape(2, -1)
+    if sizes.min() < 1 or sizes.sum() != len(xy):
+        raise ValueError("ways that do not fit their coordinates")
+    return Ways(tuple(np.split(xy, sizes.cumsum()[:-1])), traits.astype(int))
 
 
 def _place_from(record: Any) -> Place:

@@ -14,6 +14,7 @@ from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.service import Service
 from stoploc.read.common.cells import Cells
 from stoploc.read.common.hints import Guess, Log
+from stoploc.read.common.ways import Ways
 
 Role = Literal["network", "stops", "demand", "streets", "areas", "places", "counts", "boundaries"]
 ROLES: tuple[Role, ...] = ("network", "stops", "demand", "streets")
@@ -40,6 +41,8 @@ class Layer:
     its column names suggest longitude and latitude.
 
     A network's `line_columns` have one text for each line, which is empty where a value is missing.
+    Streets have `ways` if their file tells of bridges, tunnels or the classes of roads. These
+    include the motorways and railways, on which nobody walks.
     An OpenStreetMap extract also gives the `places` that are worth protecting.
 
     Of a feed or its stops.txt, `stop_ids` are all ids in use, served or not, and `railway` is set
@@ -59,6 +62,7 @@ class Layer:
     lines: tuple[Floats, ...] = ()
     loads: Floats = field(default_factory=lambda: np.zeros(0))
     line_columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    ways: Ways | None = None
     places: tuple[Place, ...] = ()
     xy: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     names: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""Reads the streets and squares that can be walked from an OpenStreetMap extract."""
+"""Reads an OpenStreetMap extract as streets: what can be walked, and its roads and rails."""
 
 import re
 from collections import Counter
@@ -15,7 +15,9 @@ from stoploc.geometry.projection import DEGREES
 from stoploc.read.common.gdal import read_gis
 from stoploc.read.common.layer import Layer, Role
 from stoploc.read.common.tags import tagged_shapes
+from stoploc.read.common.ways import Ways
 from stoploc.read.formats.institutions import PLACE_FILTERS, places_among
+from stoploc.read.tables.way_traits import TAGS, street_ways
 
 MOST_ENTRANCES = 40  # of one square, between which straight ways are laid
 MOST_CORNERS = 12
@@ -33,6 +35,8 @@ _ENCLOSED = ("leisure", "landuse", "natural", "building")  # a path round one co
 _ALLOWED = {"yes", "designated", "permissive", "official", "destination", "customers"}
 _BARRED = {"no", "private", "military", "permit"}
 
+_Tagged = list[tuple[Any, dict[str, str]]]  # shapes, each with its tags
+
 
 def is_osm(data: bytes) -> bool:
     return b"OSMHeader" in data[:32] or bool(re.search(rb"<osm[ >]", data[:500]))
@@ -41,21 +45,10 @@ def is_osm(data: bytes) -> bool:
 def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
     if role != "streets":
         raise InputError(f"{source} is an OpenStreetMap extract, which gives streets or demand.")
-    lines, squares, barred = list[Floats](), [], Counter[str]()
     layers = read_gis({f"extract{suffix}": data}, source, only=_LAYERS)
-    for layer in layers:
-        for shape, tags in tagged_shapes(layer):
-            is_square = layer.name == "multipolygons" and tags.get("place") == "square"
-            if not (("highway" in tags or is_square) and shape.length):
-                continue
-            if why := _why_not(tags):
-                barred[why] += 1
-            elif layer.name == "lines":
-                lines.append(shapely.get_coordinates(shape))
-            else:
-                lines += map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shape)))
-                paved = tags.get("highway") in ("pedestrian", None) or not tags.keys() & _ENCLOSED
-                squares += [shape] * paved
+    features = {layer.name: list(tagged_shapes(layer)) for layer in layers}
+    ways = [(shape, tags) for shape, tags in features["lines"] if shape.length]
+    lines, squares, barred = _walkable(ways, features["multipolygons"])
     if not lines:
         raise InputError(f"{source} has no streets to walk on. Use an extract with highway ways.")
     lines += _across(squares, lines)
@@ -66,10 +59,36 @@ def read_osm(data: bytes, suffix: str, source: str, role: Role) -> Layer:
         crs=DEGREES,
         lines=tuple(lines),
         loads=np.full(len(lines), np.nan),
+        ways=_roads_and_rails(ways),
         places=places_among(layers),
         bridges=True,  # ways meet where they share a node, and nowhere else
         notes=(note,) * bool(barred),
     )
+
+
+def _walkable(ways: _Tagged, areas: _Tagged) -> tuple[list[Floats], list[Any], Counter[str]]:
+    """The lines and the squares that can be walked, and how many are barred for each reason."""
+    lines, squares, barred = list[Floats](), [], Counter[str]()
+    streets = [(shape, tags) for shape, tags in ways if "highway" in tags]
+    streets += [
+        (s, tags) for s, tags in areas if "highway" in tags or tags.get("place") == "square"
+    ]
+    for shape, tags in streets:
+        if why := _why_not(tags):
+            barred[why] += 1
+        elif isinstance(shape, shapely.LineString):
+            lines.append(shapely.get_coordinates(shape))
+        elif shape.length:
+            lines += map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shape)))
+            if tags.get("highway") in ("pedestrian", None) or not tags.keys() & _ENCLOSED:
+                squares.append(shape)
+    return lines, squares, barred
+
+
+def _roads_and_rails(ways: _Tagged) -> Ways | None:
+    ways = [(shape, tags) for shape, tags in ways if "highway" in tags or "railway" in tags]
+    columns = {key: [tags.get(key, "") for _, tags in ways] for key in TAGS}
+    return street_ways([shapely.get_coordinates(shape) for shape, _ in ways], columns)
 
 
 def _why_not(tags: dict[str, str]) -> str:

@@ -16,7 +16,7 @@ from stoploc.read.common.layer import LINE_ROLES, Layer, Role, layer_of
 from stoploc.read.common.lengthless import usable_lines
 from stoploc.read.common.strays import strays
 from stoploc.read.tables.columns import Table
-from stoploc.read.tables.line_columns import line_columns_of
+from stoploc.read.tables.line_columns import line_fields
 from stoploc.read.tables.measures import measure_of
 from stoploc.read.tables.points import point_fields
 from stoploc.read.tables.stations import NO_STOPS, no_stops, stop_ids
@@ -99,11 +99,8 @@ def features_layer(parts: Parts, table: Table, role: Role, *, says_degrees: bool
     found: dict[str, Any] = {"says_degrees": says_degrees, "stop_ids": table.stop_ids or ids}
     if lines:
         of_lines = table.only([row for row, _ in lines])
-        found |= {
-            "lines": tuple(xy for _, xy in lines),
-            "loads": of_lines.loads() if role == "network" else np.zeros(len(lines)),
-            "line_columns": line_columns_of(of_lines.columns) if role == "network" else {},
-        }
+        found |= line_fields(tuple(xy for _, xy in lines), of_lines.columns, role)
+        found["loads"] = of_lines.loads() if role == "network" else np.zeros(len(lines))
     if role != "demand" and (entrances := no_stops(table)).any() and not entrances.all():
         log.skip(table.places(entrances), table.noun, NO_STOPS)
         parts.drop(set(np.flatnonzero(entrances).tolist()))

@@ -3,13 +3,27 @@
 import json
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
+from stoploc.base.arrays import Floats
+from stoploc.read.common.layer import Role
 from stoploc.read.common.tags import PACKED, unpacked_tags
 from stoploc.read.tables.numbers import text_of
+from stoploc.read.tables.way_traits import street_ways
 
 # GDAL adds these to every KML file. They only say how a line is drawn.
 _DISPLAY_COLUMNS = ("tessellate", "extrude", "visibility", "altitudeMode", "drawOrder", "icon")
 _WHOLE_NUMBER = re.compile(r"-?\d+\.0")
+
+
+def line_fields(
+    lines: tuple[Floats, ...], columns: Mapping[str, Sequence[object]], role: Role
+) -> dict[str, Any]:
+    """A layer's fields for its lines. Streets keep only what their columns tell of obstacles."""
+    texts = line_columns_of(columns)
+    if role == "network":
+        return {"lines": lines, "line_columns": texts}
+    return {"lines": lines, "ways": street_ways(lines, texts)}
 
 
 def line_columns_of(columns: Mapping[str, Sequence[object]]) -> dict[str, tuple[str, ...]]:

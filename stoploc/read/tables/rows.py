@@ -19,7 +19,7 @@ from stoploc.read.tables.columns import Table
 from stoploc.read.tables.coordinates import placed_rows
 from stoploc.read.tables.features import Parts, features_layer, parts_of
 from stoploc.read.tables.headers import find
-from stoploc.read.tables.line_columns import line_columns_of
+from stoploc.read.tables.line_columns import line_fields
 from stoploc.read.tables.numbers import is_blank, text_of
 from stoploc.read.tables.points import point_fields
 from stoploc.read.tables.positions import Position, is_place, position_in
@@ -93,11 +93,8 @@ def _lines(table: Table, xy: Floats, role: Role, position: Position) -> dict[str
     of_vertices = (*position.columns, *find(table.columns, _ORDER))
     columns = table.only(first_rows).columns
     columns = {header: cells for header, cells in columns.items() if header not in of_vertices}
-    return {
-        "lines": tuple(xy[rows] for rows in groups),
-        "loads": table.loads()[first_rows],
-        "line_columns": line_columns_of(columns) if role == "network" else {},
-    }
+    fields = line_fields(tuple(xy[rows] for rows in groups), columns, role)
+    return fields | {"loads": table.loads()[first_rows]}
 
 
 def _shapes(table: Table, header: str) -> Parts:

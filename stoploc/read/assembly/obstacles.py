@@ -1,0 +1,150 @@
+"""Finds the stretches of track on bridges, in tunnels, on motorways and in road junctions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stoploc.base.arrays import Floats, Ints, Mask, cut_like, ranges, sum_by
+from stoploc.geometry.bundles import Bundle
+from stoploc.geometry.following import Followed, Pieces, followed
+from stoploc.geometry.segments import Segments
+from stoploc.inputs.siting import OBSTACLE_KINDS
+from stoploc.read.assembly.systems import lines_in, projected
+from stoploc.read.assembly.way_map import WayMap
+from stoploc.read.common.layer import Layer
+from stoploc.read.common.ways import OBSTRUCTING, Trait, Ways
+from stoploc.read.tables.way_traits import tells_of_obstacles, ways_of
+
+FEED_REACH = 20.0  # m from a feed's track to the way that it follows
+PLAIN_REACH = 12.0  # m for other track, which may follow no mapped way at all
+IN_STREET = 6.0  # m: tram rails that fit a road this well lie in it
+LONGEST_GAP = 50.0  # m: track that follows no way for less is like that on both sides of it
+
+_RAIL_MODES = {"rail", "metro", "tram"}
+_TRAIT_OF_KIND = {"bridges": Trait.BRIDGE, "tunnels": Trait.TUNNEL, "motorways": Trait.MOTORWAY}
+
+
+@dataclass(frozen=True, eq=False)
+class _Findings:
+    """For each piece: whether it follows a way, that way's traits, and whether it is a junction."""
+
+    matched: Mask
+    traits: Ints
+    in_junction: Mask
+
+    def of_kind(self, kind: str) -> Mask:
+        if kind == "junctions":
+            return self.in_junction
+        return np.asarray(self.traits & _TRAIT_OF_KIND[kind] != 0)
+
+
+def find_obstacles(
+    track_lines: Sequence[Floats], track: Sequence[Layer], streets: Sequence[Layer], crs: str
+) -> dict[str, list[Floats]]:
+    """The parts of `track_lines` under each kind of obstacle. A kind that has none is left out.
+
+    `track_lines` are the network's lines in the system `crs`, and `track` the located layers that
+    they were made of. These tell by their columns, and the `streets` by the ways that the track
+    runs along. One stretch can be of several kinds.
+    """
+    track = [layer for layer in track if layer.lines]
+    track_map, street_map = _map_of_track(track, crs), _map_of_streets(streets, crs)
+    if not (track_map or street_map):
+        return {}
+    lines = Bundle.of(track_lines)
+    segments = Segments(lines)
+    pieces = Pieces.of(segments, _segments_to_look_at(segments, track_map, street_map))
+    if not len(pieces.segment):
+        return {}
+    findings = []
+    if track_map:
+        findings.append(_by_columns(pieces, track_map))
+    if street_map:
+        findings.append(_by_streets(pieces, street_map, track))
+    found = {
+        kind: np.any([_without_gaps(pieces, f.of_kind(kind), f.matched) for f in findings], axis=0)
+        for kind in OBSTACLE_KINDS
+    }
+    return {kind: pieces.polylines(chosen, lines) for kind, chosen in found.items() if chosen.any()}
+
+
+def _map_of_track(track: Sequence[Layer], crs: str) -> WayMap | None:
+    if not any(tells_of_obstacles(layer.lines, layer.line_columns) for layer in track):
+        return None
+    return WayMap([ways_of(lines_in(layer, crs), layer.line_columns) for layer in track])
+
+
+def _map_of_streets(streets: Sequence[Layer], crs: str) -> WayMap | None:
+    ways = [
+        Ways(tuple(cut_like(projected(layer, np.vstack(lines), crs), lines)), layer.ways.traits)
+        for layer in streets
+        if layer.ways and (lines := layer.ways.lines)
+    ]
+    return WayMap(ways) if ways else None
+
+
+def _segments_to_look_at(
+    track: Segments, track_map: WayMap | None, street_map: WayMap | None
+) -> Ints:
+    """The track's segments near a street, or near a line whose columns tell of an obstacle."""
+    near = np.zeros(len(track.link), dtype=bool)
+    for ways, traits in ((track_map, OBSTRUCTING), (street_map, Trait.ROAD | Trait.RAIL)):
+        if ways:
+            low, high = (corner[ways.having(traits)] for corner in ways.segments.boxes(FEED_REACH))
+            near[track.in_boxes(low, high)[1]] = True
+    return np.flatnonzero(near)
+
+
+def _by_columns(pieces: Pieces, lines: WayMap) -> _Findings:
+    """Each piece has the traits of the file's line that it was made of."""
+    places = followed(pieces, lines.segments, np.ones(len(lines.traits), dtype=bool), FEED_REACH)
+    return _Findings(places.segment >= 0, lines.traits_at(places), lines.in_junction(places))
+
+
+def _by_streets(pieces: Pieces, ways: WayMap, track: Sequence[Layer]) -> _Findings:
+    """Each line of the track follows either roads or rails, whichever suit it better."""
+    is_feed = any(layer.service or layer.railway for layer in track)
+    reach, surfaces = FEED_REACH if is_feed else PLAIN_REACH, _surfaces_of(track)
+    road, rail = (
+        followed(pieces, ways.segments, ways.having(surface & surfaces), reach)
+        for surface in (Trait.ROAD, Trait.RAIL)
+    )
+    on_rails = _misfit_of_lines(pieces, rail, reach) < _misfit_of_lines(pieces, road, reach)
+    traits = np.where(on_rails, ways.traits_at(rail), ways.traits_at(road))
+    is_street_tram = traits & (Trait.TRAM | Trait.BRIDGE | Trait.TUNNEL) == Trait.TRAM
+    on_road = ~on_rails | (is_street_tram & (road.misfit <= IN_STREET))
+    matched = np.where(on_rails, rail.segment, road.segment) >= 0
+    return _Findings(matched, traits, on_road & ways.in_junction(road))
+
+
+def _surfaces_of(track: Sequence[Layer]) -> int:
+    """Whether the track may follow roads, rails or both."""
+    surfaces = 0
+    for layer in track:
+        modes = {route.mode for route in layer.service.routes} if layer.service else set()
+        classes = ways_of(layer.lines, layer.line_columns).traits & (Trait.RAIL | Trait.TRAM)
+        if layer.railway or (classes == Trait.RAIL).all():
+            surfaces |= Trait.RAIL
+        elif "bus" in modes and not modes & _RAIL_MODES:
+            surfaces |= Trait.ROAD
+        else:
+            surfaces |= Trait.ROAD | Trait.RAIL
+    return surfaces
+
+
+def _misfit_of_lines(pieces: Pieces, places: Followed, reach: float) -> Floats:
+    """For each piece, how badly its whole line fits the ways."""
+    misfit = np.minimum(places.misfit, 2 * reach) * (pieces.end - pieces.start)
+    return sum_by(pieces.line, misfit, 0)[pieces.line]
+
+
+def _without_gaps(pieces: Pieces, chosen: Mask, matched: Mask) -> Mask:
+    """With the short runs between chosen pieces that follow no way, as where a corner is cut."""
+    first, last = pieces.runs(~matched)
+    after_chosen = np.append(False, chosen[:-1] & pieces.goes_on)[first]
+    before_chosen = np.append(chosen[1:] & pieces.goes_on, False)[last]
+    gaps = after_chosen & before_chosen & (pieces.end[last] - pieces.start[first] <= LONGEST_GAP)
+    filled = chosen.copy()
+    filled[ranges(first[gaps], last[gaps] + 1)[1]] = True
+    return filled
