@@ -5,7 +5,7 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from threading import Event
 from typing import Annotated, Any
@@ -27,6 +27,7 @@ from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.results.cost_of_rules import cost_sentence
 from stoploc.results.own_list import BEST, beside_best, check_listed, plan_of_list, service_to_close
 from stoploc.results.plan import Plan, model_of
+from stoploc.results.radius_check import radius_check
 from stoploc.results.solving import solve
 from stoploc.studies.experiment import run_experiment
 from stoploc.studies.sweeps import SETTINGS, sweep
@@ -75,7 +76,7 @@ def solve_model(model: Model, **flags: Any) -> None:
                     options |= dict.fromkeys(STUDIES)
                     best = solve(free, model, progress=progress, cancel=cancel, **options)
                     plan = replace(plan, notes=(*plan.notes, cost_sentence(plan, best)))
-        _hand_over(plan, flags["out"], flags["as_json"])
+        _hand_over(plan, flags)
 
 
 @taking(
@@ -116,7 +117,7 @@ def evaluate_plan(
             )
         given.check_outputs(flags, measured.problem)
         terminal.warn(problem.notes)
-        _hand_over(measured, flags["out"], flags["as_json"])
+        _hand_over(measured, flags)
 
 
 def _own_list(ids: tuple[str, ...], problem: Problem, options: dict[str, Any]) -> Plan:
@@ -169,15 +170,20 @@ def experiment(
     print(json.dumps(result) if flags["as_json"] else terminal.experiment_report(result))
 
 
-def _hand_over(plan: Plan, out: list[Path] | None, as_json: bool) -> None:
+def _hand_over(plan: Plan, flags: given.Flags) -> None:
     terminal.warn(plan.notes)
+    wanted = not flags["as_json"] if flags["radius_check"] is None else flags["radius_check"]
+    check = radius_check(plan) if wanted else ()
     try:  # first, since printing ends the program if nobody reads on
-        for path in out or []:
+        for path in flags["out"] or []:
             terminal.warn([f"{path}: {note}" for note in write_plan(plan, path)])
             terminal.warn(_lacking(plan, path))
     finally:
-        facts = as_json and json.dumps(plan_figures(plan), allow_nan=False)
-        print(facts or terminal.plan_report(plan))
+        if flags["as_json"]:
+            checked = {"radius_check": list(map(asdict, check))} if wanted else {}
+            print(json.dumps(plan_figures(plan) | checked, allow_nan=False))
+        else:
+            print(terminal.plan_report(plan, check))
 
 
 def _lacking(plan: Plan, path: Path) -> list[str]:

@@ -9,6 +9,7 @@ import typer
 
 from stoploc.inputs.network import SNAP_DISTANCE
 from stoploc.inputs.presets import PRESETS
+from stoploc.inputs.siting import OBSTACLE_KINDS
 from stoploc.read.common.hints import COUNTS_PER
 from stoploc.read.samples import samples
 from stoploc.results.solving import TIME_LIMIT
@@ -43,7 +44,7 @@ def data(
         str | None, option(f"Instead of files: {', '.join(samples())}.", "NAME")
     ] = None,
     network: Annotated[Path | None, option("The track as lines; points are stops.", "FILE")] = None,
-    stops: Annotated[Path | None, option("Existing stops.", "FILE")] = None,
+    stops: Annotated[Path | None, option("Existing stops, or a second feed.", "FILE")] = None,
     demand: Annotated[
         Path | None, option("Places, areas, a GeoTIFF, a census table, or OpenStreetMap.", "FILE")
     ] = None,
@@ -94,7 +95,7 @@ def data(
     direction_column: Annotated[str | None, option("Of the counts, or (none).", "COLUMN")] = None,
     spread: Annotated[float | None, option("Between the points of an area or grid.", "M")] = None,
     snap_distance: Annotated[
-        float, option("Stops farther off the track are left out.", "M")
+        float, option("Stops farther off the track are other stops.", "M")
     ] = SNAP_DISTANCE,
     merge_within: Annotated[float, option("Lines this close are one track.", "M")] = 0.0,
 ) -> None: ...
@@ -132,6 +133,21 @@ def settings(
         list[str] | None, option("The routes that serve a pinned new stop; may repeat.", "NAME=A,B")
     ] = None,
     min_spacing: Annotated[float | None, option("From a new stop to any other.", "M")] = None,
+    other_stops: Annotated[
+        str | None, option("Whether those of other lines and routes serve people.", "count|ignore")
+    ] = None,
+    build_on: Annotated[
+        str | None, option("Build only on these lines, or in a file's areas.", "COLUMN=A,B|FILE")
+    ] = None,
+    avoid: Annotated[
+        str | None, option(f"Build nothing on: {', '.join(OBSTACLE_KINDS)}.", "KINDS|none")
+    ] = None,
+    one_way: Annotated[
+        str | None, option("A new stop where the directions take two streets.", "pair|single")
+    ] = None,
+    estimate_alightings: Annotated[
+        str | None, option("Where the counts have none.", "spread|nearest")
+    ] = None,
     protect_near: Annotated[
         Path | None, option("Places that keep their nearest stops, or OpenStreetMap.", "FILE")
     ] = None,
@@ -170,6 +186,16 @@ def files_out(
             ".geojson, .gpkg, .xlsx, .csv, .txt, .html, .giv, .zip; on a feed also .changes.csv "
             "and .gtfs.zip; repeatable.",
             "FILE",
+        ),
+    ] = None,
+    time_step: Annotated[
+        int | None, option("What the changed feed's times are rounded to; else its own.", "S")
+    ] = None,
+    radius_check: Annotated[
+        bool | None,
+        switch(
+            "--radius-check/--no-radius-check",
+            "Give the gain at a radius 10% smaller and larger. By default, unless --json.",
         ),
     ] = None,
 ) -> None: ...

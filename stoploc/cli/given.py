@@ -9,15 +9,16 @@ from stoploc.base.errors import InputError
 from stoploc.cli.terminal import progress_line
 from stoploc.inputs.gauge import Gauge, gauge_from
 from stoploc.inputs.modes import main_mode, preset_name_for
-from stoploc.inputs.network import service_of
+from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.passengers import PAPER_BANDS, Passengers
 from stoploc.inputs.presets import DEFAULTS, preset_named
-from stoploc.inputs.problem import Problem, walking_on_track
+from stoploc.inputs.problem import EARLIER_SETTINGS, Problem, walking_on_track
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.models import MODELS, model_class
 from stoploc.optimize.workers.runs import Workers
+from stoploc.read.assembly.build_on import NamedTrack, read_build_on
 from stoploc.read.assembly.counting import counted_network, counted_problem
 from stoploc.read.assembly.loading import Inputs, assemble, read_files, tally_at
 from stoploc.read.assembly.rule_files import read_areas, read_places, read_stops
@@ -92,7 +93,7 @@ def problem(flags: Flags, *, by_mode: bool = False) -> Problem:
         flags = {**flags, "preset": preset_name_for(read.service) or "bus"}
     loaded = read.problem(distance(flags) or "euclidean")
     usual = sample_named(flags["sample"]).settings.apply(loaded) if flags["sample"] else loaded
-    given = with_settings(usual, flags)
+    given = with_settings(usual, flags, read)
     given = replace(given, notes=(*given.notes, *unsuited(given, read.service, flags)))
     return given.without_existing_stops() if flags.get("ignore_existing") else given
 
@@ -118,7 +119,7 @@ def unsuited(problem: Problem, service: Service | None, flags: Flags) -> list[st
 
 def in_place_of(saved: Problem, flags: Flags) -> Problem:
     """A saved problem, with whatever data and settings the flags give instead."""
-    wanted = distance(flags)
+    wanted, read = distance(flags), None
     if has_data(flags):
         on_streets = isinstance(saved.distance, Streets)
         radii = [] if flags["radius"] or flags["preset"] else [saved.radius]
@@ -128,12 +129,13 @@ def in_place_of(saved: Problem, flags: Flags) -> Problem:
             loaded = replace(loaded, demand=saved.demand, distance=saved.distance)
         loaded = walking_on_track(loaded, getattr(saved.distance, "along_track", None))
         loaded = _with_counts_of(saved, loaded)
-        names = ("radius", "vehicle", "passengers", "halt_loss")
+        names = ("radius", "vehicle", "passengers", "halt_loss", *EARLIER_SETTINGS)
         kept = {name: getattr(saved, name) for name in names}
         saved = replace(
             loaded,
             **kept,
             rules=saved.rules if loaded.network.crs == saved.network.crs else Rules(),
+            build_on=saved.build_on if loaded.network.crs == saved.network.crs else (),
         )
     elif wanted and not (wanted == "streets" and isinstance(saved.distance, Streets)):
         saved = replace(saved, distance=wanted)
@@ -141,7 +143,7 @@ def in_place_of(saved: Problem, flags: Flags) -> Problem:
         saved = counted_problem(saved, tally)
     if any(flags[name] for name in ("preset", "radius", "speed")):
         saved = replace(saved, notes=tuple(own for own in saved.notes if _REMEDY not in own))
-    return with_settings(saved, flags)
+    return with_settings(saved, flags, read)
 
 
 def _with_counts_of(saved: Problem, loaded: Problem) -> Problem:
@@ -221,8 +223,21 @@ def _with_bands(passengers: Passengers, text: str | None) -> Passengers:
     return replace(passengers, bands=pairs, access_speed=speed)
 
 
-def with_settings(problem: Problem, flags: Flags) -> Problem:
-    """The problem with the preset, and then each setting and rule, that the flags give."""
+def _choices(problem: Problem, flags: Flags, read: Inputs | None) -> dict[str, Any]:
+    """Those of the problem's choices that the flags make."""
+    given = {name: flags[name] for name in ("other_stops", "one_way", "avoid")}
+    given["alightings"] = flags["estimate_alightings"]
+    if flags["build_on"]:
+        track = (read and read.named_track) or NamedTrack(closure_of(problem.network).before)
+        given["build_on"] = read_build_on(flags["build_on"], track, flags["crs"])
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def with_settings(problem: Problem, flags: Flags, read: Inputs | None) -> Problem:
+    """The problem with the preset, and then each setting and rule, that the flags give.
+
+    `read` is what the problem was made of, unless it comes from a saved plan.
+    """
     if flags["preset"]:
         problem = preset_named(flags["preset"]).apply(problem)
     problem = walking_on_track(problem, flags["walk_on_track"])
@@ -253,6 +268,7 @@ def with_settings(problem: Problem, flags: Flags) -> Problem:
             _with_bands(problem.passengers, flags["bands"]), {**flags, "bands": None}
         ),
         rules=rules,
+        **_choices(problem, flags, read),
     )
 
 
@@ -264,7 +280,16 @@ def _changed(settings: Any, flags: Flags) -> Any:
 def check_outputs(flags: Flags, problem: Problem | None = None) -> None:
     for path in map(Path, flags["out"] or []):
         check_target(path, problem.network if problem else None)
-        for role in (*ROLES, "boundaries", "counts", "pin", "forbid", "protect_near", "plan"):
+        for role in (
+            *ROLES,
+            "boundaries",
+            "counts",
+            "pin",
+            "forbid",
+            "protect_near",
+            "build_on",
+            "plan",
+        ):
             source = flags.get(role)
             if source and path.exists() and Path(source).exists() and path.samefile(source):
                 raise InputError(

@@ -22,12 +22,13 @@ from stoploc.cli.service_facts import (
     service_line,
 )
 from stoploc.evaluation.units import in_unit
-from stoploc.evaluation.words import halts_sentence, measure_sentence, ride_words
+from stoploc.evaluation.words import halts_sentence, measure_sentence, ride_words, siting_sentence
 from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import layout_of
 from stoploc.read.assembly.loading import Inputs
 from stoploc.results.comparison import compare, farther_sentence, groups, unreachable
-from stoploc.results.plan import Plan, model_of, stand_in_sentence
+from stoploc.results.plan import Plan, doubts_of, model_of, stand_in_sentence
+from stoploc.results.radius_check import GainAtRadius, radius_rows
 from stoploc.results.rider_tables import account_rows, firmness_sentence, gain_rows, gains_sentence
 from stoploc.results.tables import Rows, closed_stop_rows, gain_header
 
@@ -72,6 +73,8 @@ def input_facts(inputs: Inputs) -> dict[str, Any]:
         facts["length_km"] = float(inputs.network.lengths.sum() / 1000)
     if inputs.network or inputs.stop_names:
         facts["stops"] = len(inputs.stop_names)
+    if inputs.network and (others := layout_of(inputs.network).other_stops):
+        facts["other_stops"] = len(others)
     if inputs.demand:
         facts["demand_points"] = len(inputs.demand)
         facts["total_weight"] = float(inputs.demand.weights.sum())
@@ -90,6 +93,7 @@ def input_report(facts: dict[str, Any]) -> str:
         "links": "Links          {:,}",
         "length_km": "Length         {:,.3f} km",
         "stops": "Stops          {:,}",
+        "other_stops": "Other stops    {:,}",
         "demand_points": "Demand points  {:,}",
         "total_weight": "Total weight   {:,.12g}",
         "unit": "Weights are    {}",
@@ -109,15 +113,18 @@ def input_report(facts: dict[str, Any]) -> str:
     return "\n".join(lines + [f"Note: {printable(note)}" for note in facts["notes"]])
 
 
-def plan_report(plan: Plan) -> str:
+def plan_report(plan: Plan, check: tuple[GainAtRadius, ...] = ()) -> str:
     rows = [(f.label, f.say(f.today), f.say(f.planned), f.change or "") for f in compare(plan)]
     covered = [(name, *map(amount, counts)) for name, *counts in groups(plan)]
     closed = [tuple(row.values()) for row in closed_stop_rows(plan)]
     today = "Today" if len(plan.problem.network.stop_xy) or closed else "With no stop"
     parts = [
         plan.summary,
+        "\n".join(f"Warning: {printable(doubt)}" for doubt in doubts_of(plan)),
         _table(("", today, "Plan", "Change"), rows),
         printable(measure_sentence(plan.problem)),
+        siting_sentence(plan.problem) if len(plan.stops) else "",
+        _rows_table(radius_rows(plan, check)),
         _rows_table(gain_rows(plan)),
         _route_table(plan),
         halts_sentence(plan.problem),

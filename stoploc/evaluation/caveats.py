@@ -13,13 +13,16 @@ from stoploc.evaluation.words import population_words, vehicle_hours
 from stoploc.inputs.modes import SPACING_OF_MODE, main_mode
 from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
+from stoploc.inputs.siting import ON_OBSTACLE
 from stoploc.inputs.stops import Stops
 from stoploc.track.calls import calls_of
-from stoploc.track.distances import distance_of
+from stoploc.track.distances import distance_of, single_distance
 from stoploc.track.distances.walking import Walking
+from stoploc.track.intervals import outside
 from stoploc.track.known_area import beyond_data
 from stoploc.track.loads import link_loads
 from stoploc.track.riders import riders_of
+from stoploc.track.siting import obstacle_intervals
 
 
 def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
@@ -28,6 +31,7 @@ def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
         *_lost_notes(problem, figures),
         *_halting_notes(problem, figures),
         *_new_kerb_notes(problem, figures),
+        *_obstacle_notes(problem, figures),
         *_gain_notes(problem, figures),
         *_cut_off_notes(problem),
         *_shut_off_notes(todays(problem)),
@@ -134,7 +138,11 @@ def _new_kerb_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     if not ((service := service_of(problem.network)) and (stops := figures.new_stops)):
         return ()
     one_way = sum(len(stop.stop_ids) == 1 for stop in stops) * (not figures.closed_stops)
-    away = KDTree(layout_of(problem.network).listed.xy).query([(s.x, s.y) for s in stops])[0]
+    places = [(stop.x, stop.y) for stop in stops]
+    places += [(s.opposite_x, s.opposite_y) for s in stops if s.opposite_x and s.opposite_y]
+    owner = [*range(len(stops)), *(n for n, s in enumerate(stops) if s.opposite_x and s.opposite_y)]
+    away = np.full(len(stops), np.inf)
+    np.minimum.at(away, owner, KDTree(layout_of(problem.network).listed.xy).query(places)[0])
     least = SPACING_OF_MODE.get(main_mode(service), SPACING_OF_MODE["bus"]) / 3
     among, beside = f"Of {count(len(stops), 'new stop')},", int((away < least).sum())
     single = (
@@ -162,9 +170,26 @@ def _gain_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
         "Only the chosen routes count. Those whom the new stops cover may have another route's "
         "stop near them today."
     )
-    return (lumped,) * (placed and spread > problem.radius / 8) + (others,) * bool(
-        service and service.shared.any()
-    )
+    # A feed that was saved by an earlier release does not know the stops of its other routes.
+    unknown = bool(service and any(service.others)) and not layout_of(problem.network).other_stops
+    notes = {
+        lumped: placed and spread > problem.radius / 8,
+        others: unknown and problem.other_stops == "ignore",
+    }
+    return tuple(note for note, applies in notes.items() if applies)
+
+
+def _obstacle_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """Names the stops that the planner has put where no model would build."""
+    pinned = [stop for stop in figures.new_stops if stop.pinned]
+    stops = Stops([stop.link for stop in pinned], [stop.offset for stop in pinned])
+    notes = []
+    for kind in problem.avoid if len(stops) and layout_of(problem.network).obstacles else ():
+        blocked = obstacle_intervals(problem.network, kind)
+        on_it = np.flatnonzero(~outside(problem.network, blocked).holds(stops))
+        if names := [f"“{pinned[stop].name}”" for stop in on_it]:
+            notes.append(f"{listing(names)} would stand {ON_OBSTACLE[kind]}.")
+    return tuple(notes)
 
 
 def _cut_off_notes(problem: Problem) -> tuple[str, ...]:
@@ -185,7 +210,7 @@ def _cut_off_notes(problem: Problem) -> tuple[str, ...]:
 
 
 def _shut_off_notes(today: Problem) -> tuple[str, ...]:
-    measure = distance_of(today)
+    measure = single_distance(today)
     stops = measure.shut_off.tolist() if isinstance(measure, Walking) else []
     labels = layout_of(today.network).listed.labels
     names = listing([named_existing(labels[stop], stop) for stop in stops], most=3)

@@ -11,7 +11,7 @@ from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, joined
 from stoploc.track.buildable import clipped, room_of
-from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of, to_staying_stops
 
 
 def check_pins(problem: Problem) -> None:
@@ -98,7 +98,7 @@ def _rivals(problem: Problem, stops: Stops, wanted: Stops) -> Ints:
     blocking = one[(one < len(stops)) & (other >= len(stops))]
     measure, reach = distance_of(problem), problem.radii + COVER_SLACK
     to_new, nearest = measure.to_nearest(stops)
-    needs = (to_new <= reach) & (measure.to_existing > reach) & (problem.demand.weights > 0)
+    needs = (to_new <= reach) & (to_staying_stops(problem) > reach) & (problem.demand.weights > 0)
     return np.flatnonzero(needs & np.isin(nearest, blocking))
 
 

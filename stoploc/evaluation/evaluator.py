@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,9 +28,10 @@ from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
 from stoploc.track.buildable import piece_at, room_of
 from stoploc.track.calls import Calls, calls_of
-from stoploc.track.candidates import in_reach
-from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
-from stoploc.track.loads import link_loads, loads_by_route
+from stoploc.track.candidates import in_reach, to_nearest_site
+from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of, to_staying_stops
+from stoploc.track.loads import link_loads, loads_by_route, riders_delayed
+from stoploc.track.one_way import opposite_stops
 
 ALREADY_COVERED = "already_covered"
 NEWLY_COVERED = "newly_covered"
@@ -44,7 +46,8 @@ class NewStop:
     anybody losing cover or a rule being broken, if the other stops stay where they are.
 
     On a feed it has one of `stop_ids` for each way in which its `routes` pass, and lies `between`
-    two stops that stay.
+    two stops that stay. On a one-way street it is one of a pair: the last of its ids is then that
+    of a stop for the opposite direction, at `opposite_x` and `opposite_y`.
     """
 
     name: str
@@ -59,6 +62,8 @@ class NewStop:
     stop_ids: tuple[str, ...] = ()
     routes: tuple[str, ...] = ()
     between: tuple[str, ...] = ()
+    opposite_x: float | None = None
+    opposite_y: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -103,7 +108,7 @@ class Evaluation:
 
     @cached_property
     def distance_to_track(self) -> Floats:
-        return distance_of(self._problem).to_track[0].copy()
+        return to_nearest_site(self._problem)
 
     @cached_property
     def today_time(self) -> float:
@@ -135,6 +140,11 @@ class Evaluation:
         return _total([route.ride_hours_saved for route in self.routes])
 
     @property
+    def newly_covered_weight(self) -> float:
+        """Those who have no stop within the radius today, and have one with the plan."""
+        return float(self._problem.demand.weights[self.state == NEWLY_COVERED].sum())
+
+    @property
     def unreachable(self) -> Ints:
         """The demand points that no place on the track can cover."""
         return np.flatnonzero(self.state == UNREACHABLE)
@@ -156,8 +166,7 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
     distance, weights = distance_of(problem), problem.demand.weights
     closure = closure_of(problem.network)
     today = todays(problem)
-    kept = distance.to_existing
-    before = distance_of(today).to_existing
+    kept, before = to_staying_stops(problem), to_staying_stops(today)
     to_new, nearest = distance.to_nearest(stops)
     after = np.minimum(kept, to_new)
     reach = problem.radii + COVER_SLACK
@@ -298,8 +307,7 @@ def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) 
     known = np.isfinite(before)
     worth = problem.passengers.hours_per_metre(problem.demand.weights, before)
     saved = worth[known] @ (before[known] - after[known])
-    loads = link_loads(problem)[stops.link] if len(stops) else np.zeros(0)
-    return float(saved - problem.passengers.hours_per_stop(loads).sum())
+    return float(saved - problem.passengers.hours_per_stop(riders_delayed(problem, stops)).sum())
 
 
 def _describe(
@@ -318,6 +326,15 @@ def _describe(
     names = _names(problem, xy, pins, nearest, served, newly)
     gained = sum_by(nearest[newly], problem.demand.weights[newly], len(stops))
     slide_from, slide_to = _slack(problem, stops, to_new, nearest, newly)
+    details: list[dict[str, Any]] = [{} for _ in range(len(stops))]
+    for detail, words in zip(
+        details, new_stop_words(calls, len(stops)) if calls else (), strict=False
+    ):
+        detail.update(words)
+    paired, opposite = opposite_stops(problem, stops)
+    opposite_xy = problem.network.locate(opposite.link, opposite.offset)
+    for stop, (x, y) in zip(paired.tolist(), opposite_xy.tolist(), strict=True):
+        details[stop].update(opposite_x=x, opposite_y=y)
     columns = (stops.link, stops.offset, *xy.T, gained, slide_from, slide_to, pins >= 0)
     return tuple(
         NewStop(
@@ -334,7 +351,7 @@ def _describe(
         )
         for name, words, link, offset, x, y, weight, low, high, pinned in zip(
             names,
-            new_stop_words(calls, len(stops)) if calls else [{}] * len(stops),
+            details,
             *(column.tolist() for column in columns),
             strict=True,
         )

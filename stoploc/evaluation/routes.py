@@ -11,7 +11,7 @@ from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.track.calls import NEW, STAYS, Calls
-from stoploc.track.distances import COVER_SLACK, distance_of
+from stoploc.track.distances import COVER_SLACK, single_distance
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,9 +141,9 @@ class Walks:
 
 
 def walks_by_route(today: Problem, calls: Calls, stops: Stops) -> Walks:
-    measure, size, reach = distance_of(today), len(calls.service.directions), today.radii
+    measure, size, reach = single_distance(today), len(calls.service.directions), today.radii
     known, segments = len(calls.service.stop_ids), layout_of(today.network).segments
-    kerbs = stops[calls.kerb_of]
+    kerbs = calls.kerb_places
 
     def nearest(points: Ints, radius: Floats, planned: bool) -> tuple[Ints, Ints, Floats]:
         """Keys of point and direction, and the nearest stop within the radius with its metres."""

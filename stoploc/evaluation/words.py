@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from stoploc.base.phrases import amount, count, distance, duration, routes_named
+from stoploc.base.phrases import amount, count, distance, duration, listing, routes_named
 from stoploc.evaluation.units import in_unit
 from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import closure_of, layout_of, service_of
@@ -14,7 +14,9 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.track.loads import loading_riders
+from stoploc.track.one_way import pairs_of
 from stoploc.track.riders import Riders, riders_of
+from stoploc.track.siting import obstacle_metres, track_to_build_on
 
 
 def way_words(problem: Problem) -> str:
@@ -61,7 +63,35 @@ def measure_sentence(problem: Problem) -> str:
         measured += " Times assume a halt at every stop."
     if problem.halt_loss:
         measured = f"{riders_sentence(problem)} {measured * bool(len(problem.demand))}".strip()
-    return " ".join(filter(None, [service_sentence(problem), measured]))
+    return " ".join(
+        filter(None, [service_sentence(problem), measured, other_stops_sentence(problem)])
+    )
+
+
+def other_stops_sentence(problem: Problem) -> str:
+    """Says that stops off the network count, if there are any and they do."""
+    if problem.other_stops != "count" or not layout_of(problem.network).other_stops:
+        return ""
+    others = "routes" if service_of(problem.network) else "lines"
+    return f"The stops of other {others} count as stops that people have today."
+
+
+def siting_sentence(problem: Problem) -> str:
+    """Where new stops may go, if that is not anywhere on the track."""
+    sentences = []
+    if problem.build_on:
+        track = track_to_build_on(closure_of(problem.network).before, problem.build_on)
+        metres = float((track.end - track.start).sum())
+        sentences.append(f"New stops go only on the {distance(metres)} of track that were chosen.")
+    if blocked := obstacle_metres(problem):
+        kinds = listing([f"{kind} ({distance(metres)})" for kind, metres in blocked.items()])
+        sentences.append(f"Nothing is built on {kinds}, unless it is pinned there.")
+    if pairs_of(problem):
+        sentences.append(
+            "Where the two directions use different streets, a new stop is a pair, and serves "
+            "those who reach both."
+        )
+    return " ".join(sentences)
 
 
 def service_sentence(problem: Problem) -> str:

@@ -82,7 +82,7 @@ class Problem:
             )
         for name, words in CHOICES.items():
             if (value := getattr(self, name)) not in words:
-                flag = name.replace("_", "-")
+                flag = "estimate-alightings" if name == "alightings" else name.replace("_", "-")
                 raise InputError(
                     f"{name} (--{flag}) cannot be {value!r}. Use {' or '.join(words)}."
                 )

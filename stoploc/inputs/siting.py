@@ -8,7 +8,13 @@ import shapely
 from stoploc.base.arrays import coordinates
 from stoploc.base.errors import InputError
 
-OBSTACLE_KINDS = ("bridges", "tunnels", "motorways", "junctions")
+ON_OBSTACLE = {
+    "bridges": "on a bridge",
+    "tunnels": "in a tunnel",
+    "motorways": "on a motorway",
+    "junctions": "in a junction",
+}
+OBSTACLE_KINDS = tuple(ON_OBSTACLE)
 _SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
 
 

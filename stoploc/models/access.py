@@ -6,6 +6,7 @@ import numpy as np
 
 from stoploc.base.errors import NoPlanError
 from stoploc.base.phrases import distance
+from stoploc.evaluation.doubts import distant_gain
 from stoploc.evaluation.evaluator import Evaluation
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
@@ -55,6 +56,10 @@ class Access(Resuming):
         if not figures.new_stops:
             return f"{no_new_stop(self.k)}: the mean way to a stop stays {mean}."
         return f"{new_stops(figures, 'bring')} the mean way to a stop down to {mean}."
+
+    def doubts(self, problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+        distant = distant_gain(problem, figures, problem.demand.weights, "the distance saved")
+        return super().doubts(problem, figures) + distant
 
     def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
         return median_candidates(problem), Stops()

@@ -15,7 +15,7 @@ from stoploc.models.common.model import NEW_STOPS, Resuming
 from stoploc.models.common.sentences import new_stops, no_new_stop
 from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
-from stoploc.track.distances import distance_of
+from stoploc.track.distances import distance_of, to_staying_stops
 
 FADED = 2.0**-40  # a share so small that no stop is built for it
 
@@ -52,7 +52,8 @@ class Attendance(Resuming):
         def cost(metres: Floats) -> Floats:
             return -self._share(problem, metres)
 
-        heard = self._share(problem, distance_of(problem).to_track[0]) > FADED
+        least = np.minimum(distance_of(problem).to_track[0], to_staying_stops(problem))
+        heard = self._share(problem, least) > FADED
         weights = problem.demand.weights * heard
         median = Median(problem, weights, cost, lambda metres: -cost(metres) * np.log(2) / half)
         solution = median.solve(self.k, self.seed, start, budget)

@@ -17,7 +17,7 @@ from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
 from stoploc.track.buildable import room_of
 from stoploc.track.candidates import in_reach
-from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of, to_staying_stops
 from stoploc.track.sliding import settle
 from stoploc.track.stretches import MOST_PAIRS
 
@@ -41,12 +41,13 @@ class Center(Resuming):
         to_track = measure.to_track[0]
         counted = (problem.demand.weights > 0) & np.isfinite(to_track)
         if self.skip_unreachable:
-            covered = measure.to_existing <= problem.radii + COVER_SLACK
+            covered = to_staying_stops(problem) <= problem.radii + COVER_SLACK
             counted &= covered | in_reach(problem, np.arange(len(counted)))
         if not counted.any():
             raise NoPlanError("Every point is unreachable and left out. Raise the radius.")
         search = CenterSearch(problem, np.flatnonzero(counted), self.k - len(room.pinned), start)
-        floor = float(to_track[counted].max())
+        least = np.minimum(to_track[counted], search.fixed)  # another line's stop may be nearer
+        floor = float(least.max())
         if np.isinf(search.worst):
             raise NoPlanError("With so few stops, some people have no way to any. Raise k.")
         bound = search.narrowed(floor, budget.part(0.9)) if search.k else search.worst
@@ -59,9 +60,11 @@ class Center(Resuming):
             stretches = room.clip(measure.stretches(needy, worst + STRETCH_SLACK))
             best = settle(problem, best, needy, stretches, budget, np.where(counted, worst, 0))
         proved = near(bound, high, PRECISION)
-        farthest = problem.demand.label(int(search.points[to_track[counted].argmax()]))
+        farthest = problem.demand.label(int(search.points[least.argmax()]))
+        on_track = floor >= to_track[counted][least.argmax()] - 1
+        nearest = "the track" if on_track else "its nearest stop and farther from the track"
         note = (
-            f"“{farthest}” is {distance(floor)} from the track, so no plan does better, and more "
+            f"“{farthest}” is {distance(floor)} from {nearest}, so no plan does better, and more "
             "stops would not help it. Leave unreachable points out (--skip-unreachable) to plan "
             "for the rest."
         )

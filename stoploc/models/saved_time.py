@@ -1,6 +1,7 @@
 """Saved travel time: access time that customers save, less the delay to those on board."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from stoploc.base.errors import InputError
 from stoploc.base.phrases import amount, count
 from stoploc.base.setting import Choice, Number, Switch, steps
 from stoploc.evaluation.caveats import free_stop_notes, rider_notes
+from stoploc.evaluation.doubts import distant_gain
 from stoploc.evaluation.evaluator import Evaluation, evaluate
 from stoploc.evaluation.words import loads_words
 from stoploc.inputs.network import closure_of
@@ -27,8 +29,9 @@ from stoploc.optimize.facilities.market import Market
 from stoploc.optimize.facilities.search import improve, open_greedily
 from stoploc.track.buildable import room_of
 from stoploc.track.candidates import evenly_spaced, market_of, median_places, to_fixed
-from stoploc.track.distances import distance_of
-from stoploc.track.loads import link_loads, loading_riders
+from stoploc.track.distances import distance_of, to_staying_stops
+from stoploc.track.loads import link_loads, loading_riders, riders_delayed
+from stoploc.track.one_way import pairs_of
 from stoploc.track.sliding import slide
 
 PER_LINK = 4  # the paper's candidates on each link
@@ -133,6 +136,10 @@ class SavedTime(Model):
         after = f"after the delay to those on board{loads_words(problem)}"
         return f"{new_stops(figures, verb)} {hours}, {after}."
 
+    def doubts(self, problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+        distant = distant_gain(problem, figures, _worth(problem), "the time saved")
+        return super().doubts(problem, figures) + distant
+
     def among(self, candidates: int | None) -> str:
         limit = "" if self.k is None else f"with at most {count(self.k, 'new stop')} "
         return limit + super().among(candidates)
@@ -151,13 +158,15 @@ def _fine_places(problem: Problem, budget: Budget) -> tuple[Stops, bool]:
 
 
 def _worth(problem: Problem) -> Floats:
-    today = distance_of(problem).to_existing
+    today = to_staying_stops(problem)
     return problem.passengers.hours_per_metre(problem.demand.weights, today) * np.isfinite(today)
 
 
 def _slid(problem: Problem, stops: Stops, budget: Budget) -> Stops:
     link_cost = problem.passengers.hours_per_stop(link_loads(problem))
-    return slide(problem, stops, _worth(problem), link_cost, budget)
+    slid = slide(problem, stops, _worth(problem), link_cost, budget)
+    # Sliding sees the load on a stop's own link, but not that at the opposite stop of a pair.
+    return max(slid, stops, key=partial(_saved, problem)) if pairs_of(problem) else slid
 
 
 def _searched(problem: Problem, stops: Stops, k: int | None, budget: Budget) -> Stops:
@@ -245,7 +254,7 @@ def _market(problem: Problem, places: Stops, k: int | None = None) -> Market:
     points, passengers = _helped(problem), problem.passengers
     reach = to_fixed(problem)[points]
     worth = _worth(problem)[points]
-    cost = passengers.hours_per_stop(link_loads(problem)[places.link])
+    cost = passengers.hours_per_stop(riders_delayed(problem, places))
     limit = None if k is None else k - len(room_of(problem).pinned)
     return market_of(
         problem, places, points, reach, lambda p, m: worth[p] * (reach[p] - m), cost, limit

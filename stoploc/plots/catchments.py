@@ -1,16 +1,20 @@
 """What is within reach of a stop, and where stops were tried, as layers of a scene."""
 
 import numpy as np
+import shapely
 
 from stoploc.base.arrays import Floats, Mask
 from stoploc.inputs.gauge import NAMED, Gauge
 from stoploc.inputs.network import layout_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops, joined
 from stoploc.inputs.streets import Streets
 from stoploc.plots.palette import BLUE, GREEN, INK, PURPLE, RED
 from stoploc.plots.scene import Paths, Scene, on_map, paths_of
 from stoploc.results.plan import Plan, model_of
-from stoploc.track.distances import distance_of
+from stoploc.track.distances import single_distance
 from stoploc.track.distances.walking import Walking
+from stoploc.track.one_way import opposite_stops
 
 MOST_CANDIDATES = 30_000  # that are drawn
 
@@ -22,38 +26,24 @@ def add_catchments(
     problem, network = plan.problem, plan.problem.network
     if not len(problem.demand):
         return
-    measure, new = distance_of(problem), network.locate(plan.stops.link, plan.stops.offset)
-    for name, every, picked, colour in (
-        ("existing", layout_of(network).listed.xy, existing, BLUE),
-        ("new", new, built, RED),
-    ):
-        which = np.ones(len(every), dtype=bool) if picked is None else picked
-        xy = every[which]
-        if isinstance(measure, Walking):
-            stops = (plan.stops if name == "new" else layout_of(network).listed_places)[which]
-            pieces = measure.streets_within(stops, problem.radius)
-            paths = Paths(
-                on_map(pieces.reshape(-1, 2), network.crs), 2 * np.arange(1, len(pieces) + 1)
-            )
+    listed, places = layout_of(network).listed, layout_of(network).listed_places
+    existing = np.ones(len(listed), dtype=bool) if existing is None else existing
+    new = plan.stops if built is None else plan.stops[built]
+    paired, opposite = opposite_stops(problem, new)
+    singles = new[np.delete(np.arange(len(new)), paired)]
+    if isinstance(measure := single_distance(problem), Walking):
+        near_new = measure.streets_within(problem.radius, new, joined(singles, opposite))
+        near_existing = measure.streets_within(problem.radius, places[existing])
+        for name, pieces, colour in (("existing", near_existing, BLUE), ("new", near_new, RED)):
+            ends = on_map(pieces.reshape(-1, 2), network.crs)
+            paths = Paths(ends, 2 * np.arange(1, len(pieces) + 1))
             scene.add(
                 f"Streets in reach, {name}", "line", paths, color=colour, weight=3, opacity=0.5
             )
-        else:
-            # Distance runs from the point to the stop, so a stop's catchment is the mirror image.
-            gauge = _resolved(problem.distance)
-            corners = (
-                np.zeros((1, 2)) if gauge is None else -problem.radius * np.array(gauge.corners)
-            )
-            places = on_map((xy[:, None] + corners).reshape(-1, 2), network.crs)
-            paths = Paths(places, len(corners) * np.arange(1, len(xy) + 1))
-            _add_areas(
-                scene,
-                f"Catchment, {name}",
-                paths,
-                problem.radius,
-                colour,
-                gauge is None and name == "existing",
-            )
+    else:
+        _add_around(scene, problem, "existing", listed.xy[existing], BLUE)
+        _add_around(scene, problem, "new", network.locate(singles.link, singles.offset), RED)
+        _add_overlaps(scene, problem, new[paired], opposite)
     demand, gauges = problem.demand, problem.demand.gauges or [None] * len(problem.demand)
     if not isinstance(problem.distance, Streets) and (demand.gauges or demand.radii is not None):
         own = [p for p, gauge in enumerate(gauges) if gauge] if demand.gauges else []
@@ -64,6 +54,32 @@ def add_catchments(
             for xy, radius, shape in zip(demand.xy[own], radii, shapes, strict=True)
         ]
         _add_areas(scene, "A point's own reach", paths_of(rings, network.crs), radii, GREEN)
+
+
+def _corners(problem: Problem) -> Floats | None:
+    """Of a catchment that is no circle. Distance runs to the stop, so this is a mirror image."""
+    gauge = _resolved(problem.distance)
+    return None if gauge is None else -problem.radius * np.array(gauge.corners)
+
+
+def _add_around(scene: Scene, problem: Problem, name: str, xy: Floats, colour: str) -> None:
+    corners = _corners(problem)
+    outline = np.zeros((1, 2)) if corners is None else corners
+    places = on_map((xy[:, None] + outline).reshape(-1, 2), problem.network.crs)
+    paths = Paths(places, len(outline) * np.arange(1, len(xy) + 1))
+    lasting = corners is None and name == "existing"
+    _add_areas(scene, f"Catchment, {name}", paths, problem.radius, colour, lasting)
+
+
+def _add_overlaps(scene: Scene, problem: Problem, stops: Stops, opposite: Stops) -> None:
+    """A pair of stops serves the area that is within reach of both."""
+    if (corners := _corners(problem)) is None:
+        corners = shapely.get_coordinates(shapely.Point(0, 0).buffer(problem.radius))
+    places = (problem.network.locate(side.link, side.offset) for side in (stops, opposite))
+    both = shapely.intersection(*(shapely.polygons(xy[:, None] + corners) for xy in places))
+    rings = [shapely.get_coordinates(area) for area in both[shapely.area(both) > 0]]
+    paths = paths_of(rings, problem.network.crs)
+    _add_areas(scene, "Catchment of both stops of a pair", paths, problem.radius, RED)
 
 
 def _resolved(distance: object) -> Gauge | None:

@@ -37,7 +37,7 @@ from stoploc.read.common.placing import degrees_of
 from stoploc.read.files import Source
 from stoploc.read.samples import samples
 from stoploc.results.comparison import TODAY
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, doubts_of, with_doubts
 from stoploc.results.solving import solve
 from stoploc.track.fixed_stops import why_fixed
 
@@ -286,4 +286,6 @@ def _same_track(one: Workspace, other: Workspace) -> bool:
 def remeasured(plan: Plan, problem: Problem) -> Plan:
     """The same stops, under settings that could not have changed them."""
     problem = replace(problem, network=plan.problem.network)
-    return plan if plan.problem == problem else replace(plan, problem=problem)
+    if plan.problem == problem:
+        return plan
+    return with_doubts(replace(plan, problem=problem), doubts_of(plan))

@@ -13,17 +13,19 @@ from stoploc.evaluation.evaluator import UNREACHABLE, evaluate, todays
 from stoploc.geometry.linking import stops_at
 from stoploc.geometry.projection import convert
 from stoploc.inputs.network import SNAP_DISTANCE, closure_of, layout_of, service_of, with_closed
-from stoploc.inputs.problem import Problem
+from stoploc.inputs.problem import Problem, for_closing
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models.by_hand import ByHand, OwnList
 from stoploc.models.on_routes.remarks import coarse_notes
-from stoploc.results.plan import Plan, model_of
+from stoploc.results.plan import Plan, model_of, with_doubts
 from stoploc.track.riders import riders_of
 
 
 def plan_by_hand(problem: Problem, stops: Stops | None = None) -> Plan:
     """A plan of just these stops, to export or compare. Its notes name the rules that it breaks."""
     stops = in_track_order(Stops() if stops is None else stops)
+    closure = closure_of(problem.network)
+    problem = for_closing(problem) if closure.closed and not len(stops) else problem
     figures = evaluate(problem, stops)
     plan = Plan(
         problem=problem,
@@ -37,7 +39,7 @@ def plan_by_hand(problem: Problem, stops: Stops | None = None) -> Plan:
         notes=(*broken_rules(problem, stops, figures), *plan_notes(problem, figures)),
     )
     vars(plan)["figures"] = figures  # already measured
-    return plan
+    return with_doubts(plan)
 
 
 def measure_plan(plan: Plan, problem: Problem) -> Plan:
@@ -72,6 +74,7 @@ def _alike(plan: Plan, problem: Problem, stops: Stops) -> Plan:
     """Closures that were weighed by their riders are so again, if there are any."""
     if model_of(plan).weights and riders_of(problem):
         return listed_plan(problem, stops, own_list(plan.options))
+    problem = for_closing(problem) if model_of(plan).closes else problem
     return plan_by_hand(replace(problem, halt_loss=None), stops)
 
 
@@ -83,7 +86,7 @@ def own_list(options: Mapping[str, Any]) -> OwnList:
 
 def listed_plan(problem: Problem, stops: Stops, model: OwnList) -> Plan:
     """The problem's closures and these new stops, weighed by their riders. It has no bound."""
-    plan = plan_by_hand(model.measuring(problem), stops)
+    plan = plan_by_hand(for_closing(model.measuring(problem)), stops)
     figures, value = plan.figures, model.objective(plan.problem, plan.figures)
     notes = rider_notes(plan.problem) + coarse_notes(todays(plan.problem)) + plan.notes
     plan = replace(plan, model=model.name, options=asdict(model), bound=value, notes=notes)

@@ -16,7 +16,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models import model_class, model_named
 from stoploc.models.by_hand import BY_HAND
-from stoploc.models.common.model import Model
+from stoploc.models.common.model import WHOLE_TRACK, Model
 from stoploc.models.common.solution import ClosingPoint, FrontPoint, GainPoint
 from stoploc.track.buildable import room_of
 
@@ -55,6 +55,11 @@ class Plan:
     def figures(self) -> Evaluation:
         return evaluate(self.problem, self.stops)
 
+    @cached_property
+    def _doubts(self) -> tuple[str, ...]:
+        doubts = model_of(self).doubts(self.problem, self.figures)
+        return tuple(in_unit(doubt, self.problem.demand) for doubt in doubts)
+
     @property
     def objective(self) -> float:
         return model_of(self).objective(self.problem, self.figures)
@@ -80,7 +85,7 @@ class Plan:
         if k not in range(first, last + 1):
             raise InputError(f"The front has plans with {first} to {last} stops, not {k}.")
         point = self.front[int(k) - first]
-        return replace(
+        chosen = replace(
             self,
             options={**self.options, "k": int(k)},
             stops=in_track_order(self._front_stops(int(k)), room_of(self.problem).pinned),
@@ -89,6 +94,7 @@ class Plan:
             front=(),
             _front_stops=None,
         )
+        return with_doubts(chosen, doubts_of(self))
 
     def __repr__(self) -> str:
         return f"<Plan: {self.model}, {len(self.stops)} new stops, {self.status}>"
@@ -106,6 +112,20 @@ def model_of(plan: Plan) -> Model:
 def leaves_out(plan: Plan) -> bool:
     """Whether the rules keep the plan from covering everyone in reach, as it is meant to."""
     return model_of(plan).covers_all and len(missed(plan.problem, plan.figures)) > 0
+
+
+def doubts_of(plan: Plan) -> tuple[str, ...]:
+    """The warnings that can overturn the plan's answer. They are the first of its notes."""
+    return plan._doubts
+
+
+def with_doubts(plan: Plan, outdated: tuple[str, ...] = ()) -> Plan:
+    """The plan with its doubts at the head of its notes, in place of the `outdated` ones."""
+    doubts = doubts_of(plan)
+    others = (note for note in plan.notes if note not in (*outdated, *doubts))
+    doubted = replace(plan, notes=(*doubts, *others))
+    vars(doubted).update(figures=plan.figures, _doubts=doubts)  # already measured
+    return doubted
 
 
 def answer_sentence(plan: Plan) -> str:
@@ -127,7 +147,12 @@ def proof_sentence(plan: Plan) -> str:
         return "Measured as it stands, not optimised."
     if leaves_out(plan):
         return "It keeps the rules, and serves those whom they do not leave out."
-    where = model.among(plan.candidates) + " under your rules" * bool(plan.problem.rules)
+    where = model.among(plan.candidates)
+    if plan.problem.build_on and where.endswith(WHOLE_TRACK):
+        where = where.removesuffix(WHOLE_TRACK) + "on the chosen track"
+    where += " under your rules" * bool(plan.problem.rules)
+    if plan.status == "optimal" and doubts_of(plan):
+        return f"Proved best {where}, but only for the data as it is."
     if plan.status == "optimal":
         return f"Proved best {where}."
     if plan.front:

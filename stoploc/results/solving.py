@@ -21,7 +21,7 @@ from stoploc.models.common.solution import Solution
 from stoploc.optimize.budget import Budget
 from stoploc.optimize.solver.milp import check_solver
 from stoploc.optimize.workers.runs import Workers, check_workers
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, with_doubts
 from stoploc.track.buildable import room_of
 from stoploc.track.distances import distance_of
 
@@ -99,6 +99,7 @@ def solve_within(problem: Problem, spec: Model, budget: Budget, start: Stops) ->
         _front_stops=solution.front_stops,
     )
     vars(plan)["figures"] = figures  # already measured
+    plan = with_doubts(plan)
     if left_out:
         error = NoPlanError(why)
         error.plan = plan

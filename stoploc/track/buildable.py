@@ -1,9 +1,9 @@
 """The rules laid onto a network: where the pinned stops are, and what track is left for others."""
 
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Ints, Mask, ranges, track_key
@@ -12,23 +12,34 @@ from stoploc.geometry.linking import stops_at
 from stoploc.inputs.network import SNAP_DISTANCE, Network, closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
-from stoploc.inputs.stops import Stops, in_track_order
+from stoploc.inputs.stops import Stops, in_track_order, joined
+from stoploc.track.intervals import Intervals, outside, together, within_areas
+from stoploc.track.one_way import OneWayPairs, pairs_of
 from stoploc.track.route_ways import route_ways
+from stoploc.track.siting import beyond_build_on, on_obstacles
 from stoploc.track.spacing import SLACK, Spacing
 from stoploc.track.stretches import Stretches
 
 SAME_PLACE = 0.01  # m
 AT_KERB = 5.0  # m
-AREA_MARGIN = 0.01  # m of track: a stop at an area's edge stays outside when it is exported
-
-Intervals = tuple[Ints, Floats, Floats]  # link, start, end
 
 
 class Room:
-    """`pinned` are the new stops that every plan has; `kept` the listed stops that are pinned."""
+    """`pinned` are the new stops that every plan has; `kept` the listed stops that are pinned.
 
-    def __init__(self, network: Network, rules: Rules) -> None:
+    Where stops are built in `pairs`, a place is banned if the rules ban its opposite stop.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        rules: Rules,
+        build_on: tuple[Any, ...],
+        avoid: tuple[str, ...],
+        pairs: OneWayPairs | None,
+    ) -> None:
         self._network, self._rules = network, rules
+        self._build_on, self._avoid, self._pairs = build_on, avoid, pairs
         self.spacing = Spacing(network, rules.min_spacing)
         segments = layout_of(network).segments
         segment, offset, away = segments.nearest(np.reshape(rules.pinned, (-1, 2)))
@@ -55,44 +66,54 @@ class Room:
         away, pin = KDTree(self._xy).query(self._network.locate(stops.link, stops.offset))
         return np.where(away <= SAME_PLACE, pin, -1)
 
+    def _outside(self, *banned: Intervals) -> Stretches:
+        """The sites for a stop that lie in none of these intervals, and nor does their opposite."""
+        track = outside(self._network, self._no_site, *banned)
+        if not self._pairs:
+            return track
+        facing_a_ban = self._pairs.paired & ~track.holds(self._pairs.opposite)
+        return outside(self._network, self._no_site, *banned, self._pairs.intervals(facing_a_ban))
+
+    @cached_property
+    def _no_site(self) -> Intervals:
+        """Where no model builds, whatever the rules: no trip would call, or nothing can stand."""
+        network, pairs = self._network, self._pairs
+        same_links = closure_of(network).before if service_of(network) else network
+        parts = [on_obstacles(same_links, self._avoid), beyond_build_on(same_links, self._build_on)]
+        if service_of(network):
+            parts.append(Intervals(*route_ways(network).unserved))
+        if pairs:
+            parts.append(pairs.intervals(pairs.alone))
+        return together(*parts)
+
     @cached_property
     def _forbidden(self) -> Intervals:
-        segments = layout_of(self._network).segments
-        areas = np.array(self._rules.forbidden, dtype=object)
-        area, segment = segments.tree.query(areas, predicate="intersects")
-        inside = shapely.intersection(segments.tree.geometries[segment], areas[area])
-        parts, source = shapely.get_parts(inside, return_index=True)
-        xy, part = shapely.get_coordinates(parts, return_index=True)
-        offset = segments.foot(segment[source[part]], xy)[0]
-        start, end = np.full(len(parts), np.inf), np.full(len(parts), -np.inf)
-        np.minimum.at(start, part, offset - AREA_MARGIN)
-        np.maximum.at(end, part, offset + AREA_MARGIN)
-        return segments.link[segment[source]], start, end
+        return within_areas(self._network, self._rules.forbidden)
 
     def _too_close(self, stops: Stops) -> Intervals:
         zones = self.spacing.zones(stops if self.spacing.metres else Stops())
-        return zones.link, zones.start, zones.end
+        return Intervals(zones.link, zones.start, zones.end)
+
+    @cached_property
+    def _near_existing(self) -> Intervals:
+        return self._too_close(
+            layout_of(self._network).existing if self.spacing.metres else Stops()
+        )
+
+    @cached_property
+    def sites(self) -> Stretches | None:
+        """The track on which a stop could be built but for the rules, unless that is all of it."""
+        return self._outside() if len(self._no_site.link) else None
 
     @cached_property
     def unforbidden(self) -> Stretches:
-        """The track outside the forbidden areas."""
-        return _outside(self._network, self._forbidden, self._unserved)
-
-    @cached_property
-    def served(self) -> Stretches | None:
-        """The track on which a trip would call at a new stop, unless that is all of it."""
-        return _outside(self._network, self._unserved) if len(self._unserved[0]) else None
-
-    @cached_property
-    def _unserved(self) -> Intervals:
-        if service_of(self._network):
-            return route_ways(self._network).unserved
-        return np.zeros(0, int), np.zeros(0), np.zeros(0)
+        """The sites outside the forbidden areas."""
+        return self._outside(self._forbidden)
 
     @cached_property
     def buildable(self) -> Stretches:
         """That track, less what is too close to an existing stop."""
-        return _outside(self._network, self._forbidden, self._unserved, self._near_existing)
+        return self._outside(self._forbidden, self._near_existing)
 
     @cached_property
     def free(self) -> Stretches:
@@ -101,18 +122,16 @@ class Room:
 
     def free_beside(self, stops: Stops) -> Stretches:
         """The buildable track, less what is too close to `stops`."""
-        banned = self._forbidden, self._unserved, self._near_existing, self._too_close(stops)
-        return _outside(self._network, *banned)
-
-    @cached_property
-    def _near_existing(self) -> Intervals:
-        return self._too_close(
-            layout_of(self._network).existing if self.spacing.metres else Stops()
-        )
+        if not (self._pairs and self.spacing.metres):
+            return self._outside(self._forbidden, self._near_existing, self._too_close(stops))
+        both = joined(stops, self._pairs.opposites(stops)[1])
+        track = self._outside(self._forbidden, self._near_existing, self._too_close(both))
+        # The spacing is measured along the track, so all pairs are chosen on one of their streets.
+        return clipped(track, outside(self._network, self._pairs.intervals(self._pairs.mirrored)))
 
     @property
     def restricts(self) -> bool:
-        return bool(self._rules.forbidden or self._rules.min_spacing or len(self._unserved[0]))
+        return bool(self._rules.forbidden or self._rules.min_spacing or len(self._no_site.link))
 
     def clip(self, stretches: Stretches) -> Stretches:
         """What is free of `stretches`."""
@@ -143,7 +162,7 @@ def _pinned_kerbs(network: Network, pins: Floats, on_track: Floats) -> tuple[Int
 
 
 def room_of(problem: Problem) -> Room:
-    return _room(problem.network, problem.rules)
+    return _room(problem.network, problem.rules, problem.build_on, problem.avoid, pairs_of(problem))
 
 
 _room = lru_cache(maxsize=8)(Room)
@@ -170,21 +189,3 @@ def _touching(track: Stretches, link: Ints, start: Floats, end: Floats) -> tuple
         np.searchsorted(track_key(track.link, track.end), track_key(link, start)),
         np.searchsorted(track_key(track.link, track.start), track_key(link, end), "right"),
     )
-
-
-def _outside(network: Network, *banned: Intervals) -> Stretches:
-    """The track that lies in none of the open intervals. A single place may be left between two."""
-    every = np.arange(len(network.links))
-    past_the_end = (every, network.lengths, network.lengths + 1)
-    link, start, end = map(np.concatenate, zip(*banned, past_the_end, strict=True))
-    order = np.lexsort((start, link))
-    pieces, at, reached = [], -1, 0.0
-    for own, begins, ends in zip(*(v[order].tolist() for v in (link, start, end)), strict=True):
-        if own != at:
-            at, reached = own, 0.0
-        if begins >= reached - SLACK / 4:
-            place = max(begins, 0.0)
-            pieces.append((own, min(reached, place), place))
-        reached = max(reached, ends)
-    table = np.reshape(pieces, (-1, 3))
-    return Stretches(np.zeros(len(table), int), table[:, 0].astype(int), table[:, 1], table[:, 2])

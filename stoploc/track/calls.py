@@ -3,18 +3,20 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, Mask, sum_by
+from stoploc.base.arrays import Floats, Ints, Mask, matches, sum_by
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import listing
 from stoploc.inputs.network import NEW_STOP_ID, closure_of, layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
-from stoploc.inputs.stops import Stops
+from stoploc.inputs.stops import Stops, joined
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.track.buildable import room_of
+from stoploc.track.one_way import TURNED_BACK, opposite_stops, pairs_of
 from stoploc.track.riders import Riders, riders_of
 from stoploc.track.riding import Burden, Riding
 from stoploc.track.route_ways import route_ways
@@ -27,7 +29,8 @@ class Calls:
     """Today's calls and the new ones, by pattern and in its order, each with its `change`.
 
     A new stop has a kerb for each way in which it is served. These are numbered in `stop` after the
-    service's own, and `kerb_of` has the new stop of each.
+    service's own, and `kerb_of` has the new stop of each. That of a pair's opposite stop comes
+    last, and has a place of its own among the `kerb_places`.
     """
 
     service: Service
@@ -36,6 +39,7 @@ class Calls:
     at: Floats
     change: Ints
     kerb_of: Ints
+    kerb_places: Stops
     kerb_ids: tuple[str, ...]
     riders: Riders | None
     halt_loss: float | None
@@ -155,24 +159,65 @@ def calls_of(problem: Problem, stops: Stops) -> Calls:
     pattern, stop, at = service.calls
     rank = np.arange(len(stop)) * 1.0
     closes = np.isin(stop, closure.closed) & service.studied[pattern]
-    change, kerb_of = np.where(closes, CLOSED, STAYS), np.zeros(0, int)
+    change, kerb_of, kerb_places = np.where(closes, CLOSED, STAYS), np.zeros(0, int), Stops()
     if len(stops):
-        ways = route_ways(problem.network)
-        place, passage, position = ways.passing(stops)
-        calls = _calling(problem, stops, place, ways.pattern[passage], ways.local[passage])
-        calls &= service.studied[ways.pattern[passage]]
-        place, passage, position = place[calls], passage[calls], position[calls]
-        kerbs, kerb = np.unique(2 * place + ~ways.forward[passage], return_inverse=True)
-        after = np.searchsorted(pattern, ways.pattern[passage]) + ways.hop[passage]
-        pattern, rank = np.append(pattern, ways.pattern[passage]), np.append(rank, after + 0.5)
-        stop, at = np.append(stop, len(service.stop_ids) + kerb), np.append(at, position)
-        change, kerb_of = np.append(change, np.full(len(place), NEW)), kerbs // 2
+        ways, new = route_ways(problem.network), _new_calls(problem, stops)
+        side = np.where(new.opposite, 2, ~ways.forward[new.passage])
+        kerbs, first, kerb = np.unique(3 * new.stop + side, return_index=True, return_inverse=True)
+        kerb_of, kerb_places = kerbs // 3, new.place[first]
+        after = np.searchsorted(pattern, ways.pattern[new.passage]) + ways.hop[new.passage]
+        pattern, rank = np.append(pattern, ways.pattern[new.passage]), np.append(rank, after + 0.5)
+        stop, at = np.append(stop, len(service.stop_ids) + kerb), np.append(at, new.position)
+        change = np.append(change, np.full(len(kerb), NEW))
     taken = {own.strip().casefold() for own in today.taken_ids}
     free = (own for number in count(1) if (own := f"{NEW_STOP_ID}{number}") not in taken)
     ids, order = tuple(next(free) for _ in kerb_of), np.lexsort((at, rank))
     pattern, stop, at, change = pattern[order], stop[order], at[order], change[order]
     riders = riders_of(problem)
-    return Calls(service, pattern, stop, at, change, kerb_of, ids, riders, problem.halt_loss)
+    return Calls(
+        service, pattern, stop, at, change, kerb_of, kerb_places, ids, riders, problem.halt_loss
+    )
+
+
+class _NewCalls(NamedTuple):
+    """For each call at a new stop: that stop, whether it is made at the opposite of a pair, its
+    place on the track, the passage that makes it, and the metres along its pattern."""
+
+    stop: Ints
+    opposite: Mask
+    place: Stops
+    passage: Ints
+    position: Floats
+
+
+def _new_calls(problem: Problem, stops: Stops) -> _NewCalls:
+    ways, service = route_ways(problem.network), layout_of(problem.network).service
+    assert service is not None
+    paired, opposites = opposite_stops(problem, stops)
+    places, owner = joined(stops, opposites), np.append(np.arange(len(stops)), paired)
+    place, passage, position = ways.passing(places)
+    stop, opposite, pattern = owner[place], place >= len(stops), ways.pattern[passage]
+    passing = np.ones(len(place), dtype=bool)
+    if pairs := pairs_of(problem):
+        forward = pairs.forward[pairs.cell_at(stops.link, stops.offset)]
+        passing = ~opposite | (ways.forward[passage] == forward[stop])
+        passing &= ~_just_passed(stop * len(service.patterns) + pattern, opposite, position)
+    made = np.flatnonzero(passing)
+    made = made[_calling(problem, stops, stop[made], pattern[made], ways.local[passage[made]])]
+    made = made[service.studied[pattern[made]]]
+    return _NewCalls(stop[made], opposite[made], places[place[made]], passage[made], position[made])
+
+
+def _just_passed(key: Ints, opposite: Mask, position: Floats) -> Mask:
+    """The passages at an opposite stop that come close before or after one at the stop itself.
+
+    Both have the same `key` if they are those of one pattern at one pair.
+    """
+    first, second = np.flatnonzero(~opposite), np.flatnonzero(opposite)
+    first = first[np.argsort(key[first])]
+    at_opposite, at_stop = matches(key[second], key[first])
+    close = np.abs(position[second[at_opposite]] - position[first[at_stop]]) < TURNED_BACK / 2
+    return np.isin(np.arange(len(key)), second[at_opposite[close]])
 
 
 def _calling(problem: Problem, stops: Stops, place: Ints, pattern: Ints, local: Mask) -> Mask:

@@ -7,12 +7,20 @@ import numpy as np
 from stoploc.base.arrays import Floats, Ints, Mask, least_by, ranges, sum_by, track_key
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.problem import Problem
-from stoploc.inputs.stops import Stops, in_track_order
+from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.optimize.budget import TRIFLE, Budget
 from stoploc.optimize.facilities.market import Market
 from stoploc.optimize.matrices import undominated_rows
 from stoploc.track.buildable import clipped, room_of
-from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.track.distances import (
+    COVER_SLACK,
+    STRETCH_SLACK,
+    distance_of,
+    single_distance,
+    to_staying_stops,
+)
+from stoploc.track.one_way import pairs_of
+from stoploc.track.siting import track_to_build_on
 from stoploc.track.spacing import ON_LINK
 from stoploc.track.stretches import Stretches
 
@@ -24,11 +32,11 @@ MOST_GRID_PAIRS = 4_000_000  # of a point and a place near enough to serve it
 
 
 def to_fixed(problem: Problem) -> Floats:
-    """From every point to its nearest stop that no model can move: existing or pinned."""
-    distance, pinned = distance_of(problem), room_of(problem).pinned
+    """From every point to its nearest stop that no model can move: existing, other or pinned."""
+    staying, pinned = to_staying_stops(problem), room_of(problem).pinned
     if not len(pinned):
-        return distance.to_existing
-    return np.minimum(distance.to_existing, distance.to_nearest(pinned)[0])
+        return staying
+    return np.minimum(staying, distance_of(problem).to_nearest(pinned)[0])
 
 
 def busiest(problem: Problem, stops: Stops, most: int) -> Stops:
@@ -45,8 +53,8 @@ def in_reach(problem: Problem, points: Ints) -> Mask:
     """Whether a new stop could cover each point, the planner's rules apart."""
     distance, radii = distance_of(problem), problem.radii[points] + STRETCH_SLACK
     reached = distance.in_reach(points, radii)
-    if reached.any() and (served := room_of(problem).served) is not None:
-        owners = clipped(distance.stretches(points[reached], radii[reached]), served).owner
+    if reached.any() and (sites := room_of(problem).sites) is not None:
+        owners = clipped(distance.stretches(points[reached], radii[reached]), sites).owner
         reached[reached] = np.isin(np.arange(reached.sum()), owners)
     return reached
 
@@ -127,11 +135,44 @@ def evenly_spaced(network: Network, per_link: int, loads: Floats) -> Stops:
     return in_track_order(Stops(link, network.lengths[link] * step / (per_link + 1)), ends)
 
 
-def grid(network: Network, spacing: float) -> Stops:
-    """Places at most `spacing` apart on every link, its ends among them."""
-    steps = np.ceil(network.lengths / spacing).astype(int)
-    link, step = ranges(np.zeros_like(steps), steps + 1)
-    return Stops(link, network.lengths[link] * (step / steps[link]))
+def grid(network: Network, spacing: float, links: Ints | None = None) -> Stops:
+    """Places at most `spacing` apart on these links or on all, their ends among them."""
+    links = np.arange(len(network.links)) if links is None else links
+    steps = np.ceil(network.lengths[links] / spacing).astype(int)
+    which, step = ranges(np.zeros_like(steps), steps + 1)
+    return Stops(links[which], network.lengths[links[which]] * (step / steps[which]))
+
+
+def fine_grid(problem: Problem) -> Stops:
+    """Places all over the track to build on. The shorter that is, the closer they lie."""
+    network, links = problem.network, None
+    metres = network.lengths.sum()
+    if problem.build_on:
+        track = track_to_build_on(network, problem.build_on)
+        links, metres = np.unique(track.link), (track.end - track.start).sum()
+    return grid(network, float(np.clip(metres / GRID_PLACES, FINEST_GRID, USUAL_GRID)), links)
+
+
+def to_nearest_site(problem: Problem) -> Floats:
+    """For each point, a radius at which a new stop could cover it: the least, or near to it."""
+    metres, feet = distance_of(problem).to_track
+    sites = room_of(problem).sites
+    if sites is None:
+        return metres.copy()
+    metres, moved = metres.copy(), np.flatnonzero(~sites.holds(feet))
+    places = joined(sites.ends(), (every := fine_grid(problem))[sites.holds(every)])
+    if not len(places):
+        return np.full(len(metres), np.inf)
+    to_place, place = single_distance(problem).to_nearest(places)
+    metres[moved] = to_place[moved]
+    link, offset = feet.link.copy(), feet.offset.copy()
+    found = moved[np.isfinite(to_place[moved])]
+    link[found], offset[found] = places.link[place[found]], places.offset[place[found]]
+    # Farther off, the other stop of a pair makes little difference, and costs much to measure.
+    near = np.flatnonzero(metres <= 2 * problem.radii) if pairs_of(problem) else moved[:0]
+    segment = layout_of(problem.network).segments.at(link[near], offset[near])
+    metres[near] = distance_of(problem).between(near, segment, offset[near])
+    return metres
 
 
 def median_places(
@@ -143,12 +184,11 @@ def median_places(
     they are thinned out, to as many pairs of point and place as memory and time allow, but not
     below `at_least` places.
     """
-    network, distance = problem.network, distance_of(problem)
+    distance = distance_of(problem)
     places = distance.dominating(points, reach)
     exact = places is not None and not problem.rules.min_spacing
     if places is None or not exact:
-        spacing = float(np.clip(network.lengths.sum() / GRID_PLACES, FINEST_GRID, USUAL_GRID))
-        places = in_track_order(grid(network, spacing), places or distance.to_track[1][points])
+        places = in_track_order(fine_grid(problem), places or distance.to_track[1][points])
     places = room_of(problem).allowed(places)
     every = 1 + len(points) * len(places) // MOST_GRID_PAIRS  # a sample tells how many there are
     pairs = every * len(distance.pairs(points[::every], reach[::every], places)[0])

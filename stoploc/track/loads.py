@@ -7,6 +7,8 @@ import numpy as np
 from stoploc.base.arrays import Floats, sum_by
 from stoploc.inputs.network import Network, closure_of
 from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops
+from stoploc.track.one_way import opposite_stops
 from stoploc.track.riders import Riders, riders_of
 from stoploc.track.route_ways import route_ways
 
@@ -28,6 +30,16 @@ def link_loads(problem: Problem) -> Floats:
     if not (riders := loading_riders(problem)):
         return own
     return np.where(np.isnan(own), _ridden(closure_of(problem.network).before, riders), own)
+
+
+def riders_delayed(problem: Problem, stops: Stops) -> Floats:
+    """Those on board at each of these new stops, and at its opposite if it is one of a pair."""
+    if not len(stops):
+        return np.zeros(0)
+    on_board = problem.passengers.on_board(link_loads(problem))
+    riders, (paired, opposite) = on_board[stops.link], opposite_stops(problem, stops)
+    riders[paired] += on_board[opposite.link]
+    return riders
 
 
 @lru_cache(maxsize=4)

@@ -70,6 +70,12 @@ class Stretches:
             np.searchsorted(keys, track_key(self.link, self.end), "right"),
         )
 
+    def holds(self, places: Stops) -> Mask:
+        """Whether each place lies in a stretch. The stretches must be those of one owner."""
+        keys = track_key(places.link, places.offset)
+        begun = np.searchsorted(track_key(self.link, self.start), keys, "right")
+        return begun > np.searchsorted(track_key(self.link, self.end), keys)
+
     def matrix(self, places: Stops, owners: int) -> csr_array:
         """The covering matrix: a row for each owner, a column for each place (in track order)."""
         first, beyond = self.spans(places)

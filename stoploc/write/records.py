@@ -1,7 +1,7 @@
 """Networks, settings and results as plain data: what plan files and project files are made of."""
 
 import json
-from dataclasses import asdict
+from dataclasses import MISSING, asdict, fields
 from typing import Any
 
 import shapely
@@ -111,9 +111,10 @@ def settings_record(problem: Problem) -> dict[str, Any]:
 
 def new_stop_record(stop: NewStop, on_routes: bool) -> dict[str, Any]:
     """Flat, as a table's row. Only a stop on routes has their lists, each as one text."""
-    record = {name: own for name, own in vars(stop).items() if not isinstance(own, tuple)}
-    lists = {name: "; ".join(own) for name, own in vars(stop).items() if isinstance(own, tuple)}
-    return record | (lists if on_routes else {})
+    if on_routes:
+        values = vars(stop).items()
+        return {name: "; ".join(v) if isinstance(v, tuple) else v for name, v in values}
+    return {f.name: getattr(stop, f.name) for f in fields(stop) if f.default is MISSING}
 
 
 def plan_figures(plan: Plan) -> dict[str, Any]:
@@ -129,6 +130,7 @@ def plan_figures(plan: Plan) -> dict[str, Any]:
         "new_stops": len(plan.stops),
         "closed_stops": len(figures.closed_stops),
         "covered_weight": figures.covered_weight,
+        "newly_covered_weight": figures.newly_covered_weight,
         "lost_weight": figures.lost_weight,
         "total_weight": figures.total_weight,
         **unit_record(plan.problem.demand),

@@ -57,9 +57,10 @@ class CenterSearch:
         """Again and again, stops for those farthest from one, each in another stop's area."""
         room, (least, feet) = room_of(self.problem), distance_of(self.problem).to_track
         helped = np.zeros(len(self.points), dtype=bool)
+        floor = np.minimum(least[self.points], self.fixed).max()
         while len(stops) < self.k:
             away, nearest = self._served(stops)
-            wanting = np.flatnonzero(~helped & (away > least[self.points].max()))
+            wanting = np.flatnonzero(~helped & (away > floor))
             wanting = wanting[least_by(nearest[wanting], -away[wanting])]
             size = min(1 + len(stops) // 10, self.k - len(stops))
             if not len(new := wanting[np.argsort(-away[wanting], kind="stable")[:size]]):

@@ -17,6 +17,7 @@ from stoploc.optimize.facilities.market import Market
 from stoploc.track.buildable import room_of
 from stoploc.track.candidates import busiest, market_of, median_places, to_fixed
 from stoploc.track.distances import COVER_SLACK, distance_of
+from stoploc.track.one_way import opposite_stops
 from stoploc.track.sliding import slide
 
 REACH_RANK = 3  # a point looks a little farther than its third-nearest stop of a first plan
@@ -59,7 +60,8 @@ class Median:
         points = np.flatnonzero(helped)
         if k == 0 or k >= len(points):  # no choice is left: nobody, or everybody, gets a stop
             stops = in_track_order(feet[points[:k]])
-            if room.allows(stops).all() and not too_close(problem, stops):
+            single = not len(opposite_stops(problem, stops)[0])
+            if single and room.allows(stops).all() and not too_close(problem, stops):
                 return Solution(stops=stops, bound=self.total(stops), proved=True)
 
         best = self._slid(

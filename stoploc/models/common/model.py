@@ -9,9 +9,10 @@ from stoploc.base.errors import NoPlanError
 from stoploc.base.phrases import count, listing
 from stoploc.base.setting import Number, Setting, declared, steps
 from stoploc.evaluation.conflicts import check_pins
+from stoploc.evaluation.doubts import data_doubts
 from stoploc.evaluation.evaluator import Evaluation, evaluate
 from stoploc.evaluation.ledger import Ledger, Weights
-from stoploc.inputs.problem import Problem
+from stoploc.inputs.problem import Problem, for_closing
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
 from stoploc.models.common.sentences import cover_sentence
@@ -21,6 +22,7 @@ from stoploc.track.buildable import room_of
 from stoploc.track.fixed_stops import why_fixed
 
 STUDY = "For study"  # the group of those that only repeat a paper's way
+WHOLE_TRACK = "on the whole track"
 SEED = Number(
     "Random seed",
     "The same seed gives the same plan.",
@@ -115,9 +117,14 @@ class Model(ABC):
         """What a planner needs to be told to make sense of its plans."""
         return ""
 
+    def doubts(self, problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+        """The warnings that can overturn its answer, and so stand beside it."""
+        builds = not (self.closes or self.for_study) and (figures.new_stops or not self.by_hand)
+        return data_doubts(problem, figures) if builds else ()
+
     def among(self, candidates: int | None) -> str:
         """Where a proof holds."""
-        return f"among {candidates:,} places tried" if candidates else "on the whole track"
+        return f"among {candidates:,} places tried" if candidates else WHOLE_TRACK
 
     @property
     def weights(self) -> Weights | None:
@@ -130,7 +137,8 @@ class Model(ABC):
 
     def measuring(self, problem: Problem) -> Problem:
         """The problem as its plans are measured."""
-        return replace(problem, halt_loss=None) if problem.halt_loss else problem
+        problem = replace(problem, halt_loss=None) if problem.halt_loss else problem
+        return for_closing(problem) if self.closes else problem
 
     def fixed(self, today: Problem) -> list[str]:
         """On a service, why each of today's stops may not close, if it may not."""

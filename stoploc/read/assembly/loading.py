@@ -16,11 +16,12 @@ from stoploc.inputs.problem import RADIUS, Problem
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets, walked
 from stoploc.inputs.vehicle import Vehicle
+from stoploc.read.assembly.build_on import NamedTrack, read_build_on
 from stoploc.read.assembly.counting import counted_network, match_to
 from stoploc.read.assembly.demand_files import read_demand
 from stoploc.read.assembly.double_track import double_track_notes
 from stoploc.read.assembly.grain import as_points, reach_of, track_of, window_to_read
-from stoploc.read.assembly.parts import demand_of, network_of, stops_of, streets_of
+from stoploc.read.assembly.parts import demand_of, network_of, stops_of, streets_of, with_obstacles
 from stoploc.read.assembly.regions import apart_notes, check_together
 from stoploc.read.assembly.systems import choose_crs, projected
 from stoploc.read.common.hints import (
@@ -58,6 +59,7 @@ class Inputs:
     service: Service | None = None  # of a feed, in the system `crs`
     match: Match | None = None  # of the service's counts
     uncounted: InputError | None = None  # why counts that were given are not used
+    named_track: NamedTrack | None = None  # to choose the lines to build on
 
     def counted(self, tally: Tally | None, *, strict: bool = True) -> "Inputs":
         """With these counts. Unless `strict`, `uncounted` has the error if they do not fit."""
@@ -95,6 +97,11 @@ class Inputs:
         measure = self._walked(walk_on_track) if distance == "streets" else distance
         return Problem(self.network, self.demand, distance=measure, notes=self.notes)
 
+    def build_on(self, given: FilePath, crs: str | None) -> tuple[Any, ...]:
+        """The lines that "COLUMN=A,B" chooses, or the areas of a file."""
+        assert self.named_track is not None
+        return read_build_on(given, self.named_track, crs)
+
     def _walked(self, on_track: bool | None) -> Streets:
         if self.streets is None:
             raise InputError(
@@ -118,6 +125,8 @@ def load_problem(
     radius: float = RADIUS,
     vehicle: Vehicle | None = None,
     passengers: Passengers | None = None,
+    build_on: FilePath | None = None,
+    other_stops: str = "count",
     **hints: Any,
 ) -> Problem:
     """Read files of any supported format. Points in the network file are existing stops too.
@@ -129,6 +138,9 @@ def load_problem(
     `distance` is as in `Problem`, or "streets" to walk on those of the file `streets`.
     `walk_on_track` is `along_track` of `Streets`: by default true, but for a feed's rail and metro.
     Lines within `merge_within` metres of each other become one track.
+    `build_on` confines new stops to the lines with these values, as "COLUMN=A,B" (on a feed,
+    "route=A,B"), or to the polygons of a file. `other_stops` is as in `Problem`: a second feed as
+    `stops` adds to them.
     `hints` settle what would be guessed: `crs` for files that state none; the columns `weight`,
     `name`, `x` and `y`; `decimal` and `encoding`; lists of `layers` (or sheets), and of GTFS
     `agencies`, `modes` or `routes`; the `date` of a feed's service, as YYYY-MM-DD; and `spread`,
@@ -152,6 +164,8 @@ def load_problem(
         radius=radius,
         vehicle=vehicle or Vehicle(),
         passengers=passengers or Passengers(),
+        build_on=inputs.build_on(build_on, given.crs) if build_on else (),
+        other_stops=other_stops,
     )
 
 
@@ -208,6 +222,8 @@ def read_sources(
 
     track = cache(lambda: track_of(list(located(("network", "stops")).values())))
     for role in (role for role in ROLES if role in sources):
+        if role == "stops" and "network" in read and read["network"].service:
+            sources = {**sources, role: _whole_feed(sources[role], sources.get("network"))}
         try:
             read[role] = _read_one(role, sources, track, listener)
         except Question as question:
@@ -220,6 +236,13 @@ def read_sources(
             whole, sources["demand"].hints, track() if whole.cells else None
         )
     return layers
+
+
+def _whole_feed(stops: Source, network: Source | None) -> Source:
+    """The choice of routes and of the day is the first feed's, and not that of a second one."""
+    if network is not None and network.data == stops.data:
+        return stops
+    return replace(stops, hints=replace(stops.hints, routes=(), modes=(), agencies=(), date=""))
 
 
 def _read_one(
@@ -253,6 +276,7 @@ def assemble(
     service = lead.service and lead.service.moved(lambda xy: projected(lead, xy, crs))
     if lead.lines and lead in track:
         network, stops = network_of(track, stops, service, crs, snap_distance, merge_within, notes)
+        network = with_obstacles(network, track, ways)
         doubled = double_track_notes(network)
         notes += [*network.notes, *doubled]
         skipped += stops.too_far(network, snap_distance)
@@ -268,4 +292,5 @@ def assemble(
         railway=lead.railway,
         doubled=tuple(doubled),
         service=service,
+        named_track=NamedTrack(network, track, merge_within) if network else None,
     )

@@ -12,8 +12,10 @@ from stoploc.geometry.merging import merge_lines
 from stoploc.geometry.sites import joined_stops
 from stoploc.inputs.demand import PEOPLE, Demand
 from stoploc.inputs.network import NEW_STOP_ID, Network, layout_of
+from stoploc.inputs.other_stops import NO_OTHER_STOPS, OtherStops
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
+from stoploc.read.assembly.obstacles import find_obstacles
 from stoploc.read.assembly.systems import lines_in, projected
 from stoploc.read.common.layer import Layer
 
@@ -40,6 +42,7 @@ class GivenStops:
 
 def stops_of(layers: list[Layer], crs: str) -> GivenStops:
     """A stop that an earlier file has too counts once."""
+    layers = [layer for layer in layers if not _is_second_feed(layer, layers)]
     xy, names, files = np.zeros((0, 2)), list[str](), list[str]()
     for layer in layers:
         own = projected(layer, layer.xy, crs)
@@ -48,6 +51,30 @@ def stops_of(layers: list[Layer], crs: str) -> GivenStops:
         names += [layer.names[stop] for stop in new]
         files += [layer.source] * len(new)
     return GivenStops(xy, tuple(names), files)
+
+
+def _is_second_feed(layer: Layer, layers: list[Layer]) -> bool:
+    """Whether these are a feed's stops, beside the feed whose routes are planned."""
+    return bool(layer.stop_ids) and not layer.lines and any(other.service for other in layers)
+
+
+def _stops_of_other_routes(
+    layers: list[Layer], service: Service | None, crs: str, notes: list[str]
+) -> OtherStops:
+    """Those of the feed's routes outside the choice, and those of a second feed."""
+    if service is None:
+        return NO_OTHER_STOPS
+    found = OtherStops(service.other_xy, service.other_names)
+    for layer in (layer for layer in layers if _is_second_feed(layer, layers)):
+        stops = OtherStops(projected(layer, layer.xy, crs), layer.names)
+        known = KDTree(np.vstack([service.stop_xy, service.site_xy])).query(stops.xy)[0] <= 0.01
+        found += (stops := stops[np.flatnonzero(~known)])
+        if stops:
+            notes.append(
+                f"{layer.source} gives {count(len(stops), 'other stop')}. People near them have a "
+                "stop today, and the plan does not change them."
+            )
+    return found
 
 
 def network_of(
@@ -71,10 +98,21 @@ def network_of(
     )
     ids = (own for layer in layers for own in layer.stop_ids)
     taken = tuple(own for own in ids if own.casefold().startswith(NEW_STOP_ID))
+    others = layout_of(network).other_stops + _stops_of_other_routes(layers, service, crs, notes)
     service = _service(layers, network, service, notes)
-    layout = replace(layout_of(network), taken_ids=taken, service=service)
+    layout = replace(layout_of(network), taken_ids=taken, service=service, other_stops=others)
     vars(layout)["segments"] = layout_of(network).segments
     return layout.network(), stops
+
+
+def with_obstacles(network: Network, track: list[Layer], streets: list[Layer]) -> Network:
+    """The network with the bridges, tunnels, motorways and junctions that these layers tell of."""
+    layout = layout_of(network)
+    if not (found := find_obstacles(layout.lines, track, streets, str(network.crs))):
+        return network
+    obstructed = replace(layout, obstacles={kind: tuple(lines) for kind, lines in found.items()})
+    vars(obstructed)["segments"] = layout.segments
+    return obstructed.network()
 
 
 def _service(
@@ -98,6 +136,8 @@ def _service(
         stop_xy=np.vstack([service.stop_xy, network.stop_xy[more]]),
         site_xy=np.vstack([service.site_xy, network.stop_xy[more]]),
         others=service.others + ((),) * len(more),
+        other_xy=NO_OTHER_STOPS.xy,  # the network has them now
+        other_names=NO_OTHER_STOPS.names,
     )
 
 

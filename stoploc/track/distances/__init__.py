@@ -1,78 +1,52 @@
 """How far a demand point is from a stop. Models ask through `Distance` alone."""
 
-import math
-from collections.abc import Callable
-from typing import Protocol
+from typing import cast
 
-from stoploc.base.arrays import Floats, Ints, Mask
+import numpy as np
+
+from stoploc.base.arrays import Floats
+from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
-from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.track.distances.euclidean import euclidean
 from stoploc.track.distances.gauged import gauged
 from stoploc.track.distances.off_track import off_track
+from stoploc.track.distances.paired import Paired
+from stoploc.track.distances.protocol import COVER_SLACK, STRETCH_SLACK, Distance
 from stoploc.track.distances.walking import walking
-from stoploc.track.stretches import Stretches
+from stoploc.track.one_way import pairs_of
 
-# Rounding must not decide whether a tangent circle touches the track. Stretches are computed a
-# hair wide, and the evaluator allows more than that, so a stop at a stretch's end counts as inside.
-STRETCH_SLACK = 1e-7  # m
-COVER_SLACK = 1e-6  # m
-
-
-class Distance(Protocol):
-    """Distances from the demand points of one problem, which are given by their numbers."""
-
-    @property
-    def to_existing(self) -> Floats:
-        """From every point to its nearest existing stop; infinite if there is none."""
-
-    @property
-    def to_track(self) -> tuple[Floats, Stops]:
-        """From every point to the nearest place on the track, and that place."""
-
-    def in_reach(self, points: Ints, radius: Floats) -> Mask:
-        """Whether any track is within each point's radius."""
-
-    def to_nearest(self, stops: Stops, within: float = math.inf) -> tuple[Floats, Ints]:
-        """From every point to its nearest of `stops`, and which.
-
-        It is infinite if there is no way, and may be so beyond `within`.
-        """
-
-    def along(self, points: Ints, segment: Ints) -> Callable[[Floats], Floats]:
-        """`between` as a function of the offsets alone, to be called many times."""
-
-    def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
-        """From each point to its own place: convex along a segment, or concave between `nodes`."""
-
-    @property
-    def longest(self) -> float:
-        """More than any point's finite distance to any place."""
-
-    @property
-    def nodes(self) -> Stops | None: ...
-
-    def dominating(self, points: Ints, reach: Floats) -> Stops | None:
-        """Places that hold an optimum for any sum of distances cut off at `reach`, if any do."""
-
-    def pairs(self, points: Ints, radius: Floats, places: Stops) -> tuple[Ints, Ints]:
-        """Positions in `points` (sorted) and in `places` of the pairs within the point's radius."""
-
-    def count_within(self, points: Ints, radius: Floats, places: Stops) -> Ints:
-        """The number of such pairs for each point."""
-
-    def existing_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints]:
-        """The same pairs with the existing stops, as they are listed."""
-
-    def to_listed(self, points: Ints, stop: Ints) -> Floats:
-        """From each point to its own of these stops."""
-
-    def stretches(self, points: Ints, radius: Floats | float) -> Stretches:
-        """The track within `radius` of each point; owners are positions in `points`."""
+__all__ = [
+    "COVER_SLACK",
+    "STRETCH_SLACK",
+    "Distance",
+    "distance_of",
+    "single_distance",
+    "to_other_stops",
+    "to_staying_stops",
+]
 
 
 def distance_of(problem: Problem) -> Distance:
+    """The problem's distance. That to a pair of new stops is the distance to the farther one."""
+    single, pairs = single_distance(problem), pairs_of(problem)
+    return cast(Distance, Paired(single, problem.network, pairs)) if pairs else single
+
+
+def to_other_stops(problem: Problem) -> Floats:
+    """From every point to its nearest stop off the network; infinite if these do not count."""
+    if problem.other_stops == "count" and layout_of(problem.network).other_stops:
+        return single_distance(problem).to_other_stops
+    return np.full(len(problem.demand), np.inf)
+
+
+def to_staying_stops(problem: Problem) -> Floats:
+    """From every point to its nearest stop if none is built, on the network or off it."""
+    return np.minimum(single_distance(problem).to_existing, to_other_stops(problem))
+
+
+def single_distance(problem: Problem) -> Distance:
+    """The problem's distance to one stop at a time, whether or not that is one of a pair."""
     if isinstance(problem.distance, Streets):
         measure = walking if problem.distance.along_track else off_track
         return measure(problem.network, problem.demand, problem.distance)

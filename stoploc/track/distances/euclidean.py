@@ -48,6 +48,10 @@ class Euclidean:
         return self._nearest(layout_of(self._network).listed.xy)[0]
 
     @cached_property
+    def to_other_stops(self) -> Floats:
+        return self._nearest(layout_of(self._network).other_stops.xy)[0]
+
+    @cached_property
     def to_track(self) -> tuple[Floats, Stops]:
         segment, offset, distance = self._segments.nearest(self._xy)
         return distance, Stops(self._segments.link[segment], offset)

@@ -3,22 +3,17 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Ints, Mask, matches, norms, ranges
+from stoploc.base.arrays import Floats, Ints, matches, ranges
 from stoploc.geometry.segments import Segments
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.track.distances.platforms import Ramps, find_ramps
-from stoploc.track.distances.walk_graph import WalkGraph, street_graph
+from stoploc.track.distances.walk_graph import WalkGraph, street_graph, usable_streets
 from stoploc.track.distances.walking import Walking
 from stoploc.track.stretches import Stretches, check_pairs
-
-SCRAP = 1000.0  # m of street
-GAP = 50.0  # m
 
 
 class OffTrack(Walking):
@@ -69,22 +64,7 @@ class OffTrack(Walking):
 def _streets(demand: Demand, streets: Streets) -> tuple[WalkGraph, Segments, Ints]:
     """The graph, its edges as lines, and their nodes. Closing a stop changes none of these."""
     graph = street_graph(demand, streets)
-    ends = graph.street_edges
-    ends = ends[norms(graph.xy[ends[:, 0]] - graph.xy[ends[:, 1]]) > 1e-6]
-    ends = ends[~_scraps(graph)[ends[:, 0]]]
-    return graph, Segments(list(graph.xy[ends])), ends
-
-
-def _scraps(graph: WalkGraph) -> Mask:
-    """The nodes of short, loose pieces of street on which nobody lives, close to other streets.
-
-    Maps have many round stations, and the nearest being one would shut a platform off.
-    """
-    part = connected_components(graph.matrix, directed=False)[1]
-    loose = np.bincount(part, graph.matrix.sum(axis=1))[part] / 2 < SCRAP
-    loose &= ~np.isin(part, part[graph.foot])
-    close = KDTree(graph.xy[~loose]).query(graph.xy[loose])[0] <= GAP
-    return np.isin(part, part[loose][close])
+    return graph, *usable_streets(graph)
 
 
 @lru_cache(maxsize=4)

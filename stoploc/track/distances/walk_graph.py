@@ -5,8 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Ints, least_by, norms, track_key
+from stoploc.base.arrays import Floats, Ints, Mask, least_by, norms, track_key
 from stoploc.geometry.crossings import Roads, crossings
 from stoploc.geometry.segments import Places, Segments
 from stoploc.inputs.demand import Demand
@@ -15,6 +17,8 @@ from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets, walked
 
 BESIDE = 20.0  # m: a street this close runs beside the track
+SCRAP = 1000.0  # m of street
+GAP = 50.0  # m
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,26 @@ def street_graph(demand: Demand, streets: Streets) -> WalkGraph:
     street = _Nodes(roads, [feet, here, there], 0)
     matrix = _matrix(street.xy, street.edges, np.column_stack([street.at(here), street.at(there)]))
     return WalkGraph(matrix, Stops(), street.xy, street.at(feet), way, street.edges)
+
+
+def usable_streets(graph: WalkGraph) -> tuple[Segments, Ints]:
+    """The street edges from which people may step to a stop: as lines, and as pairs of nodes."""
+    ends = graph.street_edges
+    ends = ends[norms(graph.xy[ends[:, 0]] - graph.xy[ends[:, 1]]) > 1e-6]
+    ends = ends[~_scraps(graph)[ends[:, 0]]]
+    return Segments(list(graph.xy[ends])), ends
+
+
+def _scraps(graph: WalkGraph) -> Mask:
+    """The nodes of short, loose pieces of street on which nobody lives, close to other streets.
+
+    Maps have many round stations, and the nearest being one would shut a platform off.
+    """
+    part = connected_components(graph.matrix, directed=False)[1]
+    loose = np.bincount(part, graph.matrix.sum(axis=1))[part] / 2 < SCRAP
+    loose &= ~np.isin(part, part[graph.foot])
+    close = KDTree(graph.xy[~loose]).query(graph.xy[loose])[0] <= GAP
+    return np.isin(part, part[loose][close])
 
 
 def _onto_streets(demand: Demand, streets: Streets) -> tuple[Roads, Places, Floats]:

@@ -12,7 +12,7 @@ from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
-from stoploc.track.distances.walk_graph import WalkGraph, walk_graph
+from stoploc.track.distances.walk_graph import WalkGraph, usable_streets, walk_graph
 from stoploc.track.stretches import Stretches, check_pairs
 
 BATCH = 10_000_000  # distances from points to nodes that are held at once
@@ -42,6 +42,17 @@ class Walking:
         return self.to_nearest(self._layout.listed_places)[0]
 
     @cached_property
+    def to_other_stops(self) -> Floats:
+        """People keep to the streets, and take the last step from the one nearest to the stop."""
+        graph, xy = self._graph, self._layout.other_stops.xy
+        streets, ends = usable_streets(graph)
+        edge, offset, step = streets.nearest(xy)
+        ways = step[:, None] + np.column_stack([offset, streets.length[edge] - offset])
+        stop = np.arange(len(xy)).repeat(2)
+        metres = self._from_nodes(len(xy), stop, ends[edge].ravel(), ways.ravel())[0]
+        return metres[graph.foot] + graph.way
+
+    @cached_property
     def to_track(self) -> tuple[Floats, Stops]:
         distance, node = self.to_nearest(self._track)
         return distance, self._track[node]
@@ -64,12 +75,16 @@ class Walking:
 
     def _from(self, stops: Stops) -> tuple[Floats, Ints]:
         """From every node to its nearest of `stops`, and which."""
-        size, count = len(self._graph.xy), len(stops)
+        stop, exits, ways = self._last_steps(stops.link, stops.offset)
+        return self._from_nodes(len(stops), stop, self._exits[exits], ways)
+
+    def _from_nodes(self, count: int, stop: Ints, node: Ints, ways: Floats) -> tuple[Floats, Ints]:
+        """The same for `count` stops, where `stop[i]` is `ways[i]` metres from `node[i]`."""
+        size = len(self._graph.xy)
         if not count:
             return np.full(size, np.inf), np.zeros(size, dtype=int)
-        stop, exits, ways = self._last_steps(stops.link, stops.offset)
-        least = least_by(stop * len(self._exits) + exits, ways)
-        leaving = (np.maximum(ways[least], 1e-12), (stop[least], self._exits[exits[least]]))
+        least = least_by(stop * size + node, ways)
+        leaving = (np.maximum(ways[least], 1e-12), (stop[least], node[least]))
         rows = [
             [self._graph.matrix, csr_array((size, count))],
             [csr_array(leaving, (count, size)), None],
@@ -169,9 +184,10 @@ class Walking:
     def dominating(self, points: Ints, reach: Floats) -> Stops | None:
         return self._track[np.unique(self._within(points, reach)[1])]
 
-    def streets_within(self, stops: Stops, radius: float) -> Floats:
-        """The pieces of street within `radius` of `stops`, each as its two ends."""
-        graph, left = self._graph, radius - self._from(stops)[0]
+    def streets_within(self, radius: float, *each_of: Stops) -> Floats:
+        """The pieces of street, as their two ends, that are near a stop of each of these sets."""
+        graph = self._graph
+        left = radius - np.max([self._from(stops)[0] for stops in each_of], axis=0)
         edges = np.vstack([graph.street_edges, graph.street_edges[:, ::-1]])
         start, step = graph.xy[edges[:, 0]], graph.xy[edges[:, 1]] - graph.xy[edges[:, 0]]
         share = np.clip(left[edges[:, 0]] / np.maximum(norms(step), 1e-9), 0, 1)

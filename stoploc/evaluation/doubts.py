@@ -1,0 +1,120 @@
+"""The warnings that can overturn a plan of new stops. They stand beside its answer."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from stoploc.base.arrays import Floats
+from stoploc.base.phrases import amount, count, distance, listing, percent
+from stoploc.evaluation.evaluator import NEWLY_COVERED, Evaluation
+from stoploc.inputs.network import Network, closure_of, layout_of
+from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops
+from stoploc.track.distances import COVER_SLACK, single_distance
+from stoploc.track.known_area import beyond_data, point_spacing
+from stoploc.track.siting import obstacle_metres, track_to_build_on
+
+SAMPLES = 400  # places along the track, which tell how much of it the demand data reaches
+BEYOND = 0.2  # of the track: if more lies beyond the demand data, the plan says so
+BLOCKED = 0.5  # of the track: if more is closed to building, the plan says so
+DISTANT = 0.5  # of a gain: if more comes from people beyond the radius, the plan says so
+
+
+def data_doubts(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """Where the data cannot bear an answer on where to build."""
+    if not len(problem.demand):
+        return ()
+    track, stops = _planned_part(closure_of(problem.network).before, problem.build_on)
+    doubts = (
+        _beyond_the_data(problem, track, stops),
+        _other_stops_ignored(problem, figures),
+        _coarse_demand(problem, figures),
+        _mostly_blocked(problem),
+    )
+    return tuple(filter(None, doubts))
+
+
+@lru_cache(maxsize=8)
+def _planned_part(network: Network, build_on: tuple[Any, ...]) -> tuple[Floats, Floats]:
+    """Evenly spread places on the track to build on, and the existing stops on it."""
+    track, layout = track_to_build_on(network, build_on), layout_of(network)
+    reached = np.cumsum(track.end - track.start)
+    along = (np.arange(SAMPLES) + 0.5) / SAMPLES * reached[-1]
+    piece = np.searchsorted(reached, along)
+    places = Stops(track.link[piece], track.end[piece] - (reached[piece] - along))
+    stops = layout.stop_xy[track.holds(layout.existing)] if build_on else layout.stop_xy
+    return network.locate(places.link, places.offset), stops
+
+
+def _beyond_the_data(problem: Problem, track: Floats, stops: Floats) -> str:
+    if (share := float(beyond_data(problem, track).mean())) <= BEYOND:
+        return ""
+    what = f"About {share:.0%} of the track lies" if share < 0.995 else "Nearly all the track lies"
+    if beyond := int(beyond_data(problem, stops).sum()):
+        what += f", with {beyond:,} of its {count(len(stops), 'stop')},"
+    return (
+        f"{what} beyond the area of the demand data. Nothing is known of the people there, so the "
+        "answer holds only for the rest."
+    )
+
+
+def _other_stops_ignored(problem: Problem, figures: Evaluation) -> str:
+    if problem.other_stops == "count" or figures.closed_stops:
+        return ""
+    if not (figures.new_stops and layout_of(problem.network).other_stops):
+        return ""
+    near = single_distance(problem).to_other_stops <= problem.radii + COVER_SLACK
+    if not (people := problem.demand.weights[near & (figures.state == NEWLY_COVERED)].sum()):
+        return ""
+    return (
+        f"The stops of other lines and routes are ignored (--other-stops). {amount(people)} of the "
+        f"{amount(figures.newly_covered_weight)} people who gain a stop have one of those within "
+        "the radius today."
+    )
+
+
+def _coarse_demand(problem: Problem, figures: Evaluation) -> str:
+    """Points that stand far apart are no doubt if each is a town with a name of its own."""
+    xy = np.reshape([(stop.x, stop.y) for stop in figures.new_stops], (-1, 2))
+    if (apart := point_spacing(problem, xy)) <= problem.radius:
+        return ""
+    return (
+        f"The demand points are too coarse for a radius of {distance(problem.radius)}: by the new "
+        f"stops they lie about {distance(apart)} apart. Each point's people are covered all "
+        "together or not at all, so the true gain may be far smaller. Finer data or polygons "
+        "would tell."
+    )
+
+
+def _mostly_blocked(problem: Problem) -> str:
+    blocked = obstacle_metres(problem)
+    track = track_to_build_on(closure_of(problem.network).before, problem.build_on)
+    share = min(sum(blocked.values()) / (track.end - track.start).sum(), 1)
+    if share <= BLOCKED:
+        return ""
+    return (
+        f"About {share:.0%} of the track is closed to new stops, for its {listing(list(blocked))} "
+        "(--avoid). The answer holds only for the rest."
+    )
+
+
+def distant_gain(
+    problem: Problem, figures: Evaluation, worth: Floats, gain: str
+) -> tuple[str, ...]:
+    """A warning, if most of a gain in distance goes to people who stay beyond the radius.
+
+    A metre less is `worth` so much for each point, and `gain` names what that adds up to.
+    """
+    before, after = figures.distance_before, figures.distance_after
+    points = np.flatnonzero(np.isfinite(before) & (after < before))
+    gains = worth[points] * (before[points] - after[points])
+    distant = after[points] > problem.radii[points] + COVER_SLACK
+    if gains[distant].sum() <= DISTANT * gains.sum():
+        return ()
+    usual = float(np.average(after[points[distant]], weights=gains[distant]))
+    return (
+        f"{percent(round(gains[distant].sum() / gains.sum(), 2))} of {gain} comes from people who "
+        f"would still be over {distance(problem.radius)} from any stop, and {distance(usual)} on "
+        "average. Few of them may ride at all.",
+    )

@@ -1,0 +1,85 @@
+"""The track that is no site for a new stop: obstacles, and all beyond the track to build on."""
+
+from functools import lru_cache
+from typing import Any
+
+import shapely
+
+from stoploc.base.errors import InputError
+from stoploc.inputs.network import Network, closure_of, layout_of
+from stoploc.inputs.problem import Problem
+from stoploc.track.intervals import (
+    NO_INTERVALS,
+    Intervals,
+    all_but,
+    along_lines,
+    covered_by,
+    outside,
+    together,
+    within_areas,
+)
+from stoploc.track.stretches import Stretches
+
+SHORTEST = 0.1  # m: a shorter piece of an obstacle is a trace of rounding
+
+
+@lru_cache(maxsize=32)
+def obstacle_intervals(network: Network, kind: str) -> Intervals:
+    return along_lines(network, layout_of(network).obstacles.get(kind, ()))
+
+
+def on_obstacles(network: Network, kinds: tuple[str, ...]) -> Intervals:
+    """The bridges, tunnels, motorways and junctions of the track, as far as `kinds` has them."""
+    known = layout_of(network).obstacles
+    return together(*(obstacle_intervals(network, kind) for kind in kinds if kind in known))
+
+
+@lru_cache(maxsize=8)
+def _chosen(network: Network, build_on: tuple[Any, ...]) -> Intervals:
+    parts = shapely.get_parts(list(build_on))
+    is_area = shapely.get_dimensions(parts) == 2
+    lines = [shapely.get_coordinates(line) for line in parts[~is_area]]
+    chosen = together(within_areas(network, list(parts[is_area])), along_lines(network, lines))
+    if not len(chosen.link):
+        raise InputError(
+            "No track lies along the lines or within the areas to build on (--build-on). Choose "
+            "them again, on this network."
+        )
+    return chosen
+
+
+def beyond_build_on(network: Network, build_on: tuple[Any, ...]) -> Intervals:
+    return all_but(network, _chosen(network, build_on)) if build_on else NO_INTERVALS
+
+
+@lru_cache(maxsize=8)
+def track_to_build_on(network: Network, build_on: tuple[Any, ...]) -> Stretches:
+    """The track that the planner chose to build on, or else all of it."""
+    return covered_by(network, _chosen(network, build_on)) if build_on else outside(network)
+
+
+def obstacles_in_the_way(problem: Problem) -> dict[str, Stretches]:
+    """The obstacles that the problem avoids on the track to build on, by their kind."""
+    return _obstacles_in_the_way(
+        closure_of(problem.network).before, problem.build_on, problem.avoid
+    )
+
+
+@lru_cache(maxsize=8)
+def _obstacles_in_the_way(
+    network: Network, build_on: tuple[Any, ...], avoid: tuple[str, ...]
+) -> dict[str, Stretches]:
+    """Track that has two kinds is listed under the first."""
+    found, taken = {}, beyond_build_on(network, build_on)
+    for kind in (kind for kind in avoid if kind in layout_of(network).obstacles):
+        blocked = obstacle_intervals(network, kind)
+        pieces = outside(network, all_but(network, blocked), taken)
+        if len(pieces := pieces[pieces.end - pieces.start > SHORTEST]):
+            found[kind] = pieces
+        taken = together(taken, blocked)
+    return found
+
+
+def obstacle_metres(problem: Problem) -> dict[str, float]:
+    pieces = obstacles_in_the_way(problem).items()
+    return {kind: float((track.end - track.start).sum()) for kind, track in pieces}
