@@ -58,7 +58,7 @@ def city_settings(
 ) -> tuple[stoploc.Problem, dict[str, Any]]:
     options = {name.replace("-", "_"): value for name, value in run["options"].items()}
     passengers = stoploc.Passengers(access_speed=options.pop("access_speed"))
-    return replace(problem, passengers=passengers), {**options, "unpaired": True}
+    return replace(problem, passengers=passengers), {**options, "unpaired": True, "protect": "none"}
 
 
 def solve_run(folder: Path, run: dict[str, Any], time_limit: float | None) -> stoploc.Plan:

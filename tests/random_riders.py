@@ -332,7 +332,8 @@ class Oracle:
             frozenset().union(*own) for n in range(len(free) + 1) for own in combinations(free, n)
         )
         keeps = cache(lambda run, closed: self.longest_made(run, closed) <= max_spacing)
-        return [own for own in every if all(keeps(run, own & {*run.stops}) for run in town.chosen)]
+        changed = [run for run in town.runs if run.route in running]
+        return [own for own in every if all(keeps(run, own & {*run.stops}) for run in changed)]
 
     def longest_made(self, run, closed):
         """Of the gaps in which a stop has closed."""

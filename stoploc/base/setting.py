@@ -5,7 +5,7 @@
 Its check, its control, its flag and its entry in a project file are all made from that.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, MISSING, dataclass, field, fields, replace
 from functools import cache
 from typing import Any
@@ -71,6 +71,39 @@ class Choice(Setting):
 
     def say(self, value: Any) -> str:
         return self.labels[value]
+
+
+@dataclass(frozen=True)
+class Several(Setting):
+    """Any number of values, held as one string: joined by commas, or "none"."""
+
+    labels: Mapping[str, str]  # of the values
+
+    def chosen(self, value: Any) -> tuple[str, ...]:
+        """The values in their usual order, from such a string, from "all" or from a list."""
+        parts = value.split(",") if isinstance(value, str) else value
+        if not isinstance(parts, Iterable):
+            parts = [parts]
+        names = [str(part).strip().lower() for part in parts]
+        if names in (["none"], ["all"]):
+            return tuple(self.labels) if names == ["all"] else ()
+        for name in names:
+            if name not in self.labels:
+                raise InputError(
+                    f"There is no {self.noun} {name!r}. Give some of {', '.join(self.labels)}, "
+                    "joined by commas, or only none."
+                )
+        return tuple(name for name in self.labels if name in names)
+
+    def joined(self, value: Any) -> str:
+        return ",".join(self.chosen(value)) or "none"
+
+    def check(self, value: Any) -> None:
+        self.chosen(value)
+
+    def say(self, value: Any) -> str:
+        labels = [self.labels[name] for name in self.chosen(value)]
+        return ", ".join(labels).capitalize() or "No kind"
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from stoploc.base.setting import Choice, Number, Setting
+from stoploc.base.setting import Choice, Number, Setting, Several
 from stoploc.cli.flags import (
     switch,
 )
@@ -38,6 +38,9 @@ def _option_flag(name: str, declared: dict[str, Setting]) -> Parameter:
         kind: Any = int if own.whole else float
     elif isinstance(own, Choice):
         metavar, kind = "|".join(own.labels), str
+    elif isinstance(own, Several):
+        text += f" Give some of {', '.join(own.labels)}, joined by commas, or none. By default all."
+        metavar, kind = "KINDS", str
     else:
         word = name.replace("_", "-")
         hint = Annotated[bool | None, switch(f"--{word}" + f"/--no-{word}" * own.default, text)]

@@ -67,7 +67,8 @@ class Rules:
         )
 
     def __bool__(self) -> bool:
-        return bool(self.pinned or self.forbidden or self.min_spacing or self.protected_places)
+        chosen = self.pinned, self.forbidden, self.protected_places, self.released
+        return bool(any(chosen) or self.min_spacing)
 
 
 def _named_places(

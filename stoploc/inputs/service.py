@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
@@ -60,6 +60,8 @@ class Service:
     the place on the track that it shares with the other kerbs of its site. `others` has the names
     of the routes that were not chosen and call at each stop, on any day. `other_xy` and
     `other_names` are the feed's stops that only such routes serve, on this day and by these modes.
+
+    `marks` has the stops of each protected kind that the feed marks. Older saved files have none.
     """
 
     date: str
@@ -72,6 +74,7 @@ class Service:
     others: tuple[tuple[str, ...], ...]
     other_xy: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     other_names: tuple[str, ...] = ()
+    marks: Mapping[str, Ints] | None = None
     feed: FeedFile | None = None
     counts: Counts | None = None
 
@@ -144,8 +147,13 @@ class Service:
         return called
 
     def towards(self, route: int, direction: int) -> str:
-        """Where a route is bound in one direction."""
-        main = self.patterns[self.directions[route, direction][0]]
+        """Where a route is bound in one direction, on the day or else on others."""
+        numbers = self.directions.get((route, direction)) or [
+            number
+            for number, pattern in enumerate(self.patterns)
+            if (pattern.route, pattern.direction) == (route, direction)
+        ]
+        main = self.patterns[numbers[0]]
         return main.headsign or self.stop_names[main.stops[-1]] or f"direction {direction}"
 
     @cached_property

@@ -23,6 +23,7 @@ from stoploc.inputs.stops import Stops
 from stoploc.models.common.solution import GainPoint, Solution
 from stoploc.models.on_routes.needs import cover_rows, spacing_rows
 from stoploc.models.on_routes.options import LOSE, SHARED, UNPAIRED
+from stoploc.models.on_routes.protecting import protection_notes
 from stoploc.models.on_routes.remarks import coarse_notes, shared_notes, thinning_notes
 from stoploc.models.on_routes.weighing import Weighing, needed_riders
 from stoploc.optimize.budget import Budget
@@ -31,7 +32,7 @@ from stoploc.optimize.paths.chains import FIXED, Chains, within_means
 from stoploc.optimize.workers.runs import side_by_side
 from stoploc.track.buildable import room_of
 from stoploc.track.calls import Calls, calls_of
-from stoploc.track.fixed_stops import why_fixed
+from stoploc.track.fixed_stops import Hold, holds_of, reasons_of
 
 TIE_BREAK = 1e-4  # s a day for each closure: among equal plans, the one that closes fewest
 SHORTENED = "The maximum spacing is too long to try every gap. For a proof, shorten it."
@@ -75,7 +76,7 @@ class Balance(Weighing):
     ).field(800.0)
     k: int | None = Number(
         "Stops that close, at most",
-        "Every kerb counts.",
+        "Each side of a street counts, and so does a stop that is only skipped.",
         steps(0, (30, 1), (100, 5), (500, 25), (3000, 100)),
         whole=True,
         called="number of stops",
@@ -99,8 +100,8 @@ class Balance(Weighing):
             raise InputError("Balancing starts from today's stops, and here some have closed.")
         if self.lose is not None and not len(problem.demand):
             raise InputError("Who loses cover (--lose) is not known with no demand (--demand).")
-        reasons = self.fixed(problem)
-        choice = _Choice.of(self, problem, reasons)
+        holds = self.holds(problem)
+        choice = _Choice.of(self, problem, reasons_of(holds))
         best, program, today = choice.best(self, problem.halt_loss or 0, budget.part(0.95))
         closed, gains = choice.closed(best), tuple[GainPoint, ...]()
         firmness, doubts = None, (SHORTENED,) * choice.shortened(self)
@@ -114,8 +115,8 @@ class Balance(Weighing):
                 bounds[1:] = today - best.bound
             points = enumerate(zip((costs / 3600).tolist(), (bounds / 3600).tolist(), strict=True))
             gains = tuple(GainPoint(most, *own) for most, own in points)
-        notes = coarse_notes(problem) + shared_notes(riders.service, reasons)
-        notes = thinning_notes(problem, reasons) if riders.estimated else notes
+        notes = coarse_notes(problem) + shared_notes(riders.service, holds)
+        notes = thinning_notes(problem, holds) if riders.estimated else notes
         return Solution(
             stops=Stops(),
             network=with_closed(problem.network, closed),
@@ -123,7 +124,7 @@ class Balance(Weighing):
             proved=best.proved,
             gains=gains,
             firmness=firmness,
-            notes=rider_notes(problem) + notes + doubts,
+            notes=rider_notes(problem) + notes + protection_notes(problem, self.protect) + doubts,
         )
 
     def _tried(
@@ -154,9 +155,14 @@ class Balance(Weighing):
         site = layout_of(today.network).listed.site
         return np.arange(len(site)) if self.unpaired else site
 
-    def fixed(self, today: Problem) -> list[str]:
-        skip, riders = self.shared == "skip", needed_riders(today)
-        return why_fixed(today, skip_shared=skip, unpaired=self.unpaired, riders=riders)
+    def holds(self, today: Problem) -> list[Hold | None]:
+        return holds_of(
+            today,
+            skip_shared=self.shared == "skip",
+            unpaired=self.unpaired,
+            riders=needed_riders(today),
+            protection=self.protection(today),
+        )
 
     def reasons(self, problem: Problem, stops: Stops) -> list[str]:
         closure, ledger = closure_of(problem.network), self.ledger(problem, stops)
@@ -175,8 +181,7 @@ class Balance(Weighing):
             slight = ", which is under the least gain" * bool(any_gain[stop] and stop not in closed)
             return worth[0].upper() + worth[1:] + slight
 
-        fixed = self.fixed(replace(problem, network=closure.before))
-        return [reason or why(stop) for stop, reason in enumerate(fixed)]
+        return [reason or why(stop) for stop, reason in enumerate(self.fixed_in(problem))]
 
     def _held(self, closed: int) -> str:
         if self.k is not None and closed > self.k:

@@ -16,6 +16,7 @@ from stoploc.models.common.model import Model
 from stoploc.models.common.solution import Solution
 from stoploc.models.on_routes.weighing import Weighing, needed_riders
 from stoploc.optimize.budget import Budget
+from stoploc.track.fixed_stops import Cause, Hold, holds_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,17 +50,22 @@ class OwnList(Weighing):
     def groups(self, today: Problem) -> Ints:
         return np.arange(len(layout_of(today.network).listed))
 
-    def fixed(self, today: Problem) -> list[str]:
-        return [""] * len(self.groups(today))
+    def holds(self, today: Problem) -> list[Hold | None]:
+        """A list may close any stop but a terminus."""
+        holds = holds_of(today, unpaired=True)
+        return [hold if hold and hold.cause is Cause.TERMINUS else None for hold in holds]
 
     def reasons(self, problem: Problem, stops: Stops) -> list[str]:
         ledger, closed = self.ledger(problem, stops), set(closure_of(problem.network).closed)
         known, guessed = needed_riders(problem).known_stops, estimate_words(problem)
-        return [
+        reasons = [
             ("On your list: " if stop in closed else "Not on your list: ")
             + (self._worth(ledger, stop, guessed) if known[stop] else "its riders are not known")
             for stop in range(len(known))
         ]
+        for stop, grounds in self.protection(problem).stops.items():
+            reasons[stop] += f". {grounds.reason}"
+        return reasons
 
 
 BY_HAND: dict[str, type[Model]] = {model.name: model for model in (ByHand, OwnList)}

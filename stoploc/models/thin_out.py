@@ -18,12 +18,12 @@ from stoploc.evaluation.evaluator import Evaluation, evaluate, stops_built
 from stoploc.inputs.network import closure_of, layout_of, service_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
-from stoploc.models.common.model import Model
 from stoploc.models.common.sentences import (
     closing_sentence,
 )
 from stoploc.models.common.solution import ClosingPoint, Solution, none_found
 from stoploc.models.on_routes.options import LOSE, SHARED, UNPAIRED
+from stoploc.models.on_routes.protecting import Protecting, protection_notes
 from stoploc.models.on_routes.remarks import thinning_notes
 from stoploc.models.on_routes.thinning import Thinning
 from stoploc.optimize.budget import Budget
@@ -32,7 +32,8 @@ from stoploc.optimize.matrices import row_entries
 from stoploc.track.buildable import room_of
 from stoploc.track.candidates import grid
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
-from stoploc.track.fixed_stops import why_fixed
+from stoploc.track.fixed_stops import Hold, holds_of, reasons_of
+from stoploc.track.protection import nearest_to_places
 from stoploc.track.sliding import settle
 from stoploc.track.stop_graph import Runs
 
@@ -40,14 +41,11 @@ GRID_STEPS = 8  # places within one maximum spacing, for stops that move
 
 
 @dataclass(frozen=True, kw_only=True)
-class ThinOut(Model):
+class ThinOut(Protecting):
     name = "thin-out"
     question = "Most stops that can close"
     literature = "Stop balancing"
     maximize = True
-    needs_existing = True
-    needs_demand = False
-    closes = True
 
     lose: float | None = LOSE.field(None, when=("close_k", None), clears="close_k")
     k: int | None = Number(
@@ -67,7 +65,7 @@ class ThinOut(Model):
     ).field(None)
     move: bool = Switch(
         "Move stops too",
-        "Keep only junctions, termini and pins, and place the rest afresh.",
+        "Keep only junctions, termini, pins and protected stops, and place the rest afresh.",
         clears="close_k",
     ).field(False)
     keep_junctions: bool = Switch(
@@ -96,10 +94,18 @@ class ThinOut(Model):
                 "With no demand, only a maximum spacing (--max-spacing) keeps any stop. Give one, "
                 "or a file with the places to serve (--demand)."
             )
-        if service_of(network):
-            thinning = self._on_routes(problem)
-            found = thinning.solve(self.lose or 0, self.k, self.front, budget)
-            return replace(found, notes=found.notes + thinning_notes(problem, thinning.reasons))
+        solve = self._solve_on_routes if service_of(network) else self._solve_on_track
+        found = solve(problem, budget)
+        return replace(found, notes=found.notes + protection_notes(problem, self.protect))
+
+    def _solve_on_routes(self, problem: Problem, budget: Budget) -> Solution:
+        holds = self.holds(problem)
+        thinning = self._on_routes(problem, reasons_of(holds))
+        found = thinning.solve(self.lose or 0, self.k, self.front, budget)
+        return replace(found, notes=found.notes + thinning_notes(problem, holds))
+
+    def _solve_on_track(self, problem: Problem, budget: Budget) -> Solution:
+        network = problem.network
         was_covered = distance_of(problem).to_existing <= problem.radii + COVER_SLACK
         allowed = (self.lose or 0) * float(problem.demand.weights[was_covered].sum())
         if self.move:
@@ -112,16 +118,21 @@ class ThinOut(Model):
         rest = with_closed(network, np.delete(stops, chosen))
         return replace(solution, network=rest, bound=most - len(room_of(problem).pinned))
 
-    def _on_routes(self, today: Problem) -> Thinning:
-        return Thinning(today, self.fixed(today), self.unpaired, self.max_spacing, self.move)
+    def _on_routes(self, today: Problem, reasons: list[str]) -> Thinning:
+        return Thinning(today, reasons, self.unpaired, self.max_spacing, self.move)
 
-    def fixed(self, today: Problem) -> list[str]:
-        skip, junctions = self.shared == "skip", bool(self.keep_junctions or self.move)
-        return why_fixed(today, skip_shared=skip, unpaired=self.unpaired, junctions=junctions)
+    def holds(self, today: Problem) -> list[Hold | None]:
+        return holds_of(
+            today,
+            skip_shared=self.shared == "skip",
+            unpaired=self.unpaired,
+            junctions=bool(self.keep_junctions or self.move),
+            protection=self.protection(today),
+        )
 
     def reasons(self, problem: Problem, stops: Stops) -> list[str]:
         closure = closure_of(problem.network)
-        thinning = self._on_routes(replace(problem, network=closure.before))
+        thinning = self._on_routes(replace(problem, network=closure.before), self.fixed_in(problem))
         return thinning.explained(closure.closed, stops)
 
     def objective(self, problem: Problem, figures: Evaluation) -> float:
@@ -156,9 +167,11 @@ class _Choice:
 
 
 def _kept(problem: Problem, junctions: bool) -> Mask:
-    """The existing stops that must stay: pinned ones, and one at each terminus or junction."""
+    """The stops that must stay: pinned and protected ones, and one at each terminus or junction."""
     runs = Runs(problem.network, layout_of(problem.network).existing)
     keep = np.isin(np.arange(len(runs.node)), room_of(problem).kept)
+    protected = nearest_to_places(problem.rules, problem.network.stop_xy, problem.radius)
+    keep[list(protected.values())] = True
     needed = runs.termini | (junctions & (runs.ways > 2))
     ends = np.flatnonzero(needed & ~np.isin(runs.node, runs.node[keep]))
     keep[ends[np.unique(runs.node[ends], return_index=True)[1]]] = True

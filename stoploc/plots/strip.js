@@ -4,9 +4,9 @@
 const LEFT = 74, RIGHT = 76, LANE = 12; // px
 const BARS = 22, LOAD = 44; // px of the tallest bar each way, and of the highest load
 const APART = 15; // px between stops that are named
-const CROSS = "M-5-5L5 5M-5 5L5-5", SQUARE = "M-4-4h8v8h-8z", DIAMOND = "M0-7L7 0L0 7L-7 0z";
-const SHAPES = { stays: SQUARE, fixed: "M0-6L5.5 4.5h-11z", kept: SQUARE, closes: CROSS, skipped: "M-6 0H6M0-6V6", new: DIAMOND, pinned: DIAMOND };
-const GONE = ["closes", "skipped"], QUIET = ["stays", "fixed"];
+const CROSS = "M-5-5L5 5M-5 5L5-5", SQUARE = "M-4-4h8v8h-8z", DIAMOND = "M0-7L7 0L0 7L-7 0z", SHIELD = "M-4.5-5h9v5q0 4-4.5 6q-4.5-2-4.5-6z";
+const SHAPES = { stays: SQUARE, fixed: "M0-6L5.5 4.5h-11z", protected: SHIELD, kept: SQUARE, closes: CROSS, skipped: "M-6 0H6M0-6V6", new: DIAMOND, pinned: DIAMOND };
+const GONE = ["closes", "skipped"], QUIET = ["stays", "fixed", "protected"];
 const shown = { wide: false, table: false }; // outlasts a new plan
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -30,7 +30,7 @@ function showTip(root, data, stop, target) {
   const tip = root.querySelector(".tip");
   tip.replaceChildren();
   add(tip, "strong", {}, `${stop.order}. ${stop.name} [${stop.id}]`);
-  add(tip, "div", {}, data.kinds[stop.kind] + (stop.reason && ": " + stop.reason));
+  add(tip, "div", {}, stop.kind === "protected" ? stop.reason : data.kinds[stop.kind] + (stop.reason && ": " + stop.reason));
   if (stop.riders) add(tip, "div", {}, `A day${data.estimated}: ${whole(stop.riders[0])} board, ${whole(stop.riders[1])} alight, then ${whole(stop.riders[2])} on board`);
   add(tip, "div", {}, gapWords(stop));
   if (stop.others.length) add(tip, "div", {}, "Other routes: " + stop.others.join(", "));

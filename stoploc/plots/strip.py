@@ -17,6 +17,8 @@ from stoploc.results.rider_tables import firmness_words
 
 MOST_LANES = 4  # rows of dots for other routes; the last then counts all the rest
 DIRECTION_COLOURS = (BLUE, INK)
+PROTECTED = "protected"  # how the strip shows a stop that only its protection keeps
+_NO_CLICK = ("", "", "")
 # What a click on each kind of stop does: its role and action as in steer.js, and its words.
 _CLICKS = {
     standing.STAYS: ("existing", "pin", "Always keep"),
@@ -45,7 +47,7 @@ def strip_of(plan: Plan, route_id: str, listing: bool = False) -> dict[str, Any]
         "route": figures[0].name,
         "lanes": lanes,
         "more": len(sharing) - len(lanes),
-        "kinds": standing.WORDS,
+        "kinds": standing.WORDS | {PROTECTED: "Protected"},
         "estimated": estimate_words(plan.problem),
         "directions": [
             {
@@ -86,11 +88,7 @@ def _stops(plan: Plan, changes: list[Change], listing: bool) -> list[dict[str, A
     most, stops = max(own.trips for own in changes), []
     for own, place in zip(changes, places.tolist(), strict=True):
         stands = standing.standing_of(plan, own)
-        role, action, words = (_LIST_CLICKS if listing else _CLICKS).get(stands.kind, ("", "", ""))
-        if (
-            role == "closed" and model_of(plan).by_hand and not listing
-        ):  # no model would open it again
-            role = ""
+        role, action, words = _click(plan, stands, listing)
         stops.append(
             {
                 "id": own.stop_id,
@@ -99,7 +97,7 @@ def _stops(plan: Plan, changes: list[Change], listing: bool) -> list[dict[str, A
                 "metres": round(own.metres, 1),
                 "today": None if own.gap_before is None else round(own.gap_before),
                 "then": None if own.gap_after is None else round(own.gap_after),
-                "kind": stands.kind,
+                "kind": PROTECTED if stands.releasable else stands.kind,
                 "reason": ". ".join(
                     filter(
                         None,
@@ -114,6 +112,18 @@ def _stops(plan: Plan, changes: list[Change], listing: bool) -> list[dict[str, A
             }
         )
     return stops
+
+
+def _click(plan: Plan, stands: standing.Standing, listing: bool) -> tuple[str, str, str]:
+    if listing:
+        return _LIST_CLICKS.get(stands.kind, _NO_CLICK)
+    if stands.releasable:
+        return "fixed", "release", "Release"
+    if stands.released and stands.kind != standing.KEPT:
+        return "existing", "protect", "Protect again"
+    if stands.kind in (standing.CLOSES, standing.SKIPPED) and model_of(plan).by_hand:
+        return _NO_CLICK  # no model would open it again
+    return _CLICKS.get(stands.kind, _NO_CLICK)
 
 
 def _effects(change: Change, most_trips: int) -> list[str]:

@@ -71,5 +71,6 @@ def listed_closures(work: Work) -> Plan:
         found = [numbers[own] for own in listed if own in numbers]
         missing = [own for own in listed if own not in numbers]
         options = asdict(request.model) if request.model.weights else None
-        work.remember(key, plan_of_list(request.problem, found, missing, options))
+        protect = work.settings["protect"]
+        work.remember(key, plan_of_list(request.problem, found, missing, options, protect))
     return work.results[key]  # type: ignore[no-any-return]

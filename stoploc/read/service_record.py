@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from stoploc.base.arrays import coordinates, numbers_from
+from stoploc.base.arrays import Ints, coordinates, numbers_from
 from stoploc.inputs.counts import Counts
+from stoploc.inputs.protected import FEED_KINDS
 from stoploc.inputs.service import FeedFile, Pattern, Route, Service
 
 
@@ -25,6 +26,7 @@ def service_from(record: Any, feed: FeedFile | None) -> Service | None:
         others=tuple(tuple(map(str, own)) for own in record["others"]),
         other_xy=coordinates(record.get("other_xy", ()), "other routes' stops"),
         other_names=tuple(map(str, record.get("other_names", ()))),
+        marks=_marks(record["marks"], len(ids)) if record.get("marks") else None,
         feed=feed,
         counts=_counts(record["counts"]) if record.get("counts") else None,
     )
@@ -41,6 +43,13 @@ def service_from(record: Any, feed: FeedFile | None) -> Service | None:
     }:
         raise ValueError("the service's calls and counts do not match")
     return service
+
+
+def _marks(record: Any, stops: int) -> dict[str, Ints]:
+    marks = {kind: np.array(record[kind], dtype=int).reshape(-1) for kind in FEED_KINDS}
+    if not all(np.isin(marked, range(stops)).all() for marked in marks.values()):
+        raise ValueError("the service's stops and their marks do not match")
+    return marks
 
 
 def _counts(record: Any) -> Counts:

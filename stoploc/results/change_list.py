@@ -6,7 +6,7 @@ import numpy as np
 
 from stoploc.evaluation.words import estimate_words
 from stoploc.geometry.projection import to_degrees
-from stoploc.results.changes import STAY, Change, changes_of
+from stoploc.results.changes import STAY, Change, changes_of, other_day_changes
 from stoploc.results.plan import Plan
 from stoploc.results.rider_tables import firmness_words
 from stoploc.results.tables import Rows
@@ -34,7 +34,8 @@ def change_rows(plan: Plan, *, only_changes: bool = False) -> Rows:
     """Every stop, in order, of each route and direction that changes. Empty without a service.
 
     The nearest stop is the one along the route that takes a closed stop's place. The change is
-    what the row adds to a trip that calls there, and so negative where a stop closes.
+    what the row adds to a trip that calls there, and so negative where a stop closes. The
+    changes that only trips of other days make come last, and have no sequence.
     """
     every = changes_of(plan)
     changed = {(own.route_id, own.direction) for own in every if own.action != STAY}
@@ -43,6 +44,7 @@ def change_rows(plan: Plan, *, only_changes: bool = False) -> Rows:
         for own in every
         if (own.route_id, own.direction) in changed and not (only_changes and own.action == STAY)
     ]
+    listed += other_day_changes(plan)
     if not listed:
         return []
     degrees = to_degrees(np.array([(own.x, own.y) for own in listed]), plan.problem.network.crs)
@@ -54,7 +56,7 @@ def change_rows(plan: Plan, *, only_changes: bool = False) -> Rows:
             ", ".join(name for name in own.routes if name != own.route),
             own.direction,
             own.towards,
-            own.sequence,
+            own.sequence if own.trips else None,
             own.action,
             own.reason or "Planned anew" * (own.action != STAY),
             own.nearest_id,

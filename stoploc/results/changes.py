@@ -1,6 +1,8 @@
 """A plan on routes, stop by stop: what stays, closes and is new in each direction, and why."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,8 +10,10 @@ import numpy as np
 from stoploc.base.arrays import Ints
 from stoploc.base.phrases import distance
 from stoploc.evaluation.units import in_unit
+from stoploc.inputs.network import closure_of, layout_of
 from stoploc.results.plan import Plan, model_of
-from stoploc.track.calls import CLOSED, NEW, Calls, calls_of
+from stoploc.results.protection import plan_protection
+from stoploc.track.calls import CLOSED, NEW, STAYS, Calls, calls_of
 
 CLOSE, SKIP, STAY, ADD = "close", "skip", "stay", "new"
 
@@ -53,13 +57,49 @@ def changes_of(plan: Plan) -> tuple[Change, ...]:
     """Every stop of every route and direction of the day, in order. Empty without a service."""
     if not plan.figures.routes:
         return ()
-    calls, new = calls_of(plan.problem, plan.stops), plan.figures.new_stops
+    calls = calls_of(plan.problem, plan.stops)
+    return _changes(plan, calls, calls.service.directions)
+
+
+@lru_cache(maxsize=4)
+def other_day_changes(plan: Plan) -> tuple[Change, ...]:
+    """The changes at stops that a route and direction serves only on other days than the plan's."""
+    if not plan.figures.routes:
+        return ()
+    calls = calls_of(plan.problem, plan.stops)
+    service, directions = calls.service, defaultdict[tuple[int, int], list[int]](list)
+    for number in np.unique(calls.pattern[calls.change != STAYS]).tolist():
+        if not (pattern := service.patterns[number]).trips:
+            directions[pattern.route, pattern.direction].append(number)
+    listed = {(change.route_id, change.direction, change.stop_id) for change in changes_of(plan)}
+    return tuple(
+        replace(change, reason=f"Served only on other days. {change.reason}".strip(), riders=None)
+        for change in _changes(plan, calls, directions)
+        if change.action != STAY
+        and (change.route_id, change.direction, change.stop_id) not in listed
+    )
+
+
+@lru_cache(maxsize=4)
+def _reasons(plan: Plan) -> tuple[str, ...]:
+    """For each of today's stops, why it stays or closes."""
+    today = layout_of(closure_of(plan.problem.network).before).listed
+    reasons = model_of(plan).reasons(plan.problem, plan.stops) or [""] * len(today)
+    for stop, grounds in plan_protection(plan).released.items():
+        reasons[stop] = ". ".join(filter(None, [reasons[stop], grounds.release]))
+    return tuple(reasons)
+
+
+def _changes(
+    plan: Plan, calls: Calls, directions: Mapping[tuple[int, int], list[int]]
+) -> tuple[Change, ...]:
+    """`directions` has the patterns of each route and direction that is to be listed."""
+    new = plan.figures.new_stops
     service, known = calls.service, len(calls.service.stop_ids)
     built = [new[stop] for stop in calls.kerb_of]
     ids, names = service.stop_ids + calls.kerb_ids, [*service.stop_names, *(s.name for s in built)]
     xy = [*service.stop_xy.tolist(), *((stop.x, stop.y) for stop in built)]
-    reasons = model_of(plan).reasons(plan.problem, plan.stops) or [""] * known
-    reasons += [_why_new(stop.pinned, stop.newly_covered_weight) for stop in built]
+    reasons = [*_reasons(plan), *(_why_new(s.pinned, s.newly_covered_weight) for s in built)]
     routes = [set(own) for own in (*service.others, *[()] * len(built))]
     for stop, pattern in zip(calls.stop.tolist(), calls.pattern.tolist(), strict=True):
         routes[stop].add(service.routes[service.patterns[pattern].route].name)
@@ -68,8 +108,8 @@ def changes_of(plan: Plan) -> tuple[Change, ...]:
         start, end = calls.hops(planned)
         gaps[int(planned), end] = calls.at[end] - calls.at[start]
     seconds, nearest, found = calls.shares(plan.problem.vehicle), _nearest_made(calls), []
-    for number, ((route, direction), patterns) in enumerate(service.directions.items()):
-        own = np.flatnonzero(calls.direction == number)
+    for (route, direction), patterns in directions.items():
+        own = np.concatenate([calls.of(pattern) for pattern in sorted(patterns)])
         once = np.unique(np.column_stack([calls.stop[own], calls.pattern[own]]), axis=0)
         trips = np.bincount(once[:, 0], calls.trips[once[:, 1]])
         riders = _riders(calls, own)

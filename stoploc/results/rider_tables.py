@@ -8,6 +8,7 @@ from stoploc.evaluation.ledger import Ledger
 from stoploc.evaluation.routes import route_names
 from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.network import closure_of, service_of
+from stoploc.models.common.sentences import skipped_stops
 from stoploc.results.changes import CLOSE, SKIP, changes_of
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.tables import Rows
@@ -19,6 +20,12 @@ MOST = 0.8  # of the gain
 @lru_cache(maxsize=4)
 def plan_ledger(plan: Plan) -> Ledger | None:
     return model_of(plan).ledger(plan.problem, plan.stops)
+
+
+def closures(plan: Plan, number: int) -> str:
+    """'46 closures', or '46 closed or skipped stops' where the plan skips some."""
+    skips = skipped_stops(plan.problem.network)
+    return count(number, "closed or skipped stop" if skips else "closure")
 
 
 def firmness_of(plan: Plan, stop_id: str) -> str:
@@ -42,7 +49,7 @@ def firmness_sentence(plan: Plan) -> str:
     words, trials = [firmness_of(plan, id_) for id_ in plan.firmness], model_of(plan).trials
     return (
         f"Solved {trials} times more, with the halt loss and the weights a third higher or lower: "
-        f"of {count(len(words), 'closure')}, {words.count(FIRM):,} hold every time (firm), "
+        f"of {closures(plan, len(words))}, {words.count(FIRM):,} hold every time (firm), "
         f"{words.count(FAIRLY_FIRM):,} in all trials but one (fairly firm), and "
         f"{words.count(OPEN):,} less often (close calls)."
     )
@@ -60,7 +67,7 @@ def gains_sentence(plan: Plan) -> str:
         proof = f"{len(points) - len(gaps):,} of {len(points):,} points are proved, and the others "
         proof += f"may be up to {percent(max(*gaps, 0.001))} too low."
     return (
-        f"Of {count(points[-1].closed_stops, 'closure')}, the best {half.closed_stops:,} bring "
+        f"Of {closures(plan, points[-1].closed_stops)}, the best {half.closed_stops:,} bring "
         f"half of the {amount(whole)} net hours a day{estimate_words(plan.problem)}, and the best "
         f"{most.closed_stops:,} bring {MOST:.0%}. {proof}"
     )
@@ -74,9 +81,11 @@ def gain_rows(plan: Plan) -> Rows:
     for change in changes_of(plan):
         if change.action in (CLOSE, SKIP):
             closing.setdefault(change.stop, set()).add(change.route_id)
+    skipped = set(skipped_stops(plan.problem.network))
     rows, guessed, names = [], estimate_words(plan.problem), route_names(plan.figures.routes)
     for id_, found in groupby(plan.figures.routes, lambda own: own.route_id):
-        ways, shares = list(found), [1 / len(own) for own in closing.values() if id_ in own]
+        ways, stops = list(found), {stop for stop, routes in closing.items() if id_ in routes}
+        shares = [1 / len(closing[stop]) for stop in sorted(stops)]
         ride = sum(own.ride_hours_saved or 0 for own in ways)
         walk = sum(own.walk_hours_added or 0 for own in ways)
         vehicle = sum(own.trips * own.seconds_saved for own in ways) / 3600
@@ -84,7 +93,8 @@ def gain_rows(plan: Plan) -> Rows:
         row = {
             "Route": names[id_],
             f"Net hours a day{guessed}": round(net, 2) + 0.0,
-            "Stops that close": len(shares),
+            "Stops that close": len(stops - skipped),
+            **({"Stops skipped": len(stops & skipped)} if skipped else {}),
             f"Boardings{guessed}": round(sum(own.boardings or 0 for own in ways)),
             f"Minutes saved a trip{guessed}": round(
                 vehicle * 60 / sum(own.trips for own in ways), 1
@@ -109,6 +119,7 @@ def account_rows(plan: Plan) -> Rows:
         return []
     routes = {own.stop: own.routes for own in changes_of(plan) if own.action in (CLOSE, SKIP)}
     net, guessed = ledger.net(weights), estimate_words(plan.problem)
+    skipped = set(skipped_stops(plan.problem.network))
 
     def rank(stop: int) -> tuple[int, float]:
         return len((plan.firmness or {}).get(service.stop_ids[stop], ())), -net[stop]
@@ -118,6 +129,7 @@ def account_rows(plan: Plan) -> Rows:
             "Stop id": service.stop_ids[stop],
             "Stop": service.stop_names[stop],
             "Routes": listing(routes.get(stop, ())),
+            **({"Change": "Skipped" if stop in skipped else "Closes"} if skipped else {}),
             **account_cells(plan, stop, guessed),
         }
         for stop in sorted(closure_of(plan.problem.network).closed, key=rank)

@@ -3,10 +3,14 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from stoploc.inputs.network import closure_of, layout_of
+from stoploc.inputs.network import closure_of, layout_of, service_of
+from stoploc.models.common.sentences import skipped_stops
+from stoploc.models.on_routes.protecting import Protecting
 from stoploc.results.changes import ADD, Change, changes_of
 from stoploc.results.plan import Plan, model_of
+from stoploc.results.protection import plan_protection
 from stoploc.track.buildable import room_of
+from stoploc.track.fixed_stops import NO_TRIP, TRIP_END, Cause, Hold, holds_of
 
 STAYS, FIXED, KEPT, CLOSES, SKIPPED = "stays", "fixed", "kept", "closes", "skipped"
 NEW, PINNED = "new", "pinned"
@@ -23,8 +27,12 @@ WORDS = {
 
 @dataclass(frozen=True)
 class Standing:
+    """A stop is `releasable` if only its protection keeps it, and `released` once that is gone."""
+
     kind: str
     reason: str
+    releasable: bool = False
+    released: bool = False
 
 
 @lru_cache(maxsize=4)
@@ -35,23 +43,42 @@ def standings(plan: Plan) -> tuple[Standing, ...]:
     assert service is not None
     left = [stop for stop in range(len(service.stop_ids)) if stop not in closed]
     kept = {left[stop] for stop in room_of(plan.problem).kept.tolist()}
-    given = {own.stop: own.reason for own in changes_of(plan) if own.action != ADD}
-    fixed = [""] * len(service.stop_ids)
-    if closed or model_of(plan).closes:
-        fixed = model_of(plan).fixed(replace(plan.problem, network=closure.before))
+    given = {change.stop: change.reason for change in changes_of(plan) if change.action != ADD}
+    holds, released = _holds(plan), plan_protection(plan).released
 
     def standing(stop: int) -> Standing:
         if stop in closed:
             return Standing(SKIPPED if service.shared[stop] else CLOSES, given.get(stop, ""))
         if stop in kept:
             return Standing(KEPT, "Pinned by you")
+        if hold := holds.get(stop):
+            return Standing(FIXED, hold.reason, releasable=hold.cause is Cause.PROTECTED)
         if service.termini[stop]:
-            return Standing(FIXED, "Trips begin or end here")
-        if stop not in given:
-            return Standing(FIXED, "No trip calls here on this day")
-        return Standing(FIXED, fixed[stop]) if fixed[stop] else Standing(STAYS, given[stop])
+            return Standing(FIXED, TRIP_END.reason)
+        return Standing(STAYS, given[stop]) if stop in given else Standing(FIXED, NO_TRIP.reason)
 
-    return tuple(map(standing, range(len(service.stop_ids))))
+    found = map(standing, range(len(service.stop_ids)))
+    return tuple(
+        replace(stands, released=True) if stop in released else stands
+        for stop, stands in enumerate(found)
+    )
+
+
+def _holds(plan: Plan) -> dict[int, Hold]:
+    """Why stops had to stay, if the plan was to close any."""
+    model, closure = model_of(plan), closure_of(plan.problem.network)
+    today = replace(plan.problem, network=closure.before)
+    if isinstance(model, Protecting):
+        holds = model.holds(today)
+    else:
+        holds = holds_of(today) if closure.closed else []
+    return {stop: hold for stop, hold in enumerate(holds) if hold}
+
+
+def skipped_stop_ids(plan: Plan) -> list[str]:
+    """Those of the plan's closed stops that routes outside the choice still serve."""
+    service = service_of(plan.problem.network)
+    return [service.stop_ids[stop] for stop in skipped_stops(plan.problem.network) if service]
 
 
 def standing_of(plan: Plan, change: Change) -> Standing:

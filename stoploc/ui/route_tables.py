@@ -5,7 +5,7 @@ from typing import Any
 
 from stoploc.base.arrays import finite
 from stoploc.base.phrases import with_id
-from stoploc.results.changes import CLOSE, SKIP, changes_of
+from stoploc.results.changes import CLOSE, SKIP, changes_of, other_day_changes
 from stoploc.results.plan import Plan
 from stoploc.results.standing import WORDS, standing_of
 from stoploc.results.tables import Rows
@@ -19,14 +19,14 @@ def closure_rows(plan: Plan) -> Rows:
             "Stop": own.name,
             "Route": own.route,
             "Towards": own.towards,
-            "No.": own.sequence,
+            "No.": own.sequence if own.trips else None,
             "Change": WORDS[standing_of(plan, own).kind],
             "Saves a trip (s)": round(-own.seconds),
             "Nearest stop": with_id(own.nearest_name, own.nearest_id),
             "Away (m)": round(own.nearest_metres or 0),
             "Why": own.reason,
         }
-        for own in changes_of(plan)
+        for own in (*changes_of(plan), *other_day_changes(plan))
         if own.action in (CLOSE, SKIP)
     ]
 

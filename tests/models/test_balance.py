@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, replace
-from itertools import combinations, pairwise, product
+from itertools import combinations, compress, pairwise, product
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from stoploc import Passengers, Rules, Vehicle, solve, write_plan
 from stoploc.inputs.network import service_of
 from stoploc.models.balance import TRIALS
 from stoploc.results.plan import model_of
+from stoploc.track.far_ends import far_ends
 from tests.brute_force import hop_time
 from tests.random_feeds import Raw
 from tests.random_riders import OTHER, Oracle, Run, Town, Weights, random_town, street
@@ -55,10 +56,14 @@ class Case:
             "shared": rng.choice(["keep", "skip"]).item(),
         }
         self.oracle = Oracle(town, access_speed=speed, built=built)
-        self.plans = self.oracle.plans(**self.rules, pinned=pinned)
+        # Where the town's loops turn back is given here. tests/track/test_far_ends.py checks it.
+        service = service_of(problem.network)
+        turns = list(compress(service.stop_ids, far_ends(service)))
+        self.plans = self.oracle.plans(**self.rules, pinned=pinned + turns)
 
     def solve(self, **more):
-        return solve(self.problem, "balance", **asdict(self.weights), **self.rules, **more)
+        options = {**asdict(self.weights), **self.rules, **more}
+        return solve(self.problem, "balance", protect="none", **options)
 
     def worth(self, *, k=None, lose=None, weights=None):
         """The net hours of each plan that is allowed."""

@@ -111,7 +111,7 @@ def test_each_stop_that_must_stay_says_why(problem):
     assert any("too coarse" in note for note in plan.notes)
     assert any("other routes call there too (other)" in note for note in plan.notes)
     skipped = solve(ruled, "thin-out", lose=1, shared="skip")
-    assert "can go (other routes still call at 2), for" in skipped.summary
+    assert "can close, and these routes can skip 2 more, for" in skipped.summary
     skipping = changes_of(skipped)
     assert {own.action for own in skipping if own.stop_id == "S1-0"} == {"skip"}
 

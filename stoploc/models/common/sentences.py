@@ -3,7 +3,7 @@
 from stoploc.base.phrases import amount, count, distance, duration, percent
 from stoploc.evaluation.evaluator import LOST_COVER, NEWLY_COVERED, Evaluation, missed, stops_built
 from stoploc.evaluation.words import vehicle_hours
-from stoploc.inputs.network import closure_of, service_of
+from stoploc.inputs.network import Network, closure_of, service_of
 from stoploc.inputs.problem import Problem
 
 
@@ -90,12 +90,37 @@ def closing_sentence(problem: Problem, figures: Evaluation) -> str:
     closed, new = len(figures.closed_stops), len(figures.new_stops)
     if not closed:
         return "No stop can close within these limits."
-    what = f"give{'s' * (closed == 1)} way to {new:,} new{_kerbs(figures)}" if new else "can close"
-    service = service_of(problem.network)
-    if service and (skipped := int(service.shared[list(closure_of(problem.network).closed)].sum())):
-        what = what.replace("close", "go") + f" (other routes still call at {skipped:,})"
-    cover = lost_cover_sentence(problem, figures)
-    return f"{count(closed, 'stop')} {what}, for {time_change(figures)}.{cover}"
+    if not new:
+        what = closing_words(problem, can=True)
+    elif skipped_stops(problem.network):
+        what = f"{closing_words(problem)}, with {new_stops(figures)}"
+    else:
+        verb = "gives" if closed == 1 else "give"
+        what = f"{count(closed, 'stop')} {verb} way to {new:,} new{_kerbs(figures)}"
+    return f"{what}, for {time_change(figures)}.{lost_cover_sentence(problem, figures)}"
+
+
+def closing_words(problem: Problem, *, can: bool = False) -> str:
+    """'7 stops close, and these routes skip 39 more'. Other routes still serve a skipped stop."""
+    skipped = len(skipped_stops(problem.network))
+    closed = len(closure_of(problem.network).closed) - skipped
+    close = (
+        f"{count(closed, 'stop')} {'can close' if can else 'closes' if closed == 1 else 'close'}"
+    )
+    if not (skipped and (service := service_of(problem.network))):
+        return close
+    alone = len({route for route, _ in service.directions}) == 1
+    routes = "this route" if alone else "these routes"
+    skip = f"{routes} {'can skip' if can else 'skips' if alone else 'skip'}"
+    if closed:
+        return f"{close}, and {skip} {skipped:,} more"
+    return f"{skip.capitalize()} {count(skipped, 'stop')} that other routes still serve"
+
+
+def skipped_stops(network: Network) -> list[int]:
+    """Those of the network's closed stops that routes outside the choice still serve."""
+    service = service_of(network)
+    return [stop for stop in closure_of(network).closed if service and service.shared[stop]]
 
 
 def lost_cover_sentence(problem: Problem, figures: Evaluation) -> str:

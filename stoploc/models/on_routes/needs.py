@@ -47,7 +47,8 @@ def spacing_rows(
     """From each call on, the shortest run that is too long and passes a call of today.
 
     They hold on the patterns of every day, since a stop that closes does so for all. With `idle`,
-    they are only those of the patterns that do not run on the day.
+    they are only those of the patterns that do not run on the day. A route that does not run on
+    the day at all keeps its calls, and needs none.
     """
     if not most:
         return csr_array((0, columns))
@@ -60,6 +61,7 @@ def spacing_rows(
     last = last.clip(max=len(along))
     runs = (fixed[last] == fixed[first + 1]) & (np.diff(calls.pattern, append=-1) == 0)
     runs &= (calls.direction < 0) | (not idle)
+    runs &= calls.service.studied[calls.pattern]
     row, call = ranges(first[runs] + 1, last[runs])
     own = column[calls.stop[call]]
     return _matrix(row[own >= 0], own[own >= 0], int(runs.sum()), columns)

@@ -1,6 +1,7 @@
 """The options that all models share which close a service's stops."""
 
-from stoploc.base.setting import Choice, Number, Switch, steps
+from stoploc.base.setting import Choice, Number, Several, Switch, steps
+from stoploc.inputs.protected import KINDS
 
 LOSE = Number(
     "People who may lose cover",
@@ -15,6 +16,12 @@ SHARED = Choice(
     "On a feed: they stay, or the chosen routes may pass them while the others still call.",
     {"keep": "Keep", "skip": "May be skipped"},
     called="rule for shared stops",
+)
+PROTECT = Several(
+    "Protected stops",
+    "On a feed: the kinds of stop that never close.",
+    KINDS,
+    called="kind of protected stop",
 )
 UNPAIRED = Switch(
     "Close kerbs one by one", "On a feed: otherwise the kerbs of a site close or stay together."

@@ -10,7 +10,7 @@ from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.track.distances import COVER_SLACK, distance_of
-from stoploc.track.fixed_stops import HERE_TOO
+from stoploc.track.fixed_stops import Cause, Hold
 from stoploc.track.known_area import beyond_data
 
 SHARED_ADVICE = (
@@ -21,21 +21,31 @@ UNSEEN = 0.2  # of the stops: if more have no point in reach, the points do not 
 
 
 def sharing_routes(service: Service) -> list[str]:
-    """The routes outside the choice that call at its stops, those that share most first."""
-    stops = Counter(name for routes in service.outside_routes for name in routes)
+    """The routes that were not chosen and call at its stops, those that share most first."""
+    stops = Counter(name for routes in service.others for name in routes)
     return sorted(stops, key=lambda name: (-stops[name], name))
 
 
-def shared_notes(service: Service, reasons: list[str]) -> tuple[str, ...]:
-    held = int((service.shared & np.array([why.endswith(HERE_TOO) for why in reasons])).sum())
-    note = (
-        f"{held:,} of {count(len(reasons), 'stop')} stay because other routes call there too "
-        f"({listing(sharing_routes(service))}).{SHARED_ADVICE}"
-    )
-    return (note,) * bool(held)
+def shared_notes(service: Service, holds: list[Hold | None]) -> tuple[str, ...]:
+    """How many stops stay for routes that were not chosen, and for those of other days."""
+    held = [stop for stop, hold in enumerate(holds) if hold and hold.cause is Cause.SHARED]
+    for_other_days = [stop for stop in held if not service.others[stop]]
+    stops, notes = count(len(holds), "stop"), []
+    if for_unchosen := len(held) - len(for_other_days):
+        notes.append(
+            f"{for_unchosen:,} of {stops} stay because other routes call there too "
+            f"({listing(sharing_routes(service))}).{SHARED_ADVICE}"
+        )
+    if for_other_days:
+        routes = sorted({name for stop in for_other_days for name in service.outside_routes[stop]})
+        notes.append(
+            f"{len(for_other_days):,} of {stops} stay because they are also served by routes that "
+            f"run only on other days ({listing(routes)}), which were not studied."
+        )
+    return tuple(notes)
 
 
-def thinning_notes(today: Problem, reasons: list[str]) -> tuple[str, ...]:
+def thinning_notes(today: Problem, holds: list[Hold | None]) -> tuple[str, ...]:
     service = service_of(today.network)
     assert service is not None
     outside = beyond_data(today, service.stop_xy)
@@ -43,7 +53,7 @@ def thinning_notes(today: Problem, reasons: list[str]) -> tuple[str, ...]:
         f"The demand data says nothing of the area round {count(int(outside.sum()), 'stop')}, "
         "and none of these closes. Give demand for the whole network."
     )
-    return coarse_notes(today) + shared_notes(service, reasons) + (unknown,) * bool(outside.any())
+    return coarse_notes(today) + shared_notes(service, holds) + (unknown,) * bool(outside.any())
 
 
 def coarse_notes(today: Problem) -> tuple[str, ...]:

@@ -181,8 +181,8 @@ def _why_not(k: int | None) -> str:
             "forbidden areas and the loss allowed. Relax one of these."
         )
     return (
-        f"No way was found to do with {count(k, 'stop')} fewer: termini, pinned and shared stops "
-        "and the maximum spacing need more. Close fewer, or relax one of these."
+        f"No way was found to do with {count(k, 'stop')} fewer: termini, pinned, protected and "
+        "shared stops and the maximum spacing need more. Close fewer, or relax one of these."
     )
 
 

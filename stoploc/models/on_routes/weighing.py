@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from stoploc.base.arrays import Ints
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import amount, count, hours
+from stoploc.base.phrases import amount, hours
 from stoploc.base.setting import Number, steps
 from stoploc.evaluation.conflicts import check_pins
 from stoploc.evaluation.evaluator import Evaluation
@@ -18,18 +18,15 @@ from stoploc.inputs.presets import PRESETS
 from stoploc.inputs.problem import RADIUS, Problem
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.models.common.model import Model
-from stoploc.models.common.sentences import a_trip, lost_cover_sentence, new_stops
+from stoploc.models.common.sentences import a_trip, closing_words, lost_cover_sentence, new_stops
+from stoploc.models.on_routes.protecting import Protecting
 from stoploc.track.calls import calls_of
 from stoploc.track.riders import Riders, riders_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class Weighing(Model):
+class Weighing(Protecting):
     maximize = True
-    needs_existing = True
-    needs_demand = False
-    closes = True
     by_mode = True
     reads = ("passengers", "radius", "halt_loss")
     curve = "Net hours saved a day"
@@ -104,9 +101,7 @@ class Weighing(Model):
         who = "riders (estimated from the population)" if riders.estimated else "riders"
         if not (closed or figures.new_stops):
             return self._nothing(who)
-        what = f"{count(len(closed), 'stop')} close{'s' * (len(closed) == 1)}"
-        if skipped := int(riders.service.shared[closed].sum()):
-            what += f" (other routes still call at {skipped:,})"
+        what = closing_words(problem)
         what += f", with {new_stops(figures)}" * bool(figures.new_stops)
         ride, walk = figures.ride_hours_saved or 0, figures.walk_hours_added or 0
         day, run = day_words(riders.service).replace("a day", "each day"), figures.added_time

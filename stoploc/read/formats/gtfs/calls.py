@@ -10,7 +10,7 @@ import numpy as np
 
 from stoploc.base.arrays import Ints, Mask
 from stoploc.read.common import limits
-from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids
+from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids, unpadded
 from stoploc.read.formats.gtfs.tables import Tables, coded, numbers_in
 
 TABLE = "stop_times.txt"
@@ -24,7 +24,7 @@ _FLEX = (
     "location_id",
     "location_group_id",
 )
-_TYPES = (np.int32, np.int32, np.int32, np.int8, np.int32, np.int32, np.int8, np.int32)
+_TYPES = (np.int32, np.int32, np.int32, np.int8, np.int32, np.int32, np.int8, np.int32, np.int8)
 _TIMES = ("arrival_time", "departure_time")
 
 
@@ -33,7 +33,7 @@ class Calls:
     """In the order of trips and then of calls. `stop` may be UNKNOWN, and times negative.
 
     `seconds` is the departure. `others` has the calls of the trips that are not chosen, as
-    rows of a stop and the trip's group.
+    rows of a stop and the trip's group. `timepoint` is 1, 0, or -1 where it is empty.
     """
 
     trip: Ints
@@ -42,6 +42,7 @@ class Calls:
     seconds: Ints
     arrival: Ints
     others: Ints
+    timepoint: Ints
 
 
 def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids, group: Ints) -> Calls:
@@ -68,19 +69,27 @@ def read_calls(tables: Tables, trips: Ids, chosen: Mask, stops: Ids, group: Ints
         leave_out("without a stop_sequence", chunk["trip_id"][~ordered & ~unknown])
         arrival, departure = (each(chunk[column], seconds_in) for column in _TIMES)
         seconds, arrival = np.maximum(arrival, departure), np.where(arrival < 0, departure, arrival)
-        columns = (trip, order, stop, kind, seconds, arrival, padded, chunk.index.to_numpy())
+        line, timepoint = chunk.index.to_numpy(), each(chunk["timepoint"], _flag)
+        columns = (trip, order, stop, kind, seconds, arrival, padded, line, timepoint)
         for part, own in zip(parts, columns, strict=True):
             part.append(own[ordered].astype(part[0].dtype))
     rows = by_trip(np.concatenate(parts[0]), np.concatenate(parts[1]))
     in_order: Iterator[Any] = (np.concatenate(parts.pop(0))[rows] for _ in _TYPES)
-    trip, order, stop, kind, seconds, arrival, padded, line = in_order
+    trip, order, stop, kind, seconds, arrival, padded, line, timepoint = in_order
     # Trip 01 is not trip 1 if both have a call with the same number, at different stops.
     clash = (np.diff(trip) == 0) & (np.diff(order) == 0) & (np.diff(stop) != 0)
     other = np.isin(trip, trip[1:][clash & (np.diff(padded) != 0)]) & (padded == 1)
     tables.faults.rows(TABLE, "left out", "whose trip is not in trips.txt", np.sort(line[other]))
     tables.faults.rows(TABLE, "read", PADDED.format("trip_id"), np.sort(line[padded > other]))
     others = np.column_stack(np.divmod(np.unique(np.concatenate(pairs)), groups))
-    return Calls(trip[~other], stop[~other], kind[~other], seconds[~other], arrival[~other], others)
+    trip, stop, kind, seconds, arrival, timepoint = (
+        column[~other] for column in (trip, stop, kind, seconds, arrival, timepoint)
+    )
+    return Calls(trip, stop, kind, seconds, arrival, others, timepoint)
+
+
+def _flag(cell: str) -> int:
+    return {"1": 1, "true": 1, "0": 0, "false": 0}.get(unpadded(cell).lower(), -1)
 
 
 def by_trip(trip: Ints, order: Ints) -> Ints:
@@ -89,7 +98,7 @@ def by_trip(trip: Ints, order: Ints) -> Ints:
 
 
 def stop_times(tables: Tables) -> Iterator[Any]:
-    optional = ("pickup_type", "drop_off_type", *_TIMES, *_FLEX)
+    optional = ("pickup_type", "drop_off_type", "timepoint", *_TIMES, *_FLEX)
     return tables.chunks(TABLE, ["trip_id", "stop_id", "stop_sequence"], optional)
 
 

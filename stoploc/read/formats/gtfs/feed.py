@@ -10,6 +10,7 @@ from stoploc.read.common.hints import Log
 from stoploc.read.formats.gtfs.calls import FLEXIBLE, PASSED, Calls, is_call
 from stoploc.read.formats.gtfs.globe import is_place
 from stoploc.read.formats.gtfs.ids import UNKNOWN
+from stoploc.read.formats.gtfs.marks import Marks, read_marks
 from stoploc.read.formats.gtfs.other_stops import other_stops
 from stoploc.read.formats.gtfs.patterns import Pattern, read_patterns
 from stoploc.read.formats.gtfs.placing import place_stops, used_by
@@ -37,6 +38,7 @@ class Feed:
     timetable: Timetable | None
     other_degrees: Floats  # of the stops that only routes outside the choice serve
     other_names: tuple[str, ...]
+    marks: Marks | None
 
 
 def read_feed(tables: Tables, timed: bool) -> Feed:
@@ -73,6 +75,7 @@ def read_feed(tables: Tables, timed: bool) -> Feed:
     kept = np.zeros(len(trips.route), dtype=bool)
     kept[[trip for pattern in patterns for trip in pattern.trips]] = True
     timetable = timetable_of(tables, trips, kept, calls) if timed else None
+    marks = read_marks(tables, stops, calls, timetable, kept) if timetable else None
     tables.faults.tell()
     used = np.flatnonzero(used_by(patterns, len(served)))
     others = np.zeros(0, int)
@@ -92,6 +95,7 @@ def read_feed(tables: Tables, timed: bool) -> Feed:
         timetable,
         stops.degrees[others],
         tuple(stops.names[stop] for stop in others),
+        marks.of(used) if marks else None,
     )
 
 

@@ -1,6 +1,7 @@
 """The service of a feed's chosen routes: its trips, gathered into patterns along their ways."""
 
 from collections import defaultdict
+from dataclasses import replace
 from math import isfinite
 
 import numpy as np
@@ -48,7 +49,7 @@ def service_of(
             f"as direction_id does not ({listing(told)})."
         )
     rows = called.tolist()
-    return Service(
+    service = Service(
         date=times.date,
         routes=tuple(times.routes[route] for route in routes),
         patterns=tuple(patterns),
@@ -58,6 +59,7 @@ def service_of(
         site_xy=site_xy[called],
         others=tuple(feed.others[stop] for stop in rows),
     )
+    return replace(service, marks=feed.marks.of(called).by_kind(service)) if feed.marks else service
 
 
 def _pattern(

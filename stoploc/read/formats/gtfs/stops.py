@@ -35,13 +35,15 @@ class Stops:
     parents: list[Parent | None]
     parent_degrees: Floats
     platform: Mask  # neither a station nor an entrance
+    station: Ints  # the row of its parent, or UNKNOWN
+    wheelchair: Ints  # its wheelchair_boarding, or else its station's: 1 for yes, 2 for no
 
     def labels(self, rows: Ints) -> list[str]:
         return [f"{self.names[row]} [{self.ids[row]}]".strip() for row in rows.tolist()]
 
 
 def read_stops(tables: Tables) -> Stops:
-    optional = ("stop_name", "parent_station", "location_type")
+    optional = ("stop_name", "parent_station", "location_type", "wheelchair_boarding")
     table = tables.whole("stops.txt", ["stop_id", "stop_lon", "stop_lat"], optional)
     written, kind = table["stop_id"].tolist(), np.nan_to_num(numbers_in(table["location_type"]))
     index = Ids(written)
@@ -60,7 +62,12 @@ def read_stops(tables: Tables) -> Stops:
 
     parents = list(map(parent, row.tolist(), table["parent_station"].tolist()))
     real = np.array([bool(own and (own.listed or not own.placeholder)) for own in parents])
-    real &= (row != UNKNOWN) & is_place(degrees)[row]
+    real &= row != UNKNOWN
+    station = np.where(real, row, UNKNOWN)
+    given = numbers_in(table["wheelchair_boarding"])
+    wheelchair = np.where(np.isin(given, (1, 2)), given, 0).astype(int)
+    wheelchair = np.where(real & (wheelchair == 0), wheelchair[row], wheelchair)
+    real &= is_place(degrees)[row]
     return Stops(
         index,
         tables.texts(table["stop_id"]),
@@ -69,4 +76,6 @@ def read_stops(tables: Tables) -> Stops:
         parents,
         np.where(real[:, None], degrees[row], np.nan),
         kind == 0,
+        station,
+        wheelchair,
     )
