@@ -53,6 +53,20 @@ class Pieces:
             np.flatnonzero(chosen & ~np.append(joined, False)),
         )
 
+    def within(self, first: Ints, last: Ints) -> Mask:
+        """The pieces of these runs."""
+        inside = np.zeros(len(self.segment), dtype=bool)
+        inside[ranges(first, last + 1)[1]] = True
+        return inside
+
+    def bridged(self, chosen: Mask, gaps: Mask, longest: float) -> Mask:
+        """The chosen pieces, and the runs of `gaps` up to this length that lie between two."""
+        first, last = self.runs(gaps)
+        after_chosen = np.append(False, chosen[:-1] & self.goes_on)[first]
+        before_chosen = np.append(chosen[1:] & self.goes_on, False)[last]
+        short = after_chosen & before_chosen & (self.end[last] - self.start[first] <= longest)
+        return chosen | self.within(first[short], last[short])
+
     def polylines(self, chosen: Mask, lines: Bundle) -> list[Floats]:
         """Each run of chosen pieces, as a part of the track's `lines`."""
         first, last = self.runs(chosen)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, Mask, cut_like, ranges, sum_by
+from stoploc.base.arrays import Floats, Ints, Mask, cut_like, sum_by
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.following import Followed, Pieces, followed
 from stoploc.geometry.segments import Segments
@@ -19,7 +19,9 @@ from stoploc.read.tables.way_traits import tells_of_obstacles, ways_of
 FEED_REACH = 20.0  # m from a feed's track to the way that it follows
 PLAIN_REACH = 12.0  # m for other track, which may follow no mapped way at all
 IN_STREET = 6.0  # m: tram rails that fit a road this well lie in it
-LONGEST_GAP = 50.0  # m: track that follows no way for less is like that on both sides of it
+UNMATCHED_GAP = 50.0  # m: so much track that follows no way, between two like obstacles, joins them
+SHORTEST_GAP = 15.0  # m between two like obstacles: no vehicle could stand in less
+SHORTEST_BRUSH = 20.0  # m: track that follows a small part of a way for less only brushes past it
 
 _RAIL_MODES = {"rail", "metro", "tram"}
 _TRAIT_OF_KIND = {"bridges": Trait.BRIDGE, "tunnels": Trait.TUNNEL, "motorways": Trait.MOTORWAY}
@@ -27,16 +29,33 @@ _TRAIT_OF_KIND = {"bridges": Trait.BRIDGE, "tunnels": Trait.TUNNEL, "motorways":
 
 @dataclass(frozen=True, eq=False)
 class _Findings:
-    """For each piece: whether it follows a way, that way's traits, and whether it is a junction."""
+    """The segment of the `ways` that each of the `pieces` follows, or -1 if there is none."""
 
-    matched: Mask
-    traits: Ints
+    pieces: Pieces
+    ways: WayMap
+    segment: Ints
     in_junction: Mask
 
     def of_kind(self, kind: str) -> Mask:
         if kind == "junctions":
-            return self.in_junction
-        return np.asarray(self.traits & _TRAIT_OF_KIND[kind] != 0)
+            return self._without_gaps(self.in_junction)
+        on_such_a_way = self.ways.traits_of(self.segment) & _TRAIT_OF_KIND[kind] != 0
+        return self._without_brushes(self._without_gaps(on_such_a_way))
+
+    def _without_gaps(self, chosen: Mask) -> Mask:
+        """Track may cut a corner, or seem for a moment to follow the street under its viaduct."""
+        chosen = self.pieces.bridged(chosen, self.segment < 0, UNMATCHED_GAP)
+        return self.pieces.bridged(chosen, ~chosen, SHORTEST_GAP)
+
+    def _without_brushes(self, chosen: Mask) -> Mask:
+        """Track that passes under a curved ramp may seem to follow it for a moment."""
+        pieces, ways = self.pieces, self.ways.segments
+        first, last = pieces.runs(chosen)
+        way_lengths = ways.line_lengths[ways.link[self.segment[first]]]
+        short = pieces.end[last] - pieces.start[first] < np.minimum(SHORTEST_BRUSH, way_lengths / 2)
+        # A run that reaches an end of its line may go on along the next line.
+        inside = np.append(False, pieces.goes_on)[first] & np.append(pieces.goes_on, False)[last]
+        return chosen & ~pieces.within(first[short & inside], last[short & inside])
 
 
 def find_obstacles(
@@ -63,7 +82,7 @@ def find_obstacles(
     if street_map:
         findings.append(_by_streets(pieces, street_map, track))
     found = {
-        kind: np.any([_without_gaps(pieces, f.of_kind(kind), f.matched) for f in findings], axis=0)
+        kind: np.any([finding.of_kind(kind) for finding in findings], axis=0)
         for kind in OBSTACLE_KINDS
     }
     return {kind: pieces.polylines(chosen, lines) for kind, chosen in found.items() if chosen.any()}
@@ -99,7 +118,7 @@ def _segments_to_look_at(
 def _by_columns(pieces: Pieces, lines: WayMap) -> _Findings:
     """Each piece has the traits of the file's line that it was made of."""
     places = followed(pieces, lines.segments, np.ones(len(lines.traits), dtype=bool), FEED_REACH)
-    return _Findings(places.segment >= 0, lines.traits_at(places), lines.in_junction(places))
+    return _Findings(pieces, lines, places.segment, lines.in_junction(places))
 
 
 def _by_streets(pieces: Pieces, ways: WayMap, track: Sequence[Layer]) -> _Findings:
@@ -111,11 +130,11 @@ def _by_streets(pieces: Pieces, ways: WayMap, track: Sequence[Layer]) -> _Findin
         for surface in (Trait.ROAD, Trait.RAIL)
     )
     on_rails = _misfit_of_lines(pieces, rail, reach) < _misfit_of_lines(pieces, road, reach)
-    traits = np.where(on_rails, ways.traits_at(rail), ways.traits_at(road))
+    segment = np.where(on_rails, rail.segment, road.segment)
+    traits = ways.traits_of(segment)
     is_street_tram = traits & (Trait.TRAM | Trait.BRIDGE | Trait.TUNNEL) == Trait.TRAM
     on_road = ~on_rails | (is_street_tram & (road.misfit <= IN_STREET))
-    matched = np.where(on_rails, rail.segment, road.segment) >= 0
-    return _Findings(matched, traits, on_road & ways.in_junction(road))
+    return _Findings(pieces, ways, segment, on_road & ways.in_junction(road))
 
 
 def _surfaces_of(track: Sequence[Layer]) -> int:
@@ -137,14 +156,3 @@ def _misfit_of_lines(pieces: Pieces, places: Followed, reach: float) -> Floats:
     """For each piece, how badly its whole line fits the ways."""
     misfit = np.minimum(places.misfit, 2 * reach) * (pieces.end - pieces.start)
     return sum_by(pieces.line, misfit, 0)[pieces.line]
-
-
-def _without_gaps(pieces: Pieces, chosen: Mask, matched: Mask) -> Mask:
-    """With the short runs between chosen pieces that follow no way, as where a corner is cut."""
-    first, last = pieces.runs(~matched)
-    after_chosen = np.append(False, chosen[:-1] & pieces.goes_on)[first]
-    before_chosen = np.append(chosen[1:] & pieces.goes_on, False)[last]
-    gaps = after_chosen & before_chosen & (pieces.end[last] - pieces.start[first] <= LONGEST_GAP)
-    filled = chosen.copy()
-    filled[ranges(first[gaps], last[gaps] + 1)[1]] = True
-    return filled

@@ -30,8 +30,9 @@ class WayMap:
         """The segments that have one of these traits."""
         return np.asarray(self.traits & traits != 0)
 
-    def traits_at(self, places: Followed) -> Ints:
-        return np.where(places.segment >= 0, self.traits[places.segment], 0)
+    def traits_of(self, segment: Ints) -> Ints:
+        """The segment -1 has none."""
+        return np.where(segment >= 0, self.traits[segment], 0)
 
     def in_junction(self, places: Followed) -> Mask:
         """Distance is measured along the roads, so a viaduct is not in the junction below it."""
@@ -40,7 +41,7 @@ class WayMap:
             from_tail[segment] + places.offset - self.segments.start[segment],
             from_head[segment] + self.segments.end[segment] - places.offset,
         )
-        on_roundabout = self.traits_at(places) & Trait.ROUNDABOUT != 0
+        on_roundabout = self.traits_of(segment) & Trait.ROUNDABOUT != 0
         return np.asarray((segment >= 0) & (away <= JUNCTION_REACH) | on_roundabout)
 
     @cached_property

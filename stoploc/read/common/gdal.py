@@ -14,10 +14,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 import shapely
 
 from stoploc.base.errors import InputError
 from stoploc.read.common import limits
+from stoploc.read.common.lone_vertices import mended_wkb
 
 DRIVERS = {
     ".shp": "ESRI Shapefile",
@@ -62,6 +64,8 @@ def read_gis(
     for layer in json.loads(answer):
         limits.check(len(layer["wkb"]), limits.ROWS, source, "features")
         shapes = shapely.from_wkb(layer["wkb"], on_invalid="ignore")
+        for row in np.flatnonzero(shapely.is_missing(shapes)).tolist():
+            shapes[row] = mended_wkb(bytes.fromhex(layer["wkb"][row] or ""))
         crs = layer["crs"] if layer["crs"] and "Undefined" not in layer["crs"] else None
         layers.append(GisLayer(layer["name"], crs, shapes, layer["columns"]))
     return layers

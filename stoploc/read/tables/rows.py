@@ -14,6 +14,7 @@ from stoploc.base.errors import InputError
 from stoploc.read.common import limits
 from stoploc.read.common.layer import LINE_ROLES, Layer, Role, layer_of
 from stoploc.read.common.lengthless import usable_lines
+from stoploc.read.common.lone_vertices import mended_text
 from stoploc.read.tables import headers
 from stoploc.read.tables.columns import Table
 from stoploc.read.tables.coordinates import placed_rows
@@ -107,7 +108,7 @@ def _shapes(table: Table, header: str) -> Parts:
         text.upper().count("COLLECTION") > limits.NESTING or "[" * limits.NESTING in text
         for text in texts
     ]
-    safe = np.where(deep, "?", np.array(texts, dtype=object))
+    safe = np.where(deep, "?", np.array(list(map(mended_text, texts)), dtype=object))
     is_json = np.array([text.startswith("{") for text in safe])
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkt(np.where(is_json, "?", safe), on_invalid="ignore")
