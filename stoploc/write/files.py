@@ -12,6 +12,7 @@ from stoploc.write.change_list import changes_csv, check_routes
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
 from stoploc.write.gtfs import changed_feed, feed_of
+from stoploc.write.gtfs.steps import checked_step
 from stoploc.write.lintim import giv_files, lintim_zip
 from stoploc.write.plan_file import plan_geojson
 from stoploc.write.stop_table import gtfs_stops, stops_csv
@@ -61,19 +62,23 @@ def check_target(path: Path, network: Network | None = None) -> None:
         check_routes(network)
 
 
-def write_plan(plan: Plan, path: FilePath) -> tuple[str, ...]:
+def write_plan(plan: Plan, path: FilePath, *, time_step: int | None = None) -> tuple[str, ...]:
     """Write the plan in the format that the name's ending asks for.
 
     The whole plan: .geojson, .gpkg or .xlsx. Its new stops: .csv, or .txt for GTFS. A report:
     .html. For LinTim: Stop.giv, Edge.giv, Demand.giv, or all three in a .zip. On a feed: the
     change list as .changes.csv, and the feed with the plan built in as .gtfs.zip.
 
-    Returns notes on what was written, such as trips whose timetable has too little time to give.
+    `time_step` is the number of seconds to which the changed feed's new times are rounded. By
+    default it is the feed's own step, so that whole minutes stay whole minutes. Other formats have
+    no use for it.
+
+    Returns notes on what was written, such as how much of the gain the rounding leaves.
     """
     target = Path(path)
     check_target(target)
-    ending, notes = ending_of(target), list[str]()
-    write_file(path, changed_feed(plan, notes) if ending == FEED else WRITERS[ending](plan))
+    ending, step, notes = ending_of(target), checked_step(time_step), list[str]()
+    write_file(path, changed_feed(plan, notes, step) if ending == FEED else WRITERS[ending](plan))
     return tuple(notes)
 
 

@@ -87,9 +87,11 @@ def plan_on(texts, close="", new=(), names=(), **hints):
 
 
 class Written:
-    def __init__(self, texts, *arguments, **more):
+    """Times are to the second, unless another `time_step` is given. None is the feed's own."""
+
+    def __init__(self, texts, *arguments, time_step=1, **more):
         notes = []
-        self.data = changed_feed(plan_on(texts, *arguments, **more), notes)
+        self.data = changed_feed(plan_on(texts, *arguments, **more), notes, time_step)
         self.notes, archive = " ".join(notes), zipfile.ZipFile(io.BytesIO(self.data))
         self.files = {name: archive.read(name) for name in archive.namelist()}
 

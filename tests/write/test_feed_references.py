@@ -1,5 +1,7 @@
 """No table of a changed feed names what has gone."""
 
+import re
+
 import pytest
 
 from tests.write.feeds import AT, HEADER, USUAL, Written, feed, table, trip
@@ -119,3 +121,33 @@ def test_a_zone_without_stops_takes_its_fares_along():
     got = Written(texts, "B")
     assert got.files["fare_rules.txt"].split()[1:] == [b"usual,outer,outer"]
     assert got.column("fare_attributes", "fare_id") == ["usual", "flat"]
+
+
+@pytest.mark.parametrize(
+    "rows, close, areas",
+    [
+        (["inner,B", "outer,C", "night,B"], "", ["inner", "night"]),
+        (["inner,B", "outer,C"], "B", ["inner"]),
+        (["inner,S", "outer,C"], "", ["inner"]),
+        (["inner,S", "night,B"], "", ["night"]),
+        (["outer,C"], "", []),
+    ],
+)
+def test_a_new_stop_is_in_the_areas_of_its_nearer_neighbour(rows, close, areas):
+    texts = feed(stops=stops("S,1,", B="S"), stop_areas=table("area_id,stop_id", *rows).rstrip())
+    written = Written(texts, close, [1300]).rows("stop_areas")
+    assert [row["area_id"] for row in written if row["stop_id"] == "stoploc-1"] == areas
+    assert {"area_id": "outer", "stop_id": "C"} in written or "outer,C" not in rows
+
+
+@pytest.mark.parametrize(
+    "old, stem", [("June", "June-"), ("", ""), ("June-stoploc-0123abcd", "June-")]
+)
+def test_each_plan_gives_the_feed_a_version_of_its_own(old, stem):
+    texts = feed(feed_info=table("feed_publisher_name,feed_version", f"Buses,{old}"))
+    written = [Written(texts, close) for close in ("B", "B", "C", "")]
+    first, again, other, unchanged = (got.column("feed_info", "feed_version")[0] for got in written)
+    assert re.fullmatch(f"{stem}stoploc-[0-9a-f]{{8}}", first)
+    assert (again, unchanged) == (first, old)
+    assert len({old, first, other}) == 3
+    assert f"“{first}”" in written[0].notes

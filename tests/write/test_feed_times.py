@@ -64,11 +64,11 @@ def test_what_a_hop_cannot_give_is_taken_from_the_next():
     got = Written(feed("A 08:00:00, B 08:00:30, C 08:01:00, D 08:09:00"), "B")
     assert got.calls() == "A 08:00:00, C 08:00:48, D 08:08:30"
     assert "On 1 trip the timetable has less time" in got.notes
-    assert "All arrive as" in got.notes
+    assert "left at the end" not in got.notes
 
 
 @pytest.mark.parametrize(
-    "today, then, left", [("08:04:00", "08:03:48", 18), ("08:03:00", "08:03:48", 78)]
+    "today, then, left", [("08:04:00", "08:03:48", 18), ("08:03:00", "08:03:00", 30)]
 )
 def test_what_no_hop_can_give_is_told(today, then, left):
     got = Written(feed(f"A 08:00:00, B 08:03:00, C 08:03:00, D {today}"), "C")

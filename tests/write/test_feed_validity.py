@@ -76,10 +76,11 @@ def test_the_sample(model, tmp_path):
     before.write_bytes(zipped({path.name: path.read_bytes() for path in SAMPLE.iterdir()}))
     check(before, after, figures := printed("solve", *model, "--sample=city-feed", "--out", after))
     assert not errors(after)
-    services = (service_of(load_problem(network=path).network) for path in (before, after))
+    services = [service_of(load_problem(network=path).network) for path in (before, after)]
     hours = [sum(own.trips * own.seconds for own in day.patterns) / 3600 for day in services]
-    rounding = 300 * 0.5 / 3600  # half a second for each of the day's trips
-    assert hours[0] - hours[1] == pytest.approx(figures["vehicle_hours_saved"], abs=rounding)
+    step = np.gcd.reduce([seconds(row["arrival_time"]) for row in rows(before, "stop_times.txt")])
+    rounded_away = 3600 * (figures["vehicle_hours_saved"] - hours[0] + hours[1])
+    assert -0.5 <= rounded_away / services[0].trips.sum() <= step
 
 
 @pytest.mark.parametrize("ways", [["GB", "GP"], ["GB", "BP"]])

@@ -1,57 +1,69 @@
-"""The trips that now end after the next of their block has begun."""
+"""Keeps the trips of a block apart in time, or takes out those that new stops make too late."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import replace
 
-import numpy as np
-
-from stoploc.base.arrays import Mask
 from stoploc.base.phrases import count, listing
-from stoploc.read.formats.gtfs.calendars import read_calendar
+from stoploc.write.gtfs.running import Running
 from stoploc.write.gtfs.source import Source
 from stoploc.write.gtfs.table import Table
+from stoploc.write.gtfs.timing import filled
 from stoploc.write.gtfs.trips import Trips
 
 
-def overrunning(source: Source, trips: Trips, notes: list[str]) -> set[int]:
-    """One vehicle cannot run such a trip and the next, so the trip has to leave its block."""
-    spans, blocks = trips.today.spans.tolist(), source.trip_table["block_id"].tolist()
-    ends = {trip: int(own.times.max()) for trip, own in trips.changed.items()}
-    moved = [trip for trip, end in ends.items() if blocks[trip].strip() and end != spans[trip][3]]
-    if not moved:
-        return set()
-    members = defaultdict[str, list[int]](list)
-    for trip, block in enumerate(blocks):
-        members[block.strip()].append(trip)
-    calendar = read_calendar(source.tables, source.trip_table)
-    services = source.trip_table["service_id"].tolist()
-    example = {service: trip for trip, service in enumerate(services)}
+class Blocks:
+    """A block is the trips that one vehicle runs in a day."""
 
-    @cache
-    def days(service: str) -> Mask:
-        return calendar.trips_by_day(np.arange(len(services)) == example[service]) > 0
+    def __init__(self, source: Source, trips: Trips, running: Running) -> None:
+        self._source, self._trips, self._running = source, trips, running
+        spans = trips.today.spans.tolist()
+        self._starts, self._ends = [span[:2] for span in spans], [span[2:] for span in spans]
+        self._block = [block.strip() for block in source.trip_table["block_id"]]
+        self._members = defaultdict[str, list[int]](list)
+        for trip, block in enumerate(self._block):
+            if block:
+                self._members[block].append(trip)
 
-    def runs_into(trip: int, other: int) -> bool:
-        handed_over = spans[trip][2:] == spans[other][:2]  # both trips hold the layover
-        followed = handed_over or spans[trip][3] <= spans[other][0]
-        if not followed or ends[trip] <= spans[other][0]:
-            return False
-        own, its = services[trip], services[other]
-        return own == its or bool((days(own) & days(its)).any())
+    def hand_over_layovers(self) -> None:
+        """Some feeds list a layover at the end of one trip, and again at the start of the next.
 
-    found = [
-        trip
-        for trip in moved
-        if any(runs_into(trip, other) for other in members[blocks[trip].strip()] if other != trip)
-    ]
-    if found:
-        names = listing([source.trip_ids[trip] for trip in found], most=3)
-        notes.append(
-            f"Emptied the block_id of {count(len(found), 'trip')} that would end after the "
-            f"block's next trip begins ({names}). Schedule the vehicles anew."
-        )
-    return set(found)
+        That is valid only while both have the same times. So a trip whose arrival has moved gives
+        up its part of the layover, which the next trip still has.
+        """
+        for number, trip in self._trips.changed.items():
+            arrival, departure = self._ends[number]
+            if arrival < departure and trip.times[-1].tolist() != [arrival, departure]:
+                others = self._others(number)
+                if any(self._starts[other] == self._ends[number] for other in others):
+                    self._trips.changed[number] = replace(trip, ends_on_arrival=True)
+
+    def overrunning(self, notes: list[str]) -> set[int]:
+        """The trips that now end after the next of their block begins, and so must leave it."""
+        found = []
+        for number, trip in self._trips.changed.items():
+            end = int(trip.times.max())
+            was_handed_over = trip.ends_on_arrival and end > self._ends[number][0]
+            if (was_handed_over or end > filled(trip.today).max()) and self._runs_into(number, end):
+                found.append(number)
+        if found:
+            names = listing([self._source.trip_ids[trip] for trip in found], most=3)
+            notes.append(
+                f"Emptied the block_id of {count(len(found), 'trip')} that new stops would make "
+                f"end after the block's next trip begins ({names}). Schedule the vehicles anew."
+            )
+        return set(found)
+
+    def _others(self, trip: int) -> list[int]:
+        return [other for other in self._members.get(self._block[trip], []) if other != trip]
+
+    def _runs_into(self, trip: int, end: int) -> bool:
+        for other in self._others(trip):
+            begins = self._starts[other][0]
+            follows = self._starts[other] == self._ends[trip] or self._ends[trip][1] <= begins
+            if follows and end > begins and self._running.share_a_day(trip, other):
+                return True
+        return False
 
 
 def trip_rows(table: Table, source: Source, late: set[int]) -> Iterator[bytes]:

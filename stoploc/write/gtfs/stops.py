@@ -1,6 +1,7 @@
 """Which rows leave stops.txt, and those of the new stops."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,22 +78,27 @@ def _used(source: Source, trips: Trips) -> Mask:
     return used
 
 
-def new_stops(
-    source: Source, trips: Trips, kerbs: list[Kerb], notes: list[str]
-) -> list[dict[str, str]]:
-    """A new stop is in the fare zone and the time zone of the nearer call beside it."""
-    beside: dict[int, int] = {}
-    for trip in {own.variant: own for own in trips.changed.values()}.values():
+def neighbours_of(trips: Trips, kerbs: list[Kerb]) -> dict[str, int]:
+    """For each new stop's id, the nearest old stop that a trip serves before or after it."""
+    beside = defaultdict[int, list[tuple[float, int]]](list)
+    for trip in {trip.variant: trip for trip in trips.changed.values()}.values():
         course, stops = trip.variant.course, trips.today.stop[trip.rows]
         for entry in np.flatnonzero(course.kerb >= 0).tolist():
             sides = course.sides[entry]
-            nearer = sides[np.abs(course.todays_metres[sides] - course.metres[entry]).argmin()]
-            beside.setdefault(int(course.kerb[entry]), int(stops[nearer]))
+            metres = np.abs(course.todays_metres[sides] - course.metres[entry])
+            beside[int(course.kerb[entry])] += zip(metres, stops[sides].tolist(), strict=True)
+    return {kerb.id: min(beside[number])[1] for number, kerb in enumerate(kerbs)}
+
+
+def new_stops(
+    source: Source, kerbs: list[Kerb], neighbours: Mapping[str, int], notes: list[str]
+) -> list[dict[str, str]]:
+    """A new stop is in the fare zone and the time zone of its neighbour."""
     rows, table, spoilt = [], source.stop_table, set()
-    for number, kerb in enumerate(kerbs):
+    for kerb in kerbs:
         if source.stops.index.row_of(kerb.id) != UNKNOWN:
             raise InputError(f"{source.name} already has a stop {kerb.id}. Plan on this feed anew.")
-        stop, name = beside[number], " ".join(kerb.name.split())
+        stop, name = neighbours[kerb.id], " ".join(kerb.name.split())
         station = stop if source.parent[stop] == UNKNOWN else source.parent[stop]
         written = name.encode(source.encoding, "replace")
         spoilt |= {name} if written.decode(source.encoding) != name else set()
@@ -115,11 +121,7 @@ def new_stops(
     return rows
 
 
-def stop_rows(
-    table: Table, source: Source, closing: Closing, new: list[dict[str, str]]
-) -> Iterator[bytes]:
-    """The new stops follow the last row."""
-    held: list[bytes] = []  # the latest row, and the empty lines after it
+def staying_rows(table: Table, source: Source, closing: Closing) -> Iterator[bytes]:
     for row in table.rows():
         raw, values = row[1], table.values(row)
         stop = source.stops.index.row_of(values.get("stop_id", ""))
@@ -131,10 +133,4 @@ def stop_rows(
             raw = table.changed(row, node)
         elif stop in closing.gone:
             continue
-        if row[0]:
-            yield from held
-            held = []
-        held.append(raw)
-    if new:
-        held[:1] = [table.ended(held[0]), *map(table.new_row, new)]
-    yield from held
+        yield raw

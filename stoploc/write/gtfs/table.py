@@ -108,6 +108,18 @@ class Table:
         """A row that another can follow."""
         return raw if raw.endswith((b"\n", b"\r")) else raw.rstrip(b"\x1a") + self.end
 
+    def extended(self, lines: Iterable[bytes], new: list[dict[str, str]]) -> Iterator[bytes]:
+        """These lines, with the new rows after the last of them that is not empty."""
+        held: list[bytes] = []  # the latest row, and the empty lines after it
+        for raw in lines:
+            if not self._layout.is_blank(_body(raw).translate(FORM)):
+                yield from held
+                held = []
+            held.append(raw)
+        if new:
+            held[:1] = [self.ended(held[0]), *map(self.new_row, new)]
+        yield from held
+
     def encoded(self, rows: Iterable[bytes]) -> Iterator[bytes]:
         rest = iter(rows)
         while some := list(islice(rest, 10_000)):

@@ -1,70 +1,129 @@
 """A trip's times, moved by what the plan wins or loses along it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from stoploc.base.arrays import Ints
+from stoploc.base.arrays import Ints, Mask
 from stoploc.read.formats.gtfs.trips import DAY
 from stoploc.write.gtfs.courses import ADDED, Course
+from stoploc.write.gtfs.rounding import rounded
+from stoploc.write.gtfs.steps import Steps
 
 BLANK = -1
+ARRIVAL, DEPARTURE = 0, 1
 
 
 @dataclass(frozen=True)
 class Timing:
-    """Arrival and departure for each row of a course.
+    """Arrival and departure for each row of a course, BLANK where the feed gives none.
 
     It is `tight` if some hop has less time than the model takes out of it. The hops that follow
-    give the rest if they can, and `short` seconds are left at the trip's end.
+    give the rest if they can, and `short` seconds are left at the trip's end. Rounding makes the
+    trip `slack` seconds longer.
     """
 
     times: Ints
     tight: bool
     short: int
+    slack: int
 
 
-def retimed(course: Course, today: Ints, top_speed: float) -> Timing:
-    """No hop is cut to less than it takes at `top_speed` (m/s), nor a changed one to nothing."""
-    old, times = _unwrapped(today).tolist(), [[BLANK, BLANK] for _ in course.row]
-    rows, metres, changes = course.row.tolist(), course.metres.tolist(), course.changes.tolist()
-    last, left, shift, short, tight = -1, 0, 0, 0, False
-    for entry, (row, wanted) in enumerate(zip(rows, course.shift.tolist(), strict=True)):
-        if row == ADDED or max(old[row]) < 0:
-            continue
-        arrival, departure = old[row]
-        if last >= 0:
-            has = (departure if arrival < 0 else arrival) - left
-            fastest = math.ceil((metres[entry] - metres[last]) / top_speed)
+def retimed(
+    course: Course, today: Ints, top_speed: float, steps: Steps, holds: Mapping[int, int]
+) -> Timing:
+    """The times of a trip that has the times `today`. Only a new stop can make it later.
+
+    No hop is cut to less than it takes at `top_speed` (m/s). `holds` has the earliest departure
+    from those of today's rows at which the trip waits for another.
+    """
+    is_new, times = course.row == ADDED, np.full((len(course.row), 2), BLANK, dtype=np.int32)
+    timed = np.flatnonzero(~is_new & (today[course.row] >= 0).any(axis=1))
+    if not len(timed):
+        return Timing(times, False, 0, 0)
+    rows, new_so_far = course.row[timed], np.cumsum(is_new)[timed]
+    before = filled(today)[rows]
+    exact, tight, short = _exact(course, timed, before, top_speed, holds)
+    fastest = course.metres[timed].repeat(2) / top_speed
+    is_point = steps.is_point[rows].ravel()
+    after = rounded(exact.ravel(), before.ravel(), fastest, is_point, steps).reshape(-1, 2)
+    after = np.where(_may_be_later(course)[timed, None], after, np.minimum(after, before))
+    no_departure = today[rows, DEPARTURE] < 0  # the arrival then has to show a wait
+    after[no_departure, ARRIVAL] = after[no_departure, DEPARTURE]
+    times[timed] = np.where(today[rows] < 0, BLANK, after)
+    only_new_between = (np.diff(new_so_far) > 0) & (np.diff(new_so_far) == np.diff(timed) - 1)
+    for hop in np.flatnonzero(only_new_between).tolist():
+        _time_new_calls(course, times, timed[hop], timed[hop + 1], steps.between)
+    return Timing(times, tight, short, int(after[-1, ARRIVAL] - exact[-1, ARRIVAL]))
+
+
+def filled(times: Ints) -> Ints:
+    """A trip's times, with 24:10 where it has 00:10 after midnight.
+
+    A row that has only an arrival or a departure gets that time for both.
+    """
+    flat = np.where(times < 0, times[:, ::-1], times).flatten()
+    given = np.flatnonzero(flat >= 0)
+    flat[given[1:]] += DAY * np.cumsum(np.diff(flat[given]) < -DAY / 2, dtype=flat.dtype)
+    return flat.reshape(times.shape)
+
+
+def _may_be_later(course: Course) -> Mask:
+    """The entries that follow the last call before the first new stop."""
+    is_new = course.row == ADDED
+    if not is_new.any():
+        return is_new
+    return is_new | (course.row > course.sides[is_new.argmax(), 0])
+
+
+def _exact(
+    course: Course, timed: Ints, today: Ints, top_speed: float, holds: Mapping[int, int]
+) -> tuple[Ints, bool, int]:
+    """The times of the `timed` entries to the second, and `tight` and `short` as in `Timing`."""
+    entries, rows, metres = (
+        timed.tolist(),
+        course.row[timed].tolist(),
+        course.metres[timed].tolist(),
+    )
+    new_so_far = np.cumsum(course.row == ADDED)[timed].tolist()
+    may_be_later = _may_be_later(course)[timed].tolist()
+    modelled, changes = course.shift[timed].tolist(), course.changes[timed].tolist()
+    times, shift, waited, short, tight, left = [], 0, 0, 0, False, 0
+    for here, (arrival, departure) in enumerate(today.tolist()):
+        wanted = modelled[here] + waited
+        if not may_be_later[here]:
+            wanted = min(wanted, 0)
+        if here:
+            has, hops = arrival - left, entries[here] - entries[here - 1]
+            fastest = math.ceil((metres[here] - metres[here - 1]) / top_speed)
             least = min(has, fastest)
-            if changes[entry] > changes[last]:  # a timetable in whole minutes may give it no time
-                least = max(least if has > 0 else fastest, entry - last)
+            if new_so_far[here] > new_so_far[here - 1]:  # whole minutes may give the hop no time
+                least = max(least if has > 0 else fastest, hops)
+            elif changes[here] > changes[here - 1]:
+                least = min(has, max(fastest, hops))
             shift = max(wanted, shift + least - has)
         else:
             shift = wanted
         short = shift - wanted
         tight |= short > 0
-        times[entry] = [BLANK if own < 0 else max(own + shift, 0) for own in old[row]]
-        if 0 <= last < entry - 1 and all(own == ADDED for own in rows[last + 1 : entry]):
-            _time_new_calls(course, times, last, entry)
-        last, left = entry, max(old[row])
-    return Timing(np.array(times, dtype=np.int32), tight, short)
+        arrives = max(arrival + shift, 0)
+        if holds.get(rows[here], -DAY) > departure + shift:
+            shift = holds[rows[here]] - departure
+            waited = shift - modelled[here]
+        times.append([arrives, max(departure + shift, 0)])
+        left = max(arrival, departure)
+    return np.array(times), tight, short
 
 
-def _time_new_calls(course: Course, times: list[list[int]], before: int, after: int) -> None:
+def _time_new_calls(course: Course, times: Ints, before: int, after: int, step: int) -> None:
     """They divide the timetable's time between two rows as they divide the model's."""
-    start, end = max(times[before]), min(own for own in times[after] if own >= 0)
+    start, end = int(times[before].max()), int(times[after][times[after] >= 0].min())
     clock, previous = course.clock[before : after + 1] - course.clock[before], start
+    gap = step if end - start >= step * (after - before) else 0  # if each can have its own time
     for entry in range(before + 1, after):
         share = clock[entry - before] / max(clock[-1], 1e-9)
-        previous = min(max(start + round(share * (end - start)), previous + 1), end - after + entry)
-        times[entry] = [previous, previous]
-
-
-def _unwrapped(times: Ints) -> Ints:
-    """With 24:10 where a trip that runs past midnight has 00:10."""
-    flat = times.flatten()
-    given = np.flatnonzero(flat >= 0)
-    flat[given[1:]] += DAY * np.cumsum(np.diff(flat[given]) < -DAY / 2, dtype=flat.dtype)
-    return flat.reshape(times.shape)
+        time = start + round(share * (end - start))
+        time = (time + step // 2) // step * step
+        times[entry] = previous = min(max(time, previous + gap), end - gap * (after - entry))

@@ -1,7 +1,9 @@
 """What the plan changes in each trip of a feed."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -14,8 +16,9 @@ from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.track.calls import STAYS, Calls
 from stoploc.write.gtfs.courses import ADDED, Course, Courses
 from stoploc.write.gtfs.source import Source
+from stoploc.write.gtfs.steps import Steps, steps_of
 from stoploc.write.gtfs.stop_times import StopTimes, read_stop_times
-from stoploc.write.gtfs.timing import retimed
+from stoploc.write.gtfs.timing import ARRIVAL, Timing, retimed
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +39,30 @@ class Variant:
 
 @dataclass(frozen=True)
 class Trip:
+    """A trip that changes. `today` has the times of its `rows`, and `top_speed` is in m/s.
+
+    `holds` has its earliest departure from each row at which it waits for another trip. If it
+    `ends_on_arrival`, it has no layover at its last stop.
+    """
+
     rows: slice  # of today's stop times
     variant: Variant
-    times: Ints
+    today: Ints
+    steps: Steps
+    top_speed: float
+    holds: Mapping[int, int] = field(default_factory=dict)
+    ends_on_arrival: bool = False
+
+    @cached_property
+    def timing(self) -> Timing:
+        return retimed(self.variant.course, self.today, self.top_speed, self.steps, self.holds)
+
+    @property
+    def times(self) -> Ints:
+        times = self.timing.times
+        if self.ends_on_arrival and times[-1].min() >= 0:
+            return np.vstack([times[:-1], times[-1, [ARRIVAL, ARRIVAL]]])
+        return times
 
 
 @dataclass(frozen=True)
@@ -49,39 +73,43 @@ class Trips:
 
 
 def changed_trips(
-    source: Source, calls: Calls, vehicle: Vehicle, xy: Floats, notes: list[str]
+    source: Source, calls: Calls, vehicle: Vehicle, xy: Floats, time_step: int | None
 ) -> Trips:
     """`xy` are the places of the feed's stops."""
     pattern, courses = _patterns(source, calls), Courses(calls, vehicle, source.stops.ids, xy)
-    trips = Trips(today := read_stop_times(source, pattern >= 0), pattern >= 0)
-    variants: dict[tuple[object, ...], Variant] = {}
-    tight, short, top_speed = [], [], max(vehicle.speed, TOP_SPEED) * KMH
+    today, top_speed = read_stop_times(source, pattern >= 0), max(vehicle.speed, TOP_SPEED) * KMH
+    alike, changed = defaultdict[tuple[object, ...], dict[int, slice]](dict), {}
     for trip, rows in today.by_trip():
-        stops, is_call, sequence = today.stop[rows], today.is_call[rows], today.sequence[rows]
-        key = (int(pattern[trip]), stops.tobytes(), is_call.tobytes(), sequence.tobytes())
-        if key not in variants:
-            if (course := courses.of(pattern[trip], stops, is_call)) is None:
-                continue
-            variants[key] = _variant(source, course, stops, sequence)
-        timing = retimed(variants[key].course, today.times[rows], top_speed)
-        trips.changed[trip] = Trip(rows, variants[key], timing.times)
-        tight += [source.trip_ids[trip]] * timing.tight
-        short += [timing.short] * (timing.short > 0)
-    for trip in sorted(set(np.flatnonzero(trips.wanted).tolist()) - set(trips.changed)):
+        columns = (today.stop, today.is_call, today.sequence)
+        alike[int(pattern[trip]), *(column[rows].tobytes() for column in columns)][trip] = rows
+    for group in alike.values():
+        trip, rows = next(iter(group.items()))
+        if (course := courses.of(pattern[trip], today.stop[rows], today.is_call[rows])) is None:
+            continue
+        variant = _variant(source, course, today.stop[rows], today.sequence[rows])
+        grid = np.array([np.arange(rows.start, rows.stop) for rows in group.values()])
+        all_steps = steps_of(today.times[grid], today.timepoint[grid], time_step)
+        for (trip, rows), steps in zip(group.items(), all_steps, strict=True):
+            changed[trip] = Trip(rows, variant, today.times[rows], steps, top_speed)
+    for trip in sorted(set(np.flatnonzero(pattern >= 0).tolist()) - set(changed)):
         raise _other_feed(source, f"its trip {source.trip_ids[trip]} makes other calls")
-    if tight:
-        rest = (
-            f"On {len(short):,} of them, some is left at the end: they arrive up to {max(short):,} "
-            "s later than the plan's figures say."
-            if short
-            else "All arrive as the plan's figures say."
+    return Trips(today, pattern >= 0, dict(sorted(changed.items())))
+
+
+def tell_of_tight_hops(source: Source, trips: Trips, notes: list[str]) -> None:
+    tight = [source.trip_ids[number] for number, trip in trips.changed.items() if trip.timing.tight]
+    if not tight:
+        return
+    note = (
+        f"On {count(len(tight), 'trip')} the timetable has less time between two stops than the "
+        f"plan takes out ({listing(tight, most=3)}). The hops that follow give the rest."
+    )
+    if short := [trip.timing.short for trip in trips.changed.values() if trip.timing.short > 0]:
+        note += (
+            f" On {len(short):,} of them, some is left at the end: before rounding, they arrive "
+            f"up to {max(short):,} s later than the plan's figures say."
         )
-        notes.append(
-            f"On {count(len(tight), 'trip')} the timetable has less time between two calls than "
-            f"the plan takes out ({listing(tight, most=3)}). The hops that follow give the rest. "
-            + rest
-        )
-    return trips
+    notes.append(note)
 
 
 def _patterns(source: Source, calls: Calls) -> Ints:

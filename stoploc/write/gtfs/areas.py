@@ -1,0 +1,29 @@
+"""Puts new stops into the fare areas of stop_areas.txt."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+from stoploc.read.formats.gtfs.ids import UNKNOWN
+from stoploc.write.gtfs.source import Source
+from stoploc.write.gtfs.table import Table
+
+
+def area_rows(
+    table: Table, source: Source, staying: Iterable[bytes], neighbours: Mapping[str, int]
+) -> Iterator[bytes]:
+    """The lines that are `staying`, and rows that put each new stop into its neighbour's areas.
+
+    `neighbours` has today's nearest stop for each new stop's id. A platform with no row of its own
+    is in the areas of its station.
+    """
+    areas = defaultdict[int, dict[str, None]](dict)
+    for values in map(table.values, table.rows()):
+        stop = source.stops.index.row_of(values.get("stop_id", ""))
+        if stop != UNKNOWN and values.get("area_id", "").strip():
+            areas[stop][values["area_id"]] = None
+    new = [
+        {"area_id": area, "stop_id": stop_id}
+        for stop_id, stop in neighbours.items()
+        for area in areas[stop] or areas[int(source.parent[stop])]
+    ]
+    return table.extended(staying, new)

@@ -1,0 +1,139 @@
+"""The connections in today's timetable: arrivals, and the departures that wait for them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stoploc.base.arrays import Ints, Mask
+from stoploc.read.formats.gtfs.ids import UNKNOWN
+from stoploc.read.formats.gtfs.trips import DAY
+from stoploc.write.gtfs.running import Running
+from stoploc.write.gtfs.source import Source
+from stoploc.write.gtfs.stop_times import read_stop_times
+from stoploc.write.gtfs.timing import ARRIVAL, DEPARTURE, filled
+from stoploc.write.gtfs.transfers import ANY, TIMED, Side, Transfer, Transfers
+
+NOT_ALLOWED = 1  # as pickup_type or drop_off_type
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """An entry for each arrival at a `feeder` row and departure from an `onward` row that meet.
+
+    The rows are those of `Connections.rows`, and `transfer` numbers `Transfers.waited_for`. Today
+    riders have `spare` seconds more than they need. The onward trip belongs to a service day that
+    is `days_later` than the feeder's.
+    """
+
+    transfer: Ints
+    feeder: Ints
+    onward: Ints
+    spare: Ints
+    days_later: Ints
+
+
+class Connections:
+    """`rows` are the stop times of all trips that a timed transfer or a link may concern."""
+
+    def __init__(self, source: Source, transfers: Transfers, running: Running) -> None:
+        self._source, self._transfers, self._running = source, transfers, running
+        self.rows = rows = read_stop_times(source, _concerned(source, transfers), strict=False)
+        self.of_trip = dict(rows.by_trip())
+        self.today = np.vstack(
+            [rows.times[:0], *(filled(rows.times[s]) for _, s in rows.by_trip())]
+        )
+        self._at_stop = defaultdict[int, list[int]](list)
+        order = np.argsort(rows.stop, kind="stable")
+        stops, starts = np.unique(rows.stop[order], return_index=True)
+        for stop, group in zip(stops.tolist(), np.split(order, starts)[1:], strict=True):
+            for place in (stop, int(source.parent[stop])):
+                self._at_stop[place] += group.tolist()
+        is_timed_call = rows.is_call & (self.today[:, ARRIVAL] >= 0)
+        pickup, drop_off = rows.rules.T
+        is_first, is_last = np.diff(rows.trip, prepend=-1) != 0, np.diff(rows.trip, append=-1) != 0
+        self._serves = {
+            ARRIVAL: is_timed_call & ~is_first & (drop_off != NOT_ALLOWED),
+            DEPARTURE: is_timed_call & ~is_last & (pickup != NOT_ALLOWED),
+        }
+
+    def pairs(self, most_spare: int) -> Pairs:
+        """The pairs with at most so many seconds to spare, whether or not they `connect`."""
+        found = [np.zeros((5, 0), dtype=int)]
+        for number, transfer in enumerate(self._transfers.waited_for):
+            feeder, arrival = self._events(transfer, ARRIVAL)
+            onward, departure = self._events(transfer, DEPARTURE)
+            for days_later in (-1, 0, 1):
+                ready = arrival + transfer.seconds - days_later * DAY
+                first = np.searchsorted(departure, ready)
+                sizes = np.searchsorted(departure, ready + most_spare, "right") - first
+                arrives = np.arange(len(ready)).repeat(sizes)
+                leaves = np.arange(sizes.sum()) + (first - sizes.cumsum() + sizes).repeat(sizes)
+                spare = departure[leaves] - ready[arrives]
+                columns = (number, feeder[arrives], onward[leaves], spare, days_later)
+                found.append(np.array(np.broadcast_arrays(*columns)))
+        return Pairs(*np.hstack(found))
+
+    def connect(self, pairs: Pairs, number: int) -> bool:
+        """Whether the pair has two trips that meet on some day, and its transfer holds for them."""
+        arriving, leaving = self._call(pairs.feeder[number]), self._call(pairs.onward[number])
+        transfer = self._transfers.waited_for[pairs.transfer[number]]
+        if arriving.trip == leaving.trip and arriving.trip not in self._running.starts:
+            return False
+        meet = self._running.share_a_day(arriving.trip, leaving.trip, int(pairs.days_later[number]))
+        return meet and not self._transfers.is_overridden(transfer, arriving, leaving)
+
+    def rows_of(self, transfer: Transfer, event: int) -> Ints:
+        """The rows at which the transfer's trips arrive, or those from which they leave."""
+        side = transfer.arriving if event == ARRIVAL else transfer.leaving
+        if side.trip == ANY:
+            rows = np.array(self._at_stop.get(side.stop, []), dtype=int)
+            if side.route != ANY:
+                rows = rows[self._transfers.route_of_trip[self.rows.trip[rows]] == side.route]
+            return rows[self._serves[event][rows]]
+        span = self.of_trip.get(side.trip, slice(0, 0))
+        rows = np.arange(span.start, span.stop)
+        rows = rows[self.today[rows, event] >= 0]
+        if side.stop != ANY:
+            stops = self.rows.stop[rows]
+            rows = rows[(stops == side.stop) | (self._source.parent[stops] == side.stop)]
+        if transfer.kind == TIMED and side.stop != ANY:
+            return rows[self._serves[event][rows]]
+        return rows[-1:] if event == ARRIVAL else rows[:1]
+
+    def _events(self, transfer: Transfer, event: int) -> tuple[Ints, Ints]:
+        """Rows and their times, in order of time. A repeated trip has one for each run."""
+        rows = self.rows_of(transfer, event)
+        trips = self.rows.trip[rows]
+        repeated = self._running.is_repeated[trips]
+        all_rows, times = [rows[~repeated]], [self.today[rows[~repeated], event]]
+        for row, trip in zip(rows[repeated].tolist(), trips[repeated].tolist(), strict=True):
+            departures = self.today[self.of_trip[trip], DEPARTURE]
+            since_start = self.today[row, event] - departures[departures >= 0][0]
+            times.append(np.array(self._running.starts[trip]) + since_start)
+            all_rows.append(np.full(len(times[-1]), row))
+        order = np.argsort(time := np.concatenate(times), kind="stable")
+        return np.concatenate(all_rows)[order], time[order]
+
+    def _call(self, row: int) -> Side:
+        trip = int(self.rows.trip[row])
+        return Side(int(self.rows.stop[row]), int(self._transfers.route_of_trip[trip]), trip)
+
+
+def _concerned(source: Source, transfers: Transfers) -> Mask:
+    """The trips that a transfer names, or that serve a stop of one which names no trip."""
+    sides = [side for row in transfers.waited_for for side in (row.arriving, row.leaving)]
+    concerned = np.isin(np.arange(len(source.trip_ids)), [side.trip for side in sides])
+    if stops := {side.stop for side in sides if side.trip == ANY}:
+        watched = _with_platforms(source, stops)
+        for chunk in source.tables.chunks("stop_times.txt", ["trip_id", "stop_id"]):
+            trip = source.trips.find(chunk["trip_id"])[0]
+            stop = source.stops.index.find(chunk["stop_id"])[0]
+            concerned[trip[(trip != UNKNOWN) & np.isin(stop, watched)]] = True
+    return concerned
+
+
+def _with_platforms(source: Source, stops: Iterable[int]) -> Ints:
+    named = list(stops)
+    return np.append(named, np.flatnonzero(np.isin(source.parent, named)))

@@ -1,0 +1,65 @@
+"""The step in which a trip's times are written, such as whole minutes at its time points."""
+
+from dataclasses import dataclass
+from math import gcd
+from numbers import Real
+
+import numpy as np
+
+from stoploc.base.arrays import Ints, Mask
+from stoploc.base.errors import InputError
+
+MINUTE = 60
+LONGEST_STEP = 3600  # s
+NEARLY_ALL = 0.9  # of the trips with the same stops
+
+EXACT, APPROXIMATE = 1, 0  # values of the column `timepoint`
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The seconds to which a trip's times are rounded, at its time points and between them.
+
+    `is_point` has an entry for the arrival and for the departure of each of today's rows.
+    """
+
+    is_point: Mask
+    at_points: int
+    between: int
+
+
+def checked_step(time_step: object) -> int | None:
+    """The step as a whole number of seconds. None stands for the feed's own."""
+    if time_step is None:
+        return None
+    if isinstance(time_step, Real) and not isinstance(time_step, bool):
+        seconds = float(time_step)
+        if seconds.is_integer() and 1 <= seconds <= LONGEST_STEP:
+            return int(seconds)
+    raise InputError(
+        f"The time step must be a whole number of seconds from 1 to {LONGEST_STEP:,}, "
+        f"not {time_step!r}."
+    )
+
+
+def steps_of(times: Ints, timepoint: Ints, time_step: int | None) -> list[Steps]:
+    """The steps of some trips that have the same stops.
+
+    `times` has today's arrival and departure by trip and row, negative where blank. `timepoint`
+    has that column's value by trip and row. Many feeds lack the column, so a row that nearly all
+    these trips serve on a whole minute counts as a time point too.
+    """
+    given = np.where(times < 0, times[..., ::-1], times).clip(min=0)
+    on_minute = given % MINUTE == 0
+    finest = gcd(MINUTE, int(np.gcd.reduce(given, axis=None)))
+    marked = (timepoint == EXACT)[..., None]
+    may_be_point = (timepoint != APPROXIMATE)[..., None]
+    may_be_point[:, [0, -1]] = True
+    usually_on_minute = on_minute.mean(axis=0) >= NEARLY_ALL
+    is_point = on_minute & (marked | (may_be_point & usually_on_minute))
+    step = time_step or MINUTE
+    if time_step is not None:
+        has_marks = marked.any(axis=1, keepdims=True)
+        is_point |= marked | (may_be_point & ~has_marks)
+    is_point[on_minute.all(axis=(1, 2))] = True
+    return [Steps(points, step, step if points.all() else gcd(finest, step)) for points in is_point]
