@@ -211,7 +211,7 @@ def test_the_changed_feed_has_trips_shorter_by_the_seconds_saved(seed, tmp_path)
     case.town.bulge = 25  # `Raw` wants shapes
     case.problem = replace(case.town.load(tmp_path), rules=case.problem.rules)
     plan, oracle = case.solve(), Oracle(case.town, built=case.oracle.built)
-    write_plan(plan, tmp_path / "new.gtfs.zip")
+    write_plan(plan, tmp_path / "new.gtfs.zip", time_step=1)
     old, new = (
         Raw(tmp_path / own, tmp_path / "people.csv") for own in ("feed.zip", "new.gtfs.zip")
     )
@@ -227,8 +227,10 @@ def test_the_changed_feed_has_trips_shorter_by_the_seconds_saved(seed, tmp_path)
             ]
             seconds = before.seconds[-1] - after.seconds[-1]
             hours = oracle.hours(closed, case.weights.halt_loss, [run])[2]
-            assert seconds == pytest.approx(3600 * hours / run.trips, abs=1)
-            saved.setdefault((run.route, run.direction), []).append(seconds)
+            modelled = 3600 * hours / run.trips
+            only_closes = set(after.stops) <= set(before.stops)  # and so is never later
+            assert seconds == pytest.approx(max(modelled, 0) if only_closes else modelled, abs=1)
+            saved.setdefault((run.route, run.direction), []).append(modelled)
     for route in plan.figures.routes:
         mean = np.mean(saved[route.route_id, route.direction])
         assert mean == pytest.approx(route.seconds_saved, abs=1)

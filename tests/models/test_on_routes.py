@@ -165,7 +165,7 @@ def test_the_written_feed_alone_shows_that_no_rule_is_broken(seed, tmp_path):
     move, skip, most = seed % 3 == 1, seed % 2 == 0, 800
     options = {"max_spacing": most, "move": move, "shared": "skip" if skip else "keep"}
     plan = solve(problem, "travel-time") if seed % 3 == 2 else solve(problem, "thin-out", **options)
-    write_plan(plan, tmp_path / "new.gtfs.zip")
+    write_plan(plan, tmp_path / "new.gtfs.zip", time_step=1)
     new = Raw(tmp_path / "new.gtfs.zip", tmp_path / "people.csv")
     assert raw.lost(raw.cover(250), new.cover(250)) == 0
     covered = np.any(list(new.cover(250).values()), axis=0)

@@ -79,7 +79,7 @@ def test_every_export_works_with_no_demand(thinning, tmp_path):
 def test_so_does_every_export_of_new_stops(tmp_path):
     plan = plan_on(feed(), new=[500])
     for ending in WRITERS:
-        assert write_plan(plan, tmp_path / f"plan{ending}") == ()
+        assert write_plan(plan, tmp_path / f"plan{ending}", time_step=1) == ()
     assert "Stop A [A]; Stop B [B]" in (tmp_path / "plan.csv").read_text(encoding="utf-8")
 
 

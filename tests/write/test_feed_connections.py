@@ -98,14 +98,14 @@ def test_a_held_trip_holds_the_next():
 def test_a_link_that_a_new_stop_breaks_is_listed(transfer, leaves, is_broken):
     texts = with_feeder(transfer, feeder=f"E {leaves}, X 08:20:00")
     notes = Written(texts, new=[500], routes="1").notes
-    assert ("1 timed connection: trip t to u at Stop E [E] by 10 s" in notes) == is_broken
+    assert ("At Stop E [E]: trip t to u by 10 s." in notes) == is_broken
 
 
 def test_transfers_that_close_with_their_stop_are_listed():
     got = Written(with_feeder("B,B,,,,,1,", "C,X,,,,,2,60", "D,D,,,,,2,60"), "BC", routes="1")
     assert got.column("transfers", "from_stop_id") == ["D"]
     assert "2 rows of transfers.txt" in got.notes
-    assert "Stop B [B] and Stop C [C] to Stop X [X]" in got.notes
+    assert "stops: Stop B [B] and Stop C [C]." in got.notes
     assert "Timed transfers are lost at 1 stop" in got.notes
 
 
@@ -173,8 +173,7 @@ def test_random_timetables_could_be_published(seed):
         late = {trip for trip, _ in timetables.later(old, new)}
         assert {feeder for feeder, _ in broken} | set(timetables.lost_blocks(old, new)) <= late
         assert ("New stops make trips miss" in got.notes) == bool(broken)
-        listed = all(f"trip {feeder} to {onward} at" in got.notes for feeder, onward in broken)
-        assert listed or " more. The onward" in got.notes
+        assert all(f" {feeder} to {onward} by" in got.notes for feeder, onward in broken)
     else:
         assert not (broken or timetables.later(old, new) or timetables.lost_blocks(old, new))
     saved = old.vehicle_hours("2026-01-05") - new.vehicle_hours("2026-01-05")

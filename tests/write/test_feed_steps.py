@@ -4,6 +4,7 @@ import pytest
 
 from stoploc import InputError, read_plan, write_plan
 from stoploc.write.gtfs import timetable_hours
+from tests.read.feeds import place
 from tests.write.feeds import HEADER, USUAL, Written, feed, plan_on, table, trip
 
 
@@ -55,21 +56,34 @@ def test_a_gain_that_one_time_point_cannot_take_counts_at_the_next():
     assert Written(texts, "BD", time_step=None).calls() == "A 08:00:00, C 08:06:00, E 08:11:00"
 
 
+def test_time_to_make_up_is_taken_from_the_hops_that_have_it():
+    """B's 30 s are made up after C. But 1,000 m take 24 s at 150 km/h, and D has no more."""
+    texts = with_time_points(
+        "A 08:00:00, B 08:02:51, C 08:06:00, D 08:06:24, E 08:09:30, F 08:12:00", "ACF"
+    )
+    texts["stops"] += f"F,Stop F,{place((5000, 0))}\n"
+    got = Written(texts, "BE", time_step=None)
+    assert got.calls() == "A 08:00:00, C 08:06:00, D 08:06:24, F 08:11:00"
+
+
 def test_time_points_are_told_by_their_minutes_where_the_feed_marks_none():
-    first = "A 08:00:00, B 08:02:51, C 08:06:00, D 08:09:00, E 08:12:07"
-    second = "A 09:00:00, B 09:02:51, C 09:06:00, D 09:09:07, E 09:12:07"
+    first = "A 08:00:00, B 08:02:51, C 08:06:00, D 08:09:00, E 08:12:00"
+    second = "A 09:00:00, B 09:02:51, C 09:06:00, D 09:09:07, E 09:12:00"
     texts = feed(
         trips=table("route_id,service_id,trip_id", "r,week,t", "r,week,u"),
         stop_times=table(HEADER, trip(first), trip(second, "u")),
     )
-    assert Written(texts, "B", time_step=None).calls("u").startswith("A 09:00:00, C 09:06:00, D")
+    assert (
+        Written(texts, "B", time_step=None).calls("u")
+        == "A 09:00:00, C 09:06:00, D 09:09:07, E 09:12:00"
+    )
 
 
 @pytest.mark.parametrize(
-    "step, then", [(None, "C 08:05:41, D 08:08:47"), (60, "C 08:06:00, D 08:09:00")]
+    "step, then", [(None, "C 08:05:30, D 08:08:47"), (60, "C 08:06:00, D 08:09:00")]
 )
 def test_a_feed_in_seconds_is_rounded_only_on_request(step, then):
-    texts = feed("A 08:00:00, B 08:03:07, C 08:06:11, D 08:09:17")
+    texts = feed("A 08:00:00, B 08:03:07, C 08:06:00, D 08:09:17")
     assert Written(texts, "B", time_step=step).calls() == f"A 08:00:00, {then}"
 
 
@@ -79,9 +93,11 @@ def test_a_feed_in_steps_of_twenty_seconds_keeps_them():
 
 
 def test_rounding_leaves_no_hop_without_time_where_the_feed_has_none():
-    """The two minutes to D have 72 s to keep, so the gain of a minute is complete only at E."""
-    texts = feed("A 08:00:00, B 08:00:00 08:00:00, C 08:01:00, D 08:02:00, E 08:05:00")
-    assert Written(texts, "BC", time_step=None).calls() == "A 08:00:00, D 08:02:00, E 08:04:00"
+    """The gain reaches a minute between C and E, which are a minute apart. It shows at F."""
+    texts = feed("A 08:00:00, B 08:03:00, C 08:06:00, D, E 08:07:00, F 08:10:00")
+    texts["stops"] += f"F,Stop F,{place((5000, 0))}\n"
+    got = Written(texts, "BD", time_step=None)
+    assert got.calls() == "A 08:00:00, C 08:06:00, E 08:07:00, F 08:09:00"
 
 
 @pytest.mark.parametrize("step", [None, 1])

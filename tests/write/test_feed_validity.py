@@ -15,6 +15,7 @@ from stoploc.inputs.network import service_of
 from stoploc.read.common.archive import zipped
 from tests.cli.test_commands import printed
 from tests.read.test_real_files import DATA
+from tests.write import timetables
 from tests.write.feeds import Written, feed, files_of
 from tests.write.test_feed_references import pathways, stops
 
@@ -23,6 +24,7 @@ gtfs_guru = pytest.importorskip("gtfs_guru")
 TIMES = ("arrival_time", "departure_time")
 SAMPLE = Path(__file__).resolve().parents[2] / "sample_data/city-feed/network.gtfs"
 REAL = [
+    "service/madison/gtfs.zip",
     "service/sacramento/gtfs.zip",
     "real/gtfs-cairns/cairns_gtfs.zip",
     "real/porto-alegre/poa_eptc.zip",
@@ -68,6 +70,12 @@ def check(before, after, figures):
         today = [seconds(call[own]) for call in old[trip] for own in TIMES if call[own]]
         assert times == sorted(times) or today != sorted(today)
     assert len(added) >= figures["new_stops"]
+    was, now = (timetables.Timetable(path.read_bytes()) for path in (before, after))
+    assert not timetables.off_the_minute(was, now)
+    if not added:
+        assert not timetables.later(was, now)
+        assert not timetables.lost_blocks(was, now)
+        assert not timetables.broken_connections(was, now)
 
 
 @pytest.mark.parametrize("model", [["thin-out", "--max-spacing=600"], ["travel-time"]])
@@ -76,11 +84,10 @@ def test_the_sample(model, tmp_path):
     before.write_bytes(zipped({path.name: path.read_bytes() for path in SAMPLE.iterdir()}))
     check(before, after, figures := printed("solve", *model, "--sample=city-feed", "--out", after))
     assert not errors(after)
-    services = [service_of(load_problem(network=path).network) for path in (before, after)]
+    services = (service_of(load_problem(network=path).network) for path in (before, after))
     hours = [sum(own.trips * own.seconds for own in day.patterns) / 3600 for day in services]
-    step = np.gcd.reduce([seconds(row["arrival_time"]) for row in rows(before, "stop_times.txt")])
-    rounded_away = 3600 * (figures["vehicle_hours_saved"] - hours[0] + hours[1])
-    assert -0.5 <= rounded_away / services[0].trips.sum() <= step
+    rounding = 300 * 0.5 / 3600  # half a second for each of the day's trips
+    assert hours[0] - hours[1] == pytest.approx(figures["vehicle_hours_saved"], abs=rounding)
 
 
 @pytest.mark.parametrize("ways", [["GB", "GP"], ["GB", "BP"]])
@@ -117,3 +124,11 @@ def test_real_feeds(name, plan, tmp_path):
         new.write_text(some_midpoints(before))
         command = ["evaluate", new]
     check(before, after, printed(*command, "--network", before, "--preset=bus", "--out", after))
+
+
+@pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is not here")
+@pytest.mark.parametrize("name", ["timed_transfer", "later_after_closure"])
+def test_feeds_that_closures_once_spoilt(name, tmp_path):
+    before, after = DATA / f"more-troubles/{name}.zip", tmp_path / "after.gtfs.zip"
+    command = ["solve", "thin-out", "--preset=bus", "--max-spacing=500", "--network", before]
+    check(before, after, printed(*command, "--out", after))

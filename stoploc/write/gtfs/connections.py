@@ -90,7 +90,7 @@ class Connections:
         if side.trip == ANY:
             rows = np.array(self._at_stop.get(side.stop, []), dtype=int)
             if side.route != ANY:
-                rows = rows[self._transfers.route_of_trip[self.rows.trip[rows]] == side.route]
+                rows = rows[self._source.route_of_trip[self.rows.trip[rows]] == side.route]
             return rows[self._serves[event][rows]]
         span = self.of_trip.get(side.trip, slice(0, 0))
         rows = np.arange(span.start, span.stop)
@@ -118,7 +118,7 @@ class Connections:
 
     def _call(self, row: int) -> Side:
         trip = int(self.rows.trip[row])
-        return Side(int(self.rows.stop[row]), int(self._transfers.route_of_trip[trip]), trip)
+        return Side(int(self.rows.stop[row]), int(self._source.route_of_trip[trip]), trip)
 
 
 def _concerned(source: Source, transfers: Transfers) -> Mask:

@@ -16,7 +16,7 @@ from stoploc.write.gtfs.timing import ARRIVAL, DEPARTURE, filled
 from stoploc.write.gtfs.transfers import Transfers
 from stoploc.write.gtfs.trips import Trips
 
-MOST_LISTED = 25
+MOST_LISTED = 100  # connections at one stop, and stops
 
 
 def keep_connections(source: Source, trips: Trips, running: Running, notes: list[str]) -> None:
@@ -119,18 +119,25 @@ def _tell_of_broken(
     rows, which = connections.rows, np.array(missed, dtype=int)
     feeders, onwards = pairs.feeder[which], pairs.onward[which]
     lacking = moves.needed(pairs, which) - moves.seconds[onwards, DEPARTURE]
-    broken: dict[tuple[int, int], str] = {}
+    by_stop = defaultdict[int, dict[tuple[int, int], str]](dict)
     for number in np.argsort(-lacking, kind="stable").tolist():
         feeder, onward = feeders[number], onwards[number]
         arriving, leaving = (source.trip_ids[rows.trip[row]] for row in (feeder, onward))
-        stop = source.stops.labels(rows.stop[[onward]])[0]
-        words = f"trip {arriving} to {leaving} at {stop} by {lacking[number]:,} s"
-        broken.setdefault((feeder, onward), words)
-    if broken:
-        notes.append(
-            f"New stops make trips miss {count(len(broken), 'timed connection')}: "
-            f"{listing(list(broken.values()), MOST_LISTED)}. The onward trips need later times."
-        )
+        words = f"{arriving} to {leaving} by {lacking[number]:,} s"
+        by_stop[int(rows.stop[onward])].setdefault((feeder, onward), words)
+    if not by_stop:
+        return
+    labels, total = source.stops.labels(np.array(list(by_stop))), sum(map(len, by_stop.values()))
+    places = [
+        f"At {label}: trip {listing(list(broken.values()), MOST_LISTED)}."
+        for label, broken in zip(labels, by_stop.values(), strict=True)
+    ]
+    if more := places[MOST_LISTED:]:
+        places[MOST_LISTED:] = [f"The rest are at {count(len(more), 'other stop')}."]
+    notes.append(
+        f"New stops make trips miss {count(total, 'timed connection')}, whose onward trips need "
+        f"later times. {' '.join(places)}"
+    )
 
 
 def _tell_of_skipped(

@@ -50,6 +50,8 @@ def hours_note(hours: TimetableHours) -> str:
 
 
 def _change(saved: float) -> str:
+    if not saved:
+        return "saves no time"
     return f"{'saves' if saved >= 0 else 'adds'} {vehicle_hours(3600 * abs(saved))}"
 
 

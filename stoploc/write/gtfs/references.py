@@ -8,7 +8,6 @@ import numpy as np
 
 from stoploc.base.phrases import count, listing
 from stoploc.read.formats.gtfs.ids import UNKNOWN
-from stoploc.read.formats.gtfs.tables import readable
 from stoploc.write.gtfs.source import Source
 from stoploc.write.gtfs.stops import Closing
 from stoploc.write.gtfs.table import Row, Table, is_lost
@@ -34,15 +33,17 @@ class References:
         self._zones = set(zones[gone]) - set(np.delete(zones, gone)) - {""}
         self._pathways = set[str]()
         self._fares = defaultdict[str, bool](bool)  # whether any of a fare's rules stays
-        self._removed, self._transfers = Counter[str](), list[str]()
+        self._removed, self._transfer_stops = Counter[str](), set[int]()
 
     def tell_of_removed(self, notes: list[str]) -> None:
-        if self._transfers:
+        others = self._removed.copy()
+        if transfers := others.pop("transfers.txt", 0):
+            stops = self._source.stops.labels(np.array(sorted(self._transfer_stops), dtype=int))
             notes.append(
-                f"Removed {count(len(self._transfers), 'row')} of transfers.txt whose stop has "
-                f"closed or is skipped: {listing(list(dict.fromkeys(self._transfers)), most=10)}."
+                f"Removed {count(transfers, 'row')} of transfers.txt that named closed or skipped "
+                f"stops: {listing(stops, most=10)}."
             )
-        if removed := [f"{count(n, 'row')} of {name}" for name, n in self._removed.items()]:
+        if removed := [f"{count(n, 'row')} of {name}" for name, n in others.items()]:
             notes.append(f"Removed {listing(removed, most=20)} that named what has closed.")
 
     def concern(self, table: Table) -> bool:
@@ -61,19 +62,13 @@ class References:
                 yield table.changed(row, changes) if changes else row[1]
 
     def _record_removal(self, name: str, values: Values) -> None:
-        if name == "transfers.txt":
-            ids = (values.get(column, "") for column in ("from_stop_id", "to_stop_id"))
-            ends = [self._stop_label(id_) for id_ in dict.fromkeys(ids) if id_.strip()]
-            self._transfers.append(" to ".join(ends))
-            return
         self._removed[name] += 1
         if name == "pathways.txt":
             self._pathways.add(values.get("pathway_id", "").strip())
-
-    def _stop_label(self, stop_id: str) -> str:
-        stops = self._source.stops
-        stop = stops.index.row_of(stop_id)
-        return readable(stop_id) if stop == UNKNOWN else stops.labels(np.array([stop]))[0]
+        if name == "transfers.txt":
+            ids = (values.get(column, "") for column in ("from_stop_id", "to_stop_id"))
+            stops = set(map(self._source.stops.index.row_of, ids)) - {UNKNOWN}
+            self._transfer_stops |= stops & self._closing.gone or stops
 
     def _changes(self, name: str, values: Values, starts: set[str]) -> Values | None:
         """None if the row goes."""

@@ -17,12 +17,12 @@ def rounded(exact: Ints, today: Ints, fastest: Floats, is_point: Mask, steps: St
     if steps.at_points == 1:
         return exact
     points, between = np.flatnonzero(is_point), np.flatnonzero(~is_point)
-    written = exact.copy()
+    written, soonest = exact.copy(), _soonest(exact, fastest)
     written[points] = _next_step(exact[points], today[points], steps.at_points)
     if len(between) or not _has_instant_hop(today, fastest):
-        _leave_running_time(written, today, fastest, points, steps.at_points)
+        _leave_running_time(written, today, soonest, points, steps.at_points)
     if len(points):
-        written[between] += _slack_between(exact, written, points, between)
+        written[between] += _slack_between(written - exact, exact - soonest, points, between)
     written[between] = _next_step(written[between], today[between], steps.between)
     if (np.diff(exact) < 0).any():  # the feed has its times out of order
         return written
@@ -35,33 +35,38 @@ def _next_step(times: Ints, today: Ints, step: int) -> Ints:
     return np.where(times <= today, np.minimum(later, today), later)
 
 
+def _soonest(exact: Ints, fastest: Floats) -> Ints:
+    """The seconds from the start if every hop is run at top speed, and every wait is kept."""
+    seconds = np.diff(exact)
+    seconds[1::2] = np.minimum(seconds, np.ceil(np.diff(fastest)))[1::2]
+    return np.append(0, seconds.cumsum())
+
+
 def _has_instant_hop(today: Ints, fastest: Floats) -> bool:
     """Whether the timetable already gives two stops in a row the same time."""
     return bool(((np.diff(today) == 0) & (np.diff(fastest) > 0)).any())
 
 
-def _leave_running_time(
-    written: Ints, today: Ints, fastest: Floats, points: Ints, step: int
-) -> None:
+def _leave_running_time(written: Ints, today: Ints, soonest: Ints, points: Ints, step: int) -> None:
     """Put a step of gain off to a later time point if it leaves too little time to get here."""
     on_step = points[today[points] % step == 0].tolist()
-    times, todays, soonest = written.tolist(), today.tolist(), fastest.tolist()
+    times, todays, least = written.tolist(), today.tolist(), soonest.tolist()
     for start, end in pairwise(on_step):
-        needed = min(soonest[end] - soonest[start], todays[end] - todays[start])
+        needed = min(least[end] - least[start], todays[end] - todays[start])
         if times[end] - times[start] < needed:
-            times[end] = written[end] = -int(-(times[start] + needed) // step) * step
+            times[end] = written[end] = -(-(times[start] + needed) // step) * step
 
 
-def _slack_between(exact: Ints, written: Ints, points: Ints, between: Ints) -> Ints:
+def _slack_between(slack: Ints, spare: Ints, points: Ints, between: Ints) -> Ints:
     """How much later than their exact times those between the time points are written.
 
-    A vehicle leaves a time point as written, and runs on as modelled. Time that it has to spare
+    A vehicle leaves a time point as written, and runs on as modelled. Time that is left over
     comes just before the next time point, so that it serves no stop early. Time that it has to
-    make up is spread over the way there.
+    make up is spread over the hops by what they have to `spare`, which is summed from the start.
     """
-    slack, onward = written - exact, np.searchsorted(points, between)
+    onward = np.searchsorted(points, between)
     start, end = points[(onward - 1).clip(min=0)], points[onward.clip(max=len(points) - 1)]
-    share = (exact[between] - exact[start]) / (exact[end] - exact[start]).clip(min=1)
+    share = (spare[between] - spare[start]) / (spare[end] - spare[start]).clip(min=1)
     to_make_up = (slack[start] - slack[end]).clip(min=0)
-    seconds = slack[start] - np.rint(share.clip(0, 1) * to_make_up).astype(int)
+    seconds = slack[start] - (share.clip(0, 1) * to_make_up + 0.5).astype(int)
     return np.where(onward > 0, seconds, 0)

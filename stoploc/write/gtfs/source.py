@@ -48,6 +48,15 @@ class Source:
         fits = self.location_type[row] == np.where(self.location_type == 4, 0, 1)
         return np.where(padded & ~fits, -1, row)
 
+    @cached_property
+    def route_of_trip(self) -> Ints:
+        """Routes are numbered in the order in which trips.txt first names them."""
+        return np.asarray(self.trip_table["route_id"].factorize()[0])
+
+    @cached_property
+    def routes(self) -> Ids:
+        return Ids(self.trip_table["route_id"].unique().tolist())
+
     def files(self) -> dict[str, PurePosixPath]:
         """The feed's files, by their names from its folder."""
         return {

@@ -11,7 +11,7 @@ from stoploc.base.errors import InputError
 
 MINUTE = 60
 LONGEST_STEP = 3600  # s
-NEARLY_ALL = 0.9  # of the trips with the same stops
+NEARLY_ALL = 0.9  # of some trips
 
 EXACT, APPROXIMATE = 1, 0  # values of the column `timepoint`
 
@@ -42,12 +42,20 @@ def checked_step(time_step: object) -> int | None:
     )
 
 
-def steps_of(times: Ints, timepoint: Ints, time_step: int | None) -> list[Steps]:
+def ends_on_minutes(spans: Ints, route_of_trip: Ints) -> Mask:
+    """For each trip, whether nearly all trips of its route begin and end on whole minutes."""
+    is_timed = spans[:, -1] >= 0
+    is_whole = is_timed & (spans % MINUTE == 0).all(axis=1)
+    whole, timed = (np.bincount(route_of_trip, trips) for trips in (is_whole, is_timed))
+    return np.asarray(whole >= NEARLY_ALL * timed)[route_of_trip]
+
+
+def steps_of(times: Ints, timepoint: Ints, whole_ends: bool, time_step: int | None) -> list[Steps]:
     """The steps of some trips that have the same stops.
 
     `times` has today's arrival and departure by trip and row, negative where blank. `timepoint`
-    has that column's value by trip and row. Many feeds lack the column, so a row that nearly all
-    these trips serve on a whole minute counts as a time point too.
+    has that column's value by trip and row. Many feeds lack the column. So on a route that has
+    `whole_ends`, a row that nearly all these trips serve on a whole minute is a time point too.
     """
     given = np.where(times < 0, times[..., ::-1], times).clip(min=0)
     on_minute = given % MINUTE == 0
@@ -55,7 +63,7 @@ def steps_of(times: Ints, timepoint: Ints, time_step: int | None) -> list[Steps]
     marked = (timepoint == EXACT)[..., None]
     may_be_point = (timepoint != APPROXIMATE)[..., None]
     may_be_point[:, [0, -1]] = True
-    usually_on_minute = on_minute.mean(axis=0) >= NEARLY_ALL
+    usually_on_minute = whole_ends & (on_minute.mean(axis=0) >= NEARLY_ALL)
     is_point = on_minute & (marked | (may_be_point & usually_on_minute))
     step = time_step or MINUTE
     if time_step is not None:

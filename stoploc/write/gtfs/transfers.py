@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from stoploc.read.formats.gtfs.ids import UNKNOWN, Ids
+from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.read.formats.gtfs.tables import numbers_in
 from stoploc.write.gtfs.source import Source
 
@@ -49,8 +49,6 @@ class Transfers:
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        codes, route_ids = source.trip_table["route_id"].factorize()
-        self.route_of_trip, self._routes = np.asarray(codes), Ids(route_ids.tolist())
         self._all = list(dict.fromkeys(self._read()))
         self.waited_for = [transfer for transfer in self._all if _is_waited_for(transfer)]
 
@@ -86,7 +84,7 @@ class Transfers:
     def _side(self, stop_id: str, route_id: str, trip_id: str) -> Side | None:
         stop = self._source.stops.index.row_of(stop_id) if stop_id.strip() else ANY
         trip = self._source.trips.row_of(trip_id) if trip_id.strip() else ANY
-        route = self._routes.row_of(route_id) if route_id.strip() and trip == ANY else ANY
+        route = self._source.routes.row_of(route_id) if route_id.strip() and trip == ANY else ANY
         return None if UNKNOWN in (stop, route, trip) else Side(stop, route, trip)
 
 

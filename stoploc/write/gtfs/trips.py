@@ -16,7 +16,7 @@ from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.track.calls import STAYS, Calls
 from stoploc.write.gtfs.courses import ADDED, Course, Courses
 from stoploc.write.gtfs.source import Source
-from stoploc.write.gtfs.steps import Steps, steps_of
+from stoploc.write.gtfs.steps import Steps, ends_on_minutes, steps_of
 from stoploc.write.gtfs.stop_times import StopTimes, read_stop_times
 from stoploc.write.gtfs.timing import ARRIVAL, Timing, retimed
 
@@ -82,13 +82,14 @@ def changed_trips(
     for trip, rows in today.by_trip():
         columns = (today.stop, today.is_call, today.sequence)
         alike[int(pattern[trip]), *(column[rows].tobytes() for column in columns)][trip] = rows
+    whole_ends = ends_on_minutes(today.spans, source.route_of_trip)
     for group in alike.values():
         trip, rows = next(iter(group.items()))
         if (course := courses.of(pattern[trip], today.stop[rows], today.is_call[rows])) is None:
             continue
         variant = _variant(source, course, today.stop[rows], today.sequence[rows])
         grid = np.array([np.arange(rows.start, rows.stop) for rows in group.values()])
-        all_steps = steps_of(today.times[grid], today.timepoint[grid], time_step)
+        all_steps = steps_of(today.times[grid], today.timepoint[grid], whole_ends[trip], time_step)
         for (trip, rows), steps in zip(group.items(), all_steps, strict=True):
             changed[trip] = Trip(rows, variant, today.times[rows], steps, top_speed)
     for trip in sorted(set(np.flatnonzero(pattern >= 0).tolist()) - set(changed)):
