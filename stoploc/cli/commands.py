@@ -26,7 +26,7 @@ from stoploc.read.plan_file import is_plan, read_plan
 from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.results.cost_of_rules import cost_sentence
 from stoploc.results.own_list import BEST, beside_best, check_listed, plan_of_list, service_to_close
-from stoploc.results.plan import Plan, model_of
+from stoploc.results.plan import Plan, doubts_of, model_of
 from stoploc.results.radius_check import radius_check
 from stoploc.results.solving import solve
 from stoploc.studies.experiment import run_experiment
@@ -171,7 +171,8 @@ def experiment(
 
 
 def _hand_over(plan: Plan, flags: given.Flags) -> None:
-    terminal.warn(plan.notes)
+    beside_the_answer = () if flags["as_json"] else doubts_of(plan)
+    terminal.warn(note for note in plan.notes if note not in beside_the_answer)
     wanted = not flags["as_json"] if flags["radius_check"] is None else flags["radius_check"]
     check = radius_check(plan) if wanted else ()
     try:  # first, since printing ends the program if nobody reads on

@@ -123,7 +123,7 @@ def plan_report(plan: Plan, check: tuple[GainAtRadius, ...] = ()) -> str:
         "\n".join(f"Warning: {printable(doubt)}" for doubt in doubts_of(plan)),
         _table(("", today, "Plan", "Change"), rows),
         printable(measure_sentence(plan.problem)),
-        siting_sentence(plan.problem) if len(plan.stops) else "",
+        "" if model_of(plan).closes else siting_sentence(plan.problem, plan.stops),
         _rows_table(radius_rows(plan, check)),
         _rows_table(gain_rows(plan)),
         _route_table(plan),

@@ -150,7 +150,7 @@ def _new_kerb_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
         "elsewhere. People count as covered by any stop in reach, so some may have no way back."
     )
     close = (
-        f"{among} {beside:,} would stand within {least:g} m of an existing one. Set a minimum "
+        f"{among} {beside:,} would stand within {distance(least)} of an existing one. Set a minimum "
         "spacing to prevent that."
     )
     return (single,) * bool(one_way) + (close,) * bool(beside)

@@ -15,6 +15,7 @@ from stoploc.track.distances import COVER_SLACK, single_distance
 from stoploc.track.known_area import beyond_data, point_spacing
 from stoploc.track.siting import obstacle_metres, track_to_build_on
 
+FEW_PLACES = 4  # so few demand points are just the places that the planner means to serve
 SAMPLES = 400  # places along the track, which tell how much of it the demand data reaches
 BEYOND = 0.2  # of the track: if more lies beyond the demand data, the plan says so
 BLOCKED = 0.5  # of the track: if more is closed to building, the plan says so
@@ -25,11 +26,11 @@ def data_doubts(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     """Where the data cannot bear an answer on where to build."""
     if not len(problem.demand):
         return ()
-    track, stops = _planned_part(closure_of(problem.network).before, problem.build_on)
+    describes_an_area = len(problem.demand) > FEW_PLACES
     doubts = (
-        _beyond_the_data(problem, track, stops),
+        _beyond_the_data(problem) if describes_an_area else "",
         _other_stops_ignored(problem, figures),
-        _coarse_demand(problem, figures),
+        _coarse_demand(problem, figures) if describes_an_area else "",
         _mostly_blocked(problem),
     )
     return tuple(filter(None, doubts))
@@ -47,14 +48,15 @@ def _planned_part(network: Network, build_on: tuple[Any, ...]) -> tuple[Floats, 
     return network.locate(places.link, places.offset), stops
 
 
-def _beyond_the_data(problem: Problem, track: Floats, stops: Floats) -> str:
+def _beyond_the_data(problem: Problem) -> str:
+    track, stops = _planned_part(closure_of(problem.network).before, problem.build_on)
     if (share := float(beyond_data(problem, track).mean())) <= BEYOND:
         return ""
-    what = f"About {share:.0%} of the track lies" if share < 0.995 else "Nearly all the track lies"
+    what = f"About {share:.0%} of the track" if share < 0.995 else "Nearly all of the track"
     if beyond := int(beyond_data(problem, stops).sum()):
         what += f", with {beyond:,} of its {count(len(stops), 'stop')},"
     return (
-        f"{what} beyond the area of the demand data. Nothing is known of the people there, so the "
+        f"{what} lies beyond the area of the demand data. Nothing is known of the people there, so the "
         "answer holds only for the rest."
     )
 
@@ -75,7 +77,6 @@ def _other_stops_ignored(problem: Problem, figures: Evaluation) -> str:
 
 
 def _coarse_demand(problem: Problem, figures: Evaluation) -> str:
-    """Points that stand far apart are no doubt if each is a town with a name of its own."""
     xy = np.reshape([(stop.x, stop.y) for stop in figures.new_stops], (-1, 2))
     if (apart := point_spacing(problem, xy)) <= problem.radius:
         return ""

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from stoploc.inputs.stops import Stops
 from stoploc.base.phrases import amount, count, distance, duration, listing, routes_named
 from stoploc.evaluation.units import in_unit
 from stoploc.inputs.demand import PEOPLE
@@ -14,7 +15,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.inputs.streets import Streets
 from stoploc.track.loads import loading_riders
-from stoploc.track.one_way import pairs_of
+from stoploc.track.one_way import opposite_stops
 from stoploc.track.riders import Riders, riders_of
 from stoploc.track.siting import obstacle_metres, track_to_build_on
 
@@ -76,8 +77,8 @@ def other_stops_sentence(problem: Problem) -> str:
     return f"The stops of other {others} count as stops that people have today."
 
 
-def siting_sentence(problem: Problem) -> str:
-    """Where new stops may go, if that is not anywhere on the track."""
+def siting_sentence(problem: Problem, stops: Stops) -> str:
+    """Where new stops may go, if that is not anywhere, and whether some of `stops` are pairs."""
     sentences = []
     if problem.build_on:
         track = track_to_build_on(closure_of(problem.network).before, problem.build_on)
@@ -86,7 +87,7 @@ def siting_sentence(problem: Problem) -> str:
     if blocked := obstacle_metres(problem):
         kinds = listing([f"{kind} ({distance(metres)})" for kind, metres in blocked.items()])
         sentences.append(f"Nothing is built on {kinds}, unless it is pinned there.")
-    if pairs_of(problem):
+    if len(opposite_stops(problem, stops)[0]):
         sentences.append(
             "Where the two directions use different streets, a new stop is a pair, and serves "
             "those who reach both."

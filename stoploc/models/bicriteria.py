@@ -95,8 +95,12 @@ class Bicriteria(Resuming):
         )
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
-        spare = self.k is not None and 0 < len(figures.new_stops) < self.k
-        return super().answer(problem, figures) + " No further stop was found to add any." * spare
+        answer = super().answer(problem, figures)
+        if self.k is None or len(figures.new_stops) >= self.k:
+            return answer
+        if figures.new_stops:
+            return f"{answer} No further stop was found to add any."
+        return f"{answer} No place was found where a new one would reach anybody else."
 
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.covered_weight

@@ -108,9 +108,9 @@ def radius_rows(plan: Plan, check: tuple[GainAtRadius, ...]) -> Rows:
         {
             "Radius": distance(row.radius),
             f"{unit} who gain a stop": amount(row.gain),
-            "Of this plan's gain": f"{row.gain / check[1].gain:.0%}",
-            f"Best plan of {stops} there": _best_words(row),
-            "Of that plan's gain": f"{row.gain / row.best_gain:.0%}" if row.best_gain else "",
+            f"Against {distance(check[1].radius)}": f"{row.gain / check[1].gain:.0%}",
+            f"Best {stops} there": _best_words(row),
+            "Against the best": f"{row.gain / row.best_gain:.0%}" if row.best_gain else "",
         }
         for row in check
     ]
