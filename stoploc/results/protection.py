@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from stoploc.base.phrases import count, distance, listing
+from stoploc.base.phrases import count, listing
 from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.protected import ACCESSIBLE, BUSY, NEAR, TIMEPOINTS, TRANSFERS
 from stoploc.models.on_routes.options import PROTECT
@@ -74,7 +74,8 @@ def protection_sentence(plan: Plan) -> str:
     if kinds.total() > protected:
         sentences.append("A stop can be of several kinds.")
     if released := len(protection.released):
-        sentences.append(f"The planner has released {count(released, 'stop')} from protection.")
+        verb = "was" if released == 1 else "were"
+        sentences.append(f"{count(released, 'stop')} {verb} released from protection.")
     if BUSY in PROTECT.chosen(model.protect) and not service.counts:
         sentences.append("Without counts, it is not known which stops are busy.")
     return " ".join(["No stop is protected.", *sentences] if sentences and not kinds else sentences)
@@ -85,4 +86,4 @@ def _of_kind(plan: Plan, kind: str, number: int) -> str:
     if kind != NEAR:
         return words
     places = count(plan_protection(plan).places_served, "protected place")
-    return f"{words} within {distance(plan.problem.radius)} of {places}"
+    return f"{words} nearest to {places}"

@@ -35,7 +35,8 @@ def show_riders(plan: Plan, best: Plan | None) -> None:
     )
     results.table(gain_rows(plan))
     left, right = st.columns(2, gap="large")
-    left.markdown("**Closures against hours saved**")
+    closures = "Closed or skipped stops" if work.settings["shared"] == "skip" else "Closures"
+    left.markdown(f"**{closures} against hours saved**")
     with left:
         front = Slot()
     with right:

@@ -8,6 +8,7 @@ from stoploc.project.closing import COVER, RIDERS, bases, basis
 from stoploc.project.settings import SETTINGS
 from stoploc.ui import controls, session
 from stoploc.ui.controls import control, tied
+from stoploc.ui.protection_view import kinds_control
 
 
 def thinning_sidebar(today: Problem) -> None:
@@ -26,10 +27,13 @@ def thinning_sidebar(today: Problem) -> None:
         with st.container():
             if service_of(today.network) and RIDERS not in possible:
                 st.caption("To decide by riders or cover, add counts or demand on the Data page.")
+        with st.container():
+            if service_of(today.network):
+                kinds_control()
         if chosen == RIDERS:
             _by_riders(today)
             return
-        controls.service(radius=bool(len(today.demand)))
+        controls.service(radius=bool(len(today.demand) or today.rules.protected_places))
         _by_cover(today, chosen == COVER)
         controls.vehicle_and_more(today, from_scratch=False, builds=work.settings["move"])
 
@@ -67,6 +71,7 @@ def _by_riders(today: Problem) -> None:
             control("keep_cover")
             if settings["keep_cover"]:
                 control("cover_lost")
+        if len(today.demand) or today.rules.protected_places:
             control("radius")
     control("shared")
     control("unpaired")

@@ -24,6 +24,7 @@ from stoploc.ui import results, session
 from stoploc.ui.closure_parts import show_farther, show_list_tools, show_spacing
 from stoploc.ui.controls import control
 from stoploc.ui.feed_view import add_routes
+from stoploc.ui.protection_view import show_protection
 from stoploc.ui.riders_view import show_riders
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
@@ -70,6 +71,7 @@ def show_thinning(today: Problem) -> None:
     with bar:
         status = _bar(today, plan)
     if not plan:
+        show_protection(today, None)
         return
     work.worked_on("thin_out", plan)
     with st.container():
@@ -77,6 +79,8 @@ def show_thinning(today: Problem) -> None:
             show_list_tools(best)
     if on_routes:
         show_route(plan, mode)
+    with st.container(gap="xsmall"):
+        show_protection(today, best)
     search.watch(status)
     head_start("below_thin", plan, TABLES_WAIT)
     with st.container(gap="xsmall"):
@@ -117,7 +121,8 @@ def _bar(today: Problem, plan: Plan | None) -> Slot:
 def _cover(plan: Plan) -> None:
     work = session.current()
     left, right = st.columns(2, gap="large")
-    left.markdown("**Stops closed against people lost**")
+    closed = "closed or skipped" if plan.options.get("shared") == "skip" else "closed"
+    left.markdown(f"**Stops {closed} against people lost**")
     with left:
         front = Slot()
     with right:

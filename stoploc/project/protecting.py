@@ -1,0 +1,57 @@
+"""The planner's changes to which stops are protected: releasing stops, and naming places."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from stoploc.base.arrays import Floats
+from stoploc.project.work import Work
+from stoploc.read.assembly.rule_files import places_in
+from stoploc.read.assembly.systems import projected
+from stoploc.read.common.layer import Layer
+from stoploc.read.files import Source
+
+
+def release_only(work: Work, stop_ids: Iterable[str]) -> None:
+    """Release these stops, and protect all others again."""
+    _change_rules(work, released=stop_ids)
+
+
+def extracts_with_places(work: Work) -> list[Layer]:
+    """The loaded OpenStreetMap extracts that have hospitals, schools or care homes, each once."""
+    layers = {layer.source: layer for layer in work.workspace.files.values() if layer.places}
+    return list(layers.values())
+
+
+def protect_extract(work: Work, extract: Layer) -> None:
+    xy = projected(extract, np.array([(place.x, place.y) for place in extract.places]), _crs(work))
+    _add_places(work, xy, [place.name for place in extract.places])
+
+
+def protect_file(work: Work, source: Source) -> None:
+    """Add the places of a file. If it is refused, nothing changes."""
+    _add_places(work, *places_in(source, _crs(work)))
+
+
+def remove_places(work: Work) -> None:
+    _change_rules(work, protected_places=(), place_names=())
+
+
+def _add_places(work: Work, xy: Floats, names: Sequence[str]) -> None:
+    """A place that is protected already is not added again."""
+    rules = work.steering.rules_in(_crs(work), 0)
+    places = dict(zip(rules.protected_places, rules.place_names, strict=True))
+    for (x, y), name in zip(xy.tolist(), names, strict=True):
+        places.setdefault((x, y), name)
+    _change_rules(work, protected_places=list(places), place_names=list(places.values()))
+
+
+def _change_rules(work: Work, **changes: Any) -> None:
+    steering = work.steering.in_system(_crs(work))
+    work.steer(replace(steering, rules=replace(steering.rules, **changes)))
+
+
+def _crs(work: Work) -> str:
+    return str(work.problem().network.crs)
