@@ -74,8 +74,8 @@ def test_tables_of_lines_keep_their_columns(data):
 def test_kml_keeps_its_names_and_data():
     data = '<ExtendedData><Data name="ref"><value>12</value></Data></ExtendedData>'
     line = "<LineString><coordinates>9,49 9.1,49</coordinates></LineString>"
-    layer = read(kml(f"<name>Ahr</name>{data}{line}"), "track.kml", "network")
-    assert layer.line_columns == {"Name": ("Ahr",), "ref": ("12",)}
+    layer = read(kml(f"<name>Ahr\xa0Bru\u0308cke</name>{data}{line}"), "track.kml", "network")
+    assert layer.line_columns == {"Name": ("Ahr Brücke",), "ref": ("12",)}
 
 
 def test_several_layers_give_their_names(tmp_path):

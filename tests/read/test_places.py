@@ -9,7 +9,7 @@ from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.project.workspace import Workspace
-from stoploc.read.assembly.rule_files import places_in
+from stoploc.read.assembly.rule_files import places_and_notes, places_in
 from stoploc.read.common.archive import zipped
 from stoploc.read.files import Source
 from tests.read.extracts import extract, square, utm
@@ -76,6 +76,13 @@ def test_places_come_from_every_layer_of_points_or_polygons(tmp_path):
     xy, names = places_in(Source(path.name, path.read_bytes()), UTM)
     assert names == ("Hill", "St Mary")
     assert xy == pytest.approx(np.array(utm([(5, 5), (90, 0)])))
+
+
+def test_a_place_that_cannot_be_read_gets_a_note():
+    text = "name,lon,lat\nHill,9.1,49.2\nSt Mary,#REF!,49.3\nCampus,9.3,49.1"
+    _, names, notes = places_and_notes(Source("places.csv", text.encode()), UTM)
+    assert names == ("Hill", "Campus")
+    assert "left out 1 row with unreadable coordinates (line 3)" in notes[0]
 
 
 @pytest.mark.parametrize(

@@ -21,8 +21,14 @@ def read_places(path: FilePath, given: str | None, crs: str) -> tuple[Floats, tu
 
 def places_in(source: Source, crs: str) -> tuple[Floats, tuple[str, ...]]:
     """An extract's hospitals, schools and care homes, or any other file's points and polygons."""
+    xy, names, _ = places_and_notes(source, crs)
+    return xy, names
+
+
+def places_and_notes(source: Source, crs: str) -> tuple[Floats, tuple[str, ...], tuple[str, ...]]:
+    """As `places_in`, with the notes that name the rows which could not be read."""
     layer = _located(source, "places", crs)
-    return projected(layer, layer.xy, crs), layer.names
+    return projected(layer, layer.xy, crs), layer.names, layer.notes
 
 
 def stops_in(source: Source, crs: str) -> tuple[Floats, tuple[str, ...]]:

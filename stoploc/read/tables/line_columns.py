@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -80,5 +81,6 @@ def _text(cell: object) -> str:
         return ";".join(dict.fromkeys(filter(None, map(_text, cell))))
     if isinstance(cell, list | dict | bool):
         return json.dumps(cell, ensure_ascii=False)
-    text = text_of(cell)
+    # A value is chosen by typing it, so its spaces and accents are as a keyboard makes them.
+    text = unicodedata.normalize("NFC", " ".join(text_of(cell).split()))
     return text[:-2] if text.endswith(".0") and _WHOLE_NUMBER.fullmatch(text) else text

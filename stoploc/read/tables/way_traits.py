@@ -1,6 +1,7 @@
 """Tells roads, rails, bridges, tunnels and motorways by a file's columns or an extract's tags."""
 
 import json
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
@@ -12,6 +13,7 @@ from shapely.ops import substring
 from stoploc.base.arrays import Floats, Ints
 from stoploc.read.common.ways import OBSTRUCTING, Trait, Ways
 from stoploc.read.tables.headers import find, plain, words
+from stoploc.read.tables.numbers import parse
 
 Columns = Mapping[str, Sequence[str]]
 
@@ -32,6 +34,7 @@ _CLASS_HEADERS = (
 _FLAG_HEADERS = ("roadflags", "railflags")  # of Overture Maps
 _NOT_SO = {
     *("", "no", "n", "false", "f", "nein", "falsch", "kein", "keine", "non", "faux", "nao", "nee"),
+    *("falso", "onwaar", "nej", "falsk", "falskt", "nie", "ne", "ei"),
     *("none", "null", "na", "nan", "unknown", "unbekannt", "inconnu"),
     *("proposed", "abandoned", "razed", "buildingpassage", "passage", "culvert"),
 }
@@ -132,9 +135,9 @@ def _reader_for(header: str) -> Callable[[str], int] | None:
 
 
 def _if_so(trait: Trait, text: str) -> int:
-    """Any word but a denial says yes, such as "viaduct". Of the numbers, only 1 does."""
-    value = plain(text)
-    says_yes = value == "1" if value.isdigit() else value not in _NOT_SO
+    """Any word but a denial says yes, such as "viaduct". Of the numbers, only 1 and -1 do."""
+    number = parse(text.replace(",", "."), ".")
+    says_yes = plain(text) not in _NOT_SO if math.isnan(number) else abs(number) == 1
     return trait if says_yes else 0
 
 
