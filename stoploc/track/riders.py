@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Mask, least_by, split_by, sum_by
+from stoploc.base.arrays import Floats, Mask, least_by, sum_by
 from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.service import Service
 from stoploc.inputs.vehicle import Vehicle
+from stoploc.track.alightings import nearest_alightings, spread_alightings
 from stoploc.track.distances import COVER_SLACK, distance_of
 from stoploc.track.known_area import beyond_data
 
@@ -60,7 +60,7 @@ def riders_of(problem: Problem) -> Riders | None:
     if not (service := service_of(problem.network)):
         return None
     if service.counts:
-        return _counted(service)
+        return _counted(service, problem.alightings)
     if not len(problem.demand):
         return None
     today, share = closure_of(problem.network).before, problem.passengers.ridership
@@ -71,9 +71,9 @@ def riders_of(problem: Problem) -> Riders | None:
 
 
 @lru_cache(maxsize=4)
-def _counted(service: Service) -> Riders:
+def _counted(service: Service, estimate: str) -> Riders:
     assert service.counts is not None
-    return _balanced(service, service.counts.boardings, service.counts.alightings)
+    return _balanced(service, service.counts.boardings, service.counts.alightings, estimate)
 
 
 @lru_cache(maxsize=4)
@@ -95,10 +95,11 @@ def _estimated(today: Problem) -> Riders:
     people = sum_by(site[near[best]], today.demand.weights[point[best]], len(departures))
     boardings = today.passengers.ridership * (people / departures.clip(1))[site[stop]] * leaving
     boardings[beyond_data(today, service.stop_xy)[stop]] = np.nan
-    return _balanced(service, boardings, np.full(len(stop), np.nan))
+    return _balanced(service, boardings, np.full(len(stop), np.nan), today.alightings)
 
 
-def _balanced(service: Service, boardings: Floats, alightings: Floats) -> Riders:
+def _balanced(service: Service, boardings: Floats, alightings: Floats, estimate: str) -> Riders:
+    """Missing alightings are made by the `estimate`, which is a `Problem.alightings`."""
     pattern, size = service.calls[0], len(service.patterns)
     first, last = np.diff(pattern, prepend=-1) != 0, np.diff(pattern, append=-1) != 0
     running = service.trips[pattern] > 0
@@ -108,23 +109,11 @@ def _balanced(service: Service, boardings: Floats, alightings: Floats) -> Riders
     total = sum_by(pattern, on, size)
     mirrored = (total > 0) & (sum_by(pattern, off, size) == 0)
     if mirrored.any():
-        off = np.where(mirrored[pattern], _mirrored(service, on, ~first), off)
+        if estimate == "nearest":
+            guessed = nearest_alightings(service, on)
+        else:
+            guessed = spread_alightings(service, on, np.isfinite(boardings))
+        off = np.where(mirrored[pattern], guessed, off)
         off += last & (sum_by(pattern, off, size) == 0)[pattern]
     scale = total / sum_by(pattern, off, size).clip(1e-300)
     return Riders(service, on, off * np.where(total > 0, scale, 0)[pattern], known, mirrored)
-
-
-def _mirrored(service: Service, boardings: Floats, alighting: Mask) -> Floats:
-    """People alight nearest to where they board on the way back, or with none on this way."""
-    (pattern, stop, _), found = service.calls, np.zeros(len(boardings))
-    of = split_by(pattern, len(service.patterns))
-    ways = {key: np.concatenate([of[p] for p in own]) for key, own in service.directions.items()}
-    for (route, direction), calls in ways.items():
-        own, back = calls[alighting[calls]], ways.get((route, 1 - direction), calls)
-        back = back if boardings[back].any() else calls
-        stops, place = np.unique(stop[own], return_inverse=True)
-        nearest = KDTree(service.stop_xy[stops]).query(service.stop_xy[stop[back]])[1]
-        trips = service.trips[pattern[own]]
-        riders, served = sum_by(nearest, boardings[back], len(stops)), np.bincount(place, trips)
-        found[own] = (riders / served)[place] * trips
-    return found

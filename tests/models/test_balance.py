@@ -264,7 +264,7 @@ def test_with_no_alightings_riders_get_off_where_they_board_for_the_way_back(tmp
         calls = zip(run.stops, boardings, strict=True)
         town.counts |= {("1", run.direction, stop): (own,) for stop, own in calls}
     out, back = ([60, 30, 10, 0], [0, 25, 12.5, 62.5]), ([50, 10, 20, 0], [0, 8, 24, 48])
-    plan = check_riders(town.load(tmp_path), town, out, back)
+    plan = check_riders(replace(town.load(tmp_path), alightings="nearest"), town, out, back)
     assert any("alight" in note for note in plan.notes + plan.problem.notes)
 
 
@@ -274,6 +274,7 @@ def test_with_no_counts_people_board_at_the_nearest_site_in_proportion_to_its_tr
     town.people = [(-50, 80, 600), (150, -60, 300), (310, 90, 100), (340, 90, 200), (800, 0, 500)]
     town.people += [(450, 400, 9000)]  # beyond the radius
     problem = town.load(tmp_path, radius=RADIUS, passengers=Passengers(ridership=0.1))
+    problem = replace(problem, alightings="nearest")
     out = [60, 30, 15, 0], np.multiply([0, 10, 5, 50], 105 / 65)
     back = [50, 5, 10, 0], np.multiply([0, 15, 30, 60], 65 / 105)
     assert "estimated" in check_riders(problem, town, out, back).summary
