@@ -56,8 +56,16 @@ def _source() -> Source | None:
 
 
 def _listed() -> RouteList | None:
+    """The routes on the loaded service's day, which in an older project may not be the default."""
+    if not (source := _source()):
+        return None
     try:
-        return route_list(source) if (source := _source()) else None
+        listed, inputs = route_list(source), session.current().workspace.inputs
+        if inputs and inputs.service and inputs.service.date != listed.date:
+            return route_list(
+                replace(source, hints=replace(source.hints, date=inputs.service.date))
+            )
+        return listed
     except InputError:  # a source that came with a project, and cannot be read
         return None
 
@@ -101,7 +109,7 @@ def _controls(hints: Hints, listed: RouteList) -> None:
             date.fromisoformat(listed.first_date),
             date.fromisoformat(listed.last_date),
             format="YYYY-MM-DD",
-            help="Whose trips count. At first, the weekday with the most trips.",
+            help="Whose trips count. At first, the ordinary weekday with the most trips.",
             width=175,
             **tied(
                 "date",

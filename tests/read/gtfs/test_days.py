@@ -21,8 +21,8 @@ def test_the_day_is_the_earliest_weekday_with_the_most_trips():
 
 def test_dates_add_and_take_away_service():
     feed = texts(*TRIPS, calendar=JUNE, calendar_dates=DATES + "E,20240619,1\nW,20240603,2\n")
-    read = Served(feed)
-    assert (read.service.date, read.trips) == ("2024-06-19", 4)
+    assert Served(feed).service.date == "2024-06-04"
+    assert Served(feed, date="2024-06-19").trips == 4
     assert Served(feed, routes="1", date="2024-06-04").trips == 1
     with pytest.raises(InputError, match="no trip of the chosen routes on Monday 2024-06-03"):
         Served(feed, date="2024-06-03")

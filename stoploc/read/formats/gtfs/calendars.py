@@ -54,10 +54,31 @@ class Calendar:
         days = np.unique(turns[:, None] + np.arange(-7, 8))
         return np.asarray(days[(days > 0) & (days <= date.max.toordinal())])
 
+    @cached_property
+    def repeats(self) -> Ints:
+        """How many days each of the `days` stands for: itself, and the like ones that follow."""
+        repeats = np.ones(len(self.days), dtype=int)
+        for day_of_week in range(7):
+            these = np.flatnonzero(weekday(self.days) == day_of_week)
+            repeats[these[:-1]] = np.diff(self.days[these]) // 7
+        return repeats
+
     def trips_by_day(self, trips: Mask) -> Floats:
         """How many of these trips run on each of the `days`."""
-        days, known = self.days, trips & (self.service != UNKNOWN)
-        size = sum_by(self.service[known], self.runs[known] * 1.0, len(self.week))
+        known = trips & (self.service != UNKNOWN)
+        return self._sum_by_day(sum_by(self.service[known], self.runs[known] * 1.0, len(self.week)))
+
+    def days_alike(self, trips: Mask) -> Floats:
+        """For each of the `days`, on how many days just the same of these trips run."""
+        # Random marks tell sets of services apart by their sums, with no table of days by services.
+        marks = np.random.default_rng(0).integers(1, 2**32, len(self.week))
+        used = np.isin(np.arange(len(self.week)), self.service[trips])
+        _, kind = np.unique(self._sum_by_day(marks * used * 1.0), return_inverse=True)
+        return np.asarray(np.bincount(kind, self.repeats)[kind], dtype=float)
+
+    def _sum_by_day(self, size: Floats) -> Floats:
+        """For each of the `days`, the sum of `size` over the services that run."""
+        days = self.days
         service, day, sign = self.changes.T
         total = sum_by(np.searchsorted(days, day), sign * size[service], len(days))
         begins, ends = np.searchsorted(days, self.first), np.searchsorted(days, self.last, "right")
