@@ -97,7 +97,7 @@ def _within_reach(metres: Floats) -> Floats:
 
 
 def _along_pattern(boardings: Floats, mirrored: Floats, returning: float) -> Floats:
-    """The alightings at each call but the first. `mirrored` has their weights for the `returning`."""
+    """The alightings at each call but the first. The `returning` share follows `mirrored`."""
     from scipy.optimize import isotonic_regression  # slow to import, and seldom needed
 
     before = boardings[:-1]  # at the call before each one

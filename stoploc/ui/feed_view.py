@@ -60,11 +60,9 @@ def _listed() -> RouteList | None:
     if not (source := _source()):
         return None
     try:
-        listed, inputs = route_list(source), session.current().workspace.inputs
-        if inputs and inputs.service and inputs.service.date != listed.date:
-            return route_list(
-                replace(source, hints=replace(source.hints, date=inputs.service.date))
-            )
+        listed, service = route_list(source), session.current().workspace.files["network"].service
+        if service and service.date != listed.date:
+            return route_list(replace(source, hints=replace(source.hints, date=service.date)))
         return listed
     except InputError:  # a source that came with a project, and cannot be read
         return None

@@ -129,7 +129,7 @@ def test_loads_are_never_negative_and_a_stop_with_boardings_has_alightings(tmp_p
         ("boston", {"halt_loss": 20}, 0.935),
     ],
 )
-@pytest.mark.parametrize("rules", [{"unpaired": True}, {}])
+@pytest.mark.parametrize("rules", [{"unpaired": True, "protect": "none"}, {}])
 def test_with_the_real_alightings_hidden_the_plan_keeps_its_worth(city, weights, least, rules):
     assert least <= worth_kept(SERVICE / city, "spread", **weights, **rules) <= 1
 

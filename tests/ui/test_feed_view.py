@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 from streamlit.testing.v1 import AppTest
 
+from stoploc.read.common.hints import Hints
 from stoploc.read.formats.gtfs import routes
 from stoploc.ui.visit import Visit
 from tests.read.gtfs.test_route_list import source
@@ -57,3 +60,11 @@ def test_the_panel_is_not_emptied_on_the_way_which_would_take_the_keyboards_focu
     app.run()
     (panel,) = (place for place, delta in sent if "feed_choice" in delta.add_block.id)
     assert [place for place, _ in sent].count(panel) == 1
+
+
+def test_the_panel_shows_the_day_of_a_project_that_was_saved_with_another_default():
+    app, _ = opened(date="2024-06-05")
+    work = app.session_state["work"]
+    undated = replace(work.workspace.sources["network"], hints=Hints())
+    work.change(replace(work.workspace, sources={"network": undated}))
+    assert "on Wednesday 2024-06-05" in app.run().caption[0].value
