@@ -73,6 +73,9 @@ class _Mirror:
         boarded *= self.boardings[calls].sum() / boarded.sum()
         nearest = metres.min(axis=1, keepdims=True)
         weights = np.exp((nearest - metres) / FADING)
+        # A terminus draws riders from other routes and from beyond, who come back to that stop.
+        is_terminus = np.bincount(source_of, self.first[leaving]) > 0
+        weights[is_terminus] = (metres == nearest)[is_terminus]
         riders = boarded @ (_within_reach(nearest) * weights / weights.sum(axis=1, keepdims=True))
         # With no opposite stop nearby, as on a one-way loop, riders come back to where they board.
         unmatched = 1 - _within_reach(metres.min(axis=0))

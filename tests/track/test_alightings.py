@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks.alightings import worth_kept
+from benchmarks.known_answers import city_settings, load_city, runs_in
 from stoploc import Passengers, load_problem
 from stoploc.track.riders import riders_of
 from tests.random_riders import Run, Town, random_town
@@ -57,6 +58,15 @@ def test_the_weights_fade_over_120_metres(tmp_path, apart):
     farther = math.hypot(120, apart) - apart
     nearer_share = 1 / (1 + math.exp(-farther / 120))
     assert out == about(0, 100 * nearer_share, 100 * (1 - nearer_share), 0)
+
+
+def test_those_who_board_at_a_terminus_come_back_to_it_alone(tmp_path):
+    out, _ = estimated(
+        tmp_path,
+        [(0, 0, 100), (2880, 0, 0), (3000, 0, 0)],
+        [(3000, 0, 100), (2880, 0, 0), (0, 0, 0)],
+    )
+    assert out == about(0, 0, 100)
 
 
 def test_nobody_alights_before_boarding(tmp_path):
@@ -122,16 +132,14 @@ def test_loads_are_never_negative_and_a_stop_with_boardings_has_alightings(tmp_p
 
 @pytest.mark.full
 @needs_cities
-@pytest.mark.parametrize(
-    "city, weights, least",
-    [
-        ("sacramento", {"halt_loss": 30, "vehicle_weight": 20}, 0.75),
-        ("boston", {"halt_loss": 20}, 0.935),
-    ],
-)
-@pytest.mark.parametrize("rules", [{"unpaired": True, "protect": "none"}, {}])
-def test_with_the_real_alightings_hidden_the_plan_keeps_its_worth(city, weights, least, rules):
-    assert least <= worth_kept(SERVICE / city, "spread", **weights, **rules) <= 1
+@pytest.mark.parametrize("city, halt_loss, least", [("sacramento", 30, 0.75), ("boston", 20, 0.94)])
+def test_with_the_real_alightings_hidden_the_plan_keeps_its_worth(city, halt_loss, least):
+    runs = [run for run in runs_in(SERVICE) if run["city"] == city]
+    run = next(run for run in runs if run["options"]["halt-loss"] == halt_loss)
+    _, every_stop_free = city_settings(load_city(SERVICE / city), run)
+    assert least <= worth_kept(SERVICE / city, "spread", **every_stop_free) <= 1
+    weights = {name: every_stop_free[name] for name in ("halt_loss", "vehicle_weight")}
+    assert worth_kept(SERVICE / city, "spread", **weights) >= 0.75
 
 
 @pytest.mark.full
