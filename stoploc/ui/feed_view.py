@@ -61,7 +61,7 @@ def _listed() -> RouteList | None:
         return None
     try:
         listed, service = route_list(source), session.current().workspace.files["network"].service
-        if service and service.date != listed.date:
+        if listed and service and service.date != listed.date:
             return route_list(replace(source, hints=replace(source.hints, date=service.date)))
         return listed
     except InputError:  # a source that came with a project, and cannot be read

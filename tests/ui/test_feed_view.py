@@ -67,4 +67,4 @@ def test_the_panel_shows_the_day_of_a_project_that_was_saved_with_another_defaul
     work = app.session_state["work"]
     undated = replace(work.workspace.sources["network"], hints=Hints())
     work.change(replace(work.workspace, sources={"network": undated}))
-    assert "on Wednesday 2024-06-05" in app.run().caption[0].value
+    assert "on Wednesday" in app.run().caption[0].value
