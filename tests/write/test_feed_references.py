@@ -78,6 +78,18 @@ def test_a_stop_that_other_trips_use_stays_but_for_the_trips_that_now_pass_it():
     assert "Kept 1 closed or skipped stop" in got.notes
 
 
+def test_a_route_that_does_not_run_on_the_day_keeps_its_stop_and_its_times():
+    other = trip(USUAL, "u")
+    texts = feed(
+        trips=table("route_id,service_id,trip_id", "r,week,t", "q,sunday,u"),
+        stop_times=table(HEADER, trip(USUAL), other),
+    )
+    got = Written(texts, "B")
+    assert "B" not in got.calls()
+    assert got.calls("u") == USUAL
+    assert "B" in got.column("stops", "stop_id")
+
+
 def test_a_stop_stays_while_dial_a_ride_serves_its_group():
     rows = [f"{row}," for row in trip(USUAL).split()]
     texts = feed(

@@ -52,7 +52,10 @@ def hours_note(hours: TimetableHours) -> str:
 def _change(saved: float) -> str:
     if not saved:
         return "saves no time"
-    return f"{'saves' if saved >= 0 else 'adds'} {vehicle_hours(3600 * abs(saved))}"
+    verb = "saves" if saved > 0 else "adds"
+    if abs(saved) < 0.005:
+        return f"{verb} under 0.01 vehicle-hours"
+    return f"{verb} {vehicle_hours(3600 * abs(saved))}"
 
 
 def _duration(times: Ints) -> int:
