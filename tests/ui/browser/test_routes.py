@@ -100,7 +100,7 @@ def test_a_feed_with_no_demand(app, tmp_path):
     expect(app.main).to_contain_text(f"other routes call there too ({name})")
     assert app.page.locator(".route img").count() == 0
     app.click("May be skipped")
-    expect(app.headline).to_contain_text("2 stops can go (other routes still call at 1)")
+    expect(app.headline).to_contain_text("1 stop can close, and this route can skip 1 more")
     app.save("Skipping")
     app.go("Compare")
     expect(app.main).to_contain_text("What differs")

@@ -55,10 +55,10 @@ def test_closing_stops_by_their_riders(app):
     expect(app.main).to_contain_text("People, optional.")
     app.click("Find the stops to close")
     expect(app.headline).to_contain_text(
-        re.compile(r"28 stops close.* Monday 2026-01-05, riders save")
+        re.compile(r"24 stops close.* Monday 2026-01-05, riders save")
     )
     expect(app.main).to_contain_text("Solved 8 times more")
-    expect(app.main).to_contain_text("Of 28 closures, the best")
+    expect(app.main).to_contain_text("Of 24 closures, the best")
     app.choose(re.compile(r"\bRoute$"), re.compile("^1$"))
     app.page.locator("[data-stop='1010']").hover()
     expect(app.page.locator(".tip")).to_contain_text(re.compile(r"trials.*board, [\d.]+ alight"))
@@ -70,7 +70,7 @@ def test_closing_stops_by_their_riders(app):
     with app.page.expect_download() as download:
         app.page.get_by_role("button", name="Download changed feed").click()
     assert b",1010," not in zipfile.ZipFile(download.value.path()).read("stop_times.txt")
-    assert "28 stops close" in report(app)
+    assert "24 stops close" in report(app)
 
 
 @pytest.mark.full
@@ -79,7 +79,7 @@ def test_checking_a_list_of_closures(app, tmp_path):
     city(app, "Check a plan of my own", plan=tmp_path / "mine.csv")
     app.click("Check my plan")
     expect(app.headline).to_contain_text("2 stops close")
-    expect(app.main).to_contain_text("The best plan closes 28 stops")
+    expect(app.main).to_contain_text("The best plan closes 24 stops")
     app.choose(re.compile(r"\bRoute$"), re.compile("^1$"))
     app.page.locator("[data-stop='1010']").click()
     expect(app.headline).to_contain_text("1 stop closes")
@@ -133,4 +133,4 @@ def test_another_city_is_a_new_project_and_the_first_can_be_gone_on_with(app, tm
     app.go("Plan")
     app.click("Go on with…")
     app.page.get_by_role("button", name="GTFS tables").click()
-    expect(app.headline).to_contain_text("28 stops close")
+    expect(app.headline).to_contain_text("24 stops close")
