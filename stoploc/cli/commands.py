@@ -177,7 +177,8 @@ def _hand_over(plan: Plan, flags: given.Flags) -> None:
     check = radius_check(plan) if wanted else ()
     try:  # first, since printing ends the program if nobody reads on
         for path in flags["out"] or []:
-            terminal.warn([f"{path}: {note}" for note in write_plan(plan, path)])
+            notes = write_plan(plan, path, time_step=flags["time_step"])
+            terminal.warn([f"{path}: {note}" for note in notes])
             terminal.warn(_lacking(plan, path))
     finally:
         if flags["as_json"]:

@@ -254,7 +254,8 @@ def with_settings(problem: Problem, flags: Flags, read: Inputs | None) -> Proble
             rules, calls=[*rules.calls, (name, [own.strip() for own in routes.split(",")])]
         )
     if flags["protect_near"]:
-        xy, names = read_places(flags["protect_near"], flags["crs"], crs)
+        xy, names, notes = read_places(flags["protect_near"], flags["crs"], crs)
+        problem = replace(problem, notes=tuple(dict.fromkeys(problem.notes + notes)))
         rules = replace(rules, protected_places=xy, place_names=names)
     if flags["release"]:
         rules = replace(rules, released=[id_.strip() for id_ in flags["release"].split(",")])

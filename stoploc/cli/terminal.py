@@ -28,6 +28,7 @@ from stoploc.inputs.network import layout_of
 from stoploc.read.assembly.loading import Inputs
 from stoploc.results.comparison import compare, farther_sentence, groups, unreachable
 from stoploc.results.plan import Plan, doubts_of, model_of, stand_in_sentence
+from stoploc.results.protection import protection_sentence
 from stoploc.results.radius_check import GainAtRadius, radius_rows
 from stoploc.results.rider_tables import account_rows, firmness_sentence, gain_rows, gains_sentence
 from stoploc.results.tables import Rows, closed_stop_rows, gain_header
@@ -124,6 +125,7 @@ def plan_report(plan: Plan, check: tuple[GainAtRadius, ...] = ()) -> str:
         _table(("", today, "Plan", "Change"), rows),
         printable(measure_sentence(plan.problem)),
         "" if model_of(plan).closes else siting_sentence(plan.problem, plan.stops),
+        protection_sentence(plan),
         _rows_table(radius_rows(plan, check)),
         _rows_table(gain_rows(plan)),
         _route_table(plan),

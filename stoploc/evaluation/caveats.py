@@ -150,8 +150,8 @@ def _new_kerb_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
         "elsewhere. People count as covered by any stop in reach, so some may have no way back."
     )
     close = (
-        f"{among} {beside:,} would stand within {distance(least)} of an existing one. Set a minimum "
-        "spacing to prevent that."
+        f"{among} {beside:,} would stand within {distance(least)} of an existing one. Set a "
+        "minimum spacing to prevent that."
     )
     return (single,) * bool(one_way) + (close,) * bool(beside)
 
@@ -164,7 +164,7 @@ def _gain_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     placed = not all(stop.pinned for stop in figures.new_stops)
     lumped = (
         f"The demand is lumped into points about {distance(spread)} apart, and stops are placed to "
-        "just reach them, so the gain is somewhat too high. A smaller spread (--spread) is truer."
+        "just reach them, so the gain is too high. A smaller spread (--spread) is truer."
     )
     others = (
         "Only the chosen routes count. Those whom the new stops cover may have another route's "

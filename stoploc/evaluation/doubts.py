@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.arrays import Floats
-from stoploc.base.phrases import amount, count, distance, listing, percent
+from stoploc.base.phrases import amount, count, distance, is_code, listing, percent
 from stoploc.evaluation.evaluator import NEWLY_COVERED, Evaluation
 from stoploc.inputs.network import Network, closure_of, layout_of
 from stoploc.inputs.problem import Problem
@@ -16,6 +16,7 @@ from stoploc.track.known_area import beyond_data, point_spacing
 from stoploc.track.siting import obstacle_metres, track_to_build_on
 
 FEW_PLACES = 4  # so few demand points are just the places that the planner means to serve
+TOWN_RADIUS = 1500.0  # m
 SAMPLES = 400  # places along the track, which tell how much of it the demand data reaches
 BEYOND = 0.2  # of the track: if more lies beyond the demand data, the plan says so
 BLOCKED = 0.5  # of the track: if more is closed to building, the plan says so
@@ -56,8 +57,8 @@ def _beyond_the_data(problem: Problem) -> str:
     if beyond := int(beyond_data(problem, stops).sum()):
         what += f", with {beyond:,} of its {count(len(stops), 'stop')},"
     return (
-        f"{what} lies beyond the area of the demand data. Nothing is known of the people there, so the "
-        "answer holds only for the rest."
+        f"{what} lies beyond the area of the demand data. Nothing is known of the people there, "
+        "so the answer holds only for the rest."
     )
 
 
@@ -76,9 +77,16 @@ def _other_stops_ignored(problem: Problem, figures: Evaluation) -> str:
     )
 
 
+def are_towns(problem: Problem) -> bool:
+    """Whether the points are places with names, and the radius takes in the whole of a village."""
+    names = problem.demand.names[:: 1 + len(problem.demand) // 100]
+    named = sum(bool(name) and not is_code(name) for name in names)
+    return problem.radius >= TOWN_RADIUS and 2 * named > len(names)
+
+
 def _coarse_demand(problem: Problem, figures: Evaluation) -> str:
     xy = np.reshape([(stop.x, stop.y) for stop in figures.new_stops], (-1, 2))
-    if (apart := point_spacing(problem, xy)) <= problem.radius:
+    if (apart := point_spacing(problem, xy)) <= problem.radius or are_towns(problem):
         return ""
     return (
         f"The demand points are too coarse for a radius of {distance(problem.radius)}: by the new "

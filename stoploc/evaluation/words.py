@@ -6,13 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from stoploc.inputs.stops import Stops
 from stoploc.base.phrases import amount, count, distance, duration, listing, routes_named
 from stoploc.evaluation.units import in_unit
 from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
+from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.track.loads import loading_riders
 from stoploc.track.one_way import opposite_stops

@@ -42,6 +42,7 @@ class Scene:
     drawings: list[dict[str, Any]] = field(default_factory=list)
     bounds: list[list[float]] = field(default_factory=lambda: WORLD)
     view: str = "plan"
+    part: str = ""  # of the data that the bounds are of, if not all; the view is named after it
     focus: str = ""
     tiles: bool = True
     credit: str = ""  # HTML: never a user's text
@@ -119,6 +120,11 @@ class Scene:
         """Widen the view to all these places."""
         earlier, self.bounds = [] if self.bounds is WORLD else self.bounds, WORLD
         self.include(np.vstack([*earlier, places]))
+
+    def fit_to(self, places: Floats) -> None:
+        """Narrow or widen the view to just these places."""
+        self.bounds = WORLD
+        self.include(places)
 
     def include(self, places: Floats) -> None:
         """Widen the view to the places that are not far from it. The first ones set it."""

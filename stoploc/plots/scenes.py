@@ -25,9 +25,16 @@ from stoploc.plots.scene import (
     on_map,
     paths_of,
 )
+from stoploc.plots.surroundings import (
+    add_chosen_track,
+    add_obstacles,
+    add_opposite_stops,
+    add_other_stops,
+)
 from stoploc.results import standing
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, model_of
 from stoploc.track.buildable import room_of
+from stoploc.track.other_stops import other_stops_nearby
 from stoploc.track.route_ways import route_ways
 
 MOST_DOTS = 40_000  # in a layer: beyond this, only the largest are drawn
@@ -178,7 +185,9 @@ def plan_scene(plan: Plan) -> Scene:
     add_catchments(scene, plan)
     add_forbidden(scene, plan)
     add_track(scene, network)
+    add_chosen_track(scene, plan.problem)
     add_states(scene, plan)
+    add_other_stops(scene, plan.problem)
     if service_of(network):
         add_standings(scene, plan)
     else:
@@ -186,11 +195,16 @@ def plan_scene(plan: Plan) -> Scene:
         kept, listed = room_of(plan.problem).kept.tolist(), layout_of(network).listed
         add_existing(scene, listed.xy, listed.labels, network.crs, kept)
     add_new(scene, plan)
+    others = other_stops_nearby(plan.problem)
+    scene.name(on_map(others.xy, network.crs), others.names, strong=False, lasting=False)
     name_demand(scene, plan.problem.demand, network.crs)
     return scene
 
 
 def add_forbidden(scene: Scene, plan: Plan) -> None:
+    """The forbidden areas, and the obstacles unless the plan is only to close stops."""
+    if not model_of(plan).closes or len(plan.stops):
+        add_obstacles(scene, plan.problem)
     style = filled(PURPLE, 2, PURPLE, 0.15)
     style.update(dashes=[5, 4], title="Forbidden area", details=["No new stop may stand here."])
     for area in shapely.get_parts(list(plan.problem.rules.forbidden)):
@@ -248,6 +262,7 @@ def add_new(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
     network, figures = plan.problem.network, plan.figures
     places = on_map(network.locate(plan.stops.link, plan.stops.offset), network.crs)
     pinned = np.array([stop.pinned for stop in figures.new_stops], dtype=bool)
+    add_opposite_stops(scene, plan, shown)
     covers = "Covers {} people" if figures.closed_stops else "Newly covers {} people"
     covers = in_unit(covers, plan.problem.demand)
     for name, which, role, edge, weight in (

@@ -1,7 +1,13 @@
 // Steering a plan on the map. Each gesture goes to `send` as an event; the server answers with a scene.
 function stoplocSteer(map, view, send) {
   const AREA = { color: "#aa3377", weight: 2, fillOpacity: 0.15 };
-  const HINTS = { add: "Click where the stop should be. It snaps to the track.", move: "Click where the stop should go." };
+  const HINTS = {
+    add: "Click where the stop should be. It snaps to the track.",
+    move: "Click where the stop should go.",
+    build_on: "Click the line on which new stops should go. A second click takes it off again.",
+  };
+  const TOOLS = { add: "Add stop", forbid: "Forbid area", build_on: "Build on line", build_in: "Build in area" };
+  const DRAWN = ["forbid", "build_in"]; // the tools that take a polygon
   // For what is clicked, in each mode of the scene: the buttons of its popup.
   const ACTIONS = {
     plan: {
@@ -18,6 +24,7 @@ function stoplocSteer(map, view, send) {
       existing: { pin: "Always keep" },
       closed: { pin: "Keep this stop" },
       kept: { unpin: "May close" },
+      protected: { release: "Release: it may close" },
       area: { allow: "Remove this area" },
     },
   };
@@ -41,14 +48,14 @@ function stoplocSteer(map, view, send) {
 
   function use(next) {
     tool = next;
-    polygon[tool?.action === "forbid" ? "enable" : "disable"]();
+    polygon[DRAWN.includes(tool?.action) ? "enable" : "disable"]();
     hint.textContent = HINTS[tool?.action] || "";
     map.getContainer().classList.toggle("stoploc-aiming", Boolean(tool));
     for (const link of tools.children) link.classList.toggle("active", link.dataset.action === tool?.action);
     map.closePopup();
   }
 
-  for (const [action, title] of [["add", "Add stop"], ["forbid", "Forbid area"]]) {
+  for (const [action, title] of Object.entries(TOOLS)) {
     const link = Object.assign(view.text("a", title, tools), { href: "#", title, role: "button" });
     link.dataset.action = action;
     L.DomEvent.on(link, "click", (event) => {
@@ -61,7 +68,7 @@ function stoplocSteer(map, view, send) {
   document.addEventListener("keydown", ({ key }) => { if (key === "Escape") use(null); });
 
   map.on("draw:created", ({ layer }) => {
-    emit("forbid", { corners: layer.getLatLngs()[0].map(place) });
+    emit(tool.action, { corners: layer.getLatLngs()[0].map(place) });
     layer.addTo(view.sketches);
     busyUntil = Date.now() + 300;
     use(null);

@@ -21,7 +21,7 @@ from stoploc.inputs.stops import Stops
 from stoploc.project.layer_record import layer_from
 from stoploc.project.saving import FORMAT, stored_requests
 from stoploc.project.settings import SETTINGS, Settings, changed, choice_values
-from stoploc.project.steering import Steering
+from stoploc.project.steering import ChosenTrack, Steering
 from stoploc.project.work import Scenario, Work
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.drawing import Drawing
@@ -104,7 +104,10 @@ def _work(document: Any) -> Work:
             rules["crs"] and crs_name(rules["crs"]),
             document["by_hand"] and plan(document["by_hand"]),
             tuple(map(str, rules.get("closing", ()))),
-            checked_build_on(map(shape, rules.get("build_on", ()))),
+            tuple(
+                ChosenTrack(str(column), str(value), checked_build_on(shape(geometry))[0])
+                for column, value, geometry in rules.get("build_on", ())
+            ),
         ),
         settings=_settings(document["settings"]),
         last_page=str(document.get("last_page", "")),

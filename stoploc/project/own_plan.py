@@ -11,7 +11,7 @@ from stoploc.base.errors import InputError
 from stoploc.inputs.network import SNAP_DISTANCE, closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
-from stoploc.project.steering import Steering
+from stoploc.project.steering import changed_rules
 from stoploc.project.work import Work
 from stoploc.read.assembly.rule_files import stops_in
 from stoploc.read.counts.stop_list import find_stops, read_stop_list
@@ -32,11 +32,10 @@ def take_plan(work: Work, source: Source) -> None:
     closing, xy, names = _changes(source, replace(today, rules=Rules()))
     steering, crs = work.steering, today.network.crs
     if len(xy):
-        rules = Rules(pinned=xy, pin_names=names, forbidden=steering.rules_in(crs, 0).forbidden)
+        rules = changed_rules(steering.rules_in(crs, 0), pinned=xy, pin_names=names, calls=())
         ruled = replace(today, rules=rules)
-        steering = Steering(
-            rules, crs, plan_by_hand(ruled, room_of(ruled).pinned), steering.closing
-        )
+        hand = plan_by_hand(ruled, room_of(ruled).pinned)
+        steering = replace(steering.in_system(crs), rules=rules, hand=hand)
     work.steer(replace(steering, closing=closing or steering.closing))
     work.set_values({"own_list": bool(work.steering.closing)})
 

@@ -96,6 +96,9 @@ class Settings:
         "Build nothing on",
         "Where the streets or the track's columns tell of these. A pinned stop may stand there.",
     ).field(",".join(OBSTACLE_KINDS))
+    line_column: str = Setting(
+        "Lines go by", "The column that tells the lines apart, in the list and for a click."
+    ).field("")
     alightings: str = Choice(
         "Estimated alightings",
         "Where none are counted, the opposite direction's boardings stand in for them.",

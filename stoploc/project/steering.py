@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -25,6 +25,21 @@ from stoploc.track.route_ways import route_ways
 EXISTING = ("existing", "fixed", "kept", "closed")  # the roles of today's stops on a map
 
 
+class ChosenTrack(NamedTuple):
+    """Track to build on, as Shapely lines or polygons: those whose `column` has this `value`.
+
+    Without a column, the value is the name of a section or of an area.
+    """
+
+    column: str
+    value: str
+    shape: Any
+
+    @property
+    def label(self) -> str:
+        return f"{self.column}: {self.value}" if self.column else self.value
+
+
 @dataclass(frozen=True, eq=False)
 class Steering:
     """Pins and areas in the system `crs`. `hand` is set while the plan is the planner's own.
@@ -39,7 +54,7 @@ class Steering:
     crs: str | None = None
     hand: Plan | None = None
     closing: tuple[str, ...] = ()
-    build_on: tuple[Any, ...] = ()
+    build_on: tuple[ChosenTrack, ...] = ()
 
     def rules_in(self, crs: str | None, min_spacing: float) -> Rules:
         rules = replace(self.rules, min_spacing=min_spacing)
@@ -47,16 +62,16 @@ class Steering:
             return rules
         areas = [shapely.transform(area, moved) for area in rules.forbidden]
         pins, places = (np.reshape(xy, (-1, 2)) for xy in (rules.pinned, rules.protected_places))
-        return _changed(rules, pinned=moved(pins), protected_places=moved(places), forbidden=areas)
-
-    def build_on_in(self, crs: str | None) -> tuple[Any, ...]:
-        if not (moved := self._mover(crs)):
-            return self.build_on
-        return tuple(shapely.transform(shape, moved) for shape in self.build_on)
+        return changed_rules(
+            rules, pinned=moved(pins), protected_places=moved(places), forbidden=areas
+        )
 
     def in_system(self, crs: str | None) -> Steering:
         """The same choices, with their places in the system `crs`."""
-        return replace(self, rules=self.rules_in(crs, 0), build_on=self.build_on_in(crs), crs=crs)
+        build_on = self.build_on
+        if moved := self._mover(crs):
+            build_on = tuple(c._replace(shape=shapely.transform(c.shape, moved)) for c in build_on)
+        return replace(self, rules=self.rules_in(crs, 0), build_on=build_on, crs=crs)
 
     def _mover(self, crs: str | None) -> Callable[[Floats], Floats] | None:
         """What converts the choices' coordinates into `crs`, unless they are in it already."""
@@ -79,12 +94,16 @@ class Steering:
             today = layout_of(closure_of(network).before).listed
             id_ = event.get("stop_id") or today.keys[nearest(today.xy, crs, event["at"])]
             released = [other for other in rules.released if other != id_]
-            rules = _changed(rules, released=[*released, id_] if action == "release" else released)
+            rules = changed_rules(
+                rules, released=[*released, id_] if action == "release" else released
+            )
         elif action == "forbid":
-            rules = _changed(rules, forbidden=[*rules.forbidden, _metres(event["corners"], crs)])
+            rules = changed_rules(
+                rules, forbidden=[*rules.forbidden, _metres(event["corners"], crs)]
+            )
         elif action == "allow" and rules.forbidden:
             away = shapely.distance(rules.forbidden, shapely.Point(_metres([event["at"]], crs)[0]))
-            rules = _changed(rules, forbidden=_without(rules.forbidden, int(away.argmin())))
+            rules = changed_rules(rules, forbidden=_without(rules.forbidden, int(away.argmin())))
         elif action == "serve":
             rules = _served(rules, plan, np.array(event["xy"]), event["routes"])
         elif event.get("role") in EXISTING:
@@ -143,10 +162,10 @@ def _served(rules: Rules, plan: Plan, xy: Floats, routes: Sequence[str]) -> Rule
     stops = plan.figures.new_stops
     name = stops[int(norms(np.array([(own.x, own.y) for own in stops]) - xy).argmin())].name
     rules = _pinned(_unpinned(rules, xy, SAME_PLACE), xy, name)
-    return _changed(rules, calls={**dict(rules.calls), name: routes})
+    return changed_rules(rules, calls={**dict(rules.calls), name: routes})
 
 
-def _changed(rules: Rules, **changes: Any) -> Rules:
+def changed_rules(rules: Rules, **changes: Any) -> Rules:
     return Rules(**{**vars(rules), **changes})
 
 
@@ -159,10 +178,10 @@ def _without(items: tuple[Any, ...], index: int) -> tuple[Any, ...]:
 
 
 def _pinned(rules: Rules, xy: Floats, name: str) -> Rules:
-    return _changed(rules, pinned=[*rules.pinned, xy], pin_names=[*rules.pin_names, name])
+    return changed_rules(rules, pinned=[*rules.pinned, xy], pin_names=[*rules.pin_names, name])
 
 
 def _unpinned(rules: Rules, xy: Floats, reach: float) -> Rules:
     pins = np.reshape(rules.pinned, (-1, 2))
     stay = np.flatnonzero(norms(pins - xy) > reach)
-    return _changed(rules, pinned=pins[stay], pin_names=[rules.pin_names[pin] for pin in stay])
+    return changed_rules(rules, pinned=pins[stay], pin_names=[rules.pin_names[pin] for pin in stay])

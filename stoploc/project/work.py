@@ -47,7 +47,7 @@ MOST_RESULTS = 40
 _MEASURING = {
     *("radius", "speed", "acceleration", "deceleration", "dwell", "min_spacing", "typed", "title"),
     *("distance", "walk_on_track", "gauge", "candidates", "front_k", "what_if", "time_limit"),
-    *("thin_by", "own_list", "avoid", *CHOICES),
+    *("thin_by", "own_list", "avoid", "line_column", *CHOICES),
     *(own.key for model in MODELS.values() if model.closes for own in model.choosers),
     *(own.key for model in MODELS.values() if model.closes for own in model.options().values()),
 }
@@ -203,7 +203,7 @@ class Work:
         inputs = inputs if inputs.demand else replace(inputs, demand=nobody(), streets=None)
         rules = self.steering.rules_in(inputs.crs, self.settings.min_spacing)
         loaded = inputs.problem(self.distance(), self.walks_on_track)
-        build_on = self.steering.build_on_in(inputs.crs)
+        build_on = tuple(chosen.shape for chosen in self.steering.in_system(inputs.crs).build_on)
         return problem_with(replace(loaded, rules=rules, build_on=build_on), self.settings)
 
     @property

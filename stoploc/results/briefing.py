@@ -6,8 +6,15 @@ import re
 import numpy as np
 
 from stoploc.base.phrases import amount, distance, duration, hours, listing, percent
-from stoploc.evaluation.evaluator import ALREADY_COVERED, NEWLY_COVERED, UNREACHABLE
-from stoploc.evaluation.words import estimate_words, halts_sentence, measure_sentence, ride_words
+from stoploc.evaluation.doubts import are_towns
+from stoploc.evaluation.evaluator import ALREADY_COVERED, UNREACHABLE
+from stoploc.evaluation.words import (
+    estimate_words,
+    halts_sentence,
+    measure_sentence,
+    ride_words,
+    siting_sentence,
+)
 from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.models.common.sentences import new_stops
@@ -37,6 +44,8 @@ def weighed(plan: Plan, weight: float) -> str:
 
 def track_words(plan: Plan) -> str:
     routes = len({own.route_id for own in plan.figures.routes})
+    if plan.problem.build_on:
+        return "the chosen track"
     return f"the route{'s' * (routes > 1)}" if routes else "the track"
 
 
@@ -79,7 +88,7 @@ def gains_and_losses(plan: Plan) -> tuple[list[str], list[str]]:
     gains: list[str] = []
     losses: list[str] = []
     radius, guessed = radius_words(problem), estimate_words(problem) * bool(problem.halt_loss)
-    if newly := people[figures.state == NEWLY_COVERED].sum():
+    if newly := figures.newly_covered_weight:
         gains.append(f"{amount(newly)} more {problem.demand.unit} have a stop within {radius}.")
     old = np.flatnonzero(figures.state == ALREADY_COVERED)
     less = figures.distance_before[old] - figures.distance_after[old]
@@ -169,6 +178,10 @@ def assumptions(plan: Plan) -> list[str]:
         beyond = problem.demand.weights[figures.unreachable].sum()
         far = f", {amount(beyond)} of them too far from {track_words(plan)} for any stop"
         lines[0] += far * bool(beyond) + "."
+        if are_towns(problem):
+            lines[0] += " All people of a town count as living at its one point."
+    if not model_of(plan).closes and (siting := siting_sentence(problem, plan.stops)):
+        lines.append(siting)
     vehicle = problem.vehicle
     runs = f"Vehicles run at up to {vehicle.speed:g} km/h and stand {vehicle.dwell:g} s at a stop."
     lines.append(" ".join(filter(None, [runs * (not weights), halts_sentence(problem)])))

@@ -1,5 +1,6 @@
 """What a plan does to each stop and route, in a rider's words: for a public consultation."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
@@ -19,6 +20,7 @@ from stoploc.results.plan import Plan, model_of, stand_in_sentence
 from stoploc.results.rider_tables import firmness_of, plan_ledger
 from stoploc.results.spots import Spot, spots_of
 from stoploc.track.calls import CLOSED, calls_of
+from stoploc.track.other_stops import other_stops_nearby
 
 NEARLY_ALL = 0.9  # of the trips
 ACTIONS = {CLOSE: "Closes", SKIP: "Skipped", ADD: "New", STAY: ""}
@@ -212,7 +214,7 @@ def _told(plan: Plan, change: Change) -> str:
     (back, behind), (on, ahead) = _sides(plan)[change.route_id, change.direction, change.stop]
     service = service_of(plan.problem.network)
     assert service is not None
-    others = service.others[change.stop]
+    others = service.outside_routes[change.stop]
     parts = [
         _riders_a_day(plan, (change,)),
         f"Walk {distance(behind)} back to {back}, or {distance(ahead)} on to {on}.",
@@ -307,6 +309,9 @@ def spot_sentence(plan: Plan, spot: Spot) -> str:
         if not where and not link.startswith("Link "):
             where = f"On {link}"
         parts = [f"{where}." * bool(where), _why_new(plan, spot.stops[0]), _next_stop(plan, spot)]
+        if own.opposite_x is not None and own.opposite_y is not None:
+            away = distance(math.dist((own.x, own.y), (own.opposite_x, own.opposite_y)))
+            parts.append(f"The opposite direction gets its own stop, {away} away.")
     elif spot.calls:
         firm = dict.fromkeys(_firm(plan, own) for own in spot.calls)
         metres = max(own.nearest_metres or 0 for own in spot.calls)
@@ -335,5 +340,7 @@ def _planned(plan: Plan) -> tuple[KDTree, list[str]]:
         layout_of(plan.problem.network).listed,
         [s for s in spots_of(plan) if s.action == ADD],
     )
-    xy = np.vstack([staying.xy, *(own.xy for own in new)])
-    return KDTree(xy), [*staying.names, *(f"the new stop no. {own.number}" for own in new)]
+    others = other_stops_nearby(plan.problem)
+    xy = np.vstack([staying.xy, others.xy, *(own.xy for own in new)])
+    numbered = (f"the new stop no. {own.number}" for own in new)
+    return KDTree(xy), [*staying.names, *others.names, *numbered]

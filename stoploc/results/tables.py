@@ -1,5 +1,6 @@
 """Plans as rows of named cells, for the dashboard and the report."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,7 +16,7 @@ from stoploc.evaluation.words import (
     way_words,
 )
 from stoploc.inputs.demand import PEOPLE
-from stoploc.inputs.network import closure_of
+from stoploc.inputs.network import closure_of, layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
 from stoploc.results.comparison import farther, unreachable
@@ -54,6 +55,7 @@ def _where(plan: Plan, stop: NewStop) -> dict[str, Any]:
             "Routes": ", ".join(stop.routes),
             "Between": " and ".join(stop.between),
             "Stop ids": ", ".join(stop.stop_ids),
+            **_to_opposite(plan, stop),
             "May slide (m)": round(stop.slide_to - stop.slide_from),
         }
     return {
@@ -62,6 +64,16 @@ def _where(plan: Plan, stop: NewStop) -> dict[str, Any]:
         "May slide from (m)": round(stop.slide_from),
         "to (m)": round(stop.slide_to),
     }
+
+
+def _to_opposite(plan: Plan, stop: NewStop) -> dict[str, int | None]:
+    """A column for plans that have pairs of stops on one-way streets."""
+    if all(other.opposite_x is None for other in plan.figures.new_stops):
+        return {}
+    header = "To its opposite stop (m)"
+    if stop.opposite_x is None or stop.opposite_y is None:
+        return {header: None}
+    return {header: round(math.dist((stop.x, stop.y), (stop.opposite_x, stop.opposite_y)))}
 
 
 def route_rows(plan: Plan) -> Rows:
@@ -188,6 +200,9 @@ def setting_rows(plan: Plan) -> Rows:
         "Pinned stops, forbidden areas": f"{len(rules.pinned)}, {len(rules.forbidden)}",
         "Minimum spacing": f"{rules.min_spacing:,g} m" if rules.min_spacing else "none",
     }
+    if others := layout_of(network).other_stops:
+        counted = "counted" if problem.other_stops == "count" else "not counted"
+        settings["Stops of other lines and routes"] = f"{len(others):,}, {counted}"
     if problem.halt_loss:
         for unread in ("Dwell time", "Minimum spacing"):
             del settings[unread]

@@ -71,8 +71,10 @@ class Room:
         track = outside(self._network, self._no_site, *banned)
         if not self._pairs:
             return track
-        facing_a_ban = self._pairs.paired & ~track.holds(self._pairs.opposite)
-        return outside(self._network, self._no_site, *banned, self._pairs.intervals(facing_a_ban))
+        unusable = self._pairs.paired & ~track.holds(self._pairs.opposite)
+        if self.spacing.metres:  # which goes along the track, so pairs keep to one of their streets
+            unusable |= self._pairs.mirrored
+        return outside(self._network, self._no_site, *banned, self._pairs.intervals(unusable))
 
     @cached_property
     def _no_site(self) -> Intervals:
@@ -103,7 +105,7 @@ class Room:
     @cached_property
     def sites(self) -> Stretches | None:
         """The track on which a stop could be built but for the rules, unless that is all of it."""
-        return self._outside() if len(self._no_site.link) else None
+        return self._outside() if len(self._no_site.link) or self._pairs else None
 
     @cached_property
     def unforbidden(self) -> Stretches:
@@ -122,12 +124,8 @@ class Room:
 
     def free_beside(self, stops: Stops) -> Stretches:
         """The buildable track, less what is too close to `stops`."""
-        if not (self._pairs and self.spacing.metres):
-            return self._outside(self._forbidden, self._near_existing, self._too_close(stops))
-        both = joined(stops, self._pairs.opposites(stops)[1])
-        track = self._outside(self._forbidden, self._near_existing, self._too_close(both))
-        # The spacing is measured along the track, so all pairs are chosen on one of their streets.
-        return clipped(track, outside(self._network, self._pairs.intervals(self._pairs.mirrored)))
+        both = joined(stops, self._pairs.opposites(stops)[1]) if self._pairs else stops
+        return self._outside(self._forbidden, self._near_existing, self._too_close(both))
 
     @property
     def restricts(self) -> bool:

@@ -58,18 +58,11 @@ def track_to_build_on(network: Network, build_on: tuple[Any, ...]) -> Stretches:
     return covered_by(network, _chosen(network, build_on)) if build_on else outside(network)
 
 
-def obstacles_in_the_way(problem: Problem) -> dict[str, Stretches]:
-    """The obstacles that the problem avoids on the track to build on, by their kind."""
-    return _obstacles_in_the_way(
-        closure_of(problem.network).before, problem.build_on, problem.avoid
-    )
-
-
 @lru_cache(maxsize=8)
-def _obstacles_in_the_way(
+def obstacles_in_the_way(
     network: Network, build_on: tuple[Any, ...], avoid: tuple[str, ...]
 ) -> dict[str, Stretches]:
-    """Track that has two kinds is listed under the first."""
+    """The obstacles to `avoid` on the track to build on. Track of two kinds goes by the first."""
     found, taken = {}, beyond_build_on(network, build_on)
     for kind in (kind for kind in avoid if kind in layout_of(network).obstacles):
         blocked = obstacle_intervals(network, kind)
@@ -81,5 +74,6 @@ def _obstacles_in_the_way(
 
 
 def obstacle_metres(problem: Problem) -> dict[str, float]:
-    pieces = obstacles_in_the_way(problem).items()
+    today = closure_of(problem.network).before
+    pieces = obstacles_in_the_way(today, problem.build_on, problem.avoid).items()
     return {kind: float((track.end - track.start).sum()) for kind, track in pieces}

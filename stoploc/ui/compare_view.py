@@ -16,7 +16,7 @@ from stoploc.models import BUILDING
 from stoploc.plots.differences import difference_scene
 from stoploc.plots.plan_charts import scenarios_chart
 from stoploc.project.settings import settings_values
-from stoploc.project.steering import Steering
+from stoploc.project.steering import ChosenTrack, Steering
 from stoploc.results import tables
 from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.results.comparison import TODAY, beside_today, measured_alike
@@ -197,5 +197,10 @@ def _restore(name: str) -> None:
     closing = tuple(keys[stop] for stop in closure.closed) if listed else work.steering.closing
     hand = plan if model.by_hand and not listed else None
     rules = replace(plan.problem.rules, min_spacing=0)
-    work.steer(Steering(rules, plan.problem.network.crs, hand, closing))
+    named = {chosen.shape: chosen for chosen in work.steering.build_on}
+    build_on = tuple(
+        named.get(shape, ChosenTrack("", f"Track of “{name}”", shape))
+        for shape in plan.problem.build_on
+    )
+    work.steer(Steering(rules, plan.problem.network.crs, hand, closing, build_on))
     st.switch_page(frame.page("thin_out" if model.closes or listed else "plan"))

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from stoploc.base.errors import InputError
 from stoploc.inputs.network import Network
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.drawing import SOURCE
-from stoploc.read.assembly.systems import projected
+from stoploc.read.assembly.link_lines import with_link_loads
 from stoploc.read.common.layer import Layer, Role
 from stoploc.ui import session
 from stoploc.ui.text import show_error
@@ -113,13 +112,7 @@ def apply_edits(workspace: Workspace, sheet: Sheet, edits: dict[int, dict[str, A
     for role, (names, values) in zip(roles, parts[1:], strict=True):
         layer, numbers = files[role], np.array(values)
         if sheet.kind == "line":
-            # Each link becomes a line of its own, to carry its own load.
-            network = _links_of(workspace)
-            move = partial(projected, layer, crs=str(network.crs))
-            moved = replace(
-                layer, xy=move(layer.xy), service=layer.service and layer.service.moved(move)
-            )
-            files[role] = replace(moved, crs=network.crs, lines=network.links, loads=numbers)
+            files[role] = with_link_loads(layer, _links_of(workspace), numbers)
         else:
             files[role] = replace(layer, names=tuple(names), weights=numbers)
     drawings = tuple(edited.get(drawing.id, drawing) for drawing in workspace.drawings)

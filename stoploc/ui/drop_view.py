@@ -19,7 +19,7 @@ from stoploc.ui.visit import Visit
 
 KINDS = {
     "network": "Network: a feed, or lines",
-    "stops": "Today's stops",
+    "stops": "Today's stops, or a second feed",
     "demand": "People",
     "boundaries": "Boundaries for a table of people",
     "counts": "Rider counts",
@@ -54,7 +54,10 @@ def drop_files() -> None:
         persist_state="session",
     )
     with st.expander("Fitting stops and lines"):
-        about = "A stop this close to the track is moved onto it. One farther away is left out."
+        about = (
+            "A stop this close to the track is moved onto it. One farther away is of another "
+            "line: it only counts as a stop that people have today."
+        )
         _metres("snap_distance", "Snap distance (m)", 1e5, 50.0, about)
         about = "Lines this close are one track, such as a route's two directions. 0 for none."
         _metres("merge_within", "Merge within (m)", MOST_METRES, 5.0, about)

@@ -13,6 +13,7 @@ from stoploc.results.cost_of_rules import cost_sentence
 from stoploc.results.plan import Plan, model_of
 from stoploc.ui import controls, needs, results, session
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
+from stoploc.ui.siting_view import show_radius_check, where_to_build
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import Search, planning, was_stopped
 from stoploc.ui.steer_view import choices_sentence, head_start, steering_map, undo_and_clear
@@ -60,6 +61,7 @@ def show_plan() -> None:
             about = "Keeps your pinned stops and forbidden areas, and plans the other stops anew."
             label = "Optimise around my choices"
             st.button(label, type="primary", on_click=work.optimise, help=about)
+        where_to_build(today)
         undo_and_clear()
         if plan:
             results.save_button(plan)
@@ -73,7 +75,7 @@ def show_plan() -> None:
         st.info(remark, icon=":material/lightbulb:")
     search.watch(status)
     with st.container(gap="xsmall"):
-        curve = st.container()
+        curve, radii = st.container(), st.container()
         results.details(plan)
     if not model.by_hand and (problem := model.without_choices(plan.problem)) != plan.problem:
         with suppress(StopLocError):
@@ -83,3 +85,5 @@ def show_plan() -> None:
     if model.curve and plan.options.get("k") is not None:
         with curve:
             show_curve(plan)
+    if model.by_hand or not was_stopped(work.request()):
+        show_radius_check(radii, plan)

@@ -12,7 +12,7 @@ import streamlit as st
 
 from stoploc.base.errors import InputError, NoPlanError, StopLocError
 from stoploc.base.phrases import count, distance, percent
-from stoploc.evaluation.words import halts_sentence, measure_sentence
+from stoploc.evaluation.words import halts_sentence, measure_sentence, siting_sentence
 from stoploc.geometry.merging.laying import SAME_ROAD
 from stoploc.inputs.network import service_of
 from stoploc.inputs.rules import Rules
@@ -26,7 +26,7 @@ from stoploc.project.work import Request, remeasured
 from stoploc.results import tables
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.comparison import compare
-from stoploc.results.plan import Plan, answer_sentence, model_of, proof_sentence
+from stoploc.results.plan import Plan, answer_sentence, doubts_of, model_of, proof_sentence
 from stoploc.track.buildable import room_of
 from stoploc.ui import session
 from stoploc.ui.map_view import dressed
@@ -64,11 +64,12 @@ def or_why_not(slot: Any, solve: Callable[[], Plan]) -> Plan | None:
 
 
 def _notes(plan: Plan) -> None:
+    notes = [note for note in plan.notes if note not in doubts_of(plan)]
     if plan.figures.routes:
         with st.container(key="notes"):
-            show_warnings(plan.notes)
+            show_warnings(notes)
         return
-    for note in plan.notes:
+    for note in notes:
         st.warning(literal(note), icon=":material/warning:")
 
 
@@ -83,6 +84,8 @@ def answer_in(
                 ":orange-badge[:material/science: For study] A limit to compare with, and not a "
                 "plan to build."
             )
+        if doubts := doubts_of(plan):
+            st.warning("  \n".join(map(literal, doubts)), icon=":material/report:")
         (notes or _notes)(plan)
         _figures(plan)
 
@@ -102,6 +105,8 @@ def _headline(plan: Plan, search: Search) -> None:
     if search.goes_on:
         bound = proof.partition("Not proved best: t")[2]
         proof = ":violet-badge[:material/hourglass_top: Best so far]" + f" T{bound}" * bool(bound)
+    elif plan.status == "optimal" and doubts_of(plan):
+        proof = f":orange-badge[:material/report: Read the warning] {proof}"
     elif plan.status == "optimal":
         proof = proof.replace(
             "Proved best", ":green-badge[:material/verified: Proved] The best plan"
@@ -198,6 +203,8 @@ def details(plan: Plan) -> None:
         _routes(plan)
     else:
         offer_merging()
+    if not model_of(plan).closes and (siting := siting_sentence(plan.problem, plan.stops)):
+        st.caption(siting)
     if halts := halts_sentence(plan.problem):
         st.caption(halts)
     if plan.history:
@@ -222,7 +229,8 @@ def details(plan: Plan) -> None:
     _stop_tables(plan)
     if not plan.problem.halt_loss and (rows := tables.unreachable_rows(plan)):
         radius = distance(plan.problem.radius)
-        with st.expander(f"Unreachable: {count(len(rows), 'place')} over {radius} from the track"):
+        track = "the track" if room_of(plan.problem).sites is None else "any site for a stop"
+        with st.expander(f"Unreachable: {count(len(rows), 'place')} over {radius} from {track}"):
             table(rows)
     if plan.problem.demand.groups:
         st.subheader("Coverage by group", anchor=False)

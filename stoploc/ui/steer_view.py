@@ -14,6 +14,7 @@ from stoploc.plots.catchments import add_candidates
 from stoploc.plots.route_scenes import route_scene
 from stoploc.plots.scene import on_map
 from stoploc.plots.scenes import plan_scene
+from stoploc.project import choosing_track
 from stoploc.project.steering import EXISTING, Steering, nearest
 from stoploc.results.explanation import explain_closed, explain_existing, explain_new
 from stoploc.results.plan import Plan, model_of
@@ -66,7 +67,13 @@ def steer(event: dict[str, Any], plan: Plan, mode: Mode) -> None:
     hand, by_hand = work.steering.hand, mode == "plan" and event.get("role") not in EXISTING
     ahead = mode == "plan" and hand and hand.problem.network is plan.problem.network
     try:
-        work.steer(work.steering.after(event, hand if hand and ahead else plan, by_hand=by_hand))
+        if event["action"] == "build_on":
+            choosing_track.toggle_line_at(work, event["to"])
+        elif event["action"] == "build_in":
+            choosing_track.add_area(work, event["corners"])
+        else:
+            shown = hand if hand and ahead else plan
+            work.steer(work.steering.after(event, shown, by_hand=by_hand))
     except InputError as error:
         st.toast(literal(str(error)), icon=":material/error:")
 
@@ -91,15 +98,24 @@ def _answer(plan: Plan, event: dict[str, Any]) -> dict[str, Any] | None:
 
 
 def choices_sentence() -> str:
-    rules = session.current().steering.rules
+    steering = session.current().steering
+    rules, lines = steering.rules, [chosen.value for chosen in steering.build_on]
     parts = {"pinned stop": len(rules.pinned), "forbidden area": len(rules.forbidden)}
     named = listing([count(number, noun) for noun, number in parts.items() if number])
-    return f"With {named}." if named else ""
+    sentences = [f"Building only on {literal(listing(lines, most=3))}."] if lines else []
+    return " ".join([*sentences, f"With {named}."] if named else sentences)
 
 
 def undo_and_clear() -> None:
     work = session.current()
-    chosen = work.steering.rules or work.steering.hand or work.steering.closing
+    steering = work.steering
+    chosen = (
+        steering.rules
+        or steering.rules.released
+        or steering.hand
+        or steering.closing
+        or steering.build_on
+    )
     if work.steered_last or chosen:
         st.button(
             "Undo",

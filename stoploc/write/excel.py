@@ -6,6 +6,7 @@ from typing import Any
 from stoploc.results.change_list import HEADERS, change_rows
 from stoploc.results.comparison import beside_today
 from stoploc.results.plan import Plan
+from stoploc.results.protection import protected_rows
 from stoploc.results.rider_tables import account_rows, gain_rows
 from stoploc.results.tables import route_rows, scenario_rows, setting_rows
 from stoploc.write.plan_file import feature_layers
@@ -29,6 +30,8 @@ def plan_workbook(plan: Plan) -> bytes:
         sheets |= {"changes": change_rows(plan), "routes": route_rows(plan)}
     if gains := gain_rows(plan):
         sheets |= {"gains": gains} | ({"closures": own} if (own := account_rows(plan)) else {})
+    if protected := protected_rows(plan):
+        sheets["protected"] = protected
     for name, features in feature_layers(plan).items():
         if features[0]["geometry"]["type"] == "Point":
             sheets[name] = list(map(_row, features))
@@ -36,7 +39,7 @@ def plan_workbook(plan: Plan) -> bytes:
     for name, rows in {**sheets, "settings": setting_rows(plan)}.items():
         sheet = book.create_sheet(name)
         headers = list(rows[0] if rows else HEADERS)
-        if name in ("changes", "routes", "gains", "closures"):
+        if name in ("changes", "routes", "gains", "closures", "protected"):
             sheet.freeze_panes = "A2"
             sheet.auto_filter.ref = f"A1:{get_column_letter(len(headers))}{len(rows) + 1}"
             for column, header in enumerate(headers, start=1):

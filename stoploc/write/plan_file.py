@@ -16,6 +16,8 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
 from stoploc.read.plan_file import FORMAT
 from stoploc.results.plan import Plan
+from stoploc.track.one_way import opposite_stops
+from stoploc.track.other_stops import other_stops_nearby
 from stoploc.version import __version__
 from stoploc.write import records
 from stoploc.write.numerals import numerals, points, polylines
@@ -138,11 +140,22 @@ def _point_features(plan: Plan) -> list[str]:
     }
     rows = [new_stop_record(stop, on_routes) for stop in figures.new_stops]
     new = {name: [row[name] for row in rows] for name in (rows[0] if rows else ())}
+    others, (paired, opposite) = (
+        other_stops_nearby(plan.problem),
+        opposite_stops(plan.problem, plan.stops),
+    )
+    pairs = [figures.new_stops[stop] for stop in paired.tolist()]
+    facing = {
+        "name": [s.name for s in pairs],
+        "stop_id": [s.stop_ids[-1] if s.stop_ids else "" for s in pairs],
+    }
     groups = (
+        ("other_stop", others.xy, {"name": others.names}),
         ("existing_stop", listed.xy, named(listed)),
         ("closed_stop", gone.xy, named(gone)),
         ("demand", demand.xy, people),
         ("new_stop", network.locate(plan.stops.link, plan.stops.offset), new),
+        ("opposite_stop", network.locate(opposite.link, opposite.offset), facing),
     )
     features = []
     for kind, xy, columns in (group for group in groups if len(group[1])):
@@ -153,7 +166,9 @@ def _point_features(plan: Plan) -> list[str]:
 
 _LAYERS = {
     "new_stop": "new_stops",
+    "opposite_stop": "opposite_stops",
     "existing_stop": "existing_stops",
+    "other_stop": "other_stops",
     "closed_stop": "closed_stops",
     "link": "links",
     "demand": "demand",

@@ -20,6 +20,8 @@ from stoploc.inputs.network import (
 from stoploc.inputs.problem import EARLIER_SETTINGS, Problem
 from stoploc.inputs.streets import Streets
 from stoploc.results.plan import Plan
+from stoploc.results.protection import protected_kinds
+from stoploc.results.standing import skipped_stop_ids
 from stoploc.track.riders import riders_of
 from stoploc.write.service_record import service_record
 
@@ -148,6 +150,8 @@ def plan_figures(plan: Plan) -> dict[str, Any]:
     if service := service_of(plan.problem.network):
         result["date"] = service.date or None
         result["closed_stop_ids"] = list(figures.closed_stop_ids)
+        result["skipped_stop_ids"] = skipped_stop_ids(plan)
+        result["protected"] = protected_kinds(plan)
         result["vehicle_hours_saved"] = figures.vehicle_hours_saved
         result["routes"] = [
             {name: value for name, value in vars(own).items() if value is not None}

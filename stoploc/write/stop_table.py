@@ -2,14 +2,18 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import MISSING, fields
-from itertools import count
+from itertools import count, islice
 
+from stoploc.base.arrays import Floats
 from stoploc.evaluation.evaluator import NewStop
 from stoploc.geometry.projection import to_degrees
 from stoploc.inputs.network import NEW_STOP_ID, closure_of, layout_of
+from stoploc.inputs.stops import Stops
 from stoploc.results.plan import Plan
+from stoploc.track.calls import calls_of
+from stoploc.track.one_way import opposite_stops
 from stoploc.write.records import new_stop_record
 
 _MEASURES = [field.name for field in fields(NewStop) if field.default is MISSING][1:]
@@ -19,15 +23,19 @@ def stops_csv(plan: Plan) -> str:
     """CSV text, with the byte-order mark that tells Excel it is UTF-8."""
     on_routes = bool(plan.figures.routes)
     where = ["stop_ids", "routes", "between"] if on_routes else ["link_name"]
-    rows: list[Sequence[object]] = [["name", "lon", "lat", *_MEASURES, *where]]
-    for stop, lon, lat in _in_degrees(plan):
+    paired, opposite = opposite_stops(plan.problem, plan.stops)
+    facing = dict(zip(paired.tolist(), _in_degrees(plan, opposite).round(9).tolist(), strict=True))
+    of_pairs = ["opposite_lon", "opposite_lat"] if facing else []
+    rows: list[Sequence[object]] = [["name", "lon", "lat", *_MEASURES, *where, *of_pairs]]
+    for number, (lon, lat) in enumerate(_in_degrees(plan, plan.stops)):
+        stop, across = plan.figures.new_stops[number], facing.get(number, [""] * len(of_pairs))
         values = [round(getattr(stop, measure), 6) for measure in _MEASURES]
         words = {
             **new_stop_record(stop, on_routes),
             "link_name": plan.problem.network.link_name(stop.link),
         }
         texts = [as_text(words[name]) for name in where]
-        rows.append([as_text(stop.name), f"{lon:.9f}", f"{lat:.9f}", *values, *texts])
+        rows.append([as_text(stop.name), f"{lon:.9f}", f"{lat:.9f}", *values, *texts, *across])
     return "\ufeff" + csv_text(rows)
 
 
@@ -40,18 +48,22 @@ def gtfs_stops(plan: Plan) -> str:
     today = layout_of(closure_of(plan.problem.network).before)
     taken = {own.strip().casefold() for own in today.taken_ids}
     free = (own for number in count(1) if (own := f"{NEW_STOP_ID}{number}") not in taken)
+    if plan.figures.routes:
+        calls = calls_of(plan.problem, plan.stops)
+        ids, owners, places = calls.kerb_ids, calls.kerb_of.tolist(), calls.kerb_places
+    else:
+        ids, owners = tuple(islice(free, len(plan.stops))), list(range(len(plan.stops)))
+        places = plan.stops
     rows = [
-        [id_, " ".join(stop.name.split()), f"{lat:.7f}", f"{lon:.7f}", 0]
-        for stop, lon, lat in _in_degrees(plan)
-        for id_ in stop.stop_ids or ([] if plan.figures.routes else [next(free)])
+        [id_, " ".join(plan.figures.new_stops[stop].name.split()), f"{lat:.7f}", f"{lon:.7f}", 0]
+        for id_, stop, (lon, lat) in zip(ids, owners, _in_degrees(plan, places), strict=True)
     ]
     return csv_text([["stop_id", "stop_name", "stop_lat", "stop_lon", "location_type"], *rows])
 
 
-def _in_degrees(plan: Plan) -> Iterator[tuple[NewStop, float, float]]:
+def _in_degrees(plan: Plan, places: Stops) -> Floats:
     network = plan.problem.network
-    lon, lat = to_degrees(network.locate(plan.stops.link, plan.stops.offset), network.crs).T
-    return zip(plan.figures.new_stops, lon, lat, strict=True)
+    return to_degrees(network.locate(places.link, places.offset), network.crs)
 
 
 def csv_text(rows: Sequence[Sequence[object]]) -> str:

@@ -241,8 +241,8 @@ def test_a_headline_names_a_direction_that_gets_slower(problem):
     assert "for between 30 s less and 30 s more a trip" in plan.summary
 
 
-def test_a_new_stop_on_a_one_way_street_says_so():
-    problem = load_sample("city-feed")
+def test_a_single_new_stop_on_a_one_way_street_says_so():
+    problem = replace(load_sample("city-feed"), one_way="single")
     service = service_of(problem.network)
     xy = service.stop_xy[service.stop_names.index("Corn Exchange")]
     plan = plan_by_hand(problem, problem.network.snap([xy + np.array([30, 0])]))

@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 from stoploc import InputError, NoPlanError, Rules, Stops, load_sample, plan_by_hand, solve
+from stoploc.results.plan import doubts_of
 from tests import brute_force
 from tests.brute_force import along_track, on_track, tracks
 from tests.cases import TANGLED, hard_city, in_turns, random_problem, straight
@@ -178,7 +179,7 @@ def test_a_stop_that_slides_to_its_limit_still_keeps_the_rules(seed):
             offsets = np.where(np.arange(len(plan.stops)) == number, limit, plan.stops.offset)
             moved = plan_by_hand(problem, Stops(plan.stops.link, offsets))
             assert_keeps_the_rules(moved)
-            assert moved.objective >= plan.objective and moved.notes == ()
+            assert moved.objective >= plan.objective and moved.notes == doubts_of(moved)
 
 
 def line_with(**rules):

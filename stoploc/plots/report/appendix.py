@@ -17,11 +17,15 @@ from stoploc.results.change_list import change_rows
 from stoploc.results.comparison import beside_today, unreachable
 from stoploc.results.notices import ACTIONS, spot_sentence
 from stoploc.results.plan import Plan, answer_sentence, proof_sentence
+from stoploc.results.protection import protected_rows
+from stoploc.results.radius_check import TITLE as RADIUS_TITLE
+from stoploc.results.radius_check import radius_check, radius_rows
 from stoploc.results.rider_tables import account_rows, gain_rows
 from stoploc.results.spots import Affected, is_place, losers, spots_of, winners
 
 SHOWN = 15  # rows
 MOST_SHOWN = 300
+MOST_PROTECTED = 100
 BANDS = (1, 1.5, 2, 5, math.inf)  # radii
 
 
@@ -105,6 +109,7 @@ def appendix_tables(plan: Plan, *, every_change: bool) -> list[Table]:
             tables.route_rows(plan),
             shown=0 if len(gains) > 1 else 16,
         ),
+        Table(RADIUS_TITLE, radius_rows(plan, radius_check(plan))),
         Table("Who has a nearer stop", _affected(plan, winners(plan), "Gain cover"), named),
         Table("Who walks farther", _affected(plan, losers(plan), "Lose cover"), named + hardest),
         Table(
@@ -114,6 +119,7 @@ def appendix_tables(plan: Plan, *, every_change: bool) -> list[Table]:
         ),
         Table(f"{_unit(plan)} that no stop can reach", _bands(plan)),
         Table("Places that no stop can reach", _beyond(plan), "The nearest first.", shown=8),
+        Table("Protected stops", protected_rows(plan), shown=MOST_PROTECTED),
         Table("New stops", tables.new_stop_rows(plan), shown=0),
         Table("Stops that close", account_rows(plan) or tables.closed_stop_rows(plan), shown=0),
         Table("Changes by route and direction", change_rows(plan, only_changes=True), shown=0),

@@ -11,7 +11,7 @@ from stoploc.base.arrays import Floats, Ints
 from stoploc.base.phrases import count, distance, listing
 from stoploc.evaluation import evaluator
 from stoploc.geometry.projection import DEGREES, convert
-from stoploc.inputs.network import layout_of, service_of
+from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.streets import Streets
 from stoploc.plots.report.sketch import Picture, Sketch
 from stoploc.plots.scene import Scene
@@ -19,6 +19,9 @@ from stoploc.results.changes import ADD, CLOSE, SKIP, STAY
 from stoploc.results.notices import Notice
 from stoploc.results.plan import Plan
 from stoploc.results.spots import Spot, is_place, spots_of
+from stoploc.track.intervals import lines_of
+from stoploc.track.other_stops import other_stops_nearby
+from stoploc.track.siting import obstacles_in_the_way, track_to_build_on
 
 OVERVIEW, CLOSE_UP, ROUTE = (400, 340), (336, 200), (300, 240)  # px
 MOST_STREETS = 2500  # in view: more would make a grey plane and a large file
@@ -44,6 +47,11 @@ class Atlas:
         self._streets = _tree(walked or _streets_of(scene, problem.network.crs))
         areas = shapely.get_parts(list(problem.rules.forbidden))
         self._forbidden = shapely.STRtree(shapely.get_rings(areas))
+        self._others = other_stops_nearby(problem)
+        self._obstacles = _tree(_obstacle_lines(plan))
+        new = plan.figures.new_stops
+        ties = [[(s.x, s.y), (s.opposite_x, s.opposite_y)] for s in new if s.opposite_x is not None]
+        self._pairs = np.array(ties, dtype=float).reshape(-1, 2, 2)
         demand = problem.demand
         named = np.flatnonzero(np.fromiter(map(is_place, demand.names), bool, len(demand)))
         self._places = named[np.argsort(-demand.weights[named], kind="stable")]
@@ -55,6 +63,9 @@ class Atlas:
             SKIP: "Skipped; other routes still call",
             STAY: "Stays",
             "minor": "Stays",
+            "opposite": "New stop for the opposite direction",
+            "other": "Stop of another line or route",
+            "obstacle": "Bridge, tunnel, motorway or junction",
             "track": "Route" if self._plan.figures.routes else "Track",
             "street": "Street",
             "forbidden": "No stop allowed",
@@ -68,7 +79,13 @@ class Atlas:
     def overview(self) -> Picture:
         """Fitted to the changes, or with none to the track."""
         problem, spots = self._plan.problem, self._spots
-        xy = _places(spots) if spots else np.vstack(problem.network.links)
+        xy = (
+            _places(spots)
+            if spots
+            else np.vstack(
+                lines_of(problem.network, track_to_build_on(problem.network, problem.build_on))
+            )
+        )
         sketch = Sketch(xy, 1.5 * problem.radius, OVERVIEW, bleed=90)
         self._ground(sketch, largest=8, crowded=len(spots) > CROWD)
         self._stops(sketch, self._staying.xy)
@@ -127,16 +144,22 @@ class Atlas:
                 sketch.dots(
                     kind, demand.xy[which], shares[which], 5 if len(seen) > 300 else largest
                 )
+        sketch.lines("obstacle", self._obstacles, MOST_STREETS)
         sketch.lines("track", self._track)
 
     def _stops(self, sketch: Sketch, xy: Floats) -> None:
         if (seen := sketch.sees(xy).sum()) <= 10 * CROWD:
             sketch.marks("minor" if seen > CROWD else STAY, xy)
+        if sketch.sees(self._others.xy).sum() <= 10 * CROWD:
+            sketch.marks("other", self._others.xy)
 
     def _changes(
         self, sketch: Sketch, spots: Sequence[Spot], labelled: Sequence[Spot], *, named: bool
     ) -> None:
         small = bool(sketch.sees(_places(spots)).sum() > CROWD)
+        if not small:
+            sketch.lines("leader", _tree(list(self._pairs)))
+            sketch.marks("opposite", self._pairs[:, 1])
         for action in (SKIP, CLOSE, ADD):
             sketch.marks(action, _places([s for s in spots if s.action == action]), small=small)
         for spot in labelled[:MOST_TRIED]:
@@ -145,7 +168,7 @@ class Atlas:
 
     def _names(self, sketch: Sketch, most: int) -> None:
         """Stops and places to find one's way by, from all over the map."""
-        demand, stops = self._plan.problem.demand, self._staying
+        demand, stops, others = self._plan.problem.demand, self._staying, self._others
         places = self._places[sketch.sees(demand.xy[self._places])]
         for kind, xy, names, which in (
             (
@@ -153,6 +176,12 @@ class Atlas:
                 stops.xy,
                 stops.names,
                 _spread(stops.xy, np.flatnonzero(sketch.sees(stops.xy))),
+            ),
+            (
+                "name",
+                others.xy,
+                others.names,
+                _spread(others.xy, np.flatnonzero(sketch.sees(others.xy)))[:3],
             ),
             ("place", demand.xy, demand.names, places[:MOST_TRIED].tolist()),
         ):
@@ -172,6 +201,14 @@ def _spread(xy: Floats, which: Ints) -> list[int]:
         away = np.minimum(away, np.hypot(*(own - own[at]).T))
         at = away.argmax()
     return order
+
+
+def _obstacle_lines(plan: Plan) -> list[Floats]:
+    problem, today = plan.problem, closure_of(plan.problem.network).before
+    if not len(plan.stops):
+        return []
+    found = obstacles_in_the_way(today, problem.build_on, problem.avoid)
+    return [line for track in found.values() for line in lines_of(today, track)]
 
 
 def _places(spots: Sequence[Spot]) -> Floats:

@@ -15,6 +15,8 @@ from stoploc.plots.scene import Scene
 from stoploc.results import briefing
 from stoploc.results.notices import ACTIONS, notices, spot_sentence, unchanged_sentence
 from stoploc.results.plan import Plan, answer_sentence, model_of, proof_sentence
+from stoploc.results.protection import protection_sentence
+from stoploc.results.radius_check import radius_check, radius_sentence
 from stoploc.results.rider_tables import firmness_sentence
 from stoploc.results.spots import spots_of
 from stoploc.results.tables import setting_rows
@@ -29,8 +31,12 @@ def report_html(
     title: str = "Stop plan",
     scene: Scene | None = None,
     others: Mapping[str, Plan] | None = None,
+    timetable: str = "",
 ) -> str:
-    """`others` are compared with the plan and with today. A `scene` lends streets and credit."""
+    """`others` are compared with the plan and with today. A `scene` lends streets and credit.
+
+    `timetable` says what is left of the plan's figures once a feed's times are rounded.
+    """
     atlas, spots, routes = Atlas(plan, scene), spots_of(plan), notices(plan)
     by_route = len(spots) > MOST_SPOTS and len(routes) > 1
     close_ups = [] if by_route else grouped(spots, plan.problem.radius)
@@ -52,6 +58,8 @@ def report_html(
         losses=losses,
         affected=briefing.affected_lines(plan),
         assumptions=briefing.assumptions(plan),
+        certainty=list(filter(None, [radius_sentence(plan, radius_check(plan)), timetable])),
+        protection=protection_sentence(plan),
         atlas=atlas,
         overview=atlas.overview(),
         close_ups=[(own, atlas.close_up(own)) for own in close_ups],

@@ -17,6 +17,8 @@ LONGEST = 34  # letters of a label
 SHAPES = {
     "stay": "m-2.5-2.5h5v5h-5z",
     "minor": "h0",
+    "other": "m-2-2h4v4h-4z",
+    "opposite": "m0-4.5l4.5 4.5-4.5 4.5-4.5-4.5z",
     "close": "m-4-4l8 8m0-8l-8 8",
     "skip": "m-5 0h10m-5-5v10",
     "new": "m0-6.5l6.5 6.5-6.5 6.5-6.5-6.5z",
@@ -39,7 +41,7 @@ class Picture:
 def symbol(kind: str) -> Markup:
     """For a legend."""
     path = f"M8 8{SHAPES.get(kind, 'h0')}"
-    if kind in ("track", "back", "street", "reach", "forbidden"):
+    if kind in ("track", "back", "street", "reach", "forbidden", "obstacle"):
         path = "M1 8h14"
     width = ' stroke-width="8"' * kind.startswith("dot")
     return Markup(
@@ -118,7 +120,7 @@ class Sketch:
             self._path("halo", path)
         self._path(kind, path, ' style="stroke-width:1.2"' * small)
         if kind != "minor":
-            half = 3 if small or kind == "stay" else 6
+            half = 3 if small or kind in ("stay", "other") else 6
             self._taken += [(x - half, y - half, x + half, y + half) for x, y in pixels.tolist()]
 
     def label(

@@ -12,7 +12,7 @@ import shapely
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import listing
-from stoploc.inputs.network import Network, layout_of, service_of
+from stoploc.inputs.network import Network, service_of
 from stoploc.read.assembly.rule_files import read_areas
 from stoploc.read.assembly.systems import lines_in
 from stoploc.read.common.hints import quoted
@@ -58,12 +58,12 @@ class NamedTrack:
 
     def values(self, column: str) -> list[str]:
         """The column's distinct values, with numbers in their order."""
-        distinct = set(self.columns[column]) - {""}
+        distinct = {value for cell in set(self.columns[column]) for value in _values_in(cell)}
         return sorted(distinct, key=lambda text: (len(text) if text.isdigit() else 1e9, text))
 
     def where(self, column: str, value: str) -> Any:
         """The track whose `column` has this value, as Shapely lines."""
-        rows = np.flatnonzero([cell == value for cell in self.columns[column]])
+        rows = np.flatnonzero([value in _values_in(cell) for cell in self.columns[column]])
         if service_of(self.network):
             ways = route_ways(self.network)
             edges = np.unique(ways.edge[np.isin(ways.pattern, rows)])
@@ -81,12 +81,12 @@ class NamedTrack:
         lines = [pattern.line for pattern in service.patterns] if service else self._lines
         rows = [row for row, line in enumerate(lines) if len(line) > 1]
         tree = shapely.STRtree([shapely.linestrings(lines[row]) for row in rows])
-        return self.columns[column][rows[int(tree.nearest(shapely.points(xy)))]]
+        cell = self.columns[column][rows[int(tree.nearest(shapely.points(xy)))]]
+        return next(iter(_values_in(cell)), "")
 
     def link_at(self, xy: Floats) -> tuple[str, Any]:
         """The name and the Shapely line of the link that passes nearest to the place `xy`."""
-        link = int(layout_of(self.network).segments.nearest(xy[None])[0][0])
-        link = int(layout_of(self.network).segments.link[link])
+        link = int(self.network.snap([xy]).link[0])
         return self.network.link_name(link), shapely.LineString(self.network.links[link])
 
 
@@ -112,6 +112,11 @@ def read_build_on(given: FilePath, track: NamedTrack, crs: str | None) -> tuple[
             f"{listing([f'“{other}”' for other in similar or known], most=8)}."
         )
     return tuple(track.where(column, _matching(value, known)) for value in wanted)
+
+
+def _values_in(cell: str) -> list[str]:
+    """A line that belongs to several has them all, between semicolons, as in OpenStreetMap."""
+    return [value.strip() for value in cell.split(";") if value.strip()]
 
 
 def _is_file(text: str) -> bool:

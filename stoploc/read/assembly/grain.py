@@ -115,7 +115,13 @@ def _level(
     if not (made := grain.levels.pop(key, None)):
         whole = _read_for(grain, track, reach, source)
         made = (
-            cell_points(whole, step, window, finer=not grain.fixed)
+            cell_points(
+                whole,
+                step,
+                window,
+                finer=not grain.fixed,
+                reach=grain.reach if grain.exact else 0.0,
+            )
             if whole.cells
             else spread_areas(whole, step)
         )

@@ -29,7 +29,7 @@ def grain_record(layer: Layer, plain: Callable[[Layer], dict[str, Any]]) -> dict
             "areas": packed(areas),
             "cells": whole.cells and _cells_record(whole.cells),
         }
-    settings = {name: getattr(grain, name) for name in ("step", "reach", "fixed", "mark")}
+    settings = {name: getattr(grain, name) for name in ("step", "reach", "fixed", "mark", "exact")}
     return {**settings, "whole": plain(whole), **_records[whole]}
 
 
@@ -43,7 +43,8 @@ def grain_from(record: Any, plain: Callable[[Any], Layer]) -> Grain | None:
         raise ValueError("more polygons than points")
     for name in ("step", "reach"):
         check_number(f"{name} (m)", record[name], zero=True)
-    return Grain(whole, record["step"], record["reach"], bool(record["fixed"]), record["mark"])
+    fixed, exact = bool(record["fixed"]), bool(record.get("exact"))
+    return Grain(whole, record["step"], record["reach"], fixed, record["mark"], exact)
 
 
 def _cells_record(cells: Cells) -> dict[str, Any]:

@@ -13,12 +13,18 @@ from stoploc.read.common.layer import Layer
 
 FINE = 4  # steps from the track, beyond which points may be twice as far apart, and so on
 FEW = 4000  # points
+MOST_UNMERGED = 20_000  # cells near the track
 
 
-def cell_points(layer: Layer, step: float, window: Window | None, *, finer: bool = False) -> Layer:
+def cell_points(
+    layer: Layer, step: float, window: Window | None, *, finer: bool = False, reach: float = 0.0
+) -> Layer:
     """The layer with points about `step` metres apart in place of its cells in the window.
 
     If they may be `finer`, small cells are merged no more than it takes to make the points few.
+    Given the `reach` of a stop, all points within twice that of the track are alike, and if they
+    may be finer, these are the cells themselves where possible. A model would exploit merged ones,
+    by a stop that just reaches their middle.
     """
     cells = layer.cells
     assert cells is not None
@@ -32,14 +38,19 @@ def cell_points(layer: Layer, step: float, window: Window | None, *, finer: bool
         raise InputError(f"{start} has no {layer.unit} {where}. {remedy}")
     cells = replace(cells, at=cells.at[inside], weights=cells.weights[inside])
     sides, at, weights = cells.usual_sides(), cells.at, cells.weights
-    apart = 0.0
+    apart, unmerged = 0.0, False
     if step:
         beside = away[inside] - np.hypot(*sides) / 2
-        at, weights, step = _resized(cells, sides, step, beside)
-        for share in (2, 4) if finer else ():
+        near = 0.0 if finer else 2 * reach
+        at, weights, step = _resized(cells, sides, step, beside, near)
+        if finer and reach and sides.max() <= step:
+            unmerged = (beside < FINE * step).sum() <= MOST_UNMERGED
+        if unmerged:
+            at, weights, _ = _resized(cells, sides, step, beside, near, share=None)
+        for share in (2, 4) if finer and not unmerged else ():
             if (
                 step / share < sides.max()
-                or len((made := _resized(cells, sides, step, beside, share))[0]) > FEW
+                or len((made := _resized(cells, sides, step, beside, near, share))[0]) > FEW
             ):
                 break
             at, weights, apart = *made[:2], step / share
@@ -50,7 +61,12 @@ def cell_points(layer: Layer, step: float, window: Window | None, *, finer: bool
         f"read the {amount(weights.sum())} {layer.unit} {where}."
         + " Totals and shares are of this window." * bool(window)
     ]
-    if len(at) != len(cells.at):
+    if len(at) != len(cells.at) and unmerged:
+        notes.append(
+            f"each cell of {sides[0]:,.0f} by {sides[1]:,.0f} m within {distance(FINE * step)} of "
+            "the track is a point of its own. Those beyond were merged (--spread)."
+        )
+    elif len(at) != len(cells.at):
         farther = ", and wider far from the track" * bool(window)
         notes.append(
             f"{count(len(cells.at), 'cell')} of {sides[0]:,.0f} by {sides[1]:,.0f} m became "
@@ -67,21 +83,22 @@ def cell_points(layer: Layer, step: float, window: Window | None, *, finer: bool
         names=("",) * len(xy),
         weights=weights,
         cells=None,
-        spread=(apart or step) * (len(at) != len(cells.at)),
+        spread=0.0 if unmerged or len(at) == len(cells.at) else apart or step,
         notes=(*layer.notes, *(f"{layer.source}: {note}" for note in notes)),
     )
 
 
 def _resized(
-    cells: Cells, sides: Floats, step: float, away: Floats, share: int = 1
+    cells: Cells, sides: Floats, step: float, away: Floats, near: float, share: int | None = 1
 ) -> tuple[Floats, Floats, float]:
     """Blocks and parts follow the grid, so that each has the same number of cells.
 
-    Those near the track are a `share` as wide.
+    Those within `near` metres of the track, or a few steps, are a `share` as wide, or with no share
+    single cells.
     """
     while True:
-        level = np.floor(np.log2(np.maximum(2 * away / (FINE * step), 1)))[:, None]
-        ratio = step * 2**level / np.where(level, 1, share) / sides
+        level = np.floor(np.log2(np.maximum(2 * away / max(FINE * step, near), 1)))[:, None]
+        ratio = np.where(level, step * 2**level / sides, step / share / sides if share else 1.0)
         parts = np.maximum(np.ceil(1 / ratio - 0.4), 1) if cells.even else np.ones_like(ratio)
         if parts.prod(axis=1).sum() <= max(limits.ROWS / 3, len(parts)):
             break

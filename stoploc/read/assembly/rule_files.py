@@ -14,9 +14,10 @@ def read_stops(path: FilePath, given: str | None, crs: str) -> tuple[Floats, tup
     return stops_in(source_at(path, Hints(crs=given or "")), crs)
 
 
-def read_places(path: FilePath, given: str | None, crs: str) -> tuple[Floats, tuple[str, ...]]:
-    """The places that are to keep their stops, and their names."""
-    return places_in(source_at(path, Hints(crs=given or "")), crs)
+def read_places(
+    path: FilePath, given: str | None, crs: str
+) -> tuple[Floats, tuple[str, ...], tuple[str, ...]]:
+    return places_and_notes(source_at(path, Hints(crs=given or "")), crs)
 
 
 def places_in(source: Source, crs: str) -> tuple[Floats, tuple[str, ...]]:
@@ -38,7 +39,11 @@ def stops_in(source: Source, crs: str) -> tuple[Floats, tuple[str, ...]]:
 
 
 def read_areas(path: FilePath, given: str | None, crs: str) -> list[object]:
-    layer = _located(source_at(path, Hints(crs=given or "")), "areas", crs)
+    return areas_in(source_at(path, Hints(crs=given or "")), crs)
+
+
+def areas_in(source: Source, crs: str) -> list[object]:
+    layer = _located(source, "areas", crs)
     return [shapely.transform(area, lambda xy: projected(layer, xy, crs)) for area in layer.areas]
 
 

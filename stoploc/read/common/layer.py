@@ -96,7 +96,8 @@ class Grain:
     """The `whole` layer that points were made of, `step` metres apart, for radii up to `reach`.
 
     A `fixed` step is the user's own. `mark` tells the points from edited ones, and `levels` keeps
-    the layers that were made for other radii.
+    the layers that were made for other radii. Projects of format 4 or less are not `exact`: they
+    merge cells near the track too.
     """
 
     whole: Layer
@@ -104,6 +105,7 @@ class Grain:
     reach: float
     fixed: bool
     mark: int = 0
+    exact: bool = True
     levels: dict[object, Layer] = field(default_factory=dict)
 
 

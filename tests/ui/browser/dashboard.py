@@ -146,7 +146,7 @@ class Dashboard:
         """The downloaded plan: its `stoploc` member, and its features by kind."""
         document = json.loads(self.download("Download plan"))
         kinds = {"new_stop": [], "existing_stop": [], "link": [], "demand": []}
-        kinds |= {"closed_stop": [], "forbidden_area": []}
+        kinds |= {"closed_stop": [], "forbidden_area": [], "other_stop": [], "opposite_stop": []}
         for feature in document["features"]:
             properties = {**feature["properties"], "at": feature["geometry"]["coordinates"]}
             kinds[properties["kind"]].append(properties)
