@@ -25,6 +25,7 @@ from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import halts_sentence, measure_sentence, ride_words, siting_sentence
 from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import layout_of
+from stoploc.models.common.sentences import closing_label
 from stoploc.read.assembly.loading import Inputs
 from stoploc.results.comparison import compare, farther_sentence, groups, unreachable
 from stoploc.results.plan import Plan, doubts_of, model_of, stand_in_sentence
@@ -137,7 +138,7 @@ def plan_report(plan: Plan, check: tuple[GainAtRadius, ...] = ()) -> str:
         _gains_table(plan),
         gains_sentence(plan),
         _rows_table(account_rows(plan), "Routes", "Alightings", "Closing")
-        or _table(("Closed stop",), closed),
+        or _table((closing_label(plan.problem),), closed),
         firmness_sentence(plan),
         farther_sentence(plan)
         if closed and (len(plan.problem.demand) or not plan.problem.halt_loss)

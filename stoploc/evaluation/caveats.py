@@ -97,7 +97,7 @@ def rider_notes(problem: Problem) -> tuple[str, ...]:
     uncounted = f"{named(bare)}: no counts in one direction or both, and no riders in any figure."
     mirrored = (
         f"{named(riders.mirrored)}: alightings are estimated where the counts have none, as the "
-        "boardings of the way back."
+        "boardings of the opposite direction."
     )
     return (uncounted,) * bool(bare.any()) + (mirrored,) * bool(riders.mirrored.any())
 
@@ -146,8 +146,8 @@ def _new_kerb_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     least = SPACING_OF_MODE.get(main_mode(service), SPACING_OF_MODE["bus"]) / 3
     among, beside = f"Of {count(len(stops), 'new stop')},", int((away < least).sum())
     single = (
-        f"{among} {one_way:,} would be served in one direction only, as the way back runs "
-        "elsewhere. People count as covered by any stop in reach, so some may have no way back."
+        f"{among} {one_way:,} would be served in one direction only. People count as covered by "
+        "any stop in reach, so some may have none for the opposite direction."
     )
     close = (
         f"{among} {beside:,} would stand within {distance(least)} of an existing one. Set a "
@@ -170,12 +170,9 @@ def _gain_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
         "Only the chosen routes count. Those whom the new stops cover may have another route's "
         "stop near them today."
     )
-    # A feed that was saved by an earlier release does not know the stops of its other routes.
-    unknown = bool(service and any(service.others)) and not layout_of(problem.network).other_stops
-    notes = {
-        lumped: placed and spread > problem.radius / 8,
-        others: unknown and problem.other_stops == "ignore",
-    }
+    # A feed that was saved by an earlier release knows neither its marks nor other routes' stops.
+    unknown = bool(service and service.marks is None and any(service.others))
+    notes = {lumped: placed and spread > problem.radius / 8, others: unknown}
     return tuple(note for note, applies in notes.items() if applies)
 
 

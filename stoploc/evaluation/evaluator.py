@@ -232,10 +232,16 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
 
 
 def missed(problem: Problem, figures: Evaluation) -> Ints:
-    """The points that need cover and are in reach of the track, but have none."""
+    """The points that need cover and that a new stop could reach, but have none."""
+    uncovered = np.flatnonzero((figures.state == NOT_COVERED) & (problem.demand.weights > 0))
+    stranded = left_without_a_stop(problem, figures)
+    return np.union1d(uncovered, stranded[in_reach(problem, stranded)])
+
+
+def left_without_a_stop(problem: Problem, figures: Evaluation) -> Ints:
+    """The points with people that have a stop within the radius today, and none with the plan."""
     beyond = figures.distance_after > problem.radii + COVER_SLACK
-    uncovered = (figures.state == NOT_COVERED) | ((figures.state == LOST_COVER) & beyond)
-    return np.flatnonzero(uncovered & (problem.demand.weights > 0))
+    return np.flatnonzero((figures.state == LOST_COVER) & beyond & (problem.demand.weights > 0))
 
 
 def worst_walks(figures: Evaluation) -> tuple[Floats, Floats]:

@@ -114,7 +114,9 @@ def riders_sentence(problem: Problem) -> str:
         return ""
     boardings = f"{amount(riders.boardings.sum())} boardings"
     if counts := riders.service.counts:
-        mirrored = ", with alightings estimated from the way back" * _mostly_mirrored(riders)
+        mirrored = ", with alightings estimated from the opposite direction" * _mostly_mirrored(
+            riders
+        )
         return f"{boardings}, counted in {counts.source}{mirrored}."
     share = f"{problem.passengers.ridership * 100:g}%"
     people = in_unit("people", problem.demand)

@@ -14,7 +14,7 @@ from stoploc.inputs.gauge import NAMED, Gauge
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.rules import Rules
-from stoploc.inputs.siting import OBSTACLE_KINDS, checked_build_on, checked_kinds
+from stoploc.inputs.siting import AVOID, OBSTACLE_KINDS, checked_build_on
 from stoploc.inputs.streets import Streets, walked
 from stoploc.inputs.vehicle import Vehicle
 
@@ -86,7 +86,7 @@ class Problem:
                 raise InputError(
                     f"{name} (--{flag}) cannot be {value!r}. Use {' or '.join(words)}."
                 )
-        vars(self).update(build_on=checked_build_on(self.build_on), avoid=checked_kinds(self.avoid))
+        vars(self).update(build_on=checked_build_on(self.build_on), avoid=AVOID.chosen(self.avoid))
 
     @property
     def radii(self) -> Floats:

@@ -1,12 +1,12 @@
 """Checks of where new stops may be built: the track to build on, and the obstacles to avoid."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import shapely
 
 from stoploc.base.arrays import coordinates
 from stoploc.base.errors import InputError
+from stoploc.base.setting import Several
 
 ON_OBSTACLE = {
     "bridges": "on a bridge",
@@ -15,18 +15,13 @@ ON_OBSTACLE = {
     "junctions": "in a junction",
 }
 OBSTACLE_KINDS = tuple(ON_OBSTACLE)
+AVOID = Several(
+    "Build nothing on",
+    "Where the streets or the track's columns tell of these. A pinned stop may stand there.",
+    {kind: kind.capitalize() for kind in OBSTACLE_KINDS},
+    called="obstacle to avoid",
+)
 _SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
-
-
-def checked_kinds(given: str | Iterable[str]) -> tuple[str, ...]:
-    """Kinds of obstacle in their usual order, from a list or from words joined by commas."""
-    words = given.split(",") if isinstance(given, str) else given
-    kinds = {str(word).strip().lower() for word in words} - {"none", ""}
-    for kind in sorted(kinds - set(OBSTACLE_KINDS)):
-        raise InputError(
-            f"There is no obstacle {kind!r} to avoid. Use {', '.join(OBSTACLE_KINDS)} or none."
-        )
-    return tuple(kind for kind in OBSTACLE_KINDS if kind in kinds)
 
 
 def checked_build_on(given: Any) -> tuple[Any, ...]:

@@ -197,7 +197,7 @@ class Balance(Weighing):
             return "No stop is allowed to close."
         return f"No closure within these limits is worth the longer walk for {who}."
 
-    def among(self, candidates: int | None) -> str:
+    def among(self, problem: Problem, candidates: int | None) -> str:
         limit = "" if self.k is None else f"with at most {count(self.k, 'closure')} "
         return f"{limit}at these weights"
 

@@ -140,9 +140,9 @@ class SavedTime(Model):
         distant = distant_gain(problem, figures, _worth(problem), "the time saved")
         return super().doubts(problem, figures) + distant
 
-    def among(self, candidates: int | None) -> str:
+    def among(self, problem: Problem, candidates: int | None) -> str:
         limit = "" if self.k is None else f"with at most {count(self.k, 'new stop')} "
-        return limit + super().among(candidates)
+        return limit + super().among(problem, candidates)
 
     def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
         genetic = self.method == "genetic"

@@ -31,7 +31,13 @@ from stoploc.optimize.fronts.keeping import Keeping
 from stoploc.optimize.matrices import row_entries
 from stoploc.track.buildable import room_of
 from stoploc.track.candidates import grid
-from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
+from stoploc.track.distances import (
+    COVER_SLACK,
+    STRETCH_SLACK,
+    distance_of,
+    to_other_stops,
+    to_staying_stops,
+)
 from stoploc.track.fixed_stops import Hold, holds_of, reasons_of
 from stoploc.track.protection import nearest_to_places
 from stoploc.track.sliding import settle
@@ -106,8 +112,10 @@ class ThinOut(Protecting):
 
     def _solve_on_track(self, problem: Problem, budget: Budget) -> Solution:
         network = problem.network
-        was_covered = distance_of(problem).to_existing <= problem.radii + COVER_SLACK
+        reach = problem.radii + COVER_SLACK
+        was_covered = to_staying_stops(problem) <= reach
         allowed = (self.lose or 0) * float(problem.demand.weights[was_covered].sum())
+        was_covered &= to_other_stops(problem) > reach  # the others keep a stop whatever closes
         if self.move:
             return _move(problem, self, was_covered, allowed, budget)
         choice, stops = _closing(problem, self, was_covered)
@@ -144,8 +152,8 @@ class ThinOut(Protecting):
     def answer(self, problem: Problem, figures: Evaluation) -> str:
         return closing_sentence(problem, figures)
 
-    def among(self, candidates: int | None) -> str:
-        return super().among(candidates) if self.move else "among today's stops"
+    def among(self, problem: Problem, candidates: int | None) -> str:
+        return super().among(problem, candidates) if self.move else "among today's stops"
 
     def check_pins(self, problem: Problem) -> None:
         if not self.move:  # which first closes the stops that a pin might be too close to

@@ -15,6 +15,7 @@ from stoploc.evaluation.evaluator import todays
 from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.stops import Stops
+from stoploc.models.common.sentences import closing_label, skipped_stops
 from stoploc.plots.charts import DASHED, empty_figure, mark_chosen
 from stoploc.plots.palette import BLUE, GREY, PURPLE
 from stoploc.results.comparison import groups
@@ -59,7 +60,9 @@ def measures_of(plans: Sequence[Plan]) -> dict[str, Measure]:
     )
     measures = named if people else {"New stops": MEASURES["New stops"]}
     if not people:
-        measures["Stops that close"] = Measure(lambda p: len(p.figures.closed_stops), ",.0f")
+        measures["Stops that close"] = Measure(
+            lambda p: len(p.figures.closed_stops) - len(skipped_stops(p.problem.network)), ",.0f"
+        )
     if not all(plan.figures.routes for plan in plans):
         measures["Running time against today (min)"] = Measure(_on_track, "+,.1f")
     if any(plan.figures.routes for plan in plans):
@@ -204,7 +207,7 @@ def closings_chart(whole: Plan, chosen: Plan) -> go.Figure:
 def gains_chart(whole: Plan, chosen: Plan, own: Plan | None = None) -> go.Figure:
     """Net hours saved against closures, with the `chosen` plan and the planner's `own` list."""
     figure = empty_figure(
-        "Stops that close", f"Net hours saved a day{estimate_words(whole.problem)}"
+        closing_label(chosen.problem), f"Net hours saved a day{estimate_words(whole.problem)}"
     )
     points = whole.gains
     figure.add_scatter(

@@ -13,6 +13,7 @@ from stoploc.plots import scenes
 from stoploc.plots.catchments import add_catchments
 from stoploc.plots.scene import Scene, lines_on_map
 from stoploc.plots.strip import DIRECTION_COLOURS
+from stoploc.plots.surroundings import add_other_stops
 from stoploc.results.changes import ADD, changes_of
 from stoploc.results.plan import Plan
 
@@ -35,6 +36,7 @@ def route_scene(plan: Plan, route_id: str) -> Scene:
             layer["style"]["weight"] = 0
     scenes.add_forbidden(scene, plan)
     scenes.add_states(scene, plan, _around(service, route, problem.demand, problem.radius))
+    add_other_stops(scene, problem)
     for (own, direction), patterns in service.directions.items():
         if own == route:
             paths = lines_on_map([service.patterns[number].line for number in patterns], crs)

@@ -42,7 +42,7 @@ class Scene:
     drawings: list[dict[str, Any]] = field(default_factory=list)
     bounds: list[list[float]] = field(default_factory=lambda: WORLD)
     view: str = "plan"
-    part: str = ""  # of the data that the bounds are of, if not all; the view is named after it
+    zoomed_to: str = ""  # tells one part of the data from another, if the bounds are not of all
     focus: str = ""
     tiles: bool = True
     credit: str = ""  # HTML: never a user's text

@@ -38,7 +38,9 @@ from stoploc.track.other_stops import other_stops_nearby
 from stoploc.track.route_ways import route_ways
 
 MOST_DOTS = 40_000  # in a layer: beyond this, only the largest are drawn
+FEW_OTHER_STOPS = 30  # so many are named on the map
 MARKER = 4.5  # px
+PROTECTED = "protected"  # a stop that must stay, but could be released
 
 # A Detail with a value for each demand point, and whether those outlast a slider's move.
 DotDetail = tuple[str, str, Floats, bool]
@@ -195,8 +197,8 @@ def plan_scene(plan: Plan) -> Scene:
         kept, listed = room_of(plan.problem).kept.tolist(), layout_of(network).listed
         add_existing(scene, listed.xy, listed.labels, network.crs, kept)
     add_new(scene, plan)
-    others = other_stops_nearby(plan.problem)
-    scene.name(on_map(others.xy, network.crs), others.names, strong=False, lasting=False)
+    if len(others := other_stops_nearby(plan.problem)) <= FEW_OTHER_STOPS:
+        scene.name(on_map(others.xy, network.crs), others.names, strong=False, lasting=False)
     name_demand(scene, plan.problem.demand, network.crs)
     return scene
 
@@ -242,16 +244,18 @@ def add_standings(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
     network = plan.problem.network
     today = layout_of(closure_of(network).before).listed
     places, labels = on_map(today.xy, network.crs), today.labels
-    kinds = np.array([own.kind for own in standing.standings(plan)])
+    kinds = np.array([PROTECTED if s.releasable else s.kind for s in standing.standings(plan)])
+    words = standing.WORDS | {PROTECTED: "Protected"}
     gone = {"color": INK if len(plan.stops) else RED, "weight": 2.5}
     for kind, shape, role, style in (
         (standing.FIXED, "triangle", "fixed", filled(INK, 1, "#c9ccce") | {"size": 3.5}),
+        (PROTECTED, "triangle", "protected", filled(INK, 1, BLUE) | {"size": 4}),
         (standing.STAYS, "square", "existing", filled(INK, 2, "#fff")),
         (standing.KEPT, "square", "kept", filled(INK, 2, INK)),
         (standing.SKIPPED, "plus", "closed", gone),
         (standing.CLOSES, "cross", "closed", gone),
     ):
-        own, name = np.flatnonzero((kinds == kind) & shown), standing.WORDS[kind]
+        own, name = np.flatnonzero((kinds == kind) & shown), words[kind]
         titles, detail = [labels[stop] for stop in own.tolist()], f"{name}. Click to see why."
         add_stops(scene, name, shape, places[own], titles, detail, role=role, **style)
     named = np.flatnonzero(np.broadcast_to(shown, len(places)))

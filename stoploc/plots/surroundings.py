@@ -71,7 +71,7 @@ def add_chosen_track(scene: Scene, problem: Problem) -> None:
     )
     scene.underlay("Track to build on", paths, color=YELLOW, weight=12, opacity=0.8)
     scene.fit_to(paths.places)
-    scene.part = f"{crc32(np.round(scene.bounds, 5).tobytes()):x}"
+    scene.zoomed_to = f"{crc32(np.round(scene.bounds, 5).tobytes()):x}"
 
 
 def add_opposite_stops(scene: Scene, plan: Plan, shown: Any = True) -> None:

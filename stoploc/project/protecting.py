@@ -8,7 +8,7 @@ import numpy as np
 
 from stoploc.base.arrays import Floats
 from stoploc.project.work import Work
-from stoploc.read.assembly.rule_files import places_in
+from stoploc.read.assembly.rule_files import places_and_notes
 from stoploc.read.assembly.systems import projected
 from stoploc.read.common.layer import Layer
 from stoploc.read.files import Source
@@ -30,9 +30,11 @@ def protect_extract(work: Work, extract: Layer) -> None:
     _add_places(work, xy, [place.name for place in extract.places])
 
 
-def protect_file(work: Work, source: Source) -> None:
-    """Add the places of a file. If it is refused, nothing changes."""
-    _add_places(work, *places_in(source, _crs(work)))
+def protect_file(work: Work, source: Source) -> tuple[str, ...]:
+    """Add the places of a file, and return the notes on it. If it is refused, nothing changes."""
+    xy, names, notes = places_and_notes(source, _crs(work))
+    _add_places(work, xy, names)
+    return notes
 
 
 def remove_places(work: Work) -> None:

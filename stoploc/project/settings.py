@@ -9,7 +9,7 @@ from stoploc.base.setting import Choice, Number, Setting, Switch, declared, step
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.presets import Preset
 from stoploc.inputs.problem import CHOICES, RADIUS, Problem
-from stoploc.inputs.siting import OBSTACLE_KINDS, checked_kinds
+from stoploc.inputs.siting import AVOID
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models import BUILDING, MODELS, model_class, model_named
 from stoploc.models.common.model import SEED, Model
@@ -92,10 +92,7 @@ class Settings:
         {"pair": "Build a pair", "single": "One direction"},
         called="rule for one-way streets",
     ).field("pair")
-    avoid: str = Setting(
-        "Build nothing on",
-        "Where the streets or the track's columns tell of these. A pinned stop may stand there.",
-    ).field(",".join(OBSTACLE_KINDS))
+    avoid: str = AVOID.field(AVOID.joined("all"))
     line_column: str = Setting(
         "Lines go by", "The column that tells the lines apart, in the list and for a click."
     ).field("")
@@ -179,6 +176,16 @@ class Settings:
         "My own list", "Measure the closures that you click or upload, beside the best plan."
     ).field(False)
 
+    time_step: int | None = Number(
+        "Round new times to",
+        "In the changed feed, a gain is rounded down to this step, and a loss up.",
+        (0, 1, 5, 10, 15, 30, 60),
+        unit="s",
+        whole=True,
+        unset="the feed's own step",
+        called="time step (s)",
+    ).field(None)
+
     typed: bool = Switch("Type exact values", "Number boxes in place of sliders.").field(False)
     candidates: bool = Switch(
         "Show the candidates", "The places that the model chooses from."
@@ -198,7 +205,6 @@ class Settings:
             raise InputError(f"There is no setting {name!r}. Check its spelling.")
         for key, setting in SETTINGS.items():
             _check(setting, self[key])
-        checked_kinds(self.avoid)
 
     def __getitem__(self, name: str) -> Any:
         return self.options[name] if name in self.options else vars(self)[name]
@@ -208,7 +214,7 @@ SETTINGS = declared(Settings) | OPTIONS
 
 
 def _check(setting: Setting, value: Any) -> None:
-    if value is None and setting.first is None:
+    if value is None and (setting.first is None or setting.unset):
         return
     kind = bool if isinstance(setting, Switch) else str
     if not isinstance(setting, Number) and not isinstance(value, kind):
@@ -249,14 +255,14 @@ def problem_with(problem: Problem, settings: Settings) -> Problem:
         radius=settings.radius,
         vehicle=vehicle,
         passengers=Passengers(**given),
-        avoid=checked_kinds(settings.avoid),
+        avoid=AVOID.chosen(settings.avoid),
         **{name: settings[name] for name in CHOICES},
     )
 
 
 def choice_values(chosen: Mapping[str, Any]) -> dict[str, Value]:
     """A problem's choices, and the obstacles that it avoids, as the settings hold them."""
-    return {name: chosen[name] for name in CHOICES} | {"avoid": ",".join(chosen["avoid"])}
+    return {name: chosen[name] for name in CHOICES} | {"avoid": AVOID.joined(chosen["avoid"])}
 
 
 def plan_values(plan: Plan) -> dict[str, Value]:

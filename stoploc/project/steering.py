@@ -22,7 +22,13 @@ from stoploc.results.plan import Plan
 from stoploc.track.buildable import SAME_PLACE
 from stoploc.track.route_ways import route_ways
 
-EXISTING = ("existing", "fixed", "kept", "closed")  # the roles of today's stops on a map
+EXISTING = (
+    "existing",
+    "fixed",
+    "protected",
+    "kept",
+    "closed",
+)  # the roles of today's stops on a map
 
 
 class ChosenTrack(NamedTuple):

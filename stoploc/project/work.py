@@ -9,11 +9,13 @@ from operator import attrgetter
 from threading import Event
 from typing import Any
 
+import numpy as np
+
 from stoploc.base.errors import InputError, StopLocError
 from stoploc.inputs.demand import nobody
 from stoploc.inputs.gauge import Gauge, gauge_from
 from stoploc.inputs.modes import PRESET_OF_MODE, SPACING_OF_MODE
-from stoploc.inputs.network import service_of, with_closed
+from stoploc.inputs.network import layout_of, with_closed
 from stoploc.inputs.presets import PRESETS, Preset
 from stoploc.inputs.problem import CHOICES, Problem
 from stoploc.models import MODELS
@@ -40,6 +42,7 @@ from stoploc.results.comparison import TODAY
 from stoploc.results.plan import Plan, doubts_of, with_doubts
 from stoploc.results.solving import solve
 from stoploc.track.fixed_stops import why_fixed
+from stoploc.track.siting import track_to_build_on
 
 MOST_UNDO = 30
 MOST_RESULTS = 40
@@ -47,7 +50,7 @@ MOST_RESULTS = 40
 _MEASURING = {
     *("radius", "speed", "acceleration", "deceleration", "dwell", "min_spacing", "typed", "title"),
     *("distance", "walk_on_track", "gauge", "candidates", "front_k", "what_if", "time_limit"),
-    *("thin_by", "own_list", "avoid", "line_column", *CHOICES),
+    *("thin_by", "own_list", "avoid", "line_column", "time_step", *CHOICES),
     *(own.key for model in MODELS.values() if model.closes for own in model.choosers),
     *(own.key for model in MODELS.values() if model.closes for own in model.options().values()),
 }
@@ -233,11 +236,7 @@ class Work:
         problem = problem_with(self.problem(settings.radius), settings)
         problem = replace(problem, rules=replace(problem.rules, min_spacing=settings.min_spacing))
         if settings.from_scratch and not model.needs_existing:
-            reasons = [""] * len(problem.network.stop_xy)
-            if service_of(problem.network):  # routes need their termini, and others their stops
-                reasons = why_fixed(problem)
-            every = (stop for stop, why in enumerate(reasons) if not why)
-            problem = replace(problem, network=with_closed(problem.network, every))
+            problem = replace(problem, network=with_closed(problem.network, _to_plan_anew(problem)))
         return Request(model.measuring(model.with_usual_rules(problem)), model, settings.time_limit)
 
     def solved(self, request: Request) -> Plan | None:
@@ -270,6 +269,20 @@ class Work:
         plain = " ".join(wanted.split())[:80] or "Plan"
         names = (f"{plain} ({n})" if n > 1 else plain for n in range(1, len(self.scenarios) + 4))
         return next(name for name in names if name not in (*self.scenarios, TODAY, "This plan"))
+
+
+def _to_plan_anew(today: Problem) -> list[int]:
+    """The stops that close for a plan from scratch: those on the track to build on.
+
+    On a feed, routes keep their termini, and the routes outside the choice their stops.
+    """
+    layout = layout_of(today.network)
+    free = np.ones(len(layout.listed), dtype=bool)
+    if today.build_on:
+        free = track_to_build_on(today.network, today.build_on).holds(layout.listed_places)
+    if layout.service:
+        free &= [not reason for reason in why_fixed(today)]
+    return np.flatnonzero(free).tolist()
 
 
 def _same_track(one: Workspace, other: Workspace) -> bool:

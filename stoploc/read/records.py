@@ -25,7 +25,7 @@ from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.problem import EARLIER_SETTINGS, Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.service import FeedFile
-from stoploc.inputs.siting import checked_kinds
+from stoploc.inputs.siting import AVOID
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.inputs.vehicle import Vehicle
@@ -89,7 +89,7 @@ def _obstacles(record: Any) -> dict[str, tuple[Floats, ...]]:
     stored = record.get("obstacles", {})
     return {
         kind: tuple(coordinates(line, kind) for line in stored[kind])
-        for kind in checked_kinds(stored)
+        for kind in AVOID.chosen(stored)
     }
 
 
@@ -155,7 +155,7 @@ def plan_from(
     )
     taken = model_of(plan).options()
     earlier = {name: value for name, value in EARLIER_OPTIONS.items() if name in taken}
-    plan = replace(plan, options=earlier | dict(options))
+    plan = replace(plan, options={**options, **earlier, **options})
     if version < RIDERS_SINCE and "passengers" in " ".join(model_of(plan).reads):
         plan = replace(plan, problem=_with_loads_of_then(problem))
     same = math.isclose(plan.objective, figures["objective"], rel_tol=1e-9, abs_tol=1e-6)

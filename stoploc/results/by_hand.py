@@ -86,7 +86,7 @@ def own_list(options: Mapping[str, Any]) -> OwnList:
 
 def listed_plan(problem: Problem, stops: Stops, model: OwnList) -> Plan:
     """The problem's closures and these new stops, weighed by their riders. It has no bound."""
-    plan = plan_by_hand(for_closing(model.measuring(problem)), stops)
+    plan = plan_by_hand(model.measuring(problem), stops)
     figures, value = plan.figures, model.objective(plan.problem, plan.figures)
     notes = rider_notes(plan.problem) + coarse_notes(todays(plan.problem)) + plan.notes
     plan = replace(plan, model=model.name, options=asdict(model), bound=value, notes=notes)

@@ -21,6 +21,7 @@ from stoploc.evaluation.routes import timetabled
 from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import estimate_words, measure_words, service_sentence, way_words
 from stoploc.inputs.network import layout_of
+from stoploc.models.common.sentences import skipped_stops
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.plan import Plan
 from stoploc.track.calls import calls_of
@@ -54,7 +55,11 @@ def compare(plan: Plan) -> list[Figure]:
         (len(layout_of(p.network).listed) for p in (before, plan.problem)),
     )
     counted = "Every kerb or platform counts." if planned.routes else "Existing and new stops."
-    stops = Figure("Stops", had, kept + stops_built(planned), amount, 0, counted)
+    label = "Stops"
+    if skipped := len(skipped_stops(plan.problem.network)):
+        label = "Stops on these routes"
+        counted += f" Other routes still serve the {skipped:,} that these routes skip."
+    stops = Figure(label, had, kept + stops_built(planned), amount, 0, counted)
     times = planned.today_time, planned.planned_time
     about = "To run every link once, halting at its ends, with dwell time at every stop."
     ride = Figure("Running time", *times, duration, -1, about)

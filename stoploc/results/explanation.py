@@ -82,7 +82,7 @@ def _standing(plan: Plan, stop: int) -> tuple[list[tuple[str, str]], list[Change
     lines = [
         (WORDS[own.kind], own.reason),
         ("Routes", _directions(calls)),
-        ("Other routes", listing(service.others[stop], most=8)),
+        ("Other routes", listing(service.outside_routes[stop], most=8)),
     ]
     return [line for line in (*lines, *account_lines(plan, stop)) if line[1]], calls
 

@@ -113,7 +113,7 @@ def _headline(changes: list[Change]) -> str:
     today = len({own.stop_id for own in changes if own.action != ADD})
     parts = [
         f"{closed:,} of its {today:,} stops would close" * bool(closed),
-        f"it would no longer call at {count(skipped, 'stop')} of other routes" * bool(skipped),
+        f"it would skip {count(skipped, 'stop')} that other routes still serve" * bool(skipped),
         f"it would call at {count(new, 'new stop')}" * bool(new),
     ]
     sentence = listing(list(filter(None, parts)))

@@ -16,7 +16,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models import model_class, model_named
 from stoploc.models.by_hand import BY_HAND
-from stoploc.models.common.model import WHOLE_TRACK, Model
+from stoploc.models.common.model import Model
 from stoploc.models.common.solution import ClosingPoint, FrontPoint, GainPoint
 from stoploc.track.buildable import room_of
 
@@ -147,10 +147,9 @@ def proof_sentence(plan: Plan) -> str:
         return "Measured as it stands, not optimised."
     if leaves_out(plan):
         return "It keeps the rules, and serves those whom they do not leave out."
-    where = model.among(plan.candidates)
-    if plan.problem.build_on and where.endswith(WHOLE_TRACK):
-        where = where.removesuffix(WHOLE_TRACK) + "on the chosen track"
-    where += " under your rules" * bool(plan.problem.rules)
+    where = model.among(plan.problem, plan.candidates)
+    if plan.problem.rules:
+        where += " under your rules"
     if plan.status == "optimal" and doubts_of(plan):
         return f"Proved best {where}, but only for the data as it is."
     if plan.status == "optimal":

@@ -19,6 +19,7 @@ from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import closure_of, layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
+from stoploc.models.common.sentences import skipped_stops
 from stoploc.results.comparison import farther, unreachable
 from stoploc.results.plan import Plan, answer_sentence, model_of, stand_in_sentence
 
@@ -104,7 +105,8 @@ def route_rows(plan: Plan) -> Rows:
 
 def closed_stop_rows(plan: Plan) -> Rows:
     labels = closure_of(plan.problem.network).gone.labels
-    return [{"Stop that closes": label or "(no name)"} for label in labels]
+    header = "Stop closed or skipped" if skipped_stops(plan.problem.network) else "Stop that closes"
+    return [{header: label or "(no name)"} for label in labels]
 
 
 def farther_rows(plan: Plan) -> Rows:
@@ -127,13 +129,15 @@ def unreachable_rows(plan: Plan) -> Rows:
 
 
 def scenario_rows(plans: Mapping[str, Plan]) -> Rows:
+    skipped = {name: len(skipped_stops(plan.problem.network)) for name, plan in plans.items()}
     units = {plan.problem.demand.unit for plan in plans.values()}
     return [
         {
             "Plan": name,
             "Radius (m)": plan.problem.radius,
             "New stops": len(plan.stops),
-            "Closed": len(plan.figures.closed_stops),
+            "Closed": len(plan.figures.closed_stops) - skipped[name],
+            **({"Skipped": skipped[name]} if any(skipped.values()) else {}),
             **{
                 f"{unit.capitalize()} covered": plan.figures.covered_weight
                 if unit == plan.problem.demand.unit

@@ -21,6 +21,7 @@ from stoploc.inputs.stops import Stops
 from stoploc.track.intervals import MARGIN, Intervals, outside
 from stoploc.track.route_ways import RouteWays, route_ways
 from stoploc.track.siting import on_obstacles
+from stoploc.track.stretches import Stretches
 
 CELL = 25.0  # m of track, at most
 WIDEST_PAIR = 600.0  # m between the two stops of a pair
@@ -120,6 +121,7 @@ def _pairs(today: Network, avoid: tuple[str, ...]) -> OneWayPairs | None:
     alone = one_way & ~paired & _has_other_direction(passes, size)
     mirrored = paired & paired[partner] & (partner < np.arange(size))
     mirrored &= np.abs(partner[partner] - np.arange(size)) <= 2
+    opposite = _abreast(today, middles, partner, length[partner] / 2, sites)
     # Cells that follow each other on two-way track become one.
     plain = ~(paired | alone)
     first = np.flatnonzero(~(plain & np.roll(plain, 1)) | (start == 0))
@@ -128,12 +130,24 @@ def _pairs(today: Network, avoid: tuple[str, ...]) -> OneWayPairs | None:
         cells=Stops(middles.link[first], start[first]),
         end=end[last],
         paired=paired[first],
-        opposite=(opposite := middles[partner[first]]),
-        opposite_segment=layout_of(today).segments.at(opposite.link, opposite.offset),
+        opposite=opposite[first],
+        opposite_segment=layout_of(today).segments.at(opposite.link, opposite.offset)[first],
         forward=forward[first],
         alone=alone[first],
         mirrored=mirrored[first],
     )
+
+
+def _abreast(
+    today: Network, middles: Stops, partner: Ints, play: Floats, sites: Stretches
+) -> Stops:
+    """The place in each partner cell that is nearest to the cell's middle, if that is a site."""
+    segments, facing = layout_of(today).segments, middles[partner]
+    xy = segments.locate(middles.link, middles.offset)
+    feet = segments.foot(segments.at(facing.link, facing.offset), xy)[0]
+    shift = np.clip(feet - facing.offset, -0.99 * play, 0.99 * play)
+    shift *= sites.holds(Stops(facing.link, facing.offset + shift))
+    return Stops(facing.link, facing.offset + shift)
 
 
 def _passes(today: Network, ways: RouteWays, middles: Stops) -> _Passes:

@@ -27,7 +27,7 @@ def _street_paths(streets: Layer) -> Paths:
 
 def dressed(scene: Scene, workspace: Workspace) -> Scene:
     """The scene with the workspace's view, credit and streets."""
-    scene.view = workspace.view + scene.part
+    scene.view = workspace.view + scene.zoomed_to
     if workspace.sample:
         scene.tiles, scene.credit = workspace.sample.real_place, workspace.sample.credit
     if streets := workspace.files.get("streets"):

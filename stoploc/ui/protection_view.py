@@ -16,7 +16,7 @@ from stoploc.results.plan import Plan
 from stoploc.results.protection import plan_protection, protected_rows, protection_sentence
 from stoploc.ui import results, session
 from stoploc.ui.controls import tied
-from stoploc.ui.text import literal, show_error
+from stoploc.ui.text import literal, show_error, show_notes
 
 ABOUT_KINDS = (
     "The selected kinds never close. **Time points** and **transfer stops** are those that the "
@@ -83,13 +83,16 @@ def _places(today: Problem) -> None:
         state.pop("places_refusal", None)
         try:
             if file := state["upload_places"]:
-                protecting.protect_file(work, Source(file.name, file.getvalue()))
+                source = Source(file.name, file.getvalue())
+                state["places_notes"] = protecting.protect_file(work, source)
         except InputError as error:
             state["places_refusal"] = error
 
     st.file_uploader("Places to protect", key="upload_places", help=ABOUT_FILE, on_change=uploaded)
     if state["upload_places"] and (error := state.get("places_refusal")):
         show_error(f"{error} No place was added.")
+    elif state["upload_places"]:
+        show_notes(state.get("places_notes", ()))
     with st.container(horizontal=True, vertical_alignment="center"):
         for number, extract in enumerate(protecting.extracts_with_places(work)):
             kinds = Counter(place.kind for place in extract.places)

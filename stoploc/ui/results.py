@@ -12,6 +12,7 @@ import streamlit as st
 
 from stoploc.base.errors import InputError, NoPlanError, StopLocError
 from stoploc.base.phrases import count, distance, percent
+from stoploc.base.setting import Number
 from stoploc.evaluation.words import halts_sentence, measure_sentence, siting_sentence
 from stoploc.geometry.merging.laying import SAME_ROAD
 from stoploc.inputs.network import service_of
@@ -29,6 +30,7 @@ from stoploc.results.comparison import compare
 from stoploc.results.plan import Plan, answer_sentence, doubts_of, model_of, proof_sentence
 from stoploc.track.buildable import room_of
 from stoploc.ui import session
+from stoploc.ui.controls import tied
 from stoploc.ui.map_view import dressed
 from stoploc.ui.route_tables import closure_rows
 from stoploc.ui.solving import Search, planning
@@ -36,7 +38,7 @@ from stoploc.ui.text import file_stem, literal, show_error, show_notes, show_war
 from stoploc.write.change_list import changes_csv
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
-from stoploc.write.gtfs import changed_feed
+from stoploc.write.gtfs import changed_feed, timetable_sentence
 from stoploc.write.lintim import lintim_zip
 from stoploc.write.plan_file import plan_geojson
 from stoploc.write.stop_table import gtfs_stops, stops_csv
@@ -166,7 +168,8 @@ def report_button(plan: Plan, label: str, name: str = "", **style: Any) -> None:
         scene, inputs = plan_scene(plan), work.workspace.inputs
         if inputs and plan.problem.network.crs == inputs.crs:
             scene = dressed(scene, work.workspace)
-        return report_html(plan, title=title, scene=scene, others=others)
+        timetable = timetable_sentence(plan, work.settings.time_step or None)
+        return report_html(plan, title=title, scene=scene, others=others, timetable=timetable)
 
     stem = file_stem(work.settings.title)
     icon = ":material/description:"
@@ -244,10 +247,27 @@ def _routes(plan: Plan) -> None:
         label = "Download change list (CSV)"
         _download(label, partial(changes_csv, plan), "plan.changes.csv", help=about)
         button = st.empty()
-    with st.container():
         if (service := service_of(plan.problem.network)) and service.feed:
+            _choose_time_step()
+    with st.container():
+        if service and service.feed:
             _changed_feed(plan, button)
     table(tables.route_rows(plan))
+
+
+def _choose_time_step() -> None:
+    setting, chosen = SETTINGS["time_step"], session.current().settings.time_step or 0
+    assert isinstance(setting, Number)
+    offered = sorted({*map(int, setting.steps), chosen})
+    st.selectbox(
+        setting.label,
+        offered,
+        offered.index(chosen),
+        lambda step: f"{step} s" if step else setting.unset.capitalize(),
+        help=setting.help,
+        width=200,
+        **tied("time_step"),
+    )
 
 
 def _changed_feed(plan: Plan, place: Any) -> None:
@@ -258,7 +278,7 @@ def _changed_feed(plan: Plan, place: Any) -> None:
     notes: list[str] = []
     try:
         with st.spinner("Writing the feed", show_time=True):
-            feed = changed_feed(plan, notes)
+            feed = changed_feed(plan, notes, session.current().settings.time_step or None)
     except StopLocError as error:
         show_error(error)
         return

@@ -10,6 +10,7 @@ import streamlit as st
 from stoploc.base.errors import InputError
 from stoploc.inputs.network import layout_of, service_of
 from stoploc.inputs.problem import Problem
+from stoploc.inputs.siting import AVOID
 from stoploc.project import choosing_track
 from stoploc.project.choosing_track import SECTION
 from stoploc.project.settings import SETTINGS
@@ -122,7 +123,7 @@ def _avoid(today: Problem) -> None:
         default=[kind for kind in today.avoid if kind in known],
         format_func=str.capitalize,
         help=setting.help,
-        **tied("avoid", lambda kinds: work.set(avoid=",".join([*kinds, *unknown]))),
+        **tied("avoid", lambda kinds: work.set(avoid=AVOID.joined([*kinds, *unknown]))),
     )
 
 

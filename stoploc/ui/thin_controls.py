@@ -6,6 +6,7 @@ from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
 from stoploc.project.closing import COVER, RIDERS, bases, basis
 from stoploc.project.settings import SETTINGS
+from stoploc.track.riders import riders_of
 from stoploc.ui import controls, session
 from stoploc.ui.controls import control, tied
 from stoploc.ui.protection_view import kinds_control
@@ -57,11 +58,13 @@ def _by_cover(today: Problem, cover: bool) -> None:
 def _by_riders(today: Problem) -> None:
     settings, service = session.current().settings, service_of(today.network)
     assert service is not None
+    controls.preset()
+    controls.radius_and_vehicle()
     for name in ("walk_weight", "vehicle_weight", "halt_loss"):
         control(name)
     with st.container():
         if not settings["halt_loss"]:
-            st.caption(f"The vehicle below loses {today.vehicle.halt_loss:g} s.")
+            st.caption(f"The vehicle above loses {today.vehicle.halt_loss:g} s.")
     control("longest_gap")
     control("most_closed", len(service.stop_ids))
     with st.container():
@@ -71,14 +74,13 @@ def _by_riders(today: Problem) -> None:
             control("keep_cover")
             if settings["keep_cover"]:
                 control("cover_lost")
-        if len(today.demand) or today.rules.protected_places:
-            control("radius")
     control("shared")
     control("unpaired")
-    with st.expander("Vehicle and walking"):
-        controls.preset()
-        for name in ("least_gain", "access_speed", "speed", "acceleration", "deceleration"):
+    with st.expander("Riders and walking"):
+        for name in ("least_gain", "access_speed"):
             control(name)
+        if (riders := riders_of(today)) and riders.mirrored.any():
+            control("alightings")
         if len(today.demand):
             controls.way()
     control("typed")

@@ -11,20 +11,20 @@ from stoploc.results.plan import Plan
 from stoploc.write.change_list import changes_csv, check_routes
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
-from stoploc.write.gtfs import changed_feed, feed_of
+from stoploc.write.gtfs import changed_feed, feed_of, timetable_sentence
 from stoploc.write.gtfs.steps import checked_step
 from stoploc.write.lintim import giv_files, lintim_zip
 from stoploc.write.plan_file import plan_geojson
 from stoploc.write.stop_table import gtfs_stops, stops_csv
 
 
-def _report(plan: Plan) -> str:
+def _report(plan: Plan, time_step: int | None = None) -> str:
     from stoploc.plots.report import report_html  # Folium and Plotly are slow to import
 
-    return report_html(plan)
+    return report_html(plan, timetable=timetable_sentence(plan, time_step))
 
 
-CHANGES, FEED = ".changes.csv", ".gtfs.zip"
+CHANGES, FEED, REPORT = ".changes.csv", ".gtfs.zip", ".html"
 
 # The first ending that fits counts.
 WRITERS: dict[str, Callable[[Plan], str | bytes]] = {
@@ -32,7 +32,7 @@ WRITERS: dict[str, Callable[[Plan], str | bytes]] = {
     ".json": plan_geojson,
     CHANGES: changes_csv,
     ".csv": stops_csv,
-    ".html": _report,
+    REPORT: _report,
     ".gpkg": plan_geopackage,
     ".xlsx": plan_workbook,
     ".txt": gtfs_stops,
@@ -70,15 +70,18 @@ def write_plan(plan: Plan, path: FilePath, *, time_step: int | None = None) -> t
     change list as .changes.csv, and the feed with the plan built in as .gtfs.zip.
 
     `time_step` is the number of seconds to which the changed feed's new times are rounded. By
-    default it is the feed's own step, so that whole minutes stay whole minutes. Other formats have
-    no use for it.
+    default it is the feed's own step, so that whole minutes stay whole minutes. A report says what
+    that rounding leaves of the gain.
 
     Returns notes on what was written, such as how much of the gain the rounding leaves.
     """
     target = Path(path)
     check_target(target)
     ending, step, notes = ending_of(target), checked_step(time_step), list[str]()
-    write_file(path, changed_feed(plan, notes, step) if ending == FEED else WRITERS[ending](plan))
+    if ending == FEED:
+        write_file(path, changed_feed(plan, notes, step))
+    else:
+        write_file(path, _report(plan, step) if ending == REPORT else WRITERS[ending](plan))
     return tuple(notes)
 
 

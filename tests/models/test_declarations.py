@@ -17,11 +17,15 @@ PACKAGE = Path(stoploc.__file__).parent
 OTHER_MEANINGS = re.compile(r'(alignment=|tags\.get\()"(center|access)"')
 FOR_ONE = {
     "ui/front_view.py",
+    "ui/questions.py",
+    "ui/controls.py",
     "project/closing.py",
     "project/tasks.py",
     "ui/travel_view.py",
     "studies/experiment.py",
+    "read/tables/way_traits.py",  # where "access" is a tag of OpenStreetMap
     "results/own_list.py",
+    "results/radius_check.py",
 }
 
 

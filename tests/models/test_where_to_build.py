@@ -135,7 +135,7 @@ def test_on_a_feed_the_track_goes_by_route(tmp_path):
         ("--build-on=line=Val", "No line has “Val” as its line. There are “Valley”."),
         ("--build-on=line=", "No line has “” as its line"),
         ("--build-on=Valley", "is no file"),
-        ("--avoid=rivers", "no obstacle 'rivers'"),
+        ("--avoid=rivers", "no obstacle to avoid 'rivers'"),
         ("--other-stops=maybe", "Use count or ignore"),
     ],
 )

@@ -9,7 +9,7 @@ from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.project.workspace import Workspace
-from stoploc.read.assembly.rule_files import places_and_notes, places_in
+from stoploc.read.assembly.rule_files import places_and_notes
 from stoploc.read.common.archive import zipped
 from stoploc.read.files import Source
 from tests.read.extracts import extract, square, utm
@@ -64,7 +64,7 @@ def test_an_extract_gives_one_place_for_each_institution_and_a_project_keeps_the
 
 
 def test_places_to_protect_come_from_a_zipped_extract():
-    xy, names = places_in(Source("town.zip", zipped({"town.osm": TOWN})), UTM)
+    xy, names, _ = places_and_notes(Source("town.zip", zipped({"town.osm": TOWN})), UTM)
     assert sorted(names) == sorted(EXPECTED)
     assert xy == pytest.approx(np.array(utm(EXPECTED[name][1:] for name in names)), abs=0.05)
 
@@ -73,7 +73,7 @@ def test_places_come_from_every_layer_of_points_or_polygons(tmp_path):
     path = tmp_path / "places.gpkg"
     write_layer(path, "schools", shapely.points(utm([(5, 5)])), name=["Hill"], population=[300])
     write_layer(path, "hospitals", [shapely.Polygon(utm(square(90, 0, 20)))], name=["St Mary"])
-    xy, names = places_in(Source(path.name, path.read_bytes()), UTM)
+    xy, names, _ = places_and_notes(Source(path.name, path.read_bytes()), UTM)
     assert names == ("Hill", "St Mary")
     assert xy == pytest.approx(np.array(utm([(5, 5), (90, 0)])))
 
@@ -97,4 +97,4 @@ def test_a_place_that_cannot_be_read_gets_a_note():
 )
 def test_a_file_without_places_says_so(text, cause):
     with pytest.raises(InputError, match=cause):
-        places_in(Source("file", text.encode()), UTM)
+        places_and_notes(Source("file", text.encode()), UTM)

@@ -31,7 +31,7 @@ def loaded(data, network=LINE, name="people.tif", **hints):
 
 
 def test_merged_cells_stand_at_the_centre_of_their_people():
-    demand = loaded(tiff([[1.0, 3, 0, 0], [0, 0, 0, 5]]), spread=200).demand
+    demand = loaded(tiff([[1.0, 3, 0, 0], [0, 0, 0, 5]]), spread=200, keep_spread=True).demand
     assert demand.weights.tolist() == [4, 5]
     assert demand.xy == pytest.approx(np.array([(500_125, 5_500_450), (500_350, 5_500_350)]))
 

@@ -22,7 +22,6 @@ from stoploc.track.buildable import room_of
 from stoploc.track.fixed_stops import why_fixed
 
 STUDY = "For study"  # the group of those that only repeat a paper's way
-WHOLE_TRACK = "on the whole track"
 SEED = Number(
     "Random seed",
     "The same seed gives the same plan.",
@@ -122,9 +121,12 @@ class Model(ABC):
         builds = not (self.closes or self.for_study) and (figures.new_stops or not self.by_hand)
         return data_doubts(problem, figures) if builds else ()
 
-    def among(self, candidates: int | None) -> str:
+    def among(self, problem: Problem, candidates: int | None) -> str:
         """Where a proof holds."""
-        return f"among {candidates:,} places tried" if candidates else WHOLE_TRACK
+        if problem.build_on:
+            tried = f"among {candidates:,} places tried " if candidates else ""
+            return f"{tried}on the chosen track"
+        return f"among {candidates:,} places tried" if candidates else "on the whole track"
 
     @property
     def weights(self) -> Weights | None:

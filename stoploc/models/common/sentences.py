@@ -1,10 +1,18 @@
 """Sentences that several models answer with."""
 
 from stoploc.base.phrases import amount, count, distance, duration, percent
-from stoploc.evaluation.evaluator import LOST_COVER, NEWLY_COVERED, Evaluation, missed, stops_built
+from stoploc.evaluation.evaluator import (
+    LOST_COVER,
+    Evaluation,
+    left_without_a_stop,
+    missed,
+    stops_built,
+)
 from stoploc.evaluation.words import vehicle_hours
 from stoploc.inputs.network import Network, closure_of, service_of
 from stoploc.inputs.problem import Problem
+from stoploc.track.one_way import pairs_of
+from stoploc.track.siting import obstacle_metres
 
 
 def new_stops(figures: Evaluation, verb: str = "") -> str:
@@ -66,7 +74,7 @@ def cover_sentence(problem: Problem, figures: Evaluation) -> str:
         return f"With no new stop, {share} of all people are {near}."
     if figures.closed_stops:
         return f"{new_stops(figures, 'put')} {share} of all people {near}."
-    gained = amount(problem.demand.weights[figures.state == NEWLY_COVERED].sum())
+    gained = amount(figures.newly_covered_weight)
     return f"{new_stops(figures, 'bring')} {gained} more people {near}, making {share} of all."
 
 
@@ -74,12 +82,19 @@ def cover_all_sentence(problem: Problem, figures: Evaluation, ending: str) -> st
     """For a plan that is meant to cover everyone in reach. It has this `ending` if it does."""
     if closes_some(problem, figures) or len(missed(problem, figures)):
         return cover_sentence(problem, figures)
-    near = f"within {_radius(problem)} of the track"
+    near = f"within {_radius(problem)} of {_sites(problem)}"
     if figures.new_stops:
         return f"{new_stops(figures, 'cover')} everyone {near}{ending}."
     if figures.covered_weight:
         return f"No new stop is needed: everyone {near} has one as near."
     return f"No stop can help: nobody is {near}. Raise the radius."
+
+
+def _sites(problem: Problem) -> str:
+    """Where new stops may go."""
+    if obstacle_metres(problem) or pairs_of(problem):
+        return "a possible site"
+    return "the chosen track" if problem.build_on else "the track"
 
 
 def _radius(problem: Problem) -> str:
@@ -117,6 +132,11 @@ def closing_words(problem: Problem, *, can: bool = False) -> str:
     return f"{skip.capitalize()} {count(skipped, 'stop')} that other routes still serve"
 
 
+def closing_label(problem: Problem) -> str:
+    """For an axis or a table that counts closures, some of which other routes may still serve."""
+    return "Stops closed or skipped" if skipped_stops(problem.network) else "Stops that close"
+
+
 def skipped_stops(network: Network) -> list[int]:
     """Those of the network's closed stops that routes outside the choice still serve."""
     service = service_of(network)
@@ -142,8 +162,7 @@ def lost_cover_sentence(problem: Problem, figures: Evaluation) -> str:
             else " in either direction of any route"
         )
     if figures.routes and figures.lost_weight:
-        points = missed(problem, figures)
-        bare = problem.demand.weights[points[figures.state[points] == LOST_COVER]].sum()
+        bare = problem.demand.weights[left_without_a_stop(problem, figures)].sum()
         how += f"; {amount(bare)} of them have no stop left" * bool(bare)
-    gained = problem.demand.weights[figures.state == NEWLY_COVERED].sum()
+    gained = figures.newly_covered_weight
     return f" {lost} cover{how}." + f" {amount(gained)} people gain it." * bool(gained)

@@ -3,7 +3,6 @@
 from collections import Counter
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from stoploc.base.phrases import count, distance, listing, percent
 from stoploc.inputs.network import layout_of, service_of
@@ -11,7 +10,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.track.distances import COVER_SLACK, distance_of
 from stoploc.track.fixed_stops import Cause, Hold
-from stoploc.track.known_area import beyond_data
+from stoploc.track.known_area import beyond_data, point_spacing
 
 SHARED_ADVICE = (
     " To plan these stops, add those routes (--routes), or let the chosen ones skip them "
@@ -58,13 +57,10 @@ def thinning_notes(today: Problem, holds: list[Hold | None]) -> tuple[str, ...]:
 
 def coarse_notes(today: Problem) -> tuple[str, ...]:
     """If the demand cannot show who loses cover."""
-    points, xy = np.unique(today.demand.xy, axis=0), layout_of(today.network).listed.xy
+    xy = layout_of(today.network).listed.xy
     stops = np.flatnonzero(~beyond_data(today, xy))
-    xy = xy[stops]
-    if len(points) < 2 or not len(stops):
+    if not (apart := point_spacing(today, xy[stops])):
         return ()
-    tree = KDTree(points)
-    apart = float(np.median(tree.query(points[tree.query(xy)[1]], k=[2])[0]))
     every = np.arange(len(today.demand))
     seen = distance_of(today).existing_within(every, today.radii + COVER_SLACK)[1]
     unseen = float(np.mean(~np.isin(stops, seen)))

@@ -15,7 +15,7 @@ from stoploc.inputs.modes import preset_name_for
 from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.passengers import Passengers
 from stoploc.inputs.presets import PRESETS
-from stoploc.inputs.problem import RADIUS, Problem
+from stoploc.inputs.problem import RADIUS, Problem, for_closing
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models.common.sentences import a_trip, closing_words, lost_cover_sentence, new_stops
@@ -75,7 +75,7 @@ class Weighing(Protecting):
                 radius=usual.radius if problem.radius == RADIUS else problem.radius,
                 passengers=usual.passengers if riders == Passengers() else riders,
             )
-        return replace(problem, halt_loss=self.halt_loss or problem.vehicle.halt_loss)
+        return replace(for_closing(problem), halt_loss=self.halt_loss or problem.vehicle.halt_loss)
 
     @abstractmethod
     def groups(self, today: Problem) -> Ints:

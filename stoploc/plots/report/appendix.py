@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import Any
 
 from stoploc.base.phrases import distance
+from stoploc.models.common.sentences import closing_label
 from stoploc.results import tables
 from stoploc.results.briefing import near_distances, track_words, without_flags
 from stoploc.results.change_list import change_rows
@@ -121,7 +122,11 @@ def appendix_tables(plan: Plan, *, every_change: bool) -> list[Table]:
         Table("Places that no stop can reach", _beyond(plan), "The nearest first.", shown=8),
         Table("Protected stops", protected_rows(plan), shown=MOST_PROTECTED),
         Table("New stops", tables.new_stop_rows(plan), shown=0),
-        Table("Stops that close", account_rows(plan) or tables.closed_stop_rows(plan), shown=0),
+        Table(
+            closing_label(plan.problem),
+            account_rows(plan) or tables.closed_stop_rows(plan),
+            shown=0,
+        ),
         Table("Changes by route and direction", change_rows(plan, only_changes=True), shown=0),
     ]
     return [own for own in found if own.rows]

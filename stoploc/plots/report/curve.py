@@ -7,6 +7,7 @@ from markupsafe import Markup, escape
 
 from stoploc.evaluation.evaluator import stops_built
 from stoploc.evaluation.words import estimate_words
+from stoploc.models.common.sentences import closing_label
 from stoploc.results.plan import Plan
 from stoploc.results.rider_tables import gains_sentence
 
@@ -24,7 +25,10 @@ def curve_of(plan: Plan) -> Curve | None:
     closed, unit = len(plan.figures.closed_stops), plan.problem.demand.unit.capitalize()
     if plan.gains:
         points = [(own.closed_stops, own.hours_saved, own.proved) for own in plan.gains]
-        axes, at = ("Stops that close", f"Net hours a day{estimate_words(plan.problem)}"), closed
+        axes, at = (
+            (closing_label(plan.problem), f"Net hours a day{estimate_words(plan.problem)}"),
+            closed,
+        )
     elif plan.closings:
         points = [(own.closed_stops, own.lost_weight, own.proved) for own in plan.closings]
         axes, at = ("Stops fewer", f"{unit} losing cover"), closed - stops_built(plan.figures)

@@ -20,14 +20,11 @@ def read_places(
     return places_and_notes(source_at(path, Hints(crs=given or "")), crs)
 
 
-def places_in(source: Source, crs: str) -> tuple[Floats, tuple[str, ...]]:
-    """An extract's hospitals, schools and care homes, or any other file's points and polygons."""
-    xy, names, _ = places_and_notes(source, crs)
-    return xy, names
-
-
 def places_and_notes(source: Source, crs: str) -> tuple[Floats, tuple[str, ...], tuple[str, ...]]:
-    """As `places_in`, with the notes that name the rows which could not be read."""
+    """An extract's hospitals, schools and care homes, or any other file's points and polygons.
+
+    Their names come next, and then the notes on the rows that could not be read.
+    """
     layer = _located(source, "places", crs)
     return projected(layer, layer.xy, crs), layer.names, layer.notes
 

@@ -166,7 +166,7 @@ def _by_key(values: Floats | None, rows: Mask, tally: Tally, placed: Placed) -> 
 def _rivals(placed: Placed, service: Service, feed: WholeFeed | None, log: Log) -> Floats:
     """For each key, the trips outside the choice that its boardings, and alightings, may be on."""
     pattern, stop, _ = service.calls
-    rivals, shared = np.zeros((len(placed.calls), 2)), service.shared
+    rivals, shared = np.zeros((len(placed.calls), 2)), np.array(list(map(bool, service.others)))
     keys = [key for key in np.flatnonzero(placed.open) if shared[stop[placed.calls[key]]].any()]
     if not keys:
         return rivals

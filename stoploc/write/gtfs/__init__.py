@@ -63,6 +63,18 @@ def timetable_hours(plan: Plan, *, time_step: int | None = None) -> TimetableHou
     return _timetable(plan, source, calls, Running(source), step, [])[1]
 
 
+def timetable_sentence(plan: Plan, time_step: int | None = None) -> str:
+    """What rounding leaves of the plan's vehicle-hours. Empty if it changes nothing, or if no
+    feed can be written."""
+    if not (len(plan.stops) or plan.figures.closed_stops):
+        return ""
+    try:
+        hours = timetable_hours(plan, time_step=time_step)
+    except InputError:
+        return ""
+    return hours_note(hours) if hours and hours.rounded_away else ""
+
+
 def _timetable(
     plan: Plan, source: Source, calls: Calls, running: Running, step: int | None, notes: list[str]
 ) -> tuple[Trips, TimetableHours]:
@@ -87,10 +99,11 @@ def changed_feed(plan: Plan, notes: list[str] | None = None, time_step: int | No
     network, notes = plan.problem.network, [] if notes is None else notes
     file, calls = feed_of(network), calls_of(plan.problem, plan.stops)
     source = Source(file)
-    degrees = to_degrees(network.locate(plan.stops.link, plan.stops.offset), network.crs)
+    places = calls.kerb_places
+    degrees = to_degrees(network.locate(places.link, places.offset), network.crs)
     kerbs = [
-        Kerb(id_, plan.figures.new_stops[stop].name, degrees[stop])
-        for id_, stop in zip(calls.kerb_ids, calls.kerb_of.tolist(), strict=True)
+        Kerb(id_, plan.figures.new_stops[stop].name, place)
+        for id_, stop, place in zip(calls.kerb_ids, calls.kerb_of.tolist(), degrees, strict=True)
     ]
     running = Running(source)
     trips, _ = _timetable(plan, source, calls, running, step, notes)
