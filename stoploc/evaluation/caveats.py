@@ -30,7 +30,8 @@ def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
         *(_uncounted_notes if problem.halt_loss else _beyond_data_notes)(problem),
         *_lost_notes(problem, figures),
         *_halting_notes(problem, figures),
-        *_new_kerb_notes(problem, figures),
+        *_one_direction_notes(problem, figures),
+        *_crowding_notes(problem, figures),
         *_obstacle_notes(problem, figures),
         *_gain_notes(problem, figures),
         *_cut_off_notes(problem),
@@ -130,30 +131,39 @@ def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     return (f"Cover is lost{how} for {listing(parts, most=13)}. {remedy}",) * bool(parts)
 
 
-def _new_kerb_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
-    """On a feed, the new stops that serve one way only, or stand right beside another.
+def _one_direction_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """On a feed, the new stops that serve one direction only.
 
     Where stops close, the figures themselves go by direction.
     """
-    if not ((service := service_of(problem.network)) and (stops := figures.new_stops)):
+    stops = () if figures.closed_stops else figures.new_stops
+    if not (single := sum(len(stop.stop_ids) == 1 for stop in stops)):
         return ()
-    one_way = sum(len(stop.stop_ids) == 1 for stop in stops) * (not figures.closed_stops)
-    places = [(stop.x, stop.y) for stop in stops]
-    places += [(s.opposite_x, s.opposite_y) for s in stops if s.opposite_x and s.opposite_y]
-    owner = [*range(len(stops)), *(n for n, s in enumerate(stops) if s.opposite_x and s.opposite_y)]
-    away = np.full(len(stops), np.inf)
-    np.minimum.at(away, owner, KDTree(layout_of(problem.network).listed.xy).query(places)[0])
-    least = SPACING_OF_MODE.get(main_mode(service), SPACING_OF_MODE["bus"]) / 3
-    among, beside = f"Of {count(len(stops), 'new stop')},", int((away < least).sum())
-    single = (
-        f"{among} {one_way:,} would be served in one direction only. People count as covered by "
-        "any stop in reach, so some may have none for the opposite direction."
+    return (
+        f"Of {count(len(stops), 'new stop')}, {single:,} would be served in one direction only. "
+        "People count as covered by any stop in reach, so some may have none for the opposite "
+        "direction.",
     )
-    close = (
-        f"{among} {beside:,} would stand within {distance(least)} of an existing one. Set a "
-        "minimum spacing to prevent that."
+
+
+def _crowding_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """The new stops that stand right beside one of today's, with no minimum spacing to keep."""
+    stops, listed = figures.new_stops, layout_of(problem.network).listed
+    if not (stops and len(listed)):
+        return ()
+    if service := service_of(problem.network):
+        least = SPACING_OF_MODE.get(main_mode(service), SPACING_OF_MODE["bus"]) / 3
+    else:
+        least = 0.0 if problem.rules.min_spacing else problem.radius / 8
+    first = np.array([(stop.x, stop.y) for stop in stops])
+    second = np.array([(stop.opposite_x, stop.opposite_y) for stop in stops], dtype=float)
+    away = KDTree(listed.xy).query([first, np.where(np.isnan(second), first, second)])[0]
+    if not (beside := int((away.min(axis=0) < least).sum())):
+        return ()
+    return (
+        f"Of {count(len(stops), 'new stop')}, {beside:,} would stand within {distance(least)} of "
+        "an existing one. Set a minimum spacing to prevent that.",
     )
-    return (single,) * bool(one_way) + (close,) * bool(beside)
 
 
 def _gain_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:

@@ -34,6 +34,12 @@ def token() -> str:
     return uuid4().hex[:12]
 
 
+def town_amid(degrees: Floats) -> str:
+    """The largest town about the middle of these places, if one is known."""
+    lon, lat = np.median(degrees, axis=0).tolist()
+    return next((town.name for town in places_around(lat, lon, 0.12, 1)), "")
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Workspace:
     files: Mapping[Role, Layer] = field(default_factory=dict)
@@ -109,8 +115,7 @@ class Workspace:
         """The largest about the middle of the planner's own network, if one is known."""
         if self.sample or "network" not in self.files:
             return ""
-        lon, lat = np.median(degrees_of(self.files["network"]), axis=0).tolist()
-        return next((own.name for own in places_around(lat, lon, 0.12, 1)), "")
+        return town_amid(degrees_of(self.files["network"]))
 
     @property
     def mode(self) -> str | None:

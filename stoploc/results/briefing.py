@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from stoploc.base.arrays import Mask
 from stoploc.base.phrases import amount, distance, duration, hours, listing, percent
 from stoploc.evaluation.doubts import are_towns
 from stoploc.evaluation.evaluator import ALREADY_COVERED, UNREACHABLE
@@ -23,6 +24,7 @@ from stoploc.results.comparison import Figure, compare, farther_sentence, groups
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.rider_tables import plan_ledger
 from stoploc.results.spots import NOTICED, Affected, losers, winners
+from stoploc.track.distances import COVER_SLACK, to_other_stops
 
 FELT = 2.0  # s a trip
 OF_EVERYONE = ("Mean distance", "Worst distance")
@@ -70,13 +72,23 @@ def key_figures(plan: Plan) -> list[Figure]:
 
 
 def people_near(plan: Plan) -> float:
-    return float(plan.problem.demand.weights[plan.figures.state != UNREACHABLE].sum())
+    return float(plan.problem.demand.weights[_near_the_track(plan)].sum())
+
+
+def _near_the_track(plan: Plan) -> Mask:
+    """Those who are covered only from elsewhere, such as by another line, are not among them."""
+    problem, figures = plan.problem, plan.figures
+    near = figures.state != UNREACHABLE
+    if problem.build_on or np.isfinite(to_other_stops(problem)).any():
+        in_reach = figures.distance_to_track <= problem.radii + COVER_SLACK
+        near &= in_reach | (figures.state != ALREADY_COVERED)
+    return near
 
 
 def near_distances(plan: Plan, planned: bool) -> tuple[float, float]:
     """The mean and the longest way to a stop, of the people whom a stop could cover."""
     figures, people = plan.figures, plan.problem.demand.weights
-    near = (figures.state != UNREACHABLE) & (people > 0)
+    near = _near_the_track(plan) & (people > 0)
     metres = (figures.distance_after if planned else figures.distance_before)[near]
     if not len(metres):
         return math.inf, math.inf
@@ -176,7 +188,9 @@ def assumptions(plan: Plan) -> list[str]:
             f"The data has {weighed(plan, figures.total_weight)}"
         )
         beyond = problem.demand.weights[figures.unreachable].sum()
-        far = f", {amount(beyond)} of them too far from {track_words(plan)} for any stop"
+        far = (
+            f", {amount(beyond)} of them with no stop and too far from {track_words(plan)} for one"
+        )
         lines[0] += far * bool(beyond) + "."
         if are_towns(problem):
             lines[0] += " All people of a town count as living at its one point."

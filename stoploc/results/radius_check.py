@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 from stoploc.base.errors import StopLocError
 from stoploc.base.phrases import amount, count, distance
-from stoploc.evaluation.evaluator import evaluate
+from stoploc.evaluation.evaluator import NEWLY_COVERED, evaluate
 from stoploc.inputs.problem import Problem
 from stoploc.models.bicriteria import Bicriteria
 from stoploc.optimize.budget import Budget
@@ -28,11 +28,13 @@ TITLE = "If the radius were 10% smaller or larger"
 class GainAtRadius:
     """The people who gain a stop within `radius`: by the plan, and by the best of as many stops.
 
+    Those who gain at the plan's own radius and at this one too are the `same_people`.
     `best_gain` is None if no search was possible, and the most there can be if it is `proved`.
     """
 
     radius: float
     gain: float
+    same_people: float
     best_gain: float | None
     proved: bool
 
@@ -62,17 +64,19 @@ def radius_check(
 
 def _gain_at(plan: Plan, factor: float, budget: Budget) -> GainAtRadius:
     model, problem = model_of(plan), _scaled(plan.problem, factor)
-    gain = evaluate(problem, plan.stops).newly_covered_weight
+    figures = evaluate(problem, plan.stops)
+    both = (figures.state == NEWLY_COVERED) & (plan.figures.state == NEWLY_COVERED)
+    gain, same = figures.newly_covered_weight, float(problem.demand.weights[both].sum())
     if factor == 1 and (model.covers_all or isinstance(model, Bicriteria)):
-        return GainAtRadius(problem.radius, gain, gain, model.covers_all or not plan.gap)
+        return GainAtRadius(problem.radius, gain, same, gain, model.covers_all or not plan.gap)
     if model.by_hand:  # whose stops are all pinned
         problem = replace(problem, rules=replace(problem.rules, pinned=(), pin_names=()))
     try:
         best = solve_within(problem, Bicriteria(k=len(plan.stops)), budget, plan.stops)
     except StopLocError:  # such as a radius that is too large for the data
-        return GainAtRadius(problem.radius, gain, None, False)
+        return GainAtRadius(problem.radius, gain, same, None, False)
     most = max(best.figures.newly_covered_weight, gain)
-    return GainAtRadius(problem.radius, gain, most, not best.gap)
+    return GainAtRadius(problem.radius, gain, same, most, not best.gap)
 
 
 def _scaled(problem: Problem, factor: float) -> Problem:
@@ -89,16 +93,17 @@ def radius_sentence(plan: Plan, check: tuple[GainAtRadius, ...]) -> str:
         return ""
     (smaller, usual, larger), unit = check, plan.problem.demand.unit
     sentence = (
-        f"At {distance(smaller.radius)}, this plan brings a stop to {amount(smaller.gain)} more "
-        f"{unit}, or {smaller.gain / usual.gain:.0%} of its gain at {distance(usual.radius)}; at "
-        f"{distance(larger.radius)} to {amount(larger.gain)}, or {larger.gain / usual.gain:.0%}."
+        f"Of the {amount(usual.gain)} {unit} who gain a stop, {amount(smaller.same_people)} still "
+        f"do at a radius of {distance(smaller.radius)}, and {amount(larger.same_people)} at "
+        f"{distance(larger.radius)}. With everyone counted anew, this plan gains "
+        f"{amount(smaller.gain)} and {amount(larger.gain)} at those radii"
     )
     if smaller.best_gain is None or larger.best_gain is None:
-        return sentence
-    found = "" if smaller.proved and larger.proved else " that were found"
+        return f"{sentence}."
+    least = "" if smaller.proved and larger.proved else "at least "
     return (
-        f"{sentence} The best plans of {count(len(plan.stops), 'stop')}{found} for those radii "
-        f"gain {amount(smaller.best_gain)} and {amount(larger.best_gain)}."
+        f"{sentence}, and the best plans of {count(len(plan.stops), 'stop')} {least}"
+        f"{amount(smaller.best_gain)} and {amount(larger.best_gain)}."
     )
 
 
@@ -107,10 +112,10 @@ def radius_rows(plan: Plan, check: tuple[GainAtRadius, ...]) -> Rows:
     return [
         {
             "Radius": distance(row.radius),
+            f"Of those who gain at {distance(check[1].radius)}": f"{row.same_people / check[1].gain:.0%}",
             f"{unit} who gain a stop": amount(row.gain),
-            f"Against {distance(check[1].radius)}": f"{row.gain / check[1].gain:.0%}",
             f"Best {stops} there": _best_words(row),
-            "Against the best": f"{row.gain / row.best_gain:.0%}" if row.best_gain else "",
+            "Share of that": f"{row.gain / row.best_gain:.0%}" if row.best_gain else "",
         }
         for row in check
     ]

@@ -43,7 +43,9 @@ def new_stop_rows(plan: Plan) -> Rows:
         {
             "Name": stop.name,
             **({"Pinned": "yes" * stop.pinned} if pins else {}),
-            gain_header(plan): stop.newly_covered_weight,
+            gain_header(plan): round(
+                stop.newly_covered_weight, 0 if stop.newly_covered_weight >= 10 else 2
+            ),
             **_where(plan, stop),
         }
         for stop in stops

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
+import shapely
 import streamlit as st
 
 from stoploc.base.errors import InputError, NoPlanError, StopLocError
@@ -15,6 +16,7 @@ from stoploc.base.phrases import count, distance, percent
 from stoploc.base.setting import Number
 from stoploc.evaluation.words import halts_sentence, measure_sentence, siting_sentence
 from stoploc.geometry.merging.laying import SAME_ROAD
+from stoploc.geometry.projection import to_degrees
 from stoploc.inputs.network import service_of
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.streets import Streets
@@ -24,6 +26,7 @@ from stoploc.plots.report import report_html
 from stoploc.plots.scenes import plan_scene
 from stoploc.project.settings import SETTINGS
 from stoploc.project.work import Request, remeasured
+from stoploc.project.workspace import Workspace, town_amid
 from stoploc.results import tables
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.comparison import compare
@@ -156,13 +159,21 @@ def save_button(plan: Plan) -> None:
         st.form_submit_button("Save to compare", type="primary", on_click=save)
 
 
+def _town(plan: Plan, workspace: Workspace) -> str:
+    """The town in the middle of the track to build on, or else of the whole network."""
+    if not plan.problem.build_on or workspace.sample:
+        return workspace.town
+    xy = shapely.get_coordinates(plan.problem.build_on)
+    return town_amid(to_degrees(xy, plan.problem.network.crs))
+
+
 def report_button(plan: Plan, label: str, name: str = "", **style: Any) -> None:
     """`name` is the plan's, if it is a saved one."""
     work = session.current()
 
     def report() -> str:
         others = {other: own.plan for other, own in work.scenarios.items() if other != name}
-        town = work.workspace.town * (work.settings.title == SETTINGS["title"].first)
+        town = _town(plan, work.workspace) if work.settings.title == SETTINGS["title"].first else ""
         title = ", ".join(filter(None, [work.settings.title, town]))
         title = ": ".join(filter(None, [title, name])) or "Stop plan"
         scene, inputs = plan_scene(plan), work.workspace.inputs

@@ -59,8 +59,20 @@ def test_the_gain_at_other_radii_stands_beside_the_best_there():
         (1000, 600, 600, True),
         (1100, 600, 790, True),
     ]
-    assert "0 more people, or 0% of its gain at 1,000 m" in radius_sentence(plan, check)
+    assert "0 still do at a radius of 900 m, and 600 at 1,100 m" in radius_sentence(plan, check)
     assert radius_check(plan_by_hand(problem)) == ()
+
+
+def test_people_who_gain_only_at_another_radius_do_not_hide_that_the_gain_is_lost():
+    """The stop at 3,000 just reaches one village. Another is just within today's radius."""
+    problem = straight(3000, [(3000, 1950), (1900, 0)], stops=[(0, 0)], weights=[100, 500])
+    smaller = radius_check(solve(problem, "covering"))[0]
+    assert (smaller.gain, smaller.same_people) == (500, 0)
+
+
+def test_a_new_station_beside_one_of_today_is_named():
+    plan = solve(straight(100, [(2050, 0)], stops=[(0, 0)]), "covering")
+    assert "1 would stand within 250 m of an existing one" in plan.notes[0]
 
 
 def test_a_points_own_radius_changes_with_the_others():
