@@ -188,7 +188,7 @@ def _exact(problem: Problem, k: int | None, budget: Budget) -> Solution:
     return Solution(
         stops=stops,
         bound=max(by_pins + bound, saved),
-        proved=bound <= max(saved - by_pins, market.value(opened)),
+        proved=bound <= max(saved - by_pins, market.value(opened)) + 1e-9 * abs(bound),
         candidates=None if exact else len(places),
         notes=_load_notes(problem) if problem.passengers.delay else (),
     )

@@ -29,7 +29,7 @@ from stoploc.write.records import (
     settings_record,
 )
 
-FORMAT = 4
+FORMAT = 5
 
 
 def project_json(work: Work) -> str:

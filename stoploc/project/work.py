@@ -59,6 +59,7 @@ _ALWAYS_READ = ("network", "demand", "distance", "rules", "build_on", "avoid", *
 # The settings that suit one data set only: another network starts them afresh.
 _OF_THE_DATA = (
     *("distance", "from_scratch", "min_spacing", "front_k", "walk_on_track", "thin_by", "own_list"),
+    *("line_column", "avoid", "protect", *CHOICES),
     *(key for key, own in OPTIONS.items() if own.first is None or own.unset),
 )
 

@@ -13,7 +13,7 @@ from stoploc.read.formats.geojson import parse_json
 from stoploc.read.records import DAMAGE, closure_from, plan_from, problem_from
 from stoploc.results.plan import Plan
 
-FORMAT = 4
+FORMAT = 5
 
 
 def is_plan(path: FilePath) -> bool:

@@ -109,10 +109,11 @@ def radius_sentence(plan: Plan, check: tuple[GainAtRadius, ...]) -> str:
 
 def radius_rows(plan: Plan, check: tuple[GainAtRadius, ...]) -> Rows:
     unit, stops = plan.problem.demand.unit.capitalize(), count(len(plan.stops), "stop")
+    usual = f"Of those who gain at {distance(plan.problem.radius)}"
     return [
         {
             "Radius": distance(row.radius),
-            f"Of those who gain at {distance(check[1].radius)}": f"{row.same_people / check[1].gain:.0%}",
+            usual: f"{row.same_people / check[1].gain:.0%}",
             f"{unit} who gain a stop": amount(row.gain),
             f"Best {stops} there": _best_words(row),
             "Share of that": f"{row.gain / row.best_gain:.0%}" if row.best_gain else "",

@@ -44,6 +44,10 @@ def collection(path, features):
 
 @pytest.fixture
 def files(tmp_path):
+    return write_files(tmp_path)
+
+
+def write_files(folder):
     lines = [(shapely.LineString(xy + ORIGIN), columns) for xy, columns in LINES]
     towns = [
         (shapely.Point(np.add(ORIGIN, (x, y))), {"name": name, "population": people})
@@ -51,7 +55,7 @@ def files(tmp_path):
     ]
     stops = [(shapely.Point(ORIGIN), {"name": "West"})]
     roles = {"network": lines, "demand": towns, "stops": stops}
-    return {role: collection(tmp_path / f"{role}.geojson", rows) for role, rows in roles.items()}
+    return {role: collection(folder / f"{role}.geojson", rows) for role, rows in roles.items()}
 
 
 def flags(files):

@@ -64,7 +64,7 @@ def test_the_first_page_has_the_people_near_the_track_and_not_the_whole_region()
     assert "* Of the 400 people within 500 m of the track." in first
     assert "300 more people have a stop within 500 m." in first
     assert "Gaining most: Mill (200 people) and around no. 1, Mill (100 people)." in first
-    assert "9,000 of them too far from the track" in first
+    assert "9,000 of them with no stop and too far from the track" in first
     assert "Over 2,500 m 9,000" in words(part(page, "appendix"))
 
 

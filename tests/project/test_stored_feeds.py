@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from stoploc import Project, read_plan, write_plan
+from stoploc import Project, read_plan, solve, write_plan
+from stoploc.inputs.network import layout_of
 
 STORED = Path(__file__).parents[1] / "stored"
 HALT = 20 + 40 / 3.6  # s: the bus preset's dwell, and braking from 40 km/h and back at 1 m/s²
@@ -57,3 +58,32 @@ def test_a_balanced_plan_opens_with_its_riders_front_and_firmness():
     assert [own.model for own in project.scenarios.values()] == ["balance", "own-list"]
     assert [point.closed_stops for point in plan.gains] == [0, 1]
     assert plan.firmness == {"B": ("all three turn against closing",)}
+
+
+def test_a_plan_opens_with_its_other_stops_pair_bridge_and_area():
+    """Of four places, Mill has another route's stop, South reaches one street only, and East lies
+    beyond the area to build in. Heath's 70 people get a pair, beside the bridge at their door.
+    """
+    project = Project(STORED / "project-5-feed.json")
+    for plan in (
+        read_plan(STORED / "plan-5-feed.geojson"),
+        project.scenarios["Pair"],
+        project.solve(),
+    ):
+        (stop,) = plan.figures.new_stops
+        assert (plan.figures.covered_weight, plan.figures.newly_covered_weight) == (5070, 70)
+        assert abs(stop.y - stop.opposite_y) == pytest.approx(150, abs=1)
+        assert list(layout_of(plan.problem.network).obstacles) == ["bridges"]
+        assert (plan.problem.rules.place_names, plan.problem.rules.released) == (
+            ("Clinic",),
+            ("1-0-1",),
+        )
+        assert solve(plan.problem, "covering").figures.unreachable.tolist() == [2, 3]
+    assert (project.settings.time_step, project.settings["protect"]) == (30, "busy")
+
+
+def test_what_was_saved_before_the_corrected_defaults_keeps_the_earlier_ones():
+    project = Project(STORED / "project-4-feed.json")
+    for plan in (read_plan(STORED / "plan-4-feed.geojson"), project.solve("balance")):
+        assert (plan.options["protect"], plan.problem.alightings) == ("none", "nearest")
+    assert (project.problem.other_stops, project.problem.one_way) == ("ignore", "single")
