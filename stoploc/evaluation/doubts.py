@@ -86,7 +86,7 @@ def are_towns(problem: Problem) -> bool:
 
 def _coarse_demand(problem: Problem, figures: Evaluation) -> str:
     xy = np.reshape([(stop.x, stop.y) for stop in figures.new_stops], (-1, 2))
-    if (apart := point_spacing(problem, xy)) <= problem.radius or are_towns(problem):
+    if are_towns(problem) or (apart := point_spacing(problem, xy)) <= problem.radius:
         return ""
     return (
         f"The demand points are too coarse for a radius of {distance(problem.radius)}: by the new "
@@ -97,7 +97,8 @@ def _coarse_demand(problem: Problem, figures: Evaluation) -> str:
 
 
 def _mostly_blocked(problem: Problem) -> str:
-    blocked = obstacle_metres(problem)
+    if not (blocked := obstacle_metres(problem)):
+        return ""
     track = track_to_build_on(closure_of(problem.network).before, problem.build_on)
     share = min(sum(blocked.values()) / (track.end - track.start).sum(), 1)
     if share <= BLOCKED:

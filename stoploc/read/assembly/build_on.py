@@ -1,5 +1,6 @@
 """The track to build on, chosen by the values of a column or by a file of areas."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -130,7 +131,7 @@ def _matching(wanted: str, options: Sequence[str]) -> str:
     """The option that is written so, or else so but for case, spaces and leading zeros."""
 
     def plain(text: str) -> str:
-        text = text.strip().casefold()
+        text = unicodedata.normalize("NFKC", text).strip().casefold()
         return str(int(text)) if text.isdecimal() else text
 
     alike = [option for option in options if plain(option) == plain(wanted)]
