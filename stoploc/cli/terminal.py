@@ -125,7 +125,7 @@ def plan_report(plan: Plan, check: tuple[GainAtRadius, ...] = ()) -> str:
         "\n".join(f"Warning: {printable(doubt)}" for doubt in doubts_of(plan)),
         _table(("", today, "Plan", "Change"), rows),
         printable(measure_sentence(plan.problem)),
-        "" if model_of(plan).closes else siting_sentence(plan.problem, plan.stops),
+        "" if model_of(plan).closes else printable(siting_sentence(plan.problem, plan.stops)),
         protection_sentence(plan),
         _rows_table(radius_rows(plan, check)),
         _rows_table(gain_rows(plan)),

@@ -9,13 +9,12 @@ from stoploc.base.phrases import amount, count, distance, listing, routes_named
 from stoploc.evaluation.conflicts import named_existing, points_named
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, todays
 from stoploc.evaluation.units import in_unit, stand_in_warning
-from stoploc.evaluation.words import population_words, vehicle_hours
+from stoploc.evaluation.words import population_words
 from stoploc.inputs.modes import SPACING_OF_MODE, main_mode
 from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.siting import ON_OBSTACLE
 from stoploc.inputs.stops import Stops
-from stoploc.track.calls import calls_of
 from stoploc.track.distances import distance_of, single_distance
 from stoploc.track.distances.walking import Walking
 from stoploc.track.intervals import outside
@@ -29,7 +28,6 @@ def plan_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     notes = (
         *(_uncounted_notes if problem.halt_loss else _beyond_data_notes)(problem),
         *_lost_notes(problem, figures),
-        *_halting_notes(problem, figures),
         *_one_direction_notes(problem, figures),
         *_crowding_notes(problem, figures),
         *_obstacle_notes(problem, figures),
@@ -103,20 +101,6 @@ def rider_notes(problem: Problem) -> tuple[str, ...]:
     return (uncounted,) * bool(bare.any()) + (mirrored,) * bool(riders.mirrored.any())
 
 
-def _halting_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
-    """Where counts show that closures win far less than a halt at every stop would."""
-    if problem.halt_loss or figures.new_stops or figures.ride_hours_saved is None:
-        return ()
-    calls = calls_of(problem, Stops())
-    halts = (calls.burdens[0].chance - calls.burdens[1].chance) @ calls.riding.trips
-    seconds = float(halts) * problem.vehicle.halt_loss
-    note = (
-        "By the counts, trips often pass these stops, and their riders would board elsewhere. "
-        f"Closing them would save only about {vehicle_hours(seconds)} a day."
-    )
-    return (note,) * (bool(figures.closed_stops) and seconds < -figures.added_time / 2)
-
-
 def _lost_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     """Names what loses cover besides the people."""
     demand, lost = problem.demand, figures.state == LOST_COVER
@@ -147,22 +131,25 @@ def _one_direction_notes(problem: Problem, figures: Evaluation) -> tuple[str, ..
 
 
 def _crowding_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
-    """The new stops that stand right beside one of today's, with no minimum spacing to keep."""
+    """The new stops that stand right beside another, with no minimum spacing to keep."""
     stops, listed = figures.new_stops, layout_of(problem.network).listed
     if not (stops and len(listed)):
         return ()
     if service := service_of(problem.network):
         least = SPACING_OF_MODE.get(main_mode(service), SPACING_OF_MODE["bus"]) / 3
     else:
-        least = 0.0 if problem.rules.min_spacing else problem.radius / 8
+        least = 0.0 if problem.rules.min_spacing else problem.radius / 4
     first = np.array([(stop.x, stop.y) for stop in stops])
     second = np.array([(stop.opposite_x, stop.opposite_y) for stop in stops], dtype=float)
-    away = KDTree(listed.xy).query([first, np.where(np.isnan(second), first, second)])[0]
-    if not (beside := int((away.min(axis=0) < least).sum())):
+    away = (
+        KDTree(listed.xy).query([first, np.where(np.isnan(second), first, second)])[0].min(axis=0)
+    )
+    away = np.minimum(away, KDTree(first).query(first, k=[2])[0][:, 0])
+    if not (beside := int((away < least).sum())):
         return ()
     return (
         f"Of {count(len(stops), 'new stop')}, {beside:,} would stand within {distance(least)} of "
-        "an existing one. Set a minimum spacing to prevent that.",
+        "another stop. Set a minimum spacing to prevent that.",
     )
 
 

@@ -13,13 +13,16 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.track.distances import COVER_SLACK, single_distance
 from stoploc.track.known_area import beyond_data, point_spacing
-from stoploc.track.siting import obstacle_metres, track_to_build_on
+from stoploc.track.loads import loading_riders
+from stoploc.track.siting import obstacle_metres, stops_on, track_to_build_on
 
 FEW_PLACES = 4  # so few demand points are just the places that the planner means to serve
 TOWN_RADIUS = 1500.0  # m
 SAMPLES = 400  # places along the track, which tell how much of it the demand data reaches
 BEYOND = 0.2  # of the track: if more lies beyond the demand data, the plan says so
 BLOCKED = 0.5  # of the track: if more is closed to building, the plan says so
+OTHER_RADII = (0.9, 1.1)  # times the radius
+FRAGILE = 0.5  # of a gain: if less holds at one of these, the plan says so
 DISTANT = 0.5  # of a gain: if more comes from people beyond the radius, the plan says so
 
 
@@ -40,12 +43,12 @@ def data_doubts(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
 @lru_cache(maxsize=8)
 def _planned_part(network: Network, build_on: tuple[Any, ...]) -> tuple[Floats, Floats]:
     """Evenly spread places on the track to build on, and the existing stops on it."""
-    track, layout = track_to_build_on(network, build_on), layout_of(network)
+    track = track_to_build_on(network, build_on)
     reached = np.cumsum(track.end - track.start)
     along = (np.arange(SAMPLES) + 0.5) / SAMPLES * reached[-1]
     piece = np.searchsorted(reached, along)
     places = Stops(track.link[piece], track.end[piece] - (reached[piece] - along))
-    stops = layout.stop_xy[track.holds(layout.existing)] if build_on else layout.stop_xy
+    stops = network.stop_xy[stops_on(network, build_on)]
     return network.locate(places.link, places.offset), stops
 
 
@@ -56,9 +59,11 @@ def _beyond_the_data(problem: Problem) -> str:
     what = f"About {share:.0%} of the track" if share < 0.995 else "Nearly all of the track"
     if beyond := int(beyond_data(problem, stops).sum()):
         what += f", with {beyond:,} of its {count(len(stops), 'stop')},"
+    riders = loading_riders(problem)
+    on_board = ", not even as riders whom new stops delay" if riders and riders.estimated else ""
     return (
-        f"{what} lies beyond the area of the demand data. Nothing is known of the people there, "
-        "so the answer holds only for the rest."
+        f"{what} lies beyond the area of the demand data. The people there are in no "
+        f"figure{on_board}."
     )
 
 
@@ -107,6 +112,42 @@ def _mostly_blocked(problem: Problem) -> str:
         f"About {share:.0%} of the track is closed to new stops, for its {listing(list(blocked))} "
         "(--avoid). The answer holds only for the rest."
     )
+
+
+def fragile_gain(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """A warning, if most of those who gain a stop do so only at just this radius."""
+    if len(problem.demand) <= FEW_PLACES or figures.closed_stops:
+        return ()
+    if not (gain := figures.newly_covered_weight):
+        return ()
+    shares = [still_gaining(problem, figures, factor) / gain for factor in OTHER_RADII]
+    if min(shares) >= FRAGILE:
+        return ()
+    return (
+        f"The gain hangs on the radius. Of those who gain a stop, {shares[0]:.0%} still would if "
+        f"it were 10% smaller, and {shares[1]:.0%} if it were 10% larger. "
+        f"{walk_sentence(problem, figures)}".strip(),
+    )
+
+
+def still_gaining(problem: Problem, figures: Evaluation, factor: float) -> float:
+    """Of those who gain a stop, the weight that does so too at `factor` times the radius."""
+    reach = problem.radii * factor + COVER_SLACK
+    still = (figures.distance_after <= reach) & (figures.distance_before > reach)
+    return float(problem.demand.weights[still & (figures.state == NEWLY_COVERED)].sum())
+
+
+def walk_sentence(problem: Problem, figures: Evaluation) -> str:
+    """How far those who gain a stop are from one, today and with the plan, if they have any."""
+    people = problem.demand.weights * (figures.state == NEWLY_COVERED)
+    points = np.flatnonzero((people > 0) & np.isfinite(figures.distance_before))
+    if not len(points):
+        return ""
+    today, planned = (
+        distance(float(np.average(metres[points], weights=people[points])))
+        for metres in (figures.distance_before, figures.distance_after)
+    )
+    return f"On average, their distance to a stop falls from {today} to {planned}."
 
 
 def distant_gain(

@@ -47,7 +47,7 @@ class NewStop:
 
     On a feed it has one of `stop_ids` for each way in which its `routes` pass, and lies `between`
     two stops that stay. On a one-way street it is one of a pair: the last of its ids is then that
-    of a stop for the opposite direction, at `opposite_x` and `opposite_y`.
+    of a stop for the opposite direction, at `opposite_x` and `opposite_y`, with its own name.
     """
 
     name: str
@@ -64,6 +64,7 @@ class NewStop:
     between: tuple[str, ...] = ()
     opposite_x: float | None = None
     opposite_y: float | None = None
+    opposite_name: str | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -340,7 +341,9 @@ def _describe(
     paired, opposite = opposite_stops(problem, stops)
     opposite_xy = problem.network.locate(opposite.link, opposite.offset)
     for stop, (x, y) in zip(paired.tolist(), opposite_xy.tolist(), strict=True):
-        details[stop].update(opposite_x=x, opposite_y=y)
+        here, there = _names_nearby(problem, np.array([xy[stop], (x, y)]))
+        name = there if names[stop].startswith(here) and pins[stop] < 0 else names[stop]
+        details[stop].update(opposite_x=x, opposite_y=y, opposite_name=name)
     columns = (stops.link, stops.offset, *xy.T, gained, slide_from, slide_to, pins >= 0)
     return tuple(
         NewStop(
@@ -364,6 +367,23 @@ def _describe(
     )
 
 
+def _names_nearby(problem: Problem, xy: Floats) -> list[str]:
+    """On a feed, a name for each place after the nearest of today's stops."""
+    today = layout_of(closure_of(problem.network).before).listed
+    beside = (today.names[stop] for stop in KDTree(today.xy).query(xy)[1])
+    return [f"Near {name}" if name else "New stop" for name in beside]
+
+
+def kerb_names(calls: Calls, figures: Evaluation) -> list[str]:
+    """The name of each new stop that a feed gains. The opposite stop of a pair has its own."""
+    return [
+        stop.opposite_name if stop.opposite_name and id_ == stop.stop_ids[-1] else stop.name
+        for id_, stop in zip(
+            calls.kerb_ids, (figures.new_stops[n] for n in calls.kerb_of), strict=True
+        )
+    ]
+
+
 def _names(
     problem: Problem, xy: Floats, pins: Ints, nearest: Ints, served: Mask, newly: Mask
 ) -> list[str]:
@@ -374,9 +394,8 @@ def _names(
     demand = problem.demand
     names = ["New stop"] * len(pins)
     named = np.fromiter(map(bool, demand.names), bool, len(demand))
-    if (service := service_of(problem.network)) and len(xy):
-        beside = (service.stop_names[stop] for stop in KDTree(service.stop_xy).query(xy)[1])
-        names = [f"Near {name}" if name else "New stop" for name in beside]
+    if service_of(problem.network) and len(xy):
+        names = _names_nearby(problem, xy)
         named &= ~np.fromiter(map(is_code, demand.names), bool, len(demand))
     for group in (served, newly):
         points = np.flatnonzero(group & named)

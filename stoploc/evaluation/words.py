@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from stoploc.base.arrays import norms
 from stoploc.base.phrases import amount, count, distance, duration, listing, routes_named
 from stoploc.evaluation.units import in_unit
 from stoploc.inputs.demand import PEOPLE
@@ -17,7 +18,7 @@ from stoploc.inputs.streets import Streets
 from stoploc.track.loads import loading_riders
 from stoploc.track.one_way import opposite_stops
 from stoploc.track.riders import Riders, riders_of
-from stoploc.track.siting import obstacle_metres, track_to_build_on
+from stoploc.track.siting import obstacle_metres, stops_on, track_to_build_on
 
 
 def way_words(problem: Problem) -> str:
@@ -78,21 +79,37 @@ def other_stops_sentence(problem: Problem) -> str:
 
 
 def siting_sentence(problem: Problem, stops: Stops) -> str:
-    """Where new stops may go, if that is not anywhere, and whether some of `stops` are pairs."""
+    """Where new stops may go, if that is not anywhere, and whether some of `stops` are pairs.
+
+    It holds names from the user's data.
+    """
     sentences = []
     if problem.build_on:
         track = track_to_build_on(closure_of(problem.network).before, problem.build_on)
         metres = float((track.end - track.start).sum())
-        sentences.append(f"New stops go only on the {distance(metres)} of track that were chosen.")
+        chosen = f"the {distance(metres)} of track that were chosen{_ends_words(problem)}"
+        sentences.append(f"New stops go only on {chosen}.")
     if blocked := obstacle_metres(problem):
         kinds = listing([f"{kind} ({distance(metres)})" for kind, metres in blocked.items()])
         sentences.append(f"Nothing is built on {kinds}, unless it is pinned there.")
     if len(opposite_stops(problem, stops)[0]):
         sentences.append(
             "Where the two directions use different streets, a new stop is a pair, and serves "
-            "those who reach both."
+            "those who reach both. Of today's stops, one direction's is enough to count."
         )
     return " ".join(sentences)
+
+
+def _ends_words(problem: Problem) -> str:
+    """The two named stops on the track to build on that lie about farthest apart, if it has two."""
+    today = closure_of(problem.network).before
+    stops = [stop for stop in stops_on(today, problem.build_on).tolist() if today.stop_names[stop]]
+    if len(stops) < 2:
+        return ""
+    xy = today.stop_xy[stops]
+    one = int(norms(xy - xy.mean(axis=0)).argmax())
+    other = int(norms(xy - xy[one]).argmax())
+    return f", between {today.stop_names[stops[one]]} and {today.stop_names[stops[other]]}"
 
 
 def service_sentence(problem: Problem) -> str:
@@ -175,6 +192,9 @@ def halts_sentence(problem: Problem) -> str | None:
             "trips often pass a stop without halting, closing it gains less."
         )
     link, _, node = layout_of(problem.network).bare_ends
+    if problem.build_on:
+        chosen = np.isin(link, track_to_build_on(problem.network, problem.build_on).link)
+        link, node = link[chosen], node[chosen]
     nodes = len(np.unique(node[~layout_of(problem.network).rings[link]]))
     if not nodes:
         return None

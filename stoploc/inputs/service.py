@@ -72,6 +72,7 @@ class Service:
     stop_xy: Floats
     site_xy: Floats
     others: tuple[tuple[str, ...], ...]
+    others_on_day: Ints | None = None  # the stops that one of those serves on the day, if known
     other_xy: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     other_names: tuple[str, ...] = ()
     marks: Mapping[str, Ints] | None = None

@@ -33,6 +33,7 @@ class Bicriteria(Resuming):
     question = "Most people for a few stops"
     literature = "Bicriteria"
     maximize = True
+    counts_coverage = True
     choosers = (
         Choice(
             "I fix the",

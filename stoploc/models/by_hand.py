@@ -25,6 +25,7 @@ class ByHand(Model):
     question = "A plan made by hand"
     literature = ""
     maximize = True
+    counts_coverage = True
     by_hand = True
 
     def solve(self, problem: Problem, budget: Budget) -> Solution:

@@ -23,6 +23,7 @@ class Covering(Resuming):
     question = "Fewest stops that reach everyone"
     literature = "Covering"
     covers_all = True
+    counts_coverage = True
 
     def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
         points, stretches = open_points(problem)

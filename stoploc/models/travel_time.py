@@ -45,6 +45,7 @@ class TravelTime(Model):
     question = "Fastest ride that reaches everyone"
     literature = "Realistic travel time"
     covers_all = True
+    counts_coverage = True
 
     by_load: bool = Switch(
         "Weigh by passengers on board", "Least passenger-hours, by each link's load."

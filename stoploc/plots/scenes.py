@@ -40,7 +40,7 @@ from stoploc.track.route_ways import route_ways
 MOST_DOTS = 40_000  # in a layer: beyond this, only the largest are drawn
 FEW_OTHER_STOPS = 30  # so many are named on the map
 MARKER = 4.5  # px
-PROTECTED = "protected"  # a stop that must stay, but could be released
+PROTECTED, RELEASED = "protected", "released"
 
 # A Detail with a value for each demand point, and whether those outlast a slider's move.
 DotDetail = tuple[str, str, Floats, bool]
@@ -244,12 +244,13 @@ def add_standings(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
     network = plan.problem.network
     today = layout_of(closure_of(network).before).listed
     places, labels = on_map(today.xy, network.crs), today.labels
-    kinds = np.array([PROTECTED if s.releasable else s.kind for s in standing.standings(plan)])
-    words = standing.WORDS | {PROTECTED: "Protected"}
+    kinds = np.array(list(map(_kind_on_map, standing.standings(plan))))
+    words = standing.WORDS | {PROTECTED: "Protected", RELEASED: "Released, but stays"}
     gone = {"color": INK if len(plan.stops) else RED, "weight": 2.5}
     for kind, shape, role, style in (
         (standing.FIXED, "triangle", "fixed", filled(INK, 1, "#c9ccce") | {"size": 3.5}),
         (PROTECTED, "triangle", "protected", filled(INK, 1, BLUE) | {"size": 4}),
+        (RELEASED, "square", "released", filled(BLUE, 2, SKY)),
         (standing.STAYS, "square", "existing", filled(INK, 2, "#fff")),
         (standing.KEPT, "square", "kept", filled(INK, 2, INK)),
         (standing.SKIPPED, "plus", "closed", gone),
@@ -260,6 +261,13 @@ def add_standings(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
         add_stops(scene, name, shape, places[own], titles, detail, role=role, **style)
     named = np.flatnonzero(np.broadcast_to(shown, len(places)))
     scene.name(places[named], [today.names[stop] for stop in named.tolist()], strong=True)
+
+
+def _kind_on_map(stop: standing.Standing) -> str:
+    """A stop's protection is shown where a click can change it."""
+    if stop.released and stop.kind in (standing.STAYS, standing.FIXED):
+        return RELEASED
+    return PROTECTED if stop.releasable else stop.kind
 
 
 def add_new(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:

@@ -18,6 +18,8 @@ function stoplocSteer(map, view, send) {
     list: {
       existing: { list: "Close this stop" },
       kept: { list: "Close this stop" },
+      protected: { list: "Close this stop" },
+      released: { list: "Close this stop" },
       closed: { unlist: "Take off my list" },
     },
     thin: {
@@ -25,6 +27,7 @@ function stoplocSteer(map, view, send) {
       closed: { pin: "Keep this stop" },
       kept: { unpin: "May close" },
       protected: { release: "Release: it may close" },
+      released: { protect: "Protect again" },
       area: { allow: "Remove this area" },
     },
   };

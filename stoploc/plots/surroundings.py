@@ -87,7 +87,7 @@ def add_opposite_stops(scene: Scene, plan: Plan, shown: Any = True) -> None:
         paths.places[1::2],
         size=4.5,
         title=name,
-        titles=[stop.name for stop in pairs],
+        titles=[stop.opposite_name or "" for stop in pairs],
         details=["The stop of this pair for the opposite direction. It moves with the other."],
         color=INK,
         weight=1,

@@ -22,13 +22,8 @@ from stoploc.results.plan import Plan
 from stoploc.track.buildable import SAME_PLACE
 from stoploc.track.route_ways import route_ways
 
-EXISTING = (
-    "existing",
-    "fixed",
-    "protected",
-    "kept",
-    "closed",
-)  # the roles of today's stops on a map
+# The roles of today's stops on a map.
+EXISTING = ("existing", "fixed", "protected", "released", "kept", "closed")
 
 
 class ChosenTrack(NamedTuple):

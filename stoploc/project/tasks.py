@@ -86,7 +86,8 @@ def begin_adding(work: Work) -> None:
     """A few stops, as to cover everyone would take hundreds in a city."""
     work.set(model="bicriteria", goal="k", k=FIRST_STOPS, from_scratch=False)
     if not (work.settings.min_spacing or work.workspace.sample):
-        guessed = matching_preset(work.settings) or ("rail" if work.settings.railway else "bus")
+        radius = work.settings.radius
+        guessed = min(PRESETS, key=lambda name: abs(PRESETS[name].radius - radius))
         mode = work.workspace.mode or guessed
         work.set(min_spacing=SPACING_OF_MODE.get(mode, 0.0))
     work.set_values({})

@@ -42,7 +42,7 @@ from stoploc.results.comparison import TODAY
 from stoploc.results.plan import Plan, doubts_of, with_doubts
 from stoploc.results.solving import solve
 from stoploc.track.fixed_stops import why_fixed
-from stoploc.track.siting import track_to_build_on
+from stoploc.track.siting import stops_on
 
 MOST_UNDO = 30
 MOST_RESULTS = 40
@@ -280,7 +280,7 @@ def _to_plan_anew(today: Problem) -> list[int]:
     layout = layout_of(today.network)
     free = np.ones(len(layout.listed), dtype=bool)
     if today.build_on:
-        free = track_to_build_on(today.network, today.build_on).holds(layout.listed_places)
+        free = np.isin(layout.listed.site, stops_on(today.network, today.build_on))
     if layout.service:
         free &= [not reason for reason in why_fixed(today)]
     return np.flatnonzero(free).tolist()

@@ -15,6 +15,7 @@ def service_from(record: Any, feed: FeedFile | None) -> Service | None:
     if record is None:
         return None
     ids, names = (tuple(map(str, record[own])) for own in ("stop_ids", "stop_names"))
+    on_day = record.get("others_on_day")
     service = Service(
         date=record["date"] and date.fromisoformat(record["date"]).isoformat(),
         routes=tuple(Route(str(r["id"]), str(r["name"]), str(r["mode"])) for r in record["routes"]),
@@ -24,6 +25,7 @@ def service_from(record: Any, feed: FeedFile | None) -> Service | None:
         stop_xy=coordinates(record["stop_xy"], "stops"),
         site_xy=coordinates(record["site_xy"], "stops"),
         others=tuple(tuple(map(str, own)) for own in record["others"]),
+        others_on_day=None if on_day is None else np.array(on_day, dtype=int).reshape(-1),
         other_xy=coordinates(record.get("other_xy", ()), "other routes' stops"),
         other_names=tuple(map(str, record.get("other_names", ()))),
         marks=_marks(record["marks"], len(ids)) if record.get("marks") else None,

@@ -7,7 +7,7 @@ import numpy as np
 
 from stoploc.base.arrays import Mask
 from stoploc.base.phrases import amount, distance, duration, hours, listing, percent
-from stoploc.evaluation.doubts import are_towns
+from stoploc.evaluation.doubts import are_towns, walk_sentence
 from stoploc.evaluation.evaluator import ALREADY_COVERED, UNREACHABLE
 from stoploc.evaluation.words import (
     estimate_words,
@@ -101,7 +101,8 @@ def gains_and_losses(plan: Plan) -> tuple[list[str], list[str]]:
     losses: list[str] = []
     radius, guessed = radius_words(problem), estimate_words(problem) * bool(problem.halt_loss)
     if newly := figures.newly_covered_weight:
-        gains.append(f"{amount(newly)} more {problem.demand.unit} have a stop within {radius}.")
+        gained = f"{amount(newly)} more {problem.demand.unit} have a stop within {radius}."
+        gains.append(f"{gained} {walk_sentence(problem, figures)}".strip())
     old = np.flatnonzero(figures.state == ALREADY_COVERED)
     less = figures.distance_before[old] - figures.distance_after[old]
     if (nearer := people[old] * (less > NOTICED)).any():
@@ -131,7 +132,8 @@ def gains_and_losses(plan: Plan) -> tuple[list[str], list[str]]:
             side.append(f"Trips are {word} {where}, by up to {by}{which}{guessed}.")
     if abs(added := figures.added_time) >= 0.5:
         time = f"{ride_words(problem, abs(added))} {'more' if added > 0 else 'less'}"
-        what = "The service needs" if figures.routes else "Running the whole network once takes"
+        track = "the chosen track" if problem.build_on else "the whole network"
+        what = "The service needs" if figures.routes else f"Running {track} once takes"
         (losses if added > 0 else gains).append(f"{what} {time}{guessed}.")
     if figures.new_stops:
         losses.append(f"{new_stops(figures)} must be built.")

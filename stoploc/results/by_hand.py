@@ -91,4 +91,4 @@ def listed_plan(problem: Problem, stops: Stops, model: OwnList) -> Plan:
     notes = rider_notes(plan.problem) + coarse_notes(todays(plan.problem)) + plan.notes
     plan = replace(plan, model=model.name, options=asdict(model), bound=value, notes=notes)
     vars(plan)["figures"] = figures
-    return plan
+    return with_doubts(plan)

@@ -9,6 +9,7 @@ import numpy as np
 
 from stoploc.base.arrays import Ints
 from stoploc.base.phrases import distance
+from stoploc.evaluation.evaluator import kerb_names
 from stoploc.evaluation.units import in_unit
 from stoploc.inputs.network import closure_of, layout_of
 from stoploc.results.plan import Plan, model_of
@@ -97,8 +98,12 @@ def _changes(
     new = plan.figures.new_stops
     service, known = calls.service, len(calls.service.stop_ids)
     built = [new[stop] for stop in calls.kerb_of]
-    ids, names = service.stop_ids + calls.kerb_ids, [*service.stop_names, *(s.name for s in built)]
-    xy = [*service.stop_xy.tolist(), *((stop.x, stop.y) for stop in built)]
+    ids, names = (
+        service.stop_ids + calls.kerb_ids,
+        [*service.stop_names, *kerb_names(calls, plan.figures)],
+    )
+    new_xy = plan.problem.network.locate(calls.kerb_places.link, calls.kerb_places.offset)
+    xy = [*service.stop_xy.tolist(), *new_xy.tolist()]
     reasons = [*_reasons(plan), *(_why_new(s.pinned, s.newly_covered_weight) for s in built)]
     routes = [set(own) for own in (*service.others, *[()] * len(built))]
     for stop, pattern in zip(calls.stop.tolist(), calls.pattern.tolist(), strict=True):

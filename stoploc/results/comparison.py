@@ -8,11 +8,13 @@ from itertools import count
 
 import numpy as np
 
+from stoploc.base.arrays import sum_by
 from stoploc.base.phrases import amount, distance, duration, hours
 from stoploc.evaluation.evaluator import (
     ALREADY_COVERED,
     LOST_COVER,
     evaluate,
+    link_times,
     stops_built,
     todays,
     worst_walks,
@@ -21,10 +23,12 @@ from stoploc.evaluation.routes import timetabled
 from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import estimate_words, measure_words, service_sentence, way_words
 from stoploc.inputs.network import layout_of
+from stoploc.inputs.stops import Stops
 from stoploc.models.common.sentences import skipped_stops
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.plan import Plan
 from stoploc.track.calls import calls_of
+from stoploc.track.siting import stops_on, track_to_build_on
 
 TODAY = "Today"
 
@@ -64,8 +68,12 @@ def compare(plan: Plan) -> list[Figure]:
     about = "To run every link once, halting at its ends, with dwell time at every stop."
     ride = Figure("Running time", *times, duration, -1, about)
     if planned.routes:
-        about = "All trips of the day, by the vehicle's figures, halting at every call."
+        today_time = sum(route.trips * timetabled(route) for route in planned.routes)
+        times = today_time, today_time + planned.added_time
+        about = "The timetable's, with the change for a vehicle that halts at every stop."
         ride = Figure("Vehicle-hours a day", *times, lambda s: f"{s / 3600:,.1f}", -1, about)
+    elif plan.problem.build_on:
+        stops, ride = _of_the_chosen_track(plan)
     people = [
         Figure(
             "People covered",
@@ -97,6 +105,22 @@ def compare(plan: Plan) -> list[Figure]:
     if plan.problem.halt_loss and planned.walk_hours_added is not None:
         return [stops, *_of_riders(plan), *people[:1] * bool(planned.total_weight)]
     return [stops, *people * bool(planned.total_weight), ride]
+
+
+def _of_the_chosen_track(plan: Plan) -> tuple[Figure, Figure]:
+    """Its stops and running time. Those of a whole country would hide the change."""
+    today, figures = todays(plan.problem), plan.figures
+    had = len(stops_on(today.network, today.build_on))
+    track = track_to_build_on(today.network, today.build_on)
+    shares = sum_by(track.link, track.end - track.start, len(today.network.links))
+    shares /= today.network.lengths
+    seconds = float(shares @ link_times(today, Stops()) + today.vehicle.dwell * had)
+    then = had + len(plan.stops) - len(figures.closed_stops)
+    about = "To run the chosen track once, with dwell time at every stop."
+    return (
+        Figure("Stops on the chosen track", had, then, amount, 0, "Existing and new stops."),
+        Figure("Running time there", seconds, seconds + figures.added_time, duration, -1, about),
+    )
 
 
 def _of_riders(plan: Plan) -> list[Figure]:

@@ -151,7 +151,7 @@ def proof_sentence(plan: Plan) -> str:
     if plan.problem.rules:
         where += " under your rules"
     if plan.status == "optimal" and doubts_of(plan):
-        return f"Proved best {where}, but only for the data as it is."
+        return f"Proved best {where}, but only for these data and assumptions."
     if plan.status == "optimal":
         return f"Proved best {where}."
     if plan.front:

@@ -11,7 +11,8 @@ from weakref import WeakKeyDictionary
 
 from stoploc.base.errors import StopLocError
 from stoploc.base.phrases import amount, count, distance
-from stoploc.evaluation.evaluator import NEWLY_COVERED, evaluate
+from stoploc.evaluation.doubts import OTHER_RADII, still_gaining
+from stoploc.evaluation.evaluator import evaluate
 from stoploc.inputs.problem import Problem
 from stoploc.models.bicriteria import Bicriteria
 from stoploc.optimize.budget import Budget
@@ -19,7 +20,7 @@ from stoploc.results.plan import Plan, model_of
 from stoploc.results.solving import solve_within
 from stoploc.results.tables import Rows
 
-FACTORS = (0.9, 1.0, 1.1)
+FACTORS = tuple(sorted((1.0, *OTHER_RADII)))
 SECONDS = 2.0  # for each search
 TITLE = "If the radius were 10% smaller or larger"
 
@@ -64,9 +65,8 @@ def radius_check(
 
 def _gain_at(plan: Plan, factor: float, budget: Budget) -> GainAtRadius:
     model, problem = model_of(plan), _scaled(plan.problem, factor)
-    figures = evaluate(problem, plan.stops)
-    both = (figures.state == NEWLY_COVERED) & (plan.figures.state == NEWLY_COVERED)
-    gain, same = figures.newly_covered_weight, float(problem.demand.weights[both].sum())
+    gain = evaluate(problem, plan.stops).newly_covered_weight
+    same = still_gaining(plan.problem, plan.figures, factor)
     if factor == 1 and (model.covers_all or isinstance(model, Bicriteria)):
         return GainAtRadius(problem.radius, gain, same, gain, model.covers_all or not plan.gap)
     if model.by_hand:  # whose stops are all pinned

@@ -3,8 +3,10 @@
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import shapely
 
+from stoploc.base.arrays import Ints
 from stoploc.base.errors import InputError
 from stoploc.inputs.network import Network, closure_of, layout_of
 from stoploc.inputs.problem import Problem
@@ -14,12 +16,14 @@ from stoploc.track.intervals import (
     all_but,
     along_lines,
     covered_by,
+    lines_of,
     outside,
     together,
     within_areas,
 )
 from stoploc.track.stretches import Stretches
 
+AT_TRACK = 30.0  # m: a station may have been moved onto the next track
 SHORTEST = 0.1  # m: a shorter piece of an obstacle is a trace of rounding
 
 
@@ -56,6 +60,16 @@ def beyond_build_on(network: Network, build_on: tuple[Any, ...]) -> Intervals:
 def track_to_build_on(network: Network, build_on: tuple[Any, ...]) -> Stretches:
     """The track that the planner chose to build on, or else all of it."""
     return covered_by(network, _chosen(network, build_on)) if build_on else outside(network)
+
+
+@lru_cache(maxsize=8)
+def stops_on(network: Network, build_on: tuple[Any, ...]) -> Ints:
+    """The existing stops on the track to build on, and those at its ends."""
+    if not build_on:
+        return np.arange(len(network.stop_xy))
+    track = shapely.MultiLineString(lines_of(network, track_to_build_on(network, build_on)))
+    shapely.prepare(track)
+    return np.flatnonzero(shapely.dwithin(track, shapely.points(network.stop_xy), AT_TRACK))
 
 
 @lru_cache(maxsize=8)

@@ -41,7 +41,7 @@ from stoploc.ui.text import file_stem, literal, show_error, show_notes, show_war
 from stoploc.write.change_list import changes_csv
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
-from stoploc.write.gtfs import changed_feed, timetable_sentence
+from stoploc.write.gtfs import changed_feed, timetable_warnings
 from stoploc.write.lintim import lintim_zip
 from stoploc.write.plan_file import plan_geojson
 from stoploc.write.stop_table import gtfs_stops, stops_csv
@@ -179,7 +179,7 @@ def report_button(plan: Plan, label: str, name: str = "", **style: Any) -> None:
         scene, inputs = plan_scene(plan), work.workspace.inputs
         if inputs and plan.problem.network.crs == inputs.crs:
             scene = dressed(scene, work.workspace)
-        timetable = timetable_sentence(plan, work.settings.time_step or None)
+        timetable = timetable_warnings(plan, work.settings.time_step or None)
         return report_html(plan, title=title, scene=scene, others=others, timetable=timetable)
 
     stem = file_stem(work.settings.title)
@@ -218,7 +218,7 @@ def details(plan: Plan) -> None:
     else:
         offer_merging()
     if not model_of(plan).closes and (siting := siting_sentence(plan.problem, plan.stops)):
-        st.caption(siting)
+        st.caption(literal(siting))
     if halts := halts_sentence(plan.problem):
         st.caption(halts)
     if plan.history:

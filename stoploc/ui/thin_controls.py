@@ -64,7 +64,10 @@ def _by_riders(today: Problem) -> None:
         control(name)
     with st.container():
         if not settings["halt_loss"]:
-            st.caption(f"The vehicle above loses {today.vehicle.halt_loss:g} s.")
+            st.caption(
+                f"The vehicle above loses {today.vehicle.halt_loss:g} s. Its dwell time is not "
+                "saved, since boarding moves to the next stop."
+            )
     control("longest_gap")
     control("most_closed", len(service.stop_ids))
     with st.container():

@@ -19,7 +19,7 @@ from stoploc.project.closing import (
     listed_closures,
 )
 from stoploc.results.own_list import beside_best
-from stoploc.results.plan import Plan
+from stoploc.results.plan import Plan, doubts_of
 from stoploc.ui import results, session
 from stoploc.ui.closure_parts import show_farther, show_list_tools, show_spacing
 from stoploc.ui.controls import control
@@ -160,7 +160,13 @@ def _notes(plan: Plan) -> None:
     """A feed's notes. The one on shared stops has a button in place of its flags."""
     service = service_of(plan.problem.network)
     with st.container(key="notes", gap="xsmall"):
-        show_warnings([note for note in plan.notes if SHARED_ADVICE not in note])
+        show_warnings(
+            [
+                note
+                for note in plan.notes
+                if SHARED_ADVICE not in note and note not in doubts_of(plan)
+            ]
+        )
         for note in (note for note in plan.notes if SHARED_ADVICE in note):
             names = sharing_routes(service) if service else []
             with st.container(horizontal=True, vertical_alignment="center", key="shared_note"):

@@ -11,7 +11,7 @@ from stoploc.results.plan import Plan
 from stoploc.write.change_list import changes_csv, check_routes
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
-from stoploc.write.gtfs import changed_feed, feed_of, timetable_sentence
+from stoploc.write.gtfs import changed_feed, feed_of, timetable_warnings
 from stoploc.write.gtfs.steps import checked_step
 from stoploc.write.lintim import giv_files, lintim_zip
 from stoploc.write.plan_file import plan_geojson
@@ -21,7 +21,7 @@ from stoploc.write.stop_table import gtfs_stops, stops_csv
 def _report(plan: Plan, time_step: int | None = None) -> str:
     from stoploc.plots.report import report_html  # Folium and Plotly are slow to import
 
-    return report_html(plan, timetable=timetable_sentence(plan, time_step))
+    return report_html(plan, timetable=timetable_warnings(plan, time_step))
 
 
 CHANGES, FEED, REPORT = ".changes.csv", ".gtfs.zip", ".html"

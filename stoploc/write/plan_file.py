@@ -146,7 +146,7 @@ def _point_features(plan: Plan) -> list[str]:
     )
     pairs = [figures.new_stops[stop] for stop in paired.tolist()]
     facing = {
-        "name": [s.name for s in pairs],
+        "name": [s.opposite_name for s in pairs],
         "stop_id": [s.stop_ids[-1] if s.stop_ids else "" for s in pairs],
     }
     groups = (

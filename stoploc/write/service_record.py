@@ -17,6 +17,7 @@ def service_record(service: Service | None) -> dict[str, Any] | None:
         "routes": list(map(asdict, service.routes)),
         "patterns": [{**vars(own), "seconds": finite(own.seconds)} for own in service.patterns],
         **{name: getattr(service, name) for name in lists},
+        "others_on_day": service.others_on_day,
         "marks": service.marks and dict(service.marks),
         "counts": service.counts
         and {

@@ -7,7 +7,7 @@ from dataclasses import MISSING, fields
 from itertools import count, islice
 
 from stoploc.base.arrays import Floats
-from stoploc.evaluation.evaluator import NewStop
+from stoploc.evaluation.evaluator import NewStop, kerb_names
 from stoploc.geometry.projection import to_degrees
 from stoploc.inputs.network import NEW_STOP_ID, closure_of, layout_of
 from stoploc.inputs.stops import Stops
@@ -50,13 +50,13 @@ def gtfs_stops(plan: Plan) -> str:
     free = (own for number in count(1) if (own := f"{NEW_STOP_ID}{number}") not in taken)
     if plan.figures.routes:
         calls = calls_of(plan.problem, plan.stops)
-        ids, owners, places = calls.kerb_ids, calls.kerb_of.tolist(), calls.kerb_places
+        ids, names, places = calls.kerb_ids, kerb_names(calls, plan.figures), calls.kerb_places
     else:
-        ids, owners = tuple(islice(free, len(plan.stops))), list(range(len(plan.stops)))
-        places = plan.stops
+        ids, places = tuple(islice(free, len(plan.stops))), plan.stops
+        names = [stop.name for stop in plan.figures.new_stops]
     rows = [
-        [id_, " ".join(plan.figures.new_stops[stop].name.split()), f"{lat:.7f}", f"{lon:.7f}", 0]
-        for id_, stop, (lon, lat) in zip(ids, owners, _in_degrees(plan, places), strict=True)
+        [id_, " ".join(name.split()), f"{lat:.7f}", f"{lon:.7f}", 0]
+        for id_, name, (lon, lat) in zip(ids, names, _in_degrees(plan, places), strict=True)
     ]
     return csv_text([["stop_id", "stop_name", "stop_lat", "stop_lon", "location_type"], *rows])
 

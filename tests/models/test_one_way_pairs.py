@@ -9,6 +9,7 @@ import shapely
 
 from stoploc import Passengers, Rules, Streets, plan_by_hand, read_plan, solve, write_plan
 from stoploc.geometry.projection import convert
+from stoploc.results.changes import changes_of
 from tests.one_way_feed import LENGTH, PLANE, in_plane, new_stops_in, problem_on, write_feed
 
 APART, RADIUS = 150, 300
@@ -153,3 +154,10 @@ def test_a_pair_is_saved_and_exported_with_both_stops(feed, tmp_path):
     south, north = (row.split(",") for row in (tmp_path / "stops.txt").read_text().split("\n")[1:3])
     assert (float(north[2]) - float(south[2])) * 111_200 == pytest.approx(APART, abs=1)
     assert "opposite_lat" in (tmp_path / "stops.csv").read_text()
+
+
+def test_each_stop_of_a_pair_is_named_after_its_own_street_in_the_change_list(feed):
+    problem = problem_on(feed, [(700, 75)])
+    new = [c for c in changes_of(solve(problem, "covering")) if c.action == "new"]
+    assert [(c.direction, c.name) for c in new] == [(0, "Near Stop 1-0-0"), (1, "Near Stop 1-1-1")]
+    assert in_plane([(c.x, c.y) for c in new], problem)[:, 1] == pytest.approx([0, APART], abs=0.5)

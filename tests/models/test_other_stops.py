@@ -30,7 +30,7 @@ def test_people_near_another_lines_station_are_no_gain():
 def test_ignoring_them_gives_the_earlier_answer_with_a_warning():
     plan = solve(beside_another_line(other_stops="ignore"), "bicriteria", k=1)
     assert plan.figures.newly_covered_weight == 9000
-    assert "9,000 of the 9,000 people" in plan.notes[0] and "only for the data" in plan.summary
+    assert "9,000 of the 9,000 people" in plan.notes[0] and "only for these data" in plan.summary
 
 
 def test_ignoring_existing_stops_ignores_them_too():

@@ -20,6 +20,7 @@ from stoploc.plots.strip import strip_of
 from stoploc.read.common.archive import zipped
 from stoploc.results.change_list import change_rows
 from stoploc.results.own_list import plan_of_list, versus_rows
+from stoploc.results.plan import doubts_of
 from stoploc.results.protection import protected_kinds, protected_rows, protection_sentence
 from stoploc.results.rider_tables import gain_rows
 from stoploc.results.standing import skipped_stop_ids
@@ -235,3 +236,22 @@ def test_skipped_stops_are_not_counted_as_closed(shared, words, tmp_path):
     assert skipped_stop_ids(plan) == shared
     for row in (*gain_rows(plan), *versus_rows(plan, plan)):
         assert (row["Stops that close"], row["Stops skipped"]) == (3 - len(shared), len(shared))
+
+
+def test_closing_one_of_the_busiest_stops_stands_beside_the_answer(tmp_path):
+    problem = load(tmp_path, counts=dict.fromkeys(IDS, (1, 1)) | {"E": (300, 23)})
+    assert "Stop E [E] with 323 riders a day" in " ".join(
+        doubts_of(thinned(problem, protect="none"))
+    )
+    assert "busiest" not in " ".join(doubts_of(thinned(problem)))
+
+
+@pytest.mark.parametrize("day, is_named", [("sunday", True), ("week", False)])
+@pytest.mark.parametrize("routes", [[], ["1"]])
+def test_a_skipped_stop_with_no_service_left_on_the_day_is_named(day, is_named, routes, tmp_path):
+    other = ["u,09:00:00,09:00:00,A,1,0", "u,09:02:00,09:02:00,C,2,0", "u,09:09:00,09:09:00,K,3,0"]
+    trips = table("route_id,service_id,trip_id", "r,week,t", f"q,{day},u")
+    load(tmp_path, calls=stop_times() + other, trips=trips)
+    plan = thinned(load_problem(network=tmp_path / "feed.zip", routes=routes), shared="skip")
+    said = " ".join(doubts_of(plan))
+    assert ("1 would have no service at all on Monday" in said and "Stop C [C]" in said) == is_named

@@ -99,4 +99,4 @@ def test_trensurb_says_what_its_data_cannot_bear():
     plan = solve(PRESETS["rail"].apply(problem), "saved-time")
     assert "with 17 of its 23 stops, lies beyond" in plan.notes[0]  # the airport's is the 23rd
     assert "people who would still be over 2,000 m from any stop" in plan.notes[1]
-    assert "only for the data as it is" in plan.summary
+    assert "only for these data and assumptions" in plan.summary

@@ -24,7 +24,9 @@ def test_stations_beyond_the_population_are_counted_beside_the_answer():
     problem = straight(10_000, lattice((0, 2001), (-400, 401), 200), stops=stops, radius=500)
     plan = solve(problem, "bicriteria", k=1)
     assert plan.notes[0].startswith("About 75% of the track, with 4 of its 6 stops, lies beyond")
-    assert plan.status == "optimal" and plan.summary.endswith("but only for the data as it is.")
+    assert plan.status == "optimal" and plan.summary.endswith(
+        "but only for these data and assumptions."
+    )
     whole = solve(
         replace(problem, demand=Demand(lattice((0, 10_001), (-400, 401), 200))), "covering"
     )
@@ -72,7 +74,7 @@ def test_people_who_gain_only_at_another_radius_do_not_hide_that_the_gain_is_los
 
 def test_a_new_station_beside_one_of_today_is_named():
     plan = solve(straight(100, [(2050, 0)], stops=[(0, 0)]), "covering")
-    assert "1 would stand within 250 m of an existing one" in plan.notes[0]
+    assert "1 would stand within 500 m of another stop" in plan.notes[0]
 
 
 def test_a_points_own_radius_changes_with_the_others():
@@ -88,3 +90,14 @@ def test_the_command_line_gives_the_check_unless_it_prints_json():
     checked = printed(*arguments, "--radius-check")
     assert [row["radius"] for row in checked["radius_check"]] == pytest.approx([2700, 3000, 3300])
     assert checked["radius_check"][1]["gain"] == checked["newly_covered_weight"]
+
+
+def test_a_gain_that_hangs_on_the_radius_is_named_beside_the_answer():
+    """Five hamlets lie 2,100 m from the station, and 1,900 m from the end of the track."""
+    problem = straight(200, [(2100, 0)] * 5, stops=[(0, 0)])
+    assert doubts_of(solve(problem, "covering"))[-1] == (
+        "The gain hangs on the radius. Of those who gain a stop, 0% still would if it were 10% "
+        "smaller, and 0% if it were 10% larger. On average, their distance to a stop falls from "
+        "2,100 m to 1,900 m."
+    )
+    assert "hangs on" not in " ".join(solve(problem, "access", k=1).notes)

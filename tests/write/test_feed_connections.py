@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from stoploc import write_plan
 from stoploc.read.common.archive import zipped
 from stoploc.write.gtfs import timetable_hours
 from tests.read.feeds import place
@@ -99,6 +100,14 @@ def test_a_link_that_a_new_stop_breaks_is_listed(transfer, leaves, is_broken):
     texts = with_feeder(transfer, feeder=f"E {leaves}, X 08:20:00")
     notes = Written(texts, new=[500], routes="1").notes
     assert ("At Stop E [E]: trip t to u by 10 s." in notes) == is_broken
+
+
+def test_the_report_warns_of_a_broken_link_and_of_the_rounding(tmp_path):
+    """A new stop costs 30 s, which whole minutes make 60."""
+    texts = with_feeder("E,E,,,,,1,", feeder="E 08:12:20, X 08:20:00")
+    write_plan(plan_on(texts, new=[500], routes="1"), tmp_path / "report.html")
+    first_page = (tmp_path / "report.html").read_text(encoding="utf-8").partition("<nav")[0]
+    assert "trip t to u by 40 s" in first_page and "adds 0.02 vehicle-hours" in first_page
 
 
 def test_transfers_that_close_with_their_stop_are_listed():

@@ -57,7 +57,7 @@ def test_a_gain_that_one_time_point_cannot_take_counts_at_the_next():
 
 
 def test_time_to_make_up_is_taken_from_the_hops_that_have_it():
-    """B's 30 s are made up after C. But 1,000 m take 24 s at 150 km/h, and D has no more."""
+    """B's 30 s are made up after C. But the 24 s to D are less than the bus needs already."""
     texts = with_time_points(
         "A 08:00:00, B 08:02:51, C 08:06:00, D 08:06:24, E 08:09:30, F 08:12:00", "ACF"
     )

@@ -60,17 +60,18 @@ def test_later_times_move_by_what_is_won_or_lost(today, close, new, then):
 
 
 def test_what_a_hop_cannot_give_is_taken_from_the_next():
-    """2,000 m take 48 s at 150 km/h, so the minute from A to C gives 12 of the 30 s."""
-    got = Written(feed("A 08:00:00, B 08:00:30, C 08:01:00, D 08:09:00"), "B")
-    assert got.calls() == "A 08:00:00, C 08:00:48, D 08:08:30"
+    """About 2,000 m take the bus 200 s at 36 km/h, so A to C gives 10 of the 30 s."""
+    got = Written(feed("A 08:00:00, B 08:01:45, C 08:03:30, D 08:09:00"), "B")
+    assert got.calls() in {f"A 08:00:00, C 08:03:{s}, D 08:08:30" for s in (20, 21)}
     assert "On 1 trip the timetable has less time" in got.notes
     assert "left at the end" not in got.notes
 
 
 @pytest.mark.parametrize(
-    "today, then, left", [("08:04:00", "08:03:48", 18), ("08:03:00", "08:03:00", 30)]
+    "today, then, left", [("08:05:52", "08:05:37", 15), ("08:03:00", "08:03:00", 30)]
 )
 def test_what_no_hop_can_give_is_told(today, then, left):
+    """A trip of 3,000 m in 352 s may be timed at 1.5 times that speed: 2,000 m in 157 s."""
     got = Written(feed(f"A 08:00:00, B 08:03:00, C 08:03:00, D {today}"), "C")
     assert got.calls() == f"A 08:00:00, B 08:03:00, D {then}"
     assert f"up to {left} s later" in got.notes

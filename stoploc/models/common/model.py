@@ -8,8 +8,9 @@ from typing import Any, ClassVar
 from stoploc.base.errors import NoPlanError
 from stoploc.base.phrases import count, listing
 from stoploc.base.setting import Number, Setting, declared, steps
+from stoploc.evaluation.closing_doubts import closing_doubts
 from stoploc.evaluation.conflicts import check_pins
-from stoploc.evaluation.doubts import data_doubts
+from stoploc.evaluation.doubts import data_doubts, fragile_gain
 from stoploc.evaluation.evaluator import Evaluation, evaluate
 from stoploc.evaluation.ledger import Ledger, Weights
 from stoploc.inputs.problem import Problem, for_closing
@@ -49,6 +50,7 @@ class Model(ABC):
     literature: ClassVar[str]
     maximize: ClassVar[bool] = False
     covers_all: ClassVar[bool] = False  # it must reach everyone who can be reached
+    counts_coverage: ClassVar[bool] = False  # its answer is of the people within the radius
     needs_existing: ClassVar[bool] = False
     closes: ClassVar[bool] = False
     needs_demand: ClassVar[bool] = True
@@ -119,7 +121,9 @@ class Model(ABC):
     def doubts(self, problem: Problem, figures: Evaluation) -> tuple[str, ...]:
         """The warnings that can overturn its answer, and so stand beside it."""
         builds = not (self.closes or self.for_study) and (figures.new_stops or not self.by_hand)
-        return data_doubts(problem, figures) if builds else ()
+        doubts = data_doubts(problem, figures) if builds else ()
+        doubts += fragile_gain(problem, figures) if self.counts_coverage else ()
+        return doubts + closing_doubts(problem, figures)
 
     def among(self, problem: Problem, candidates: int | None) -> str:
         """Where a proof holds."""

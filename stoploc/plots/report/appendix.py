@@ -5,12 +5,13 @@ import csv
 import io
 import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from stoploc.base.phrases import distance
+from stoploc.base.phrases import distance, with_id
 from stoploc.models.common.sentences import closing_label
 from stoploc.results import tables
 from stoploc.results.briefing import near_distances, track_words, without_flags
@@ -120,7 +121,7 @@ def appendix_tables(plan: Plan, *, every_change: bool) -> list[Table]:
         ),
         Table(f"{_unit(plan)} that no stop can reach", _bands(plan)),
         Table("Places that no stop can reach", _beyond(plan), "The nearest first.", shown=8),
-        Table("Protected stops", protected_rows(plan), shown=MOST_PROTECTED),
+        *_protected_tables(plan),
         Table("New stops", tables.new_stop_rows(plan), shown=0),
         Table(
             closing_label(plan.problem),
@@ -130,6 +131,21 @@ def appendix_tables(plan: Plan, *, every_change: bool) -> list[Table]:
         Table("Changes by route and direction", change_rows(plan, only_changes=True), shown=0),
     ]
     return [own for own in found if own.rows]
+
+
+def _protected_tables(plan: Plan) -> list[Table]:
+    """A long list is printed with a row for each reason, and downloaded with one for each stop."""
+    rows = protected_rows(plan)
+    if len(rows) <= MOST_PROTECTED:
+        return [Table("Protected stops", rows, shown=MOST_PROTECTED)]
+    stops = defaultdict[str, list[str]](list)
+    for row in rows:
+        stops[row["Why"]].append(with_id(row["Stop"], row["Stop id"]))
+    by_reason = [{"Why": why, "Stops": "; ".join(names)} for why, names in stops.items()]
+    return [
+        Table("Protected stops, by reason", by_reason, shown=len(by_reason)),
+        Table("Protected stops", rows, shown=0),
+    ]
 
 
 def _affected(plan: Plan, places: list[Affected], cover: str) -> tables.Rows:

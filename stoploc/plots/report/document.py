@@ -1,6 +1,6 @@
 """Fills the report's templates."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cache
 
@@ -31,18 +31,17 @@ def report_html(
     title: str = "Stop plan",
     scene: Scene | None = None,
     others: Mapping[str, Plan] | None = None,
-    timetable: str = "",
+    timetable: Sequence[str] = (),
 ) -> str:
     """`others` are compared with the plan and with today. A `scene` lends streets and credit.
 
-    `timetable` says what is left of the plan's figures once a feed's times are rounded.
+    `timetable` has the warnings on the feed that the plan would be built into.
     """
     atlas, spots, routes = Atlas(plan, scene), spots_of(plan), notices(plan)
     by_route = len(spots) > MOST_SPOTS and len(routes) > 1
     close_ups = [] if by_route else grouped(spots, plan.problem.radius)
     gains, losses = briefing.gains_and_losses(plan)
     decision, stop, rest = answer_sentence(plan).partition(". ")
-    remarks = (model_of(plan).remark(plan.problem), firmness_sentence(plan))
     untold = any(len(own) > MOST_TOLD for own in close_ups)
     return _template().render(
         title=title,
@@ -52,13 +51,15 @@ def report_html(
         decision=decision + stop,
         rest=rest,
         proof=proof_sentence(plan),
-        warnings=list(map(briefing.without_flags, plan.notes)),
+        warnings=[*timetable, *map(briefing.without_flags, plan.notes)],
         figures=briefing.key_figures(plan),
         gains=gains,
         losses=losses,
         affected=briefing.affected_lines(plan),
         assumptions=briefing.assumptions(plan),
-        certainty=list(filter(None, [radius_sentence(plan, radius_check(plan)), timetable])),
+        certainty=list(
+            filter(None, [radius_sentence(plan, radius_check(plan)), firmness_sentence(plan)])
+        ),
         protection=protection_sentence(plan),
         atlas=atlas,
         overview=atlas.overview(),
@@ -71,7 +72,7 @@ def report_html(
         curve=curve_of(plan),
         tables=appendix_tables(plan, every_change=untold),
         settings=setting_rows(plan),
-        remarks=list(filter(None, remarks)),
+        remarks=list(filter(None, [model_of(plan).remark(plan.problem)])),
         data_notes=list(map(briefing.without_flags, plan.problem.notes)),
     )
 

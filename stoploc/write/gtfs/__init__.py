@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from stoploc.base.errors import InputError
+from stoploc.evaluation.evaluator import kerb_names
 from stoploc.geometry.projection import DEGREES, convert, to_degrees
 from stoploc.inputs.network import Network, service_of
 from stoploc.inputs.service import FeedFile
@@ -63,16 +64,27 @@ def timetable_hours(plan: Plan, *, time_step: int | None = None) -> TimetableHou
     return _timetable(plan, source, calls, Running(source), step, [])[1]
 
 
-def timetable_sentence(plan: Plan, time_step: int | None = None) -> str:
-    """What rounding leaves of the plan's vehicle-hours. Empty if it changes nothing, or if no
-    feed can be written."""
-    if not (len(plan.stops) or plan.figures.closed_stops):
-        return ""
+def timetable_warnings(plan: Plan, time_step: int | None = None) -> list[str]:
+    """What a report must say of the changed feed, if one can be written.
+
+    That is what rounding leaves of the vehicle-hours, and what new stops do to connections and
+    blocks. Closures alone break neither.
+    """
+    service, notes = service_of(plan.problem.network), list[str]()
+    if not (service and service.feed and (len(plan.stops) or plan.figures.closed_stops)):
+        return []
     try:
-        hours = timetable_hours(plan, time_step=time_step)
+        source, calls = Source(service.feed), calls_of(plan.problem, plan.stops)
+        running = Running(source)
+        trips, hours = _timetable(plan, source, calls, running, checked_step(time_step), notes)
     except InputError:
-        return ""
-    return hours_note(hours) if hours and hours.rounded_away else ""
+        return []
+    if not len(plan.stops):
+        return [hours_note(hours)] if hours.rounded_away else []
+    blocks = Blocks(source, trips, running)
+    blocks.hand_over_layovers()
+    blocks.overrunning(notes)
+    return notes
 
 
 def _timetable(
@@ -101,10 +113,7 @@ def changed_feed(plan: Plan, notes: list[str] | None = None, time_step: int | No
     source = Source(file)
     places = calls.kerb_places
     degrees = to_degrees(network.locate(places.link, places.offset), network.crs)
-    kerbs = [
-        Kerb(id_, plan.figures.new_stops[stop].name, place)
-        for id_, stop, place in zip(calls.kerb_ids, calls.kerb_of.tolist(), degrees, strict=True)
-    ]
+    kerbs = list(map(Kerb, calls.kerb_ids, kerb_names(calls, plan.figures), degrees))
     running = Running(source)
     trips, _ = _timetable(plan, source, calls, running, step, notes)
     blocks = Blocks(source, trips, running)

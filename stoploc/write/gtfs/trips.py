@@ -18,7 +18,9 @@ from stoploc.write.gtfs.courses import ADDED, Course, Courses
 from stoploc.write.gtfs.source import Source
 from stoploc.write.gtfs.steps import Steps, ends_on_minutes, steps_of
 from stoploc.write.gtfs.stop_times import StopTimes, read_stop_times
-from stoploc.write.gtfs.timing import ARRIVAL, Timing, retimed
+from stoploc.write.gtfs.timing import ARRIVAL, DEPARTURE, Timing, filled, retimed
+
+OVER_THE_MEAN = 1.5  # times a trip's mean speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +79,7 @@ def changed_trips(
 ) -> Trips:
     """`xy` are the places of the feed's stops."""
     pattern, courses = _patterns(source, calls), Courses(calls, vehicle, source.stops.ids, xy)
-    today, top_speed = read_stop_times(source, pattern >= 0), max(vehicle.speed, TOP_SPEED) * KMH
+    today = read_stop_times(source, pattern >= 0)
     alike, changed = defaultdict[tuple[object, ...], dict[int, slice]](dict), {}
     for trip, rows in today.by_trip():
         columns = (today.stop, today.is_call, today.sequence)
@@ -91,10 +93,22 @@ def changed_trips(
         grid = np.array([np.arange(rows.start, rows.stop) for rows in group.values()])
         all_steps = steps_of(today.times[grid], today.timepoint[grid], whole_ends[trip], time_step)
         for (trip, rows), steps in zip(group.items(), all_steps, strict=True):
+            top_speed = _top_speed(variant.course, today.times[rows], vehicle)
             changed[trip] = Trip(rows, variant, today.times[rows], steps, top_speed)
     for trip in sorted(set(np.flatnonzero(pattern >= 0).tolist()) - set(changed)):
         raise _other_feed(source, f"its trip {source.trip_ids[trip]} makes other calls")
     return Trips(today, pattern >= 0, dict(sorted(changed.items())))
+
+
+def _top_speed(course: Course, today: Ints, vehicle: Vehicle) -> float:
+    """The most m/s at which a hop that changes may be timed, from stop to stop.
+
+    That is the vehicle's top speed, unless the trip's timetable shows a much faster one.
+    """
+    timed = filled(today)[(today >= 0).any(axis=1)]
+    seconds = int(timed[-1, ARRIVAL] - timed[0, DEPARTURE]) if len(timed) else 0
+    mean_speed = float(course.metres[-1] - course.metres[0]) / max(seconds, 1)
+    return max(vehicle.speed * KMH, min(OVER_THE_MEAN * mean_speed, TOP_SPEED * KMH))
 
 
 def tell_of_tight_hops(source: Source, trips: Trips, notes: list[str]) -> None:

@@ -36,6 +36,7 @@ class Feed:
     ids: list[str]
     others: list[tuple[str, ...]]  # the routes outside the choice that call at each stop
     timetable: Timetable | None
+    others_on_day: Mask  # whether any of those calls there on the day
     other_degrees: Floats  # of the stops that only routes outside the choice serve
     other_names: tuple[str, ...]
     marks: Marks | None
@@ -78,7 +79,7 @@ def read_feed(tables: Tables, timed: bool) -> Feed:
     marks = read_marks(tables, stops, calls, timetable, kept) if timetable else None
     tables.faults.tell()
     used = np.flatnonzero(used_by(patterns, len(served)))
-    others = np.zeros(0, int)
+    others, outside = np.zeros(0, int), _calls_outside(trips, kept, calls)
     if timetable:
         others = other_stops(stops, routes, calls, timetable, kept, served)
     return Feed(
@@ -91,19 +92,26 @@ def read_feed(tables: Tables, timed: bool) -> Feed:
         tuple(stops.ids),
         routes.railway,
         [stops.ids[stop] for stop in used],
-        _others(trips, kept, calls, used),
+        _others(trips, outside, used),
         timetable,
+        np.isin(used, outside[timetable.runs[outside[:, 1]] > 0, 0] if timetable else []),
         stops.degrees[others],
         tuple(stops.names[stop] for stop in others),
         marks.of(used) if marks else None,
     )
 
 
-def _others(trips: Trips, kept: Mask, calls: Calls, stops: Ints) -> list[tuple[str, ...]]:
-    """A route none of whose trips was kept, such as dial-a-ride, is outside the choice too."""
+def _calls_outside(trips: Trips, kept: Mask, calls: Calls) -> Ints:
+    """Rows of a stop and a trip that calls there, of the routes outside the choice.
+
+    A route none of whose trips was kept, such as dial-a-ride, is outside the choice too.
+    """
     outside = ~np.isin(trips.route, trips.route[kept])
     rest = outside[calls.trip] & is_call(calls.kind)
-    pairs = np.vstack([calls.others, np.column_stack([calls.stop[rest], calls.trip[rest]])])
+    return np.vstack([calls.others, np.column_stack([calls.stop[rest], calls.trip[rest]])])
+
+
+def _others(trips: Trips, pairs: Ints, stops: Ints) -> list[tuple[str, ...]]:
     pairs = pairs[np.isin(pairs[:, 0], stops)]
     names: dict[int, set[str]] = {stop: set() for stop in stops.tolist()}
     for stop, route in zip(pairs[:, 0].tolist(), trips.route[pairs[:, 1]].tolist(), strict=True):

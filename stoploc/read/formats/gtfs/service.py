@@ -58,6 +58,7 @@ def service_of(
         stop_xy=xy[called],
         site_xy=site_xy[called],
         others=tuple(feed.others[stop] for stop in rows),
+        others_on_day=np.flatnonzero(feed.others_on_day[called]),
     )
     return replace(service, marks=feed.marks.of(called).by_kind(service)) if feed.marks else service
 
