@@ -176,9 +176,9 @@ def test_a_project_keeps_what_was_chosen_by_value_click_and_area(files, tmp_path
 
 
 def test_the_figures_are_of_the_chosen_track_and_a_pin_may_beat_the_models(files, tmp_path):
-    """The valley line is 10 km at 200 km/h, with 79 s to start and to halt."""
+    """The valley line takes 259 s at 200 km/h. Its hops of 8.5 and 1.5 km take 232 and 93 s."""
     pin = collection(tmp_path / "pin.geojson", [(shapely.Point(np.add(ORIGIN, (8500, 0))), {})])
     result = run("solve", "bicriteria", "--k=1", *flags(files), "--build-on=nr=7", f"--pin={pin}")
     assert re.search(r"Stops on the chosen track +1 +2", result.stdout)
-    assert re.search(r"Running time there +4.3 min +5.6 min", result.stdout)
+    assert re.search(r"Running time there +4.3 min +5.4 min", result.stdout)
     assert "Your choices gain 1,700 people" in result.stderr
