@@ -15,9 +15,9 @@ PLANE = "+proj=tmerc +lat_0=48 +lon_0=11"
 LENGTH = 3000
 
 
-def write_feed(path, apart=150, other_route=()):
-    """Each direction stops at its two ends only. Route 9, a bus too, serves `other_route`."""
-    east, west = [(0, 0), (LENGTH, 0)], [(LENGTH, apart), (0, apart)]
+def write_feed(path, apart=150, other_route=(), westbound=()):
+    """Route 1 stops at its ends and at `westbound`. Route 9, a bus too, serves `other_route`."""
+    east, west = [(0, 0), (LENGTH, 0)], [(LENGTH, apart), *westbound, (0, apart)]
     runs = [("1", 0, east), ("1", 1, west)] + ([("9", 0, list(other_route))] if other_route else [])
     rows = {
         "routes": ["route_id,route_short_name,route_type", "1,1,3", "9,9,3"],

@@ -27,7 +27,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
 from stoploc.track.buildable import piece_at, room_of
-from stoploc.track.calls import Calls, calls_of
+from stoploc.track.calls import NEW, Calls, calls_of
 from stoploc.track.candidates import in_reach, to_nearest_site
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of, to_staying_stops
 from stoploc.track.loads import link_loads, loads_by_route, riders_delayed
@@ -375,13 +375,31 @@ def _names_nearby(problem: Problem, xy: Floats) -> list[str]:
 
 
 def kerb_names(calls: Calls, figures: Evaluation) -> list[str]:
-    """The name of each new stop that a feed gains. The opposite stop of a pair has its own."""
-    return [
-        stop.opposite_name if stop.opposite_name and id_ == stop.stop_ids[-1] else stop.name
-        for id_, stop in zip(
-            calls.kerb_ids, (figures.new_stops[n] for n in calls.kerb_of), strict=True
+    """The name of each new stop that a feed gains.
+
+    One that goes by a stop nearby takes the nearest on its own route and direction, since an
+    agency's names often tell the direction.
+    """
+    known, network = len(calls.service.stop_ids), figures._problem.network
+    nearby = _names_nearby(
+        figures._problem, network.locate(calls.kerb_places.link, calls.kerb_places.offset)
+    )
+    new, today = np.flatnonzero(calls.change == NEW), np.flatnonzero(calls.change != NEW)
+    busiest = new[least_by(calls.stop[new] - known, -calls.trips[calls.pattern[new]])]
+    names = []
+    for kerb, call in enumerate(busiest.tolist()):
+        stop = figures.new_stops[calls.kerb_of[kerb]]
+        is_opposite = calls.kerb_ids[kerb] == stop.stop_ids[-1]
+        name = stop.opposite_name if is_opposite and stop.opposite_name else stop.name
+        sides = today[np.searchsorted(today, call) + np.array([-1, 0])]
+        side = calls.service.stop_names[
+            calls.stop[sides[np.abs(calls.at[sides] - calls.at[call]).argmin()]]
+        ]
+        borrowed = name.startswith(nearby[kerb]) and not stop.pinned
+        names.append(
+            f"Near {side}" if borrowed and side and f"Near {side}" != nearby[kerb] else name
         )
-    ]
+    return names
 
 
 def _names(

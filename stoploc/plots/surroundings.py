@@ -9,7 +9,7 @@ import numpy as np
 from stoploc.inputs.network import Network, closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.siting import ON_OBSTACLE
-from stoploc.plots.palette import BLUE, GREY, INK, ORANGE, PURPLE, RED, YELLOW
+from stoploc.plots.palette import BLUE, GREY, ORANGE, PURPLE, RED, YELLOW
 from stoploc.plots.scene import Paths, Scene, lines_on_map, on_map, paths_of
 from stoploc.results.plan import Plan
 from stoploc.track.intervals import lines_of
@@ -85,14 +85,14 @@ def add_opposite_stops(scene: Scene, plan: Plan, shown: Any = True) -> None:
         name,
         "diamond",
         paths.places[1::2],
-        size=4.5,
+        size=5.5,
         title=name,
         titles=[stop.opposite_name or "" for stop in pairs],
         details=["The stop of this pair for the opposite direction. It moves with the other."],
-        color=INK,
-        weight=1,
-        fillColor=RED,
-        fillOpacity=0.6,
+        color=RED,
+        weight=2.5,
+        fillColor="#fff",
+        fillOpacity=1,
     )
 
 

@@ -129,7 +129,7 @@ def gains_and_losses(plan: Plan) -> tuple[list[str], list[str]]:
             routes, by = len({own.route_id for own in changed}), duration(abs(most.seconds_saved))
             where = f"on {routes:,} routes" if routes > 1 else f"on route {most.name}"
             which = f" on route {most.name}" * (routes > 1)
-            side.append(f"Trips are {word} {where}, by up to {by}{which}{guessed}.")
+            side.append(f"Trips are {word} {where}: the mean trip by up to {by}{which}{guessed}.")
     if abs(added := figures.added_time) >= 0.5:
         time = f"{ride_words(problem, abs(added))} {'more' if added > 0 else 'less'}"
         track = "the chosen track" if problem.build_on else "the whole network"

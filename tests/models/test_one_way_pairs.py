@@ -161,3 +161,11 @@ def test_each_stop_of_a_pair_is_named_after_its_own_street_in_the_change_list(fe
     new = [c for c in changes_of(solve(problem, "covering")) if c.action == "new"]
     assert [(c.direction, c.name) for c in new] == [(0, "Near Stop 1-0-0"), (1, "Near Stop 1-1-1")]
     assert in_plane([(c.x, c.y) for c in new], problem)[:, 1] == pytest.approx([0, APART], abs=0.5)
+
+
+def test_a_new_stop_is_not_named_after_a_stop_of_the_opposite_direction(tmp_path):
+    """Route 1 also stops westbound at x = 1,500, which is nearest to the whole pair."""
+    feed = write_feed(tmp_path / "feed.zip", APART, westbound=[(1500, APART)])
+    problem = problem_on(feed, [(1000, 75)])
+    new = [c for c in changes_of(solve(problem, "covering")) if c.action == "new"]
+    assert [(c.direction, c.name) for c in new] == [(0, "Near Stop 1-0-0"), (1, "Near Stop 1-1-1")]

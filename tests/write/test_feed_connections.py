@@ -110,6 +110,12 @@ def test_the_report_warns_of_a_broken_link_and_of_the_rounding(tmp_path):
     assert "trip t to u by 40 s" in first_page and "adds 0.02 vehicle-hours" in first_page
 
 
+def test_a_transfer_that_nobody_waits_for_gets_a_note_if_times_move():
+    texts = with_feeder("D,D,,,,,2,10")
+    assert "No trip waits for the 1 transfer" in Written(texts, "B", routes="1").notes
+    assert "No trip waits" not in Written(texts, "B", routes="1", time_step=None).notes
+
+
 def test_transfers_that_close_with_their_stop_are_listed():
     got = Written(with_feeder("B,B,,,,,1,", "C,X,,,,,2,60", "D,D,,,,,2,60"), "BC", routes="1")
     assert got.column("transfers", "from_stop_id") == ["D"]

@@ -26,6 +26,7 @@ def keep_connections(source: Source, trips: Trips, running: Running, notes: list
     no hold has to grow. It ends, since holds only grow and none passes today's time.
     """
     transfers = Transfers(source)
+    _tell_of_untimed(transfers, trips, notes)
     if not (trips.changed and transfers.waited_for):
         return
     connections = Connections(source, transfers, running)
@@ -98,6 +99,15 @@ def _longer_holds(
         if until > trips.changed[trip].holds.get(row_of_trip, -1):
             holds[trip][row_of_trip] = max(until, holds[trip].get(row_of_trip, until))
     return holds
+
+
+def _tell_of_untimed(transfers: Transfers, trips: Trips, notes: list[str]) -> None:
+    untimed, changed = transfers.with_minimum_time, trips.changed.values()
+    if untimed and any(trip.times.max() != trip.today.max() for trip in changed):
+        notes.append(
+            f"No trip waits for the {count(untimed, 'transfer')} with a minimum time (type 2). "
+            "Trips now run at other times, so some of today's connections there may be missed."
+        )
 
 
 def _tell_of_holds(source: Source, trips: Trips, notes: list[str]) -> None:

@@ -11,7 +11,7 @@ from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.read.formats.gtfs.tables import numbers_in
 from stoploc.write.gtfs.source import Source
 
-TIMED, IN_SEAT, REBOARDING = 1, 4, 5  # values of transfer_type
+TIMED, WITH_MINIMUM, IN_SEAT, REBOARDING = 1, 2, 4, 5  # values of transfer_type
 WAITED_FOR = (TIMED, IN_SEAT, REBOARDING)
 ANY = -2
 
@@ -51,6 +51,11 @@ class Transfers:
         self._source = source
         self._all = list(dict.fromkeys(self._read()))
         self.waited_for = [transfer for transfer in self._all if _is_waited_for(transfer)]
+
+    @property
+    def with_minimum_time(self) -> int:
+        """How many transfers need a least time, although no trip waits for them."""
+        return sum(transfer.kind == WITH_MINIMUM for transfer in self._all)
 
     def is_overridden(self, transfer: Transfer, arriving: Side, leaving: Side) -> bool:
         """Whether a more specific row holds for the change between these two calls."""
