@@ -15,6 +15,7 @@ from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.siting import ON_OBSTACLE
 from stoploc.inputs.stops import Stops
+from stoploc.track.buildable import piece_at
 from stoploc.track.distances import distance_of, single_distance
 from stoploc.track.distances.walking import Walking
 from stoploc.track.intervals import outside
@@ -175,13 +176,13 @@ def _gain_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
 
 def _obstacle_notes(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
     """Names the stops that the planner has put where no model would build."""
-    pinned = [stop for stop in figures.new_stops if stop.pinned]
-    stops = Stops([stop.link for stop in pinned], [stop.offset for stop in pinned])
+    built = figures.new_stops
+    stops = Stops([stop.link for stop in built], [stop.offset for stop in built])
     notes = []
     for kind in problem.avoid if len(stops) and layout_of(problem.network).obstacles else ():
         blocked = obstacle_intervals(problem.network, kind)
-        on_it = np.flatnonzero(~outside(problem.network, blocked).holds(stops))
-        if names := [f"“{pinned[stop].name}”" for stop in on_it]:
+        on_it = np.flatnonzero(piece_at(outside(problem.network, blocked), stops) < 0)
+        if names := [f"“{built[stop].name}”" for stop in on_it]:
             notes.append(f"{listing(names)} would stand {ON_OBSTACLE[kind]}.")
     return tuple(notes)
 

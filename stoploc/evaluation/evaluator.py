@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,11 +9,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats, Ints, Mask, least_by, sum_by
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import is_code
+from stoploc.evaluation.naming import names_nearby, stop_names
 from stoploc.evaluation.routes import (
     RouteFigures,
     Walks,
@@ -27,7 +25,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
 from stoploc.track.buildable import piece_at, room_of
-from stoploc.track.calls import NEW, Calls, calls_of
+from stoploc.track.calls import Calls, calls_of
 from stoploc.track.candidates import in_reach, to_nearest_site
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of, to_staying_stops
 from stoploc.track.loads import link_loads, loads_by_route, riders_delayed
@@ -330,20 +328,21 @@ def _describe(
         return ()
     pins = room_of(problem).pin_of(stops)
     xy = problem.network.locate(stops.link, stops.offset)
-    names = _names(problem, xy, pins, nearest, served, newly)
+    names = stop_names(problem, xy, pins, nearest, served, newly)
     gained = sum_by(nearest[newly], problem.demand.weights[newly], len(stops))
     slide_from, slide_to = _slack(problem, stops, to_new, nearest, newly)
     details: list[dict[str, Any]] = [{} for _ in range(len(stops))]
-    for detail, words in zip(
-        details, new_stop_words(calls, len(stops)) if calls else (), strict=False
-    ):
-        detail.update(words)
+    if calls:
+        details = [dict(words) for words in new_stop_words(calls, len(stops))]
     paired, opposite = opposite_stops(problem, stops)
-    opposite_xy = problem.network.locate(opposite.link, opposite.offset)
-    for stop, (x, y) in zip(paired.tolist(), opposite_xy.tolist(), strict=True):
-        here, there = _names_nearby(problem, np.array([xy[stop], (x, y)]))
-        name = there if names[stop].startswith(here) and pins[stop] < 0 else names[stop]
-        details[stop].update(opposite_x=x, opposite_y=y, opposite_name=name)
+    if len(paired):
+        across = problem.network.locate(opposite.link, opposite.offset)
+        nearby = names_nearby(problem, xy[paired]), names_nearby(problem, across)
+        for stop, (x, y), here, there in zip(
+            paired.tolist(), across.tolist(), *nearby, strict=True
+        ):
+            name = there if names[stop].startswith(here) and pins[stop] < 0 else names[stop]
+            details[stop].update(opposite_x=x, opposite_y=y, opposite_name=name)
     columns = (stops.link, stops.offset, *xy.T, gained, slide_from, slide_to, pins >= 0)
     return tuple(
         NewStop(
@@ -365,72 +364,6 @@ def _describe(
             strict=True,
         )
     )
-
-
-def _names_nearby(problem: Problem, xy: Floats) -> list[str]:
-    """On a feed, a name for each place after the nearest of today's stops."""
-    today = layout_of(closure_of(problem.network).before).listed
-    beside = (today.names[stop] for stop in KDTree(today.xy).query(xy)[1])
-    return [f"Near {name}" if name else "New stop" for name in beside]
-
-
-def kerb_names(calls: Calls, figures: Evaluation) -> list[str]:
-    """The name of each new stop that a feed gains.
-
-    One that goes by a stop nearby takes the nearest on its own route and direction, since an
-    agency's names often tell the direction.
-    """
-    known, network = len(calls.service.stop_ids), figures._problem.network
-    nearby = _names_nearby(
-        figures._problem, network.locate(calls.kerb_places.link, calls.kerb_places.offset)
-    )
-    new, today = np.flatnonzero(calls.change == NEW), np.flatnonzero(calls.change != NEW)
-    busiest = new[least_by(calls.stop[new] - known, -calls.trips[calls.pattern[new]])]
-    names = []
-    for kerb, call in enumerate(busiest.tolist()):
-        stop = figures.new_stops[calls.kerb_of[kerb]]
-        is_opposite = calls.kerb_ids[kerb] == stop.stop_ids[-1]
-        name = stop.opposite_name if is_opposite and stop.opposite_name else stop.name
-        sides = today[np.searchsorted(today, call) + np.array([-1, 0])]
-        side = calls.service.stop_names[
-            calls.stop[sides[np.abs(calls.at[sides] - calls.at[call]).argmin()]]
-        ]
-        borrowed = name.startswith(nearby[kerb]) and not stop.pinned
-        names.append(
-            f"Near {side}" if borrowed and side and f"Near {side}" != nearby[kerb] else name
-        )
-    return names
-
-
-def _names(
-    problem: Problem, xy: Floats, pins: Ints, nearest: Ints, served: Mask, newly: Mask
-) -> list[str]:
-    """Name each stop after the heaviest place that it newly covers, or else that it serves.
-
-    In a feed riders read it, so there a stop nearby stands in for a place without a real name.
-    """
-    demand = problem.demand
-    names = ["New stop"] * len(pins)
-    named = np.fromiter(map(bool, demand.names), bool, len(demand))
-    if service_of(problem.network) and len(xy):
-        names = _names_nearby(problem, xy)
-        named &= ~np.fromiter(map(is_code, demand.names), bool, len(demand))
-    for group in (served, newly):
-        points = np.flatnonzero(group & named)
-        for point in points[least_by(nearest[points], -demand.weights[points])]:
-            name = demand.names[point]
-            names[nearest[point]] = f"Near {name}" if is_code(name) else name
-    taken = {"New stop", *problem.network.stop_names}
-    numbers: Counter[str] = Counter({"New stop": -1})
-    order = np.argsort(pins < 0, kind="stable")  # pinned stops keep their names
-    for stop, pin in zip(order.tolist(), pins[order].tolist(), strict=True):
-        given = problem.rules.pin_names[pin] if pin >= 0 else ""
-        plain = names[stop] = given or names[stop]
-        while names[stop] in taken:
-            numbers[plain] += 1
-            names[stop] = f"{plain} {numbers[plain] + 1}"
-        taken.add(names[stop])
-    return names
 
 
 def _slack(

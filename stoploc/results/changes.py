@@ -9,9 +9,9 @@ import numpy as np
 
 from stoploc.base.arrays import Ints
 from stoploc.base.phrases import distance
-from stoploc.evaluation.evaluator import kerb_names
 from stoploc.evaluation.units import in_unit
 from stoploc.inputs.network import closure_of, layout_of
+from stoploc.results.feed_names import kerb_names
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.protection import plan_protection
 from stoploc.track.calls import CLOSED, NEW, STAYS, Calls, calls_of
@@ -100,7 +100,7 @@ def _changes(
     built = [new[stop] for stop in calls.kerb_of]
     ids, names = (
         service.stop_ids + calls.kerb_ids,
-        [*service.stop_names, *kerb_names(calls, plan.figures)],
+        [*service.stop_names, *kerb_names(plan, calls)],
     )
     new_xy = plan.problem.network.locate(calls.kerb_places.link, calls.kerb_places.offset)
     xy = [*service.stop_xy.tolist(), *new_xy.tolist()]

@@ -1,6 +1,5 @@
 """A plan on the page: the answer, its figures, its tables and its downloads."""
 
-import mimetypes
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -13,7 +12,6 @@ import streamlit as st
 
 from stoploc.base.errors import InputError, NoPlanError, StopLocError
 from stoploc.base.phrases import count, distance, percent
-from stoploc.base.setting import Number
 from stoploc.evaluation.words import halts_sentence, measure_sentence, siting_sentence
 from stoploc.geometry.merging.laying import SAME_ROAD
 from stoploc.geometry.projection import to_degrees
@@ -33,15 +31,15 @@ from stoploc.results.comparison import compare
 from stoploc.results.plan import Plan, answer_sentence, doubts_of, model_of, proof_sentence
 from stoploc.track.buildable import room_of
 from stoploc.ui import session
-from stoploc.ui.controls import tied
+from stoploc.ui.downloads import choose_time_step, download, offer_changed_feed
 from stoploc.ui.map_view import dressed
 from stoploc.ui.route_tables import closure_rows
 from stoploc.ui.solving import Search, planning
-from stoploc.ui.text import file_stem, literal, show_error, show_notes, show_warnings
+from stoploc.ui.text import file_stem, literal, show_warnings
 from stoploc.write.change_list import changes_csv
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
-from stoploc.write.gtfs import changed_feed, timetable_warnings
+from stoploc.write.gtfs import timetable_warnings
 from stoploc.write.lintim import lintim_zip
 from stoploc.write.plan_file import plan_geojson
 from stoploc.write.stop_table import gtfs_stops, stops_csv
@@ -231,15 +229,15 @@ def details(plan: Plan) -> None:
         title = "Stops" if plan.figures.closed_stops else "New stops"
         st.subheader(title, anchor=False, width="content")
         report_button(plan, "Download report")
-        _download("Download plan (GeoJSON)", partial(plan_geojson, plan), "plan.geojson")
+        download("Download plan (GeoJSON)", partial(plan_geojson, plan), "plan.geojson")
         if len(plan.stops):
-            _download("Download stops (CSV)", partial(stops_csv, plan), "stops.csv")
+            download("Download stops (CSV)", partial(stops_csv, plan), "stops.csv")
         with st.popover("More formats"):
-            _download("GeoPackage", partial(plan_geopackage, plan), "plan.gpkg")
-            _download("Excel", partial(plan_workbook, plan), "plan.xlsx")
+            download("GeoPackage", partial(plan_geopackage, plan), "plan.gpkg")
+            download("Excel", partial(plan_workbook, plan), "plan.xlsx")
             if len(plan.stops):
-                _download("New stops for GTFS", partial(gtfs_stops, plan), "stops.txt")
-            _download("LinTim", partial(lintim_zip, plan), "lintim.zip")
+                download("New stops for GTFS", partial(gtfs_stops, plan), "stops.txt")
+            download("LinTim", partial(lintim_zip, plan), "lintim.zip")
     _stop_tables(plan)
     if not plan.problem.halt_loss and (rows := tables.unreachable_rows(plan)):
         radius = distance(plan.problem.radius)
@@ -256,54 +254,14 @@ def _routes(plan: Plan) -> None:
         st.subheader("Routes", anchor=False, width="content")
         about = "What closes and is new, by route, direction and order, with ids and reasons."
         label = "Download change list (CSV)"
-        _download(label, partial(changes_csv, plan), "plan.changes.csv", help=about)
+        download(label, partial(changes_csv, plan), "plan.changes.csv", help=about)
         button = st.empty()
         if (service := service_of(plan.problem.network)) and service.feed:
-            _choose_time_step()
+            choose_time_step()
     with st.container():
         if service and service.feed:
-            _changed_feed(plan, button)
+            offer_changed_feed(plan, button)
     table(tables.route_rows(plan))
-
-
-def _choose_time_step() -> None:
-    setting, chosen = SETTINGS["time_step"], session.current().settings.time_step or 0
-    assert isinstance(setting, Number)
-    offered = sorted({*map(int, setting.steps), chosen})
-    st.selectbox(
-        setting.label,
-        offered,
-        offered.index(chosen),
-        lambda step: f"{step} s" if step else setting.unset.capitalize(),
-        help=setting.help,
-        width=200,
-        **tied("time_step"),
-    )
-
-
-def _changed_feed(plan: Plan, place: Any) -> None:
-    """In two steps, since a download alone could say neither its notes nor why it fails."""
-    about = "The whole feed, with this plan's calls removed and added, and later times shifted."
-    if not place.button("Write the changed feed (GTFS)", icon=":material/build:", help=about):
-        return
-    notes: list[str] = []
-    try:
-        with st.spinner("Writing the feed", show_time=True):
-            feed = changed_feed(plan, notes, session.current().settings.time_step or None)
-    except StopLocError as error:
-        show_error(error)
-        return
-    with place:
-        label = "Download changed feed (GTFS)"
-        _download(label, lambda: feed, "plan.gtfs.zip", type="primary", help=about)
-    show_notes(notes)
-
-
-def _download(label: str, content: Callable[[], str | bytes], name: str, **more: Any) -> None:
-    mime, icon = mimetypes.guess_type(name)[0] or "application/octet-stream", ":material/download:"
-    st.download_button(
-        label, content, f"stoploc-{name}", mime, on_click="ignore", icon=icon, **more
-    )
 
 
 def _stop_tables(plan: Plan) -> None:

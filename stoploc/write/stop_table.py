@@ -7,10 +7,11 @@ from dataclasses import MISSING, fields
 from itertools import count, islice
 
 from stoploc.base.arrays import Floats
-from stoploc.evaluation.evaluator import NewStop, kerb_names
+from stoploc.evaluation.evaluator import NewStop
 from stoploc.geometry.projection import to_degrees
 from stoploc.inputs.network import NEW_STOP_ID, closure_of, layout_of
 from stoploc.inputs.stops import Stops
+from stoploc.results.feed_names import kerb_names
 from stoploc.results.plan import Plan
 from stoploc.track.calls import calls_of
 from stoploc.track.one_way import opposite_stops
@@ -50,7 +51,7 @@ def gtfs_stops(plan: Plan) -> str:
     free = (own for number in count(1) if (own := f"{NEW_STOP_ID}{number}") not in taken)
     if plan.figures.routes:
         calls = calls_of(plan.problem, plan.stops)
-        ids, names, places = calls.kerb_ids, kerb_names(calls, plan.figures), calls.kerb_places
+        ids, names, places = calls.kerb_ids, kerb_names(plan, calls), calls.kerb_places
     else:
         ids, places = tuple(islice(free, len(plan.stops))), plan.stops
         names = [stop.name for stop in plan.figures.new_stops]

@@ -29,7 +29,7 @@ class GivenStops:
     files: list[str]
 
     def too_far(self, network: Network, snap_distance: float) -> list[tuple[str, str, str]]:
-        """Those that are not on the network, and count as other stops: the file, the stop, and why."""
+        """Those that are not on the network: the file, the stop, and why."""
         if len(network.stop_xy) == len(self.xy):
             return []
         away = layout_of(network).segments.nearest(self.xy)[2]

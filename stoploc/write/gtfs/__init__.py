@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from stoploc.base.errors import InputError
-from stoploc.evaluation.evaluator import kerb_names
 from stoploc.geometry.projection import DEGREES, convert, to_degrees
 from stoploc.inputs.network import Network, service_of
 from stoploc.inputs.service import FeedFile
 from stoploc.read.common.archive import damage_to
+from stoploc.results.feed_names import kerb_names
 from stoploc.results.plan import Plan
 from stoploc.track.calls import Calls, calls_of
 from stoploc.write.gtfs.areas import area_rows
@@ -113,7 +113,7 @@ def changed_feed(plan: Plan, notes: list[str] | None = None, time_step: int | No
     source = Source(file)
     places = calls.kerb_places
     degrees = to_degrees(network.locate(places.link, places.offset), network.crs)
-    kerbs = list(map(Kerb, calls.kerb_ids, kerb_names(calls, plan.figures), degrees))
+    kerbs = list(map(Kerb, calls.kerb_ids, kerb_names(plan, calls), degrees))
     running = Running(source)
     trips, _ = _timetable(plan, source, calls, running, step, notes)
     blocks = Blocks(source, trips, running)
