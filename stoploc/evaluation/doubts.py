@@ -105,7 +105,7 @@ def _mostly_blocked(problem: Problem) -> str:
     if not (blocked := obstacle_metres(problem)):
         return ""
     track = track_to_build_on(closure_of(problem.network).before, problem.build_on)
-    share = min(sum(blocked.values()) / (track.end - track.start).sum(), 1)
+    share = min(sum(blocked.values()) / track.metres, 1)
     if share <= BLOCKED:
         return ""
     return (

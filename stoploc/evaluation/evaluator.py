@@ -173,7 +173,7 @@ def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
     reached, others, lost = was | now, np.flatnonzero(~(was | now)), was & ~now
     reached[others] = in_reach(problem, others)
     calls = calls_of(problem, stops) if service_of(problem.network) else None
-    walks = walks_by_route(today, calls, stops) if calls and closure.closed else None
+    walks = walks_by_route(today, calls) if calls and closure.closed else None
     if walks:
         lost[walks.point[walks.after > reach[walks.point]]] = True
     state = np.select(

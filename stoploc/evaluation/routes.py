@@ -9,7 +9,6 @@ from stoploc.base.arrays import Floats, Ints, least_by, matches, sum_by
 from stoploc.base.phrases import told_apart
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
-from stoploc.inputs.stops import Stops
 from stoploc.track.calls import NEW, STAYS, Calls
 from stoploc.track.distances import COVER_SLACK, single_distance
 
@@ -140,7 +139,7 @@ class Walks:
     after: Floats
 
 
-def walks_by_route(today: Problem, calls: Calls, stops: Stops) -> Walks:
+def walks_by_route(today: Problem, calls: Calls) -> Walks:
     measure, size, reach = single_distance(today), len(calls.service.directions), today.radii
     known, segments = len(calls.service.stop_ids), layout_of(today.network).segments
     kerbs = calls.kerb_places

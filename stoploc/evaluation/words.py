@@ -86,7 +86,7 @@ def siting_sentence(problem: Problem, stops: Stops) -> str:
     sentences = []
     if problem.build_on:
         track = track_to_build_on(closure_of(problem.network).before, problem.build_on)
-        metres = float((track.end - track.start).sum())
+        metres = track.metres
         chosen = f"the {distance(metres)} of track that were chosen{_ends_words(problem)}"
         sentences.append(f"New stops go only on {chosen}.")
     if blocked := obstacle_metres(problem):

@@ -227,7 +227,7 @@ class _Choice:
         if model.lose is not None:
             covers, point = cover_rows(today, calls, pinned, column, len(size))
             needs, owner = vstack([needs, covers], format="csr"), np.append(owner, point)
-            covered = walks_by_route(today, calls_of(today, Stops()), Stops()).point
+            covered = walks_by_route(today, calls_of(today, Stops())).point
             allowed = model.lose * float(people[np.unique(covered)].sum())
         return _Choice(today, calls, column, size, needs, owner, allowed)
 

@@ -98,7 +98,7 @@ def spaced_places(problem: Problem, stretches: Stretches) -> tuple[Stops, bool]:
     junctions = Stops(
         np.append(link, gates.link[gates.inner].repeat(3)), np.append(halfway, around)
     )
-    places = newest = in_track_order(stretches.ends(), _inside(stretches, junctions))
+    places = newest = in_track_order(stretches.ends(), junctions[stretches.holds(junctions)])
     most = len(places) + MOST_SPACED
     visits = np.unique(track_key(stretches.link, stretches.owner.astype(float))).real.astype(int)
     on_link = np.bincount(visits, minlength=len(network.links))  # no more stops than points
@@ -106,7 +106,8 @@ def spaced_places(problem: Problem, stretches: Stretches) -> tuple[Stops, bool]:
         zones = spacing.zones(newest)
         more = Stops(np.tile(zones.link, 2), np.append(zones.start, zones.end))
         crosses = np.tile(zones.leaves != ON_LINK, 2)
-        more = _inside(stretches, more[np.where(crosses, step == 1, on_link[more.link] > step)])
+        more = more[np.where(crosses, step == 1, on_link[more.link] > step)]
+        more = more[stretches.holds(more)]
         keys, first = np.unique(track_key(more.link, more.offset.round(7)), return_index=True)
         newest = more[first[~np.isin(keys, track_key(places.link, places.offset.round(7)))]]
         if len(places) + len(newest) > most:
@@ -115,13 +116,6 @@ def spaced_places(problem: Problem, stretches: Stretches) -> tuple[Stops, bool]:
             break
         places = in_track_order(places, newest)
     return places, not spacing.cliques(places, on_link=False).shape[0]
-
-
-def _inside(stretches: Stretches, places: Stops) -> Stops:
-    """Those of `places` that lie in a stretch."""
-    keys = track_key(places.link, places.offset)
-    begun = np.searchsorted(np.sort(track_key(stretches.link, stretches.start)), keys, "right")
-    return places[begun > np.searchsorted(np.sort(track_key(stretches.link, stretches.end)), keys)]
 
 
 def evenly_spaced(network: Network, per_link: int, loads: Floats) -> Stops:
@@ -149,7 +143,7 @@ def fine_grid(problem: Problem) -> Stops:
     metres = network.lengths.sum()
     if problem.build_on:
         track = track_to_build_on(network, problem.build_on)
-        links, metres = np.unique(track.link), (track.end - track.start).sum()
+        links, metres = np.unique(track.link), track.metres
     return grid(network, float(np.clip(metres / GRID_PLACES, FINEST_GRID, USUAL_GRID)), links)
 
 

@@ -90,4 +90,4 @@ def obstacles_in_the_way(
 def obstacle_metres(problem: Problem) -> dict[str, float]:
     today = closure_of(problem.network).before
     pieces = obstacles_in_the_way(today, problem.build_on, problem.avoid).items()
-    return {kind: float((track.end - track.start).sum()) for kind, track in pieces}
+    return {kind: track.metres for kind, track in pieces}

@@ -70,11 +70,16 @@ class Stretches:
             np.searchsorted(keys, track_key(self.link, self.end), "right"),
         )
 
+    @property
+    def metres(self) -> float:
+        """The lengths of the stretches, added up."""
+        return float((self.end - self.start).sum())
+
     def holds(self, places: Stops) -> Mask:
-        """Whether each place lies in a stretch. The stretches must be those of one owner."""
+        """Whether each place lies in a stretch, of whichever owner."""
         keys = track_key(places.link, places.offset)
-        begun = np.searchsorted(track_key(self.link, self.start), keys, "right")
-        return begun > np.searchsorted(track_key(self.link, self.end), keys)
+        begun = np.searchsorted(np.sort(track_key(self.link, self.start)), keys, "right")
+        return begun > np.searchsorted(np.sort(track_key(self.link, self.end)), keys)
 
     def matrix(self, places: Stops, owners: int) -> csr_array:
         """The covering matrix: a row for each owner, a column for each place (in track order)."""

@@ -104,7 +104,7 @@ class Thinning:
         today, pinned = self.today, room_of(self.today).pinned
         staying, calls, column = self.staying(pinned, self.places)
         spare = len(self.free) - int((calls.kerb_of < len(pinned)).sum())
-        walks = walks_by_route(today, calls_of(today, Stops()), Stops())
+        walks = walks_by_route(today, calls_of(today, Stops()))
         weights, first = today.demand.weights, budget.part(0.5 if front else 0.95)
         if k is None:
             found = staying.smallest(lose * float(weights[np.unique(walks.point)].sum()), first)
@@ -136,7 +136,7 @@ class Thinning:
         left, columns = staying.rows @ (stay * 1.0), staying.rows.T.tocsr()
         reasons, lost = list(self.reasons), staying.losers(stay)
         then = calls_of(replace(today, network=with_closed(today.network, closed)), new)
-        walks = walks_by_route(today, then, new)
+        walks = walks_by_route(today, then)
         bare = walks.after > today.radii[walks.point] + COVER_SLACK
         for stop, column in zip(own.free.tolist(), own.group.tolist(), strict=True):
             if not stay[column]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stoploc.base.arrays import Ints, Mask
+from stoploc.base.arrays import Ints, Mask, ranges
 from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.read.formats.gtfs.trips import DAY
 from stoploc.write.gtfs.running import Running
@@ -67,9 +67,8 @@ class Connections:
             for days_later in (-1, 0, 1):
                 ready = arrival + transfer.seconds - days_later * DAY
                 first = np.searchsorted(departure, ready)
-                sizes = np.searchsorted(departure, ready + most_spare, "right") - first
-                arrives = np.arange(len(ready)).repeat(sizes)
-                leaves = np.arange(sizes.sum()) + (first - sizes.cumsum() + sizes).repeat(sizes)
+                beyond = np.searchsorted(departure, ready + most_spare, "right")
+                arrives, leaves = ranges(first, beyond)
                 spare = departure[leaves] - ready[arrives]
                 columns = (number, feeder[arrives], onward[leaves], spare, days_later)
                 found.append(np.array(np.broadcast_arrays(*columns)))
