@@ -102,11 +102,12 @@ def test_a_damaged_project_is_refused_or_else_works(seed):
             if not (isinstance(holder[key], dict | list) and holder[key] and rng.random() < 0.85):
                 break
             holder = holder[key]
-        holder[key] = rng.choice([None, -1, 1e300, "x", [], {}, [[1]], True])
+        damage = [None, -1, 1e300, "x", [], {}, [[1]], True]
+        holder[key] = rng.choice([value for value in damage if value != holder[key]])
         try:
             work = work_from(json.dumps(document).encode(), "project")
         except InputError:
             refused += 1
         else:
             assert json.loads(project_json(work))["stoploc_project"] == FORMAT
-    assert refused > 20  # of 60: much of a file is names and notes, which may be anything
+    assert refused > 30
