@@ -11,9 +11,9 @@ from scipy.spatial.distance import cdist
 
 import stoploc
 from stoploc.models.saved_time import SavedTime, run_genetic
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.max_cover import sided_program, simplify
 from stoploc.optimize.covers.set_cover import reduced
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.candidates import grid, open_points
 
 
@@ -63,14 +63,14 @@ def sparse_covering(problem: stoploc.Problem) -> Timed:
 
 
 def reduced_covering(problem: stoploc.Problem) -> Timed:
-    forced, matrix, *_ = reduced(papers_matrix(problem), Budget())
+    forced, matrix, *_ = reduced(papers_matrix(problem), TimeLimit())
     return _set_cover(matrix, len(forced))
 
 
 def one_program(problem: stoploc.Problem, k: int, *, simplified: bool = False) -> Timed:
     matrix, weights = papers_matrix(problem), problem.demand.weights[open_points(problem)[0]]
     if simplified:
-        matrix, weights, _ = simplify(matrix, weights, Budget())
+        matrix, weights, _ = simplify(matrix, weights, TimeLimit())
     count = np.append(np.ones(matrix.shape[1]), 0 * weights)
     program = sided_program(matrix, np.append(np.zeros(matrix.shape[1]), -weights), -count, -k)
     rules = {"integrality": program.integer, "bounds": Bounds(0, 1), "options": {"mip_rel_gap": 0}}
@@ -87,7 +87,7 @@ def papers_program(problem: stoploc.Problem, seconds: float) -> Timed:
 
 
 def genetic(problem: stoploc.Problem) -> Timed:
-    return timed(lambda: f"{run_genetic(problem, SavedTime(), Budget())[1][-1]:,.0f} h")
+    return timed(lambda: f"{run_genetic(problem, SavedTime(), TimeLimit())[1][-1]:,.0f} h")
 
 
 def dense_bound(problem: stoploc.Problem, k: int, known: float, steps: int = 1500) -> Timed:

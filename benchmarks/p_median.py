@@ -13,9 +13,9 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities.exact import best_sites
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
+from stoploc.optimize.time_limit import TimeLimit
 
 
 def distances_of(nodes: int, edges: Ints) -> Floats:
@@ -37,8 +37,8 @@ def solve_graph(path: Path) -> tuple[float, float]:
     nodes = len(distances)
     gains = distances.max() - distances
     point, site = np.nonzero(gains)
-    market = Market(point, site, gains[point, site], nodes, np.zeros(nodes), medians)
-    opened, most = best_sites(market, Budget())
+    market = FacilityProblem(point, site, gains[point, site], nodes, np.zeros(nodes), medians)
+    opened, most = best_sites(market, TimeLimit())
     return float(distances[:, opened].min(axis=1).sum()), nodes * distances.max() - most
 
 

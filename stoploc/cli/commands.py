@@ -31,7 +31,7 @@ from stoploc.results.radius_check import radius_check
 from stoploc.results.solving import solve
 from stoploc.studies.experiment import run_experiment
 from stoploc.studies.sweeps import SETTINGS, sweep
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 from stoploc.write.files import CHANGES, ending_of, write_plan
 from stoploc.write.records import plan_figures
 
@@ -102,7 +102,7 @@ def evaluate_plan(
         elif given.has_data(flags) and not is_plan(plan):
             problem = given.problem(flags)
             xy, names = read_stops(plan, flags["crs"], str(problem.network.crs))
-            own = room_of(replace(problem, rules=Rules(pinned=xy, pin_names=names))).pinned
+            own = allowed_track_of(replace(problem, rules=Rules(pinned=xy, pin_names=names))).pinned
             measured = plan_by_hand(problem, own)
         else:
             measured = saved = read_plan(plan)

@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from stoploc.base.phrases import amount, distance, duration, percent
+from stoploc.base.wording import PEOPLE
 from stoploc.cli.service_facts import (
     ROUTE_HEADER,
     counts_lines,
@@ -23,7 +24,6 @@ from stoploc.cli.service_facts import (
 )
 from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import halts_sentence, measure_sentence, ride_words, siting_sentence
-from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import layout_of
 from stoploc.models.common.sentences import closing_label
 from stoploc.read.assembly.loading import Inputs

@@ -10,13 +10,13 @@ from stoploc.evaluation.evaluator import Evaluation, evaluate, missed
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, joined
-from stoploc.track.buildable import clipped, room_of
+from stoploc.track.buildable import allowed_track_of, clipped
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of, to_staying_stops
 
 
 def check_pins(problem: Problem) -> None:
     """Refuse pinned stops that break the other rules."""
-    pinned = room_of(problem).pinned
+    pinned = allowed_track_of(problem).pinned
     if len(pinned) and (broken := broken_rules(problem, pinned, evaluate(problem, pinned))):
         raise NoPlanError(
             f"The pinned stops cannot all stay. {' '.join(broken)} "
@@ -26,7 +26,7 @@ def check_pins(problem: Problem) -> None:
 
 def broken_rules(problem: Problem, stops: Stops, figures: Evaluation) -> list[str]:
     """A sentence for each rule that `stops`, measured as `figures`, do not keep."""
-    network, rules, room = problem.network, problem.rules, room_of(problem)
+    network, rules, room = problem.network, problem.rules, allowed_track_of(problem)
     names = [f"“{stop.name}”" for stop in figures.new_stops]
     sentences = []
     x, y = network.locate(stops.link, stops.offset).T
@@ -65,7 +65,7 @@ def named_existing(name: str, stop: int) -> str:
 
 def left_out_sentence(problem: Problem, stops: Stops, figures: Evaluation, proved: bool) -> str:
     """Why a plan that should cover everyone in reach does not. `proved`: no plan does."""
-    room, points = room_of(problem), missed(problem, figures)
+    room, points = allowed_track_of(problem), missed(problem, figures)
     stretches = distance_of(problem).stretches(points, problem.radii[points] + STRETCH_SLACK)
     unforbidden, free = (
         np.isin(np.arange(len(points)), clipped(stretches, track).owner)
@@ -94,7 +94,7 @@ def left_out_sentence(problem: Problem, stops: Stops, figures: Evaluation, prove
 
 def _rivals(problem: Problem, stops: Stops, wanted: Stops) -> Ints:
     """The points that depend on the stops which are too close to the `wanted` places."""
-    one, other = room_of(problem).spacing.clashes(joined(stops, wanted))
+    one, other = allowed_track_of(problem).spacing.clashes(joined(stops, wanted))
     blocking = one[(one < len(stops)) & (other >= len(stops))]
     measure, reach = distance_of(problem), problem.radii + COVER_SLACK
     to_new, nearest = measure.to_nearest(stops)

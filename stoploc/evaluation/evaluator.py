@@ -24,7 +24,7 @@ from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
-from stoploc.track.buildable import piece_at, room_of
+from stoploc.track.buildable import allowed_track_of, piece_at
 from stoploc.track.calls import Calls, calls_of
 from stoploc.track.candidates import in_reach, to_nearest_site
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of, to_staying_stops
@@ -326,7 +326,7 @@ def _describe(
 ) -> tuple[NewStop, ...]:
     if not len(stops):
         return ()
-    pins = room_of(problem).pin_of(stops)
+    pins = allowed_track_of(problem).pin_of(stops)
     xy = problem.network.locate(stops.link, stops.offset)
     names = stop_names(problem, xy, pins, nearest, served, newly)
     gained = sum_by(nearest[newly], problem.demand.weights[newly], len(stops))
@@ -382,7 +382,7 @@ def _slack(
         & (stretches.start <= stops.offset[stop])
         & (stops.offset[stop] <= stretches.end)
     )
-    room = room_of(problem)
+    room = allowed_track_of(problem)
     start, end = room.spacing.limits(stops)
     if room.restricts:
         piece = piece_at(room.buildable, stops)  # a stop that breaks a rule has none

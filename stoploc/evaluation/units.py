@@ -2,7 +2,9 @@
 
 import re
 
-from stoploc.inputs.demand import PEOPLE, Demand
+from stoploc.base.notes import Note, counting
+from stoploc.base.wording import PEOPLE
+from stoploc.inputs.demand import Demand
 
 # Not within a name in quotes, nor as in "People's Square".
 _OF_PEOPLE = re.compile(
@@ -14,6 +16,8 @@ def in_unit(text: str, demand: Demand) -> str:
     """A sentence or label about people, said of what the demand's weights count."""
     if (unit := demand.unit) == PEOPLE:
         return text
+    if isinstance(text, Note):
+        return counting(text, unit)
     words = {
         "people walk farther": f"{unit} are farther from a stop",
         "people": unit,

@@ -8,8 +8,8 @@ import numpy as np
 
 from stoploc.base.arrays import norms
 from stoploc.base.phrases import amount, count, distance, duration, listing, routes_named
+from stoploc.base.wording import PEOPLE
 from stoploc.evaluation.units import in_unit
-from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service

@@ -9,7 +9,10 @@ from numpy.typing import ArrayLike
 
 from stoploc.base.arrays import Floats, coordinates, frozen
 from stoploc.base.errors import InputError, check_number
+from stoploc.base.wording import PEOPLE
 from stoploc.inputs.gauge import Gauge, gauge_from
+
+STREET_METRES = "metres of street"
 
 NO_DEMAND = (
     "There is no demand. Give a file with the places to serve (--demand). Free ones: a GeoTIFF of "
@@ -17,7 +20,6 @@ NO_DEMAND = (
     "one, the streets of an OpenStreetMap extract can stand in (--demand extract.pbf), and a "
     "feed's stops can be thinned out by their spacing."
 )
-PEOPLE, STREET_METRES = "people", "metres of street"
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)

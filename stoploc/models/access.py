@@ -14,8 +14,8 @@ from stoploc.models.common.median import Median, median_candidates
 from stoploc.models.common.model import NEW_STOPS, Resuming
 from stoploc.models.common.sentences import closes_some, closing_sentence, new_stops, no_new_stop
 from stoploc.models.common.solution import Solution
-from stoploc.optimize.budget import Budget
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.distances import distance_of
 
 
@@ -29,13 +29,13 @@ class Access(Resuming):
 
     k: int = NEW_STOPS.field()
 
-    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
-        measure, room = distance_of(problem), room_of(problem)
+    def solve_from(self, problem: Problem, time_limit: TimeLimit, start: Stops) -> Solution:
+        measure, room = distance_of(problem), allowed_track_of(problem)
         linked = problem.demand.weights * np.isfinite(measure.to_track[0])
         median = Median(
             problem, linked / linked.sum(), lambda m: np.minimum(m, measure.longest), np.ones_like
         )
-        solution = median.solve(self.k, self.seed, start, budget)
+        solution = median.solve(self.k, self.seed, start, time_limit)
         if np.isfinite(median.nearest(solution.stops)[linked > 0]).all():
             return solution
         if self.k > len(room.pinned) and len(room.free):

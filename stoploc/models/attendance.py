@@ -14,7 +14,7 @@ from stoploc.models.common.median import Median, median_candidates
 from stoploc.models.common.model import NEW_STOPS, Resuming
 from stoploc.models.common.sentences import new_stops, no_new_stop
 from stoploc.models.common.solution import Solution
-from stoploc.optimize.budget import Budget
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.distances import distance_of, to_staying_stops
 
 FADED = 2.0**-40  # a share so small that no stop is built for it
@@ -46,7 +46,7 @@ class Attendance(Resuming):
     def reads(self) -> tuple[str, ...]:
         return () if self.half_distance else ("radius",)
 
-    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
+    def solve_from(self, problem: Problem, time_limit: TimeLimit, start: Stops) -> Solution:
         half = self.half_distance or problem.radius
 
         def cost(metres: Floats) -> Floats:
@@ -56,7 +56,7 @@ class Attendance(Resuming):
         heard = self._share(problem, least) > FADED
         weights = problem.demand.weights * heard
         median = Median(problem, weights, cost, lambda metres: -cost(metres) * np.log(2) / half)
-        solution = median.solve(self.k, self.seed, start, budget)
+        solution = median.solve(self.k, self.seed, start, time_limit)
         return replace(solution, bound=-solution.bound)
 
     def _share(self, problem: Problem, metres: Floats) -> Floats:

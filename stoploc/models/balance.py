@@ -26,11 +26,11 @@ from stoploc.models.on_routes.options import LOSE, SHARED, UNPAIRED
 from stoploc.models.on_routes.protecting import protection_notes
 from stoploc.models.on_routes.remarks import coarse_notes, shared_notes, thinning_notes
 from stoploc.models.on_routes.weighing import Weighing, needed_riders
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.chain_program import ChainProgram, Kept
 from stoploc.optimize.paths.chains import FIXED, Chains, within_means
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.optimize.workers.runs import side_by_side
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.calls import Calls, calls_of
 from stoploc.track.fixed_stops import Hold, holds_of, reasons_of
 
@@ -94,7 +94,7 @@ class Balance(Weighing):
         "Whether it holds with the halt loss and the weights a third higher or lower.",
     ).field(False)
 
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
+    def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
         riders = needed_riders(problem)
         if closure_of(problem.network).closed:
             raise InputError("Balancing starts from today's stops, and here some have closed.")
@@ -102,15 +102,15 @@ class Balance(Weighing):
             raise InputError("Who loses cover (--lose) is not known with no demand (--demand).")
         holds = self.holds(problem)
         choice = _Choice.of(self, problem, reasons_of(holds))
-        best, program, today = choice.best(self, problem.halt_loss or 0, budget.part(0.95))
+        best, program, today = choice.best(self, problem.halt_loss or 0, time_limit.part(0.95))
         closed, gains = choice.closed(best), tuple[GainPoint, ...]()
         firmness, doubts = None, (SHORTENED,) * choice.shortened(self)
         if self.firmness:
-            firmness = self._tried(choice, closed, budget.part(0.5 if self.front else 0.95))
+            firmness = self._tried(choice, closed, time_limit.part(0.5 if self.front else 0.95))
             doubts += (UNTESTED,) * (firmness is None)
         if self.front:
-            whole = best if self.k is None else program.best(None, budget.part(0.4))
-            costs, bounds = (today - own for own in program.front(whole, budget.part(0.95)))
+            whole = best if self.k is None else program.best(None, time_limit.part(0.4))
+            costs, bounds = (today - own for own in program.front(whole, time_limit.part(0.95)))
             if choice.shortened(self):
                 bounds[1:] = today - best.bound
             points = enumerate(zip((costs / 3600).tolist(), (bounds / 3600).tolist(), strict=True))
@@ -128,12 +128,12 @@ class Balance(Weighing):
         )
 
     def _tried(
-        self, choice: "_Choice", closed: Ints, budget: Budget
+        self, choice: "_Choice", closed: Ints, time_limit: TimeLimit
     ) -> dict[str, tuple[str, ...]] | None:
         """For each closed stop the trials in which it stays, unless one of them is not proved."""
         ids = choice.calls.service.stop_ids
         stays: dict[str, tuple[str, ...]] = {ids[stop]: () for stop in closed.tolist()}
-        trials = zip(TRIALS, self._trials(choice, budget), strict=True)
+        trials = zip(TRIALS, self._trials(choice, time_limit), strict=True)
         for name, found in trials if stays else ():
             if not (found and found.proved):
                 return None
@@ -141,14 +141,20 @@ class Balance(Weighing):
                 stays[ids[stop]] += (name,)
         return stays
 
-    def _trials(self, choice: "_Choice", budget: Budget) -> Iterator[Kept | None]:
-        if budget.workers == 1:
+    def _trials(self, choice: "_Choice", time_limit: TimeLimit) -> Iterator[Kept | None]:
+        if time_limit.workers == 1:
             for done, name in enumerate(TRIALS, start=1):
-                yield choice.trial(self, name, budget.part(1, f"Trial {done} of {len(TRIALS)}"))
+                yield choice.trial(self, name, time_limit.part(1, f"Trial {done} of {len(TRIALS)}"))
         else:
-            jobs = [(self, choice, name, budget.solver) for name in TRIALS]
+            jobs = [(self, choice, name, time_limit.solver) for name in TRIALS]
             yield from side_by_side(
-                budget.workers, _trial_apart, jobs, [choice], budget, noun="trials", grace=GRACE
+                time_limit.workers,
+                _trial_apart,
+                jobs,
+                [choice],
+                time_limit,
+                noun="trials",
+                grace=GRACE,
             )
 
     def groups(self, today: Problem) -> Ints:
@@ -216,7 +222,7 @@ class _Choice:
 
     @staticmethod
     def of(model: Balance, today: Problem, reasons: list[str]) -> "_Choice":
-        pinned, free = room_of(today).pinned, np.flatnonzero([not why for why in reasons])
+        pinned, free = allowed_track_of(today).pinned, np.flatnonzero([not why for why in reasons])
         calls, people = calls_of(today, pinned), today.demand.weights
         column = np.full(len(reasons) + len(calls.kerb_of), FIXED)
         _, column[free], size = np.unique(
@@ -249,17 +255,17 @@ class _Choice:
             column, np.where(riding.last, every, np.maximum(reach, every + 1))
         )
 
-    def trial(self, model: Balance, name: str, budget: Budget) -> Kept:
+    def trial(self, model: Balance, name: str, time_limit: TimeLimit) -> Kept:
         halt, walk, vehicle = TRIALS[name]
         other = replace(
             model,
             walk_weight=model.walk_weight * walk,
             vehicle_weight=model.vehicle_weight * vehicle,
         )
-        return self.best(other, (self.today.halt_loss or 0) * halt, budget)[0]
+        return self.best(other, (self.today.halt_loss or 0) * halt, time_limit)[0]
 
     def best(
-        self, model: Balance, halt_loss: float, budget: Budget
+        self, model: Balance, halt_loss: float, time_limit: TimeLimit
     ) -> tuple[Kept, ChainProgram, float]:
         """The best plan, its program, and today's cost. Costs are seconds on board a day."""
         calls, riding = self.calls, self.calls.riding
@@ -278,7 +284,7 @@ class _Choice:
         people = np.append(self.today.demand.weights, np.inf)
         limits = self.size, self.needs, self.owner, people, self.allowed
         program, now = ChainProgram(chains.tabled().pruned(), *limits), calls.burdens[0]
-        best = program.best(model.k, budget)
+        best = program.best(model.k, time_limit)
         if shortened:  # no plan walks less than with every call, or halts less than never
             best = replace(best, bound=float(per_metre * riding.burden(reach >= 0).walking.sum()))
         return best, program, float(cost(now.walking, now.held, now.chance * riding.trips).sum())
@@ -286,4 +292,4 @@ class _Choice:
 
 def _trial_apart(job: tuple[Balance, _Choice, str, str], seconds: float, cancel: Event) -> Kept:
     model, choice, name, solver = job
-    return choice.trial(model, name, Budget(seconds, solver=solver, cancel=cancel))
+    return choice.trial(model, name, TimeLimit(seconds, solver=solver, cancel=cancel))

@@ -15,11 +15,11 @@ from stoploc.inputs.stops import Stops
 from stoploc.models.common.model import NEW_STOPS, Resuming
 from stoploc.models.common.solution import FrontPoint, Solution, none_found
 from stoploc.models.common.spaced import place_sets, spaced_cover, too_close
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import nearest_columns
 from stoploc.optimize.covers.max_cover import ROUNDING, covered_weight, simplify
 from stoploc.optimize.fronts.whole import Front, one_end, whole_front
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import open_points, spaced_places
 from stoploc.track.sliding import settle
 from stoploc.track.stretches import Stretches
@@ -66,11 +66,11 @@ class Bicriteria(Resuming):
     def saves_stops(self) -> bool:
         return self.share is not None
 
-    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
-        fixed = evaluate(problem, room_of(problem).pinned)
+    def solve_from(self, problem: Problem, time_limit: TimeLimit, start: Stops) -> Solution:
+        fixed = evaluate(problem, allowed_track_of(problem).pinned)
         task = _Task(problem, *open_points(problem), fixed.covered_weight, self.share == 1)
         if self.k is None and self.share is None:
-            return _whole_front(task, budget)
+            return _whole_front(task, time_limit)
         k, target, total = self.k and self.k - task.pins, None, fixed.total_weight
         if self.share is not None:
             in_reach = problem.demand.weights[fixed.state != UNREACHABLE].sum() / total
@@ -80,11 +80,13 @@ class Bicriteria(Resuming):
             wanted = np.inf if task.everyone else wanted - task.covered
             target = min(wanted, task.weights.sum() * (1 - ROUNDING))
         end = _free_end(
-            task, k, target, start, budget.part(0.4 if problem.rules.min_spacing else 1)
+            task, k, target, start, time_limit.part(0.4 if problem.rules.min_spacing else 1)
         )
         if too_close(problem, end.stops):
-            end = _spaced_end(task, k, target, end, budget)
-            _check_share(self.share or 0, (task.covered + end.weight) / total, _TOO_CLOSE, budget)
+            end = _spaced_end(task, k, target, end, time_limit)
+            _check_share(
+                self.share or 0, (task.covered + end.weight) / total, _TOO_CLOSE, time_limit
+            )
         fewest = count(task.pins + end.fewest, "stop")
         doubt = f"It is not proved that fewer stops cannot do; it takes at least {fewest}."
         return Solution(
@@ -130,10 +132,10 @@ class _Task:
 
     @property
     def pins(self) -> int:
-        return len(room_of(self.problem).pinned)
+        return len(allowed_track_of(self.problem).pinned)
 
-    def settled(self, stops: Stops, budget: Budget) -> Stops:
-        return settle(self.problem, stops, self.points, self.stretches, budget)
+    def settled(self, stops: Stops, time_limit: TimeLimit) -> Stops:
+        return settle(self.problem, stops, self.points, self.stretches, time_limit)
 
 
 @dataclass(frozen=True)
@@ -144,9 +146,9 @@ class _FrontStops:
     places: Stops
     front: Front
 
-    def __call__(self, k: int, budget: Budget | None = None) -> Stops:
+    def __call__(self, k: int, time_limit: TimeLimit | None = None) -> Stops:
         stops = self.places[self.front.columns(k - self.task.pins)]
-        return self.task.settled(stops, budget or Budget())
+        return self.task.settled(stops, time_limit or TimeLimit())
 
 
 @dataclass(frozen=True)
@@ -164,7 +166,7 @@ _RULED_OUT = "is in reach of track that the forbidden areas and the minimum spac
 _TOO_CLOSE = "was found to be in reach of stops that keep the minimum spacing"
 
 
-def _check_share(share: float, most: float, why: str, search: Budget | None = None) -> None:
+def _check_share(share: float, most: float, why: str, search: TimeLimit | None = None) -> None:
     if share > most * (1 + 3 * ROUNDING):
         short = (
             f"No plan covers {share * 100:g}% of the demand: only {np.floor(most * 1000) / 10:g}% "
@@ -174,20 +176,20 @@ def _check_share(share: float, most: float, why: str, search: Budget | None = No
 
 
 def _free_end(
-    task: _Task, k: int | None, target: float | None, start: Stops, budget: Budget
+    task: _Task, k: int | None, target: float | None, start: Stops, time_limit: TimeLimit
 ) -> _End:
     """The best plan if the new stops may be as close to each other as they like."""
-    places, search = task.stretches.overlaps(), budget.part(0.95)
+    places, search = task.stretches.overlaps(), time_limit.part(0.95)
     covers = partial(task.stretches.matrix, owners=len(task.points))
     matrix, weights, kept = simplify(covers(places), task.weights, search.part(0.5))
     near = nearest_columns(covers(places[kept]), covers(start)) if len(start) else None
     chosen, bound, fewest = one_end(matrix, weights, k, target, search, near)
-    stops = task.settled(places[kept[chosen]], budget)
+    stops = task.settled(places[kept[chosen]], time_limit)
     return _End(stops, covered_weight(matrix, weights, chosen), bound, fewest)
 
 
 def _spaced_end(
-    task: _Task, k: int | None, target: float | None, free: _End, budget: Budget
+    task: _Task, k: int | None, target: float | None, free: _End, time_limit: TimeLimit
 ) -> _End:
     def rank(end: _End) -> tuple[float, ...]:
         enough = target is not None and end.weight >= target
@@ -196,7 +198,7 @@ def _spaced_end(
     ends: list[_End] = []
     for places, exact in place_sets(task.problem, task.stretches):
         cover = spaced_cover(task.problem, task.stretches, task.weights, places)
-        chosen, bound, fewest = cover.one_end(k, target, budget.part(0.9 if ends else 0.4))
+        chosen, bound, fewest = cover.one_end(k, target, time_limit.part(0.9 if ends else 0.4))
         ends.append(
             _End(
                 places[chosen], cover.weight(chosen), bound, fewest, None if exact else len(places)
@@ -208,11 +210,11 @@ def _spaced_end(
     end = max(reversed(ends), key=rank)
     if k is not None:
         end = replace(end, bound=min(end.bound, free.bound))
-    return replace(end, stops=task.settled(end.stops, budget))
+    return replace(end, stops=task.settled(end.stops, time_limit))
 
 
-def _whole_front(task: _Task, budget: Budget) -> Solution:
-    candidates, places, search = None, task.stretches.overlaps(), budget.part(0.95)
+def _whole_front(task: _Task, time_limit: TimeLimit) -> Solution:
+    candidates, places, search = None, task.stretches.overlaps(), time_limit.part(0.95)
     if task.problem.rules.min_spacing and len(places):
         places, exact = spaced_places(task.problem, task.stretches)
         front = spaced_cover(task.problem, task.stretches, task.weights, places).front(search)
@@ -228,7 +230,7 @@ def _whole_front(task: _Task, budget: Budget) -> Solution:
     listed = tuple(FrontPoint(k, *pair) for k, pair in enumerate(pairs, start=task.pins))
     plans = _FrontStops(task, places, front)
     return Solution(
-        stops=plans(listed[-1].new_stops, budget),
+        stops=plans(listed[-1].new_stops, time_limit),
         bound=listed[-1].bound,
         proved=all(point.proved for point in listed),
         candidates=candidates,

@@ -15,7 +15,7 @@ from stoploc.inputs.stops import Stops
 from stoploc.models.common.model import Model
 from stoploc.models.common.solution import Solution
 from stoploc.models.on_routes.weighing import Weighing, needed_riders
-from stoploc.optimize.budget import Budget
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.fixed_stops import Cause, Hold, holds_of
 
 
@@ -28,7 +28,7 @@ class ByHand(Model):
     counts_coverage = True
     by_hand = True
 
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
+    def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
         raise InputError("A plan made by hand is measured, not solved.")
 
     def objective(self, problem: Problem, figures: Evaluation) -> float:
@@ -45,7 +45,7 @@ class OwnList(Weighing):
     literature = ""
     by_hand = True
 
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
+    def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
         raise InputError("A list of closures is measured, not solved.")
 
     def groups(self, today: Problem) -> Ints:

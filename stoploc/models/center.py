@@ -14,8 +14,8 @@ from stoploc.models.common.center_search import PRECISION, CenterSearch, near
 from stoploc.models.common.model import NEW_STOPS, Resuming
 from stoploc.models.common.sentences import new_stops
 from stoploc.models.common.solution import Solution
-from stoploc.optimize.budget import Budget
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import in_reach
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of, to_staying_stops
 from stoploc.track.sliding import settle
@@ -36,8 +36,8 @@ class Center(Resuming):
         "Leave unreachable points out", "Those beyond the radius from all track."
     ).field(False)
 
-    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
-        measure, room = distance_of(problem), room_of(problem)
+    def solve_from(self, problem: Problem, time_limit: TimeLimit, start: Stops) -> Solution:
+        measure, room = distance_of(problem), allowed_track_of(problem)
         to_track = measure.to_track[0]
         counted = (problem.demand.weights > 0) & np.isfinite(to_track)
         if self.skip_unreachable:
@@ -50,15 +50,15 @@ class Center(Resuming):
         floor = float(least.max())
         if np.isinf(search.worst):
             raise NoPlanError("With so few stops, some people have no way to any. Raise k.")
-        bound = search.narrowed(floor, budget.part(0.9)) if search.k else search.worst
+        bound = search.narrowed(floor, time_limit.part(0.9)) if search.k else search.worst
         best, high = search.best, search.worst
         worst = float(search.distances(best).max())
         needy = search.points[search.fixed > worst]
         every = 1 + len(needy) // SAMPLE
         pairs = every * len(measure.stretches(needy[::every], worst))
-        if 3 * pairs <= min(budget.entries, MOST_PAIRS):
+        if 3 * pairs <= min(time_limit.entries, MOST_PAIRS):
             stretches = room.clip(measure.stretches(needy, worst + STRETCH_SLACK))
-            best = settle(problem, best, needy, stretches, budget, np.where(counted, worst, 0))
+            best = settle(problem, best, needy, stretches, time_limit, np.where(counted, worst, 0))
         proved = near(bound, high, PRECISION)
         farthest = problem.demand.label(int(search.points[least.argmax()]))
         on_track = floor >= to_track[counted][least.argmax()] - 1

@@ -10,9 +10,9 @@ from stoploc.models.common.model import Resuming
 from stoploc.models.common.sentences import cover_all_sentence, share_covered
 from stoploc.models.common.solution import Solution
 from stoploc.models.common.spaced import fewest_apart, too_close
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.set_cover import fewest_columns
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import open_points
 from stoploc.track.sliding import settle
 
@@ -25,10 +25,10 @@ class Covering(Resuming):
     covers_all = True
     counts_coverage = True
 
-    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
+    def solve_from(self, problem: Problem, time_limit: TimeLimit, start: Stops) -> Solution:
         points, stretches = open_points(problem)
-        places, pins = stretches.overlaps(), len(room_of(problem).pinned)
-        first = budget.part(0.5 if problem.rules.min_spacing else 1)
+        places, pins = stretches.overlaps(), len(allowed_track_of(problem).pinned)
+        first = time_limit.part(0.5 if problem.rules.min_spacing else 1)
         near = stretches.matrix(start, len(points)) if len(start) else None
         chosen, bound = fewest_columns(
             stretches.matrix(places, len(points)), first.part(0.95), near
@@ -38,8 +38,8 @@ class Covering(Resuming):
             return Solution(stops=stops, bound=pins + bound, proved=len(stops) == bound)
 
         weights = problem.demand.weights[points]
-        plan = fewest_apart(problem, stretches, weights, bound, budget.part(0.95))
-        stops = settle(problem, plan.places[plan.chosen], points, stretches, budget)
+        plan = fewest_apart(problem, stretches, weights, bound, time_limit.part(0.95))
+        stops = settle(problem, plan.places[plan.chosen], points, stretches, time_limit)
         whole_track = plan.exact or plan.least <= bound
         bound = max(bound, plan.least)
         return Solution(

@@ -22,8 +22,8 @@ from stoploc.models.common.sentences import (
 )
 from stoploc.models.common.solution import Solution
 from stoploc.models.on_routes.fastest import fewest_hours
-from stoploc.optimize.budget import Budget
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.spacing import SLACK
 
 
@@ -37,15 +37,15 @@ class FixedCount(Model):
 
     k: int = NEW_STOPS.field(label="New stops", help="How many stops to place.")
 
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
-        spacing, room = problem.rules.min_spacing, room_of(problem)
+    def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
+        spacing, room = problem.rules.min_spacing, allowed_track_of(problem)
         if not spacing:
             raise InputError(
                 "The fixed-count model needs a minimum spacing (--min-spacing): without one, all "
                 "stops would stand on one spot."
             )
         if service_of(problem.network):
-            return fewest_hours(problem, self.k, budget)
+            return fewest_hours(problem, self.k, time_limit)
         fixed, bound = room.pinned, None
         while True:
             k = self.k - len(fixed)
@@ -57,7 +57,7 @@ class FixedCount(Model):
                     f"{count(most + len(fixed), 'new stop')} only. "
                     "Ask for fewer, or shorten the minimum spacing."
                 )
-            stops, added = _shared_out(hops, k, budget)
+            stops, added = _shared_out(hops, k, time_limit)
             seconds = float(link_times(problem, fixed).sum() + added + k * problem.vehicle.dwell)
             bound = seconds if bound is None else bound
             # Links are planned apart, yet stops on two can clash at a junction in mid-link.
@@ -112,11 +112,11 @@ class _Hop:
     offsets: Callable[[int], Floats]
 
 
-def _shared_out(hops: list[_Hop], k: int, budget: Budget) -> tuple[Stops, float]:
+def _shared_out(hops: list[_Hop], k: int, time_limit: TimeLimit) -> tuple[Stops, float]:
     """The `k` stops that add the fewest seconds, and these seconds."""
     total, shares = np.append(0, np.full(k, np.inf)), []
     for hop in hops:
-        budget.report("sharing the stops among the links")
+        time_limit.report("sharing the stops among the links")
         merged, share = total.copy(), np.zeros(k + 1, dtype=np.min_scalar_type(k))
         for stops, seconds in enumerate(hop.added.tolist()[1:], start=1):
             better = stops + np.flatnonzero(total[:-stops] + seconds < merged[stops:] - 1e-9)
@@ -133,7 +133,7 @@ def _shared_out(hops: list[_Hop], k: int, budget: Budget) -> tuple[Stops, float]
 
 def _hops(problem: Problem, fixed: Stops, most: int) -> list[_Hop]:
     lengths, rings = problem.network.lengths, layout_of(problem.network).rings
-    free = room_of(problem).free_beside(fixed)
+    free = allowed_track_of(problem).free_beside(fixed)
     halts, pieces = (split_by(own.link, len(lengths)) for own in (fixed, free))
     hops = []
     for link, length in enumerate(lengths.tolist()):

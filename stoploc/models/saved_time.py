@@ -22,12 +22,12 @@ from stoploc.models.common.sentences import (
     new_stops,
 )
 from stoploc.models.common.solution import Solution
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities.exact import best_sites
 from stoploc.optimize.facilities.genetic import evolve
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.facilities.search import improve, open_greedily
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import evenly_spaced, market_of, median_places, to_fixed
 from stoploc.track.distances import distance_of, to_staying_stops
 from stoploc.track.loads import link_loads, loading_riders, riders_delayed
@@ -103,20 +103,20 @@ class SavedTime(Model):
         "Add local search", "Beyond the paper: then add, drop and move stops."
     ).field(False, **_GENETIC)
 
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
+    def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
         if not len(problem.network.stop_xy) or closure_of(problem.network).closed:
             raise InputError(
                 "Saved travel time is measured against existing stops, and there are none. "
                 "Give the existing stops and do not ignore them, or choose another model."
             )
         if self.method == "exact":
-            return _exact(problem, self.k, budget)
-        stops, history = run_genetic(problem, self, budget.part(0.4))
+            return _exact(problem, self.k, time_limit)
+        stops, history = run_genetic(problem, self, time_limit.part(0.4))
         if self.local_search:
-            stops = _searched(problem, stops, self.k, budget.part(0.5))
+            stops = _searched(problem, stops, self.k, time_limit.part(0.5))
             history += (_saved(problem, stops),)
         # The exact method's candidates include the paper's, so its bound holds for both.
-        exact = _exact(problem, self.k, budget)
+        exact = _exact(problem, self.k, time_limit)
         proved = exact.proved and _saved(problem, stops) >= exact.bound - 1e-9 * abs(exact.bound)
         return replace(exact, stops=stops, proved=proved, history=history)
 
@@ -146,14 +146,14 @@ class SavedTime(Model):
 
     def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
         genetic = self.method == "genetic"
-        places = _papers_places(problem) if genetic else _fine_places(problem, Budget())[0]
+        places = _papers_places(problem) if genetic else _fine_places(problem, TimeLimit())[0]
         pays = _market(problem, places).alone() > 0
         return places[pays], places[~pays]
 
 
-def _fine_places(problem: Problem, budget: Budget) -> tuple[Stops, bool]:
+def _fine_places(problem: Problem, time_limit: TimeLimit) -> tuple[Stops, bool]:
     points = _helped(problem)
-    places, exact = median_places(problem, points, to_fixed(problem)[points], budget)
+    places, exact = median_places(problem, points, to_fixed(problem)[points], time_limit)
     return in_track_order(places, _papers_places(problem)), exact
 
 
@@ -162,28 +162,28 @@ def _worth(problem: Problem) -> Floats:
     return problem.passengers.hours_per_metre(problem.demand.weights, today) * np.isfinite(today)
 
 
-def _slid(problem: Problem, stops: Stops, budget: Budget) -> Stops:
+def _slid(problem: Problem, stops: Stops, time_limit: TimeLimit) -> Stops:
     link_cost = problem.passengers.hours_per_stop(link_loads(problem))
-    slid = slide(problem, stops, _worth(problem), link_cost, budget)
+    slid = slide(problem, stops, _worth(problem), link_cost, time_limit)
     # Sliding sees the load on a stop's own link, but not that at the opposite stop of a pair.
     return max(slid, stops, key=partial(_saved, problem)) if pairs_of(problem) else slid
 
 
-def _searched(problem: Problem, stops: Stops, k: int | None, budget: Budget) -> Stops:
+def _searched(problem: Problem, stops: Stops, k: int | None, time_limit: TimeLimit) -> Stops:
     """Add, drop and swap stops among the exact method's places, and then slide them."""
-    places = in_track_order(_fine_places(problem, budget)[0], stops)
+    places = in_track_order(_fine_places(problem, time_limit)[0], stops)
     market = _market(problem, places, k)
     market = market.only(market.alone()[market.site] > 0)
     opened = np.isin(track_key(places.link, places.offset), track_key(stops.link, stops.offset))
-    opened = market.without_idle(improve(market, opened, budget.part(0.8)))
-    return _slid(problem, places[opened], budget)
+    opened = market.without_idle(improve(market, opened, time_limit.part(0.8)))
+    return _slid(problem, places[opened], time_limit)
 
 
-def _exact(problem: Problem, k: int | None, budget: Budget) -> Solution:
-    places, exact = _fine_places(problem, budget)
+def _exact(problem: Problem, k: int | None, time_limit: TimeLimit) -> Solution:
+    places, exact = _fine_places(problem, time_limit)
     market = _market(problem, places, k)
-    opened, bound = _best_sites(market, budget.part(0.85))
-    stops = _slid(problem, places[opened], budget)
+    opened, bound = _best_sites(market, time_limit.part(0.85))
+    stops = _slid(problem, places[opened], time_limit)
     saved, by_pins = _saved(problem, stops), _saved(problem, Stops())
     return Solution(
         stops=stops,
@@ -198,31 +198,31 @@ def _load_notes(problem: Problem) -> tuple[str, ...]:
     return rider_notes(problem) * bool(loading_riders(problem)) + free_stop_notes(problem)
 
 
-def _best_sites(market: Market, budget: Budget) -> tuple[Mask, float]:
+def _best_sites(market: FacilityProblem, time_limit: TimeLimit) -> tuple[Mask, float]:
     """A limit ties all blocks together, so one that may not bind is first left out."""
     free = replace(market, limit=None)
     if market.limit is not None and open_greedily(free).sum() <= market.limit:
-        opened, bound = best_sites(free, budget.part(0.7))
+        opened, bound = best_sites(free, time_limit.part(0.7))
         if opened.sum() <= market.limit:
             return opened, bound
-    return best_sites(market, budget)
+    return best_sites(market, time_limit)
 
 
 def run_genetic(
-    problem: Problem, options: SavedTime, budget: Budget
+    problem: Problem, options: SavedTime, time_limit: TimeLimit
 ) -> tuple[Stops, tuple[float, ...]]:
     places = _papers_places(problem)
     worth = _market(problem, places).alone()
     # Of candidates too close to each other the better stays, so that every child keeps the rules.
     best = np.argsort(-worth, kind="stable")[: int((worth > 0).sum())]
-    places = places[np.sort(best[room_of(problem).spacing.thinned(places[best])])]
+    places = places[np.sort(best[allowed_track_of(problem).spacing.thinned(places[best])])]
     by_pins = _saved(problem, Stops())
     if not len(places):
         return places, (by_pins,)
     market = _market(problem, places, options.k)
     bits, history = evolve(
         market,
-        budget,
+        time_limit,
         start=options.start,
         population=options.population,
         generations=options.generations,
@@ -237,11 +237,11 @@ def run_genetic(
 
 def _papers_places(problem: Problem) -> Stops:
     places = evenly_spaced(problem.network, PER_LINK, link_loads(problem))
-    return places[room_of(problem).allows(places)]
+    return places[allowed_track_of(problem).allows(places)]
 
 
 def _saved(problem: Problem, stops: Stops) -> float:
-    return evaluate(problem, joined(stops, room_of(problem).pinned)).saved_hours or 0.0
+    return evaluate(problem, joined(stops, allowed_track_of(problem).pinned)).saved_hours or 0.0
 
 
 def _helped(problem: Problem) -> Ints:
@@ -250,12 +250,12 @@ def _helped(problem: Problem) -> Ints:
     return np.flatnonzero((_worth(problem) > 0) & nearer)
 
 
-def _market(problem: Problem, places: Stops, k: int | None = None) -> Market:
+def _market(problem: Problem, places: Stops, k: int | None = None) -> FacilityProblem:
     points, passengers = _helped(problem), problem.passengers
     reach = to_fixed(problem)[points]
     worth = _worth(problem)[points]
     cost = passengers.hours_per_stop(riders_delayed(problem, places))
-    limit = None if k is None else k - len(room_of(problem).pinned)
+    limit = None if k is None else k - len(allowed_track_of(problem).pinned)
     return market_of(
         problem, places, points, reach, lambda p, m: worth[p] * (reach[p] - m), cost, limit
     )

@@ -26,10 +26,10 @@ from stoploc.models.on_routes.options import LOSE, SHARED, UNPAIRED
 from stoploc.models.on_routes.protecting import Protecting, protection_notes
 from stoploc.models.on_routes.remarks import thinning_notes
 from stoploc.models.on_routes.thinning import Thinning
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.fronts.keeping import Keeping
 from stoploc.optimize.matrices import row_entries
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import grid
 from stoploc.track.distances import (
     COVER_SLACK,
@@ -91,7 +91,7 @@ class ThinOut(Protecting):
         if self.k is not None and self.lose is not None:
             raise InputError("Give either a number of stops (k) or a share, not both.")
 
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
+    def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
         network = problem.network
         if not len(network.stop_xy) or closure_of(network).closed:
             raise InputError("Thinning out needs today's stops. Give them, and do not ignore them.")
@@ -101,30 +101,32 @@ class ThinOut(Protecting):
                 "or a file with the places to serve (--demand)."
             )
         solve = self._solve_on_routes if service_of(network) else self._solve_on_track
-        found = solve(problem, budget)
+        found = solve(problem, time_limit)
         return replace(found, notes=found.notes + protection_notes(problem, self.protect))
 
-    def _solve_on_routes(self, problem: Problem, budget: Budget) -> Solution:
+    def _solve_on_routes(self, problem: Problem, time_limit: TimeLimit) -> Solution:
         holds = self.holds(problem)
         thinning = self._on_routes(problem, reasons_of(holds))
-        found = thinning.solve(self.lose or 0, self.k, self.front, budget)
+        found = thinning.solve(self.lose or 0, self.k, self.front, time_limit)
         return replace(found, notes=found.notes + thinning_notes(problem, holds))
 
-    def _solve_on_track(self, problem: Problem, budget: Budget) -> Solution:
+    def _solve_on_track(self, problem: Problem, time_limit: TimeLimit) -> Solution:
         network = problem.network
         reach = problem.radii + COVER_SLACK
         was_covered = to_staying_stops(problem) <= reach
         allowed = (self.lose or 0) * float(problem.demand.weights[was_covered].sum())
         was_covered &= to_other_stops(problem) > reach  # the others keep a stop whatever closes
         if self.move:
-            return _move(problem, self, was_covered, allowed, budget)
+            return _move(problem, self, was_covered, allowed, time_limit)
         choice, stops = _closing(problem, self, was_covered)
-        chosen, solution = _choose(choice, self, allowed, budget.part(0.95))
+        chosen, solution = _choose(choice, self, allowed, time_limit.part(0.95))
         # Half of the time is left for making the network that remains, and for measuring it.
-        chosen = _nearer(problem, choice, stops, _padded(choice, chosen, self), budget.part(0.5))
+        chosen = _nearer(
+            problem, choice, stops, _padded(choice, chosen, self), time_limit.part(0.5)
+        )
         most = solution.bound if self.k is None else self.k
         rest = with_closed(network, np.delete(stops, chosen))
-        return replace(solution, network=rest, bound=most - len(room_of(problem).pinned))
+        return replace(solution, network=rest, bound=most - len(allowed_track_of(problem).pinned))
 
     def _on_routes(self, today: Problem, reasons: list[str]) -> Thinning:
         return Thinning(today, reasons, self.unpaired, self.max_spacing, self.move)
@@ -177,7 +179,7 @@ class _Choice:
 def _kept(problem: Problem, junctions: bool) -> Mask:
     """The stops that must stay: pinned and protected ones, and one at each terminus or junction."""
     runs = Runs(problem.network, layout_of(problem.network).existing)
-    keep = np.isin(np.arange(len(runs.node)), room_of(problem).kept)
+    keep = np.isin(np.arange(len(runs.node)), allowed_track_of(problem).kept)
     protected = nearest_to_places(problem.rules, problem.network.stop_xy, problem.radius)
     keep[list(protected.values())] = True
     needed = runs.termini | (junctions & (runs.ways > 2))
@@ -188,7 +190,7 @@ def _kept(problem: Problem, junctions: bool) -> Mask:
 
 def _closing(problem: Problem, options: ThinOut, was_covered: Mask) -> tuple[_Choice, Ints]:
     """The choice among the existing stops that may close, and which these are."""
-    keep, pinned = _kept(problem, options.keep_junctions), room_of(problem).pinned
+    keep, pinned = _kept(problem, options.keep_junctions), allowed_track_of(problem).pinned
     places, measure = layout_of(problem.network).existing, distance_of(problem)
     points = np.flatnonzero(was_covered & (problem.demand.weights > 0))
     point, stop = measure.existing_within(points, problem.radii[points] + COVER_SLACK)
@@ -216,12 +218,12 @@ def _needs(
 
 
 def _move(
-    today: Problem, options: ThinOut, was_covered: Mask, allowed: float, budget: Budget
+    today: Problem, options: ThinOut, was_covered: Mask, allowed: float, time_limit: TimeLimit
 ) -> Solution:
     closed = np.flatnonzero(~_kept(today, junctions=True))
     problem = replace(today, network=with_closed(today.network, closed))
     check_pins(problem)
-    network, room, measure = problem.network, room_of(problem), distance_of(problem)
+    network, room, measure = problem.network, allowed_track_of(problem), distance_of(problem)
     bare = evaluate(problem, room.pinned).distance_after > problem.radii + COVER_SLACK
     points = np.flatnonzero(was_covered & bare & (problem.demand.weights > 0))
     stretches = room.clip(measure.stretches(points, problem.radii[points] + STRETCH_SLACK))
@@ -245,38 +247,38 @@ def _move(
     )
     lost = float(problem.demand.weights[points[~reachable]].sum())
     choice = _Choice(points[reachable], keeping, len(closed) - len(room.pinned), lost)
-    chosen, solution = _choose(choice, options, allowed, budget.part(0.95))
+    chosen, solution = _choose(choice, options, allowed, time_limit.part(0.95))
     stops = places[chosen]
     if not options.max_spacing:
         stops = settle(
-            problem, stops, choice.points, stretches.of(np.flatnonzero(reachable)), budget
+            problem, stops, choice.points, stretches.of(np.flatnonzero(reachable)), time_limit
         )
     candidates = None if exact else len(places)
     return replace(solution, stops=stops, network=network, candidates=candidates)
 
 
 def _choose(
-    choice: _Choice, options: ThinOut, allowed: float, budget: Budget
+    choice: _Choice, options: ThinOut, allowed: float, time_limit: TimeLimit
 ) -> tuple[Ints, Solution]:
     """The columns to keep, and a solution that lacks only its stops."""
-    keeping, first = choice.keeping, budget.part(0.5 if options.front else 1)
+    keeping, first = choice.keeping, time_limit.part(0.5 if options.front else 1)
     if options.k is None:
         kept = keeping.fewest(max(allowed - choice.lost, 0), first)
         if choice.lost + kept.lost > allowed * (1 + 1e-6):
-            raise none_found(_shortfall(choice.lost + kept.lost, options), budget)
+            raise none_found(_shortfall(choice.lost + kept.lost, options), time_limit)
     else:
         kept = keeping.at_most(max(choice.spare - options.k, 0), first)
         if options.k > choice.spare or np.isinf(kept.lost):
             raise none_found(
                 f"No way was found to do with {count(options.k, 'stop')} fewer: termini, pinned "
                 "stops and the maximum spacing need more. Close fewer, or relax one of these.",
-                budget,
+                time_limit,
             )
     solution = Solution(
         stops=Stops(),
         bound=choice.spare - (kept.fewest if options.k is None else len(kept.columns)),
         proved=kept.proved,
-        closings=_closings(choice, budget) if options.front else (),
+        closings=_closings(choice, time_limit) if options.front else (),
     )
     return kept.columns, solution
 
@@ -293,8 +295,8 @@ def _shortfall(lost: float, options: ThinOut) -> str:
     )
 
 
-def _closings(choice: _Choice, budget: Budget) -> tuple[ClosingPoint, ...]:
-    lost, least = ((choice.lost + own).tolist() for own in choice.keeping.losses(budget))
+def _closings(choice: _Choice, time_limit: TimeLimit) -> tuple[ClosingPoint, ...]:
+    lost, least = ((choice.lost + own).tolist() for own in choice.keeping.losses(time_limit))
     kept = (min(choice.spare - closed, len(lost) - 1) for closed in range(choice.spare + 1))
     points = (ClosingPoint(closed, lost[k], least[k]) for closed, k in enumerate(kept))
     return tuple(takewhile(lambda point: np.isfinite(point.lost_weight), points))
@@ -309,7 +311,9 @@ def _padded(choice: _Choice, chosen: Ints, options: ThinOut) -> Ints:
     return np.append(chosen, others[: choice.spare - options.k - len(chosen)])
 
 
-def _nearer(problem: Problem, choice: _Choice, stops: Ints, chosen: Ints, budget: Budget) -> Ints:
+def _nearer(
+    problem: Problem, choice: _Choice, stops: Ints, chosen: Ints, time_limit: TimeLimit
+) -> Ints:
     """Swap a stop that stays for one that closes, where nobody loses and walks get shorter."""
     measure, weights = distance_of(problem), problem.demand.weights
     points, reach = np.flatnonzero(weights > 0), 3 * problem.radius
@@ -330,7 +334,7 @@ def _nearer(problem: Problem, choice: _Choice, stops: Ints, chosen: Ints, budget
 
     for column in [*chosen.tolist()] * 2:
         own = row_entries(columns, column)
-        if budget.expired or not stays[stops[column]] or not len(alone := own[times[own] == 1]):
+        if time_limit.expired or not stays[stops[column]] or not len(alone := own[times[own] == 1]):
             continue
         held = sum_by(rows[alone].indices, rows[alone].data, len(stops))
         if (held == len(alone)).sum() == 1:

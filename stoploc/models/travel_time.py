@@ -26,11 +26,11 @@ from stoploc.models.common.sentences import (
 from stoploc.models.common.solution import Solution
 from stoploc.models.common.spaced import fewest_apart, too_close
 from stoploc.models.on_routes.fastest import fastest_calls
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.link_paths import LinkPaths, RingPaths
 from stoploc.optimize.paths.pair_program import cheapest_by_pairs
 from stoploc.optimize.paths.path_cover import PathCover, cheapest_paths
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import essential, open_points, spaced_places
 from stoploc.track.loads import link_loads, loads_by_route
 from stoploc.track.spacing import SLACK
@@ -63,24 +63,24 @@ class TravelTime(Model):
         loading = ["passengers.default_load", "passengers.ridership"] * bool(self.by_load)
         return ("radius", "vehicle", *loading)
 
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
+    def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
         if self.program == "paper" and problem.rules.min_spacing:
             raise InputError("The paper's program knows no minimum spacing. Use the path program.")
         if self.by_load and not loads_by_route(problem):
-            return self._by_link_loads(problem, budget)
+            return self._by_link_loads(problem, time_limit)
         if not service_of(problem.network):
-            return _on_track(problem, np.ones(len(problem.network.links)), self.program, budget)
+            return _on_track(problem, np.ones(len(problem.network.links)), self.program, time_limit)
         note = "The paper's program knows no routes, so the path program was used."
         notes = (note,) * (self.program == "paper") + rider_notes(problem) * self.by_load
-        return replace(_on_routes(problem, self.by_load, budget), notes=notes)
+        return replace(_on_routes(problem, self.by_load, time_limit), notes=notes)
 
-    def _by_link_loads(self, problem: Problem, budget: Budget) -> Solution:
+    def _by_link_loads(self, problem: Problem, time_limit: TimeLimit) -> Solution:
         loads = problem.passengers.on_board(link_loads(problem))
         if not loads.any():
             raise InputError(
                 "No link has a load to weigh by. Give the lines one, or a default load."
             )
-        found = _on_track(problem, loads / loads.mean(), self.program, budget)
+        found = _on_track(problem, loads / loads.mean(), self.program, time_limit)
         note = (
             "Loads belong to the track's links, so the passenger-hours are a sum over these, "
             "with a halt at every junction. They know nothing of the feed's routes and trips."
@@ -108,47 +108,47 @@ class TravelTime(Model):
         return open_points(problem)[1].ends(), Stops()
 
 
-def _on_routes(problem: Problem, by_load: bool, budget: Budget) -> Solution:
+def _on_routes(problem: Problem, by_load: bool, time_limit: TimeLimit) -> Solution:
     points, stretches = open_points(problem)
     if not len(points):
-        figures = evaluate(problem, room_of(problem).pinned)
+        figures = evaluate(problem, allowed_track_of(problem).pinned)
         least = figures.ride_hours if by_load else figures.running_time
         return Solution(stops=Stops(), bound=least, proved=True)
-    found = _solve(problem, points, stretches, partial(fastest_calls, problem, by_load), budget)
+    found = _solve(problem, points, stretches, partial(fastest_calls, problem, by_load), time_limit)
     return replace(found, bound=found.bound / 3600) if by_load else found
 
 
-def _on_track(problem: Problem, factors: Floats, program: str, budget: Budget) -> Solution:
+def _on_track(problem: Problem, factors: Floats, program: str, time_limit: TimeLimit) -> Solution:
     """Each link's seconds count so many times as its factor says."""
     points, stretches = open_points(problem)
     if not len(points):
-        seconds = factors @ link_times(problem, room_of(problem).pinned)
+        seconds = factors @ link_times(problem, allowed_track_of(problem).pinned)
         return Solution(stops=Stops(), bound=float(seconds), proved=True)
     fastest = partial(_fastest, problem, factors)
     if program == "paper":
-        return fastest(stretches, stretches.ends(), budget, cheapest=cheapest_by_pairs)
-    return _solve(problem, points, stretches, fastest, budget)
+        return fastest(stretches, stretches.ends(), time_limit, cheapest=cheapest_by_pairs)
+    return _solve(problem, points, stretches, fastest, time_limit)
 
 
 def _solve(
     problem: Problem,
     points: Ints,
     stretches: Stretches,
-    fastest: Callable[[Stretches, Stops, Budget, Stops | None], Solution],
-    budget: Budget,
+    fastest: Callable[[Stretches, Stops, TimeLimit, Stops | None], Solution],
+    time_limit: TimeLimit,
 ) -> Solution:
-    needed = essential(stretches, budget.part(0.3))
-    first = budget.part(0.4 if problem.rules.min_spacing else 1)
+    needed = essential(stretches, time_limit.part(0.3))
+    first = time_limit.part(0.4 if problem.rules.min_spacing else 1)
     free = fastest(needed, needed.ends(), first, None)
     if not too_close(problem, free.stops):
         return free
 
     weights = problem.demand.weights[points]
-    plan = fewest_apart(problem, stretches, weights, len(points), budget.part(0.4))
+    plan = fewest_apart(problem, stretches, weights, len(points), time_limit.part(0.4))
     start = plan.places[plan.chosen]
     places, exact = spaced_places(problem, plan.served)
     places = in_track_order(places, start)
-    found = fastest(plan.served, places, budget, start)
+    found = fastest(plan.served, places, time_limit, start)
     whole_track = exact or found.bound <= free.bound + 1e-3
     return replace(
         found,
@@ -163,12 +163,12 @@ def _fastest(
     factors: Floats,
     stretches: Stretches,
     places: Stops,
-    budget: Budget,
+    time_limit: TimeLimit,
     start: Stops | None = None,
-    cheapest: Callable[[PathCover, Budget], tuple[list[Ints], float]] = cheapest_paths,
+    cheapest: Callable[[PathCover, TimeLimit], tuple[list[Ints], float]] = cheapest_paths,
 ) -> Solution:
     """The fastest cover from `places`. Given a `start` that keeps the spacing, it does so too."""
-    room, vehicle = room_of(problem), problem.vehicle
+    room, vehicle = allowed_track_of(problem), problem.vehicle
     stretches, places = _with_pins(stretches, room.pinned), in_track_order(places, room.pinned)
     links, place_link = np.unique(places.link, return_inverse=True)
     on_link = split_by(place_link, len(links))
@@ -203,7 +203,7 @@ def _fastest(
         cliques,
         visited,
     )
-    nodes, gap = cheapest(cover, budget)
+    nodes, gap = cheapest(cover, time_limit)
 
     chosen = np.concatenate([own[at - 1] for own, at in zip(on_link, nodes, strict=True)])
     others = np.delete(factors * link_times(problem, Stops()), links).sum()

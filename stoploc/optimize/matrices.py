@@ -5,8 +5,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from stoploc.base.arrays import Floats, Ints, Mask, split_by
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.loops.loop import Loop, batches, lists_of, whole
+from stoploc.optimize.time_limit import TimeLimit
 
 
 def label_blocks(matrix: csr_array) -> tuple[int, Ints, Ints]:
@@ -37,26 +37,26 @@ def marks(matrix: csr_array, chosen: Ints) -> Floats:
     return marked
 
 
-def undominated_columns(matrix: csr_array, budget: Budget) -> Mask:
+def undominated_columns(matrix: csr_array, time_limit: TimeLimit) -> Mask:
     """Columns that are not empty and lie within no other; of equal columns, one."""
     keep = np.bincount(matrix.indices, minlength=matrix.shape[1]) > 0
-    return keep & _undominated(matrix.T, -1, budget, "sorting out candidates")
+    return keep & _undominated(matrix.T, -1, time_limit, "sorting out candidates")
 
 
-def undominated_rows(matrix: csr_array, budget: Budget) -> Mask:
+def undominated_rows(matrix: csr_array, time_limit: TimeLimit) -> Mask:
     """Rows that contain no other; of equal rows, one. Covering these covers all."""
-    return _undominated(matrix, 1, budget, "sorting out demand points")
+    return _undominated(matrix, 1, time_limit, "sorting out demand points")
 
 
-def _undominated(sets: csr_array, direction: int, budget: Budget, doing: str) -> Mask:
+def _undominated(sets: csr_array, direction: int, time_limit: TimeLimit, doing: str) -> Mask:
     """Of each two rows that lie one in the other, drop the later by `direction` times size."""
     keep, level = np.ones(sets.shape[0], np.int64), np.zeros(sets.shape[0], np.int64)
-    if not budget.expired:
+    if not time_limit.expired:
         lists = lists_of(sets)
         order = whole(np.argsort(direction * np.diff(lists[0]), kind="stable"))
         rank = whole(np.argsort(order))
-        for first, beyond in batches(len(order), budget):
-            budget.report(doing)
+        for first, beyond in batches(len(order), time_limit):
+            time_limit.report(doing)
             _drop_nested(first, beyond, direction, order, rank, keep, level, *lists)
     return keep > 0
 

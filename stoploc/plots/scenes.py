@@ -31,11 +31,11 @@ from stoploc.plots.surroundings import (
     add_opposite_stops,
     add_other_stops,
 )
-from stoploc.results import standing
+from stoploc.results import stop_status
 from stoploc.results.plan import Plan, model_of
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
+from stoploc.track.map_matching import route_ways
 from stoploc.track.other_stops import other_stops_nearby
-from stoploc.track.route_ways import route_ways
 
 MOST_DOTS = 40_000  # in a layer: beyond this, only the largest are drawn
 FEW_OTHER_STOPS = 30  # so many are named on the map
@@ -194,7 +194,7 @@ def plan_scene(plan: Plan) -> Scene:
         add_standings(scene, plan)
     else:
         _add_closed(scene, plan)
-        kept, listed = room_of(plan.problem).kept.tolist(), layout_of(network).listed
+        kept, listed = allowed_track_of(plan.problem).kept.tolist(), layout_of(network).listed
         add_existing(scene, listed.xy, listed.labels, network.crs, kept)
     add_new(scene, plan)
     if len(others := other_stops_nearby(plan.problem)) <= FEW_OTHER_STOPS:
@@ -244,17 +244,17 @@ def add_standings(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
     network = plan.problem.network
     today = layout_of(closure_of(network).before).listed
     places, labels = on_map(today.xy, network.crs), today.labels
-    kinds = np.array(list(map(_kind_on_map, standing.standings(plan))))
-    words = standing.WORDS | {PROTECTED: "Protected", RELEASED: "Released, but stays"}
+    kinds = np.array(list(map(_kind_on_map, stop_status.standings(plan))))
+    words = stop_status.WORDS | {PROTECTED: "Protected", RELEASED: "Released, but stays"}
     gone = {"color": INK if len(plan.stops) else RED, "weight": 2.5}
     for kind, shape, role, style in (
-        (standing.FIXED, "triangle", "fixed", filled(INK, 1, "#c9ccce") | {"size": 3.5}),
+        (stop_status.FIXED, "triangle", "fixed", filled(INK, 1, "#c9ccce") | {"size": 3.5}),
         (PROTECTED, "triangle", "protected", filled(INK, 1, BLUE) | {"size": 4}),
         (RELEASED, "square", "released", filled(BLUE, 2, SKY)),
-        (standing.STAYS, "square", "existing", filled(INK, 2, "#fff")),
-        (standing.KEPT, "square", "kept", filled(INK, 2, INK)),
-        (standing.SKIPPED, "plus", "closed", gone),
-        (standing.CLOSES, "cross", "closed", gone),
+        (stop_status.STAYS, "square", "existing", filled(INK, 2, "#fff")),
+        (stop_status.KEPT, "square", "kept", filled(INK, 2, INK)),
+        (stop_status.SKIPPED, "plus", "closed", gone),
+        (stop_status.CLOSES, "cross", "closed", gone),
     ):
         own, name = np.flatnonzero((kinds == kind) & shown), words[kind]
         titles, detail = [labels[stop] for stop in own.tolist()], f"{name}. Click to see why."
@@ -263,9 +263,9 @@ def add_standings(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
     scene.name(places[named], [today.names[stop] for stop in named.tolist()], strong=True)
 
 
-def _kind_on_map(stop: standing.Standing) -> str:
+def _kind_on_map(stop: stop_status.Standing) -> str:
     """A stop's protection is shown where a click can change it."""
-    if stop.released and stop.kind in (standing.STAYS, standing.FIXED):
+    if stop.released and stop.kind in (stop_status.STAYS, stop_status.FIXED):
         return RELEASED
     return PROTECTED if stop.releasable else stop.kind
 

@@ -10,7 +10,7 @@ from stoploc.evaluation.routes import RouteFigures, timetabled
 from stoploc.evaluation.words import estimate_words
 from stoploc.geometry.projection import to_degrees
 from stoploc.plots.palette import BLUE, INK
-from stoploc.results import standing
+from stoploc.results import stop_status
 from stoploc.results.changes import Change, changes_of
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.rider_tables import firmness_words
@@ -21,16 +21,18 @@ PROTECTED = "protected"  # how the strip shows a stop that only its protection k
 _NO_CLICK = ("", "", "")
 # What a click on each kind of stop does: its role and action as in steer.js, and its words.
 _CLICKS = {
-    standing.STAYS: ("existing", "pin", "Always keep"),
-    standing.CLOSES: ("closed", "pin", "Keep this stop"),
-    standing.SKIPPED: ("closed", "pin", "Keep this stop"),
-    standing.KEPT: ("kept", "unpin", "May close"),
-    standing.NEW: ("new", "pin", "Pin"),
-    standing.PINNED: ("pinned", "unpin", "Unpin"),
+    stop_status.STAYS: ("existing", "pin", "Always keep"),
+    stop_status.CLOSES: ("closed", "pin", "Keep this stop"),
+    stop_status.SKIPPED: ("closed", "pin", "Keep this stop"),
+    stop_status.KEPT: ("kept", "unpin", "May close"),
+    stop_status.NEW: ("new", "pin", "Pin"),
+    stop_status.PINNED: ("pinned", "unpin", "Unpin"),
 }
 _LIST_CLICKS = {
-    **dict.fromkeys((standing.STAYS, standing.KEPT), ("existing", "list", "Close this stop")),
-    **dict.fromkeys((standing.CLOSES, standing.SKIPPED), ("closed", "unlist", "Take off my list")),
+    **dict.fromkeys((stop_status.STAYS, stop_status.KEPT), ("existing", "list", "Close this stop")),
+    **dict.fromkeys(
+        (stop_status.CLOSES, stop_status.SKIPPED), ("closed", "unlist", "Take off my list")
+    ),
 }
 
 
@@ -47,7 +49,7 @@ def strip_of(plan: Plan, route_id: str, listing: bool = False) -> dict[str, Any]
         "route": figures[0].name,
         "lanes": lanes,
         "more": len(sharing) - len(lanes),
-        "kinds": standing.WORDS | {PROTECTED: "Protected"},
+        "kinds": stop_status.WORDS | {PROTECTED: "Protected"},
         "estimated": estimate_words(plan.problem),
         "directions": [
             {
@@ -87,7 +89,7 @@ def _stops(plan: Plan, changes: list[Change], listing: bool) -> list[dict[str, A
     places = to_degrees(np.array([(own.x, own.y) for own in changes]), plan.problem.network.crs)
     most, stops = max(own.trips for own in changes), []
     for own, place in zip(changes, places.tolist(), strict=True):
-        stands = standing.standing_of(plan, own)
+        stands = stop_status.standing_of(plan, own)
         role, action, words = _click(plan, stands, listing)
         stops.append(
             {
@@ -114,14 +116,14 @@ def _stops(plan: Plan, changes: list[Change], listing: bool) -> list[dict[str, A
     return stops
 
 
-def _click(plan: Plan, stands: standing.Standing, listing: bool) -> tuple[str, str, str]:
+def _click(plan: Plan, stands: stop_status.Standing, listing: bool) -> tuple[str, str, str]:
     if listing:
         return _LIST_CLICKS.get(stands.kind, _NO_CLICK)
     if stands.releasable:
         return "fixed", "release", "Release"
-    if stands.released and stands.kind != standing.KEPT:
+    if stands.released and stands.kind != stop_status.KEPT:
         return "existing", "protect", "Protect again"
-    if stands.kind in (standing.CLOSES, standing.SKIPPED) and model_of(plan).by_hand:
+    if stands.kind in (stop_status.CLOSES, stop_status.SKIPPED) and model_of(plan).by_hand:
         return _NO_CLICK  # no model would open it again
     return _CLICKS.get(stands.kind, _NO_CLICK)
 

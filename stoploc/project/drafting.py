@@ -10,7 +10,7 @@ from threading import Event, Lock, Thread
 
 from stoploc.base.errors import NoPlanError, StopLocError
 from stoploc.inputs.stops import Stops
-from stoploc.optimize.budget import Budget
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.project.work import Request
 from stoploc.results.plan import Plan, leaves_out, model_of
 from stoploc.results.solving import solve_within
@@ -75,8 +75,8 @@ class Drafting:
         start = before.stops if before and not request.model.closes else Stops()
         with suppress(StopLocError):  # the long solve will tell
             try:
-                budget = Budget(limit, cancel=cancel)
-                plan = solve_within(request.problem, request.model, budget, start)
+                time_limit = TimeLimit(limit, cancel=cancel)
+                plan = solve_within(request.problem, request.model, time_limit, start)
             except NoPlanError as error:
                 plan = error.plan
         if plan:

@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from stoploc.base.arrays import coordinates, finite, numbers_from
+from stoploc.base.wording import PEOPLE
 from stoploc.geometry.projection import crs_name
-from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.service import FeedFile, Service
-from stoploc.read.assembly.grain_records import grain_from, grain_record
+from stoploc.read.assembly.resolution_records import grain_from, grain_record
 from stoploc.read.common.layer import Layer, Place
 from stoploc.read.common.packing import packed, unpacked
 from stoploc.read.common.ways import Ways

@@ -18,7 +18,7 @@ from stoploc.read.counts.stop_list import find_stops, read_stop_list
 from stoploc.read.files import Source
 from stoploc.read.plan_file import holds_plan, plan_in
 from stoploc.results.by_hand import measure_plan, plan_by_hand
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 
 AT_STOP = 10.0  # m
 
@@ -34,7 +34,7 @@ def take_plan(work: Work, source: Source) -> None:
     if len(xy):
         rules = changed_rules(steering.rules_in(crs, 0), pinned=xy, pin_names=names, calls=())
         ruled = replace(today, rules=rules)
-        hand = plan_by_hand(ruled, room_of(ruled).pinned)
+        hand = plan_by_hand(ruled, allowed_track_of(ruled).pinned)
         steering = replace(steering.in_system(crs), rules=rules, hand=hand)
     work.steer(replace(steering, closing=closing or steering.closing))
     work.set_values({"own_list": bool(work.steering.closing)})

@@ -20,7 +20,7 @@ from stoploc.inputs.stops import joined
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.plan import Plan
 from stoploc.track.buildable import SAME_PLACE
-from stoploc.track.route_ways import route_ways
+from stoploc.track.map_matching import route_ways
 
 # The roles of today's stops on a map.
 EXISTING = ("existing", "fixed", "protected", "released", "kept", "closed")

@@ -7,7 +7,7 @@ from stoploc.inputs.presets import PRESETS
 from stoploc.project.settings import Settings, preset_values, settings_values
 from stoploc.project.work import Work
 from stoploc.results.by_hand import plan_by_hand
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 
 FIRST_STOPS = 5
 ADD, CLOSE, CHECK = "add", "close", "check"
@@ -101,4 +101,4 @@ def begin_building(work: Work) -> None:
     """The planner's own new stops: those that are pinned, and no others."""
     if not work.steering.hand:
         today = work.problem()
-        work.steer(replace(work.steering, hand=plan_by_hand(today, room_of(today).pinned)))
+        work.steer(replace(work.steering, hand=plan_by_hand(today, allowed_track_of(today).pinned)))

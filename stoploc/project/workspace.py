@@ -17,10 +17,10 @@ from stoploc.inputs.network import SNAP_DISTANCE
 from stoploc.read.assembly.census import read_boundaries
 from stoploc.read.assembly.demand_files import is_table_for
 from stoploc.read.assembly.drawing import Drawing, drawn_layers
-from stoploc.read.assembly.grain import refitted, suited, track_of
 from stoploc.read.assembly.loading import Inputs, assemble, read_sources
 from stoploc.read.assembly.parts import demand_of
 from stoploc.read.assembly.regions import ELSEWHERE, check_streets, check_together, gap_between
+from stoploc.read.assembly.resolution import refitted, suited, track_of
 from stoploc.read.common.hints import NOBODY, Listener, Question
 from stoploc.read.common.layer import ROLES, Layer, Role
 from stoploc.read.common.placing import degrees_of

@@ -6,16 +6,16 @@ import time
 from collections.abc import Callable
 from threading import Lock, Thread
 
-from stoploc.project.keeper import Keeper
+from stoploc.project.autosave import Autosave
 
 EVERY = 0.25  # s
 MOST_WATCHED = 100  # with more keepers, those of closed tabs give up on a disk that fails
 
-_watched: dict[Keeper, Callable[[], bool]] = {}
+_watched: dict[Autosave, Callable[[], bool]] = {}
 _lock = Lock()
 
 
-def watch(keeper: Keeper, is_open: Callable[[], bool]) -> None:
+def watch(keeper: Autosave, is_open: Callable[[], bool]) -> None:
     """Keep its work until its tab has closed and all is written."""
     with _lock:
         _watched[keeper] = is_open
@@ -24,7 +24,7 @@ def watch(keeper: Keeper, is_open: Callable[[], bool]) -> None:
             atexit.register(flush_all)
 
 
-def leave(keeper: Keeper) -> None:
+def leave(keeper: Autosave) -> None:
     """Its work is no longer on a page. It is written now, or as soon as that can be done."""
     watch(keeper, lambda: False)
     keeper.let_go()
@@ -45,7 +45,7 @@ def _run() -> None:
                 logging.getLogger("stoploc").exception("Keeping the work failed")
 
 
-def _attend(keeper: Keeper, is_open: Callable[[], bool]) -> None:
+def _attend(keeper: Autosave, is_open: Callable[[], bool]) -> None:
     if is_open() or (keeper.trouble and len(_watched) <= MOST_WATCHED):
         keeper.tick(time.monotonic())
         return

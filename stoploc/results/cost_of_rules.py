@@ -5,7 +5,7 @@ import math
 from stoploc.base.phrases import amount, count
 from stoploc.evaluation.units import in_unit
 from stoploc.results.plan import Plan, model_of
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 
 
 def cost_sentence(plan: Plan, free: Plan) -> str:
@@ -38,7 +38,7 @@ def _cost(plan: Plan, free: Plan) -> str:
     cost = model.say(plan.problem, abs(loss))
     if model.closes and not model.weights:
         cost = count(round(loss), "stop")
-    sites = room_of(plan.problem).sites
+    sites = allowed_track_of(plan.problem).sites
     if loss < 0 and sites is not None and not sites.holds(plan.stops).all():
         return f"{whose} gain{s} {cost} {against}, by a stop where no model would build."
     if loss <= 0 or cost == model.say(plan.problem, 0):

@@ -15,7 +15,7 @@ from stoploc.results.changes import ADD, Change, changes_of
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.rider_tables import firmness_words, plan_ledger
 from stoploc.results.solving import solve
-from stoploc.results.standing import WORDS, standings
+from stoploc.results.stop_status import WORDS, standings
 from stoploc.track.calls import calls_of
 from stoploc.track.distances import COVER_SLACK
 from stoploc.track.riders import riders_of

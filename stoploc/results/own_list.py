@@ -21,7 +21,7 @@ from stoploc.results.plan import Plan, model_of
 from stoploc.results.protection import plan_protection
 from stoploc.results.rider_tables import closures
 from stoploc.results.tables import Rows
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.far_ends import far_ends
 from stoploc.track.protection import Protection
 from stoploc.track.riders import riders_of
@@ -69,7 +69,7 @@ def plan_of_list(
         notes += _protected_notes(service, listed, model.protection(today))
         notes += protection_notes(today, model.protect)
     problem = replace(problem, network=with_closed(today.network, listed))
-    pinned = room_of(problem).pinned
+    pinned = allowed_track_of(problem).pinned
     if options is not None and riders_of(problem):
         plan = listed_plan(problem, pinned, model)
     else:

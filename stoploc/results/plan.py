@@ -18,7 +18,7 @@ from stoploc.models import model_class, model_named
 from stoploc.models.by_hand import BY_HAND
 from stoploc.models.common.model import Model
 from stoploc.models.common.solution import ClosingPoint, FrontPoint, GainPoint
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -88,7 +88,7 @@ class Plan:
         chosen = replace(
             self,
             options={**self.options, "k": int(k)},
-            stops=in_track_order(self._front_stops(int(k)), room_of(self.problem).pinned),
+            stops=in_track_order(self._front_stops(int(k)), allowed_track_of(self.problem).pinned),
             status="optimal" if point.proved else "feasible",
             bound=point.bound,
             front=(),

@@ -15,7 +15,7 @@ from stoploc.evaluation.doubts import OTHER_RADII, still_gaining
 from stoploc.evaluation.evaluator import evaluate
 from stoploc.inputs.problem import Problem
 from stoploc.models.bicriteria import Bicriteria
-from stoploc.optimize.budget import Budget
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.solving import solve_within
 from stoploc.results.tables import Rows
@@ -58,12 +58,12 @@ def radius_check(
     """
     if plan not in _checked:
         factors = FACTORS if has_gain_to_check(plan) else ()
-        budgets = (Budget(SECONDS, progress=progress, cancel=cancel) for _ in factors)
+        budgets = (TimeLimit(SECONDS, progress=progress, cancel=cancel) for _ in factors)
         _checked[plan] = tuple(map(_gain_at, [plan] * len(factors), factors, budgets))
     return _checked[plan]
 
 
-def _gain_at(plan: Plan, factor: float, budget: Budget) -> GainAtRadius:
+def _gain_at(plan: Plan, factor: float, time_limit: TimeLimit) -> GainAtRadius:
     model, problem = model_of(plan), _scaled(plan.problem, factor)
     gain = evaluate(problem, plan.stops).newly_covered_weight
     same = still_gaining(plan.problem, plan.figures, factor)
@@ -72,7 +72,7 @@ def _gain_at(plan: Plan, factor: float, budget: Budget) -> GainAtRadius:
     if model.by_hand:  # whose stops are all pinned
         problem = replace(problem, rules=replace(problem.rules, pinned=(), pin_names=()))
     try:
-        best = solve_within(problem, Bicriteria(k=len(plan.stops)), budget, plan.stops)
+        best = solve_within(problem, Bicriteria(k=len(plan.stops)), time_limit, plan.stops)
     except StopLocError:  # such as a radius that is too large for the data
         return GainAtRadius(problem.radius, gain, same, None, False)
     most = max(best.figures.newly_covered_weight, gain)

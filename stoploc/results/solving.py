@@ -18,11 +18,11 @@ from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models import model_named
 from stoploc.models.common.model import Model
 from stoploc.models.common.solution import Solution
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.solver.milp import check_solver
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.optimize.workers.runs import Workers, check_workers
 from stoploc.results.plan import Plan, with_doubts
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.distances import distance_of
 
 TIME_LIMIT = 300.0  # s
@@ -52,11 +52,11 @@ def solve(
     if time_limit is not None and time_limit != math.inf:
         check_number("time limit (s)", time_limit)
     check_solver(solver)
-    budget = Budget(time_limit, solver=solver, progress=progress, cancel=cancel, workers=workers)
-    return solve_within(problem, spec, budget, Stops())
+    limit = TimeLimit(time_limit, solver=solver, progress=progress, cancel=cancel, workers=workers)
+    return solve_within(problem, spec, limit, Stops())
 
 
-def solve_within(problem: Problem, spec: Model, budget: Budget, start: Stops) -> Plan:
+def solve_within(problem: Problem, spec: Model, limit: TimeLimit, start: Stops) -> Plan:
     """The search may begin at `start`, an earlier plan's stops on the same track."""
     began, model = time.perf_counter(), spec.name
     if spec.needs_demand and not len(problem.demand):
@@ -67,15 +67,15 @@ def solve_within(problem: Problem, spec: Model, budget: Budget, start: Stops) ->
     if distance.nodes is not None:
         evaluate(problem)  # says so if no street leads to the track
     if len(start):
-        solution = spec.solve_from(problem, budget, _within_rules(problem, start))
+        solution = spec.solve_from(problem, limit, _within_rules(problem, start))
     else:
-        solution = spec.solve(problem, budget)
+        solution = spec.solve(problem, limit)
     problem = replace(problem, network=solution.network or problem.network)
-    stops = in_track_order(solution.stops, room_of(problem).pinned)
+    stops = in_track_order(solution.stops, allowed_track_of(problem).pinned)
     figures = evaluate(problem, stops)
     left_out = spec.covers_all and len(missed(problem, figures)) > 0
     faults = broken_rules(problem, stops, figures)
-    faults += ["It leaves people out."] * (left_out and not room_of(problem).restricts)
+    faults += ["It leaves people out."] * (left_out and not allowed_track_of(problem).restricts)
     if faults:
         raise RuntimeError(f"The {model} model's plan does not keep to its task. {faults[0]}")
     solution = replace(solution, proved=solution.proved and not left_out)
@@ -108,7 +108,7 @@ def solve_within(problem: Problem, spec: Model, budget: Budget, start: Stops) ->
 
 
 def _within_rules(problem: Problem, stops: Stops) -> Stops:
-    room = room_of(problem)
+    room = allowed_track_of(problem)
     stops = in_track_order(stops[room.allows(stops) & (room.pin_of(stops) < 0)])
     return stops[room.spacing.thinned(stops)]
 

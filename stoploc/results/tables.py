@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from stoploc.base.arrays import finite
+from stoploc.base.wording import PEOPLE
 from stoploc.evaluation.evaluator import NewStop, todays
 from stoploc.evaluation.units import in_unit
 from stoploc.evaluation.words import (
@@ -15,7 +16,6 @@ from stoploc.evaluation.words import (
     service_sentence,
     way_words,
 )
-from stoploc.inputs.demand import PEOPLE
 from stoploc.inputs.network import closure_of, layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets

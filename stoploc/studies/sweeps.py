@@ -12,7 +12,7 @@ from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models import model_class
-from stoploc.optimize.budget import Budget
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.optimize.workers.runs import Workers, check_workers, side_by_side
 from stoploc.results.plan import Plan
 from stoploc.results.solving import solve
@@ -56,8 +56,10 @@ def sweep(
             raise InputError("Give either an executor or workers, not both.")
         check_workers(workers)
         shared = problem.network, problem.demand, problem.distance, problem.rules
-        budget = Budget(progress=progress, cancel=cancel)
-        return side_by_side(workers, _plan_apart, runs, shared, budget, noun="plans", grace=GRACE)
+        time_limit = TimeLimit(progress=progress, cancel=cancel)
+        return side_by_side(
+            workers, _plan_apart, runs, shared, time_limit, noun="plans", grace=GRACE
+        )
     if executor is None:
         return solve_each(runs, progress, cancel)
     futures = [executor.submit(_plan, *run) for run in runs]

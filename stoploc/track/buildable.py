@@ -14,8 +14,8 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.track.intervals import Intervals, outside, together, within_areas
+from stoploc.track.map_matching import route_ways
 from stoploc.track.one_way import OneWayPairs, pairs_of
-from stoploc.track.route_ways import route_ways
 from stoploc.track.siting import beyond_build_on, on_obstacles
 from stoploc.track.spacing import SLACK, Spacing
 from stoploc.track.stretches import Stretches
@@ -24,7 +24,7 @@ SAME_PLACE = 0.01  # m
 AT_KERB = 5.0  # m
 
 
-class Room:
+class AllowedTrack:
     """`pinned` are the new stops that every plan has; `kept` the listed stops that are pinned.
 
     Where stops are built in `pairs`, a place is banned if the rules ban its opposite stop.
@@ -159,11 +159,11 @@ def _pinned_kerbs(network: Network, pins: Floats, on_track: Floats) -> tuple[Int
     return kept.astype(int), np.where(away <= AT_KERB, 0, site)
 
 
-def room_of(problem: Problem) -> Room:
+def allowed_track_of(problem: Problem) -> AllowedTrack:
     return _room(problem.network, problem.rules, problem.build_on, problem.avoid, pairs_of(problem))
 
 
-_room = lru_cache(maxsize=8)(Room)
+_room = lru_cache(maxsize=8)(AllowedTrack)
 
 
 def clipped(stretches: Stretches, track: Stretches) -> Stretches:

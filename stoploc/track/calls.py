@@ -15,11 +15,11 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.inputs.stops import Stops, joined
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
+from stoploc.track.map_matching import route_ways
 from stoploc.track.one_way import TURNED_BACK, opposite_stops, pairs_of
 from stoploc.track.riders import Riders, riders_of
 from stoploc.track.riding import Burden, Riding
-from stoploc.track.route_ways import route_ways
 
 CLOSED, STAYS, NEW = -1, 0, 1
 
@@ -224,7 +224,7 @@ def _calling(problem: Problem, stops: Stops, place: Ints, pattern: Ints, local: 
     """Those that run no express call, unless the planner has named a pinned stop's routes."""
     rules, service, calls = problem.rules, layout_of(problem.network).service, local.copy()
     assert service is not None
-    chosen, pins = dict(rules.calls), room_of(problem).pin_of(stops)
+    chosen, pins = dict(rules.calls), allowed_track_of(problem).pin_of(stops)
     for stop in np.flatnonzero(pins >= 0).tolist():
         if (wanted := chosen.get(name := rules.pin_names[pins[stop]])) is None:
             continue

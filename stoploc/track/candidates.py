@@ -8,10 +8,10 @@ from stoploc.base.arrays import Floats, Ints, Mask, least_by, ranges, sum_by, tr
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
-from stoploc.optimize.budget import TRIFLE, Budget
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.matrices import undominated_rows
-from stoploc.track.buildable import clipped, room_of
+from stoploc.optimize.time_limit import TRIFLE, TimeLimit
+from stoploc.track.buildable import allowed_track_of, clipped
 from stoploc.track.distances import (
     COVER_SLACK,
     STRETCH_SLACK,
@@ -33,7 +33,7 @@ MOST_GRID_PAIRS = 4_000_000  # of a point and a place near enough to serve it
 
 def to_fixed(problem: Problem) -> Floats:
     """From every point to its nearest stop that no model can move: existing, other or pinned."""
-    staying, pinned = to_staying_stops(problem), room_of(problem).pinned
+    staying, pinned = to_staying_stops(problem), allowed_track_of(problem).pinned
     if not len(pinned):
         return staying
     return np.minimum(staying, distance_of(problem).to_nearest(pinned)[0])
@@ -53,7 +53,7 @@ def in_reach(problem: Problem, points: Ints) -> Mask:
     """Whether a new stop could cover each point, the planner's rules apart."""
     distance, radii = distance_of(problem), problem.radii[points] + STRETCH_SLACK
     reached = distance.in_reach(points, radii)
-    if reached.any() and (sites := room_of(problem).sites) is not None:
+    if reached.any() and (sites := allowed_track_of(problem).sites) is not None:
         owners = clipped(distance.stretches(points[reached], radii[reached]), sites).owner
         reached[reached] = np.isin(np.arange(reached.sum()), owners)
     return reached
@@ -65,14 +65,14 @@ def open_points(problem: Problem) -> tuple[Ints, Stretches]:
     points = np.flatnonzero(uncovered & (problem.demand.weights > 0))
     points = points[distance_of(problem).in_reach(points, problem.radii[points] + COVER_SLACK)]
     stretches = distance_of(problem).stretches(points, problem.radii[points] + STRETCH_SLACK)
-    stretches = room_of(problem).clip(stretches)
+    stretches = allowed_track_of(problem).clip(stretches)
     reachable = np.unique(stretches.owner)
     return points[reachable], stretches.of(reachable)
 
 
-def essential(stretches: Stretches, budget: Budget) -> Stretches:
+def essential(stretches: Stretches, time_limit: TimeLimit) -> Stretches:
     """Drop each point whose track holds all the track of another: it is covered along with it."""
-    if 2 * len(stretches) > budget.entries:
+    if 2 * len(stretches) > time_limit.entries:
         return stretches
     ends = stretches.ends()
     # Places between the ends show the gaps between one point's stretches on a bent link.
@@ -81,7 +81,7 @@ def essential(stretches: Stretches, budget: Budget) -> Stretches:
     several = (np.diff(stretches.owner) == 0) & (np.diff(stretches.link) == 0)
     probes = in_track_order(ends, between[np.isin(between.link, stretches.link[1:][several])])
     matrix = stretches.matrix(probes, stretches.owners)
-    return stretches.of(np.flatnonzero(undominated_rows(matrix, budget)))
+    return stretches.of(np.flatnonzero(undominated_rows(matrix, time_limit)))
 
 
 def spaced_places(problem: Problem, stretches: Stretches) -> tuple[Stops, bool]:
@@ -90,7 +90,7 @@ def spaced_places(problem: Problem, stretches: Stretches) -> tuple[Stops, bool]:
     Also says whether these hold an optimum: pushed to one side, a stop meets the end of a stretch
     or the spacing to another stop. That argument fails where stops crowd round a junction.
     """
-    network, spacing = problem.network, room_of(problem).spacing
+    network, spacing = problem.network, allowed_track_of(problem).spacing
     link, offset, _ = layout_of(network).bare_ends
     halfway = np.abs(offset - np.minimum(spacing.metres / 2, network.lengths[link]))
     gates = layout_of(network).gates
@@ -150,7 +150,7 @@ def fine_grid(problem: Problem) -> Stops:
 def to_nearest_site(problem: Problem) -> Floats:
     """For each point, a radius at which a new stop could cover it: the least, or near to it."""
     metres, feet = distance_of(problem).to_track
-    sites = room_of(problem).sites
+    sites = allowed_track_of(problem).sites
     if sites is None:
         return metres.copy()
     metres, moved = metres.copy(), np.flatnonzero(~sites.holds(feet))
@@ -170,7 +170,7 @@ def to_nearest_site(problem: Problem) -> Floats:
 
 
 def median_places(
-    problem: Problem, points: Ints, reach: Floats, budget: Budget, at_least: int = 0
+    problem: Problem, points: Ints, reach: Floats, time_limit: TimeLimit, at_least: int = 0
 ) -> tuple[Stops, bool]:
     """Candidates for sums of distances up to each point's `reach`, and whether they are exact.
 
@@ -183,10 +183,10 @@ def median_places(
     exact = places is not None and not problem.rules.min_spacing
     if places is None or not exact:
         places = in_track_order(fine_grid(problem), places or distance.to_track[1][points])
-    places = room_of(problem).allowed(places)
+    places = allowed_track_of(problem).allowed(places)
     every = 1 + len(points) * len(places) // MOST_GRID_PAIRS  # a sample tells how many there are
     pairs = every * len(distance.pairs(points[::every], reach[::every], places)[0])
-    most = min(MOST_GRID_PAIRS, 2 * TRIFLE + budget.entries / 2)
+    most = min(MOST_GRID_PAIRS, 2 * TRIFLE + time_limit.entries / 2)
     if pairs <= most * (2 if exact else 1):
         return places, exact
     count = min(len(places), max(int(len(places) * most / pairs), at_least))
@@ -201,7 +201,7 @@ def market_of(
     gain_of: Callable[[Ints, Floats], Floats],
     cost: Floats,
     limit: int | None = None,
-) -> Market:
+) -> FacilityProblem:
     """Each of `points` gains from the places within its `reach`, by its position and the metres."""
     distance = distance_of(problem)
     segment = layout_of(problem.network).segments.at(places.link, places.offset)
@@ -209,6 +209,8 @@ def market_of(
     metres = distance.between(points[point], segment[site], places.offset[site])
     gain = gain_of(point, metres)
     useful = (reach[point] - metres > COVER_SLACK) & (gain > 0)
-    spacing = room_of(problem).spacing
+    spacing = allowed_track_of(problem).spacing
     cliques = spacing.cliques(places) if spacing.metres else None
-    return Market(point[useful], site[useful], gain[useful], len(points), cost, limit, cliques)
+    return FacilityProblem(
+        point[useful], site[useful], gain[useful], len(points), cost, limit, cliques
+    )

@@ -11,7 +11,7 @@ from stoploc.base.phrases import routes_named
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.far_ends import far_ends
 from stoploc.track.known_area import beyond_data
 from stoploc.track.protection import NO_PROTECTION, Protection
@@ -75,7 +75,7 @@ def holds_of(
 
     keep(service.termini, TRIP_END)
     keep(far_ends(service), FAR_END)
-    keep(np.isin(np.arange(len(site)), room_of(today).kept), Hold(Cause.PINNED, "Pinned"))
+    keep(np.isin(np.arange(len(site)), allowed_track_of(today).kept), Hold(Cause.PINNED, "Pinned"))
     keep(~service.called_by(np.flatnonzero(service.trips).tolist()), NO_TRIP)
     for stop, hold in _unknown(today, service, riders):
         holds.setdefault(stop, hold)

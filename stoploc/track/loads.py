@@ -8,9 +8,9 @@ from stoploc.base.arrays import Floats, sum_by
 from stoploc.inputs.network import Network, closure_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
+from stoploc.track.map_matching import route_ways
 from stoploc.track.one_way import opposite_stops
 from stoploc.track.riders import Riders, riders_of
-from stoploc.track.route_ways import route_ways
 
 
 def loading_riders(problem: Problem) -> Riders | None:

@@ -19,7 +19,7 @@ from stoploc.inputs.network import Network, closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.track.intervals import MARGIN, Intervals, outside
-from stoploc.track.route_ways import RouteWays, route_ways
+from stoploc.track.map_matching import RouteWays, route_ways
 from stoploc.track.siting import on_obstacles
 from stoploc.track.stretches import Stretches
 

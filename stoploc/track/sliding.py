@@ -9,8 +9,8 @@ from stoploc.base.arrays import Floats, Ints, Mask, least_by, matches, ranges, s
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
-from stoploc.optimize.budget import Budget
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import to_fixed
 from stoploc.track.distances import COVER_SLACK, distance_of
 from stoploc.track.stretches import Stretches
@@ -40,7 +40,7 @@ def settle(
     stops: Stops,
     points: Ints,
     stretches: Stretches,
-    budget: Budget,
+    time_limit: TimeLimit,
     radii: Floats | None = None,
 ) -> Stops:
     """Slide stops, to other links too, so that each of `points` that is covered stays covered.
@@ -54,8 +54,8 @@ def settle(
     )
     free = np.zeros(len(problem.network.links))
     known, fixed = np.full(len(weights), -1), to_fixed(problem)
-    for _ in range(MOST_ROUNDS if len(stops) and len(stretches) <= budget.entries else 0):
-        budget.report("settling the stops near their users")
+    for _ in range(MOST_ROUNDS if len(stops) and len(stretches) <= time_limit.entries else 0):
+        time_limit.report("settling the stops near their users")
         to_new, nearest = distance.to_nearest(stops, reach.max() + 1)
         served = (weights > 0) & (to_new <= reach) & (to_new < fixed)
         stop_of = np.where(served, nearest, -1)
@@ -69,15 +69,15 @@ def settle(
         start = np.maximum(room.start[piece], segments.start[segment])
         end = np.minimum(room.end[piece], segments.end[segment])
         pieces = _Pieces(room.owner[piece], segment, start, end)
-        stops, _ = _move(problem, stops, stop_of, weights, free, pieces, budget)
+        stops, _ = _move(problem, stops, stop_of, weights, free, pieces, time_limit)
         known = stop_of
-        if budget.expired:
+        if time_limit.expired:
             break
     return stops
 
 
 def slide(
-    problem: Problem, stops: Stops, worth: Floats, link_cost: Floats, budget: Budget
+    problem: Problem, stops: Stops, worth: Floats, link_cost: Floats, time_limit: TimeLimit
 ) -> Stops:
     """Slide stops freely, each for all the points whose nearest stop it is.
 
@@ -87,7 +87,7 @@ def slide(
     known, fixed = np.full(len(worth), -1), to_fixed(problem)
     moved = np.ones(len(stops), dtype=bool)
     for _ in range(MOST_ROUNDS if len(stops) else 0):
-        budget.report("sliding the stops to their users")
+        time_limit.report("sliding the stops to their users")
         to_new, nearest = distance.to_nearest(stops)
         served = (worth > 0) & (to_new < fixed)
         stop_of = np.where(served, nearest, -1)
@@ -102,11 +102,11 @@ def slide(
         near = least_by(stop, segments.foot(segment, xy[stop])[1], NEARBY_SEGMENTS)
         stop, segment = active[stop[near]], segment[near]
         whole = (segments.link[segment], segments.start[segment], segments.end[segment])
-        free = room_of(problem).clip(Stretches(np.arange(len(stop)), *whole))
+        free = allowed_track_of(problem).clip(Stretches(np.arange(len(stop)), *whole))
         pieces = _Pieces(stop[free.owner], segment[free.owner], free.start, free.end)
-        stops, moved = _move(problem, stops, stop_of, worth, link_cost, pieces, budget)
+        stops, moved = _move(problem, stops, stop_of, worth, link_cost, pieces, time_limit)
         known = stop_of
-        if budget.expired:
+        if time_limit.expired:
             break
     return stops
 
@@ -123,7 +123,7 @@ def _move(
     worth: Floats,
     link_cost: Floats,
     pieces: _Pieces,
-    budget: Budget,
+    time_limit: TimeLimit,
 ) -> tuple[Stops, Mask]:
     """Move each stop to the best place on its pieces, if that is better.
 
@@ -142,7 +142,7 @@ def _move(
         fixed = link_cost[segments.link[part.segment]]
         return lambda at: fixed + sum_by(piece, counts * away(at[piece]), len(at))
 
-    spacing = room_of(problem).spacing
+    spacing = allowed_track_of(problem).spacing
     keep_apart = bool(spacing.metres) and not len(spacing.clashes(stops)[0])
     if keep_apart:
         low, high = (limit[pieces.stop] for limit in spacing.limits(stops))
@@ -165,7 +165,7 @@ def _move(
         stop = part.stop[best]
         link[stop], offset[stop] = segments.link[part.segment[best]], at[best]
         to_beat[stop] = value[best]
-        if budget.expired:
+        if time_limit.expired:
             break
     moved = (link != stops.link) | (offset != stops.offset)
     while keep_apart and len((pairs := spacing.clashes(Stops(link, offset)))[0]):

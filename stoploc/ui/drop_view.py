@@ -10,8 +10,8 @@ from stoploc.base.errors import InputError
 from stoploc.geometry.merging import MOST_METRES
 from stoploc.project.workspace import token
 from stoploc.read.common.hints import Question
+from stoploc.read.detection import FEED_AND_COUNTS, PLAN, PROJECT, bundled, kinds_of
 from stoploc.read.files import Source
-from stoploc.read.telling import FEED_AND_COUNTS, PLAN, PROJECT, bundled, kinds_of
 from stoploc.ui import session, waiting
 from stoploc.ui.text import literal, show_error
 from stoploc.ui.upload_view import ask

@@ -8,7 +8,7 @@ import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
-from stoploc.project.keeper import Keeper
+from stoploc.project.autosave import Autosave
 from stoploc.project.saving import project_json
 from stoploc.project.store import Kept, Store
 from stoploc.ui import audience, frame, session
@@ -78,7 +78,7 @@ def show_keeping() -> None:
         )
 
 
-def _show_disk(keeper: Keeper) -> None:
+def _show_disk(keeper: Autosave) -> None:
     store, trouble, own = keeper.store, keeper.trouble, audience.keeping() == "own"
     keeper.flush()  # so that what follows is true
     if keeper.trouble != trouble:
@@ -122,7 +122,7 @@ def show_opening() -> None:
         _show_projects(keeper, projects)
 
 
-def _show_projects(keeper: Keeper, projects: list[Kept]) -> None:
+def _show_projects(keeper: Autosave, projects: list[Kept]) -> None:
     st.markdown(f"**Recent projects** · {_size(sum(own.size for own in projects))}")
     if keeper.store.fullness() >= CROWDED:
         st.warning("There is little room left for new projects. Delete those you no longer need.")

@@ -29,7 +29,7 @@ from stoploc.results import tables
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.comparison import compare
 from stoploc.results.plan import Plan, answer_sentence, doubts_of, model_of, proof_sentence
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 from stoploc.ui import session
 from stoploc.ui.downloads import choose_time_step, download, offer_changed_feed
 from stoploc.ui.map_view import dressed
@@ -97,7 +97,7 @@ def only_the_choices() -> Plan:
     """What a map shows in place of a plan that does not exist: today, with pins and areas."""
     problem = session.current().problem()
     try:
-        return plan_by_hand(problem, room_of(problem).pinned)
+        return plan_by_hand(problem, allowed_track_of(problem).pinned)
     except InputError:
         return plan_by_hand(replace(problem, rules=Rules(forbidden=problem.rules.forbidden)))
 
@@ -241,7 +241,9 @@ def details(plan: Plan) -> None:
     _stop_tables(plan)
     if not plan.problem.halt_loss and (rows := tables.unreachable_rows(plan)):
         radius = distance(plan.problem.radius)
-        track = "the track" if room_of(plan.problem).sites is None else "any site for a stop"
+        track = (
+            "the track" if allowed_track_of(plan.problem).sites is None else "any site for a stop"
+        )
         with st.expander(f"Unreachable: {count(len(rows), 'place')} over {radius} from {track}"):
             table(rows)
     if plan.problem.demand.groups:

@@ -7,7 +7,7 @@ from stoploc.base.arrays import finite
 from stoploc.base.phrases import with_id
 from stoploc.results.changes import CLOSE, SKIP, changes_of, other_day_changes
 from stoploc.results.plan import Plan
-from stoploc.results.standing import WORDS, standing_of
+from stoploc.results.stop_status import WORDS, standing_of
 from stoploc.results.tables import Rows
 
 

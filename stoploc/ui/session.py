@@ -1,7 +1,7 @@
 """Keeps each visitor's work between reruns, pages and reloads.
 
 A reload starts a new Streamlit session. A cookie with the old session's secret lets it begin with a
-copy of that session's work, from this process's memory. On disk, its `Keeper` looks after it.
+copy of that session's work, from this process's memory. On disk, its `Autosave` looks after it.
 """
 
 import re
@@ -17,7 +17,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from stoploc.project import writer
-from stoploc.project.keeper import Keeper
+from stoploc.project.autosave import Autosave
 from stoploc.project.opening import work_from
 from stoploc.project.store import Stamp, Store
 from stoploc.read.samples import samples
@@ -43,13 +43,13 @@ _VISITOR_SCRIPT = """<script>
 @dataclass(frozen=True)
 class _Open:
     work: Visit
-    keeper: Keeper | None
+    keeper: Autosave | None
 
     def copy(self, store: Store | None) -> "_Open":
         work, keeper = self.work.copy(), self.keeper
         if keeper and keeper.store == store:
             return _Open(work, keeper.follower(work))
-        return _Open(work, Keeper(work, store) if store else None)
+        return _Open(work, Autosave(work, store) if store else None)
 
 
 _kept: dict[str, tuple[float, list[_Open]]] = {}
@@ -77,15 +77,15 @@ def store() -> Store | None:
     return Store.of() if keeping == "own" else None
 
 
-def keeper() -> Keeper | None:
+def keeper() -> Autosave | None:
     return _works()[-1].keeper
 
 
 def replace_work(work: Visit, folder: Path | None = None, stamp: Stamp | None = None) -> None:
-    """The present work is written, and can be gone back to. The rest is as for a `Keeper`."""
+    """The present work is written, and can be gone back to. The rest is as for an `Autosave`."""
     works, kept_in = _works(), store()
     _leave()
-    works.append(_Open(work, Keeper(work, kept_in, folder, stamp) if kept_in else None))
+    works.append(_Open(work, Autosave(work, kept_in, folder, stamp) if kept_in else None))
     works[:-MOST_OPEN] = [own for own in works[:-MOST_OPEN] if not (own.keeper and own.keeper.safe)]
     _enter()
 

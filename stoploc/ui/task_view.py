@@ -7,11 +7,11 @@ import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
-from stoploc.inputs.demand import PEOPLE
+from stoploc.base.wording import PEOPLE
 from stoploc.project import tasks
 from stoploc.project.tasks import TASKS, parts_at_hand
 from stoploc.project.work import Work
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 from stoploc.ui import controls, frame, keeping_view, needs, session
 
 PARTS = {
@@ -86,7 +86,7 @@ def show_guide() -> None:
 def _held(part: str) -> str:
     work = session.current()
     if part == "plan":
-        closing, new = len(work.steering.closing), len(room_of(work.problem()).pinned)
+        closing, new = len(work.steering.closing), len(allowed_track_of(work.problem()).pinned)
         return f": {count(closing, 'stop')} to close, and {new:,} new"
     demand = work.workspace.inputs and work.workspace.inputs.demand
     return (

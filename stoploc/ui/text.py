@@ -5,10 +5,18 @@ from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
+from stoploc.base.notes import worded
+from stoploc.base.wording import DASHBOARD
+
+
+def shown(text: str | BaseException) -> str:
+    """Return a note or an error's message in the dashboard's words."""
+    return worded(text, DASHBOARD)
+
 
 def literal(text: str) -> str:
     """Markdown that reads as `text`, less the command line's flags that messages point to."""
-    text = re.sub(r" \(--[a-z0-9, -]+\)", "", " ".join(text.split()))
+    text = re.sub(r" \(--[a-z0-9, -]+\)", "", " ".join(shown(text).split()))
     # Emoji codes and links are found after escapes are undone, so break them with a word joiner.
     text = re.sub(r"(:)(?=[\w+/-]+:|//)|(www|@)", "\\1\\2\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
@@ -19,7 +27,7 @@ def file_stem(title: str) -> str:
 
 
 def show_error(error: Exception | str) -> None:
-    st.error(literal(str(error)), icon=":material/error:")
+    st.error(literal(shown(error)), icon=":material/error:")
 
 
 def show_warnings(notes: Sequence[str]) -> None:

@@ -11,8 +11,8 @@ from stoploc.base.phrases import count, listing
 from stoploc.project.own_plan import take_plan
 from stoploc.read.common.hints import Listener
 from stoploc.read.common.layer import Role
+from stoploc.read.detection import PLAN
 from stoploc.read.files import Source
-from stoploc.read.telling import PLAN
 from stoploc.ui import frame, session
 from stoploc.ui.text import literal
 

@@ -8,8 +8,9 @@ import shapely
 from shapely.geometry import mapping
 
 from stoploc.base.arrays import finite
+from stoploc.base.wording import PEOPLE
 from stoploc.evaluation.evaluator import NewStop
-from stoploc.inputs.demand import PEOPLE, Demand
+from stoploc.inputs.demand import Demand
 from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import (
     Network,
@@ -21,7 +22,7 @@ from stoploc.inputs.problem import EARLIER_SETTINGS, Problem
 from stoploc.inputs.streets import Streets
 from stoploc.results.plan import Plan
 from stoploc.results.protection import protected_kinds
-from stoploc.results.standing import skipped_stop_ids
+from stoploc.results.stop_status import skipped_stop_ids
 from stoploc.track.riders import riders_of
 from stoploc.write.service_record import service_record
 

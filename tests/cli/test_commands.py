@@ -216,7 +216,7 @@ def test_an_input_is_never_overwritten(files, tmp_path):
 
 def test_progress_goes_to_standard_error(monkeypatch):
     monkeypatch.setattr("stoploc.cli.terminal.LOG_EVERY", 0)
-    monkeypatch.setattr("stoploc.optimize.budget.REPORT_EVERY", 0)
+    monkeypatch.setattr("stoploc.optimize.time_limit.REPORT_EVERY", 0)
     result = run("solve", "covering", "--sample=city-bus", "--json")
     assert "Settling the stops" in result.stderr
     assert json.loads(result.stdout)["model"] == "covering"

@@ -19,7 +19,7 @@ from stoploc import (
 )
 from stoploc.models import MODELS
 from stoploc.models.common.solution import Solution
-from stoploc.optimize import budget
+from stoploc.optimize import time_limit
 from stoploc.optimize.solver.through_pulp import installed
 from tests.cases import hard_city, straight
 
@@ -78,7 +78,7 @@ def test_a_first_ride_from_few_places_still_covers_everyone(monkeypatch):
 
 
 def test_cancelling_in_the_solver_keeps_the_best_plan(monkeypatch):
-    monkeypatch.setattr(budget, "REPORT_EVERY", 0)
+    monkeypatch.setattr(time_limit, "REPORT_EVERY", 0)
     cancel = Event()
 
     def progress(line):

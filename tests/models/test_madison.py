@@ -10,7 +10,7 @@ import pytest
 
 from stoploc import load_problem, solve
 from stoploc.results.change_list import change_rows
-from stoploc.results.standing import skipped_stop_ids
+from stoploc.results.stop_status import skipped_stop_ids
 from stoploc.write.gtfs import changed_feed
 
 CITY = Path(__file__).resolve().parents[3] / "shared" / "data" / "service" / "madison"

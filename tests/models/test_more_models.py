@@ -17,9 +17,9 @@ from stoploc import (
     load_sample,
     solve,
 )
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.max_cover import simplify
 from stoploc.optimize.fronts import blocks as block_fronts
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.candidates import open_points
 from tests import brute_force
 from tests.brute_force import circle_crossings, hop_time
@@ -125,9 +125,9 @@ def test_on_a_long_line_the_dynamic_program_agrees_with_the_integer_program(seed
     problem = straight(9000, points, weights=rng.integers(1, 900, 150), radius=400)
     open_, stretches = open_points(problem)
     matrix = stretches.matrix(stretches.overlaps(), len(open_))
-    matrix, weights, _ = simplify(matrix, problem.demand.weights[open_], Budget())
+    matrix, weights, _ = simplify(matrix, problem.demand.weights[open_], TimeLimit())
     assert block_fronts.suits_recursion(matrix)
-    by_program = block_fronts.searched_front(matrix, weights, Budget()).values.tolist()
+    by_program = block_fronts.searched_front(matrix, weights, TimeLimit()).values.tolist()
     assert block_fronts.recursive_front(matrix, weights).values.tolist() == by_program
     assert [point.covered_weight for point in solve(problem, "bicriteria").front] == by_program
 

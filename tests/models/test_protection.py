@@ -23,7 +23,7 @@ from stoploc.results.own_list import plan_of_list, versus_rows
 from stoploc.results.plan import doubts_of
 from stoploc.results.protection import protected_kinds, protected_rows, protection_sentence
 from stoploc.results.rider_tables import gain_rows
-from stoploc.results.standing import skipped_stop_ids
+from stoploc.results.stop_status import skipped_stop_ids
 from tests.random_riders import OTHER, Run, street
 from tests.read.feeds import place
 from tests.write.feeds import HEADER, feed, files_of, table

@@ -8,9 +8,9 @@ import pytest
 from stoploc import Rules, Stops, evaluate, solve
 from stoploc.evaluation.conflicts import broken_rules
 from stoploc.models import model_named
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers import set_cover
 from stoploc.optimize.fronts import whole
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.results.solving import solve_within
 from tests import brute_force
 from tests.brute_force import circle_crossings
@@ -18,7 +18,7 @@ from tests.cases import hard_city, random_problem, straight
 
 
 def from_start(problem, model, start, seconds=None, **options):
-    return solve_within(problem, model_named(model, options), Budget(seconds), start)
+    return solve_within(problem, model_named(model, options), TimeLimit(seconds), start)
 
 
 def anywhere(problem, seed):

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities import exact, site_tree, tree
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.facilities.region_tree import RegionTree
 from stoploc.optimize.facilities.site_tree import SiteTree
 from stoploc.optimize.solver.milp import Subproblems
 from stoploc.optimize.solver.program import Outcome
+from stoploc.optimize.time_limit import TimeLimit
 
 POINTS, SITES = 30, 18
 KINDS = [(SiteTree, False), (RegionTree, False), (RegionTree, True)]
@@ -43,13 +43,13 @@ def instance(seed, apart=False):
         if not apart or cliques[:, own].sum(axis=1).max() <= 1
     )
     point, site = np.nonzero(gains)
-    market = Market(point, site, gains[point, site], POINTS, cost, limit)
+    market = FacilityProblem(point, site, gains[point, site], POINTS, cost, limit)
     return replace(market, cliques=csr_array(cliques.astype(np.int8)) if apart else None), best
 
 
-def searched(kind, market, known=0.0, budget=None):
+def searched(kind, market, known=0.0, time_limit=None):
     prices = market.best_gains(np.ones(SITES, dtype=bool))
-    search = kind(market, known, budget or Budget())
+    search = kind(market, known, time_limit or TimeLimit())
     bound = search.search(prices.sum(), prices)
     return search.best, bound
 
@@ -63,7 +63,7 @@ def assert_best(market, opened, best):
 @pytest.mark.parametrize("seed", range(18))
 @pytest.mark.parametrize("kind, apart", KINDS)
 def test_a_tree_finds_the_optimum_without_the_help_of_swaps(seed, kind, apart, monkeypatch):
-    monkeypatch.setattr(tree, "improve", lambda market, opened, budget: opened)
+    monkeypatch.setattr(tree, "improve", lambda market, opened, time_limit: opened)
     monkeypatch.setattr(site_tree, "HEADWAY", -np.inf)
     market, best = instance(seed, apart)
     for known in (0.0, best * (1 - 1e-6)):
@@ -80,9 +80,9 @@ def test_a_tree_finds_the_optimum_without_the_help_of_swaps(seed, kind, apart, m
 def test_a_cancelled_tree_has_a_true_bound(seed, kind, apart, reports, monkeypatch):
     market, best = instance(seed, apart)
     cancel, left = Event(), iter(range(reports))
-    monkeypatch.setattr(Budget, "report", lambda *_: next(left, None) is None and cancel.set())
-    monkeypatch.setattr(tree, "improve", lambda market, opened, budget: opened)
-    opened, bound = searched(kind, market, budget=Budget(cancel=cancel))
+    monkeypatch.setattr(TimeLimit, "report", lambda *_: next(left, None) is None and cancel.set())
+    monkeypatch.setattr(tree, "improve", lambda market, opened, time_limit: opened)
+    opened, bound = searched(kind, market, time_limit=TimeLimit(cancel=cancel))
     assert max(bound, 0 if opened is None else market.value(opened)) >= best * (1 - 1e-9)
 
 
@@ -99,7 +99,7 @@ def test_what_one_method_gives_up_the_next_proves(seed, trouble, monkeypatch):
     if trouble == "no solver":
         monkeypatch.setattr(Subproblems, "solve", lambda *_: Outcome())
     market, best = instance(seed, trouble == "cliques")
-    opened, bound = exact.best_sites(market, Budget())
+    opened, bound = exact.best_sites(market, TimeLimit())
     assert_best(market, opened, best)
     assert bound == market.value(opened)
 

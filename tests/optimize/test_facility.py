@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities import exact as facility
 from stoploc.optimize.facilities.genetic import evolve, mate
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
+from stoploc.optimize.time_limit import TimeLimit
 
 SITES = 13
 SETS = (np.arange(1 << SITES)[:, None] >> np.arange(SITES)) & 1
@@ -19,7 +19,7 @@ def instance(seed, limit=None):
     cost = np.zeros(SITES) if limit else rng.uniform(5, 25, SITES)
     values = (SETS[:, None, :] * gains).max(axis=2).sum(axis=1) - SETS @ cost
     point, site = np.nonzero(gains)
-    market = Market(point, site, gains[point, site], 40, cost, limit)
+    market = FacilityProblem(point, site, gains[point, site], 40, cost, limit)
     return market, np.where(SETS.sum(axis=1) <= (limit or SITES), values, -np.inf)
 
 
@@ -34,7 +34,7 @@ def value_of(opened, values):
 def test_the_best_sites_are_found_and_proved(seed, limit, easy_pairs, monkeypatch):
     monkeypatch.setattr(facility, "EASY_PAIRS", easy_pairs)
     market, values = instance(seed, limit)
-    opened, bound = facility.best_sites(market, Budget())
+    opened, bound = facility.best_sites(market, TimeLimit())
     assert value_of(opened, values) == pytest.approx(values.max())
     assert bound == pytest.approx(values.max())
 
@@ -44,23 +44,25 @@ def test_the_best_sites_are_found_and_proved(seed, limit, easy_pairs, monkeypatc
 @pytest.mark.parametrize("limit", [None, 3])
 def test_ruling_out_keeps_the_optimum_even_from_a_poor_plan(seed, limit, monkeypatch):
     monkeypatch.setattr(facility, "EASY_PAIRS", 0)
-    monkeypatch.setattr(facility, "improve", lambda market, opened, budget: opened)
+    monkeypatch.setattr(facility, "improve", lambda market, opened, time_limit: opened)
     market, values = instance(seed, limit)
-    assert value_of(facility.best_sites(market, Budget())[0], values) == pytest.approx(values.max())
+    assert value_of(facility.best_sites(market, TimeLimit())[0], values) == pytest.approx(
+        values.max()
+    )
     monkeypatch.setattr(facility, "MOST_PAIRS", 0)  # the Lagrangian bound alone
-    assert facility.best_sites(market, Budget())[1] >= values.max() - 1e-6
+    assert facility.best_sites(market, TimeLimit())[1] >= values.max() - 1e-6
 
 
 @pytest.mark.parametrize("start", ["nine", "fixed", "varied"])
 def test_the_genetic_algorithm_is_seeded_never_worsens_and_reports_true_values(start):
     market, values = instance(0)
     settings = {"start": start, "population": 20, "generations": 150, "mutation": 0.05}
-    opened, history = evolve(market, Budget(), density=0.5, seed=3, **settings)
+    opened, history = evolve(market, TimeLimit(), density=0.5, seed=3, **settings)
     assert len(history) == 151
     assert history == sorted(history)
     assert history[-1] == pytest.approx(value_of(opened, values)) == pytest.approx(values.max())
-    assert evolve(market, Budget(), density=0.5, seed=3, **settings)[1] == history
-    assert evolve(market, Budget(), density=0.5, seed=4, **settings)[1] != history
+    assert evolve(market, TimeLimit(), density=0.5, seed=3, **settings)[1] == history
+    assert evolve(market, TimeLimit(), density=0.5, seed=4, **settings)[1] != history
 
 
 def test_children_swap_tails_at_one_point_between_different_parents():

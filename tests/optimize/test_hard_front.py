@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.fronts.hard import _Plans
+from stoploc.optimize.time_limit import TimeLimit
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -12,7 +12,7 @@ def test_plans_that_fell_behind_catch_up_with_the_one_before(seed):
     table = (rng.random((60, 40)) < 0.08) | np.eye(60, 40, dtype=bool)
     table[40:, 0] = True
     weights = rng.integers(1, 99, 60).astype(float)
-    plans = _Plans(csr_array(table.astype(np.int8)), weights, Budget(0))
+    plans = _Plans(csr_array(table.astype(np.int8)), weights, TimeLimit(0))
     for k in range(4, len(plans.values)):
         plans.choices[k], plans.values[k] = plans.choices[3], plans.values[3]
     plans.catch_up(4)

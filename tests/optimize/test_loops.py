@@ -11,12 +11,12 @@ from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
 from stoploc.optimize import matrices
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers import annealing, max_cover, search, set_cover
 from stoploc.optimize.covers.prices import WeightPrices, count_bounds
 from stoploc.optimize.fronts import hard
 from stoploc.optimize.loops import loop
 from stoploc.optimize.loops.loop import Loop
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.distances import distance_of
 from tests.cases import random_problem
 from tests.optimize.test_covers import best_by_size, instance
@@ -127,18 +127,18 @@ def test_dominance_keeps_what_comparing_all_pairs_keeps(seed, both_ways):
         for i, a in enumerate(sets)
     ]
     rows, columns = csr_array(dense)[:, rng.permutation(9)], csr_array(dense.T)
-    assert both_ways(lambda: matrices.undominated_rows(rows, Budget())).tolist() == least
-    assert both_ways(lambda: matrices.undominated_columns(columns, Budget())).tolist() == most
+    assert both_ways(lambda: matrices.undominated_rows(rows, TimeLimit())).tolist() == least
+    assert both_ways(lambda: matrices.undominated_columns(columns, TimeLimit())).tolist() == most
 
 
 @seeds
 def test_the_searches_find_the_best_of_a_small_matrix(seed, both_ways):
     dense, weights = instance(seed)
     matrix, best = csr_array(dense), best_by_size(dense, weights)
-    cover = both_ways(lambda: search.small_cover(matrix, np.arange(11), 0, 300, Budget()))
+    cover = both_ways(lambda: search.small_cover(matrix, np.arange(11), 0, 300, TimeLimit()))
     assert dense[:, cover].any(axis=1).all() and len(cover) == len(best) - 1
-    assert search.small_cover(matrix, np.arange(len(best) - 2), 0, 100, Budget()) is None
-    given = np.arange(3), np.ones(11), 4 * weights.mean(), 2000, Budget()
+    assert search.small_cover(matrix, np.arange(len(best) - 2), 0, 100, TimeLimit()) is None
+    given = np.arange(3), np.ones(11), 4 * weights.mean(), 2000, TimeLimit()
     chosen = both_ways(lambda: annealing.Annealing(matrix, weights).improved(*given))
     assert (len(chosen), max_cover.covered_weight(matrix, weights, chosen)) == (3, best[3])
 
@@ -148,9 +148,9 @@ def test_prices_bound_every_plan_and_come_near_the_relaxation(seed):
     dense, weights = instance(seed)
     matrix, best = csr_array(dense), best_by_size(dense, weights)
     relaxed = linprog(np.ones(11), -dense, -np.ones(22)).fun
-    assert relaxed - 0.1 <= max(count_bounds(matrix, 6, Budget())) <= len(best) - 1
+    assert relaxed - 0.1 <= max(count_bounds(matrix, 6, TimeLimit())) <= len(best) - 1
     for rounds in (1, 6):
-        bounds, _ = WeightPrices(matrix, weights).bounds(3, best[3] - best[2], rounds, Budget())
+        bounds, _ = WeightPrices(matrix, weights).bounds(3, best[3] - best[2], rounds, TimeLimit())
         assert (bounds[: len(best)] >= best).all()
     assert bounds[3] <= 1.15 * best[3]
 
@@ -162,17 +162,17 @@ def test_the_ways_for_large_matrices_give_the_same_optima(seed, monkeypatch):
     dense, weights = instance(seed)
     matrix, best = csr_array(dense), best_by_size(dense, weights)
     fewest = len(best) - 1
-    cover, least = set_cover.fewest_columns(matrix, Budget())
+    cover, least = set_cover.fewest_columns(matrix, TimeLimit())
     assert len(cover) == least == fewest
     for most, start in combinations([fewest, fewest - 1, 0], 2):
-        cover, least = set_cover.enough_columns(matrix, most, matrix[:, :start], 1, Budget())
+        cover, least = set_cover.enough_columns(matrix, most, matrix[:, :start], 1, TimeLimit())
         assert dense[:, cover].any(axis=1).all() and least <= fewest
         assert (len(cover) <= most) == (most == fewest)
-    chosen, bound = max_cover.best_at_most(matrix, weights, 3, Budget())
+    chosen, bound = max_cover.best_at_most(matrix, weights, 3, TimeLimit())
     assert max_cover.covered_weight(matrix, weights, chosen) == bound == best[3]
-    chosen, least = max_cover.fewest_reaching(matrix, weights, best[3], Budget())
+    chosen, least = max_cover.fewest_reaching(matrix, weights, best[3], TimeLimit())
     assert len(chosen) == least == 3
-    _, values, bounds = hard.searched_front(matrix, weights, Budget())
+    _, values, bounds = hard.searched_front(matrix, weights, TimeLimit())
     assert values.tolist() == bounds.tolist() == best
 
 

@@ -13,11 +13,11 @@ import pytest
 from scipy.sparse import csr_array
 
 from stoploc import Demand, InputError, Network, Problem, solve
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.solver import pulp_solvers
 from stoploc.optimize.solver.milp import check_solver, minimize
 from stoploc.optimize.solver.program import Program
 from stoploc.optimize.solver.through_pulp import installed
+from stoploc.optimize.time_limit import TimeLimit
 
 INSTALLED = installed()
 SOLVERS = ["PuLP-HiGHS", "CBC", "GLPK", "Gurobi", "SCIP", "CPLEX"]
@@ -98,7 +98,7 @@ def market_split():
 
 @pytest.mark.first(solver=1)
 def test_a_proof_holds_where_many_plans_lie_within_the_usual_gap(solver):
-    size, budget = 16, Budget(600, solver=solver)
+    size, time_limit = 16, TimeLimit(600, solver=solver)
     every = (np.arange(2**size)[:, None] >> np.arange(size)) & 1
     for seed in range(12):
         random = np.random.default_rng(seed)
@@ -106,7 +106,7 @@ def test_a_proof_holds_where_many_plans_lie_within_the_usual_gap(solver):
         cost = 10_000_000 + weights.sum(axis=0) + random.integers(0, 9, size)
         least = weights.sum(axis=1) // 2
         best = (every @ cost)[(every @ weights.T >= least).all(axis=1)].min()
-        outcome = minimize(program_of(cost, weights, least), budget)
+        outcome = minimize(program_of(cost, weights, least), time_limit)
         assert outcome.proved
         tolerance = 1e-7 if solver == "GLPK" else 0  # its own, which glpsol cannot be told
         assert outcome.x @ cost == outcome.bound == pytest.approx(best, rel=tolerance)
@@ -114,7 +114,7 @@ def test_a_proof_holds_where_many_plans_lie_within_the_usual_gap(solver):
 
 @pytest.mark.first(solver=1)
 def test_a_program_with_no_solution_gives_none(solver):
-    outcome = minimize(program_of([1, 1], [[2, 2]], [1], equations=1), Budget(solver=solver))
+    outcome = minimize(program_of([1, 1], [[2, 2]], [1], equations=1), TimeLimit(solver=solver))
     assert (outcome.x, outcome.proved) == (None, False)
 
 
@@ -140,14 +140,14 @@ def test_an_unknown_name_is_answered_with_those_that_serve():
 
 def test_a_solver_whose_gap_is_not_known_proves_nothing(monkeypatch):
     monkeypatch.setattr(pulp_solvers, "KNOWN", [pulp_solvers.Solver("PuLP-HiGHS", "HiGHS")])
-    outcome = minimize(program_of([1, 2], [[1, 1]], [1]), Budget(solver="PuLP-HiGHS"))
+    outcome = minimize(program_of([1, 2], [[1, 1]], [1]), TimeLimit(solver="PuLP-HiGHS"))
     assert (outcome.x.tolist(), outcome.proved, outcome.bound) == ([1, 0], False, -np.inf)
 
 
 @pytest.mark.first(solver=1)
 @on_linux
 def test_the_time_limit_ends_the_solver_with_no_proof(solver, running):
-    outcome = minimize(market_split(), Budget(3, solver=solver, progress=lambda _: running()))
+    outcome = minimize(market_split(), TimeLimit(3, solver=solver, progress=lambda _: running()))
     assert not outcome.proved
     assert eventually(lambda: not running())
 
@@ -162,8 +162,8 @@ def test_cancel_ends_the_solver(solver, running):
         if len(seen) == 4:
             cancel.set()
 
-    budget = Budget(solver=solver, progress=progress, cancel=cancel)
-    assert not minimize(market_split(), budget).proved
+    time_limit = TimeLimit(solver=solver, progress=progress, cancel=cancel)
+    assert not minimize(market_split(), time_limit).proved
     assert seen[-1]
     assert eventually(lambda: not running())
 

@@ -10,7 +10,7 @@ from threading import Event
 import pytest
 
 from stoploc import InputError, load_sample, sweep
-from stoploc.optimize.budget import Budget
+from stoploc.optimize.time_limit import TimeLimit
 from stoploc.optimize.workers.runs import check_workers, side_by_side
 from stoploc.write.records import plan_figures
 from tests.cli.test_commands import printed, run
@@ -31,15 +31,17 @@ def data(tmp_path):
     return Data(tmp_path / "unpacked")
 
 
-def acted(workers, data, whats, budget=None, grace=60):
+def acted(workers, data, whats, time_limit=None, grace=60):
     jobs = [(data, what) for what in whats]
-    return side_by_side(workers, act, jobs, [data], budget or Budget(), noun="runs", grace=grace)
+    return side_by_side(
+        workers, act, jobs, [data], time_limit or TimeLimit(), noun="runs", grace=grace
+    )
 
 
 def cancelled_at(data, mark):
-    """A budget that is cancelled once a worker has left this mark."""
+    """A time_limit that is cancelled once a worker has left this mark."""
     cancel, mark = Event(), data.path.with_name(mark)
-    return Budget(progress=lambda _: mark.exists() and cancel.set(), cancel=cancel)
+    return TimeLimit(progress=lambda _: mark.exists() and cancel.set(), cancel=cancel)
 
 
 def figures(plan):
@@ -60,8 +62,8 @@ def test_cancelling_reaches_the_runs_under_way_and_begins_no_more(workers, data)
 
 
 def test_runs_know_the_time_left_and_end_with_it(workers, data):
-    assert 0 < acted(workers, data, [0], Budget(1000))[0][2] < 1000
-    assert acted(workers, data, ["wait"] * 3, Budget(0.3), grace=0.3)[-1] is None
+    assert 0 < acted(workers, data, [0], TimeLimit(1000))[0][2] < 1000
+    assert acted(workers, data, ["wait"] * 3, TimeLimit(0.3), grace=0.3)[-1] is None
 
 
 def test_an_error_on_a_worker_is_raised_here(workers, data):
@@ -116,7 +118,7 @@ def test_ctrl_c_ends_a_sweep_with_what_it_has(workers):
 @pytest.mark.full
 def test_a_cluster_with_no_worker_or_no_scheduler_is_told_of(data, tmp_path, monkeypatch):
     with local_cluster(tmp_path, workers=0) as address:
-        assert acted(address, data, [0], Budget(0.3)) == [None]
+        assert acted(address, data, [0], TimeLimit(0.3)) == [None]
         monkeypatch.setattr("stoploc.optimize.workers.cluster.DESERTED", 0.1)
         with pytest.raises(InputError, match="no worker"):
             acted(address, data, [0])

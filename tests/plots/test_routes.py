@@ -19,7 +19,7 @@ from stoploc.read.common.archive import zipped
 from stoploc.read.common.hints import Hints
 from stoploc.read.files import Source
 from stoploc.results.explanation import explain_closed, explain_existing, explain_new
-from stoploc.results.standing import standings
+from stoploc.results.stop_status import standings
 from stoploc.ui.route_tables import closure_rows, trip_rows
 from tests.read.gtfs.timetables import texts, trip
 

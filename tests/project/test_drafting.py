@@ -32,7 +32,7 @@ def played(monkeypatch):
     def run(drafts, last, request=MOST, earlier=None):
         task, cancel, left, starts = Drafting(request, earlier), Event(), list(drafts), []
 
-        def short(problem, model, budget, start):
+        def short(problem, model, time_limit, start):
             starts.append(start.offset.tolist())
             return left.pop(0)
 

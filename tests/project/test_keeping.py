@@ -12,8 +12,8 @@ import pytest
 
 from stoploc import InputError
 from stoploc.project import encoding, store
+from stoploc.project.autosave import LONGEST, QUIET, Autosave
 from stoploc.project.encoding import Encoder
-from stoploc.project.keeper import LONGEST, QUIET, Keeper
 from stoploc.project.saving import project_json
 from stoploc.project.store import ABOUT, LATEST, PREVIOUS, Store
 from stoploc.project.work import Work
@@ -37,13 +37,13 @@ def edit(keeper, **values):
 
 
 def begun(**values):
-    return edit(Keeper(sample(), Store.of()), **values)
+    return edit(Autosave(sample(), Store.of()), **values)
 
 
 def reopened(kept=None):
     kept = kept or Store.of().projects()[0]
     work, stamp = kept.open()
-    return Keeper(work, Store.of(), stamp and kept.folder, stamp)
+    return Autosave(work, Store.of(), stamp and kept.folder, stamp)
 
 
 def titles():
@@ -52,14 +52,14 @@ def titles():
 
 @pytest.mark.parametrize("name", samples())
 def test_an_untouched_sample_is_not_written(name, data_folder):
-    keeper = Keeper(sample(), Store.of())
+    keeper = Autosave(sample(), Store.of())
     keeper.work.use_sample(name)
     keeper.flush()
     assert not data_folder.exists()
 
 
 def test_what_is_kept_is_the_project_file():
-    keeper = Keeper(work := some_work(), Store.of())
+    keeper = Autosave(work := some_work(), Store.of())
     keeper.flush()
     assert (keeper.folder / LATEST).read_text("utf-8") == project_json(work)
     assert list(reopened().work.scenarios) == ["Free", "Thin", "By hand"]
@@ -159,7 +159,7 @@ def test_a_full_disk_keeps_the_older_copies_and_is_tried_again(monkeypatch, begi
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    keeper = Keeper(sample(), Store.of()) if begins else edit(begun(title="0"), title="1")
+    keeper = Autosave(sample(), Store.of()) if begins else edit(begun(title="0"), title="1")
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
         edit(edit(keeper, title="2"), title="3")
@@ -223,7 +223,7 @@ def test_nothing_is_written_while_it_is_off():
 
 def test_only_old_trials_go_unasked(monkeypatch):
     begun(title="Named").let_go()
-    (drawn := Keeper(some_work(), Store.of())).let_go()
+    (drawn := Autosave(some_work(), Store.of())).let_go()
     still_open = begun(radius=99.0)
     for radius in range(100, 108):
         begun(radius=float(radius)).let_go()

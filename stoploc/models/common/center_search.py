@@ -10,9 +10,9 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.models.common.rough_center import RoughCenter
 from stoploc.models.common.spaced import fewest_apart, too_close
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.set_cover import enough_columns
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import busiest, to_fixed
 from stoploc.track.distances import STRETCH_SLACK, distance_of
 
@@ -33,7 +33,7 @@ class CenterSearch:
 
     def __init__(self, problem: Problem, points: Ints, k: int, start: Stops) -> None:
         self.problem, self.points, self.fixed = problem, points, to_fixed(problem)[points]
-        self.k = k * bool(len(room_of(problem).free))
+        self.k = k * bool(len(allowed_track_of(problem).free))
         self.candidates: int | None = None
         self._matters = np.zeros(len(points), dtype=bool)
         self.best = self._first_plan(Stops())
@@ -55,7 +55,7 @@ class CenterSearch:
 
     def _first_plan(self, stops: Stops) -> Stops:
         """Again and again, stops for those farthest from one, each in another stop's area."""
-        room, (least, feet) = room_of(self.problem), distance_of(self.problem).to_track
+        room, (least, feet) = allowed_track_of(self.problem), distance_of(self.problem).to_track
         helped = np.zeros(len(self.points), dtype=bool)
         floor = np.minimum(least[self.points], self.fixed).max()
         while len(stops) < self.k:
@@ -72,17 +72,17 @@ class CenterSearch:
         nothing = self.k and not len(stops) and np.isinf(self.fixed).any()
         return room.free.ends()[np.arange(1)] if nothing else stops
 
-    def narrowed(self, floor: float, budget: Budget) -> float:
+    def narrowed(self, floor: float, time_limit: TimeLimit) -> float:
         """Improve `best` by bisection, in passes of more effort. Returns a bound on `worst`."""
         bound = floor
-        if rough := self._roughly(floor, budget):
-            bound = self._raised(bound, self.worst, PASSES[1][1], budget.part(0.7))
+        if rough := self._roughly(floor, time_limit):
+            bound = self._raised(bound, self.worst, PASSES[1][1], time_limit.part(0.7))
         elif self.worst < 3 * floor + 1 and not near(floor, self.worst, PRECISION):
-            self._within(floor, 0, 1, budget.part(0.2))  # many stops often reach the floor
+            self._within(floor, 0, 1, time_limit.part(0.2))  # many stops often reach the floor
         stride = STRIDE if rough else FIRST_STRIDE
         for effort, precision in PASSES:
             low, exact = bound, effort == math.inf
-            doubted, search = math.inf, budget.part(1 if exact else 0.8)
+            doubted, search = math.inf, time_limit.part(1 if exact else 0.8)
             while not near(low, self.worst, precision) and self._goes_on(bound, search):
                 radius, stride = max((low + self.worst) / 2, stride * self.worst), STRIDE
                 spare = 0 if exact else (self.worst - radius) / 3
@@ -91,12 +91,12 @@ class CenterSearch:
                     low, bound = radius, radius if certain else bound
                     doubted = doubted if certain else min(doubted, radius)
             if not exact:
-                bound = self._raised(bound, min(doubted, self.worst), precision, budget)
+                bound = self._raised(bound, min(doubted, self.worst), precision, time_limit)
         return bound
 
-    def _roughly(self, floor: float, budget: Budget) -> bool:
+    def _roughly(self, floor: float, time_limit: TimeLimit) -> bool:
         """Improve `best` on a grid, if each stop has many points. Says whether that helped."""
-        part = budget.part(0.6)
+        part = time_limit.part(0.6)
         least = max(floor, 0.45 * self.worst)  # the first plan is about twice the best at worst
         reach = min(max(FIRST_STRIDE * self.worst, floor / STRIDE), self.worst)
         if near(floor, self.worst, 0.01) or (self.fixed > reach).sum() <= max(MANY, FEW * self.k):
@@ -108,27 +108,31 @@ class CenterSearch:
                 self._offer(stops, 0)
             self._goes_on(floor, part)
         if self.worst < before and not near(floor, self.worst, PRECISION):
-            self._matters[needy[rough.binding(budget.part(0.3))]] = True
+            self._matters[needy[rough.binding(time_limit.part(0.3))]] = True
         return self.worst < before
 
-    def _raised(self, bound: float, doubted: float, precision: float, budget: Budget) -> float:
+    def _raised(
+        self, bound: float, doubted: float, precision: float, time_limit: TimeLimit
+    ) -> float:
         """A bound below `doubted`. Bounds alone cost little, and need no further points."""
-        while not near(bound, doubted, precision) and self._goes_on(bound, budget):
+        while not near(bound, doubted, precision) and self._goes_on(bound, time_limit):
             radius = max((bound + doubted) / 2, STRIDE * doubted)
-            stops, certain = self._cover(radius, 0, budget)
+            stops, certain = self._cover(radius, 0, time_limit)
             bound, doubted = (radius, doubted) if stops is None and certain else (bound, radius)
         return bound
 
-    def _goes_on(self, bound: float, budget: Budget) -> bool:
-        budget.report(f"the worst distance is between {distance(bound)} and {distance(self.worst)}")
-        return not budget.expired
+    def _goes_on(self, bound: float, time_limit: TimeLimit) -> bool:
+        time_limit.report(
+            f"the worst distance is between {distance(bound)} and {distance(self.worst)}"
+        )
+        return not time_limit.expired
 
     def _within(
-        self, radius: float, spare: float, effort: float, budget: Budget
+        self, radius: float, spare: float, effort: float, time_limit: TimeLimit
     ) -> tuple[bool, bool]:
         """Whether `best` now meets `radius` but for `spare`; if not, whether no plan can."""
-        while not budget.expired:
-            stops, certain = self._cover(radius, effort, budget)
+        while not time_limit.expired:
+            stops, certain = self._cover(radius, effort, time_limit)
             if stops is None:
                 return False, certain
             if self._offer(stops, radius) <= radius + spare:
@@ -154,10 +158,12 @@ class CenterSearch:
         side = (xy > middle.T[stop]) @ np.array([1, 2])
         self._matters[beyond[least_by(4 * stop + side, -away[beyond])]] = True
 
-    def _cover(self, radius: float, effort: float, budget: Budget) -> tuple[Stops | None, bool]:
+    def _cover(
+        self, radius: float, effort: float, time_limit: TimeLimit
+    ) -> tuple[Stops | None, bool]:
         """At most k stops for the points that matter; or none, and whether that is certain."""
         problem, points = self.problem, self.points[self._matters & (self.fixed > radius)]
-        stretches = room_of(problem).clip(
+        stretches = allowed_track_of(problem).clip(
             distance_of(problem).stretches(points, radius + STRETCH_SLACK)
         )
         if len(np.unique(stretches.owner)) < len(points):
@@ -166,12 +172,12 @@ class CenterSearch:
         matrix, start = (
             stretches.matrix(own, len(points)) for own in (places, in_track_order(self._latest))
         )
-        chosen, least = enough_columns(matrix, self.k, start, effort, budget.part(0.6))
+        chosen, least = enough_columns(matrix, self.k, start, effort, time_limit.part(0.6))
         if len(chosen) > self.k:
             return None, least > self.k
         if not effort or not too_close(problem, places[chosen]):
             return places[chosen], True
-        part = budget.part(0.4)
+        part = time_limit.part(0.4)
         plan = fewest_apart(problem, stretches, np.ones(len(points)), self.k, part)
         away = distance_of(problem).to_nearest(plan.places[plan.chosen])[0][points]
         if (away <= radius + 5 * STRETCH_SLACK).all() and len(plan.chosen) <= self.k:

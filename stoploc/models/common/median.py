@@ -11,10 +11,10 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.models.common.solution import Solution
 from stoploc.models.common.spaced import too_close
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities.exact import best_sites
-from stoploc.optimize.facilities.market import Market
-from stoploc.track.buildable import room_of
+from stoploc.optimize.facilities.problem import FacilityProblem
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import busiest, market_of, median_places, to_fixed
 from stoploc.track.distances import COVER_SLACK, distance_of
 from stoploc.track.one_way import opposite_stops
@@ -29,7 +29,7 @@ PRECISION = 1e-7  # relative
 def median_candidates(problem: Problem) -> Stops:
     points = np.flatnonzero(problem.demand.weights > 0)
     reach = np.minimum(to_fixed(problem), distance_of(problem).longest)
-    return median_places(problem, points, reach[points], Budget())[0]
+    return median_places(problem, points, reach[points], TimeLimit())[0]
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,10 @@ class Median:
     def total(self, stops: Stops) -> float:
         return float(self.weights @ self.cost(self.nearest(stops)))
 
-    def solve(self, most: int, seed: int, start: Stops, budget: Budget) -> Solution:
+    def solve(self, most: int, seed: int, start: Stops, time_limit: TimeLimit) -> Solution:
         """The best `most` stops, the pinned ones among them, and a bound on their `total`."""
         problem, weights, cost = self.problem, self.weights, self.cost
-        distance, room, to_stop = distance_of(problem), room_of(problem), to_fixed(problem)
+        distance, room, to_stop = distance_of(problem), allowed_track_of(problem), to_fixed(problem)
         k, (to_track, feet) = (most - len(room.pinned)) * bool(len(room.free)), distance.to_track
         helped = (weights > 0) & (to_track < to_stop - COVER_SLACK)
         points = np.flatnonzero(helped)
@@ -65,7 +65,7 @@ class Median:
                 return Solution(stops=stops, bound=self.total(stops), proved=True)
 
         best = self._slid(
-            self._scattered(points, k, seed, busiest(problem, start, k)), budget.part(0.15)
+            self._scattered(points, k, seed, busiest(problem, start, k)), time_limit.part(0.15)
         )
         # Distances count only up to each point's reach. That keeps the problem sparse, and it can
         # only lower the bound. Whoever ends up beyond their reach gets a longer one, and we solve
@@ -77,17 +77,17 @@ class Median:
         reach = np.minimum(ceiling, reach)
         fixed, places, exact = float(weights[~helped] @ cost(to_stop[~helped])), Stops(), False
         bound = fixed + float(weights[points] @ cost(to_track[points]))
-        while not budget.expired:
+        while not time_limit.expired:
             if exact or not len(places):  # exact places depend on the reach
-                places, exact = median_places(problem, points, reach, budget, at_least=4 * k)
+                places, exact = median_places(problem, points, reach, time_limit, at_least=4 * k)
             places = in_track_order(places, best)
             keys = track_key(places.link, places.offset)
             opened = np.isin(keys, track_key(best.link, best.offset))
             unserved = cost(np.where(reach < ceiling, reach, to_stop[points]))
             market = self._market(places, points, reach, unserved, k)
-            opened, gain = best_sites(market, budget.part(0.85), opened)
+            opened, gain = best_sites(market, time_limit.part(0.85), opened)
             bound = max(bound, fixed + float(weights[points] @ unserved) - gain)
-            best = min(best, self._slid(places[opened], budget), key=self.total)
+            best = min(best, self._slid(places[opened], time_limit), key=self.total)
             reached = distance.to_nearest(places[opened])[0][points]
             beyond = (reached > reach) & (reach < ceiling)
             if gain > market.value(opened) or not beyond.any():
@@ -99,20 +99,20 @@ class Median:
 
     def _market(
         self, places: Stops, points: Ints, reach: Floats, unserved: Floats, k: int
-    ) -> Market:
+    ) -> FacilityProblem:
         def gain(point: Ints, metres: Floats) -> Floats:
             return self.weights[points[point]] * (unserved[point] - self.cost(metres))
 
         return market_of(self.problem, places, points, reach, gain, np.zeros(len(places)), k)
 
-    def _slid(self, stops: Stops, budget: Budget) -> Stops:
+    def _slid(self, stops: Stops, time_limit: TimeLimit) -> Stops:
         """The cost lies below its tangents, so what is gained on these is gained at least."""
         free, worth = np.zeros(len(self.problem.network.links)), None
         for _ in range(MOST_SLIDES):
             before, worth = worth, self.weights * self.slope(self.nearest(stops))
-            if before is not None and (budget.expired or np.allclose(before, worth, 1e-4, 0)):
+            if before is not None and (time_limit.expired or np.allclose(before, worth, 1e-4, 0)):
                 break
-            stops = slide(self.problem, stops, worth, free, budget)
+            stops = slide(self.problem, stops, worth, free, time_limit)
         return stops
 
     def _scattered(self, points: Ints, k: int, seed: int, start: Stops) -> Stops:
@@ -130,6 +130,9 @@ class Median:
             new = rng.choice(points, size, replace=False, p=odds / odds.sum())
             nearest = np.minimum(nearest, distance.to_nearest(feet[new])[0])
             chosen += new.tolist()
-        room, stops = room_of(self.problem), in_track_order(feet[np.array(chosen, dtype=int)])
+        room, stops = (
+            allowed_track_of(self.problem),
+            in_track_order(feet[np.array(chosen, dtype=int)]),
+        )
         stops = joined(start, stops[room.allows(stops)])
         return stops[room.spacing.thinned(stops)] if len(stops) else room.free.ends()[np.arange(1)]

@@ -18,8 +18,8 @@ from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
 from stoploc.models.common.sentences import cover_sentence
 from stoploc.models.common.solution import Solution
-from stoploc.optimize.budget import Budget
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.fixed_stops import why_fixed
 
 STUDY = "For study"  # the group of those that only repeat a paper's way
@@ -92,11 +92,11 @@ class Model(ABC):
         return False
 
     @abstractmethod
-    def solve(self, problem: Problem, budget: Budget) -> Solution: ...
+    def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution: ...
 
-    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution:
+    def solve_from(self, problem: Problem, time_limit: TimeLimit, start: Stops) -> Solution:
         """A model may begin at an earlier plan's stops. They keep the rules, and none is pinned."""
-        return self.solve(problem, budget)
+        return self.solve(problem, time_limit)
 
     @abstractmethod
     def objective(self, problem: Problem, figures: Evaluation) -> float:
@@ -168,7 +168,7 @@ class Model(ABC):
 
     def check_pins(self, problem: Problem) -> None:
         check_pins(problem)
-        pinned, k = room_of(problem).pinned, getattr(self, "k", None)
+        pinned, k = allowed_track_of(problem).pinned, getattr(self, "k", None)
         if k is not None and k < len(pinned):
             names = listing([f"“{stop.name}”" for stop in evaluate(problem, pinned).new_stops])
             raise NoPlanError(
@@ -180,8 +180,8 @@ class Model(ABC):
 class Resuming(Model):
     """A model whose one method serves with and without an earlier plan."""
 
-    def solve(self, problem: Problem, budget: Budget) -> Solution:
-        return self.solve_from(problem, budget, Stops())
+    def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
+        return self.solve_from(problem, time_limit, Stops())
 
     @abstractmethod
-    def solve_from(self, problem: Problem, budget: Budget, start: Stops) -> Solution: ...
+    def solve_from(self, problem: Problem, time_limit: TimeLimit, start: Stops) -> Solution: ...

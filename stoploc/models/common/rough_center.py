@@ -9,12 +9,12 @@ from stoploc.base.arrays import Floats, Ints
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import greedy_cover
 from stoploc.optimize.covers.prices import binding_rows
 from stoploc.optimize.covers.search import small_cover
 from stoploc.optimize.covers.set_cover import ROUNDS, STEPS, reduced
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import MOST_GRID_PAIRS, grid
 from stoploc.track.distances import STRETCH_SLACK, distance_of
 
@@ -31,16 +31,18 @@ class RoughCenter:
     """
 
     def __init__(
-        self, problem: Problem, points: Ints, fixed: Floats, reach: float, budget: Budget
+        self, problem: Problem, points: Ints, fixed: Floats, reach: float, time_limit: TimeLimit
     ) -> None:
         distance, radii = distance_of(problem), np.full(len(points), reach)
         self._reach, self._fixed, self.places = reach, fixed, Stops()
         self._last: tuple[csr_array, Ints] | None = None
         away, feet = distance.to_track
-        far = room_of(problem).allowed(in_track_order(feet[points[away[points].argsort()[-FEET:]]]))
+        far = allowed_track_of(problem).allowed(
+            in_track_order(feet[points[away[points].argsort()[-FEET:]]])
+        )
         step = max(reach / FINEST, problem.network.lengths.sum() / MOST_PLACES)
-        every, most = 1 + len(points) // 200, min(MOST_GRID_PAIRS, budget.entries / 2)
-        while step <= reach / COARSEST and not budget.expired:
+        every, most = 1 + len(points) // 200, min(MOST_GRID_PAIRS, time_limit.entries / 2)
+        while step <= reach / COARSEST and not time_limit.expired:
             places = in_track_order(_spread(problem, step), far)
             if every * distance.count_within(points[::every], radii[::every], places).sum() <= most:
                 self.places = places
@@ -53,12 +55,12 @@ class RoughCenter:
                 points[self._point], segment[self._place], places.offset[self._place]
             )
 
-    def plans(self, k: int, least: float, budget: Budget) -> Iterator[Stops]:
+    def plans(self, k: int, least: float, time_limit: TimeLimit) -> Iterator[Stops]:
         """Plans of at most k stops for ever smaller radii, down to `least`."""
         least += STRETCH_SLACK
         low, high, radius = least, self._reach, max(0.9 * self._reach, least)
-        while len(self.places) and not budget.expired:
-            chosen = self._cover(radius, 2 * STEPS * k, budget)
+        while len(self.places) and not time_limit.expired:
+            chosen = self._cover(radius, 2 * STEPS * k, time_limit)
             if chosen is not None and len(chosen) <= k:
                 high = radius
                 yield self.places[chosen]
@@ -73,30 +75,30 @@ class RoughCenter:
             else:
                 break
 
-    def binding(self, budget: Budget) -> Ints:
+    def binding(self, time_limit: TimeLimit) -> Ints:
         """The positions of the points that made the last radius hard to meet."""
-        if self._last is None or budget.expired:
+        if self._last is None or time_limit.expired:
             return np.zeros(0, dtype=int)
-        return self._last[1][binding_rows(self._last[0], ROUNDS // 2, budget)]
+        return self._last[1][binding_rows(self._last[0], ROUNDS // 2, time_limit)]
 
-    def _cover(self, radius: float, steps: int, budget: Budget) -> Ints | None:
+    def _cover(self, radius: float, steps: int, time_limit: TimeLimit) -> Ints | None:
         near, needy = self._metres <= radius, np.flatnonzero(self._fixed > radius)
         starts = np.searchsorted(self._point[near], np.arange(len(self._fixed) + 1))
         entries = (np.ones(starts[-1], dtype=np.int8), self._place[near], starts)
         matrix = csr_array(entries, shape=(len(self._fixed), len(self.places)))[needy]
         if not np.diff(matrix.indptr).all():
             return None
-        forced, rest, rows, columns = reduced(matrix, budget)
+        forced, rest, rows, columns = reduced(matrix, time_limit)
         if not rest.shape[0]:
             return forced
         cover = greedy_cover(rest)
-        found = small_cover(rest, cover, 1, steps, budget)
+        found = small_cover(rest, cover, 1, steps, time_limit)
         self._last = rest, needy[rows]
         return np.append(forced, columns[cover if found is None else found])
 
 
 def _spread(problem: Problem, step: float) -> Stops:
     """One place that the rules allow in each square of this size that the track runs through."""
-    places = room_of(problem).allowed(grid(problem.network, step / 2))
+    places = allowed_track_of(problem).allowed(grid(problem.network, step / 2))
     square = problem.network.locate(places.link, places.offset) // step
     return places[np.sort(np.unique(square @ np.array([1, 1j]), return_index=True)[1])]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from stoploc.base.errors import NoPlanError
 from stoploc.inputs.network import Network
 from stoploc.inputs.stops import Stops
-from stoploc.optimize.budget import Budget
+from stoploc.optimize.time_limit import TimeLimit
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,9 @@ class GainPoint:
         return self.bound <= self.hours_saved
 
 
-def none_found(why: str, budget: Budget) -> NoPlanError:
+def none_found(why: str, time_limit: TimeLimit) -> NoPlanError:
     """The error of a search that found no plan. `why` holds only if it had time enough."""
-    if budget.cut_short:
+    if time_limit.cut_short:
         ended = "The search ended before it found a plan. Let it run longer: raise the time limit."
         why = f"{ended} If that does not help: {why}"
     return NoPlanError(why)

@@ -12,9 +12,9 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.inputs.vehicle import KMH
 from stoploc.models.common.solution import Solution
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.shared_paths import Path, SharedPaths, cheapest_stops
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.calls import CLOSED, NEW, Calls, calls_of
 from stoploc.track.stretches import Stretches
 
@@ -26,7 +26,7 @@ def fastest_calls(
     by_load: bool,
     stretches: Stretches,
     places: Stops,
-    budget: Budget,
+    time_limit: TimeLimit,
     start: Stops | None,
 ) -> Solution:
     """The `places` that put a stop in a stretch of every owner, at the least vehicle-hours,
@@ -38,12 +38,12 @@ def fastest_calls(
     shared = _shared(problem, places, covers, apart=start is not None, by_load=by_load)
     keys = track_key(places.link, places.offset)
     known = None if start is None else np.isin(keys, track_key(start.link, start.offset))
-    return _solved(problem, places, shared, known, budget, by_load)
+    return _solved(problem, places, shared, known, time_limit, by_load)
 
 
-def fewest_hours(problem: Problem, stops: int, budget: Budget) -> Solution:
+def fewest_hours(problem: Problem, stops: int, time_limit: TimeLimit) -> Solution:
     """So many stops, the pinned ones among them. They bunch at the ends of the free track."""
-    room, spacing = room_of(problem), problem.rules.min_spacing
+    room, spacing = allowed_track_of(problem), problem.rules.min_spacing
     free, k = room.free, stops - len(room.pinned)
     fits = np.minimum((free.end - free.start) // spacing + 1, k).astype(int)
     piece, step = ranges(np.zeros_like(fits), fits)
@@ -59,7 +59,7 @@ def fewest_hours(problem: Problem, stops: int, budget: Budget) -> Solution:
             "Ask for fewer, or shorten the minimum spacing."
         )
     known = np.isin(np.arange(len(places)), first)
-    found = _solved(problem, places, replace(shared, count=k or None), known, budget)
+    found = _solved(problem, places, replace(shared, count=k or None), known, time_limit)
     return replace(found, candidates=len(places) or None)
 
 
@@ -74,7 +74,9 @@ def _shared(
     def rebate(metres: Floats) -> Floats:
         return metres / (vehicle.speed * KMH) + vehicle.stop_penalty - vehicle.hop_time(metres)
 
-    cliques = room_of(problem).spacing.cliques(places) if apart else csr_array((0, len(places)))
+    cliques = (
+        allowed_track_of(problem).spacing.cliques(places) if apart else csr_array((0, len(places)))
+    )
     return SharedPaths(paths, rebate, vehicle.d_max, price, covers, cliques)
 
 
@@ -83,12 +85,12 @@ def _solved(
     places: Stops,
     shared: SharedPaths,
     start: Mask | None,
-    budget: Budget,
+    time_limit: TimeLimit,
     by_load: bool = False,
 ) -> Solution:
-    fixed = calls_of(problem, room_of(problem).pinned)
+    fixed = calls_of(problem, allowed_track_of(problem).pinned)
     seconds = float(_weights(fixed, by_load) @ fixed.hop_seconds(problem.vehicle, True))
-    chosen, gap = cheapest_stops(shared, start, budget)
+    chosen, gap = cheapest_stops(shared, start, time_limit)
     ties = TIE_BREAK * max(shared.covers.shape[0] * bool(gap), chosen.sum())
     bound = seconds + max(shared.cost(chosen) - gap - ties, 0)
     return Solution(stops=places[chosen], bound=bound, proved=gap == 0)
@@ -101,7 +103,7 @@ def _weights(calls: Calls, by_load: bool) -> Floats:
 
 def _paths(problem: Problem, places: Stops, by_load: bool) -> list[Path]:
     """The hops between the calls that are fixed, with the places on them. Equal ones are one."""
-    pinned = room_of(problem).pinned
+    pinned = allowed_track_of(problem).pinned
     calls = calls_of(problem, joined(pinned, places))
     made = np.flatnonzero((calls.change != CLOSED) & (calls.direction >= 0))
     place: Ints = np.full(len(made), -1)

@@ -20,11 +20,11 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.models.common.solution import ClosingPoint, Solution, none_found
 from stoploc.models.on_routes.needs import cover_rows, spacing_rows
-from stoploc.optimize.budget import Budget
-from stoploc.optimize.covers.staying import Staying
+from stoploc.optimize.covers.retention import StopRetention
 from stoploc.optimize.matrices import row_entries
 from stoploc.optimize.paths.chains import FIXED
-from stoploc.track.buildable import room_of
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.calls import Calls, calls_of
 from stoploc.track.candidates import grid
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
@@ -64,7 +64,7 @@ class Thinning:
         if not self.move:
             return Stops()
         check_pins(self._bare)
-        today, room = self.today, room_of(self._bare)
+        today, room = self.today, allowed_track_of(self._bare)
         points = np.flatnonzero(today.demand.weights > 0)
         points = points[distance_of(today).to_existing[points] <= today.radii[points] + COVER_SLACK]
         stretches = distance_of(today).stretches(points, today.radii[points] + STRETCH_SLACK)
@@ -76,7 +76,7 @@ class Thinning:
             places = joined(places, room.allowed(in_track_order(more)))
         return in_track_order(places)
 
-    def staying(self, new: Stops, places: Stops) -> tuple[Staying, Calls, Ints]:
+    def staying(self, new: Stops, places: Stops) -> tuple[StopRetention, Calls, Ints]:
         """The choice if the `new` stops are built; its calls; and the column of each stop."""
         today, groups = self.today, int(self.group.max(initial=-1)) + 1
         stops = joined(new, places)
@@ -88,30 +88,30 @@ class Thinning:
         covers, point = cover_rows(today, calls, stops, column, len(size))
         needs = spacing_rows(calls, column, len(size), self.max_spacing)
         owner = np.append(point, np.full(needs.shape[0], len(today.demand)))
-        spacing = room_of(self._bare).spacing if self.move else None
+        spacing = allowed_track_of(self._bare).spacing if self.move else None
         cliques = spacing.cliques(places) if spacing and spacing.metres else None
         rows, weights = (
             vstack([covers, needs], format="csr"),
             np.append(today.demand.weights, np.inf),
         )
         return (
-            Staying(rows, owner, weights, size, np.arange(len(size)) < groups, cliques),
+            StopRetention(rows, owner, weights, size, np.arange(len(size)) < groups, cliques),
             calls,
             column,
         )
 
-    def solve(self, lose: float, k: int | None, front: bool, budget: Budget) -> Solution:
-        today, pinned = self.today, room_of(self.today).pinned
+    def solve(self, lose: float, k: int | None, front: bool, time_limit: TimeLimit) -> Solution:
+        today, pinned = self.today, allowed_track_of(self.today).pinned
         staying, calls, column = self.staying(pinned, self.places)
         spare = len(self.free) - int((calls.kerb_of < len(pinned)).sum())
         walks = walks_by_route(today, calls_of(today, Stops()))
-        weights, first = today.demand.weights, budget.part(0.5 if front else 0.95)
+        weights, first = today.demand.weights, time_limit.part(0.5 if front else 0.95)
         if k is None:
             found = staying.smallest(lose * float(weights[np.unique(walks.point)].sum()), first)
         else:
             found = staying.least_loss(spare - k, first)
         if found.stay is None:
-            raise none_found(_why_not(k), budget)
+            raise none_found(_why_not(k), time_limit)
         users = sum_by(walks.stop, weights[walks.point], len(column))
         users += 1e-6 * sum_by(calls.stop, calls.trips[calls.pattern], len(column))
         worth = sum_by(column[column >= 0], users[column >= 0], len(found.stay))
@@ -124,7 +124,7 @@ class Thinning:
             bound=spare - found.bound if k is None else k,
             proved=found.proved,
             candidates=len(stay) if self.move else None,
-            closings=_closings(staying, spare, budget) if front else (),
+            closings=_closings(staying, spare, time_limit) if front else (),
             notes=_one_more(k, spare - int(staying.size @ stay)),
         )
 
@@ -167,8 +167,10 @@ class Thinning:
         return " and ".join(kept).capitalize()
 
 
-def _closings(staying: Staying, spare: int, budget: Budget) -> tuple[ClosingPoint, ...]:
-    lost, least = (own.tolist() for own in staying.losses(budget))
+def _closings(
+    staying: StopRetention, spare: int, time_limit: TimeLimit
+) -> tuple[ClosingPoint, ...]:
+    lost, least = (own.tolist() for own in staying.losses(time_limit))
     sizes = (min(spare - closed, len(lost) - 1) for closed in range(spare + 1))
     points = (ClosingPoint(closed, lost[s], least[s]) for closed, s in enumerate(sizes))
     return tuple(takewhile(lambda point: np.isfinite(point.lost_weight), points))

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.loops.loop import SEARCHES, Loop, side_by_side, whole
+from stoploc.optimize.time_limit import TimeLimit
 
 POOL = 4  # lots in the draw for each column, on average
 HEAT = 0.15  # the loss that is at first readily taken, of what one more column gains
@@ -21,13 +21,15 @@ class Annealing:
         self._weights = np.ascontiguousarray(weights, dtype=float)
         self._lists = whole(self._columns.indptr), whole(self._columns.indices)
 
-    def improved(self, start: Ints, x: Floats, unit: float, steps: int, budget: Budget) -> Ints:
+    def improved(
+        self, start: Ints, x: Floats, unit: float, steps: int, time_limit: TimeLimit
+    ) -> Ints:
         """As many columns as `start`, where one more would gain about `unit`.
 
         Those of the fractional plan `x` are tried most often.
         """
         chosen, rngs = whole(np.unique(start)), self._rng.spawn(SEARCHES)
-        if not len(chosen) or budget.expired:
+        if not len(chosen) or time_limit.expired:
             return start
         own = self._columns[chosen]
         times, holders = whole(np.ones(len(chosen)) @ own), whole(np.arange(len(chosen)) @ own)
@@ -52,7 +54,7 @@ class Annealing:
             return advance
 
         improved = chosen
-        for found in side_by_side([search(rng) for rng in rngs], steps, budget):
+        for found in side_by_side([search(rng) for rng in rngs], steps, time_limit):
             improved = max(found, key=lambda own: own[0])[1]
         return improved
 

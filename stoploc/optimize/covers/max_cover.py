@@ -4,7 +4,6 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.annealing import Annealing
 from stoploc.optimize.covers.greedy import greedy_order, resumed
 from stoploc.optimize.covers.prices import WeightPrices
@@ -12,18 +11,21 @@ from stoploc.optimize.covers.set_cover import ROUNDS, SMALL, fewest_columns
 from stoploc.optimize.matrices import marks, undominated_columns
 from stoploc.optimize.solver.milp import minimize
 from stoploc.optimize.solver.program import Outcome, Program
+from stoploc.optimize.time_limit import TimeLimit
 
 ROUNDING = 1e-12  # relative: sums of the same weights in another order differ by less
 WHOLE = 1e-4  # a plan this close to its bound is left to the solver
 STEPS = (1000, 3000, 10_000, 10_000)  # of each annealing, for each column of the plan
 
 
-def simplify(matrix: csr_array, weights: Floats, budget: Budget) -> tuple[csr_array, Floats, Ints]:
+def simplify(
+    matrix: csr_array, weights: Floats, time_limit: TimeLimit
+) -> tuple[csr_array, Floats, Ints]:
     """Drop dominated columns and merge equal rows (row dominance is wrong with weights).
 
     Returns the matrix, its weights, and the columns kept.
     """
-    columns = np.flatnonzero(undominated_columns(matrix, budget))
+    columns = np.flatnonzero(undominated_columns(matrix, time_limit))
     matrix = matrix[:, columns]
     matrix.sort_indices()
     seen: dict[bytes, int] = {}
@@ -65,15 +67,15 @@ def most_weight(
     k: int,
     start: Ints,
     bound: float,
-    budget: Budget,
+    time_limit: TimeLimit,
     cliques: csr_array | None = None,
 ) -> tuple[Ints, float]:
     """BSL-cover(k): at most `k` columns, no worse than `start`, and a `bound` on their weight."""
-    if matrix.nnz > 3 * budget.entries:  # the solver would not even have read it in time
+    if matrix.nnz > 3 * time_limit.entries:  # the solver would not even have read it in time
         return start, bound
     count, gain = _terms(matrix, weights)
     found, outcome = _solve(
-        matrix, sided_program(matrix, -gain, -count, -k, cliques), start, budget
+        matrix, sided_program(matrix, -gain, -count, -k, cliques), start, time_limit
     )
     best = max(start, found, key=lambda chosen: covered_weight(matrix, weights, chosen))
     if outcome.proved:
@@ -82,7 +84,7 @@ def most_weight(
 
 
 def best_at_most(
-    matrix: csr_array, weights: Floats, k: int, budget: Budget, start: Ints | None = None
+    matrix: csr_array, weights: Floats, k: int, time_limit: TimeLimit, start: Ints | None = None
 ) -> tuple[Ints, float]:
     """An efficient plan with at most `k` columns, and a bound on its weight."""
     order = greedy_order(matrix, weights, most=k)
@@ -90,8 +92,8 @@ def best_at_most(
     chosen = max(starts, key=lambda columns: covered_weight(matrix, weights, columns))
     bound = float(upper_bounds(matrix, weights, order)[-1])
     short = covered_weight(matrix, weights, chosen) < bound * (1 - WHOLE)
-    if short and _worth_searching(matrix, budget):
-        search, unit = budget.part(0.9), last_gain(matrix, weights, order)
+    if short and _worth_searching(matrix, time_limit):
+        search, unit = time_limit.part(0.9), last_gain(matrix, weights, order)
         bounds, x = WeightPrices(matrix, weights).bounds(len(order), unit, ROUNDS, search.part(0.5))
         bound, annealing = min(bound, float(bounds[len(order)])), Annealing(matrix, weights)
         for steps in STEPS:
@@ -100,10 +102,10 @@ def best_at_most(
             search.report(f"improving a plan that is {gap:.1%} from the bound")
             chosen = annealing.improved(chosen, x, unit, min(steps * k, 50 * matrix.nnz), search)
     if covered_weight(matrix, weights, chosen) < bound * (1 - ROUNDING):
-        chosen, found = most_weight(matrix, weights, k, chosen, bound, budget)
+        chosen, found = most_weight(matrix, weights, k, chosen, bound, time_limit)
         bound = min(bound, found)
     if covered_weight(matrix, weights, chosen) >= weights.sum() * (1 - ROUNDING):
-        chosen = min(chosen, fewest_columns(matrix, budget)[0], key=len)
+        chosen = min(chosen, fewest_columns(matrix, time_limit)[0], key=len)
     return chosen, bound
 
 
@@ -121,16 +123,20 @@ def _losses(matrix: csr_array, weights: Floats, chosen: Ints) -> Floats:
     return (weights * (np.diff(own.indptr) == 1)) @ own
 
 
-def _worth_searching(matrix: csr_array, budget: Budget) -> bool:
-    return SMALL < matrix.nnz <= 10 * budget.entries and not budget.expired
+def _worth_searching(matrix: csr_array, time_limit: TimeLimit) -> bool:
+    return SMALL < matrix.nnz <= 10 * time_limit.entries and not time_limit.expired
 
 
 def fewest_reaching(
-    matrix: csr_array, weights: Floats, target: float, budget: Budget, start: Ints | None = None
+    matrix: csr_array,
+    weights: Floats,
+    target: float,
+    time_limit: TimeLimit,
+    start: Ints | None = None,
 ) -> tuple[Ints, int]:
     """BSL-cost(Q): few columns that cover `target`, and a count that no such set is below."""
     if weights.sum() - weights.min() < target:
-        return fewest_columns(matrix, budget, None if start is None else matrix[:, start])
+        return fewest_columns(matrix, time_limit, None if start is None else matrix[:, start])
     order = greedy_order(matrix, weights)
     orders = [order] if start is None else [order, resumed(matrix, weights, start)]
     chosen = min(
@@ -138,8 +144,8 @@ def fewest_reaching(
         key=len,
     )
     least = int(np.searchsorted(upper_bounds(matrix, weights, order), target))
-    if least < len(chosen) and _worth_searching(matrix, budget):
-        search, unit = budget.part(0.9), last_gain(matrix, weights, chosen)
+    if least < len(chosen) and _worth_searching(matrix, time_limit):
+        search, unit = time_limit.part(0.9), last_gain(matrix, weights, chosen)
         prices, annealing = WeightPrices(matrix, weights), Annealing(matrix, weights)
         bounds, x = prices.bounds(len(chosen), unit, ROUNDS, search.part(0.4))
         least = max(least, int(np.searchsorted(bounds, target)))
@@ -152,7 +158,7 @@ def fewest_reaching(
                 break
             chosen = fewer
     if least < len(chosen):
-        chosen, bound = fewer_reaching(matrix, weights, target, chosen, budget)
+        chosen, bound = fewer_reaching(matrix, weights, target, chosen, time_limit)
         least = max(least, bound)
     return chosen, least
 
@@ -162,13 +168,13 @@ def fewer_reaching(
     weights: Floats,
     target: float,
     start: Ints,
-    budget: Budget,
+    time_limit: TimeLimit,
     cliques: csr_array | None = None,
 ) -> tuple[Ints, int]:
     """As `fewest_reaching`, by the program alone. `start` covers the target."""
     (count, gain), unit = _terms(matrix, weights), float(np.median(weights))
     program = sided_program(matrix, count, gain / unit, target / unit, cliques)
-    found, outcome = _solve(matrix, program, start, budget)
+    found, outcome = _solve(matrix, program, start, time_limit)
     better = len(found) < len(start) and covered_weight(matrix, weights, found) >= target
     return found if better else start, outcome.least_count
 
@@ -180,11 +186,11 @@ def _terms(matrix: csr_array, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def _solve(
-    matrix: csr_array, program: Program, start: Ints, budget: Budget
+    matrix: csr_array, program: Program, start: Ints, time_limit: TimeLimit
 ) -> tuple[Ints, Outcome]:
     """The columns of a sided program's best solution, or else `start`."""
     chosen = marks(matrix, start)
-    outcome = minimize(program, budget, np.append(chosen, matrix @ chosen > 0))
+    outcome = minimize(program, time_limit, np.append(chosen, matrix @ chosen > 0))
     found = start if outcome.x is None else np.flatnonzero(outcome.x[: len(chosen)] > 0.5)
     return found, outcome
 

@@ -11,32 +11,32 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 
 from stoploc.base.arrays import Floats, Mask
-from stoploc.optimize.budget import Budget
+from stoploc.optimize.time_limit import TimeLimit
 
 ROUND = 50  # steps between two bounds
 LEAN = 0.3  # the prices' steps are shorter by this factor, and those of x longer
 OVER = 1.8  # each step goes this far towards its aim, and so beyond it
 
 
-def count_bounds(matrix: csr_array, rounds: int, budget: Budget) -> Iterator[int]:
+def count_bounds(matrix: csr_array, rounds: int, time_limit: TimeLimit) -> Iterator[int]:
     """After each round, a count that no cover is below. Every row must have a column."""
-    if budget.expired:
+    if time_limit.expired:
         return
     steps = _Steps(matrix)
     for _ in range(rounds):
-        prices = steps.advance(np.inf, _less_one, budget)
+        prices = steps.advance(np.inf, _less_one, time_limit)
         # Divided by the dearest column of its row, no column's prices add up to more than 1.
         dearest = np.maximum.reduceat((prices @ matrix)[matrix.indices], matrix.indptr[:-1])
         yield math.ceil((prices / np.maximum(dearest, 1e-9)).sum() - 1e-6)
-        if budget.expired:
+        if time_limit.expired:
             return
 
 
-def binding_rows(matrix: csr_array, rounds: int, budget: Budget) -> Mask:
+def binding_rows(matrix: csr_array, rounds: int, time_limit: TimeLimit) -> Mask:
     """The rows with a price: the others add little to a bound on the count."""
     steps, prices = _Steps(matrix), np.zeros(matrix.shape[0])
     for _ in range(rounds):
-        prices = steps.advance(np.inf, _less_one, budget)
+        prices = steps.advance(np.inf, _less_one, time_limit)
     return prices > 0
 
 
@@ -50,7 +50,9 @@ class WeightPrices:
     def __init__(self, matrix: csr_array, weights: Floats) -> None:
         self._matrix, self._weights, self._steps = matrix, weights, _Steps(matrix)
 
-    def bounds(self, k: int, unit: float, rounds: int, budget: Budget) -> tuple[Floats, Floats]:
+    def bounds(
+        self, k: int, unit: float, rounds: int, time_limit: TimeLimit
+    ) -> tuple[Floats, Floats]:
         """For 0, 1, ... columns a weight that they cannot exceed, and a fractional plan for `k`.
 
         The bounds are tightest at `k`, where `unit` is about what one more column adds.
@@ -68,9 +70,9 @@ class WeightPrices:
             return np.maximum(x - max(price, 0) * step, 0)
 
         for _ in range(rounds):
-            if budget.expired:
+            if time_limit.expired:
                 break
-            prices = unit * self._steps.advance(self._weights / unit, within_k, budget)
+            prices = unit * self._steps.advance(self._weights / unit, within_k, time_limit)
             dearest = np.append(0, np.sort(prices @ self._matrix)[::-1].cumsum())
             best = np.minimum(best, np.maximum(self._weights - prices, 0).sum() + dearest)
         return best * (1 + 1e-9), np.maximum(self._steps.x, 0)
@@ -91,7 +93,7 @@ class _Steps:
         self._prices: Floats = np.zeros(rows)
 
     def advance(
-        self, most: Floats | float, paid: Callable[[Floats, Floats], Floats], budget: Budget
+        self, most: Floats | float, paid: Callable[[Floats, Floats], Floats], time_limit: TimeLimit
     ) -> Floats:
         """The prices, up to `most`, after a round. `paid` takes the columns' cost from an x."""
         x, prices = self.x, self._prices
@@ -101,7 +103,7 @@ class _Steps:
             short = 1 - self._ends @ np.append(0, (2 * aim - x).cumsum())
             asked = np.minimum(np.maximum(prices + self._row_step * short, 0), most)
             x, prices = x + OVER * (aim - x), prices + OVER * (asked - prices)
-            if budget.expired:
+            if time_limit.expired:
                 break
         self.x, self._prices = x, prices
         return asked

@@ -6,19 +6,19 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.loops.loop import SEARCHES, Loop, lists_of, side_by_side, whole
 from stoploc.optimize.matrices import marks
+from stoploc.optimize.time_limit import TimeLimit
 
 
 def small_cover(
-    matrix: csr_array, start: Ints, least: int, steps: int, budget: Budget
+    matrix: csr_array, start: Ints, least: int, steps: int, time_limit: TimeLimit
 ) -> Ints | None:
     """Swap until the columns cover every row, drop one, and so on, down to `least` columns.
 
     Returns the smallest cover met, if any: `start` need not be one, but must not be empty.
     """
-    if budget.expired:
+    if time_limit.expired:
         return None
     (rows, columns), taken, least = matrix.shape, marks(matrix, start), max(least, 1)
     times, holders = matrix @ taken, matrix @ (taken * np.arange(columns))
@@ -45,13 +45,13 @@ def small_cover(
         return advance
 
     cover = None
-    for found in side_by_side([search(seed) for seed in range(SEARCHES)], steps, budget):
+    for found in side_by_side([search(seed) for seed in range(SEARCHES)], steps, time_limit):
         size, _, best = min(found, key=lambda own: own[:2])
         if size <= columns:
             cover = np.sort(best[:size])
             if size <= least:
                 break
-            budget.report(f"{size:,} stops do, and at least {least:,} are needed")
+            time_limit.report(f"{size:,} stops do, and at least {least:,} are needed")
     return cover
 
 

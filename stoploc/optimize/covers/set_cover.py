@@ -6,7 +6,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import TRIFLE, Budget
 from stoploc.optimize.covers.greedy import greedy_cover, nearest_columns, resumed, without_spare
 from stoploc.optimize.covers.prices import count_bounds
 from stoploc.optimize.covers.search import small_cover
@@ -19,6 +18,7 @@ from stoploc.optimize.matrices import (
 )
 from stoploc.optimize.solver.milp import minimize, relax
 from stoploc.optimize.solver.program import Program
+from stoploc.optimize.time_limit import TRIFLE, TimeLimit
 
 SMALL = 2000  # entries: up to here, the solver is quicker than any search
 STEPS = 200  # of a short search, for each column of the cover
@@ -28,46 +28,50 @@ CLOSE = 0.01  # with no wider gap, the relaxation may well be whole
 
 
 def fewest_columns(
-    matrix: csr_array, budget: Budget, start: csr_array | None = None
+    matrix: csr_array, time_limit: TimeLimit, start: csr_array | None = None
 ) -> tuple[Ints, int]:
     """A cover, and a count that no cover is below. Every row must have a column.
 
     The search begins near the columns of `start`, if that is better than afresh.
     """
-    forced, rest, rows, columns = reduced(matrix, budget.part(0.5))
-    return _by_blocks(forced, rest, columns, budget, None if start is None else start[rows])
+    forced, rest, rows, columns = reduced(matrix, time_limit.part(0.5))
+    return _by_blocks(forced, rest, columns, time_limit, None if start is None else start[rows])
 
 
 def enough_columns(
-    matrix: csr_array, most: int, start: csr_array, effort: float, budget: Budget
+    matrix: csr_array, most: int, start: csr_array, effort: float, time_limit: TimeLimit
 ) -> tuple[Ints, int]:
     """As `fewest_columns`, if it need only be told whether `most` columns do.
 
     A search of `effort` times the usual length begins near the columns of `start`. The solver is
     asked only if every block is small, or the effort infinite.
     """
-    forced, rest, rows, columns = reduced(matrix, budget.part(0.5))
+    forced, rest, rows, columns = reduced(matrix, time_limit.part(0.5))
     if not rest.shape[0]:
         return forced, len(forced)
     cover, least, most = greedy_cover(rest), _disjoint_rows(rest), most - len(forced)
     if least <= most < len(cover):
         if effort == math.inf or max(rest[own].nnz for own, _ in blocks_of(rest)) <= SMALL:
-            return _by_blocks(forced, rest, columns, budget)
+            return _by_blocks(forced, rest, columns, time_limit)
         if effort:
             near = resumed(rest, np.ones(len(rows)), nearest_columns(rest, start[rows]), most)
-            found = small_cover(rest, near, most, int(effort * STEPS * most), budget)
+            found = small_cover(rest, near, most, int(effort * STEPS * most), time_limit)
             cover = cover if found is None else found
-        for bound in count_bounds(rest, ROUNDS, budget) if len(cover) > most else ():
+        for bound in count_bounds(rest, ROUNDS, time_limit) if len(cover) > most else ():
             if (least := max(least, bound)) > most:
                 break
     return np.append(forced, columns[cover]), len(forced) + least
 
 
 def _by_blocks(
-    forced: Ints, rest: csr_array, columns: Ints, budget: Budget, start: csr_array | None = None
+    forced: Ints,
+    rest: csr_array,
+    columns: Ints,
+    time_limit: TimeLimit,
+    start: csr_array | None = None,
 ) -> tuple[Ints, int]:
     chosen, bound = [forced], len(forced)
-    for (rows, within), part in budget.across(blocks_of(rest)):
+    for (rows, within), part in time_limit.across(blocks_of(rest)):
         cover, least = _solve_block(
             rest[rows][:, within], None if start is None else start[rows], part
         )
@@ -76,23 +80,23 @@ def _by_blocks(
     return np.concatenate(chosen), bound
 
 
-def reduced(matrix: csr_array, budget: Budget) -> tuple[Ints, csr_array, Ints, Ints]:
+def reduced(matrix: csr_array, time_limit: TimeLimit) -> tuple[Ints, csr_array, Ints, Ints]:
     """Take columns that a row depends on and drop what is dominated, while that pays.
 
     Returns the columns taken, the rest of the matrix, and its rows and columns.
     """
     rows, columns = map(np.arange, matrix.shape)
     forced, entries = [columns[:0]], math.inf
-    while 0 < matrix.nnz < entries and not budget.expired:
+    while 0 < matrix.nnz < entries and not time_limit.expired:
         entries = matrix.nnz * (0.8 if matrix.nnz > TRIFLE else 1)
-        keep = undominated_columns(matrix, budget)
+        keep = undominated_columns(matrix, time_limit)
         matrix, columns = matrix[:, keep], columns[keep]
         needed = np.zeros(len(columns))
         needed[matrix.indices[matrix.indptr[:-1][np.diff(matrix.indptr) == 1]]] = 1
         forced.append(columns[needed > 0])
         keep = matrix @ needed == 0
         matrix, rows = matrix[keep], rows[keep]
-        keep = undominated_rows(matrix, budget)
+        keep = undominated_rows(matrix, time_limit)
         matrix, rows = matrix[keep], rows[keep]
     return np.concatenate(forced), matrix, rows, columns
 
@@ -103,7 +107,9 @@ def covering_program(matrix: csr_array, least: Floats) -> Program:
     return Program(cost=ones, matrix=matrix, least=least, integer=ones > 0)
 
 
-def _solve_block(matrix: csr_array, start: csr_array | None, budget: Budget) -> tuple[Ints, int]:
+def _solve_block(
+    matrix: csr_array, start: csr_array | None, time_limit: TimeLimit
+) -> tuple[Ints, int]:
     cover, bound = greedy_cover(matrix), _disjoint_rows(matrix)
     if start is not None and len(cover) > bound:
         near = resumed(matrix, 1 / np.diff(matrix.indptr), nearest_columns(matrix, start))
@@ -112,24 +118,24 @@ def _solve_block(matrix: csr_array, start: csr_array | None, budget: Budget) -> 
         return cover, bound
 
     def searched(steps: int, share: float) -> Ints:
-        found = small_cover(matrix, cover, bound, steps, budget.part(share))
+        found = small_cover(matrix, cover, bound, steps, time_limit.part(share))
         return cover if found is None else found
 
     if matrix.nnz > SMALL:
         cover = searched(STEPS * len(cover), 0.6)
-        for least in count_bounds(matrix, ROUNDS, budget.part(0.8)):
+        for least in count_bounds(matrix, ROUNDS, time_limit.part(0.8)):
             if (bound := max(bound, least)) == len(cover):
                 return cover, bound
     program = covering_program(matrix, np.ones(matrix.shape[0]))
     if matrix.nnz <= SMALL or len(cover) - bound <= CLOSE * bound:
-        relaxed = relax(program, budget.part(0.3))
+        relaxed = relax(program, time_limit.part(0.3))
         if relaxed.proved and relaxed.x is not None:
             return np.flatnonzero(relaxed.x > 0.5), round(relaxed.bound)
         bound = max(bound, relaxed.least_count)
     cover = searched(LONG * min(STEPS * len(cover), matrix.nnz), 0.9)
     if len(cover) == bound:
         return cover, bound
-    outcome = minimize(program, budget, marks(matrix, cover))
+    outcome = minimize(program, time_limit, marks(matrix, cover))
     if outcome.x is not None and (outcome.x > 0.5).sum() < len(cover):
         cover = np.flatnonzero(outcome.x > 0.5)
     return cover, max(bound, outcome.least_count)

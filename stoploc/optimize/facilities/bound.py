@@ -4,10 +4,10 @@ import numpy as np
 from scipy.sparse import vstack
 
 from stoploc.base.arrays import Floats, Mask, renumbered, sum_by
-from stoploc.optimize.budget import Budget
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.facilities.search import two_best
 from stoploc.optimize.matrices import label_blocks
+from stoploc.optimize.time_limit import TimeLimit
 
 PATIENCE = 12  # steps without a better bound before the step size falls
 MEMORY = 0.7  # share of the last direction that the next one keeps
@@ -20,7 +20,7 @@ class Relaxation:
     `bounds` holds the least such bound found for each block.
     """
 
-    def __init__(self, market: Market, opened: Mask) -> None:
+    def __init__(self, market: FacilityProblem, opened: Mask) -> None:
         if market.limit is None:
             ties = [market.by_point] + ([] if market.cliques is None else [market.cliques])
             self.blocks, row_block, self.site_block = label_blocks(vstack(ties, format="csr"))
@@ -41,7 +41,7 @@ class Relaxation:
         self._stalled = np.zeros(self.blocks, dtype=int)
         self._direction = np.zeros(market.points)
 
-    def values(self, market: Market, opened: Mask) -> Floats:
+    def values(self, market: FacilityProblem, opened: Mask) -> Floats:
         """What `opened` is worth in each block."""
         gains = sum_by(self.point_block, market.best_gains(opened), self.blocks)
         return gains - sum_by(self.site_block, market.cost * opened, self.blocks)
@@ -49,7 +49,9 @@ class Relaxation:
     def gap(self, values: Floats) -> float:
         return float(np.maximum(self.bounds - values, 0).sum())
 
-    def descend(self, market: Market, values: Floats, steps: int, budget: Budget) -> None:
+    def descend(
+        self, market: FacilityProblem, values: Floats, steps: int, time_limit: TimeLimit
+    ) -> None:
         """Take subgradient steps towards `values`, in the blocks that still have pairs."""
         # Prices stay above a floor meanwhile, so pairs below it cannot pay and are not looked at.
         floor = self._floor
@@ -65,9 +67,9 @@ class Relaxation:
         least, step, stalled = self.bounds[blocks], self._step[blocks], self._stalled[blocks]
         usage = self.usage[sites]
         for _ in range(steps):
-            if budget.expired:
+            if time_limit.expired:
                 break
-            budget.report("bounding the best plan")
+            time_limit.report("bounding the best plan")
             excess = gain - np.repeat(prices, counts)
             paying = np.flatnonzero(excess > 0)
             payee = site[paying]
@@ -97,7 +99,7 @@ class Relaxation:
         self.best_prices[points] = best_prices
         self._floor[points] = np.where(prices <= floor, 0.8 * floor, floor)
 
-    def promising(self, market: Market, targets: Floats) -> Mask:
+    def promising(self, market: FacilityProblem, targets: Floats) -> Mask:
         """The pairs that a solution worth more than its block's target could use."""
         excess = market.gain - self.best_prices[market.point]
         surplus = sum_by(market.site, np.maximum(excess, 0), market.sites) - market.cost

@@ -4,15 +4,15 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from stoploc.base.arrays import Floats, Ints, Mask, renumbered, split_by
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.facilities.bound import Relaxation
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.facilities.region_tree import RegionTree
 from stoploc.optimize.facilities.search import improve, open_greedily
 from stoploc.optimize.facilities.site_tree import SiteTree
 from stoploc.optimize.facilities.tree import Tree
 from stoploc.optimize.solver.milp import minimize, relax
 from stoploc.optimize.solver.program import Outcome, Program
+from stoploc.optimize.time_limit import TimeLimit
 
 STEPS = 60  # subgradient steps between two rounds of ruling out
 MOST_ROUNDS = 40
@@ -25,27 +25,31 @@ MOST_DENSE = 1_000_000  # sites times points, for branching on sites
 MOST_BRANCHED = 4_000_000  # pairs
 
 
-def best_sites(market: Market, budget: Budget, start: Mask | None = None) -> tuple[Mask, float]:
+def best_sites(
+    market: FacilityProblem, time_limit: TimeLimit, start: Mask | None = None
+) -> tuple[Mask, float]:
     """The sites to open, and a value that no solution exceeds: theirs, if they are proved."""
     market = market.only(market.alone()[market.site] > 0)
     if not len(market.gain) or market.limit == 0:
         return np.zeros(market.sites, dtype=bool), 0.0
     sites, small = _compact(market, np.arange(len(market.gain)))
-    found, bound = _best_of_useful(small, budget, None if start is None else start[sites])
+    found, bound = _best_of_useful(small, time_limit, None if start is None else start[sites])
     return np.isin(np.arange(market.sites), sites[found]), bound
 
 
-def _best_of_useful(market: Market, budget: Budget, start: Mask | None) -> tuple[Mask, float]:
+def _best_of_useful(
+    market: FacilityProblem, time_limit: TimeLimit, start: Mask | None
+) -> tuple[Mask, float]:
     starts = [open_greedily(market)] + ([] if start is None else [start])
-    opened = max((improve(market, s, budget.part(0.2)) for s in starts), key=market.value)
+    opened = max((improve(market, s, time_limit.part(0.2)) for s in starts), key=market.value)
     relaxation = Relaxation(market, opened)
-    opened, core = _narrow(market, opened, relaxation, budget.part(0.7))
+    opened, core = _narrow(market, opened, relaxation, time_limit.part(0.7))
 
     values = relaxation.values(market, opened)
     gap = 0.0
     pairs_of = split_by(relaxation.site_block[core.site], relaxation.blocks)
     blocks = sorted(np.unique(relaxation.site_block[core.site]), key=lambda b: len(pairs_of[b]))
-    for block, part in budget.across(blocks):
+    for block, part in time_limit.across(blocks):
         sites, small = _compact(core, pairs_of[block])
         prices = relaxation.best_prices[np.unique(core.point[pairs_of[block]])]
         known, most = values[block], relaxation.bounds[block]
@@ -59,19 +63,21 @@ def _best_of_useful(market: Market, budget: Budget, start: Mask | None) -> tuple
 
 
 def _narrow(
-    market: Market, opened: Mask, relaxation: Relaxation, budget: Budget
-) -> tuple[Mask, Market]:
+    market: FacilityProblem, opened: Mask, relaxation: Relaxation, time_limit: TimeLimit
+) -> tuple[Mask, FacilityProblem]:
     """Tighten bound and plan in turns. Returns the plan, and the pairs that might beat it."""
     core, values, slow = market, relaxation.values(market, opened), 0
     for _ in range(MOST_ROUNDS):
-        if len(core.gain) <= EASY_PAIRS or budget.expired or slow >= 3:
+        if len(core.gain) <= EASY_PAIRS or time_limit.expired or slow >= 3:
             break
         pairs, gap = len(core.gain), relaxation.gap(values)
-        relaxation.descend(core, values, STEPS, budget)
+        relaxation.descend(core, values, STEPS, time_limit)
         if relaxation.gap(values) > 0.6 * gap:  # the bound has nearly settled
             # The sites that the relaxation keeps opening are a good place to search.
             favoured = core.only((relaxation.usage > 0.1)[core.site])
-            rival = improve(core, improve(favoured, open_greedily(favoured), budget), budget)
+            rival = improve(
+                core, improve(favoured, open_greedily(favoured), time_limit), time_limit
+            )
             rival_values = relaxation.values(market, rival)
             opened = np.where((rival_values > values)[relaxation.site_block], rival, opened)
             values = np.maximum(values, rival_values)
@@ -81,7 +87,7 @@ def _narrow(
     return opened, core
 
 
-def _compact(market: Market, pairs: Ints) -> tuple[Ints, Market]:
+def _compact(market: FacilityProblem, pairs: Ints) -> tuple[Ints, FacilityProblem]:
     """A market of just these pairs, and the sites that it stands for."""
     sites, site = renumbered(market.site[pairs], market.sites)
     points, point = renumbered(market.point[pairs], market.points)
@@ -89,10 +95,10 @@ def _compact(market: Market, pairs: Ints) -> tuple[Ints, Market]:
     cliques = None if market.cliques is None else market.cliques[:, sites]
     if cliques is not None:
         cliques = cliques[np.diff(cliques.indptr) > 1]
-    return sites, Market(point, site, gain, len(points), cost, market.limit, cliques)
+    return sites, FacilityProblem(point, site, gain, len(points), cost, market.limit, cliques)
 
 
-def _trees_for(market: Market) -> list[type[Tree]]:
+def _trees_for(market: FacilityProblem) -> list[type[Tree]]:
     """The kinds of branching that are quicker here than the integer program, in order."""
     pairs, few = len(market.gain), market.limit is not None and market.limit <= FEW_SITES
     if not few or not max(MANY_CHOICES * market.points, EASY_PAIRS) < pairs <= MOST_BRANCHED:
@@ -106,27 +112,34 @@ def _trees_for(market: Market) -> list[type[Tree]]:
 
 
 def _solve_block(
-    market: Market, start: Mask, known: float, bound: float, prices: Floats, budget: Budget
+    market: FacilityProblem,
+    start: Mask,
+    known: float,
+    bound: float,
+    prices: Floats,
+    time_limit: TimeLimit,
 ) -> tuple[Mask | None, float]:
     """Sites worth more than `known`, if any are found, and a bound on all that are better still."""
     found = None
     for kind in _trees_for(market):
-        if bound > market.to_beat(known) and len(market.gain) <= budget.entries:
-            tree = kind(market, known, budget)
+        if bound > market.to_beat(known) and len(market.gain) <= time_limit.entries:
+            tree = kind(market, known, time_limit)
             bound = tree.search(bound, prices)
             if tree.best is not None:
                 found, known = tree.best, market.value(tree.best)
     if bound <= market.to_beat(known):
         return found, known
-    solved, most = _solve_program(market, start if found is None else found, budget)
+    solved, most = _solve_program(market, start if found is None else found, time_limit)
     better = solved is not None and market.value(solved) > known
     return solved if better else found, min(bound, most)
 
 
-def _solve_program(market: Market, start: Mask, budget: Budget) -> tuple[Mask | None, float]:
+def _solve_program(
+    market: FacilityProblem, start: Mask, time_limit: TimeLimit
+) -> tuple[Mask | None, float]:
     """Variables: the sites, then the pairs. Returns the sites found, and an upper bound."""
     sites, pairs = market.sites, len(market.gain)
-    if pairs > MOST_PAIRS or budget.expired:
+    if pairs > MOST_PAIRS or time_limit.expired:
         return None, np.inf
     every, last = np.arange(pairs), pairs + market.points
     rows = np.concatenate([every, every, pairs + market.point, np.full(sites, last)])
@@ -148,9 +161,9 @@ def _solve_program(market: Market, start: Mask, budget: Budget) -> tuple[Mask | 
         integer=np.arange(sites + pairs) < sites,
     )
     used = np.isin(every, market.used_pairs(start))
-    outcome = relax(program, budget.part(0.5)) if pairs <= RELAXED_PAIRS else Outcome()
+    outcome = relax(program, time_limit.part(0.5)) if pairs <= RELAXED_PAIRS else Outcome()
     if not outcome.proved:
-        outcome = minimize(program, budget, np.append(start, used).astype(float))
+        outcome = minimize(program, time_limit, np.append(start, used).astype(float))
     if outcome.x is None:
         return None, -outcome.bound
     found = outcome.x[:sites] > 0.5

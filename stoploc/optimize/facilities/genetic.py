@@ -3,8 +3,8 @@
 import numpy as np
 
 from stoploc.base.arrays import Floats, Mask
-from stoploc.optimize.budget import Budget
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
+from stoploc.optimize.time_limit import TimeLimit
 
 DENSITIES = (0.25, 0.5, 0.75) * 3  # the nine short starts
 TRIAL_SHARE = 10  # a short start runs for one in this many of the generations
@@ -13,7 +13,7 @@ TRIAL_SHARE = 10  # a short start runs for one in this many of the generations
 class Population:
     """Sets of sites as rows of bits, fittest first, with the best value of each generation."""
 
-    def __init__(self, market: Market, bits: Mask, rng: np.random.Generator) -> None:
+    def __init__(self, market: FacilityProblem, bits: Mask, rng: np.random.Generator) -> None:
         self._market, self._rng = market, rng
         self._starts = np.flatnonzero(np.diff(market.point, prepend=-1))
         self.history: list[float] = []
@@ -21,13 +21,13 @@ class Population:
         self._trim(bits)
         self._rank(bits, self._fitness(bits))
 
-    def evolve(self, generations: int, mutation: float, budget: Budget) -> None:
+    def evolve(self, generations: int, mutation: float, time_limit: TimeLimit) -> None:
         """The better half survives, and its children replace the rest."""
         survivors = len(self.bits) // 2
         for _ in range(generations):
-            if budget.expired:
+            if time_limit.expired:
                 return
-            budget.report(f"generation {len(self.history):,}")
+            time_limit.report(f"generation {len(self.history):,}")
             children = mate(self.bits[:survivors], len(self.bits) - survivors, self._rng)
             flips = self._rng.binomial(children.size, mutation)
             children.flat[self._rng.choice(children.size, flips, replace=False)] ^= True
@@ -62,8 +62,8 @@ def mate(parents: Mask, count: int, rng: np.random.Generator) -> Mask:
 
 
 def evolve(
-    market: Market,
-    budget: Budget,
+    market: FacilityProblem,
+    time_limit: TimeLimit,
     *,
     start: str,
     population: int,
@@ -82,7 +82,7 @@ def evolve(
     if start == "nine":
         trials = [Population(market, rng.random(shape) < own, rng) for own in DENSITIES]
         for number, trial in enumerate(trials, start=1):
-            part = budget.part(0.1, f"Start {number} of {len(trials)}")
+            part = time_limit.part(0.1, f"Start {number} of {len(trials)}")
             trial.evolve(generations // TRIAL_SHARE, mutation, part)
         best = max(trials, key=lambda trial: trial.history[-1])
     elif start == "fixed":
@@ -92,5 +92,5 @@ def evolve(
         # Section 5 reports nearly empty and nearly full individuals, which needs one for each.
         densities = rng.integers(1, 1000, size=(population, 1)) / 1000
         best = Population(market, rng.random(shape) < densities, rng)
-    best.evolve(generations + 1 - len(best.history), mutation, budget)
+    best.evolve(generations + 1 - len(best.history), mutation, time_limit)
     return best.bits[0], best.history

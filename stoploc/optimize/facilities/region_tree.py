@@ -6,12 +6,12 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.facilities.search import improve, open_greedily
 from stoploc.optimize.facilities.tree import Branch, Tree
 from stoploc.optimize.solver.milp import Subproblems
 from stoploc.optimize.solver.program import Program
+from stoploc.optimize.time_limit import TimeLimit
 
 WHOLE = 1e-7  # a site this near to 0 or 1 is closed or open
 VIOLATION = 1e-8  # of a point's best gain
@@ -27,8 +27,8 @@ class RegionTree(Tree):
     next, so a branch opens one of all the sites that give some point a certain gain, or none.
     """
 
-    def __init__(self, market: Market, known: float, budget: Budget) -> None:
-        super().__init__(market, known, budget)
+    def __init__(self, market: FacilityProblem, known: float, time_limit: TimeLimit) -> None:
+        super().__init__(market, known, time_limit)
         self._most = market.best_gains(np.ones(market.sites, dtype=bool))
         cost = np.append(market.cost, -self._most)
         program = Program(
@@ -103,7 +103,7 @@ class RegionTree(Tree):
         shape = (rows.shape[0], self._market.sites + self._market.points)
         return csr_array((rows.data, rows.indices, rows.indptr), shape)
 
-    def _region(self, support: Market, opened: Floats) -> Ints:
+    def _region(self, support: FacilityProblem, opened: Floats) -> Ints:
         """Sites that are partly open in all, where a point has most to lose by their closing."""
         point, gain, found = _descending(support, opened)
         following = np.append(np.where(point[1:] == point[:-1], gain[1:], 0), 0)
@@ -116,14 +116,14 @@ class RegionTree(Tree):
         return market.site[inside & (market.point == point[pair])]
 
 
-def _descending(support: Market, opened: Floats) -> tuple[Ints, Floats, Floats]:
+def _descending(support: FacilityProblem, opened: Floats) -> tuple[Ints, Floats, Floats]:
     """Each point's gains from the best down, and how much of an open site it has found by then."""
     order = np.lexsort((-support.gain, support.point))
     point, found = support.point[order], np.append(0, np.cumsum(opened[support.site[order]]))
     return point, support.gain[order], found[1:] - found[np.searchsorted(point, point)]
 
 
-def _levels(support: Market, opened: Floats) -> Floats:
+def _levels(support: FacilityProblem, opened: Floats) -> Floats:
     """The level of each point's deepest cut: the gain at which it has found a whole site."""
     point, gain, found = _descending(support, opened)
     level, served = np.zeros(support.points), found >= 1 - WHOLE

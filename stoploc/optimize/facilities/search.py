@@ -7,14 +7,14 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from stoploc.base.arrays import Floats, Ints, Mask, least_by, sum_by
-from stoploc.optimize.budget import Budget
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.matrices import row_entries
+from stoploc.optimize.time_limit import TimeLimit
 
 NONE = -1
 
 
-def open_greedily(market: Market) -> Mask:
+def open_greedily(market: FacilityProblem) -> Mask:
     """Open the site that adds most, again and again. A site's worth only falls, so look lazily."""
     sites, worth = market.by_site, market.alone()
     queue = [(-float(worth[site]), site) for site in np.flatnonzero(worth > 0).tolist()]
@@ -36,12 +36,12 @@ def open_greedily(market: Market) -> Mask:
     return opened
 
 
-def improve(market: Market, opened: Mask, budget: Budget) -> Mask:
+def improve(market: FacilityProblem, opened: Mask, time_limit: TimeLimit) -> Mask:
     """Make moves until none helps. Each round makes all good moves that share no point."""
     opened = opened.copy()
     moved = bool(len(market.gain))
-    while moved and not budget.expired:
-        budget.report("trying other places for the stops")
+    while moved and not time_limit.expired:
+        time_limit.report("trying other places for the stops")
         moved, touched = False, np.zeros(market.points, dtype=bool)
         room = market.sites if market.limit is None else market.limit - int(opened.sum())
         for add, drop in _moves(market, opened):
@@ -58,7 +58,7 @@ def improve(market: Market, opened: Mask, budget: Budget) -> Mask:
     return opened
 
 
-def _moves(market: Market, opened: Mask) -> Iterator[tuple[int, int]]:
+def _moves(market: FacilityProblem, opened: Mask) -> Iterator[tuple[int, int]]:
     """Profitable moves (site to add, site to drop), best first."""
     best, second, owner = two_best(market, opened)
     useful = np.flatnonzero(market.gain > second[market.point])
@@ -101,7 +101,7 @@ def _summed(rows: Ints, columns: Ints, values: Floats, held: Ints, sites: int) -
     return coo_array((sums[filled], (held[filled // sites], filled % sites)), (sites, sites))
 
 
-def two_best(market: Market, opened: Mask) -> tuple[Floats, Floats, Ints]:
+def two_best(market: FacilityProblem, opened: Mask) -> tuple[Floats, Floats, Ints]:
     """Each point's best and second-best gain among open sites, and its best site."""
     pairs = np.flatnonzero(opened[market.site])
     top = least_by(market.point[pairs], -market.gain[pairs])

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.facilities.tree import Branch, Tree
+from stoploc.optimize.time_limit import TimeLimit
 
 STEPS = 20  # subgradient steps between two rounds of ruling out
 FIRST_STEP = 1.2
@@ -22,8 +22,8 @@ HEADWAY = 0.15  # share of the gap that must close whenever the work doubles
 class SiteTree(Tree):
     """For a market with a limit and no cliques. It gives up where sites are too much alike."""
 
-    def __init__(self, market: Market, known: float, budget: Budget) -> None:
-        super().__init__(market, known, budget)
+    def __init__(self, market: FacilityProblem, known: float, time_limit: TimeLimit) -> None:
+        super().__init__(market, known, time_limit)
         self._gains = market.by_site.toarray()
         self._scale = self._gains.max(axis=0)
         self._work, self._check, self._gap = 0, TRIAL * len(market.gain), 0.0

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
-from stoploc.optimize.budget import Budget
-from stoploc.optimize.facilities.market import Market
+from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.facilities.search import improve
+from stoploc.optimize.time_limit import TimeLimit
 
 MOST_KEPT = 20_000_000  # points and sites, times the branches that wait
 
@@ -39,10 +39,10 @@ class Branch:
 class Tree(ABC):
     """Looks for solutions worth more than `known`, and keeps the `best` of them."""
 
-    def __init__(self, market: Market, known: float, budget: Budget) -> None:
+    def __init__(self, market: FacilityProblem, known: float, time_limit: TimeLimit) -> None:
         self.best: Mask | None = None
         self._given_up = False
-        self._market, self._budget, self._target = market, budget, float(market.to_beat(known))
+        self._market, self._budget, self._target = market, time_limit, float(market.to_beat(known))
 
     def search(self, bound: float, prices: Floats) -> float:
         """Split the most promising branch, again and again. Returns the highest bound left."""

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, ranges
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.max_cover import covered_weight
 from stoploc.optimize.fronts import hard
+from stoploc.optimize.time_limit import TimeLimit
 
 MOST_TO_ENUMERATE = 14  # columns
 MOST_FOR_RECURSION = 20_000_000  # columns times the longest row: the size of its tables
@@ -86,8 +86,8 @@ def recursive_front(matrix: csr_array, weights: Floats) -> BlockFront:
     return BlockFront(choices, np.array(values), np.array(values))
 
 
-def searched_front(matrix: csr_array, weights: Floats, budget: Budget) -> BlockFront:
-    return BlockFront(*hard.searched_front(matrix, weights, budget))
+def searched_front(matrix: csr_array, weights: Floats, time_limit: TimeLimit) -> BlockFront:
+    return BlockFront(*hard.searched_front(matrix, weights, time_limit))
 
 
 def _row_limits(matrix: csr_array) -> tuple[Ints, Ints]:

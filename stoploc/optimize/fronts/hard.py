@@ -6,7 +6,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.annealing import Annealing
 from stoploc.optimize.covers.greedy import greedy_order, resumed
 from stoploc.optimize.covers.max_cover import (
@@ -23,6 +22,7 @@ from stoploc.optimize.covers.set_cover import fewest_columns
 from stoploc.optimize.fronts.odd_cuts import cut_bounds
 from stoploc.optimize.matrices import marks
 from stoploc.optimize.solver.milp import relax_each
+from stoploc.optimize.time_limit import TimeLimit
 
 STEPS = 400  # of annealing, for each column of the plan
 LARGE = 10_000  # entries: from here, prices come before the relaxation of each k
@@ -35,10 +35,10 @@ NEAR = 0.005  # a plan this close to its bound is left to the proof
 class _Plans:
     """The best columns known for each k up to a full cover, their weight, and a bound on it."""
 
-    def __init__(self, matrix: csr_array, weights: Floats, budget: Budget) -> None:
+    def __init__(self, matrix: csr_array, weights: Floats, time_limit: TimeLimit) -> None:
         self.matrix, self.weights = matrix, weights
         order = greedy_order(matrix, weights)
-        cover, _ = fewest_columns(matrix, budget)
+        cover, _ = fewest_columns(matrix, time_limit)
         orders = [order, cover[greedy_order(matrix[:, cover], weights)]]
         size = min(map(len, orders)) + 1
         reached = np.array([prefix_weights(matrix, weights, own)[:size] for own in orders])
@@ -57,13 +57,13 @@ class _Plans:
             self.choices[k], self.values[k] = chosen, value
         return better
 
-    def pass_on(self, k: int, budget: Budget) -> None:
+    def pass_on(self, k: int, time_limit: TimeLimit) -> None:
         """A good plan with a column more or less is often the best of its neighbours too."""
         for more in range(k + 1, len(self.values)):
-            if budget.expired or not self.extend(more):
+            if time_limit.expired or not self.extend(more):
                 break
         for fewer in range(k - 1, 0, -1):
-            if budget.expired or not self._shrink(fewer):
+            if time_limit.expired or not self._shrink(fewer):
                 break
 
     def extend(self, k: int) -> bool:
@@ -89,30 +89,34 @@ class _Plans:
         low, high = max(k - 2, 0), min(k + 1, len(self.values) - 1)
         return float(max(self.values[high] - self.values[low], self.weights.min()) / (high - low))
 
-    def search(self, k: int, steps: int, budget: Budget) -> None:
+    def search(self, k: int, steps: int, time_limit: TimeLimit) -> None:
         nearest = min(self.fractions, key=lambda own: abs(own - k), default=0)
         x = self.fractions.get(nearest, np.ones(self.matrix.shape[1]))
-        self.offer(k, self.annealing.improved(self.choices[k], x, self.unit(k), steps * k, budget))
-        self.pass_on(k, budget)
+        self.offer(
+            k, self.annealing.improved(self.choices[k], x, self.unit(k), steps * k, time_limit)
+        )
+        self.pass_on(k, time_limit)
 
 
-def _price(plans: _Plans, budget: Budget) -> None:
+def _price(plans: _Plans, time_limit: TimeLimit) -> None:
     """Bounds for every k from the prices for a few."""
     prices, size = WeightPrices(plans.matrix, plans.weights), len(plans.values)
     for k in np.unique((np.linspace(0, 1, PRICED + 2)[1:-1] ** 2 * size).astype(int) + 1).tolist():
-        if budget.expired or k >= size:
+        if time_limit.expired or k >= size:
             break
-        budget.report(f"{k:,} of {size - 1:,} stops")
-        bounds, plans.fractions[k] = prices.bounds(k, plans.unit(k), 2, budget)
+        time_limit.report(f"{k:,} of {size - 1:,} stops")
+        bounds, plans.fractions[k] = prices.bounds(k, plans.unit(k), 2, time_limit)
         plans.bounds = np.minimum(plans.bounds, bounds[:size])
 
 
-def _relax(plans: _Plans, budget: Budget) -> None:
+def _relax(plans: _Plans, time_limit: TimeLimit) -> None:
     """A bound for each k, and a plan from the relaxation's solution."""
     every, columns = range(1, len(plans.values)), plans.matrix.shape[1]
     program = counting_program(plans.matrix, plans.weights)
-    for k, outcome in zip(every, relax_each(program, (-k for k in every), budget), strict=False):
-        budget.report(f"{k:,} of {len(every):,} stops")
+    for k, outcome in zip(
+        every, relax_each(program, (-k for k in every), time_limit), strict=False
+    ):
+        time_limit.report(f"{k:,} of {len(every):,} stops")
         assert outcome.x is not None
         x, plans.bounds[k] = outcome.x[:columns], min(plans.bounds[k], -outcome.bound * (1 + 1e-9))
         plans.offer(k, np.argsort(-x, kind="stable")[:k])
@@ -121,28 +125,28 @@ def _relax(plans: _Plans, budget: Budget) -> None:
             plans.bounds[k] = plans.values[k]
 
 
-def _anneal(plans: _Plans, budget: Budget) -> None:
+def _anneal(plans: _Plans, time_limit: TimeLimit) -> None:
     """Always the plan that is farthest from its bound, for the tries that it has had."""
     every, tries = range(1, len(plans.values)), np.zeros(len(plans.values))
-    while not budget.expired:
+    while not time_limit.expired:
         k = max(every, key=lambda k: plans.gap(k) / (1 + tries[k] / 8))
         if plans.gap(k) < NEAR or tries[k] >= MOST_TRIES:
             break
-        budget.report(f"the largest gap is {plans.gap(k):.1%}")
+        time_limit.report(f"the largest gap is {plans.gap(k):.1%}")
         tries[k] += 1
-        plans.search(k, int(STEPS * tries[k]), budget)
+        plans.search(k, int(STEPS * tries[k]), time_limit)
 
 
-def _improve(plans: _Plans, budget: Budget) -> None:
+def _improve(plans: _Plans, time_limit: TimeLimit) -> None:
     """HiGHS and compiled loops let go of the interpreter, so bounds tighten on another core."""
     size = len(plans.values)
     wanted = [k for k in range(1, size) if plans.gap(k) >= NEAR][::CUT_EVERY]
-    if not wanted or budget.expired:
+    if not wanted or time_limit.expired:
         return
     with ThreadPoolExecutor(1) as beside:
-        bounds = beside.submit(cut_bounds, plans.matrix, plans.weights, size, wanted, budget)
+        bounds = beside.submit(cut_bounds, plans.matrix, plans.weights, size, wanted, time_limit)
         try:
-            _anneal(plans, budget)
+            _anneal(plans, time_limit)
         except BaseException:
             wanted.clear()  # or the other thread would go on
             raise
@@ -150,19 +154,19 @@ def _improve(plans: _Plans, budget: Budget) -> None:
 
 
 def searched_front(
-    matrix: csr_array, weights: Floats, budget: Budget
+    matrix: csr_array, weights: Floats, time_limit: TimeLimit
 ) -> tuple[list[Ints], Floats, Floats]:
     """Columns, their weight and a bound for each k. What is not proved in time keeps its gap."""
-    plans, large = _Plans(matrix, weights, budget.part(0.2)), matrix.nnz > LARGE
-    if matrix.nnz <= 10 * budget.entries and not budget.expired:
-        (_price if large else _relax)(plans, budget.part(0.5, "Bounding the front"))
-        _improve(plans, budget.part(0.95, "Improving the front"))
-    if large and matrix.nnz <= budget.entries:
-        _relax(plans, budget.part(0.6, "Bounding the front"))
+    plans, large = _Plans(matrix, weights, time_limit.part(0.2)), matrix.nnz > LARGE
+    if matrix.nnz <= 10 * time_limit.entries and not time_limit.expired:
+        (_price if large else _relax)(plans, time_limit.part(0.5, "Bounding the front"))
+        _improve(plans, time_limit.part(0.95, "Improving the front"))
+    if large and matrix.nnz <= time_limit.entries:
+        _relax(plans, time_limit.part(0.6, "Bounding the front"))
     every = range(1, len(plans.values))
     for k in every:
-        if plans.gap(k) > ROUNDING and not budget.expired:
-            part = budget.part(0.25, f"Best {k:,} of up to {len(every):,} stops")
+        if plans.gap(k) > ROUNDING and not time_limit.expired:
+            part = time_limit.part(0.25, f"Best {k:,} of up to {len(every):,} stops")
             chosen, bound = most_weight(matrix, weights, k, plans.choices[k], plans.bounds[k], part)
             plans.offer(k, chosen)
             plans.bounds[k] = min(plans.bounds[k], bound)

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.max_cover import ROUNDING, covered_weight, simplify
 from stoploc.optimize.fronts.spaced import SpacedCover
 from stoploc.optimize.fronts.whole import one_end, whole_front
 from stoploc.optimize.matrices import marks
+from stoploc.optimize.time_limit import TimeLimit
 
 FAINT = 1e-7  # of all weight: a smaller loss is looked at again, more closely
 
@@ -53,35 +53,35 @@ class Keeping:
         met = (self.needs @ kept > 0).all()
         return float(self.weights[self.covers @ kept == 0].sum()) if met else math.inf
 
-    def fewest(self, allowed: float, budget: Budget) -> Kept:
+    def fewest(self, allowed: float, time_limit: TimeLimit) -> Kept:
         """The fewest columns that lose at most `allowed`, and among those the least loss."""
-        kept = self._solve(None, allowed, budget)
-        return self._closer(kept, len(kept.columns), allowed, budget)
+        kept = self._solve(None, allowed, time_limit)
+        return self._closer(kept, len(kept.columns), allowed, time_limit)
 
-    def at_most(self, k: int, budget: Budget) -> Kept:
+    def at_most(self, k: int, time_limit: TimeLimit) -> Kept:
         """At most `k` columns that lose the least."""
-        return self._closer(self._solve(k, math.inf, budget), k, math.inf, budget)
+        return self._closer(self._solve(k, math.inf, time_limit), k, math.inf, time_limit)
 
-    def _closer(self, kept: Kept, k: int, most: float, budget: Budget) -> Kept:
+    def _closer(self, kept: Kept, k: int, most: float, time_limit: TimeLimit) -> Kept:
         """Look again at a loss that was too faint to see among weights cut down for `most`."""
         if not (kept.proved and 0 < kept.lost < FAINT * self.weights.clip(max=2 * most).sum()):
             return kept
-        again = self._solve(k, kept.lost, budget)
+        again = self._solve(k, kept.lost, time_limit)
         best = min(kept, again, key=lambda own: own.lost)
         best = replace(best, fewest=kept.fewest, proved=again.proved)
-        return self._closer(best, k, kept.lost, budget) if best.lost < kept.lost else best
+        return self._closer(best, k, kept.lost, time_limit) if best.lost < kept.lost else best
 
-    def _solve(self, k: int | None, most: float, budget: Budget) -> Kept:
+    def _solve(self, k: int | None, most: float, time_limit: TimeLimit) -> Kept:
         """`k` columns, or else the fewest. A loss above `most` is of no interest."""
         matrix, (weights, unit, heavy) = self.rows, self._cut_down(most)
         slack = min(most / unit, 0.75 * heavy)
         target = None if k is not None else weights.sum() * (1 - ROUNDING) - slack
         if self.cliques is None:
-            matrix, weights, columns = simplify(matrix, weights, budget.part(0.5))
-            chosen, bound, fewest = one_end(matrix, weights, k, target, budget)
+            matrix, weights, columns = simplify(matrix, weights, time_limit.part(0.5))
+            chosen, bound, fewest = one_end(matrix, weights, k, target, time_limit)
         else:
             cover, columns = SpacedCover(matrix, weights, self.cliques), np.arange(matrix.shape[1])
-            chosen, bound, fewest = cover.one_end(k, target, budget)
+            chosen, bound, fewest = cover.one_end(k, target, time_limit)
         proved = covered_weight(matrix, weights, chosen) >= bound * (1 - ROUNDING)
         proved &= k is not None or fewest >= len(chosen)
         return Kept(columns[chosen], self.lost(columns[chosen]), fewest, proved)
@@ -95,12 +95,12 @@ class Keeping:
         heavy = 2.0**21
         return np.append(weights / unit, np.full(self.needs.shape[0], heavy)), unit, heavy
 
-    def losses(self, budget: Budget, most: float = math.inf) -> tuple[Floats, Floats]:
+    def losses(self, time_limit: TimeLimit, most: float = math.inf) -> tuple[Floats, Floats]:
         """With 0, 1, 2, ... columns: the least loss found, and a loss that none is below."""
         matrix, (weights, unit, heavy) = self.rows, self._cut_down(most)
         total, faint = weights.sum(), FAINT * weights[: len(self.weights)].sum() * unit
         closer = bool((self.weights < faint).any())
-        first = budget.part(0.5 if closer else 1)
+        first = time_limit.part(0.5 if closer else 1)
         if self.cliques is None:
             front = whole_front(*simplify(matrix, weights, first.part(0.5))[:2], first)
         else:
@@ -111,6 +111,6 @@ class Keeping:
         least = np.where(lost - least <= total * ROUNDING, lost, least)
         lost, least = np.where(lost >= 0.75 * heavy, np.inf, lost * unit), least * unit
         if closer:
-            small = self.losses(budget, faint)
+            small = self.losses(time_limit, faint)
             lost, least = np.where(lost < faint, small, [lost, least])
         return lost, least

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from stoploc.base.arrays import Floats, Mask
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.max_cover import counting_program
 from stoploc.optimize.solver.milp import Relaxation
+from stoploc.optimize.time_limit import TimeLimit
 
 MOST_ROWS = 2500  # the search for cuts works on dense tables of rows by rows
 LARGEST_SET = 9
@@ -22,7 +22,7 @@ BROKEN = 0.97  # a set whose slack is below 1 is a cut
 
 
 def cut_bounds(
-    matrix: csr_array, weights: Floats, size: int, tried: Iterable[int], budget: Budget
+    matrix: csr_array, weights: Floats, size: int, tried: Iterable[int], time_limit: TimeLimit
 ) -> Floats:
     """For each k below `size`, a weight that no k columns exceed. Tightest at those `tried`."""
     (rows, columns), bounds = matrix.shape, np.full(size, np.inf)
@@ -31,7 +31,7 @@ def cut_bounds(
     relaxation = Relaxation(counting_program(matrix, weights))
     for k in tried:
         for left in range(ROUNDS, -1, -1):
-            if (solved := relaxation.solve(-k, budget)) is None:
+            if (solved := relaxation.solve(-k, time_limit)) is None:
                 return bounds
             z, price = solved
             # The relaxation is concave in k, so it stays below this tangent.

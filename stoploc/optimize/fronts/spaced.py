@@ -7,7 +7,6 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import greedy_order
 from stoploc.optimize.covers.max_cover import (
     ROUNDING,
@@ -22,6 +21,7 @@ from stoploc.optimize.fronts.blocks import BlockFront
 from stoploc.optimize.fronts.whole import Front, whole_front
 from stoploc.optimize.matrices import blocks_of, marks
 from stoploc.optimize.solver.milp import minimize
+from stoploc.optimize.time_limit import TimeLimit
 
 MOST_WORK = 200_000_000  # entries looked at to mend one plan
 
@@ -48,11 +48,11 @@ class SpacedCover:
     def admits(self, chosen: Ints) -> bool:
         return bool((self.cliques @ marks(self.matrix, chosen) <= 1).all())
 
-    def _untangled(self, chosen: Ints, budget: Budget) -> Ints:
+    def _untangled(self, chosen: Ints, time_limit: TimeLimit) -> Ints:
         """Swap columns that share a clique for others that hold all that depends on them."""
         chosen = chosen.copy()
         for position in [*range(len(chosen))] * 2 * (len(chosen) * self.cliques.nnz < MOST_WORK):
-            if budget.expired or self.admits(chosen):
+            if time_limit.expired or self.admits(chosen):
                 break
             others = marks(self.matrix, np.delete(chosen, position))
             blocked = (self.cliques @ others) @ self.cliques + others
@@ -64,12 +64,12 @@ class SpacedCover:
         return chosen
 
     def most_weight(
-        self, k: int | None, budget: Budget, *starts: Ints, bound: float = math.inf
+        self, k: int | None, time_limit: TimeLimit, *starts: Ints, bound: float = math.inf
     ) -> tuple[Ints, float]:
         """At most `k` columns, and a bound on their weight. `starts` are plans worth trying."""
         reach = np.diff(self.matrix.indptr)
         bound = min(bound, float(self.weights[reach > 0].sum()))
-        tried = list(filter(self.admits, (self._untangled(start, budget) for start in starts)))
+        tried = list(filter(self.admits, (self._untangled(start, time_limit) for start in starts)))
         if not tried or max(map(self.weight, tried)) < bound * (1 - ROUNDING):
             favour = self.weights if k is not None else 1 / np.maximum(reach, 1)
             tried.append(greedy_order(self.matrix, favour, cliques=self.cliques)[:k])
@@ -77,9 +77,11 @@ class SpacedCover:
         if self.weight(best) >= bound * (1 - ROUNDING):
             return best, self.weight(best)
         k = self.matrix.shape[1] if k is None else k
-        return most_weight(self.matrix, self.weights, k, best, bound, budget, self.cliques)
+        return most_weight(self.matrix, self.weights, k, best, bound, time_limit, self.cliques)
 
-    def fewest(self, start: Ints, budget: Budget, target: float | None = None) -> tuple[Ints, int]:
+    def fewest(
+        self, start: Ints, time_limit: TimeLimit, target: float | None = None
+    ) -> tuple[Ints, int]:
         """Few columns that cover `target`, as `start` does, and a count that no such set is below.
 
         With no target, they cover the very rows that `start` covers.
@@ -87,29 +89,29 @@ class SpacedCover:
         if len(start) <= 1:
             return start, len(start)
         if target is None:
-            chosen, least = self._same_rows(start, budget)
+            chosen, least = self._same_rows(start, time_limit)
         else:
             chosen, least = fewer_reaching(
-                self.matrix, self.weights, target, start, budget, self.cliques
+                self.matrix, self.weights, target, start, time_limit, self.cliques
             )
         return chosen, max(1, least)
 
-    def _same_rows(self, start: Ints, budget: Budget) -> tuple[Ints, int]:
+    def _same_rows(self, start: Ints, time_limit: TimeLimit) -> tuple[Ints, int]:
         known = marks(self.matrix, start)
         rows = self.matrix[self.matrix @ known > 0]
         least = np.repeat([1.0, -1.0], [rows.shape[0], self.cliques.shape[0]])
         program = covering_program(vstack([rows, -self.cliques], format="csr"), least)
-        outcome = minimize(program, budget, known)
+        outcome = minimize(program, time_limit, known)
         found = start if outcome.x is None else np.flatnonzero(outcome.x > 0.5)
         return min(start, found, key=len), outcome.least_count
 
-    def fullest(self, budget: Budget) -> tuple[Ints, int, bool]:
+    def fullest(self, time_limit: TimeLimit) -> tuple[Ints, int, bool]:
         """Few columns that cover the most weight, block by block.
 
         Also returns the least number that covers their rows, and whether no columns cover more.
         """
         chosen, least, proved = [np.zeros(0, dtype=int)], 0, True
-        for (columns, block), part in budget.across(self.blocks()):
+        for (columns, block), part in time_limit.across(self.blocks()):
             start, bound = block.most_weight(None, part.part(0.6))
             found, fewest = block.fewest(start, part)
             chosen.append(columns[found])
@@ -117,30 +119,32 @@ class SpacedCover:
         return np.concatenate(chosen), least, proved
 
     def one_end(
-        self, k: int | None, target: float | None, budget: Budget
+        self, k: int | None, target: float | None, time_limit: TimeLimit
     ) -> tuple[Ints, float, int]:
         """As `whole.one_end`. A `target` that the cliques rule out is not reached."""
         if k == 0 or not self.matrix.nnz or (target is not None and target <= 0):
             return np.zeros(0, dtype=int), 0.0, 0
         if target is not None:
-            fullest, bound = self.most_weight(None, budget.part(0.3))
+            fullest, bound = self.most_weight(None, time_limit.part(0.3))
             if self.weight(fullest) < target:
                 return fullest, bound, len(fullest)
-            start, least = self.fewest(fullest, budget.part(0.6), target)
-            return *self.most_weight(len(start), budget, start), least
-        start, bound = self.most_weight(k, budget.part(0.7))
-        chosen, least = self.fewest(start, budget, self.weight(start) * (1 - ROUNDING))
+            start, least = self.fewest(fullest, time_limit.part(0.6), target)
+            return *self.most_weight(len(start), time_limit, start), least
+        start, bound = self.most_weight(k, time_limit.part(0.7))
+        chosen, least = self.fewest(start, time_limit, self.weight(start) * (1 - ROUNDING))
         return chosen, bound, least
 
-    def front(self, budget: Budget) -> Front:
-        return Front([(c, block._front(part)) for (c, block), part in budget.across(self.blocks())])
+    def front(self, time_limit: TimeLimit) -> Front:
+        return Front(
+            [(c, block._front(part)) for (c, block), part in time_limit.across(self.blocks())]
+        )
 
-    def _front(self, budget: Budget) -> BlockFront:
+    def _front(self, time_limit: TimeLimit) -> BlockFront:
         """The front without the cliques gives the bounds, and often the plans too."""
-        matrix, weights, kept = simplify(self.matrix, self.weights, budget.part(0.1))
-        free = whole_front(matrix, weights, budget.part(0.3))
+        matrix, weights, kept = simplify(self.matrix, self.weights, time_limit.part(0.1))
+        free = whole_front(matrix, weights, time_limit.part(0.3))
         last = len(free.values) - 1
-        fullest, most = self.most_weight(None, budget.part(0.3), kept[free.columns(last)])
+        fullest, most = self.most_weight(None, time_limit.part(0.3), kept[free.columns(last)])
         fullest = fullest[greedy_order(self.matrix[:, fullest], self.weights)]
         choices, values, bounds = [fullest[:0]], [0.0], [0.0]
         greedy = greedy_order(self.matrix, self.weights, cliques=self.cliques)
@@ -155,11 +159,11 @@ class SpacedCover:
             ]
             value, chosen = max([*known, (values[-1], choices[-1])], key=lambda plan: plan[0])
             bound = min(most, free.bounds[min(k, last)])
-            if not budget.expired:
+            if not time_limit.expired:
                 starts = kept[free.columns(min(k, last))], chosen
-                chosen, bound = self.most_weight(k, budget.part(0.25), *starts, bound=bound)
+                chosen, bound = self.most_weight(k, time_limit.part(0.25), *starts, bound=bound)
                 value = self.weight(chosen)
-            budget.report(f"the best {k:,} stops")
+            time_limit.report(f"the best {k:,} stops")
             choices.append(chosen)
             values.append(float(value))
             bounds.append(max(bound, values[-1]))

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import resumed
 from stoploc.optimize.covers.max_cover import ROUNDING, best_at_most, fewest_reaching
 from stoploc.optimize.fronts.blocks import BlockFront, direct_front, searched_front, suits_recursion
 from stoploc.optimize.matrices import blocks_of
+from stoploc.optimize.time_limit import TimeLimit
 
 QUICK_BLOCK = 60  # columns: up to here, a program for each k is cheap
 
@@ -42,9 +42,9 @@ class Front:
         return self.columns(k), float(self.bounds[k]), fewest
 
 
-def whole_front(matrix: csr_array, weights: Floats, budget: Budget) -> Front:
+def whole_front(matrix: csr_array, weights: Floats, time_limit: TimeLimit) -> Front:
     blocks = []
-    for (rows, columns), part in budget.across(blocks_of(matrix)):
+    for (rows, columns), part in time_limit.across(blocks_of(matrix)):
         if len(columns) == 1:
             values = np.array([0, weights[rows].sum()])
             front = BlockFront([np.zeros(0, dtype=int), np.zeros(1, dtype=int)], values, values)
@@ -60,7 +60,7 @@ def one_end(
     weights: Floats,
     k: int | None,
     target: float | None,
-    budget: Budget,
+    time_limit: TimeLimit,
     start: Ints | None = None,
 ) -> tuple[Ints, float, int]:
     """Columns for at most `k`, or else the fewest for `target`. A search may begin at `start`.
@@ -70,14 +70,14 @@ def one_end(
     if k == 0 or (target is not None and target <= 0):
         return np.zeros(0, dtype=int), 0.0, 0
     if is_quick(matrix):
-        return whole_front(matrix, weights, budget).one_end(k, target)
+        return whole_front(matrix, weights, time_limit).one_end(k, target)
     if target is None:
         start = None if start is None else resumed(matrix, weights, start, k)
-        chosen, bound = best_at_most(matrix, weights, k or 0, budget, start)
+        chosen, bound = best_at_most(matrix, weights, k or 0, time_limit, start)
         return chosen, bound, len(chosen)
-    start, fewest = fewest_reaching(matrix, weights, target, budget.part(0.6), start)
+    start, fewest = fewest_reaching(matrix, weights, target, time_limit.part(0.6), start)
     # Lemma 1: among the plans of that size, only the one that covers most is efficient.
-    return *best_at_most(matrix, weights, len(start), budget, start), fewest
+    return *best_at_most(matrix, weights, len(start), time_limit, start), fewest
 
 
 def is_quick(matrix: csr_array) -> bool:

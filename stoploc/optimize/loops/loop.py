@@ -14,13 +14,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.budget import Budget
+from stoploc.optimize.time_limit import TimeLimit
 
 T = TypeVar("T")
 
 SEARCHES = 2  # side by side, each with its own luck
 PATIENCE = 0.03  # s of interpreting, in the life of a process
-BATCH = 0.01  # s between two looks at the budget, roughly
+BATCH = 0.01  # s between two looks at the time_limit, roughly
 _KINDS = {Ints: np.int64, Floats: np.float64}
 _compiling = Lock()
 
@@ -64,10 +64,10 @@ class Loop:
         return self._compiled is not None
 
 
-def batches(steps: int, budget: Budget) -> Iterator[tuple[int, int]]:
+def batches(steps: int, time_limit: TimeLimit) -> Iterator[tuple[int, int]]:
     """The first step and the one beyond the last of short batches, while there is time."""
     first, size = 0, 8
-    while first < steps and not budget.expired:
+    while first < steps and not time_limit.expired:
         began, beyond = time.perf_counter(), min(first + size, steps)
         yield first, beyond
         quick = time.perf_counter() - began < BATCH
@@ -75,7 +75,7 @@ def batches(steps: int, budget: Budget) -> Iterator[tuple[int, int]]:
 
 
 def side_by_side(
-    searches: Sequence[Callable[[int, int], T]], steps: int, budget: Budget
+    searches: Sequence[Callable[[int, int], T]], steps: int, time_limit: TimeLimit
 ) -> Iterator[list[T]]:
     """What each search says after each batch, which they all take at once, a core for each.
 
@@ -83,7 +83,7 @@ def side_by_side(
     """
     own, *others = searches
     with ThreadPoolExecutor(len(others)) as threads:
-        for batch in batches(steps, budget):
+        for batch in batches(steps, time_limit):
             running = [threads.submit(search, *batch) for search in others]
             yield [own(*batch), *(future.result() for future in running)]
 

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
 from stoploc.base.arrays import Floats, Ints, Mask, renumbered, split_by
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.fronts.counted import counted_front
 from stoploc.optimize.matrices import label_blocks
 from stoploc.optimize.paths.chains import FIXED, Chains
 from stoploc.optimize.solver.milp import mostly_whole
 from stoploc.optimize.solver.program import Program
+from stoploc.optimize.time_limit import TimeLimit
 
 BATCH = 1500  # variables: smaller blocks are solved together
 
@@ -148,11 +148,11 @@ class ChainProgram:
             stay[among[np.argsort(costs[among], kind="stable")[: 1 + excess // 10]]] = True
         return stay
 
-    def best(self, most: int | None, budget: Budget) -> Kept:
+    def best(self, most: int | None, time_limit: TimeLimit) -> Kept:
         """With at `most` so many stops closed. Limits that may not bind are first left out."""
         (program, bound), x = self._plain, np.ones(len(self._plain[0].cost))
         parts = list(_batches(program))
-        for (columns, part), share in budget.part(0.9).across(parts):
+        for (columns, part), share in time_limit.part(0.9).across(parts):
             found = mostly_whole(part, share)
             x[columns] = 1 if found.x is None else found.x
             bound += max(found.bound, part.cost.clip(max=0).sum())
@@ -161,13 +161,15 @@ class ChainProgram:
             return self._kept(stay, bound)
         known = self._kept(self._within(stay, most), bound)
         least = np.append(self._tied.least[:-1], self.size[self._free].sum() - most)
-        found = mostly_whole(replace(self._tied, least=least), budget, known.cost - self._plain[1])
+        found = mostly_whole(
+            replace(self._tied, least=least), time_limit, known.cost - self._plain[1]
+        )
         bound = max(bound, found.bound + self._plain[1])
         if found.x is not None and self.chains.cost(self._stay(found.x)) < known.cost:
             return self._kept(self._within(self._stay(found.x), most), bound)
         return self._kept(known.stay, bound)
 
-    def front(self, best: Kept, budget: Budget) -> tuple[Floats, Floats]:
+    def front(self, best: Kept, time_limit: TimeLimit) -> tuple[Floats, Floats]:
         """The least cost found and a bound for each limit, up to the `best` with none."""
         costs, stay = np.full(self.closed(best.stay) + 1, np.inf), best.stay.copy()
         while True:
@@ -179,7 +181,7 @@ class ChainProgram:
         costs, bounds = np.minimum.accumulate(costs), np.full(len(costs), best.bound)
         if best.proved and len(costs) > 1:
             closed = self.size[self._free] * ~best.stay[self._free]
-            found, least = counted_front(self._tied, closed, budget)
+            found, least = counted_front(self._tied, closed, time_limit)
             costs = np.minimum(costs, found + self._plain[1])
             bounds = np.maximum(bounds, least + self._plain[1])
         bounds[0] = costs[0]

@@ -5,13 +5,13 @@ from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Ints, ranges
 from stoploc.base.errors import InputError
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.paths.path_cover import PathCover, greedy_paths
 from stoploc.optimize.solver.milp import MOST_ENTRIES, minimize
 from stoploc.optimize.solver.program import Program
+from stoploc.optimize.time_limit import TimeLimit
 
 
-def cheapest_by_pairs(cover: PathCover, budget: Budget) -> tuple[list[Ints], float]:
+def cheapest_by_pairs(cover: PathCover, time_limit: TimeLimit) -> tuple[list[Ints], float]:
     """As `cheapest_paths`. A pair of nodes counts if both are stops and none between them is."""
     base, sizes = cover.base, np.diff(cover.base)
     if (sizes.astype(float) ** 3).sum() / 6 > MOST_ENTRIES:
@@ -46,7 +46,7 @@ def cheapest_by_pairs(cover: PathCover, budget: Budget) -> tuple[list[Ints], flo
         least=np.repeat([-1.0, 1.0], [len(arcs), points + len(ends)]),
         integer=np.arange(nodes + len(arcs)) < nodes,
     )
-    outcome, stops = minimize(program, budget), greedy_paths(cover)
+    outcome, stops = minimize(program, time_limit), greedy_paths(cover)
     if outcome.x is not None:
         found: list[Ints] = [
             1 + np.flatnonzero(outcome.x[at + 1 : at + size - 1] > 0.5)

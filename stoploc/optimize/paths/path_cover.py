@@ -7,12 +7,12 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, vstack
 
 from stoploc.base.arrays import Floats, Ints, Mask, matches, ranges, split_by
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import greedy_cover
 from stoploc.optimize.matrices import label_blocks
 from stoploc.optimize.paths.link_paths import LinkPaths
 from stoploc.optimize.solver.milp import MOST_ENTRIES, minimize, relax
 from stoploc.optimize.solver.program import Program
+from stoploc.optimize.time_limit import TimeLimit
 
 MOST_ARCS = 500_000
 MOST_FOR_GREEDY = 4_000_000  # pairs of a stretch and a node in it
@@ -67,7 +67,7 @@ class PathCover:
         ]
 
 
-def cheapest_paths(cover: PathCover, budget: Budget) -> tuple[list[Ints], float]:
+def cheapest_paths(cover: PathCover, time_limit: TimeLimit) -> tuple[list[Ints], float]:
     """The nodes to stop at on each link, and how much cheaper a solution might still be."""
     incidence = coo_array((np.ones(len(cover.point)), (cover.point, cover.link))).tocsr()
     ties = cover.cliques.tocoo()
@@ -78,7 +78,7 @@ def cheapest_paths(cover: PathCover, budget: Budget) -> tuple[list[Ints], float]
     blocks = sorted(split_by(link_block[cover.link], count), key=len)
     stops = [np.zeros(0, dtype=int)] * len(cover.paths)
     gap = 0.0
-    for stretches, part in budget.across(blocks):
+    for stretches, part in time_limit.across(blocks):
         links, link = np.unique(cover.link[stretches], return_inverse=True)
         point = np.unique(cover.point[stretches], return_inverse=True)[1]
         paths = [cover.paths[index] for index in links]
@@ -95,20 +95,20 @@ def cheapest_paths(cover: PathCover, budget: Budget) -> tuple[list[Ints], float]
     return stops, gap
 
 
-def _solve_block(block: PathCover, budget: Budget) -> tuple[list[Ints], float]:
+def _solve_block(block: PathCover, time_limit: TimeLimit) -> tuple[list[Ints], float]:
     # Serving only the points that have no choice is a relaxation, and often serves the rest too.
     relaxed = [path.shortest(first, last) for path, first, last in block.needs]
     if np.bincount(block.point, _hits(block, relaxed)).all() and block.admits(relaxed):
         return relaxed, 0.0
-    arcs, least = _arcs(block, budget), block.cost(relaxed)
+    arcs, least = _arcs(block, time_limit), block.cost(relaxed)
     if arcs:
-        outcome = relax(arcs.program, budget.part(0.7))
+        outcome = relax(arcs.program, time_limit.part(0.7))
         if outcome.proved and outcome.x is not None:  # as it nearly always is
             return arcs.stops(outcome.x), 0.0
         least = max(least, outcome.bound)
-    stops = _improve(block, block.start or greedy_paths(block), budget.part(0.5))
+    stops = _improve(block, block.start or greedy_paths(block), time_limit.part(0.5))
     if arcs:
-        outcome = minimize(arcs.program, budget, arcs.marks(stops))
+        outcome = minimize(arcs.program, time_limit, arcs.marks(stops))
         if outcome.x is not None:
             stops = min(stops, arcs.stops(outcome.x), key=block.cost)
         least = block.cost(stops) if outcome.proved else max(least, outcome.bound)
@@ -147,14 +147,14 @@ def greedy_paths(block: PathCover) -> list[Ints]:
     return [nodes - start for nodes, start in zip(parts, base, strict=False)]
 
 
-def _improve(block: PathCover, stops: list[Ints], budget: Budget) -> list[Ints]:
+def _improve(block: PathCover, stops: list[Ints], time_limit: TimeLimit) -> list[Ints]:
     """Plan one link at a time anew, for the points that no other link serves."""
     hits = _hits(block, stops)
     served = np.bincount(block.point, hits)
     changed = True
-    while changed and not budget.expired:
+    while changed and not time_limit.expired:
         changed = False
-        budget.report("improving a first plan")
+        time_limit.report("improving a first plan")
         for link, (path, own) in enumerate(zip(block.paths, block.by_link(), strict=True)):
             if not len(stops[link]):
                 continue
@@ -194,10 +194,10 @@ class _Arcs:
         return [nodes[own] for own in split_by(self.link[used], len(self.base) - 1)]
 
 
-def _arcs(block: PathCover, budget: Budget) -> _Arcs | None:
+def _arcs(block: PathCover, time_limit: TimeLimit) -> _Arcs | None:
     """The program, unless it is too large."""
     count = sum(path.count_arcs(first, last) for path, first, last in block.needs)
-    if count > MOST_ARCS or budget.expired:
+    if count > MOST_ARCS or time_limit.expired:
         return None
     arcs = [path.arcs(first, last) for path, first, last in block.needs]
     cost = np.concatenate([p.arc_costs(*arc) for p, arc in zip(block.paths, arcs, strict=True)])

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, vstack
 
 from stoploc.base.arrays import Floats, Ints, Mask, ranges, split_by
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import greedy_order
 from stoploc.optimize.matrices import label_blocks, marks, row_entries
 from stoploc.optimize.solver.milp import minimize, relax
 from stoploc.optimize.solver.program import Program
+from stoploc.optimize.time_limit import TimeLimit
 
 MOST_ARCS = 400_000
 
@@ -87,42 +87,44 @@ class SharedPaths:
         return sorted(parts, key=lambda part: len(part[0]))
 
 
-def cheapest_stops(shared: SharedPaths, start: Mask | None, budget: Budget) -> tuple[Mask, float]:
+def cheapest_stops(
+    shared: SharedPaths, start: Mask | None, time_limit: TimeLimit
+) -> tuple[Mask, float]:
     """The places to stop at, and how much less a choice might cost. Cliques need a `start`."""
     chosen, gap = np.zeros(len(shared.price), dtype=bool), 0.0
-    for (places, block), part in budget.across(shared.blocks()):
+    for (places, block), part in time_limit.across(shared.blocks()):
         chosen[places], least = _solve(block, None if start is None else start[places], part)
         gap += max(block.cost(chosen[places]) - least, 0)
     return chosen, gap
 
 
-def _solve(block: SharedPaths, start: Mask | None, budget: Budget) -> tuple[Mask, float]:
+def _solve(block: SharedPaths, start: Mask | None, time_limit: TimeLimit) -> tuple[Mask, float]:
     weights = np.ones(block.covers.shape[0])
     greedy = marks(block.covers, greedy_order(block.covers, weights, block.alone(), block.cliques))
     known = [own for own in (start, greedy > 0) if own is not None and block.admits(own)]
-    best, least = _improved(block, min(known, key=block.cost), budget.part(0.2)), 0.0
-    if budget.expired or not (built := _program(block)):
+    best, least = _improved(block, min(known, key=block.cost), time_limit.part(0.2)), 0.0
+    if time_limit.expired or not (built := _program(block)):
         return best, least
     program, tail, head, base = built
     constant = sum(p.weight * float(block.rebate(np.array(p.length))) for p in block.paths)
-    outcome = relax(program, budget.part(0.5))
+    outcome = relax(program, time_limit.part(0.5))
     least = max(least, constant + outcome.bound)
     if not outcome.proved:
         following = np.full(base[-1], -1)
         for path, first in zip(block.paths, base, strict=False):
             nodes = first + np.flatnonzero(np.r_[True, best[path.place], True])
             following[nodes[:-1]] = nodes[1:]
-        outcome = minimize(program, budget, np.append(best, following[tail] == head) * 1.0)
+        outcome = minimize(program, time_limit, np.append(best, following[tail] == head) * 1.0)
     if outcome.x is not None:
         best = min(best, outcome.x[: len(best)] > 0.5, key=block.cost)
     return best, block.cost(best) if outcome.proved else max(least, constant + outcome.bound)
 
 
-def _improved(block: SharedPaths, chosen: Mask, budget: Budget) -> Mask:
+def _improved(block: SharedPaths, chosen: Mask, time_limit: TimeLimit) -> Mask:
     """Drop stops that nobody needs, and swap each for one that alone would cost less."""
     chosen, columns, alone = chosen.copy(), block.covers.T.tocsr(), block.alone()
     for place in sorted(np.flatnonzero(chosen).tolist(), key=lambda own: -alone[own]):
-        if budget.expired or block.count is not None:
+        if time_limit.expired or block.count is not None:
             break
         trial, rows = chosen & (np.arange(len(chosen)) != place), row_entries(columns, place)
         bare = block.covers[rows[block.covers[rows] @ (trial * 1.0) == 0]]

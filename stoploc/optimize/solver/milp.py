@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, Mask
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.solver.program import Outcome, Program
+from stoploc.optimize.time_limit import TimeLimit
 
 MOST_ENTRIES = 4_000_000  # beyond this, a program needs gigabytes and is not solved in time anyway
 AT_ONCE = 20_000  # entries: a linear program this small needs no watching
@@ -31,14 +31,14 @@ def check_solver(name: str) -> None:
         check_installed(name)
 
 
-def minimize(program: Program, budget: Budget, start: Floats | None = None) -> Outcome:
-    """Solve to a gap of zero, or until the budget ends. `start` is a known solution."""
-    if budget.expired or program.matrix.nnz > MOST_ENTRIES:
+def minimize(program: Program, time_limit: TimeLimit, start: Floats | None = None) -> Outcome:
+    """Solve to a gap of zero, or until the time_limit ends. `start` is a known solution."""
+    if time_limit.expired or program.matrix.nnz > MOST_ENTRIES:
         return Outcome()
-    if not _is_built_in(budget.solver):
+    if not _is_built_in(time_limit.solver):
         from stoploc.optimize.solver.through_pulp import solve_with_pulp
 
-        return solve_with_pulp(program, budget, start)
+        return solve_with_pulp(program, time_limit, start)
     highs = _loaded(program, program.integer)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
@@ -55,7 +55,7 @@ def minimize(program: Program, budget: Budget, start: Floats | None = None) -> O
 
     highs.cbMipInterrupt.subscribe(note_bound)
     highs.cbMipImprovingSolution.subscribe(note_solution)
-    if not _run(highs, budget, highs.cbMipInterrupt):
+    if not _run(highs, time_limit, highs.cbMipInterrupt):
         return seen
     info, status, statuses = highs.getInfo(), highs.getModelStatus(), highspy.HighsModelStatus
     ran = status in (statuses.kTimeLimit, statuses.kInterrupt) and info.valid
@@ -67,38 +67,40 @@ def minimize(program: Program, budget: Budget, start: Floats | None = None) -> O
     return Outcome(x, float(program.cost @ x) if proved else bound, proved)
 
 
-def relax(program: Program, budget: Budget) -> Outcome:
+def relax(program: Program, time_limit: TimeLimit) -> Outcome:
     """The linear relaxation. It is `proved` if its solution happens to be whole."""
-    return next(relax_each(program, program.least[-1:].tolist(), budget), Outcome())
+    return next(relax_each(program, program.least[-1:].tolist(), time_limit), Outcome())
 
 
 def mostly_whole(
-    program: Program, budget: Budget, known: float = math.inf, relaxed: Outcome | None = None
+    program: Program, time_limit: TimeLimit, known: float = math.inf, relaxed: Outcome | None = None
 ) -> Outcome:
     """`minimize` for a program with an optimum in 0 and 1 alone, and a relaxation that is near it.
 
     The variables are left out with which no solution could match a `known` cost.
     """
-    relaxed = relaxed or relax(program, budget)
+    relaxed = relaxed or relax(program, time_limit)
     if relaxed.proved or relaxed.reduced is None:
         return relaxed
     tried = np.flatnonzero(relaxed.reduced <= (known - relaxed.bound) * (1 + 1e-6) + 1e-6)
     part = replace(program.part(np.arange(len(program.least)), tried), presolve=True)
-    found, x = minimize(part, budget), np.zeros(len(program.cost))
+    found, x = minimize(part, time_limit), np.zeros(len(program.cost))
     x[tried] = 0 if found.x is None else found.x
     return Outcome(None if found.x is None else x, max(found.bound, relaxed.bound), found.proved)
 
 
-def relax_each(program: Program, lasts: Iterable[float], budget: Budget) -> Iterator[Outcome]:
+def relax_each(
+    program: Program, lasts: Iterable[float], time_limit: TimeLimit
+) -> Iterator[Outcome]:
     """The relaxation for each value of the last row's `least`, each begun where the last ended."""
-    if program.matrix.nnz > MOST_ENTRIES or budget.expired:
+    if program.matrix.nnz > MOST_ENTRIES or time_limit.expired:
         return
     highs, row = _loaded(program, np.zeros_like(program.integer)), len(program.least) - 1
     for least in lasts:
         highs.changeRowBounds(row, least, least if row < program.equations else math.inf)
         if program.matrix.nnz <= AT_ONCE:
             highs.run()
-        elif not _run(highs, budget, highs.cbSimplexInterrupt):
+        elif not _run(highs, time_limit, highs.cbSimplexInterrupt):
             return
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return
@@ -107,7 +109,7 @@ def relax_each(program: Program, lasts: Iterable[float], budget: Budget) -> Iter
         whole = bool((np.abs(x - x.round())[program.integer] < 1e-7).all())
         reduced = None if whole else np.array(solution.col_dual) / program.scale
         yield Outcome(x, float(program.cost @ x), whole, reduced)
-        if budget.expired:
+        if time_limit.expired:
             return
 
 
@@ -118,13 +120,15 @@ class Relaxation:
         self._highs = _loaded(program, np.zeros_like(program.integer))
         self._last, self._scale = len(program.least) - 1, program.scale
 
-    def solve(self, least: float, budget: Budget) -> tuple[Floats, float] | None:
+    def solve(self, least: float, time_limit: TimeLimit) -> tuple[Floats, float] | None:
         """The solution with this `least` in the program's last row, and that row's price."""
         highs = self._highs
         highs.changeRowBounds(self._last, least, math.inf)
-        highs.setOptionValue("time_limit", highs.getRunTime() + min(budget.remaining, UNWATCHED))
+        highs.setOptionValue(
+            "time_limit", highs.getRunTime() + min(time_limit.remaining, UNWATCHED)
+        )
         highs.run()
-        if budget.expired or highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if time_limit.expired or highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         solution = highs.getSolution()
         return np.array(solution.col_value), solution.row_dual[self._last] / self._scale
@@ -171,10 +175,10 @@ class Subproblems:
         for columns in needed:
             highs.addRow(1, math.inf, len(columns), columns.astype(np.int32), np.ones(len(columns)))
 
-    def solve(self, budget: Budget) -> Outcome:
+    def solve(self, time_limit: TimeLimit) -> Outcome:
         """The bound is inf if there is no solution. After one of -inf, do not solve again."""
         highs, statuses = self._highs, highspy.HighsModelStatus
-        if budget.expired or not _run(highs, budget, highs.cbSimplexInterrupt):
+        if time_limit.expired or not _run(highs, time_limit, highs.cbSimplexInterrupt):
             return Outcome()
         if (status := highs.getModelStatus()) != statuses.kOptimal:
             return Outcome(bound=math.inf if status == statuses.kInfeasible else -math.inf)
@@ -202,29 +206,31 @@ def _loaded(program: Program, integer: Mask) -> Any:
     return highs
 
 
-def _run(highs: Any, budget: Budget, interrupt: Any) -> bool:
+def _run(highs: Any, time_limit: TimeLimit, interrupt: Any) -> bool:
     """Run HiGHS in a thread of its own, so that this one can report progress and break it off.
 
     Some of its steps heed neither clock nor interrupt for seconds. Then it is left to end by
     itself, the answer is False, and `highs` must not be touched again.
     """
-    highs.setOptionValue("time_limit", highs.getRunTime() + budget.remaining)
+    highs.setOptionValue("time_limit", highs.getRunTime() + time_limit.remaining)
     abandoned, gap = Event(), math.inf
     whole = interrupt is highs.cbMipInterrupt
 
     def watch(event: Any) -> None:
         nonlocal gap
         gap = event.data_out.mip_gap if whole else gap
-        if abandoned.is_set() or budget.expired:
+        if abandoned.is_set() or time_limit.expired:
             event.interrupt()
 
     interrupt.subscribe(watch)
     thread = Thread(target=highs.run)
     thread.start()
     try:
-        while not budget.expired and thread.is_alive():
+        while not time_limit.expired and thread.is_alive():
             thread.join(0.1)
-            budget.report(f"searching for the best plan{f', {gap:.1%} from a proof' * (gap < 1)}")
+            time_limit.report(
+                f"searching for the best plan{f', {gap:.1%} from a proof' * (gap < 1)}"
+            )
         thread.join(GRACE)
     finally:
         abandoned.set()

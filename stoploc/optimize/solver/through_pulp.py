@@ -9,10 +9,10 @@ import numpy as np
 
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.solver.process import SolverFailure, SolverProcess
 from stoploc.optimize.solver.program import Outcome, Program
 from stoploc.optimize.solver.pulp_solvers import Solver, solvers_among
+from stoploc.optimize.time_limit import TimeLimit
 
 
 def installed() -> list[str]:
@@ -28,12 +28,14 @@ def check_installed(name: str) -> None:
         _find(name, SolverProcess(), lambda: True)
 
 
-def solve_with_pulp(program: Program, budget: Budget, start: Floats | None = None) -> Outcome:
+def solve_with_pulp(
+    program: Program, time_limit: TimeLimit, start: Floats | None = None
+) -> Outcome:
     """PuLP gives no bound, so a proof takes a solver that is held to a gap of zero and finishes."""
 
     def waiting() -> bool:
-        budget.report(f"searching for the best plan with {budget.solver}")
-        return not budget.expired
+        time_limit.report(f"searching for the best plan with {time_limit.solver}")
+        return not time_limit.expired
 
     matrix = program.matrix
     plain = {
@@ -45,17 +47,17 @@ def solve_with_pulp(program: Program, budget: Budget, start: Floats | None = Non
         "least": program.least.tolist(),
         "equations": int(program.equations),
     }
-    with _failures_of(budget.solver):
-        if budget.idle_solvers:
-            process, solver = budget.idle_solvers.pop()
+    with _failures_of(time_limit.solver):
+        if time_limit.idle_solvers:
+            process, solver = time_limit.idle_solvers.pop()
         else:
-            solver = _find(budget.solver, process := SolverProcess(), waiting)
+            solver = _find(time_limit.solver, process := SolverProcess(), waiting)
         if solver is None:
             return Outcome()
-        request = solver.pulp_name, solver.zero_gap or {}, plain, time.time() + budget.remaining
+        request = solver.pulp_name, solver.zero_gap or {}, plain, time.time() + time_limit.remaining
         if (answer := process.ask("solve", *request, waiting=waiting)) is None:
             return Outcome()
-    budget.idle_solvers.append((process, solver))
+    time_limit.idle_solvers.append((process, solver))
     x, optimal = np.array(answer[0], dtype=float), answer[1]
     if not _solves(program, x):
         return Outcome()

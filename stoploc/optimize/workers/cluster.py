@@ -10,7 +10,7 @@ from uuid import uuid4
 from distributed import Client, Event, KilledWorker, WorkerPlugin, get_client, get_worker
 
 from stoploc.base.errors import InputError
-from stoploc.optimize.workers.parcel import Parcel
+from stoploc.optimize.workers.payload import WorkerPayload
 from stoploc.version import __version__
 
 PATIENCE = 10.0  # s for the scheduler to answer
@@ -32,7 +32,7 @@ def client_at(address: str) -> Any:
 class _Delivery(WorkerPlugin):
     """The scheduler hands a plugin to each worker once, also to one that joins or restarts."""
 
-    def __init__(self, parcel: Parcel) -> None:
+    def __init__(self, parcel: WorkerPayload) -> None:
         self.parcel, self.version = parcel, __version__
 
     def setup(self, worker: Any) -> None:
@@ -61,7 +61,7 @@ def _run(name: str, job: bytes, seconds: float) -> bytes:
 class Cluster:
     """Dask gives the job of a worker that ends to another."""
 
-    def __init__(self, address: str, parcel: Parcel) -> None:
+    def __init__(self, address: str, parcel: WorkerPayload) -> None:
         self._client, self._name = client_at(address), f"stoploc-{uuid4().hex}"
         self._going, self._seen = Event(self._name, self._client), time.monotonic()
         try:

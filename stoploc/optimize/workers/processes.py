@@ -11,7 +11,7 @@ from typing import Any
 
 from stoploc.base.errors import InputError
 from stoploc.optimize.workers import serving
-from stoploc.optimize.workers.parcel import Parcel
+from stoploc.optimize.workers.payload import WorkerPayload
 
 ATTEMPTS = 3  # at one job, whose worker ends each time
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
@@ -20,7 +20,7 @@ _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", 
 class Processes:
     """Up to `size` of them, each started when a job finds none idle."""
 
-    def __init__(self, size: int, parcel: Parcel) -> None:
+    def __init__(self, size: int, parcel: WorkerPayload) -> None:
         self.size, self._parcel = size, parcel
         self._threads = ThreadPoolExecutor(size)
         self._idle: list[subprocess.Popen[bytes]] = []

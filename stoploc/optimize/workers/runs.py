@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from typing import Any
 
 from stoploc.base.errors import InputError, check_count
-from stoploc.optimize.budget import Budget
-from stoploc.optimize.workers.parcel import Parcel, Task
+from stoploc.optimize.time_limit import TimeLimit
+from stoploc.optimize.workers.payload import Task, WorkerPayload
 from stoploc.optimize.workers.processes import Processes
 
 Workers = int | str  # a number of processes, or the address of a Dask scheduler
@@ -37,38 +37,38 @@ def side_by_side(
     task: Task,
     jobs: Sequence[object],
     shared: Sequence[object],
-    budget: Budget,
+    time_limit: TimeLimit,
     *,
     noun: str,
     grace: float,
 ) -> list[Any]:
     """The result of `task` for each job. What is `shared` goes to each worker once.
 
-    When the budget ends, the jobs under way are cancelled, and have `grace` seconds to answer.
+    When the time_limit ends, the jobs under way are cancelled, and have `grace` seconds to answer.
     The others' result is None.
     """
     results: list[Any] = [None] * len(jobs)
-    if budget.expired or not jobs:
+    if time_limit.expired or not jobs:
         return results
-    parcel, running, begun, end = Parcel(task, shared), dict[int, Any](), 0, math.inf
+    parcel, running, begun, end = WorkerPayload(task, shared), dict[int, Any](), 0, math.inf
     with closing(_team(workers, parcel)) as team:
         while (running or (begun < len(jobs) and end == math.inf)) and time.monotonic() < end:
             size = team.size
-            if budget.expired and end == math.inf:
+            if time_limit.expired and end == math.inf:
                 team.stop()
                 end = time.monotonic() + grace * bool(size)
             while begun < len(jobs) and len(running) < size and end == math.inf:
-                running[begun] = team.submit(parcel.pack(jobs[begun]), budget.remaining)
+                running[begun] = team.submit(parcel.pack(jobs[begun]), time_limit.remaining)
                 begun += 1
             doing = f"{len(running)} under way" if size else "waiting for a worker"
-            budget.report(f"{begun - len(running)} of {len(jobs)} {noun} done, {doing}")
+            time_limit.report(f"{begun - len(running)} of {len(jobs)} {noun} done, {doing}")
             time.sleep(LOOK_EVERY)
             for job in [job for job, future in running.items() if future.done()]:
                 results[job] = parcel.result(team.answer(running.pop(job)))
     return results
 
 
-def _team(workers: Workers, parcel: Parcel) -> Any:
+def _team(workers: Workers, parcel: WorkerPayload) -> Any:
     if not isinstance(workers, str):
         return Processes(workers, parcel)
     from stoploc.optimize.workers.cluster import Cluster

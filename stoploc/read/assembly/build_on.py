@@ -20,7 +20,7 @@ from stoploc.read.common.hints import quoted
 from stoploc.read.common.layer import Layer
 from stoploc.read.files import FilePath
 from stoploc.track.intervals import ON_LINE, Intervals, along_lines, covered_by, lines_of
-from stoploc.track.route_ways import route_ways
+from stoploc.track.map_matching import route_ways
 
 ROUTE, ROUTE_ID = "route", "route_id"  # the columns of a feed
 

@@ -20,9 +20,9 @@ from stoploc.read.assembly.build_on import NamedTrack, read_build_on
 from stoploc.read.assembly.counting import counted_network, match_to
 from stoploc.read.assembly.demand_files import read_demand
 from stoploc.read.assembly.double_track import double_track_notes
-from stoploc.read.assembly.grain import as_points, reach_of, track_of, window_to_read
 from stoploc.read.assembly.parts import demand_of, network_of, stops_of, streets_of, with_obstacles
 from stoploc.read.assembly.regions import apart_notes, check_together
+from stoploc.read.assembly.resolution import as_points, reach_of, track_of, window_to_read
 from stoploc.read.assembly.systems import choose_crs, projected
 from stoploc.read.common.hints import (
     NOBODY,

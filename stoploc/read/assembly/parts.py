@@ -7,10 +7,11 @@ from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats
 from stoploc.base.phrases import count, distance
+from stoploc.base.wording import PEOPLE
 from stoploc.geometry.linking import STOP_REACH, step_lengths
 from stoploc.geometry.merging import merge_lines
 from stoploc.geometry.sites import joined_stops
-from stoploc.inputs.demand import PEOPLE, Demand
+from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import NEW_STOP_ID, Network, layout_of
 from stoploc.inputs.other_stops import NO_OTHER_STOPS, OtherStops
 from stoploc.inputs.service import Service

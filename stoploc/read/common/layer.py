@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats
-from stoploc.inputs.demand import PEOPLE
+from stoploc.base.wording import PEOPLE
 from stoploc.inputs.service import Service
 from stoploc.read.common.cells import Cells
 from stoploc.read.common.hints import Guess, Log
@@ -72,7 +72,7 @@ class Layer:
     gauges: tuple[str, ...] = ()
     areas: tuple[Any, ...] = ()
     cells: Cells | None = None
-    grain: Grain | None = None
+    grain: Resolution | None = None
     unit: str = PEOPLE
     spread: float = 0.0  # m between points that stand for areas or merged cells
     boundaries: str = ""
@@ -92,7 +92,7 @@ class Layer:
 
 
 @dataclass(frozen=True, eq=False)
-class Grain:
+class Resolution:
     """The `whole` layer that points were made of, `step` metres apart, for radii up to `reach`.
 
     A `fixed` step is the user's own. `mark` tells the points from edited ones, and `levels` keeps

@@ -11,8 +11,8 @@ from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
 from stoploc.inputs.vehicle import KMH, Vehicle
-from stoploc.read.formats.gtfs.astray import TOP_SPEED
 from stoploc.read.formats.gtfs.ids import UNKNOWN
+from stoploc.read.formats.gtfs.outliers import TOP_SPEED
 from stoploc.track.calls import STAYS, Calls
 from stoploc.write.gtfs.courses import ADDED, Course, Courses
 from stoploc.write.gtfs.source import Source

@@ -13,6 +13,7 @@ from stoploc.geometry.merging.laying import SAME_ROAD, runs
 from stoploc.geometry.ways import Ways
 from stoploc.read.common.hints import Hints, Log
 from stoploc.read.formats.gtfs import courses, fitting, shapes, track
+from stoploc.read.formats.gtfs.batches import _pile, apart
 from stoploc.read.formats.gtfs.cells import FORM, Layout
 from stoploc.read.formats.gtfs.frames import categories_of, forms_in, frame_of, has_short_numbers
 from stoploc.read.formats.gtfs.globe import in_space
@@ -20,7 +21,6 @@ from stoploc.read.formats.gtfs.hops import Hops
 from stoploc.read.formats.gtfs.laid import Laid, _least_squares
 from stoploc.read.formats.gtfs.lines import _with_lf
 from stoploc.read.formats.gtfs.links import _grow, needed
-from stoploc.read.formats.gtfs.waves import _pile, apart
 from stoploc.read.formats.gtfs.ways import ways_of
 
 

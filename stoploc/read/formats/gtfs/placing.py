@@ -6,8 +6,8 @@ from scipy.spatial import KDTree
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.base.phrases import count, listing
 from stoploc.read.common.hints import Log
-from stoploc.read.formats.gtfs.astray import FAR, calls_astray, doubtful_hops
 from stoploc.read.formats.gtfs.globe import apart, in_space, is_place, steps
+from stoploc.read.formats.gtfs.outliers import FAR, calls_astray, doubtful_hops
 from stoploc.read.formats.gtfs.patterns import Pattern
 from stoploc.read.formats.gtfs.stops import Stops
 

@@ -13,10 +13,10 @@ from stoploc.geometry.merging.laying import SAME_ROAD, STEP
 from stoploc.geometry.merging.nodes import Nodes, feet_on
 from stoploc.geometry.segments import Segments
 from stoploc.read.common.hints import Log
+from stoploc.read.formats.gtfs.batches import apart
 from stoploc.read.formats.gtfs.hops import Hops
 from stoploc.read.formats.gtfs.laid import Laid
 from stoploc.read.formats.gtfs.links import needed
-from stoploc.read.formats.gtfs.waves import apart
 
 LEAST_SHARED = 80.0  # m: a shorter stretch near other track is a crossing
 LEAST_NEW = 30.0  # m: a shorter stretch away from it is an inexact shape

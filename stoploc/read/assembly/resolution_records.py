@@ -11,9 +11,9 @@ import shapely
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import check_number
 from stoploc.geometry.projection import crs_name
-from stoploc.read.assembly.grain import grain_of
+from stoploc.read.assembly.resolution import grain_of
 from stoploc.read.common.cells import Cells, Window
-from stoploc.read.common.layer import Grain, Layer
+from stoploc.read.common.layer import Layer, Resolution
 from stoploc.read.common.packing import packed, unpacked
 
 _records: WeakKeyDictionary[Layer, dict[str, Any]] = WeakKeyDictionary()  # a project is saved often
@@ -33,7 +33,7 @@ def grain_record(layer: Layer, plain: Callable[[Layer], dict[str, Any]]) -> dict
     return {**settings, "whole": plain(whole), **_records[whole]}
 
 
-def grain_from(record: Any, plain: Callable[[Any], Layer]) -> Grain | None:
+def grain_from(record: Any, plain: Callable[[Any], Layer]) -> Resolution | None:
     if record is None:
         return None
     areas = tuple(shapely.get_parts(shapely.from_wkb(unpacked(record["areas"]))))
@@ -44,7 +44,7 @@ def grain_from(record: Any, plain: Callable[[Any], Layer]) -> Grain | None:
     for name in ("step", "reach"):
         check_number(f"{name} (m)", record[name], zero=True)
     fixed, exact = bool(record["fixed"]), bool(record.get("exact"))
-    return Grain(whole, record["step"], record["reach"], fixed, record["mark"], exact)
+    return Resolution(whole, record["step"], record["reach"], fixed, record["mark"], exact)
 
 
 def _cells_record(cells: Cells) -> dict[str, Any]:

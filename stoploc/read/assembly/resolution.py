@@ -17,7 +17,7 @@ from stoploc.read.assembly.spreading import spread_areas
 from stoploc.read.assembly.systems import choose_crs, lines_in, projected
 from stoploc.read.common.cells import HELD, Window, margin_for
 from stoploc.read.common.hints import Hints
-from stoploc.read.common.layer import Grain, Layer
+from stoploc.read.common.layer import Layer, Resolution
 from stoploc.read.files import Source, read_layer
 
 MOST_LEVELS = 8
@@ -53,7 +53,7 @@ def as_points(whole: Layer, hints: Hints, track: Floats | None) -> Layer:
     """The located demand layer with points for its polygons or cells, which its `grain` keeps."""
     if not (whole.areas or whole.cells):
         return whole
-    grain = Grain(whole, hints.spread, reach_of(hints), hints.keep_spread)
+    grain = Resolution(whole, hints.spread, reach_of(hints), hints.keep_spread)
     return _with_grain(_level(grain, grain.step, grain.reach, track, None), grain)
 
 
@@ -89,7 +89,7 @@ def suited(
     return layer if (_mark(made), made.notes) == (grain.mark, layer.notes) else made
 
 
-def grain_of(layer: Layer) -> Grain | None:
+def grain_of(layer: Layer) -> Resolution | None:
     """None once the points were edited, since new ones would undo that."""
     return layer.grain if layer.grain and layer.grain.mark == _mark(layer) else None
 
@@ -101,12 +101,12 @@ def _mark(layer: Layer) -> int:
     )
 
 
-def _with_grain(layer: Layer, grain: Grain) -> Layer:
+def _with_grain(layer: Layer, grain: Resolution) -> Layer:
     return replace(layer, grain=replace(grain, mark=_mark(layer)))
 
 
 def _level(
-    grain: Grain, step: float, reach: float, track: Floats | None, source: Source | None
+    grain: Resolution, step: float, reach: float, track: Floats | None, source: Source | None
 ) -> Layer:
     if (cells := grain.whole.cells) and cells.window and track is None:  # the network was removed
         track = cells.window.track
@@ -131,7 +131,9 @@ def _level(
     return made
 
 
-def _read_for(grain: Grain, track: Floats | None, reach: float, source: Source | None) -> Layer:
+def _read_for(
+    grain: Resolution, track: Floats | None, reach: float, source: Source | None
+) -> Layer:
     """What is kept, or else the file read again round this track."""
     cells = grain.whole.cells
     if not (cells and source) or track is None:

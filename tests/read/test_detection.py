@@ -3,8 +3,8 @@
 import pytest
 
 from stoploc.read.common.archive import Archive, zipped
+from stoploc.read.detection import bundled, kinds_of
 from stoploc.read.files import Source
-from stoploc.read.telling import bundled, kinds_of
 from tests.read.files import collection, demand_text, feature, network_text
 from tests.read.formats import gtfs, workbook
 

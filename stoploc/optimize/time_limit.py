@@ -16,7 +16,7 @@ PACE = 1_000_000  # entries that a step of sorting and matching gets through in 
 TRIFLE = 300_000  # entries: a step this small is taken whatever the time
 
 
-class Budget:
+class TimeLimit:
     """A deadline, a way to stop early, a progress callback, and the MILP solver to use."""
 
     def __init__(
@@ -58,14 +58,14 @@ class Budget:
         """How large a step that cannot be broken off may be, to end about in time."""
         return max(self.remaining * PACE, TRIFLE)
 
-    def part(self, share: float = 1.0, stage: str = "") -> Budget:
-        """A budget with `share` of the time that is left; `stage` heads its reports."""
+    def part(self, share: float = 1.0, stage: str = "") -> TimeLimit:
+        """A time_limit with `share` of the time that is left; `stage` heads its reports."""
         part = copy(self)
         part._deadline = time.monotonic() + self.remaining * share
         part._stage = stage or self._stage
         return part
 
-    def across(self, blocks: Sequence[T]) -> Iterator[tuple[T, Budget]]:
+    def across(self, blocks: Sequence[T]) -> Iterator[tuple[T, TimeLimit]]:
         """Give each block, easiest first, half of the time left, and the last one all of it."""
         for done, block in enumerate(blocks, start=1):
             stage = f"Part {done:,} of {len(blocks):,}" if len(blocks) > 1 else ""

@@ -9,7 +9,7 @@ from stoploc.models.on_routes.protecting import Protecting
 from stoploc.results.changes import ADD, Change, changes_of
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.protection import plan_protection
-from stoploc.track.buildable import room_of
+from stoploc.track.buildable import allowed_track_of
 from stoploc.track.fixed_stops import NO_TRIP, TRIP_END, Cause, Hold, holds_of
 
 STAYS, FIXED, KEPT, CLOSES, SKIPPED = "stays", "fixed", "kept", "closes", "skipped"
@@ -42,7 +42,7 @@ def standings(plan: Plan) -> tuple[Standing, ...]:
     service, closed = layout_of(closure.before).service, set(closure.closed)
     assert service is not None
     left = [stop for stop in range(len(service.stop_ids)) if stop not in closed]
-    kept = {left[stop] for stop in room_of(plan.problem).kept.tolist()}
+    kept = {left[stop] for stop in allowed_track_of(plan.problem).kept.tolist()}
     given = {change.stop: change.reason for change in changes_of(plan) if change.action != ADD}
     holds, released = _holds(plan), plan_protection(plan).released
 

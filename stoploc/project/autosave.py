@@ -25,7 +25,7 @@ QUIET = 1.0  # s without a change, after which the work is written
 LONGEST = 4.0  # s that a change waits while others follow, and between tries that fail
 
 
-class Keeper:
+class Autosave:
     def __init__(
         self, work: Work, store: Store, folder: Path | None = None, stamp: Stamp | None = None
     ) -> None:
@@ -47,11 +47,11 @@ class Keeper:
         there = self.folder is not None and stamp_of(self.folder) == self.stamp
         return there and self._seen == self._written
 
-    def follower(self, work: Work) -> Keeper:
+    def follower(self, work: Work) -> Autosave:
         """The keeper of a copy of this work. It goes on in the same project if this one lets go."""
         with self._lock:
             self.flush() if self._held else self.let_go()
-            other = Keeper(work, self.store, self.folder, self.stamp)
+            other = Autosave(work, self.store, self.folder, self.stamp)
             other._written = self._written
             return other
 

@@ -11,7 +11,7 @@ from typing import Any
 Task = Callable[[Any, float, Event], Any]  # of a job, the seconds that it may take, and a cancel
 
 
-class Parcel:
+class WorkerPayload:
     """A `task` and the large things that its jobs share. Jobs and results travel without these."""
 
     def __init__(self, task: Task, shared: Sequence[object]) -> None:

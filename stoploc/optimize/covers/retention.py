@@ -10,11 +10,11 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, vstack
 
 from stoploc.base.arrays import Floats, Ints, Mask
-from stoploc.optimize.budget import Budget
 from stoploc.optimize.covers.greedy import greedy_order, without_spare
 from stoploc.optimize.matrices import marks, row_entries, undominated_rows
 from stoploc.optimize.solver.milp import minimize
 from stoploc.optimize.solver.program import Outcome, Program
+from stoploc.optimize.time_limit import TimeLimit
 
 SLACK = 1 + 1e-9
 
@@ -29,7 +29,7 @@ class Found:
 
 
 @dataclass(frozen=True)
-class Staying:
+class StopRetention:
     """The weight of `owner[i]` is lost if no column of row i stays. An infinite one must not be.
 
     At most one column of each row of `cliques` stays. `today` is where the search starts.
@@ -52,25 +52,25 @@ class Staying:
     def lost(self, stay: Mask) -> float:
         return float(self.weights[self.losers(stay)].sum())
 
-    def smallest(self, allowed: float, budget: Budget) -> Found:
+    def smallest(self, allowed: float, time_limit: TimeLimit) -> Found:
         """The least size that loses at most `allowed`, and then the least loss."""
         starts = [stay for stay, lost in self._dropping(allowed) if lost <= allowed * SLACK]
         if not starts and math.isfinite(lost := self.lost(built := self._building())):
             starts = [built] * (lost <= allowed * SLACK)
-        found = self._solve(allowed, None, starts[-1] if starts else None, budget.part(0.7))
+        found = self._solve(allowed, None, starts[-1] if starts else None, time_limit.part(0.7))
         if found.stay is None or not (lost := self.lost(found.stay)) or math.isinf(allowed):
             return found
-        least = self._solve(lost, int(self.size @ found.stay), found.stay, budget)
+        least = self._solve(lost, int(self.size @ found.stay), found.stay, time_limit)
         return Found(least.stay, found.bound, found.proved and least.proved)
 
-    def least_loss(self, size: int, budget: Budget, start: Mask | None = None) -> Found:
+    def least_loss(self, size: int, time_limit: TimeLimit, start: Mask | None = None) -> Found:
         """The least loss with columns of at most this `size` in all."""
         if start is None:
             start = next((s for s, _ in self._dropping(math.inf) if self.size @ s <= size), None)
         most = math.inf if start is None else self.lost(start)
-        return self._solve(most, size, start, budget) if most else Found(start, 0.0, True)
+        return self._solve(most, size, start, time_limit) if most else Found(start, 0.0, True)
 
-    def losses(self, budget: Budget) -> tuple[Floats, Floats]:
+    def losses(self, time_limit: TimeLimit) -> tuple[Floats, Floats]:
         """For each size from 0 up: the least loss found, and a loss that none is below."""
         sizes = int(max(self.size @ self.today, self.size.sum() * (not self.today.any()))) + 1
         lost, least = np.full(sizes, np.inf), np.zeros(sizes)
@@ -85,12 +85,12 @@ class Staying:
         for stay, loss in self._dropping(math.inf):
             note(stay, loss)
         for allowed in (0, math.inf):
-            note(self.smallest(allowed, budget.part(0.2)).stay)
+            note(self.smallest(allowed, time_limit.part(0.2)).stay)
         wanted = np.flatnonzero(np.isfinite(lost) & (lost > 0)).tolist()
         # Far apart first, so that a front which is cut short has bounds all along it.
         for done, size in enumerate(sorted(wanted, key=lambda own: -(own & -own))):
-            if least[size] < lost[size] and not budget.expired:
-                part = budget.part(0.2, f"Point {done + 1:,} of {len(wanted):,}")
+            if least[size] < lost[size] and not time_limit.expired:
+                part = time_limit.part(0.2, f"Point {done + 1:,} of {len(wanted):,}")
                 found = self.least_loss(size, part, plans[size])
                 note(found.stay)
                 bound = lost[size] if found.proved else found.bound
@@ -127,7 +127,9 @@ class Staying:
             left[rows] -= 1
             yield stay.copy(), lost
 
-    def _solve(self, most: float, size: int | None, start: Mask | None, budget: Budget) -> Found:
+    def _solve(
+        self, most: float, size: int | None, start: Mask | None, time_limit: TimeLimit
+    ) -> Found:
         """With a loss of at `most`: the least size, or with a `size` the least loss."""
         may = np.isfinite(self.weights[self.owner]) & (self.weights[self.owner] <= most * SLACK)
         needs = self.rows[~may]
@@ -136,7 +138,7 @@ class Staying:
         if not len(self.size):
             fits = self.lost(self.today) <= most * SLACK
             return Found(self.today if fits else None, 0.0, True)
-        needs = needs[undominated_rows(needs, budget.part(0.2))]
+        needs = needs[undominated_rows(needs, time_limit.part(0.2))]
         may &= size is not None or most < math.inf
         owners, owner = np.unique(self.owner[may], return_inverse=True)
         weights, unit = self.weights[owners], min(most, self.weights[owners].sum()) / 1e6 or 1.0
@@ -155,7 +157,7 @@ class Staying:
             integer=np.ones(len(sizes), dtype=bool),
         )
         known = None if start is None else np.append(start, np.isin(owners, self.losers(start)))
-        outcome = minimize(program, budget, None if known is None else 1.0 * known)
+        outcome = minimize(program, time_limit, None if known is None else 1.0 * known)
         stay = None if outcome.x is None else outcome.x[: len(self.size)] > 0.5
         if stay is None or self.lost(stay) > most * SLACK:  # within the solver's tolerance only
             stay, outcome = start, Outcome(bound=outcome.bound)

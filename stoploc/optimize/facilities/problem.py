@@ -14,7 +14,7 @@ PRECISION = 1e-9  # of a value: a bound this close is a proof
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class FacilityProblem:
     """Pair i: `point[i]` gains `gain[i]` > 0 from `site[i]`. Pairs are sorted by point.
 
     Each point takes its best open site, and an open site costs `cost`. At most `limit` sites may
@@ -34,10 +34,10 @@ class Market:
     def sites(self) -> int:
         return len(self.cost)
 
-    def only(self, pairs: Mask | Ints) -> Market:
+    def only(self, pairs: Mask | Ints) -> FacilityProblem:
         """The same points and sites with fewer pairs."""
         kept = self.point[pairs], self.site[pairs], self.gain[pairs]
-        market = Market(*kept, self.points, self.cost, self.limit, self.cliques)
+        market = FacilityProblem(*kept, self.points, self.cost, self.limit, self.cliques)
         vars(market)["rivals"] = self.rivals
         return market
 
