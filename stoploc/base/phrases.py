@@ -11,6 +11,18 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def plural(number: float, one: str, many: str | None = None) -> str:
+    """Return the form of a word for this number: 'stop' or 'stops', 'has' or 'have'."""
+    if number == 1:
+        return one
+    return f"{one}s" if many is None else many
+
+
+def capitalized(text: str) -> str:
+    """Return the text with a capital first letter, and all others as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def listing(items: Sequence[str], most: int = 5) -> str:
     """'A, B and C', or the first few and how many more."""
     shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)
