@@ -16,7 +16,7 @@ Mask = NDArray[np.bool_]
 
 
 def frozen(values: ArrayLike, what: str) -> Floats:
-    """Copy `values` into a read-only array of floats."""
+    """Copy `values` into a read-only array of floats. An error calls them `what`."""
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError):
@@ -36,63 +36,71 @@ def coordinates(values: ArrayLike, what: str) -> Floats:
 
 
 def each_as_coordinates(lines: Iterable[ArrayLike], what: str) -> list[Floats]:
-    """As `coordinates` for each line, but in one go where they are arrays of rows already."""
+    """Return `coordinates` of each line, made in one go if the lines are arrays already."""
     given: list[Any] = list(lines)
-    if given and all(isinstance(own, np.ndarray) and own.shape[1:] == (2,) for own in given):
+    if given and all(isinstance(line, np.ndarray) and line.shape[1:] == (2,) for line in given):
         return cut_like(coordinates(np.concatenate(given), what), given)
     return [coordinates(line, what) for line in given]
 
 
 def norms(vectors: Floats) -> Floats:
-    """The length of each (x, y) row."""
+    """Return the length of each (x, y) row."""
     return np.sqrt(vectors[:, 0] ** 2 + vectors[:, 1] ** 2)
 
 
 def ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
-    """Flatten `range(starts[i], stops[i])` for all i into (i, value) pairs."""
+    """Flatten `range(starts[i], stops[i])` for all i into two arrays: each i, and each value."""
     counts = stops - starts
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - stops)[owner]
 
 
 def matches(keys: Ints, sorted_keys: Ints) -> tuple[Ints, Ints]:
-    """All index pairs (i, j) with `keys[i] == sorted_keys[j]`."""
+    """Return all index pairs (i, j) with `keys[i] == sorted_keys[j]`, as two arrays."""
     return ranges(np.searchsorted(sorted_keys, keys), np.searchsorted(sorted_keys, keys, "right"))
 
 
 def sum_by(group: Ints, values: Floats, size: int) -> Floats:
-    """The sum of `values` for each of the groups 0 to `size` - 1."""
+    """Return the sum of `values` for each of the groups 0 to `size` - 1."""
     return np.bincount(group, values, size).astype(float, copy=False)
 
 
 def least_by(group: Ints, values: Floats, count: int = 1) -> Ints:
-    """Indices of the `count` least values of each group that occurs, in group order."""
+    """Return the indices of the `count` least values of each group, in group order."""
     order = np.lexsort((values, group))
     ordered = group[order]
     return order[np.arange(len(order)) - np.searchsorted(ordered, ordered) < count]
 
 
 def renumbered(numbers: Ints, size: int) -> tuple[Ints, Ints]:
-    """The different `numbers` (all below `size`) in order, and each one's place among these."""
+    """Number the distinct `numbers`, which are all below `size`, without gaps.
+
+    Returns the distinct numbers in rising order, and the place of each given one among these.
+    """
     used = np.zeros(size, dtype=bool)
     used[numbers] = True
     return np.flatnonzero(used), (np.cumsum(used) - 1)[numbers]
 
 
 def split_by(labels: Ints, size: int) -> list[Ints]:
-    """For each label from 0 to `size` - 1, the indices that carry it."""
+    """Return, for each label from 0 to `size` - 1, the indices that carry it."""
     order = np.argsort(labels, kind="stable")
     cuts = np.searchsorted(labels[order], np.arange(size + 1)).tolist()
     return [order[cuts[label] : cuts[label + 1]] for label in range(size)]
 
 
 def cut_like(rows: Floats, parts: Iterable[Sized]) -> list[Floats]:
-    """Views of the first `rows`, one after the other, each as long as one of the `parts`."""
+    """Cut `rows` into consecutive views, each as long as one of the `parts`."""
     return [rows[start:end] for start, end in pairwise(accumulate(map(len, parts), initial=0))]
 
 
 def neighbours(made: Mask, first: Mask, last: Mask) -> tuple[Ints, Ints]:
-    """For every entry of paths, the nearest `made` before and after it, or at an end itself."""
+    """Return, for every entry, the indices of the nearest marked entries before and after it.
+
+    The entries are those of several paths, laid end to end, and `made` marks some of them, such as
+    the stops that are made. `first` and `last` mark the ends of the paths: a first entry is its own
+    predecessor, and a last one its own successor.
+    """
     every, entries = np.arange(len(made)), np.flatnonzero(made)
     before = entries[np.searchsorted(entries, every) - 1]
     after = entries[np.searchsorted(entries, every, "right") % len(entries)]
@@ -100,14 +108,15 @@ def neighbours(made: Mask, first: Mask, last: Mask) -> tuple[Ints, Ints]:
 
 
 def track_key(link: Ints, offset: Floats) -> NDArray[np.complex128]:
-    """One sortable value for a place on the track: NumPy orders complex numbers as pairs."""
+    """Return one sortable value for each place on the track: complex numbers sort as pairs."""
     return np.asarray(link + 1j * offset, dtype=np.complex128)
 
 
 def finite(value: float) -> float | None:
+    """Return a number as JSON can hold it: None in place of NaN or infinity."""
     return float(value) if math.isfinite(value) else None
 
 
 def numbers_from(values: Iterable[Any]) -> list[float]:
-    """Numbers as JSON holds them, with NaN in place of None."""
+    """Return numbers that were read from JSON, with NaN in place of None."""
     return [np.nan if value is None else float(value) for value in values]

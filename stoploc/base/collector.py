@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def no_collecting() -> Iterator[None]:
-    """For work that makes millions of objects, such as Shapely's, and no cycles to speak of."""
+    """Pause the cycle collector, as a context manager or a decorator.
+
+    This speeds up work that makes millions of objects, such as Shapely's, and hardly any cycles.
+    """
     if not gc.isenabled():  # whoever paused it, in whichever thread, resumes it
         yield
         return

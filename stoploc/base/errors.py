@@ -6,17 +6,72 @@ from typing import Any
 
 
 class StopLocError(ValueError):
-    """Base of StopLoc's own errors."""
+    """The base of every error that StopLoc raises on purpose. It is a `ValueError`.
+
+    Parameters
+    ----------
+    message : str
+        The cause and the remedy, in sentences that can be shown to a planner.
+
+    Examples
+    --------
+    >>> import stoploc
+    >>> try:
+    ...     stoploc.Network([])
+    ... except stoploc.StopLocError as error:
+    ...     print(error)
+    The network has no lines. Give at least one with two different points.
+    """
 
 
 class InputError(StopLocError):
-    """A file, setting or argument cannot be used."""
+    """A file, setting or argument cannot be used.
+
+    Parameters
+    ----------
+    message : str
+        Which input is at fault, and how to mend it.
+
+    Examples
+    --------
+    >>> import stoploc
+    >>> try:
+    ...     stoploc.Vehicle(speed=0)
+    ... except stoploc.InputError as error:
+    ...     print(error)
+    The speed (km/h) must be a number above 0, not 0.
+    """
 
 
 class NoPlanError(StopLocError):
     """The input is sound, but no plan does what was asked.
 
-    Where the rules leave some people out, `plan` keeps the rules and serves the rest.
+    Parameters
+    ----------
+    message : str
+        What stands in the way of a plan, and what could be relaxed.
+
+    Attributes
+    ----------
+    plan : Plan or None
+        Where the rules leave some people out, a plan that keeps the rules and serves the rest.
+
+    Examples
+    --------
+    Two places are 2 km apart, and stops must be 5 km apart, so only one can be served:
+
+    >>> import stoploc
+    >>> problem = stoploc.Problem(
+    ...     stoploc.Network([[(0, 0), (4000, 0)]]),
+    ...     stoploc.Demand([(1000, 0), (3000, 0)], weights=[30, 70]),
+    ...     radius=100,
+    ...     rules=stoploc.Rules(min_spacing=5000),
+    ... )
+    >>> try:
+    ...     stoploc.solve(problem, "covering")
+    ... except stoploc.NoPlanError as error:
+    ...     print(error.plan.figures.covered_weight)
+    70.0
     """
 
     plan: Any = None  # a Plan, which is made in a later layer

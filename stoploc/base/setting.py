@@ -17,53 +17,65 @@ from stoploc.base.errors import InputError, check_count, check_number
 
 @dataclass(frozen=True)
 class Setting:
+    """A value that the planner can choose, with the `label` and `help` of its control."""
+
     label: str
     help: str
     _: KW_ONLY
     unit: str = ""  # a value in "%" is a share from 0 to 1, which is shown times 100
-    called: str = ""  # in an error, if not by its label
+    called: str = ""  # what an error calls it, if not by its label
     unset: str = ""  # what a number that is None means; a project keeps it as 0
     # What only a project and its controls heed:
     key: str = ""  # under which it is kept; by default the field's name
     first: Any = None  # its value in a new project, if not the default
     when: tuple[str, Any] | None = None  # it applies only while this setting has this value
-    clears: str = ""  # the setting that a change of this one takes back
-    group: str = ""  # the fold that its control lies in
+    clears: str = ""  # the setting that is reset when this one changes
+    group: str = ""  # the title of the expander that holds its control
     # What `field` fills in:
     default: Any = None
     required: bool = False
 
     def field(self, default: Any = MISSING, **changes: Any) -> Any:
-        """A dataclass's field that holds this setting. With no default, it must be given."""
+        """Return a dataclass field that holds this setting, with `changes` to its declaration.
+
+        A field with no `default` must be given a value.
+        """
         required = default is MISSING
-        usual = None if required else default
-        first = (0.0 if self.unset else usual) if self.first is None else self.first
-        own = replace(self, first=first, default=usual, required=required, **changes)
-        return field(default=default, metadata={"setting": own})
+        default_value = None if required else default
+        first = (0.0 if self.unset else default_value) if self.first is None else self.first
+        completed = replace(self, first=first, default=default_value, required=required, **changes)
+        return field(default=default, metadata={"setting": completed})
 
     @property
     def title(self) -> str:
+        """The label with its unit, as in 'Radius (m)'."""
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
     def noun(self) -> str:
+        """What an error message calls the setting."""
         return self.called or self.title[0].lower() + self.title[1:]
 
     def check(self, value: Any) -> None:
-        """Refuse a value that is out of range."""
+        """Raise an `InputError` for a value that is out of range."""
 
     def say(self, value: Any) -> str:
+        """Return a value as it is shown to the planner, without its unit."""
         return str(value)
 
 
 class Switch(Setting):
+    """A setting that is on or off."""
+
     def say(self, value: Any) -> str:
         return "yes" if value else "no"
 
 
 @dataclass(frozen=True)
 class Choice(Setting):
-    labels: Mapping[str, str]  # of the values
+    """A setting that takes one of the keys of `labels`."""
+
+    labels: Mapping[str, str]  # what is shown for each value
 
     def check(self, value: Any) -> None:
         if value not in tuple(self.labels):
@@ -75,12 +87,12 @@ class Choice(Setting):
 
 @dataclass(frozen=True)
 class Several(Setting):
-    """Any number of values, held as one string: joined by commas, or "none"."""
+    """A setting that takes any keys of `labels`, held joined by commas, or as "none"."""
 
-    labels: Mapping[str, str]  # of the values
+    labels: Mapping[str, str]  # what is shown for each value
 
     def chosen(self, value: Any) -> tuple[str, ...]:
-        """The values in their usual order, from such a string, from "all" or from a list."""
+        """Return the chosen keys in the order of `labels`, from a list, a joined string or "all"."""
         parts = value.split(",") if isinstance(value, str) else value
         if not isinstance(parts, Iterable):
             parts = [parts]
@@ -96,6 +108,7 @@ class Several(Setting):
         return tuple(name for name in self.labels if name in names)
 
     def joined(self, value: Any) -> str:
+        """Return the chosen keys as the one string that a project or a flag holds."""
         return ",".join(self.chosen(value)) or "none"
 
     def check(self, value: Any) -> None:
@@ -108,9 +121,10 @@ class Several(Setting):
 
 @dataclass(frozen=True)
 class Number(Setting):
-    """A slider offers its `steps`. Any value above 0 will do, and 0 too if they begin there.
+    """A setting that takes a number, for which a slider offers the `steps`.
 
-    A `whole` number starts at the first step. `least` lets either start lower than its slider.
+    Any value above 0 is accepted, and 0 too if the steps begin there. A `whole` number must be at
+    least the first step. `least` lets either kind start lower than its slider.
     """
 
     steps: tuple[float, ...]
@@ -120,6 +134,7 @@ class Number(Setting):
 
     @property
     def scale(self) -> int:
+        """The factor from the value that is held to the one shown: 100 for a share, or else 1."""
         return 100 if self.unit == "%" else 1
 
     def check(self, value: Any) -> None:
@@ -135,7 +150,10 @@ class Number(Setting):
 
 
 def steps(start: float, *legs: tuple[float, float]) -> tuple[float, ...]:
-    """From `start`, each leg goes up to its end in its step: fine where the values are small."""
+    """Return the values of a slider, which can be finer where they are small.
+
+    They begin at `start`. Each leg is a pair (end, step), and goes on up to that end in such steps.
+    """
     values = [float(start)]
     for end, step in legs:
         values += np.arange(values[-1] + step, end + step / 2, step).round(6).tolist()
@@ -144,6 +162,8 @@ def steps(start: float, *legs: tuple[float, float]) -> tuple[float, ...]:
 
 @cache
 def declared(holder: type) -> dict[str, Setting]:
-    """The settings on the fields of a dataclass, by field name."""
-    found = {own.name: own.metadata["setting"] for own in fields(holder) if own.metadata}
-    return {name: replace(own, key=own.key or name) for name, own in found.items()}
+    """Return the settings on the fields of a dataclass, by field name."""
+    found = {
+        member.name: member.metadata["setting"] for member in fields(holder) if member.metadata
+    }
+    return {name: replace(setting, key=setting.key or name) for name, setting in found.items()}

@@ -7,7 +7,7 @@ from stoploc.base.arrays import Floats
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Counts:
-    """Riders on the service's day at each of its calls, in the order of `Service.calls`.
+    """The riders who board and alight on the service's day, in the order of `Service.calls`.
 
     NaN stands where nothing was counted. A pattern's first call has no alightings and its last no
     boardings, but its sums need not agree. `source` is the name of the file.

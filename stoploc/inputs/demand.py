@@ -9,28 +9,64 @@ from numpy.typing import ArrayLike
 
 from stoploc.base.arrays import Floats, coordinates, frozen
 from stoploc.base.errors import InputError, check_number
-from stoploc.base.wording import PEOPLE
+from stoploc.base.notes import phrase
+from stoploc.base.wording import PEOPLE, Wording
 from stoploc.inputs.gauge import Gauge, gauge_from
 
 STREET_METRES = "metres of street"
 
-NO_DEMAND = (
-    "There is no demand. Give a file with the places to serve (--demand). Free ones: a GeoTIFF of "
-    "WorldPop or GHS-POP, for anywhere on earth, or your country's census grid or table. Without "
-    "one, the streets of an OpenStreetMap extract can stand in (--demand extract.pbf), and a "
-    "feed's stops can be thinned out by their spacing."
-)
+
+@phrase
+def no_demand_given(say: Wording) -> str:
+    return (
+        f"There is no demand. Give a file with the places to serve{say.flag('--demand')}. Free "
+        "ones: a GeoTIFF of WorldPop or GHS-POP, for anywhere on earth, or your country's census "
+        "grid or table. Without one, the streets of an OpenStreetMap extract can stand in"
+        f"{say.flag('--demand extract.pbf')}, and a feed's stops can be thinned out by their "
+        "spacing."
+    )
+
+
+NO_DEMAND = no_demand_given()
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Demand:
-    """Points `xy` in the network's metres, with `weights` (1 each by default) and `names`.
+    """The places to serve, as weighted points.
 
-    `groups` holds further counts for each point by name, such as older people or jobs. Their
-    coverage is reported; only the weights steer a plan. `radii` (NaN for none) and `gauges` (a
-    `Gauge`, a distance's name, or None) give a point its own in place of the problem's.
-    `unit` says what the weights count, in the plural, if that only stands in for people.
-    `spread` is how many metres apart the points are, if they stand for areas or merged cells.
+    Each parameter is kept as a read-only attribute of its name. `len` gives the number of points.
+
+    Parameters
+    ----------
+    xy : array_like of shape (n, 2)
+        The points, in metres, in the network's coordinate system.
+    weights : array_like of shape (n,), optional
+        The people or trips at each point, 0 or more. By default each point counts 1.
+    names : sequence of str, optional
+        A name for each point.
+    groups : mapping of str to array_like of shape (n,), optional
+        Further counts for each point, such as older people or jobs. Their coverage is reported,
+        but only the weights steer a plan.
+    radii : array_like of shape (n,), optional
+        Each point's covering radius in metres, or NaN where the problem's radius applies.
+    gauges : sequence of Gauge, str or None, optional
+        Each point's way of measuring distance: a `Gauge`, a name such as "manhattan", or None
+        where the problem's distance applies.
+    unit : str, default "people"
+        What the weights count, in the plural, if they only stand in for people.
+    spread : float, default 0
+        How many metres apart the points are, if they stand for areas or merged grid cells.
+
+    Raises
+    ------
+    InputError
+        If there are no points, all weights are 0, or a value is missing or out of range.
+
+    Examples
+    --------
+    >>> from stoploc import Demand
+    >>> Demand([(0, 300), (2500, -100)], weights=[800, 450], names=["Mill", "Harbour"])
+    <Demand: 2 points, weight 1250>
     """
 
     xy: Floats
@@ -62,13 +98,19 @@ class Demand:
             weights=frozen(np.ones(count) if weights is None else weights, "weights"),
             names=("",) * count if names is None else tuple(map(str, names)),
             groups={
-                str(n): frozen(values, f"counts of “{n}”") for n, values in (groups or {}).items()
+                str(name): frozen(values, f"counts of “{name}”")
+                for name, values in (groups or {}).items()
             },
             radii=None if radii is None else frozen(radii, "radii"),
             gauges=_gauges(gauges) if gauges is not None and any(gauges) else None,
             unit=str(unit).strip() or PEOPLE,
             spread=float(spread),
         )
+        self._check()
+
+    def _check(self) -> None:
+        """Refuse values that are out of range, or of which there is not one for each point."""
+        count = len(self)
         if not count:
             raise InputError("There are no demand points. Add at least one place to serve.")
         if self.weights.shape != (count,) or len(self.names) != count:
@@ -83,8 +125,8 @@ class Demand:
                 raise InputError(
                     f"Give “{name}” a count of 0 or more for each of the {count} points."
                 )
-        own = self.radii
-        if own is not None and (own.shape != (count,) or ((own <= 0) | (own > 1e9)).any()):
+        radii = self.radii
+        if radii is not None and (radii.shape != (count,) or ((radii <= 0) | (radii > 1e9)).any()):
             raise InputError(f"Give each of the {count} points a radius above 0, or NaN for none.")
         if self.gauges and len(self.gauges) != count:
             raise InputError(f"Give each of the {count} points a gauge, or None.")
@@ -101,21 +143,45 @@ class Demand:
         return f"<Demand: {len(self)} points, weight {self.weights.sum():g}>"
 
     def label(self, point: int) -> str:
-        """The point's name, or its number if it has none."""
+        """Return what a point is called in results.
+
+        Parameters
+        ----------
+        point : int
+            The point's index, from 0.
+
+        Returns
+        -------
+        str
+            Its name, or if it has none, its number from 1.
+
+        Examples
+        --------
+        >>> from stoploc import Demand
+        >>> demand = Demand([(0, 0), (900, 0)], names=["Mill", ""])
+        >>> demand.label(0), demand.label(1)
+        ('Mill', 'Point 2')
+        """
         return self.names[point] or f"Point {point + 1}"
 
 
 def _gauges(given: Sequence[Gauge | str | None]) -> tuple[Gauge | str | None, ...]:
+    """Return each point's gauge or name of a distance. Equal texts are parsed only once."""
     known = {
-        own: own if isinstance(own, Gauge) else gauge_from(str(own)) for own in set(given) if own
+        gauge: gauge if isinstance(gauge, Gauge) else gauge_from(str(gauge))
+        for gauge in set(given)
+        if gauge
     }
-    return tuple(known[own] if own else None for own in given)
+    return tuple(known[gauge] if gauge else None for gauge in given)
 
 
 @cache
-def nobody() -> Demand:
-    """No points at all: a service can be thinned out by its spacing alone."""
+def empty_demand() -> Demand:
+    """Return a demand with no points: a service can be thinned out by its spacing alone."""
     demand, none = Demand.__new__(Demand), frozen((), "weights")
     vars(demand).update(xy=none.reshape(0, 2), weights=none, names=(), groups={})
     vars(demand).update(radii=None, gauges=None, unit=PEOPLE, spread=0.0)
     return demand
+
+
+nobody = empty_demand  # SHIM

@@ -15,10 +15,32 @@ MOST_CORNERS = 64
 
 @dataclass(frozen=True, init=False)
 class Gauge:
-    """The distance by which each of the `corners` (east, north) is 1 from (0, 0).
+    """A way to measure distance in which the places 1 away from a point form a convex polygon.
 
-    It need not be symmetric, and is measured from the demand point to the stop. The corners must
-    make a convex polygon round (0, 0).
+    It need not be symmetric, and is measured from the demand point to the stop.
+
+    Parameters
+    ----------
+    corners : array_like of shape (n, 2)
+        The 3 to 64 corners (east, north) of a convex polygon round (0, 0), in any order. They have
+        no unit: with a corner at (0, -0.5), a stop 500 m to the south counts as 1,000 m away.
+
+    Attributes
+    ----------
+    corners : tuple of (float, float)
+        The corners, anticlockwise.
+
+    Raises
+    ------
+    InputError
+        If the corners do not make such a polygon.
+
+    Examples
+    --------
+    >>> from stoploc import Gauge
+    >>> uphill_to_the_south = Gauge([(1, 0), (0, 1), (-1, 0), (0, -0.5)])
+    >>> print(uphill_to_the_south)
+    0 -0.5, 1 0, 0 1, -1 0
     """
 
     corners: tuple[tuple[float, float], ...]
@@ -38,7 +60,20 @@ class Gauge:
 
     @property
     def normals(self) -> Floats:
-        """A row for each side. The distance of a vector is its largest product with one."""
+        """The outward normal of each side, scaled so that it measures distance.
+
+        Returns
+        -------
+        ndarray of shape (n, 2)
+            A row for each side. The distance along a vector is its largest dot product with a row.
+
+        Examples
+        --------
+        >>> from stoploc import Gauge
+        >>> manhattan = Gauge([(1, 0), (0, 1), (-1, 0), (0, -1)])
+        >>> float((manhattan.normals @ (300, 400)).max())
+        700.0
+        """
         here = np.array(self.corners)
         following = np.roll(here, -1, axis=0)
         area = here[:, 0] * following[:, 1] - here[:, 1] * following[:, 0]
@@ -56,7 +91,7 @@ NAMED: dict[str, Gauge | None] = {
 
 
 def gauge_from(text: str) -> Gauge | str:
-    """A distance's name, or the gauge with corners written as "1 0, 0 1, -1 -1" or as WKT."""
+    """Parse the name of a distance, or a gauge's corners, as "1 0, 0 1, -1 -1" or as WKT."""
     if text.strip().lower() in NAMED:
         return text.strip().lower()
     numbers = re.findall(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", text)

@@ -7,7 +7,7 @@ SPACING_OF_MODE = {"bus": 150.0, "tram": 300.0, "metro": 600.0, "rail": 1000.0} 
 
 
 def main_mode(service: Service) -> str:
-    """The mode that calls at the most stops, on any day."""
+    """Return the mode, such as bus or tram, that serves the most stops on any day."""
     stops: dict[str, set[int]] = {}
     for pattern in service.patterns:
         stops.setdefault(service.routes[pattern.route].mode, set()).update(pattern.stops.tolist())
@@ -15,5 +15,5 @@ def main_mode(service: Service) -> str:
 
 
 def preset_name_for(service: Service) -> str | None:
-    """None for ferries and for modes not known."""
+    """Return the name of the preset for the main mode, or None for ferries and unknown modes."""
     return PRESET_OF_MODE.get(main_mode(service))

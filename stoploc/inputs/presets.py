@@ -10,6 +10,8 @@ from stoploc.inputs.vehicle import Vehicle
 
 @dataclass(frozen=True)
 class Preset:
+    """The covering radius in metres, the vehicle and the passengers that suit a kind of service."""
+
     title: str
     radius: float
     vehicle: Vehicle
@@ -17,6 +19,7 @@ class Preset:
     railway: bool = False  # nobody walks along its track
 
     def apply(self, problem: Problem) -> Problem:
+        """Return the problem with these settings in place of those that it has."""
         problem = walking_on_track(problem, False if self.railway else None)
         return replace(
             problem, radius=self.radius, vehicle=self.vehicle, passengers=self.passengers
@@ -55,6 +58,7 @@ PRESETS = {
 
 
 def preset_named(name: str) -> Preset:
+    """Return the preset of this name, or raise an `InputError` that lists the names."""
     if name not in PRESETS:
         raise InputError(f"There is no preset {name!r}. Use one of: {', '.join(PRESETS)}.")
     return PRESETS[name]

@@ -13,18 +13,45 @@ from stoploc.base.errors import InputError, check_number
 
 @dataclass(frozen=True, init=False)
 class Rules:
-    """Coordinates are in the network's metres.
+    """What the planner has decided, and every plan must keep to.
 
-    A plan has a stop at the track nearest to each `pinned` (x, y). It counts as a new stop, unless
-    an existing one stands there, which then cannot close. No new stop lies in a `forbidden` area
-    (a Shapely polygon, or its corners), or less than `min_spacing` metres of track from any stop.
+    Coordinates are in metres, in the network's system. Each parameter is kept as an attribute of
+    its name. Rules that ask for nothing are false.
 
-    On a feed, a new stop is served by the routes that pass it and run no express there. For a
-    pinned one, `calls` may give the routes' names or ids instead, under the pin's name.
+    Parameters
+    ----------
+    pinned : array_like of shape (n, 2), optional
+        A plan has a stop at the track nearest to each of these points. It counts as a new stop,
+        unless an existing one stands there, which then cannot close.
+    pin_names : sequence of str, optional
+        A name for each pinned stop.
+    forbidden : iterable of Shapely polygons or of their corners, optional
+        The areas in which no new stop may lie.
+    min_spacing : float, default 0
+        The least metres of track between a new stop and any other stop.
+    calls : mapping of str to iterable of str, optional
+        Under a pin's name, the names or ids of the feed's routes that serve it. Any other new stop
+        is served by the routes that pass it and run no express there.
+    protected_places : array_like of shape (m, 2), optional
+        Where a feed's stops close, each of these places, such as a hospital, keeps its nearest
+        stop of every route and direction within the radius.
+    place_names : sequence of str, optional
+        A name for each protected place.
+    released : iterable of str, optional
+        The ids of stops that may close although they are protected.
 
-    Where a feed's stops close, each of the `protected_places` (x, y), such as a hospital, keeps its
-    nearest stop of every route and direction within the radius. `released` has the ids of stops
-    that may close although they are protected.
+    Raises
+    ------
+    InputError
+        If the spacing is negative, an area encloses nothing, or names and places differ in number.
+
+    Examples
+    --------
+    >>> from stoploc import Rules
+    >>> park = [(3000, -200), (3500, -200), (3500, 200), (3000, 200)]
+    >>> rules = Rules(pinned=[(1200, 0)], pin_names=["Clinic"], forbidden=[park], min_spacing=300)
+    >>> rules.pinned, rules.forbidden[0].area
+    (((1200.0, 0.0),), 200000.0)
     """
 
     pinned: tuple[tuple[float, float], ...]
@@ -74,6 +101,7 @@ class Rules:
 def _named_places(
     xy: ArrayLike, names: Sequence[str] | None, what: str
 ) -> tuple[tuple[tuple[float, float], ...], tuple[str, ...]]:
+    """Return checked places as tuples, and a name for each. An error calls them `what`."""
     places = tuple((x, y) for x, y in coordinates(xy, what).tolist())
     names = ("",) * len(places) if names is None else tuple(map(str, names))
     if len(names) != len(places):
@@ -82,6 +110,7 @@ def _named_places(
 
 
 def _area(given: Any, number: int) -> Any:
+    """Return a valid polygon from a Shapely shape or from corners. An error gives its `number`."""
     if not isinstance(given, shapely.Geometry):
         corners = coordinates(given, "forbidden areas")
         given = shapely.Polygon(corners if len(corners) > 2 else None)

@@ -1,4 +1,4 @@
-"""The service of one day: routes, their patterns of calls, and the stops that these are made at."""
+"""The service of one day: a feed's routes, their stopping patterns, and the stops they serve."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from stoploc.inputs.counts import Counts
 
 @dataclass(frozen=True)
 class Route:
+    """A route of a feed, with its `route_id`."""
+
     id: str
     name: str  # as riders know it: its short name, if it has one
     mode: str  # bus, tram, metro, rail, ferry or other
@@ -24,8 +27,9 @@ class Route:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pattern:
-    """A route's trips in one direction with the same calls along the same way.
+    """A route's trips in one direction that serve the same stops along the same line.
 
+    A call is one visit of a pattern to a stop.
     Call i is at the stop `stops[i]`, `at[i]` metres along `line`, which runs from the first call to
     the last. `trips` run on the service's day, and may be 0. `seconds` is their mean scheduled time
     from first departure to last arrival, or NaN. `trip_ids` are those of every day.
@@ -42,6 +46,14 @@ class Pattern:
     trip_ids: tuple[str, ...] = ()
 
 
+class ServiceCalls(NamedTuple):
+    """Call i is made by `pattern[i]` at `stop[i]`, `at[i]` metres along that pattern's line."""
+
+    pattern: Ints
+    stop: Ints
+    at: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class FeedFile:
     """The zip that a service was read from, and the `folder` in it that holds the tables."""
@@ -56,10 +68,11 @@ class FeedFile:
 class Service:
     """The chosen routes of a feed on `date` (YYYY-MM-DD; empty if the feed has no calendar).
 
-    A stop is one kerb or platform, with an id of its own, at which some pattern calls. `site_xy` is
-    the place on the track that it shares with the other kerbs of its site. `others` has the names
-    of the routes that were not chosen and call at each stop, on any day. `other_xy` and
-    `other_names` are the feed's stops that only such routes serve, on this day and by these modes.
+    A stop is one platform or side of a street, with an id of its own, that some pattern serves.
+    `site_xy` is the place on the track that it shares with the rest of its site, which is its
+    station or stop pair. `others` has the names of the routes that were not chosen and serve each
+    stop, on any day. `other_xy` and `other_names` are the feed's stops that only such routes serve,
+    on this day and by these modes.
 
     `marks` has the stops of each protected kind that the feed marks. Older saved files have none.
     """
@@ -80,11 +93,13 @@ class Service:
     counts: Counts | None = None
 
     def moved(self, convert: Callable[[Floats], Floats]) -> Service:
-        """The same service in another coordinate system."""
+        """Return the same service in another coordinate system, into which `convert` maps."""
         lines = zip(
-            self.patterns, each_moved([own.line for own in self.patterns], convert), strict=True
+            self.patterns,
+            each_moved([pattern.line for pattern in self.patterns], convert),
+            strict=True,
         )
-        patterns = tuple(replace(own, line=line) for own, line in lines)
+        patterns = tuple(replace(pattern, line=line) for pattern, line in lines)
         return replace(
             self,
             patterns=patterns,
@@ -95,34 +110,39 @@ class Service:
 
     @cached_property
     def directions(self) -> dict[tuple[int, int], list[int]]:
-        """For each route and direction that runs on the day, its patterns, the busiest first."""
-        found: dict[tuple[int, int], list[int]] = {}
-        running = [number for number, own in enumerate(self.patterns) if own.trips]
+        """The numbers of the day's patterns for each (route, direction), most trips first."""
+        by_direction: dict[tuple[int, int], list[int]] = {}
+        running = [number for number, pattern in enumerate(self.patterns) if pattern.trips]
         for number in sorted(running, key=lambda number: -self.patterns[number].trips):
-            own = self.patterns[number]
-            found.setdefault((own.route, own.direction), []).append(number)
-        return dict(sorted(found.items()))
+            pattern = self.patterns[number]
+            by_direction.setdefault((pattern.route, pattern.direction), []).append(number)
+        return dict(sorted(by_direction.items()))
 
     @cached_property
-    def calls(self) -> tuple[Ints, Ints, Floats]:
-        """The pattern, the stop and the metres of every call, by pattern and in its order."""
-        stops, at = zip(*((own.stops, own.at) for own in self.patterns), strict=True)
-        pattern = np.arange(len(stops)).repeat(list(map(len, stops)))
-        return pattern, np.concatenate(stops), np.concatenate(at)
+    def calls(self) -> ServiceCalls:
+        """Every call of every pattern, in the order of the patterns and then along each."""
+        stops = [pattern.stops for pattern in self.patterns]
+        return ServiceCalls(
+            pattern=np.arange(len(stops)).repeat(list(map(len, stops))),
+            stop=np.concatenate(stops),
+            at=np.concatenate([pattern.at for pattern in self.patterns]),
+        )
 
     @cached_property
     def trips(self) -> Floats:
-        """Each pattern's, on the day."""
-        return np.array([own.trips for own in self.patterns], dtype=float)
+        """The number of trips that each pattern makes on the day."""
+        return np.array([pattern.trips for pattern in self.patterns], dtype=float)
 
     @cached_property
     def termini(self) -> Mask:
-        """The stops at which any pattern of any day begins or ends."""
-        return np.isin(np.arange(len(self.stop_ids)), [own.stops[[0, -1]] for own in self.patterns])
+        """True for each stop at which a pattern of any day begins or ends."""
+        return np.isin(
+            np.arange(len(self.stop_ids)), [pattern.stops[[0, -1]] for pattern in self.patterns]
+        )
 
     @cached_property
     def studied(self) -> Mask:
-        """The patterns, of any day, whose route runs on the day. A plan changes no others."""
+        """True for each pattern of any day whose route runs on the day. Plans change no others."""
         running = {route for route, _ in self.directions}
         return np.array([pattern.route in running for pattern in self.patterns])
 
@@ -137,18 +157,18 @@ class Service:
 
     @cached_property
     def shared(self) -> Mask:
-        """The stops that a route outside the choice serves. They can be skipped, but not closed."""
+        """True for each stop that an outside route serves. It can be skipped, but not closed."""
         return np.array(list(map(bool, self.outside_routes)))
 
     def called_by(self, patterns: list[int]) -> Mask:
-        """The stops at which any of these patterns calls."""
+        """Return a mask of the stops that any of the patterns with these numbers serves."""
         called = np.zeros(len(self.stop_ids), dtype=bool)
         for number in patterns:
             called[self.patterns[number].stops] = True
         return called
 
     def towards(self, route: int, direction: int) -> str:
-        """Where a route is bound in one direction, on the day or else on others."""
+        """Return the destination of a route in one direction, on the day or else on other days."""
         numbers = self.directions.get((route, direction)) or [
             number
             for number, pattern in enumerate(self.patterns)
@@ -159,7 +179,9 @@ class Service:
 
     @cached_property
     def route_labels(self) -> list[str]:
-        return list(told_apart({own.id: own.name for own in self.routes}).values())
+        """The name of each route, with its id if another route has the same name."""
+        return list(told_apart({route.id: route.name for route in self.routes}).values())
 
     def label(self, stop: int) -> str:
+        """Return a stop's name with its id in brackets."""
         return with_id(self.stop_names[stop], self.stop_ids[stop])

@@ -25,7 +25,7 @@ _SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
 
 
 def checked_build_on(given: Any) -> tuple[Any, ...]:
-    """Lines and valid polygons, from one Shapely shape or from several."""
+    """Return one Shapely shape or several as a tuple of lines and valid polygons."""
     shapes = []
     for shape in [given] if isinstance(given, shapely.Geometry) else given:
         if getattr(shape, "geom_type", None) not in _SHAPES:

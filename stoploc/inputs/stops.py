@@ -13,7 +13,30 @@ from stoploc.base.errors import InputError
 
 @dataclass(frozen=True, eq=False, init=False)
 class Stops:
-    """Stop i lies on link `link[i]` (counted from 0), `offset[i]` metres from its start."""
+    """A set of places on the track, such as a plan's new stops.
+
+    `len` gives their number, and an array of indices or a mask selects some. `Network.snap` makes
+    them from coordinates, and `Network.locate` gives their coordinates.
+
+    Parameters
+    ----------
+    link : array_like of int, optional
+        The link on which each stop lies, counted from 0.
+    offset : array_like of float, optional
+        The metres from the start of that link to the stop.
+
+    Raises
+    ------
+    InputError
+        If there is not one whole link number and one finite offset for each stop.
+
+    Examples
+    --------
+    >>> from stoploc import Stops
+    >>> stops = Stops(link=[0, 0, 2], offset=[400, 1500, 250])
+    >>> len(stops), stops[stops.link == 0].offset.tolist()
+    (3, [400.0, 1500.0])
+    """
 
     link: Ints
     offset: Floats
@@ -36,13 +59,13 @@ class Stops:
 
 
 def joined(*parts: Stops) -> Stops:
-    """The stops of all `parts`, one after the other."""
+    """Return the stops of all `parts`, one part after the other."""
     return Stops(
         *(np.concatenate([getattr(p, name) for p in parts]) for name in ("link", "offset"))
     )
 
 
 def in_track_order(*parts: Stops) -> Stops:
-    """The stops of all `parts` by link and offset, each place once."""
+    """Return the stops of all `parts`, sorted by link and offset, with each place once."""
     keys = np.unique(np.concatenate([track_key(part.link, part.offset) for part in parts]))
     return Stops(keys.real, keys.imag)

@@ -106,4 +106,6 @@ def test_many_lines_lose_their_repeats_as_each_alone_would(seed):
     rng = np.random.default_rng(seed)
     lines = [rng.integers(0, 2, (size, 2)).astype(float) for size in rng.integers(0, 5, 80)]
     cleaned = linking.each_without_repeats(lines)
-    assert [own.tolist() for own in cleaned] == [linking.without_repeats(o).tolist() for o in lines]
+    assert [line.tolist() for line in cleaned] == [
+        linking.without_repeats(line).tolist() for line in lines
+    ]
