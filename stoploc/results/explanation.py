@@ -1,189 +1,174 @@
-"""Why a stop is there: the plan measured with it and without it."""
+"""Explains one stop of a plan, by measuring the plan with it and without it."""
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stoploc.base.arrays import Ints, least_by
-from stoploc.base.phrases import amount, count, distance, duration, hours, listing, with_id
+from stoploc.base.arrays import Ints
+from stoploc.base.notes import counting, phrase, worded
+from stoploc.base.phrases import amount, duration, listing, with_id
+from stoploc.base.wording import Wording
 from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, evaluate
-from stoploc.evaluation.words import estimate_words, ride_words
+from stoploc.evaluation.words import ride_words
+from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import closure_of, layout_of, service_of, with_closed
 from stoploc.results.changes import ADD, Change, changes_of
-from stoploc.results.plan import Plan, model_of
-from stoploc.results.rider_tables import firmness_words, plan_ledger
-from stoploc.results.solving import solve
-from stoploc.results.stop_status import WORDS, standings
-from stoploc.track.calls import calls_of
+from stoploc.results.plan import Plan
+from stoploc.results.rider_explanation import rider_lines
+from stoploc.results.rider_tables import plan_ledger
+from stoploc.results.stop_status import OUTCOME_LABELS, stop_statuses
 from stoploc.track.distances import COVER_SLACK
-from stoploc.track.riders import riders_of
 
-REPLANNING = 3.0  # s
+Line = tuple[str, str]  # a topic and its answer, either of which may be a note
+
+NEARER = 1e-3  # m by which a stop must shorten a walk to count as the nearest
+MOST_NAMED = 3  # demand points that a line names
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """Each line is a topic and its answer. `dependent` points would lose cover without the stop."""
+    """What there is to say about one stop.
 
-    lines: list[tuple[str, str]]
-    dependent: Ints
+    Each of the `lines` is a topic and its answer. The demand points `dependent` would lose coverage
+    without the stop.
+    """
+
+    lines: list[Line]
+    dependent: Ints = field(default_factory=lambda: np.zeros(0, dtype=int))
+
+    def lines_for(self, say: Wording) -> list[Line]:
+        """Return the lines in a reader's words and units."""
+        return [(worded(topic, say), worded(answer, say)) for topic, answer in self.lines]
 
 
 def explain_new(plan: Plan, stop: int) -> Explanation:
+    """Explain a new stop, which is given by its number among the plan's new stops."""
     others = plan.stops[np.arange(len(plan.stops)) != stop]
-    found, own = _explain(plan, evaluate(plan.problem, others)), plan.figures.new_stops[stop]
-    back, on = own.offset - own.slide_from, own.slide_to - own.offset
-    room = f"{distance(max(back, 0))} one way and {distance(max(on, 0))} the other"
-    lines = [*found.lines, ("May slide", room if back + on >= 1 else "not at all")]
-    if calls := [c for c in changes_of(plan) if c.action == ADD and c.stop == stop]:
-        where = [("Routes", _directions(calls)), ("Between", " and ".join(own.between))]
-        lines = [*where, *lines[:-1], ("Adds to a trip", _seconds(calls)), lines[-1]]
-    return replace(found, lines=lines)
+    effect, new = (
+        _effect_of_stop(plan, evaluate(plan.problem, others)),
+        plan.figures.new_stops[stop],
+    )
+    lines = effect.lines
+    if changes := [c for c in changes_of(plan) if c.action == ADD and c.stop == stop]:
+        lines = [
+            ("Routes", _directions(changes)),
+            ("Between", " and ".join(new.between)),
+            *lines,
+            ("Adds to a trip", _range_of_seconds(changes)),
+        ]
+    slide = slide_range(new.offset - new.slide_from, new.slide_to - new.offset)
+    return Explanation([*lines, ("May slide", slide)], effect.dependent)
 
 
 def explain_closed(plan: Plan, stop: int) -> Explanation | None:
-    """`stop` counts among those that close. Only on a service is there more to say."""
+    """Explain a stop that closes, which is given by its number among those that close.
+
+    Only on a service is there anything to say, so on plain track the result is None.
+    """
     if not plan.figures.routes:
         return None
-    lines, calls = _standing(plan, closure_of(plan.problem.network).closed[stop])
-    if calls and plan_ledger(plan):
-        lines.append(("Saves a trip", _seconds(calls)))
-    elif calls:
-        near = max(calls, key=lambda own: own.trips)
-        label, metres = with_id(near.nearest_name, near.nearest_id), near.nearest_metres or 0
-        lines.append(("Nearest stop on the route", f"{label}, {distance(metres)} away"))
-        lines.append(("Saves a trip", _seconds(calls)))
-    return Explanation(lines, np.zeros(0, dtype=int))
-
-
-def _replanned(plan: Plan, stop: int) -> str:
-    """What keeping one of today's stops costs, if its model may close others in its place."""
-    if (model := model_of(plan)).by_hand:
-        return ""
-    network, rules = closure_of(plan.problem.network).before, plan.problem.rules
-    x, y = layout_of(network).listed.xy[stop]
-    rules = replace(rules, pinned=(*rules.pinned, (x, y)), pin_names=(*rules.pin_names, ""))
-    options: dict[str, Any] = {**plan.options, "front": None, "firmness": None}
-    today = replace(plan.problem, network=network, rules=rules)
-    if (kept := solve(today, plan.model, time_limit=REPLANNING, **options)).status != "optimal":
-        return ""
-    others = len(set(kept.figures.closed_stop_ids) - set(plan.figures.closed_stop_ids))
-    cost = hours(max(plan.objective - model.objective(kept.problem, kept.figures), 0))
-    return f"{cost} if {count(others, 'other stop')} may close in its place" * bool(others)
-
-
-def _standing(plan: Plan, stop: int) -> tuple[list[tuple[str, str]], list[Change]]:
-    """What becomes of one of today's stops of a service, and its calls."""
-    own, service = standings(plan)[stop], service_of(plan.problem.network)
-    assert service is not None
-    calls = [c for c in changes_of(plan) if c.action != ADD and c.stop == stop]
-    lines = [
-        (WORDS[own.kind], own.reason),
-        ("Routes", _directions(calls)),
-        ("Other routes", listing(service.outside_routes[stop], most=8)),
-    ]
-    return [line for line in (*lines, *account_lines(plan, stop)) if line[1]], calls
-
-
-def account_lines(plan: Plan, stop: int) -> list[tuple[str, str]]:
-    """Where riders decide: those of one of today's stops, and what its closing does to them."""
-    ledger, weights, riders = plan_ledger(plan), model_of(plan).weights, riders_of(plan.problem)
-    if not (ledger and weights and riders and riders.known_stops[stop]):
-        return []
-    on, off, through = (
-        amount(round(own[stop], 1)) for own in (ledger.boardings, ledger.alightings, ledger.through)
-    )
-    lines = [
-        (
-            f"Riders a day{estimate_words(plan.problem)}",
-            f"{on} board, {off} alight, {through} ride through",
-        )
-    ]
-    if riders.service.termini[stop] or not (sides := _sides(plan).get(stop)):
-        return lines
-    closes, net = stop in closure_of(plan.problem.network).closed, ledger.net(weights)[stop]
-    farther = f"to {sides}: {distance(max(ledger.farther[stop], 0))} farther on average"
-    pair = " and the rest of its site" * bool(ledger.stops[stop] > 1)
-    worth = f"{hours(abs(net))} a day"
-    if replanned := closes and _replanned(plan, stop):
-        worth += f", or {replanned}"
-    verb = "cost" if (net >= 0) == closes else "gain"
-    return [
-        *lines,
-        ("Its riders walk" if closes else "Without it they would walk", farther),
-        (
-            f"{'Keeping' if closes else 'Closing'} it{pair} would {verb}",
-            worth,
-        ),
-        ("Firmness", firmness_words(plan, riders.service.stop_ids[stop])),
-    ]
-
-
-@lru_cache(maxsize=4)
-def _sides(plan: Plan) -> dict[int, str]:
-    """For each stop, the calls before and after it that the plan makes, on its busiest pattern."""
-    calls, known = calls_of(plan.problem, plan.stops), len(standings(plan))
-    sides, at = calls.riding.neighbours(calls.made(True)), calls.at
-
-    def named(call: int, other: int) -> str:
-        name = (
-            calls.service.label(stop) if (stop := int(calls.stop[other])) < known else "a new stop"
-        )
-        return f"{name} ({distance(abs(at[other] - at[call]))} {'on' if other > call else 'back'})"
-
-    busiest = least_by(calls.stop, -calls.trips[calls.pattern]).tolist()
-    return {int(calls.stop[c]): " or ".join(named(c, own[c]) for own in sides) for c in busiest}
-
-
-def _directions(calls: list[Change]) -> str:
-    return listing([f"{own.route} towards {own.towards}" for own in calls], most=4)
-
-
-def _seconds(calls: list[Change]) -> str:
-    seconds = [abs(own.seconds) for own in calls]
-    return " to ".join(dict.fromkeys([duration(min(seconds)), duration(max(seconds))]))
+    stop_today = closure_of(plan.problem.network).closed[stop]
+    lines, changes = _status_lines(plan, stop_today), _changes_at(plan, stop_today)
+    if changes and not plan_ledger(plan):
+        busiest = max(changes, key=lambda change: change.trips)
+        label = with_id(busiest.nearest_name, busiest.nearest_id)
+        lines.append(("Nearest stop on the route", stop_away(label, busiest.nearest_metres or 0)))
+    if changes:
+        lines.append(("Saves a trip", _range_of_seconds(changes)))
+    return Explanation(lines)
 
 
 def explain_existing(plan: Plan, stop: int) -> Explanation:
+    """Explain one of today's stops that stays, given by its number among those that stay."""
     network, closure = plan.problem.network, closure_of(plan.problem.network)
-    today = np.delete(np.arange(len(layout_of(closure.before).listed)), closure.closed)[stop]
+    today = np.arange(len(layout_of(closure.before).listed))
+    stop_today = int(np.delete(today, closure.closed)[stop])
     service = service_of(network)
-    lines = _standing(plan, int(today))[0] if service else []
-    if service and (service.termini[today] or plan_ledger(plan)):
-        return Explanation(lines, np.zeros(0, dtype=int))
-    rest = with_closed(closure.before, [*closure.closed, today])
-    stops = rest.snap(network.locate(plan.stops.link, plan.stops.offset))
-    found = _explain(plan, evaluate(replace(plan.problem, network=rest), stops))
-    return replace(found, lines=lines + found.lines)
+    lines = _status_lines(plan, stop_today) if service else []
+    if service and (service.termini[stop_today] or plan_ledger(plan)):
+        return Explanation(lines)
+    rest = with_closed(closure.before, [*closure.closed, stop_today])
+    new_stops = rest.snap(network.locate(plan.stops.link, plan.stops.offset))
+    effect = _effect_of_stop(plan, evaluate(replace(plan.problem, network=rest), new_stops))
+    return Explanation(lines + effect.lines, effect.dependent)
 
 
-def _explain(plan: Plan, without: Evaluation) -> Explanation:
-    demand, reach = plan.problem.demand, plan.problem.radii + COVER_SLACK
-    now, then = plan.figures.distance_after, without.distance_after
-    served = np.flatnonzero((demand.weights > 0) & (now + 1e-3 < then))
-    lost = (now <= reach) & (then > reach)
-    lost |= (without.state == LOST_COVER) & (plan.figures.state != LOST_COVER)  # in one direction
-    dependent = np.flatnonzero(
-        lost & (demand.weights > 0) & ((now + 1e-3 < then) | bool(without.routes))
-    )
+def _changes_at(plan: Plan, stop: int) -> list[Change]:
+    """Return the plan's rows for one of today's stops: one for each route and direction."""
+    return [change for change in changes_of(plan) if change.action != ADD and change.stop == stop]
 
-    def who(points: Ints) -> str:
-        largest = points[np.argsort(-demand.weights[points], kind="stable")].tolist()
-        names = listing([demand.label(point) for point in largest], most=3)
-        return (
-            f"{amount(demand.weights[points].sum())} {demand.unit} in {names}"
-            if largest
-            else "nobody"
-        )
 
-    seconds = plan.figures.added_time - without.added_time
-    near = (now <= reach)[served]
-    beyond = f" ({amount(demand.weights[served[~near]].sum())} more live beyond the radius)"
+def _status_lines(plan: Plan, stop: int) -> list[Line]:
+    """Say what becomes of one of today's stops of a service, and which routes serve it."""
+    status, service = stop_statuses(plan)[stop], service_of(plan.problem.network)
+    assert service is not None
     lines = [
-        ("Nearest stop for", who(served[near]) + beyond * (not near.all())),
-        ("Would lose cover without it", who(dependent)),
+        (OUTCOME_LABELS[status.kind], status.reason),
+        ("Routes", _directions(_changes_at(plan, stop))),
+        ("Other routes", listing(service.outside_routes[stop], most=8)),
+        *rider_lines(plan, stop),
     ]
-    ride = "Adds to the ride", ride_words(plan.problem, max(seconds, 0))
-    return Explanation([*lines * bool(len(demand)), ride], dependent)
+    return [(topic, answer) for topic, answer in lines if answer]
+
+
+def _directions(changes: list[Change]) -> str:
+    return listing([f"{change.route} towards {change.towards}" for change in changes], most=4)
+
+
+def _range_of_seconds(changes: list[Change]) -> str:
+    """Word the least and the most by which these changes alter a trip, as in '20 s to 25 s'."""
+    seconds = [abs(change.seconds) for change in changes]
+    return " to ".join(dict.fromkeys([duration(min(seconds)), duration(max(seconds))]))
+
+
+def _effect_of_stop(plan: Plan, without: Evaluation) -> Explanation:
+    """Say whom a stop serves and how much time it costs, from the plan's figures `without` it."""
+    demand, reach = plan.problem.demand, plan.problem.radii + COVER_SLACK
+    with_stop, without_stop = plan.figures.distance_after, without.distance_after
+    inhabited, covered = demand.weights > 0, with_stop <= reach
+    nearest = with_stop + NEARER < without_stop
+    lost = covered & (without_stop > reach)
+    lost |= (without.state == LOST_COVER) & (plan.figures.state != LOST_COVER)  # in one direction
+    dependent = np.flatnonzero(lost & inhabited & (nearest | bool(without.routes)))
+
+    lines: list[Line] = []
+    if len(demand):
+        users = _who(demand, np.flatnonzero(inhabited & nearest & covered))
+        if (beyond := inhabited & nearest & ~covered).any():
+            users = with_more_beyond_radius(users, float(demand.weights[beyond].sum()))
+        lines = [
+            ("Nearest stop for", users),
+            ("Would lose cover without it", _who(demand, dependent)),
+        ]
+    seconds = max(plan.figures.added_time - without.added_time, 0)
+    return Explanation([*lines, ("Adds to the ride", ride_words(plan.problem, seconds))], dependent)
+
+
+def _who(demand: Demand, points: Ints) -> str:
+    """Word the weight of these demand points, and name the heaviest of them."""
+    heaviest_first = points[np.argsort(-demand.weights[points], kind="stable")].tolist()
+    names = tuple(demand.label(point) for point in heaviest_first)
+    return counting(people_in_places(float(demand.weights[points].sum()), names), demand.unit)
+
+
+@phrase
+def people_in_places(say: Wording, weight: float, places: tuple[str, ...]) -> str:
+    return f"{say.weight(weight)} in {listing(places, most=MOST_NAMED)}" if places else "nobody"
+
+
+@phrase
+def with_more_beyond_radius(say: Wording, within: str, weight_beyond: float) -> str:
+    return f"{worded(within, say)} ({amount(weight_beyond)} more live beyond the radius)"
+
+
+@phrase
+def slide_range(say: Wording, metres_back: float, metres_on: float) -> str:
+    if metres_back + metres_on < 1:
+        return "not at all"
+    back, on = say.distance(max(metres_back, 0)), say.distance(max(metres_on, 0))
+    return f"{back} one way and {on} the other"
+
+
+@phrase
+def stop_away(say: Wording, stop: str, metres: float) -> str:
+    return f"{stop}, {say.distance(metres)} away"

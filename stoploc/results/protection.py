@@ -1,8 +1,10 @@
-"""The stops that a plan was not allowed to close because they are protected, and why."""
+"""Lists and counts the stops that a plan was not allowed to close because they are protected."""
 
 from collections import Counter
 
-from stoploc.base.phrases import count, listing
+from stoploc.base.notes import note, paragraph
+from stoploc.base.phrases import count, listing, plural
+from stoploc.base.wording import Wording
 from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.protected import ACCESSIBLE, BUSY, NEAR, TIMEPOINTS, TRANSFERS
 from stoploc.models.on_routes.options import PROTECT
@@ -10,6 +12,7 @@ from stoploc.models.on_routes.protecting import Protecting
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.tables import Rows
 from stoploc.track.protection import NO_PROTECTION, Protection
+from stoploc.track.stop_reasons import protected_but_listed
 
 _NOUNS = {
     TIMEPOINTS: "time point",
@@ -21,13 +24,13 @@ _NOUNS = {
 
 
 def plan_protection(plan: Plan) -> Protection:
-    """Nothing is protected in a plan of a model that only adds stops."""
+    """Return the plan's protected and released stops. A model that only adds stops has none."""
     model = model_of(plan)
     return model.protection(plan.problem) if isinstance(model, Protecting) else NO_PROTECTION
 
 
 def protected_kinds(plan: Plan) -> dict[str, list[str]]:
-    """For each protected stop's id, its kinds. The nearest stop to a protected place is "near"."""
+    """Map each protected stop's id to its kinds, among which "near" is for a protected place."""
     if not (service := service_of(plan.problem.network)):
         return {}
     stops = plan_protection(plan).stops
@@ -35,13 +38,14 @@ def protected_kinds(plan: Plan) -> dict[str, list[str]]:
 
 
 def protected_rows(plan: Plan) -> Rows:
-    """The protected stops by name, and after them those that the planner has released."""
+    """Return a table of the protected stops by name, followed by those that were released."""
     if not (service := service_of(plan.problem.network)):
         return []
     protection, closed = plan_protection(plan), set(closure_of(plan.problem.network).closed)
-    why = {stop: grounds.reason for stop, grounds in protection.stops.items()}
-    for stop in why.keys() & closed:
-        why[stop] += ", but on the list of closures"
+    why = {
+        stop: protected_but_listed(grounds.words) if stop in closed else grounds.reason
+        for stop, grounds in protection.stops.items()
+    }
     why |= {stop: grounds.release for stop, grounds in protection.released.items()}
     routes: dict[int, dict[str, None]] = {stop: {} for stop in why}
     for pattern in service.patterns:
@@ -54,36 +58,59 @@ def protected_rows(plan: Plan) -> Rows:
             "Routes": ", ".join(routes[stop]),
             "Why": why[stop],
         }
-        for stop in sorted(why, key=lambda s: (s in protection.released, service.label(s)))
+        for stop in sorted(why, key=lambda stop: (stop in protection.released, service.label(stop)))
     ]
 
 
 def protection_sentence(plan: Plan) -> str:
-    """How many stops are protected, and as what. Empty where there is nothing to say."""
+    """Say how many stops are protected, and as what. Return "" where there is nothing to say."""
     service, model = service_of(plan.problem.network), model_of(plan)
     if not (service and isinstance(model, Protecting)):
         return ""
-    protection, sentences = model.protection(plan.problem), []
+    protection = model.protection(plan.problem)
     kinds = Counter(kind for grounds in protection.stops.values() for kind in grounds.kinds)
-    if protected := len(protection.stops):
-        parts = listing([_of_kind(plan, kind, kinds[kind]) for kind in _NOUNS if kinds[kind]])
-        verb = "is" if protected == 1 else "are"
-        sentences.append(
-            f"{protected:,} of {count(len(service.stop_ids), 'stop')} {verb} protected: {parts}."
-        )
-    if kinds.total() > protected:
-        sentences.append("A stop can be of several kinds.")
-    if released := len(protection.released):
-        verb = "was" if released == 1 else "were"
-        sentences.append(f"{count(released, 'stop')} {verb} released from protection.")
+    remarks = []
+    if kinds.total() > len(protection.stops):
+        remarks.append(protected_kinds_overlap())
+    if protection.released:
+        remarks.append(stops_released(len(protection.released)))
     if BUSY in PROTECT.chosen(model.protect) and not service.counts:
-        sentences.append("Without counts, it is not known which stops are busy.")
-    return " ".join(["No stop is protected.", *sentences] if sentences and not kinds else sentences)
+        remarks.append(busy_stops_unknown())
+    if not protection.stops:
+        return paragraph(no_stop_protected(), *remarks) if remarks else ""
+    by_kind = tuple((kind, kinds[kind]) for kind in _NOUNS if kinds[kind])
+    protected, stops = len(protection.stops), len(service.stop_ids)
+    return paragraph(stops_protected(protected, stops, by_kind, protection.places_served), *remarks)
 
 
-def _of_kind(plan: Plan, kind: str, number: int) -> str:
-    words = count(number, _NOUNS[kind])
-    if kind != NEAR:
-        return words
-    places = count(plan_protection(plan).places_served, "protected place")
-    return f"{words} nearest to {places}"
+@note()
+def stops_protected(
+    say: Wording, protected: int, stops: int, by_kind: tuple[tuple[str, int], ...], places: int
+) -> str:
+    parts = {kind: count(number, _NOUNS[kind]) for kind, number in by_kind}
+    if NEAR in parts:
+        parts[NEAR] += f" nearest to {count(places, 'protected place')}"
+    verb = plural(protected, "is", "are")
+    return (
+        f"{protected:,} of {count(stops, 'stop')} {verb} protected: {listing([*parts.values()])}."
+    )
+
+
+@note()
+def no_stop_protected(say: Wording) -> str:
+    return "No stop is protected."
+
+
+@note()
+def protected_kinds_overlap(say: Wording) -> str:
+    return "A stop can be of several kinds."
+
+
+@note()
+def stops_released(say: Wording, stops: int) -> str:
+    return f"{count(stops, 'stop')} {plural(stops, 'was', 'were')} released from protection."
+
+
+@note()
+def busy_stops_unknown(say: Wording) -> str:
+    return "Without counts, it is not known which stops are busy."

@@ -1,6 +1,7 @@
-"""How each of a service's stops stands in a plan: it closes, stays or must stay, and why."""
+"""What a plan does with each stop of a service: whether it closes, stays or must stay, and why."""
 
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import lru_cache
 
 from stoploc.inputs.network import closure_of, layout_of, service_of
@@ -11,61 +12,79 @@ from stoploc.results.plan import Plan, model_of
 from stoploc.results.protection import plan_protection
 from stoploc.track.buildable import allowed_track_of
 from stoploc.track.fixed_stops import NO_TRIP, TRIP_END, Cause, Hold, holds_of
+from stoploc.track.stop_reasons import pinned_by_planner
 
-STAYS, FIXED, KEPT, CLOSES, SKIPPED = "stays", "fixed", "kept", "closes", "skipped"
-NEW, PINNED = "new", "pinned"
-WORDS = {
-    STAYS: "Stays",
-    FIXED: "Must stay",
-    KEPT: "Always kept",
-    CLOSES: "Closes",
-    SKIPPED: "Skipped",
-    NEW: "New stop",
-    PINNED: "Pinned",
+
+class Outcome(StrEnum):
+    """What becomes of a stop. Maps and strips know the outcomes by these values."""
+
+    STAYS = "stays"  # the model could have closed it
+    FIXED = "fixed"  # the model was not allowed to close it
+    KEPT = "kept"  # one of today's stops that the planner has pinned
+    CLOSES = "closes"
+    SKIPPED = "skipped"  # the chosen routes pass it by, but others still serve it
+    NEW = "new"
+    PINNED = "pinned"  # a new stop that the planner has placed
+
+
+OUTCOME_LABELS: dict[str, str] = {
+    Outcome.STAYS: "Stays",
+    Outcome.FIXED: "Must stay",
+    Outcome.KEPT: "Always kept",
+    Outcome.CLOSES: "Closes",
+    Outcome.SKIPPED: "Skipped",
+    Outcome.NEW: "New stop",
+    Outcome.PINNED: "Pinned",
 }
 
 
 @dataclass(frozen=True)
-class Standing:
-    """A stop is `releasable` if only its protection keeps it, and `released` once that is gone."""
+class StopStatus:
+    """The `kind` of outcome for one stop, and the `reason` for it: a note, or "" if there is none.
 
-    kind: str
+    A stop is `releasable` if only its protection keeps it, and `released` once the planner has
+    lifted that protection.
+    """
+
+    kind: Outcome
     reason: str
     releasable: bool = False
     released: bool = False
 
 
 @lru_cache(maxsize=4)
-def standings(plan: Plan) -> tuple[Standing, ...]:
-    """For each of today's stops. The plan must be on a service."""
+def stop_statuses(plan: Plan) -> tuple[StopStatus, ...]:
+    """Return the status of each of today's stops. The plan must be on a service."""
     closure = closure_of(plan.problem.network)
     service, closed = layout_of(closure.before).service, set(closure.closed)
     assert service is not None
-    left = [stop for stop in range(len(service.stop_ids)) if stop not in closed]
-    kept = {left[stop] for stop in allowed_track_of(plan.problem).kept.tolist()}
-    given = {change.stop: change.reason for change in changes_of(plan) if change.action != ADD}
+    remaining = [stop for stop in range(len(service.stop_ids)) if stop not in closed]
+    pinned = {remaining[stop] for stop in allowed_track_of(plan.problem).kept.tolist()}
+    reasons = {change.stop: change.reason for change in changes_of(plan) if change.action != ADD}
     holds, released = _holds(plan), plan_protection(plan).released
 
-    def standing(stop: int) -> Standing:
+    def status(stop: int) -> StopStatus:
         if stop in closed:
-            return Standing(SKIPPED if service.shared[stop] else CLOSES, given.get(stop, ""))
-        if stop in kept:
-            return Standing(KEPT, "Pinned by you")
+            outcome = Outcome.SKIPPED if service.shared[stop] else Outcome.CLOSES
+            return StopStatus(outcome, reasons.get(stop, ""))
+        if stop in pinned:
+            return StopStatus(Outcome.KEPT, pinned_by_planner())
         if hold := holds.get(stop):
-            return Standing(FIXED, hold.reason, releasable=hold.cause is Cause.PROTECTED)
+            return StopStatus(Outcome.FIXED, hold.reason, releasable=hold.cause is Cause.PROTECTED)
         if service.termini[stop]:
-            return Standing(FIXED, TRIP_END.reason)
-        return Standing(STAYS, given[stop]) if stop in given else Standing(FIXED, NO_TRIP.reason)
+            return StopStatus(Outcome.FIXED, TRIP_END.reason)
+        if stop in reasons:
+            return StopStatus(Outcome.STAYS, reasons[stop])
+        return StopStatus(Outcome.FIXED, NO_TRIP.reason)
 
-    found = map(standing, range(len(service.stop_ids)))
     return tuple(
-        replace(stands, released=True) if stop in released else stands
-        for stop, stands in enumerate(found)
+        replace(status(stop), released=True) if stop in released else status(stop)
+        for stop in range(len(service.stop_ids))
     )
 
 
 def _holds(plan: Plan) -> dict[int, Hold]:
-    """Why stops had to stay, if the plan was to close any."""
+    """Return why stops had to stay, by their numbers, if the plan was meant to close any."""
     model, closure = model_of(plan), closure_of(plan.problem.network)
     today = replace(plan.problem, network=closure.before)
     if isinstance(model, Protecting):
@@ -76,12 +95,21 @@ def _holds(plan: Plan) -> dict[int, Hold]:
 
 
 def skipped_stop_ids(plan: Plan) -> list[str]:
-    """Those of the plan's closed stops that routes outside the choice still serve."""
+    """Return the ids of the plan's closed stops that routes outside the choice still serve."""
     service = service_of(plan.problem.network)
     return [service.stop_ids[stop] for stop in skipped_stops(plan.problem.network) if service]
 
 
-def standing_of(plan: Plan, change: Change) -> Standing:
+def status_of(plan: Plan, change: Change) -> StopStatus:
+    """Return the status of the stop, new or existing, that a row of the plan's changes is about."""
     if change.action != ADD:
-        return standings(plan)[change.stop]
-    return Standing(PINNED if plan.figures.new_stops[change.stop].pinned else NEW, change.reason)
+        return stop_statuses(plan)[change.stop]
+    pinned = plan.figures.new_stops[change.stop].pinned
+    return StopStatus(Outcome.PINNED if pinned else Outcome.NEW, change.reason)
+
+
+Standing = StopStatus  # SHIM
+standings = stop_statuses  # SHIM
+standing_of = status_of  # SHIM
+WORDS = OUTCOME_LABELS  # SHIM
+STAYS, FIXED, KEPT, CLOSES, SKIPPED, NEW, PINNED = Outcome  # SHIM
