@@ -92,7 +92,7 @@ class Several(Setting):
     labels: Mapping[str, str]  # what is shown for each value
 
     def chosen(self, value: Any) -> tuple[str, ...]:
-        """Return the chosen keys in the order of `labels`, from a list, a joined string or "all"."""
+        """Return the chosen keys in their usual order, from a list, a joined string or "all"."""
         parts = value.split(",") if isinstance(value, str) else value
         if not isinstance(parts, Iterable):
             parts = [parts]

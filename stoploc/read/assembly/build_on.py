@@ -1,4 +1,4 @@
-"""The track to build on, chosen by the values of a column or by a file of areas."""
+"""Chooses the track on which stops may be built, by a column's values or by a file of areas."""
 
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,9 @@ import shapely
 
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
+from stoploc.base.notes import phrase
 from stoploc.base.phrases import listing
+from stoploc.base.wording import Wording
 from stoploc.inputs.network import Network, service_of
 from stoploc.read.assembly.rule_files import read_areas
 from stoploc.read.assembly.systems import lines_in
@@ -23,6 +25,14 @@ from stoploc.track.intervals import ON_LINE, Intervals, along_lines, covered_by,
 from stoploc.track.map_matching import route_ways
 
 ROUTE, ROUTE_ID = "route", "route_id"  # the columns of a feed
+
+
+@phrase
+def build_on_is_no_file(say: Wording, given: str, columns: tuple[str, ...]) -> str:
+    return (
+        f"“{given}” is no file. To build on a part of the network{say.flag('--build-on')}, give a "
+        f"file of areas, or COLUMN=A,B. {_columns_sentence(columns)}"
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +49,13 @@ class NamedTrack:
 
     @cached_property
     def columns(self) -> Mapping[str, tuple[str, ...]]:
-        """A value for each line, or on a feed for each pattern."""
+        """The columns by header, each with a value for each line, or for a feed's patterns."""
         if service := service_of(self.network):
             routes = [service.routes[pattern.route] for pattern in service.patterns]
-            return {ROUTE: tuple(r.name for r in routes), ROUTE_ID: tuple(r.id for r in routes)}
+            return {
+                ROUTE: tuple(route.name for route in routes),
+                ROUTE_ID: tuple(route.id for route in routes),
+            }
         names = dict.fromkeys(name for layer in self.layers for name in layer.line_columns)
         return {
             name: tuple(
@@ -55,15 +68,16 @@ class NamedTrack:
 
     @cached_property
     def _lines(self) -> list[Floats]:
+        """The layers' lines in the network's coordinates, in the order of the columns' values."""
         return [line for layer in self.layers for line in lines_in(layer, str(self.network.crs))]
 
     def values(self, column: str) -> list[str]:
-        """The column's distinct values, with numbers in their order."""
+        """Return the column's distinct values, sorted, with whole numbers first and by size."""
         distinct = {value for cell in set(self.columns[column]) for value in _values_in(cell)}
         return sorted(distinct, key=lambda text: (len(text) if text.isdigit() else 1e9, text))
 
     def where(self, column: str, value: str) -> Any:
-        """The track whose `column` has this value, as Shapely lines."""
+        """Return the track whose `column` has this value, as a Shapely MultiLineString."""
         rows = np.flatnonzero([value in _values_in(cell) for cell in self.columns[column]])
         if service_of(self.network):
             ways = route_ways(self.network)
@@ -77,7 +91,7 @@ class NamedTrack:
         return shapely.MultiLineString(lines_of(self.network, covered_by(self.network, track)))
 
     def value_at(self, column: str, xy: Floats) -> str:
-        """The column's value for the line or route that passes nearest to the place `xy`."""
+        """Return the column's value for the line or route that passes nearest to the point `xy`."""
         service = service_of(self.network)
         lines = [pattern.line for pattern in service.patterns] if service else self._lines
         rows = [row for row, line in enumerate(lines) if len(line) > 1]
@@ -86,24 +100,26 @@ class NamedTrack:
         return next(iter(_values_in(cell)), "")
 
     def link_at(self, xy: Floats) -> tuple[str, Any]:
-        """The name and the Shapely line of the link that passes nearest to the place `xy`."""
+        """Return the name and the Shapely line of the link nearest to the point `xy`."""
         link = int(self.network.snap([xy]).link[0])
         return self.network.link_name(link), shapely.LineString(self.network.links[link])
 
 
 def read_build_on(given: FilePath, track: NamedTrack, crs: str | None) -> tuple[Any, ...]:
-    """The lines that "COLUMN=A,B" chooses, or the polygons of a file, whose system may be `crs`."""
+    """Return the shapes to build on: the lines that "COLUMN=A,B" chooses, or a file's areas.
+
+    `crs` is the coordinate system of a file that states none.
+    """
     text = str(given)
     if "=" not in text or _is_file(text):
         if not _is_file(text):
-            raise InputError(
-                f"“{text}” is no file. To build on a part of the network (--build-on), give a "
-                f"file of areas, or COLUMN=A,B. {_columns_sentence(track)}"
-            )
+            raise InputError(build_on_is_no_file(text, tuple(track.columns)))
         return tuple(read_areas(given, crs, str(track.network.crs)))
     name, _, listed = text.partition("=")
     if not (column := _matching(name, list(track.columns))):
-        raise InputError(f"The lines have no column “{name.strip()}”. {_columns_sentence(track)}")
+        raise InputError(
+            f"The lines have no column “{name.strip()}”. {_columns_sentence(list(track.columns))}"
+        )
     known = track.values(column)
     wanted = [listed] if _matching(listed, known) else listed.split(",")  # a value may have a comma
     for value in (value.strip() for value in wanted if not _matching(value, known)):
@@ -116,7 +132,7 @@ def read_build_on(given: FilePath, track: NamedTrack, crs: str | None) -> tuple[
 
 
 def _values_in(cell: str) -> list[str]:
-    """A line that belongs to several has them all, between semicolons, as in OpenStreetMap."""
+    """Return a cell's values. Several stand between semicolons, as in OpenStreetMap."""
     return [value.strip() for value in cell.split(";") if value.strip()]
 
 
@@ -128,7 +144,10 @@ def _is_file(text: str) -> bool:
 
 
 def _matching(wanted: str, options: Sequence[str]) -> str:
-    """The option that is written so, or else so but for case, spaces and leading zeros."""
+    """Return the option that is `wanted`, or "" if there is none.
+
+    If none is written exactly so, case, surrounding spaces and leading zeros are ignored.
+    """
 
     def plain(text: str) -> str:
         text = unicodedata.normalize("NFKC", text).strip().casefold()
@@ -138,7 +157,7 @@ def _matching(wanted: str, options: Sequence[str]) -> str:
     return wanted if wanted in options else next(iter(alike), "")
 
 
-def _columns_sentence(track: NamedTrack) -> str:
-    if not track.columns:
+def _columns_sentence(columns: Sequence[str]) -> str:
+    if not columns:
         return "This network has no columns: a file of areas can choose its track."
-    return f"There are the columns {quoted(list(track.columns))}."
+    return f"There are the columns {quoted(columns)}."

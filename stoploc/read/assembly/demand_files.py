@@ -1,15 +1,32 @@
-"""Reads the demand: of one file, or of a table and its boundaries, in either order or one zip."""
+"""Reads the demand from one file, or from a census table and the boundaries of its areas."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
 from stoploc.base.errors import InputError
+from stoploc.base.notes import Severity, message_of, note, paragraph, phrase
+from stoploc.base.wording import Wording
 from stoploc.read.assembly.census import Unrelated, in_one_zip, joined, read_boundaries
 from stoploc.read.common.cells import Window
 from stoploc.read.common.hints import NONE, Listener, Question, Unplaced
 from stoploc.read.common.layer import Layer
 from stoploc.read.files import Source, read_layer
+
+
+@phrase
+def advice_to_add_boundaries(say: Wording) -> str:
+    return f"If it is a census table, add the file of its areas{say.flag('--boundaries')}."
+
+
+@note(Severity.WARNING)
+def boundaries_not_used(say: Wording, boundaries: str, demand: str) -> str:
+    return f"{boundaries} is not used: {demand} has its own places."
+
+
+@note(Severity.WARNING)
+def zipped_tables_not_joined(say: Wording, source: str) -> str:
+    return f"{source}: no table in it has a code in common with its polygons{say.flag('--key')}."
 
 
 def read_demand(
@@ -18,29 +35,33 @@ def read_demand(
     window: Callable[[], Window | None],
     listener: Listener,
 ) -> Layer:
-    """Boundaries that do not fit are passed over with a note, if the demand has places itself."""
+    """Return the demand layer of a file, joined to the polygons of `boundaries` if these are given.
 
-    def alone() -> Layer:
+    Boundaries that do not fit are passed over with a note, if the demand has places itself.
+    `window` gives the part of a population grid that is to be read.
+    """
+
+    def read_alone() -> Layer:
         return read_layer(source, "demand", listener=listener, window=window)
 
     if boundaries is None:
         try:
-            return _packed(source) or alone()
+            return _read_zipped_census(source) or read_alone()
         except Unplaced as error:
-            remedy = "If it is a census table, add the file of its areas (--boundaries)."
-            raise Unplaced(f"{error} {remedy}", error.guess) from None
+            message = paragraph(message_of(error), advice_to_add_boundaries())
+            raise Unplaced(message, error.guess) from None
     try:
         return _join(source, boundaries)
     except InputError as error:
         with suppress(InputError):
-            if _has_people(layer := _packed(source) or alone()):
-                note = f"{boundaries.name} is not used: {source.name} has its own places."
-                return replace(layer, notes=(*layer.notes, note))
+            if _has_people(layer := _read_zipped_census(source) or read_alone()):
+                unused = boundaries_not_used(boundaries.name, source.name)
+                return replace(layer, notes=(*layer.notes, unused))
         raise error
 
 
 def is_table_for(table: Source, areas: Source) -> bool:
-    """Whether a table has no places but those of these polygons, which were the demand so far."""
+    """Tell whether `table` has no coordinates and `areas` has polygons, which could place it."""
     try:
         read_layer(table, "stops")
     except Unplaced:
@@ -52,10 +73,12 @@ def is_table_for(table: Source, areas: Source) -> bool:
 
 
 def _has_people(layer: Layer) -> bool:
-    return not any(own.hint == "weight" and own.chosen == (NONE,) for own in layer.guesses)
+    """Tell whether a layer has weights, rather than counting each place as 1."""
+    return not any(guess.hint == "weight" and guess.chosen == (NONE,) for guess in layer.guesses)
 
 
 def _join(source: Source, boundaries: Source) -> Layer:
+    """Join a table to its boundaries, even if the two files were given in each other's place."""
     wanted = (*source.hints.key, *boundaries.hints.key)
     try:
         areas = read_boundaries(boundaries)
@@ -63,13 +86,14 @@ def _join(source: Source, boundaries: Source) -> Layer:
         try:
             areas = read_boundaries(source)
         except InputError:
-            raise _of_boundaries(error, boundaries, source) from None
+            raise _boundaries_error(error, boundaries, source) from None
         # What was said of the demand holds for the table.
         source = replace(boundaries, hints=source.hints)
     return joined(source, areas, wanted)
 
 
-def _of_boundaries(error: InputError, boundaries: Source, source: Source) -> InputError:
+def _boundaries_error(error: InputError, boundaries: Source, source: Source) -> InputError:
+    """Return the error to raise when neither file could be read as boundaries."""
     if isinstance(error, Unplaced):
         return InputError(
             f"Neither {boundaries.name} nor {source.name} has polygons. Give the boundaries as a "
@@ -80,15 +104,19 @@ def _of_boundaries(error: InputError, boundaries: Source, source: Source) -> Inp
     return error
 
 
-def _packed(source: Source) -> Layer | None:
-    """The join of a zip's table and polygons, unless these have people of their own."""
+def _read_zipped_census(source: Source) -> Layer | None:
+    """Return the demand of a zip that holds both tables and polygons.
+
+    A table is joined to the polygons, unless these have people themselves. None means that the zip
+    is to be read like any other file.
+    """
     if not (shapes := in_one_zip(source)):
         return None
-    own = None
+    polygons = None
     with suppress(InputError):
-        own = read_layer(shapes, "demand")
-    if own and (not own.areas or (_has_people(own) and not source.hints.key)):
-        return own if own.areas and not source.hints.layers else None
+        polygons = read_layer(shapes, "demand")
+    if polygons and (not polygons.areas or (_has_people(polygons) and not source.hints.key)):
+        return polygons if polygons.areas and not source.hints.layers else None
     try:
         areas = read_boundaries(shapes)
     except InputError:
@@ -96,5 +124,6 @@ def _packed(source: Source) -> Layer | None:
     try:
         return joined(source, areas, source.hints.key)
     except Unrelated:
-        note = f"{source.name}: no table in it has a code in common with its polygons (--key)."
-        return replace(own, notes=(*own.notes, note)) if own and not source.hints.layers else None
+        if not polygons or source.hints.layers:
+            return None
+        return replace(polygons, notes=(*polygons.notes, zipped_tables_not_joined(source.name)))

@@ -37,7 +37,11 @@ class Drawing:
 def merge_drawings(
     known: Sequence[Drawing], features: Sequence[Any], weight: float
 ) -> tuple[Drawing, ...]:
-    """The map's present `features`, with the names and values of those that were known."""
+    """Return the drawings for the GeoJSON `features` that are on the map.
+
+    Those that were `known` keep their names and values. A new one gets the next free name, and a
+    new demand point the `weight`.
+    """
     by_id = {drawing.id: drawing for drawing in known}
     names = {drawing.name for drawing in known}
     merged = []
@@ -59,13 +63,19 @@ def merge_drawings(
 def drawn_layers(
     drawings: Sequence[Drawing], files: Mapping[Role, Layer]
 ) -> list[tuple[Role, Layer]]:
-    """Layers for the drawings, with line ends and stops snapped to the track within their reach."""
+    """Return the layers that the drawings make, each with its role.
+
+    The ends of lines and the stops snap to the track within their reach, whether that was drawn or
+    comes from the `files`. The ends of streets snap to other streets too.
+    """
     if not drawings:
         return []
     crs = working_crs(np.vstack([_wrapped(drawing) for drawing in drawings]), DEGREES)
-    lines, stops, points, streets = ([d for d in drawings if d.kind == kind] for kind in _TITLES)
+    lines, stops, points, streets = (
+        [drawing for drawing in drawings if drawing.kind == kind] for kind in _TITLES
+    )
     track = lines_in(files["network"], crs) if "network" in files else []
-    given = len(track)
+    from_file = len(track)
     for drawing in lines:
         line = convert(_wrapped(drawing), DEGREES, crs)
         line[0] = _onto(track, line[0], drawing.reach)
@@ -77,7 +87,7 @@ def drawn_layers(
         layer = Layer(
             source=SOURCE,
             crs=crs,
-            lines=tuple(track[given:]),
+            lines=tuple(track[from_file:]),
             loads=np.array([drawing.value for drawing in lines]),
             xy=_snapped_stops(stops, track, crs),
             names=tuple(drawing.name for drawing in stops),
@@ -106,30 +116,35 @@ def drawn_layers(
 
 
 def _wrapped(drawing: Drawing) -> Floats:
-    """The map repeats the world sideways, and its longitudes run on."""
+    """Return a drawing's degrees with longitudes within ±180, as the map repeats sideways."""
     return np.array([((lon + 180) % 360 - 180, lat) for lon, lat in drawing.degrees])
 
 
 def _snapped_stops(stops: Sequence[Drawing], track: Sequence[Floats], crs: str) -> Floats:
+    """Return the drawn stops in the system `crs`, each on the track if that is within its reach."""
     xy = convert(np.array([_wrapped(stop)[0] for stop in stops]).reshape(-1, 2), DEGREES, crs)
     return _snapped(track, xy, np.array([stop.reach for stop in stops]))
 
 
 def _onto(lines: Sequence[Floats], xy: Floats, reach: float) -> Floats:
+    """Return one point, moved onto the lines if they are within `reach` metres."""
     return _snapped(lines, xy[None], np.array([reach]))[0]
 
 
 def _snapped(lines: Sequence[Floats], xy: Floats, reach: Floats) -> Floats:
-    """Each point on the lines, if within its reach. Near an end it means the end, not a stub."""
+    """Return each point moved onto the lines, if they are within its `reach` in metres.
+
+    A point near the end of a line goes to that end, so that no stub is left.
+    """
     low = (xy - reach[:, None]).min(0, initial=np.inf)
     high = (xy + reach[:, None]).max(0, initial=-np.inf)
-    near = (own for own in lines if (own >= low).any(0).all() and (own <= high).any(0).all())
+    near = (line for line in lines if (line >= low).any(0).all() and (line <= high).any(0).all())
     usable = (without_repeats(line) for line in near if np.isfinite(line).all())
     lines = [line for line in usable if len(line) > 1]
     if not (lines and np.isfinite(xy).all()):
         return xy
     segments, ends = Segments(lines), line_ends(lines)
-    away, end = KDTree(ends).query(xy)
+    to_end, end = KDTree(ends).query(xy)
     feet = segments.point(*segments.nearest(xy)[:2])
     on_line = np.where((norms(feet - xy) <= reach)[:, None], feet, xy)
-    return np.where((away <= reach)[:, None], ends[end], on_line)
+    return np.where((to_end <= reach)[:, None], ends[end], on_line)

@@ -1,4 +1,4 @@
-"""A network layer whose lines are the network's links, so that each link can have its own load."""
+"""Makes a network layer whose lines are the network's links, so that each can have its own load."""
 
 from dataclasses import replace
 from functools import partial
@@ -17,8 +17,9 @@ SHORTEST_PIECE = 2.0  # m: the two ends of a shorter one might be taken for one 
 
 
 def with_link_loads(layer: Layer, network: Network, loads: Floats) -> Layer:
-    """The layer in the system of the `network` that was made of it, with these `loads` by link.
+    """Return the layer with the links of its `network` as its lines, and these `loads` on them.
 
+    The result is in the network's coordinate system.
     A link is cut where the file's lines met, so that each piece keeps its columns. The pieces join
     into the same links again.
     """
@@ -44,7 +45,7 @@ def with_link_loads(layer: Layer, network: Network, loads: Floats) -> Layer:
 
 
 def _source_lines(layer: Layer, network: Network) -> list[Ints]:
-    """For each link, the layer's line that is nearest to each of its segments."""
+    """Return, for each link, the layer's line that is nearest to each of its segments."""
     lines = each_without_repeats(lines_in(layer, str(network.crs)))
     usable = [len(line) > 1 for line in lines]
     source, track = Segments(list(compress(lines, usable))), Segments(network.links)
@@ -53,7 +54,7 @@ def _source_lines(layer: Layer, network: Network) -> list[Ints]:
 
 
 def _cuts(xy: Floats, source_lines: Ints) -> list[int]:
-    """The link's first and last vertex, and those at which another source line begins."""
+    """Return the link's first and last vertex, and those at which another source line begins."""
     along, cuts = vertex_offsets(xy), [0]
     for vertex in (np.flatnonzero(np.diff(source_lines)) + 1).tolist():
         if along[cuts[-1]] + SHORTEST_PIECE <= along[vertex] <= along[-1] - SHORTEST_PIECE:

@@ -28,8 +28,11 @@ _TRAIT_OF_KIND = {"bridges": Trait.BRIDGE, "tunnels": Trait.TUNNEL, "motorways":
 
 
 @dataclass(frozen=True, eq=False)
-class _Findings:
-    """The segment of the `ways` that each of the `pieces` follows, or -1 if there is none."""
+class _FollowedWays:
+    """The mapped way that each piece of track follows, from which its obstacles are read.
+
+    `segment` is the segment of the `ways` for each of the `pieces`, or -1 if it follows none.
+    """
 
     pieces: Pieces
     ways: WayMap
@@ -37,18 +40,25 @@ class _Findings:
     in_junction: Mask
 
     def of_kind(self, kind: str) -> Mask:
+        """Return a mask of the pieces on this kind of obstacle, such as "bridges"."""
         if kind == "junctions":
             return self._without_gaps(self.in_junction)
         on_such_a_way = self.ways.traits_of(self.segment) & _TRAIT_OF_KIND[kind] != 0
         return self._without_brushes(self._without_gaps(on_such_a_way))
 
     def _without_gaps(self, chosen: Mask) -> Mask:
-        """Track may cut a corner, or seem for a moment to follow the street under its viaduct."""
+        """Add the pieces in short gaps between the `chosen` ones.
+
+        Track may cut a corner, or seem for a moment to follow the street under its viaduct.
+        """
         chosen = self.pieces.bridged(chosen, self.segment < 0, UNMATCHED_GAP)
         return self.pieces.bridged(chosen, ~chosen, SHORTEST_GAP)
 
     def _without_brushes(self, chosen: Mask) -> Mask:
-        """Track that passes under a curved ramp may seem to follow it for a moment."""
+        """Drop the short runs of `chosen` pieces that follow only a small part of a way.
+
+        Track that passes under a curved ramp may seem to follow it for a moment.
+        """
         pieces, ways = self.pieces, self.ways.segments
         first, last = pieces.runs(chosen)
         way_lengths = ways.line_lengths[ways.link[self.segment[first]]]
@@ -61,11 +71,11 @@ class _Findings:
 def find_obstacles(
     track_lines: Sequence[Floats], track: Sequence[Layer], streets: Sequence[Layer], crs: str
 ) -> dict[str, list[Floats]]:
-    """The parts of `track_lines` under each kind of obstacle. A kind that has none is left out.
+    """Return the parts of `track_lines` on each kind of obstacle. A kind with none is left out.
 
     `track_lines` are the network's lines in the system `crs`, and `track` the located layers that
-    they were made of. These tell by their columns, and the `streets` by the ways that the track
-    runs along. One stretch can be of several kinds.
+    they were made of. Obstacles are told by the columns of these, and by the ways of the `streets`
+    that the track runs along. One stretch can be of several kinds.
     """
     track = [layer for layer in track if layer.lines]
     track_map, street_map = _map_of_track(track, crs), _map_of_streets(streets, crs)
@@ -76,25 +86,27 @@ def find_obstacles(
     pieces = Pieces.of(segments, _segments_to_look_at(segments, track_map, street_map))
     if not len(pieces.segment):
         return {}
-    findings = []
+    sources = []
     if track_map:
-        findings.append(_by_columns(pieces, track_map))
+        sources.append(_by_columns(pieces, track_map))
     if street_map:
-        findings.append(_by_streets(pieces, street_map, track))
+        sources.append(_by_streets(pieces, street_map, track))
     found = {
-        kind: np.any([finding.of_kind(kind) for finding in findings], axis=0)
+        kind: np.any([source.of_kind(kind) for source in sources], axis=0)
         for kind in OBSTACLE_KINDS
     }
     return {kind: pieces.polylines(chosen, lines) for kind, chosen in found.items() if chosen.any()}
 
 
 def _map_of_track(track: Sequence[Layer], crs: str) -> WayMap | None:
+    """Return the track's own lines as ways, or None if their columns tell of no obstacle."""
     if not any(tells_of_obstacles(layer.lines, layer.line_columns) for layer in track):
         return None
     return WayMap([ways_of(lines_in(layer, crs), layer.line_columns) for layer in track])
 
 
 def _map_of_streets(streets: Sequence[Layer], crs: str) -> WayMap | None:
+    """Return the ways of the street layers, or None if these do not classify their lines."""
     ways = [
         Ways(tuple(cut_like(projected(layer, np.vstack(lines), crs), lines)), layer.ways.traits)
         for layer in streets
@@ -106,7 +118,7 @@ def _map_of_streets(streets: Sequence[Layer], crs: str) -> WayMap | None:
 def _segments_to_look_at(
     track: Segments, track_map: WayMap | None, street_map: WayMap | None
 ) -> Ints:
-    """The track's segments near a street, or near a line whose columns tell of an obstacle."""
+    """Return the track's segments near a street, or near a line that is marked as an obstacle."""
     near = np.zeros(len(track.link), dtype=bool)
     for ways, traits in ((track_map, OBSTRUCTING), (street_map, Trait.ROAD | Trait.RAIL)):
         if ways:
@@ -115,14 +127,14 @@ def _segments_to_look_at(
     return np.flatnonzero(near)
 
 
-def _by_columns(pieces: Pieces, lines: WayMap) -> _Findings:
-    """Each piece has the traits of the file's line that it was made of."""
+def _by_columns(pieces: Pieces, lines: WayMap) -> _FollowedWays:
+    """Match each piece to the file's line that it was made of, whose traits it then has."""
     places = followed(pieces, lines.segments, np.ones(len(lines.traits), dtype=bool), FEED_REACH)
-    return _Findings(pieces, lines, places.segment, lines.in_junction(places))
+    return _FollowedWays(pieces, lines, places.segment, lines.in_junction(places))
 
 
-def _by_streets(pieces: Pieces, ways: WayMap, track: Sequence[Layer]) -> _Findings:
-    """Each line of the track follows either roads or rails, whichever suit it better."""
+def _by_streets(pieces: Pieces, ways: WayMap, track: Sequence[Layer]) -> _FollowedWays:
+    """Match each line of the track to either roads or rails, whichever fit it better."""
     is_feed = any(layer.service or layer.railway for layer in track)
     reach, surfaces = FEED_REACH if is_feed else PLAIN_REACH, _surfaces_of(track)
     road, rail = (
@@ -134,11 +146,11 @@ def _by_streets(pieces: Pieces, ways: WayMap, track: Sequence[Layer]) -> _Findin
     traits = ways.traits_of(segment)
     is_street_tram = traits & (Trait.TRAM | Trait.BRIDGE | Trait.TUNNEL) == Trait.TRAM
     on_road = ~on_rails | (is_street_tram & (road.misfit <= IN_STREET))
-    return _Findings(pieces, ways, segment, on_road & ways.in_junction(road))
+    return _FollowedWays(pieces, ways, segment, on_road & ways.in_junction(road))
 
 
 def _surfaces_of(track: Sequence[Layer]) -> int:
-    """Whether the track may follow roads, rails or both."""
+    """Return the traits of the ways that the track may follow: roads, rails or both."""
     surfaces = 0
     for layer in track:
         modes = {route.mode for route in layer.service.routes} if layer.service else set()
@@ -153,6 +165,6 @@ def _surfaces_of(track: Sequence[Layer]) -> int:
 
 
 def _misfit_of_lines(pieces: Pieces, places: Followed, reach: float) -> Floats:
-    """For each piece, how badly its whole line fits the ways."""
+    """Return, for each piece, how badly its whole line fits the ways."""
     misfit = np.minimum(places.misfit, 2 * reach) * (pieces.end - pieces.start)
     return sum_by(pieces.line, misfit, 0)[pieces.line]

@@ -1,4 +1,4 @@
-"""A demand layer's grain as plain data, and back: what a project needs to spread it again."""
+"""Saves the polygons or cells behind a demand layer's points as plain data, and reads them back."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,7 @@ import shapely
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import check_number
 from stoploc.geometry.projection import crs_name
-from stoploc.read.assembly.resolution import grain_of
+from stoploc.read.assembly.resolution import resolution_of
 from stoploc.read.common.cells import Cells, Window
 from stoploc.read.common.layer import Layer, Resolution
 from stoploc.read.common.packing import packed, unpacked
@@ -19,21 +19,29 @@ from stoploc.read.common.packing import packed, unpacked
 _records: WeakKeyDictionary[Layer, dict[str, Any]] = WeakKeyDictionary()  # a project is saved often
 
 
-def grain_record(layer: Layer, plain: Callable[[Layer], dict[str, Any]]) -> dict[str, Any] | None:
-    """`plain` makes the record of a layer without its polygons and cells."""
-    if not (grain := grain_of(layer)):
+def resolution_record(
+    layer: Layer, plain: Callable[[Layer], dict[str, Any]]
+) -> dict[str, Any] | None:
+    """Return what a layer's points were made of, for JSON, or None if they cannot be made again.
+
+    `plain` makes the record of a layer without its polygons and cells.
+    """
+    if not (resolution := resolution_of(layer)):
         return None
-    if (whole := grain.whole) not in _records:
+    if (whole := resolution.whole) not in _records:
         areas = shapely.to_wkb(shapely.GeometryCollection(list(whole.areas)))
         _records[whole] = {
             "areas": packed(areas),
             "cells": whole.cells and _cells_record(whole.cells),
         }
-    settings = {name: getattr(grain, name) for name in ("step", "reach", "fixed", "mark", "exact")}
+    settings = {
+        name: getattr(resolution, name) for name in ("step", "reach", "fixed", "mark", "exact")
+    }
     return {**settings, "whole": plain(whole), **_records[whole]}
 
 
-def grain_from(record: Any, plain: Callable[[Any], Layer]) -> Resolution | None:
+def resolution_from(record: Any, plain: Callable[[Any], Layer]) -> Resolution | None:
+    """Read what `resolution_record` wrote. `plain` reads a layer without its polygons and cells."""
     if record is None:
         return None
     areas = tuple(shapely.get_parts(shapely.from_wkb(unpacked(record["areas"]))))
@@ -60,19 +68,25 @@ def _cells_record(cells: Cells) -> dict[str, Any]:
 
 
 def _cells_from(record: Any) -> Cells:
-    values, track = _columns(record["values"], 3), record["track"]
+    across, down, weights = _columns(record["values"], 3).T
+    track = record["track"]
     return Cells(
         crs=crs_name(record["crs"]),
         transform=np.array(record["transform"], dtype=float).reshape(2, 3),
-        at=values[:, :2],
-        weights=values[:, 2],
+        at=np.column_stack([across, down]),
+        weights=weights,
         even=bool(record["even"]),
         window=Window(_columns(track, 2), float(record["margin"])) if track else None,
     )
 
 
 def _columns(text: str, columns: int) -> Floats:
+    """Unpack a table of finite numbers that was saved column by column."""
     values = np.frombuffer(unpacked(text), "<f8").reshape(columns, -1).T
     if not (len(values) and np.isfinite(values).all()):
         raise ValueError("cells that are no numbers")
     return np.ascontiguousarray(values, dtype=float)
+
+
+grain_from = resolution_from  # SHIM
+grain_record = resolution_record  # SHIM

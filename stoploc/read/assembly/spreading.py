@@ -5,23 +5,35 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from stoploc.base.phrases import count, distance
+from stoploc.base.notes import note
+from stoploc.base.phrases import count
+from stoploc.base.wording import Wording
 from stoploc.geometry.projection import convert, working_crs
 from stoploc.read.common import limits
 from stoploc.read.common.layer import Layer
 from stoploc.read.common.placing import degrees_of
 
 
-def spread_areas(layer: Layer, step: float) -> Layer:
-    """The located demand layer without its `areas`, for which its last points stand.
+@note()
+def polygons_spread(say: Wording, source: str, polygons: int, apart: float) -> str:
+    return (
+        f"{source}: the people of {count(polygons, 'large polygon')} were spread over points "
+        f"{say.distance(apart)} apart{say.flag('--spread')}."
+    )
 
-    An area counts as large if it is over two `step`s across.
+
+def spread_areas(layer: Layer, step: float) -> Layer:
+    """Return a located demand layer with a grid of points, `step` metres apart, in each large area.
+
+    The layer's last points stand for its `areas`, one for each. An area is large if it is over two
+    steps across, and its point's weight is then shared evenly. The step grows if there would be too
+    many points. The result has no `areas`.
     """
     if not (layer.areas and step):
         return replace(layer, areas=())
-    own = str(layer.crs)
-    crs = working_crs(degrees_of(layer, layer.xy), own)
-    areas = shapely.transform(list(layer.areas), lambda xy: convert(xy, own, crs))
+    file_crs = str(layer.crs)
+    crs = working_crs(degrees_of(layer, layer.xy), file_crs)
+    areas = shapely.transform(list(layer.areas), lambda xy: convert(xy, file_crs, crs))
     west, south, east, north = np.nan_to_num(shapely.bounds(areas), posinf=0, neginf=0).T
     step = max(step, float(np.sqrt(((east - west) * (north - south)).sum() / (limits.ROWS / 3))))
     first = len(layer.xy) - len(areas)
@@ -34,22 +46,20 @@ def spread_areas(layer: Layer, step: float) -> Layer:
         grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
         shapely.prepare(areas[area])
         if len(inside := grid[shapely.contains_xy(areas[area], *grid.T)]):
-            places[first + area] = convert(inside, crs, own)
+            places[first + area] = convert(inside, crs, file_crs)
     sizes = np.array([len(xy) for xy in places])
     row = np.repeat(np.arange(len(sizes)), sizes)
-    note = (
-        f"{layer.source}: the people of {count(int((sizes > 1).sum()), 'large polygon')} were "
-        f"spread over points {distance(step)} apart (--spread)."
-    )
+    polygons = int((sizes > 1).sum())
+    notes = [polygons_spread(layer.source, polygons, step)] if polygons else []
     return replace(
         layer,
         xy=np.vstack(places),
-        names=tuple(layer.names[own] for own in row),
+        names=tuple(layer.names[point] for point in row),
         weights=(layer.weights / sizes)[row],
         groups={name: (counts / sizes)[row] for name, counts in layer.groups.items()},
         radii=None if layer.radii is None else layer.radii[row],
-        gauges=layer.gauges and tuple(layer.gauges[own] for own in row),
+        gauges=layer.gauges and tuple(layer.gauges[point] for point in row),
         areas=(),
-        spread=step * bool((sizes > 1).any()),
-        notes=layer.notes + (note,) * bool((sizes > 1).any()),
+        spread=step if polygons else 0.0,
+        notes=(*layer.notes, *notes),
     )
