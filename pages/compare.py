@@ -1,3 +1,5 @@
+"""The Compare page: saved plans beside today and each other."""
+
 from stoploc.ui import frame, needs
 from stoploc.ui.compare_view import show_comparison
 

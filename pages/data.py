@@ -1,3 +1,5 @@
+"""The Data page: samples, uploads and drawing on the left, and what was loaded on the right."""
+
 import streamlit as st
 
 from stoploc.ui import data_sources, feed_view, frame, upload_view

@@ -1,3 +1,5 @@
+"""The Project page: make a report, keep the work, or open it again."""
+
 import streamlit as st
 
 from stoploc.ui import frame, keeping_view, project_view

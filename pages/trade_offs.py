@@ -1,3 +1,5 @@
+"""The Trade-offs page: how many people each further stop brings."""
+
 import streamlit as st
 
 from stoploc.ui import controls, frame, needs

@@ -1,3 +1,5 @@
+"""The Travel time page: what stopping costs those on board."""
+
 import streamlit as st
 
 from stoploc.ui import controls, frame, needs

@@ -3,8 +3,9 @@
 import csv
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -14,7 +15,7 @@ from stoploc.geometry.projection import DEGREES, convert
 FOLDER = Path(__file__).resolve().parent.parent / "sample_data" / "city-feed"
 UTM = "EPSG:25832"
 CENTRE = np.array([403_000.0, 6_062_000.0])  # in the open sea
-KERB = 8  # m from the middle of the street
+STOP_OFFSET = 8  # m from the middle of the street
 SPEED, HALT = 8.5, 22  # m/s between stops, and s for each
 
 # Each street's stops and bends (without a name), in the order of direction 0.
@@ -144,47 +145,60 @@ RUNS = [
 ]
 
 
+class Waypoint(NamedTuple):
+    """A stop or, without a name, a bend, in metres east and north of the centre."""
+
+    name: str
+    x: int
+    y: int
+
+
 def write(path: Path, header: str, rows: Iterable[Sequence[Any]]) -> None:
+    """Write a CSV file, whose column names are joined by commas in `header`."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])
 
 
 def lat_lon(xy: Any) -> list[str]:
-    return [f"{own:.6f}" for own in convert(np.array([CENTRE + xy]), UTM, DEGREES)[0, ::-1]]
+    """Return the latitude and longitude of a place given in metres from the centre."""
+    return [f"{degrees:.6f}" for degrees in convert(np.array([CENTRE + xy]), UTM, DEGREES)[0, ::-1]]
 
 
 def clock(seconds: float) -> str:
+    """Return seconds after midnight as a feed's HH:MM:SS."""
     return f"{seconds // 3600:02.0f}:{seconds // 60 % 60:02.0f}:{seconds % 60:02.0f}"
 
 
-def way_of(run: Run, direction: int) -> list[tuple[str, int, int]]:
-    """The centre is a pair of one-way streets."""
+def course_of(run: Run, direction: int) -> list[Waypoint]:
+    """Return the stops and bends that a run passes. The centre is a pair of one-way streets."""
     streets = (run.ends[0], "trunk west", ("market", "king")[direction], "trunk east", run.ends[1])
-    return [own for street in streets for own in STREETS.get(street, [])][:: 1 - 2 * direction]
+    course = [Waypoint(*point) for street in streets for point in STREETS.get(street, [])]
+    return course[::-1] if direction else course
 
 
 def stop_numbers() -> dict[str, int]:
-    """The id of each stop in direction 0. Its other kerb has the next."""
+    """Return the id of each stop in direction 0. The stop opposite has the next id."""
     names = [name for street in STREETS.values() for name, _, _ in street if name]
     return {name: 1000 + 10 * place for place, name in enumerate(names)}
 
 
 def feed(folder: Path) -> None:
+    """Write the feed's tables into a folder."""
     number = stop_numbers()
     stops: dict[int, tuple[str, ...]] = {}
     shapes, trips, times, frequencies = {}, [], [], []
     for run, direction in ((run, direction) for run in RUNS for direction in (0, 1)):
-        way, shape = way_of(run, direction), f"{run.name}-{direction}"
-        xy = np.array([own[1:] for own in way], dtype=float)
+        course, shape = course_of(run, direction), f"{run.name}-{direction}"
+        xy = np.array([(point.x, point.y) for point in course], dtype=float)
         along = np.append(0, np.hypot(*np.diff(xy, axis=0).T).cumsum())
         shapes[shape] = xy
         calls: list[tuple[int, int]] = []
         for at, ((name, *_), (east, north)) in enumerate(
-            zip(way, np.gradient(xy, axis=0), strict=True)
+            zip(course, np.gradient(xy, axis=0), strict=True)
         ):
             if name and (run.route != "X1" or name in EXPRESS):
-                right = KERB * np.array([north, -east]) / np.hypot(east, north)
+                right = STOP_OFFSET * np.array([north, -east]) / np.hypot(east, north)
                 stops.setdefault(number[name] + direction, (name, *lat_lon(xy[at] + right)))
                 calls.append(
                     (number[name] + direction, round(along[at] / SPEED) + HALT * len(calls))
@@ -192,7 +206,7 @@ def feed(folder: Path) -> None:
         first, last = (round(3600 * hour) for hour in run.hours)
         for start in range(first, last, 60 * run.minutes) if run.listed else [first]:
             trip = f"{shape}-{clock(start)[:5].replace(':', '') if run.listed else run.service}"
-            trips.append((run.route, run.service, trip, way[-1][0], direction, shape))
+            trips.append((run.route, run.service, trip, course[-1].name, direction, shape))
             for order, (stop, seconds) in enumerate(calls, start=1):
                 times.append((trip, clock(start + seconds), clock(start + seconds), stop, order))
             if not run.listed:
@@ -218,7 +232,7 @@ def feed(folder: Path) -> None:
         ),
         "stops": (
             "stop_id,stop_name,stop_lat,stop_lon",
-            [(id_, *own) for id_, own in sorted(stops.items())],
+            [(id_, *columns) for id_, columns in sorted(stops.items())],
         ),
         "trips": ("route_id,service_id,trip_id,trip_headsign,direction_id,shape_id", trips),
         "stop_times": ("trip_id,arrival_time,departure_time,stop_id,stop_sequence", times),
@@ -242,12 +256,13 @@ def feed(folder: Path) -> None:
 
 
 def demand(path: Path) -> None:
-    """A grid of 120 m, as far as the stops reach, and three estates that they do not."""
+    """Write people on a grid of 120 m as far as the stops reach, and in three estates beyond."""
     rng = np.random.default_rng(5)
     cells = np.mgrid[-3000:3500:120, -1900:2400:120].reshape(2, -1).T
-    stops = [own[1:] for street in STREETS.values() for own in street if own[0]]
+    stops = [(x, y) for street in STREETS.values() for name, x, y in street if name]
     away, pocket = (
-        shapely.distance(shapely.points(cells), shapely.MultiPoint(own)) for own in (stops, POCKETS)
+        shapely.distance(shapely.points(cells), shapely.MultiPoint(places))
+        for places in (stops, POCKETS)
     )
     density = 70 * np.exp(-away / 300) * (1 + 1.5 * np.exp(-np.hypot(*cells.T) / 900))
     people = ((density + 130 * (pocket < 150)) * rng.lognormal(0, 0.4, len(cells))).astype(int) + 5
@@ -260,29 +275,32 @@ def demand(path: Path) -> None:
 
 
 def counts(path: Path) -> None:
-    """A weekday's. People ride between two stops as these draw them, but seldom a short way."""
+    """Write a weekday's riders. Busy stops draw more of them, and short rides are rare."""
     rng, number = np.random.default_rng(7), stop_numbers()
     draw = {name: BUSY.get(name) or rng.lognormal(-0.5, 0.7) for name in number}
     riders: dict[tuple[str, int, str], Any] = {}
-    for run, direction in ((own, d) for own in RUNS if own.service == "weekday" for d in (0, 1)):
-        way = [own[0] for own in way_of(run, direction)]
-        names = [name for name in way if name and (run.route != "X1" or name in EXPRESS)]
+    for run, direction in product((run for run in RUNS if run.service == "weekday"), (0, 1)):
+        course = [point.name for point in course_of(run, direction)]
+        names = [name for name in course if name and (run.route != "X1" or name in EXPRESS)]
         pull, order = np.array([draw[name] for name in names]), np.arange(len(names))
         rides = np.outer(pull, pull) * (order - order[:, None]).clip(0, 4)
         trips = np.ceil((run.hours[1] - run.hours[0]) * 60 / run.minutes)
         rides = rng.poisson(rides / rides.sum() * RIDERS[run.route] * trips)
-        for name, own in zip(names, np.column_stack([rides.sum(1), rides.sum(0)]), strict=True):
+        for name, on_and_off in zip(
+            names, np.column_stack([rides.sum(1), rides.sum(0)]), strict=True
+        ):
             key = (run.route, direction, name)
-            riders[key] = riders.get(key, 0) + own
+            riders[key] = riders.get(key, 0) + on_and_off
     rows = [
-        (route, direction, number[name] + direction, name, *own)
-        for (route, direction, name), own in riders.items()
+        (route, direction, number[name] + direction, name, *on_and_off)
+        for (route, direction, name), on_and_off in riders.items()
         if name not in UNCOUNTED
     ]
     write(path, "route_id,direction_id,stop_id,stop_name,boardings,alightings", rows)
 
 
 def city_feed(folder: Path) -> None:
+    """Write the whole sample into a folder."""
     feed(folder / "network.gtfs")
     demand(folder / "demand.csv")
     counts(folder / "counts.csv")

@@ -31,7 +31,7 @@ COMMANDS = {
 }
 
 
-class _Loading(TyperGroup):
+class _LazyCommands(TyperGroup):
     """Lists each of `COMMANDS` by a stand-in, and puts the real one in its place to run it."""
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
@@ -45,6 +45,7 @@ class _Loading(TyperGroup):
 
 @cache
 def _commands() -> ModuleType:
+    """Import the commands, with the garbage collector off, which makes that faster."""
     with no_collecting():
         from stoploc.cli import commands
 
@@ -58,7 +59,7 @@ def _typer(**more: Any) -> typer.Typer:
     )
 
 
-cli = _typer(cls=_Loading)
+cli = _typer(cls=_LazyCommands)
 
 
 @cli.callback(invoke_without_command=True)
@@ -99,6 +100,7 @@ for _name, (_, _text) in COMMANDS.items():
 
 
 def main() -> None:
+    """Run the `stoploc` command, in a process that is set up to start and end quickly."""
     # A name must not crash a console that lacks its letters.
     for stream in (sys.stdout, sys.stderr):
         reconfigure: Callable[..., None] | None = getattr(stream, "reconfigure", None)

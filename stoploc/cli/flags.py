@@ -1,4 +1,8 @@
-"""The command line's flags, in groups that commands share. Each group is a function's signature."""
+"""The command line's flags, in groups that commands share.
+
+Each group is declared as the signature of a function that is never called. `taking` gives a command
+the flags of some groups.
+"""
 
 import inspect
 from collections.abc import Callable
@@ -18,10 +22,12 @@ Command = Callable[..., None]
 
 
 def option(text: str, metavar: str | None = None) -> Any:
+    """Declare a flag that takes a value, which --help calls `metavar`."""
     return typer.Option(help=text, metavar=metavar, show_default=metavar is not None)
 
 
 def switch(name: str, text: str) -> Any:
+    """Declare a flag that takes no value."""
     return typer.Option(name, help=text)
 
 
@@ -29,9 +35,10 @@ def taking(*groups: Command | list[inspect.Parameter]) -> Callable[[Command], Co
     """Give a command the flags of `groups`, which it takes as `**flags`."""
 
     def extend(command: Command) -> Command:
-        own = [p for p in inspect.signature(command).parameters.values() if p.kind != p.VAR_KEYWORD]
-        listed = (inspect.signature(g).parameters.values() if callable(g) else g for g in groups)
-        every = own + [parameter for group in listed for parameter in group]
+        declared = inspect.signature(command).parameters.values()
+        every = [parameter for parameter in declared if parameter.kind != parameter.VAR_KEYWORD]
+        for group in groups:
+            every += inspect.signature(group).parameters.values() if callable(group) else group
         vars(command)["__signature__"] = inspect.Signature(every)
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in every}
         return command
@@ -98,7 +105,8 @@ def data(
         float, option("Stops farther off the track are other stops.", "M")
     ] = SNAP_DISTANCE,
     merge_within: Annotated[float, option("Lines this close are one track.", "M")] = 0.0,
-) -> None: ...
+) -> None:
+    """The flags that name the data, and say how to read it."""
 
 
 def settings(
@@ -154,7 +162,8 @@ def settings(
     release: Annotated[
         str | None, option("Protected stops that may close after all, by stop_id.", "A,B")
     ] = None,
-) -> None: ...
+) -> None:
+    """The flags for the radius, the vehicle, the passengers and the rules."""
 
 
 def search(
@@ -166,7 +175,8 @@ def search(
     solver: Annotated[
         str, option("Or CBC, GLPK, Gurobi, CPLEX, SCIP, if installed.", "NAME")
     ] = "HiGHS",
-) -> None: ...
+) -> None:
+    """The flags for how a plan is searched for."""
 
 
 def many_runs(
@@ -176,7 +186,8 @@ def many_runs(
     scheduler: Annotated[
         str | None, option("Of a Dask cluster that shares them instead.", "ADDRESS")
     ] = None,
-) -> None: ...
+) -> None:
+    """The flags that share many solves among processes."""
 
 
 def files_out(
@@ -198,9 +209,11 @@ def files_out(
             "Give the gain at a radius 10% smaller and larger. By default, unless --json.",
         ),
     ] = None,
-) -> None: ...
+) -> None:
+    """The flags for the files that are written, and for the check at other radii."""
 
 
 def json_out(
     as_json: Annotated[bool, switch("--json", "Print one JSON object and nothing else.")] = False,
-) -> None: ...
+) -> None:
+    """The flag that makes a command print JSON."""

@@ -1,4 +1,4 @@
-"""What `inspect` says of a feed's service."""
+"""What `inspect` says of a feed's service and its counts, as JSON and as lines of text."""
 
 import math
 from typing import Any
@@ -12,12 +12,15 @@ ROUTE_HEADER = ("Route and direction", "Trips", "Stops", "km", "Minutes")
 
 
 def service_facts(service: Service, match: Match | None = None) -> dict[str, Any]:
-    running = [number for own in service.directions.values() for number in own]
+    """Return the day's totals, the facts of each route and direction, and how the counts fit."""
+    running = [number for numbers in service.directions.values() for number in numbers]
     patterns = [service.patterns[number] for number in running]
-    timed = [own.trips * own.seconds for own in patterns if math.isfinite(own.seconds)]
+    timed = [
+        pattern.trips * pattern.seconds for pattern in patterns if math.isfinite(pattern.seconds)
+    ]
     return {
         "date": service.date or None,
-        "trips": sum(own.trips for own in patterns),
+        "trips": sum(pattern.trips for pattern in patterns),
         "vehicle_hours": sum(timed) / 3600 if timed else None,
         "stops": int(service.called_by(running).sum()),
         "routes": [_direction_facts(service, *key) for key in service.directions],
@@ -46,53 +49,56 @@ def _counts_facts(service: Service, match: Match) -> dict[str, Any]:
 
 
 def counts_lines(facts: dict[str, Any]) -> list[str]:
+    """Return the lines on the counts, from `service_facts`. There are none without counts."""
     if not (counts := facts.get("counts")):
         return []
     routes, stops = counts["routes_without_counts"], counts["stop_ids_without_counts"]
-    none = [
-        f"{count(len(own), noun)} ({listing(own)})"
-        for own, noun in ((routes, "route"), (stops, "stop"))
-        if own
+    missing = [
+        f"{count(len(names), noun)} ({listing(names)})"
+        for names, noun in ((routes, "route"), (stops, "stop"))
+        if names
     ]
-    return [
-        f"Counts         {counts['summary']}",
-        *[f"No count       {'; '.join(none)}"] * bool(none),
-    ]
+    lines = [f"Counts         {counts['summary']}"]
+    if missing:
+        lines.append(f"No count       {'; '.join(missing)}")
+    return lines
 
 
-def _direction_facts(service: Service, route: int, direction: int) -> dict[str, Any]:
-    """All its trips; and the stops, length and time of its busiest pattern."""
-    patterns = [service.patterns[number] for number in service.directions[route, direction]]
-    main, own = patterns[0], service.routes[route]
+def _direction_facts(service: Service, route_number: int, direction: int) -> dict[str, Any]:
+    """Return a direction's trips, and the stops, length and time of its busiest pattern."""
+    patterns = [service.patterns[number] for number in service.directions[route_number, direction]]
+    busiest, route = patterns[0], service.routes[route_number]
     return {
-        "route_id": own.id,
-        "name": own.name,
-        "mode": own.mode,
+        "route_id": route.id,
+        "name": route.name,
+        "mode": route.mode,
         "direction": direction,
-        "towards": service.towards(route, direction),
+        "towards": service.towards(route_number, direction),
         "trips": sum(pattern.trips for pattern in patterns),
         "patterns": len(patterns),
-        "stops": len(main.stops),
-        "length_km": float(main.at[-1] / 1000),
-        "minutes": finite(main.seconds / 60),
+        "stops": len(busiest.stops),
+        "length_km": float(busiest.at[-1] / 1000),
+        "minutes": finite(busiest.seconds / 60),
     }
 
 
 def service_line(facts: dict[str, Any]) -> str:
-    routes, hours = len({own["route_id"] for own in facts["routes"]}), facts["vehicle_hours"]
+    """Return the day's totals in one line, from `service_facts`."""
+    routes, hours = len({route["route_id"] for route in facts["routes"]}), facts["vehicle_hours"]
     parts = [count(routes, "route"), count(facts["trips"], "trip"), count(facts["stops"], "stop")]
     parts += [] if hours is None else [f"{hours:,.2f} vehicle-hours"]
     return f"{facts['date'] or 'Any day'}: {', '.join(parts)}"
 
 
 def route_rows(facts: dict[str, Any]) -> list[tuple[str, ...]]:
+    """Return a row under `ROUTE_HEADER` for each route and direction, from `service_facts`."""
     return [
         (
-            f"{own['name']} to {own['towards']}",
-            f"{own['trips']:,}",
-            str(own["stops"]),
-            f"{own['length_km']:,.1f}",
-            "" if own["minutes"] is None else f"{own['minutes']:,.1f}",
+            f"{route['name']} to {route['towards']}",
+            f"{route['trips']:,}",
+            str(route["stops"]),
+            f"{route['length_km']:,.1f}",
+            "" if route["minutes"] is None else f"{route['minutes']:,.1f}",
         )
-        for own in facts["routes"]
+        for route in facts["routes"]
     ]

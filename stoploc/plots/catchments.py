@@ -1,4 +1,4 @@
-"""What is within reach of a stop, and where stops were tried, as layers of a scene."""
+"""Layers of a scene that show what is within reach of stops, and where stops were tried."""
 
 import numpy as np
 import shapely
@@ -22,7 +22,10 @@ MOST_CANDIDATES = 30_000  # that are drawn
 def add_catchments(
     scene: Scene, plan: Plan, existing: Mask | None = None, built: Mask | None = None
 ) -> None:
-    """Of all stops, or of those that the masks pick of the `existing` and the `built`."""
+    """Add the area within reach of each stop, or on streets the streets within reach.
+
+    The masks `existing` and `built` pick some of today's and of the new stops; by default all.
+    """
     problem, network = plan.problem, plan.problem.network
     if not len(problem.demand):
         return
@@ -41,38 +44,52 @@ def add_catchments(
                 f"Streets in reach, {name}", "line", paths, color=colour, weight=3, opacity=0.5
             )
     else:
-        _add_around(scene, problem, "existing", listed.xy[existing], BLUE)
-        _add_around(scene, problem, "new", network.locate(singles.link, singles.offset), RED)
+        _add_around(scene, problem, "Catchment, existing", listed.xy[existing], BLUE, lasting=True)
+        single_xy = network.locate(singles.link, singles.offset)
+        _add_around(scene, problem, "Catchment, new", single_xy, RED)
         _add_overlaps(scene, problem, new[paired], opposite)
-    demand, gauges = problem.demand, problem.demand.gauges or [None] * len(problem.demand)
+    demand = problem.demand
     if not isinstance(problem.distance, Streets) and (demand.gauges or demand.radii is not None):
-        own = [p for p, gauge in enumerate(gauges) if gauge] if demand.gauges else []
-        own = np.union1d(own, np.flatnonzero(problem.radii != problem.radius)).astype(int).tolist()
-        radii, shapes = problem.radii[own], [_resolved(gauges[p] or problem.distance) for p in own]
-        rings = [
-            xy + (radius * np.array(shape.corners) if shape else np.zeros((1, 2)))
-            for xy, radius, shape in zip(demand.xy[own], radii, shapes, strict=True)
-        ]
-        _add_areas(scene, "A point's own reach", paths_of(rings, network.crs), radii, GREEN)
+        _add_individual_reach(scene, problem)
+
+
+def _add_individual_reach(scene: Scene, problem: Problem) -> None:
+    """Outline the reach of each demand point that has a radius or a gauge of its own."""
+    demand = problem.demand
+    gauges = demand.gauges or [None] * len(demand)
+    has_gauge = np.array([bool(gauge) for gauge in gauges])
+    points = np.flatnonzero(has_gauge | (problem.radii != problem.radius)).tolist()
+    radii = problem.radii[points]
+    shapes = [_gauge_of(gauges[point] or problem.distance) for point in points]
+    rings = [
+        xy + (radius * np.array(shape.corners) if shape else np.zeros((1, 2)))
+        for xy, radius, shape in zip(demand.xy[points], radii, shapes, strict=True)
+    ]
+    _add_areas(scene, "A point's own reach", paths_of(rings, problem.network.crs), radii, GREEN)
 
 
 def _corners(problem: Problem) -> Floats | None:
-    """Of a catchment that is no circle. Distance runs to the stop, so this is a mirror image."""
-    gauge = _resolved(problem.distance)
+    """Return a catchment's corners in metres from its stop, or None if it is a circle.
+
+    Distance runs to the stop, so the shape is the gauge's mirror image.
+    """
+    gauge = _gauge_of(problem.distance)
     return None if gauge is None else -problem.radius * np.array(gauge.corners)
 
 
-def _add_around(scene: Scene, problem: Problem, name: str, xy: Floats, colour: str) -> None:
+def _add_around(
+    scene: Scene, problem: Problem, name: str, xy: Floats, colour: str, *, lasting: bool = False
+) -> None:
+    """Add a catchment round each stop. A circle's place lasts, but corners move with the radius."""
     corners = _corners(problem)
     outline = np.zeros((1, 2)) if corners is None else corners
     places = on_map((xy[:, None] + outline).reshape(-1, 2), problem.network.crs)
     paths = Paths(places, len(outline) * np.arange(1, len(xy) + 1))
-    lasting = corners is None and name == "existing"
-    _add_areas(scene, f"Catchment, {name}", paths, problem.radius, colour, lasting)
+    _add_areas(scene, name, paths, problem.radius, colour, lasting and corners is None)
 
 
 def _add_overlaps(scene: Scene, problem: Problem, stops: Stops, opposite: Stops) -> None:
-    """A pair of stops serves the area that is within reach of both."""
+    """Add the area that each pair of stops serves, which is that within reach of both."""
     if (corners := _corners(problem)) is None:
         corners = shapely.get_coordinates(shapely.Point(0, 0).buffer(problem.radius))
     places = (problem.network.locate(side.link, side.offset) for side in (stops, opposite))
@@ -82,7 +99,8 @@ def _add_overlaps(scene: Scene, problem: Problem, stops: Stops, opposite: Stops)
     _add_areas(scene, "Catchment of both stops of a pair", paths, problem.radius, RED)
 
 
-def _resolved(distance: object) -> Gauge | None:
+def _gauge_of(distance: object) -> Gauge | None:
+    """Return the gauge of a distance, or None for one that has no corners."""
     return distance if isinstance(distance, Gauge) else NAMED.get(str(distance))
 
 
@@ -104,7 +122,7 @@ def _add_areas(
 
 
 def add_candidates(scene: Scene, plan: Plan) -> None:
-    """The finite set of places that the plan's model starts from, and what pruning leaves of it."""
+    """Add, beneath the stops, the places that the model chooses among and those it prunes."""
     problem = plan.problem
     places, pruned = model_of(plan).candidates(problem)
     layers = len(scene.layers)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats
+from stoploc.evaluation.timing import timing_of
 from stoploc.geometry.projection import convert
 from stoploc.inputs.network import closure_of, layout_of
 from stoploc.plots import scenes
@@ -16,15 +17,19 @@ SAME_STOP = 25.0  # m
 
 
 def difference_scene(first: Plan, second: Plan) -> Scene:
-    """Stops and cover that only the first plan (A) or the second (B) has."""
+    """Return a map of the stops and coverage that only the first plan (A) or the second (B) has."""
     network, demand = first.problem.network, first.problem.demand
-    scene = Scene(hint=f"Dot size: {demand.unit}" * bool(len(demand)))
+    scene = Scene(hint=scenes.dot_hint(demand))
     scenes.add_track(scene, network)
     if np.array_equal(demand.xy, second.problem.demand.xy):
-        a, b = (p.figures.distance_after for p in (first, second))
-        in_a, in_b = (d <= p.problem.radii + COVER_SLACK for d, p in ((a, first), (b, second)))
+        walk_a, walk_b = first.figures.distance_after, second.figures.distance_after
+        in_a = walk_a <= first.problem.radii + COVER_SLACK
+        in_b = walk_b <= second.problem.radii + COVER_SLACK
         dots = scenes.Dots(scene, demand, network.crs)
-        details = [(". A: {}", "distance", a, True), (". B: {}", "distance", b, True)]
+        details = [
+            scenes.PointValues(". A: {}", "distance", walk_a, lasting=True),
+            scenes.PointValues(". B: {}", "distance", walk_b, lasting=True),
+        ]
         for name, which, colour, opacity in (
             ("Covered in neither", ~in_a & ~in_b, GREY, 0.0),
             ("Covered in both", in_a & in_b, GREY, 0.3),
@@ -36,7 +41,8 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
     xy_b, names_b = _all_stops(second, str(network.crs))
     shared_a = KDTree(xy_b).query(xy_a)[0] <= SAME_STOP
     shared_b = KDTree(xy_a).query(xy_b)[0] <= SAME_STOP
-    if first.figures.routes and second.figures.routes:  # the kerb opposite is another stop
+    if timing_of(first.problem).has_routes and timing_of(second.problem).has_routes:
+        # The stop across the street is as near, but does not stand in for one that closes.
         for shared, names, other in ((shared_a, names_a, second), (shared_b, names_b, first)):
             shared &= ~np.isin(names, closure_of(other.problem.network).gone.labels)
     for name, shape, xy, names, fill in (
@@ -54,6 +60,7 @@ def difference_scene(first: Plan, second: Plan) -> Scene:
 
 
 def _all_stops(plan: Plan, crs: str) -> tuple[Floats, np.ndarray]:
+    """Return the places in `crs` and the names of a plan's stops, both kept and new."""
     network = plan.problem.network
     xy = np.vstack(
         [layout_of(network).listed.xy, network.locate(plan.stops.link, plan.stops.offset)]

@@ -144,7 +144,7 @@ function stoplocMap(map) {
     if (value === null || typeof value !== "object") return value;
     if (Array.isArray(value)) return value.map(filled);
     if (value.part) return parts.get(value.part);
-    return Object.fromEntries(Object.entries(value).map(([name, own]) => [name, filled(own)]));
+    return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, filled(member)]));
   }
 
   async function fetched(address) {
@@ -171,7 +171,7 @@ function stoplocMap(map) {
         if (parts.has(key)) wanted.set(key, parts.get(key));
         else missing.push(fetched(address).then((content) => wanted.set(key, content)));
       }
-      const failed = missing.length && (await Promise.allSettled(missing)).some((own) => own.reason);
+      const failed = missing.length && (await Promise.allSettled(missing)).some((request) => request.reason);
       if (version !== nextVersion) return;
       if (failed) {
         version = null;
@@ -180,9 +180,9 @@ function stoplocMap(map) {
       parts = wanted;
       const next = filled(message.scene);
       const before = scene, saved = recall("view");
-      const labels = next.labels.flatMap((own) => {
-        const [packed, names, strong] = own, at = own.prepared || painter.unpack(packed, Int32Array);
-        return (own.prepared ||= names.map((name, i) => [L.latLng(at[2 * i] / 1e6, at[2 * i + 1] / 1e6), name, strong]));
+      const labels = next.labels.flatMap((group) => {
+        const [packed, names, strong] = group, at = group.prepared || painter.unpack(packed, Int32Array);
+        return (group.prepared ||= names.map((name, i) => [L.latLng(at[2 * i] / 1e6, at[2 * i + 1] / 1e6), name, strong]));
       });
       scene = { ...next, labels, layers: next.layers.map(painter.prepare) };
       legend.replaceChildren();

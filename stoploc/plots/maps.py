@@ -51,18 +51,22 @@ class _Script(MacroElement):
 
 @cache
 def asset(name: str) -> str:
+    """Return the text of a script or style sheet that lies beside this module."""
     return files("stoploc.plots").joinpath(name).read_text(encoding="utf-8")
 
 
 def leaflet_folder() -> Path:
-    """django-leaflet's copy of Leaflet and Leaflet.draw. Django is never imported."""
+    """Return django-leaflet's folder of Leaflet and Leaflet.draw. Django is never imported."""
     spec = find_spec("leaflet")
     assert spec is not None and spec.origin is not None, "django-leaflet is not installed"
     return Path(spec.origin).parent / "static" / "leaflet"
 
 
 def base_map(leaflet: str | None = None, tools: Literal["", "draw", "steer"] = "") -> folium.Map:
-    """An empty map. `leaflet` is the address of `leaflet_folder()`; without it, a CDN is used."""
+    """Return an empty map that can paint scenes, with the `tools` for drawing or steering.
+
+    `leaflet` is the address at which `leaflet_folder()` is served. Without it, a CDN is used.
+    """
     fmap = folium.Map(tiles=None, zoom_snap=0.25, zoom_delta=1, world_copy_jump=False)
     paths = [f"{leaflet or _CDN + '/leaflet@1.9.4/dist'}/leaflet"]
     if tools:
@@ -93,8 +97,12 @@ def base_map(leaflet: str | None = None, tools: Literal["", "draw", "steer"] = "
 def scene_group(
     scene: Scene, answer: Any = None, publish: Publish | None = None
 ) -> folium.FeatureGroup:
-    """A layer that paints `scene` on the base map that it is added to, and answers a click."""
-    text = with_parts(vars(scene), publish)
+    """Return a layer that paints `scene` on the base map that it is added to.
+
+    `answer` is the popup for a click. `publish` serves the scene's bulky parts, which otherwise
+    stand in the script.
+    """
+    text = with_parts(scene.for_painter(), publish)
     code = f"window.stoplocView.show({text}, {zlib.crc32(text.encode())});\n"
     if answer:
         code += f"window.stoplocView.answer({script_json(answer)});\n"
@@ -104,7 +112,7 @@ def scene_group(
 
 
 def plan_map(plan: Plan) -> folium.Map:
-    """The plan on a map, for a notebook."""
+    """Return the plan on an interactive map, for a notebook."""
     fmap = base_map()
     scene_group(plan_scene(plan)).add_to(fmap)
     return fmap

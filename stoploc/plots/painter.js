@@ -34,7 +34,7 @@ function stoplocPainter(map) {
       x[i] = at[2 * i + 1] / 360e6 + 0.5;
       y[i] = 0.5 - Math.atanh(Math.sin((at[2 * i] / 180e6) * Math.PI)) / (2 * Math.PI);
     }
-    const [ends, numbers] = [items.ends, items.numbers].map((own) => own && unpack(own, Int32Array));
+    const [ends, numbers] = [items.ends, items.numbers].map((text) => text && unpack(text, Int32Array));
     const sizes = items.sizes && unpack(items.sizes, Float32Array);
     return { at, x, y, ends, numbers, sizes, titles: items.titles, count: ends ? ends.length : count };
   }
@@ -91,7 +91,7 @@ function stoplocPainter(map) {
     const found = [];
     for (let i = 0; i < layer.count; i++) {
       if (leftOut(layer, i)) continue;
-      const own = layer.ends ? layer.ends[i] - 1 : i, x = layer.x[own] * f.scale - f.x, y = layer.y[own] * f.scale - f.y;
+      const last = layer.ends ? layer.ends[i] - 1 : i, x = layer.x[last] * f.scale - f.x, y = layer.y[last] * f.scale - f.y;
       if (x > f.left - margin && x < f.right + margin && y > f.top - margin && y < f.bottom + margin) found.push(i);
     }
     return found;
@@ -158,7 +158,7 @@ function stoplocPainter(map) {
         context.lineTo(...at(length));
         for (; next < length; next += ARROWS) {
           const [x, y] = at(next), seen = x > f.left && x < f.right && y > f.top && y < f.bottom;
-          if (seen && !heads.some((own) => Math.hypot(own.x - x, own.y - y) < ARROWS / 2)) heads.push({ x, y, dx, dy });
+          if (seen && !heads.some((head) => Math.hypot(head.x - x, head.y - y) < ARROWS / 2)) heads.push({ x, y, dx, dy });
         }
         next -= length;
       });
@@ -183,9 +183,9 @@ function stoplocPainter(map) {
     const largest = layer.sizes.reduce((a, b) => Math.max(a, b)) * perMetre(0);
     if (largest < 3 || f.right <= f.left || f.bottom <= f.top) return;
     const shown = inView(layer, f, 4 * largest), outline = (target, i) => {
-      const own = layer.ends[i] - 1, size = layer.sizes[i % layer.sizes.length] * perMetre(i);
-      if (own > (i ? layer.ends[i - 1] : 0)) path(target, layer, i, f);
-      else trace(target, "dot", layer.x[own] * f.scale - f.x, layer.y[own] * f.scale - f.y, size);
+      const last = layer.ends[i] - 1, size = layer.sizes[i % layer.sizes.length] * perMetre(i);
+      if (last > (i ? layer.ends[i - 1] : 0)) path(target, layer, i, f);
+      else trace(target, "dot", layer.x[last] * f.scale - f.x, layer.y[last] * f.scale - f.y, size);
     };
     Object.assign(scratch, { width: f.right - f.left, height: f.bottom - f.top });
     const union = scratch.getContext("2d");
@@ -270,7 +270,7 @@ function stoplocPainter(map) {
     },
     // The pieces of track, where they are few enough for labels to dodge.
     track() {
-      const layer = layers.find((own) => own.shape === "line" && own.title);
+      const layer = layers.find((drawn) => drawn.shape === "line" && drawn.title);
       if (!layer || layer.x.length > 3000 || !renderer._bounds) return [];
       const f = frame(), place = (v) => L.point(layer.x[v] * f.scale - f.x, layer.y[v] * f.scale - f.y), starts = new Set(layer.ends);
       return [...layer.x.keys()].filter((v) => v && !starts.has(v)).map((v) => [place(v - 1), place(v)]);

@@ -34,10 +34,12 @@ Publish = Callable[[Part], str]  # makes a part's text available, and returns it
 
 
 def packed(values: ArrayLike, kind: str = "<f4") -> str:
+    """Return numbers as Base64 text of the NumPy type `kind`, for a typed array in the browser."""
     return base64.b64encode(np.asarray(values, dtype=kind).tobytes()).decode()
 
 
 def script_json(value: Any, default: Callable[[Any], Any] | None = None) -> str:
+    """Return compact JSON that is safe inside a script element, whatever names it holds."""
     text = json.dumps(value, separators=(",", ":"), allow_nan=False, default=default)
     # These occur only inside strings. Escaped, they cannot close the script or be taken for one of
     # streamlit-folium's placeholders.
@@ -47,7 +49,10 @@ def script_json(value: Any, default: Callable[[Any], Any] | None = None) -> str:
 
 
 def with_parts(value: Any, publish: Publish | None = None) -> str:
-    """JSON for map.js: the `scene`, the `parts` that it names, and the `addresses` of others."""
+    """Return JSON for map.js: the `scene`, the `parts` it holds, and the `addresses` of others.
+
+    A part gets an address from `publish` if it is both lasting and bulky.
+    """
     parts: dict[str, Part] = {}
 
     def named(part: Part) -> dict[str, str]:

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from stoploc.base.arrays import Mask
+from stoploc.base.wording import DASHBOARD, Wording
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.service import Service
@@ -20,11 +21,12 @@ from stoploc.results.plan import Plan
 AROUND = 1.1  # radii: the demand points so close to the route are shown
 
 
-def route_scene(plan: Plan, route_id: str) -> Scene:
+def route_scene(plan: Plan, route_id: str, say: Wording = DASHBOARD) -> Scene:
+    """Return the map of one route: its directions, its stops under the plan, and people nearby."""
     problem, closure = plan.problem, closure_of(plan.problem.network)
     service, crs = service_of(problem.network), problem.network.crs
     assert service is not None
-    route = [own.id for own in service.routes].index(route_id)
+    route = [listed.id for listed in service.routes].index(route_id)
     today, new = np.zeros(len(service.stop_ids), dtype=bool), np.zeros(len(plan.stops), dtype=bool)
     for change in changes_of(plan):
         if change.route_id == route_id:
@@ -35,10 +37,12 @@ def route_scene(plan: Plan, route_id: str) -> Scene:
         if layer["shape"] == "area":
             layer["style"]["weight"] = 0
     scenes.add_forbidden(scene, plan)
-    scenes.add_states(scene, plan, _around(service, route, problem.demand, problem.radius))
+    scenes.add_states(
+        scene, plan, _points_near_route(service, route, problem.demand, problem.radius)
+    )
     add_other_stops(scene, problem)
-    for (own, direction), patterns in service.directions.items():
-        if own == route:
+    for (other_route, direction), patterns in service.directions.items():
+        if other_route == route:
             paths = lines_on_map([service.patterns[number].line for number in patterns], crs)
             towards = service.towards(route, direction)
             scene.add(
@@ -52,14 +56,17 @@ def route_scene(plan: Plan, route_id: str) -> Scene:
                 arrows=True,
             )
             scene.cover(paths.places)
-    scenes.add_standings(scene, plan, today)
-    scenes.add_new(scene, plan, new)
+    scenes.add_stop_statuses(scene, plan, today)
+    scenes.add_new(scene, plan, new, say)
     return scene
 
 
 @lru_cache(maxsize=4)
-def _around(service: Service, route: int, demand: Demand, radius: float) -> Mask:
-    lines = [shapely.linestrings(own.line) for own in service.patterns if own.route == route]
-    way = shapely.multilinestrings(lines)
-    shapely.prepare(way)
-    return np.asarray(shapely.dwithin(way, shapely.points(demand.xy), AROUND * radius))
+def _points_near_route(service: Service, route: int, demand: Demand, radius: float) -> Mask:
+    """Mark the demand points that lie within about a radius of the route."""
+    lines = [
+        shapely.linestrings(pattern.line) for pattern in service.patterns if pattern.route == route
+    ]
+    course = shapely.multilinestrings(lines)
+    shapely.prepare(course)
+    return np.asarray(shapely.dwithin(course, shapely.points(demand.xy), AROUND * radius))

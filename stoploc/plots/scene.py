@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -17,9 +17,23 @@ MOST_LABELS = 3000
 MOST_VERTICES = 20_000  # beyond this, lines are drawn simplified
 WORLD = [[-50.0, -150.0], [68.0, 165.0]]
 
-# Words of a tooltip; or words with {}, a format, and a value for each item. They are left out where
-# the value is not finite, and in the format "earlier", a distance, if it equals the one before.
-Detail = str | tuple[str, Literal["amount", "distance", "earlier"], ArrayLike | Part]
+ValueFormat = Literal["amount", "distance", "earlier"]
+
+
+class ItemValues(NamedTuple):
+    """A piece of a tooltip with a number in it: `words` with {}, and a value for each item.
+
+    It is left out where the value is not finite. The format "earlier" is a distance that is also
+    left out if it equals the one before it in the tooltip.
+    """
+
+    words: str
+    format: ValueFormat
+    values: ArrayLike | Part
+
+
+# A piece of a tooltip: the same words for all items, or words with each item's value.
+Detail = str | ItemValues
 
 
 @dataclass(frozen=True)
@@ -32,9 +46,10 @@ class Paths:
 
 @dataclass
 class Scene:
-    """The map zooms to `bounds` when `view` changes, and otherwise stays as the user left it.
+    """The layers and labels of a map, and the part of the world that it shows.
 
-    A new `focus` zooms to them too, unless the user has moved the map and sees some of them.
+    The map zooms to `bounds` when `view` changes, and otherwise stays as the user left it. A new
+    `focus` zooms to them too, unless the user has moved the map and sees some of them.
     """
 
     layers: list[dict[str, Any]] = field(default_factory=list)
@@ -48,6 +63,11 @@ class Scene:
     credit: str = ""  # HTML: never a user's text
     hint: str = ""
     steering: str = ""  # what a click offers: see steer.js
+    streets: list[Paths] = field(default_factory=list)  # among the layers, for a report's maps
+
+    def for_painter(self) -> dict[str, Any]:
+        """Return the fields that the browser needs."""
+        return {name: value for name, value in vars(self).items() if name != "streets"}
 
     def add(
         self,
@@ -73,15 +93,15 @@ class Scene:
         if len(places):
             items = markers_of(places, size, titles)
             items["ends"] = None if ends is None else packed(ends, "<i4")
-            own = {"sizes": items.pop("sizes"), "items": Part(items, lasting)}
-            self._layer(name, shape, title, details, style, lasting, **own)
+            content = {"sizes": items.pop("sizes"), "items": Part(items, lasting)}
+            self._layer(name, shape, title, details, style, lasting, **content)
 
     def pick(
         self, name: str, dots: Part, which: Mask, details: Sequence[Detail], **style: Any
     ) -> None:
-        """Add `which` of the `dots`, which are `markers_of` with their `numbers`."""
-        own = {"items": dots, "pick": packed(np.packbits(which), "u1")}
-        self._layer(name, "dot", "Point", details, style, dots.lasting, **own)
+        """Add a layer of `which` of the shared `dots`, which are `markers_of` with `numbers`."""
+        content = {"items": dots, "pick": packed(np.packbits(which), "u1")}
+        self._layer(name, "dot", "Point", details, style, dots.lasting, **content)
 
     def _layer(
         self,
@@ -91,30 +111,41 @@ class Scene:
         details: Sequence[Detail],
         style: dict[str, Any],
         lasting: bool,
-        **own: Any,
+        **content: Any,
     ) -> None:
-        words = [
-            [d]
-            if isinstance(d, str)
-            else [*d[:2], d[2] if isinstance(d[2], Part) else Part(packed(d[2]), lasting)]
-            for d in details
-        ]
+        words = [_packed_detail(detail, lasting) for detail in details]
         self.layers.append(
-            {"name": name, "shape": shape, "style": style, "title": title, "details": words, **own}
+            {
+                "name": name,
+                "shape": shape,
+                "style": style,
+                "title": title,
+                "details": words,
+                **content,
+            }
         )
 
     def name(
         self, places: Floats, names: Iterable[str], strong: bool, lasting: bool = True
     ) -> None:
-        """Offer labels, after those offered before."""
+        """Offer labels for places. Where they would overlap, those offered earlier win."""
         named = list(islice(((row, name) for row, name in enumerate(names) if name), MOST_LABELS))
-        at = _places(places[[row for row, _ in named]])
+        at = _packed_places(places[[row for row, _ in named]])
         self.labels.append(Part((at, [name[:40] for _, name in named], strong), lasting))
 
     def underlay(self, name: str, lines: Paths, **style: Any) -> None:
         """Put lines beneath all that is there."""
         self.add(name, "line", lines, lasting=True, **style)
         self.layers.insert(0, self.layers.pop())
+        if name == "Streets":  # SHIM
+            self.streets.insert(0, lines)  # SHIM
+
+    def add_streets(self, name: str, lines: Paths, colour: str) -> None:
+        """Put streets beneath all that is there. A report on the scene draws them too."""
+        self.underlay(name, lines, color=colour, weight=1.5)
+        if name == "Streets":  # SHIM
+            return  # SHIM
+        self.streets.insert(0, lines)
 
     def cover(self, places: Floats) -> None:
         """Widen the view to all these places."""
@@ -136,15 +167,33 @@ class Scene:
             self.bounds = [[float(f(axis)) for axis in places.T] for f in (np.min, np.max)]
 
 
-def _places(places: Floats) -> str:
+def _packed_detail(detail: Detail, lasting: bool) -> list[str | Part]:
+    if isinstance(detail, str):
+        return [detail]
+    words, value_format, values = detail
+    return [
+        words,
+        value_format,
+        values if isinstance(values, Part) else Part(packed(values), lasting),
+    ]
+
+
+def _packed_places(places: Floats) -> str:
+    """Pack places as whole millionths of a degree."""
     return packed((places * 1e6).round(), "<i4")
 
 
 def markers_of(places: Floats, size: ArrayLike, titles: Sequence[str]) -> dict[str, Any]:
-    return {"at": _places(places), "sizes": packed(size), "titles": titles if any(titles) else ()}
+    """Return markers as painter.js takes them: packed places and sizes, and their titles."""
+    return {
+        "at": _packed_places(places),
+        "sizes": packed(size),
+        "titles": titles if any(titles) else (),
+    }
 
 
 def on_map(xy: Floats, crs: str | None) -> Floats:
+    """Return points of the system `crs` as rows of latitude and longitude."""
     places = np.nan_to_num(to_degrees(xy, crs)[:, ::-1], posinf=0, neginf=0)
     if len(places) and np.abs(places[:, 1]).min() > 170:  # keep both sides of 180° together
         places[:, 1] %= 360
@@ -152,11 +201,13 @@ def on_map(xy: Floats, crs: str | None) -> Floats:
 
 
 def paths_of(runs: Sequence[Floats], crs: str | None) -> Paths:
+    """Return runs of points of the system `crs` as paths on the map, with every point."""
     ends = np.cumsum([len(run) for run in runs], dtype=int)
     return Paths(on_map(np.vstack([np.zeros((0, 2)), *runs]), crs), ends)
 
 
 def lines_on_map(lines: Sequence[Floats], crs: str | None) -> Paths:
+    """Return lines of the system `crs` as paths on the map, simplified if they are many."""
     lines = [line for line in lines if len(line) > 1]
     if sum(map(len, lines)) <= MOST_VERTICES:
         return paths_of(lines, crs)

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats, Ints, Mask
-from stoploc.base.phrases import is_code, listing, routes_named
+from stoploc.base.phrases import is_code, listing, plural, routes_named
+from stoploc.base.wording import DASHBOARD, Wording
 from stoploc.evaluation import evaluator as evaluation
-from stoploc.evaluation.units import in_unit
+from stoploc.evaluation.timing import timing_of
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import Network, closure_of, layout_of, service_of
 from stoploc.plots.catchments import add_catchments
@@ -19,7 +20,9 @@ from stoploc.plots.parts import Part, packed
 from stoploc.plots.scene import (
     MOST_LABELS,
     Detail,
+    ItemValues,
     Scene,
+    ValueFormat,
     lines_on_map,
     markers_of,
     on_map,
@@ -31,8 +34,8 @@ from stoploc.plots.surroundings import (
     add_opposite_stops,
     add_other_stops,
 )
-from stoploc.results import stop_status
 from stoploc.results.plan import Plan, model_of
+from stoploc.results.stop_status import OUTCOME_LABELS, Outcome, StopStatus, stop_statuses
 from stoploc.track.buildable import allowed_track_of
 from stoploc.track.map_matching import route_ways
 from stoploc.track.other_stops import other_stops_nearby
@@ -42,20 +45,43 @@ FEW_OTHER_STOPS = 30  # so many are named on the map
 MARKER = 4.5  # px
 PROTECTED, RELEASED = "protected", "released"
 
-# A Detail with a value for each demand point, and whether those outlast a slider's move.
-DotDetail = tuple[str, str, Floats, bool]
+
+class PointValues(NamedTuple):
+    """As `ItemValues`, for all demand points. They are `lasting` if no slider changes them."""
+
+    words: str
+    format: ValueFormat
+    values: Floats
+    lasting: bool
+
+
+class _DotLook(NamedTuple):
+    """How demand points in one state are called in the legend, and filled."""
+
+    name: str
+    colour: str
+    opacity: float
+
+
+class _DotLayout(NamedTuple):
+    """The demand points' places on the map, their sizes in pixels, and their order by weight."""
+
+    places: Floats
+    sizes: Floats
+    largest_first: Ints
+
 
 STATES = {
-    evaluation.UNREACHABLE: ("Unreachable", GREY, 0.0),
-    evaluation.ALREADY_COVERED: ("Already covered", SKY, 0.75),
-    evaluation.NOT_COVERED: ("Not covered", ORANGE, 0.9),
-    evaluation.LOST_COVER: ("Loses cover", PURPLE, 0.9),
-    evaluation.NEWLY_COVERED: ("Newly covered", GREEN, 0.75),
+    evaluation.UNREACHABLE: _DotLook("Unreachable", GREY, 0.0),
+    evaluation.ALREADY_COVERED: _DotLook("Already covered", SKY, 0.75),
+    evaluation.NOT_COVERED: _DotLook("Not covered", ORANGE, 0.9),
+    evaluation.LOST_COVER: _DotLook("Loses cover", PURPLE, 0.9),
+    evaluation.NEWLY_COVERED: _DotLook("Newly covered", GREEN, 0.75),
 }
 
 
 def filled(edge: str, weight: float, fill: str, opacity: float = 1) -> dict[str, Any]:
-    """The style of a shape with an edge `weight` pixels wide."""
+    """Return the style of a filled shape whose edge is `weight` pixels wide."""
     return {"color": edge, "weight": weight, "fillColor": fill, "fillOpacity": opacity}
 
 
@@ -68,12 +94,13 @@ def add_stops(
     detail: Detail,
     **more: Any,
 ) -> None:
-    """Markers with a tooltip. `more` is as for `Scene.add`."""
+    """Add a layer of stop markers with a tooltip. `more` is as for `Scene.add`."""
     more = {"size": MARKER, "title": "Stop", **more}
     scene.add(name, shape, places, titles=titles, details=[detail], **more)
 
 
 def add_track(scene: Scene, network: Network) -> None:
+    """Add the network's links, and fit the view to them."""
     track = _track(closure_of(network).before if service_of(network) else network)
     scene.layers += track.layers
     scene.bounds = track.bounds
@@ -84,7 +111,10 @@ def _track(network: Network) -> Scene:
     scene, links = Scene(), np.arange(len(network.links))
     paths = lines_on_map(network.links, network.crs)
     names = list(map(network.link_name, links.tolist()))
-    details: list[Detail] = [("Link {}, ", "amount", links), ("{}", "distance", network.lengths)]
+    details: list[Detail] = [
+        ItemValues("Link {}, ", "amount", links),
+        ItemValues("{}", "distance", network.lengths),
+    ]
     title = "Link"
     if service_of(network):
         title, names, details = "Track", _routes_on_links(network), []
@@ -95,18 +125,19 @@ def _track(network: Network) -> Scene:
 
 
 def _routes_on_links(network: Network) -> list[str]:
+    """Return for each link the names of the routes that run on it, as in 'Routes 1 and 2'."""
     service, ways = service_of(network), route_ways(network)
     assert service is not None
     routes: list[set[str]] = [set() for _ in network.links]
     for link, pattern in zip(ways.link[ways.edge].tolist(), ways.pattern.tolist(), strict=True):
         routes[link].add(service.routes[service.patterns[pattern].route].name)
-    return [routes_named(sorted(own)) * bool(own) for own in routes]
+    return [routes_named(sorted(names)) if names else "" for names in routes]
 
 
 def add_existing(
     scene: Scene, xy: Floats, names: Sequence[str], crs: str | None, kept: Sequence[int] = ()
 ) -> None:
-    """Existing stops, of which those numbered in `kept` are pinned."""
+    """Add today's stops. Those whose numbers are in `kept` are drawn as always kept."""
     places, pinned = on_map(xy, crs), np.isin(np.arange(len(xy)), kept)
     for name, which, fill, role in (
         ("Existing stop", ~pinned, "#fff", "existing"),
@@ -119,14 +150,15 @@ def add_existing(
 
 
 @lru_cache(maxsize=8)
-def _dots(demand: Demand, crs: str | None) -> tuple[Floats, Floats, Ints]:
-    """Places, sizes that grow with the weight, and the points from the largest down."""
+def _dots(demand: Demand, crs: str | None) -> _DotLayout:
+    """Lay out the demand points as dots whose size grows with their weight."""
     smallest, growth = (3, 11) if len(demand) < 150 else (2.5, 6.5)
     sizes = smallest + growth * np.sqrt(demand.weights / demand.weights.max(initial=1e-300))
-    return on_map(demand.xy, crs), sizes, np.argsort(-demand.weights, kind="stable")
+    return _DotLayout(on_map(demand.xy, crs), sizes, np.argsort(-demand.weights, kind="stable"))
 
 
 def _part_of(demand: Demand, crs: str | None, points: Ints, lasting: bool) -> Part:
+    """Return the markers of these demand points, for layers to pick from."""
     places, sizes, _ = _dots(demand, crs)
     dots = markers_of(places[points], sizes[points], [demand.names[p] for p in points.tolist()])
     return Part({**dots, "numbers": packed(points + 1, "<i4")}, lasting)
@@ -134,7 +166,12 @@ def _part_of(demand: Demand, crs: str | None, points: Ints, lasting: bool) -> Pa
 
 @lru_cache(maxsize=4)
 def _all_dots(demand: Demand, crs: str | None) -> Part:
-    return _part_of(demand, crs, _dots(demand, crs)[2], True)
+    return _part_of(demand, crs, _dots(demand, crs).largest_first, True)
+
+
+def dot_hint(demand: Demand) -> str:
+    """Return the legend's line on what the size of a dot means, if there is any demand."""
+    return f"Dot size: {demand.unit}" if len(demand) else ""
 
 
 class Dots:
@@ -143,33 +180,35 @@ class Dots:
     def __init__(self, scene: Scene, demand: Demand, crs: str | None) -> None:
         self._scene, self._demand, self._crs = scene, demand, crs
         self._columns: dict[int, tuple[Floats, Part]] = {}
-        scene.hint = f"Dot size: {demand.unit}" * bool(len(demand))
+        scene.hint = dot_hint(demand)
 
     def add(
-        self, name: str, which: Any = True, details: Sequence[DotDetail] = (), **style: Any
+        self, name: str, which: Any = True, details: Sequence[PointValues] = (), **style: Any
     ) -> None:
-        """The points that `which` marks."""
-        demand, crs, order = self._demand, self._crs, _dots(self._demand, self._crs)[2]
+        """Add a layer of the points that `which` marks, or of the largest if they are too many."""
+        demand, crs = self._demand, self._crs
+        order = _dots(demand, crs).largest_first
         picked = np.broadcast_to(which, len(demand))[order]
         if not picked.any():
             return
         shared = len(demand) <= MOST_DOTS
         if not shared:
-            name += f" (the largest {MOST_DOTS:,})" * bool(picked.sum() > MOST_DOTS)
+            if picked.sum() > MOST_DOTS:
+                name += f" (the largest {MOST_DOTS:,})"
             order = order[picked][:MOST_DOTS]
             picked, self._columns = np.ones(len(order), dtype=bool), {}
         words: list[Detail] = []
-        people: DotDetail = (f"{{}} {demand.unit}", "amount", demand.weights, True)
+        people = PointValues(f"{{}} {demand.unit}", "amount", demand.weights, lasting=True)
         for text, kind, column, lasting in (people, *details):
             if id(column) not in self._columns:
                 self._columns[id(column)] = column, Part(packed(column[order]), lasting and shared)
-            words.append((text, kind, self._columns[id(column)][1]))  # type: ignore[arg-type]
+            words.append(ItemValues(text, kind, self._columns[id(column)][1]))
         dots = _all_dots(demand, crs) if shared else _part_of(demand, crs, order, False)
         self._scene.pick(name, dots, picked, words, **style)
 
 
 def add_demand(scene: Scene, demand: Demand, crs: str | None) -> None:
-    """Demand points that have no state yet."""
+    """Add the demand points in one colour, as they are before there is a plan."""
     Dots(scene, demand, crs).add("Demand", **filled(BLUE, 1, SKY, 0.6))
 
 
@@ -182,7 +221,8 @@ def name_demand(scene: Scene, demand: Demand, crs: str | None, *, named: bool = 
     scene.include(places[largest])
 
 
-def plan_scene(plan: Plan) -> Scene:
+def plan_scene(plan: Plan, say: Wording = DASHBOARD) -> Scene:
+    """Return the map of a whole plan: track, catchments, demand, today's stops and new ones."""
     scene, network = Scene(), plan.problem.network
     add_catchments(scene, plan)
     add_forbidden(scene, plan)
@@ -190,13 +230,13 @@ def plan_scene(plan: Plan) -> Scene:
     add_chosen_track(scene, plan.problem)
     add_states(scene, plan)
     add_other_stops(scene, plan.problem)
-    if service_of(network):
-        add_standings(scene, plan)
+    if timing_of(plan.problem).has_routes:
+        add_stop_statuses(scene, plan)
     else:
         _add_closed(scene, plan)
         kept, listed = allowed_track_of(plan.problem).kept.tolist(), layout_of(network).listed
         add_existing(scene, listed.xy, listed.labels, network.crs, kept)
-    add_new(scene, plan)
+    add_new(scene, plan, say=say)
     if len(others := other_stops_nearby(plan.problem)) <= FEW_OTHER_STOPS:
         scene.name(on_map(others.xy, network.crs), others.names, strong=False, lasting=False)
     name_demand(scene, plan.problem.demand, network.crs)
@@ -204,7 +244,7 @@ def plan_scene(plan: Plan) -> Scene:
 
 
 def add_forbidden(scene: Scene, plan: Plan) -> None:
-    """The forbidden areas, and the obstacles unless the plan is only to close stops."""
+    """Add the forbidden areas, and the obstacles unless the plan only closes stops."""
     if not model_of(plan).closes or len(plan.stops):
         add_obstacles(scene, plan.problem)
     style = filled(PURPLE, 2, PURPLE, 0.15)
@@ -216,20 +256,21 @@ def add_forbidden(scene: Scene, plan: Plan) -> None:
 
 
 def add_states(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
-    """The demand points, by what the plan does for them."""
+    """Add the demand points that are `shown`, coloured by what the plan does for them."""
     demand, figures = plan.problem.demand, plan.figures
     dots = Dots(scene, demand, plan.problem.network.crs)
-    details: list[DotDetail] = [
-        (", {} to a stop", "distance", figures.distance_after, False),
-        (" (today {})", "earlier", figures.distance_before, True),
+    to_stop = [
+        PointValues(", {} to a stop", "distance", figures.distance_after, lasting=False),
+        PointValues(" (today {})", "earlier", figures.distance_before, lasting=True),
     ]
-    to_track: DotDetail = (", {} to the track", "distance", figures.distance_to_track, True)
+    to_track = PointValues(", {} to the track", "distance", figures.distance_to_track, lasting=True)
     for state, (name, colour, opacity) in STATES.items():
-        own, away = (figures.state == state) & shown, [to_track] * (state == evaluation.UNREACHABLE)
+        points = (figures.state == state) & shown
+        details = [*to_stop, to_track] if state == evaluation.UNREACHABLE else to_stop
         edge = INK if state == evaluation.NOT_COVERED else colour
         empty = (demand.weights == 0) & (state == evaluation.LOST_COVER)
-        dots.add(name, own & ~empty, details + away, **filled(edge, 1.3, colour, opacity))
-        dots.add(f"{name}, no people", own & empty, details, **filled(edge, 1.3, colour, 0.0))
+        dots.add(name, points & ~empty, details, **filled(edge, 1.3, colour, opacity))
+        dots.add(f"{name}, no people", points & empty, to_stop, **filled(edge, 1.3, colour, 0.0))
 
 
 def _add_closed(scene: Scene, plan: Plan) -> None:
@@ -239,54 +280,58 @@ def _add_closed(scene: Scene, plan: Plan) -> None:
     add_stops(scene, "Closes", "cross", places, names, "This stop closes.", **style)
 
 
-def add_standings(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
-    """Today's stops of a service, by what the plan does with them."""
+def add_stop_statuses(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
+    """Add those of a feed's stops that are `shown`, marked by what the plan does with them."""
     network = plan.problem.network
     today = layout_of(closure_of(network).before).listed
     places, labels = on_map(today.xy, network.crs), today.labels
-    kinds = np.array(list(map(_kind_on_map, stop_status.standings(plan))))
-    words = stop_status.WORDS | {PROTECTED: "Protected", RELEASED: "Released, but stays"}
+    kinds = np.array(list(map(_kind_on_map, stop_statuses(plan))))
+    words: dict[str, str] = {PROTECTED: "Protected", RELEASED: "Released, but stays"}
+    words.update(OUTCOME_LABELS.items())
     gone = {"color": INK if len(plan.stops) else RED, "weight": 2.5}
     for kind, shape, role, style in (
-        (stop_status.FIXED, "triangle", "fixed", filled(INK, 1, "#c9ccce") | {"size": 3.5}),
+        (Outcome.FIXED, "triangle", "fixed", filled(INK, 1, "#c9ccce") | {"size": 3.5}),
         (PROTECTED, "triangle", "protected", filled(INK, 1, BLUE) | {"size": 4}),
         (RELEASED, "square", "released", filled(BLUE, 2, SKY)),
-        (stop_status.STAYS, "square", "existing", filled(INK, 2, "#fff")),
-        (stop_status.KEPT, "square", "kept", filled(INK, 2, INK)),
-        (stop_status.SKIPPED, "plus", "closed", gone),
-        (stop_status.CLOSES, "cross", "closed", gone),
+        (Outcome.STAYS, "square", "existing", filled(INK, 2, "#fff")),
+        (Outcome.KEPT, "square", "kept", filled(INK, 2, INK)),
+        (Outcome.SKIPPED, "plus", "closed", gone),
+        (Outcome.CLOSES, "cross", "closed", gone),
     ):
-        own, name = np.flatnonzero((kinds == kind) & shown), words[kind]
-        titles, detail = [labels[stop] for stop in own.tolist()], f"{name}. Click to see why."
-        add_stops(scene, name, shape, places[own], titles, detail, role=role, **style)
+        stops, name = np.flatnonzero((kinds == kind) & shown), words[kind]
+        titles, detail = [labels[stop] for stop in stops.tolist()], f"{name}. Click to see why."
+        add_stops(scene, name, shape, places[stops], titles, detail, role=role, **style)
     named = np.flatnonzero(np.broadcast_to(shown, len(places)))
     scene.name(places[named], [today.names[stop] for stop in named.tolist()], strong=True)
 
 
-def _kind_on_map(stop: stop_status.Standing) -> str:
-    """A stop's protection is shown where a click can change it."""
-    if stop.released and stop.kind in (stop_status.STAYS, stop_status.FIXED):
+def _kind_on_map(stop: StopStatus) -> str:
+    """Return a stop's kind of marker. Its protection is shown where a click can change it."""
+    if stop.released and stop.kind in (Outcome.STAYS, Outcome.FIXED):
         return RELEASED
     return PROTECTED if stop.releasable else stop.kind
 
 
-def add_new(scene: Scene, plan: Plan, shown: Mask | bool = True) -> None:
+def add_new(scene: Scene, plan: Plan, shown: Mask | bool = True, say: Wording = DASHBOARD) -> None:
+    """Add those of the plan's new stops that are `shown`, with their names."""
     network, figures = plan.problem.network, plan.figures
     places = on_map(network.locate(plan.stops.link, plan.stops.offset), network.crs)
     pinned = np.array([stop.pinned for stop in figures.new_stops], dtype=bool)
     add_opposite_stops(scene, plan, shown)
-    covers = "Covers {} people" if figures.closed_stops else "Newly covers {} people"
-    covers = in_unit(covers, plan.problem.demand)
+    people = say.counting(plan.problem.demand.unit).people
+    covers = f"Covers {{}} {people}" if figures.closed_stops else f"Newly covers {{}} {people}"
     for name, which, role, edge, weight in (
         ("New stop", ~pinned & shown, "new", "#fff", 1.5),
         ("Pinned", pinned & shown, "pinned", INK, 2.5),
     ):
         stops = [figures.new_stops[stop] for stop in np.flatnonzero(which).tolist()]
-        gained: Detail = (covers, "amount", [stop.newly_covered_weight for stop in stops])
+        gained = ItemValues(covers, "amount", [stop.newly_covered_weight for stop in stops])
         style = filled(edge, weight, RED) | {"role": role, "size": MARKER + 1, "title": name}
         add_stops(scene, name, "diamond", places[which], [*map(_title, stops)], gained, **style)
     named = zip(figures.new_stops, np.broadcast_to(shown, len(places)), strict=True)
-    names = (stop.name * bool(own and not _after_a_code(stop.name)) for stop, own in named)
+    names = (
+        stop.name if is_shown and not _after_a_code(stop.name) else "" for stop, is_shown in named
+    )
     scene.name(places, names, strong=True, lasting=False)
 
 
@@ -296,5 +341,7 @@ def _after_a_code(name: str) -> bool:
 
 
 def _title(stop: evaluation.NewStop) -> str:
-    routes = f" (route{'s' * (len(stop.routes) > 1)} {listing(stop.routes)})"
-    return stop.name + routes * bool(stop.routes)
+    """Return a new stop's name, with the routes that serve it."""
+    if not stop.routes:
+        return stop.name
+    return f"{stop.name} ({plural(len(stop.routes), 'route')} {listing(stop.routes)})"

@@ -43,8 +43,8 @@ function showTip(root, data, stop, target) {
 
 // Of "Main St @ 5th Ave" on a route along Main St, the cross street.
 function telling(stop, stops) {
-  const parts = (own) => (own?.name || "").split(/ (?:@|&|at|opp|\/|-) /i), [street, ...rest] = parts(stop), at = stops.indexOf(stop);
-  return rest.length && [stops[at - 1], stops[at + 1]].some((own) => parts(own)[0] === street) ? rest.join(" ") : stop.name || stop.id;
+  const parts = (call) => (call?.name || "").split(/ (?:@|&|at|opp|\/|-) /i), [street, ...rest] = parts(stop), at = stops.indexOf(stop);
+  return rest.length && [stops[at - 1], stops[at + 1]].some((call) => parts(call)[0] === street) ? rest.join(" ") : stop.name || stop.id;
 }
 
 // Ends and changes are named first, and then whatever has room.
@@ -71,20 +71,20 @@ function drawGaps(svg, stops, x, y) {
   });
 }
 
-const most = (data, ...parts) => Math.max(0, ...data.directions.flatMap((own) => own.stops.flatMap((stop) => parts.map((part) => stop.riders?.[part] ?? 0))));
+const most = (data, ...parts) => Math.max(0, ...data.directions.flatMap((direction) => direction.stops.flatMap((stop) => parts.map((part) => stop.riders?.[part] ?? 0))));
 
 // Today's riders, to one scale for both directions: boardings up, alightings down, and the load below.
 function drawRiders(svg, data, stops, x, top) {
-  const inner = { directions: data.directions.map((own) => ({ stops: own.stops.slice(1, -1) })) }; // a terminus would dwarf them
+  const inner = { directions: data.directions.map((direction) => ({ stops: direction.stops.slice(1, -1) })) }; // a terminus would dwarf them
   const [tallest, highest] = [most(inner, 0, 1) || most(data, 0, 1), most(data, 2)], axis = top + BARS, floor = axis + BARS + 4 + LOAD;
   const scale = (words, value, y) => {
     add(svg, "text", { x: LEFT - 16, y, class: "lane" }, words);
     add(svg, "text", { x: Math.max(...stops.map(x)) + 10, y }, "up to " + whole(Math.ceil(value)));
   };
-  const own = (part) => Math.max(0, ...stops.map((stop) => stop.riders?.[part] ?? 0));
-  scale("Board", own(0), axis - 6);
-  scale("Alight", own(1), axis + 14);
-  scale("On board", own(2), floor - 6);
+  const peak = (part) => Math.max(0, ...stops.map((stop) => stop.riders?.[part] ?? 0));
+  scale("Board", peak(0), axis - 6);
+  scale("Alight", peak(1), axis + 14);
+  scale("On board", peak(2), floor - 6);
   add(svg, "path", { d: `M${x(stops[0])} ${axis}H${x(stops.at(-1))}`, class: "rule" });
   const known = stops.filter((stop) => stop.riders);
   const steps = known.map((stop) => `H${x(stop)}V${floor - (LOAD * stop.riders[2]) / (highest || 1)}`);
@@ -147,21 +147,21 @@ function drawDirection(root, parent, data, direction, back, scale, width, steer)
 
 function drawStrip(root, data, steer) {
   const box = root.querySelector(".strip"), scrolled = box.scrollLeft;
-  const longest = Math.max(1, ...data.directions.flatMap((own) => own.stops.map((stop) => stop.metres)));
+  const longest = Math.max(1, ...data.directions.flatMap((direction) => direction.stops.map((stop) => stop.metres)));
   const fitting = Math.max(box.clientWidth - LEFT - RIGHT, 200) / longest;
-  const roomy = (48 * Math.max(...data.directions.map((own) => own.stops.length))) / longest;
+  const roomy = (48 * Math.max(...data.directions.map((direction) => direction.stops.length))) / longest;
   const scale = shown.wide ? Math.max(fitting, roomy) : fitting, width = Math.floor(LEFT + RIGHT * (scale > fitting ? 2.5 : 1) + scale * longest);
   Object.assign(root.querySelector(".zoom"), { hidden: roomy <= fitting, textContent: shown.wide ? "Show the whole route" : "Stretch the strip" });
   root.querySelector(".tip").hidden = true;
   box.replaceChildren();
   const sheet = add(box, "div", { style: `width: ${width}px` });
-  data.directions.forEach((own, i) => drawDirection(root, sheet, data, own, i % 2 === 1, scale, width, steer));
+  data.directions.forEach((direction, i) => drawDirection(root, sheet, data, direction, i % 2 === 1, scale, width, steer));
   box.scrollLeft = scrolled;
 }
 
 function drawLegend(legend, data) {
   legend.replaceChildren();
-  const present = new Set(data.directions.flatMap((own) => own.stops.map((stop) => stop.kind)));
+  const present = new Set(data.directions.flatMap((direction) => direction.stops.map((stop) => stop.kind)));
   const entry = (draw, words) => {
     const item = add(legend, "span");
     draw(add(item, "svg", { width: 18, height: 16, viewBox: "-9 -8 18 16", "aria-hidden": true }));
@@ -177,7 +177,7 @@ function drawLegend(legend, data) {
 function listStops(root, data, steer) {
   const box = root.querySelector(".tables"), active = root.getRootNode().activeElement?.dataset?.row;
   const riders = most(data, 0, 1) ? ["Board", "Alight", "On board"].map((title) => title + data.estimated) : [];
-  const scrolled = [...box.children].map((own) => own.scrollTop);
+  const scrolled = [...box.children].map((child) => child.scrollTop);
   box.replaceChildren();
   data.directions.forEach((direction, number) => {
     const pane = add(box, "div"), table = add(pane, "table");
@@ -191,7 +191,7 @@ function listStops(root, data, steer) {
       const words = stop.button || "No choice", key = `${number} ${stop.id}`;
       const button = add(add(row, "td"), "button", { tabindex: -1, "data-row": key, "aria-disabled": !stop.click, "aria-label": `${words}: ${stop.name} [${stop.id}]` }, words);
       button.onclick = () => stop.click && steer(stop.click);
-      button.onfocus = () => buttons.forEach((own) => { own.tabIndex = own === button ? 0 : -1; });
+      button.onfocus = () => buttons.forEach((other) => { other.tabIndex = other === button ? 0 : -1; });
       return button;
     });
     buttons[0].tabIndex = 0;
@@ -202,7 +202,7 @@ function listStops(root, data, steer) {
       buttons[to]?.focus();
     };
     pane.scrollTop = scrolled[number] || 0;
-    buttons.find((own) => own.dataset.row === active)?.focus({ preventScroll: true });
+    buttons.find((button) => button.dataset.row === active)?.focus({ preventScroll: true });
   });
 }
 

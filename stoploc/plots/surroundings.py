@@ -20,7 +20,7 @@ OBSTACLE_COLOURS = {"bridges": ORANGE, "tunnels": GREY, "motorways": BLUE, "junc
 
 
 def add_other_stops(scene: Scene, problem: Problem) -> None:
-    """Those near the track, if they count."""
+    """Add the stops of other lines and routes that are near the track, if they count."""
     stops = other_stops_nearby(problem)
     places = on_map(stops.xy, problem.network.crs)
     scene.add(
@@ -39,6 +39,7 @@ def add_other_stops(scene: Scene, problem: Problem) -> None:
 
 
 def add_obstacles(scene: Scene, problem: Problem) -> None:
+    """Add the bridges, tunnels, motorways and junctions on which no stop is built."""
     for kind, paths in _obstacle_paths(_today(problem), problem.build_on, problem.avoid).items():
         scene.add(
             f"No stop: {kind}",
@@ -75,7 +76,7 @@ def add_chosen_track(scene: Scene, problem: Problem) -> None:
 
 
 def add_opposite_stops(scene: Scene, plan: Plan, shown: Any = True) -> None:
-    """The second stop of each pair, and a line that ties it to the first."""
+    """Add the second stop of each pair that is `shown`, and a line that ties it to the first."""
     picked = zip(plan.figures.new_stops, np.broadcast_to(shown, len(plan.stops)), strict=True)
     pairs = [stop for stop, show in picked if show and stop.opposite_x is not None]
     ties = [np.array([(stop.x, stop.y), (stop.opposite_x, stop.opposite_y)]) for stop in pairs]
@@ -97,4 +98,5 @@ def add_opposite_stops(scene: Scene, plan: Plan, shown: Any = True) -> None:
 
 
 def _today(problem: Problem) -> Network:
+    """Return the network before any stop was closed."""
     return closure_of(problem.network).before

@@ -1,11 +1,11 @@
-"""What is shown of closures, whatever decided them."""
+"""The parts of the Thin out page that are the same whatever decided the closures."""
 
 from dataclasses import replace
 
 import streamlit as st
 
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import count, distance
+from stoploc.base.phrases import count
 from stoploc.inputs.network import closure_of, layout_of
 from stoploc.plots.plan_charts import gaps_of, spacing_chart
 from stoploc.project.own_plan import take_plan
@@ -14,25 +14,30 @@ from stoploc.results import tables
 from stoploc.results.comparison import farther_sentence
 from stoploc.results.plan import Plan, answer_sentence, model_of
 from stoploc.ui import results, session
-from stoploc.ui.text import show_error
+from stoploc.ui.text import show_error, shown, wording
 
 
 def show_farther(plan: Plan) -> None:
+    """Show who walks farther after the closures, as a sentence and a table."""
     st.subheader("Who walks farther", anchor=False)
-    st.write(farther_sentence(plan))
+    st.write(shown(farther_sentence(plan)))
     results.table(tables.farther_rows(plan))
 
 
 def show_spacing(plan: Plan) -> None:
+    """Chart the stop spacing before and after, and say how many gaps stay over the maximum."""
+    say = wording()
     st.markdown("**Stop spacing, before and after**")
     st.plotly_chart(spacing_chart(plan), config=results.CHART, key="spacing_chart")
     most = plan.options.get("max_spacing")
-    if most and (long := int((gaps_of(plan, True) > most + 0.01).sum())):
+    if most and (too_long := int((gaps_of(plan, True) > most + 0.01).sum())):
         why = "no stop may stand between" if plan.options.get("move") else "they are so today"
-        st.caption(f"{count(long, 'pair')} of stops stay over {distance(most)} apart: {why}.")
+        pairs = count(too_long, "pair")
+        st.caption(f"{pairs} of stops stay over {say.distance(most)} apart: {why}.")
 
 
 def show_list_tools(best: Plan | None) -> None:
+    """Offer to upload a list of stops to close, or to start one from the `best` plan."""
     work, state = session.current(), st.session_state
 
     def uploaded() -> None:
@@ -55,6 +60,7 @@ def show_list_tools(best: Plan | None) -> None:
             about = "Makes its closures your list, to change by hand."
             st.button("Start from the best plan", on_click=work.steer, args=(taken,), help=about)
     if best and not model_of(best).weights:
-        st.caption(f"To compare, with the sidebar's settings and no list: {answer_sentence(best)}")
+        answer = shown(answer_sentence(best))
+        st.caption(f"To compare, with the sidebar's settings and no list: {answer}")
     if state["upload_list"] and (error := state.get("list_refusal")):
-        show_error(f"{error} Your list is as it was.")
+        show_error(error, "Your list is as it was.")

@@ -1,4 +1,4 @@
-"""The sidebar. The values live in the session, so that every page shows the same ones."""
+"""The sidebar's controls. Their values live in the session, so every page shows the same ones."""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,23 +17,23 @@ from stoploc.project.settings import DISTANCES, SETTINGS, model_with
 from stoploc.project.tasks import matching_preset
 from stoploc.ui import session
 from stoploc.ui.questions import QUESTIONS, chosen_question
-from stoploc.ui.text import show_error
+from stoploc.ui.text import show_error, shown
 
 _BANDS = ("walk_up_to", "walk_speed", "bike_up_to", "bike_speed", "bus_speed")
 
 
 def tied(name: str, store: Callable[[Any], None] | None = None) -> dict[str, Any]:
-    """Arguments that make a widget hand its changes to the setting `name`, or to `store`."""
-    visitor = session.current()
-    key = f"{name}_{visitor.controls_key}"
-    keep = store or (lambda value: visitor.set(**{name: value}))
+    """Return the arguments that make a widget hand changes to the setting `name`, or to `store`."""
+    work = session.current()
+    key = f"{name}_{work.controls_key}"
+    keep = store or (lambda value: work.set(**{name: value}))
     return {"key": key, "on_change": lambda: keep(st.session_state[key])}
 
 
 def control(key: str | Setting, most: float | None = None) -> None:
-    """The widget that suits a setting. A slider of whole numbers ends at `most`."""
+    """Show the widget that suits a setting. A slider of whole numbers ends at `most`."""
     setting = SETTINGS[key] if isinstance(key, str) else key
-    value, about = session.current().settings[setting.key], setting.help
+    value, about = session.current().settings[setting.key], shown(setting.help)
     if isinstance(setting, Number):
         _slider(setting, value, most if setting.whole else None)
     elif isinstance(setting, Choice):
@@ -52,28 +52,39 @@ def control(key: str | Setting, most: float | None = None) -> None:
         st.text_input(setting.label, value, help=about, **tied(setting.key))
 
 
-def _slider(spec: Number, value: float, most: float | None) -> None:
-    shown, work = float(round(value * spec.scale, 6)), session.current()
+def _slider(setting: Number, value: float, most: float | None) -> None:
+    """Show a slider for a number, or a box to type in if the planner has asked for those."""
+    scaled, work = float(round(value * setting.scale, 6)), session.current()
+    about = shown(setting.help)
 
     def store(value: float) -> None:
-        session.current().set(**{spec.key: int(value) if spec.whole else value / spec.scale})
+        session.current().set(
+            **{setting.key: int(value) if setting.whole else value / setting.scale}
+        )
 
-    def say(value: float) -> str:
-        return spec.unset.capitalize() if spec.unset and not value else f"{value:,g}"
+    def step_label(value: float) -> str:
+        return setting.unset.capitalize() if setting.unset and not value else f"{value:,g}"
 
     if work.settings.typed:
-        low, high = min(float(spec.steps[0]), shown), max(100.0 if spec.scale > 1 else 1e6, shown)
-        step = 1.0 if spec.whole else float(spec.steps[1] - spec.steps[0])
-        about = spec.help + f" 0 for {spec.unset}." * bool(spec.unset)
-        kept = tied(f"typed_{spec.key}", store)
-        st.number_input(spec.title, low, high, shown, step, "%g", help=about, **kept)
+        low, high = (
+            min(float(setting.steps[0]), scaled),
+            max(100.0 if setting.scale > 1 else 1e6, scaled),
+        )
+        step = 1.0 if setting.whole else float(setting.steps[1] - setting.steps[0])
+        if setting.unset:
+            about += f" 0 for {setting.unset}."
+        kept = tied(f"typed_{setting.key}", store)
+        st.number_input(setting.title, low, high, scaled, step, "%g", help=about, **kept)
         return
-    steps = [step for step in spec.steps if most is None or step <= max(most, spec.steps[1])]
-    options = sorted({*map(float, steps), shown})
-    st.select_slider(spec.title, options, shown, say, help=spec.help, **tied(spec.key, store))
+    steps = [step for step in setting.steps if most is None or step <= max(most, setting.steps[1])]
+    options = sorted({*map(float, steps), scaled})
+    st.select_slider(
+        setting.title, options, scaled, step_label, help=about, **tied(setting.key, store)
+    )
 
 
 def planning_sidebar(today: Problem) -> None:
+    """Show the sidebar for building stops: the question, and the settings that it reads."""
     settings = session.current().settings
     model = model_with(settings.model, settings)
     with st.sidebar:
@@ -85,7 +96,7 @@ def planning_sidebar(today: Problem) -> None:
             _model_settings(model, today)
         with st.container():
             if len(today.demand):
-                way()
+                distance_measure()
         vehicle_and_more(today, from_scratch=not model.needs_existing)
         with st.expander(STUDY):
             _for_study(model)
@@ -103,7 +114,7 @@ def _ask_question() -> None:
             choice.label,
             range(len(QUESTIONS)),
             index=QUESTIONS.index(chosen) if chosen else None,
-            format_func=lambda i: f"**{QUESTIONS[i].model_title}**  \n{QUESTIONS[i].text}",
+            format_func=lambda i: f"**{QUESTIONS[i].model_title}**  \n{shown(QUESTIONS[i].text)}",
             help=choice.help,
             **tied(f"model_{chosen is None}", choose),
         )
@@ -120,13 +131,16 @@ def _say_what_only_measures(model: Model) -> None:
 
 
 def _options(model: Model, group: str) -> list[Setting]:
+    """Return the model's options that lie in the fold `group` and apply at present."""
     values = session.current().settings.options
     options = model.options().items()
-    return [own for name, own in options if own.group == group and model.heeds(name, values)]
+    return [
+        option for name, option in options if option.group == group and model.heeds(name, values)
+    ]
 
 
 def _model_settings(model: Model, problem: Problem) -> None:
-    """The controls that only the chosen model has."""
+    """Show the controls that only the chosen model has."""
     settings = session.current().settings
     for option in (*model.choosers, *_options(model, "")):
         control(option, len(problem.demand))
@@ -143,30 +157,39 @@ def _model_settings(model: Model, problem: Problem) -> None:
 
 
 def _for_study(model: Model) -> None:
+    """Show the switches for models that are only for comparison, and their options."""
     work, usual = session.current(), next(iter(BUILDING))
     st.caption("A limit and a cross-check from the travel-time paper, to compare with.")
-    for name, own in BUILDING.items():
-        if own.for_study:
+    for name, study_model in BUILDING.items():
+        if study_model.for_study:
             switched = tied(
                 f"study_{name}_{model.name}",
                 lambda on, name=name: work.set(model=name if on else usual),  # type: ignore[misc]
             )
-            st.toggle(own.question, model.name == name, help=f"{own.literature}.", **switched)
+            st.toggle(
+                shown(study_model.question),
+                model.name == name,
+                help=f"{study_model.literature}.",
+                **switched,
+            )
     for option in _options(model, STUDY):
         control(option)
 
 
 def service(*, radius: bool = True) -> None:
-    """The preset and its sliders. If the `radius` has people to measure, also how they walk."""
+    """Show the preset and its sliders.
+
+    If the `radius` has people to measure, also how they walk.
+    """
     preset()
     radius_and_vehicle()
     with st.container():
         if radius:
-            way()
+            distance_measure()
 
 
 def radius_and_vehicle() -> None:
-    """The sliders that every sidebar shows near its top, whether or not its model reads them."""
+    """Show the sliders that every sidebar has near its top, whether or not its model reads them."""
     with st.container(key="radius_and_vehicle"):
         control("radius")
         for pair in (("acceleration", "deceleration"), ("speed", "dwell")):
@@ -176,8 +199,9 @@ def radius_and_vehicle() -> None:
 
 
 def preset(label: str = "Preset") -> None:
-    visitor = session.current()
-    matching = matching_preset(visitor.settings)
+    """Show the choice of a preset, with the one selected that the settings match, if any."""
+    work = session.current()
+    matching = matching_preset(work.settings)
     st.segmented_control(
         label,
         list(PRESETS),
@@ -185,34 +209,40 @@ def preset(label: str = "Preset") -> None:
         required=True,
         format_func=lambda name: PRESETS[name].title,
         help="Sets the radius, the vehicle and the passengers to usual values.",
-        **tied(f"preset_{matching}", lambda name: visitor.use_preset(PRESETS[name])),
+        **tied(f"preset_{matching}", lambda name: work.use_preset(PRESETS[name])),
     )
 
 
-def way() -> None:
-    work, own = session.current(), SETTINGS["distance"]
+def distance_measure() -> None:
+    """Show the choice of how the walk to a stop is measured, and what that choice needs."""
+    work, choice = session.current(), SETTINGS["distance"]
     settings, inputs = work.settings, work.workspace.inputs
     chosen = list(DISTANCES).index(settings.distance)
-    st.selectbox(own.label, list(DISTANCES), chosen, own.say, help=own.help, **tied("distance"))
+    st.selectbox(
+        choice.label, list(DISTANCES), chosen, choice.say, help=choice.help, **tied("distance")
+    )
     with st.container():
         if settings.distance == "streets" and not (inputs and inputs.streets):
             st.warning(
                 "There are no streets, so straight lines are used. Add some on the Data page."
             )
         elif settings.distance == "streets":
-            on, own = work.walks_on_track, SETTINGS["walk_on_track"]
+            on, switch = work.walks_on_track, SETTINGS["walk_on_track"]
             kept = tied(f"on_track_{on}", lambda value: work.set(walk_on_track=value))
-            st.toggle(own.label, on, help=own.help, **kept)
+            st.toggle(switch.label, on, help=switch.help, **kept)
         if settings.distance == "gauge":
             control("gauge")
             try:
                 gauge_from(settings.gauge)
             except InputError as error:
-                show_error(f"{error} Until then, straight lines are used.")
+                show_error(error, "Until then, straight lines are used.")
 
 
 def vehicle_and_more(problem: Problem, *, from_scratch: bool = True, builds: bool = True) -> None:
-    """The rules for new stops, and the search. The vehicle itself is in `radius_and_vehicle`."""
+    """Show the rules for new stops, and the settings of the search.
+
+    The vehicle itself is in `radius_and_vehicle`.
+    """
     with st.container():
         if builds:
             control("min_spacing")

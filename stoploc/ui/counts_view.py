@@ -1,4 +1,4 @@
-"""How the rider counts were read, how they fit the feed, and where there are none."""
+"""Shows how the rider counts were read, how they fit the feed, and where there are none."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,7 @@ from stoploc.inputs.service import Service
 from stoploc.read.common.hints import Guess
 from stoploc.read.counts.matching import Match, uncounted
 from stoploc.ui import results, session
-from stoploc.ui.text import literal
+from stoploc.ui.text import literal, shown
 
 MOST_ROWS = 5000
 ABOUT = {
@@ -25,7 +25,7 @@ ABOUT = {
 
 
 def show_counts(ask: Callable[[Guess], None]) -> None:
-    """`ask` shows the control that changes a guess."""
+    """Show the fold on the counts, if there are any. `ask` shows the control for one guess."""
     workspace = session.current().workspace
     try:
         inputs, tally = workspace.inputs, workspace.counts
@@ -34,49 +34,59 @@ def show_counts(ask: Callable[[Guess], None]) -> None:
     if not (inputs and tally):
         return
     match = inputs.match
-    title = f"{tally.source.name}: {match.summary if match else 'not used'}"
+    title = f"{tally.source.name}: {shown(match.summary) if match else 'not used'}"
     box = st.expander(
         literal(title), expanded=not workspace.sample_counts, icon=":material/groups:"
     )
     with box:
         with st.container(horizontal=True):
             for guess in tally.guesses:
-                open_ = match and match.doubt and guess.hint == "counts_per"
-                ask(replace(guess, chosen=()) if open_ else guess)
+                undecided = match and match.doubt and guess.hint == "counts_per"
+                ask(replace(guess, chosen=()) if undecided else guess)
         if match and inputs.service:
             _left_out(match)
             _without_counts(inputs.service)
 
 
 def _left_out(match: Match) -> None:
-    if match.skipped:
-        first = f" These are the first {MOST_ROWS:,}." * (len(match.skipped) > MOST_ROWS)
-        st.markdown(f"**Left out: {count(len(match.skipped), 'row')}.**{first}")
-        results.table([{"Where": at, "Why": why} for at, why in match.skipped[:MOST_ROWS]])
+    """List the rows of the counts that were left out, each with its reason."""
+    if not match.skipped:
+        return
+    heading = f"**Left out: {count(len(match.skipped), 'row')}.**"
+    if len(match.skipped) > MOST_ROWS:
+        heading += f" These are the first {MOST_ROWS:,}."
+    st.markdown(heading)
+    listed = match.skipped[:MOST_ROWS]
+    results.table([{"Where": shown(place), "Why": shown(why)} for place, why in listed])
 
 
 def _without_counts(service: Service) -> None:
+    """Name the routes that have no count, and list the other stops that have none."""
     routes, stops = uncounted(service)
     if not (routes or stops):
         st.caption("Every stop that is served on the day has a count.")
         return
-    parts = [routes_named([service.routes[own].name for own in routes], 30)] * bool(routes)
-    parts += [count(len(stops), "other stop" if routes else "stop")] * bool(stops)
+    parts = []
+    if routes:
+        parts.append(routes_named([service.routes[route].name for route in routes], 30))
+    if stops:
+        parts.append(count(len(stops), "other stop" if routes else "stop"))
     st.markdown(
         f"**No count: {literal('; '.join(parts))}.** Their riders are unknown, not none, so "
         "balancing keeps these stops."
     )
-    calling: dict[int, dict[str, None]] = {stop: {} for stop in stops}
-    for pattern in (own for own in service.patterns if own.trips):
-        for stop in calling.keys() & pattern.stops.tolist():
-            calling[stop][service.routes[pattern.route].name] = None
+    routes_at: dict[int, dict[str, None]] = {stop: {} for stop in stops}  # ordered sets of names
+    for pattern in service.patterns:
+        if pattern.trips:
+            for stop in routes_at.keys() & pattern.stops.tolist():
+                routes_at[stop][service.routes[pattern.route].name] = None
     results.table(
         [
             {
-                "Stop id": service.stop_ids[s],
-                "Stop": service.stop_names[s],
-                "Routes": ", ".join(own),
+                "Stop id": service.stop_ids[stop],
+                "Stop": service.stop_names[stop],
+                "Routes": ", ".join(names),
             }
-            for s, own in calling.items()
+            for stop, names in routes_at.items()
         ]
     )

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import amount, count, listing
+from stoploc.base.phrases import amount, capitalized, count, listing
 from stoploc.inputs.network import layout_of
 from stoploc.plots import scenes
 from stoploc.plots.palette import GREY
@@ -17,14 +17,15 @@ from stoploc.read.assembly.drawing import Drawing, merge_drawings
 from stoploc.read.assembly.loading import Inputs
 from stoploc.ui import frame, results, session
 from stoploc.ui.map_view import show_map
-from stoploc.ui.text import literal, show_error, show_notes
+from stoploc.ui.text import literal, show_error, show_notes, track_length, wording
 
 AROUND = 0.04  # degrees of latitude shown on each side of a place gone to
 
 
 def show_data() -> None:
-    visitor = session.current()
-    workspace, inputs = visitor.workspace, None
+    """Show the data's totals, the map to draw on, the loaded files, and the notes on them."""
+    work = session.current()
+    workspace, inputs = work.workspace, None
     with st.container(horizontal=True, vertical_alignment="center"):
         try:
             inputs = workspace.inputs
@@ -34,25 +35,25 @@ def show_data() -> None:
         st.button(
             "Undo",
             icon=":material/undo:",
-            on_click=visitor.undo,
-            disabled=not visitor.earlier,
+            on_click=work.undo,
+            disabled=not work.earlier,
             help="Takes back the last change to the data.",
         )
-        if not visitor.task:  # which has its own way on
-            _way_on(inputs)
+        if not work.task:  # whose guide has a button of its own
+            _next_page_button(inputs)
     if inputs and inputs.uncounted:
-        st.warning(
-            literal(f"The counts are not used. {inputs.uncounted}"), icon=":material/warning:"
-        )
-    key = f"draw_{visitor.map_key}"
+        why = literal(inputs.uncounted)
+        st.warning(f"The counts are not used. {why}", icon=":material/warning:")
+    key = f"draw_{work.map_key}"
     show_map(_scene(workspace, inputs), key, "draw", lambda: _take_drawings(key))
-    _loaded(workspace)
+    _removal_buttons(workspace)
     if inputs:
         results.offer_merging()
         show_notes(note for note in inputs.notes if note not in inputs.doubled)
 
 
-def _way_on(inputs: Inputs | None) -> None:
+def _next_page_button(inputs: Inputs | None) -> None:
+    """Offer the page that suits the data: Plan, or Thin out if there are stops but no demand."""
     if inputs and inputs.network and inputs.stop_names and not inputs.demand:
         if st.button("Thin out", icon=":material/content_cut:", type="primary"):
             st.switch_page(frame.page("thin_out"))
@@ -63,13 +64,15 @@ def _way_on(inputs: Inputs | None) -> None:
 
 
 def _summary(inputs: Inputs | None) -> str:
+    """Return the data's totals in one line."""
     if inputs is None:
         return "Nothing yet. Go to your area, draw a line, and add demand points."
     track, people = "No line yet", "no demand yet"
     if network := inputs.network:
-        track = f"{count(len(network.links), 'link')} of {network.lengths.sum() / 1000:,.1f} km"
+        length = track_length(network.lengths.sum())
+        track = f"{count(len(network.links), 'link')} of {length}"
     if demand := inputs.demand:
-        weight = f"{amount(demand.weights.sum())} {demand.unit}"
+        weight = wording().counting(demand.unit).weight(demand.weights.sum())
         people = f"{count(len(demand), 'demand point')} with {weight}"
     riders = f", {amount(inputs.match.boardings)} boardings a day" if inputs.match else ""
     stops = len(layout_of(network).listed) if network else len(inputs.stop_names)
@@ -77,16 +80,18 @@ def _summary(inputs: Inputs | None) -> str:
 
 
 def _take_drawings(key: str) -> None:
-    visitor = session.current()
+    """Store what the user has drawn, moved or deleted on the map that reports under `key`."""
+    work = session.current()
     features = (st.session_state[key] or {}).get("all_drawings")
     if features is not None:  # a map that has just been mounted reports nothing
         weight = st.session_state.get("new_weight", 100.0)
-        drawings = merge_drawings(visitor.workspace.drawings, features, weight)
-        if drawings != visitor.workspace.drawings:
-            visitor.change(replace(visitor.workspace, drawings=drawings), by="map")
+        drawings = merge_drawings(work.workspace.drawings, features, weight)
+        if drawings != work.workspace.drawings:
+            work.change(replace(work.workspace, drawings=drawings), by="map")
 
 
 def _scene(workspace: Workspace, inputs: Inputs | None) -> Scene:
+    """Return the map of the data, or of towns to find one's way by while there is none."""
     scene = Scene(drawings=[_as_drawn(drawing) for drawing in workspace.drawings])
     if inputs:
         if inputs.network:
@@ -108,7 +113,7 @@ def _scene(workspace: Workspace, inputs: Inputs | None) -> Scene:
 
 
 def _add_towns(scene: Scene, towns: list[places.Place]) -> None:
-    """Landmarks, for a map that may have no background."""
+    """Add towns as landmarks, for a map that may have no background."""
     at = np.reshape([[town.lat, town.lon] for town in towns], (-1, 2))
     scene.add(
         "Town, for orientation",
@@ -125,6 +130,7 @@ def _add_towns(scene: Scene, towns: list[places.Place]) -> None:
 
 
 def _as_drawn(drawing: Drawing) -> dict[str, object]:
+    """Return a drawing as draw.js takes it."""
     people = f", {amount(drawing.value)} people" if drawing.kind == "demand" else ""
     return {
         "id": drawing.id,
@@ -135,22 +141,27 @@ def _as_drawn(drawing: Drawing) -> dict[str, object]:
     }
 
 
-def _loaded(workspace: Workspace) -> None:
-    """A button for each part of the data, which removes it."""
-    visitor = session.current()
-    parts = {f"{role}: {f.source}": workspace.without(role) for role, f in workspace.files.items()}
+def _removal_buttons(workspace: Workspace) -> None:
+    """Show a button for each part of the data, which removes it."""
+    work = session.current()
+    parts = {
+        f"{role}: {layer.source}": workspace.without(role)
+        for role, layer in workspace.files.items()
+    }
     if workspace.counts:
         parts[f"counts: {workspace.counts.source.name}"] = workspace.without("counts")
     if kinds := [drawing.kind for drawing in workspace.drawings]:
         nouns = {"line": "line", "stop": "stop", "demand": "demand point", "street": "street"}
-        drawn = listing([count(kinds.count(k), noun) for k, noun in nouns.items() if k in kinds])
+        drawn = listing(
+            [count(kinds.count(kind), noun) for kind, noun in nouns.items() if kind in kinds]
+        )
         parts[f"drawn: {drawn}"] = replace(workspace, drawings=())
     with st.container(horizontal=True):
         for label, without in parts.items():
             st.button(
-                literal(label[0].upper() + label[1:]),
+                literal(capitalized(label)),
                 icon=":material/close:",
                 help="Remove this part of the data.",
-                on_click=visitor.change,
+                on_click=work.change,
                 args=(without,),
             )

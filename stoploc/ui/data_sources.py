@@ -11,32 +11,34 @@ from stoploc.ui import session
 
 
 def pick_sample() -> None:
-    visitor = session.current()
+    """Show a button for each sample, with its description."""
+    work = session.current()
     for name, sample in samples().items():
         st.button(
             sample.title,
-            type="primary" if visitor.workspace.sample is sample else "secondary",
+            type="primary" if work.workspace.sample is sample else "secondary",
             width="stretch",
-            on_click=visitor.use_sample,
+            on_click=work.use_sample,
             args=(name,),
         )
         st.caption(f"{sample.description} {sample.credit + '.' if sample.real_place else ''}")
 
 
 def draw() -> None:
-    visitor = session.current()
+    """Show the Draw tab: an empty map, a search for a town, and help on the map's tools."""
+    work = session.current()
     st.write("Use the tools on the map to add lines, stops and demand to what is there, or:")
     st.button(
         "Start with an empty map",
         width="stretch",
-        on_click=lambda: visitor.change(Workspace(focus=visitor.workspace.focus)),
+        on_click=lambda: work.change(Workspace(focus=work.workspace.focus)),
         help="Clears the files and the drawing. Undo brings them back.",
     )
     query = st.text_input(
         "Go to a town or to coordinates",
         key="place_query",
         placeholder="Tartu, or 58.38, 26.72",
-        on_change=lambda: _go(*find_places(st.session_state["place_query"])[:1]),
+        on_change=lambda: _go_to(*find_places(st.session_state["place_query"])[:1]),
         help="A town of 5,000 people or more, or latitude and longitude. Needs no internet.",
     )
     found = find_places(query) if query.strip() else []
@@ -44,7 +46,7 @@ def draw() -> None:
         st.warning("No such town is known. Try a larger one nearby, or latitude and longitude.")
     if len(found) > 1:
         key = f"place_{query}"
-        st.selectbox("Which one?", found, key=key, on_change=lambda: _go(st.session_state[key]))
+        st.selectbox("Which one?", found, key=key, on_change=lambda: _go_to(st.session_state[key]))
     st.number_input(
         "People at each new demand point",
         0.0,
@@ -62,7 +64,8 @@ def draw() -> None:
     )
 
 
-def _go(place: Place | None = None) -> None:
+def _go_to(place: Place | None = None) -> None:
+    """Move the map to a place, if one is given."""
     if place:
-        visitor = session.current()
-        visitor.workspace = replace(visitor.workspace, focus=place, view=token())
+        work = session.current()
+        work.workspace = replace(work.workspace, focus=place, view=token())

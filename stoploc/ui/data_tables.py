@@ -20,7 +20,7 @@ from stoploc.ui.text import show_error
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows of one kind: what was drawn first, then the files of `roles` in order."""
+    """A table of the drawings of one `kind`, followed by the rows of the files of `roles`."""
 
     title: str
     kind: str
@@ -39,15 +39,16 @@ SHEETS = (
 
 
 def show_tables() -> None:
-    visitor = session.current()
+    """Show a tab with an editable table for each of demand, stops and loads."""
+    work = session.current()
     if error := st.session_state.pop("table_error", None):
-        show_error(f"{error} The change was not made.")
+        show_error(error, "The change was not made.")
     for tab, sheet in zip(st.tabs([sheet.title for sheet in SHEETS]), SHEETS, strict=True):
-        key = f"table_{sheet.kind}_{visitor.table_key}"
+        key = f"table_{sheet.kind}_{work.table_key}"
         # An editor keeps its place while its data stays the same, and lays the edits over that.
         if key not in st.session_state:
             try:
-                st.session_state[f"rows_{sheet.kind}"] = _rows(visitor.workspace, sheet)
+                st.session_state[f"rows_{sheet.kind}"] = _rows(work.workspace, sheet)
             except InputError:  # which stands above the map
                 continue
         rows = st.session_state[f"rows_{sheet.kind}"]
@@ -68,13 +69,14 @@ def show_tables() -> None:
 
 
 def _links_of(workspace: Workspace) -> Network:
-    """The network of the files alone."""
+    """Return the network of the files alone, without what was drawn."""
     inputs = (replace(workspace, drawings=()) if workspace.drawings else workspace).inputs
     assert inputs is not None and inputs.network is not None
     return inputs.network
 
 
 def _columns(workspace: Workspace, layer: Layer, sheet: Sheet) -> tuple[list[str], list[float]]:
+    """Return the names and the numbers (weights or loads) that a file gives to a table."""
     if sheet.kind == "line":
         if not layer.lines:
             return [], []
@@ -84,7 +86,11 @@ def _columns(workspace: Workspace, layer: Layer, sheet: Sheet) -> tuple[list[str
 
 
 def _rows(workspace: Workspace, sheet: Sheet) -> pd.DataFrame:
-    rows = [(d.name, d.value, SOURCE) for d in workspace.drawings if d.kind == sheet.kind]
+    rows = [
+        (drawing.name, drawing.value, SOURCE)
+        for drawing in workspace.drawings
+        if drawing.kind == sheet.kind
+    ]
     for layer in filter(None, map(workspace.files.get, sheet.roles)):
         rows += [
             (*row, layer.source) for row in zip(*_columns(workspace, layer, sheet), strict=True)
@@ -94,9 +100,9 @@ def _rows(workspace: Workspace, sheet: Sheet) -> pd.DataFrame:
 
 
 def apply_edits(workspace: Workspace, sheet: Sheet, edits: dict[int, dict[str, Any]]) -> Workspace:
-    """The workspace with `edits`: for a row's number, its new cells by header."""
+    """Return the workspace with `edits`, which give for a row's number its new cells by header."""
     drawn = [drawing for drawing in workspace.drawings if drawing.kind == sheet.kind]
-    parts = [([d.name for d in drawn], [d.value for d in drawn])]
+    parts = [([drawing.name for drawing in drawn], [drawing.value for drawing in drawn])]
     roles = [role for role in sheet.roles if role in workspace.files]
     parts += [_columns(workspace, workspace.files[role], sheet) for role in roles]
     for row, cells in edits.items():
@@ -107,7 +113,10 @@ def apply_edits(workspace: Workspace, sheet: Sheet, edits: dict[int, dict[str, A
                 blank = math.nan if sheet.kind == "line" else 0.0
                 values[row] = blank if value is None else float(value)
             row -= len(names)
-    edited = {d.id: replace(d, name=n, value=v) for d, n, v in zip(drawn, *parts[0], strict=True)}
+    edited = {
+        drawing.id: replace(drawing, name=name, value=value)
+        for drawing, name, value in zip(drawn, *parts[0], strict=True)
+    }
     files = dict(workspace.files)
     for role, (names, values) in zip(roles, parts[1:], strict=True):
         layer, numbers = files[role], np.array(values)
@@ -120,12 +129,13 @@ def apply_edits(workspace: Workspace, sheet: Sheet, edits: dict[int, dict[str, A
 
 
 def _take_edits(sheet: Sheet, key: str) -> None:
-    visitor = session.current()
-    edited = apply_edits(visitor.workspace, sheet, st.session_state[key]["edited_rows"])
+    """Store a table's edits, or take them back if the data could not be used with them."""
+    work = session.current()
+    edited = apply_edits(work.workspace, sheet, st.session_state[key]["edited_rows"])
     try:
         _ = edited.inputs
     except InputError as error:
-        st.session_state["table_error"] = str(error)
-        visitor.refresh_tables()
+        st.session_state["table_error"] = error
+        work.refresh_tables()
     else:
-        visitor.change(edited, by="table")
+        work.change(edited, by="table")

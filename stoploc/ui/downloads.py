@@ -1,4 +1,4 @@
-"""Buttons that hand a plan's files over, and the two steps to its changed feed."""
+"""Buttons that download a plan's files, and the two steps to its changed feed."""
 
 import mimetypes
 from collections.abc import Callable
@@ -17,6 +17,7 @@ from stoploc.write.gtfs import changed_feed
 
 
 def choose_time_step() -> None:
+    """Show the choice of the seconds to which the changed feed's times are rounded."""
     setting, chosen = SETTINGS["time_step"], session.current().settings.time_step or 0
     assert isinstance(setting, Number)
     offered = sorted({*map(int, setting.steps), chosen})
@@ -32,7 +33,10 @@ def choose_time_step() -> None:
 
 
 def offer_changed_feed(plan: Plan, place: Any) -> None:
-    """In two steps, since a download alone could say neither its notes nor why it fails."""
+    """Put a button in `place` that writes the changed feed, and then one that downloads it.
+
+    It takes two steps, since a download alone could say neither its notes nor why it fails.
+    """
     about = "The whole feed, with this plan's calls removed and added, and later times shifted."
     if not place.button("Write the changed feed (GTFS)", icon=":material/build:", help=about):
         return
@@ -50,6 +54,7 @@ def offer_changed_feed(plan: Plan, place: Any) -> None:
 
 
 def download(label: str, content: Callable[[], str | bytes], name: str, **more: Any) -> None:
+    """Show a button that downloads a file, whose `content` is only made on a click."""
     mime, icon = mimetypes.guess_type(name)[0] or "application/octet-stream", ":material/download:"
     st.download_button(
         label, content, f"stoploc-{name}", mime, on_click="ignore", icon=icon, **more

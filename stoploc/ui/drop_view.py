@@ -15,7 +15,7 @@ from stoploc.read.files import Source
 from stoploc.ui import session, waiting
 from stoploc.ui.text import literal, show_error
 from stoploc.ui.upload_view import ask
-from stoploc.ui.visit import Visit
+from stoploc.ui.visit import FileUse, Visit
 
 KINDS = {
     "network": "Network: a feed, or lines",
@@ -34,6 +34,7 @@ _ABOUT = (
 
 
 def drop_files() -> None:
+    """Show the Upload tab: the box for files, what each is taken for, and the button to load."""
     work, state = session.current(), st.session_state
     key = state.setdefault("drop_key", "drop")
     with st.container(key="upload_files"):
@@ -58,9 +59,9 @@ def drop_files() -> None:
             "A stop this close to the track is moved onto it. One farther away is of another "
             "line: it only counts as a stop that people have today."
         )
-        _metres("snap_distance", "Snap distance (m)", 1e5, 50.0, about)
+        _metres_input("snap_distance", "Snap distance (m)", 1e5, 50.0, about)
         about = "Lines this close are one track, such as a route's two directions. 0 for none."
-        _metres("merge_within", "Merge within (m)", MOST_METRES, 5.0, about)
+        _metres_input("merge_within", "Merge within (m)", MOST_METRES, 5.0, about)
     with button:
         wanted = st.button("Load files", type="primary", width="stretch")
         if wanted or state.pop("answered", False):
@@ -68,38 +69,38 @@ def drop_files() -> None:
         if work.waiting:
             _show_waiting()
         if error := state.pop("drop_error", None):
-            show_error(error)
+            show_error(error, "Nothing was changed.")
         put_aside = state.get("put_aside")
         if put_aside and put_aside[0] is work.workspace:
             st.info(put_aside[1], icon=":material/info:")
     with rows:
-        _kinds()
+        _list_files()
         if work.unused:
             st.caption("Only one file of a kind is used.")
 
 
 def _dropped() -> None:
-    """The box is emptied at once, since the files are listed below it."""
+    """Tell what each dropped file is for. The box is emptied, since they are listed below it."""
     work, state = session.current(), st.session_state
     sources = bundled({file.name: file.getvalue() for file in state[state["drop_key"]]})
     state["drop_key"], work.refusal = f"drop_{token()}", None
     names = {source.name for source in sources}
-    work.unused = [own for own in work.unused if own.name not in names]
-    earlier = {kind: own for kind, own in work.waiting.items() if own.name not in names}
-    table = [earlier["demand"]] if "demand" in earlier else []  # whose boundaries may come now
+    work.unused = [source for source in work.unused if source.name not in names]
+    earlier = {use: source for use, source in work.waiting.items() if source.name not in names}
+    # The boundaries of a table of people that came earlier may be among the new files.
+    tables = [source for use, source in earlier.items() if use.kind == "demand"]
     work.waiting = {}
-    for source, kind in zip(sources, kinds_of([*sources, *table]), strict=False):
-        if kind == PROJECT and len(sources) == 1:
+    for source, found in zip(sources, kinds_of([*sources, *tables]), strict=False):
+        if found == PROJECT and len(sources) == 1:
             work.waiting = earlier
             _open(source)
             return
-        for own in ("network", "counts") if kind == FEED_AND_COUNTS else (kind,):
-            if own == PLAN:  # which may come in parts
-                work.waiting[f"{PLAN} {source.name}"] = source
-            elif own in work.waiting or own == PROJECT:
+        for kind in ("network", "counts") if found == FEED_AND_COUNTS else (found,):
+            use = FileUse.of(kind, source)
+            if kind == PROJECT or (kind != PLAN and use in work.waiting):
                 work.unused.append(source)
             else:
-                work.waiting[own] = source
+                work.waiting[use] = source
     work.waiting = earlier | work.waiting
 
 
@@ -107,50 +108,54 @@ def _open(source: Source) -> None:
     try:
         session.open_project(source.data, source.name)
     except InputError as error:
-        st.session_state["drop_error"] = f"{error} Nothing was changed."
+        st.session_state["drop_error"] = error
 
 
-def _kinds() -> None:
-    """A row for each file, whether it is loaded, waits, or is not used."""
+def _list_files() -> None:
+    """Show a row for each file, whether it is loaded, waits, or is not used."""
     work = session.current()
-    loaded = {} if work.workspace.sample else {k: work.workspace.source_of(k) for k in KINDS if k}  # type: ignore[arg-type]
-    listed = {kind: own for kind, own in (loaded | work.waiting).items() if own}
-    for kind, source in [*listed.items(), *(("", own) for own in work.unused)]:
-        key = f"kind_{kind}_{id(source)}"
-
-        def correct(kind: str = kind, source: Source = source, key: str = key) -> None:
-            _correct(source, kind, st.session_state[key])
-
-        st.markdown(
-            literal(source.name)
-            + " :green[:material/check:]" * (kind in loaded.keys() - work.waiting.keys())
-        )
-        st.selectbox(
-            re.sub(r"[^\w .-]", " ", source.name),  # for a screen reader, which is told it unparsed
-            list(KINDS),
-            list(KINDS).index(kind.partition(" ")[0]),
-            KINDS.__getitem__,
-            key=key,
-            on_change=correct,
-            label_visibility="collapsed",
-        )
+    loaded: dict[FileUse, Source | None] = {}
+    if not work.workspace.sample:
+        loaded = {FileUse(kind): work.workspace.source_of(kind) for kind in KINDS if kind}  # type: ignore[arg-type]
+    for use, source in (loaded | work.waiting).items():
+        if source:
+            _file_row(source, use, is_loaded=use not in work.waiting)
+    for source in work.unused:
+        _file_row(source, FileUse(""), is_loaded=False)
 
 
-def _correct(source: Source, was: str, kind: str) -> None:
+def _file_row(source: Source, use: FileUse, *, is_loaded: bool) -> None:
+    """Show a file's name, and a box that corrects what it is used as."""
+    key, name = f"kind_{use.kind}_{id(source)}", literal(source.name)
+    st.markdown(f"{name} :green[:material/check:]" if is_loaded else name)
+    st.selectbox(
+        re.sub(r"[^\w .-]", " ", source.name),  # for a screen reader, which is told it unparsed
+        list(KINDS),
+        list(KINDS).index(use.kind),
+        KINDS.__getitem__,
+        key=key,
+        on_change=lambda: _correct(source, use, st.session_state[key]),
+        label_visibility="collapsed",
+    )
+
+
+def _correct(source: Source, was: FileUse, kind: str) -> None:
+    """Use a file as `kind` instead. A file that waited for that use is then not used."""
     work = session.current()
-    work.unused, work.refusal = [own for own in work.unused if own is not source], None
-    if was and not work.waiting.pop(was, None):
-        work.change(work.workspace.without(was))  # type: ignore[arg-type]
-    kind = f"{PLAN} {source.name}" if kind == PLAN else kind
-    if replaced := work.waiting.pop(kind, None):
+    work.unused, work.refusal = [other for other in work.unused if other is not source], None
+    if was.kind and not work.waiting.pop(was, None):
+        work.change(work.workspace.without(was.kind))  # type: ignore[arg-type]
+    use = FileUse.of(kind, source)
+    if replaced := work.waiting.pop(use, None):
         work.unused.append(replaced)
     if kind:
-        work.waiting[kind] = Source(source.name, source.data)
+        work.waiting[use] = Source(source.name, source.data)
     else:
         work.unused.append(source)
 
 
-def _metres(name: str, label: str, most: float, step: float, about: str) -> None:
+def _metres_input(name: str, label: str, most: float, step: float, about: str) -> None:
+    """Show a box for the workspace's field `name`, which is a length in metres."""
     work = session.current()
     key = f"{name}_{work.table_key}"
 
@@ -171,35 +176,33 @@ def _load() -> None:
 
 
 def _start_afresh() -> None:
+    """Load the waiting files into a new project, and keep the present one to go back to."""
     work = session.current()
     session.replace_work(Visit(waiting=work.waiting, unused=work.unused, task=work.task))
-    work.waiting, work.unused, work.refusal = {}, [], None
+    work.discard_uploads()
     st.session_state["answered"] = True
 
 
 def _show_waiting() -> None:
+    """Say why files are not loaded, ask what is unclear of them, and offer to discard them."""
     work, state = session.current(), st.session_state
     if error := work.refusal:
-        only_plans = all(kind.startswith(PLAN) for kind in work.waiting)
-        show_error(f"{error}{' Nothing was changed.' * (not only_plans)}")
-        if (
-            "network" in work.waiting
-            and not work.workspace.sample
-            and work.workspace.files.keys() - work.waiting.keys()
-        ):
+        kinds = {use.kind for use in work.waiting}
+        show_error(error, "" if kinds <= {PLAN} else "Nothing was changed.")
+        if "network" in kinds and not work.workspace.sample and work.workspace.files.keys() - kinds:
             about = "Without the earlier files. The Project page leads back to them."
             st.button("Load as a new project", on_click=_start_afresh, help=about)
     if isinstance(error, Question) and error.guess:
-        role = error.role
+        use = FileUse(error.role)
 
         def answer(hints: dict[str, Any]) -> None:
-            source = work.waiting.get(role) or work.workspace.source_of(role)  # type: ignore[arg-type]
+            source = work.waiting.get(use) or work.workspace.source_of(use.kind)  # type: ignore[arg-type]
             assert source is not None
-            work.waiting[role] = replace(source, hints=replace(source.hints, **hints))
+            work.waiting[use] = replace(source, hints=replace(source.hints, **hints))
             state["answered"] = True
 
         ask(error.guess, "question", answer)
     st.caption(f"Not loaded yet: {literal(waiting.names_waiting())}.")
     if st.button("Discard"):
-        work.waiting, work.unused, work.refusal = {}, [], None
+        work.discard_uploads()
         st.rerun()

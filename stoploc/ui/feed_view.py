@@ -3,19 +3,30 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import count, distance, with_id
+from stoploc.base.phrases import count, with_id
 from stoploc.read.common.hints import ALL, Hints, Question
 from stoploc.read.files import Source
 from stoploc.read.route_list import ListedRoute, RouteList, route_list, with_routes
 from stoploc.ui import results, session, waiting
-from stoploc.ui.text import literal, show_error
+from stoploc.ui.text import literal, show_error, wording
 
 _SPACING = "The spacing is the mean straight line from one stop to the next."
+
+
+class _Filter(NamedTuple):
+    """A way to narrow a feed: a field of `Hints`, and the field of `ListedRoute` it picks by."""
+
+    hint: str
+    field: str
+
+
+_ROUTES = _Filter("routes", "key")
+_FILTERS = (_Filter("agencies", "agency"), _Filter("modes", "mode"), _ROUTES)  # widest first
 
 
 def add_routes(names: Sequence[str]) -> None:
@@ -25,11 +36,14 @@ def add_routes(names: Sequence[str]) -> None:
         if hints == source.hints:
             st.warning("The feed's routes.txt has no such route to add.")
         elif error := waiting.load({"network": replace(source, hints=hints)}):
-            show_error(f"{error} Nothing was changed.")
+            show_error(error, "Nothing was changed.")
 
 
 def show_choice() -> None:
-    """A change is read at once. The controls keep their keys, and so the keyboard's focus."""
+    """Show the controls that choose a part of the feed, and read it again on each change.
+
+    The controls keep their keys, and so the keyboard's focus.
+    """
     if not (_source() and _listed()):
         st.empty()  # keeps the place. Before the panel, it would have the controls mounted afresh
         return
@@ -45,10 +59,11 @@ def show_choice() -> None:
 
 
 def show_routes() -> None:
+    """Show a fold with a table of all routes of the feed."""
     if listed := _listed():
         with st.expander(f"The feed's {count(len(listed.routes), 'route')}, as a table"):
             st.caption(f"{_SPACING} Click a heading to sort.")
-            results.table([_row(own) for own in listed.routes])
+            results.table([_row(route) for route in listed.routes])
 
 
 def _source() -> Source | None:
@@ -56,7 +71,10 @@ def _source() -> Source | None:
 
 
 def _listed() -> RouteList | None:
-    """The routes on the loaded service's day, which in an older project may not be the default."""
+    """Return the routes on the loaded service's day, if the network is a feed.
+
+    In an older project, that day may not be the default.
+    """
     if not (source := _source()):
         return None
     try:
@@ -69,6 +87,7 @@ def _listed() -> RouteList | None:
 
 
 def _read(hints: Hints) -> None:
+    """Read the feed again with these hints, or say why not."""
     state, source = st.session_state, _source()
     error = source and waiting.load({"network": replace(source, hints=hints)})
     del state["feed_wanted"]  # only now: another click breaks the reading off
@@ -78,11 +97,12 @@ def _read(hints: Hints) -> None:
         whole = {"feed_wanted": replace(hints, agencies=(ALL,))}
         st.button("Read the whole feed", on_click=lambda: state.update(whole))
     elif error:
-        show_error(f"{error} Nothing was changed.")
+        show_error(error, "Nothing was changed.")
 
 
 def _controls(hints: Hints, listed: RouteList) -> None:
-    state, work, routes = st.session_state, session.current(), listed.routes
+    """Show the day and the filters. Each filter offers only what the wider ones leave."""
+    state, work = st.session_state, session.current()
     stale, state["feed_shown"] = state.get("feed_shown") != work.table_key, work.table_key
 
     def tied(name: str, value: Any, changed: Callable[[Any], Hints]) -> dict[str, Any]:
@@ -91,15 +111,6 @@ def _controls(hints: Hints, listed: RouteList) -> None:
             state[key] = value
         return {"key": key, "on_change": lambda: state.update(feed_wanted=changed(state[key]))}
 
-    def chosen(hint: str, field: str) -> list[str]:
-        given = set(getattr(hints, hint)) - {ALL}
-        return _different([own for own in routes if given and own.chosen], field)
-
-    now = {
-        "agencies": chosen("agencies", "agency"),
-        "modes": chosen("modes", "mode"),
-        "routes": chosen("routes", "key"),
-    }
     if listed.date:
         st.date_input(
             "Day",
@@ -115,53 +126,74 @@ def _controls(hints: Hints, listed: RouteList) -> None:
                 lambda day: replace(hints, date=day.isoformat() if day else ""),
             ),
         )
-    offered = list(routes)
-    for hint, field in (("agencies", "agency"), ("modes", "mode"), ("routes", "key")):
-        options, last = _different(offered, field), hint == "routes"
-        labels = {own.key: _label(own) for own in reversed(offered)} if last else {}
+    chosen_routes = [route for route in listed.routes if route.chosen]
+    choice = {
+        hint: _distinct(chosen_routes, field) if set(getattr(hints, hint)) - {ALL} else []
+        for hint, field in _FILTERS
+    }
+    offered = list(listed.routes)
+    for hint, field in _FILTERS:
 
         def changed(value: list[str], hint: str = hint) -> Hints:
-            return _narrowed(hints, routes, {**now, hint: value})
+            return _narrowed(hints, listed.routes, {**choice, hint: value})
 
-        if last or len(options) > 1:
+        options = _distinct(offered, field)
+        if hint == _ROUTES.hint or len(options) > 1:
             st.multiselect(
                 hint.title(),
                 options,
-                format_func=lambda own, labels=labels: labels.get(own, own),  # type: ignore[misc]
-                placeholder=f"All {hint}" + ": choose some, or type a name" * last,
-                help=f"With none chosen, all count. {_SPACING * last}",
                 filter_mode="prefix",  # so that T1 comes before T1D
                 select_all=False,  # or Enter would take all that match
-                width="stretch" if last else 200,
-                **tied(hint, now[hint], changed),
+                **_appearance(hint, offered),
+                **tied(hint, choice[hint], changed),
             )
-        offered = [own for own in offered if not now[hint] or getattr(own, field) in now[hint]]
+        if choice[hint]:
+            offered = [route for route in offered if getattr(route, field) in choice[hint]]
+
+
+def _appearance(hint: str, offered: Sequence[ListedRoute]) -> dict[str, Any]:
+    """Return the words and the width of a filter's box. That of the routes describes each one."""
+    about = "With none chosen, all count."
+    if hint != _ROUTES.hint:
+        return {"placeholder": f"All {hint}", "help": about, "width": 200}
+    labels = {route.key: _label(route) for route in reversed(offered)}
+    return {
+        "format_func": lambda key: labels.get(key, key),
+        "placeholder": "All routes: choose some, or type a name",
+        "help": f"{about} {_SPACING}",
+        "width": "stretch",
+    }
 
 
 def _narrowed(hints: Hints, routes: Sequence[ListedRoute], choice: dict[str, list[str]]) -> Hints:
-    """The hints for a choice, less the modes and routes that its earlier parts rule out."""
+    """Return the hints for a choice, less the modes and routes that its wider parts rule out."""
     kept: dict[str, Any] = {}
-    for hint, field in (("agencies", "agency"), ("modes", "mode"), ("routes", "key")):
-        kept[hint] = tuple(own for own in choice[hint] if own in _different(routes, field))
-        routes = [own for own in routes if not kept[hint] or getattr(own, field) in kept[hint]]
+    for hint, field in _FILTERS:
+        possible = _distinct(routes, field)
+        kept[hint] = tuple(value for value in choice[hint] if value in possible)
+        if kept[hint]:
+            routes = [route for route in routes if getattr(route, field) in kept[hint]]
     return replace(hints, **kept)
 
 
-def _different(routes: Sequence[ListedRoute], field: str) -> list[str]:
-    return list(dict.fromkeys(getattr(own, field) for own in routes))
+def _distinct(routes: Sequence[ListedRoute], field: str) -> list[str]:
+    """Return the values that a field has among the routes, each once."""
+    return list(dict.fromkeys(getattr(route, field) for route in routes))
 
 
 def _label(route: ListedRoute) -> str:
     name = route.name if route.key == route.name else with_id(route.name, route.key)
-    spacing = f"a stop every {distance(route.spacing)}" if route.spacing else ""
+    spacing = f"a stop every {wording().distance(route.spacing)}" if route.spacing else ""
     return " · ".join(filter(None, [name, route.long_name, count(route.trips, "trip"), spacing]))
 
 
 def _summary(listed: RouteList) -> str:
-    chosen, every = [own for own in listed.routes if own.chosen], len(listed.routes)
-    some = f"{len(chosen):,} of " * (len(chosen) < every) + count(every, "route")
+    chosen, every = [route for route in listed.routes if route.chosen], len(listed.routes)
+    some = count(every, "route")
+    if len(chosen) < every:
+        some = f"{len(chosen):,} of {some}"
     day = f" on {date.fromisoformat(listed.date):%A} {listed.date}" if listed.date else ""
-    return f"{some}, with {count(sum(own.trips for own in chosen), 'trip')}{day}."
+    return f"{some}, with {count(sum(route.trips for route in chosen), 'trip')}{day}."
 
 
 def _row(route: ListedRoute) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -11,19 +11,31 @@ from stoploc.ui.privacy import forbid_address_lookups
 
 forbid_address_lookups()  # `streamlit run` does not pass through our launcher
 
+
+class PageEntry(NamedTuple):
+    """How the navigation lists a page. `icon` is the name of a Material symbol."""
+
+    title: str
+    icon: str
+    about: str
+
+
+# By the name of each page's script in pages/.
 PAGES = {
-    "plan": ("Plan", "map", "The best new stops for the question that you choose."),
-    "data": ("Data", "edit_location_alt", "Pick a sample, upload your files, or draw."),
-    "thin_out": ("Thin out", "content_cut", "Which of today's stops can close."),
-    "trade_offs": (
+    "plan": PageEntry("Plan", "map", "The best new stops for the question that you choose."),
+    "data": PageEntry("Data", "edit_location_alt", "Pick a sample, upload your files, or draw."),
+    "thin_out": PageEntry("Thin out", "content_cut", "Which of today's stops can close."),
+    "trade_offs": PageEntry(
         "Trade-offs (Pareto front)",
         "trending_up",
         "How many people each further stop brings.",
     ),
-    "travel_time": ("Travel time", "speed", "What stopping costs those on board."),
-    "what_if": ("What if", "tune", "The plan as one setting changes."),
-    "compare": ("Compare", "compare_arrows", "Saved plans beside today and each other."),
-    "project": ("Project", "folder", "Hand on a report, keep your work, or open it again."),
+    "travel_time": PageEntry("Travel time", "speed", "What stopping costs those on board."),
+    "what_if": PageEntry("What if", "tune", "The plan as one setting changes."),
+    "compare": PageEntry("Compare", "compare_arrows", "Saved plans beside today and each other."),
+    "project": PageEntry(
+        "Project", "folder", "Hand on a report, keep your work, or open it again."
+    ),
 }
 STUDY = ("travel_time", "what_if")  # under one heading
 _STYLE = """<style>
@@ -74,6 +86,7 @@ iframe[title*="st_folium"] { color-scheme: inherit !important; }
 
 
 def page(name: str) -> Any:
+    """Return Streamlit's page for one of `PAGES`, to list, link or switch to."""
     title, icon, about = PAGES[name]
     path = APP_ROOT / "pages" / f"{name}.py"
     place: dict[str, Any] = {"default": True, "url_path": "start"} if name == "plan" else {}
@@ -81,6 +94,7 @@ def page(name: str) -> Any:
 
 
 def _navigation() -> Any:
+    """Show the navigation, and return the page that the address asks for."""
     st.session_state["routed"] = True
     st.set_page_config(page_icon="🚏")  # first, or the page's own is fetched from Google
     # The first page lives at the root. This lets a link to it by name work too.
@@ -92,7 +106,11 @@ def _navigation() -> Any:
 
 
 def run(first: Callable[[], None], above: Callable[[str], None]) -> None:
-    """Show the present page. What `first` puts before it takes no room; `above` gets its title."""
+    """Show the present page, and a plain message in place of any traceback.
+
+    What `first` puts before the page takes no room. `above` is given the page's name in `PAGES`,
+    and draws what stands over it.
+    """
     st.set_page_config(layout="wide", initial_sidebar_state=330)
     current = _navigation()
     st.set_page_config(page_title=f"{current.title} · StopLoc")
@@ -100,7 +118,7 @@ def run(first: Callable[[], None], above: Callable[[str], None]) -> None:
         st.markdown(_STYLE, unsafe_allow_html=True)
         first()
     try:
-        above(current.title)
+        above(current.url_path or "plan")  # the first page lives at the root
         current.run()
     except Exception:
         logging.getLogger("stoploc").exception("The %s page failed", current.title)

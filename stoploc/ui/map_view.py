@@ -26,15 +26,17 @@ def _street_paths(streets: Layer) -> Paths:
 
 
 def dressed(scene: Scene, workspace: Workspace) -> Scene:
-    """The scene with the workspace's view, credit and streets."""
+    """Give a scene the workspace's view, credit and streets, and return it."""
     scene.view = workspace.view + scene.zoomed_to
     if workspace.sample:
         scene.tiles, scene.credit = workspace.sample.real_place, workspace.sample.credit
     if streets := workspace.files.get("streets"):
-        scene.underlay("Streets", _street_paths(streets), color="#c9ccce", weight=1.5)
-    drawn = [np.array(d.degrees) for d in workspace.drawings if d.kind == "street"]
+        scene.add_streets("Streets", _street_paths(streets), "#c9ccce")
+    drawn = [
+        np.array(drawing.degrees) for drawing in workspace.drawings if drawing.kind == "street"
+    ]
     if drawn and not scene.drawings:
-        scene.underlay("Drawn streets", lines_on_map(drawn, DEGREES), color="#a9aeb3", weight=1.5)
+        scene.add_streets("Drawn streets", lines_on_map(drawn, DEGREES), "#a9aeb3")
     return scene
 
 
@@ -51,7 +53,11 @@ def show_map(
     on_change: Callable[[], None] | None = None,
     answer: Any = None,
 ) -> None:
-    """What is done with the `tools` is reported to the session state under `key`."""
+    """Show a scene on a map with the `tools` for drawing or for steering a plan.
+
+    What is done with them is reported to the session state under `key`. `answer` is the content of
+    the popup that a click has asked for.
+    """
     leaflet = f"../{components.declare_component('leaflet', path=leaflet_folder()).name}"
     # A base map that changed would be mounted afresh, and lose its view and its drawings.
     st_folium(

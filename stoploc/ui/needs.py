@@ -20,11 +20,11 @@ _SOURCES = """\
 
 
 def todays_problem(*, needs_demand: bool = True) -> Problem:
-    """The data at the present settings. If something is missing, says so and ends the page."""
+    """Return the data at the present settings. If something is missing, say so and end the page."""
     try:
         problem = session.current().problem()
     except InputError as error:
-        st.info(literal(str(error)))
+        st.info(literal(error))
         st.page_link(frame.page("data"), label="Go to the data")
         st.stop()
     if needs_demand and not len(problem.demand):
@@ -34,12 +34,14 @@ def todays_problem(*, needs_demand: bool = True) -> Problem:
 
 
 def ask_for_demand(what: str) -> None:
+    """Say that `what`, the start of a sentence, needs demand, and where to get it."""
     st.info(f"{what} where people are, so it needs a file of them. These are free:")
     show_sources()
     links_without_demand()
 
 
 def show_sources() -> None:
+    """List free sources of demand, and offer an OpenStreetMap extract as a stand-in."""
     st.markdown(_SOURCES)
     streets = session.current().workspace.source_of("streets")
     if streets and is_osm(streets.data) and st.button("Use my streets as a stand-in"):
@@ -51,6 +53,7 @@ def show_sources() -> None:
 
 
 def links_without_demand() -> None:
+    """Link to the Data page, and to Thin out if there are stops, which needs no demand."""
     inputs = session.current().workspace.inputs
     with st.container(horizontal=True):
         st.page_link(frame.page("data"), label="Add demand")

@@ -5,7 +5,8 @@ from collections import Counter
 import streamlit as st
 
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import count, distance, listing
+from stoploc.base.phrases import count, listing
+from stoploc.evaluation.timing import timing_of
 from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
@@ -16,7 +17,7 @@ from stoploc.results.plan import Plan
 from stoploc.results.protection import plan_protection, protected_rows, protection_sentence
 from stoploc.ui import results, session
 from stoploc.ui.controls import tied
-from stoploc.ui.text import literal, show_error, show_notes
+from stoploc.ui.text import literal, show_error, show_notes, wording
 
 ABOUT_KINDS = (
     "The selected kinds never close. **Time points** and **transfer stops** are those that the "
@@ -30,6 +31,7 @@ ABOUT_FILE = (
 
 
 def kinds_control() -> None:
+    """Show the choice of the kinds of stops that never close."""
     work = session.current()
     st.pills(
         PROTECT.label,
@@ -43,7 +45,10 @@ def kinds_control() -> None:
 
 
 def show_protection(today: Problem, plan: Plan | None) -> None:
-    """`plan` is that of the page's model, if it found one. The list is sent only once unfolded."""
+    """Show what is protected, and a fold in which stops are released and places added.
+
+    `plan` is that of the page's model, if it found one. The list is sent only once unfolded.
+    """
     service = service_of(today.network)
     if sentence := plan and protection_sentence(plan):
         st.markdown(f":material/shield: {literal(sentence)}")
@@ -59,10 +64,13 @@ def show_protection(today: Problem, plan: Plan | None) -> None:
 
 
 def _releasing(service: Service, plan: Plan) -> None:
+    """Show the choice of the protected stops that may close after all."""
     work, state = session.current(), st.session_state
     protection, released = plan_protection(plan), work.steering.rules.released
     stops = sorted([*protection.stops, *protection.released], key=service.label)
-    labels = {id_: id_ for id_ in released} | {service.stop_ids[s]: service.label(s) for s in stops}
+    labels = {id_: id_ for id_ in released} | {
+        service.stop_ids[stop]: service.label(stop) for stop in stops
+    }
     state["released_stops"] = list(released)
     st.multiselect(
         "Released stops",
@@ -77,6 +85,7 @@ def _releasing(service: Service, plan: Plan) -> None:
 
 
 def _places(today: Problem) -> None:
+    """Offer to upload places that keep their nearest stops, or to take them from an extract."""
     work, state = session.current(), st.session_state
 
     def uploaded() -> None:
@@ -90,7 +99,7 @@ def _places(today: Problem) -> None:
 
     st.file_uploader("Places to protect", key="upload_places", help=ABOUT_FILE, on_change=uploaded)
     if state["upload_places"] and (error := state.get("places_refusal")):
-        show_error(f"{error} No place was added.")
+        show_error(error, "No place was added.")
     elif state["upload_places"]:
         show_notes(state.get("places_notes", ()))
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -107,8 +116,8 @@ def _places(today: Problem) -> None:
         if protected := len(today.rules.protected_places):
             label = f"Remove the {count(protected, 'protected place')}"
             st.button(label, on_click=protecting.remove_places, args=(work,))
-    routes = " of every route and direction" if service_of(today.network) else ""
+    routes = " of every route and direction" if timing_of(today).has_routes else ""
     st.caption(
         f"Each place keeps the nearest stop{routes} within the radius of "
-        f"{distance(today.radius)}, in a straight line."
+        f"{wording().distance(today.radius)}, in a straight line."
     )

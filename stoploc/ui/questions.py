@@ -10,8 +10,8 @@ _LEADING = ("covering", "travel-time", "bicriteria", "access", "saved-time")
 
 
 @dataclass(frozen=True)
-class Question:
-    """An entry of the list. `model` and `method` are the settings that choosing it makes."""
+class PlanningQuestion:
+    """A question in the sidebar. `model` and `method` are the settings that choosing it makes."""
 
     text: str
     model_title: str
@@ -19,11 +19,11 @@ class Question:
     method: str = "exact"
 
 
-def _asked_of(name: str) -> Question:
-    return Question(BUILDING[name].question, BUILDING[name].literature, name)
+def _asked_of(name: str) -> PlanningQuestion:
+    return PlanningQuestion(BUILDING[name].question, BUILDING[name].literature, name)
 
 
-_GENETIC = Question(
+_GENETIC = PlanningQuestion(
     "Most time saved, by evolving plans",
     "Saved travel time: genetic algorithm",
     "saved-time",
@@ -33,8 +33,8 @@ _OTHERS = [name for name, model in BUILDING.items() if not (name in _LEADING or 
 QUESTIONS = (*map(_asked_of, _LEADING), _GENETIC, *map(_asked_of, _OTHERS))
 
 
-def chosen_question(settings: Settings) -> Question | None:
-    """The entry that the settings stand for. A model that is only for study has none."""
+def chosen_question(settings: Settings) -> PlanningQuestion | None:
+    """Return the question that the settings stand for. A model that is only for study has none."""
     if (settings.model, settings["method"]) == (_GENETIC.model, _GENETIC.method):
         return _GENETIC
     return next((question for question in QUESTIONS if question.model == settings.model), None)

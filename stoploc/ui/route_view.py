@@ -5,6 +5,7 @@ import re
 import streamlit as st
 
 from stoploc.base.phrases import told_apart
+from stoploc.evaluation.timing import timing_of
 from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
 from stoploc.plots.maps import asset
@@ -15,30 +16,31 @@ from stoploc.ui import session
 from stoploc.ui.steer_view import Mode, steer
 
 
-def _running(problem: Problem) -> dict[str, str]:
-    """The names of the day's routes by id, with the id where two have one name."""
+def _route_names(problem: Problem) -> dict[str, str]:
+    """Return the names of the day's routes by id, with the id where two have one name."""
     if not (service := service_of(problem.network)):
         return {}
     routes = list(dict.fromkeys(service.routes[route] for route, _ in service.directions))
-    routes.sort(key=lambda own: re.sub(r"\d+", lambda digits: digits[0].zfill(9), own.name))
-    return told_apart({own.id: own.name for own in routes})
+    routes.sort(key=lambda route: re.sub(r"\d+", lambda digits: digits[0].zfill(9), route.name))
+    return told_apart({route.id: route.name for route in routes})
 
 
 def chosen_route(problem: Problem) -> str | None:
-    """The id of the route that is shown alone. The only one always is."""
-    routes, chosen = _running(problem), session.current().route
+    """Return the id of the route that is shown alone, if any. A feed's only route always is."""
+    routes, chosen = _route_names(problem), session.current().route
     return next(iter(routes)) if len(routes) == 1 else chosen if chosen in routes else None
 
 
 def route_picker(problem: Problem) -> None:
-    if len(routes := _running(problem)) < 2:
+    """Show the choice of a route to look at alone, if there are several."""
+    if len(routes := _route_names(problem)) < 2:
         return
     work, state = session.current(), st.session_state
     state["route"] = chosen_route(problem) or ""
     st.selectbox(
         "Route",
         ["", *routes],
-        format_func=lambda own: routes.get(own, f"All {len(routes):,} routes"),
+        format_func=lambda route_id: routes.get(route_id, f"All {len(routes):,} routes"),
         key="route",
         on_change=lambda: setattr(work, "route", state["route"]),
         help="Shows one route alone, over a strip of its stops. The plan is still of all routes.",
@@ -47,16 +49,18 @@ def route_picker(problem: Problem) -> None:
 
 
 def show_route(plan: Plan, mode: Mode) -> None:
-    """What stands right below a feed's map."""
+    """Show what stands right below a feed's map: the route's strip, and who serves new stops."""
     with st.container():
         if route := chosen_route(plan.problem):
             _strip(plan, route, mode)
     with st.container():
-        if plan.figures.routes and len(plan.stops):
+        if timing_of(plan.problem).has_routes and len(plan.stops):
             _serving(plan, mode)
 
 
 def _strip(plan: Plan, route: str, mode: Mode) -> None:
+    """Show the route's stops as a strip diagram, on which a click steers the plan."""
+
     def clicked() -> None:
         if event := st.session_state["strip"].get("steer"):
             steer(event, plan, mode)
@@ -66,10 +70,10 @@ def _strip(plan: Plan, route: str, mode: Mode) -> None:
 
 
 def _serving(plan: Plan, mode: Mode) -> None:
-    """Lets the planner say which of the routes that pass a new stop call there."""
+    """Let the planner say which of the routes that pass a new stop serve it."""
     stops, state = plan.figures.new_stops, st.session_state
     passing = zip(stops, passing_routes(plan), strict=True)
-    if not (choices := {own.name: (own, routes) for own, routes in passing if len(routes) > 1}):
+    if not (choices := {stop.name: (stop, routes) for stop, routes in passing if len(routes) > 1}):
         return
     with st.container(horizontal=True):
         name = st.selectbox(

@@ -41,52 +41,64 @@ _VISITOR_SCRIPT = """<script>
 
 
 @dataclass(frozen=True)
-class _Open:
+class _OpenWork:
+    """A work that is open in a tab, and what writes it to disk, if anything does."""
+
     work: Visit
-    keeper: Autosave | None
+    autosave: Autosave | None
 
-    def copy(self, store: Store | None) -> "_Open":
-        work, keeper = self.work.copy(), self.keeper
-        if keeper and keeper.store == store:
-            return _Open(work, keeper.follower(work))
-        return _Open(work, Autosave(work, store) if store else None)
+    def copy(self, store: Store | None) -> "_OpenWork":
+        """Return a copy for a new session, which is written to `store`."""
+        work, saver = self.work.copy(), self.autosave
+        if saver and saver.store == store:
+            return _OpenWork(work, saver.follower(work))
+        return _OpenWork(work, Autosave(work, store) if store else None)
 
 
-_kept: dict[str, tuple[float, list[_Open]]] = {}
+# By each session's secret: when it was last used, and its works. The least recent comes first.
+_sessions: dict[str, tuple[float, list[_OpenWork]]] = {}
 _lock = threading.Lock()
 
 
 def current() -> Visit:
+    """Return this tab's work. A new tab begins with a copy of the last one's, or with a sample."""
     if "work" not in st.session_state:
         with _lock:
-            _, earlier = _kept.get(st.context.cookies.get(COOKIE, ""), (0, []))
+            _, earlier = _sessions.get(st.context.cookies.get(COOKIE, ""), (0, []))
         if not earlier:
-            earlier = [_Open(work := Visit(), None)]
+            earlier = [_OpenWork(work := Visit(), None)]
             work.use_sample(next(iter(samples())))
             work.earlier.clear()
         kept_in = store()
-        works = [own.copy(kept_in) for own in earlier.copy()]
+        works = [opened.copy(kept_in) for opened in earlier.copy()]
         st.session_state.update(works=works, work=works[-1].work)
     return st.session_state["work"]  # type: ignore[no-any-return]
 
 
 def store() -> Store | None:
-    """Where this visitor's work is kept, if anywhere."""
-    if (keeping := audience.keeping()) == "visitors":
-        return Store.of(_visitor())
-    return Store.of() if keeping == "own" else None
+    """Return the place on disk where this visitor's work is kept, if there is one."""
+    policy = audience.keep_policy()
+    if policy == "visitors":
+        return Store.of(_visitor_secret())
+    return Store.of() if policy == "local" else None
 
 
-def keeper() -> Autosave | None:
-    return _works()[-1].keeper
+def autosave() -> Autosave | None:
+    """Return what writes the present work to disk, or None if it is not kept there."""
+    return _works()[-1].autosave
 
 
 def replace_work(work: Visit, folder: Path | None = None, stamp: Stamp | None = None) -> None:
-    """The present work is written, and can be gone back to. The rest is as for an `Autosave`."""
+    """Go on with another work. The present one is written, and can be gone back to.
+
+    `folder` and `stamp` say from where on disk the new work was opened, as for an `Autosave`.
+    """
     works, kept_in = _works(), store()
     _leave()
-    works.append(_Open(work, Autosave(work, kept_in, folder, stamp) if kept_in else None))
-    works[:-MOST_OPEN] = [own for own in works[:-MOST_OPEN] if not (own.keeper and own.keeper.safe)]
+    works.append(_OpenWork(work, Autosave(work, kept_in, folder, stamp) if kept_in else None))
+    works[:-MOST_OPEN] = [
+        opened for opened in works[:-MOST_OPEN] if not (opened.autosave and opened.autosave.safe)
+    ]
     _enter()
 
 
@@ -96,10 +108,12 @@ def open_project(data: bytes, name: str) -> None:
 
 
 def can_go_back() -> bool:
+    """Tell whether another work was open in this tab before the present one."""
     return len(_works()) > 1
 
 
 def go_back() -> None:
+    """Leave the present work, and go on with the one that was open before it."""
     if can_go_back():
         _leave()
         _works().pop()
@@ -107,20 +121,21 @@ def go_back() -> None:
 
 
 def keep_for_reload() -> None:
+    """Give the browser the cookies by which a reloaded page finds this work again."""
     script = _SCRIPT.format(name=COOKIE, secret=_register(), age=KEPT_FOR)
-    if audience.keeping() == "visitors":
-        script += _VISITOR_SCRIPT.format(name=VISITOR_COOKIE, secret=_visitor())
+    if audience.keep_policy() == "visitors":
+        script += _VISITOR_SCRIPT.format(name=VISITOR_COOKIE, secret=_visitor_secret())
     st.html(script, unsafe_allow_javascript=True)
 
 
-def _works() -> list[_Open]:
-    """Those that were open in this tab, the present one last."""
+def _works() -> list[_OpenWork]:
+    """Return the works that were open in this tab, the present one last."""
     work = current()
-    return st.session_state.setdefault("works", [_Open(work, None)])  # type: ignore[no-any-return]
+    return st.session_state.setdefault("works", [_OpenWork(work, None)])  # type: ignore[no-any-return]
 
 
 def _leave() -> None:
-    if present := keeper():
+    if present := autosave():
         writer.leave(present)
 
 
@@ -129,8 +144,8 @@ def _enter() -> None:
     _register()
 
 
-def _visitor() -> str:
-    """The secret that a visitor's projects are kept under. Unlike a session's, it stays."""
+def _visitor_secret() -> str:
+    """Return the secret that a visitor's projects are kept under. Unlike a session's, it stays."""
     secret = st.context.cookies.get(VISITOR_COOKIE, "")
     if not re.fullmatch(r"[\w-]{32}", secret, re.ASCII):
         secret = secrets.token_urlsafe(24)
@@ -138,14 +153,15 @@ def _visitor() -> str:
 
 
 def _register() -> str:
+    """Mark this session as just used, forget the oldest ones, and return its secret."""
     secret: str = st.session_state.setdefault("secret", secrets.token_urlsafe(24))
     works, now = _works(), time.monotonic()
     with _lock:
-        _kept.pop(secret, None)
-        _kept[secret] = now, works
-        for old, (used, _) in list(_kept.items()):
-            if len(_kept) > MOST_KEPT or now - used > KEPT_FOR:
-                del _kept[old]
-    if (present := works[-1].keeper) and (context := get_script_run_ctx()):
+        _sessions.pop(secret, None)
+        _sessions[secret] = now, works
+        for old, (used, _) in list(_sessions.items()):
+            if len(_sessions) > MOST_KEPT or now - used > KEPT_FOR:
+                del _sessions[old]
+    if (present := works[-1].autosave) and (context := get_script_run_ctx()):
         writer.watch(present, partial(runtime.get_instance().is_active_session, context.session_id))
     return secret

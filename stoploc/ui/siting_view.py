@@ -8,7 +8,8 @@ from typing import Any
 import streamlit as st
 
 from stoploc.base.errors import InputError
-from stoploc.inputs.network import layout_of, service_of
+from stoploc.evaluation.timing import timing_of
+from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.siting import AVOID
 from stoploc.project import choosing_track
@@ -22,11 +23,11 @@ from stoploc.ui import results, session
 from stoploc.ui.controls import control, tied
 from stoploc.ui.jobs import Job
 from stoploc.ui.solving import result_of
-from stoploc.ui.text import literal
+from stoploc.ui.text import literal, toast_error
 
 
 def where_to_build(today: Problem) -> None:
-    """A button that opens the choice of lines and areas, and the rules on obstacles and pairs."""
+    """Show a button that opens the choice of lines and areas, and the rules on siting."""
     label, icon = "Where to build", ":material/route:"
     box = st.popover(label, icon=icon, key="where_to_build", on_change="rerun")
     if not box.open:
@@ -38,18 +39,20 @@ def where_to_build(today: Problem) -> None:
         _avoid(today)
         if layout_of(today.network).other_stops:
             control("other_stops")
-        if service_of(today.network):
+        if timing_of(today).has_routes:
             control("one_way")
 
 
-def refusing_politely(change: Callable[[], None]) -> None:
+def _try_change(change: Callable[[], None]) -> None:
+    """Make a change, and show a passing message if it is refused."""
     try:
         change()
     except InputError as error:
-        st.toast(literal(str(error)), icon=":material/error:")
+        toast_error(error)
 
 
 def _choose_lines() -> None:
+    """Show the choice of the lines to build on, by the values of one of the track's columns."""
     work = session.current()
     track, column = choosing_track.named_track(work), choosing_track.line_column(work)
     st.caption(
@@ -65,10 +68,14 @@ def _choose_lines() -> None:
     if column == SECTION:
         return
     known = track.values(column)
-    chosen = [c.value for c in work.steering.build_on if c.column == column and c.value in known]
+    chosen = [
+        part.value
+        for part in work.steering.build_on
+        if part.column == column and part.value in known
+    ]
 
     def store(values: list[str]) -> None:
-        refusing_politely(partial(choosing_track.choose_values, work, column, values))
+        _try_change(partial(choosing_track.choose_values, work, column, values))
 
     st.multiselect(
         "Build only on",
@@ -80,7 +87,7 @@ def _choose_lines() -> None:
 
 
 def _list_chosen_shapes() -> None:
-    """What was chosen in another way than by the present column's values."""
+    """List what was chosen otherwise than by the present column, with buttons to remove it."""
     work = session.current()
     for position, chosen in enumerate(work.steering.build_on):
         if chosen.column != choosing_track.line_column(work):
@@ -104,10 +111,11 @@ def _upload_areas(today: Problem) -> None:
             choosing_track.add_shapes(work, file.name, areas)
 
     with st.expander("Areas from a file"):
-        st.file_uploader("Polygons to build in", key=key, on_change=refusing_politely, args=(add,))
+        st.file_uploader("Polygons to build in", key=key, on_change=_try_change, args=(add,))
 
 
 def _avoid(today: Problem) -> None:
+    """Show the choice of the obstacles, such as bridges, on which no stop is built."""
     if not (known := list(layout_of(today.network).obstacles)):
         st.caption(
             "Neither streets nor the track's columns tell of bridges, tunnels, motorways or "

@@ -26,7 +26,7 @@ _ICONS = {tasks.ADD: "add_location_alt", tasks.CLOSE: "wrong_location", tasks.CH
 
 
 def offer_tasks() -> None:
-    """As long as the data is a sample's."""
+    """Offer the three jobs and the recent projects, as long as the data is a sample's."""
     work = session.current()
     if st.session_state.pop("going_on", False) and work.last_page in frame.PAGES.keys() - {"plan"}:
         st.switch_page(frame.page(work.last_page))
@@ -42,7 +42,7 @@ def offer_tasks() -> None:
 
 
 def show_guide() -> None:
-    """What the chosen job has and lacks, and the way on."""
+    """Show which data the chosen job has and lacks, and the buttons that begin it."""
     work, state = session.current(), st.session_state
     state["task"] = work.task or None
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -63,12 +63,12 @@ def show_guide() -> None:
         have = set()
     lines = []
     for part, words in (task.needs | task.adds).items():
-        if part in have and _of_sample(part):
+        if part in have and _is_from_sample(part):
             lines.append(
                 f":gray[:material/check_circle:] **{PARTS[part]}**, still the sample's. {words}"
             )
         elif part in have:
-            lines.append(f":green[:material/check_circle:] **{PARTS[part]}**{_held(part)}")
+            lines.append(f":green[:material/check_circle:] **{PARTS[part]}**{_details_of(part)}")
         elif part in task.needs:
             lines.append(f":red[:material/error:] **{PARTS[part]}**, needed. {words}")
         else:
@@ -80,10 +80,11 @@ def show_guide() -> None:
     if "network" in have and not (work.workspace.mode or work.workspace.sample):
         controls.preset("What runs on it?")
     with buttons:
-        _way_on([PARTS[part].lower() for part in task.needs if part not in have], have)
+        _begin_buttons([PARTS[part].lower() for part in task.needs if part not in have], have)
 
 
-def _held(part: str) -> str:
+def _details_of(part: str) -> str:
+    """Return what the guide adds after the name of a part of the data that is loaded."""
     work = session.current()
     if part == "plan":
         closing, new = len(work.steering.closing), len(allowed_track_of(work.problem()).pinned)
@@ -96,33 +97,34 @@ def _held(part: str) -> str:
     )
 
 
-def _of_sample(part: str) -> bool:
-    space = session.current().workspace
-    layers = {str(role): layer for role, layer in space.files.items()}
+def _is_from_sample(part: str) -> bool:
+    workspace = session.current().workspace
+    layers = {str(role): layer for role, layer in workspace.files.items()}
     if part in ("counts", "plan"):
-        return part == "counts" and space.sample_counts
+        return part == "counts" and workspace.sample_counts
     return bool((layer := layers.get(part, layers.get("network"))) and layer.from_sample)
 
 
-def _way_on(missing: list[str], have: set[str]) -> None:
+def _begin_buttons(missing: list[str], have: set[str]) -> None:
+    """Show the buttons that begin the chosen job. They are off while data is `missing`."""
     work = session.current()
     listed, building = partial(tasks.begin_closing, own_list=True), tasks.begin_building
-    ways: dict[str, tuple[Callable[[Work], None], str]]
-    ways = {"Find the best new stops": (tasks.begin_adding, "plan")}
+    starts: dict[str, tuple[Callable[[Work], None], str]]
+    starts = {"Find the best new stops": (tasks.begin_adding, "plan")}
     if work.task == tasks.CLOSE:
-        ways = {
+        starts = {
             "Find the stops to close": (partial(tasks.begin_closing, own_list=False), "thin_out")
         }
     elif work.task == tasks.CHECK and "plan" in have:
-        ways = {
+        starts = {
             "Check my plan": (listed, "thin_out") if work.steering.closing else (building, "plan")
         }
     elif work.task == tasks.CHECK:
-        ways = {"Click stops to close": (listed, "thin_out")} if "stops" in have else {}
-        ways["Click new stops"] = building, "plan"
+        starts = {"Click stops to close": (listed, "thin_out")} if "stops" in have else {}
+        starts["Click new stops"] = building, "plan"
     about = f"It needs {listing(missing)}." if missing else None
     about = "Load or discard the files first." if work.waiting else about
-    for label, (begin, page) in ways.items():
+    for label, (begin, page) in starts.items():
         if st.button(
             label,
             type="primary",

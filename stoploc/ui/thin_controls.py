@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from stoploc.evaluation.timing import timing_of
 from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
 from stoploc.project.closing import COVER, RIDERS, bases, basis
@@ -13,8 +14,9 @@ from stoploc.ui.protection_view import kinds_control
 
 
 def thinning_sidebar(today: Problem) -> None:
+    """Show what may decide the closures, and the settings of the basis that is chosen."""
     work, choice = session.current(), SETTINGS["thin_by"]
-    possible, chosen = bases(today), basis(work)
+    possible, chosen, has_routes = bases(today), basis(work), timing_of(today).has_routes
     with st.sidebar:
         st.segmented_control(
             choice.label,
@@ -23,13 +25,13 @@ def thinning_sidebar(today: Problem) -> None:
             format_func=choice.say,
             required=True,
             help=choice.help,
-            **tied(f"thin_by_{chosen}_{len(possible)}", lambda own: work.set(thin_by=own)),
+            **tied(f"thin_by_{chosen}_{len(possible)}", lambda value: work.set(thin_by=value)),
         )
         with st.container():
-            if service_of(today.network) and RIDERS not in possible:
+            if has_routes and RIDERS not in possible:
                 st.caption("To decide by riders or cover, add counts or demand on the Data page.")
         with st.container():
-            if service_of(today.network):
+            if has_routes:
                 kinds_control()
         if chosen == RIDERS:
             _by_riders(today)
@@ -40,6 +42,7 @@ def thinning_sidebar(today: Problem) -> None:
 
 
 def _by_cover(today: Problem, cover: bool) -> None:
+    """Show the settings for closing by coverage, or without `cover` by spacing alone."""
     with st.container():
         if cover:
             control("lose")
@@ -50,12 +53,13 @@ def _by_cover(today: Problem, cover: bool) -> None:
     with st.container():
         if not session.current().settings["move"]:
             control("keep_junctions")
-        if service_of(today.network):
+        if timing_of(today).has_routes:
             control("shared")
             control("unpaired")
 
 
 def _by_riders(today: Problem) -> None:
+    """Show the settings for closing by the balance of riders' time."""
     settings, service = session.current().settings, service_of(today.network)
     assert service is not None
     controls.preset()
@@ -85,6 +89,6 @@ def _by_riders(today: Problem) -> None:
         if (riders := riders_of(today)) and riders.mirrored.any():
             control("alightings")
         if len(today.demand):
-            controls.way()
+            controls.distance_measure()
     control("typed")
     control("time_limit")

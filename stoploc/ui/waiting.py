@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import streamlit as st
 
@@ -14,7 +14,7 @@ from stoploc.read.common.layer import Role
 from stoploc.read.detection import PLAN
 from stoploc.read.files import Source
 from stoploc.ui import frame, session
-from stoploc.ui.text import literal
+from stoploc.ui.text import literal, shown, wording
 
 
 def load(uploads: Mapping[Role, Source]) -> InputError | None:
@@ -23,16 +23,19 @@ def load(uploads: Mapping[Role, Source]) -> InputError | None:
     drawn = len(work.workspace.drawings)
     try:
         with st.spinner("Reading the files", show_time=True):
-            preset = work.load(uploads, Listener(line.caption, can_answer=True))
+            preset = work.load(
+                uploads, Listener(lambda text: line.caption(shown(text)), can_answer=True)
+            )
     except InputError as error:
         line.empty()
         return error
     line.empty()
     if preset:
+        say = wording()
         said = (
             f"For {work.workspace.mode} routes, the preset is now {preset.title}: a radius of "
-            f"{preset.radius:,g} m, and {preset.vehicle.speed:g} km/h. New stops keep "
-            f"{work.settings.min_spacing:,g} m from others."
+            f"{say.distance(preset.radius)}, and {say.speed(preset.vehicle.speed)}. New stops keep "
+            f"{say.distance(work.settings.min_spacing)} from others."
         )
         st.session_state.update(preset_taken=(work.workspace, said), preset_unsaid=said)
     if gone := drawn - len(work.workspace.drawings):
@@ -44,37 +47,44 @@ def load(uploads: Mapping[Role, Source]) -> InputError | None:
 
 
 def preset_taken() -> str:
-    """A sentence, if loading the present data has changed the preset."""
+    """Return the sentence that says how loading the present data changed the preset, if it did."""
     workspace, said = st.session_state.get("preset_taken", (None, ""))
     st.session_state.pop("preset_unsaid", None)
     return str(said) if workspace is session.current().workspace else ""
 
 
 def load_waiting() -> None:
-    """The data first, and then the planner's own plan, which is measured on it."""
+    """Load the waiting data, and then the planner's own plan, which is measured on it."""
     work, crs = session.current(), st.session_state.get("upload_crs", "").strip()
-    hints = {"crs": crs, "spread": work.settings.radius / 2}
-    uploads = {r: replace(s, hints=replace(s.hints, **hints)) for r, s in work.waiting.items()}
-    plans = {kind: uploads.pop(kind) for kind in work.waiting if kind.startswith(PLAN)}
-    work.refusal = load(cast("dict[Role, Source]", uploads)) if uploads else None
+    hints: dict[str, Any] = {"crs": crs, "spread": work.settings.radius / 2}
+    sources = {
+        use: replace(source, hints=replace(source.hints, **hints))
+        for use, source in work.waiting.items()
+    }
+    plans = {use: source for use, source in sources.items() if use.kind == PLAN}
+    data = {cast("Role", use.kind): source for use, source in sources.items() if use not in plans}
+    work.refusal = load(data) if data else None
     if work.refusal is None:
         work.waiting = dict(plans)
         try:
-            for kind, plan in plans.items():
+            for use, plan in plans.items():
                 take_plan(work, plan)
-                del work.waiting[kind]
+                del work.waiting[use]
         except InputError as error:
             work.refusal = error
 
 
 def names_waiting() -> str:
-    return listing(list(dict.fromkeys(own.name for own in session.current().waiting.values())))
+    """Return the names of the files that are not loaded yet, as in 'a.csv and b.zip'."""
+    return listing(
+        list(dict.fromkeys(source.name for source in session.current().waiting.values()))
+    )
 
 
-def before_page(name: str) -> None:
+def before_page(page: str) -> None:
     """Off the Data page, load what waits, or say that the page is without it."""
     work = session.current()
-    if name == frame.PAGES["data"][0]:
+    if page == "data":
         return
     if said := st.session_state.pop("preset_unsaid", None):
         st.toast(said, icon=":material/tune:", duration="long")
@@ -84,6 +94,7 @@ def before_page(name: str) -> None:
         load_waiting()
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
-        warning = f"Not loaded, and not used on this page: {names_waiting()}. {work.refusal}"
+        why = shown(work.refusal)
+        warning = f"Not loaded, and not used on this page: {names_waiting()}. {why}"
         st.warning(literal(warning), icon=":material/warning:")
         st.page_link(frame.page("data"), label="Go to the data")

@@ -19,7 +19,7 @@ from stoploc.read.common.archive import zipped
 from stoploc.read.common.hints import Hints
 from stoploc.read.files import Source
 from stoploc.results.explanation import explain_closed, explain_existing, explain_new
-from stoploc.results.stop_status import standings
+from stoploc.results.stop_status import stop_statuses
 from stoploc.ui.route_tables import closure_rows, trip_rows
 from tests.read.gtfs.timetables import texts, trip
 
@@ -44,7 +44,7 @@ def kinds(plan, direction=0):
 
 
 def titles(scene):
-    return {own["name"]: list(own["items"].content["titles"]) for own in scene.layers}
+    return {layer["name"]: list(layer["items"].content["titles"]) for layer in scene.layers}
 
 
 @pytest.fixture(scope="module")
@@ -102,7 +102,7 @@ def test_the_spacing_goes_by_the_patterns_gaps():
 
 
 def test_a_day_is_never_shown_as_a_trip(plan):
-    measured = {name: own.of(plan) for name, own in measures_of([plan]).items()}
+    measured = {name: measure.of(plan) for name, measure in measures_of([plan]).items()}
     assert measured == {
         "New stops": 0,
         "Stops that close": 2,
@@ -113,10 +113,10 @@ def test_a_day_is_never_shown_as_a_trip(plan):
 
 
 def test_the_speed_falls_to_nothing_at_the_calls_alone(plan):
-    own = trip_of(plan, 0)
-    assert (own.trips, own.scheduled) == (2, 480)
-    assert own.before - own.after == pytest.approx(2 * HALT)
-    for line, halts in zip(trip_chart(own).data, ({0, 1, 2, 3, 4}, {0, 2, 4}), strict=False):
+    trip = trip_of(plan, 0)
+    assert (trip.trips, trip.scheduled) == (2, 480)
+    assert trip.before - trip.after == pytest.approx(2 * HALT)
+    for line, halts in zip(trip_chart(trip).data, ({0, 1, 2, 3, 4}, {0, 2, 4}), strict=False):
         assert set(line.x[line.y < 1e-3].round(1)) == halts
         assert line.y.max() == 36
 
@@ -137,16 +137,16 @@ def test_the_planner_says_which_routes_serve_a_new_stop():
     work.use_sample("city-feed")
     plan = work.request().solve()
     stop = passing_routes(plan).index(["1", "X1"])
-    own = plan.figures.new_stops[stop]
+    new_stop = plan.figures.new_stops[stop]
     assert dict(explain_new(plan, stop).lines)["Between"].startswith("Salt Lane [1370] and")
-    event = {"action": "serve", "xy": (own.x, own.y), "routes": ["X1"]}
+    event = {"action": "serve", "xy": (new_stop.x, new_stop.y), "routes": ["X1"]}
     with pytest.raises(InputError, match="needs a route"):
         work.steering.after({**event, "routes": []}, plan, by_hand=True)
     work.steer(work.steering.after(event, plan, by_hand=True))
     hand = work.steering.hand
     assert hand.figures.new_stops[stop].routes == ("X1",)
     assert work_from(project_json(work).encode(), "p").steering.rules.calls == (
-        (own.name, ("X1",)),
+        (new_stop.name, ("X1",)),
     )
     at = to_degrees(
         hand.problem.network.locate(hand.stops.link, hand.stops.offset), work.steering.crs
@@ -159,4 +159,4 @@ def test_from_scratch_the_stops_that_are_left_must_stay():
     work = Work()
     work.use_sample("city-feed")
     work.settings = replace(work.settings, from_scratch=True)
-    assert {own.kind for own in standings(work.request().solve())} == {"fixed", "closes"}
+    assert {status.kind for status in stop_statuses(work.request().solve())} == {"fixed", "closes"}

@@ -39,8 +39,8 @@ def test_a_proxy_before_loopback_serves_others(header):
 @pytest.mark.parametrize(
     "asked, here, elsewhere",
     [
-        ("", "own", "never"),
-        ("local", "own", "never"),
+        ("", "local", "never"),
+        ("local", "local", "never"),
         ("Visitors", "visitors", "visitors"),
         ("never", "never", "never"),
         ("yes", "never", "never"),
@@ -50,4 +50,4 @@ def test_the_operator_decides(monkeypatch, asked, here, elsewhere):
     monkeypatch.setenv("STOPLOC_KEEP", asked)
     for local, expected in ((True, here), (False, elsewhere)):
         monkeypatch.setattr(audience, "is_local", lambda *_, local=local: local)
-        assert audience.keeping() == expected
+        assert audience.keep_policy() == expected

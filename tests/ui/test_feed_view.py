@@ -22,7 +22,7 @@ def opened(**hints):
     app, work = AppTest.from_function(page, default_timeout=60), Visit()
     work.load({"network": source(**hints)})
     app.session_state["work"] = work
-    return app.run(), lambda: [own.name for own in work.workspace.inputs.service.routes]
+    return app.run(), lambda: [route.name for route in work.workspace.inputs.service.routes]
 
 
 def test_routes_are_added_to_the_choice():

@@ -2,18 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import shapely
 from markupsafe import Markup, escape
 
 from stoploc.base.arrays import Floats, Mask, sum_by
+from stoploc.base.wording import METRES_PER_FOOT, METRES_PER_MILE, REPORT, Units, Wording
 
 MARGIN = 24  # px around what is to be seen
 CELL = 6  # px: dots closer than this are drawn as one
 LETTER, LINE = 5.4, 11  # px that a label takes
 LONGEST = 34  # letters of a label
-# Each as a path from its middle.
+SCALE_BAR = 70  # px at most
+# Where a label is tried, in this order, as steps to the east and to the south of its place.
+SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1), (1, 1), (-1, -1))
+# The marks of stops, each as an SVG path from its middle.
 SHAPES = {
     "stay": "m-2.5-2.5h5v5h-5z",
     "minor": "h0",
@@ -23,6 +28,7 @@ SHAPES = {
     "skip": "m-5 0h10m-5-5v10",
     "new": "m0-6.5l6.5 6.5-6.5 6.5-6.5-6.5z",
 }
+DOT_KINDS = ("dot-far", "dot-covered", "dot-bare", "dot-gains", "dot-loses")  # of demand points
 SMALL = {
     "close": "m-2-2l4 4m0-4l-4 4",
     "skip": "m-3 0h6m-3-3v6",
@@ -32,18 +38,18 @@ SMALL = {
 
 @dataclass(frozen=True)
 class Picture:
-    """`kinds` are the classes of what it shows, for a legend."""
+    """A finished map. `kinds` are the CSS classes of what it shows, for a legend."""
 
     svg: Markup
     kinds: frozenset[str]
 
 
 def symbol(kind: str) -> Markup:
-    """For a legend."""
+    """Return the small SVG that stands for a CSS class of the maps in a legend."""
     path = f"M8 8{SHAPES.get(kind, 'h0')}"
     if kind in ("track", "back", "street", "reach", "forbidden", "obstacle"):
         path = "M1 8h14"
-    width = ' stroke-width="8"' * kind.startswith("dot")
+    width = ' stroke-width="8"' if kind in DOT_KINDS else ""
     return Markup(
         f'<svg class="symbol" viewBox="0 0 16 16" aria-hidden="true">'
         f'<path class="{kind}" d="{path}"{width}/></svg>'
@@ -51,9 +57,10 @@ def symbol(kind: str) -> Markup:
 
 
 class Sketch:
-    """Shows all of `xy`, and `around` metres about its middle at least.
+    """A map being drawn, which shows all of `xy`, and at least `around` metres about its middle.
 
-    It is drawn `bleed` pixels beyond its edges, for a frame that has another shape.
+    `size` is in pixels, and `metres` is the length of one. The map is drawn `bleed` pixels beyond
+    its edges, for a frame that has another shape. Each `kind` is a class in report.css.
     """
 
     def __init__(self, xy: Floats, around: float, size: tuple[int, int], bleed: int = 6) -> None:
@@ -71,6 +78,7 @@ class Sketch:
         return (np.reshape(xy, (-1, 2)) - self._middle) / self.metres * (1, -1) + self._size / 2
 
     def sees(self, xy: Floats) -> Mask:
+        """Mark the places that lie within the map."""
         away = np.abs(self._pixels(xy) - self._size / 2)
         return np.asarray((away <= self._size / 2 + self._bleed).all(axis=1))
 
@@ -80,7 +88,7 @@ class Sketch:
             self._parts.append(f'<path class="{kind}" d="{path}"{more}/>')
 
     def lines(self, kind: str, lines: shapely.STRtree, most: int | None = None) -> None:
-        """Left out if over `most` of them are in view."""
+        """Draw lines, unless more than `most` of them are in view."""
         seen = lines.geometries[lines.query(shapely.box(*self.box))]
         if most is not None and len(seen) > most:
             return
@@ -95,12 +103,14 @@ class Sketch:
         self._path(kind, "".join(dict.fromkeys(runs)).replace(" -", "-"))
 
     def circles(self, kind: str, xy: Floats, radius: float) -> None:
+        """Draw a circle of `radius` metres round each place, unless it is too small to see."""
         r = round(radius / self.metres)
         arcs = f"m{-r} 0a{r} {r} 0 1 0 {2 * r} 0a{r} {r} 0 1 0 {-2 * r} 0"
-        self._path(kind, _at(self._pixels(xy), arcs) * (r > 8))
+        if r > 8:
+            self._path(kind, _at(self._pixels(xy), arcs))
 
     def dots(self, kind: str, xy: Floats, shares: Floats, largest: int) -> None:
-        """A dot with a share of 1 or more is `largest` pixels wide."""
+        """Draw dots, merging close ones. One with a share of 1 or more is `largest` pixels wide."""
         seen = self.sees(xy) & (shares > 0)
         if not seen.any():
             return
@@ -114,11 +124,12 @@ class Sketch:
             self._path(kind, _at(middles[widths == width], "h0"), f' stroke-width="{width:g}"')
 
     def marks(self, kind: str, xy: Floats, *, small: bool = False) -> None:
+        """Draw the mark of this kind of stop at each place, and keep labels off it."""
         pixels = self._pixels(xy)[self.sees(xy)]
         path = _at(pixels, (SMALL if small else SHAPES)[kind])
         if kind in ("close", "skip") and not small:
             self._path("halo", path)
-        self._path(kind, path, ' style="stroke-width:1.2"' * small)
+        self._path(kind, path, ' style="stroke-width:1.2"' if small else "")
         if kind != "minor":
             half = 3 if small or kind in ("stay", "other") else 6
             self._taken += [(x - half, y - half, x + half, y + half) for x, y in pixels.tolist()]
@@ -126,7 +137,10 @@ class Sketch:
     def label(
         self, kind: str, xy: Sequence[float], texts: Iterable[str], far: bool = False
     ) -> bool:
-        """Write the first of the `texts` that has room, if need be `far` off on a line."""
+        """Write the first of the `texts` that fits beside a place, and tell whether any did.
+
+        With `far`, it may stand some way off, on a line. No text is written twice on a map.
+        """
         x, y = self._pixels(np.array(xy))[0].tolist()
         taken = np.array(self._taken)
         for text in texts:
@@ -134,41 +148,33 @@ class Sketch:
                 continue
             shown = text if len(text) <= LONGEST else text[: LONGEST - 1] + "…"
             width = len(shown) * LETTER * (1.25 if shown.isupper() else 1) * (1.1 if far else 1)
-            for away in (8, 20, 34) if far else (6,):
-                for east, south in (
-                    (1, 0),
-                    (-1, 0),
-                    (0, -1),
-                    (0, 1),
-                    (1, -1),
-                    (-1, 1),
-                    (1, 1),
-                    (-1, -1),
-                ):
-                    left = x + east * away + (east - 1) * width / 2
-                    top = y + south * away + (south - 1) * LINE / 2
-                    box = np.array([left, top, left + width, top + LINE])
-                    if (box[:2] < 2).any() or (box[2:] > self._size - 2).any():
-                        continue
-                    if ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any():
-                        continue
-                    if away > 8:
-                        self._path("leader", f"M{x:.0f} {y:.0f}l{east * away} {south * away}")
-                    anchor = ("end", "middle", "start")[east + 1]
-                    self._parts.append(
-                        f'<text class="{kind} {anchor}" x="{x + east * away:.0f}" '
-                        f'y="{top + LINE - 2:.0f}">{escape(shown)}</text>'
-                    )
-                    self._taken.append((left - 2, top - 1, left + width + 2, top + LINE + 1))
-                    self._named.add(text)
-                    return True
+            for away, (east, south) in product((8, 20, 34) if far else (6,), SIDES):
+                left = x + east * away + (east - 1) * width / 2
+                top = y + south * away + (south - 1) * LINE / 2
+                if not self._is_free(np.array([left, top, left + width, top + LINE]), taken):
+                    continue
+                if away > 8:
+                    self._path("leader", f"M{x:.0f} {y:.0f}l{east * away} {south * away}")
+                anchor = ("end", "middle", "start")[east + 1]
+                self._parts.append(
+                    f'<text class="{kind} {anchor}" x="{x + east * away:.0f}" '
+                    f'y="{top + LINE - 2:.0f}">{escape(shown)}</text>'
+                )
+                self._taken.append((left - 2, top - 1, left + width + 2, top + LINE + 1))
+                self._named.add(text)
+                return True
         return False
 
-    def picture(self, description: str) -> Picture:
+    def _is_free(self, box: Floats, taken: Floats) -> bool:
+        """Tell whether a box (left, top, right, bottom) is on the map and meets none of `taken`."""
+        if (box[:2] < 2).any() or (box[2:] > self._size - 2).any():
+            return False
+        return not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()
+
+    def picture(self, description: str, say: Wording = REPORT) -> Picture:
+        """Finish the map with a scale bar. `description` is for those who cannot see it."""
         width, height = self._size.tolist()
-        unit = 10 ** np.floor(np.log10(70 * self.metres))
-        bar = max(own * unit for own in (1, 2, 5) if own * unit <= 70 * self.metres)
-        words = f"{bar / 1000:g} km" if bar >= 1000 else f"{bar:g} m"
+        bar, words = scale_bar(SCALE_BAR * self.metres, say)
         scale = (
             f'<path class="scale" d="M8 {height - 10}v4h{bar / self.metres:.0f}v-4"/>'
             f'<text x="8" y="{height - 13}">{words} · north is up</text>'
@@ -180,5 +186,19 @@ class Sketch:
         return Picture(Markup(svg), frozenset(self._kinds))
 
 
+def scale_bar(most: float, say: Wording) -> tuple[float, str]:
+    """Return the metres and the label of the longest round length up to `most` metres."""
+    if say.units is Units.US:
+        metres, unit = (
+            (METRES_PER_MILE, "mi") if most >= METRES_PER_MILE else (METRES_PER_FOOT, "ft")
+        )
+    else:
+        metres, unit = (1000, "km") if most >= 1000 else (1, "m")
+    power = 10 ** np.floor(np.log10(most / metres))
+    length = max(digit * power for digit in (1, 2, 5) if digit * power <= most / metres)
+    return length * metres, f"{length:g} {unit}"
+
+
 def _at(pixels: Floats, path: str) -> str:
+    """Return an SVG path that repeats `path` at each of the pixels."""
     return "".join(dict.fromkeys(f"M{x:.0f} {y:.0f}{path}" for x, y in pixels.tolist()))

@@ -7,7 +7,7 @@ from tests.read.counts.test_wiring import feed_zip
 
 @pytest.mark.full
 def test_counts_are_uploaded_asked_about_read_again_and_removed(app, tmp_path):
-    feed, other, counts = (tmp_path / own for own in ("feed.zip", "other.zip", "riders.csv"))
+    feed, other, counts = (tmp_path / name for name in ("feed.zip", "other.zip", "riders.csv"))
     feed.write_bytes(feed_zip())
     other.write_bytes(feed_zip(numbered()))
     counts.write_text("route,stop,month,ons\n1,H,June,70\n1,G,June,14\n1,Z,June,7\n")

@@ -19,9 +19,9 @@ def local(folder, command=STREAMLIT + LEAN_SERVER):
 
 
 def stored(setting="title"):
-    files = (own.folder / LATEST for own in Store.of().projects())
+    files = (project.folder / LATEST for project in Store.of().projects())
     try:
-        return sorted(json.loads(own.read_bytes())["settings"][setting] for own in files)
+        return sorted(json.loads(path.read_bytes())["settings"][setting] for path in files)
     except FileNotFoundError:  # it is being replaced
         return stored(setting)
 
@@ -111,4 +111,4 @@ def test_tabs_and_reloads_a_proxy_and_a_folder_that_fails(new_page, data_folder)
         app.click("Yes, delete")
         app.click("Keep my work on this computer")
         app.type("Title", "Off")
-        assert [own.name for own in Store.of().folder.iterdir()] == ["off"]
+        assert [path.name for path in Store.of().folder.iterdir()] == ["off"]

@@ -21,7 +21,7 @@ def report(tmp_path_factory):
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_the_summary_takes_one_sheet(page, report, paper):
     page.goto(report)
-    page.evaluate("document.querySelectorAll('.page').forEach(own => own.remove())")
+    page.evaluate("document.querySelectorAll('.page').forEach(sheet => sheet.remove())")
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
 
 

@@ -48,7 +48,7 @@ def test_a_click_on_the_strip_steers_and_the_map_stays(app):
     assert app.on_map("map => map.unchanged")
     assert app.view() == pytest.approx(view, abs=1e-4)
 
-    closed = next(own for own in app.plan()["closed_stop"] if own["name"] == "Corn Exchange")
+    closed = next(stop for stop in app.plan()["closed_stop"] if stop["name"] == "Corn Exchange")
     app.tap(closed["at"])
     expect(app.map.locator(".stoploc-why")).to_contain_text("Saves a trip: 31 s")
     app.click("Write the changed feed (GTFS)")

@@ -62,7 +62,7 @@ def test_closing_stops_by_their_riders(app):
     app.choose(re.compile(r"\bRoute$"), re.compile("^1$"))
     app.page.locator("[data-stop='1010']").hover()
     expect(app.page.locator(".tip")).to_contain_text(re.compile(r"trials.*board, [\d.]+ alight"))
-    closed = next(own for own in app.plan()["closed_stop"] if own["name"] == "Corn Exchange")
+    closed = next(stop for stop in app.plan()["closed_stop"] if stop["name"] == "Corn Exchange")
     app.tap(closed["at"])
     for words in ("ride through", "farther on average", "would cost"):
         expect(app.map.locator(".stoploc-why")).to_contain_text(words)
@@ -104,7 +104,7 @@ def test_a_narrow_dark_window_cuts_no_figure_off_and_darkens_the_map(app):
     app.open()
     expect(app.page.get_by_test_id("stMetricValue")).to_have_count(5)
     cut = """nodes => nodes.filter((n) => n.clientWidth && n.scrollWidth > n.clientWidth + 1)
-        .map((own) => own.textContent)"""
+        .map((element) => element.textContent)"""
     assert app.page.locator("[data-testid=stMetric] *").evaluate_all(cut) == []
     expect(app.map.locator("#map_div")).to_have_css("filter", re.compile("invert"))
 
