@@ -1,9 +1,21 @@
-"""The patterns of a service laid onto the track: which pass where, and which would call there."""
+"""Map matching: lays a service's patterns onto the track, to know which trips pass each place.
 
-import heapq
+The track is cut into *edges* at its gates: the ends of links, and the junctions on them. A *hop*
+is a pattern's run from one stop to the next. Each hop is matched to the cheapest path of edges
+between its two stops, where edges that do not lie along the hop's shape cost more. A *passage* is
+one hop's run over one edge.
+
+Saved plans are measured again when they are opened, so any change in which path is chosen, even
+between equally good ones, needs a new version of the file format.
+"""
+
+from __future__ import annotations
+
 from collections import defaultdict
+from dataclasses import dataclass, fields
 from functools import lru_cache
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,189 +24,296 @@ from stoploc.base.arrays import Floats, Ints, Mask, matches, norms, ranges, spli
 from stoploc.base.collector import no_collecting
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import points_at, vertex_offsets
-from stoploc.geometry.segments import Segments
+from stoploc.geometry.ways import Arc, arcs_to, nearest_first
 from stoploc.inputs.network import Layout, Network, closure_of, layout_of
 from stoploc.inputs.service import Pattern
 from stoploc.inputs.stops import Stops
+from stoploc.track.intervals import MARGIN, Intervals, together
 
 BESIDE = 40.0  # m: track this close to a hop's shape may be the track that it runs on
-ASIDE = 4.0  # other track counts so many times its length
-DETOUR = 3.0  # a way over the track is at most so many times the hop's length, and 300 m more
-AGAIN = 150.0  # m: no trip calls at one stop twice within this
-MOUTH = 3.0  # m
-FORK = 60.0  # m: how far from a fork two edges may still lie on each other
-LONGER = 1.5  # where every hop passes a stop, those up to so many times the shortest are no express
+SAMPLES = (0.2, 0.5, 0.8)  # shares of an edge's length at which it must be that close
+OFF_SHAPE_COST = 4.0  # other track counts so many times its length
+DETOUR = 3.0  # a hop's path is at most so many times as long as its shape,
+DETOUR_ALLOWANCE = 300.0  # and so many metres more
+AGAINST_SHAPE = -0.8  # a passage runs against the shape if the cosine between them is below this
+REPEAT_WITHIN = 150.0  # m: no trip serves one stop twice within this
+FORK_REACH = 60.0  # m: how far from a fork two edges may still lie on each other
+FORK_STEP = 2.0  # m between the places at which they are compared
+FORK_CLEARANCE = 3.0  # m beyond the last such place at which they are less than a metre apart
+LOCAL_RATIO = 1.5  # where every hop passes a stop, those up to so many times the shortest are local
 
-Way = list[tuple[int, bool]]  # edges, and whether each is run from its start to its end
+
+class MatchedHop(NamedTuple):
+    """The hop numbered `hop` in a `pattern`, and its path as `arcs` of a `TrackGraph`."""
+
+    pattern: int
+    hop: int
+    arcs: list[int]
 
 
-class RouteWays:
-    """The track's edges lie between its gates. Each passage is one hop's run over one edge.
+class Passing(NamedTuple):
+    """Each time that a pattern passes one of some places.
 
-    A hop runs express where it passes a stop at which others call on their way, and not just
-    begin or end.
+    `place` and `passage` are their numbers, and `position` is the metres along the pattern.
+    """
+
+    place: Ints
+    passage: Ints
+    position: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Passages:
+    """Runs of hops over edges. Every field has one value for each passage."""
+
+    edge: Ints
+    forward: Mask  # whether the edge is run from its start to its end
+    pattern: Ints
+    hop: Ints  # its number in the pattern
+    passes_a_stop: Mask  # whether the hop passes a stop that others serve in mid-trip
+    position: Floats  # metres along the pattern at which the edge is entered
+    scale: Floats  # metres along the pattern for each metre of track
+    hop_length: Floats  # metres of track in the whole hop
+
+    def __getitem__(self, which: Ints | Mask) -> Passages:
+        return Passages(*(getattr(self, column.name)[which] for column in fields(self)))
+
+
+class TrackGraph:
+    """The track as a graph. Edge i runs from `start[i]` to `end[i]` metres along `link[i]`.
+
+    An edge has two arcs: `2 * edge + 1` runs from its start to its end, and `2 * edge` runs back.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        gates, self._segments = layout.gates, layout.segments
+        tail = np.flatnonzero(np.diff(gates.link) == 0)
+        self.link, self.start, self.end = gates.link[tail], *gates.offset[[tail, tail + 1]]
+        self.length = self.end - self.start
+        self._arcs = defaultdict[int, list[Arc]](list)
+        ends = gates.node[[tail, tail + 1]].tolist()
+        for edge, (one, other, length) in enumerate(zip(*ends, self.length.tolist(), strict=True)):
+            self._arcs[one].append((other, length, 2 * edge + 1))
+            self._arcs[other].append((one, length, 2 * edge))
+        at = self.start[:, None] + np.outer(self.length, SAMPLES)
+        samples = self._segments.locate(self.link.repeat(len(SAMPLES)), at.ravel())
+        self._samples = shapely.STRtree(shapely.points(samples))
+
+    def edges_along(self, shapes: np.ndarray) -> list[set[int]]:
+        """Return, for each of these Shapely lines, the edges that run along it."""
+        edges = len(self.link)
+        shape, sample = self._samples.query(shapes, "dwithin", BESIDE)
+        pairs, close = np.unique(shape * edges + sample // len(SAMPLES), return_counts=True)
+        along: list[set[int]] = [set() for _ in shapes]
+        for pair in pairs[close == len(SAMPLES)].tolist():
+            along[pair // edges].add(pair % edges)
+        return along
+
+    def path(self, first: int, last: int, shape_length: float, along_shape: set[int]) -> list[int]:
+        """Return the arcs of a hop's path between two nodes, or none if all are long detours."""
+        search = nearest_first(
+            first,
+            self._arcs.__getitem__,
+            limit=DETOUR * shape_length + DETOUR_ALLOWANCE,
+            cost_per_metre=lambda arc: 1.0 if arc // 2 in along_shape else OFF_SHAPE_COST,
+        )
+        return arcs_to(last, search)
+
+    def chords(self, edge: Ints) -> Floats:
+        """Return the vector from the start of each of these edges to its end."""
+        link, locate = self.link[edge], self._segments.locate
+        return locate(link, self.end[edge]) - locate(link, self.start[edge])
+
+    def fork_mouths(self) -> Intervals:
+        """Return the track at each fork, as far as its branches lie on each other.
+
+        A stop there would count for one branch only, although it stands on both.
+        """
+        pairs = [
+            pair
+            for arcs in self._arcs.values()
+            if len(arcs) > 2
+            for pair in combinations([number for _, _, number in arcs], 2)
+        ]
+        edge, forward = np.divmod(np.array(pairs, dtype=int).ravel(), 2)
+        into = np.minimum(np.arange(FORK_STEP, FORK_REACH, FORK_STEP), self.length[edge, None])
+        at = np.where(forward[:, None], self.start[edge, None] + into, self.end[edge, None] - into)
+        xy = self._segments.locate(self.link[edge].repeat(into.shape[1]), at.ravel())
+        one, other = xy.reshape(-1, 2, into.shape[1], 2).swapaxes(0, 1)
+        steps_as_one = (np.linalg.norm(one - other, axis=2) < 1).cumprod(axis=1).sum(axis=1)
+        metres = np.minimum(FORK_STEP * steps_as_one.repeat(2) + FORK_CLEARANCE, self.length[edge])
+        start = np.where(forward, self.start[edge], self.end[edge] - metres)
+        return Intervals(self.link[edge], start, start + metres)
+
+
+class MapMatching:
+    """All passages of a service's patterns over the edges of its track, sorted by edge.
+
+    `link`, `start` and `end` have a value for each edge, as in `TrackGraph`. `edge`, `forward`,
+    `pattern` and `hop` have one for each passage, as in `Passages`, and so has `local`.
+
+    Trips would serve a new stop on a `local` passage. The others are express: their hop passes a
+    stop that other patterns serve in mid-trip, and not just at their beginning or end.
     """
 
     @no_collecting()
     def __init__(self, today: Layout) -> None:
         assert today.service is not None
-        self._patterns, gates = today.service.patterns, today.gates
-        tail = np.flatnonzero(np.diff(gates.link) == 0)
-        self.link, self.start, self.end = gates.link[tail], *gates.offset[[tail, tail + 1]]
-        self._lengths = (self.end - self.start).tolist()
-        self._onward = defaultdict[int, list[tuple[int, int, bool]]](list)
-        for edge, (one, other) in enumerate(gates.node[[tail, tail + 1]].T.tolist()):
-            self._onward[one].append((other, edge, True))
-            self._onward[other].append((one, edge, False))
-        at = self.start[:, None] + np.outer(self._lengths, [0.2, 0.5, 0.8])
-        samples = today.segments.locate(self.link.repeat(3), at.ravel())
-        self._samples = shapely.STRtree(shapely.points(samples))
-        sites = track_key(today.existing.link, today.existing.offset)
-        node = gates.node[np.searchsorted(track_key(gates.link, gates.offset), sites)]
-        self._forks = self._mouths(today.segments)
-        self._fill(self._ways(node[today.listed.site]), today.segments)
+        self._patterns, graph = today.service.patterns, TrackGraph(today)
+        self.link, self.start, self.end = graph.link, graph.start, graph.end
+        self._fork_mouths = graph.fork_mouths()
 
-    def _mouths(self, segments: Segments) -> tuple[Ints, Floats, Floats]:
-        """The mouths of each fork, until its edges part. A stop there would count for one."""
-        pairs = [
-            (*one[1:], *other[1:])
-            for own in self._onward.values()
-            for one, other in combinations(own, 2)
-            if len(own) > 2
-        ]
-        edge, forward = np.reshape(pairs, (-1, 2)).T.astype(int)
-        lengths = (self.end - self.start)[edge]
-        into = np.minimum(np.arange(2.0, FORK, 2), lengths[:, None])
-        at = np.where(forward[:, None], self.start[edge, None] + into, self.end[edge, None] - into)
-        xy = segments.locate(self.link[edge].repeat(into.shape[1]), at.ravel())
-        xy = xy.reshape(-1, 2, into.shape[1], 2)
-        steps = (np.linalg.norm(xy[:, 0] - xy[:, 1], axis=2) < 1).cumprod(axis=1).sum(axis=1)
-        metres = np.minimum(2.0 * steps.repeat(2) + MOUTH, lengths)
-        start = np.where(forward, self.start[edge], self.end[edge] - metres)
-        return self.link[edge], start, start + metres
+        hops = _matched_hops(graph, self._patterns, _nodes_of_stops(today))
+        passages = _passages(graph, self._patterns, hops)
+        passages = _without_side_trips(graph, self._patterns, passages)
+        order = np.lexsort((passages.hop, passages.pattern, passages.forward, passages.edge))
+        self._passages = passages = passages[order]
+        self.edge, self.forward = passages.edge, passages.forward
+        self.pattern, self.hop = passages.pattern, passages.hop
+        self.local = _local(passages, len(self.link))
 
-    def _ways(self, node: Ints) -> list[tuple[int, int, Way]]:
-        """Each hop's pattern, its number there, and its way."""
-        known: dict[tuple[int, int, int], Way] = {}
-        ways = []
-        for number, pattern in enumerate(self._patterns):
-            nodes, lengths = node[pattern.stops].tolist(), np.diff(pattern.at).tolist()
-            keys = [
-                (nodes[hop], nodes[hop + 1], round(own / 10)) for hop, own in enumerate(lengths)
-            ]
-            new = [hop for hop, key in enumerate(keys) if key not in known]
-            for hop, beside in zip(new, self._beside(pattern, new), strict=True):
-                if keys[hop] not in known:
-                    known[keys[hop]] = self._way(*keys[hop][:2], lengths[hop], beside)
-            ways += [(number, hop, known[key]) for hop, key in enumerate(keys)]
-        return [own for own in ways if own[2]]
-
-    def _beside(self, pattern: Pattern, hops: list[int]) -> list[set[int]]:
-        """For each of these hops, the edges that lie along its shape."""
-        if not hops:
-            return []
-        along, first = vertex_offsets(pattern.line), np.array(hops)
-        calls, vertex = points_at(pattern.line, along, pattern.at), along.searchsorted(pattern.at)
-        hop, bend = ranges(vertex[first], vertex[first + 1])
-        every = np.arange(len(hops))
-        parts = (calls[first], every), (pattern.line[bend], hop), (calls[first + 1], every)
-        whole = Bundle.joined(len(hops), *parts)
-        shapes = shapely.linestrings(whole.xy, indices=whole.line)
-        hop, close = self._samples.query(shapes, "dwithin", BESIDE)
-        pairs, samples = np.unique(hop * len(self.link) + close // 3, return_counts=True)
-        beside: list[set[int]] = [set() for _ in hops]
-        for pair in pairs[samples == 3].tolist():
-            beside[pair // len(self.link)].add(pair % len(self.link))
-        return beside
-
-    def _way(self, first: int, last: int, length: float, beside: set[int]) -> Way:
-        most = DETOUR * length + 300
-        came: dict[int, tuple[int, int, bool]] = {}
-        queue = [(0.0, 0.0, first, (first, 0, True))]
-        while queue and last not in came:
-            cost, metres, node, step = heapq.heappop(queue)
-            if node in came or metres > most:
-                continue
-            came[node] = step
-            for other, edge, forward in self._onward[node]:
-                if other in came:
-                    continue
-                own = self._lengths[edge]
-                more = own * (1 if edge in beside else ASIDE)
-                heapq.heappush(queue, (cost + more, metres + own, other, (node, edge, forward)))
-        way: Way = []
-        while last in came and last != first:
-            last, edge, forward = came[last]
-            way.append((edge, forward))
-        return way[::-1]
-
-    def _fill(self, ways: list[tuple[int, int, Way]], segments: Segments) -> None:
-        hops = [len(pattern.stops) - 1 for pattern in self._patterns]
-        arriving = {way[-1] for number, hop, way in ways if hop + 1 < hops[number]}
-        leaving = {way[0] for _, hop, way in ways if hop}
-        rows = []
-        for number, hop, way in ways:
-            at = self._patterns[number].at[hop : hop + 2].tolist()
-            passes = not (arriving.isdisjoint(way[:-1]) and leaving.isdisjoint(way[1:]))
-            total = sum(self._lengths[edge] for edge, _ in way)
-            rate, position = (at[1] - at[0]) / total, at[0]
-            for edge, forward in way:
-                rows.append((edge, forward, number, hop, passes, position, rate, total))
-                position += rate * self._lengths[edge]
-        table = np.reshape(rows, (-1, 8))
-        table = table[self._real(table, segments)]
-        table = table[np.lexsort(table.T[3::-1])].T
-        self.edge, forward, self.pattern, self.hop, passes = table[:5].astype(int)
-        self.forward: Mask = forward > 0
-        self._position, self._rate, total = table[5:]
-        lane, shortest = 2 * self.edge + forward, np.full(2 * len(self.link), np.inf)
-        np.minimum.at(shortest, lane, total * passes)  # 0 where some hop passes no stop
-        self.local: Mask = (passes == 0) | (total <= LONGER * shortest[lane])
-
-    def _real(self, table: Floats, segments: Segments) -> Mask:
-        """Not the passages that only lead back and forth to a site that the shape goes by.
-
-        They run against the shape, or repeat one that was made just before.
-        """
-        (edge, forward, pattern), position = table.T[:3].astype(int), table[:, 5]
-        link, length = self.link[edge], (self.end - self.start)[edge]
-        step = segments.locate(link, self.end[edge]) - segments.locate(link, self.start[edge])
-        ends, real = position + np.outer([0, 1], table[:, 6] * length), np.ones(len(edge), bool)
-        for number, own in enumerate(split_by(pattern, len(self._patterns))):
-            line = self._patterns[number].line
-            first, last = (points_at(line, vertex_offsets(line), at[own]) for at in ends)
-            ahead = ((last - first) * step[own]).sum(axis=1) * (2 * forward[own] - 1)
-            real[own] = ahead >= -0.8 * norms(last - first) * norms(step[own])
-        rows = np.flatnonzero(real)
-        rows = rows[np.lexsort((position[rows], edge[rows], pattern[rows]))]
-        near = AGAIN + 2 * length[rows[1:]] * (np.diff(forward[rows]) == 0)
-        same = (np.diff(edge[rows]) == 0) & (np.diff(pattern[rows]) == 0)
-        real[rows[1:][same & (np.diff(ends.mean(axis=0)[rows]) < near)]] = False
-        return real
-
-    def passing(self, places: Stops) -> tuple[Ints, Ints, Floats]:
-        """Each place's passages: the place, the passage, and the metres along its pattern."""
-        keys = track_key(self.link, self.start)
+    def passing(self, places: Stops) -> Passing:
+        """Return every passage over each of these places on the track."""
+        keys, passages = track_key(self.link, self.start), self._passages
         edge = np.searchsorted(keys, track_key(places.link, places.offset), "right") - 1
         place, passage = matches(edge, self.edge)
         offset, edge = places.offset[place], edge[place]
         into = np.where(self.forward[passage], offset - self.start[edge], self.end[edge] - offset)
-        return place, passage, self._position[passage] + self._rate[passage] * into
+        return Passing(place, passage, passages.position[passage] + passages.scale[passage] * into)
 
     @property
-    def unserved(self) -> tuple[Ints, Floats, Floats]:
-        """Open intervals of the track on which no trip of the day would call at a new stop, or on
-        which it is not clear which would."""
+    def unserved(self) -> Intervals:
+        """The track on which no trip of the day would serve a new stop, or it is unclear which."""
         runs = np.array([pattern.trips > 0 for pattern in self._patterns])
         bare = np.setdiff1d(np.arange(len(self.link)), self.edge[self.local & runs[self.pattern]])
-        link, start, end = self._forks
-        start, end = np.append(start, self.start[bare]), np.append(end, self.end[bare])
-        return np.append(link, self.link[bare]), start - 0.01, end + 0.01
+        link, start, end = together(
+            self._fork_mouths, Intervals(self.link[bare], self.start[bare], self.end[bare])
+        )
+        return Intervals(link, start - MARGIN, end + MARGIN)
 
 
-def route_ways(network: Network) -> RouteWays:
-    """Closing stops leaves a service's links as they are, so today's ways hold for every plan."""
-    return _route_ways(layout_of(closure_of(network).before))
+def map_matching_of(network: Network) -> MapMatching:
+    """Return the map matching of a network that has a service.
+
+    Closing stops leaves a service's links as they are, so today's matching holds for every plan.
+    """
+    return _cached_matching(layout_of(closure_of(network).before))
 
 
-_route_ways = lru_cache(maxsize=4)(RouteWays)
+_cached_matching = lru_cache(maxsize=4)(MapMatching)
+
+
+def _nodes_of_stops(today: Layout) -> Ints:
+    """Return the node of the track graph at which each of the service's stops has its site."""
+    gates, sites = today.gates, track_key(today.existing.link, today.existing.offset)
+    node_of_site = gates.node[np.searchsorted(track_key(gates.link, gates.offset), sites)]
+    return node_of_site[today.listed.site]
+
+
+def _matched_hops(
+    graph: TrackGraph, patterns: tuple[Pattern, ...], node_of_stop: Ints
+) -> list[MatchedHop]:
+    """Match every hop to the track, and leave out those that have no path.
+
+    Hops between the same nodes whose lengths round to the same ten metres share the first's path.
+    """
+    paths: dict[tuple[int, int, int], list[int]] = {}
+    matched = []
+    for number, pattern in enumerate(patterns):
+        nodes, lengths = node_of_stop[pattern.stops].tolist(), np.diff(pattern.at).tolist()
+        keys = [
+            (nodes[hop], nodes[hop + 1], round(lengths[hop] / 10)) for hop in range(len(lengths))
+        ]
+        if new := [hop for hop, key in enumerate(keys) if key not in paths]:
+            along_shapes = graph.edges_along(_hop_shapes(pattern, np.array(new)))
+            for hop, along in zip(new, along_shapes, strict=True):
+                if keys[hop] not in paths:
+                    paths[keys[hop]] = graph.path(nodes[hop], nodes[hop + 1], lengths[hop], along)
+        matched += [
+            MatchedHop(number, hop, paths[key]) for hop, key in enumerate(keys) if paths[key]
+        ]
+    return matched
+
+
+def _hop_shapes(pattern: Pattern, hops: Ints) -> np.ndarray:
+    """Return the part of a pattern's shape that each of these hops runs on, as Shapely lines."""
+    along = vertex_offsets(pattern.line)
+    stop_xy, vertex = points_at(pattern.line, along, pattern.at), along.searchsorted(pattern.at)
+    hop, bend = ranges(vertex[hops], vertex[hops + 1])
+    every = np.arange(len(hops))
+    parts = (stop_xy[hops], every), (pattern.line[bend], hop), (stop_xy[hops + 1], every)
+    shapes = Bundle.joined(len(hops), *parts)
+    return np.asarray(shapely.linestrings(shapes.xy, indices=shapes.line))
+
+
+def _passages(graph: TrackGraph, patterns: tuple[Pattern, ...], hops: list[MatchedHop]) -> Passages:
+    """Cut the hops into passages, and spread each hop's length along its shape evenly over them."""
+    last_hop = [len(pattern.stops) - 2 for pattern in patterns]
+    # The arcs by which trips arrive at, and leave, a stop that is not their first or last.
+    arriving = {arcs[-1] for pattern, hop, arcs in hops if hop < last_hop[pattern]}
+    leaving = {arcs[0] for _, hop, arcs in hops if hop > 0}
+    edge_lengths, stops_at = graph.length.tolist(), [pattern.at.tolist() for pattern in patterns]
+    passes_a_stop, hop_lengths, scales, positions = [], [], [], []
+    for pattern, hop, arcs in hops:
+        lengths = [edge_lengths[arc // 2] for arc in arcs]
+        position, hop_length = stops_at[pattern][hop], sum(lengths)
+        scale = (stops_at[pattern][hop + 1] - position) / hop_length
+        passes_a_stop.append(not (arriving.isdisjoint(arcs[:-1]) and leaving.isdisjoint(arcs[1:])))
+        hop_lengths.append(hop_length)
+        scales.append(scale)
+        for length in lengths:
+            positions.append(position)
+            position += scale * length
+    arc = np.array([arc for hop in hops for arc in hop.arcs], dtype=int)
+    of_hop = np.arange(len(hops)).repeat([len(hop.arcs) for hop in hops])
+    return Passages(
+        edge=arc // 2,
+        forward=arc % 2 == 1,
+        pattern=np.array([hop.pattern for hop in hops], dtype=int)[of_hop],
+        hop=np.array([hop.hop for hop in hops], dtype=int)[of_hop],
+        passes_a_stop=np.array(passes_a_stop, dtype=bool)[of_hop],
+        position=np.array(positions),
+        scale=np.array(scales)[of_hop],
+        hop_length=np.array(hop_lengths)[of_hop],
+    )
+
+
+def _without_side_trips(
+    graph: TrackGraph, patterns: tuple[Pattern, ...], passages: Passages
+) -> Passages:
+    """Drop the passages that only lead to a stop's site and back, while the shape goes by it.
+
+    They run against the shape, or repeat a passage that the pattern made just before.
+    """
+    edge, forward, pattern = passages.edge, passages.forward, passages.pattern
+    length, heading = graph.length[edge], graph.chords(edge) * np.where(forward, 1, -1)[:, None]
+    entered, left = passages.position, passages.position + passages.scale * length
+    kept = np.ones(len(edge), dtype=bool)
+    for number, rows in enumerate(split_by(pattern, len(patterns))):
+        line = patterns[number].line
+        first, last = (points_at(line, vertex_offsets(line), at[rows]) for at in (entered, left))
+        ahead = ((last - first) * heading[rows]).sum(axis=1)
+        kept[rows] = ahead >= AGAINST_SHAPE * norms(last - first) * norms(heading[rows])
+
+    rows = np.flatnonzero(kept)
+    rows = rows[np.lexsort((entered[rows], edge[rows], pattern[rows]))]
+    earlier, later, middle = rows[:-1], rows[1:], (entered + left) / 2
+    again = (edge[earlier] == edge[later]) & (pattern[earlier] == pattern[later])
+    # To run an edge twice in one direction, a side trip has to go back over it in between.
+    soon = REPEAT_WITHIN + np.where(forward[earlier] == forward[later], 2 * length[later], 0)
+    kept[later[again & (middle[later] - middle[earlier] < soon)]] = False
+    return passages[kept]
+
+
+def _local(passages: Passages, edges: int) -> Mask:
+    """Mark the passages that are not express.
+
+    Where every hop that runs an edge in one direction passes some stop, the shortest are local.
+    """
+    arc, shortest = 2 * passages.edge + passages.forward, np.full(2 * edges, np.inf)
+    np.minimum.at(shortest, arc, np.where(passages.passes_a_stop, passages.hop_length, 0))
+    return ~passages.passes_a_stop | (passages.hop_length <= LOCAL_RATIO * shortest[arc])
+
+
+RouteWays = MapMatching  # SHIM
+route_ways = map_matching_of  # SHIM
