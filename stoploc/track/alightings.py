@@ -18,9 +18,10 @@ _TRACE = 1e-9  # riders: keeps a weight above zero, so that it can be divided by
 
 
 def spread_alightings(service: Service, boardings: Floats, counted: Mask) -> Floats:
-    """The alightings at each of `Service.calls`, from the `boardings` at those that are `counted`.
+    """Return the alightings at each of `Service.calls`, from the `boardings` there.
 
-    In each pattern as many alight as board, and nobody alights before boarding.
+    `counted` marks the calls whose boardings are known. In each pattern as many alight as board,
+    and nobody alights before boarding.
     """
     alightings, estimate = np.zeros(len(boardings)), _Mirror(service, boardings, counted)
     for (route, direction), patterns in service.directions.items():
@@ -51,13 +52,15 @@ class _Mirror:
         self.activity[self.last] = boardings[self.first]
 
     def calls_in(self, route: int, direction: int) -> Ints:
+        """Return the calls of a route's patterns that run in one direction on the day."""
         patterns = self.service.directions.get((route, direction), [])
         return np.concatenate([np.zeros(0, int), *(self.calls_of_pattern[p] for p in patterns)])
 
     def alightings_per_trip(self, route: int, direction: int, has_opposite: bool) -> Floats:
-        """For each of the service's stops, how many of one trip's returning riders alight there.
+        """Return how many of one trip's returning riders alight at each of the service's stops.
 
-        A route with no opposite direction is its own, wherever it comes back along a street.
+        A route with no opposite direction is mirrored onto itself, wherever it comes back along a
+        street.
         """
         calls = self.calls_in(route, direction)
         arriving = calls[~self.first[calls]]
@@ -87,7 +90,7 @@ class _Mirror:
         return per_trip
 
     def _headings(self, calls: Ints, group: Ints) -> Floats:
-        """For each group of these calls, the mean of the unit vectors along which they are made."""
+        """Return the mean unit vector of the direction of travel, for each group of calls."""
         before, after = calls - ~self.first[calls], calls + ~self.last[calls]
         steps = self.service.stop_xy[self.stop[after]] - self.service.stop_xy[self.stop[before]]
         east, north = steps.T / norms(steps).clip(1) / np.bincount(group)[group]
@@ -95,12 +98,16 @@ class _Mirror:
 
 
 def _within_reach(metres: Floats) -> Floats:
-    """1 for a stop across the street, falling smoothly to 0 for one that is too far to walk to."""
+    """Return 1 for a stop across the street, falling smoothly to 0 for one too far to walk to."""
     return np.asarray(np.exp(-((metres / REACH) ** 2)))
 
 
 def _along_pattern(boardings: Floats, mirrored: Floats, returning: float) -> Floats:
-    """The alightings at each call but the first. The `returning` share follows `mirrored`."""
+    """Return the alightings at each of a pattern's calls but the first.
+
+    The share `returning` of the riders alight in proportion to `mirrored`. The others go on to any
+    later stop, in proportion to how busy it is.
+    """
     from scipy.optimize import isotonic_regression  # slow to import, and seldom needed
 
     before = boardings[:-1]  # at the call before each one
@@ -115,7 +122,7 @@ def _along_pattern(boardings: Floats, mirrored: Floats, returning: float) -> Flo
 
 
 def nearest_alightings(service: Service, boardings: Floats) -> Floats:
-    """Weights that send the opposite direction's boardings to the nearest stop alone.
+    """Return weights for alightings, with each opposite boarding sent to its nearest stop alone.
 
     This leaves many busy stops with none. Plans that were saved with it are still measured so.
     """

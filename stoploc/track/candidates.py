@@ -1,4 +1,8 @@
-"""Candidates: the finite sets of places from which the models choose."""
+"""Makes candidates: the finite sets of places on the track from which the models choose.
+
+A stop may stand anywhere on the track. For most models, a finite dominating set of places is known
+to hold an optimum. Where none is known, or it is too large, a grid stands in for it.
+"""
 
 from collections.abc import Callable
 
@@ -32,15 +36,15 @@ MOST_GRID_PAIRS = 4_000_000  # of a point and a place near enough to serve it
 
 
 def to_fixed(problem: Problem) -> Floats:
-    """From every point to its nearest stop that no model can move: existing, other or pinned."""
-    staying, pinned = to_staying_stops(problem), allowed_track_of(problem).pinned
+    """Return the metres from every point to its nearest existing, other or pinned stop."""
+    to_existing, pinned = to_staying_stops(problem), allowed_track_of(problem).pinned
     if not len(pinned):
-        return staying
-    return np.minimum(staying, distance_of(problem).to_nearest(pinned)[0])
+        return to_existing
+    return np.minimum(to_existing, distance_of(problem).to_nearest(pinned)[0])
 
 
 def busiest(problem: Problem, stops: Stops, most: int) -> Stops:
-    """At most so many of `stops`: those that are the nearest stop of most people."""
+    """Return at most so many of `stops`: those that are the nearest stop of most people."""
     if len(stops) <= most:
         return stops
     away, nearest = distance_of(problem).to_nearest(stops)
@@ -50,7 +54,7 @@ def busiest(problem: Problem, stops: Stops, most: int) -> Stops:
 
 
 def in_reach(problem: Problem, points: Ints) -> Mask:
-    """Whether a new stop could cover each point, the planner's rules apart."""
+    """Mark the points that a new stop could cover, if it were not for the planner's rules."""
     distance, radii = distance_of(problem), problem.radii[points] + STRETCH_SLACK
     reached = distance.in_reach(points, radii)
     if reached.any() and (sites := allowed_track_of(problem).sites) is not None:
@@ -60,7 +64,10 @@ def in_reach(problem: Problem, points: Ints) -> Mask:
 
 
 def open_points(problem: Problem) -> tuple[Ints, Stretches]:
-    """The points that need cover and can get it, and their stretches, within the rules."""
+    """Return the uncovered points that an allowed stop can cover, and their stretches.
+
+    The stretches' owners are positions among these points.
+    """
     uncovered = to_fixed(problem) > problem.radii + COVER_SLACK
     points = np.flatnonzero(uncovered & (problem.demand.weights > 0))
     points = points[distance_of(problem).in_reach(points, problem.radii[points] + COVER_SLACK)]
@@ -71,7 +78,7 @@ def open_points(problem: Problem) -> tuple[Ints, Stretches]:
 
 
 def essential(stretches: Stretches, time_limit: TimeLimit) -> Stretches:
-    """Drop each point whose track holds all the track of another: it is covered along with it."""
+    """Drop each point whose stretches hold all those of another: it is covered along with it."""
     if 2 * len(stretches) > time_limit.entries:
         return stretches
     ends = stretches.ends()
@@ -85,10 +92,11 @@ def essential(stretches: Stretches, time_limit: TimeLimit) -> Stretches:
 
 
 def spaced_places(problem: Problem, stretches: Stretches) -> tuple[Stops, bool]:
-    """The stretches' ends, and places in stretches that are whole minimum spacings from them.
+    """Return candidates for a minimum spacing, and whether they are sure to hold an optimum.
 
-    Also says whether these hold an optimum: pushed to one side, a stop meets the end of a stretch
-    or the spacing to another stop. That argument fails where stops crowd round a junction.
+    They are the stretches' ends, and the places in stretches that are whole minimum spacings from
+    them: pushed to one side, a stop meets the end of a stretch or the spacing to another stop. That
+    argument fails where stops crowd round a junction.
     """
     network, spacing = problem.network, allowed_track_of(problem).spacing
     link, offset, _ = layout_of(network).bare_ends
@@ -119,7 +127,7 @@ def spaced_places(problem: Problem, stretches: Stretches) -> tuple[Stops, bool]:
 
 
 def evenly_spaced(network: Network, per_link: int, loads: Floats) -> Stops:
-    """The saved-travel-time paper's candidates: some on each link, and ends that are no stop.
+    """Return the saved-travel-time paper's candidates: some on each link, and ends with no stop.
 
     Where links meet, the end of the one with the least load stands for them all.
     """
@@ -130,7 +138,7 @@ def evenly_spaced(network: Network, per_link: int, loads: Floats) -> Stops:
 
 
 def grid(network: Network, spacing: float, links: Ints | None = None) -> Stops:
-    """Places at most `spacing` apart on these links or on all, their ends among them."""
+    """Return places at most `spacing` metres apart on these links or on all, with their ends."""
     links = np.arange(len(network.links)) if links is None else links
     steps = np.ceil(network.lengths[links] / spacing).astype(int)
     which, step = ranges(np.zeros_like(steps), steps + 1)
@@ -138,7 +146,7 @@ def grid(network: Network, spacing: float, links: Ints | None = None) -> Stops:
 
 
 def fine_grid(problem: Problem) -> Stops:
-    """Places all over the track to build on. The shorter that is, the closer they lie."""
+    """Return places all over the track to build on. The shorter that is, the closer they lie."""
     network, links = problem.network, None
     metres = network.lengths.sum()
     if problem.build_on:
@@ -148,7 +156,7 @@ def fine_grid(problem: Problem) -> Stops:
 
 
 def to_nearest_site(problem: Problem) -> Floats:
-    """For each point, a radius at which a new stop could cover it: the least, or near to it."""
+    """Return about the least radius, in metres, at which a new stop could cover each point."""
     metres, feet = distance_of(problem).to_track
     sites = allowed_track_of(problem).sites
     if sites is None:
@@ -172,11 +180,11 @@ def to_nearest_site(problem: Problem) -> Floats:
 def median_places(
     problem: Problem, points: Ints, reach: Floats, time_limit: TimeLimit, at_least: int = 0
 ) -> tuple[Stops, bool]:
-    """Candidates for sums of distances up to each point's `reach`, and whether they are exact.
+    """Return candidates for a sum of distances, and whether they are sure to hold an optimum.
 
-    Where no finite set is, they are a grid and the place nearest to each point. On a large problem
-    they are thinned out, to as many pairs of point and place as memory and time allow, but not
-    below `at_least` places.
+    Each point's distance counts up to its `reach`. Where no finite set is exact, the candidates are
+    a grid and the place nearest to each point. On a large problem they are thinned out, to as many
+    pairs of point and place as memory and time allow, but not below `at_least` places.
     """
     distance = distance_of(problem)
     places = distance.dominating(points, reach)
@@ -193,7 +201,7 @@ def median_places(
     return places[np.linspace(0, len(places) - 1, count).astype(int)], False
 
 
-def market_of(
+def facility_problem_of(
     problem: Problem,
     places: Stops,
     points: Ints,
@@ -202,7 +210,12 @@ def market_of(
     cost: Floats,
     limit: int | None = None,
 ) -> FacilityProblem:
-    """Each of `points` gains from the places within its `reach`, by its position and the metres."""
+    """Return the choice among `places` as a facility location problem.
+
+    Each of `points` gains from the places within its `reach`. `gain_of` says how much, given
+    positions in `points` and the metres to the places. Each place has a `cost`, at most `limit` may
+    be chosen, and they must keep the minimum spacing.
+    """
     distance = distance_of(problem)
     segment = layout_of(problem.network).segments.at(places.link, places.offset)
     point, site = distance.pairs(points, reach, places)
@@ -214,3 +227,6 @@ def market_of(
     return FacilityProblem(
         point[useful], site[useful], gain[useful], len(points), cost, limit, cliques
     )
+
+
+market_of = facility_problem_of  # SHIM

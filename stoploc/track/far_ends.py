@@ -19,7 +19,7 @@ ACROSS = 100.0  # m between the stop of arrival and the stop of departure at a t
 
 @lru_cache(maxsize=4)
 def far_ends(service: Service) -> Mask:
-    """The far end of each out-and-back trip or branch, also where it turns in a loop.
+    """Mark the stops at the far end of an out-and-back trip or branch, or of its turning loop.
 
     A ring has none, since its trips never go back.
     """
@@ -32,7 +32,7 @@ def far_ends(service: Service) -> Mask:
 
 
 def _turning_calls(pattern: Pattern, stop_xy: Floats) -> list[int]:
-    """`stop_xy` has the place of each call."""
+    """Return the calls at which a pattern turns back. `stop_xy` has the place of each call."""
     along = np.append(0, np.cumsum(norms(np.diff(pattern.line, axis=0))))
     if len(pattern.stops) < 3 or not along[-1]:
         return []
@@ -57,7 +57,7 @@ def _turning_calls(pattern: Pattern, stop_xy: Floats) -> list[int]:
 
 
 def _side_by_side(xy: Floats, at: Floats) -> tuple[Ints, Ints]:
-    """The places of a route that it passes again the other way, in order, and where it does so."""
+    """Return the samples that a route passes again the other way, and those at which it does."""
     heading = np.gradient(xy, axis=0)
     heading /= norms(heading).clip(1e-9)[:, None]
     out, back = KDTree(xy).query_pairs(WIDEST, output_type="ndarray").T
@@ -71,7 +71,7 @@ def _side_by_side(xy: Floats, at: Floats) -> tuple[Ints, Ints]:
 
 
 def _with_opposite_stop(call: int, xy: Floats) -> list[int]:
-    """The call at a turn, and the one before or after it if that is only across the street."""
+    """Return the call at a turn, and the one before or after it if that is across the street."""
     if not 0 < call < len(xy) - 1:
         return [call]
     near, far = sorted((call - 1, call + 1), key=lambda other: np.hypot(*(xy[other] - xy[call])))

@@ -30,11 +30,12 @@ NO_INTERVALS = Intervals(np.zeros(0, int), np.zeros(0), np.zeros(0))
 
 
 def together(*parts: Intervals) -> Intervals:
+    """Return the intervals of all parts, one after the other."""
     return Intervals(*map(np.concatenate, zip(NO_INTERVALS, *parts, strict=True)))
 
 
 def within_areas(network: Network, polygons: Sequence[Any]) -> Intervals:
-    """The track that lies in any of these Shapely polygons."""
+    """Return the track that lies in any of these Shapely polygons."""
     if not len(polygons):
         return NO_INTERVALS
     segments, areas = layout_of(network).segments, np.array(polygons, dtype=object)
@@ -50,7 +51,7 @@ def within_areas(network: Network, polygons: Sequence[Any]) -> Intervals:
 
 
 def along_lines(network: Network, lines: Sequence[Floats], reach: float = ON_LINE) -> Intervals:
-    """The track that runs along these lines, within `reach`. Track that crosses them does not."""
+    """Return the track that runs along these lines within `reach` metres, not just across them."""
     lines = [line for line in each_without_repeats(list(lines)) if len(line) > 1] if lines else []
     if not lines:
         return NO_INTERVALS
@@ -66,13 +67,13 @@ def along_lines(network: Network, lines: Sequence[Floats], reach: float = ON_LIN
 
 
 def all_but(network: Network, intervals: Intervals) -> Intervals:
-    """The rest of the track. It reaches into `intervals` by the margin that they were given."""
+    """Return the rest of the track. It reaches into `intervals` by the margin that they have."""
     rest = outside(network, intervals)
     return Intervals(rest.link, rest.start - 2 * MARGIN, rest.end + 2 * MARGIN)
 
 
 def outside(network: Network, *banned: Intervals) -> Stretches:
-    """The track that lies in none of the open intervals. A single place may be left between two."""
+    """Return the track outside all the open intervals. One place may be left between two."""
     every = np.arange(len(network.links))
     link, start, end = together(*banned, Intervals(every, network.lengths, network.lengths + 1))
     order = np.lexsort((start, link))
@@ -89,14 +90,14 @@ def outside(network: Network, *banned: Intervals) -> Stretches:
 
 
 def covered_by(network: Network, intervals: Intervals) -> Stretches:
-    """The intervals as pieces of track that neither overlap nor overhang, in track order."""
+    """Return the intervals as pieces of track that neither overlap nor overhang, in track order."""
     link, start, end = intervals
     owner, length = np.zeros(len(link), int), network.lengths[link]
     return Stretches(owner, link, start.clip(0, length), end.clip(0, length)).united()
 
 
 def lines_of(network: Network, pieces: Stretches) -> list[Floats]:
-    """The coordinates of each piece of track."""
+    """Return each piece of track as a line of (x, y) rows."""
     segments = layout_of(network).segments
     first, last = segments.at(pieces.link, pieces.start), segments.at(pieces.link, pieces.end)
     starts, ends = segments.point(first, pieces.start), segments.point(last, pieces.end)

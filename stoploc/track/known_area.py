@@ -1,4 +1,4 @@
-"""Where the demand data gives out, and how fine it is."""
+"""Tells where the demand data ends, and how far apart its points lie."""
 
 from functools import lru_cache
 from typing import Any
@@ -16,7 +16,7 @@ NEIGHBOURS = 4  # of a demand point, which tell how fine the data is there
 
 @lru_cache(maxsize=4)
 def _extent(demand: Demand) -> tuple[KDTree, Any]:
-    """A search tree of the demand's distinct places, and their outline."""
+    """Return a search tree of the demand's distinct places, and their convex hull."""
     places = np.unique(demand.xy[:, 0] + 1j * demand.xy[:, 1])
     xy = np.column_stack([places.real, places.imag])
     shape = shapely.linestrings(xy) if len(xy) > 1 else shapely.points(xy[0])
@@ -24,7 +24,7 @@ def _extent(demand: Demand) -> tuple[KDTree, Any]:
 
 
 def beyond_data(problem: Problem, xy: Floats) -> Mask:
-    """The places of which the demand says nothing: beyond its outline, or in a wide hole in it."""
+    """Mark the places of which the demand says nothing: beyond its outline, or in a wide hole."""
     if not len(problem.demand):
         return np.zeros(len(xy), dtype=bool)
     radius, (tree, outline) = problem.radii.max(), _extent(problem.demand)
@@ -38,7 +38,7 @@ def beyond_data(problem: Problem, xy: Floats) -> Mask:
 
 
 def point_spacing(problem: Problem, xy: Floats) -> float:
-    """The usual metres between the demand points near the places `xy`, or 0 if that is unknown."""
+    """Return the median metres between the demand points near `xy`, or 0 if that is unknown."""
     if not (len(problem.demand) and len(xy)) or (tree := _extent(problem.demand)[0]).n < 2:
         return 0.0
     return float(np.median(tree.query(tree.data[tree.query(xy)[1]], k=[2])[0]))

@@ -1,4 +1,4 @@
-"""Where a route's two directions use different streets: the opposite stop for each new one.
+"""Finds the opposite stop for each new one, where a route's directions use different streets.
 
 The track is cut into short cells. A cell is one-way if no route passes it in both directions. All
 new stops in such a cell have one opposite stop: the nearest place at which the busiest of its
@@ -19,7 +19,7 @@ from stoploc.inputs.network import Network, closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.track.intervals import MARGIN, Intervals, outside
-from stoploc.track.map_matching import RouteWays, route_ways
+from stoploc.track.map_matching import MapMatching, map_matching_of
 from stoploc.track.siting import on_obstacles
 from stoploc.track.stretches import Stretches
 
@@ -34,9 +34,10 @@ OTHER_HEADING, OPPOSITE_HEADING = 0.3, -0.7
 
 @dataclass(frozen=True, eq=False)
 class OneWayPairs:
-    """Cell i begins at `cells[i]` and reaches up to `end[i]`, which belongs to the next cell.
+    """The cells of the track, each with the opposite stop that a new stop in it would need.
 
-    The cells cover the whole track, in its order. Where a cell is `paired`, its new stops have an
+    Cell i begins at `cells[i]` and reaches up to `end[i]`, which belongs to the next cell. The
+    cells cover the whole track, in its order. Where a cell is `paired`, its new stops have an
     `opposite` one, for the trips that run along that link `forward` or else backward. A cell is
     `alone` if its routes have another direction, but none of them passes near. Of two cells that
     face each other, one is `mirrored`: the other offers much the same pair.
@@ -56,28 +57,30 @@ class OneWayPairs:
         return track_key(self.cells.link, self.cells.offset)
 
     def cell_at(self, link: Ints, offset: Floats) -> Ints:
+        """Return the cell that holds each of these places."""
         return np.searchsorted(self._starts, track_key(link, offset), "right") - 1
 
     def opposites(self, stops: Stops) -> tuple[Ints, Stops]:
-        """Which of `stops` have an opposite stop, and where those stand."""
+        """Return the numbers of the `stops` that have an opposite stop, and where those stand."""
         cell = self.cell_at(stops.link, stops.offset)
         which = np.flatnonzero(self.paired[cell])
         return which, self.opposite[cell[which]]
 
     def intervals(self, which: Mask) -> Intervals:
+        """Return the track of the marked cells."""
         cells = self.cells[which]
         return Intervals(cells.link, cells.offset - MARGIN, self.end[which] + MARGIN)
 
 
 def pairs_of(problem: Problem) -> OneWayPairs | None:
-    """None unless new stops are built in pairs, and some of the track is one-way."""
+    """Return the problem's one-way pairs; None if stops are built singly or no track is one-way."""
     if problem.one_way != "pair" or not service_of(problem.network):
         return None
     return _pairs(closure_of(problem.network).before, problem.avoid)
 
 
 def opposite_stops(problem: Problem, stops: Stops) -> tuple[Ints, Stops]:
-    """Which of these new stops are one of a pair, and where the other of each pair stands."""
+    """Return the numbers of the new stops that are one of a pair, and their opposite stops."""
     pairs = pairs_of(problem) if len(stops) else None
     return pairs.opposites(stops) if pairs else (np.zeros(0, int), Stops())
 
@@ -99,19 +102,20 @@ class _Passes:
 
 @lru_cache(maxsize=4)
 def _pairs(today: Network, avoid: tuple[str, ...]) -> OneWayPairs | None:
-    ways = route_ways(today)
-    counts = np.ceil((ways.end - ways.start) / CELL).astype(int).clip(1)
+    """Cut the track into cells, and find an opposite stop for each one-way cell."""
+    matching = map_matching_of(today)
+    counts = np.ceil((matching.end - matching.start) / CELL).astype(int).clip(1)
     edge, step = ranges(np.zeros_like(counts), counts)
-    length = ((ways.end - ways.start) / counts)[edge]
-    start = ways.start[edge] + step * length
-    end = np.where(step + 1 == counts[edge], ways.end[edge], np.roll(start, -1))
-    middles = Stops(ways.link[edge], (start + end) / 2)
+    length = ((matching.end - matching.start) / counts)[edge]
+    start = matching.start[edge] + step * length
+    end = np.where(step + 1 == counts[edge], matching.end[edge], np.roll(start, -1))
+    middles = Stops(matching.link[edge], (start + end) / 2)
 
-    passes = _passes(today, ways, middles)
+    passes = _passes(today, matching, middles)
     one_way = _one_way(passes, len(middles))
     if not one_way.any():
         return None
-    sites = outside(today, Intervals(*ways.unserved), on_obstacles(today, avoid))
+    sites = outside(today, matching.unserved, on_obstacles(today, avoid))
     here, there = _facing(today, passes, middles, one_way, sites.holds(middles))
 
     cell, size = passes.cell[here], len(middles)
@@ -139,39 +143,40 @@ def _pairs(today: Network, avoid: tuple[str, ...]) -> OneWayPairs | None:
 
 
 def _abreast(
-    today: Network, middles: Stops, partner: Ints, play: Floats, sites: Stretches
+    today: Network, middles: Stops, partner: Ints, leeway: Floats, sites: Stretches
 ) -> Stops:
-    """The place in each partner cell that is nearest to the cell's middle, if that is a site."""
+    """Return the site in each partner cell that is nearest to the middle of the cell it faces."""
     segments, facing = layout_of(today).segments, middles[partner]
     xy = segments.locate(middles.link, middles.offset)
     feet = segments.foot(segments.at(facing.link, facing.offset), xy)[0]
-    shift = np.clip(feet - facing.offset, -0.99 * play, 0.99 * play)
+    shift = np.clip(feet - facing.offset, -0.99 * leeway, 0.99 * leeway)
     shift *= sites.holds(Stops(facing.link, facing.offset + shift))
     return Stops(facing.link, facing.offset + shift)
 
 
-def _passes(today: Network, ways: RouteWays, middles: Stops) -> _Passes:
+def _passes(today: Network, matching: MapMatching, middles: Stops) -> _Passes:
+    """Return the passes through the cells that have these middles."""
     service = service_of(today)
     assert service is not None
-    cell, passage, position = ways.passing(middles)
-    pattern, forward = ways.pattern[passage], ways.forward[passage]
+    cell, passage, position = matching.passing(middles)
+    pattern, forward = matching.pattern[passage], matching.forward[passage]
     trips = service.trips[pattern]
     route, direction = np.array([(p.route, p.direction) for p in service.patterns])[pattern].T
-    calling = np.flatnonzero(ways.local[passage] & (trips > 0))
+    calling = np.flatnonzero(matching.local[passage] & (trips > 0))
     key = ((route * 2 + direction) * len(middles) + cell) * 2 + forward
     row = calling[least_by(key[calling], -trips[calling])]
     return _Passes(route[row], direction[row], cell[row], forward[row], position[row], trips[row])
 
 
 def _one_way(passes: _Passes, cells: int) -> Mask:
-    """The cells that are passed, but by no route in both its directions or both along the link."""
+    """Mark the cells that are passed, but by no route in both directions or out and back."""
     keys, times = np.unique(passes.route * cells + passes.cell, return_counts=True)
     every = np.arange(cells)
     return np.isin(every, passes.cell) & ~np.isin(every, keys[times > 1] % cells)
 
 
 def _has_other_direction(passes: _Passes, cells: int) -> Mask:
-    """The cells whose routes all run in two directions. A ring that runs one way round does not."""
+    """Mark the cells whose routes all run in two directions, unlike a ring run one way round."""
     both = np.intersect1d(passes.route[passes.direction == 0], passes.route[passes.direction == 1])
     one_direction = ~np.isin(passes.route, both)
     return ~np.isin(np.arange(cells), passes.cell[one_direction])
@@ -180,7 +185,7 @@ def _has_other_direction(passes: _Passes, cells: int) -> Mask:
 def _facing(
     today: Network, passes: _Passes, middles: Stops, one_way: Mask, is_site: Mask
 ) -> tuple[Ints, Ints]:
-    """For each one-way cell that can have a pair: a pass through it, and the pass that faces it."""
+    """Return a pass through each one-way cell that can have a pair, and the pass that faces it."""
     segments = layout_of(today).segments
     segment = segments.at(middles.link, middles.offset)[passes.cell]
     xy = segments.point(segment, middles.offset[passes.cell])

@@ -1,4 +1,4 @@
-"""The other stops that are worth showing beside a plan."""
+"""Picks the stops off the network, or of other routes, that are worth showing beside a plan."""
 
 from functools import lru_cache
 from typing import Any
@@ -15,9 +15,9 @@ from stoploc.track.siting import track_to_build_on
 
 
 def other_stops_nearby(problem: Problem) -> OtherStops:
-    """Those within twice the radius of the track to build on, if they count.
+    """Return the other stops within twice the radius of the track to build on, if they count.
 
-    Nobody whom a new stop could cover is within the radius of any other.
+    Nobody whom a new stop could cover is within the radius of any that lies farther away.
     """
     today = closure_of(problem.network).before
     if problem.other_stops != "count" or not layout_of(today).other_stops:

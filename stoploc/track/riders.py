@@ -1,4 +1,4 @@
-"""Who boards and alights at each of a service's calls: counted, mirrored or estimated."""
+"""Finds how many riders board and alight at each of a service's calls, by counts or estimates."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -19,9 +19,10 @@ from stoploc.track.known_area import beyond_data
 
 @dataclass(frozen=True, eq=False)
 class Riders:
-    """Riders a day at each of `Service.calls`. In each pattern as many alight as board.
+    """The riders a day at each of `Service.calls`. In each pattern as many alight as board.
 
-    Calls that are not `known` have none. `mirrored` are the patterns whose alightings are guessed.
+    Calls that are not `known` have none. `mirrored` marks the patterns whose alightings are guessed
+    from the boardings in the opposite direction.
     """
 
     service: Service
@@ -32,31 +33,33 @@ class Riders:
 
     @property
     def estimated(self) -> bool:
+        """Whether the riders are estimated from the demand, for lack of counts."""
         return self.service.counts is None
 
     @cached_property
     def loads(self) -> Floats:
-        """On board when each call is left."""
+        """The riders a day who are on board after each call."""
         return np.cumsum(self.boardings - self.alightings).round(6).clip(0)
 
     @cached_property
     def known_stops(self) -> Mask:
-        """Those at which the riders of all the day's calls are known."""
+        """Whether the riders are known at all of the day's calls, for each stop."""
         every = np.arange(len(self.service.stop_ids))
         return np.isin(every, self.service.calls[1][self.unknown], invert=True)
 
     @cached_property
     def unknown(self) -> Mask:
-        """The day's calls that are not known."""
+        """Whether each call is made on the day and has no known riders."""
         return ~self.known & (self.service.trips[self.service.calls[0]] > 0)
 
     @cached_property
     def known_patterns(self) -> Mask:
+        """Whether the riders are known at any call, for each pattern."""
         return sum_by(self.service.calls[0], self.known * 1.0, len(self.service.patterns)) > 0
 
 
 def riders_of(problem: Problem) -> Riders | None:
-    """Today's: as counted, or else as the demand suggests. None with neither, or with no feed."""
+    """Return a feed's riders today: counted, or estimated from the demand, or else None."""
     if not (service := service_of(problem.network)):
         return None
     if service.counts:
@@ -64,10 +67,9 @@ def riders_of(problem: Problem) -> Riders | None:
     if not len(problem.demand):
         return None
     today, share = closure_of(problem.network).before, problem.passengers.ridership
-    plain = {"vehicle": Vehicle(), "rules": Rules(), "halt_loss": None, "notes": ()}
-    return _estimated(
-        replace(problem, network=today, passengers=Passengers(ridership=share), **plain)  # type: ignore[arg-type]
-    )
+    # Settings that do not bear on the estimate are reset, so that its cache outlasts their changes.
+    plain = replace(problem, vehicle=Vehicle(), rules=Rules(), halt_loss=None, notes=())
+    return _estimated(replace(plain, network=today, passengers=Passengers(ridership=share)))
 
 
 @lru_cache(maxsize=4)
@@ -78,19 +80,16 @@ def _counted(service: Service, estimate: str) -> Riders:
 
 @lru_cache(maxsize=4)
 def _estimated(today: Problem) -> Riders:
-    """People board at the site of their nearest stop, on any trip that leaves from its kerbs."""
-    layout, measure, every = (
-        layout_of(today.network),
-        distance_of(today),
-        np.arange(len(today.demand)),
-    )
+    """Estimate riders: people board at their nearest stop's site, on any trip that leaves it."""
+    layout, measure = layout_of(today.network), distance_of(today)
     service, site = layout.service, layout.listed.site
     assert service is not None
     pattern, stop, _ = service.calls
     leaving = service.trips[pattern] * (np.diff(pattern, append=-1) == 0)
     departures = sum_by(site[stop], leaving, len(layout.stop_xy))
-    point, near = measure.existing_within(every, today.radii + COVER_SLACK)
-    point, near = (own[departures[site[near]] > 0] for own in (point, near))
+    point, near = measure.existing_within(np.arange(len(today.demand)), today.radii + COVER_SLACK)
+    served = departures[site[near]] > 0
+    point, near = point[served], near[served]
     best = least_by(point, measure.to_listed(point, near))
     people = sum_by(site[near[best]], today.demand.weights[point[best]], len(departures))
     boardings = today.passengers.ridership * (people / departures.clip(1))[site[stop]] * leaving
@@ -99,7 +98,10 @@ def _estimated(today: Problem) -> Riders:
 
 
 def _balanced(service: Service, boardings: Floats, alightings: Floats, estimate: str) -> Riders:
-    """Missing alightings are made by the `estimate`, which is a `Problem.alightings`."""
+    """Return riders whose alightings are scaled to match the boardings of each pattern.
+
+    Patterns with no alightings get them by the `estimate`, which is a `Problem.alightings`.
+    """
     pattern, size = service.calls[0], len(service.patterns)
     first, last = np.diff(pattern, prepend=-1) != 0, np.diff(pattern, append=-1) != 0
     running = service.trips[pattern] > 0

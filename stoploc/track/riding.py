@@ -1,7 +1,8 @@
-"""Riders spread along their patterns: how far they walk, and whom a halt holds up.
+"""Models how far riders walk to their stops, and how many are delayed when a vehicle stops.
 
-After Furth and Rahbee (2000). A stop's riders live evenly on both sides of it, up to the middle of
-today's gaps, and go to the nearest call that is made.
+The model is that of Furth and Rahbee (2000). A stop's riders live evenly along the route on both
+sides of it, up to the middle of today's gaps, and go to the nearest call that is made. They arrive
+at random, so a trip stops with the chance 1 - exp(-riders a trip).
 """
 
 from dataclasses import dataclass
@@ -12,13 +13,16 @@ from stoploc.base.arrays import Floats, Ints, Mask, neighbours
 from stoploc.track.riders import Riders
 
 APART = 1e-4  # m: calls at one place count as so far apart, to keep their order
-ALWAYS_HALTING = ("rail", "metro")
+ALWAYS_STOPPING = ("rail", "metro")  # modes that stop even if nobody boards or alights
 
 
 @dataclass(frozen=True)
 class Burden:
-    """For each call that is made: the rider-metres of `walking` in the gap after it, the `chance`
-    that a trip halts there, and the riders a day who are `held` up by that."""
+    """What each call costs riders. All values are 0 for a call that is not made.
+
+    `walking` is the rider-metres a day in the gap after the call. `chance` is the probability that
+    a trip stops there, and `held` the expected riders a day who wait on board for that.
+    """
 
     walking: Floats
     chance: Floats
@@ -26,9 +30,11 @@ class Burden:
 
 
 class Riding:
-    """Calls are numbered by pattern and in its order. Those that are not `today`'s are new.
+    """A service's riders, spread along its patterns, for measuring any choice of calls.
 
-    All patterns lie one after another on one axis, `x`.
+    Calls are numbered by pattern and in its order. Those that are not `today`'s are new. All
+    patterns lie one after another on one axis, on which `x` has each call's metres. The riders are
+    held as running totals at *knots*: today's calls and the middles of the gaps between them.
     """
 
     def __init__(self, riders: Riders, pattern: Ints, at: Floats, today: Mask) -> None:
@@ -36,8 +42,8 @@ class Riding:
         self.first, self.last = np.diff(pattern, prepend=-1) != 0, np.diff(pattern, append=-1) != 0
         self.x = np.cumsum(np.where(self.first, 1, np.diff(at, prepend=0).clip(APART)))
         self.trips = service.trips[pattern]
-        modes = [service.routes[own.route].mode for own in service.patterns]
-        self._always = np.isin(modes, ALWAYS_HALTING)[pattern]
+        modes = [service.routes[pattern.route].mode for pattern in service.patterns]
+        self._always = np.isin(modes, ALWAYS_STOPPING)[pattern]
         x, first, last = self.x[today], self.first[today], self.last[today]
         self._knots = np.interp(np.arange(2 * len(x) - 1) / 2, np.arange(len(x)), x)
         behind = np.select([first, last], [0, 1], 0.5)  # the share who live before their stop
@@ -54,27 +60,27 @@ class Riding:
         self._at_calls = self._moment(self.x)
 
     def _moment(self, x: Floats) -> Floats:
-        """The integral of the riders who board or alight before a place, up to `x`."""
+        """Return the integral, up to `x`, of the riders who board or alight before each place."""
         knot = np.searchsorted(self._knots, x, "right") - 1
         mean = (self._users[knot] + np.interp(x, self._knots, self._users)) / 2
         return self._areas[knot] + mean * (x - self._knots[knot])
 
     def walking(self, start: Ints, end: Ints) -> Floats:
-        """The rider-metres a day in gaps between two calls."""
+        """Return the rider-metres walked a day in each gap from a call `start` to a call `end`."""
         middle = self._moment((self.x[start] + self.x[end]) / 2)
         return self._at_calls[start] + self._at_calls[end] - 2 * middle
 
     def passed(self, start: Ints, end: Ints) -> tuple[Floats, Floats]:
-        """Those who have boarded and alighted, on all patterns, up to the middle of these gaps."""
+        """Return the running totals of boardings and of alightings at the middle of these gaps."""
         middle = (self.x[start] + self.x[end]) / 2
-        return np.interp(middle, self._knots, self._boarded), np.interp(
-            middle, self._knots, self._alighted
-        )
+        boarded = np.interp(middle, self._knots, self._boarded)
+        return boarded, np.interp(middle, self._knots, self._alighted)
 
     def halting(self, before: Ints, call: Ints, after: Ints) -> tuple[Floats, Floats]:
-        """The chance of a halt at a call between two others, and the riders who ride through.
+        """Return the chance that a trip stops at each call, and the riders a day who ride through.
 
-        A trip's ends cost nothing.
+        `before` and `after` are the nearest calls that are made. Both results are 0 at a trip's
+        ends.
         """
         (boarded, alighted), (on, off) = self.passed(before, call), self.passed(call, after)
         chance = -np.expm1((boarded - on + alighted - off) / self.trips[call].clip(1))
@@ -82,7 +88,7 @@ class Riding:
         return np.where(self._always[call], 1, chance) * inner, (boarded - off).clip(0) * inner
 
     def farther(self, before: Ints, call: Ints, after: Ints) -> Floats:
-        """The mean metres more that a call's own riders walk to one of two others than to it."""
+        """Return the mean extra metres that a call's riders walk if only its neighbours remain."""
         x, low, high = self.x[call], self.x[before], self.x[after]
         knot = np.searchsorted(self._knots, x).clip(1, len(self._knots) - 2)
         half, more = (high - low) / 2, np.zeros(len(call))
@@ -98,10 +104,11 @@ class Riding:
         return more
 
     def neighbours(self, made: Mask) -> tuple[Ints, Ints]:
-        """For every call, the nearest that are `made` before and after it, or at an end itself."""
+        """Return the nearest `made` calls before and after each call, or at an end itself."""
         return neighbours(made, self.first, self.last)
 
     def burden(self, made: Mask) -> Burden:
+        """Return what each call costs riders if just the marked calls are made."""
         every, (before, after) = np.arange(len(made)), self.neighbours(made)
         chance, through = self.halting(before, every, after)
         return Burden(self.walking(every, after) * made, chance * made, chance * through * made)

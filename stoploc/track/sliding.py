@@ -1,4 +1,8 @@
-"""Slides stops along the track to where their users' weighted distance is least."""
+"""Slides stops along the track to where their users' weighted distance is least.
+
+This is alternating location and allocation: each point goes to its nearest stop, each stop moves to
+the best place for its users, and so on until nothing changes. It finds a local optimum.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask, least_by, matches, ranges, sum_by
+from stoploc.base.notes import note
+from stoploc.base.wording import Wording
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
@@ -15,11 +21,21 @@ from stoploc.track.candidates import to_fixed
 from stoploc.track.distances import COVER_SLACK, distance_of
 from stoploc.track.stretches import Stretches
 
-MOST_ROUNDS = 30
+MOST_ROUNDS = 30  # of allocating points and moving stops
 NEARBY_SEGMENTS = 12  # that a free stop looks at in one round
 GOLDEN = (5**0.5 - 1) / 2
 SECTIONS = 45  # golden sections shrink 100 km to under 0.1 mm
 BATCH = 1_000_000  # pairs of a piece and a user, measured between two looks at the clock
+
+
+@note()
+def settling_stops(say: Wording) -> str:
+    return "settling the stops near their users"
+
+
+@note()
+def sliding_stops(say: Wording) -> str:
+    return "sliding the stops to their users"
 
 
 @dataclass(frozen=True)
@@ -43,34 +59,36 @@ def settle(
     time_limit: TimeLimit,
     radii: Floats | None = None,
 ) -> Stops:
-    """Slide stops, to other links too, so that each of `points` that is covered stays covered.
+    """Return the stops moved nearer to their users, with every covered one of `points` kept so.
 
-    A stop's users are the points within their `radii` whose nearest stop it is.
+    `stretches` are those of the `points`. A stop's users are the points within their `radii` whose
+    nearest stop it is. Stops may move to other links.
     """
     distance, segments = distance_of(problem), layout_of(problem.network).segments
-    reach, weights = (
-        (problem.radii if radii is None else radii) + COVER_SLACK,
-        problem.demand.weights,
-    )
-    free = np.zeros(len(problem.network.links))
-    known, fixed = np.full(len(weights), -1), to_fixed(problem)
+    reach = (problem.radii if radii is None else radii) + COVER_SLACK
+    weights = problem.demand.weights
+    no_link_cost = np.zeros(len(problem.network.links))
+    stop_before, fixed = np.full(len(weights), -1), to_fixed(problem)
     for _ in range(MOST_ROUNDS if len(stops) and len(stretches) <= time_limit.entries else 0):
-        time_limit.report("settling the stops near their users")
+        time_limit.report(settling_stops())
         to_new, nearest = distance.to_nearest(stops, reach.max() + 1)
         served = (weights > 0) & (to_new <= reach) & (to_new < fixed)
         stop_of = np.where(served, nearest, -1)
-        changed = _with_new_users(known, stop_of, len(stops))
+        changed = _with_new_users(stop_before, stop_of, len(stops))
         if not changed.any():
             break
         kept = np.flatnonzero(served[points] & changed[stop_of[points]])
-        room = stretches.of(kept).shared(nearest[points[kept]])
-        first, last = segments.at(room.link, room.start), segments.at(room.link, room.end)
+        covering = stretches.of(kept).shared(nearest[points[kept]])
+        first, last = (
+            segments.at(covering.link, covering.start),
+            segments.at(covering.link, covering.end),
+        )
         piece, segment = ranges(first, last + 1)
-        start = np.maximum(room.start[piece], segments.start[segment])
-        end = np.minimum(room.end[piece], segments.end[segment])
-        pieces = _Pieces(room.owner[piece], segment, start, end)
-        stops, _ = _move(problem, stops, stop_of, weights, free, pieces, time_limit)
-        known = stop_of
+        start = np.maximum(covering.start[piece], segments.start[segment])
+        end = np.minimum(covering.end[piece], segments.end[segment])
+        pieces = _Pieces(covering.owner[piece], segment, start, end)
+        stops, _ = _move(problem, stops, stop_of, weights, no_link_cost, pieces, time_limit)
+        stop_before = stop_of
         if time_limit.expired:
             break
     return stops
@@ -79,19 +97,19 @@ def settle(
 def slide(
     problem: Problem, stops: Stops, worth: Floats, link_cost: Floats, time_limit: TimeLimit
 ) -> Stops:
-    """Slide stops freely, each for all the points whose nearest stop it is.
+    """Return the stops moved freely, each to the best place for the points that it is nearest to.
 
-    A point counts `worth` for each metre, and a stop `link_cost` for the link that it is on.
+    A point costs its `worth` for each metre, and a stop the `link_cost` of the link that it is on.
     """
     distance, segments = distance_of(problem), layout_of(problem.network).segments
-    known, fixed = np.full(len(worth), -1), to_fixed(problem)
+    stop_before, fixed = np.full(len(worth), -1), to_fixed(problem)
     moved = np.ones(len(stops), dtype=bool)
     for _ in range(MOST_ROUNDS if len(stops) else 0):
-        time_limit.report("sliding the stops to their users")
+        time_limit.report(sliding_stops())
         to_new, nearest = distance.to_nearest(stops)
         served = (worth > 0) & (to_new < fixed)
         stop_of = np.where(served, nearest, -1)
-        active = np.flatnonzero(moved | _with_new_users(known, stop_of, len(stops)))
+        active = np.flatnonzero(moved | _with_new_users(stop_before, stop_of, len(stops)))
         if not len(active):
             break
         # No better place is farther from a stop than twice its farthest user.
@@ -105,13 +123,14 @@ def slide(
         free = allowed_track_of(problem).clip(Stretches(np.arange(len(stop)), *whole))
         pieces = _Pieces(stop[free.owner], segment[free.owner], free.start, free.end)
         stops, moved = _move(problem, stops, stop_of, worth, link_cost, pieces, time_limit)
-        known = stop_of
+        stop_before = stop_of
         if time_limit.expired:
             break
     return stops
 
 
 def _with_new_users(before: Ints, now: Ints, stops: int) -> Mask:
+    """Mark the stops that have gained or lost a point, given each point's stop before and now."""
     differs = before != now
     return np.isin(np.arange(stops), np.append(before[differs], now[differs]))
 
@@ -136,7 +155,7 @@ def _move(
     users_of = stop_of[order]
 
     def cost_on(part: _Pieces) -> Callable[[Floats], Floats]:
-        """The cost of a stop at an offset on each piece, which is convex."""
+        """Return the cost of a stop as a function of its offset on each piece. It is convex."""
         piece, user = matches(part.stop, users_of)
         away, counts = distance.along(order[user], part.segment[piece]), worth[order[user]]
         fixed = link_cost[segments.link[part.segment]]
@@ -146,9 +165,9 @@ def _move(
     keep_apart = bool(spacing.metres) and not len(spacing.clashes(stops)[0])
     if keep_apart:
         low, high = (limit[pieces.stop] for limit in spacing.limits(stops))
-        own = segments.link[pieces.segment] == stops.link[pieces.stop]
-        start = np.where(own, np.maximum(pieces.start, low), pieces.start)
-        end = np.where(own, np.minimum(pieces.end, high), pieces.end)
+        same_link = segments.link[pieces.segment] == stops.link[pieces.stop]
+        start = np.where(same_link, np.maximum(pieces.start, low), pieces.start)
+        end = np.where(same_link, np.minimum(pieces.end, high), pieces.end)
         pieces = _Pieces(pieces.stop, pieces.segment, start, end)[start <= end]
     if distance.nodes is not None:
         pieces = _nodes_and_ends(pieces, segments.link[pieces.segment], distance.nodes)
@@ -170,13 +189,17 @@ def _move(
     moved = (link != stops.link) | (offset != stops.offset)
     while keep_apart and len((pairs := spacing.clashes(Stops(link, offset)))[0]):
         one, other = pairs
-        back = one[moved[one] & (~moved[other] | (one > other))]
-        link[back], offset[back], moved[back] = stops.link[back], stops.offset[back], False
+        undone = one[moved[one] & (~moved[other] | (one > other))]
+        link[undone], offset[undone], moved[undone] = (
+            stops.link[undone],
+            stops.offset[undone],
+            False,
+        )
     return Stops(link, offset), moved
 
 
 def _nodes_and_ends(pieces: _Pieces, link: Ints, nodes: Stops) -> _Pieces:
-    """The places at which a cost that is concave between `nodes` can be least."""
+    """Return the places at which a cost that is concave between `nodes` can be least."""
     piece, node = ranges(*Stretches(pieces.stop, link, pieces.start, pieces.end).spans(nodes))
     piece = np.concatenate([piece, *[np.arange(len(link))] * 2])
     at = np.concatenate([nodes.offset[node], pieces.start, pieces.end])
@@ -184,7 +207,10 @@ def _nodes_and_ends(pieces: _Pieces, link: Ints, nodes: Stops) -> _Pieces:
 
 
 def _promising(cost: Callable[[Floats], Floats], pieces: _Pieces, to_beat: Floats) -> Mask:
-    """A convex cost falls no farther below its middle than its higher end lies above it."""
+    """Mark the pieces that may hold a place that is better than their stop's best so far.
+
+    A convex cost falls no farther below its middle than its higher end lies above it.
+    """
     first, middle, last = map(cost, (pieces.start, (pieces.start + pieces.end) / 2, pieces.end))
     known = to_beat.copy()
     np.minimum.at(known, pieces.stop, np.minimum(middle, np.minimum(first, last)))
@@ -192,7 +218,7 @@ def _promising(cost: Callable[[Floats], Floats], pieces: _Pieces, to_beat: Float
 
 
 def _least(cost: Callable[[Floats], Floats], pieces: _Pieces) -> tuple[Floats, Floats]:
-    """The best offset on each piece and its cost, by golden-section search on all at once."""
+    """Return the best offset on each piece and its cost, by golden-section search."""
     far, near = pieces.end, pieces.start
     inner = near + GOLDEN * (far - near)
     value = cost(inner)

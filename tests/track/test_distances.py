@@ -175,7 +175,7 @@ def test_covering_bicriteria_and_travel_time(independent, kind, seed):
     fewest, front = solved(problem, "covering"), solved(problem, "bicriteria").front
     assert (fewest.figures.covered_weight, -fewest.objective) >= (best[-1], 1 - len(best))
     assert all(front[min(k, len(front) - 1)].covered_weight >= w for k, w in enumerate(best))
-    coarse = [own[:: 1 + len(own) // 60] for own in grid]
+    coarse = [offsets[:: 1 + len(offsets) // 60] for offsets in grid]
     seconds, fastest = (
         brute_force.least_running_time(problem, coarse)[1],
         solved(problem, "travel-time"),
@@ -203,7 +203,9 @@ def test_access_and_saved_time(independent, kind, seed):
 @cases
 def test_center(independent, kind, seed):
     (problem, grid), k = independent, 1 + seed % 3
-    away = np.vstack([brute_force.distances(problem, link, own) for link, own in enumerate(grid)])
+    away = np.vstack(
+        [brute_force.distances(problem, link, offsets) for link, offsets in enumerate(grid)]
+    )
     points = np.flatnonzero(problem.demand.weights > 0)
     groups = [set(group) for size in range(len(points) + 1) for group in combinations(points, size)]
     worst = {frozenset(g): _today(problem)[list(g)].max(initial=0) for g in groups}

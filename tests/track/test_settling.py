@@ -39,15 +39,17 @@ def test_no_place_on_a_dense_grid_keeps_the_cover_and_is_nearer_to_a_stops_users
     reach, weights = problem.radius + 1e-6, problem.demand.weights
     old = brute_force.to_existing(problem)
     grid = brute_force.dense_grid(problem, 300)
-    elsewhere = np.vstack([brute_force.distances(problem, i, own) for i, own in enumerate(grid)])
+    elsewhere = np.vstack(
+        [brute_force.distances(problem, link, offsets) for link, offsets in enumerate(grid)]
+    )
     here = np.array(
         [brute_force.distances(problem, s.link, [s.offset])[0] for s in plan.figures.new_stops]
     )
-    for stop, own in enumerate(here):
-        users = (here.argmin(axis=0) == stop) & (own <= reach) & (own < old) & (weights > 0)
+    for stop, to_stop in enumerate(here):
+        users = (here.argmin(axis=0) == stop) & (to_stop <= reach) & (to_stop < old) & (weights > 0)
         keeps = (elsewhere[:, users & (old > reach)] <= reach).all(axis=1)
         totals = elsewhere[keeps][:, users] @ weights[users]
-        assert (totals >= own[users] @ weights[users] - 1e-3).all()
+        assert (totals >= to_stop[users] @ weights[users] - 1e-3).all()
 
 
 @pytest.mark.first(seed=6)

@@ -1,4 +1,4 @@
-"""Roads and rails in metres, with the distance along the roads to the nearest junction."""
+"""Holds a street map's roads and rails in metres, to tell which track lies in a junction."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -17,7 +17,7 @@ JUNCTION_REACH = 15.0  # m along the road from the node where roads meet
 
 
 class WayMap:
-    """The `segments` of some ways, and the `traits` of each segment."""
+    """The straight `segments` of some roads and rails, and the `traits` of each, as bit flags."""
 
     def __init__(self, ways: Sequence[Ways]) -> None:
         lines = Bundle.of([line for part in ways for line in part.lines]).without_repeats()
@@ -27,15 +27,18 @@ class WayMap:
         self.traits: Ints = traits[self.segments.link]
 
     def having(self, traits: int) -> Mask:
-        """The segments that have one of these traits."""
+        """Mark the segments that have any of these traits."""
         return np.asarray(self.traits & traits != 0)
 
     def traits_of(self, segment: Ints) -> Ints:
-        """The segment -1 has none."""
+        """Return the traits of these segments, and none for -1, which stands for no segment."""
         return np.where(segment >= 0, self.traits[segment], 0)
 
     def in_junction(self, places: Followed) -> Mask:
-        """Distance is measured along the roads, so a viaduct is not in the junction below it."""
+        """Mark the places that lie on a roundabout, or close to where three public roads meet.
+
+        Distance is measured along the roads, so a viaduct is not in the junction below it.
+        """
         segment, (from_tail, from_head) = places.segment, self._to_junction
         away = np.minimum(
             from_tail[segment] + places.offset - self.segments.start[segment],
@@ -46,7 +49,10 @@ class WayMap:
 
     @cached_property
     def _to_junction(self) -> Floats:
-        """The metres to a junction from each segment's tail, and in a second row from its head."""
+        """The metres to a junction from each segment's tail, and in a second row from its head.
+
+        They are infinite beyond `JUNCTION_REACH`.
+        """
         metres = np.full((2, len(self.traits)), np.inf)
         roads = np.flatnonzero(self.having(Trait.ROAD))
         ends = np.vstack([self.segments.tail[roads], self.segments.head[roads]]).round(2)

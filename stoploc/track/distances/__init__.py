@@ -1,4 +1,4 @@
-"""How far a demand point is from a stop. Models ask through `Distance` alone."""
+"""Measures how far demand points are from stops. Models ask through `Distance` alone."""
 
 from typing import cast
 
@@ -28,25 +28,31 @@ __all__ = [
 
 
 def distance_of(problem: Problem) -> Distance:
-    """The problem's distance. That to a pair of new stops is the distance to the farther one."""
+    """Return the problem's distance. That to a one-way pair of new stops is to the farther one."""
     single, pairs = single_distance(problem), pairs_of(problem)
     return cast(Distance, Paired(single, problem.network, pairs)) if pairs else single
 
 
 def to_other_stops(problem: Problem) -> Floats:
-    """From every point to its nearest stop off the network; infinite if these do not count."""
+    """Return the metres from every point to its nearest stop off the network, if these count.
+
+    They are infinite if there is no such stop, or the problem ignores them.
+    """
     if problem.other_stops == "count" and layout_of(problem.network).other_stops:
         return single_distance(problem).to_other_stops
     return np.full(len(problem.demand), np.inf)
 
 
 def to_staying_stops(problem: Problem) -> Floats:
-    """From every point to its nearest stop if none is built, on the network or off it."""
+    """Return the metres from every point to its nearest stop if none is built.
+
+    Both the network's existing stops and the other stops count.
+    """
     return np.minimum(single_distance(problem).to_existing, to_other_stops(problem))
 
 
 def single_distance(problem: Problem) -> Distance:
-    """The problem's distance to one stop at a time, whether or not that is one of a pair."""
+    """Return the problem's distance to one stop at a time, even if that is one of a pair."""
     if isinstance(problem.distance, Streets):
         measure = walking if problem.distance.along_track else off_track
         return measure(problem.network, problem.demand, problem.distance)

@@ -1,8 +1,10 @@
-"""Straight-line distance."""
+"""Measures distance in a straight line."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,13 +15,27 @@ from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops
 from stoploc.track.distances.circles import Circles, cut
-from stoploc.track.stretches import Stretches, check_pairs
+from stoploc.track.stretches import Stretches, check_pairs, concatenated
 
 BATCH = 500  # points a query, which bounds the memory for pairs of point and segment
 MANY = 2_000_000  # such pairs so far, from which on a compiled loop pays
 
 
+class Chords(NamedTuple):
+    """The offsets on each `segment` between which it lies within the radius of the point `owner`.
+
+    Where it lies outside, `start` is beyond `end`.
+    """
+
+    owner: Ints
+    segment: Ints
+    start: Floats
+    end: Floats
+
+
 class Euclidean:
+    """The straight-line `Distance`. That protocol documents the public methods."""
+
     nodes: Stops | None = None
     _circular = True  # all that lies within a radius is a circle
     _steepest = 1.0  # no distance changes by more for a metre's move
@@ -57,7 +73,7 @@ class Euclidean:
         return distance, Stops(self._segments.link[segment], offset)
 
     def in_reach(self, points: Ints, radius: Floats) -> Mask:
-        if "to_track" in vars(self):  # a map has asked for it, and now it is at hand
+        if "to_track" in vars(self):  # already measured, as for a map
             return self.to_track[0][points] <= radius
         return self._segments.within(self._xy[points], radius)
 
@@ -65,6 +81,7 @@ class Euclidean:
         return self._nearest(self._network.locate(stops.link, stops.offset), within)
 
     def _nearest(self, xy: Floats, within: float = np.inf) -> tuple[Floats, Ints]:
+        """Return the metres from every point to the nearest of the places `xy`, and its number."""
         tree, workers = KDTree(xy, balanced_tree=False), workers_for(len(self._xy))
         if within < np.inf and workers > 1 and self._pairs_roughly(xy, within) < len(self._xy):
             # Few points are near any stop, so it is quicker to ask from the stops.
@@ -77,6 +94,7 @@ class Euclidean:
         return distance, stop
 
     def _pairs_roughly(self, xy: Floats, within: float) -> int:
+        """Estimate from a sample how many pairs of a point and a place are so close."""
         every = 1 + len(xy) // 200
         counts = self._tree.query_ball_point(xy[::every], within, return_length=True)
         return every * int(counts.sum())
@@ -89,13 +107,14 @@ class Euclidean:
         return lambda offset: np.sqrt((offset - middle) ** 2 + aside**2)
 
     def _beside(self, xy: Floats, segment: Ints) -> tuple[Floats, Floats]:
-        """The offset abreast of each point on its segment's straight line, and the distance."""
+        """Return the offset abreast of each point on its segment's line, and the metres to it."""
         segments = self._segments
         dx, dy = (xy - segments.tail.take(segment, axis=0)).T
         ux, uy = segments.direction.take(segment, axis=0).T
         return segments.start[segment] + dx * ux + dy * uy, np.abs(dx * uy - dy * ux)
 
     def _measure(self, points: Ints, xy: Floats) -> Floats:
+        """Return the distance from each point to its row of `xy`."""
         return norms(self._xy.take(points, axis=0) - xy)
 
     def dominating(self, points: Ints, reach: Floats) -> Stops | None:
@@ -134,44 +153,43 @@ class Euclidean:
         if len(points) > BATCH:  # a sample tells at once if there will be too many
             every = len(points) // 50
             chords = self._chords(points[::every], radii[::every])
-            check_pairs(every * len(self._merged(*chords)[0]) // 2)
-            size = int(np.clip(25_000_000 / (len(chords[0]) + 1), 100, 20 * BATCH))
-            ahead = every * len(chords[0])
+            check_pairs(every * len(self._merged(chords)) // 2)
+            size = int(np.clip(25_000_000 / (len(chords.owner) + 1), 100, 20 * BATCH))
+            ahead = every * len(chords.owner)
         by_loop = self._circular and self._chords_cut + ahead > MANY and cut.compiles()
         parts, found = [], 0
         for first in range(0, max(len(points), 1), size):
             batch = slice(first, first + size)
             if by_loop:
-                owner, *rest = self._circles.stretches(self._xy[points[batch]], radii[batch])
+                part = self._circles.stretches(self._xy[points[batch]], radii[batch])
             else:
-                owner, *rest = self._merged(*self._chords(points[batch], radii[batch]))
-            parts.append((owner + first, *rest))
-            found += len(owner)
+                part = self._merged(self._chords(points[batch], radii[batch]))
+            parts.append(replace(part, owner=part.owner + first))
+            found += len(part)
             check_pairs(found)
-        return Stretches(*map(np.concatenate, zip(*parts, strict=True)))
+        return concatenated(parts)
 
-    def _chords(self, points: Ints, radii: Floats) -> tuple[Ints, Ints, Floats, Floats]:
-        """Cut each circle with the segments: owner, segment, start and end, if that is later."""
+    def _chords(self, points: Ints, radii: Floats) -> Chords:
+        """Cut the circle round each point with the segments near it."""
         segments, xy = self._segments, self._xy[points]
         owner, segment = segments.around(xy, radii)
         self._chords_cut += len(owner)
         middle, aside = self._beside(xy.take(owner, axis=0), segment)
-        room = (radii[owner] - aside) * (radii[owner] + aside)
-        half = np.sqrt(np.maximum(room, 0))
+        half_squared = (radii[owner] - aside) * (radii[owner] + aside)
+        half = np.sqrt(np.maximum(half_squared, 0))
         start = np.maximum(middle - half, segments.start[segment])
         end = np.minimum(middle + half, segments.end[segment])
-        return owner, segment, start, np.where(room >= 0, end, -1)
+        return Chords(owner, segment, start, np.where(half_squared >= 0, end, -1))
 
-    def _merged(
-        self, owner: Ints, segment: Ints, start: Floats, end: Floats
-    ) -> tuple[Ints, Ints, Floats, Floats]:
-        """Merge chords that go on round a bend."""
+    def _merged(self, chords: Chords) -> Stretches:
+        """Return the chords as stretches, in which those that go on round a bend are merged."""
+        owner, segment, start, end = chords
         segments, hit = self._segments, np.flatnonzero(start <= end)
         hit = hit[np.argsort(owner[hit] * len(segments.link) + segment[hit])]
         owner, link, start, end = owner[hit], segments.link[segment[hit]], start[hit], end[hit]
         opens = np.ones(len(hit), dtype=bool)
         opens[1:] = (owner[1:] != owner[:-1]) | (link[1:] != link[:-1]) | (start[1:] > end[:-1])
-        return owner[opens], link[opens], start[opens], end[np.roll(opens, -1)]
+        return Stretches(owner[opens], link[opens], start[opens], end[np.roll(opens, -1)])
 
 
 # One object for each network and demand, so that what no setting changes is measured once.

@@ -1,4 +1,4 @@
-"""Distance by a polyhedral gauge, which may differ from point to point."""
+"""Measures distance by a polyhedral gauge, such as Manhattan, which may differ between points."""
 
 from collections.abc import Callable
 from functools import cached_property, lru_cache, partial
@@ -11,21 +11,24 @@ from stoploc.inputs.demand import Demand
 from stoploc.inputs.gauge import NAMED, Gauge
 from stoploc.inputs.network import Network
 from stoploc.inputs.stops import Stops, in_track_order
-from stoploc.track.distances.euclidean import BATCH, Euclidean
+from stoploc.track.distances.euclidean import BATCH, Chords, Euclidean
 
 WIDER = 1 + 1e-9  # a search by straight lines must not miss a corner through rounding
 
 
 class Gauged(Euclidean):
-    """Searches within the circle round each gauge's polygon, and then measures exactly."""
+    """The `Distance` by gauges, whose unit balls are polygons in place of circles.
+
+    It searches within the circle round each point's polygon, and then measures exactly.
+    """
 
     _circular = False
 
     def __init__(self, network: Network, demand: Demand, usual: Gauge | str) -> None:
         super().__init__(network, demand)
         numbers: dict[Gauge | None, int] = {}
-        given = (own or usual for own in demand.gauges or (None,) * len(demand))
-        resolved = (NAMED[own] if isinstance(own, str) else own for own in given)
+        given = (gauge or usual for gauge in demand.gauges or (None,) * len(demand))
+        resolved = (NAMED[gauge] if isinstance(gauge, str) else gauge for gauge in given)
         self._kind = np.array([numbers.setdefault(gauge, len(numbers)) for gauge in resolved])
         self._round = np.array([gauge is None for gauge in numbers])[self._kind]
         gauges = [gauge or Gauge([(1, 0), (0, 1), (-1, 0), (0, -1)]) for gauge in numbers]
@@ -88,7 +91,7 @@ class Gauged(Euclidean):
         within = self._measure(points[point], xy[place]) <= radius[point]
         return point[within], place[within]
 
-    def _chords(self, points: Ints, radii: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+    def _chords(self, points: Ints, radii: Floats) -> Chords:
         """Cut each segment with each side of the polygon."""
         segments, sided = self._segments, np.flatnonzero(~self._round[points])
         owner, segment = segments.around(
@@ -99,16 +102,20 @@ class Gauged(Euclidean):
         to_tail = segments.tail[segment] - self._xy[point]
         for side in range(self._normals.shape[1]):
             normal = self._normals[self._kind[point], side]
-            room = radii[owner] - np.einsum("ij,ij->i", to_tail, normal)
+            slack = radii[owner] - np.einsum("ij,ij->i", to_tail, normal)
             rate = np.einsum("ij,ij->i", segments.direction[segment], normal)
-            limit = segments.start[segment] + room / np.where(rate == 0, 1, rate)
+            limit = segments.start[segment] + slack / np.where(rate == 0, 1, rate)
             start = np.where(rate < 0, np.maximum(start, limit), start)
             end = np.where(rate > 0, np.minimum(end, limit), end)
-            end = np.where((rate == 0) & (room < 0), -1, end)
+            end = np.where((rate == 0) & (slack < 0), -1, end)
         circles = np.flatnonzero(self._round[points])
-        first, *rest = super()._chords(points[circles], radii[circles])
-        parts = zip((owner, segment, start, end), (circles[first], *rest), strict=True)
-        return tuple(np.append(*pair) for pair in parts)  # type: ignore[return-value]
+        in_circles = super()._chords(points[circles], radii[circles])
+        return Chords(
+            np.append(owner, circles[in_circles.owner]),
+            np.append(segment, in_circles.segment),
+            np.append(start, in_circles.start),
+            np.append(end, in_circles.end),
+        )
 
     def dominating(self, points: Ints, reach: Floats) -> Stops | None:
         if self._round[points].any():
@@ -117,12 +124,18 @@ class Gauged(Euclidean):
         return in_track_order(Stops(self._segments.link[segment], offset))
 
     def _breaks(self, points: Ints, reach: Floats) -> tuple[Ints, Ints, Floats]:
-        """Where a point's distance bends within its reach: at vertices and construction lines."""
+        """Return the point, segment and offset of each bend in a point's distance within its reach.
+
+        It bends at the track's vertices, and where the track crosses a construction line: the line
+        from the point through a corner of its polygon.
+        """
         segments, found = self._segments, [(points[:0], points[:0], reach[:0])]
         for batch in np.array_split(np.arange(len(points)), 1 + len(points) // BATCH):
-            own, most = points[batch], reach[batch]
-            owner, segment = segments.around(self._xy[own], most * self._outer[own])
-            point, most = own[owner], most[owner] * WIDER
+            batch_points, most = points[batch], reach[batch]
+            owner, segment = segments.around(
+                self._xy[batch_points], most * self._outer[batch_points]
+            )
+            point, most = batch_points[owner], most[owner] * WIDER
             to_tail = self._measure(point, segments.tail.take(segment, axis=0))
             near = to_tail - self._steepest * segments.length[segment] <= most
             point, segment, most = point[near], segment[near], most[near]

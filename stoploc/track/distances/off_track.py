@@ -1,4 +1,4 @@
-"""Distance along streets alone, as to a railway: the last step is from the nearest street."""
+"""Measures distance along streets alone, as to a railway, with a last step to the track."""
 
 from functools import lru_cache
 
@@ -12,14 +12,16 @@ from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets
 from stoploc.track.distances.platforms import Ramps, find_ramps
 from stoploc.track.distances.walk_graph import WalkGraph, street_graph, usable_streets
-from stoploc.track.distances.walking import Walking
+from stoploc.track.distances.walking import LastSteps, Walking
 from stoploc.track.stretches import Stretches, check_pairs
 
 
 class OffTrack(Walking):
-    """Between two nodes of the track, a point's distance is the least over some ramps: concave.
+    """The `Distance` along streets where nobody may walk on the track.
 
-    It may jump at a node, where another street becomes the nearest. There the lesser holds.
+    Between two nodes of the track, a point's distance is the least over some `Ramps`, so it is
+    concave there. It may jump at a node, where another street becomes the nearest. There the lesser
+    holds.
     """
 
     def __init__(self, network: Network, graph: WalkGraph, ramps: Ramps) -> None:
@@ -28,17 +30,17 @@ class OffTrack(Walking):
         longest = float(np.maximum(ramps.first, ramps.last).max())
         super().__init__(network, graph, ramps.places, exits, longest)
 
-    def _last_steps(self, link: Ints, offset: Floats) -> tuple[Ints, Ints, Floats]:
+    def _last_steps(self, link: Ints, offset: Floats) -> LastSteps:
         ramps, at, node = self._ramps, self._track.offset, self._node_before(link, offset)
         first = np.searchsorted(ramps.cell, node - ((offset == at[node]) & (offset > 0)))
         place, ramp = ranges(first, np.searchsorted(ramps.cell, node, "right"))
         start, end = at[ramps.cell[ramp]], at[ramps.cell[ramp] + 1]
         share = (offset[place] - start) / (end - start)
-        ways = ramps.first[ramp] + share * (ramps.last[ramp] - ramps.first[ramp])
-        return place, self._exit[ramp], ways
+        metres = ramps.first[ramp] + share * (ramps.last[ramp] - ramps.first[ramp])
+        return LastSteps(place, self._exit[ramp], metres)
 
     def _ramps_within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints, Floats, Floats]:
-        """Positions in `points`, cells in their radius, and what is left of it at either end."""
+        """Return positions in `points`, cells in their radius, and the metres left at each end."""
         ramps, (owner, exits, left) = self._ramps, self._within(points, radius)
         check_pairs(int(np.bincount(self._exit)[exits].sum()))
         pair, position = matches(exits, self._exit[self._by_exit])
@@ -62,12 +64,13 @@ class OffTrack(Walking):
 
 @lru_cache(maxsize=2)
 def _streets(demand: Demand, streets: Streets) -> tuple[WalkGraph, Segments, Ints]:
-    """The graph, its edges as lines, and their nodes. Closing a stop changes none of these."""
+    """Return the graph, its edges as lines, and their nodes. Closing a stop changes none."""
     graph = street_graph(demand, streets)
     return graph, *usable_streets(graph)
 
 
 @lru_cache(maxsize=4)
 def off_track(network: Network, demand: Demand, streets: Streets) -> OffTrack:
+    """Return the distance by which people keep to the streets."""
     graph, lines, ends = _streets(demand, streets)
     return OffTrack(network, graph, find_ramps(layout_of(network).segments, lines, ends))

@@ -1,4 +1,4 @@
-"""Distance to new stops that are built in pairs: to the farther of the two, as riders need both."""
+"""Measures distance to new stops in one-way pairs: to the farther one, as riders need both."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +11,7 @@ from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops, joined
 from stoploc.track.distances.protocol import COVER_SLACK, Distance
 from stoploc.track.one_way import OneWayPairs
-from stoploc.track.stretches import Stretches
+from stoploc.track.stretches import Stretches, concatenated
 
 BEFORE_NEXT_CELL = 1e-5  # m by which a stretch ends short of a cell that does not belong to it
 BATCH = 200_000  # stretches that are cut into cells at once
@@ -19,7 +19,7 @@ FEW_PAIRS = 12  # along streets, so many are measured one by one
 
 
 class Paired:
-    """Wraps the `single` distance, which still answers all that concerns no new stop.
+    """The `Distance` to pairs. It passes on to the `single` one all that concerns no new stop.
 
     Its `to_track` and `in_reach` look at one stop of a pair, so they are only bounds here.
     """
@@ -32,7 +32,7 @@ class Paired:
         return getattr(self._single, name)
 
     def _to_opposite(self, points: Ints, cell: Ints) -> Floats:
-        """From each point to the opposite stop of its cell, or 0 if the cell has none."""
+        """Return the metres from each point to its cell's opposite stop, or 0 if there is none."""
         metres, paired = np.zeros(len(points)), self._pairs.paired[cell]
         cell = cell[paired]
         segment, offset = self._pairs.opposite_segment[cell], self._pairs.opposite.offset[cell]
@@ -80,7 +80,10 @@ class Paired:
         return metres, nearest
 
     def _pair_by_pair(self, stops: Stops, paired: Ints, opposite: Stops) -> tuple[Floats, Ints]:
-        """One search from each stop costs less than one from each point to a distant pair."""
+        """Answer `to_nearest` by one search from each stop, which is quicker for few pairs.
+
+        The other method searches from each point as far as its pair, however distant that is.
+        """
         singles = np.delete(np.arange(len(stops)), paired)
         metres, nearest = self._single.to_nearest(stops[singles])
         nearest = np.append(singles, 0)[nearest]
@@ -96,12 +99,10 @@ class Paired:
         whole = self._single.stretches(points, radii)
         batches = np.array_split(np.arange(len(whole)), 1 + len(whole) // BATCH)
         parts = [self._reaching_both(whole[batch], points, radii) for batch in batches]
-        return Stretches(*map(np.concatenate, zip(*parts, strict=True)))
+        return concatenated(parts)
 
-    def _reaching_both(
-        self, whole: Stretches, points: Ints, radii: Floats
-    ) -> tuple[Ints, Ints, Floats, Floats]:
-        """Owner, link, start and end of the parts whose opposite stop is within the radius too."""
+    def _reaching_both(self, whole: Stretches, points: Ints, radii: Floats) -> Stretches:
+        """Return the parts of stretches whose opposite stop is within the radius too."""
         pairs = self._pairs
         first, last = (pairs.cell_at(whole.link, at) for at in (whole.start, whole.end))
         stretch, cell = ranges(first, last + 1)
@@ -113,4 +114,4 @@ class Paired:
         start = np.maximum(whole.start[stretch], pairs.cells.offset[from_cell])
         cut_short = np.maximum(pairs.end[to_cell] - BEFORE_NEXT_CELL, start)
         end = np.where(to_cell == last[stretch], whole.end[stretch], cut_short)
-        return whole.owner[stretch], whole.link[stretch], start, end
+        return Stretches(whole.owner[stretch], whole.link[stretch], start, end)

@@ -1,6 +1,11 @@
-"""The step from the nearest street onto a platform, for every place on the track."""
+"""Measures the last step of a walk, from the nearest street to each place on the track.
+
+The track is cut into cells that have the same nearest streets. The walk from either end of such a
+street into the cell is approximated by *ramps*: distances that change linearly along the track.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +23,12 @@ ERROR = 0.05  # m that a ramp may be off
 
 @dataclass(frozen=True)
 class Ramps:
-    """From the street node `node[i]`, the way to the track is `first[i]` metres at the place
-    `cell[i]` of `places`, `last[i]` at the next, and changes evenly between. They are by cell."""
+    """The walks from street nodes to the track, sorted by cell.
+
+    Cell c is the track from `places[c]` to the next place. From the street node `node[i]`, the walk
+    is `first[i]` metres to the start of `cell[i]` and `last[i]` to its end, and changes evenly
+    between.
+    """
 
     places: Stops
     cell: Ints
@@ -28,21 +37,38 @@ class Ramps:
     last: Floats
 
 
-def find_ramps(track: Segments, streets: Segments, ends: Ints) -> Ramps:
-    """Each line of `streets` is straight, and runs between the two nodes in its row of `ends`."""
+class _Cells(NamedTuple):
+    """Pieces of track that have the same nearest streets all along.
 
-    def ways(segment: Ints, street: Ints, offset: Floats) -> Floats:
-        """From either end of the street, as two columns."""
+    Cell i runs from `start[i]` to `end[i]` on `segment[i]`. `cell` and `street` list the pairs of a
+    cell and one of its nearest streets.
+    """
+
+    segment: Ints
+    start: Floats
+    end: Floats
+    cell: Ints
+    street: Ints
+
+
+def find_ramps(track: Segments, streets: Segments, ends: Ints) -> Ramps:
+    """Return the ramps from the streets to all of the track.
+
+    Each line of `streets` is straight, and runs between the two nodes in its row of `ends`.
+    """
+
+    def walks(segment: Ints, street: Ints, offset: Floats) -> Floats:
+        """Return the metres to each place from either end of its street, as two columns."""
         along, away = streets.foot(street, track.point(segment, offset))
         return np.column_stack([along + away, streets.length[street] - along + away])
 
     segment, start, end, cell, street = _cells(track, streets)
     cuts, on, near = [(segment, start), (segment, end)], segment[cell], street
     low, high = start[cell], end[cell]
-    while len(on):  # halve each cell until the ways change evenly along it
-        first, last = ways(on, near, low), ways(on, near, high)
+    while len(on):  # halve each cell until the walks change evenly along it
+        first, last = walks(on, near, low), walks(on, near, high)
         errors = [
-            ways(on, near, low + share * (high - low)) - first - share * (last - first)
+            walks(on, near, low + share * (high - low)) - first - share * (last - first)
             for share in (0.25, 0.5, 0.75)
         ]
         bent = np.abs(errors).max(axis=(0, 2)) > ERROR
@@ -51,21 +77,18 @@ def find_ramps(track: Segments, streets: Segments, ends: Ints) -> Ramps:
         on, near = np.tile(on, 2), np.tile(near, 2)
         low, high = np.append(low, middle), np.append(middle, high)
 
-    keys = np.unique(np.concatenate([track_key(track.link[own], at) for own, at in cuts]))
+    keys = np.unique(np.concatenate([track_key(track.link[cut], at) for cut, at in cuts]))
     link = track.link[segment[cell]]
     pair, part = ranges(*(np.searchsorted(keys, track_key(link, at[cell])) for at in (start, end)))
     order = np.argsort(part, kind="stable")
     pair, part = pair[order], part[order]
-    first, last = (ways(segment[cell[pair]], street[pair], keys.imag[part + i]) for i in (0, 1))
+    first, last = (walks(segment[cell[pair]], street[pair], keys.imag[part + i]) for i in (0, 1))
     places = Stops(keys.real, keys.imag)
     return Ramps(places, part.repeat(2), ends[street[pair]].ravel(), first.ravel(), last.ravel())
 
 
-def _cells(track: Segments, streets: Segments) -> tuple[Ints, Floats, Floats, Ints, Ints]:
-    """Pieces of track with the same nearest streets: their segment, start and end.
-
-    Then come the pairs of a piece and a street.
-    """
+def _cells(track: Segments, streets: Segments) -> _Cells:
+    """Sample the track, and cut it wherever other streets become the nearest."""
     steps = np.ceil(track.length / max(STEP, track.length.sum() / MOST_SAMPLES)).astype(int)
     segment, step = ranges(np.zeros_like(steps), steps + 1)
     offset = track.start[segment] + track.length[segment] * step / steps[segment]
@@ -89,11 +112,11 @@ def _cells(track: Segments, streets: Segments) -> tuple[Ints, Floats, Floats, In
     start, end = track.start[segment[firsts]], track.end[segment[firsts]]
     start[turns] = end[turns - 1] = (low + high) / 2
     cell, pair = matches(firsts, sample)
-    return segment[firsts], start, end, cell, street[pair]
+    return _Cells(segment[firsts], start, end, cell, street[pair])
 
 
 def _with_ties(streets: Segments, xy: Floats, nearest: Ints, least: Floats) -> tuple[Ints, Ints]:
-    """The sorted pairs of a point and a street that is nearest to it, or as good as."""
+    """Return the sorted pairs of a point and a street that is nearest to it, or as good as."""
     close, count = np.flatnonzero(least <= TIES_WITHIN), len(streets.link)
     keys = [np.arange(len(xy)) * count + nearest]
     for batch in np.array_split(close, 1 + len(close) // 20_000):

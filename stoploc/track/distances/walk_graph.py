@@ -1,4 +1,4 @@
-"""Streets and demand as a graph to walk on, with the track in it or without."""
+"""Builds the graph on which people walk: the streets, with the track in it or without."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -17,22 +17,24 @@ from stoploc.inputs.stops import Stops
 from stoploc.inputs.streets import Streets, walked
 
 BESIDE = 20.0  # m: a street this close runs beside the track
-SCRAP = 1000.0  # m of street
-GAP = 50.0  # m
+SCRAP = 1000.0  # m: an unconnected piece with less street than this may be left out,
+GAP = 50.0  # if it lies within so many metres of other streets
 
 
 @dataclass(frozen=True)
 class WalkGraph:
-    """The first nodes are the places `track`, if any, in track order; the others lie on streets.
+    """A graph whose `matrix` holds the metres of its edges, and `xy` the places of its nodes.
 
-    Demand point i is `way[i]` metres from the node `foot[i]`. `street_edges` are pairs of nodes.
+    The first nodes are the places `track`, if any, in track order; the others lie on streets.
+    Demand point i is `to_foot[i]` metres from the node `foot[i]`. `street_edges` are pairs of
+    nodes.
     """
 
     matrix: csr_array
     track: Stops
     xy: Floats
     foot: Ints
-    way: Floats
+    to_foot: Floats
     street_edges: Ints
 
 
@@ -43,7 +45,7 @@ class _Nodes:
         self._segments, self._first = segments, first
         every = np.arange(len(segments.link))
         listed = [(every, segments.start), (every, segments.end), *places]
-        self._keys = np.unique(np.concatenate([self._key(own) for own in listed]))
+        self._keys = np.unique(np.concatenate([self._key(part) for part in listed]))
         self.places = Stops(self._keys.real, self._keys.imag)
         link, offset = self.places.link, self.places.offset
         self.xy = segments.locate(link, offset)
@@ -54,13 +56,15 @@ class _Nodes:
         return track_key(self._segments.link[places[0]], places[1])
 
     def at(self, places: Places) -> Ints:
+        """Return the node at each of these places."""
         return self._first + np.searchsorted(self._keys, self._key(places))
 
 
 def walk_graph(network: Network, demand: Demand, streets: Streets) -> WalkGraph:
-    layout, (roads, feet, way) = layout_of(network), _onto_streets(demand, streets)
+    """Return the graph of streets and track, joined where they cross or run side by side."""
+    layout, (roads, feet, to_foot) = layout_of(network), _onto_streets(demand, streets)
     rails, here, there = layout.segments, roads.here, roads.there
-    # Taken from the lines as they were given, the ways to the track do not depend on the stops.
+    # Taken from the lines as they were given, the steps to the track do not depend on the stops.
     from_street, xy = _steps_to_track(roads, Segments(layout.lines), [feet, here])
     step, near = rails.around(xy, 0.6)
     along, away = rails.foot(near, xy[step])
@@ -80,20 +84,20 @@ def walk_graph(network: Network, demand: Demand, streets: Streets) -> WalkGraph:
     stepping = np.column_stack([street.at(from_street), track.at(onto)])
     xy = np.vstack([track.xy, street.xy])
     matrix = _matrix(xy, track.edges, street.edges, meeting, crossing, stepping)
-    return WalkGraph(matrix, track.places, xy, street.at(feet), way, street.edges)
+    return WalkGraph(matrix, track.places, xy, street.at(feet), to_foot, street.edges)
 
 
 def street_graph(demand: Demand, streets: Streets) -> WalkGraph:
-    """The graph with no track in it."""
-    roads, feet, way = _onto_streets(demand, streets)
+    """Return the graph of the streets alone."""
+    roads, feet, to_foot = _onto_streets(demand, streets)
     here, there = roads.here, roads.there
     street = _Nodes(roads, [feet, here, there], 0)
     matrix = _matrix(street.xy, street.edges, np.column_stack([street.at(here), street.at(there)]))
-    return WalkGraph(matrix, Stops(), street.xy, street.at(feet), way, street.edges)
+    return WalkGraph(matrix, Stops(), street.xy, street.at(feet), to_foot, street.edges)
 
 
 def usable_streets(graph: WalkGraph) -> tuple[Segments, Ints]:
-    """The street edges from which people may step to a stop: as lines, and as pairs of nodes."""
+    """Return the street edges from which people may step to a stop: as lines, and as nodes."""
     ends = graph.street_edges
     ends = ends[norms(graph.xy[ends[:, 0]] - graph.xy[ends[:, 1]]) > 1e-6]
     ends = ends[~_scraps(graph)[ends[:, 0]]]
@@ -101,9 +105,10 @@ def usable_streets(graph: WalkGraph) -> tuple[Segments, Ints]:
 
 
 def _scraps(graph: WalkGraph) -> Mask:
-    """The nodes of short, loose pieces of street on which nobody lives, close to other streets.
+    """Mark the nodes of short, loose pieces of street with no demand, close to other streets.
 
-    Maps have many round stations, and the nearest being one would shut a platform off.
+    Maps have many of them round stations. If one were the nearest street, it would cut a platform
+    off.
     """
     part = connected_components(graph.matrix, directed=False)[1]
     loose = np.bincount(part, graph.matrix.sum(axis=1))[part] / 2 < SCRAP
@@ -113,10 +118,10 @@ def _scraps(graph: WalkGraph) -> Mask:
 
 
 def _onto_streets(demand: Demand, streets: Streets) -> tuple[Roads, Places, Floats]:
-    """The streets, the nearest place on them to each demand point, and the metres to it."""
+    """Return the streets, the nearest place on them to each demand point, and the metres to it."""
     roads = _roads(walked(streets, along_track=True))  # the same under either rule
-    segment, offset, way = roads.nearest(demand.xy)
-    return roads, (segment, offset), way
+    segment, offset, to_foot = roads.nearest(demand.xy)
+    return roads, (segment, offset), to_foot
 
 
 @lru_cache(maxsize=4)
@@ -125,6 +130,7 @@ def _roads(streets: Streets) -> Roads:
 
 
 def _matrix(xy: Floats, *pairs: Ints) -> csr_array:
+    """Return the symmetric matrix of straight-line metres between these pairs of nodes."""
     edges = np.unique(np.sort(np.vstack(pairs)), axis=0)
     edges = edges[edges[:, 0] != edges[:, 1]]
     lengths = np.maximum(norms(xy[edges[:, 0]] - xy[edges[:, 1]]), 1e-12)  # 0 would be no edge
@@ -133,13 +139,13 @@ def _matrix(xy: Floats, *pairs: Ints) -> csr_array:
 
 
 def _steps_to_track(roads: Segments, lines: Segments, nodes: list[Places]) -> tuple[Places, Floats]:
-    """Places on streets that cross the lines or run beside them, and where they meet the lines."""
+    """Return the places on streets that cross the lines or run beside them, and where they meet."""
     road, _, crossed = crossings(roads, lines)
     found = [(road, roads.foot(road, crossed)[0], crossed)]
 
-    own = _Nodes(roads, nodes, 0)
-    node, line, offset = _beside(own.xy, lines)
-    places = own.places[node]
+    road_nodes = _Nodes(roads, nodes, 0)
+    node, line, offset = _beside(road_nodes.xy, lines)
+    places = road_nodes.places[node]
     found.append((roads.at(places.link, places.offset), places.offset, lines.point(line, offset)))
 
     vertices = _Nodes(lines, [], 0).xy
@@ -150,7 +156,7 @@ def _steps_to_track(roads: Segments, lines: Segments, nodes: list[Places]) -> tu
 
 
 def _beside(xy: Floats, lines: Segments) -> tuple[Ints, Ints, Floats]:
-    """For each point and each line beside it: the point, and the nearest segment and offset."""
+    """Return each pair of a point and a line beside it: the point, nearest segment and offset."""
     point, segment, offset, away = lines.feet_within(xy, BESIDE)
     best = least_by(point * len(lines.line_lengths) + lines.link[segment], away)
     return point[best], segment[best], offset[best]

@@ -1,7 +1,8 @@
-"""Distance along streets, and on along the track."""
+"""Measures distance along streets and on along the track, by SciPy's Dijkstra search."""
 
 from collections.abc import Callable
 from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import block_array, csr_array
@@ -18,10 +19,32 @@ from stoploc.track.stretches import Stretches, check_pairs
 BATCH = 10_000_000  # distances from points to nodes that are held at once
 
 
-class Walking:
-    """Between two nodes of the track, a point's distance rises from either end: it is concave.
+class _KnownWalks(NamedTuple):
+    """The walks from points to exits that have been measured so far.
 
-    The ways to the track leave the graph at its nodes `exits`, none longer than `last_step`.
+    All exits within `reach[point]` are known. `keys` are sorted, and each is a point times the
+    number of exits, plus an exit. `metres` has the walk for each key.
+    """
+
+    reach: Floats
+    keys: Ints
+    metres: Floats
+
+
+class LastSteps(NamedTuple):
+    """The ways to end a walk: from an `exit` of the graph it is so many `metres` to a `place`."""
+
+    place: Ints
+    exit: Ints
+    metres: Floats
+
+
+class Walking:
+    """The `Distance` along streets. That protocol documents the public methods.
+
+    Walks to the track leave the graph at its nodes `exits`, and go on for at most `last_step`
+    metres. Between two nodes of the track, a point's distance rises from either end, so it is
+    concave there.
     """
 
     def __init__(
@@ -31,11 +54,10 @@ class Walking:
         self._track, self._exits = track, exits
         self.nodes: Stops | None = track
         self._keys = track_key(track.link, track.offset)
-        self.longest = float(graph.matrix.sum() / 2 + graph.way.max()) + last_step + 1
-        # How far from each point all exits are known; those pairs as keys; their distances.
-        # Threads share this object, so the three are replaced as one.
+        self.longest = float(graph.matrix.sum() / 2 + graph.to_foot.max()) + last_step + 1
+        # Threads share this object, so what is known is only ever replaced as a whole.
         nowhere = np.full(len(graph.foot), -1.0)
-        self._known: tuple[Floats, Ints, Floats] = nowhere, np.zeros(0, int), np.zeros(0)
+        self._known = _KnownWalks(nowhere, np.zeros(0, int), np.zeros(0))
 
     @cached_property
     def to_existing(self) -> Floats:
@@ -43,14 +65,14 @@ class Walking:
 
     @cached_property
     def to_other_stops(self) -> Floats:
-        """People keep to the streets, and take the last step from the one nearest to the stop."""
+        """The metres to the nearest other stop: along streets, then from the one nearest to it."""
         graph, xy = self._graph, self._layout.other_stops.xy
         streets, ends = usable_streets(graph)
         edge, offset, step = streets.nearest(xy)
-        ways = step[:, None] + np.column_stack([offset, streets.length[edge] - offset])
+        from_ends = step[:, None] + np.column_stack([offset, streets.length[edge] - offset])
         stop = np.arange(len(xy)).repeat(2)
-        metres = self._from_nodes(len(xy), stop, ends[edge].ravel(), ways.ravel())[0]
-        return metres[graph.foot] + graph.way
+        metres = self._from_nodes(len(xy), stop, ends[edge].ravel(), from_ends.ravel())[0]
+        return metres[graph.foot] + graph.to_foot
 
     @cached_property
     def to_track(self) -> tuple[Floats, Stops]:
@@ -71,73 +93,75 @@ class Walking:
 
     def to_nearest(self, stops: Stops, within: float = np.inf) -> tuple[Floats, Ints]:
         distance, stop = self._from(stops)
-        return distance[self._graph.foot] + self._graph.way, stop[self._graph.foot]
+        return distance[self._graph.foot] + self._graph.to_foot, stop[self._graph.foot]
 
     def _from(self, stops: Stops) -> tuple[Floats, Ints]:
-        """From every node to its nearest of `stops`, and which."""
-        stop, exits, ways = self._last_steps(stops.link, stops.offset)
-        return self._from_nodes(len(stops), stop, self._exits[exits], ways)
+        """Return the metres from every node to its nearest of `stops`, and that stop's number."""
+        stop, exits, metres = self._last_steps(stops.link, stops.offset)
+        return self._from_nodes(len(stops), stop, self._exits[exits], metres)
 
-    def _from_nodes(self, count: int, stop: Ints, node: Ints, ways: Floats) -> tuple[Floats, Ints]:
-        """The same for `count` stops, where `stop[i]` is `ways[i]` metres from `node[i]`."""
+    def _from_nodes(
+        self, count: int, stop: Ints, node: Ints, metres: Floats
+    ) -> tuple[Floats, Ints]:
+        """Answer `_from` for `count` stops, where `stop[i]` is `metres[i]` from `node[i]`."""
         size = len(self._graph.xy)
         if not count:
             return np.full(size, np.inf), np.zeros(size, dtype=int)
-        least = least_by(stop * size + node, ways)
-        leaving = (np.maximum(ways[least], 1e-12), (stop[least], node[least]))
+        least = least_by(stop * size + node, metres)
+        leaving = (np.maximum(metres[least], 1e-12), (stop[least], node[least]))
         rows = [
             [self._graph.matrix, csr_array((size, count))],
             [csr_array(leaving, (count, size)), None],
         ]
         matrix, sources = block_array(rows, format="csr"), size + np.arange(count)
-        way, _, source = dijkstra(matrix, indices=sources, min_only=True, return_predecessors=True)
-        return way[:size], np.maximum(source[:size] - size, 0)
+        walk, _, source = dijkstra(matrix, indices=sources, min_only=True, return_predecessors=True)
+        return walk[:size], np.maximum(source[:size] - size, 0)
 
-    def _last_steps(self, link: Ints, offset: Floats) -> tuple[Ints, Ints, Floats]:
-        """The ways to each place: the place, the exit, and the metres."""
+    def _last_steps(self, link: Ints, offset: Floats) -> LastSteps:
+        """Return the last steps to these places: from the track nodes before and after each."""
         nodes = self._node_before(link, offset)[:, None] + np.arange(2)
-        ways = np.abs(self._track.offset[nodes] - offset[:, None])
-        return np.arange(len(link)).repeat(2), nodes.ravel(), ways.ravel()
+        metres = np.abs(self._track.offset[nodes] - offset[:, None])
+        return LastSteps(np.arange(len(link)).repeat(2), nodes.ravel(), metres.ravel())
 
     def _node_before(self, link: Ints, offset: Floats) -> Ints:
-        """The last track node up to each place that is not the link's end."""
+        """Return the last track node up to each place that is not its link's end."""
         last = np.searchsorted(self._track.link, link, "right") - 1
         return np.minimum(np.searchsorted(self._keys, track_key(link, offset), "right"), last) - 1
 
-    def _table(self, points: Ints, reach: Floats) -> tuple[Floats, Ints, Floats]:
-        """`_known`, with at least the exits within each point's reach."""
+    def _known_within(self, points: Ints, reach: Floats) -> _KnownWalks:
+        """Return the known walks, after measuring those missing within each point's reach."""
         (limits, keys, values), graph, nodes = self._known, self._graph, len(self._exits)
         wanted = limits.copy()
         np.maximum.at(wanted, points, np.minimum(reach, self.longest))
         new = np.flatnonzero(wanted > limits)
         if not len(new):
-            return limits, keys, values
+            return _KnownWalks(limits, keys, values)
         stay = ~np.isin(keys // nodes, new)
         parts, new = [(keys[stay], values[stay])], new[np.argsort(wanted[new])]
         for batch in np.array_split(new, min(1 + len(new) * len(graph.xy) // BATCH, len(new))):
             wanted[batch] *= 1.25  # a slider's next step is then known too
             rows = dijkstra(graph.matrix, indices=graph.foot[batch], limit=wanted[batch].max())
-            rows = rows[:, self._exits] + graph.way[batch, None]
+            rows = rows[:, self._exits] + graph.to_foot[batch, None]
             row, node = np.nonzero(rows <= wanted[batch, None])
             parts.append((batch[row] * nodes + node, rows[row, node]))
             check_pairs(sum(len(part[0]) for part in parts))
         keys, values = map(np.concatenate, zip(*parts, strict=True))
         order = np.argsort(keys, kind="stable")
-        known = self._known = wanted, keys[order], values[order]
+        known = self._known = _KnownWalks(wanted, keys[order], values[order])
         return known
 
     def between(self, points: Ints, segment: Ints, offset: Floats) -> Floats:
         link = self._layout.segments.link[segment]
-        place, exits, ways = self._last_steps(link, offset)
+        place, exits, metres = self._last_steps(link, offset)
         wanted, found = points[place] * len(self._exits) + exits, np.full(len(points), np.inf)
         todo, reach = np.arange(len(points)), np.zeros(len(points))
         while len(todo):
-            limits, keys, values = self._table(points[todo], reach)
+            limits, keys, values = self._known_within(points[todo], reach)
             if len(keys):
-                own = np.flatnonzero(np.isin(place, todo, kind="table"))
-                at = np.minimum(np.searchsorted(keys, wanted[own]), len(keys) - 1)
-                known = np.where(keys[at] == wanted[own], values[at], np.inf)
-                np.minimum.at(found, place[own], known + ways[own])
+                open_steps = np.flatnonzero(np.isin(place, todo, kind="table"))
+                at = np.minimum(np.searchsorted(keys, wanted[open_steps]), len(keys) - 1)
+                known = np.where(keys[at] == wanted[open_steps], values[at], np.inf)
+                np.minimum.at(found, place[open_steps], known + metres[open_steps])
             todo = todo[np.minimum(found[todo], self.longest) > limits[points[todo]]]
             reach = 2 * limits[points[todo]] + 200
         return np.minimum(found, self.longest)
@@ -146,8 +170,8 @@ class Walking:
         return partial(self.between, points, segment)
 
     def _within(self, points: Ints, radius: Floats) -> tuple[Ints, Ints, Floats]:
-        """Positions in `points`, the exits within their radius, and what is left of it."""
-        _, keys, values = self._table(points, radius)
+        """Return positions in `points`, exits within their radius, and the metres left of it."""
+        _, keys, values = self._known_within(points, radius)
         nodes = len(self._exits)
         owner, entry = ranges(*(np.searchsorted(keys, (points + i) * nodes) for i in (0, 1)))
         left = np.minimum(radius[owner], self.longest) - values[entry]
@@ -185,7 +209,7 @@ class Walking:
         return self._track[np.unique(self._within(points, reach)[1])]
 
     def streets_within(self, radius: float, *each_of: Stops) -> Floats:
-        """The pieces of street, as their two ends, that are near a stop of each of these sets."""
+        """Return the pieces of street, as their two ends, that are near a stop of every set."""
         graph = self._graph
         left = radius - np.max([self._from(stops)[0] for stops in each_of], axis=0)
         edges = np.vstack([graph.street_edges, graph.street_edges[:, ::-1]])
@@ -198,5 +222,6 @@ class Walking:
 
 @lru_cache(maxsize=4)
 def walking(network: Network, demand: Demand, streets: Streets) -> Walking:
+    """Return the distance by which people may walk along the track too, as on a bus route."""
     graph = walk_graph(network, demand, streets)
     return Walking(network, graph, graph.track, np.arange(len(graph.track)))
