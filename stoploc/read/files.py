@@ -1,4 +1,4 @@
-"""Reads a file of any supported format, which is told from its content."""
+"""Reads a file of any supported format as a layer, by handing it to the reader of that format."""
 
 import io
 import os
@@ -9,24 +9,28 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from stoploc.base.errors import InputError
+from stoploc.base.notes import phrase
+from stoploc.base.wording import Wording
 from stoploc.read.common import limits
 from stoploc.read.common.archive import Archive, damage_to, zipped
 from stoploc.read.common.cells import Window
-from stoploc.read.common.gdal import read_gis
-from stoploc.read.common.hints import NOBODY, Guess, Hints, Listener, Log, Question, named, quoted
+from stoploc.read.common.file_format import FileFormat, format_by_signature, format_of
+from stoploc.read.common.file_hints import Hints, named
 from stoploc.read.common.layer import Layer, Role
+from stoploc.read.common.log import NO_LISTENER, Listener, Log
 from stoploc.read.common.parsed import Parsed
+from stoploc.read.common.questions import FileQuestion, Guess, quoted
 from stoploc.read.common.text import decode
 from stoploc.read.formats.built_up import read_built_up
 from stoploc.read.formats.delimited import read_csv
 from stoploc.read.formats.excel import read_excel
 from stoploc.read.formats.geojson import read_geojson
-from stoploc.read.formats.gis import gis_layer, read_kml, read_shapefiles
+from stoploc.read.formats.gis import read_geopackage, read_kml, read_shapefiles
 from stoploc.read.formats.gtfs import read_gtfs
 from stoploc.read.formats.institutions import read_institutions
-from stoploc.read.formats.lintim import read_giv
-from stoploc.read.formats.osm import is_osm, read_osm
-from stoploc.read.formats.raster import is_tiff, read_raster
+from stoploc.read.formats.lintim import StopFile, read_giv
+from stoploc.read.formats.osm import read_osm
+from stoploc.read.formats.raster import read_raster
 
 FilePath = str | os.PathLike[str]
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".giv")
@@ -36,8 +40,13 @@ _GTFS = ("agency", "stops", "routes", "trips", "stop_times", "shapes", "location
 _IN_FEEDS = (*(f"{name}.txt" for name in _GTFS), "locations.geojson")
 
 
+@phrase
+def which_file_in_archive(say: Wording, source: str, options: tuple[str, ...]) -> str:
+    return f"{source} holds {quoted(options)}. Name the one to read{say.flag('--layer')}."
+
+
 @dataclass(frozen=True, eq=False)
-class Source:
+class SourceFile:
     """A file's name and content, and what the user said about it.
 
     `parsed` keeps a feed's tables for a reading with other hints, so it goes with this `data` only.
@@ -52,6 +61,7 @@ class Source:
 
 
 def read_bytes(path: FilePath) -> bytes:
+    """Return the content of a file, and refuse one that is missing, unreadable or too large."""
     try:
         limits.check(Path(path).stat().st_size / 1e6, limits.FILE_MB, str(path), "MB")
         return Path(path).read_bytes()
@@ -59,33 +69,44 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
 
 
-def source_at(path: FilePath, hints: Hints) -> Source:
-    """A file on disk. A shapefile comes with its other parts, and a folder is a GTFS feed.
+def source_at(path: FilePath, hints: Hints) -> SourceFile:
+    """Load a file from disk. A shapefile with its other parts, or a feed's folder, becomes a zip.
 
     It is to be read once, and keeps nothing that is parsed.
     """
-    path, parts = Path(path), []
+    path = Path(path)
     with suppress(OSError):  # which reading it will tell
         if path.is_file():
             with path.open("rb") as stream:
-                if is_tiff(start := stream.read(4)):
-                    return Source(path.name, start, hints, parsed=None, path=path)
+                if format_by_signature(start := stream.read(4)) is FileFormat.GEOTIFF:
+                    return SourceFile(path.name, start, hints, parsed=None, path=path)
+    parts = _parts_on_disk(path)
+    data = zipped({part.name: read_bytes(part) for part in parts}) if parts else read_bytes(path)
+    return SourceFile(path.name, data, hints, parsed=None)
+
+
+def _parts_on_disk(path: Path) -> list[Path]:
+    """Return the files of a feed's folder or of a shapefile, and none for any other path."""
     if path.is_dir():
-        parts = [own for name in _IN_FEEDS if (own := path / name).exists()]
-        if path / "stop_times.txt" in parts:
-            files = (own for own in sorted(path.iterdir()) if own.is_file())
-            parts = [own for own in files if own.name[0] != "." and own.suffix.lower() != ".zip"]
-    elif path.suffix.lower() == ".shp" and path.exists():
-        parts = [own for own in path.parent.iterdir() if own.stem == path.stem and own.is_file()]
-    data = zipped({own.name: read_bytes(own) for own in parts}) if parts else read_bytes(path)
-    return Source(path.name, data, hints, parsed=None)
+        if not (path / "stop_times.txt").exists():
+            return [path / name for name in _IN_FEEDS if (path / name).exists()]
+        files = (file for file in sorted(path.iterdir()) if file.is_file())
+        return [file for file in files if file.name[0] != "." and file.suffix.lower() != ".zip"]
+    if path.suffix.lower() == ".shp" and path.exists():
+        return [file for file in path.parent.iterdir() if file.stem == path.stem and file.is_file()]
+    return []
+
+
+def read_file(path: FilePath, role: Role) -> Layer:
+    """Read a file on disk for its role, without hints."""
+    return read_layer(source_at(path, Hints()), role)
 
 
 def read_layer(
-    source: Source,
+    source: SourceFile,
     role: Role,
-    stops: Source | None = None,
-    listener: Listener = NOBODY,
+    stops: SourceFile | None = None,
+    listener: Listener = NO_LISTENER,
     window: Callable[[], Window | None] = lambda: None,
 ) -> Layer:
     """Read a file for its role. LinTim's edges need the file of `stops` too.
@@ -96,89 +117,113 @@ def read_layer(
     log = Log(source.name, source.hints, listener=listener, window=window)
     if source.path:
         return read_raster(source.path, source.name, log, role)
-    return _read(source.data, source.name, log, role, stops, source.parsed)
+    file_format = format_of(source.data, source.name, source.name)
+    if file_format is FileFormat.ZIP:
+        return _read_archive(Archive(source.data, source.name), log, role, source.parsed)
+    return _read_single(source, file_format, log, role, stops)
 
 
-def _read(
-    data: bytes, name: str, log: Log, role: Role, stops: Source | None, parsed: Parsed | None = None
+def _read_single(
+    file: SourceFile, file_format: FileFormat, log: Log, role: Role, stops: SourceFile | None
 ) -> Layer:
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        archive = Archive(data, log.source)
-        if archive.ending("workbook.xml"):
-            return read_excel(data, log, role)
-        if name != log.source:
+    """Read a file that is not an archive, though it may have come out of one."""
+    match file_format:
+        case FileFormat.EXCEL:
+            return read_excel(file.data, log, role)
+        case FileFormat.GEOTIFF:
+            return read_raster(io.BytesIO(file.data), file.name, log, role)
+        case FileFormat.GEOPACKAGE:
+            return read_geopackage(file.data, log, role)
+        case FileFormat.OPENSTREETMAP:
+            return _read_extract(file.data, log, role)
+    text = decode(file.data, log, mend=True)  # which refuses the other binary formats
+    match file_format:
+        case FileFormat.KML:
+            return read_kml(text, log, role)
+        case FileFormat.JSON:
+            return read_geojson(text, log, role)
+        case FileFormat.LINTIM:
+            return read_giv(text, log, role, _stop_file(stops) if stops else None)
+        case FileFormat.OTHER_XML:
             raise InputError(
-                f"{log.source} holds another archive, {name}. Unpack it, and load that."
+                f"{log.source} is XML, but neither KML nor OpenStreetMap. Save it as GeoJSON."
             )
-        return _unpacked(archive, log, role, parsed)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        return read_excel(data, log, role)
-    if is_tiff(data):
-        return read_raster(io.BytesIO(data), name, log, role)
-    if data.startswith(b"SQLite format"):
-        return gis_layer(read_gis({"layers.gpkg": data}, log.source), log, role)
-    if is_osm(data):
-        suffix = ".pbf" if data[0] == 0 else ".osm"
-        if role == "places":
-            return read_institutions(data, suffix, log.source)
-        if role == "demand":
-            return read_built_up(data, suffix, log)
-        return read_osm(data, suffix, log.source, role)
-    text, name = decode(data, log, mend=True), name.lower()
-    start = text[:10_000].lstrip()[:1]
-    if start == "<" and re.search(r"<(\w+:)?kml\b", text[:5000]):
-        return read_kml(text, log, role)
-    if start == "<" and not name.endswith(".csv"):
-        raise InputError(
-            f"{log.source} is XML, but neither KML nor OpenStreetMap. Save it as GeoJSON."
-        )
-    if name.endswith(".giv"):
-        companion = (
-            (stops.name, decode(stops.data, Log(stops.name, stops.hints))) if stops else None
-        )
-        return read_giv(text, log, role, companion)
-    is_json = start == "{" or name.endswith("json") or (start == "[" and not name.endswith(".csv"))
-    return (read_geojson if is_json else read_csv)(text, log, role)
+    return read_csv(text, log, role)
+
+
+def _read_extract(data: bytes, log: Log, role: Role) -> Layer:
+    """Read what the role takes from an OpenStreetMap extract."""
+    if role == "places":
+        return read_institutions(data, log.source)
+    if role == "demand":
+        return read_built_up(data, log)
+    return read_osm(data, log, role)
+
+
+def _stop_file(stops: SourceFile) -> StopFile:
+    return StopFile(stops.name, decode(stops.data, Log(stops.name, stops.hints)))
 
 
 def feeds_in(archive: Archive) -> list[PurePosixPath]:
-    """The stop_times.txt of each feed."""
+    """Return the path of the stop_times.txt of each GTFS feed in an archive."""
     return [path for path in archive.ending("stop_times.txt") if archive.beside(path, "stops.txt")]
 
 
-def _unpacked(archive: Archive, log: Log, role: Role, parsed: Parsed | None) -> Layer:
+def _read_archive(archive: Archive, log: Log, role: Role, parsed: Parsed | None) -> Layer:
+    """Read the part of an archive that suits the role best.
+
+    LinTim's file for the role comes first, unless there are shapefiles. Then come a feed, a raster
+    of demand, shapefiles, and any other file.
+    """
     feeds = feeds_in(archive)
-    rasters = archive.ending(*_RASTERS) * (role == "demand")
+    rasters = archive.ending(*_RASTERS) if role == "demand" else []
     if not (feeds or rasters) and archive.ending(".shp"):
         return read_shapefiles(archive, log, role)
-    files = feeds or rasters or archive.ending(*_IN_ARCHIVES)
-    files = files or archive.ending(*_RASTERS, ".txt", ".zip", ".kmz")
     if lintim := archive.ending({"network": "edge", "stops": "stop"}.get(role, role) + ".giv"):
-        files = lintim
+        path = _choose_file(lintim, list(map(str, lintim)), log)
+        stops = archive.beside(path, re.sub("edge", "stop", path.name, flags=re.IGNORECASE))
+        stop_file = SourceFile(stops.name, archive.read(stops)) if stops else None
+        return _read_member(archive, path, log, role, stop_file)
+    if feeds:
+        path = _choose_file(feeds, [str(path.parent) for path in feeds], log)
+        return read_gtfs(archive, path, log, role, parsed)
+    if rasters:
+        path = _choose_file(rasters, list(map(str, rasters)), log)
+        with damage_to(log.source):
+            stream = archive.open(path)
+        return read_raster(stream, path.name, log, role)
+    files = archive.ending(*_IN_ARCHIVES) or archive.ending(*_RASTERS, ".txt", ".zip", ".kmz")
     if not files:
         raise InputError(
             f"{log.source} holds no GTFS feed, shapefile, KML or table. Check its content."
         )
-    options = [str(path.parent if feeds else path) for path in files]
+    return _read_member(archive, _choose_file(files, list(map(str, files)), log), log, role)
+
+
+def _choose_file(paths: list[PurePosixPath], options: list[str], log: Log) -> PurePosixPath:
+    """Return the only one of the paths, or the one that the user names by one of the `options`."""
     chosen = named(log.hints.layers, options)[:1] or options
     if len(chosen) > 1:
-        raise Question(
-            f"{log.source} holds {quoted(options)}. Name the one to read (--layer).",
-            Guess("layers", "File", (), tuple(options)),
+        raise FileQuestion(
+            which_file_in_archive(log.source, tuple(options)),
+            Guess("layers", "File", (), tuple(options), only_one=True),
         )
     if len(options) > 1:
-        log.guess("layers", "File", chosen, options)
-    path = files[options.index(chosen[0])]
-    if feeds:
-        return read_gtfs(archive, path, log, role, parsed)
-    if path in rasters:
-        with damage_to(log.source):
-            stream = archive.open(path)
-        return read_raster(stream, path.name, log, role)
-    own = archive.beside(path, re.sub("edge", "stop", path.name, flags=re.IGNORECASE))
-    stops = Source(own.name, archive.read(own)) if own and lintim else None
-    return _read(archive.read(path), f"/{path.name}"[path.name != log.source :], log, role, stops)
+        log.guess("layers", "File", chosen, options, only_one=True)
+    return paths[options.index(chosen[0])]
 
 
-def read_file(path: FilePath, role: Role) -> Layer:
-    return read_layer(source_at(path, Hints()), role)
+def _read_member(
+    archive: Archive, path: PurePosixPath, log: Log, role: Role, stops: SourceFile | None = None
+) -> Layer:
+    """Read one file of an archive. An archive within an archive is refused."""
+    member = SourceFile(path.name, archive.read(path))
+    file_format = format_of(member.data, log.source, member.name)
+    if file_format is FileFormat.ZIP:
+        raise InputError(
+            f"{log.source} holds another archive, {member.name}. Unpack it, and load that."
+        )
+    return _read_single(member, file_format, log, role, stops)
+
+
+Source = SourceFile  # SHIM

@@ -71,6 +71,12 @@ def read_gis(
     return layers
 
 
+def read_extract(data: bytes, source: str, only: Mapping[str, str]) -> list[GisLayer]:
+    """Return layers of an OpenStreetMap extract in PBF or XML, chosen as in `read_gis`."""
+    suffix = ".pbf" if data[0] == 0 else ".osm"
+    return read_gis({f"extract{suffix}": data}, source, only)
+
+
 def ask_raster(request: Mapping[str, Any], folder: str, source: str) -> bytes:
     """What `raster_worker.py` prints of a GeoTIFF. It looks at no file beside that."""
     import rasterio  # slow to import

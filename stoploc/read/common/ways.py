@@ -7,7 +7,7 @@ from stoploc.base.arrays import Floats, Ints
 
 
 class Trait(IntFlag):
-    """Project files store these numbers, so they must not change."""
+    """What a road or railway is. Project files store these numbers, so they must not change."""
 
     ROAD = 1  # a bus could drive on it
     PUBLIC = 2  # a public road, unlike a driveway or a service road
@@ -24,8 +24,11 @@ OBSTRUCTING = Trait.PUBLIC | Trait.BRIDGE | Trait.TUNNEL | Trait.MOTORWAY | Trai
 
 
 @dataclass(frozen=True, eq=False)
-class Ways:
-    """Lines, and the sum of the traits of each."""
+class TaggedWays:
+    """The `lines` of roads and railways, and for each of them its `Trait` flags as one number."""
 
     lines: tuple[Floats, ...]
     traits: Ints
+
+
+Ways = TaggedWays  # SHIM

@@ -11,7 +11,7 @@ from stoploc.read.common.archive import damage_to
 from stoploc.read.common.hints import Guess, Log, Question, named, quoted
 from stoploc.read.common.layer import Layer, Role
 from stoploc.read.formats.delimited import no_coordinates
-from stoploc.read.tables.columns import Table
+from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.finder import HEAD, Header, Row, find_header, table_under
 from stoploc.read.tables.rows import table_layer
 
@@ -38,7 +38,7 @@ def rows_of(sheets: Sheets, sheet: str, most: int = EXCEL_ROWS) -> Iterator[Row]
         yield f"row {number}", list(cells[:filled])
 
 
-def _table(sheets: Sheets, log: Log) -> tuple[Table, Header]:
+def _table(sheets: Sheets, log: Log) -> tuple[DataTable, Header]:
     rows = partial(rows_of, sheets)
     wanted = named(log.hints.layers, list(sheets))[:1]
     heads = {sheet: find_header(list(rows(sheet, HEAD)), log) for sheet in wanted or sheets}
@@ -47,13 +47,13 @@ def _table(sheets: Sheets, log: Log) -> tuple[Table, Header]:
     if len(chosen) > 1:
         raise Question(
             f"{log.source} has coordinates on the sheets {quoted(chosen)}. Name one (--sheet).",
-            Guess("layers", "Sheet", (), tuple(chosen)),
+            Guess("layers", "Sheet", (), tuple(chosen), only_one=True),
         )
     if not chosen:
         first = next(rows(next(iter(heads)), 1), ("", ()))[1]
         raise no_coordinates(log, f"its sheets are {quoted(list(sheets))}", tuple(map(str, first)))
     if len(sheets) > 1:
-        log.guess("layers", "Sheet", chosen, list(sheets))
+        log.guess("layers", "Sheet", chosen, list(sheets), only_one=True)
         log.note(f"the sheet “{chosen[0]}” was read.")
     return table_under(found[chosen[0]], rows(chosen[0]), log, ragged=True), found[chosen[0]]
 

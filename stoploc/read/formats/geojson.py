@@ -15,7 +15,7 @@ from stoploc.base.phrases import count
 from stoploc.read.common import limits
 from stoploc.read.common.hints import Log
 from stoploc.read.common.layer import Layer, Role
-from stoploc.read.tables.columns import Table
+from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.features import DAMAGED, Parts, features_layer
 from stoploc.read.tables.positions import position_in
 from stoploc.read.tables.rows import table_layer
@@ -70,7 +70,7 @@ def _layer_in(document: Any, log: Log, role: Role) -> Layer:
         header: [properties.get(header) for *_, properties in features] for header in headers
     }
     log.crs = _stated_crs(document, log.source)
-    table = Table(log, columns, [f[0] for f in features], noun="feature")
+    table = DataTable(log, columns, [f[0] for f in features], noun="feature")
     is_bare = features and not parts.damaged and not any(parts.of.values())
     if is_bare and (position := position_in(table.sample(), log.hints)):
         return table_layer(table, role, position)

@@ -1,4 +1,4 @@
-"""The hospitals, schools and care homes of an OpenStreetMap extract."""
+"""Finds the hospitals, schools and care homes in an OpenStreetMap extract."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 
 from stoploc.base.errors import InputError
 from stoploc.geometry.projection import DEGREES
-from stoploc.read.common.gdal import GisLayer, read_gis
-from stoploc.read.common.globe import in_space
-from stoploc.read.common.layer import Layer, Place
+from stoploc.read.common.gdal import GisLayer, read_extract
+from stoploc.read.common.globe import geocentric
+from stoploc.read.common.layer import Institution, Layer
 from stoploc.read.common.tags import tagged_shapes
 
 SAME_NAME_WITHIN = 300.0  # m: features of one kind and name this close are one institution
@@ -35,7 +35,7 @@ _IN_OTHER_TAGS = " OR ".join(
 )
 _AMENITIES = tuple(value for key, value in _KIND_BY_TAG if key == "amenity")
 # The features to ask GDAL for. It has a column for the amenity of an area, but not of a node.
-PLACE_FILTERS = {
+INSTITUTION_FILTERS = {
     "points": _IN_OTHER_TAGS,
     "multipolygons": f"amenity IN {_AMENITIES} OR {_IN_OTHER_TAGS}",
 }
@@ -43,15 +43,17 @@ PLACE_FILTERS = {
 
 @dataclass(frozen=True)
 class _Feature:
+    """One node, building or area that is tagged as an institution."""
+
     kind: str
     name: str  # empty if it has none
     street: str
     shape: Any
 
 
-def read_institutions(data: bytes, suffix: str, source: str) -> Layer:
-    """An extract as a file of named points."""
-    places = places_among(read_gis({f"extract{suffix}": data}, source, only=PLACE_FILTERS))
+def read_institutions(data: bytes, source: str) -> Layer:
+    """Read an extract as a layer with one named point for each institution."""
+    places = institutions_among(read_extract(data, source, INSTITUTION_FILTERS))
     if not places:
         raise InputError(
             f"{source} has no hospitals, schools or care homes. Use an extract that keeps more "
@@ -67,12 +69,12 @@ def read_institutions(data: bytes, suffix: str, source: str) -> Layer:
     )
 
 
-def places_among(layers: Iterable[GisLayer]) -> tuple[Place, ...]:
-    """One place for each institution, which may be mapped as grounds, buildings and nodes."""
+def institutions_among(layers: Iterable[GisLayer]) -> tuple[Institution, ...]:
+    """Return each institution once, though it may be mapped as grounds, buildings and nodes."""
     features = [
         _Feature(kind, _name_in(tags), tags.get("addr:street", ""), shapely.make_valid(shape))
         for layer in layers
-        if layer.name in PLACE_FILTERS
+        if layer.name in INSTITUTION_FILTERS
         for shape, tags in tagged_shapes(layer)
         if (kind := _kind_of(tags))
     ]
@@ -86,13 +88,14 @@ def places_among(layers: Iterable[GisLayer]) -> tuple[Place, ...]:
     xy = shapely.get_coordinates(middles)
     parts = _parts_of_earlier(features, shapes, middles)
     return tuple(
-        Place(feature.kind, feature.name or _stand_in_name(feature), x, y)
+        Institution(feature.kind, feature.name or _name_for_unnamed(feature), x, y)
         for number, (feature, (x, y)) in enumerate(zip(features, xy.tolist(), strict=True))
         if number not in parts
     )
 
 
 def _kind_of(tags: Mapping[str, str]) -> str:
+    """Return the kind of institution that has these tags, or "" if it is none or not in use."""
     if "yes" in (tags.get("disused"), tags.get("abandoned")):
         return ""
     return next((kind for (key, value), kind in _KIND_BY_TAG.items() if tags.get(key) == value), "")
@@ -102,15 +105,15 @@ def _name_in(tags: Mapping[str, str]) -> str:
     return next((name for key in _NAME_TAGS if (name := tags.get(key, "").strip())), "")
 
 
-def _stand_in_name(feature: _Feature) -> str:
+def _name_for_unnamed(feature: _Feature) -> str:
     if feature.street:
         return f"{feature.kind.capitalize()} on {feature.street}"
     return f"Unnamed {feature.kind}"
 
 
 def _parts_of_earlier(features: list[_Feature], shapes: Any, middles: Any) -> set[int]:
-    """The numbers of the features that belong to the same institution as an earlier one."""
-    metres = in_space(shapely.get_coordinates(middles))
+    """Return the numbers of the features that belong to the same institution as an earlier one."""
+    metres = geocentric(shapely.get_coordinates(middles))
     inside = shapely.STRtree(middles).query(shapes, predicate="covers")
     nested = {(min(pair), max(pair)) for pair in inside.T.tolist() if pair[0] != pair[1]}
     parts = set()

@@ -30,7 +30,7 @@ class Counted:
 
 
 @dataclass
-class Table:
+class DataTable:
     """Columns by header. `rows` says where each row stands in the file, such as "line 7"."""
 
     log: Log
@@ -44,7 +44,7 @@ class Table:
     km2: Floats | None = None  # the area of each row's cell or polygon
     stop_ids: tuple[str, ...] = ()  # of all rows, left out or not
 
-    def only(self, rows: Sequence[int]) -> Table:
+    def only(self, rows: Sequence[int]) -> DataTable:
         columns = {header: [cells[row] for row in rows] for header, cells in self.columns.items()}
         km2 = None if self.km2 is None else self.km2[list(rows)]
         return replace(self, columns=columns, rows=[self.rows[row] for row in rows], km2=km2)
@@ -56,11 +56,13 @@ class Table:
     def places(self, rows: Mask) -> list[str]:
         return [self.rows[row] for row in np.flatnonzero(rows)]
 
-    def without(self, rows: Mask, why: str) -> Table:
+    def without(self, rows: Mask, why: str) -> DataTable:
         self.log.skip(self.places(rows), self.noun, why)
         return self.only(np.flatnonzero(~rows).tolist()) if rows.any() else self
 
-    def rejecting(self, rows: Mask, why: str, cause: Callable[[int], str], remedy: str) -> Table:
+    def rejecting(
+        self, rows: Mask, why: str, cause: Callable[[int], str], remedy: str
+    ) -> DataTable:
         """The table without these bad rows, unless most are bad. `cause` tells one row's fault."""
         if not rows.any():
             return self
@@ -175,3 +177,6 @@ class Table:
                 self.log.note(f"“{header}” was multiplied by {scale:,}, as its header says.")
             return self.optional(header, "load") * scale
         return np.full(len(self.rows), np.nan)
+
+
+Table = DataTable  # SHIM

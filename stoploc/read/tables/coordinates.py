@@ -11,7 +11,7 @@ from stoploc.read.common.hints import named, quoted
 from stoploc.read.common.strays import strays, unknown_at_origin
 from stoploc.read.tables.angles import HEMISPHERE, halves, in_degrees
 from stoploc.read.tables.axes import first_axis
-from stoploc.read.tables.columns import Table
+from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.grids import cells_of
 from stoploc.read.tables.headers import plain, words
 from stoploc.read.tables.numbers import is_blank, text_of
@@ -20,7 +20,7 @@ from stoploc.read.tables.positions import Position, further_parts
 _TOTAL = ("total", "totals", "totale", "totaal", "sum", "summe", "suma", "somme", "gesamt")
 
 
-def placed_rows(table: Table, position: Position) -> tuple[Table, Floats]:
+def placed_rows(table: DataTable, position: Position) -> tuple[DataTable, Floats]:
     """The rows that have a place, and their (x, y)."""
     log, own = table.log, position.columns
     read = {"axes": _of_axes, "pair": _of_pairs, "cell": _of_cells}[position.form]
@@ -56,7 +56,7 @@ def placed_rows(table: Table, position: Position) -> tuple[Table, Floats]:
     return table, xy[~off]
 
 
-def _totals(table: Table, xy: Floats) -> Mask:
+def _totals(table: DataTable, xy: Floats) -> Mask:
     """A spreadsheet's row of totals may add up the coordinates too."""
     totals = np.isclose(2 * xy, xy.sum(axis=0), rtol=1e-6, atol=0).all(axis=1) & (len(xy) > 2)
     if totals.any():
@@ -64,7 +64,7 @@ def _totals(table: Table, xy: Floats) -> Mask:
     return totals
 
 
-def _of_axes(table: Table, position: Position) -> tuple[Table, Floats]:
+def _of_axes(table: DataTable, position: Position) -> tuple[DataTable, Floats]:
     log, (across, up) = table.log, position.columns
     log.guess("x", "Longitude, or x", [across], list(table.columns))
     log.guess("y", "Latitude, or y", [up], list(table.columns))
@@ -92,7 +92,7 @@ def _of_axes(table: Table, position: Position) -> tuple[Table, Floats]:
     return replace(table, placing=tuple(used), mark=whole.mark), xy
 
 
-def _numbers(table: Table, across: str, up: str) -> Floats:
+def _numbers(table: DataTable, across: str, up: str) -> Floats:
     """Rows of (x, y). Hemisphere letters overrule the order of the columns."""
     (x, x_sides), (y, y_sides) = (in_degrees(table.columns[own]) for own in (across, up))
     numbers = replace(table, columns={across: x, up: y})
@@ -115,7 +115,7 @@ def _numbers(table: Table, across: str, up: str) -> Floats:
     return xy
 
 
-def _of_pairs(table: Table, position: Position) -> tuple[Table, Floats]:
+def _of_pairs(table: DataTable, position: Position) -> tuple[DataTable, Floats]:
     log, (header,) = table.log, position.columns
     cells, every = table.columns[header], list(table.columns)
     pairs = [halves(cell) or ("", "") for cell in cells]
@@ -148,7 +148,7 @@ def _of_pairs(table: Table, position: Position) -> tuple[Table, Floats]:
     return table, xy
 
 
-def _of_cells(table: Table, position: Position) -> tuple[Table, Floats]:
+def _of_cells(table: DataTable, position: Position) -> tuple[DataTable, Floats]:
     (header,) = position.columns
     cells = cells_of(table.columns[header])
     table.log.crs = cells.crs

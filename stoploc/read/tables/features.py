@@ -15,7 +15,7 @@ from stoploc.read.common.hints import Log
 from stoploc.read.common.layer import LINE_ROLES, Layer, Role, layer_of
 from stoploc.read.common.lengthless import usable_lines
 from stoploc.read.common.strays import strays
-from stoploc.read.tables.columns import Table
+from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.line_columns import line_fields
 from stoploc.read.tables.measures import measure_of
 from stoploc.read.tables.points import point_fields
@@ -68,7 +68,9 @@ def parts_of(shapes: Any) -> Parts:
     return parts
 
 
-def features_layer(parts: Parts, table: Table, role: Role, *, says_degrees: bool = False) -> Layer:
+def features_layer(
+    parts: Parts, table: DataTable, role: Role, *, says_degrees: bool = False
+) -> Layer:
     log, takes = table.log, _TAKES[role]
     ids = stop_ids(table) if role in ("network", "stops") else ()
     present = {row for own in parts.of.values() for row, _ in own} | parts.damaged.keys()
@@ -107,14 +109,14 @@ def features_layer(parts: Parts, table: Table, role: Role, *, says_degrees: bool
     return layer_of(log, **found, **_points(parts, table, role))
 
 
-def _drop_lengthless(parts: Parts, table: Table) -> None:
+def _drop_lengthless(parts: Parts, table: DataTable) -> None:
     lines = parts.of["line"]
     rows = [table.rows[row] for row, _ in lines]
     usable = usable_lines([xy for _, xy in lines], rows, table.log)
     parts.of["line"] = [lines[line] for line in usable]
 
 
-def _drop_bad(parts: Parts, table: Table, says_degrees: bool) -> None:
+def _drop_bad(parts: Parts, table: DataTable, says_degrees: bool) -> None:
     """Leave out damaged features and those far astray. A line loses just a bend that is astray."""
     log, lines = table.log, parts.of["line"]
     rings, ring = shapely.get_coordinates([a for _, a in parts.of["polygon"]], return_index=True)
@@ -163,7 +165,7 @@ def _by_row(polygons: list[tuple[int, Any]]) -> dict[int, Any]:
     return {row: shapely.MultiPolygon(own) for row, own in found.items()}
 
 
-def _points(parts: Parts, table: Table, role: Role) -> dict[str, Any]:
+def _points(parts: Parts, table: DataTable, role: Role) -> dict[str, Any]:
     """A point inside each feature's polygons stands for them all. These come last."""
     log, points, whole = table.log, parts.of["point"], _by_row(parts.of["polygon"])
     shapes = shapely.make_valid(np.array(list(whole.values()), dtype=object))

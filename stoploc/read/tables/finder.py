@@ -12,7 +12,7 @@ from stoploc.base.errors import InputError
 from stoploc.read.common import limits
 from stoploc.read.common.hints import Log
 from stoploc.read.tables.angles import number_in
-from stoploc.read.tables.columns import SAMPLE, Table
+from stoploc.read.tables.columns import SAMPLE, DataTable
 from stoploc.read.tables.headers import NAME, names_ids, plain
 from stoploc.read.tables.measures import names_people
 from stoploc.read.tables.positions import Position, by_headers, by_values, is_place
@@ -59,7 +59,9 @@ def find_header(head: Sequence[Row], log: Log) -> Header | None:
     return None
 
 
-def table_under(header: Header, rows: Iterator[Row], log: Log, *, ragged: bool = False) -> Table:
+def table_under(
+    header: Header, rows: Iterator[Row], log: Log, *, ragged: bool = False
+) -> DataTable:
     """The table, from all `rows` of its file.
 
     If `ragged`, cells beyond the header are notes beside the table, not signs of a stray separator.
@@ -111,7 +113,7 @@ def _whole_header(
     return names, rows
 
 
-def _table(names: list[str], header: list[str], rows: Iterable[Row], log: Log) -> Table:
+def _table(names: list[str], header: list[str], rows: Iterable[Row], log: Log) -> DataTable:
     places, body, width = [], [], len(names)
     for place, cells in rows:
         first = _text(cells[0]) if cells else ""
@@ -124,7 +126,7 @@ def _table(names: list[str], header: list[str], rows: Iterable[Row], log: Log) -
         limits.check(len(body), limits.ROWS, log.source, "rows")
     if not body:
         raise InputError(f"{log.source} has a header but no rows. Add a row for each point.")
-    table = Table(log, _columns(names, body), places)
+    table = DataTable(log, _columns(names, body), places)
     table.stop_ids = stop_ids(table)
     unclosed = np.array([isinstance(cells, Unclosed) for cells in body])
     table = table.rejecting(

@@ -10,11 +10,11 @@ from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
 from stoploc.read.common.hints import NONE, quoted
 from stoploc.read.tables import headers
-from stoploc.read.tables.columns import Table
+from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.headers import find
 from stoploc.read.tables.numbers import is_blank, readings, text_of
 from stoploc.read.tables.positions import coordinate_columns
-from stoploc.read.tables.weights import as_count, may_count, scale_of, weight_column
+from stoploc.read.tables.weights import as_count, may_count, measured, scale_of, weight_column
 
 MOST_GROUPS = 12
 
@@ -28,6 +28,7 @@ class People:
     groups: dict[str, Floats]
     radii: Floats | None
     gauges: tuple[str, ...]
+    from_density: bool
 
     def fields(self, rows: Ints) -> dict[str, Any]:
         """Those of a layer with a point for each of `rows`. A row's points share its people."""
@@ -41,7 +42,7 @@ class People:
         }
 
 
-def people_in(table: Table) -> People:
+def people_in(table: DataTable) -> People:
     log, numbers = table.log, number_columns(table)
     header = weight_column(table, numbers)
     options = list(dict.fromkeys([*numbers, header or NONE, NONE]))
@@ -62,10 +63,17 @@ def people_in(table: Table) -> People:
     for own in find(table.columns, ("gauge",))[:1]:
         gauges = tuple("" if is_blank(cell) else str(cell) for cell in table.columns[own])
         log.note(f"points with a “{own}” have that as their own distance.")
-    return People(usable, weights, groups, radii, gauges)
+    return People(
+        usable,
+        weights,
+        groups,
+        radii,
+        gauges,
+        bool(header and measured(table, header).kind == "density"),
+    )
 
 
-def _weights(table: Table, header: str) -> tuple[Floats, Mask]:
+def _weights(table: DataTable, header: str) -> tuple[Floats, Mask]:
     log, counted = table.log, table.counted(header)
     table.reject_counts(header, "weight", counted.bad, table.noun, "with an unusable weight")
     if len(hidden := np.flatnonzero(counted.withheld)):
@@ -90,7 +98,7 @@ def _weights(table: Table, header: str) -> tuple[Floats, Mask]:
     return np.nan_to_num(values), ~counted.bad
 
 
-def number_columns(table: Table) -> list[str]:
+def number_columns(table: DataTable) -> list[str]:
     known = (*headers.LONGITUDE, *headers.LATITUDE, *headers.X, *headers.Y, *headers.NAME)
     taken = {*find(table.columns, (*known, *headers.NO_WEIGHT)), *table.placing}
     taken |= coordinate_columns(table.sample())

@@ -7,12 +7,14 @@ import numpy as np
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.inputs.demand import STREET_METRES
 from stoploc.read.common.layer import Role
-from stoploc.read.tables.columns import Table
+from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.people import people_in
 from stoploc.read.tables.stations import as_stations
 
 
-def point_fields(table: Table, rows: Ints, xy: Floats, role: Role) -> tuple[dict[str, Any], Mask]:
+def point_fields(
+    table: DataTable, rows: Ints, xy: Floats, role: Role
+) -> tuple[dict[str, Any], Mask]:
     """A layer's fields for the points `xy`, each of one of the `rows`; and which points stay."""
     if role == "demand":
         people = people_in(table)

@@ -16,7 +16,7 @@ from stoploc.read.common.layer import LINE_ROLES, Layer, Role, layer_of
 from stoploc.read.common.lengthless import usable_lines
 from stoploc.read.common.lone_vertices import mended_text
 from stoploc.read.tables import headers
-from stoploc.read.tables.columns import Table
+from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.coordinates import placed_rows
 from stoploc.read.tables.features import Parts, features_layer, parts_of
 from stoploc.read.tables.headers import find
@@ -29,7 +29,7 @@ from stoploc.read.tables.stations import NO_STOPS, no_stops
 _ORDER = ("sequence", "seq", "order", "shapeptsequence", "vertexindex")
 
 
-def table_layer(table: Table, role: Role, first_seen: Position) -> Layer:
+def table_layer(table: DataTable, role: Role, first_seen: Position) -> Layer:
     """`first_seen` is what the first rows showed of the coordinates. The whole may show better."""
     log, shapes_first = table.log, role in (*LINE_ROLES, "areas", "boundaries")
     position = position_in(table.sample(), log.hints, shapes_first=shapes_first) or first_seen
@@ -50,7 +50,7 @@ def table_layer(table: Table, role: Role, first_seen: Position) -> Layer:
     return layer_of(log, says_degrees=position.says_degrees, stop_ids=ids, **fields)
 
 
-def _without_captions(table: Table, position: Position) -> Table:
+def _without_captions(table: DataTable, position: Position) -> DataTable:
     """Rows right below the header that have no place and no numbers, but such things as units."""
     captions, found = np.zeros(len(table.rows), dtype=bool), dict[str, str]()
     placing = zip(*(table.columns[own] for own in position.columns), strict=True)
@@ -65,7 +65,7 @@ def _without_captions(table: Table, position: Position) -> Table:
     return replace(table.without(captions, "of captions"), captions=found)
 
 
-def _lines(table: Table, xy: Floats, role: Role, position: Position) -> dict[str, Any]:
+def _lines(table: DataTable, xy: Floats, role: Role, position: Position) -> dict[str, Any]:
     """A layer's fields for rows of vertices, which are grouped by a column that names the line.
 
     A line has the load and the other values of its first row.
@@ -98,7 +98,7 @@ def _lines(table: Table, xy: Floats, role: Role, position: Position) -> dict[str
     return fields | {"loads": table.loads()[first_rows]}
 
 
-def _shapes(table: Table, header: str) -> Parts:
+def _shapes(table: DataTable, header: str) -> Parts:
     """The geometries in a column of WKT or GeoJSON, which leaves the table."""
     texts = [" ".join(text_of(cell).split()) for cell in table.columns.pop(header)]
     if codes := {found[1] for text in texts if (found := re.match(r"SRID=(\d+);", text))}:

@@ -6,30 +6,30 @@ from stoploc.base.arrays import Floats, Mask
 from stoploc.base.phrases import count
 from stoploc.geometry.sites import STATION
 from stoploc.read.common.globe import in_space
-from stoploc.read.tables.columns import Table
+from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.headers import find
 from stoploc.read.tables.numbers import is_blank, text_of
 
 NO_STOPS = "for an entrance, a passage or a boarding area"
 
 
-def _column(table: Table, name: str) -> list[str]:
+def _column(table: DataTable, name: str) -> list[str]:
     for header in find(table.columns, (name,))[:1]:
         return [text_of(cell) for cell in table.columns[header]]
     return []
 
 
-def stop_ids(table: Table) -> tuple[str, ...]:
+def stop_ids(table: DataTable) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, _column(table, "stopid"))))
 
 
-def no_stops(table: Table) -> Mask:
+def no_stops(table: DataTable) -> Mask:
     """The rows of entrances, nodes and boarding areas."""
     kinds = _column(table, "locationtype") if find(table.columns, ("stopid",)) else []
     return np.isin(kinds or [""] * len(table.rows), ("2", "3", "4"))
 
 
-def as_stations(table: Table, xy: Floats) -> tuple[Mask, Floats]:
+def as_stations(table: DataTable, xy: Floats) -> tuple[Mask, Floats]:
     """Which rows stand for a stop, and where. Without their station, platforms meet halfway."""
     ids, parents = _column(table, "stopid"), _column(table, "parentstation")
     stays, xy = np.ones(len(xy), dtype=bool), xy.copy()

@@ -5,7 +5,7 @@ import numpy as np
 from stoploc.base.arrays import Floats
 from stoploc.read.common.hints import NONE, Guess, Question, named, quoted
 from stoploc.read.tables import headers
-from stoploc.read.tables.columns import Table
+from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.headers import find, plain
 from stoploc.read.tables.measures import (
     KM2,
@@ -21,18 +21,18 @@ from stoploc.read.tables.measures import (
 _ANOTHER = "name it as the weight column (--weight)"
 
 
-def measured(table: Table, header: str) -> Measure:
+def measured(table: DataTable, header: str) -> Measure:
     return measure_of(
         f"{header} ({table.captions[header]})" if header in table.captions else header
     )
 
 
-def may_count(table: Table, header: str) -> bool:
+def may_count(table: DataTable, header: str) -> bool:
     no_count = headers.NO_COUNT.search(header) or headers.names_ids(header)
     return not no_count and measured(table, header).kind == "count"
 
 
-def weight_column(table: Table, numbers: list[str]) -> str | None:
+def weight_column(table: DataTable, numbers: list[str]) -> str | None:
     """The column that the user names, or else the likeliest of the `numbers`."""
     log, every = table.log, list(table.columns)
     source, wanted = log.source, log.hints.weight
@@ -72,7 +72,7 @@ def weight_column(table: Table, numbers: list[str]) -> str | None:
     return found[0]
 
 
-def _likely(table: Table, numbers: list[str], counts: list[str]) -> list[str]:
+def _likely(table: DataTable, numbers: list[str], counts: list[str]) -> list[str]:
     """Counts of people; failing that a total beside their density or share; failing that those."""
     people = [h for h in counts if has_people_stem(h)] or [h for h in counts if names_people(h)]
     if people:
@@ -89,12 +89,12 @@ def _likely(table: Table, numbers: list[str], counts: list[str]) -> list[str]:
     return totals or densities or of_the_whole or list(table.columns)[2:] * is_raster
 
 
-def scale_of(table: Table, header: str) -> int:
+def scale_of(table: DataTable, header: str) -> int:
     own = measured(table, header)
     return own.scale if own.scale > 1 or own.kind != "count" else scale_in_title(table.title)
 
 
-def as_count(table: Table, header: str, values: Floats) -> Floats:
+def as_count(table: DataTable, header: str, values: Floats) -> Floats:
     """The people that a column's values stand for, with a note if these are not the same."""
     log, own = table.log, measured(table, header)
     if (scale := scale_of(table, header)) > 1:
@@ -119,7 +119,7 @@ def as_count(table: Table, header: str, values: Floats) -> Floats:
     return values
 
 
-def _area(table: Table, density_unit: str) -> tuple[str, Floats] | None:
+def _area(table: DataTable, density_unit: str) -> tuple[str, Floats] | None:
     """What gives each row's area, and that in km². A stated unit is surest, then the shape."""
     stated, unstated = [], []
     for header in table.columns:
