@@ -14,7 +14,7 @@ import typer
 from stoploc.inputs.network import SNAP_DISTANCE
 from stoploc.inputs.presets import PRESETS
 from stoploc.inputs.siting import OBSTACLE_KINDS
-from stoploc.read.common.hints import COUNTS_PER
+from stoploc.read.common.file_hints import COUNTS_PER
 from stoploc.read.samples import samples
 from stoploc.results.solving import TIME_LIMIT
 

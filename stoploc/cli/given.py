@@ -26,8 +26,9 @@ from stoploc.read.assembly.build_on import NamedTrack, read_build_on
 from stoploc.read.assembly.counting import counted_network, counted_problem
 from stoploc.read.assembly.loading import Inputs, assemble, read_files, tally_at
 from stoploc.read.assembly.rule_files import read_areas, read_places, read_stops
-from stoploc.read.common.hints import OF_COUNTS, Listener, hints_from
+from stoploc.read.common.file_hints import COUNT_HINTS, hints_from
 from stoploc.read.common.layer import ROLES
+from stoploc.read.common.log import Listener
 from stoploc.read.counts.stop_list import read_stop_list
 from stoploc.read.counts.tally import Tally
 from stoploc.read.files import source_at
@@ -134,7 +135,7 @@ def _spread_hints(flags: Flags) -> dict[str, Any]:
 
 def counts(flags: Flags) -> Tally | None:
     """Read the file of rider counts, if the flags name one."""
-    hints = {name: flags[name] for name in OF_COUNTS} | _table_hints(flags)
+    hints = {name: flags[name] for name in COUNT_HINTS} | _table_hints(flags)
     return tally_at(flags["counts"], hints_from(hints))
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, routes_named
 from stoploc.inputs.service import Service
-from stoploc.read.common.hints import Guess
+from stoploc.read.common.questions import Guess
 from stoploc.read.counts.matching import Match, uncounted
 from stoploc.ui import results, session
 from stoploc.ui.text import literal, shown

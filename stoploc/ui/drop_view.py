@@ -9,8 +9,8 @@ import streamlit as st
 from stoploc.base.errors import InputError
 from stoploc.geometry.merging import MOST_METRES
 from stoploc.project.workspace import token
-from stoploc.read.common.hints import Question
-from stoploc.read.detection import FEED_AND_COUNTS, PLAN, PROJECT, bundled, kinds_of
+from stoploc.read.common.questions import FileQuestion
+from stoploc.read.detection import FileKind, bundled, kinds_of
 from stoploc.read.files import Source
 from stoploc.ui import session, waiting
 from stoploc.ui.text import literal, show_error
@@ -24,7 +24,7 @@ KINDS = {
     "boundaries": "Boundaries for a table of people",
     "counts": "Rider counts",
     "streets": "Streets",
-    PLAN: "My plan",
+    FileKind.PLAN: "My plan",
     "": "Not used",
 }
 _ABOUT = (
@@ -91,13 +91,13 @@ def _dropped() -> None:
     tables = [source for use, source in earlier.items() if use.kind == "demand"]
     work.waiting = {}
     for source, found in zip(sources, kinds_of([*sources, *tables]), strict=False):
-        if found == PROJECT and len(sources) == 1:
+        if found == FileKind.PROJECT and len(sources) == 1:
             work.waiting = earlier
             _open(source)
             return
-        for kind in ("network", "counts") if found == FEED_AND_COUNTS else (found,):
+        for kind in found.uses:
             use = FileUse.of(kind, source)
-            if kind == PROJECT or (kind != PLAN and use in work.waiting):
+            if kind == FileKind.PROJECT or (kind != FileKind.PLAN and use in work.waiting):
                 work.unused.append(source)
             else:
                 work.waiting[use] = source
@@ -188,11 +188,11 @@ def _show_waiting() -> None:
     work, state = session.current(), st.session_state
     if error := work.refusal:
         kinds = {use.kind for use in work.waiting}
-        show_error(error, "" if kinds <= {PLAN} else "Nothing was changed.")
+        show_error(error, "" if kinds <= {FileKind.PLAN} else "Nothing was changed.")
         if "network" in kinds and not work.workspace.sample and work.workspace.files.keys() - kinds:
             about = "Without the earlier files. The Project page leads back to them."
             st.button("Load as a new project", on_click=_start_afresh, help=about)
-    if isinstance(error, Question) and error.guess:
+    if isinstance(error, FileQuestion) and error.guess:
         use = FileUse(error.role)
 
         def answer(hints: dict[str, Any]) -> None:

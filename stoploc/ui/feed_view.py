@@ -9,7 +9,8 @@ import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, with_id
-from stoploc.read.common.hints import ALL, Hints, Question
+from stoploc.read.common.file_hints import ALL, Hints
+from stoploc.read.common.questions import FileQuestion
 from stoploc.read.files import Source
 from stoploc.read.route_list import ListedRoute, RouteList, route_list, with_routes
 from stoploc.ui import results, session, waiting
@@ -92,7 +93,7 @@ def _read(hints: Hints) -> None:
     error = source and waiting.load({"network": replace(source, hints=hints)})
     del state["feed_wanted"]  # only now: another click breaks the reading off
     state.pop("feed_shown", None)
-    if isinstance(error, Question):
+    if isinstance(error, FileQuestion):
         st.warning("The whole feed is slow to read. Nothing was changed.")
         whole = {"feed_wanted": replace(hints, agencies=(ALL,))}
         st.button("Read the whole feed", on_click=lambda: state.update(whole))

@@ -6,8 +6,8 @@ import streamlit as st
 
 from stoploc.base.errors import InputError
 from stoploc.inputs.problem import Problem
-from stoploc.read.common.hints import Hints
-from stoploc.read.formats.osm import is_osm
+from stoploc.read.common.file_format import is_extract
+from stoploc.read.common.file_hints import Hints
 from stoploc.ui import frame, session, waiting
 from stoploc.ui.text import literal, show_error
 
@@ -44,7 +44,7 @@ def show_sources() -> None:
     """List free sources of demand, and offer an OpenStreetMap extract as a stand-in."""
     st.markdown(_SOURCES)
     streets = session.current().workspace.source_of("streets")
-    if streets and is_osm(streets.data) and st.button("Use my streets as a stand-in"):
+    if streets and is_extract(streets.data) and st.button("Use my streets as a stand-in"):
         hints = Hints(spread=session.current().settings.radius / 2)
         if error := waiting.load({"demand": replace(streets, hints=hints)}):
             show_error(error)

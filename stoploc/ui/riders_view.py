@@ -107,7 +107,7 @@ def _show_closures(plan: Plan) -> None:
             "Each closure, and how firm it is" if plan.firmness else "Each closure", anchor=False
         )
         st.caption(
-            f"{shown(firmness_sentence(plan))} A gain is that of the stop with the other kerbs that close "
-            "with it, if all else is as in the plan."
+            f"{shown(firmness_sentence(plan))} A gain is that of the stop with the other kerbs "
+            "that close with it, if all else is as in the plan."
         )
         results.table(rows)

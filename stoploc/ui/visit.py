@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from stoploc.base.errors import InputError
 from stoploc.project.work import Request, Work
 from stoploc.project.workspace import Workspace, token
-from stoploc.read.detection import PLAN
+from stoploc.read.detection import FileKind
 from stoploc.read.files import Source
 from stoploc.results.plan import Plan
 
@@ -17,8 +17,8 @@ from stoploc.results.plan import Plan
 class FileUse(NamedTuple):
     """What a chosen file is to be used as. There can be only one file for each use.
 
-    `kind` is a role such as "demand", or `PLAN`. A plan may come in several files, so each of them
-    is a use of its own, told apart by its name in `part`.
+    `kind` is the value of a `FileKind`, or empty for a file that is not used. A plan may come in
+    several files, so each of them is a use of its own, told apart by its name in `part`.
     """
 
     kind: str
@@ -27,7 +27,7 @@ class FileUse(NamedTuple):
     @classmethod
     def of(cls, kind: str, source: Source) -> FileUse:
         """Return the use of this file as a file of this kind."""
-        return cls(kind, source.name if kind == PLAN else "")
+        return cls(kind, source.name if kind == FileKind.PLAN else "")
 
 
 @dataclass

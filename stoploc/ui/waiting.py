@@ -9,9 +9,9 @@ import streamlit as st
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, listing
 from stoploc.project.own_plan import take_plan
-from stoploc.read.common.hints import Listener
 from stoploc.read.common.layer import Role
-from stoploc.read.detection import PLAN
+from stoploc.read.common.log import Listener
+from stoploc.read.detection import FileKind
 from stoploc.read.files import Source
 from stoploc.ui import frame, session
 from stoploc.ui.text import literal, shown, wording
@@ -61,7 +61,7 @@ def load_waiting() -> None:
         use: replace(source, hints=replace(source.hints, **hints))
         for use, source in work.waiting.items()
     }
-    plans = {use: source for use, source in sources.items() if use.kind == PLAN}
+    plans = {use: source for use, source in sources.items() if use.kind == FileKind.PLAN}
     data = {cast("Role", use.kind): source for use, source in sources.items() if use not in plans}
     work.refusal = load(data) if data else None
     if work.refusal is None:
