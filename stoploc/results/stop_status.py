@@ -15,7 +15,7 @@ from stoploc.track.fixed_stops import NO_TRIP, TRIP_END, Cause, Hold, holds_of
 from stoploc.track.stop_reasons import pinned_by_planner
 
 
-class Outcome(StrEnum):
+class StopOutcome(StrEnum):
     """What becomes of a stop. Maps and strips know the outcomes by these values."""
 
     STAYS = "stays"  # the model could have closed it
@@ -28,13 +28,13 @@ class Outcome(StrEnum):
 
 
 OUTCOME_LABELS: dict[str, str] = {
-    Outcome.STAYS: "Stays",
-    Outcome.FIXED: "Must stay",
-    Outcome.KEPT: "Always kept",
-    Outcome.CLOSES: "Closes",
-    Outcome.SKIPPED: "Skipped",
-    Outcome.NEW: "New stop",
-    Outcome.PINNED: "Pinned",
+    StopOutcome.STAYS: "Stays",
+    StopOutcome.FIXED: "Must stay",
+    StopOutcome.KEPT: "Always kept",
+    StopOutcome.CLOSES: "Closes",
+    StopOutcome.SKIPPED: "Skipped",
+    StopOutcome.NEW: "New stop",
+    StopOutcome.PINNED: "Pinned",
 }
 
 
@@ -46,7 +46,7 @@ class StopStatus:
     lifted that protection.
     """
 
-    kind: Outcome
+    kind: StopOutcome
     reason: str
     releasable: bool = False
     released: bool = False
@@ -65,17 +65,19 @@ def stop_statuses(plan: Plan) -> tuple[StopStatus, ...]:
 
     def status(stop: int) -> StopStatus:
         if stop in closed:
-            outcome = Outcome.SKIPPED if service.shared[stop] else Outcome.CLOSES
+            outcome = StopOutcome.SKIPPED if service.shared[stop] else StopOutcome.CLOSES
             return StopStatus(outcome, reasons.get(stop, ""))
         if stop in pinned:
-            return StopStatus(Outcome.KEPT, pinned_by_planner())
+            return StopStatus(StopOutcome.KEPT, pinned_by_planner())
         if hold := holds.get(stop):
-            return StopStatus(Outcome.FIXED, hold.reason, releasable=hold.cause is Cause.PROTECTED)
+            return StopStatus(
+                StopOutcome.FIXED, hold.reason, releasable=hold.cause is Cause.PROTECTED
+            )
         if service.termini[stop]:
-            return StopStatus(Outcome.FIXED, TRIP_END.reason)
+            return StopStatus(StopOutcome.FIXED, TRIP_END.reason)
         if stop in reasons:
-            return StopStatus(Outcome.STAYS, reasons[stop])
-        return StopStatus(Outcome.FIXED, NO_TRIP.reason)
+            return StopStatus(StopOutcome.STAYS, reasons[stop])
+        return StopStatus(StopOutcome.FIXED, NO_TRIP.reason)
 
     return tuple(
         replace(status(stop), released=True) if stop in released else status(stop)
@@ -105,11 +107,12 @@ def status_of(plan: Plan, change: Change) -> StopStatus:
     if change.action != ADD:
         return stop_statuses(plan)[change.stop]
     pinned = plan.figures.new_stops[change.stop].pinned
-    return StopStatus(Outcome.PINNED if pinned else Outcome.NEW, change.reason)
+    return StopStatus(StopOutcome.PINNED if pinned else StopOutcome.NEW, change.reason)
 
 
 Standing = StopStatus  # SHIM
 standings = stop_statuses  # SHIM
 standing_of = status_of  # SHIM
 WORDS = OUTCOME_LABELS  # SHIM
-STAYS, FIXED, KEPT, CLOSES, SKIPPED, NEW, PINNED = Outcome  # SHIM
+STAYS, FIXED, KEPT, CLOSES, SKIPPED, NEW, PINNED = StopOutcome  # SHIM
+Outcome = StopOutcome  # SHIM

@@ -11,6 +11,7 @@ from stoploc.results.change_list import change_rows
 from stoploc.results.own_list import plan_of_list
 from stoploc.track.far_ends import far_ends
 from tests.random_riders import Run, Town
+from tests.track.services import served_network
 
 
 def row(name, xs, y):
@@ -53,6 +54,12 @@ def test_the_far_end_is_where_a_trip_turns_back(case, tmp_path):
     calls, expected = CASES[case]
     service = service_of(problem_of(calls, tmp_path).network)
     assert {service.stop_names[stop] for stop in np.flatnonzero(far_ends(service))} == expected
+
+
+def test_the_last_stop_before_a_turn_without_any_is_the_far_end():
+    stops = {"A": (0, 0), "B": (500, 0), "C": (1000, 0), "D": (200, 0)}
+    network = served_network([[(0, 0), (1500, 0)]], stops, [["A", "B", "C", (1500, 0), "D", "A"]])
+    assert far_ends(service_of(network)).tolist() == [False, False, True, False]
 
 
 def test_neither_a_model_nor_a_list_closes_the_far_end(tmp_path):
