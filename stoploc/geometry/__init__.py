@@ -1,1 +1,1 @@
-"""Lines and points in metres, and how they meet. Nothing here knows of people or plans."""
+"""The geometry of lines and points in metres. Nothing in this folder knows of people or plans."""

@@ -7,11 +7,15 @@ import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask, ranges
 
-AT_ONCE = 20_000  # boxes in strips
+AT_ONCE = 20_000  # boxes, each counted once for every strip, that are compared in one batch
 
 
 def starting_in(low: Floats, high: Floats, others: tuple[Floats, Floats]) -> tuple[Ints, Ints]:
-    """Pairs of a box, given by two corners, and one of `others` whose western side meets it."""
+    """Return the index pairs of a box and one of the `others` whose western side meets it.
+
+    A box is given by its south-western corner in `low` and its north-eastern one in `high`, and
+    `others` has these two arrays for the other boxes.
+    """
     if not len(low) or not len(others[0]):
         return np.zeros(0, int), np.zeros(0, int)
     (west, south), (east, north) = low.T.copy(), high.T.copy()
@@ -20,7 +24,8 @@ def starting_in(low: Floats, high: Floats, others: tuple[Floats, Floats]) -> tup
     width = max(east.max(), side.max()) - min(west.min(), side.min()) + 1
 
     def strips(start: Floats, end: Floats) -> tuple[Ints, Floats, Mask]:
-        """Each box in each of its strips: the box, the strip's origin, and if that is its first."""
+        """Return for each box in each strip: the box, the strip's origin, and if it is its first.
+        """
         first, last = (np.floor(y / height).astype(int) for y in (start, end))
         box, strip = ranges(first, last + 1)
         return box, strip * width, strip == first[box]

@@ -26,26 +26,32 @@ class Bundle:
 
     @classmethod
     def of(cls, lines: Sequence[Floats]) -> Bundle:
+        """Return a bundle of these lines."""
         line = np.arange(len(lines)).repeat(np.fromiter(map(len, lines), int))
         return cls(np.concatenate([np.zeros((0, 2)), *lines]), line, len(lines))
 
     @classmethod
     def joined(cls, size: int, *parts: tuple[Floats, Ints]) -> Bundle:
-        """Each part has vertices and their lines. A line gets its own in the order of the parts."""
-        xy, line = (np.concatenate(own) for own in zip(*parts, strict=True))
+        """Return `size` lines that are put together from parts.
+
+        Each part has vertices and the line of each. A line gets its vertices in the order of the
+        parts.
+        """
+        xy, line = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
         order = np.argsort(line, kind="stable")
         return cls(xy.take(order, axis=0), line[order], size)
 
     def spans(self, starts: Ints, stops: Ints) -> Bundle:
-        """A line of the vertices from each start up to its stop, if there are any."""
+        """Return a line for each span of vertices from a start up to its stop. It may be empty."""
         line, vertex = ranges(starts, np.maximum(starts, stops))
         return Bundle(self.xy.take(vertex, axis=0), line, len(starts))
 
     def take(self, lines: Ints) -> Bundle:
+        """Return a bundle of the lines with these numbers."""
         return self.spans(self.bounds[lines], self.bounds[lines + 1])
 
     def between(self, starts: Floats, ends: Floats) -> Bundle:
-        """With one more vertex before each line, and one after it."""
+        """Return the lines with one more vertex before each, and one more after it."""
         every = np.arange(self.size)
         return Bundle.joined(self.size, (starts, every), (self.xy, self.line), (ends, every))
 
@@ -56,22 +62,22 @@ class Bundle:
 
     @cached_property
     def along(self) -> Floats:
-        """Each vertex's offset on its line."""
+        """The distance in metres of each vertex from the start of its line."""
         along, starts, counts = self._steps(0), self.bounds[:-1], np.diff(self.bounds)
         if self.size == 1:
             return along.cumsum()
         # One running sum over all would round otherwise. Lines of like length fill a table.
         widths = 4 ** ((np.frexp(counts)[1] + 1) // 2)
         for width in np.unique(widths).tolist():
-            own, column = widths == width, np.arange(width)
-            vertex, real = starts[own, None] + column, column < counts[own, None]
+            alike, column = widths == width, np.arange(width)
+            vertex, real = starts[alike, None] + column, column < counts[alike, None]
             if real.any():
                 along[vertex[real]] = along.take(vertex, mode="clip").cumsum(axis=1)[real]
         return along
 
     @property
     def boxes(self) -> Floats:
-        """West, south, east and north of each line. None may be empty."""
+        """A row of west, south, east and north for each line. No line may be empty."""
         sides = [side.reduceat(self.xy, self.bounds[:-1]) for side in (np.minimum, np.maximum)]
         return np.concatenate(sides, axis=1)
 
@@ -82,26 +88,30 @@ class Bundle:
 
     @property
     def lengths(self) -> Floats:
+        """The length of each line in metres."""
         return self.along[self.bounds[1:] - 1]
 
     def lines(self) -> list[Floats]:
+        """Return the vertices of each line, as views of `xy`."""
         return [self.xy[start:end] for start, end in pairwise(self.bounds.tolist())]
 
     def only(self, kept: Mask) -> Bundle:
-        """With just these vertices."""
+        """Return the same lines with just the vertices that are marked as `kept`."""
         if kept.all():
             return self
         return Bundle(self.xy.compress(kept, axis=0), self.line[kept], self.size)
 
     def without_repeats(self) -> Bundle:
+        """Return the same lines without the vertices that repeat the one before."""
         return self.only(self._steps(np.inf) > 1e-6)
 
     def search(self, line: Ints, offsets: Floats, side: Literal["left", "right"] = "left") -> Ints:
-        """The first vertex that is not before each place, or on the "right", that is beyond it."""
+        """Return the first vertex at or beyond each offset, or for the side "right", beyond it."""
         return track_key(self.line, self.along).searchsorted(track_key(line, offsets), side)
 
     def at(self, line: Ints, offsets: Floats) -> Bundle:
-        """The places at these offsets, of 0 or more. `line` must be sorted."""
+        """Return the points at these offsets, of 0 or more, on these lines, which must be sorted.
+        """
         vertex, slopes = self.search(line, offsets, "right") - 1, np.zeros((2, len(self.xy)))
         run = np.diff(self.along)  # not above 0 where a line ends
         np.divide(np.diff(self.xy.T), run, out=slopes[:, :-1], where=run > 0)
@@ -111,7 +121,7 @@ class Bundle:
         return Bundle(xy, line, self.size)
 
     def _steps(self, first: float) -> Floats:
-        """The metres to each vertex from the one before, or `first` where a line begins."""
+        """Return the metres to each vertex from the one before, or `first` where a line begins."""
         steps = np.full(len(self.xy), first, dtype=float)
         goes_on = self.line[1:] == self.line[:-1]
         np.copyto(steps[1:], norms(self.xy[1:] - self.xy[:-1]), where=goes_on)

@@ -13,9 +13,10 @@ NODED = 0.8  # share of crossings at a shared vertex, from which the others are 
 
 
 class Roads(Segments):
-    """Streets, with their junctions as pairs of places: one of `here`, and the same of `there`.
+    """Streets, with their junctions as pairs of places: `here[i]` meets `there[i]`.
 
-    With `bridges`, lines that cross without a shared vertex do not meet. None leaves it to `NODED`.
+    If `bridges` is true, lines that cross without a shared vertex do not meet. If it is None, that
+    is assumed when at least the share `NODED` of the crossings, and 20 of them, have such a vertex.
     """
 
     def __init__(self, lines: Sequence[Floats], bridges: bool | None) -> None:
@@ -29,8 +30,8 @@ class Roads(Segments):
             one, other, xy = one[shared], other[shared], xy[shared]
         ends = line_ends(lines)
         end, near, _, _ = self.feet_within(ends, JOIN_DISTANCE)
-        own = self.at(end // 2, end % 2 * self.line_lengths[end // 2])
-        one, other, xy = np.append(one, own), np.append(other, near), np.vstack([xy, ends[end]])
+        at_end = self.at(end // 2, end % 2 * self.line_lengths[end // 2])
+        one, other, xy = np.append(one, at_end), np.append(other, near), np.vstack([xy, ends[end]])
         self.here: Places = one, self.foot(one, xy)[0]
         self.there: Places = other, self.foot(other, xy)[0]
 
@@ -39,7 +40,7 @@ class Roads(Segments):
 
 
 def crossings(first: Segments, second: Segments) -> tuple[Ints, Ints, Floats]:
-    """The segments of `first` and of `second` that meet, and where."""
+    """Return the segments of `first` and of `second` that meet, and the points where they do."""
     one, other = second.tree.query(first.tree.geometries, predicate="intersects")
     common = shapely.intersection(first.tree.geometries[one], second.tree.geometries[other])
     xy, pair = shapely.get_coordinates(common, return_index=True)

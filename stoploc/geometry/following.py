@@ -1,4 +1,7 @@
-"""Finds the way that a track runs along, as opposed to those that it crosses or passes by."""
+"""Finds the mapped way (a road or railway) that each piece of track runs along.
+
+Ways that the track merely crosses or passes by are told apart by their angle and distance.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,7 +29,8 @@ class Pieces:
 
     @classmethod
     def of(cls, track: Segments, segments: Ints) -> "Pieces":
-        """The pieces of some segments, whose numbers are sorted."""
+        """Cut the given segments, whose numbers are sorted, into pieces of at most `STEP` metres.
+        """
         counts = np.ceil(track.length[segments] / STEP - 1e-6).clip(1).astype(int)
         owner, part = ranges(np.zeros_like(counts), counts)
         segment, count = segments[owner], counts[owner]
@@ -38,15 +42,16 @@ class Pieces:
 
     @cached_property
     def line(self) -> Ints:
+        """The line of the track on which each piece lies."""
         return self.track.link[self.segment]
 
     @cached_property
     def goes_on(self) -> Mask:
-        """For each piece but the last, whether the next one begins where it ends."""
+        """True for each piece, but the last, if the next one begins where it ends."""
         return np.asarray((self.line[1:] == self.line[:-1]) & (self.start[1:] == self.end[:-1]))
 
     def runs(self, chosen: Mask) -> tuple[Ints, Ints]:
-        """The first and the last piece of each unbroken run of chosen pieces."""
+        """Return the first and the last piece of each unbroken run of chosen pieces."""
         joined = self.goes_on & chosen[1:] & chosen[:-1]
         return (
             np.flatnonzero(chosen & ~np.append(False, joined)),
@@ -54,13 +59,13 @@ class Pieces:
         )
 
     def within(self, first: Ints, last: Ints) -> Mask:
-        """The pieces of these runs."""
+        """Mark the pieces of the runs from each `first` piece to its `last`."""
         inside = np.zeros(len(self.segment), dtype=bool)
         inside[ranges(first, last + 1)[1]] = True
         return inside
 
     def bridged(self, chosen: Mask, gaps: Mask, longest: float) -> Mask:
-        """The chosen pieces, and the runs of `gaps` up to this length that lie between two."""
+        """Mark the chosen pieces, and the runs of `gaps` up to `longest` metres between two."""
         first, last = self.runs(gaps)
         after_chosen = np.append(False, chosen[:-1] & self.goes_on)[first]
         before_chosen = np.append(chosen[1:] & self.goes_on, False)[last]
@@ -68,7 +73,7 @@ class Pieces:
         return chosen | self.within(first[short], last[short])
 
     def polylines(self, chosen: Mask, lines: Bundle) -> list[Floats]:
-        """Each run of chosen pieces, as a part of the track's `lines`."""
+        """Return the vertices of each run of chosen pieces, cut from the track's `lines`."""
         first, last = self.runs(chosen)
         line, start, end = self.line[first], self.start[first], self.end[last]
         bends = lines.spans(lines.search(line, start, "right"), lines.search(line, end))
@@ -89,7 +94,7 @@ class Followed:
 
 
 def followed(pieces: Pieces, ways: Segments, usable: Mask, reach: float) -> Followed:
-    """The best fit for each piece among the `usable` segments that run beside it within `reach`."""
+    """Match each piece to the best of the `usable` segments beside it within `reach` metres."""
     count = len(pieces.segment)
     found = Followed(np.full(count, -1), np.zeros(count), np.full(count, np.inf))
     if not usable.any():

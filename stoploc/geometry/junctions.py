@@ -1,4 +1,4 @@
-"""Gates: the places at which one can pass from link to link."""
+"""Finds the gates of a network: the places at which one can pass from link to link."""
 
 from dataclasses import dataclass
 
@@ -24,14 +24,19 @@ class Gates:
 
     @property
     def inner(self) -> Ints:
-        """The gates that are no link end."""
+        """The indices of the gates that lie within a link, and not at one of its ends."""
         return np.flatnonzero(
             (np.diff(self.link, prepend=-1) == 0) & (np.diff(self.link, append=-1) == 0)
         )
 
 
 def find_gates(links: Segments, end_nodes: Ints, end_stops: Ints, xy: Floats) -> Gates:
-    """Links are connected where their ends share a node or a stop, or they pass one of `xy`."""
+    """Return the gates of the links, and which of them meet.
+
+    Links are connected where their ends share a node or a stop, and where they pass the same one of
+    the points `xy`. `end_nodes` and `end_stops` have two entries for each link, and a stop may be
+    -1.
+    """
     point, segment, offset, away = links.feet_within(xy, JOIN_DISTANCE)
     hits = np.lexsort((offset, links.link[segment]))
     point, link, offset, away = point[hits], links.link[segment[hits]], offset[hits], away[hits]

@@ -17,47 +17,49 @@ STOP_REACH = 1.0  # m: a stop serves every line that passes this close
 
 
 def without_repeats(line: Floats) -> Floats:
-    """The line without vertices that repeat the one before."""
+    """Return the line without the vertices that repeat the one before."""
     return line[np.concatenate([[True], step_lengths(line) > 1e-6])[: len(line)]]
 
 
 def each_without_repeats(lines: Sequence[Floats]) -> list[Floats]:
-    """As `without_repeats`, but quick for many lines. One that has none is not copied."""
+    """Apply `without_repeats` to many lines quickly. A line with no repeats is not copied."""
     cleaned, starts = list(lines), np.cumsum([0, *map(len, lines)])
     repeats = 1 + np.flatnonzero(step_lengths(np.concatenate([np.zeros((0, 2)), *lines])) <= 1e-6)
     line = np.searchsorted(starts, repeats, "right") - 1
-    for own in set(line[repeats > starts[line]].tolist()):
-        cleaned[own] = without_repeats(lines[own])
+    for number in set(line[repeats > starts[line]].tolist()):
+        cleaned[number] = without_repeats(lines[number])
     return cleaned
 
 
 def have_length(lines: Sequence[Floats]) -> Mask:
-    """Whether each line has two different vertices, in whatever unit they are."""
+    """Tell for each line whether it has two different vertices, in whatever unit they are."""
     whole = Bundle.of(lines)
     moves = (whole.xy[1:] != whole.xy[:-1]).any(axis=1) & (whole.line[1:] == whole.line[:-1])
     return np.bincount(whole.line[1:][moves], minlength=len(lines)) > 0
 
 
 def step_lengths(line: Floats) -> Floats:
+    """Return the length of each straight segment of a line."""
     return norms(line[1:] - line[:-1])
 
 
 def vertex_offsets(line: Floats) -> Floats:
+    """Return the distance of each vertex from the start of the line, measured along it."""
     return np.append(0, step_lengths(line).cumsum())
 
 
 def points_at(line: Floats, along: Floats, offsets: Floats) -> Floats:
-    """The places at `offsets` on a line whose vertices are at the offsets `along`."""
+    """Return the points at `offsets` on a line whose vertices are at the offsets `along`."""
     return np.column_stack([np.interp(offsets, along, axis) for axis in line.T])
 
 
 def line_ends(lines: Sequence[Floats]) -> Floats:
-    """The start of line i in row 2i, and its end in row 2i + 1."""
+    """Return the start of line i in row 2i, and its end in row 2i + 1."""
     return Bundle.of(lines).ends
 
 
 def nodes_of(ends: Floats, reach: float = JOIN_DISTANCE) -> Ints:
-    """A node number for each end: ends that meet share one."""
+    """Return a node number for each end. Ends within `reach` metres of each other share one."""
     tree = KDTree(ends, balanced_tree=False, compact_nodes=False)
     pairs = tree.query_pairs(reach, output_type="ndarray")
     graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(ends), len(ends)))
@@ -65,7 +67,7 @@ def nodes_of(ends: Floats, reach: float = JOIN_DISTANCE) -> Ints:
 
 
 def stops_at(ends: Floats, stops: Floats) -> Ints:
-    """The stop that lies at each end, or -1."""
+    """Return the number of the stop that lies at each end, or -1."""
     distance, stop = KDTree(stops).query(ends)
     # A cut is made up to STOP_REACH from its stop, and left out within STOP_REACH of another.
     return np.where(distance <= 2 * STOP_REACH, stop, -1)
@@ -74,7 +76,7 @@ def stops_at(ends: Floats, stops: Floats) -> Ints:
 def cut_at_stops(
     lines: Sequence[Floats], segments: Segments, stops: Floats
 ) -> tuple[list[Floats], Ints]:
-    """Cut each line wherever it passes a stop. Returns the pieces, and the line of each."""
+    """Cut each line wherever it passes a stop. Return the pieces, and the line of each."""
     line, offsets = cuts_at(segments, stops)
     source = line[1:][line[1:] == line[:-1]]
     if len(source) == len(lines):
@@ -83,7 +85,7 @@ def cut_at_stops(
 
 
 def cuts_at(segments: Segments, stops: Floats) -> tuple[Ints, Floats]:
-    """Line and offset of the lines' ends and of where they pass stops, in track order.
+    """Return line and offset of each cut, in track order: at the ends, and where stops are passed.
 
     Of places within `STOP_REACH` of each other, an end counts, or else the nearest to its stop.
     """
@@ -113,7 +115,8 @@ def cuts_at(segments: Segments, stops: Floats) -> tuple[Ints, Floats]:
 
 
 def split(whole: Bundle, line: Ints, offsets: Floats) -> Bundle:
-    """The pieces from cut to cut. Each line's cuts are in order, and include its ends."""
+    """Return the pieces from cut to cut. Each line's cuts must be in order, and include its ends.
+    """
     places, starts = whole.at(line, offsets).xy, np.flatnonzero(line[1:] == line[:-1])
     line = line[starts]
     first = whole.search(line, offsets[starts], "right")
@@ -122,7 +125,7 @@ def split(whole: Bundle, line: Ints, offsets: Floats) -> Bundle:
 
 
 def join_pieces(pieces: Sequence[Floats], stops: Floats) -> list[tuple[Floats, list[int]]]:
-    """Join pieces where exactly two ends meet and no stop lies. Returns (link, its pieces)."""
+    """Join pieces where exactly two ends meet and no stop lies. Return each link and its pieces."""
     ends = line_ends(pieces)
     node = nodes_of(ends)
     plain: Mask = np.bincount(node) == 2
@@ -134,7 +137,7 @@ def join_pieces(pieces: Sequence[Floats], stops: Floats) -> list[tuple[Floats, l
     used: set[int] = set()
 
     def follow(end: int) -> list[int]:
-        """The ends by which further pieces are entered, going on from `end`."""
+        """Return the ends by which further pieces are entered, going on from `end`."""
         entered = []
         while end in partner and partner[end] // 2 not in used:
             entered.append(partner[end])
@@ -159,7 +162,10 @@ def join_pieces(pieces: Sequence[Floats], stops: Floats) -> list[tuple[Floats, l
 
 
 def chains(lines: Sequence[Floats], partner: Mapping[int, int]) -> Iterator[list[Floats]]:
-    """The lines that go on from each other, turned to run one way. Ends are as in `line_ends`."""
+    """Yield each chain of lines that go on from each other, all turned to run the same way.
+
+    `partner` maps an end to the end that it meets. Ends are numbered as in `line_ends`.
+    """
     used = set()
     # Chains are followed from a free end. What is left then are rings.
     for end in sorted(range(2 * len(lines)), key=partner.__contains__):

@@ -15,7 +15,7 @@ MOST_SCALE_ERROR = 0.005  # beyond this, a projected system's metres are not tak
 
 
 def crs_name(text: str) -> str:
-    """The usual name of a geographic or projected system, such as "EPSG:25832"."""
+    """Return the usual name of a geographic or projected system, such as "EPSG:25832"."""
     text = str(text).strip()
     try:
         crs = CRS.from_user_input(re.sub(r"^(epsg)?[\s:]*(\d+)$", r"EPSG:\2", text, flags=re.I))
@@ -33,6 +33,7 @@ def crs_name(text: str) -> str:
 
 
 def is_geographic(crs: str) -> bool:
+    """Tell whether a system's coordinates are angles, such as longitude and latitude."""
     return CRS(crs).is_geographic
 
 
@@ -59,13 +60,14 @@ def convert(xy: Floats, source: str, target: str) -> Floats:
 
 
 def to_degrees(xy: Floats, crs: str | None) -> Floats:
+    """Convert (x, y) rows to longitude and latitude, or refuse if their system is unknown."""
     if crs is None:
         raise InputError("Maps and files need to know the network's place: give it a crs.")
     return convert(xy, crs, DEGREES)
 
 
 def in_area_of_use(degrees: Floats, crs: str, margin: float) -> bool:
-    """Whether the middle of these places is within `margin` degrees of where `crs` is meant for."""
+    """Tell whether the median of these places is within `margin` degrees of the area of `crs`."""
     area = CRS(crs).area_of_use
     if area is None:
         return True
@@ -76,7 +78,7 @@ def in_area_of_use(degrees: Floats, crs: str, margin: float) -> bool:
 
 
 def scale_error(degrees: Floats, crs: str) -> Floats:
-    """By what share `crs` stretches or shrinks distances at each place, in the worst direction.
+    """Return by what share `crs` distorts distances at each place, in the worst direction.
 
     The semi-axes of Tissot's ellipse are measured by a metre's step to the east and to the north.
     PROJ's own factors refer to a sphere wherever the projection does, as in Web Mercator.
@@ -92,9 +94,9 @@ def scale_error(degrees: Floats, crs: str) -> Floats:
 
 
 def working_crs(degrees: Floats, crs: str) -> str:
-    """`crs` itself if it measures true metres at all these places, or else a local projection.
+    """Return `crs` if it measures true metres at all these places, or else a local projection.
 
-    Over an area too wide for either, the one that errs less.
+    Over an area too wide for either, return the one that errs less.
     """
     east = np.radians(degrees[:, 0])
     lon = np.degrees(np.arctan2(np.sin(east).mean(), np.cos(east).mean()))  # safe across 180°

@@ -1,4 +1,4 @@
-"""Takes a station's platforms, and the two kerbs of one stop, as one site."""
+"""Groups stops into sites: the platforms of a station, or a pair of stops across a street."""
 
 from collections.abc import Sequence
 from math import hypot
@@ -14,7 +14,7 @@ STATION = 600.0  # m: platforms farther apart than this are no one place, whatev
 
 
 def joined_stops(xy: Floats, names: Sequence[str]) -> tuple[Floats, tuple[str, ...], Ints]:
-    """The sites of stops that are not a feed's: their middles, names, and first stops."""
+    """Group stops that are not a feed's. Return each site's centre, name and first stop."""
     site, named = sites_of(xy, names, np.ones(len(xy), dtype=bool), [], np.zeros((0, 2), int))
     sums = np.column_stack([sum_by(site, axis, len(named)) for axis in xy.T])
     return sums / np.bincount(site)[:, None], named, np.unique(site, return_index=True)[1]
@@ -23,16 +23,22 @@ def joined_stops(xy: Floats, names: Sequence[str]) -> tuple[Floats, tuple[str, .
 def sites_of(
     xy: Floats, names: Sequence[str], served: Mask, stations: list[list[int]], in_turn: Ints
 ) -> tuple[Ints, tuple[str, ...]]:
-    """The site of each stop, and the sites' names. Trips call at the pairs `in_turn`."""
+    """Return the site of each stop, and the name of each site.
+
+    The stops of each list in `stations` are joined first. Then stops are joined that are very
+    close, or fairly close and of one name, unless they are a pair in `in_turn`, which a trip serves
+    one after the other. A site takes the shortest name among its `served` stops.
+    """
     members = [[stop] for stop in range(len(xy))]  # the stops of one site share one list
     boxes = np.hstack([xy, xy]).tolist()  # of each site, at the first of its list
 
     def join(one: int, other: int, most: float) -> None:
+        """Join the sites of two stops, unless that would span over `most` metres."""
         first, second = members[one], members[other]
         if first is second:
             return
-        (a, b, c, d), (e, f, g, h) = boxes[first[0]], boxes[second[0]]
-        west, south, east, north = box = [min(a, e), min(b, f), max(c, g), max(d, h)]
+        wests, souths, easts, norths = zip(boxes[first[0]], boxes[second[0]], strict=True)
+        west, south, east, north = box = [min(wests), min(souths), max(easts), max(norths)]
         if hypot(east - west, north - south) <= most:
             first += second
             boxes[first[0]] = box
@@ -47,16 +53,16 @@ def sites_of(
     pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     gaps = norms(xy[pairs[:, 0]] - xy[pairs[:, 1]])
     folded: dict[str, int] = {}
-    name = np.array([folded.setdefault(own.casefold(), len(folded)) for own in names], dtype=int)
-    kerbs = (name[pairs[:, 0]] == name[pairs[:, 1]]) & (name[pairs[:, 0]] != folded.get("", -1))
-    asked, known = (np.sort(own) @ (len(xy), 1) for own in (pairs, in_turn))
+    name = np.array([folded.setdefault(text.casefold(), len(folded)) for text in names], dtype=int)
+    namesakes = (name[pairs[:, 0]] == name[pairs[:, 1]]) & (name[pairs[:, 0]] != folded.get("", -1))
+    asked, known = (np.sort(stops) @ (len(xy), 1) for stops in (pairs, in_turn))
     known = np.append(np.sort(known), -1)
-    kerbs &= known[known[:-1].searchsorted(asked)] != asked
+    namesakes &= known[known[:-1].searchsorted(asked)] != asked
     order = np.argsort(gaps, kind="stable")
-    for one, other in pairs[order[((gaps <= ACROSS) | kerbs)[order]]].tolist():
+    for one, other in pairs[order[((gaps <= ACROSS) | namesakes)[order]]].tolist():
         join(one, other, 1.2 * STAGGERED)
-    leaders, site = np.unique([min(own) for own in members], return_inverse=True)
+    leaders, site = np.unique([min(stops) for stops in members], return_inverse=True)
     named = (
         [names[stop] for stop in members[leader] if served[stop]] for leader in leaders.tolist()
     )
-    return site, tuple(min(own, key=lambda name: len(name) or 999, default="") for own in named)
+    return site, tuple(min(texts, key=lambda text: len(text) or 999, default="") for texts in named)

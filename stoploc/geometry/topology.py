@@ -15,7 +15,7 @@ from stoploc.geometry.segments import Segments
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Topology:
-    """The `links` that were made of `lines` and the stops at `stop_xy`."""
+    """The geometry of the `links` that were made by cutting and joining `lines` at `stop_xy`."""
 
     lines: Sequence[Floats]
     links: tuple[Floats, ...]
@@ -23,26 +23,29 @@ class Topology:
 
     @cached_property
     def segments(self) -> Segments:
+        """The straight segments of all links."""
         return Segments(self.links)
 
     @cached_property
     def end_stops(self) -> Ints:
-        """For each link, the stops at its start and its end, or -1."""
+        """A row for each link, with the stop at its start and the one at its end, or -1."""
         return stops_at(line_ends(self.links), self.stop_xy).reshape(-1, 2)
 
     @cached_property
     def end_nodes(self) -> Ints:
+        """The node at the start of link i in entry 2i, and the one at its end in entry 2i + 1."""
         return nodes_of(line_ends(self.links))
 
     @property
     def bare_ends(self) -> tuple[Ints, Floats, Ints]:
-        """Link, offset and node number of every link end at which no stop exists."""
+        """The link, offset and node number of every link end at which no stop exists."""
         link, side = np.nonzero(self.end_stops < 0)
         return link, side * self.segments.line_lengths[link], self.end_nodes[2 * link + side]
 
     @cached_property
     def rings(self) -> Mask:
-        """The links that close on themselves with no stop or junction there. They have no ends."""
+        """True for each link that closes on itself with no stop or junction there, so has no ends.
+        """
         segments, every = self.segments, np.arange(len(self.links))
         first = np.searchsorted(segments.link, every)
         last = segments.at(every, segments.line_lengths)
@@ -63,7 +66,7 @@ class Topology:
         return find_gates(self.segments, self.end_nodes, self.end_stops.ravel(), self.meetings())
 
     def meetings(self) -> Floats:
-        """Where the lines as given end, or part from others that they lay on."""
+        """Return the points where the given lines end, or part from others that they lay on."""
         segments, link = self.segments, np.tile(self.overlaps.link, 2)
         ends = np.append(self.overlaps.start, self.overlaps.end)
         ends = np.clip(ends, 0, segments.line_lengths[link])

@@ -1,6 +1,7 @@
 """Finds the track that a line runs along, as against the track that it crosses."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ LEVEL = np.cos(np.radians(10))  # at a wider angle, it is joining or leaving
 
 
 @dataclass(frozen=True)
-class Beside:
+class TrackBeside:
     """For each point of a line, the track that it runs along."""
 
     segment: Ints  # -1 where there is none
@@ -21,15 +22,15 @@ class Beside:
     clear: Mask  # whether there is no track within reach, in any direction
 
 
-def beside(track: Segments, xy: Floats, heading: Floats, reach: float) -> Beside:
-    """Match points, each with its unit `heading`, to the track within `reach` metres."""
+def beside(track: Segments, xy: Floats, heading: Floats, reach: float) -> TrackBeside:
+    """Match points, each with its unit `heading`, to the track within `reach` metres of them."""
     point, segment = track.around(xy, reach)
     offset, away = track.foot(segment, xy[point])
     cosine = np.abs((heading[point] * track.direction[segment]).sum(axis=1))
     near = away <= reach + 1e-6
     fit = np.flatnonzero(near & (cosine > ALONG))
     best = fit[least_by(point[fit], (away + 2 * reach * (1 - cosine))[fit])]
-    found = Beside(
+    found = TrackBeside(
         np.full(len(xy), -1), np.zeros(len(xy)), np.zeros(len(xy), bool), np.ones(len(xy), bool)
     )
     found.segment[point[best]], found.offset[point[best]] = segment[best], offset[best]
@@ -39,13 +40,16 @@ def beside(track: Segments, xy: Floats, heading: Floats, reach: float) -> Beside
     return found
 
 
-def passing(
-    track: Segments, xy: Floats, heading: Floats, reach: float
-) -> tuple[Ints, Ints, Floats]:
-    """Every passing of `track` within `reach` metres to the side of a point, counted once.
+class Passings(NamedTuple):
+    """Each time that a `segment` passes a `point`, so many metres to the `left` of it."""
 
-    Returns the point, the segment, and how far to the left it passes.
-    """
+    point: Ints
+    segment: Ints
+    left: Floats
+
+
+def passing(track: Segments, xy: Floats, heading: Floats, reach: float) -> Passings:
+    """Find each passing of `track` within `reach` metres to the side of a point, counted once."""
     point, segment = track.around(xy, reach)
     ahead = heading[point]
     tail, head = track.tail[segment] - xy[point], track.head[segment] - xy[point]
@@ -56,4 +60,4 @@ def passing(
     at = tail[across] + (head - tail)[across] * share[:, None]
     left = ahead[across, 0] * at[:, 1] - ahead[across, 1] * at[:, 0]
     near = np.abs(left) <= reach + 1e-6
-    return point[across[near]], segment[across[near]], left[near]
+    return Passings(point[across[near]], segment[across[near]], left[near])

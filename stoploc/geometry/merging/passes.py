@@ -1,4 +1,7 @@
-"""Lines as passes: each goes on as far as it can, and never comes back beside itself."""
+"""Joins and cuts drawn lines into passes, which are the units in which track is merged.
+
+A pass goes on as far as it can, and never comes back beside itself.
+"""
 
 from collections.abc import Sequence
 
@@ -22,19 +25,19 @@ AHEAD = 0.7  # the cosine of the sharpest turn with which a line goes on across 
 
 
 def passes_of(lines: Sequence[Floats], reach: float) -> list[Floats]:
-    """The passes, the longest first. Gaps of up to `reach` metres straight ahead are closed."""
+    """Return the passes, longest first. Gaps of up to `reach` metres straight ahead are closed."""
     passes = [part for stroke in _strokes(lines, reach) for part in _cut_at_turns(stroke, reach)]
     return sorted(passes, key=lambda xy: -round(step_lengths(xy).sum(), 3))
 
 
 def headings_at_ends(lines: Sequence[Floats]) -> Floats:
-    """The unit vector that points out of each end, in the order of `line_ends`."""
+    """Return the unit vector that points out of each end, in the order of `line_ends`."""
     out = line_ends(lines) - np.array([xy for line in lines for xy in (line[1], line[-2])])
     return out / norms(out)[:, None]
 
 
 def _strokes(lines: Sequence[Floats], reach: float) -> list[Floats]:
-    """The lines joined end to end. Where there is a choice, the straightest way is taken."""
+    """Join the lines end to end. Where there is a choice, the straightest continuation is taken."""
     ends, out = line_ends(lines), headings_at_ends(lines)
     partner: dict[int, int] = {}
     for most in (1e-3, JOIN_DISTANCE, reach):
@@ -52,15 +55,15 @@ def _strokes(lines: Sequence[Floats], reach: float) -> list[Floats]:
 
 
 def _cut_at_turns(xy: Floats, reach: float) -> list[Floats]:
-    """Cut a line at the far point of every way that leads back to where it has been."""
+    """Cut a line at the far point of every loop that leads back to where it has been."""
     along, step = vertex_offsets(xy), max(STEP, reach)
     if len(xy) == 2:
         return [xy]
     marks, close = np.append(np.arange(0, along[-1], step), along[-1]), np.hypot(reach, step / 2)
     points = points_at(xy, along, marks)
     pairs = KDTree(points).query_pairs(close, output_type="ndarray")
-    way, direct = np.diff(marks[pairs])[:, 0], norms(points[pairs[:, 0]] - points[pairs[:, 1]])
-    pairs = pairs[way > 2 * direct + step / 2]
+    travelled, direct = np.diff(marks[pairs])[:, 0], norms(points[pairs[:, 0]] - points[pairs[:, 1]])
+    pairs = pairs[travelled > 2 * direct + step / 2]
     cuts = [0]
     for there, back in pairs[np.lexsort((-pairs[:, 0], pairs[:, 1]))].tolist():
         if marks[there] >= along[cuts[-1]]:

@@ -8,40 +8,43 @@ import shapely
 from stoploc.base.arrays import Floats, Ints, least_by
 from stoploc.geometry.linking import STOP_REACH, line_ends, nodes_of, step_lengths, without_repeats
 from stoploc.geometry.merging.abreast import beside
-from stoploc.geometry.merging.laying import SAME_ROAD, STEP, Laying, box_of
+from stoploc.geometry.merging.laying import SAME_ROAD, STEP, MergedTrack, box_of
 from stoploc.geometry.merging.passes import headings_at_ends
 from stoploc.geometry.segments import Places, Segments
 from stoploc.geometry.ways import Ways
 
-WAY_ROUND = 8  # times the reach: places with no shorter way between them need a tie
+LONGEST_DETOUR = 8  # times the reach: places with no shorter path between them need a tie
 
 
-def tied(laid: Laying, shared: Sequence[Floats], drawn: Sequence[Floats]) -> list[Floats]:
-    """The finished pieces. `shared` are the stretches of the lines `drawn` that were not laid."""
+def tied(laid: MergedTrack, shared: Sequence[Floats], drawn: Sequence[Floats]) -> list[Floats]:
+    """Return the finished pieces of track, with a short tie wherever a connection is missing.
+
+    `shared` are the stretches of the lines `drawn` that were not laid, as they run on other track.
+    """
     pieces = laid.pieces()
     track, node = Segments(pieces), nodes_of(line_ends(pieces))
-    ways, count = Ways(), len(node)
-    stations: list[list[tuple[int, float]]] = []  # each piece's nodes, with their offsets
+    graph, count = Ways(), len(node)
+    nodes_on: list[list[tuple[int, float]]] = []  # each piece's nodes, with their offsets
     for (start, end), length in zip(node.reshape(-1, 2).tolist(), track.line_lengths, strict=True):
-        ways.connect(start, end, length)
-        stations.append([(start, 0.0), (end, length)])
-    for (one, here), (other, there) in _wishes(track, pieces, node, shared, drawn, laid.reach):
+        graph.connect(start, end, length)
+        nodes_on.append([(start, 0.0), (end, length)])
+    for (one, here), (other, there) in _places_to_connect(track, pieces, node, shared, drawn, laid.reach):
         for pair in np.flatnonzero(track.link[one] != track.link[other]):
             segment = np.array([one[pair], other[pair]])
             offset = np.array([here[pair], there[pair]])
             for piece, at in zip(track.link[segment], offset, strict=True):
                 count += 1
-                for station, known in stations[piece]:
-                    ways.connect(count, station, abs(at - known))
-                stations[piece].append((count, at))
-            if not ways.within(count - 1, count, WAY_ROUND * max(laid.reach, SAME_ROAD)):
-                ways.connect(count - 1, count, 0.0)
+                for earlier_node, earlier_at in nodes_on[piece]:
+                    graph.connect(count, earlier_node, abs(at - earlier_at))
+                nodes_on[piece].append((count, at))
+            if not graph.within(count - 1, count, LONGEST_DETOUR * max(laid.reach, SAME_ROAD)):
+                graph.connect(count - 1, count, 0.0)
                 both = [pieces[piece] for piece in track.link[segment]]
                 _tie(laid, both, track.point(segment, offset))
     return _without_spurs(_meeting_exactly(laid.pieces()), laid.reach)
 
 
-def _wishes(
+def _places_to_connect(
     track: Segments,
     pieces: Sequence[Floats],
     node: Ints,
@@ -49,7 +52,7 @@ def _wishes(
     drawn: Sequence[Floats],
     reach: float,
 ) -> Iterator[tuple[Places, Places]]:
-    """Pairs of places on the track that belong together."""
+    """Yield pairs of places on the track between which one must be able to travel."""
     # A loose end, and the nearest other piece.
     ends = line_ends(pieces)
     loose = np.flatnonzero(np.bincount(node)[node] == 1)
@@ -75,7 +78,7 @@ def _wishes(
         yield (found.segment[one], found.offset[one]), (found.segment[other], found.offset[other])
 
 
-def _tie(laid: Laying, pieces: Sequence[Floats], places: Floats) -> None:
+def _tie(laid: MergedTrack, pieces: Sequence[Floats], places: Floats) -> None:
     """Join two pieces where they come closest around these places on them."""
     box = box_of(places, 2 * laid.reach + STEP)
     parts = [shapely.clip_by_rect(shapely.linestrings(piece), *box) for piece in pieces]
@@ -83,11 +86,11 @@ def _tie(laid: Laying, pieces: Sequence[Floats], places: Floats) -> None:
     if step_lengths(places)[0] <= step_lengths(ends)[0] + 1e-3:
         ends = places
     laid.junctions += list(ends)
-    laid.lay(without_repeats(ends))
+    laid.lay([without_repeats(ends)])
 
 
 def _meeting_exactly(pieces: Sequence[Floats]) -> list[Floats]:
-    """No cut is made right beside an end, so ends that close are moved together."""
+    """Move ends that nearly meet onto one point, as no cut is made right beside an end."""
     ends = line_ends(pieces)
     node = nodes_of(ends, 2 * STOP_REACH)
     ends = ends[np.unique(node, return_index=True)[1][node]]

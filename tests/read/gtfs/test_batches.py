@@ -18,7 +18,8 @@ from stoploc.read.formats.gtfs.cells import FORM, Layout
 from stoploc.read.formats.gtfs.frames import categories_of, forms_in, frame_of, has_short_numbers
 from stoploc.read.formats.gtfs.globe import in_space
 from stoploc.read.formats.gtfs.hops import Hops
-from stoploc.read.formats.gtfs.laid import Laid, _least_squares
+from stoploc.geometry.merging.laid import LaidTrack
+from stoploc.read.formats.gtfs.proximity import _measure_distances, distances_from
 from stoploc.read.formats.gtfs.lines import _with_lf
 from stoploc.read.formats.gtfs.links import _grow, needed
 from stoploc.read.formats.gtfs.ways import ways_of
@@ -26,7 +27,7 @@ from stoploc.read.formats.gtfs.ways import ways_of
 
 @pytest.fixture(params=["interpreted", "compiled"])
 def both_ways(request, monkeypatch):
-    for loop in (_grow, _pile, _least_squares, fitting._nearest):
+    for loop in (_grow, _pile, _measure_distances, fitting._nearest):
         if request.param == "compiled":
             loop.compiles()
         else:
@@ -70,14 +71,14 @@ def test_hops_laid_together_give_the_track_of_one_at_a_time(seed, monkeypatch):
 
 @pytest.mark.parametrize("step", [20, 300, 3000])
 def test_the_distance_from_laid_track_is_shapelys(step, both_ways):
-    rng, laid = np.random.default_rng(step), Laid()
+    rng, laid = np.random.default_rng(step), LaidTrack(SAME_ROAD, track.CELL_SIZE)
     lines = wandering(rng, 20, step, 500)
     for some in (lines[:7], lines[7:]):
         laid.lay(Bundle.of(some), np.zeros(len(some), int))
     paths = Bundle.of([line + rng.normal(0, 20, line.shape) for line in lines])
     whole = shapely.MultiLineString(laid.lines().lines())
     true = shapely.distance(whole, shapely.points(paths.xy))
-    away, steps = laid.near(paths)
+    away, steps = distances_from(laid, paths)
     assert away.clip(max=SAME_ROAD) == pytest.approx(true.clip(max=SAME_ROAD))
     feet = shapely.get_coordinates(shapely.shortest_line(whole, shapely.points(paths.xy)))[::2]
     assert (paths.xy - steps)[true < SAME_ROAD] == pytest.approx(feet[true < SAME_ROAD])

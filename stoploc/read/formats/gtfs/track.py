@@ -15,14 +15,16 @@ from stoploc.geometry.segments import Segments
 from stoploc.read.common.hints import Log
 from stoploc.read.formats.gtfs.batches import apart
 from stoploc.read.formats.gtfs.hops import Hops
-from stoploc.read.formats.gtfs.laid import Laid
 from stoploc.read.formats.gtfs.links import needed
+from stoploc.read.formats.gtfs.proximity import distances_from
+from stoploc.geometry.merging.laid import LaidTrack
 
 LEAST_SHARED = 80.0  # m: a shorter stretch near other track is a crossing
 LEAST_NEW = 30.0  # m: a shorter stretch away from it is an inexact shape
 DETOUR = 1.2  # a straight hop is an express run over known track if that is no more times as long
 ASTRAY_DETOUR = 2.5  # the same for a hop that has merely lost its shape
 MOST_STEPS = 2000  # from mark to mark on one hop
+CELL_SIZE = 400.0  # m, of the index of the track
 
 
 def track_of(places: Floats, hops: Hops, log: Log) -> tuple[list[Floats], Floats]:
@@ -39,7 +41,7 @@ class _Track:
         self.places, self._hops = places.copy(), hops
         self._anchored = np.zeros(len(places), dtype=bool)
         self._shared = np.zeros(len(hops), dtype=bool)  # hops that use earlier track
-        self._laid, self._nodes = Laid(), Nodes(1.5 * SAME_ROAD)
+        self._laid, self._nodes = LaidTrack(SAME_ROAD, CELL_SIZE), Nodes(1.5 * SAME_ROAD)
         self._junctions: dict[int, list[Floats]] = {}  # by the hop that made them
 
     def lines(self, log: Log) -> list[Floats]:
@@ -54,7 +56,7 @@ class _Track:
         if self._shared.any():
             self._bridge_gaps(self._pieces(lines, segments, self.places))
         pieces = self._pieces(lines, segments, self.places[:0]).lines()
-        if (bridges := self._laid.lines(since=len(self._hops))).size:
+        if (bridges := self._laid.lines(from_rank=len(self._hops))).size:
             pieces += self._pieces(bridges, Segments(bridges), self.places[:0]).lines()
         return pieces
 
@@ -77,7 +79,7 @@ class _Track:
 
     def _bridge(self, hops: Ints) -> None:
         points = _marked(self._paths(hops))[1]
-        (away, steps), most = self._laid.near(points), 1.2 * step_lengths(points.xy)
+        (away, steps), most = distances_from(self._laid, points), 1.2 * step_lengths(points.xy)
         feet, far = points.xy - steps, away > SAME_ROAD  # good enough to tell where they may leap
         maybe = (step_lengths(feet) > most - 1e-3) | far[:-1] | far[1:]
         jumps = np.flatnonzero(maybe & (np.diff(points.line) == 0))
@@ -112,7 +114,7 @@ class _Track:
         self._anchor(self._hops.ends[hops].ravel())
         paths = self._paths(hops)
         marks, points = _marked(paths)
-        away, real = self._laid.near(points)[0], np.diff(paths.bounds) > 1
+        away, real = distances_from(self._laid, points)[0], np.diff(paths.bounds) > 1
         self._shared[hops] = real & np.logical_or.reduceat(away <= SAME_ROAD, points.bounds[:-1])
         first, last = _stretches(points, marks, np.where(real[points.line], away, 0))
         path, every = points.line[first], np.arange(len(first))
@@ -144,7 +146,7 @@ class _Track:
         asked = zip(
             track, feet_on(track, points.xy[towards]), hops[paths[path]].tolist(), strict=True
         )
-        leave, made = self._nodes.leave, self._junctions
+        leave, made = self._nodes.junction_at, self._junctions
         return np.array([leave(near, foot, made.setdefault(hop, [])) for near, foot, hop in asked])
 
     def _anchor(self, sites: Ints) -> None:
@@ -152,7 +154,7 @@ class _Track:
         if not len(sites):
             return
         points = Bundle(self.places[sites], np.arange(len(sites)), len(sites))
-        if len(moved := np.flatnonzero(self._laid.near(points)[0] <= SAME_ROAD)):
+        if len(moved := np.flatnonzero(distances_from(self._laid, points)[0] <= SAME_ROAD)):
             track = self._laid.around(points.take(moved))
             self.places[sites[moved]] = feet_on(track, points.xy[moved])
         self._anchored[sites] = True
