@@ -1,4 +1,4 @@
-"""A feed's service from the plain data of plan files and project files."""
+"""Restores a feed's service from the plain data that plan files and project files keep of it."""
 
 from datetime import date
 from typing import Any
@@ -12,9 +12,13 @@ from stoploc.inputs.service import FeedFile, Pattern, Route, Service
 
 
 def service_from(record: Any, feed: FeedFile | None) -> Service | None:
+    """Return the service of a saved record, or None for none. `feed` is its file, if that is kept.
+
+    A record whose parts do not match raises a ValueError.
+    """
     if record is None:
         return None
-    ids, names = (tuple(map(str, record[own])) for own in ("stop_ids", "stop_names"))
+    ids, names = (tuple(map(str, record[key])) for key in ("stop_ids", "stop_names"))
     on_day = record.get("others_on_day")
     service = Service(
         date=record["date"] and date.fromisoformat(record["date"]).isoformat(),
@@ -24,7 +28,7 @@ def service_from(record: Any, feed: FeedFile | None) -> Service | None:
         stop_names=names,
         stop_xy=coordinates(record["stop_xy"], "stops"),
         site_xy=coordinates(record["site_xy"], "stops"),
-        others=tuple(tuple(map(str, own)) for own in record["others"]),
+        others=tuple(tuple(map(str, routes)) for routes in record["others"]),
         others_on_day=None if on_day is None else np.array(on_day, dtype=int).reshape(-1),
         other_xy=coordinates(record.get("other_xy", ()), "other routes' stops"),
         other_names=tuple(map(str, record.get("other_names", ()))),
@@ -33,7 +37,7 @@ def service_from(record: Any, feed: FeedFile | None) -> Service | None:
         counts=_counts(record["counts"]) if record.get("counts") else None,
     )
     sizes = set(map(len, (ids, names, service.stop_xy, service.site_xy, service.others)))
-    routes = {own.route for own in service.patterns} <= set(range(len(service.routes)))
+    routes = {pattern.route for pattern in service.patterns} <= set(range(len(service.routes)))
     if len(sizes) > 1 or not routes or not np.isin(service.calls[1], range(len(ids))).all():
         raise ValueError("the service's stops and routes do not match")
     if len(service.other_xy) != len(service.other_names):
@@ -55,7 +59,7 @@ def _marks(record: Any, stops: int) -> dict[str, Ints]:
 
 
 def _counts(record: Any) -> Counts:
-    on, off = (np.array(numbers_from(record[own])) for own in ("boardings", "alightings"))
+    on, off = (np.array(numbers_from(record[key])) for key in ("boardings", "alightings"))
     return Counts(source=str(record["source"]), boardings=on, alightings=off)
 
 

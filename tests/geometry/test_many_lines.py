@@ -14,7 +14,7 @@ def test_the_sweep_finds_each_pair_of_boxes_once(size, monkeypatch):
     monkeypatch.setattr("stoploc.geometry.boxes.AT_ONCE", 50)
     rng = np.random.default_rng(size)
     low, start = rng.integers(-30, 30, (2, 200, 2)) * 1.0
-    high, end = (own + rng.integers(0, size + 1, own.shape) for own in (low, start))
+    high, end = (corner + rng.integers(0, size + 1, corner.shape) for corner in (low, start))
     high[0] += 1000
     meet = ((low[:, None] <= end) & (start <= high[:, None])).all(axis=2)
     expected = np.argwhere(meet & (low[:, :1] <= start[:, 0])).tolist()
@@ -33,7 +33,7 @@ def test_of_stops_within_a_metre_the_nearest_cuts_the_line(seed):
                 cuts.append(x)
         expected += [(number, x) for x in sorted(cuts)[1:]]
     pieces, source = cut_at_stops(lines, Segments(lines), stops)
-    found = np.column_stack([source, [own[-1, 0] for own in pieces]])
+    found = np.column_stack([source, [piece[-1, 0] for piece in pieces]])
     assert found == pytest.approx(np.array(expected))
 
 
@@ -42,6 +42,6 @@ def test_lines_are_moved_as_each_alone_and_most_repeats_once():
     places = rng.normal(0, 50, (300, 2))
     lines = [places[rng.integers(0, 300, size)] for size in range(60)]
     moved = each_moved(lines, lambda xy: asked.append(len(xy)) or xy[:, ::-1] * 3)
-    assert [own.tolist() for own in moved] == [(own[:, ::-1] * 3).tolist() for own in lines]
+    assert [line.tolist() for line in moved] == [(line[:, ::-1] * 3).tolist() for line in lines]
     assert asked[0] < 600
     assert each_moved([], np.negative) == []

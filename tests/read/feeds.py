@@ -45,8 +45,8 @@ def tables(trips=None, shapes=None, stops=STOPS, minutes=3, types=None):
     def time(call):
         if minutes is None:
             return ""
-        own = minutes[call] if isinstance(minutes, list) else minutes * call
-        return f"{8 + own // 60:02}:{own % 60:02}:00"
+        minute = minutes[call] if isinstance(minutes, list) else minutes * call
+        return f"{8 + minute // 60:02}:{minute % 60:02}:00"
 
     rows = {
         "stops": ["stop_id,stop_name,stop_lat,stop_lon,location_type,parent_station"]
@@ -58,13 +58,13 @@ def tables(trips=None, shapes=None, stops=STOPS, minutes=3, types=None):
         "stop_times": ["trip_id,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type"]
         + [
             f"t{t},{time(n)},{stop.upper()},{n + 1},{stop.islower():d},{stop.islower():d}"
-            for t, own in trips.items()
-            for n, stop in enumerate(own)
+            for t, calls in trips.items()
+            for n, stop in enumerate(calls)
         ],
         "shapes": ["shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence"]
-        + [f"s{s},{place(at)},{n + 1}" for s, own in shapes.items() for n, at in enumerate(own)],
+        + [f"s{s},{place(at)},{n + 1}" for s, points in shapes.items() for n, at in enumerate(points)],
     }
-    return {name: "\n".join(own) + "\n" for name, own in rows.items()}
+    return {name: "\n".join(lines) + "\n" for name, lines in rows.items()}
 
 
 def changed(texts, **changes):
@@ -80,14 +80,14 @@ def changed(texts, **changes):
 class Read:
     def __init__(self, texts, **hints):
         files = {
-            name if "." in name else f"{name}.txt": own.encode() if isinstance(own, str) else own
-            for name, own in texts.items()
+            name if "." in name else f"{name}.txt": text.encode() if isinstance(text, str) else text
+            for name, text in texts.items()
         }
         self.layer = read(zipped(files), "feed.zip", "network", **hints)
         self.network = assemble([("network", self.layer)]).network
         self.lengths = sorted(self.network.lengths)
         self.metres = pytest.approx(sum(self.lengths), rel=5e-4, abs=2)
-        self.stops = "".join(sorted(own.removeprefix("Stop ") for own in self.network.stop_names))
+        self.stops = "".join(sorted(name.removeprefix("Stop ") for name in self.network.stop_names))
         self.notes = " ".join(self.layer.notes)
         self.skipped = dict(self.layer.skipped)
 

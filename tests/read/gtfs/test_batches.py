@@ -11,10 +11,11 @@ from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import points_at, vertex_offsets, without_repeats
 from stoploc.geometry.merging.laying import SAME_ROAD, runs
 from stoploc.geometry.ways import Ways
-from stoploc.read.common.hints import Hints, Log
+from stoploc.read.common.file_hints import Hints
+from stoploc.read.common.log import Log
 from stoploc.read.formats.gtfs import courses, fitting, shapes, track
-from stoploc.read.formats.gtfs.batches import _pile, apart
-from stoploc.read.formats.gtfs.cells import FORM, Layout
+from stoploc.read.formats.gtfs.batches import _pile, disjoint_batches
+from stoploc.read.formats.gtfs.cells import FORM, ColumnLayout
 from stoploc.read.formats.gtfs.frames import categories_of, forms_in, frame_of, has_short_numbers
 from stoploc.read.formats.gtfs.globe import in_space
 from stoploc.read.formats.gtfs.hops import Hops
@@ -22,7 +23,7 @@ from stoploc.geometry.merging.laid import LaidTrack
 from stoploc.read.formats.gtfs.proximity import _measure_distances, distances_from
 from stoploc.read.formats.gtfs.lines import _with_lf
 from stoploc.read.formats.gtfs.links import _grow, needed
-from stoploc.read.formats.gtfs.ways import ways_of
+from stoploc.read.formats.gtfs.paths import paths_of
 
 
 @pytest.fixture(params=["interpreted", "compiled"])
@@ -63,9 +64,9 @@ def random_hops(seed):
 def test_hops_laid_together_give_the_track_of_one_at_a_time(seed, monkeypatch):
     given = *random_hops(seed), Log("feed", Hints())
     lines, places = track.track_of(*given)
-    monkeypatch.setattr(track, "apart", lambda boxes: np.arange(len(boxes))[:, None])
+    monkeypatch.setattr(track, "disjoint_batches", lambda boxes: np.arange(len(boxes))[:, None])
     slowly, slow_places = track.track_of(*given)
-    assert [own.tolist() for own in lines] == [own.tolist() for own in slowly]
+    assert [line.tolist() for line in lines] == [line.tolist() for line in slowly]
     assert (places == slow_places).all()
 
 
@@ -96,15 +97,15 @@ def test_a_link_is_needed_unless_a_plain_search_finds_a_way(seed, both_ways):
     assert needed(ends, lengths, most).tolist() == expected
 
 
-def test_of_boxes_that_meet_the_earlier_is_in_an_earlier_wave(both_ways):
+def test_of_boxes_that_meet_the_earlier_is_in_an_earlier_batch(both_ways):
     rng = np.random.default_rng(0)
     low = rng.uniform(-3000, 3000, (150, 2))
     high = low + rng.uniform(0, 600, low.shape)
-    waves = apart(np.hstack([low, high]))
-    wave = {box: number for number, own in enumerate(waves) for box in own}
-    assert len(wave) == 150 and len(waves) < 30
+    batches = disjoint_batches(np.hstack([low, high]))
+    batch = {box: number for number, boxes in enumerate(batches) for box in boxes}
+    assert len(batch) == 150 and len(batches) < 30
     meet = ((low[:, None] <= high) & (low <= high[:, None])).all(axis=2)
-    assert all(wave[one] < wave[other] for one, other in np.argwhere(np.triu(meet, 1)))
+    assert all(batch[one] < batch[other] for one, other in np.argwhere(np.triu(meet, 1)))
 
 
 def plain_stretches(away, marks):
@@ -122,10 +123,10 @@ def test_the_stretches_to_lay_are_those_of_each_path_alone():
     rng, away, expected, start = np.random.default_rng(0), [], [], 0
     for size in rng.integers(1, 7, 300):
         away.append(rng.choice([0, 0, 9, 40.0], size).repeat(rng.integers(2, 9, size)))
-        own = plain_stretches(away[-1], 10.0 * np.arange(len(away[-1])))
-        expected += [(start + first, start + last) for first, last in own]
+        stretches = plain_stretches(away[-1], 10.0 * np.arange(len(away[-1])))
+        expected += [(start + first, start + last) for first, last in stretches]
         start += len(away[-1])
-    points = Bundle.of([np.outer(np.arange(len(own)), (10.0, 0)) for own in away])
+    points = Bundle.of([np.outer(np.arange(len(gaps)), (10.0, 0)) for gaps in away])
     found = track._stretches(points, points.along, np.concatenate(away))
     assert list(zip(*found, strict=True)) == expected
 
@@ -133,7 +134,7 @@ def test_the_stretches_to_lay_are_those_of_each_path_alone():
 def test_shapes_fitted_together_fit_as_each_alone(both_ways):
     rng, stops = np.random.default_rng(0), []
     lines = wandering(rng, 30, 300, 500)
-    lines += [np.vstack([own, own[-2::-1]]) for own in lines[:10]]  # on which two feet are as near
+    lines += [np.vstack([line, line[-2::-1]]) for line in lines[:10]]  # on which two feet are as near
     for number, line in enumerate(lines):
         along = vertex_offsets(line)
         at = np.sort(rng.uniform(0, along[-1], rng.integers(2, 9)))[:: 1 if number % 5 else -1]
@@ -145,34 +146,34 @@ def test_shapes_fitted_together_fit_as_each_alone(both_ways):
         np.testing.assert_equal(vars(quick), vars(slow))
 
 
-def test_a_shape_beyond_doubt_has_no_points_astray(monkeypatch):
+def test_a_shape_beyond_doubt_has_no_outliers(monkeypatch):
     rng = np.random.default_rng(0)
     monkeypatch.setattr(shapes, "AT_ONCE", 7)
-    lines = [np.add(own, (9, 50)) for own in wandering(rng, 90, 0.001, 0.02)]
+    lines = [np.add(line, (9, 50)) for line in wandering(rng, 90, 0.001, 0.02)]
     for line in lines[::2]:
         line[rng.integers(len(line)) :][: rng.integers(1, 3)] += rng.choice([0.006, 0.02, 0.2])
-    stops = in_space(np.array([own[0] + rng.choice([0, 0, 0.1]) for own in lines]))
+    stops = in_space(np.array([line[0] + rng.choice([0, 0, 0.1]) for line in lines]))
     doubts = list(shapes._in_doubt(lines, stops))
     assert 20 < sum(doubts) < 70
     for line, stop, doubt in zip(map(in_space, lines), stops[:, None], doubts, strict=True):
         assert doubt or not (shapes._remote(line, stop, 0) | shapes._spikes(line, stop)).any()
 
 
-def test_ways_run_from_call_to_call_and_keep_stops_in_one_place_apart():
+def test_paths_run_from_call_to_call_and_keep_stops_in_one_place_apart():
     xy = np.array([[0, 0], [100, 0], [100, 0], [100, 300], [500, 500.0]])
     shape = np.array([[0, 0], [50, 0], [100, 0], [100, 200], [100, 300.0]])
     stops = np.array([0, 1, 1, 2, 3, 4, 4, 0, 4, 0, 1, 3])
-    given = courses.Courses(
+    given = courses.PatternCourses(
         shapes=Bundle.of([shape, xy[:0], xy[:0]]),
         pattern=np.repeat([0, 1, 2], [6, 2, 4]),
         stops=stops,
         offsets=np.array([0, 100, 100, 100, 400, 400.0] + [0] * 6),
         feet=xy[stops],
-        lost=np.arange(12) > 4,
-        bare=np.zeros(12, bool),
-        calls=np.array([1, 0, 1, 1, 1, 0, 0, 1, 0, 1, 0, 1], bool),
+        off_shape=np.arange(12) > 4,
+        unshaped=np.zeros(12, bool),
+        served=np.array([1, 0, 1, 1, 1, 0, 0, 1, 0, 1, 0, 1], bool),
     )
-    drawn, single, straight = ways_of(given, xy)
+    drawn, single, straight = paths_of(given, xy)
     assert drawn.stops.tolist() == [0, 1, 2, 3]
     assert drawn.line.tolist() == [[0, 0], [50, 0], [100, 0], [100.1, 0], [100, 200], [100, 300]]
     assert drawn.at == pytest.approx([0, 100, 100.1, 400.1], abs=1e-3)
@@ -182,23 +183,23 @@ def test_ways_run_from_call_to_call_and_keep_stops_in_one_place_apart():
 
 def test_a_bundle_gives_each_lines_own_figures_to_the_last_bit():
     rng = np.random.default_rng(0)
-    lines = [own.repeat(rng.integers(1, 4, len(own)), axis=0) for own in wandering(rng, 40, 99, 9)]
+    lines = [line.repeat(rng.integers(1, 4, len(line)), axis=0) for line in wandering(rng, 40, 99, 9)]
     bundle, lines = Bundle.of(lines).without_repeats(), list(map(without_repeats, lines))
     offsets = rng.uniform(0, 900, (len(lines), 3))
     places = bundle.at(np.arange(len(lines)).repeat(3), offsets.ravel()).lines()
     along = np.split(bundle.along, bundle.bounds[1:-1])
-    assert [own.tolist() for own in bundle.lines()] == [own.tolist() for own in lines]
-    for line, own, at, found in zip(lines, along, offsets, places, strict=True):
-        assert np.array_equal(own, vertex_offsets(line))
+    assert [line.tolist() for line in bundle.lines()] == [line.tolist() for line in lines]
+    for line, measured, at, found in zip(lines, along, offsets, places, strict=True):
+        assert np.array_equal(measured, vertex_offsets(line))
         assert np.array_equal(found, points_at(line, vertex_offsets(line), at))
 
 
 @pytest.mark.parametrize("separator", [b",", b";", b"\t"])
 def test_both_parsers_read_plain_rows_alike(separator):
     rng, header = np.random.default_rng(0), ["trip_id", "stop_headsign", "stop_id"]
-    layout, wanted = Layout(header, separator, header[:1]), dict(enumerate(header))
+    layout, wanted = ColumnLayout(header, separator, header[:1]), dict(enumerate(header))
     bits = [b"a", b"07", b" ", b'"', b'""', b'"x,;y"', b"\xe4", b"NA", b"\\", b"#", b"\t", b"", b""]
-    cells = [b"".join(bits[n] for n in own) for own in rng.integers(0, len(bits), (9000, 2))]
+    cells = [b"".join(bits[n] for n in picks) for picks in rng.integers(0, len(bits), (9000, 2))]
     rows = [separator.join(cells[at : at + 3]) for at in range(0, len(cells), 3)]
     rows = [row for row in rows if layout.is_plain(row.translate(FORM))]
     assert len(rows) > 100
@@ -209,7 +210,7 @@ def test_both_parsers_read_plain_rows_alike(separator):
 
 def test_both_parsers_read_short_numbers_alike():
     rng, header = np.random.default_rng(0), ["shape_id", "shape_pt_lon", "shape_pt_sequence", "x"]
-    layout, wanted = Layout(header, b",", header[:3]), dict(enumerate(header[:3]))
+    layout, wanted = ColumnLayout(header, b",", header[:3]), dict(enumerate(header[:3]))
     rows = [b"a,%.*f,%d," % (n % 12 + 1, x, n) for n, x in enumerate(rng.uniform(-180, 180, 5000))]
     for block in (b"\n".join(rows), rows[0]):
         forms, size = forms_in(block)

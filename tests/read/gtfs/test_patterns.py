@@ -85,7 +85,7 @@ def test_an_express_goes_by_the_stops_that_it_passes_and_calls_at_none_of_them()
     pattern = only(texts(trip("AbcD"), stops=SQUARE))
     assert (pattern.stops.tolist(), tuple(pattern.at)) == ([0, 1], metres(0, 3000))
     read = Served(texts(trip("ABCD"), trip("AD"), trip("AbcD")))
-    assert {own[2] for own in read.patterns} == {"ABCD", "AD"} and read.trips == 3
+    assert {pattern[2] for pattern in read.patterns} == {"ABCD", "AD"} and read.trips == 3
 
 
 def test_a_run_from_the_depot_is_no_part_of_the_pattern():
@@ -100,13 +100,13 @@ def test_a_run_from_the_depot_is_no_part_of_the_pattern():
 def test_directions_are_told_from_the_stops_unless_the_feed_gives_both(given, found):
     calls = ("ABCDE", "DCB", "FED")
     read = Served(texts(*(trip(c, direction=d) for c, d in zip(calls, given, strict=True))))
-    assert {own[2]: own[1] for own in read.patterns} == dict(zip(calls, found, strict=True))
+    assert {pattern[2]: pattern[1] for pattern in read.patterns} == dict(zip(calls, found, strict=True))
     assert ("told the directions of 1 route" in read.notes) == (given != found)
 
 
 def test_parts_of_a_trip_out_and_back_are_of_its_direction():
     read = Served(texts(trip("ABCBA"), trip("ABC"), trip("CBA")))
-    assert {own[1] for own in read.patterns} == {0}
+    assert {pattern[1] for pattern in read.patterns} == {0}
 
 
 def test_the_two_ways_round_a_ring_are_two_directions():
@@ -140,5 +140,5 @@ def test_a_folder_brings_all_its_files(tmp_path):
     for name, text in feed.items():
         (tmp_path / f"{name}.txt").write_text(text)
     file = read_file(tmp_path, "network").service.feed
-    assert set(zipfile.ZipFile(io.BytesIO(file.data)).namelist()) == {f"{own}.txt" for own in feed}
+    assert set(zipfile.ZipFile(io.BytesIO(file.data)).namelist()) == {f"{table}.txt" for table in feed}
     assert read_file(tmp_path, "stops").service is None

@@ -122,7 +122,7 @@ TOWN = {"A": (0, 0), "B": (0, 500), "C": (0, 1000)}
     ],
 )
 def test_stops_that_really_are_far_away_stay(calls, far, minutes, shaped, km):
-    stops = TOWN | {name: (0, 1000 * own) for name, own in zip("XYZ", far, strict=False)}
+    stops = TOWN | {name: (0, 1000 * km) for name, km in zip("XYZ", far, strict=False)}
     shapes = {"1": [(0, 0), (0, 1000 * km)]} if shaped else {}
     got = Read(tables({"1": calls}, shapes, stops, minutes))
     assert got.result == (1000 * km, "".join(sorted(set(calls))))

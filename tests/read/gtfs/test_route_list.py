@@ -33,15 +33,15 @@ def test_all_routes_are_listed_with_their_trips_and_spacing():
     listed = route_list(source(routes=("1",)))
     days = listed.date, listed.first_date, listed.last_date
     assert days == ("2024-06-03", "2024-06-01", "2024-07-07")
-    rows = [(own.name, own.mode, own.trips, own.chosen) for own in listed.routes]
+    rows = [(route.name, route.mode, route.trips, route.chosen) for route in listed.routes]
     assert rows == [("1", "bus", 2, True), ("9", "bus", 0, False), ("10", "tram", 1, False)]
-    assert [own.spacing for own in listed.routes] == pytest.approx([1000, 1000, 2500], rel=5e-3)
+    assert [route.spacing for route in listed.routes] == pytest.approx([1000, 1000, 2500], rel=5e-3)
     assert route_list(Source("track.geojson", network_text().encode())) is None
 
 
 def test_routes_of_one_name_are_told_apart_by_id():
     listed = route_list(source(changed(FEED, routes=("r9,9", "r9,1"))))
-    assert [own.key for own in listed.routes] == ["r1", "r9", "10"]
+    assert [route.key for route in listed.routes] == ["r1", "r9", "10"]
 
 
 def test_adding_routes_widens_the_modes_and_no_more():
@@ -59,7 +59,7 @@ def test_another_choice_parses_nothing_and_reads_the_same(monkeypatch):
     monkeypatch.setattr("pyarrow.csv.read_csv", None)
     again = read_layer(choosing(first, **choice), "network")
     assert again.notes == afresh.notes and "commas after the last" in " ".join(again.notes)
-    assert [own.trips for own in again.service.patterns] == [1, 1, 1]
+    assert [pattern.trips for pattern in again.service.patterns] == [1, 1, 1]
     assert len(route_list(first).routes) == 3
 
 
@@ -100,6 +100,6 @@ def test_a_choice_of_the_samples_routes_keeps_the_sample():
     work.use_sample("city-feed")
     work.load({"network": choosing(work.workspace.sources["network"], routes=("X1",))})
     assert work.workspace.sample.name == "city-feed" and work.workspace.inputs.demand
-    assert [own.name for own in work.workspace.inputs.service.routes] == ["X1"]
+    assert [route.name for route in work.workspace.inputs.service.routes] == ["X1"]
     work.load({"network": source()})
     assert work.workspace.sample is None and set(work.workspace.files) == {"network"}

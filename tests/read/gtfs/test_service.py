@@ -83,7 +83,7 @@ def test_request_stops_are_stops():
 def test_a_name_comes_before_another_routes_id():
     feed = tables({"7": "AB", "1": "DE"}, {})
     feed = changed(feed, routes=("r7", "1", "r1", "2"), trips=("r7", "1", "r1", "2"))
-    assert [Read(feed, routes=own).stops for own in "172"] == ["DE", "AB", "DE"]
+    assert [Read(feed, routes=route).stops for route in "172"] == ["DE", "AB", "DE"]
     assert "also the id of the route “7”" in Read(feed, routes="1").notes
 
 

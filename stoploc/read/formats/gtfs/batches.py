@@ -1,4 +1,4 @@
-"""Puts boxes into groups that can be dealt with in one go, as if one box came after the other."""
+"""Groups boxes into batches that can each be handled in one go, as if one box followed another."""
 
 import numpy as np
 
@@ -6,25 +6,32 @@ from stoploc.base.arrays import Floats, Ints, split_by
 from stoploc.geometry.merging.laying import SAME_ROAD
 from stoploc.optimize.loops.loop import Loop, whole
 
-AT_ONCE = 2000  # boxes
+AT_ONCE = 2000  # the most boxes in one batch
 GRID = 2000  # columns, and rows, on which it is found which boxes meet
-MANY = 100_000  # cells of all boxes, for which compiling pays
+WORTH_COMPILING = 100_000  # cells of all boxes together
 
 
-def apart(boxes: Floats) -> list[Ints]:
-    """Groups of boxes that do not meet. Of two that do, the earlier is in an earlier group."""
+def disjoint_batches(boxes: Floats) -> list[Ints]:
+    """Return the boxes' numbers in batches, such that no two boxes of one batch meet.
+
+    A box is a row of west, south, east and north. Of two that meet, the earlier is in an earlier
+    batch.
+    """
     spans = []
     for axis in (0, 1):
         sides, rank = np.unique(boxes[:, axis::2].ravel() // SAME_ROAD, return_inverse=True)
         spans.append(rank.reshape(-1, 2) // (1 + len(sides) // GRID) + (0, 1))
-    if (np.diff(spans[0]) * np.diff(spans[1])).sum() > MANY:
+    if (np.diff(spans[0]) * np.diff(spans[1])).sum() > WORTH_COMPILING:
         _pile.compiles()
-    grid, levels = np.zeros([own.max() for own in spans], np.int64), np.zeros(len(boxes), np.int64)
+    grid = np.zeros([span.max() for span in spans], np.int64)
+    levels = np.zeros(len(boxes), np.int64)
     _pile(len(boxes), whole(np.hstack(spans)).ravel(), grid.shape[1], grid.ravel(), levels)
-    waves = split_by(levels, levels.max() + 1)
-    return [own[at : at + AT_ONCE] for own in waves for at in range(0, len(own), AT_ONCE)]
+    by_level = split_by(levels, levels.max() + 1)
+    return [level[at : at + AT_ONCE] for level in by_level for at in range(0, len(level), AT_ONCE)]
 
 
+# Drops the boxes onto the grid in turn. Each lands one level above the highest box that it meets.
+# `spans` has four numbers for each: its columns from and up to, and its rows from and up to.
 @Loop
 def _pile(boxes: int, spans: Ints, rows: int, grid: Ints, levels: Ints) -> int:
     for box in range(0, boxes):

@@ -6,10 +6,12 @@ have only a few forms, so each is looked at once.
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 from string import digits
 
 from stoploc.read.formats.gtfs.faults import Outcome
 
+# The table for `bytes.translate` that turns a row into its form.
 FORM = bytes(
     ord("0") if chr(byte) in digits else byte if chr(byte) in ' \t\n",;|.:+-' else ord("a")
     for byte in range(256)
@@ -36,15 +38,30 @@ Span = tuple[int, int]
 
 @dataclass(frozen=True)
 class Repair:
-    """What becomes of the rows of one form. Without `spans` for their cells, they stay as is."""
+    """What becomes of the rows of one form, and why.
+
+    `spans` has the start and end of each column's cell in such a row. Without them, the rows stay
+    as they are.
+    """
 
     outcome: Outcome
     why: str
     spans: tuple[Span, ...] = ()
 
 
-class Layout:
-    """The columns of one table. Those in `needed` are never empty in a sound row."""
+class _Reading(NamedTuple):
+    """One way to put a row's pieces under its first columns, each of which `takes` so many."""
+
+    cost: int
+    misfit: int  # the part of the cost that is for values of the wrong kind
+    takes: list[int]
+
+
+class ColumnLayout:
+    """The columns of one table, by which the forms of its rows are judged and repaired.
+
+    The columns in `needed` are never empty in a sound row.
+    """
 
     def __init__(self, header: list[str], separator: bytes, needed: list[str]) -> None:
         self.header, self.separator = header, separator
@@ -66,18 +83,26 @@ class Layout:
         self._sound = re.compile(mark.join(cells))
 
     def is_blank(self, form: bytes) -> bool:
+        """Tell whether a row has nothing but separators, quotes and spaces."""
         return not form.strip(b' \t"' + self.separator)
 
     def is_sound(self, form: bytes) -> bool:
+        """Tell whether a row has one cell for each column, with the right kind of value."""
         return bool(self._sound.fullmatch(form)) and not self.is_blank(form)
 
     def is_plain(self, form: bytes) -> bool:
-        """Sound, with no space before a cell or after a quote: parsers differ on those."""
+        """Tell whether a row is sound, and has no padding on which parsers differ.
+
+        That is a space before a cell or after a quote.
+        """
         padded = b'" ' in form or self.separator + b" " in self.separator + form
         return len(form) <= LONGEST and not padded and self.is_sound(form)
 
     def lines_in_row(self, forms: list[bytes], first: int) -> int:
-        """1, unless a quoted cell has line breaks. A quote left open swallows no other row."""
+        """Return how many lines the row that begins at `forms[first]` takes up.
+
+        That is 1 unless a quoted cell has line breaks. A quote left open swallows no other row.
+        """
         row, width = forms[first], len(self.header)
         for more, form in enumerate(forms[first + 1 : first + MOST_LINES], start=1):
             if row.count(b'"') % 2 == 0 or (self.is_sound(form) and b"0" in form):
@@ -90,7 +115,7 @@ class Layout:
         return 1
 
     def repair(self, form: bytes) -> Repair | None:
-        """None if the cells are in their places, whatever they hold."""
+        """Return what to do with a row, or None if its cells are in their places as they are."""
         if len(form) > LONGEST:
             return Repair("left out", "far too long for a feed")
         pieces, width = self.pieces(form), len(self.header)
@@ -117,6 +142,7 @@ class Layout:
         return Repair("read", "with commas after the last column") if len(texts) > width else None
 
     def rewritten(self, line: bytes, spans: tuple[Span, ...]) -> bytes:
+        """Return a row made of these spans of a line, each as one quoted cell."""
         cells = []
         for start, end in spans:
             cell = line[start:end].strip(b" \t" + self.separator)
@@ -126,7 +152,7 @@ class Layout:
         return self.separator.join(cells)
 
     def pieces(self, form: bytes) -> list[Span]:
-        """The row cut at each separator that is not within a pair of quotes round a whole cell."""
+        """Return the spans between the separators that are not within a quoted cell."""
         pieces, at = [], 0
         while at <= len(form) and (found := self._piece.match(form, at)):
             pieces.append(found.span())
@@ -134,7 +160,10 @@ class Layout:
         return pieces
 
     def _looks_shifted(self, texts: list[bytes]) -> bool:
-        """An odd value in a minor column is no sign of that, unless the row is too long too."""
+        """Tell whether the cells seem to stand under the wrong columns.
+
+        An odd value in a minor column is no sign of that, unless the row is too long too.
+        """
         more = len(texts) - len(self.header)
         return any(
             self._cost(column, texts[column : column + 1], 1)[1]
@@ -143,10 +172,10 @@ class Layout:
         )
 
     def _best_reading(self, texts: list[bytes]) -> tuple[list[int], int]:
-        """How many pieces each column takes so that the values fit best, and their misfit."""
+        """Return how many pieces each column takes so that the values fit best, and the misfit."""
         width = len(self.header)
         least = 0 if len(texts) < width else 1
-        best: dict[int, tuple[int, int, list[int]]] = {0: (0, 0, [])}  # by pieces taken so far
+        best = {0: _Reading(0, 0, [])}  # by the number of pieces taken so far
         for column in range(width):
             before, best = best, {}
             for at, (cost, misfit, takes) in before.items():
@@ -154,8 +183,8 @@ class Layout:
                     if abs(at + take - column - 1) > MOST_SHIFT:
                         continue
                     change, wrong = self._cost(column, texts[at : at + take], take)
-                    reading = (cost + change + wrong, misfit + wrong, [*takes, take])
-                    if at + take not in best or reading[0] < best[at + take][0]:
+                    reading = _Reading(cost + change + wrong, misfit + wrong, [*takes, take])
+                    if at + take not in best or reading.cost < best[at + take].cost:
                         best[at + take] = reading
         _, misfit, takes = min(
             (cost + 2 * _CHANGE * sum(map(bool, texts[at:])), misfit, takes)
@@ -164,7 +193,7 @@ class Layout:
         return takes, misfit
 
     def _cost(self, column: int, texts: list[bytes], take: int) -> tuple[int, int]:
-        """What it costs that a column takes these pieces: for the change, and for the misfit."""
+        """Return what it costs that a column takes these pieces: for the change, and the misfit."""
         filled, value = [text for text in texts if text], self._values[column]
         change = _CHANGE * abs(take - 1)
         if not filled:

@@ -1,120 +1,208 @@
-"""The course of each pattern: where its shape shows the way, and where it does not."""
+"""Fits the stops of each pattern to its shape, and finds the hops for which the shape is no guide.
+
+That is so where a stop is far from the shape, and where the shape merely joins stops by straight
+lines.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
-from stoploc.base.phrases import count, listing
+from stoploc.base.notes import Note, NoteKind, Severity, note
+from stoploc.base.phrases import count
+from stoploc.base.wording import Wording
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import without_repeats
-from stoploc.read.common.hints import Log
+from stoploc.read.common.file_notes import first_places, places_listed
+from stoploc.read.common.log import Log
 from stoploc.read.formats.gtfs.feed import Feed
-from stoploc.read.formats.gtfs.fitting import Fit, fit_to, fits_to
-from stoploc.read.formats.gtfs.patterns import Pattern
+from stoploc.read.formats.gtfs.fitting import Fit, Traversal, fit_to, fits_to
+from stoploc.read.formats.gtfs.patterns import FeedPattern
 from stoploc.read.formats.gtfs.tables import readable
 
-ASTRAY = 300.0  # m: a stop farther than this from its trip's shape is not on it
-AT_STOP = 30.0  # m: a vertex this close to a stop is no bend on the way
+OFF_SHAPE = 300.0  # m: a stop farther than this from its trip's shape is not on it
+AT_STOP = 30.0  # m: a vertex this close to a stop is no bend between stops
 ACROSS_COUNTRY = 2000.0  # m: no road or railway runs from stop to stop this far without a vertex
-AT_ONCE = 100  # patterns. For no more than these, compiling does not pay
+AT_ONCE = 100  # patterns that are fitted together. For no more than these, compiling does not pay.
 
-_TO_THE_END = "followed {} to the end, in place of a terminus left out"
-_BARE = "where {} only joined stops by a straight line, the way of other trips was taken, if any"
+
+@note(Severity.REMARK)
+def shapes_followed_to_end(say: Wording, total: int, first: tuple[str, ...]) -> str:
+    return (
+        f"followed {count(total, 'shape')} to the end, in place of a terminus left out "
+        f"({places_listed(first, total)})."
+    )
+
+
+@note(Severity.REMARK)
+def shapes_followed_otherwise(say: Wording, how: str, total: int, first: tuple[str, ...]) -> str:
+    return (
+        f"followed {count(total, 'shape')} {how}, as the order of the stops asks "
+        f"({places_listed(first, total)})."
+    )
+
+
+@note(Severity.REMARK)
+def shapes_only_join_stops(say: Wording, total: int, first: tuple[str, ...]) -> str:
+    return (
+        f"where {count(total, 'shape')} only joined stops by a straight line, the way of other "
+        f"trips was taken, if any ({places_listed(first, total)})."
+    )
+
+
+@note(Severity.WARNING)
+def stops_far_from_shape(say: Wording, stops: int, names: int, first: tuple[str, ...]) -> str:
+    return (
+        f"the way to {count(stops, 'stop')} far from a trip's shape runs straight, if no "
+        f"other trip shows it ({places_listed(first, names)})."
+    )
 
 
 @dataclass(frozen=True)
-class Courses:
-    """The patterns' `shapes`, which may be empty, and the `stops` of one `pattern` after another.
+class PatternCourses:
+    """Where the stops of all patterns lie on their shapes, in metres.
 
-    Stops that are not `lost` have `feet` at `offsets` on the shape. On the hop from a `bare` one,
-    the shape only joins it to the next. People may board or alight at the `calls`.
+    `shapes` has a line for each pattern, which is empty if it has no shape. The arrays have a row
+    for each stop of one pattern after another.
     """
 
     shapes: Bundle
     pattern: Ints
     stops: Ints
-    offsets: Floats
-    feet: Floats
-    lost: Mask
-    bare: Mask
-    calls: Mask
+    offsets: Floats  # along the shape
+    feet: Floats  # the points at these offsets
+    off_shape: Mask  # the stop is far from the shape, or there is none, so its foot is of no use
+    unshaped: Mask  # from this stop to the next, the shape is merely a straight line
+    served: Mask  # people may board or alight
 
     def bends(self, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
-        """The span of the shapes' vertices between each two stops of one pattern."""
+        """Return the span of the shapes' vertices between each two rows of one pattern."""
         pattern, search = self.pattern[starts], self.shapes.search
         return search(pattern, self.offsets[starts], "right"), search(pattern, self.offsets[ends])
+
+    def consecutive_stops(self) -> Ints:
+        """Return a row for each two stops that follow each other in a pattern."""
+        return np.column_stack([self.stops[:-1], self.stops[1:]])[np.diff(self.pattern) == 0]
+
+
+class _Course(NamedTuple):
+    """One pattern's stops on its shape. `extended` is true if it has a stand-in for a terminus."""
+
+    stops: Ints
+    served: Mask
+    fit: Fit
+    extended: bool = False
 
 
 def courses_of(
     feed: Feed, shapes: dict[str, Floats], xy: Floats, log: Log
-) -> tuple[Courses, Floats]:
-    """The courses, and the ends of shapes that stand in for lost termini, numbered after `xy`."""
-    found: list[tuple[Floats, Ints, Floats, Floats, Floats, Mask]] = []
-    ends, said = dict[tuple[float, ...], int](), list[tuple[int, str]]()
-    fits, patterns = (
-        _fits(feed.patterns, shapes, xy),
-        log.counting(feed.patterns, "Following the trips"),
-    )
-    for number, (pattern, fit) in enumerate(zip(patterns, fits, strict=True)):
-        stops, calls = pattern.stops, pattern.served
+) -> tuple[PatternCourses, Floats]:
+    """Fit all patterns to their `shapes`, given the places `xy` of the stops, both in metres.
+
+    Where a terminus was left out, the end of the shape stands in for it. These ends are returned
+    too, and are numbered as stops after those of `xy`.
+    """
+    stand_ins: dict[tuple[float, ...], int] = {}
+    patterns = log.counting(feed.patterns, "Following the trips")
+    found = []
+    for pattern, fit in zip(patterns, _fits(feed.patterns, shapes, xy), strict=True):
         if fit is None:
-            nowhere = np.full(len(stops), np.inf)
-            found.append((xy[:0], stops, np.zeros(len(stops)), xy[stops], nowhere, calls))
+            found.append(_Course(pattern.stops, pattern.served, _no_fit(xy[pattern.stops])))
             continue
-        kept = feed.served[stops] | (fit.gaps <= ASTRAY)  # the shape knows better than a waypoint
+        stops, served = pattern.stops, pattern.served
+        # The shape knows better than a stop that is only passed.
+        kept = feed.served[stops] | (fit.gaps <= OFF_SHAPE)
         if 1 < np.count_nonzero(kept) < len(kept):
             line = without_repeats(shapes[pattern.shape])
-            stops, calls, fit = stops[kept], calls[kept], fit_to(line, xy[stops[kept]])
-        for side in (0, -1):
-            if pattern.cut_short[side] and (longer := _to_the_end(fit, side)):
-                fit, end = longer, ends.setdefault(tuple(longer.feet[side]), len(xy) + len(ends))
-                said.append((number, _TO_THE_END))
-                calls = np.insert(calls, len(stops) if side else 0, False)
-                stops = np.insert(stops, len(stops) if side else 0, end)
-        found.append((fit.line, stops, fit.offsets, fit.feet, fit.gaps, calls))
-        if fit.how:
-            said.append((number, f"followed {{}} {fit.how}, as the order of the stops asks"))
-    lines, *columns = zip(*found, strict=True)
-    drawn, owner = Bundle.of(lines), np.arange(len(lines)).repeat(list(map(len, columns[0])))
-    stops, offsets, feet, gaps, calls = map(np.concatenate, columns)
-    lost = gaps > ASTRAY
-    bare = _bare(drawn, owner, offsets) & ~lost & ~np.roll(lost, -1)
-    said += [(number, _BARE) for number in np.unique(owner[bare]).tolist()]
-    remarks, off = defaultdict[str, set[str]](set), set(stops[lost & (gaps < np.inf)].tolist())
-    for number, remark in sorted(said, key=lambda own: own[0]):
-        remarks[remark].add(feed.patterns[number].shape)
-    for remark, ids in remarks.items():
-        log.note(
-            f"{remark.format(count(len(ids), 'shape'))} ({listing(sorted(map(readable, ids)))})."
-        )
-    if off:
-        names = listing(sorted({feed.names[stop] or "no name" for stop in off}))
-        log.note(
-            f"the way to {count(len(off), 'stop')} far from a trip's shape runs straight, if no "
-            f"other trip shows it ({names})."
-        )
-    courses = Courses(drawn, owner, stops, offsets, feet, lost, bare, calls)
-    return courses, np.reshape(list(ends), (-1, 2))
+            stops, served, fit = stops[kept], served[kept], fit_to(line, xy[stops[kept]])
+        found.append(_with_termini(_Course(stops, served, fit), pattern, stand_ins, len(xy)))
+
+    lines = Bundle.of([course.fit.line for course in found])
+    owner = np.arange(len(found)).repeat([len(course.stops) for course in found])
+    offsets = np.concatenate([course.fit.offsets for course in found])
+    gaps = np.concatenate([course.fit.gaps for course in found])
+    off_shape = gaps > OFF_SHAPE
+    courses = PatternCourses(
+        shapes=lines,
+        pattern=owner,
+        stops=np.concatenate([course.stops for course in found]),
+        offsets=offsets,
+        feet=np.concatenate([course.fit.feet for course in found]),
+        off_shape=off_shape,
+        unshaped=_unshaped(lines, owner, offsets) & ~off_shape & ~np.roll(off_shape, -1),
+        served=np.concatenate([course.served for course in found]),
+    )
+    for remark in _shape_notes(feed.patterns, found, set(owner[courses.unshaped].tolist())):
+        log.note(remark)
+    if far := set(courses.stops[off_shape & (gaps < np.inf)].tolist()):
+        names = sorted({feed.names[stop] or "no name" for stop in far})
+        log.note(stops_far_from_shape(len(far), len(names), first_places(names)))
+    return courses, np.reshape(list(stand_ins), (-1, 2))
 
 
-def _fits(patterns: list[Pattern], shapes: dict[str, Floats], xy: Floats) -> Iterator[Fit | None]:
-    """None for a pattern without a shape."""
-    for at in range(0, len(patterns), AT_ONCE):
-        some = patterns[at : at + AT_ONCE]
-        lines = Bundle.of([shapes.get(own.shape, xy[:0]) for own in some]).without_repeats()
+def _no_fit(stops: Floats) -> Fit:
+    """Return the fit of stops that have no shape, and so are infinitely far from it."""
+    offsets, gaps = np.zeros(len(stops)), np.full(len(stops), np.inf)
+    return Fit(stops[:0], offsets[:0], offsets, stops, gaps, Traversal.AS_DRAWN)
+
+
+def _with_termini(
+    course: _Course, pattern: FeedPattern, stand_ins: dict[tuple[float, ...], int], stops: int
+) -> _Course:
+    """Extend a course to its shape's end wherever its terminus was left out.
+
+    `stand_ins` numbers such ends by their places, going on from the number of real `stops`.
+    """
+    for side in (0, -1):
+        if pattern.cut_short[side] and (longer := _to_the_end(course.fit, side)):
+            end = stand_ins.setdefault(tuple(longer.feet[side]), stops + len(stand_ins))
+            at = len(course.stops) if side else 0
+            served = np.insert(course.served, at, False)
+            course = _Course(np.insert(course.stops, at, end), served, longer, extended=True)
+    return course
+
+
+def _shape_notes(
+    patterns: list[FeedPattern], courses: list[_Course], unshaped: set[int]
+) -> Iterator[Note]:
+    """Yield a note for each way in which shapes were not simply followed, in the order met."""
+    shapes = defaultdict[tuple[NoteKind[...], tuple[str, ...]], set[str]](set)
+    for number, (pattern, course) in enumerate(zip(patterns, courses, strict=True)):
+        if course.extended:
+            shapes[shapes_followed_to_end, ()].add(pattern.shape)
+        if course.fit.how is not Traversal.AS_DRAWN:
+            shapes[shapes_followed_otherwise, (course.fit.how.value,)].add(pattern.shape)
+        if number in unshaped:
+            shapes[shapes_only_join_stops, ()].add(pattern.shape)
+    for (kind, how), ids in shapes.items():
+        yield kind(*how, len(ids), first_places(sorted(map(readable, ids))))
+
+
+def _fits(
+    patterns: list[FeedPattern], shapes: dict[str, Floats], xy: Floats
+) -> Iterator[Fit | None]:
+    """Yield the fit of each pattern's stops to its shape, or None if it has no shape."""
+    for start in range(0, len(patterns), AT_ONCE):
+        batch = patterns[start : start + AT_ONCE]
+        lines = Bundle.of([shapes.get(pattern.shape, xy[:0]) for pattern in batch])
+        lines = lines.without_repeats()
         drawn = np.diff(lines.bounds) > 1
-        stops = Bundle.of([xy.take(own.stops, axis=0) for own in compress(some, drawn)])
+        stops = Bundle.of([xy.take(pattern.stops, axis=0) for pattern in compress(batch, drawn)])
         lines, few = lines.take(np.flatnonzero(drawn)), len(patterns) <= AT_ONCE
         fits = map(fit_to, lines.lines(), stops.lines()) if few else fits_to(lines, stops)
-        yield from (next(fits) if own else None for own in drawn.tolist())
+        yield from (next(fits) if has_shape else None for has_shape in drawn.tolist())
 
 
-def _bare(shapes: Bundle, pattern: Ints, offsets: Floats) -> Mask:
-    """Of each pattern, the hops without a bend, if they are all so, or else the long ones."""
+def _unshaped(shapes: Bundle, pattern: Ints, offsets: Floats) -> Mask:
+    """Mark the hops on which the shape merely joins two stops by a straight line.
+
+    These are all hops of a pattern if none has a bend, and otherwise its very long straight ones.
+    """
     hop = np.diff(pattern, append=-1) == 0
     if not len(shapes.xy):
         return np.zeros(len(hop), dtype=bool)
@@ -128,9 +216,13 @@ def _bare(shapes: Bundle, pattern: Ints, offsets: Floats) -> Mask:
 
 
 def _to_the_end(fit: Fit, side: int) -> Fit | None:
-    """The fit with one more call at the shape's first or last vertex, if that is still to come."""
+    """Return the fit with one more stop at the shape's first (`side` 0) or last (-1) vertex.
+
+    Return None if the stops reach that end already, or if it is not where the trip would end.
+    """
     rest = abs(fit.along[side] - fit.offsets[side])
-    if fit.how not in ("", "backwards") or fit.gaps[side] > ASTRAY or rest <= AT_STOP:
+    end_to_end = fit.how in (Traversal.AS_DRAWN, Traversal.BACKWARDS)
+    if not end_to_end or fit.gaps[side] > OFF_SHAPE or rest <= AT_STOP:
         return None
     at = len(fit.offsets) if side else 0
     return replace(

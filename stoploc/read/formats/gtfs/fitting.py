@@ -1,8 +1,14 @@
-"""Places a trip's stops along its shape, whichever way the shape was drawn."""
+"""Places a trip's stops along its shape, whichever way round the shape was drawn.
+
+The stops keep their order, and lie as near to the shape as they can in sum. That is found by
+dynamic programming over stops and segments, unless the nearest places are in order anyway.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
 from itertools import pairwise, starmap
 
 import numpy as np
@@ -21,24 +27,45 @@ MISFIT = 100.0  # m, of all stops together, that keeping their order may add
 RING_GAP = 300.0  # m between the ends of a ring
 
 
+class Traversal(Enum):
+    """How a trip runs along its shape. The values are the words for it in a note."""
+
+    AS_DRAWN = "as drawn"
+    BACKWARDS = "backwards"
+    OTHER_START = "from another start on the ring"
+    THERE_AND_BACK = "there and back"
+
+
+class _Alternative(NamedTuple):
+    """Another way to run along a shape: the `line` for it, and the `longest` trip in metres."""
+
+    how: Traversal
+    line: Floats
+    longest: float = np.inf
+
+
 @dataclass(frozen=True)
 class Fit:
-    """The stops' `offsets` along `line`, and their `feet` on it. `how` the shape was changed."""
+    """The places of a trip's stops on `line`, which is its shape as the trip runs along it."""
 
     line: Floats
-    along: Floats  # the offset of each vertex
-    offsets: Floats
-    feet: Floats
-    gaps: Floats
-    how: str
+    along: Floats  # the offset of each vertex, in metres
+    offsets: Floats  # of the stops
+    feet: Floats  # the points at these offsets
+    gaps: Floats  # metres from each stop to its foot
+    how: Traversal
 
     @property
     def length(self) -> float:
+        """The metres along the line from the first stop to the last."""
         return float(self.offsets[-1] - self.offsets[0])
 
 
 def fits_to(lines: Bundle, stops: Bundle) -> Iterator[Fit]:
-    """As `fit_to` for each line and its stops. Most are simply in order at their nearest places."""
+    """Yield what `fit_to` gives for each line and its stops, but more quickly for many.
+
+    Most trips' stops are simply in order at their nearest places, which one compiled loop finds.
+    """
     if not _nearest.compiles():
         yield from map(fit_to, lines.lines(), stops.lines())
         return
@@ -49,11 +76,11 @@ def fits_to(lines: Bundle, stops: Bundle) -> Iterator[Fit]:
     offsets = np.minimum(offsets + segments.start[found], segments.end[found])
     feet = segments.point(found, offsets)
     gaps, back = norms(feet - stops.xy), (np.diff(offsets) < 0) & (np.diff(stops.line) == 0)
-    muddled, far = set(stops.line[1:][back].tolist()), set(stops.line[gaps > MISFIT / 2].tolist())
-    slices = (starmap(slice, pairwise(own.bounds.tolist())) for own in (lines, stops))
-    for number, (own, calls) in enumerate(zip(*slices, strict=True)):
-        fit = Fit(lines.xy[own], lines.along[own], offsets[calls], feet[calls], gaps[calls], "")
-        if number in muddled:
+    out_of_order, far = set(stops.line[1:][back].tolist()), set(stops.line[gaps > MISFIT / 2].tolist())
+    slices = (starmap(slice, pairwise(bundle.bounds.tolist())) for bundle in (lines, stops))
+    for number, (vertices, calls) in enumerate(zip(*slices, strict=True)):
+        fit = Fit(lines.xy[vertices], lines.along[vertices], offsets[calls], feet[calls], gaps[calls], Traversal.AS_DRAWN)
+        if number in out_of_order:
             yield fit_to(fit.line, stops.xy[calls])
         else:
             yield _best(fit, stops.xy[calls]) if number in far else fit
@@ -92,64 +119,63 @@ def _nearest(
 
 
 def fit_to(line: Floats, stops: Floats) -> Fit:
-    return _best(_fit(line, stops, ""), stops)
+    """Return the places of the stops, in their order, on a line that may be drawn another way."""
+    return _best(_fit(line, stops, Traversal.AS_DRAWN), stops)
 
 
 def _best(drawn: Fit, stops: Floats) -> Fit:
-    """The shape is taken as drawn, unless the stops fit it far better in another way."""
+    """Return the fit to the shape as `drawn`, unless the stops fit it far better in another way."""
     if drawn.gaps.max() <= MISFIT / 2:
         return drawn
     line = drawn.line
     whole = Segments([without_repeats(np.vstack([line, line[:1]])) if _is_ring(line) else line])
     _, offsets, nearest = whole.nearest(stops)
-    telling = nearest <= max(MISFIT, 3 * float(np.median(nearest)))  # the others are off it anyway
-    if (misfit := (drawn.gaps - nearest)[telling].sum()) <= MISFIT:
+    on_shape = nearest <= max(MISFIT, 3 * float(np.median(nearest)))  # the others are off it anyway
+    if (misfit := (drawn.gaps - nearest)[on_shape].sum()) <= MISFIT:
         return drawn
     best, score = drawn, np.inf
-    for how, other, longest in _other_ways(line, whole, offsets[telling]):
+    for how, other, longest in _alternatives(line, whole, offsets[on_shape]):
         fit = _fit(without_repeats(other), stops, how)
-        left = (fit.gaps - nearest)[telling].sum()
-        own = left + 0.01 * fit.length
-        if left < misfit / 4 and fit.length <= longest and own < score - 1:
-            best, score = fit, own
+        left = (fit.gaps - nearest)[on_shape].sum()
+        cost = left + 0.01 * fit.length
+        if left < misfit / 4 and fit.length <= longest and cost < score - 1:
+            best, score = fit, cost
     return best
 
 
-def _other_ways(
-    line: Floats, whole: Segments, offsets: Floats
-) -> Iterator[tuple[str, Floats, float]]:
-    """How else stops nearest to these offsets may be served, the line for that, and how far."""
+def _alternatives(line: Floats, whole: Segments, offsets: Floats) -> Iterator[_Alternative]:
+    """Yield the other ways to run along a shape that suit stops nearest to these offsets."""
     moves = np.diff(offsets)
     lines = [line, line[::-1]] if (moves < 0).sum() >= len(moves) / 3 else [line]
     if len(lines) > 1:
-        yield "backwards", line[::-1], np.inf
+        yield _Alternative(Traversal.BACKWARDS, line[::-1])
     lap = whole.end[-1]
     if _is_ring(line) and (len(lines) > 1 or moves.min() < -lap / 4):
-        for own in lines:
-            twice = np.vstack([own, own, own[:1]])
-            yield "from another start on the ring", twice, lap + RING_GAP
-    ways = np.sign(moves[np.abs(moves) > MISFIT])
-    if np.count_nonzero(np.diff(ways)) == 1:  # the trip turns once, at its farthest stop
-        turn = offsets.max() if ways[0] > 0 else offsets.min()
+        for ring in lines:
+            twice = np.vstack([ring, ring, ring[:1]])
+            yield _Alternative(Traversal.OTHER_START, twice, lap + RING_GAP)
+    headings = np.sign(moves[np.abs(moves) > MISFIT])
+    if np.count_nonzero(np.diff(headings)) == 1:  # the trip turns once, at its farthest stop
+        turn = offsets.max() if headings[0] > 0 else offsets.min()
         drawn = shapely.LineString(np.vstack([whole.tail, whole.head[-1:]]))
-        way = shapely.get_coordinates(substring(drawn, 0 if ways[0] > 0 else lap, turn))
-        yield "there and back", np.vstack([way, way[::-1]]), np.inf
+        outward = shapely.get_coordinates(substring(drawn, 0 if headings[0] > 0 else lap, turn))
+        yield _Alternative(Traversal.THERE_AND_BACK, np.vstack([outward, outward[::-1]]))
 
 
 def _is_ring(line: Floats) -> bool:
-    """Its ends meet, or all but: a ring is often drawn without its first vertex again."""
+    """Tell whether a line's ends meet, or nearly: a ring is often drawn without its last step."""
     step, gap = step_lengths(line), float(np.hypot(*(line[0] - line[-1])))
     return bool(gap <= 1.01 * max(RING_GAP, step.max()) and gap < step.sum() / 2)
 
 
-def _fit(line: Floats, stops: Floats, how: str) -> Fit:
+def _fit(line: Floats, stops: Floats, how: Traversal) -> Fit:
     segments = Segments([line])
     offsets, feet = in_order_along(segments, stops)
     return Fit(line, np.append(0, segments.end), offsets, feet, norms(feet - stops), how)
 
 
 def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
-    """Offsets and places for the stops, in their order, that are nearest to them all together.
+    """Return the offsets and places, in the stops' order, that are nearest to them all together.
 
     The nearest place to each alone would be wrong on a shape that comes by twice.
     """
@@ -158,7 +184,7 @@ def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
         _feet(segments, stops[at : at + stops_at_once])
         for at in range(0, len(stops), stops_at_once)
     ]
-    offsets, gaps = (np.vstack(own) for own in zip(*parts, strict=True))
+    offsets, gaps = (np.vstack(arrays) for arrays in zip(*parts, strict=True))
     nearest = gaps.argmin(axis=1)
     if (np.diff(along := offsets[np.arange(len(stops)), nearest]) >= 0).all():
         return along, segments.point(nearest, along)
@@ -179,7 +205,7 @@ def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
 
 
 def _feet(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
-    """For each stop and segment, the nearest offset and the distance to it."""
+    """Return for each stop (row) and segment (column) the nearest offset and the distance to it."""
     tails, (to_east, to_north) = segments.tail.T.copy(), segments.direction.T.copy()
     east, north = (stops[:, axis, None] - tails[axis] for axis in (0, 1))
     along, spare = east * to_east, north * to_north

@@ -1,4 +1,4 @@
-"""Rows whose cells are in their places, as a data frame. Cells are Latin-1."""
+"""Parses rows whose cells are in their places into a data frame. Cells are read as Latin-1."""
 
 import io
 import re
@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from stoploc.read.formats.gtfs.cells import FORM, Layout
+from stoploc.read.formats.gtfs.cells import FORM, ColumnLayout
 
 _NUMBERS = ("_lat", "_lon", "_sequence")
 _SHORT = re.compile(rb"-?(?:0{1,15}|(?=.{3,16}$)0+\.0+)")
 
 
 def forms_in(block: bytes) -> tuple[set[bytes], int]:
-    """The different forms of the lines, and the number of lines."""
+    """Return the different forms (see `cells`) of a block's lines, and the number of lines."""
     import pyarrow as pa
 
     forms = block.translate(FORM)
@@ -24,15 +24,18 @@ def forms_in(block: bytes) -> tuple[set[bytes], int]:
     return {form.removesuffix(b"\n") for form in lines.unique().to_pylist()}, len(lines)
 
 
-def has_short_numbers(forms: set[bytes], layout: Layout, wanted: dict[int, str]) -> bool:
-    """Whether sound rows have only numbers of up to 15 digits, which all parsers round alike."""
+def has_short_numbers(forms: set[bytes], layout: ColumnLayout, wanted: dict[int, str]) -> bool:
+    """Tell whether sound rows have only numbers of up to 15 digits, which parsers round alike."""
     columns = [n for n, name in wanted.items() if name.endswith(_NUMBERS)]
     rows = ((form, layout.pieces(form)) for form in forms)
     return all(_SHORT.fullmatch(form[slice(*cells[n])]) for form, cells in rows for n in columns)
 
 
-def frame_of(block: bytes, layout: Layout, wanted: dict[int, str], repeating: bool) -> Any:
-    """The `wanted` columns, by their places. Texts that are `repeating` become categories."""
+def frame_of(block: bytes, layout: ColumnLayout, wanted: dict[int, str], repeating: bool) -> Any:
+    """Parse the `wanted` columns with pandas. `wanted` has their names by their positions.
+
+    If the table's texts are `repeating`, they become categories.
+    """
     import pandas as pd  # slow to import
 
     numbered = layout.separator.join(b"%d" % n for n in range(len(layout.header)))
@@ -54,9 +57,12 @@ def frame_of(block: bytes, layout: Layout, wanted: dict[int, str], repeating: bo
     return frame
 
 
-def categories_of(block: bytes, layout: Layout, wanted: dict[int, str], short: bool) -> Any:
-    """Far quicker, for rows that are all `Layout.is_plain`. Numbers become categories too, unless
-    they are all `short`."""
+def categories_of(block: bytes, layout: ColumnLayout, wanted: dict[int, str], short: bool) -> Any:
+    """Parse the `wanted` columns with PyArrow, which is far quicker than `frame_of`.
+
+    Every row must be plain (`ColumnLayout.is_plain`). Texts become categories, and so do numbers
+    unless they are all `short`.
+    """
     import pandas as pd
     import pyarrow as pa
     from pyarrow import csv
@@ -77,10 +83,10 @@ def categories_of(block: bytes, layout: Layout, wanted: dict[int, str], short: b
         if cells.type != pa.binary():
             columns[name] = cells.to_numpy()
             continue
-        if twin := next((own for own in columns if read[own].equals(cells)), None):
+        if twin := next((earlier for earlier in columns if read[earlier].equals(cells)), None):
             columns[name] = columns[twin]  # as arrivals and departures often are
             continue
         coded = cells.combine_chunks().dictionary_encode()
-        texts = [own.decode("latin-1") for own in coded.dictionary.to_numpy(False).tolist()]
+        texts = [text.decode("latin-1") for text in coded.dictionary.to_numpy(False).tolist()]
         columns[name] = pd.Categorical.from_codes(coded.indices.to_numpy(), pd.Index(texts, object))
     return pd.DataFrame(columns, copy=False)

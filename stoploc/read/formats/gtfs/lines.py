@@ -1,4 +1,4 @@
-"""A table's bytes as whole lines, whatever its line ends and its form of Unicode."""
+"""Reads a table's bytes in blocks of whole lines, whatever its line ends and form of Unicode."""
 
 import codecs
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ _CRLF = int.from_bytes(b"\r\n", "little")
 
 
 def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
-    """Lines joined by LF, some megabytes at a time. UTF-16 and UTF-32 become UTF-8."""
+    """Yield lines joined by LF, some megabytes at a time. UTF-16 and UTF-32 become UTF-8."""
     data, rest = stream.read(BLOCK), b""
     wide = marked_encoding(data) or wide_encoding(data[:200])
     decoder = codecs.getincrementaldecoder(wide)("replace") if wide else None
@@ -30,15 +30,17 @@ def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
 
 
 def _with_lf(text: bytes) -> bytes:
+    """Replace every line end by one LF. If each CR stands before an LF, dropping them is quicker.
+    """
     quick = text.replace(b"\r", b"")
-    twos = (np.frombuffer(text, "<u2", (len(text) - at) // 2, at) for at in (0, 1))
-    if sum(np.count_nonzero(own == _CRLF) for own in twos) == len(text) - len(quick):
+    byte_pairs = (np.frombuffer(text, "<u2", (len(text) - at) // 2, at) for at in (0, 1))
+    if sum(np.count_nonzero(pairs == _CRLF) for pairs in byte_pairs) == len(text) - len(quick):
         return quick
     return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _last_line_end(text: bytes) -> int:
-    """Where to cut: after a line, and if one is near, after one that leaves no quote open."""
+    """Return where to cut: after a line, and if one is near, after one with no quote open."""
     mark = b"\n" if b"\n" in text else b"\r"
     last = end = text.rfind(mark, 0, -1) + 1
     quotes = text.count(b'"', 0, end) if b'"' in text else 0
@@ -51,6 +53,7 @@ def _last_line_end(text: bytes) -> int:
 
 
 def wide_encoding(head: bytes) -> str | None:
+    """Return the form of UTF-16 in which every other byte of `head` tends to be zero, or None."""
 
     even, odd = head[::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:

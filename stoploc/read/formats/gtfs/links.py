@@ -1,23 +1,29 @@
-"""Tells which links a growing graph needs: those whose ends have no short way between them yet."""
+"""Finds the links that a growing graph needs: those whose ends have no short path between them.
+
+Each link is decided by Dijkstra's search over the links kept so far, cut off at its limit.
+"""
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.optimize.loops.loop import Loop, whole
 
-MANY = 500  # searches, for which compiling pays. Ten links take as long as one
+WORTH_COMPILING = 500  # searches. Ten links without a search take as long as one search.
 
 
 def needed(ends: Ints, lengths: Floats, most: Floats) -> Mask:
-    """Each link in turn is needed unless those needed before lead between its two `ends` in at
-    `most` so many metres. One with a negative `most` always is."""
+    """Mark the links that are needed, deciding on one after another.
+
+    A link is needed unless those needed before it lead between its two `ends` in at `most` so many
+    metres. One with a negative `most` always is.
+    """
     if not (searches := np.count_nonzero(most >= 0)):
         return np.ones(len(ends), dtype=bool)
-    if searches + len(ends) / 10 > MANY:
+    if searches + len(ends) / 10 > WORTH_COMPILING:
         _grow.compiles()
-    nodes, room, kept = int(ends.max()) + 1, ends.size + 1, np.zeros(len(ends), np.int64)
-    graph = whole(ends).ravel(), lengths, whole(np.full(nodes, -1)), np.zeros(room, np.int64)
-    search = whole(np.full(nodes, -1)), np.zeros(nodes), np.zeros(room, np.int64), np.zeros(room)
+    nodes, capacity, kept = int(ends.max()) + 1, ends.size + 1, np.zeros(len(ends), np.int64)
+    graph = whole(ends).ravel(), lengths, whole(np.full(nodes, -1)), np.zeros(capacity, np.int64)
+    search = whole(np.full(nodes, -1)), np.zeros(nodes), np.zeros(capacity, np.int64), np.zeros(capacity)
     _grow(len(ends), most, kept, *graph, *search)
     return kept > 0
 
@@ -32,42 +38,42 @@ def _grow(
     latest: Ints,  # for each node, the last end that came to it, or -1
     earlier: Ints,  # for each end, the one that came to its node before
     seen: Ints,  # the link whose search last came to each node
-    best: Floats,  # and by how long a way
+    best: Floats,  # and at what distance
     heap: Ints,  # Dijkstra's queue: nodes
-    ways: Floats,  # and their ways
+    distances: Floats,  # and their distances
 ) -> int:
-    def push(size: int, node: int, way: float) -> None:
+    def push(size: int, node: int, distance: float) -> None:
         at = size
-        while at > 0 and ways[int(0.5 * (at - 1))] > way:
+        while at > 0 and distances[int(0.5 * (at - 1))] > distance:
             above = int(0.5 * (at - 1))
-            heap[at], ways[at], at = heap[above], ways[above], above
-        heap[at], ways[at] = node, way
+            heap[at], distances[at], at = heap[above], distances[above], above
+        heap[at], distances[at] = node, distance
 
     def pop(size: int) -> None:
-        """`size` is what is left."""
+        """Remove the nearest node, which leaves `size` nodes in the queue."""
         at, below = 0, 1
         while below < size:
-            if below + 1 < size and ways[below + 1] < ways[below]:
+            if below + 1 < size and distances[below + 1] < distances[below]:
                 below += 1
-            if ways[below] >= ways[size]:
+            if distances[below] >= distances[size]:
                 break
-            heap[at], ways[at], at, below = heap[below], ways[below], below, 2 * below + 1
-        heap[at], ways[at] = heap[size], ways[size]
+            heap[at], distances[at], at, below = heap[below], distances[below], below, 2 * below + 1
+        heap[at], distances[at] = heap[size], distances[size]
 
     for link in range(0, links):
         start, goal, size = ends[2 * link], ends[2 * link + 1], 0
         if most[link] >= 0:
-            seen[start], best[start], heap[0], ways[0], size = link, 0.0, start, 0.0, 1
+            seen[start], best[start], heap[0], distances[0], size = link, 0.0, start, 0.0, 1
         while size > 0 and seen[goal] != link:
-            node, way, size = heap[0], ways[0], size - 1
+            node, distance, size = heap[0], distances[0], size - 1
             pop(size)
             end = latest[node]
-            while end >= 0 and way == best[node]:
+            while end >= 0 and distance == best[node]:
                 edge = int(0.5 * end)
-                other, own, end = ends[4 * edge + 1 - end], way + lengths[edge], earlier[end]
-                if own <= most[link] and (seen[other] != link or own < best[other]):
-                    seen[other], best[other] = link, own
-                    push(size, other, own)
+                other, further, end = ends[4 * edge + 1 - end], distance + lengths[edge], earlier[end]
+                if further <= most[link] and (seen[other] != link or further < best[other]):
+                    seen[other], best[other] = link, further
+                    push(size, other, further)
                     size += 1
         if seen[goal] != link:
             kept[link] = 1

@@ -7,11 +7,13 @@ import numpy as np
 
 from stoploc.base.arrays import Ints, Mask, split_by
 from stoploc.base.errors import InputError
+from stoploc.base.notes import Severity, message_of, note, worded
+from stoploc.base.wording import Wording
 from stoploc.inputs.protected import ACCESSIBLE, TIMEPOINTS, TRANSFERS
 from stoploc.inputs.service import Service
-from stoploc.read.formats.gtfs.calls import Calls, is_call
+from stoploc.read.formats.gtfs.calls import FeedCalls, is_call
 from stoploc.read.formats.gtfs.ids import UNKNOWN
-from stoploc.read.formats.gtfs.stops import Stops
+from stoploc.read.formats.gtfs.stops import FeedStops
 from stoploc.read.formats.gtfs.tables import Tables, numbers_in
 from stoploc.read.formats.gtfs.trips import Timetable
 
@@ -19,19 +21,29 @@ TIMED_TRANSFER, FORBIDDEN_TRANSFER = 1, 3  # values of transfer_type
 WHEELCHAIR_YES, WHEELCHAIR_NO = 1, 2  # values of wheelchair_boarding
 
 
+@note(Severity.WARNING)
+def transfers_unusable(say: Wording, error: str) -> str:
+    return f"{worded(error, say)} Until then, its transfer stops are not protected."
+
+
 @dataclass(frozen=True)
-class Marks:
-    """What the feed says of each of its stops."""
+class StopMarks:
+    """For each stop: whether it is a time point or a transfer stop, and its wheelchair_boarding."""
 
     timepoint: Mask
     transfer: Mask
     wheelchair: Ints
 
-    def of(self, stops: Ints) -> "Marks":
-        return Marks(self.timepoint[stops], self.transfer[stops], self.wheelchair[stops])
+    def of(self, stops: Ints) -> "StopMarks":
+        """Return the marks of these stops alone."""
+        return StopMarks(self.timepoint[stops], self.transfer[stops], self.wheelchair[stops])
 
     def by_kind(self, service: Service) -> dict[str, Ints]:
-        """The numbers of the marked stops. These marks must be of the service's stops."""
+        """Return the numbers of the stops to protect, by kind. The marks must be the service's.
+
+        A stop counts as accessible only if it is next to one that is not, on a pattern that is
+        studied.
+        """
         accessible = np.zeros(len(self.wheelchair), dtype=bool)
         for pattern in compress(service.patterns, service.studied):
             barred = np.flatnonzero(self.wheelchair[pattern.stops] == WHEELCHAIR_NO)
@@ -44,19 +56,19 @@ class Marks:
 
 
 def read_marks(
-    tables: Tables, stops: Stops, calls: Calls, timetable: Timetable, kept: Mask
-) -> Marks:
-    """For each row of stops.txt. `kept` marks the chosen trips."""
+    tables: Tables, stops: FeedStops, calls: FeedCalls, timetable: Timetable, kept: Mask
+) -> StopMarks:
+    """Return the marks of each row of stops.txt. `kept` marks the chosen trips."""
     running = np.isin(timetable.route, timetable.route[kept & (timetable.runs > 0)])
-    return Marks(
+    return StopMarks(
         _timepoints(calls, timetable.route, kept & running, len(stops.ids)),
         _transfers(tables, stops),
         stops.wheelchair,
     )
 
 
-def _timepoints(calls: Calls, route: Ints, trips: Mask, size: int) -> Mask:
-    """The stops whose times some of these trips keep exactly.
+def _timepoints(calls: FeedCalls, route: Ints, trips: Mask, size: int) -> Mask:
+    """Mark the stops whose times some of these trips keep exactly.
 
     A mark that is on over half of a route's stops tells nothing of that route.
     """
@@ -82,8 +94,11 @@ def _timepoints(calls: Calls, route: Ints, trips: Mask, size: int) -> Mask:
     return found
 
 
-def _transfers(tables: Tables, stops: Stops) -> Mask:
-    """The stops at which transfers.txt allows a transfer. A station stands for its platforms."""
+def _transfers(tables: Tables, stops: FeedStops) -> Mask:
+    """Mark the stops at which transfers.txt allows a transfer. A station stands for its platforms.
+
+    If that is over half of all stops, only timed transfers count.
+    """
     allowed, timed = np.zeros((2, len(stops.ids)), dtype=bool)
     columns = ("from_stop_id", "to_stop_id")
     try:
@@ -94,7 +109,7 @@ def _transfers(tables: Tables, stops: Stops) -> Mask:
                 allowed[stop[(stop != UNKNOWN) & (kind != FORBIDDEN_TRANSFER)]] = True
                 timed[stop[(stop != UNKNOWN) & (kind == TIMED_TRANSFER)]] = True
     except InputError as error:
-        tables.log.notes.append(f"{error} Until then, its transfer stops are not protected.")
+        tables.log.add(transfers_unusable(message_of(error)))
     for named in (allowed, timed):
         named |= (stops.station != UNKNOWN) & named[stops.station]
     too_many = (allowed & stops.platform).sum() > stops.platform.sum() / 2

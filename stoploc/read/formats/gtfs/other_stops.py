@@ -4,26 +4,26 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Ints, Mask
-from stoploc.read.formats.gtfs.calls import Calls
+from stoploc.read.formats.gtfs.calls import FeedCalls
 from stoploc.read.formats.gtfs.globe import in_space, is_place
 from stoploc.read.formats.gtfs.routes import Routes
-from stoploc.read.formats.gtfs.stops import Stops
+from stoploc.read.formats.gtfs.stops import FeedStops
 from stoploc.read.formats.gtfs.trips import Timetable
 
 FARTHEST = 100_000.0  # m from a chosen stop. A stop beyond is in another region, or is misplaced.
 
 
 def other_stops(
-    stops: Stops, routes: Routes, calls: Calls, timetable: Timetable, kept: Mask, served: Mask
+    stops: FeedStops, routes: Routes, calls: FeedCalls, timetable: Timetable, kept: Mask, served: Mask
 ) -> Ints:
-    """The rows of stops.txt that are served on the day, by the chosen modes, but not by the choice.
+    """Return the rows of stops.txt that the chosen modes serve on the day, but no chosen route.
 
     `kept` marks the chosen trips, and `served` their stops. Dial-a-ride routes do not count.
     """
     modes = np.array([route.mode for route in timetable.routes])
     comparable = np.isin(modes, modes[np.unique(timetable.route[kept])])
     comparable[: len(routes.all)] &= ~routes.on_demand
-    stop, trip = calls.others.T
+    stop, trip = calls.others
     rows = np.unique(stop[comparable[timetable.route[trip]] & (timetable.runs[trip] > 0)])
     rows = rows[~served[rows] & is_place(stops.degrees[rows])]
     chosen = KDTree(in_space(stops.degrees[served]))

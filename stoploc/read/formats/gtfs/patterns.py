@@ -1,22 +1,38 @@
-"""The different ways that the chosen trips go with passengers, on a fixed line."""
+"""Groups the chosen trips into patterns: those with passengers, one shape and the same stops."""
 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.base.notes import Severity, note, phrase
 from stoploc.base.phrases import count
-from stoploc.read.formats.gtfs.calls import BOOKED, FLEXIBLE, OPEN, PASSED, Calls, read_calls
+from stoploc.base.wording import Audience, Wording
+from stoploc.read.formats.gtfs.calls import BOOKED, FLEXIBLE, OPEN, PASSED, FeedCalls, read_calls
 from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids
 from stoploc.read.formats.gtfs.routes import Routes
-from stoploc.read.formats.gtfs.stops import Stops
+from stoploc.read.formats.gtfs.stops import FeedStops
 from stoploc.read.formats.gtfs.tables import Tables
-from stoploc.read.formats.gtfs.trips import Trips
+from stoploc.read.formats.gtfs.trips import FeedTrips
+
+
+@note(Severity.REMARK)
+def depot_runs_trimmed(say: Wording, trips: int) -> str:
+    return (
+        f"{count(trips, 'trip')} began or ended with calls where nobody may board or "
+        "alight, as at a depot. That part lays no track."
+    )
+
+
+@phrase
+def dial_a_ride_not_chosen(say: Wording) -> str:
+    how = "with --routes" if say.audience is Audience.TERMINAL else "by name"
+    return f"for dial-a-ride trips, which count only if chosen {how}"
 
 
 @dataclass(frozen=True)
-class Pattern:
-    """Trips with one shape and the same calls. The times are those of one of them, or NaN."""
+class FeedPattern:
+    """Trips with one shape and the same calls. `seconds` has one trip's departures, or NaN."""
 
     shape: str
     stops: Ints
@@ -26,7 +42,8 @@ class Pattern:
     cut_short: tuple[bool, bool] = (False, False)  # its first, or last, stop has no place
     trips: list[int] = field(default_factory=list)  # rows of trips.txt
 
-    def only(self, kept: Mask) -> "Pattern":
+    def only(self, kept: Mask) -> "FeedPattern":
+        """Return the pattern with just the calls that are marked as `kept`."""
         if kept.all():
             return self
         return replace(
@@ -39,12 +56,16 @@ class Pattern:
 
 
 def read_patterns(
-    tables: Tables, routes: Routes, trips: Trips, stops: Stops
-) -> tuple[list[Pattern], Calls]:
-    """The patterns, and the calls of all chosen trips, left out or not."""
+    tables: Tables, routes: Routes, trips: FeedTrips, stops: FeedStops
+) -> tuple[list[FeedPattern], FeedCalls]:
+    """Return the patterns, and the calls of all chosen trips, whether left out or not.
+
+    Trips that nobody may ride are left out, and so is dial-a-ride unless it is asked for or is all
+    that there is.
+    """
     table, faults = trips.table, tables.faults
     route, padded = routes.index.find(table["route_id"])
-    faults.rows("trips.txt", "read", PADDED.format("route_id"), table.index[padded])
+    faults.record("trips.txt", "read", PADDED.format("route_id"), table.index[padded])
     strays, whole = table["route_id"][route == UNKNOWN], bool(routes.chosen.all())
     why = "whose route is not in routes.txt"
     tables.blame("trips.txt", "read" if whole else "left out", why, strays)
@@ -66,43 +87,40 @@ def read_patterns(
     if len(calls.trip):
         leave_out(chosen & ~runs & ~flexible & ~empty, "for trips with under two stop times")
     why = "for trips that also serve on request, by their fixed stops alone"
-    faults.rows("trips.txt", "read", why, table.index[flexible & runs])
+    faults.record("trips.txt", "read", why, table.index[flexible & runs])
     booked = (having(calls.kind == OPEN) == 0) & (having(calls.kind == BOOKED) > 0)
     booked &= np.array([not shape.strip() for shape in shapes])
     on_demand = runs & (booked | (routes.on_demand[route] & (route != UNKNOWN)))
     if (runs & ~on_demand).any() and not routes.by_name:
         on_demand &= ~(routes.by_type[route] & (route != UNKNOWN))
-        leave_out(on_demand, "for dial-a-ride trips, which count only if chosen with --routes")
+        leave_out(on_demand, dial_a_ride_not_chosen())
         runs &= ~on_demand
     else:
         why = "for dial-a-ride trips as if these ran on a fixed line"
-        faults.rows("trips.txt", "read", why, table.index[on_demand])
-    modes = [routes.modes[own] if own != UNKNOWN else "other" for own in route.tolist()]
-    return _different(calls, fixed & runs[calls.trip], shapes, modes, tables), calls
+        faults.record("trips.txt", "read", why, table.index[on_demand])
+    modes = [routes.modes[row] if row != UNKNOWN else "other" for row in route.tolist()]
+    return _grouped(calls, fixed & runs[calls.trip], shapes, modes, tables), calls
 
 
-def _different(
-    calls: Calls, kept: Mask, shapes: list[str], modes: list[str], tables: Tables
-) -> list[Pattern]:
-    """Each trip runs from its first call with passengers to its last."""
+def _grouped(
+    calls: FeedCalls, kept: Mask, shapes: list[str], modes: list[str], tables: Tables
+) -> list[FeedPattern]:
+    """Group the `kept` calls' trips, each from its first call with passengers to its last."""
     trip, stop, seconds = calls.trip[kept], calls.stop[kept], calls.seconds[kept]
     served = calls.kind[kept] != PASSED
     at = np.flatnonzero(served)
     firsts, lasts = at[np.diff(trip[at], prepend=-1) != 0], at[np.diff(trip[at], append=-1) != 0]
     if trimmed := int((np.bincount(trip)[trip[firsts]] > lasts + 1 - firsts).sum()):
-        tables.log.note(
-            f"{count(trimmed, 'trip')} began or ended with calls where nobody may board or "
-            "alight, as at a depot. That part lays no track."
-        )
-    found: dict[tuple[str, bytes, bytes], Pattern] = {}
-    for own, first, last in zip(
+        tables.log.note(depot_runs_trimmed(trimmed))
+    found: dict[tuple[str, bytes, bytes], FeedPattern] = {}
+    for number, first, last in zip(
         trip[firsts].tolist(), firsts.tolist(), lasts.tolist(), strict=True
     ):
         part = slice(first, last + 1)
-        key = (shapes[own], stop[part].tobytes(), served[part].tobytes())
+        key = (shapes[number], stop[part].tobytes(), served[part].tobytes())
         if key not in found:
             times = np.where(seconds[part] < 0, np.nan, seconds[part])
-            pattern = Pattern(key[0], stop[part].copy(), served[part].copy(), times, modes[own])
+            pattern = FeedPattern(key[0], stop[part].copy(), served[part].copy(), times, modes[number])
             found[key] = pattern.only(pattern.stops != UNKNOWN)
-        found[key].trips.append(own)
+        found[key].trips.append(number)
     return list(found.values())

@@ -1,53 +1,60 @@
-"""The service of a feed's chosen routes: its trips, gathered into patterns along their ways."""
+"""Makes the `Service` of a feed's chosen routes, by grouping their trips by path and direction."""
 
 from collections import defaultdict
 from dataclasses import replace
 from math import isfinite
+from typing import NamedTuple
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.base.phrases import count, listing
+from stoploc.base.notes import Severity, note
+from stoploc.base.phrases import count
+from stoploc.base.wording import Wording
+from stoploc.read.common.file_notes import first_places, places_listed
 from stoploc.inputs.service import Pattern, Service
-from stoploc.read.common.hints import Log
-from stoploc.read.formats.gtfs.courses import Courses
+from stoploc.read.common.log import Log
+from stoploc.read.formats.gtfs.courses import PatternCourses
 from stoploc.read.formats.gtfs.directions import UNSAID, directions_of
 from stoploc.read.formats.gtfs.feed import Feed
 from stoploc.read.formats.gtfs.trips import Timetable
-from stoploc.read.formats.gtfs.ways import Way, ways_of
+from stoploc.read.formats.gtfs.paths import PatternPath, paths_of
+
+
+@note(Severity.REMARK)
+def directions_inferred(say: Wording, total: int, first: tuple[str, ...]) -> str:
+    return (
+        f"told the directions of {count(total, 'route')} from the order of the stops, "
+        f"as direction_id does not ({places_listed(first, total)})."
+    )
+
+
+class _Run(NamedTuple):
+    """What the trips of one pattern of a route share."""
+
+    path: PatternPath
+    direction: int
+
+
+_TripsByRun = dict[_Run, list[int]]
 
 
 def service_of(
-    feed: Feed, times: Timetable, courses: Courses, xy: Floats, site_xy: Floats, log: Log
+    feed: Feed, times: Timetable, courses: PatternCourses, xy: Floats, site_xy: Floats, log: Log
 ) -> Service:
-    """In metres. `xy` and `site_xy` have a row for each stop of the courses."""
-    ways: dict[tuple[bytes, bytes], Way] = {}
-    by_route = defaultdict[int, dict[tuple[Way, int], list[int]]](dict)
-    route_of, direction_of = times.route.tolist(), times.direction.tolist()
-    for pattern, way in zip(feed.patterns, ways_of(courses, xy), strict=True):
-        if way:
-            way = ways.setdefault((way.stops.tobytes(), way.line.tobytes()), way)
-            for trip in pattern.trips:
-                by_route[route_of[trip]].setdefault((way, direction_of[trip]), []).append(trip)
-    called = np.unique(np.concatenate([np.zeros(0, int), *(own.stops for own in ways.values())]))
-    patterns, routes, told = [], sorted(by_route), []
+    """Return the service in metres. `xy` and `site_xy` have a row for each stop of the courses."""
+    by_route = _trips_by_route(feed, times, paths_of(courses, xy))
+    stops = [run.path.stops for runs in by_route.values() for run in runs]
+    called = np.unique(np.concatenate([np.zeros(0, int), *stops]))
+    patterns, routes, inferred = [], sorted(by_route), []
     for number, route in enumerate(routes):
-        groups = sorted(by_route[route].items(), key=lambda own: -len(own[1]) * own[0][0].at[-1])
-        given = [said for (_, said), _ in groups]
-        found = directions_of([xy[way.stops] for (way, _), _ in groups], given)
-        told += [times.routes[route].name] * (
-            found != given and (1 in found or UNSAID not in given)
-        )
-        joined = defaultdict[tuple[Way, int], list[int]](list)
-        for ((way, _), trips), direction in zip(groups, found, strict=True):
-            joined[way, direction] += trips
-        for (way, direction), trips in sorted(joined.items(), key=lambda own: own[0][1]):
-            patterns.append(_pattern(number, direction, way, sorted(trips), times, called))
-    if told:
-        log.note(
-            f"told the directions of {count(len(told), 'route')} from the order of the stops, "
-            f"as direction_id does not ({listing(told)})."
-        )
+        runs, was_inferred = _with_directions(by_route[route], xy)
+        if was_inferred:
+            inferred.append(times.routes[route].name)
+        for run in sorted(runs, key=lambda run: run.direction):
+            patterns.append(_pattern(number, run, sorted(runs[run]), times, called))
+    if inferred:
+        log.note(directions_inferred(len(inferred), first_places(inferred)))
     rows = called.tolist()
     service = Service(
         date=times.date,
@@ -63,24 +70,57 @@ def service_of(
     return replace(service, marks=feed.marks.of(called).by_kind(service)) if feed.marks else service
 
 
-def _pattern(
-    route: int, direction: int, way: Way, trips: list[int], times: Timetable, called: Ints
-) -> Pattern:
+def _trips_by_route(
+    feed: Feed, times: Timetable, paths: list[PatternPath | None]
+) -> dict[int, _TripsByRun]:
+    """Group each route's trips by their path, and by the direction that the feed gives them."""
+    different: dict[tuple[bytes, bytes], PatternPath] = {}
+    by_route = defaultdict[int, _TripsByRun](dict)
+    route_of, direction_of = times.route.tolist(), times.direction.tolist()
+    for pattern, path in zip(feed.patterns, paths, strict=True):
+        if path:
+            path = different.setdefault((path.stops.tobytes(), path.line.tobytes()), path)
+            runs = {direction: _Run(path, direction) for direction in (0, 1, UNSAID)}
+            for trip in pattern.trips:
+                by_route[route_of[trip]].setdefault(runs[direction_of[trip]], []).append(trip)
+    return by_route
+
+
+def _with_directions(trips: _TripsByRun, xy: Floats) -> tuple[_TripsByRun, bool]:
+    """Group one route's trips anew, each in direction 0 or 1, with the most travelled run first.
+
+    Also tell whether the directions had to be inferred, which they are not if all simply get 0.
+    """
+    runs = sorted(trips, key=lambda run: -len(trips[run]) * run.path.at[-1])
+    given = [run.direction for run in runs]
+    found = directions_of([xy[run.path.stops] for run in runs], given)
+    joined = defaultdict[_Run, list[int]](list)
+    for run, direction in zip(runs, found, strict=True):
+        joined[_Run(run.path, direction)] += trips[run]
+    return joined, found != given and (1 in found or UNSAID not in given)
+
+
+def _pattern(route: int, run: _Run, trips: list[int], times: Timetable, called: Ints) -> Pattern:
+    """Return the pattern of these trips, with their commonest headsign and mean running time.
+
+    Only the trips that run on the day count for these two, unless none of them does.
+    """
+    path, direction = run
     runs, seconds = times.runs.take(trips).tolist(), times.seconds.take(trips).tolist()
     signs, total, timed = defaultdict[str, int](int), 0.0, 0
-    for trip, weight, own in zip(
+    for trip, weight, duration in zip(
         trips, runs if any(runs) else [1] * len(runs), seconds, strict=True
     ):
         signs[times.headsigns[trip]] += weight
-        if isfinite(own):
-            total, timed = total + weight * own, timed + weight
+        if isfinite(duration):
+            total, timed = total + weight * duration, timed + weight
     return Pattern(
         route=route,
         direction=direction,
         headsign=max(signs, key=signs.__getitem__),
-        stops=called.searchsorted(way.stops),
-        at=way.at,
-        line=way.line,
+        stops=called.searchsorted(path.stops),
+        at=path.at,
+        line=path.line,
         trips=sum(runs),
         seconds=total / timed if timed else np.nan,
         trip_ids=tuple([times.ids[trip] for trip in trips]),

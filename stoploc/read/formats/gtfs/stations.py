@@ -1,16 +1,24 @@
-"""Which stops of a feed are the platforms of one station."""
+"""Works out which stops of a feed are the platforms of one station."""
 
 import numpy as np
 
 from stoploc.base.arrays import Floats
 from stoploc.geometry.sites import STATION
-from stoploc.read.common.hints import Log, quoted
+from stoploc.base.notes import Severity, note
+from stoploc.base.wording import Wording
+from stoploc.read.common.log import Log
+from stoploc.read.common.questions import quoted
 from stoploc.read.formats.gtfs.stops import Parent
 from stoploc.read.formats.gtfs.tables import readable
 
 
+@note(Severity.REMARK)
+def parent_stations_ignored(say: Wording, names: tuple[str, ...]) -> str:
+    return f"ignored the parent_station {quoted(names)}, as there is no such station."
+
+
 def stations_of(parents: list[Parent | None], xy: Floats, log: Log) -> list[list[int]]:
-    """The platforms of each station.
+    """Return the platforms of each station, from the stops' parents and their places in metres.
 
     A parent is no station if two of these hold: stops.txt does not list it as one, its id is a
     way to say "none", and its stops are far apart.
@@ -20,14 +28,14 @@ def stations_of(parents: list[Parent | None], xy: Floats, log: Log) -> list[list
         if parent:
             children.setdefault(parent, []).append(stop)
     stations, ignored = [], []
-    for parent, own in children.items():
+    for parent, platforms in children.items():
         doubts = (not parent.listed) + parent.placeholder
-        if doubts == 1 and len(own) > 1:
-            doubts += bool(np.hypot(*np.ptp(xy[own], axis=0)) > STATION)
+        if doubts == 1 and len(platforms) > 1:
+            doubts += bool(np.hypot(*np.ptp(xy[platforms], axis=0)) > STATION)
         if doubts < 2:
-            stations.append(own)
+            stations.append(platforms)
         else:
             ignored.append(readable(parent.name))
     if ignored:
-        log.note(f"ignored the parent_station {quoted(ignored)}, as there is no such station.")
+        log.note(parent_stations_ignored(tuple(ignored)))
     return stations

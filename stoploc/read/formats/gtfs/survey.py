@@ -1,4 +1,4 @@
-"""A glance at every route of a feed, chosen or not, without laying any track."""
+"""Surveys every route of a feed, chosen or not, for the list of routes. It lays no track."""
 
 from dataclasses import dataclass
 
@@ -19,20 +19,21 @@ SAMPLED = 40  # trips of a route whose stops are measured
 
 @dataclass(frozen=True)
 class Survey:
-    """Each trip's `route`, and whether it is `real`: has two calls. Each route's `spacing`."""
+    """What the list of routes needs to know of a feed's trips and routes."""
 
     calendar: Calendar
-    route: Ints
-    real: Mask
-    spacing: Floats  # mean metres in a straight line from call to call, or NaN
+    route: Ints  # of each trip
+    real: Mask  # the trip serves at least two stops
+    spacing: Floats  # of each route: mean metres in a straight line from stop to stop, or NaN
 
 
 def survey_of(tables: Tables, routes: Routes) -> Survey:
+    """Read the stop times once, and measure each route's stop spacing on a sample of its trips."""
     stops, trips = read_stops(tables), read_trips(tables, routes)
     index, size = Ids(trips.table["trip_id"].tolist()), len(trips.routes)
     sampled, calls = np.zeros(len(trips.route), dtype=bool), np.zeros(len(trips.route), dtype=int)
-    for own in split_by(trips.route, size):
-        sampled[own[np.linspace(0, len(own) - 1, min(len(own), SAMPLED)).astype(int)]] = True
+    for of_route in split_by(trips.route, size):
+        sampled[of_route[np.linspace(0, len(of_route) - 1, min(len(of_route), SAMPLED)).astype(int)]] = True
     rows = [np.zeros((3, 0), dtype=np.int32)]
     for chunk in stop_times(tables):
         trip, stop = index.find(chunk["trip_id"])[0], stops.index.find(chunk["stop_id"])[0]
@@ -41,7 +42,7 @@ def survey_of(tables: Tables, routes: Routes) -> Survey:
         real &= is_call(kinds(chunk, stop))
         calls += np.bincount(trip[real], minlength=len(calls))
         real &= sampled[trip]
-        rows.append(np.array([own[real] for own in (trip, order, stop)], dtype=np.int32))
+        rows.append(np.array([column[real] for column in (trip, order, stop)], dtype=np.int32))
     table = np.hstack(rows)
     trip, _, stop = table.take(by_trip(*table[:2]), axis=1)
     gaps = steps(in_space(stops.degrees).take(stop, axis=0))

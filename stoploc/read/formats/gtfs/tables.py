@@ -1,10 +1,10 @@
-"""The tables of a GTFS feed, with each row under its line number."""
+"""Reads the tables of a GTFS feed as data frames, whose index is each row's line number."""
 
 import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,23 +12,48 @@ from stoploc.base.arrays import Floats, Ints
 from stoploc.base.errors import InputError
 from stoploc.read.common import limits
 from stoploc.read.common.archive import Archive, damage_to
-from stoploc.read.common.hints import Log, quoted
+from stoploc.base.notes import message_of
+from stoploc.read.common.log import Log
+from stoploc.read.common.questions import quoted
 from stoploc.read.common.parsed import Parsed
 from stoploc.read.common.text import decode
-from stoploc.read.formats.gtfs.cells import FORM, Layout
+from stoploc.read.formats.gtfs.cells import FORM, ColumnLayout
 from stoploc.read.formats.gtfs.faults import Faults, Outcome
 from stoploc.read.formats.gtfs.frames import categories_of, forms_in, frame_of, has_short_numbers
 from stoploc.read.formats.gtfs.lines import blocks_of
 
-ABOVE_HEADER = 20  # lines
+ABOVE_HEADER = 20  # the first lines of a table, among which its header is looked for
 
 _LONG = ("stop_times.txt", "shapes.txt")  # whose cells repeat
 
-Fault = tuple[Outcome, str, list[int]]  # of the rows on these lines
+
+class RowFault(NamedTuple):
+    """What became of the rows on these `lines` of a table, and why."""
+
+    outcome: Outcome
+    why: str
+    lines: list[int]
 
 
-class Lacking(InputError):
-    """`what` is the table or column that a feed does not have."""
+class _SoundBlock(NamedTuple):
+    """A block with one sound row on each line, and the `faults` that were found on the way."""
+
+    block: bytes
+    line_numbers: Ints  # of its rows in the file
+    faults: list[RowFault]
+
+
+class _Header(NamedTuple):
+    """A line that may be a table's header, and how many of the wanted columns it names."""
+
+    matches: int
+    line_number: int
+    separator: bytes
+    columns: list[str]
+
+
+class MissingPart(InputError):
+    """A feed lacks a table or a column that is needed. `what` is its name."""
 
     def __init__(self, message: str, what: str) -> None:
         super().__init__(message)
@@ -36,7 +61,11 @@ class Lacking(InputError):
 
 
 class Tables:
-    """Cells are Latin-1, which keeps every byte: ids match whatever the encoding is."""
+    """The tables of the feed in an archive that has its stop_times.txt at the path `anchor`.
+
+    Cells are read as Latin-1, which keeps every byte, so ids match whatever the encoding is.
+    `texts` decodes those that are shown. `faults` gathers the faulty rows of all tables.
+    """
 
     def __init__(
         self, archive: Archive, anchor: PurePosixPath, log: Log, parsed: Parsed | None = None
@@ -45,21 +74,24 @@ class Tables:
         self.faults = Faults(log)
 
     def has(self, name: str) -> bool:
+        """Tell whether the feed has a file of this name."""
         return self._archive.beside(self._anchor, name) is not None
 
     def chunks(self, name: str, needed: list[str], optional: tuple[str, ...] = ()) -> Iterator[Any]:
-        """Data frames with just these columns. A table that is not there has no rows."""
+        """Yield a table as data frames with just these columns, or nothing if it is not there.
+
+        An `optional` column that the table lacks is filled with empty cells.
+        """
         parse = partial(self._parse, name, needed, optional)
         key = (self._anchor, name, *needed, *optional)
         for part in self._parsed.stream(key, parse, _size) if self._parsed else parse():
-            if isinstance(part, tuple):
-                self.faults.rows(name, *part)
+            if isinstance(part, RowFault):
+                self.faults.record(name, *part)
             else:
                 yield part
 
     def _parse(self, name: str, needed: list[str], optional: tuple[str, ...]) -> Iterator[Any]:
-        """The data frames, and between them each `Fault`."""
-        import pandas as pd  # slow to import
+        """Yield a table's data frames, and between them each `RowFault`."""
 
         source, path = f"{self.log.source}, {name}", self._archive.beside(self._anchor, name)
         if path is None:
@@ -69,7 +101,8 @@ class Tables:
             for block in blocks_of(stream):
                 if b"\0" in block:
                     lines = enumerate(block.split(b"\n"), first)
-                    yield "mended", "with a NUL byte", [n for n, row in lines if b"\0" in row]
+                    with_nul = [number for number, line in lines if b"\0" in line]
+                    yield RowFault("mended", "with a NUL byte", with_nul)
                     block = block.replace(b"\0", b"")
                 if layout is None:
                     if not block.strip():
@@ -79,27 +112,21 @@ class Tables:
                         first += above
                         continue
                     block, first = below[above], first + above
-                (forms, size), header = forms_in(block), layout.header
+                forms, size = forms_in(block)
                 odd = [form for form in forms if not layout.is_plain(form)]
                 block, rows, faults = self._sound_rows(layout, block, odd, first, size)
                 yield from faults
-                wanted = {header.index(c): c for c in (*needed, *optional) if c in header}
                 first += size
-                if not wanted or not len(rows):
-                    continue
-                short = (
-                    name == "shapes.txt" and not odd and has_short_numbers(forms, layout, wanted)
-                )
-                if short or (name == "stop_times.txt" and not odd):
-                    chunk = categories_of(block, layout, wanted, short)
-                else:
-                    chunk = frame_of(block, layout, wanted, name in _LONG)
-                empty = pd.Categorical.from_codes(np.zeros(len(chunk), np.int8), [""])
-                lacking = {c: empty for c in optional if c not in header}
-                yield chunk.assign(**lacking).set_axis(rows)
+                present = [column for column in (*needed, *optional) if column in layout.header]
+                if present and len(rows):
+                    frame = _frame(name, block, layout, present, None if odd else forms)
+                    yield _with_columns(frame, optional).set_axis(rows)
 
     def whole(self, name: str, needed: list[str], optional: tuple[str, ...] = ()) -> Any:
-        """A table whose first needed column is its id. Of rows with one id, the first counts."""
+        """Return a whole table, whose first needed column is its id.
+
+        Rows without an id are left out, and of rows with one id, the first counts.
+        """
         import pandas as pd
 
         frames = []
@@ -108,11 +135,11 @@ class Tables:
             limits.check(sum(map(len, frames)), limits.ROWS, self.log.source, f"rows in {name}")
         if not frames:
             refusal = self.faults.refusal(f"no {name}, or no rows in it", "Fetch the feed again.")
-            raise Lacking(str(refusal), name)
+            raise MissingPart(message_of(refusal), name)
         table = pd.concat(frames)
         ids = table[needed[0]]
         nameless, again = (ids == "").to_numpy(), ids.duplicated().to_numpy()
-        self.faults.rows(name, "left out", f"without a {needed[0]}", table.index[nameless])
+        self.faults.record(name, "left out", f"without a {needed[0]}", table.index[nameless])
         why = f"whose {needed[0]} an earlier row has"
         self.blame(name, "left out", why, ids[again & ~nameless])
         if nameless.all():
@@ -121,26 +148,29 @@ class Tables:
 
     def blame(self, name: str, outcome: Outcome, why: str, ids: Any) -> None:
         """Record the rows of these cells of a table as faulty, each with its id."""
-        self.faults.rows(name, outcome, why, ids.index, map(readable, ids))
+        self.faults.record(name, outcome, why, ids.index, map(readable, ids))
 
     def texts(self, cells: Any) -> list[str]:
+        """Return cells as text in the feed's encoding, for display."""
         given = cells.tolist()
         joined = "\n".join([" ".join(cell.split()) if cell.isascii() else cell for cell in given])
         lines = decode(b"x" + joined.encode("latin-1"), self.log)[1:].split("\n")
-        return [own.strip() for own in lines][: len(cells)]
+        return [line.strip() for line in lines][: len(cells)]
 
     def _sound_rows(
-        self, layout: Layout, block: bytes, odd: list[bytes], first: int, size: int
-    ) -> tuple[bytes, Ints, list[Fault]]:
-        """The block of `size` lines with one row on each, each row's line number in the file, and
-        the faults. Only the forms that are `odd` can have any."""
+        self, layout: ColumnLayout, block: bytes, odd: list[bytes], first: int, size: int
+    ) -> _SoundBlock:
+        """Repair or drop the faulty rows of a block of `size` lines that begins at line `first`.
+
+        Only the forms that are `odd` can have faults.
+        """
         repairs = {
             form: None if layout.is_blank(form) else layout.repair(form)
             for form in odd
             if not layout.is_sound(form)
         }
         if not repairs:
-            return block, first + np.arange(size), []
+            return _SoundBlock(block, first + np.arange(size), [])
         forms = block.translate(FORM).split(b"\n")
         lines, kept = block.split(b"\n"), np.ones(len(forms), dtype=bool)
         faulty: dict[Any, list[int]] = {}
@@ -154,20 +184,48 @@ class Tables:
                 kept[row] = repair.outcome != "left out"
                 if repair.spans:
                     lines[row] = layout.rewritten(lines[row], repair.spans)
-        faults = [(outcome, why, numbers) for (outcome, why), numbers in faulty.items()]
+        faults = [RowFault(outcome, why, numbers) for (outcome, why), numbers in faulty.items()]
         rows = np.flatnonzero(kept)
-        return b"\n".join([lines[row] for row in rows.tolist()]), first + rows, faults
+        return _SoundBlock(b"\n".join([lines[row] for row in rows.tolist()]), first + rows, faults)
+
+
+def _frame(
+    name: str, block: bytes, layout: ColumnLayout, columns: list[str], forms: set[bytes] | None
+) -> Any:
+    """Parse these columns of a block of sound rows, with the quicker parser where that is safe.
+
+    `forms` has the forms of the rows if all are plain, and is None otherwise.
+    """
+    wanted = {layout.header.index(column): column for column in columns}
+    if forms is not None and name == "stop_times.txt":
+        return categories_of(block, layout, wanted, short=False)
+    if forms is not None and name == "shapes.txt" and has_short_numbers(forms, layout, wanted):
+        return categories_of(block, layout, wanted, short=True)
+    return frame_of(block, layout, wanted, name in _LONG)
+
+
+def _with_columns(frame: Any, columns: tuple[str, ...]) -> Any:
+    """Return the data frame with empty cells for those of these columns that it lacks."""
+    import pandas as pd  # slow to import
+
+    empty = pd.Categorical.from_codes(np.zeros(len(frame), np.int8), [""])
+    return frame.assign(**{column: empty for column in columns if column not in frame})
 
 
 def _size(part: Any) -> int:
-    """Bytes in memory."""
-    return 40 * len(part[2]) if isinstance(part, tuple) else int(part.memory_usage(deep=True).sum())
+    """Return about how many bytes of memory a data frame or a `RowFault` takes."""
+    if isinstance(part, RowFault):
+        return 40 * len(part.lines)
+    return int(part.memory_usage(deep=True).sum())
 
 
 def layout_in(
     block: bytes, source: str, needed: list[str], optional: tuple[str, ...]
-) -> tuple[Layout, int]:
-    """The columns, from the line that names most of those wanted, and the lines up to there."""
+) -> tuple[ColumnLayout, int]:
+    """Return a table's columns and the line number of its header, from its first block.
+
+    The header is the line that names most of the columns that are wanted.
+    """
     found = []
     for above, line in enumerate(block[:200_000].split(b"\n", ABOVE_HEADER)[:ABOVE_HEADER], 1):
         separator = max((b",", b";", b"\t", b"|"), key=line.count)
@@ -175,19 +233,19 @@ def layout_in(
             re.sub(rb"[ -]", b"_", re.sub(rb"[^\w -]", b"", cell).strip()).lower().decode()
             for cell in line.split(separator)
         ]
-        found.append((len({*needed, *optional} & set(header)), above, separator, header))
-    _, above, separator, header = max(found, key=lambda own: own[0])
+        found.append(_Header(len({*needed, *optional} & set(header)), above, separator, header))
+    _, above, separator, header = max(found, key=lambda candidate: candidate.matches)
     limits.check(len(header), limits.COLUMNS, source, "columns")
     if missing := [column for column in needed if column not in header]:
         remedy = "Correct its first line, or fetch the feed again."
-        raise Lacking(f"{source} has no column {quoted(missing)}. {remedy}", missing[0])
+        raise MissingPart(f"{source} has no column {quoted(missing)}. {remedy}", missing[0])
     while len(header) > 1 and not header[-1]:
         header.pop()
-    return Layout(header, separator, needed), above
+    return ColumnLayout(header, separator, needed), above
 
 
 def readable(cell: str) -> str:
-    """One cell as text, where its encoding is not worth a guess."""
+    """Return one cell as text, where its encoding is not worth a guess."""
     try:
         return cell.encode("latin-1").decode().strip()
     except UnicodeError:
@@ -195,19 +253,22 @@ def readable(cell: str) -> str:
 
 
 def coded(cells: Any) -> tuple[Ints, list[Any]]:
-    """Each cell's place among different values, and those. Some may be in no cell."""
+    """Return each cell's index in a list of different values, and that list.
+
+    The list may have values that are in no cell.
+    """
     known = cells.dtype == "category" and len(cells.dtype.categories) <= len(cells)
     codes, values = (cells.array.codes, cells.array.categories) if known else cells.factorize()
     return codes, values.tolist()
 
 
 def numbers_in(cells: Any) -> Floats:
-    """NaN where a cell holds no number."""
+    """Return the number in each cell, or NaN where it holds none. A decimal comma is allowed."""
     import pandas as pd
 
     if cells.dtype.kind in "iuf":
         return np.asarray(cells, dtype=float)
     codes, different = coded(cells)
-    plain = [readable(str(own)).replace(",", ".").replace("−", "-") for own in different]
+    plain = [readable(str(value)).replace(",", ".").replace("−", "-") for value in different]
     numbers = pd.to_numeric(pd.Series(plain, dtype=object), errors="coerce")
     return np.asarray(numbers, dtype=float).take(codes)

@@ -1,6 +1,8 @@
-"""Lays hops down one after another, each only where there is no track yet.
+"""Makes a feed's track by laying its hops one after another, each only where there is none yet.
 
-Hops that are too far apart to bear on each other are laid in one go, with the same result.
+A hop is sampled at marks about 10 m apart. The stretches whose marks are not near earlier track are
+laid, and joined to that track at junctions. Hops that are too far apart to bear on each other are
+laid in one batch, with the same result as one at a time.
 """
 
 import numpy as np
@@ -12,8 +14,8 @@ from stoploc.geometry.linking import JOIN_DISTANCE, cuts_at, nodes_of, split, st
 from stoploc.geometry.merging.laying import SAME_ROAD, STEP
 from stoploc.geometry.merging.nodes import Nodes, feet_on
 from stoploc.geometry.segments import Segments
-from stoploc.read.common.hints import Log
-from stoploc.read.formats.gtfs.batches import apart
+from stoploc.read.common.log import Log, reading_progress
+from stoploc.read.formats.gtfs.batches import disjoint_batches
 from stoploc.read.formats.gtfs.hops import Hops
 from stoploc.read.formats.gtfs.links import needed
 from stoploc.read.formats.gtfs.proximity import distances_from
@@ -22,21 +24,25 @@ from stoploc.geometry.merging.laid import LaidTrack
 LEAST_SHARED = 80.0  # m: a shorter stretch near other track is a crossing
 LEAST_NEW = 30.0  # m: a shorter stretch away from it is an inexact shape
 DETOUR = 1.2  # a straight hop is an express run over known track if that is no more times as long
-ASTRAY_DETOUR = 2.5  # the same for a hop that has merely lost its shape
+SHAPE_LOST_DETOUR = 2.5  # the same for a hop that has merely lost its shape
 MOST_STEPS = 2000  # from mark to mark on one hop
 CELL_SIZE = 400.0  # m, of the index of the track
 
 
 def track_of(places: Floats, hops: Hops, log: Log) -> tuple[list[Floats], Floats]:
-    """The track, cut at its junctions, and the sites' `places`, each moved onto the track that
-    was there when it was first used. A straight hop is left out if earlier ones show a way."""
-    most = np.where(hops.astray, ASTRAY_DETOUR, DETOUR) * hops.length
+    """Return the track, cut at its junctions, and the sites' `places` on it, all in metres.
+
+    Each site moves onto the track that is near it when a hop first uses it. A straight hop is left
+    out if earlier hops link its ends without much of a detour.
+    """
+    most = np.where(hops.shape_lost, SHAPE_LOST_DETOUR, DETOUR) * hops.length
     kept = needed(hops.ends, hops.length, np.where(hops.straight, most, -1))
-    track = _Track(places, hops.take(np.flatnonzero(kept)))
+    track = _TrackBuilder(places, hops.take(np.flatnonzero(kept)))
     return track.lines(log) if kept.any() else [], track.places
 
 
-class _Track:
+class _TrackBuilder:
+    """Lays the hops in their order. `places` has the sites, which it moves onto the track."""
     def __init__(self, places: Floats, hops: Hops) -> None:
         self.places, self._hops = places.copy(), hops
         self._anchored = np.zeros(len(places), dtype=bool)
@@ -45,11 +51,12 @@ class _Track:
         self._junctions: dict[int, list[Floats]] = {}  # by the hop that made them
 
     def lines(self, log: Log) -> list[Floats]:
+        """Lay all hops, bridge the gaps that they leave, and return the pieces of track."""
         done = 0
-        for wave in self._waves(np.arange(len(self._hops))):
-            self._add(wave)
-            if done // 500 < (done := done + len(wave)) // 500:
-                log.listener.progress(f"Laying the track: {done:,} of {len(self._hops):,}")
+        for batch in self._batches(np.arange(len(self._hops))):
+            self._add(batch)
+            if done // 500 < (done := done + len(batch)) // 500:
+                log.listener.progress(reading_progress("Laying the track", done, len(self._hops)))
         if not (lines := self._laid.lines()).size:
             return []
         segments = Segments(lines)
@@ -61,12 +68,12 @@ class _Track:
         return pieces
 
     def _pieces(self, lines: Bundle, segments: Segments, also: Floats) -> Bundle:
-        """The lines, cut at the junctions and at the places `also`."""
+        """Return the lines, cut at the junctions and at the places `also`."""
         junctions = [xy for hop in sorted(self._junctions) for xy in self._junctions[hop]]
         return split(lines, *cuts_at(segments, np.vstack([np.reshape(junctions, (-1, 2)), also])))
 
     def _bridge_gaps(self, pieces: Bundle) -> None:
-        """A hop that is near track all the way may still lead from one piece of it to another."""
+        """Bridge the gaps where a hop that was not laid leads from one piece to another."""
         node, shared = nodes_of(pieces.ends), np.flatnonzero(self._shared)
         at, lengths = node[KDTree(pieces.ends).query(self.places)[1]], self._hops.length[shared]
         gaps = needed(
@@ -74,10 +81,11 @@ class _Track:
             np.append(pieces.lengths, lengths),
             np.append(np.full(pieces.size, -1), 1.5 * lengths + 4 * SAME_ROAD),
         )
-        for wave in self._waves(shared[gaps[pieces.size :]]):
-            self._bridge(wave)
+        for batch in self._batches(shared[gaps[pieces.size :]]):
+            self._bridge(batch)
 
     def _bridge(self, hops: Ints) -> None:
+        """Lay a short line wherever the nearest track to these hops jumps between two marks."""
         points = _marked(self._paths(hops))[1]
         (away, steps), most = distances_from(self._laid, points), 1.2 * step_lengths(points.xy)
         feet, far = points.xy - steps, away > SAME_ROAD  # good enough to tell where they may leap
@@ -92,25 +100,28 @@ class _Track:
             self._junctions.setdefault(rank, []).append(end)
         self._laid.lay(bridges, ranks)
 
-    def _waves(self, hops: Ints) -> list[Ints]:
-        """The hops in groups, by a box round all track and nodes that each may make or look at.
+    def _batches(self, hops: Ints) -> list[Ints]:
+        """Return the hops in batches, within which none bears on another.
 
-        Its ends move onto the track, it looks for track from some marks back, and there for a node.
+        Each hop gets a box around all track and nodes that it may make or look at: its ends move
+        onto the track, it looks for track from some marks back, and there for a node.
         """
         if not len(hops):
             return []
         paths = self._hops.bends.take(hops).between(*self.places[self._hops.ends[hops].T])
         step = (paths.lengths + 4 * SAME_ROAD) / MOST_STEPS
         margin = 3.5 * SAME_ROAD + 3 * step.clip(STEP) + 1
-        return [hops[own] for own in apart(paths.boxes + np.outer(margin, [-1, -1, 1, 1]))]
+        return [hops[batch] for batch in disjoint_batches(paths.boxes + np.outer(margin, [-1, -1, 1, 1]))]
 
     def _paths(self, hops: Ints) -> Bundle:
+        """Return the lines of these hops, between the present places of their sites."""
         ends, bends = self.places[self._hops.ends[hops].T], self._hops.bends.take(hops)
         # Bends right beside a site would make the line zigzag to reach it.
         gaps = (norms(bends.xy - side.take(bends.line, axis=0)) for side in ends)
         return bends.only(np.minimum(*gaps) > SAME_ROAD / 2).between(*ends).without_repeats()
 
     def _add(self, hops: Ints) -> None:
+        """Lay the stretches of a batch of hops that are not near earlier track."""
         self._anchor(self._hops.ends[hops].ravel())
         paths = self._paths(hops)
         marks, points = _marked(paths)
@@ -123,7 +134,7 @@ class _Track:
         lead = np.rint(3 * STEP / marks[start + 1].clip(STEP)).astype(int).clip(1)
         towards = np.column_stack([np.maximum(first - lead, start), np.minimum(last + lead, final)])
         line, side = np.column_stack([first > start, last < final]).nonzero()
-        joints = self._leave(hops, points, towards[line, side])
+        joints = self._junctions_towards(hops, points, towards[line, side])
         bends = paths.spans(
             paths.search(path, marks[first], "right"), paths.search(path, marks[last])
         )
@@ -137,8 +148,8 @@ class _Track:
         )
         self._laid.lay(lines.without_repeats(), hops[path])
 
-    def _leave(self, hops: Ints, points: Bundle, towards: Ints) -> Floats:
-        """Where new track leaves the old for each of these points, one after the other."""
+    def _junctions_towards(self, hops: Ints, points: Bundle, towards: Ints) -> Floats:
+        """Return where new track leaves the old for each of the points `towards`, in turn."""
         if not len(towards):
             return points.xy[:0]
         paths, path = np.unique(points.line[towards], return_inverse=True)
@@ -146,10 +157,15 @@ class _Track:
         asked = zip(
             track, feet_on(track, points.xy[towards]), hops[paths[path]].tolist(), strict=True
         )
-        leave, made = self._nodes.junction_at, self._junctions
-        return np.array([leave(near, foot, made.setdefault(hop, [])) for near, foot, hop in asked])
+        return np.array(
+            [
+                self._nodes.junction_at(near, foot, self._junctions.setdefault(hop, []))
+                for near, foot, hop in asked
+            ]
+        )
 
     def _anchor(self, sites: Ints) -> None:
+        """Fix the sites that are used for the first time, on the track if that is near."""
         sites = np.unique(sites[~self._anchored[sites]])
         if not len(sites):
             return
@@ -163,7 +179,7 @@ class _Track:
 
 
 def _marked(paths: Bundle) -> tuple[Floats, Bundle]:
-    """Even marks from each path's start to its end: their offsets and their places."""
+    """Return the offsets and the places of even marks from each path's start to its end."""
     lengths = paths.lengths
     steps = 1 + np.minimum((lengths / STEP).astype(int), MOST_STEPS)
     path, mark = ranges(np.zeros_like(steps), steps + 1)
@@ -173,7 +189,7 @@ def _marked(paths: Bundle) -> tuple[Floats, Bundle]:
 
 
 def _stretches(points: Bundle, marks: Floats, away: Floats) -> tuple[Ints, Ints]:
-    """The first and last point of each stretch to lay, by how far the points are from track."""
+    """Return the first and last point of each stretch to lay, by how far they are from track."""
     opens, closes = np.zeros((2, len(marks)), dtype=bool)
     opens[points.bounds[:-1]] = closes[points.bounds[1:] - 1] = True
 

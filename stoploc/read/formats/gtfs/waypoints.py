@@ -1,4 +1,4 @@
-"""Places that trips only pass shape the track, but do not cut it."""
+"""Joins the track at waypoints: stops that trips only pass, which shape it but do not cut it."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -8,7 +8,7 @@ from stoploc.geometry.linking import chains, line_ends
 
 
 def joined_at(lines: list[Floats], waypoints: Floats) -> list[Floats]:
-    """The lines, with any two made one that end at a waypoint where no third does."""
+    """Return the lines, with any two joined that end at a waypoint where no third one does."""
     if not lines or not len(waypoints):
         return lines
     partner: dict[int, int] = {}  # line n has the ends 2n and 2n + 1
