@@ -24,8 +24,7 @@ def starting_in(low: Floats, high: Floats, others: tuple[Floats, Floats]) -> tup
     width = max(east.max(), side.max()) - min(west.min(), side.min()) + 1
 
     def strips(start: Floats, end: Floats) -> tuple[Ints, Floats, Mask]:
-        """Return for each box in each strip: the box, the strip's origin, and if it is its first.
-        """
+        """Return for each box in each strip: the box, the strip's origin, and if it opens there."""
         first, last = (np.floor(y / height).astype(int) for y in (start, end))
         box, strip = ranges(first, last + 1)
         return box, strip * width, strip == first[box]

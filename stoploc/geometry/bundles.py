@@ -106,12 +106,11 @@ class Bundle:
         return self.only(self._steps(np.inf) > 1e-6)
 
     def search(self, line: Ints, offsets: Floats, side: Literal["left", "right"] = "left") -> Ints:
-        """Return the first vertex at or beyond each offset, or for the side "right", beyond it."""
+        """Return the first vertex at or beyond each offset, or with "right", only beyond it."""
         return track_key(self.line, self.along).searchsorted(track_key(line, offsets), side)
 
     def at(self, line: Ints, offsets: Floats) -> Bundle:
-        """Return the points at these offsets, of 0 or more, on these lines, which must be sorted.
-        """
+        """Return the points at these offsets, of 0 or more, on these lines, which must be sorted."""
         vertex, slopes = self.search(line, offsets, "right") - 1, np.zeros((2, len(self.xy)))
         run = np.diff(self.along)  # not above 0 where a line ends
         np.divide(np.diff(self.xy.T), run, out=slopes[:, :-1], where=run > 0)
@@ -121,7 +120,7 @@ class Bundle:
         return Bundle(xy, line, self.size)
 
     def _steps(self, first: float) -> Floats:
-        """Return the metres to each vertex from the one before, or `first` where a line begins."""
+        """Return the metres to each vertex from the one before, or `first` at a line's start."""
         steps = np.full(len(self.xy), first, dtype=float)
         goes_on = self.line[1:] == self.line[:-1]
         np.copyto(steps[1:], norms(self.xy[1:] - self.xy[:-1]), where=goes_on)

@@ -29,8 +29,7 @@ class Pieces:
 
     @classmethod
     def of(cls, track: Segments, segments: Ints) -> "Pieces":
-        """Cut the given segments, whose numbers are sorted, into pieces of at most `STEP` metres.
-        """
+        """Cut the given segments, which are sorted, into pieces of at most `STEP` metres."""
         counts = np.ceil(track.length[segments] / STEP - 1e-6).clip(1).astype(int)
         owner, part = ranges(np.zeros_like(counts), counts)
         segment, count = segments[owner], counts[owner]

@@ -115,8 +115,7 @@ def cuts_at(segments: Segments, stops: Floats) -> tuple[Ints, Floats]:
 
 
 def split(whole: Bundle, line: Ints, offsets: Floats) -> Bundle:
-    """Return the pieces from cut to cut. Each line's cuts must be in order, and include its ends.
-    """
+    """Return the pieces from cut to cut. Each line's cuts must be in order, and include its ends."""
     places, starts = whole.at(line, offsets).xy, np.flatnonzero(line[1:] == line[:-1])
     line = line[starts]
     first = whole.search(line, offsets[starts], "right")
@@ -125,7 +124,7 @@ def split(whole: Bundle, line: Ints, offsets: Floats) -> Bundle:
 
 
 def join_pieces(pieces: Sequence[Floats], stops: Floats) -> list[tuple[Floats, list[int]]]:
-    """Join pieces where exactly two ends meet and no stop lies. Return each link and its pieces."""
+    """Join pieces where just two ends meet and no stop lies. Return each link and its pieces."""
     ends = line_ends(pieces)
     node = nodes_of(ends)
     plain: Mask = np.bincount(node) == 2

@@ -94,8 +94,7 @@ class Segments:
         return self.point(self.at(link, offset), offset)
 
     def foot(self, segment: Ints, xy: Floats) -> tuple[Floats, Floats]:
-        """Return the offset on each segment that is nearest to its point, and the distance to it.
-        """
+        """Return the offset on each segment that is nearest to its point, and the distance."""
         along = np.einsum(
             "ij,ij->i", xy - self.tail.take(segment, axis=0), self.direction.take(segment, axis=0)
         )

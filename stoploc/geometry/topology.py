@@ -44,8 +44,7 @@ class Topology:
 
     @cached_property
     def rings(self) -> Mask:
-        """True for each link that closes on itself with no stop or junction there, so has no ends.
-        """
+        """True for each link that closes on itself with no stop or junction, and has no ends."""
         segments, every = self.segments, np.arange(len(self.links))
         first = np.searchsorted(segments.link, every)
         last = segments.at(every, segments.line_lengths)

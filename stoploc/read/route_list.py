@@ -26,6 +26,7 @@ from stoploc.read.formats.gtfs.tables import Tables
 @dataclass(frozen=True)
 class ListedRoute:
     """One row of the list of routes."""
+
     key: str  # what the hint `routes` takes for it: its name, or its id if others have that name
     name: str
     long_name: str

@@ -54,7 +54,7 @@ def tables(trips=None, shapes=None, stops=STOPS, minutes=3, types=None):
         "routes": ["route_id,route_short_name,route_type"]
         + [f"r{t},{t},{(types or {}).get(t, 3)}" for t in trips],
         "trips": ["route_id,trip_id,trip_headsign,direction_id,shape_id"]
-        + [f"r{t},t{t},Town,0,{f's{t}' * (t in shapes)}" for t in trips],
+        + [f"r{t},t{t},Town,0,{f's{t}' if t in shapes else ''}" for t in trips],
         "stop_times": ["trip_id,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type"]
         + [
             f"t{t},{time(n)},{stop.upper()},{n + 1},{stop.islower():d},{stop.islower():d}"
@@ -62,7 +62,11 @@ def tables(trips=None, shapes=None, stops=STOPS, minutes=3, types=None):
             for n, stop in enumerate(calls)
         ],
         "shapes": ["shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence"]
-        + [f"s{s},{place(at)},{n + 1}" for s, points in shapes.items() for n, at in enumerate(points)],
+        + [
+            f"s{s},{place(at)},{n + 1}"
+            for s, points in shapes.items()
+            for n, at in enumerate(points)
+        ],
     }
     return {name: "\n".join(lines) + "\n" for name, lines in rows.items()}
 

@@ -62,7 +62,10 @@ def _cut_at_turns(xy: Floats, reach: float) -> list[Floats]:
     marks, close = np.append(np.arange(0, along[-1], step), along[-1]), np.hypot(reach, step / 2)
     points = points_at(xy, along, marks)
     pairs = KDTree(points).query_pairs(close, output_type="ndarray")
-    travelled, direct = np.diff(marks[pairs])[:, 0], norms(points[pairs[:, 0]] - points[pairs[:, 1]])
+    travelled, direct = (
+        np.diff(marks[pairs])[:, 0],
+        norms(points[pairs[:, 0]] - points[pairs[:, 1]]),
+    )
     pairs = pairs[travelled > 2 * direct + step / 2]
     cuts = [0]
     for there, back in pairs[np.lexsort((-pairs[:, 0], pairs[:, 1]))].tolist():

@@ -11,7 +11,7 @@ from stoploc.geometry.merging.abreast import beside
 from stoploc.geometry.merging.laying import SAME_ROAD, STEP, MergedTrack, box_of
 from stoploc.geometry.merging.passes import headings_at_ends
 from stoploc.geometry.segments import Places, Segments
-from stoploc.geometry.ways import Ways
+from stoploc.geometry.ways import GrowingGraph
 
 LONGEST_DETOUR = 8  # times the reach: places with no shorter path between them need a tie
 
@@ -23,12 +23,14 @@ def tied(laid: MergedTrack, shared: Sequence[Floats], drawn: Sequence[Floats]) -
     """
     pieces = laid.pieces()
     track, node = Segments(pieces), nodes_of(line_ends(pieces))
-    graph, count = Ways(), len(node)
+    graph, count = GrowingGraph(), len(node)
     nodes_on: list[list[tuple[int, float]]] = []  # each piece's nodes, with their offsets
     for (start, end), length in zip(node.reshape(-1, 2).tolist(), track.line_lengths, strict=True):
         graph.connect(start, end, length)
         nodes_on.append([(start, 0.0), (end, length)])
-    for (one, here), (other, there) in _places_to_connect(track, pieces, node, shared, drawn, laid.reach):
+    for (one, here), (other, there) in _places_to_connect(
+        track, pieces, node, shared, drawn, laid.reach
+    ):
         for pair in np.flatnonzero(track.link[one] != track.link[other]):
             segment = np.array([one[pair], other[pair]])
             offset = np.array([here[pair], there[pair]])

@@ -9,8 +9,9 @@ import shapely
 from stoploc.base.collector import no_collecting
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import points_at, vertex_offsets, without_repeats
+from stoploc.geometry.merging.laid import LaidTrack
 from stoploc.geometry.merging.laying import SAME_ROAD, runs
-from stoploc.geometry.ways import Ways
+from stoploc.geometry.ways import GrowingGraph
 from stoploc.read.common.file_hints import Hints
 from stoploc.read.common.log import Log
 from stoploc.read.formats.gtfs import courses, fitting, shapes, track
@@ -19,11 +20,10 @@ from stoploc.read.formats.gtfs.cells import FORM, ColumnLayout
 from stoploc.read.formats.gtfs.frames import categories_of, forms_in, frame_of, has_short_numbers
 from stoploc.read.formats.gtfs.globe import in_space
 from stoploc.read.formats.gtfs.hops import Hops
-from stoploc.geometry.merging.laid import LaidTrack
-from stoploc.read.formats.gtfs.proximity import _measure_distances, distances_from
 from stoploc.read.formats.gtfs.lines import _with_lf
 from stoploc.read.formats.gtfs.links import _grow, needed
 from stoploc.read.formats.gtfs.paths import paths_of
+from stoploc.read.formats.gtfs.proximity import _measure_distances, distances_from
 
 
 @pytest.fixture(params=["interpreted", "compiled"])
@@ -87,13 +87,13 @@ def test_the_distance_from_laid_track_is_shapelys(step, both_ways):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_link_is_needed_unless_a_plain_search_finds_a_way(seed, both_ways):
-    rng, ways, expected = np.random.default_rng(seed), Ways(), []
+    rng, graph, expected = np.random.default_rng(seed), GrowingGraph(), []
     ends, lengths = rng.integers(0, 60, (400, 2)), rng.integers(0, 9, 400) * 1.0
     most = rng.integers(-4, 14, 400) * 1.0
     for (one, other), length, limit in zip(ends.tolist(), lengths, most, strict=True):
-        expected.append(not ways.within(one, other, limit))
+        expected.append(not graph.within(one, other, limit))
         if expected[-1]:
-            ways.connect(one, other, length)
+            graph.connect(one, other, length)
     assert needed(ends, lengths, most).tolist() == expected
 
 
@@ -134,7 +134,9 @@ def test_the_stretches_to_lay_are_those_of_each_path_alone():
 def test_shapes_fitted_together_fit_as_each_alone(both_ways):
     rng, stops = np.random.default_rng(0), []
     lines = wandering(rng, 30, 300, 500)
-    lines += [np.vstack([line, line[-2::-1]]) for line in lines[:10]]  # on which two feet are as near
+    lines += [
+        np.vstack([line, line[-2::-1]]) for line in lines[:10]
+    ]  # on which two feet are as near
     for number, line in enumerate(lines):
         along = vertex_offsets(line)
         at = np.sort(rng.uniform(0, along[-1], rng.integers(2, 9)))[:: 1 if number % 5 else -1]
@@ -183,7 +185,9 @@ def test_paths_run_from_call_to_call_and_keep_stops_in_one_place_apart():
 
 def test_a_bundle_gives_each_lines_own_figures_to_the_last_bit():
     rng = np.random.default_rng(0)
-    lines = [line.repeat(rng.integers(1, 4, len(line)), axis=0) for line in wandering(rng, 40, 99, 9)]
+    lines = [
+        line.repeat(rng.integers(1, 4, len(line)), axis=0) for line in wandering(rng, 40, 99, 9)
+    ]
     bundle, lines = Bundle.of(lines).without_repeats(), list(map(without_repeats, lines))
     offsets = rng.uniform(0, 900, (len(lines), 3))
     places = bundle.at(np.arange(len(lines)).repeat(3), offsets.ravel()).lines()

@@ -100,7 +100,9 @@ def test_a_run_from_the_depot_is_no_part_of_the_pattern():
 def test_directions_are_told_from_the_stops_unless_the_feed_gives_both(given, found):
     calls = ("ABCDE", "DCB", "FED")
     read = Served(texts(*(trip(c, direction=d) for c, d in zip(calls, given, strict=True))))
-    assert {pattern[2]: pattern[1] for pattern in read.patterns} == dict(zip(calls, found, strict=True))
+    assert {pattern[2]: pattern[1] for pattern in read.patterns} == dict(
+        zip(calls, found, strict=True)
+    )
     assert ("told the directions of 1 route" in read.notes) == (given != found)
 
 
@@ -140,5 +142,7 @@ def test_a_folder_brings_all_its_files(tmp_path):
     for name, text in feed.items():
         (tmp_path / f"{name}.txt").write_text(text)
     file = read_file(tmp_path, "network").service.feed
-    assert set(zipfile.ZipFile(io.BytesIO(file.data)).namelist()) == {f"{table}.txt" for table in feed}
+    assert set(zipfile.ZipFile(io.BytesIO(file.data)).namelist()) == {
+        f"{table}.txt" for table in feed
+    }
     assert read_file(tmp_path, "stops").service is None

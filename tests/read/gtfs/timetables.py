@@ -19,7 +19,10 @@ def texts(*trips, stops=ROW, shapes=None, types=None, **more):
         "stops": ["stop_id,stop_name,stop_lat,stop_lon"]
         + [f"{id_},Stop {id_},{place(at)}" for id_, at in stops.items()],
         "routes": ["route_id,route_short_name,route_type"]
-        + [f"r{route},{route},{(types or {}).get(route, 3)}" for route in sorted({t[1] for t in trips})],
+        + [
+            f"r{route},{route},{(types or {}).get(route, 3)}"
+            for route in sorted({t[1] for t in trips})
+        ],
         "trips": ["trip_id,route_id,service_id,direction_id,shape_id"]
         + [f"t{n},r{t[1]},{t[3]},{t[4]},{t[5]}" for n, t in enumerate(trips, 1)],
         "stop_times": [
@@ -32,7 +35,11 @@ def texts(*trips, stops=ROW, shapes=None, types=None, **more):
             for order, (stop, time) in enumerate(zip(t[0], t[2], strict=True))
         ],
         "shapes": ["shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence"]
-        + [f"{s},{place(at)},{n}" for s, points in (shapes or {}).items() for n, at in enumerate(points)],
+        + [
+            f"{s},{place(at)},{n}"
+            for s, points in (shapes or {}).items()
+            for n, at in enumerate(points)
+        ],
     }
     return {name: "\n".join(lines) + "\n" for name, lines in rows.items()} | more
 

@@ -6,8 +6,8 @@ have only a few forms, so each is looked at once.
 
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
 from string import digits
+from typing import NamedTuple
 
 from stoploc.read.formats.gtfs.faults import Outcome
 

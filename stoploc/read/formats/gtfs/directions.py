@@ -25,7 +25,9 @@ def directions_of(paths: list[Floats], given: list[int]) -> list[int]:
         found[main] = max(given[main], 0)
     for number in [number for number, direction in enumerate(found) if direction == UNSAID]:
         settled = [
-            path[::-1] if direction else path for path, direction in zip(paths, found, strict=True) if direction != UNSAID
+            path[::-1] if direction else path
+            for path, direction in zip(paths, found, strict=True)
+            if direction != UNSAID
         ]
         agreement, said = _agreement(paths[number], settled), given[number]
         if said == UNSAID:

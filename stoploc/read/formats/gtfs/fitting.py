@@ -8,8 +8,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
-from typing import NamedTuple
 from itertools import pairwise, starmap
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -76,10 +76,20 @@ def fits_to(lines: Bundle, stops: Bundle) -> Iterator[Fit]:
     offsets = np.minimum(offsets + segments.start[found], segments.end[found])
     feet = segments.point(found, offsets)
     gaps, back = norms(feet - stops.xy), (np.diff(offsets) < 0) & (np.diff(stops.line) == 0)
-    out_of_order, far = set(stops.line[1:][back].tolist()), set(stops.line[gaps > MISFIT / 2].tolist())
+    out_of_order, far = (
+        set(stops.line[1:][back].tolist()),
+        set(stops.line[gaps > MISFIT / 2].tolist()),
+    )
     slices = (starmap(slice, pairwise(bundle.bounds.tolist())) for bundle in (lines, stops))
     for number, (vertices, calls) in enumerate(zip(*slices, strict=True)):
-        fit = Fit(lines.xy[vertices], lines.along[vertices], offsets[calls], feet[calls], gaps[calls], Traversal.AS_DRAWN)
+        fit = Fit(
+            lines.xy[vertices],
+            lines.along[vertices],
+            offsets[calls],
+            feet[calls],
+            gaps[calls],
+            Traversal.AS_DRAWN,
+        )
         if number in out_of_order:
             yield fit_to(fit.line, stops.xy[calls])
         else:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stoploc.base.arrays import Floats, Mask
-from stoploc.read.common import placing
+from stoploc.read.common.globe import geocentric
 
 
 def is_place(degrees: Floats) -> Mask:
@@ -14,7 +14,7 @@ def is_place(degrees: Floats) -> Mask:
 
 def in_space(degrees: Floats) -> Floats:
     """Return (x, y, z) in metres from the earth's centre, or NaN for what is no place."""
-    return placing.in_space(np.where(is_place(degrees)[:, None], degrees, np.nan))
+    return geocentric(np.where(is_place(degrees)[:, None], degrees, np.nan))
 
 
 def apart(one: Floats, other: Floats) -> Floats:

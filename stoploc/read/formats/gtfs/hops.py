@@ -15,8 +15,7 @@ SHORTEST_RING = 200.0  # m: a shorter hop from a site to itself only turns the v
 
 @dataclass(frozen=True)
 class Hops:
-    """Hops, each from the first of its two `ends`, which are sites, via its `bends` to the other.
-    """
+    """Hops, each of which runs between two sites, its `ends`, by way of the vertices `bends`."""
 
     ends: Ints
     bends: Bundle
@@ -40,7 +39,10 @@ def hops_of(courses: PatternCourses, xy: Floats, site: Ints) -> Hops:
     are the same if both are straight, or if their lengths round to the same 20 m.
     """
     call = np.flatnonzero(np.diff(courses.pattern) == 0)
-    stops, off_shape = courses.stops[[call, call + 1]], courses.off_shape[call] | courses.off_shape[call + 1]
+    stops, off_shape = (
+        courses.stops[[call, call + 1]],
+        courses.off_shape[call] | courses.off_shape[call + 1],
+    )
     straight, direct = off_shape | courses.unshaped[call], norms(xy[stops[1]] - xy[stops[0]])
     ends, length = site[stops.T], np.where(off_shape, direct, np.diff(courses.offsets)[call])
     keys = np.vstack([np.sort(ends).T, np.where(straight, -1, np.rint(length / 20).astype(int))])

@@ -6,7 +6,7 @@ from typing import IO
 
 import numpy as np
 
-from stoploc.read.common.text import marked_encoding
+from stoploc.read.common.encodings import marked_encoding
 
 BLOCK = 2**24  # bytes read at once
 _CRLF = int.from_bytes(b"\r\n", "little")
@@ -30,8 +30,7 @@ def blocks_of(stream: IO[bytes]) -> Iterator[bytes]:
 
 
 def _with_lf(text: bytes) -> bytes:
-    """Replace every line end by one LF. If each CR stands before an LF, dropping them is quicker.
-    """
+    """Replace every line end by one LF. If all CRs stand before an LF, they are simply dropped."""
     quick = text.replace(b"\r", b"")
     byte_pairs = (np.frombuffer(text, "<u2", (len(text) - at) // 2, at) for at in (0, 1))
     if sum(np.count_nonzero(pairs == _CRLF) for pairs in byte_pairs) == len(text) - len(quick):

@@ -23,7 +23,12 @@ def needed(ends: Ints, lengths: Floats, most: Floats) -> Mask:
         _grow.compiles()
     nodes, capacity, kept = int(ends.max()) + 1, ends.size + 1, np.zeros(len(ends), np.int64)
     graph = whole(ends).ravel(), lengths, whole(np.full(nodes, -1)), np.zeros(capacity, np.int64)
-    search = whole(np.full(nodes, -1)), np.zeros(nodes), np.zeros(capacity, np.int64), np.zeros(capacity)
+    search = (
+        whole(np.full(nodes, -1)),
+        np.zeros(nodes),
+        np.zeros(capacity, np.int64),
+        np.zeros(capacity),
+    )
     _grow(len(ends), most, kept, *graph, *search)
     return kept > 0
 
@@ -70,7 +75,11 @@ def _grow(
             end = latest[node]
             while end >= 0 and distance == best[node]:
                 edge = int(0.5 * end)
-                other, further, end = ends[4 * edge + 1 - end], distance + lengths[edge], earlier[end]
+                other, further, end = (
+                    ends[4 * edge + 1 - end],
+                    distance + lengths[edge],
+                    earlier[end],
+                )
                 if further <= most[link] and (seen[other] != link or further < best[other]):
                     seen[other], best[other] = link, further
                     push(size, other, further)

@@ -14,7 +14,12 @@ FARTHEST = 100_000.0  # m from a chosen stop. A stop beyond is in another region
 
 
 def other_stops(
-    stops: FeedStops, routes: Routes, calls: FeedCalls, timetable: Timetable, kept: Mask, served: Mask
+    stops: FeedStops,
+    routes: Routes,
+    calls: FeedCalls,
+    timetable: Timetable,
+    kept: Mask,
+    served: Mask,
 ) -> Ints:
     """Return the rows of stops.txt that the chosen modes serve on the day, but no chosen route.
 

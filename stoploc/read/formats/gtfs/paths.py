@@ -16,6 +16,7 @@ LEAST_HOP = 0.1  # m: two stops in the very same place are moved this far apart
 @dataclass(frozen=True, eq=False)
 class PatternPath:
     """A pattern's served `stops`, the `line` that it runs along, and the metres `at` each stop."""
+
     stops: Ints
     at: Floats
     line: Floats
@@ -41,7 +42,12 @@ def paths_of(courses: PatternCourses, xy: Floats) -> list[PatternPath | None]:
     off_foot = off_shape | (later & (moves < LEAST_HOP))
     places = np.where(off_foot[:, None], xy[stops], courses.feet[rows])[~repeated]
     served = np.bincount((~repeated).cumsum() - 1, courses.served[rows]) > 0
-    rows, stops, off_shape, later = rows[~repeated], stops[~repeated], off_shape[~repeated], later[~repeated]
+    rows, stops, off_shape, later = (
+        rows[~repeated],
+        stops[~repeated],
+        off_shape[~repeated],
+        later[~repeated],
+    )
     starts, beyond = courses.bends(np.where(later, np.roll(rows, 1), rows), rows)
     beyond = np.where(later & ~off_shape & ~np.roll(off_shape, 1), beyond, starts)
     coincident = later & (np.abs(places - np.roll(places, 1, axis=0)) < LEAST_HOP / 2).all(axis=1)

@@ -120,7 +120,9 @@ def _grouped(
         key = (shapes[number], stop[part].tobytes(), served[part].tobytes())
         if key not in found:
             times = np.where(seconds[part] < 0, np.nan, seconds[part])
-            pattern = FeedPattern(key[0], stop[part].copy(), served[part].copy(), times, modes[number])
+            pattern = FeedPattern(
+                key[0], stop[part].copy(), served[part].copy(), times, modes[number]
+            )
             found[key] = pattern.only(pattern.stops != UNKNOWN)
         found[key].trips.append(number)
     return list(found.values())

@@ -12,7 +12,7 @@ from stoploc.base.wording import Wording
 from stoploc.read.common.file_notes import first_places, places_listed
 from stoploc.read.common.log import Log
 from stoploc.read.formats.gtfs.globe import apart, in_space, is_place, steps
-from stoploc.read.formats.gtfs.outliers import FAR, outlying_calls, doubtful_hops
+from stoploc.read.formats.gtfs.outliers import FAR, doubtful_hops, outlying_calls
 from stoploc.read.formats.gtfs.patterns import FeedPattern
 from stoploc.read.formats.gtfs.stops import FeedStops
 
@@ -104,9 +104,7 @@ def _only(patterns: list[FeedPattern], placed: Mask) -> list[FeedPattern]:
     return kept
 
 
-def _find_outliers(
-    patterns: list[FeedPattern], at: Floats, shapes: dict[str, Floats]
-) -> _Outliers:
+def _find_outliers(patterns: list[FeedPattern], at: Floats, shapes: dict[str, Floats]) -> _Outliers:
     """Judge the places `at` of the stops by each pattern that has a doubtful long hop."""
     by_pattern, (suspect, confirmed) = {}, np.zeros((2, len(at)), dtype=bool)
     places = at[used_by(patterns, len(at))]

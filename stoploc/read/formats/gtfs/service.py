@@ -11,14 +11,14 @@ from stoploc.base.arrays import Floats, Ints
 from stoploc.base.notes import Severity, note
 from stoploc.base.phrases import count
 from stoploc.base.wording import Wording
-from stoploc.read.common.file_notes import first_places, places_listed
 from stoploc.inputs.service import Pattern, Service
+from stoploc.read.common.file_notes import first_places, places_listed
 from stoploc.read.common.log import Log
 from stoploc.read.formats.gtfs.courses import PatternCourses
 from stoploc.read.formats.gtfs.directions import UNSAID, directions_of
 from stoploc.read.formats.gtfs.feed import Feed
-from stoploc.read.formats.gtfs.trips import Timetable
 from stoploc.read.formats.gtfs.paths import PatternPath, paths_of
+from stoploc.read.formats.gtfs.trips import Timetable
 
 
 @note(Severity.REMARK)

@@ -11,8 +11,8 @@ from stoploc.base.arrays import Floats, Ints, Mask, split_by
 from stoploc.base.notes import Severity, message_of, note, worded
 from stoploc.base.phrases import count
 from stoploc.base.wording import Wording
-from stoploc.read.common.file_notes import first_places, places_listed
 from stoploc.geometry.bundles import Bundle
+from stoploc.read.common.file_notes import first_places, places_listed
 from stoploc.read.formats.gtfs.globe import apart, from_line, in_space, is_place, steps
 from stoploc.read.formats.gtfs.ids import trimmed, unpadded
 from stoploc.read.formats.gtfs.patterns import FeedPattern
@@ -55,6 +55,7 @@ def shapes_not_drawn(say: Wording, total: int, first: tuple[str, ...]) -> str:
 @dataclass(frozen=True)
 class Shape:
     """The points of a shape in order, as longitude and latitude, and their line numbers."""
+
     degrees: Floats
     lines: Ints  # in shapes.txt
 
@@ -98,7 +99,9 @@ def _rows(tables: Tables, wanted: set[str]) -> dict[str, dict[str, Floats]]:
             elif len(points) and unpadded(id_) in wanted:
                 parts[id_].append(rows.take(points[sound[points]], axis=0))
                 if faulty:
-                    tables.faults.record(TABLE, "left out", why, chunk.index[points[~sound[points]]])
+                    tables.faults.record(
+                        TABLE, "left out", why, chunk.index[points[~sound[points]]]
+                    )
     spelt = defaultdict[str, dict[str, Floats]](dict)
     for id_, pieces in parts.items():
         spelt[unpadded(id_)][id_] = np.concatenate(pieces)
@@ -152,8 +155,7 @@ def sound_shapes(
 
 
 def _in_doubt(shapes: list[Floats], stops: Floats) -> Iterator[bool]:
-    """Tell whether each shape may have outliers: it leaps, or is far from its one of the `stops`.
-    """
+    """Tell for each shape whether it may have outliers: it leaps, or is far from its stop."""
     for at in range(0, len(shapes), AT_ONCE):
         some = Bundle.of(shapes[at : at + AT_ONCE])
         line, starts = in_space(some.xy), some.bounds[:-1]
@@ -175,8 +177,7 @@ def _remote(line: Floats, stops: Floats, longest_hop: float) -> Mask:
 
 
 def _spikes(line: Floats, stops: Floats) -> Mask:
-    """Mark the points that the line leaps to and back from, unusually far and for no stop's sake.
-    """
+    """Mark the points that the line leaps to and back from, unusually far and for no stop."""
     outlying, step = np.zeros(len(line), dtype=bool), steps(line)
     if len(line) < 4:
         return outlying

@@ -3,9 +3,9 @@
 import numpy as np
 
 from stoploc.base.arrays import Floats
-from stoploc.geometry.sites import STATION
 from stoploc.base.notes import Severity, note
 from stoploc.base.wording import Wording
+from stoploc.geometry.sites import STATION
 from stoploc.read.common.log import Log
 from stoploc.read.common.questions import quoted
 from stoploc.read.formats.gtfs.stops import Parent

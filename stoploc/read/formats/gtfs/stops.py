@@ -57,7 +57,9 @@ def read_stops(tables: Tables) -> FeedStops:
     row[padded & (kind[row] != _STATION)] = UNKNOWN
     why = PADDED.format("parent_station")
     tables.faults.record("stops.txt", "read", why, table.index[padded & (row != UNKNOWN)])
-    row = np.where((kind == _BOARDING_AREA) & (row != UNKNOWN) & (row[row] != UNKNOWN), row[row], row)
+    row = np.where(
+        (kind == _BOARDING_AREA) & (row != UNKNOWN) & (row[row] != UNKNOWN), row[row], row
+    )
 
     def parent(parent_row: int, name: str) -> Parent | None:
         if parent_row != UNKNOWN:

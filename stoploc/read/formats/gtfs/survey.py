@@ -33,7 +33,9 @@ def survey_of(tables: Tables, routes: Routes) -> Survey:
     index, size = Ids(trips.table["trip_id"].tolist()), len(trips.routes)
     sampled, calls = np.zeros(len(trips.route), dtype=bool), np.zeros(len(trips.route), dtype=int)
     for of_route in split_by(trips.route, size):
-        sampled[of_route[np.linspace(0, len(of_route) - 1, min(len(of_route), SAMPLED)).astype(int)]] = True
+        sampled[
+            of_route[np.linspace(0, len(of_route) - 1, min(len(of_route), SAMPLED)).astype(int)]
+        ] = True
     rows = [np.zeros((3, 0), dtype=np.int32)]
     for chunk in stop_times(tables):
         trip, stop = index.find(chunk["trip_id"])[0], stops.index.find(chunk["stop_id"])[0]

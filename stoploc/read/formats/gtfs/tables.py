@@ -10,12 +10,12 @@ import numpy as np
 
 from stoploc.base.arrays import Floats, Ints
 from stoploc.base.errors import InputError
+from stoploc.base.notes import message_of
 from stoploc.read.common import limits
 from stoploc.read.common.archive import Archive, damage_to
-from stoploc.base.notes import message_of
 from stoploc.read.common.log import Log
-from stoploc.read.common.questions import quoted
 from stoploc.read.common.parsed import Parsed
+from stoploc.read.common.questions import quoted
 from stoploc.read.common.text import decode
 from stoploc.read.formats.gtfs.cells import FORM, ColumnLayout
 from stoploc.read.formats.gtfs.faults import Faults, Outcome

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from stoploc.base.arrays import Floats, Ints, Mask, norms, ranges
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import JOIN_DISTANCE, cuts_at, nodes_of, split, step_lengths
+from stoploc.geometry.merging.laid import LaidTrack
 from stoploc.geometry.merging.laying import SAME_ROAD, STEP
 from stoploc.geometry.merging.nodes import Nodes, feet_on
 from stoploc.geometry.segments import Segments
@@ -19,7 +20,6 @@ from stoploc.read.formats.gtfs.batches import disjoint_batches
 from stoploc.read.formats.gtfs.hops import Hops
 from stoploc.read.formats.gtfs.links import needed
 from stoploc.read.formats.gtfs.proximity import distances_from
-from stoploc.geometry.merging.laid import LaidTrack
 
 LEAST_SHARED = 80.0  # m: a shorter stretch near other track is a crossing
 LEAST_NEW = 30.0  # m: a shorter stretch away from it is an inexact shape
@@ -43,6 +43,7 @@ def track_of(places: Floats, hops: Hops, log: Log) -> tuple[list[Floats], Floats
 
 class _TrackBuilder:
     """Lays the hops in their order. `places` has the sites, which it moves onto the track."""
+
     def __init__(self, places: Floats, hops: Hops) -> None:
         self.places, self._hops = places.copy(), hops
         self._anchored = np.zeros(len(places), dtype=bool)
@@ -111,7 +112,10 @@ class _TrackBuilder:
         paths = self._hops.bends.take(hops).between(*self.places[self._hops.ends[hops].T])
         step = (paths.lengths + 4 * SAME_ROAD) / MOST_STEPS
         margin = 3.5 * SAME_ROAD + 3 * step.clip(STEP) + 1
-        return [hops[batch] for batch in disjoint_batches(paths.boxes + np.outer(margin, [-1, -1, 1, 1]))]
+        return [
+            hops[batch]
+            for batch in disjoint_batches(paths.boxes + np.outer(margin, [-1, -1, 1, 1]))
+        ]
 
     def _paths(self, hops: Ints) -> Bundle:
         """Return the lines of these hops, between the present places of their sites."""

@@ -40,8 +40,7 @@ class FeedTrips:
 
 @dataclass(frozen=True)
 class Timetable:
-    """The trips on the day that is planned. Each field from `route` on has an entry for each trip.
-    """
+    """The trips on the planned day. Each field from `route` on has an entry for each trip."""
 
     date: str  # as YYYY-MM-DD, or empty if the feed has no calendar
     routes: list[Route]
