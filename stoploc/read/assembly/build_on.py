@@ -18,11 +18,11 @@ from stoploc.base.wording import Wording
 from stoploc.inputs.network import Network, service_of
 from stoploc.read.assembly.rule_files import read_areas
 from stoploc.read.assembly.systems import lines_in
-from stoploc.read.common.hints import quoted
 from stoploc.read.common.layer import Layer
+from stoploc.read.common.questions import quoted
 from stoploc.read.files import FilePath
 from stoploc.track.intervals import ON_LINE, Intervals, along_lines, covered_by, lines_of
-from stoploc.track.map_matching import route_ways
+from stoploc.track.map_matching import map_matching_of
 
 ROUTE, ROUTE_ID = "route", "route_id"  # the columns of a feed
 
@@ -80,7 +80,7 @@ class NamedTrack:
         """Return the track whose `column` has this value, as a Shapely MultiLineString."""
         rows = np.flatnonzero([value in _values_in(cell) for cell in self.columns[column]])
         if service_of(self.network):
-            ways = route_ways(self.network)
+            ways = map_matching_of(self.network)
             edges = np.unique(ways.edge[np.isin(ways.pattern, rows)])
             track = Intervals(ways.link[edges], ways.start[edges], ways.end[edges])
         else:

@@ -7,11 +7,19 @@ from dataclasses import replace
 from stoploc.base.errors import InputError
 from stoploc.base.notes import Severity, message_of, note, paragraph, phrase
 from stoploc.base.wording import Wording
-from stoploc.read.assembly.census import Unrelated, in_one_zip, joined, read_boundaries
+from stoploc.read.assembly.census import (
+    NoCommonCode,
+    boundaries_in_zip,
+    join_table,
+    read_boundaries,
+)
 from stoploc.read.common.cells import Window
-from stoploc.read.common.hints import NONE, Listener, Question, Unplaced
+from stoploc.read.common.file_hints import NONE
+from stoploc.read.common.file_notes import about_file
 from stoploc.read.common.layer import Layer
-from stoploc.read.files import Source, read_layer
+from stoploc.read.common.log import Listener
+from stoploc.read.common.questions import FileQuestion, NoCoordinates
+from stoploc.read.files import SourceFile, read_layer
 
 
 @phrase
@@ -25,13 +33,13 @@ def boundaries_not_used(say: Wording, boundaries: str, demand: str) -> str:
 
 
 @note(Severity.WARNING)
-def zipped_tables_not_joined(say: Wording, source: str) -> str:
-    return f"{source}: no table in it has a code in common with its polygons{say.flag('--key')}."
+def zipped_tables_not_joined(say: Wording) -> str:
+    return f"no table in it has a code in common with its polygons{say.flag('--key')}."
 
 
 def read_demand(
-    source: Source,
-    boundaries: Source | None,
+    source: SourceFile,
+    boundaries: SourceFile | None,
     window: Callable[[], Window | None],
     listener: Listener,
 ) -> Layer:
@@ -47,24 +55,23 @@ def read_demand(
     if boundaries is None:
         try:
             return _read_zipped_census(source) or read_alone()
-        except Unplaced as error:
+        except NoCoordinates as error:
             message = paragraph(message_of(error), advice_to_add_boundaries())
-            raise Unplaced(message, error.guess) from None
+            raise NoCoordinates(message, error.guess) from None
     try:
         return _join(source, boundaries)
     except InputError as error:
         with suppress(InputError):
             if _has_people(layer := _read_zipped_census(source) or read_alone()):
-                unused = boundaries_not_used(boundaries.name, source.name)
-                return replace(layer, notes=(*layer.notes, unused))
+                return layer.with_notes(boundaries_not_used(boundaries.name, source.name))
         raise error
 
 
-def is_table_for(table: Source, areas: Source) -> bool:
+def is_table_for(table: SourceFile, areas: SourceFile) -> bool:
     """Tell whether `table` has no coordinates and `areas` has polygons, which could place it."""
     try:
         read_layer(table, "stops")
-    except Unplaced:
+    except NoCoordinates:
         with suppress(InputError):
             return bool(read_boundaries(areas))
     except InputError:
@@ -77,7 +84,7 @@ def _has_people(layer: Layer) -> bool:
     return not any(guess.hint == "weight" and guess.chosen == (NONE,) for guess in layer.guesses)
 
 
-def _join(source: Source, boundaries: Source) -> Layer:
+def _join(source: SourceFile, boundaries: SourceFile) -> Layer:
     """Join a table to its boundaries, even if the two files were given in each other's place."""
     wanted = (*source.hints.key, *boundaries.hints.key)
     try:
@@ -89,28 +96,28 @@ def _join(source: Source, boundaries: Source) -> Layer:
             raise _boundaries_error(error, boundaries, source) from None
         # What was said of the demand holds for the table.
         source = replace(boundaries, hints=source.hints)
-    return joined(source, areas, wanted)
+    return join_table(source, areas, wanted)
 
 
-def _boundaries_error(error: InputError, boundaries: Source, source: Source) -> InputError:
+def _boundaries_error(error: InputError, boundaries: SourceFile, source: SourceFile) -> InputError:
     """Return the error to raise when neither file could be read as boundaries."""
-    if isinstance(error, Unplaced):
+    if isinstance(error, NoCoordinates):
         return InputError(
             f"Neither {boundaries.name} nor {source.name} has polygons. Give the boundaries as a "
             "shapefile, GeoPackage, GeoJSON or KML."
         )
-    if isinstance(error, Question):
+    if isinstance(error, FileQuestion):
         error.role = "boundaries"
     return error
 
 
-def _read_zipped_census(source: Source) -> Layer | None:
+def _read_zipped_census(source: SourceFile) -> Layer | None:
     """Return the demand of a zip that holds both tables and polygons.
 
     A table is joined to the polygons, unless these have people themselves. None means that the zip
     is to be read like any other file.
     """
-    if not (shapes := in_one_zip(source)):
+    if not (shapes := boundaries_in_zip(source)):
         return None
     polygons = None
     with suppress(InputError):
@@ -122,8 +129,8 @@ def _read_zipped_census(source: Source) -> Layer | None:
     except InputError:
         return None
     try:
-        return joined(source, areas, source.hints.key)
-    except Unrelated:
+        return join_table(source, areas, source.hints.key)
+    except NoCommonCode:
         if not polygons or source.hints.layers:
             return None
-        return replace(polygons, notes=(*polygons.notes, zipped_tables_not_joined(source.name)))
+        return polygons.with_notes(about_file(source.name, zipped_tables_not_joined()))

@@ -11,7 +11,8 @@ from stoploc.base.notes import Severity, note, phrase
 from stoploc.base.phrases import amount, count
 from stoploc.base.wording import Units, Wording
 from stoploc.read.common import limits
-from stoploc.read.common.cells import Cells, Window, merged
+from stoploc.read.common.cells import GridCells, Window, merge_blocks
+from stoploc.read.common.file_notes import about_file
 from stoploc.read.common.layer import Layer
 
 FINE = 4  # steps from the track, beyond which points may be twice as far apart, and so on
@@ -38,15 +39,15 @@ def grid_is_empty(say: Wording, source: str, unit: str, margin: float | None, pa
 
 
 @note()
-def grid_read(say: Wording, source: str, weight: float, unit: str, margin: float | None) -> str:
-    read = f"{source}: read the {amount(weight)} {unit} {_extent(say, margin)}."
+def grid_read(say: Wording, weight: float, unit: str, margin: float | None) -> str:
+    read = f"read the {amount(weight)} {unit} {_extent(say, margin)}."
     return read if margin is None else f"{read} Totals and shares are of this window."
 
 
 @note()
-def far_cells_merged(say: Wording, source: str, sides: tuple[float, float], beyond: float) -> str:
+def far_cells_merged(say: Wording, sides: tuple[float, float], beyond: float) -> str:
     return (
-        f"{source}: each cell of {_cell_size(say, sides)} within {say.distance(beyond)} of the "
+        f"each cell of {_cell_size(say, sides)} within {say.distance(beyond)} of the "
         f"track is a point of its own. Those beyond were merged{say.flag('--spread')}."
     )
 
@@ -54,7 +55,6 @@ def far_cells_merged(say: Wording, source: str, sides: tuple[float, float], beyo
 @note()
 def cells_resized(
     say: Wording,
-    source: str,
     cells: int,
     sides: tuple[float, float],
     points: int,
@@ -63,15 +63,15 @@ def cells_resized(
 ) -> str:
     wider = ", and wider far from the track" if by_track else ""
     return (
-        f"{source}: {count(cells, 'cell')} of {_cell_size(say, sides)} became "
+        f"{count(cells, 'cell')} of {_cell_size(say, sides)} became "
         f"{count(points, 'point')}, about {say.distance(apart)} apart{wider}{say.flag('--spread')}."
     )
 
 
 @note(Severity.WARNING)
-def grid_kept_in_part(say: Wording, source: str, unit: str) -> str:
+def grid_kept_in_part(say: Wording, unit: str) -> str:
     return (
-        f"{source}: the network or the radius reaches beyond the part that the project keeps, so "
+        f"the network or the radius reaches beyond the part that the project keeps, so "
         f"some {unit} may be missing. Load the file again."
     )
 
@@ -118,16 +118,16 @@ def cell_points(
     else:
         points = _resized(cells, sides, step, to_edge, near=2 * reach)
 
-    notes = [grid_read(layer.source, float(points.weights.sum()), layer.unit, margin)]
+    notes = [grid_read(float(points.weights.sum()), layer.unit, margin)]
     spread, size = 0.0, (float(sides[0]), float(sides[1]))
     if len(points.at) != len(cells.at):
         if points.unmerged:
-            notes.append(far_cells_merged(layer.source, size, FINE * points.step))
+            notes.append(far_cells_merged(size, FINE * points.step))
         else:
             spread, before, after = points.step, len(cells.at), len(points.at)
-            notes.append(cells_resized(layer.source, before, size, after, spread, bool(window)))
+            notes.append(cells_resized(before, size, after, spread, bool(window)))
     if partial:
-        notes.append(grid_kept_in_part(layer.source, layer.unit))
+        notes.append(grid_kept_in_part(layer.unit))
     return replace(
         layer,
         xy=_degrees_of(points.at, cells),
@@ -135,12 +135,12 @@ def cell_points(
         weights=points.weights,
         cells=None,
         spread=spread,
-        notes=(*layer.notes, *notes),
+        notes=(*layer.notes, *(about_file(layer.source, text) for text in notes)),
     )
 
 
 def _finest_points(
-    cells: Cells, sides: Floats, step: float, away: Floats, *, may_keep_cells: bool
+    cells: GridCells, sides: Floats, step: float, away: Floats, *, may_keep_cells: bool
 ) -> _GridPoints:
     """Return the finest points near the track that are not too many.
 
@@ -160,7 +160,7 @@ def _finest_points(
     return points
 
 
-def _degrees_of(at: Floats, cells: Cells) -> Floats:
+def _degrees_of(at: Floats, cells: GridCells) -> Floats:
     """Return places in the grid as degrees. One off the map's edge goes to the nearest cell."""
     xy = cells.degrees(at)
     lost = ~np.isfinite(xy).all(axis=1)
@@ -170,7 +170,7 @@ def _degrees_of(at: Floats, cells: Cells) -> Floats:
 
 
 def _resized(
-    cells: Cells,
+    cells: GridCells,
     sides: Floats,
     step: float,
     away: Floats,
@@ -200,5 +200,5 @@ def _resized(
     )
     block = at * parts[cell] // np.maximum(np.floor(ratio + 0.25), 1)[cell]
     weights = (cells.weights / parts.prod(axis=1))[cell]
-    at, weights = merged(at, weights, np.column_stack([level[cell], block[:, ::-1]]))
+    at, weights = merge_blocks(at, weights, np.column_stack([level[cell], block[:, ::-1]]))
     return _GridPoints(at, weights, step)

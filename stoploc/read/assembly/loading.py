@@ -33,22 +33,15 @@ from stoploc.read.assembly.parts import (
 from stoploc.read.assembly.regions import apart_notes, check_together
 from stoploc.read.assembly.resolution import as_points, reach_of, track_of, window_to_read
 from stoploc.read.assembly.systems import choose_crs, projected
-from stoploc.read.common.hints import (
-    NOBODY,
-    OF_COUNTS,
-    Hints,
-    Listener,
-    Question,
-    hints_from,
-    named,
-    quoted,
-)
+from stoploc.read.common.file_hints import COUNT_HINTS, Hints, hints_from, named
 from stoploc.read.common.layer import ROLES, Layer, Role
+from stoploc.read.common.log import NO_LISTENER, Listener
 from stoploc.read.common.placing import locate_layers
+from stoploc.read.common.questions import FileQuestion, quoted
 from stoploc.read.counts.matching import Match
 from stoploc.read.counts.sheets import counts_at
 from stoploc.read.counts.tally import Tally, read_counts
-from stoploc.read.files import FilePath, Source, read_layer, source_at
+from stoploc.read.files import FilePath, SourceFile, read_layer, source_at
 
 
 @phrase
@@ -227,7 +220,8 @@ def load_problem(
         - `spread`, the metres between a large polygon's points: by default half the radius.
         - `key`, the columns of the code that a census table shares with its boundaries.
         - `boardings`, `alightings`, `stop_column`, `route_column` and `direction_column`, the
-          columns of the counts; and `counts_per`, the time that a count is of, such as "day" or "trip".
+          columns of the counts; and `counts_per`, the time that a count is of,
+          such as "day" or "trip".
 
     Returns
     -------
@@ -276,7 +270,7 @@ def tally_at(path: FilePath | None, hints: Hints) -> Tally | None:
     """Read the rider counts at `path`. With no path, return None, and refuse hints for counts."""
     if path:
         return read_counts(counts_at(path, hints))
-    for hint in (hint for hint in OF_COUNTS if getattr(hints, hint)):
+    for hint in (hint for hint in COUNT_HINTS if getattr(hints, hint)):
         raise InputError(hint_without_counts(hint))
     return None
 
@@ -284,7 +278,7 @@ def tally_at(path: FilePath | None, hints: Hints) -> Tally | None:
 def read_files(
     files: Mapping[Role, FilePath | None],
     hints: Hints,
-    listener: Listener = NOBODY,
+    listener: Listener = NO_LISTENER,
     tally: Tally | None = None,
 ) -> list[tuple[Role, Layer]]:
     """Read and locate files that share their `hints`, and return each layer with its role.
@@ -313,9 +307,9 @@ def _check_names_found(hints: Hints, layers: Mapping[Role, Layer], tally: Tally 
 
 
 def read_sources(
-    sources: Mapping[Role, Source],
+    sources: Mapping[Role, SourceFile],
     known: Mapping[Role, Layer] | None = None,
-    listener: Listener = NOBODY,
+    listener: Listener = NO_LISTENER,
 ) -> dict[Role, Layer]:
     """Return the located layers of `sources`, together with those `known` for the other roles.
 
@@ -335,7 +329,7 @@ def read_sources(
             sources = {**sources, role: _whole_feed(sources[role], sources.get("network"))}
         try:
             read[role] = _read_one(role, sources, track, listener)
-        except Question as question:
+        except FileQuestion as question:
             question.role = question.role or role
             raise
     layers = located(ROLES)
@@ -347,7 +341,7 @@ def read_sources(
     return layers
 
 
-def _whole_feed(stops: Source, network: Source | None) -> Source:
+def _whole_feed(stops: SourceFile, network: SourceFile | None) -> SourceFile:
     """Return a second feed's source without the choice of routes and day, which is the first's."""
     if network is not None and network.data == stops.data:
         return stops
@@ -356,7 +350,7 @@ def _whole_feed(stops: Source, network: Source | None) -> Source:
 
 def _read_one(
     role: Role,
-    sources: Mapping[Role, Source],
+    sources: Mapping[Role, SourceFile],
     track: Callable[[], Floats | None],
     listener: Listener,
 ) -> Layer:

@@ -13,7 +13,7 @@ from stoploc.inputs.siting import OBSTACLE_KINDS
 from stoploc.read.assembly.systems import lines_in, projected
 from stoploc.read.assembly.way_map import WayMap
 from stoploc.read.common.layer import Layer
-from stoploc.read.common.ways import OBSTRUCTING, Trait, Ways
+from stoploc.read.common.ways import OBSTRUCTING, TaggedWays, Trait
 from stoploc.read.tables.way_traits import tells_of_obstacles, ways_of
 
 FEED_REACH = 20.0  # m from a feed's track to the way that it follows
@@ -108,7 +108,9 @@ def _map_of_track(track: Sequence[Layer], crs: str) -> WayMap | None:
 def _map_of_streets(streets: Sequence[Layer], crs: str) -> WayMap | None:
     """Return the ways of the street layers, or None if these do not classify their lines."""
     ways = [
-        Ways(tuple(cut_like(projected(layer, np.vstack(lines), crs), lines)), layer.ways.traits)
+        TaggedWays(
+            tuple(cut_like(projected(layer, np.vstack(lines), crs), lines)), layer.ways.traits
+        )
         for layer in streets
         if layer.ways and (lines := layer.ways.lines)
     ]

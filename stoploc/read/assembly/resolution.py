@@ -19,10 +19,10 @@ from stoploc.geometry.projection import to_degrees
 from stoploc.read.assembly.gridding import cell_points
 from stoploc.read.assembly.spreading import spread_areas
 from stoploc.read.assembly.systems import choose_crs, lines_in, projected
-from stoploc.read.common.cells import HELD, Window, margin_for
-from stoploc.read.common.hints import Hints
+from stoploc.read.common.cells import READ_MARGIN, Window, margin_for
+from stoploc.read.common.file_hints import Hints
 from stoploc.read.common.layer import Layer, Resolution
-from stoploc.read.files import Source, read_layer
+from stoploc.read.files import SourceFile, read_layer
 
 MOST_LEVELS = 8  # sets of points that are cached for one layer
 TRACK_STEP = 100.0  # m between the points that stand for the track
@@ -52,7 +52,7 @@ def track_of(layers: Sequence[Layer]) -> Floats | None:
 
 def window_to_read(track: Floats | None, reach: float) -> Window | None:
     """Return the part of a grid to read for radii up to `reach` metres, or None for all of it."""
-    return None if track is None else Window(track, max(HELD, margin_for(reach)))
+    return None if track is None else Window(track, max(READ_MARGIN, margin_for(reach)))
 
 
 def reach_of(hints: Hints) -> float:
@@ -70,7 +70,7 @@ def as_points(whole: Layer, hints: Hints, track: Floats | None) -> Layer:
     )
 
 
-def refitted_to_network(layer: Layer, network: Layer, source: Source | None) -> Layer:
+def refitted_to_network(layer: Layer, network: Layer, source: SourceFile | None) -> Layer:
     """Return the demand layer for a new network. Only a window of a grid changes with it."""
     if not ((resolution := resolution_of(layer)) and resolution.whole.cells):
         return layer
@@ -86,7 +86,7 @@ def refitted_to_network(layer: Layer, network: Layer, source: Source | None) -> 
 def suited_to_radius(
     layer: Layer,
     track: Floats | None,
-    source: Source | None,
+    source: SourceFile | None,
     radius: float | None = None,
     reach: float | None = None,
 ) -> Layer:
@@ -128,7 +128,11 @@ def _with_resolution(layer: Layer, resolution: Resolution) -> Layer:
 
 
 def _points_at_step(
-    resolution: Resolution, step: float, reach: float, track: Floats | None, source: Source | None
+    resolution: Resolution,
+    step: float,
+    reach: float,
+    track: Floats | None,
+    source: SourceFile | None,
 ) -> Layer:
     """Return the layer of points `step` metres apart, from the cache of the latest ones or anew."""
     if (
@@ -157,7 +161,7 @@ def _points_at_step(
 
 
 def _read_for(
-    resolution: Resolution, track: Floats | None, reach: float, source: Source | None
+    resolution: Resolution, track: Floats | None, reach: float, source: SourceFile | None
 ) -> Layer:
     """Return the cells that are kept, or if they do not reach round this track, read them again."""
     cells = resolution.whole.cells

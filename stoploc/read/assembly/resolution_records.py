@@ -12,7 +12,7 @@ from stoploc.base.arrays import Floats
 from stoploc.base.errors import check_number
 from stoploc.geometry.projection import crs_name
 from stoploc.read.assembly.resolution import resolution_of
-from stoploc.read.common.cells import Cells, Window
+from stoploc.read.common.cells import GridCells, Window
 from stoploc.read.common.layer import Layer, Resolution
 from stoploc.read.common.packing import packed, unpacked
 
@@ -55,7 +55,7 @@ def resolution_from(record: Any, plain: Callable[[Any], Layer]) -> Resolution | 
     return Resolution(whole, record["step"], record["reach"], fixed, record["mark"], exact)
 
 
-def _cells_record(cells: Cells) -> dict[str, Any]:
+def _cells_record(cells: GridCells) -> dict[str, Any]:
     window = cells.window
     return {
         "crs": cells.crs,
@@ -67,10 +67,10 @@ def _cells_record(cells: Cells) -> dict[str, Any]:
     }
 
 
-def _cells_from(record: Any) -> Cells:
+def _cells_from(record: Any) -> GridCells:
     across, down, weights = _columns(record["values"], 3).T
     track = record["track"]
-    return Cells(
+    return GridCells(
         crs=crs_name(record["crs"]),
         transform=np.array(record["transform"], dtype=float).reshape(2, 3),
         at=np.column_stack([across, down]),

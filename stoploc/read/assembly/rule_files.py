@@ -10,10 +10,10 @@ import shapely
 
 from stoploc.base.arrays import Floats
 from stoploc.read.assembly.systems import projected
-from stoploc.read.common.hints import Hints
+from stoploc.read.common.file_hints import Hints
 from stoploc.read.common.layer import Layer, Role
 from stoploc.read.common.placing import locate_layers
-from stoploc.read.files import FilePath, Source, read_layer, source_at
+from stoploc.read.files import FilePath, SourceFile, read_layer, source_at
 
 
 class PlacesToProtect(NamedTuple):
@@ -34,13 +34,13 @@ def read_places(path: FilePath, given: str | None, crs: str) -> PlacesToProtect:
     return places_and_notes(source_at(path, Hints(crs=given or "")), crs)
 
 
-def places_and_notes(source: Source, crs: str) -> PlacesToProtect:
+def places_and_notes(source: SourceFile, crs: str) -> PlacesToProtect:
     """Return an extract's hospitals, schools and care homes, or any file's points and areas."""
     layer = _located(source, "places", crs)
     return PlacesToProtect(projected(layer, layer.xy, crs), layer.names, layer.notes)
 
 
-def stops_in(source: Source, crs: str) -> tuple[Floats, tuple[str, ...]]:
+def stops_in(source: SourceFile, crs: str) -> tuple[Floats, tuple[str, ...]]:
     """Return the coordinates and the names of a file's points."""
     layer = _located(source, "stops", crs)
     return projected(layer, layer.xy, crs), layer.names
@@ -51,13 +51,13 @@ def read_areas(path: FilePath, given: str | None, crs: str) -> list[object]:
     return areas_in(source_at(path, Hints(crs=given or "")), crs)
 
 
-def areas_in(source: Source, crs: str) -> list[object]:
+def areas_in(source: SourceFile, crs: str) -> list[object]:
     """Return a file's Shapely polygons."""
     layer = _located(source, "areas", crs)
     return [shapely.transform(area, lambda xy: projected(layer, xy, crs)) for area in layer.areas]
 
 
-def _located(source: Source, role: Role, crs: str) -> Layer:
+def _located(source: SourceFile, role: Role, crs: str) -> Layer:
     """Read a file, and settle its coordinate system."""
     named = None if crs.startswith("+proj") else crs  # no file is in a projection of our making
     return locate_layers([read_layer(source, role)], [source.hints.crs or named])[0]

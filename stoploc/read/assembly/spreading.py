@@ -10,14 +10,15 @@ from stoploc.base.phrases import count
 from stoploc.base.wording import Wording
 from stoploc.geometry.projection import convert, working_crs
 from stoploc.read.common import limits
+from stoploc.read.common.file_notes import about_file
 from stoploc.read.common.layer import Layer
 from stoploc.read.common.placing import degrees_of
 
 
 @note()
-def polygons_spread(say: Wording, source: str, polygons: int, apart: float) -> str:
+def polygons_spread(say: Wording, polygons: int, apart: float) -> str:
     return (
-        f"{source}: the people of {count(polygons, 'large polygon')} were spread over points "
+        f"the people of {count(polygons, 'large polygon')} were spread over points "
         f"{say.distance(apart)} apart{say.flag('--spread')}."
     )
 
@@ -50,7 +51,7 @@ def spread_areas(layer: Layer, step: float) -> Layer:
     sizes = np.array([len(xy) for xy in places])
     row = np.repeat(np.arange(len(sizes)), sizes)
     polygons = int((sizes > 1).sum())
-    notes = [polygons_spread(layer.source, polygons, step)] if polygons else []
+    notes = [about_file(layer.source, polygons_spread(polygons, step))] if polygons else []
     return replace(
         layer,
         xy=np.vstack(places),

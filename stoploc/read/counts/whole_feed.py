@@ -1,4 +1,4 @@
-"""What counts may name of a feed, beyond the service of the chosen routes."""
+"""Reads the stops, routes and trips of a feed beyond the chosen routes, which counts may name."""
 
 from functools import cached_property
 from pathlib import PurePosixPath
@@ -9,7 +9,8 @@ import numpy as np
 from stoploc.base.arrays import Floats, Ints
 from stoploc.inputs.service import FeedFile, Service
 from stoploc.read.common.archive import Archive
-from stoploc.read.common.hints import Hints, Log, day_in
+from stoploc.read.common.file_hints import Hints, parse_date
+from stoploc.read.common.log import Log
 from stoploc.read.formats.gtfs.calendars import read_calendar
 from stoploc.read.formats.gtfs.calls import is_call, read_calls
 from stoploc.read.formats.gtfs.ids import UNKNOWN, Ids
@@ -21,7 +22,10 @@ _STOP_COLUMNS = ("stop_code", "stop_name", "parent_station")
 
 
 class WholeFeed:
-    """Each table is read when it is first needed."""
+    """All of a feed's `routes`, `stops` and trips, whether chosen or not.
+
+    `stops` has the columns of stops.txt that can name a stop. Trips are read when first needed.
+    """
 
     def __init__(self, file: FeedFile, date: str) -> None:
         log = Log(file.name, Hints(encoding=file.encoding))
@@ -29,41 +33,49 @@ class WholeFeed:
         self._tables, self._date = Tables(Archive(file.data, file.name), anchor, log), date
         self.routes = read_routes(self._tables, 0)
         self._stops = self._tables.whole("stops.txt", ["stop_id"], _STOP_COLUMNS)
-        self.stops = {own: self._tables.texts(self._stops[own]) for own in self._stops}
+        self.stops = {column: self._tables.texts(self._stops[column]) for column in self._stops}
 
     @cached_property
     def trips(self) -> Trips:
+        """Every trip of the feed, on any day."""
         return read_trips(self._tables, self.routes)
 
     @cached_property
     def trip_ids(self) -> list[str]:
+        """The id of each trip."""
         return self._tables.texts(self.trips.table["trip_id"])
 
     @cached_property
     def runs(self) -> Ints:
         """How often each trip runs on the day."""
-        day = day_in(self._date).toordinal() if self._date else None
+        day = parse_date(self._date).toordinal() if self._date else None
         return read_calendar(self._tables, self.trips.table).runs_on(day)
 
     def calls_outside(self, service: Service) -> Floats:
-        """At each of its stops, the trips of other routes that people may board, and may leave."""
-        ours, trips = {own.id for own in service.routes}, self.trips
-        outside = np.array([own.id not in ours for own in trips.routes])[trips.route]
+        """Return, for each stop of the service, the day's trips of routes that were not chosen.
+
+        The first column has those that can be boarded there, and the second those that can be left.
+        """
+        chosen, trips = {route.id for route in service.routes}, self.trips
+        outside = np.array([route.id not in chosen for route in trips.routes])[trips.route]
         stops, every = Ids(self._stops["stop_id"].tolist()), Ids(trips.table["trip_id"].tolist())
         calls = read_calls(self._tables, every, outside, stops, trips.route)
         real = is_call(calls.kind) & (calls.stop != UNKNOWN)
         trip, stop = calls.trip[real], calls.stop[real]
+        # Nobody boards at a trip's last stop, or alights at its first.
         inner = np.diff(trip, append=-1) == 0, np.diff(trip, prepend=-1) == 0
-        sums = [np.bincount(stop, self.runs[trip] * own, len(self._stops)) for own in inner]
+        sums = [
+            np.bincount(stop, self.runs[trip] * possible, len(self._stops)) for possible in inner
+        ]
         found = dict(zip(self.stops["stop_id"], np.column_stack(sums), strict=True))
-        return np.array([found.get(own, (0, 0)) for own in service.stop_ids], dtype=float)
+        return np.array([found.get(stop_id, (0, 0)) for stop_id in service.stop_ids], dtype=float)
 
 
 _known: WeakKeyDictionary[FeedFile, dict[str, WholeFeed]] = WeakKeyDictionary()
 
 
 def whole_feed(service: Service) -> WholeFeed | None:
-    """None for the service of a saved plan, which does not hold its feed."""
+    """Return a service's feed, read once. It is None for a saved plan, which holds no feed."""
     if service.feed is None:
         return None
     known = _known.setdefault(service.feed, {})

@@ -7,11 +7,12 @@ from stoploc.read.tables.headers import find, plain, words
 
 
 def _any(text: str) -> re.Pattern[str]:
-    """Finds one of these whole words, or runs of words, in a `spaced` text."""
+    """Return a pattern for one of these whole words, or runs of words, in a `spaced` text."""
     return re.compile(rf"\b({text})\b")
 
 
 def spaced(header: str) -> str:
+    """Return the words of a header in lower case, with spaces between: "AvgOns" is "avg ons"."""
     return " ".join(words(re.sub(r" \(column \d+\)$", "", header)))
 
 
@@ -30,6 +31,7 @@ _DIRECTION = (
     "inboundoutbound inout io bound richtung fahrtrichtung sens sentido richting headsign "
     "tripheadsign destination towards"
 )
+# For each key: its usual headers, the likeliest first, and a pattern for other headers.
 _KEYS = {
     "stop": (_STOP, _any(r"(stop|station) (id|code|no|num|number)")),
     "route": (_ROUTE, _any(r"(route|rte|line) (id|no|num|number|name|abbr|code|cd)$")),
@@ -82,25 +84,30 @@ TOTAL = re.compile(
 
 
 def column_for(key: str, headers: Iterable[str]) -> str:
-    """The header that most likely stands for this key, or none."""
+    """Return the header that most likely stands for a key such as "stop", or "" if none does."""
     names, pattern = _KEYS[key]
     usual = find(headers := list(headers), names.split())
-    other = [own for own in headers if pattern and pattern.search(spaced(own))]
-    other = [own for own in other if key != "date" or not column_for("end", [own])]
+    other = [header for header in headers if pattern and pattern.search(spaced(header))]
+    other = [header for header in other if key != "date" or not column_for("end", [header])]
     # "id" and a stop's name are the last resort.
-    weak = [own for own in usual if plain(own) in ("id", "stopname", "stationname")]
-    return next(iter([own for own in usual if own not in weak] + other + weak), "")
+    weak = [header for header in usual if plain(header) in ("id", "stopname", "stationname")]
+    return next(iter([header for header in usual if header not in weak] + other + weak), "")
 
 
 def columns_of(kind: re.Pattern[str], headers: Iterable[str]) -> list[str]:
-    """Those that count riders of this kind. Boardings and alightings together are neither."""
-    others = [own for own in (BOARDINGS, ALIGHTINGS) if own is not kind]
+    """Return the headers that count riders of this kind, such as `BOARDINGS`.
+
+    A column of boardings and alightings together is of neither kind.
+    """
+    others = [other for other in (BOARDINGS, ALIGHTINGS) if other is not kind]
 
     def fits(text: str) -> bool:
         if kind is BOARDINGS:
             text = re.sub(r"\bdeboard\w*", "alight", text)
         elif kind is ALIGHTINGS:
             text = text.replace("deboard", "alight")
-        return bool(kind.search(text)) and not any(own.search(text) for own in (*others, NO_RIDERS))
+        return bool(kind.search(text)) and not any(
+            other.search(text) for other in (*others, NO_RIDERS)
+        )
 
-    return [own for own in headers if "%" not in own and fits(spaced(own))]
+    return [header for header in headers if "%" not in header and fits(spaced(header))]

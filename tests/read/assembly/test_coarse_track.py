@@ -15,8 +15,8 @@ def along_x(xs, y=0.0):
 def test_a_long_line_keeps_its_ends_and_the_last_vertex_of_every_ten_metres():
     there_and_back = [*range(10), 10.5, 9, *range(8, -1, -1)]
     twice = np.array([0, 1, 2, 1] * 5 + [0]) / 4  # its ends would become neighbours
-    lines = [along_x(own) for own in (range(25), range(19), twice, there_and_back)]
-    found = [own[:, 0].tolist() for own in _coarse(Bundle.of(lines)).lines()]
+    lines = [along_x(xs) for xs in (range(25), range(19), twice, there_and_back)]
+    found = [line[:, 0].tolist() for line in _coarse(Bundle.of(lines)).lines()]
     assert found == [[0, 9, 19, 24], [*range(19)], twice.tolist(), [0, 9, 2, 0]]
 
 

@@ -16,7 +16,7 @@ from stoploc.project.work import Work
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.loading import assemble, read_sources
 from stoploc.read.assembly.obstacles import find_obstacles
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from tests.read.extracts import EAST, extract, utm
 from tests.read.files import UTM, collection, feature, read
 from tests.read.formats import gtfs
@@ -40,7 +40,9 @@ TRACK = geojson((east(0, 0, 1000), {}))
 @cache
 def layers_of(track, streets):
     texts = {"network": track, "streets": streets}
-    return read_sources({role: Source(role, text.encode()) for role, text in texts.items() if text})
+    return read_sources(
+        {role: SourceFile(role, text.encode()) for role, text in texts.items() if text}
+    )
 
 
 def stretches(track=TRACK, streets=None, mode="", merge_within=0):

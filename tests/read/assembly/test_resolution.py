@@ -13,13 +13,13 @@ from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.read.assembly.drawing import Drawing
-from stoploc.read.common.hints import Hints
-from stoploc.read.files import Source
+from stoploc.read.common.file_hints import Hints
+from stoploc.read.files import SourceFile
 from tests.read.files import UTM, collection, feature, moved, network_text, write
 from tests.read.people import areas, tiff
 
 SQUARE = areas(population=[1600]).encode()  # 1 km across
-LINE = Source("line.geojson", network_text(UTM, stated=True).encode())
+LINE = SourceFile("line.geojson", network_text(UTM, stated=True).encode())
 # From north to south, 40 km apart, two cells of 1 km: on the line, and far from it.
 LAND = tiff(np.array([[1600.0], *[[0]] * 39, [5]]), north=5_501_000, cell=1000)
 
@@ -27,7 +27,7 @@ LAND = tiff(np.array([[1600.0], *[[0]] * 39, [5]]), north=5_501_000, cell=1000)
 def loaded(data, spread=1000.0):
     work = Work()
     work.set(radius=2000)
-    work.load({"network": LINE, "demand": Source("people", data, Hints(spread=spread))})
+    work.load({"network": LINE, "demand": SourceFile("people", data, Hints(spread=spread))})
     return work
 
 
@@ -82,7 +82,7 @@ def test_a_plan_on_other_points_than_those_loaded_opens_whole(data):
 
 def test_the_window_follows_the_network():
     south = [(500_000, 5_460_500), (510_000, 5_460_500)]
-    other = Source("other.geojson", collection(feature("LineString", south), crs=UTM).encode())
+    other = SourceFile("other.geojson", collection(feature("LineString", south), crs=UTM).encode())
     work = loaded(LAND)
     opened, space = reopened(work), work.workspace
     drawn = (Drawing("a", "line", tuple(moved(south, "EPSG:4326")), 0, "Line 1", np.nan),)
@@ -96,7 +96,7 @@ def test_the_window_follows_the_network():
 
 def test_a_raster_may_come_before_the_network():
     work = Work()
-    work.load({"demand": Source("people", LAND)})
+    work.load({"demand": SourceFile("people", LAND)})
     assert work.workspace.inputs.demand.weights.sum() == 1605
     work.load({"network": LINE})
     assert work.problem().demand.weights.sum() == 1600

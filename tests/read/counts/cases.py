@@ -8,9 +8,9 @@ import math
 from functools import cache
 
 from stoploc.read.assembly.loading import assemble
-from stoploc.read.common.hints import hints_from
+from stoploc.read.common.file_hints import hints_from
 from stoploc.read.counts.tally import read_counts
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from tests.read.feeds import Read
 from tests.read.gtfs.timetables import WEEK, texts, trip
 
@@ -41,7 +41,7 @@ class Counted:
 
     def __init__(self, data, feed=FEED, routes=(), date="", name="counts.csv", **hints):
         data = data.encode() if isinstance(data, str) else data
-        self.tally = read_counts(Source(name, data, hints_from(hints)))
+        self.tally = read_counts(SourceFile(name, data, hints_from(hints)))
         self.inputs = _inputs(tuple(feed.items()), routes, date).counted(self.tally)
         self.match, self.service = self.inputs.match, self.inputs.service
         self.on, self.off = map(self._by_pattern, ("boardings", "alightings"))
@@ -53,7 +53,9 @@ class Counted:
             values = getattr(service.counts, name)[service.calls[0] == number].tolist()
             if not all(map(math.isnan, values)):
                 calls = "".join(service.stop_ids[stop] for stop in pattern.stops)
-                found[calls] = [None if math.isnan(own) else round(own, 3) for own in values]
+                found[calls] = [
+                    None if math.isnan(riders) else round(riders, 3) for riders in values
+                ]
         return found
 
 

@@ -11,7 +11,7 @@ import shapely
 
 from stoploc.base.errors import InputError
 from stoploc.read.common.archive import zipped
-from stoploc.read.common.hints import Question
+from stoploc.read.common.questions import FileQuestion
 from tests.read.counts.cases import FEED, Counted, at_g
 
 FLAGS = "monday,tuesday,wednesday,thursday,friday,saturday,sunday"
@@ -93,7 +93,7 @@ def test_a_summary_by_part_of_the_day_gives_its_totals_not_its_trips():
     ],
 )
 def test_what_is_unclear_is_asked_and_a_hint_settles_it(text, hint, answer):
-    with pytest.raises(Question, match=f"--{hint.replace('_', '-')}") as asked:
+    with pytest.raises(FileQuestion, match=f"--{hint.replace('_', '-')}") as asked:
         Counted(text)
     assert asked.value.guess.hint == hint
     assert at_g(text, **{hint: answer}) == 12
@@ -101,7 +101,7 @@ def test_what_is_unclear_is_asked_and_a_hint_settles_it(text, hint, answer):
 
 def test_too_few_riders_for_a_day_are_asked_about():
     text = "stop_id,ons\nH,0.5\nG,0.25\nF,0.25\nE,0"
-    with pytest.raises(Question, match=r"0\.5 boardings a trip"):
+    with pytest.raises(FileQuestion, match=r"0\.5 boardings a trip"):
         Counted(text)
     assert (at_g(text, counts_per="trip"), at_g(text, counts_per="day")) == (0.5, 0.25)
 
@@ -132,7 +132,7 @@ def test_a_workbook_gives_the_sheet_with_counts_or_asks():
     rows = [["Riders"], [], ["Route", "Stop ID", "Ons"], [1, "G", 12], ["Total", None, 12]]
     assert at_g(workbook(About=[["Made up"]], Counts=rows)) == 12
     both = workbook(Weekday=rows, Saturday=[["Stop ID", "Ons"], ["G", 3]])
-    with pytest.raises(Question, match="--sheet"):
+    with pytest.raises(FileQuestion, match="--sheet"):
         Counted(both)
     assert at_g(both, layers="weekday") == 12
 
@@ -156,13 +156,13 @@ def test_a_gis_layer_needs_only_its_attributes(suffix, tmp_path):
         pyogrio.raw.write(
             path, point, cells, fields, driver=driver, geometry_type="Point", crs="EPSG:4326"
         )
-        files = {own.name: own.read_bytes() for own in tmp_path.iterdir()}
+        files = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
         data = zipped(files) if suffix == "shp" else path.read_bytes()
     assert at_g(data) == 12
 
 
 def test_gtfs_ride_is_found_in_the_feed_itself():
-    feed = {f"{name}.txt": own.encode() for name, own in FEED.items()}
+    feed = {f"{name}.txt": text.encode() for name, text in FEED.items()}
     with pytest.raises(InputError, match=r"neither board_alight\.txt nor ridership\.txt"):
         Counted(zipped(feed))
     feed["ridership.txt"] = b"stop_id,total_boardings\nG,3\n"

@@ -52,8 +52,8 @@ def test_a_blank_is_unknown_and_a_zero_is_a_count():
     read = Counted(BY_ROUTE + "r1,H,9,\nr1,G,0,0\nr1,F,,\nr1,E,,9\n")
     assert (read.on, read.off) == ({"HGFE": [9, 0, N, 0]}, {"HGFE": [0, 0, N, 9]})
     routes, stops = uncounted(read.service)
-    assert [read.service.routes[own].name for own in routes] == ["2"]
-    assert [read.service.stop_ids[own] for own in stops] == list("ABCDF")
+    assert [read.service.routes[route].name for route in routes] == ["2"]
+    assert [read.service.stop_ids[stop] for stop in stops] == list("ABCDF")
 
 
 def test_a_row_of_a_trip_belongs_to_its_pattern_if_it_runs_on_the_day():
@@ -87,14 +87,14 @@ def test_a_route_is_known_by_id_or_name(route):
 
 @pytest.mark.parametrize("header", ["route", "route_id"])
 def test_the_stops_tell_ids_of_routes_from_names(header):
-    feed = {name: own.replace("r1", "2").replace("r2", "1") for name, own in FEED.items()}
+    feed = {name: text.replace("r1", "2").replace("r2", "1") for name, text in FEED.items()}
     assert at_g(f"{header},stop_id,ons\n1,G,4\n1,H,4\n", feed=feed) == 4
     assert at_g(f"{header},stop_id,ons\n2,G,4\n2,H,4\n", feed=feed) == 4
 
 
 @pytest.mark.parametrize("there, back", ["01", "10", "12", "IO", ("Outbound", "Inbound"), "NS"])
 def test_the_stops_tell_the_directions(there, back):
-    rows = [f"1,{there},{own},4" for own in "ABC"] + [f"1,{back},{own},4" for own in "HGFA"]
+    rows = [f"1,{there},{stop},4" for stop in "ABC"] + [f"1,{back},{stop},4" for stop in "HGFA"]
     read = Counted("\n".join(["route,direction,stop_id,ons", *rows]))
     assert read.on == {"ABCD": [3, 3, 4, N], "ABC": [1, 1, 0], "HGFE": [4, 4, 4, N]}
     assert "other direction" in next(iter(read.skipped.values()))

@@ -2,7 +2,7 @@ import pytest
 
 from stoploc.base.errors import InputError
 from stoploc.read.counts.stop_list import find_stops, read_stop_list
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from tests.read.counts.test_sharing import numbered
 from tests.read.gtfs.timetables import Served
 
@@ -22,15 +22,15 @@ from tests.read.gtfs.timetables import Served
     ],
 )
 def test_a_list_of_stops_is_read(text, ids):
-    assert read_stop_list(Source("list.csv", text.encode())) == ids
+    assert read_stop_list(SourceFile("list.csv", text.encode())) == ids
 
 
 def test_a_table_without_ids_is_refused():
     with pytest.raises(InputError, match="no column of stop ids"):
-        read_stop_list(Source("list.csv", b"lon,lat\n11,48\n"))
+        read_stop_list(SourceFile("list.csv", b"lon,lat\n11,48\n"))
 
 
 def test_stops_are_found_whatever_their_zeros():
     service = Served(numbered()).service
     stops, missing = find_stops(["70", "01080", "5", "0070"], service)
-    assert ([service.stop_ids[own] for own in stops], missing) == (["0070", "1080"], ["5"])
+    assert ([service.stop_ids[stop] for stop in stops], missing) == (["0070", "1080"], ["5"])

@@ -15,11 +15,12 @@ from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.read.common.archive import zipped
-from stoploc.read.common.hints import Hints, Question
+from stoploc.read.common.file_hints import Hints
+from stoploc.read.common.questions import FileQuestion
 from stoploc.read.counts.sheets import counts_at
 from stoploc.read.counts.stop_list import read_stop_list
 from stoploc.read.counts.tally import read_counts
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from tests.read.counts.cases import FEED
 from tests.read.counts.test_sharing import numbered
 
@@ -29,7 +30,7 @@ COUNTS = b"route,stop_id,day,ons\n1,A,Weekday,8\n1,A,Saturday,3\n2,B,Weekday,5\n
 
 
 def feed_zip(feed=FEED):
-    return zipped({f"{name}.txt": own.encode() for name, own in feed.items()})
+    return zipped({f"{name}.txt": text.encode() for name, text in feed.items()})
 
 
 def boardings(problem):
@@ -92,13 +93,18 @@ def test_a_saved_plan_is_measured_with_counts(files, tmp_path):
 
 def test_a_project_keeps_its_counts_and_matches_them_again():
     work, hints = Work(), Hints(counts_per="day")
-    work.load({"network": Source("feed.zip", feed_zip()), "counts": Source("c.csv", COUNTS, hints)})
+    work.load(
+        {
+            "network": SourceFile("feed.zip", feed_zip()),
+            "counts": SourceFile("c.csv", COUNTS, hints),
+        }
+    )
     work = work_from(project_json(work).encode(), "project.json")
     assert boardings(work.problem()) == 13 and work.workspace.counts.source.hints == hints
     feed = work.workspace.sources["network"]
     work.load({"network": replace(feed, hints=Hints(date="2024-06-08"))})
     assert boardings(work.problem()) == 3
-    work.load({"network": Source("other.zip", feed_zip(numbered()))})
+    work.load({"network": SourceFile("other.zip", feed_zip(numbered()))})
     assert service_of(work.problem().network).counts is None
     assert "No row of c.csv fits" in str(work.workspace.inputs.uncounted)
     assert work.workspace.without("counts").inputs.uncounted is None
@@ -108,13 +114,13 @@ def test_a_samples_counts_go_with_it_and_new_ones_must_fit():
     work = Work()
     work.use_sample("city-feed")
     with pytest.raises(InputError, match="No row"):
-        work.load({"counts": Source("c.csv", COUNTS)})
-    with pytest.raises(Question) as asked:
-        work.load({"counts": Source("c.csv", b"stop_id,ons\n1000,900000\n")})
+        work.load({"counts": SourceFile("c.csv", COUNTS)})
+    with pytest.raises(FileQuestion) as asked:
+        work.load({"counts": SourceFile("c.csv", b"stop_id,ons\n1000,900000\n")})
     assert asked.value.role == "counts" and work.workspace.sample_counts
     work = work_from(project_json(work).encode(), "project.json")
     work.change(work.workspace.without("demand"))
-    work.load({"network": Source("feed.zip", feed_zip())})
+    work.load({"network": SourceFile("feed.zip", feed_zip())})
     assert work.workspace.counts is None
 
 
@@ -142,7 +148,7 @@ def test_the_gtfs_ride_sample_and_king_county():
     ride = SHARED / "real" / "gtfs-ride-sample" / "ride_sample_all.zip"
     assert boardings(load_problem(network=ride, counts=ride)) == 5 + 3 + 2
     path = SHARED / "real" / "king-county-counts" / "ridership_fall_2024.csv"
-    chosen = [own.chosen[0] for own in read_counts(counts_at(path, Hints())).guesses]
+    chosen = [guess.chosen[0] for guess in read_counts(counts_at(path, Hints())).guesses]
     assert chosen == [
         *("STOP_ID", "SERVICE_RTE_NUM", "INBD_OUTBD_CD"),
         *("AVG_TOTAL_BOARDINGS", "AVG_TOTAL_ALIGHTINGS", "day"),
