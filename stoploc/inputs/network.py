@@ -111,7 +111,7 @@ class Layout(Topology):
 
     @cached_property
     def gates(self) -> Gates:
-        """The gates of the junctions. On a feed they are today's, whatever has closed."""
+        """The places where one can pass from link to link. On a feed, they stay today's."""
         if self.service and self.closure:
             return layout_of(self.closure.before).gates
         return super().gates

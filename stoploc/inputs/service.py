@@ -29,10 +29,10 @@ class Route:
 class Pattern:
     """A route's trips in one direction that serve the same stops along the same line.
 
-    A call is one visit of a pattern to a stop.
-    Call i is at the stop `stops[i]`, `at[i]` metres along `line`, which runs from the first call to
-    the last. `trips` run on the service's day, and may be 0. `seconds` is their mean scheduled time
-    from first departure to last arrival, or NaN. `trip_ids` are those of every day.
+    A call is one visit of a pattern to a stop. Call i is at the stop `stops[i]`, `at[i]` metres
+    along `line`, which runs from the first call to the last. `trips` run on the service's day, and
+    may be 0. `seconds` is their mean scheduled time from first departure to last arrival, or NaN.
+    `trip_ids` are those of every day.
     """
 
     route: int

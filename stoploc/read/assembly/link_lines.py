@@ -19,9 +19,8 @@ SHORTEST_PIECE = 2.0  # m: the two ends of a shorter one might be taken for one 
 def with_link_loads(layer: Layer, network: Network, loads: Floats) -> Layer:
     """Return the layer with the links of its `network` as its lines, and these `loads` on them.
 
-    The result is in the network's coordinate system.
-    A link is cut where the file's lines met, so that each piece keeps its columns. The pieces join
-    into the same links again.
+    The result is in the network's coordinate system. A link is cut where the file's lines met, so
+    that each piece keeps its columns. The pieces join into the same links again.
     """
     crs = str(network.crs)
     move = partial(projected, layer, crs=crs)

@@ -30,9 +30,8 @@ from stoploc.read.tables.finder import HEADER_WITHIN, Header, Row, table_under
 from stoploc.read.tables.numbers import text_of
 from stoploc.read.tables.positions import Position
 
-HeaderFit = Callable[
-    [list[str]], int
-]  # how well these cells would do as the header: 0 for not at all
+# Scores how well a row's cells would do as the header: 0 for not at all.
+HeaderFit = Callable[[list[str]], int]
 RIDE = ("board_alight.txt", "ridership.txt")  # GTFS-ride's tables, the finer one first
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".gpkg", ".geojson", ".json", ".kml", ".txt")
 

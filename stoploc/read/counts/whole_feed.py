@@ -16,7 +16,7 @@ from stoploc.read.formats.gtfs.calls import is_call, read_calls
 from stoploc.read.formats.gtfs.ids import UNKNOWN, Ids
 from stoploc.read.formats.gtfs.routes import read_routes
 from stoploc.read.formats.gtfs.tables import Tables
-from stoploc.read.formats.gtfs.trips import Trips, read_trips
+from stoploc.read.formats.gtfs.trips import FeedTrips, read_trips
 
 _STOP_COLUMNS = ("stop_code", "stop_name", "parent_station")
 
@@ -36,7 +36,7 @@ class WholeFeed:
         self.stops = {column: self._tables.texts(self._stops[column]) for column in self._stops}
 
     @cached_property
-    def trips(self) -> Trips:
+    def trips(self) -> FeedTrips:
         """Every trip of the feed, on any day."""
         return read_trips(self._tables, self.routes)
 
