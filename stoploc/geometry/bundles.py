@@ -110,7 +110,7 @@ class Bundle:
         return track_key(self.line, self.along).searchsorted(track_key(line, offsets), side)
 
     def at(self, line: Ints, offsets: Floats) -> Bundle:
-        """Return the points at these offsets, of 0 or more, on these lines, which must be sorted."""
+        """Return the points at these offsets, of 0 or more, on the sorted lines `line`."""
         vertex, slopes = self.search(line, offsets, "right") - 1, np.zeros((2, len(self.xy)))
         run = np.diff(self.along)  # not above 0 where a line ends
         np.divide(np.diff(self.xy.T), run, out=slopes[:, :-1], where=run > 0)

@@ -40,6 +40,8 @@ def find_gates(links: Segments, end_nodes: Ints, end_stops: Ints, xy: Floats) ->
     point, segment, offset, away = links.feet_within(xy, JOIN_DISTANCE)
     hits = np.lexsort((offset, links.link[segment]))
     point, link, offset, away = point[hits], links.link[segment[hits]], offset[hits], away[hits]
+
+    # A point that lies on a link is at one of its ends, or at an inner place that close ones share.
     lengths, ends = links.line_lengths, np.arange(len(end_nodes))
     inner = np.minimum(offset, lengths[link] - offset) > STOP_REACH
     steps = np.abs(np.diff(track_key(9 * link[inner], offset[inner] / STOP_REACH), prepend=-9))
@@ -50,10 +52,11 @@ def find_gates(links: Segments, end_nodes: Ints, end_stops: Ints, xy: Floats) ->
     link = np.append(ends // 2, link[nearest])
     offset = np.append(ends % 2 * lengths[ends // 2], offset[nearest])
 
+    # Gates meet if a graph joins them through the nodes, stops and points that they share.
     at_stop = np.flatnonzero(end_stops >= 0)
-    what = np.concatenate([3 * end_nodes, 3 * end_stops[at_stop] + 1, 3 * point + 2])
-    pairs = np.concatenate([ends, at_stop, gate]), len(link) + what
-    graph = coo_array((np.ones(len(what)), pairs), shape=(pairs[1].max() + 1,) * 2)
+    shared = np.concatenate([3 * end_nodes, 3 * end_stops[at_stop] + 1, 3 * point + 2])
+    pairs = np.concatenate([ends, at_stop, gate]), len(link) + shared
+    graph = coo_array((np.ones(len(shared)), pairs), shape=(pairs[1].max() + 1,) * 2)
     node = connected_components(graph, directed=False)[1][: len(link)]
     kept = np.flatnonzero((np.arange(len(link)) < len(ends)) | (np.bincount(node)[node] > 1))
     kept = kept[np.lexsort((offset[kept], link[kept]))]

@@ -115,7 +115,7 @@ def cuts_at(segments: Segments, stops: Floats) -> tuple[Ints, Floats]:
 
 
 def split(whole: Bundle, line: Ints, offsets: Floats) -> Bundle:
-    """Return the pieces from cut to cut. Each line's cuts must be in order, and include its ends."""
+    """Return the pieces from cut to cut. Each line's cuts are in order, and include its ends."""
     places, starts = whole.at(line, offsets).xy, np.flatnonzero(line[1:] == line[:-1])
     line = line[starts]
     first = whole.search(line, offsets[starts], "right")

@@ -23,6 +23,7 @@ def tied(laid: MergedTrack, shared: Sequence[Floats], drawn: Sequence[Floats]) -
     """
     pieces = laid.pieces()
     track, node = Segments(pieces), nodes_of(line_ends(pieces))
+    # Each place that is looked at becomes a node of the graph, and `count` is the latest one.
     graph, count = GrowingGraph(), len(node)
     nodes_on: list[list[tuple[int, float]]] = []  # each piece's nodes, with their offsets
     for (start, end), length in zip(node.reshape(-1, 2).tolist(), track.line_lengths, strict=True):

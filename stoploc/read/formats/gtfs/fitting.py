@@ -198,6 +198,9 @@ def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
     nearest = gaps.argmin(axis=1)
     if (np.diff(along := offsets[np.arange(len(stops)), nearest]) >= 0).all():
         return along, segments.point(nearest, along)
+
+    # `total` is the least sum of gaps so far with the latest stop on each segment. The stop before
+    # is on the same segment (`stay`), or on the best of the `earlier` ones, which is the `leader`.
     total, before, choices = -BREVITY * segments.end, np.full(len(every), -np.inf), []
     earlier, leader = np.full(len(every), np.inf), np.zeros(len(every), np.int32)
     for offset, away in zip(offsets, gaps, strict=True):

@@ -45,6 +45,8 @@ def hops_of(courses: PatternCourses, xy: Floats, site: Ints) -> Hops:
     )
     straight, direct = off_shape | courses.unshaped[call], norms(xy[stops[1]] - xy[stops[0]])
     ends, length = site[stops.T], np.where(off_shape, direct, np.diff(courses.offsets)[call])
+
+    # Of hops with the same key, which is their two sites and their rough length, keep the first.
     keys = np.vstack([np.sort(ends).T, np.where(straight, -1, np.rint(length / 20).astype(int))])
     real = np.flatnonzero((keys[0] != keys[1]) | ((length > SHORTEST_RING) & ~straight))
     real = real[np.lexsort(keys[:, real])]

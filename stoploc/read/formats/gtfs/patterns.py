@@ -8,7 +8,15 @@ from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.base.notes import Severity, note, phrase
 from stoploc.base.phrases import count
 from stoploc.base.wording import Audience, Wording
-from stoploc.read.formats.gtfs.calls import BOOKED, FLEXIBLE, OPEN, PASSED, FeedCalls, read_calls
+from stoploc.read.formats.gtfs.calls import (
+    BOOKED,
+    FLEXIBLE,
+    OPEN,
+    PASSED,
+    FeedCalls,
+    is_call,
+    read_calls,
+)
 from stoploc.read.formats.gtfs.ids import PADDED, UNKNOWN, Ids
 from stoploc.read.formats.gtfs.routes import Routes
 from stoploc.read.formats.gtfs.stops import FeedStops
@@ -66,40 +74,45 @@ def read_patterns(
     table, faults = trips.table, tables.faults
     route, padded = routes.index.find(table["route_id"])
     faults.record("trips.txt", "read", PADDED.format("route_id"), table.index[padded])
-    strays, whole = table["route_id"][route == UNKNOWN], bool(routes.chosen.all())
+    unlisted, whole = table["route_id"][route == UNKNOWN], bool(routes.chosen.all())
     why = "whose route is not in routes.txt"
-    tables.blame("trips.txt", "read" if whole else "left out", why, strays)
+    tables.blame("trips.txt", "read" if whole else "left out", why, unlisted)
     chosen = np.where(route == UNKNOWN, whole, routes.chosen[route])
     ids, shapes = table["trip_id"].tolist(), table["shape_id"].tolist()
     calls = read_calls(tables, Ids(ids), chosen, stops.index, trips.first_alike())
 
-    def having(which: Mask) -> Ints:
+    def calls_per_trip(which: Mask) -> Ints:
         return np.bincount(calls.trip[which], minlength=len(table))
 
     def leave_out(trips: Mask, why: str) -> None:
         tables.blame("trips.txt", "left out", why, table["trip_id"][trips])
 
     fixed = calls.kind != FLEXIBLE
-    flexible, served = having(~fixed) > 0, having(fixed & (calls.kind != PASSED))
-    runs, empty = served > 1, (served < 2) & (having(calls.kind == PASSED) > 0) & ~flexible
-    leave_out(flexible & ~runs, "for dial-a-ride trips, which have no fixed line")
-    leave_out(empty, "for trips that nobody may ride, such as depot runs")
+    flexible = calls_per_trip(~fixed) > 0
+    usable = calls_per_trip(is_call(calls.kind)) > 1
+    no_passengers = ~usable & (calls_per_trip(calls.kind == PASSED) > 0) & ~flexible
+    leave_out(flexible & ~usable, "for dial-a-ride trips, which have no fixed line")
+    leave_out(no_passengers, "for trips that nobody may ride, such as depot runs")
     if len(calls.trip):
-        leave_out(chosen & ~runs & ~flexible & ~empty, "for trips with under two stop times")
+        leave_out(
+            chosen & ~usable & ~flexible & ~no_passengers, "for trips with under two stop times"
+        )
     why = "for trips that also serve on request, by their fixed stops alone"
-    faults.record("trips.txt", "read", why, table.index[flexible & runs])
-    booked = (having(calls.kind == OPEN) == 0) & (having(calls.kind == BOOKED) > 0)
+    faults.record("trips.txt", "read", why, table.index[flexible & usable])
+
+    # Dial-a-ride is also told by its route_type, or by having no shape and only booked boardings.
+    booked = (calls_per_trip(calls.kind == OPEN) == 0) & (calls_per_trip(calls.kind == BOOKED) > 0)
     booked &= np.array([not shape.strip() for shape in shapes])
-    on_demand = runs & (booked | (routes.on_demand[route] & (route != UNKNOWN)))
-    if (runs & ~on_demand).any() and not routes.by_name:
+    on_demand = usable & (booked | (routes.on_demand[route] & (route != UNKNOWN)))
+    if (usable & ~on_demand).any() and not routes.by_name:
         on_demand &= ~(routes.by_type[route] & (route != UNKNOWN))
         leave_out(on_demand, dial_a_ride_not_chosen())
-        runs &= ~on_demand
+        usable &= ~on_demand
     else:
         why = "for dial-a-ride trips as if these ran on a fixed line"
         faults.record("trips.txt", "read", why, table.index[on_demand])
     modes = [routes.modes[row] if row != UNKNOWN else "other" for row in route.tolist()]
-    return _grouped(calls, fixed & runs[calls.trip], shapes, modes, tables), calls
+    return _grouped(calls, fixed & usable[calls.trip], shapes, modes, tables), calls
 
 
 def _grouped(

@@ -21,7 +21,7 @@ from stoploc.read.formats.gtfs.tables import MissingPart, Tables, coded, numbers
 TABLE = "shapes.txt"
 SPIKE = 500.0  # m: the least leap, there and back, to one point that is an outlier
 LEAP = 5000.0  # m: and to several
-SHARP = 3  # times as long as the way that is left without it
+SHARP = 3  # an outlier's leap is this many times the usual step, and the step without it
 AT_STOP = 300.0  # m: a shape that comes this close to a stop may go there for its sake
 AT_ONCE = 100  # shapes that are screened for outliers together
 

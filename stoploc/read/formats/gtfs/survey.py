@@ -33,9 +33,8 @@ def survey_of(tables: Tables, routes: Routes) -> Survey:
     index, size = Ids(trips.table["trip_id"].tolist()), len(trips.routes)
     sampled, calls = np.zeros(len(trips.route), dtype=bool), np.zeros(len(trips.route), dtype=int)
     for of_route in split_by(trips.route, size):
-        sampled[
-            of_route[np.linspace(0, len(of_route) - 1, min(len(of_route), SAMPLED)).astype(int)]
-        ] = True
+        evenly = np.linspace(0, len(of_route) - 1, min(len(of_route), SAMPLED))
+        sampled[of_route[evenly.astype(int)]] = True
     rows = [np.zeros((3, 0), dtype=np.int32)]
     for chunk in stop_times(tables):
         trip, stop = index.find(chunk["trip_id"])[0], stops.index.find(chunk["stop_id"])[0]
@@ -45,8 +44,9 @@ def survey_of(tables: Tables, routes: Routes) -> Survey:
         calls += np.bincount(trip[real], minlength=len(calls))
         real &= sampled[trip]
         rows.append(np.array([column[real] for column in (trip, order, stop)], dtype=np.int32))
-    table = np.hstack(rows)
-    trip, _, stop = table.take(by_trip(*table[:2]), axis=1)
+    trip, order, stop = np.hstack(rows)
+    in_order = by_trip(trip, order)
+    trip, stop = trip[in_order], stop[in_order]
     gaps = steps(in_space(stops.degrees).take(stop, axis=0))
     hop = (np.diff(trip) == 0) & (gaps > 0)
     route = trips.route[trip[1:][hop]]

@@ -134,7 +134,9 @@ class _TrackBuilder:
         first, last = _stretches(points, marks, np.where(real[points.line], away, 0))
         path, every = points.line[first], np.arange(len(first))
         start, final = points.bounds[path], points.bounds[path + 1] - 1
-        # Marks on a very long hop are sparse.
+
+        # A stretch that begins or ends within its hop joins the track near a mark some 30 m
+        # farther out. Marks on a very long hop are sparse. `side` is 0 at a start, and 1 at an end.
         lead = np.rint(3 * STEP / marks[start + 1].clip(STEP)).astype(int).clip(1)
         towards = np.column_stack([np.maximum(first - lead, start), np.minimum(last + lead, final)])
         line, side = np.column_stack([first > start, last < final]).nonzero()
@@ -201,10 +203,12 @@ def _stretches(points: Bundle, marks: Floats, away: Floats) -> tuple[Ints, Ints]
         goes_on = np.concatenate([[False], mask[:-1] & mask[1:] & ~opens[1:], [False]])
         return np.flatnonzero(mask & ~goes_on[:-1]), np.flatnonzero(mask & ~goes_on[1:])
 
+    # Short runs away from the track are not laid, but a hop's ends must be on the track.
     first, last = runs(new := away > SAME_ROAD)
     short = ~opens[first] & ~closes[last] & (marks[last] - marks[first] < LEAST_NEW)
     new[ranges(first[short], last[short] + 1)[1]] = False
     new |= (opens | closes) & (away > JOIN_DISTANCE)
+    # Short runs near the track merely cross it, and so are laid.
     first, last = runs(~new)
     least = np.where(opens[first] | closes[last], 2 * SAME_ROAD, LEAST_SHARED)
     short = ~(opens[first] & closes[last]) & (marks[last] - marks[first] < least)
