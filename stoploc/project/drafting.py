@@ -1,4 +1,4 @@
-"""A long solve with short ones beside it, so that there is a plan to look at meanwhile."""
+"""Runs a long solve with short ones beside it, so that there is a draft to show meanwhile."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from dataclasses import replace
 from threading import Event, Lock, Thread
 
 from stoploc.base.errors import NoPlanError, StopLocError
+from stoploc.base.notes import note
+from stoploc.base.wording import Wording
 from stoploc.inputs.stops import Stops
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.project.work import Request
@@ -22,6 +24,11 @@ SHARE = 1 / 3  # of the time limit: a longer draft would gain little
 _one_at_a_time = Lock()  # so that a quick hand on a slider does not pile them up
 
 
+@note()
+def search_starting(say: Wording) -> str:
+    return "Starting"
+
+
 class Drafting:
     """Solves `request`. Meanwhile, `draft` is the best plan that the short solves have found.
 
@@ -33,21 +40,22 @@ class Drafting:
         self.draft: Plan | None = None
         self._request, self._ended = request, Event()
         self._earlier: Plan | None = None
-        self._slow = False
+        self._was_slow = False
         if earlier and earlier[0].problem.network is request.problem.network:
             plan = self._earlier = earlier[1]
-            self._slow = plan.status != "optimal" or plan.solve_seconds > SLOW
+            self._was_slow = plan.status != "optimal" or plan.solve_seconds > SLOW
 
     def __call__(self, progress: Callable[[str], None], cancel: Event) -> Plan:
+        """Return the final plan, or raise `NoPlanError` as `solve` would."""
         request, began = self._request, time.perf_counter()
         limits = [limit for limit in LIMITS if limit <= SHARE * request.time_limit]
-        if self._slow and limits:
-            self._make(limits.pop(0), cancel)
+        if self._was_slow and limits:
+            self._improve_draft(limits.pop(0), cancel)
             request = replace(request, time_limit=request.time_limit - LIMITS[0])
-        if _settles(self.draft):
+        if _is_final(self.draft):
             return _outcome(self.draft, None, began)
-        progress("Starting")  # which ends a solve that nobody waits for any more
-        Thread(target=self._beside, args=(limits, cancel), daemon=True).start()
+        progress(search_starting())  # which ends a solve that nobody waits for any more
+        Thread(target=self._draft_in_background, args=(limits, cancel), daemon=True).start()
         try:
             found = request.solve(progress, cancel)
         except NoPlanError as error:
@@ -58,18 +66,20 @@ class Drafting:
             self._ended.set()
         return _outcome(self.draft, found, began)
 
-    def _beside(self, limits: list[float], cancel: Event) -> None:
+    def _draft_in_background(self, limits: list[float], cancel: Event) -> None:
+        """Make a draft within each of these limits in seconds, while the long solve goes on."""
         for limit in limits:
             if self._ended.wait(PAUSE):
                 return
             with _one_at_a_time:
                 if not self._ended.is_set():
-                    self._make(limit, self._ended)
-            if _settles(self.draft):
+                    self._improve_draft(limit, self._ended)
+            if _is_final(self.draft):
                 cancel.set()
                 return
 
-    def _make(self, limit: float, cancel: Event) -> None:
+    def _improve_draft(self, limit: float, cancel: Event) -> None:
+        """Search for `limit` seconds from the latest plan, and keep the better of the two."""
         request, plan, known = self._request, None, self.draft
         before = known or self._earlier
         start = before.stops if before and not request.model.closes else Stops()
@@ -80,16 +90,20 @@ class Drafting:
             except NoPlanError as error:
                 plan = error.plan
         if plan:
-            self.draft = _joined(known, plan) if known else plan
+            self.draft = _better_of(known, plan) if known else plan
 
 
-def _settles(plan: Plan | None) -> bool:
-    """A short solve may try fewer places, so only a proof on the whole track ends the search."""
+def _is_final(plan: Plan | None) -> bool:
+    """Tell whether a draft ends the search.
+
+    A short solve may try fewer places, so only a proof on the whole track does.
+    """
     return plan is not None and plan.status == "optimal" and plan.candidates is None
 
 
 def _outcome(draft: Plan | None, found: Plan | None, began: float) -> Plan:
-    plan = _joined(draft, found) if draft and found else found or draft
+    """Return the better of the draft and the long solve's plan. Raise if it leaves people out."""
+    plan = _better_of(draft, found) if draft and found else found or draft
     assert plan
     if plan is not found:
         plan = replace(plan, solve_seconds=time.perf_counter() - began)
@@ -100,13 +114,13 @@ def _outcome(draft: Plan | None, found: Plan | None, began: float) -> Plan:
     return plan
 
 
-def _joined(earlier: Plan, later: Plan) -> Plan:
-    """The one that is proved, or else the better one, with the bound of the longer search."""
-    if _settles(earlier) and not _settles(later):
+def _better_of(earlier: Plan, later: Plan) -> Plan:
+    """Return the proved plan, or else the better one with the bound of the longer search."""
+    if _is_final(earlier) and not _is_final(later):
         return earlier
     if later.status == "optimal":
         return later
-    best, model = later if _ahead(later, earlier) else earlier, model_of(later)
+    best, model = later if _is_better(later, earlier) else earlier, model_of(later)
     if best.front or model.saves_stops or leaves_out(earlier) or leaves_out(later):
         return best  # whose bound is of a question of its own
     tighter, looser = (min, max) if model.maximize else (max, min)
@@ -119,15 +133,21 @@ def _joined(earlier: Plan, later: Plan) -> Plan:
     return replace(best, status="feasible", bound=bound, candidates=later.candidates)
 
 
-def _ahead(one: Plan, other: Plan) -> bool:
+def _is_better(one: Plan, other: Plan) -> bool:
+    """Tell whether `one` answers its model's question better than `other` does."""
     model = model_of(one)
     if one.front:
         pairs = zip(one.front, other.front, strict=False)
-        return sum(own.covered_weight - its.covered_weight for own, its in pairs) > 0
+        return sum(point.covered_weight - rival.covered_weight for point, rival in pairs) > 0
 
     def rank(plan: Plan) -> tuple[float, ...]:
-        covered, sign = plan.figures.covered_weight, 1 if model.maximize else -1
-        stops, walk = len(plan.stops) * model.saves_stops, plan.figures.mean_distance
-        return covered * model.covers_all, -stops, sign * plan.objective, covered, -walk
+        covered = plan.figures.covered_weight
+        return (
+            covered if model.covers_all else 0,
+            -len(plan.stops) if model.saves_stops else 0,
+            plan.objective if model.maximize else -plan.objective,
+            covered,
+            -plan.figures.mean_distance,
+        )
 
     return rank(one) > rank(other)

@@ -7,21 +7,28 @@ from collections.abc import Callable
 from threading import Event, Thread
 from typing import Any
 
+from stoploc.project.drafting import search_starting
+
 Task = Callable[[Callable[[str], None], Event], Any]  # given a progress callback and a cancel event
-UNWATCHED = 10.0  # s, after which the visitor is taken to have left
+UNWATCHED = 10.0  # s without a `wait`, after which the visitor is taken to have left
 DRAWING = 60.0  # s more, while a page is drawn
 
 
 class _Abandoned(Exception):
-    pass
+    """Is raised from the progress callback, to end a task whose result nobody wants."""
 
 
 class Job:
-    """Runs `task` once the job that it `replaces` has been broken off. One runs at a time."""
+    """Runs `task` in a thread, once the job that it `replaces` has been broken off.
+
+    So a visitor has one running at a time. `key` says what is being worked out, and `line` is the
+    latest line of progress. Setting `cancel` asks the task for the best result that it has.
+    """
 
     def __init__(self, key: Any, task: Task, replaces: Job | None) -> None:
-        self.key, self.began, self.line = key, time.monotonic(), "Starting"
-        self.task, self.cancel = task, Event()
+        self.key, self.task, self.cancel = key, task, Event()
+        self.began = time.monotonic()
+        self.line: str = search_starting()
         self.abandoned = False
         self._watched = self.began
         self._result: Any = None
@@ -50,16 +57,17 @@ class Job:
         self.line = line
 
     def wait(self, seconds: float) -> bool:
-        """Whether the job ended within `seconds`."""
+        """Wait up to `seconds`, and tell whether the job has ended. This keeps it alive."""
         self._watched = time.monotonic()
         self._thread.join(seconds)
         return not self._thread.is_alive()
 
     def look_away(self) -> None:
-        """The page is drawn before the next `wait`."""
+        """Keep the job alive for longer, since the page is drawn before the next `wait`."""
         self._watched = time.monotonic() + DRAWING
 
     def result(self) -> Any:
+        """Return the result of the task that has ended, or raise its error."""
         if self._error:
             raise self._error
         return self._result

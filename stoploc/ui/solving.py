@@ -1,31 +1,38 @@
 """Solves for a page: with progress and a way to stop, and only when something has changed."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from stoploc.base.errors import StopLocError
+from stoploc.base.errors import NoPlanError, StopLocError
+from stoploc.base.notes import worded
+from stoploc.base.wording import DASHBOARD
 from stoploc.project.drafting import Drafting
+from stoploc.project.variants import Variant, VariantSolver, variants_of, with_shown_plans
 from stoploc.project.work import Request, remeasured
 from stoploc.results.plan import Plan
+from stoploc.studies.sweeps import share_done
 from stoploc.ui import session
 from stoploc.ui.jobs import Job, Task
 from stoploc.ui.slot import Slot
 
 QUICK = 0.6  # s: an answer that comes sooner needs no progress bar
 GLANCE = 0.02  # s between two looks for a draft
+SWEEP_SHARE = 0.25  # of the time limit, for each plan of a sweep
 
 
 Bar = Callable[[Job], tuple[float, str]]  # the share that is done, and the words beside it
 
 
 def result_of(slot: Any, key: Any, task: Task, bar: Bar, *, early: bool = False) -> Any:
-    """The task's result, kept under `key`. Meanwhile `slot` shows its `bar`.
+    """Return the task's result, which the work remembers under `key`, or raise its error.
 
-    If `early`, a draft may come in its place.
+    While the task runs, `slot` shows its `bar`. If `early`, a draft may be returned in place of the
+    result, and the task goes on.
     """
     work = session.current()
     while key not in work.results:
@@ -33,8 +40,8 @@ def result_of(slot: Any, key: Any, task: Task, bar: Bar, *, early: bool = False)
         if job is None or job.key != key or job.abandoned:
             job = st.session_state["job"] = Job(key, task, job)
         enough = partial(_draft_of, job) if early else lambda: None
-        if not _ended(job, job.began + QUICK - time.monotonic(), enough) and not enough():
-            _watch(slot, job, bar, enough, "first")
+        if not _ends_within(job, job.began + QUICK - time.monotonic(), enough) and not enough():
+            _show_progress(slot, job, bar, enough, "first")
         if not job.wait(0):
             if draft := enough():
                 job.look_away()
@@ -53,12 +60,12 @@ def result_of(slot: Any, key: Any, task: Task, bar: Bar, *, early: bool = False)
 
 
 def _draft_of(job: Job) -> Plan | None:
-    """None once the job is told to stop, since its result is then near."""
+    """Return the job's draft, if any, but not once it is told to stop: its result is then near."""
     return job.task.draft if isinstance(job.task, Drafting) and not job.cancel.is_set() else None
 
 
-def _ended(job: Job, seconds: float, enough: Callable[[], object]) -> bool:
-    """Whether the job ends within `seconds`, and before `enough` says so."""
+def _ends_within(job: Job, seconds: float, enough: Callable[[], object]) -> bool:
+    """Tell whether the job ends within `seconds`. Give up once `enough` returns something."""
     end = time.monotonic() + seconds
     while not job.wait(min(GLANCE, max(end - time.monotonic(), 0))):
         if enough() or time.monotonic() >= end:
@@ -66,7 +73,8 @@ def _ended(job: Job, seconds: float, enough: Callable[[], object]) -> bool:
     return True
 
 
-def _watch(slot: Any, job: Job, bar: Bar, enough: Callable[[], object], place: str) -> None:
+def _show_progress(slot: Any, job: Job, bar: Bar, enough: Callable[[], object], place: str) -> None:
+    """Show a bar and a Stop button in `slot`, until the job ends or `enough` returns something."""
     row = slot.container(horizontal=True, vertical_alignment="bottom")
     shown, key = row.empty(), f"stop_{place}_{id(job)}"
     about = "Ends the search, and keeps the best that was found."
@@ -75,7 +83,7 @@ def _watch(slot: Any, job: Job, bar: Bar, enough: Callable[[], object], place: s
         share, words = bar(job)
         # Streamlit ends a stale run at such a call; the next one then replaces the job.
         shown.progress(min(share, 1.0), "Stopping" if job.cancel.is_set() else words)
-        if _ended(job, 0.2, enough) or enough():
+        if _ends_within(job, 0.2, enough) or enough():
             break
     slot.empty()
 
@@ -85,12 +93,15 @@ def _stop(job: Job) -> None:
     job.cancel.set()
 
 
-def _clock(request: Request, line: str = "") -> Bar:
+def _clock_bar(request: Request, line: str = "") -> Bar:
+    """Return a bar that fills over the request's time limit, beside `line` or the job's own."""
+
     def bar(job: Job) -> tuple[float, str]:
         spent, limit = time.monotonic() - job.began, request.time_limit
         if spent > limit:
             return 1.0, "Measuring the plan"
-        return spent / limit, f"{line or job.line} ({spent:.0f} s of at most {limit:g} s)"
+        doing = worded(line or job.line, DASHBOARD)
+        return spent / limit, f"{doing} ({spent:.0f} s of at most {limit:g} s)"
 
     return bar
 
@@ -109,6 +120,7 @@ class Search:
 
     @property
     def goes_on(self) -> bool:
+        """Whether the page shows a draft, while the search for a better plan goes on."""
         return self.shown is not None
 
     def watch(self, slot: Any) -> None:
@@ -120,17 +132,21 @@ class Search:
             (request, draft), job = self.shown, st.session_state["job"]
             st.caption("The tables and downloads come when the search ends, or when you stop it.")
             # The long solve's own lines would give another gap than the draft's.
-            bar = _clock(request, "Still searching for a better plan, and for a proof")
-            _watch(slot, job, bar, lambda: job.task.draft is not draft, "later")
+            bar = _clock_bar(request, "Still searching for a better plan, and for a proof")
+            _show_progress(slot, job, bar, lambda: job.task.draft is not draft, "later")
             st.rerun()
 
 
 def planning(slot: Any, request: Request, search: Search | None = None, doing: str = "") -> Plan:
-    """Solve with a progress bar in `slot`, which the caller may then fill with the answer."""
+    """Return the request's plan, with a progress bar in `slot` while it is solved.
+
+    The caller may then fill the slot with the answer. With a `search`, the plan may be a draft.
+    `doing` stands beside the bar in place of the solver's own lines.
+    """
     work, name = session.current(), request.model.name
     task: Task = Drafting(request, work.latest.get(name)) if search else request.solve
     place = search.over if search else slot
-    found = result_of(place, request.key, task, _clock(request, doing), early=bool(search))
+    found = result_of(place, request.key, task, _clock_bar(request, doing), early=bool(search))
     plan = remeasured(found, request.problem)
     if search:
         work.latest[name] = request, plan
@@ -142,16 +158,50 @@ def planning(slot: Any, request: Request, search: Search | None = None, doing: s
 
 
 def was_stopped(request: Request) -> bool:
-    """Whether the planner ended this search, and so wants no other in its place."""
+    """Tell whether the planner ended this search, and so wants no other in its place."""
     return bool(st.session_state.get("stopped") == request.key)
 
 
-def planning_many(slot: Any, key: Any, task: Task) -> Any:
-    """The same for a task whose lines of progress begin "Plan 3 of 9"."""
+def plans_of(
+    slot: Any, key: Any, variants: Sequence[Variant], time_share: float = 1.0
+) -> list[Plan | None]:
+    """Return the plan of each variant of the present work, with one progress bar in `slot`.
 
-    def bar(job: Job) -> tuple[float, str]:
-        words = job.line.replace(".", " ").split()
-        share = (int(words[1]) - 1) / int(words[3]) if words[0] == "Plan" else 0.0
-        return share, f"{job.line} ({time.monotonic() - job.began:.0f} s)"
+    They are solved once for each `key`, each in `time_share` of the time limit. An entry is None
+    if there is no plan, or the planner stopped the search before it.
+    """
+    work = session.current()
+    plans = result_of(slot, key, VariantSolver(work, variants, time_share), _counting_bar)
+    return with_shown_plans(work, variants, plans)
 
-    return result_of(slot, key, task, bar)
+
+def swept_plans(
+    slot: Any, key: Any, setting: str, values: Sequence[float]
+) -> dict[float, Plan | None]:
+    """Return the chosen model's plan for each value of the setting with this key, in order.
+
+    The setting's present value is added if it lies between the others. A curve would otherwise
+    pass it at a height that the Plan page does not show. It has no part in `key`, so a click that
+    changes it does not start the sweep again.
+    """
+    work = session.current()
+    found = plans_of(slot, key, variants_of(setting, values), SWEEP_SHARE)
+    plans = dict(zip(values, found, strict=True))
+    present = work.settings[setting]
+    if present is not None and present not in plans and min(values) < present < max(values):
+        plans[present], request = None, work.request()
+        if request.key in work.results or st.session_state.get("stopped") != key:
+            with suppress(NoPlanError):
+                plans[present] = planning(slot, request)
+    return {value: plans[value] for value in sorted(plans)}
+
+
+def _counting_bar(job: Job) -> tuple[float, str]:
+    """Return how far a job of many plans has come, and the words beside its bar."""
+    line = job.line
+    return share_done(line), f"{worded(line, DASHBOARD)} ({time.monotonic() - job.began:.0f} s)"
+
+
+def planning_many(slot: Any, key: Any, task: Task) -> Any:  # SHIM: its callers move to `plans_of`
+    """Return the result of a task that solves many plans."""
+    return result_of(slot, key, task, _counting_bar)

@@ -6,7 +6,8 @@ from threading import Event
 
 import pytest
 
-from stoploc import Demand, InputError, Stops, evaluate, sweep
+from stoploc import Demand, InputError, NoPlanError, Stops, evaluate, sweep
+from stoploc.studies.sweeps import Run, share_done, solve_runs
 from tests.cases import straight
 
 PROBLEM = straight(9000, [(3000, 400), (5000, 300)], weights=[60, 40], radius=500)
@@ -57,3 +58,27 @@ def test_each_group_has_its_own_coverage():
     demand = Demand(PROBLEM.demand.xy, groups={"jobs": [5, 70], "older people": [9, 1]})
     figures = evaluate(replace(PROBLEM, demand=demand), Stops([0], [5000]))
     assert figures.covered_groups == {"jobs": 70, "older people": 1}
+
+
+def test_progress_says_what_share_is_done():
+    in_turn, on_executor = [], []
+    sweep(PROBLEM, "covering", "radius", [350, 400, 500, 600], progress=in_turn.append)
+    with ThreadPoolExecutor() as executor:
+        sweep(
+            PROBLEM,
+            "covering",
+            "radius",
+            [400, 500],
+            executor=executor,
+            progress=on_executor.append,
+        )
+    assert sorted(set(map(share_done, in_turn))) == [0, 0.25, 0.5, 0.75]
+    assert list(map(share_done, on_executor)) == [0.5, 1]
+    assert share_done("Plan 3 of 9") == 0
+
+
+def test_only_a_required_run_raises_where_no_plan_exists():
+    no_stop = Run(PROBLEM, "access", {"k": 0})
+    assert solve_runs([no_stop]) == [None]
+    with pytest.raises(NoPlanError):
+        solve_runs([no_stop._replace(required=True)])
