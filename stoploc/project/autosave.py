@@ -15,21 +15,26 @@ from threading import RLock
 from typing import Any, BinaryIO
 
 from stoploc.base.errors import StopLocError
+from stoploc.base.notes import message_of
 from stoploc.project.disk import hold, write_whole
 from stoploc.project.encoding import Encoder
 from stoploc.project.snapshot import Snapshot
 from stoploc.project.store import ABOUT, LATEST, LOCK, PREVIOUS, Stamp, Store, stamp_of
 from stoploc.project.work import Work
 
-QUIET = 1.0  # s without a change, after which the work is written
+PAUSE = 1.0  # s without a change, after which the work is written
 LONGEST = 4.0  # s that a change waits while others follow, and between tries that fail
 
 
 class Autosave:
+    """Writes a work to its project's folder shortly after each change, when `tick` is called.
+
+    With `folder` and `stamp`, the work is as it was just opened from there.
+    """
+
     def __init__(
         self, work: Work, store: Store, folder: Path | None = None, stamp: Stamp | None = None
     ) -> None:
-        """With `folder` and `stamp`, the work is as it was just opened from there."""
         self.work, self.store, self.folder, self.stamp = work, store, folder, stamp
         self.trouble = ""  # why the last writing failed
         self._seen = Snapshot(work)
@@ -38,7 +43,7 @@ class Autosave:
         self._failed = -LONGEST
         self._about: dict[str, Any] = {}
         self._encoder = Encoder()
-        self._held: BinaryIO | None = None
+        self._file_lock: BinaryIO | None = None
         self._lock = RLock()
 
     @property
@@ -48,26 +53,32 @@ class Autosave:
         return there and self._seen == self._written
 
     def follower(self, work: Work) -> Autosave:
-        """The keeper of a copy of this work. It goes on in the same project if this one lets go."""
+        """Return the autosave of a copy of this work, as a reloaded tab has.
+
+        It goes on in the same project if this one lets go.
+        """
         with self._lock:
-            self.flush() if self._held else self.let_go()
+            if self._file_lock:
+                self.flush()
+            else:
+                self.let_go()
             other = Autosave(work, self.store, self.folder, self.stamp)
             other._written = self._written
             return other
 
     def tick(self, now: float) -> None:
-        """Look at the work, and write it if that is due."""
+        """Look at the work, and write it if that is due. `now` is `time.monotonic()`."""
         with self._lock:
-            self._look(now)
+            self._notice_changes(now)
             self._claim()
-            due = now - self._changed >= QUIET or now - self._waiting >= LONGEST
+            due = now - self._changed >= PAUSE or now - self._waiting >= LONGEST
             if due and now - self._failed >= LONGEST:
                 self._save(now)
 
     def flush(self) -> None:
-        """Write what has changed, now."""
+        """Write what has changed, without waiting for a pause."""
         with self._lock:
-            self._look(now := time.monotonic())
+            self._notice_changes(now := time.monotonic())
             self._claim()
             self._save(now)
 
@@ -78,7 +89,8 @@ class Autosave:
             self._release()
             self._encoder = Encoder()
 
-    def _look(self, now: float) -> None:
+    def _notice_changes(self, now: float) -> None:
+        """Take a snapshot. If the work has another subject, finish the old project first."""
         if (present := Snapshot(self.work)) == self._seen:
             return
         if present.subject != self._seen.subject:
@@ -90,22 +102,23 @@ class Autosave:
         self._seen, self._changed = present, now
 
     def _claim(self) -> bool:
-        """Whether the project may be written over."""
-        if self.folder and not self._held:
+        """Try to lock the project, and tell whether it may be written over."""
+        if self.folder and not self._file_lock:
             with suppress(OSError):
-                self._held = hold(self.folder / LOCK)
+                self._file_lock = hold(self.folder / LOCK)
             self._about = {}
         if self.folder and stamp_of(self.folder) != self.stamp:
             self._release()
             self.folder = self.stamp = None
-        return self._held is not None
+        return self._file_lock is not None
 
     def _release(self) -> None:
-        if self._held:
-            self._held.close()
-        self._held = None
+        if self._file_lock:
+            self._file_lock.close()
+        self._file_lock = None
 
     def _save(self, now: float) -> None:
+        """Write the last snapshot if it is new and worth keeping. A failure becomes `trouble`."""
         seen, written, before = self._seen, self._written, self.trouble
         try:
             if seen != written and self.store.on:
@@ -120,7 +133,7 @@ class Autosave:
             if isinstance(error, OSError):
                 self.trouble = f"The folder cannot be written to: {error.strerror or error}."
             elif isinstance(error, StopLocError):
-                self.trouble = str(error)
+                self.trouble = message_of(error)
             else:
                 self.trouble = "StopLoc ran into a fault of its own."
             if self.trouble != before:
@@ -130,9 +143,9 @@ class Autosave:
 
     def _write(self, seen: Snapshot) -> None:
         pieces, about = self._encoder.encode(seen.work), seen.about
-        if not (self._held and self.folder):
+        if not (self._file_lock and self.folder):
             self.folder, self.stamp, self._about = self.store.begin(), None, {}
-            self._held = hold(self.folder / LOCK)
+            self._file_lock = hold(self.folder / LOCK)
         first = self.stamp is None
         # A crash between the two files must not leave real work marked as a trial.
         if not about["trial"]:
@@ -144,6 +157,7 @@ class Autosave:
             self.store.tidy()
 
     def _describe(self, folder: Path, about: dict[str, Any]) -> None:
+        """Write what the list of projects shows of this one, if that has changed."""
         if about != self._about:
             write_whole(folder / ABOUT, [json.dumps(about).encode()])
             self._about = about

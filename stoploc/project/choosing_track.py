@@ -22,6 +22,7 @@ _NAMES_A_LINE = re.compile(r"lin(e|ie|ea|ha|ia)|lign|lijn|route|strecke|^ref$|na
 
 
 def named_track(work: Work) -> NamedTrack:
+    """Return the work's network with the names and columns of its lines."""
     inputs = work.workspace.inputs
     if not (inputs and inputs.named_track):
         raise InputError("There is no network to choose track of.")
@@ -29,7 +30,7 @@ def named_track(work: Work) -> NamedTrack:
 
 
 def line_column(work: Work) -> str:
-    """The column that tells the lines apart: the planner's choice, or else the likeliest."""
+    """Return the column that tells the lines apart: as chosen, or else the likeliest."""
     track = named_track(work)
     if work.settings.line_column in (*track.columns, SECTION):
         return work.settings.line_column
@@ -65,13 +66,17 @@ def add_area(work: Work, corners: Sequence[Sequence[float]]) -> None:
 
 
 def add_shapes(work: Work, name: str, shapes: Sequence[Any]) -> None:
-    """Refused unless some track lies in these polygons, which are in the network's metres."""
+    """Build within these polygons too, which are in the network's metres.
+
+    They are refused unless some track lies in them.
+    """
     checked = checked_build_on(shapes)
     track_to_build_on(named_track(work).network, checked)
     _set(work, [*_chosen(work), ChosenTrack("", name, shapely.union_all(checked))])
 
 
 def remove(work: Work, position: int) -> None:
+    """Take the track at this position off the list of what to build on."""
     _set(work, [chosen for number, chosen in enumerate(_chosen(work)) if number != position])
 
 

@@ -1,4 +1,4 @@
-"""Which stops should go: by riders, by cover or by spacing, according to the data at hand."""
+"""What to solve for closing stops: by riders, by coverage or by spacing, as the data allows."""
 
 from dataclasses import asdict
 from typing import Any
@@ -18,28 +18,33 @@ FIRST_SPACING = 2.0  # times the median gap, where nothing else would keep a sto
 
 
 def bases(today: Problem) -> list[str]:
-    """What the data allows to decide by."""
-    service, people = service_of(today.network), bool(len(today.demand))
-    return [RIDERS] * bool(service and (service.counts or people)) + [COVER] * people + [SPACING]
+    """Return what closures can be decided by with this data, of `RIDERS`, `COVER` and `SPACING`."""
+    service, has_demand = service_of(today.network), len(today.demand) > 0
+    possible = {RIDERS: service and (service.counts or has_demand), COVER: has_demand}
+    return [*(name for name, has_data in possible.items() if has_data), SPACING]
 
 
 def basis(work: Work) -> str:
-    """The planner's choice, or else the best that rests on no estimate."""
+    """Return what closures are decided by: as chosen, or else the best that needs no estimate."""
     today = work.problem()
     possible, service = bases(today), service_of(today.network)
     if work.settings.thin_by in possible:
         return str(work.settings.thin_by)
-    return possible[RIDERS in possible and not (service and service.counts)]
+    counted = service and service.counts
+    return next(name for name in possible if name != RIDERS or counted)
 
 
 def start_from_spacing(work: Work) -> None:
-    """Where only a maximum spacing keeps a stop, there always is one."""
+    """Set a maximum spacing if closures go by spacing alone and none is set.
+
+    Without one, nothing would keep any stop.
+    """
     if basis(work) == SPACING and not work.settings["max_spacing"]:
         network, spec = work.problem().network, SETTINGS["max_spacing"]
         assert isinstance(spec, Number)
         service = service_of(network)
         gaps = (
-            np.concatenate([np.diff(own.at) for own in service.patterns])
+            np.concatenate([np.diff(pattern.at) for pattern in service.patterns])
             if service
             else network.lengths
         )
@@ -48,7 +53,7 @@ def start_from_spacing(work: Work) -> None:
 
 
 def closing_request(work: Work, **options: Any) -> Request:
-    """What the Thin out page solves."""
+    """Return what the Thin out page solves. `options` override those of its model."""
     start_from_spacing(work)
     chosen, people = basis(work), len(work.problem().demand)
     values = None if work.settings["move"] and chosen != RIDERS else {"min_spacing": 0.0}
@@ -63,13 +68,13 @@ def closing_request(work: Work, **options: Any) -> Request:
 
 
 def listed_closures(work: Work) -> Plan:
-    """The planner's own list, measured as the best plan is."""
+    """Return the plan of the planner's list of closures, measured as the best plan is."""
     request, listed = closing_request(work), work.steering.closing
     if (key := ("list", request.problem, request.model, listed)) not in work.results:
         keys = layout_of(request.problem.network).listed.keys
-        numbers = {own: stop for stop, own in enumerate(keys)}
-        found = [numbers[own] for own in listed if own in numbers]
-        missing = [own for own in listed if own not in numbers]
+        numbers = {stop_key: stop for stop, stop_key in enumerate(keys)}
+        found = [numbers[stop_key] for stop_key in listed if stop_key in numbers]
+        missing = [stop_key for stop_key in listed if stop_key not in numbers]
         options = asdict(request.model) if request.model.weights else None
         protect = work.settings["protect"]
         work.remember(key, plan_of_list(request.problem, found, missing, options, protect))

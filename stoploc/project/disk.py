@@ -1,4 +1,4 @@
-"""Files that are private, whole after any crash, and held by one writer at a time."""
+"""Writes files that are private, whole after any crash, and locked by one writer at a time."""
 
 import os
 import sys
@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 
 def make_folder(folder: Path) -> None:
+    """Make a folder and any missing parents, which only this user can read."""
     if not folder.is_dir():
         make_folder(folder.parent)
         folder.mkdir(0o700, exist_ok=True)
@@ -58,6 +59,7 @@ def _private(path: str, flags: int) -> int:
 
 
 def _sync(folder: Path) -> None:
+    """Make sure that the folder's list of files is on the disk."""
     with suppress(OSError):  # Windows cannot open a folder
         handle = os.open(folder, os.O_RDONLY)
         try:

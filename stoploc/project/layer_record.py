@@ -9,10 +9,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from stoploc.base.arrays import coordinates, finite, numbers_from
+from stoploc.base.saved_notes import note_records, restored_notes
 from stoploc.base.wording import PEOPLE
 from stoploc.geometry.projection import crs_name
 from stoploc.inputs.service import FeedFile, Service
-from stoploc.read.assembly.resolution_records import grain_from, grain_record
+from stoploc.read.assembly.resolution_records import resolution_from, resolution_record
+from stoploc.read.common.file_notes import restored_row
 from stoploc.read.common.layer import Layer, Place
 from stoploc.read.common.packing import packed, unpacked
 from stoploc.read.common.ways import Ways
@@ -27,7 +29,10 @@ _ways: WeakKeyDictionary[Ways, dict[str, str]] = WeakKeyDictionary()
 def layer_record(
     layer: Layer, feed_number: Callable[[Service | None], int | None]
 ) -> dict[str, Any]:
-    """`feed_number` stores the feed of a service in the project, and returns its number there."""
+    """Return a layer as plain data for JSON.
+
+    `feed_number` stores the feed of a service in the project, and returns its number there.
+    """
     radii = None if layer.radii is None else list(map(finite, layer.radii))
     return {
         **vars(layer),
@@ -38,14 +43,16 @@ def layer_record(
         "places": list(map(astuple, layer.places)),
         "areas": (),
         "cells": None,
-        "grain": grain_record(layer, lambda whole: layer_record(whole, feed_number)),
+        "grain": resolution_record(layer, lambda whole: layer_record(whole, feed_number)),
         "guesses": (),
+        "note_records": note_records(layer.notes),
         "service": service_record(layer.service),
         "feed": feed_number(layer.service),
     }
 
 
 def layer_from(record: Any, feeds: dict[int, FeedFile]) -> Layer:
+    """Return the layer that `layer_record` wrote. `feeds` are the project's, by number."""
     layer = Layer(
         source=str(record["source"]),
         crs=crs_name(record["crs"]),
@@ -62,15 +69,15 @@ def layer_from(record: Any, feeds: dict[int, FeedFile]) -> Layer:
             str(name): np.array(values, dtype=float) for name, values in record["groups"].items()
         },
         radii=record["radii"] and np.array(numbers_from(record["radii"])),
-        skipped=tuple((str(place), str(why)) for place, why in record["skipped"]),
+        skipped=tuple(restored_row(str(place), str(why)) for place, why in record["skipped"]),
         gauges=tuple(map(str, record["gauges"])),
-        notes=tuple(map(str, record["notes"])),
+        notes=restored_notes(tuple(map(str, record["notes"])), record.get("note_records")),
         stop_ids=tuple(map(str, record.get("stop_ids", ()))),
         railway=bool(record.get("railway")),
         service=service_from(record.get("service"), feeds.get(record.get("feed"))),
         bridges=bool(record.get("bridges")),
         spread=float(record.get("spread", 0)),
-        grain=grain_from(record.get("grain"), lambda whole: layer_from(whole, feeds)),
+        grain=resolution_from(record.get("grain"), lambda whole: layer_from(whole, feeds)),
         unit=str(record.get("unit", PEOPLE)),
         boundaries=str(record.get("boundaries", "")),
     )

@@ -1,4 +1,4 @@
-"""A planner's work from its file, of this format or an earlier one."""
+"""Reads a planner's work from a project file, of the present format or an earlier one."""
 
 from base64 import b64decode
 from dataclasses import replace
@@ -8,6 +8,8 @@ from shapely.geometry import shape
 
 from stoploc.base.arrays import coordinates, numbers_from
 from stoploc.base.errors import InputError, StopLocError
+from stoploc.base.notes import message_of, phrase, worded
+from stoploc.base.wording import Wording
 from stoploc.geometry.projection import crs_name
 from stoploc.inputs.network import (
     Closure,
@@ -45,7 +47,13 @@ from stoploc.read.samples import samples
 from stoploc.results.plan import Plan
 
 
+@phrase
+def damaged_project(say: Wording, file: str, cause: str) -> str:
+    return f"{file} is a damaged project. {worded(cause, say)} Open an earlier copy."
+
+
 def work_from(data: bytes, source: str) -> Work:
+    """Return the work in a project file's bytes. `source` is the file's name, for errors."""
     document = parse_json(decode(data, Log(source)), source)
     if not isinstance(document, dict) or "stoploc_project" not in document:
         raise InputError(f"{source} is not a StopLoc project. Data and plans go on the Data page.")
@@ -54,83 +62,105 @@ def work_from(data: bytes, source: str) -> Work:
     try:
         return _work(document)
     except DAMAGE as error:
-        cause = error if isinstance(error, StopLocError) else f"It fails with {error!r}."
-        raise InputError(f"{source} is a damaged project. {cause} Open an earlier copy.") from None
+        is_ours = isinstance(error, StopLocError)
+        cause = message_of(error) if is_ours else f"It fails with {error!r}."
+        raise InputError(damaged_project(source, cause)) from None
+
+
+class _StoredParts:
+    """The feeds, networks, demands and distances of a file, which its plans refer to by number."""
+
+    def __init__(self, document: Any) -> None:
+        self.version = document["stoploc_project"]
+        if self.version not in range(1, FORMAT + 1):
+            raise ValueError("no format version")
+        self.feeds = dict(enumerate(map(_feed, document.get("feeds", ()))))
+        self.networks: list[Network] = []
+        for record in document["networks"]:
+            closed = tuple(map(int, record["closed"]))
+            closure = Closure(self.networks[record["before"]], closed) if closed else None
+            self.networks.append(network_from(record, closure, self.feeds.get(record.get("feed"))))
+        self.demands = [demand_from(**record) for record in document["demands"]]
+        self.distances = list(map(distance_from, document["distances"]))
+
+    def plan(self, record: Any) -> Plan:
+        """Return the plan of a record in the same file."""
+        settings, figures = record["problem"], record["figures"]
+        network, demand = self.networks[record["network"]], self.demands[record["demand"]]
+        distance = self.distances[record["distance"]]
+        problem = problem_from(settings, network, demand, distance, settings["notes"])
+        stops, options = Stops(**record["stops"]), record["options"]
+        return plan_from(figures, problem, stops, options, record["history"], self.version)
 
 
 def _work(document: Any) -> Work:
-    if (version := document["stoploc_project"]) not in range(1, FORMAT + 1):
-        raise ValueError("no format version")
-    feeds = {
-        number: FeedFile(
-            str(own["name"]), b64decode(own["data"]), str(own["folder"]), str(own["encoding"])
-        )
-        for number, own in enumerate(document.get("feeds", ()))
-    }
-    networks: list[Network] = []
-    for own in document["networks"]:
-        closed = tuple(map(int, own["closed"]))
-        closure = Closure(networks[own["before"]], closed) if closed else None
-        networks.append(network_from(own, closure, feeds.get(own.get("feed"))))
-    demands = [demand_from(**record) for record in document["demands"]]
-    distances = list(map(distance_from, document["distances"]))
-
-    def plan(record: Any) -> Plan:
-        settings, figures = record["problem"], record["figures"]
-        network, demand = networks[record["network"]], demands[record["demand"]]
-        problem = problem_from(
-            settings, network, demand, distances[record["distance"]], settings["notes"]
-        )
-        stops = Stops(**record["stops"])
-        return plan_from(figures, problem, stops, record["options"], record["history"], version)
-
-    rules, files, counts = document["rules"], document["files"], document.get("counts")
-    sources: dict[Role, Source] = {}
-    if feed := feeds.get(files.get("network", {}).get("feed")):  # to choose other routes of it
-        sources["network"] = Source(feed.name, feed.data, hints_from(document["feed_hints"] or {}))
+    parts = _StoredParts(document)
     work = Work(
-        workspace=Workspace(
-            files={role: layer_from(files[role], feeds) for role in ROLES if role in files},
-            sources=sources,
-            counts=_counts(counts) if counts else None,
-            sample_counts=bool(counts and counts["from_sample"]),
-            drawings=tuple(map(_drawing, document["drawings"])),
-            sample=samples().get(document["sample"]),
-            snap_distance=float(document["snap_distance"]),
-            merge_within=float(document.get("merge_within", 0)),
-        ),
-        steering=Steering(
-            rules_from(rules["rules"]),
-            rules["crs"] and crs_name(rules["crs"]),
-            document["by_hand"] and plan(document["by_hand"]),
-            tuple(map(str, rules.get("closing", ()))),
-            tuple(
-                ChosenTrack(str(column), str(value), checked_build_on(shape(geometry))[0])
-                for column, value, geometry in rules.get("build_on", ())
-            ),
+        workspace=_workspace(document, parts.feeds),
+        steering=_steering(
+            document["rules"], document["by_hand"] and parts.plan(document["by_hand"])
         ),
         settings=_settings(document["settings"]),
         last_page=str(document.get("last_page", "")),
         scenarios={
-            str(own["name"]): Scenario(
-                plan(own), _settings(own["settings"]), bool(own["automatic"])
+            str(record["name"]): Scenario(
+                parts.plan(record), _settings(record["settings"]), bool(record["automatic"])
             )
-            for own in document["scenarios"]
+            for record in document["scenarios"]
         },
     )
-    solved = {name: plan(record) for name, record in document["solved"].items()}
+    solved = {name: parts.plan(record) for name, record in document["solved"].items()}
+    _remember_solved(work, solved, parts.version)
+    return work
+
+
+def _workspace(document: Any, feeds: dict[int, FeedFile]) -> Workspace:
+    files, counts = document["files"], document.get("counts")
+    sources: dict[Role, Source] = {}
+    if feed := feeds.get(files.get("network", {}).get("feed")):  # to choose other routes of it
+        sources["network"] = Source(feed.name, feed.data, hints_from(document["feed_hints"] or {}))
+    return Workspace(
+        files={role: layer_from(files[role], feeds) for role in ROLES if role in files},
+        sources=sources,
+        counts=_counts(counts) if counts else None,
+        sample_counts=bool(counts and counts["from_sample"]),
+        drawings=tuple(map(_drawing, document["drawings"])),
+        sample=samples().get(document["sample"]),
+        snap_distance=float(document["snap_distance"]),
+        merge_within=float(document.get("merge_within", 0)),
+    )
+
+
+def _steering(record: Any, hand: Plan | None) -> Steering:
+    return Steering(
+        rules=rules_from(record["rules"]),
+        crs=record["crs"] and crs_name(record["crs"]),
+        hand=hand,
+        closing=tuple(map(str, record.get("closing", ()))),
+        build_on=tuple(
+            ChosenTrack(str(column), str(value), checked_build_on(shape(geometry))[0])
+            for column, value, geometry in record.get("build_on", ())
+        ),
+    )
+
+
+def _remember_solved(work: Work, solved: dict[str, Plan], version: int) -> None:
+    """Make the saved plans the results of the pages' requests, so that none is solved again."""
     if solved:
         work.problem()  # the data made these plans, so it must make a problem again
     for name, request in stored_requests(work).items():
         if name in solved and (
             version > 1 or not _laid_anew(request.problem.network, solved[name])
         ):
-            known = solved[name]
-            problem = replace(request.problem, network=known.problem.network)
-            known = replace(known, problem=problem)
-            _ = known.figures  # refuses rules that do not fit the network
-            work.remember(request.key, known)
-    return work
+            problem = replace(request.problem, network=solved[name].problem.network)
+            plan = replace(solved[name], problem=problem)
+            _ = plan.figures  # refuses rules that do not fit the network
+            work.remember(request.key, plan)
+
+
+def _feed(record: Any) -> FeedFile:
+    data = b64decode(record["data"])
+    return FeedFile(str(record["name"]), data, str(record["folder"]), str(record["encoding"]))
 
 
 def _counts(record: Any) -> Tally:
@@ -139,13 +169,16 @@ def _counts(record: Any) -> Tally:
 
 
 def _settings(stored: Any) -> Settings:
-    """Those that the file lacks are as in a new project, unless that would change its figures."""
+    """Return the stored settings.
+
+    Those that the file lacks are as in a new project, unless that would change its figures.
+    """
     given = choice_values(EARLIER_SETTINGS) | EARLIER_OPTIONS | stored
     return changed(Settings(), {name: value for name, value in given.items() if name in SETTINGS})
 
 
 def _laid_anew(network: Network, plan: Plan) -> bool:
-    """Whether a plan in a file of format 1 was solved on a track that was read otherwise."""
+    """Tell whether a plan in a file of format 1 was solved on a track that was read otherwise."""
     if network.crs != plan.problem.network.crs:
         return True
     twice = len(layout_of(network).overlaps.link) > 0

@@ -1,4 +1,4 @@
-"""A planner's work as one JSON file. docs/files.md describes the format."""
+"""Writes a planner's work as one JSON file. docs/files.md describes the format."""
 
 from base64 import b64encode
 from contextlib import suppress
@@ -33,59 +33,68 @@ FORMAT = 5
 
 
 def project_json(work: Work) -> str:
+    """Return the text of the work's project file."""
     return dumps(project_record(work)) + "\n"
 
 
 def project_record(work: Work) -> dict[str, Any]:
-    space, steering, shelf = work.workspace, work.steering, _Shelf()
+    """Return the content of the work's project file, ready for `dumps`."""
+    workspace, steering, shared = work.workspace, work.steering, _SharedParts()
     solved = {name: work.solved(request) for name, request in stored_requests(work).items()}
     return {
         "stoploc_project": FORMAT,
         "version": __version__,
         "settings": settings_values(work.settings),
         "last_page": work.last_page,
-        "sample": space.sample and space.sample.name,
-        "snap_distance": space.snap_distance,
-        "merge_within": space.merge_within,
-        "files": {role: layer_record(layer, shelf.feed) for role, layer in space.files.items()},
-        "feed_hints": asdict(source.hints) if (source := space.sources.get("network")) else None,
-        "counts": _counts_record(space),
-        "drawings": [{**vars(d), "value": finite(d.value)} for d in space.drawings],
+        "sample": workspace.sample and workspace.sample.name,
+        "snap_distance": workspace.snap_distance,
+        "merge_within": workspace.merge_within,
+        "files": {
+            role: layer_record(layer, shared.feed) for role, layer in workspace.files.items()
+        },
+        "feed_hints": asdict(source.hints)
+        if (source := workspace.sources.get("network"))
+        else None,
+        "counts": _counts_record(workspace),
+        "drawings": [{**vars(d), "value": finite(d.value)} for d in workspace.drawings],
         "rules": {
             "crs": steering.crs,
             "rules": vars(steering.rules),
             "closing": steering.closing,
             "build_on": steering.build_on,
         },
-        "by_hand": steering.hand and shelf.record(steering.hand),
+        "by_hand": steering.hand and shared.record(steering.hand),
         # A search that was cut short would not end in the same plan again.
-        "solved": {name: shelf.record(plan) for name, plan in solved.items() if plan},
+        "solved": {name: shared.record(plan) for name, plan in solved.items() if plan},
         "scenarios": [
             {
                 "name": name,
-                "settings": settings_values(s.settings),
-                "automatic": s.automatic,
-                **shelf.record(s.plan),
+                "settings": settings_values(scenario.settings),
+                "automatic": scenario.automatic,
+                **shared.record(scenario.plan),
             }
-            for name, s in work.scenarios.items()
+            for name, scenario in work.scenarios.items()
         ],
-        "networks": shelf.networks,
-        "demands": shelf.demands,
-        "distances": shelf.distances,
-        "feeds": shelf.feeds,
+        "networks": shared.networks,
+        "demands": shared.demands,
+        "distances": shared.distances,
+        "feeds": shared.feeds,
     }
 
 
 def stored_requests(work: Work) -> dict[str, Request]:
-    """What the pages show: the chosen model's plan, and that of the Thin out page."""
+    """Return the requests whose plans are saved: the Plan page's and the Thin out page's."""
     with suppress(InputError):
         closing = closing_request(replace(work))
         return {"plan": work.request(), closing.model.name: closing}
     return {}
 
 
-class _Shelf:
-    """Plans refer to their networks, demands, distances and feeds by number, each written once."""
+class _SharedParts:
+    """The networks, demands, distances and feeds of a file, each of which is written once.
+
+    Plans and layers refer to them by their numbers in these lists.
+    """
 
     def __init__(self) -> None:
         self.networks: list[Any] = []
@@ -95,6 +104,7 @@ class _Shelf:
         self._numbers: dict[object, int] = {}
 
     def record(self, plan: Plan) -> dict[str, Any]:
+        """Return a plan's record, and add those of its parts that are not listed yet."""
         problem = plan.problem
         if problem.demand not in self._numbers:
             self._numbers[problem.demand] = len(self.demands)
@@ -130,6 +140,7 @@ class _Shelf:
         return self._numbers[network]
 
     def feed(self, service: Service | None) -> int | None:
+        """Add the service's feed unless it is listed, and return its number, if there is one."""
         if not (feed := service and service.feed):
             return None
         if (key := tuple(vars(feed).values())) not in self._numbers:
@@ -138,12 +149,12 @@ class _Shelf:
         return self._numbers[key]
 
 
-def _counts_record(space: Workspace) -> dict[str, Any] | None:
-    if not (source := space.source_of("counts")):
+def _counts_record(workspace: Workspace) -> dict[str, Any] | None:
+    if not (source := workspace.source_of("counts")):
         return None
     return {
         "name": source.name,
         "data": b64encode(source.data).decode(),
         "hints": asdict(source.hints),
-        "from_sample": space.sample_counts,
+        "from_sample": workspace.sample_counts,
     }

@@ -19,9 +19,9 @@ Value = bool | int | float | str | None
 
 # What the models declare, by its key in a project. Models that use one key share its value.
 OPTIONS: dict[str, Setting] = {
-    own.key: own
+    option.key: option
     for model in reversed(MODELS.values())
-    for own in (*model.choosers, *model.options().values())
+    for option in (*model.choosers, *model.options().values())
 }
 DISTANCES = {
     "euclidean": "Straight line",
@@ -36,7 +36,59 @@ _BY_TODAY = "By today's distance to a stop."
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What the dashboard's controls are set to. `settings[name]` also finds the models' options."""
+    """A project's settings, which are what the dashboard's controls are set to.
+
+    They are frozen, and checked when made. Read them from `Project.settings`, and change them with
+    `Project.set`. `settings[name]` finds any of them, the models' options included.
+
+    Parameters
+    ----------
+    title
+        The title of the project and its report.
+    model, options
+        The name of the model that places new stops, and the options of all models by name.
+    radius
+        How far people go to a stop at most, in metres.
+    distance, gauge
+        How that is measured: "euclidean", "streets", "manhattan", "chebyshev", or "gauge" with
+        the corners of its shape in `gauge`.
+    walk_on_track, railway
+        Whether people may walk along the track. If that is None, they may unless it is a railway.
+    min_spacing
+        The least distance along the track from a new stop to any other, in metres.
+    from_scratch
+        Whether the existing stops are closed, and all are placed anew.
+    other_stops, one_way, avoid, alightings
+        The choices of the same names that a `Problem` has.
+    speed, acceleration, deceleration, dwell
+        The `Vehicle`, in km/h, m/s², m/s² and seconds.
+    ridership, delay, default_load, access_speed
+        The `Passengers`: trips for each person, seconds that a new stop costs those on board,
+        passengers on a line with no load of its own, and km/h on the way to the stop.
+    banded, walk_up_to, walk_speed, bike_up_to, bike_speed, bus_speed
+        If `banded`, the speed to the stop in km/h depends on today's distance in metres.
+    time_limit, seed
+        The seconds that a search may take, and its random seed.
+    thin_by, own_list
+        What closures are decided by ("riders", "cover" or "spacing"), and whether the planner's
+        own list of closures is measured.
+    time_step
+        The seconds to which a changed feed's times are rounded, or None for the feed's own step.
+    line_column, typed, candidates, front_k, what_if
+        The state of controls that change only what the dashboard shows.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range, or `options` has a name that no model takes.
+
+    Examples
+    --------
+    >>> import stoploc
+    >>> settings = stoploc.Settings(radius=400, model="access", options={"k": 3})
+    >>> settings.radius, settings["k"]
+    (400, 3)
+    """
 
     title: str = Setting("Title", "Of the project and its report.").field("Stop plan")
     model: str = Choice(
@@ -198,7 +250,9 @@ class Settings:
     def __post_init__(self) -> None:
         first = {key: option.first for key, option in OPTIONS.items()}
         unset = {
-            key: 0.0 for key, own in OPTIONS.items() if own.unset and not self.options.get(key)
+            key: 0.0
+            for key, option in OPTIONS.items()
+            if option.unset and not self.options.get(key)
         }
         vars(self)["options"] = first | dict(self.options) | unset
         for name in sorted(self.options.keys() - OPTIONS.keys()):
@@ -214,6 +268,7 @@ SETTINGS = declared(Settings) | OPTIONS
 
 
 def _check(setting: Setting, value: Any) -> None:
+    """Refuse a value that this setting cannot have."""
     if value is None and (setting.first is None or setting.unset):
         return
     kind = bool if isinstance(setting, Switch) else str
@@ -224,17 +279,19 @@ def _check(setting: Setting, value: Any) -> None:
 
 
 def changed(settings: Settings, values: Mapping[str, Any]) -> Settings:
-    own = {name: value for name, value in values.items() if name in declared(Settings)}
-    options = {name: value for name, value in values.items() if name not in own}
-    return replace(settings, **own, options={**settings.options, **options})
+    """Return the settings with these values by name, whether fields or options of models."""
+    direct = {name: value for name, value in values.items() if name in declared(Settings)}
+    options = {name: value for name, value in values.items() if name not in direct}
+    return replace(settings, **direct, options={**settings.options, **options})
 
 
 def settings_values(settings: Settings) -> dict[str, Value]:
-    """Every setting by name, as a project file has them."""
+    """Return every setting by name, as a project file has them."""
     return {name: settings[name] for name in SETTINGS}
 
 
 def preset_values(preset: Preset) -> dict[str, Any]:
+    """Return the settings that a preset stands for, by name."""
     values = {"radius": preset.radius, **asdict(preset.vehicle), **asdict(preset.passengers)}
     del values["default_load"]  # a fact about the data, not about the kind of service
     del values["bands"]
@@ -242,6 +299,7 @@ def preset_values(preset: Preset) -> dict[str, Any]:
 
 
 def problem_with(problem: Problem, settings: Settings) -> Problem:
+    """Return the problem with the radius, vehicle, passengers and choices of the settings."""
     given = {
         name: settings[name] for name in ("ridership", "delay", "access_speed", "default_load")
     }
@@ -249,7 +307,7 @@ def problem_with(problem: Problem, settings: Settings) -> Problem:
         walk = (settings.walk_up_to, settings.walk_speed)
         bike = (max(settings.bike_up_to, settings.walk_up_to), settings.bike_speed)
         given |= {"bands": (walk, bike), "access_speed": settings.bus_speed}
-    vehicle = Vehicle(**{own.name: settings[own.name] for own in fields(Vehicle)})
+    vehicle = Vehicle(**{part.name: settings[part.name] for part in fields(Vehicle)})
     return replace(
         problem,
         radius=settings.radius,
@@ -261,12 +319,12 @@ def problem_with(problem: Problem, settings: Settings) -> Problem:
 
 
 def choice_values(chosen: Mapping[str, Any]) -> dict[str, Value]:
-    """A problem's choices, and the obstacles that it avoids, as the settings hold them."""
+    """Return a problem's choices, and the obstacles that it avoids, as settings by name."""
     return {name: chosen[name] for name in CHOICES} | {"avoid": AVOID.joined(chosen["avoid"])}
 
 
 def plan_values(plan: Plan) -> dict[str, Value]:
-    """The settings that would ask for this plan."""
+    """Return the settings that would ask for this plan, by name."""
     model, problem = model_of(plan), plan.problem
     values: dict[str, Value] = {"radius": problem.radius, "min_spacing": problem.rules.min_spacing}
     values |= asdict(problem.vehicle) | asdict(problem.passengers)
@@ -275,24 +333,24 @@ def plan_values(plan: Plan) -> dict[str, Value]:
         del values["other_stops"], values["one_way"]
     if values.pop("bands"):
         del values["access_speed"]
-    own: dict[str, Value] = {chooser.key: chooser.first for chooser in model.choosers}
+    options: dict[str, Value] = {chooser.key: chooser.first for chooser in model.choosers}
     for name, option in model.options().items():
         if (
             (value := getattr(model, name)) is not None
             and option.when
-            and option.when[0] in own.keys() - model.options().keys()
+            and option.when[0] in options.keys() - model.options().keys()
         ):
-            own[option.when[0]] = option.when[1]
+            options[option.when[0]] = option.when[1]
         if value is not None or option.unset or option.first is None:
-            own[option.key] = value
+            options[option.key] = value
     chosen: dict[str, Value] = {"model": model.name} if model.name in BUILDING else {}
     if model.closes:
         chosen = {"thin_by": "riders" if model.weights else "cover", "own_list": model.by_hand}
-    return {**values, **own, **chosen, "seed": model.seed}
+    return {**values, **options, **chosen, "seed": model.seed}
 
 
 def model_with(name: str, settings: Settings, **instead: Any) -> Model:
-    """The model with those of its options that apply, as they are set."""
+    """Return the model with those of its options that apply, as set or as given `instead`."""
     model, values = model_class(name), {}
     for key, option in model.options().items():
         if model.heeds(key, settings.options):

@@ -15,7 +15,10 @@ ADD, CLOSE, CHECK = "add", "close", "check"
 
 @dataclass(frozen=True)
 class Task:
-    """With words on each part of the data that it `needs`, and on what each other one `adds`."""
+    """A job as the dashboard offers it.
+
+    `needs` and `adds` have a sentence for each part of the data that it needs, or can also use.
+    """
 
     title: str
     about: str
@@ -61,6 +64,7 @@ TASKS = {
 
 
 def parts_at_hand(work: Work) -> set[str]:
+    """Return the parts of the data that the work has, by the names that a `Task` uses."""
     inputs, steering = work.workspace.inputs, work.steering
     if inputs is None:
         return set()
@@ -76,29 +80,30 @@ def parts_at_hand(work: Work) -> set[str]:
 
 
 def matching_preset(settings: Settings) -> str | None:
-    """The name of the preset whose values the settings still have, if there is one."""
+    """Return the name of the preset whose values the settings still have, if there is one."""
     values = settings_values(settings).items()
     matching = (name for name, preset in PRESETS.items() if preset_values(preset).items() <= values)
     return next(matching, None)
 
 
 def begin_adding(work: Work) -> None:
-    """A few stops, as to cover everyone would take hundreds in a city."""
+    """Set the work up to add a few stops, as to cover everyone would take hundreds in a city."""
     work.set(model="bicriteria", goal="k", k=FIRST_STOPS, from_scratch=False)
     if not (work.settings.min_spacing or work.workspace.sample):
         radius = work.settings.radius
         guessed = min(PRESETS, key=lambda name: abs(PRESETS[name].radius - radius))
         mode = work.workspace.mode or guessed
         work.set(min_spacing=SPACING_OF_MODE.get(mode, 0.0))
-    work.set_values({})
+    work.set_values({})  # makes a dashboard's controls show the new values
 
 
 def begin_closing(work: Work, *, own_list: bool) -> None:
+    """Set the work up to close stops: those of the planner's `own_list`, or the best ones."""
     work.set_values({"thin_by": None, "own_list": own_list, "move": False})
 
 
 def begin_building(work: Work) -> None:
-    """The planner's own new stops: those that are pinned, and no others."""
+    """Begin a plan made by hand that has the pinned stops and no others, unless there is one."""
     if not work.steering.hand:
         today = work.problem()
         work.steer(replace(work.steering, hand=plan_by_hand(today, allowed_track_of(today).pinned)))

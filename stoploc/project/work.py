@@ -14,7 +14,7 @@ import numpy as np
 from stoploc.base.errors import InputError, StopLocError
 from stoploc.inputs.demand import nobody
 from stoploc.inputs.gauge import Gauge, gauge_from
-from stoploc.inputs.modes import PRESET_OF_MODE, SPACING_OF_MODE
+from stoploc.inputs.modes import SPACING_OF_MODE
 from stoploc.inputs.network import layout_of, with_closed
 from stoploc.inputs.presets import PRESETS, Preset
 from stoploc.inputs.problem import CHOICES, Problem
@@ -41,7 +41,7 @@ from stoploc.read.samples import samples
 from stoploc.results.comparison import TODAY
 from stoploc.results.plan import Plan, doubts_of, with_doubts
 from stoploc.results.solving import solve
-from stoploc.track.fixed_stops import why_fixed
+from stoploc.track.fixed_stops import holds_of
 from stoploc.track.siting import stops_on
 
 MOST_UNDO = 30
@@ -51,8 +51,12 @@ _MEASURING = {
     *("radius", "speed", "acceleration", "deceleration", "dwell", "min_spacing", "typed", "title"),
     *("distance", "walk_on_track", "gauge", "candidates", "front_k", "what_if", "time_limit"),
     *("thin_by", "own_list", "avoid", "line_column", "time_step", *CHOICES),
-    *(own.key for model in MODELS.values() if model.closes for own in model.choosers),
-    *(own.key for model in MODELS.values() if model.closes for own in model.options().values()),
+    *(
+        setting.key
+        for model in MODELS.values()
+        if model.closes
+        for setting in (*model.choosers, *model.options().values())
+    ),
 }
 # What of a problem can change the stops of every model.
 _ALWAYS_READ = ("network", "demand", "distance", "rules", "build_on", "avoid", *CHOICES)
@@ -60,7 +64,7 @@ _ALWAYS_READ = ("network", "demand", "distance", "rules", "build_on", "avoid", *
 _OF_THE_DATA = (
     *("distance", "from_scratch", "min_spacing", "front_k", "walk_on_track", "thin_by", "own_list"),
     *("line_column", "avoid", "protect", *CHOICES),
-    *(key for key, own in OPTIONS.items() if own.first is None or own.unset),
+    *(key for key, option in OPTIONS.items() if option.first is None or option.unset),
 )
 
 
@@ -75,24 +79,27 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Request:
+    """All that one solve needs: a problem, a model with its options, and a limit in seconds."""
+
     problem: Problem
     model: Model
     time_limit: float
 
     @property
     def options(self) -> dict[str, Any]:
-        """What `solve` takes besides the problem and the model's name."""
+        """The keyword arguments of `solve`, besides the problem and the model's name."""
         return {**asdict(self.model), "time_limit": self.time_limit}
 
     @property
     def key(self) -> tuple[Any, ...]:
-        """Equal for requests that give the same stops."""
+        """A value that is equal for requests that give the same stops, to look results up by."""
         read = attrgetter(*_ALWAYS_READ, *self.model.reads)
         return (self.model, self.time_limit, *read(self.problem))
 
     def solve(
         self, progress: Callable[[str], None] | None = None, cancel: Event | None = None
     ) -> Plan:
+        """Return the plan, or raise as `stoploc.solve` does."""
         return solve(
             self.problem, self.model.name, progress=progress, cancel=cancel, **self.options
         )
@@ -100,11 +107,17 @@ class Request:
 
 @dataclass
 class Work:
+    """One project as it is being worked on.
+
+    The `workspace` has its data, the `steering` the planner's choices on the map, and `settings`
+    the controls' values. These three are frozen, and every change replaces one of them.
+    """
+
     workspace: Workspace = field(default_factory=Workspace)
     steering: Steering = field(default_factory=Steering)
     settings: Settings = field(default_factory=Settings)
     scenarios: dict[str, Scenario] = field(default_factory=dict)
-    earlier: list[tuple[Workspace, Steering]] = field(default_factory=list)
+    earlier: list[tuple[Workspace, Steering]] = field(default_factory=list)  # to undo
     results: dict[Any, Any] = field(default_factory=dict)  # of solves, by key, the latest last
     last_page: str = ""  # whose plan was last worked on
 
@@ -114,7 +127,7 @@ class Work:
         self.workspace = workspace
 
     def load(self, uploads: Mapping[Role, Source], listener: Listener = NOBODY) -> Preset | None:
-        """Take these files, unless one is refused. Streets are walked on from now.
+        """Load these files, or change nothing if one is refused. Loaded streets are walked on.
 
         A new feed, or routes of another mode, bring that mode's preset, which is returned.
         """
@@ -123,12 +136,12 @@ class Work:
             uploads = {**uploads, "demand": self._with_spread(demand)}
         workspace, preset = before.with_uploads(uploads, listener), None
         if feed and (workspace.mode != before.mode or not before.has_read(feed)):
-            preset = PRESETS.get(PRESET_OF_MODE.get(workspace.mode or "", ""))
+            preset = workspace.preset
         demand, radius = uploads.get("demand"), self.settings.radius
         if preset and demand and demand.hints.spread == radius / 2 != preset.radius / 2:
             finer = replace(demand, hints=replace(demand.hints, spread=preset.radius / 2))
             workspace = workspace.with_uploads({"demand": finer}, listener)
-        _ = workspace.inputs
+        _ = workspace.inputs  # refuses files that do not fit together, before anything changes
         self.change(workspace)
         if feed and "network" in before.files and not _same_track(before, workspace):
             self.set_values({key: SETTINGS[key].first for key in _OF_THE_DATA if key != "distance"})
@@ -139,7 +152,10 @@ class Work:
         return preset
 
     def _with_spread(self, demand: Source) -> Source:
-        """A spread that is not the radius's own, or was changed since loading, is to stay."""
+        """Mark the demand's spread as one to keep, if the planner chose it.
+
+        That is so if it is not the one that follows from the radius, or was changed since loading.
+        """
         known, hints = self.workspace.source_of("demand"), demand.hints
         if known and known.data is demand.data:
             chosen = hints.spread not in (known.hints.spread, self.settings.radius / 2)
@@ -148,6 +164,7 @@ class Work:
         return replace(demand, hints=replace(hints, keep_spread=True)) if chosen else demand
 
     def steer(self, steering: Steering) -> None:
+        """Replace the choices on the map, in a step that can be undone."""
         self.earlier = [*self.earlier, (self.workspace, self.steering)][-MOST_UNDO:]
         self.steering = steering
 
@@ -158,28 +175,35 @@ class Work:
 
     @property
     def steered_last(self) -> bool:
+        """Whether the step to undo next changed the choices on the map, and not the data."""
         return bool(self.earlier) and self.earlier[-1][0] is self.workspace
 
     def undo(self) -> None:
+        """Take back the last change of the data or of the choices on the map."""
         if self.earlier:
             self.workspace, self.steering = self.earlier.pop()
 
     def use_sample(self, name: str) -> None:
+        """Replace the data by a sample, and take the settings that suit it."""
         sample = samples()[name]
         self.change(replace(sample_workspace(name), view=token()))
         self.set_values({**{key: SETTINGS[key].first for key in _OF_THE_DATA}, "k": sample.k})
         self.use_preset(sample.settings)
 
     def use_preset(self, preset: Preset) -> None:
+        """Take a preset's radius, vehicle and passengers, and its mode's minimum spacing."""
         self.set_values({**preset_values(preset), "railway": preset.railway})
         if not self.workspace.sample:  # whose settings suit it as they are
             mode = self.workspace.mode or ""
-            if PRESETS.get(PRESET_OF_MODE.get(mode, "")) != preset:
-                mode = next((name for name, own in PRESETS.items() if own == preset), "")
+            if self.workspace.preset != preset:
+                mode = next((name for name, known in PRESETS.items() if known == preset), "")
             self.set_values({"min_spacing": SPACING_OF_MODE.get(mode, 0.0)})
 
     def set(self, **values: Value) -> None:
-        """Change settings. One that only a model can answer ends the plan made by hand."""
+        """Change settings as their controls do.
+
+        One that only a model can answer, such as the number of stops, ends the plan made by hand.
+        """
         cleared = {SETTINGS[name].clears: None for name in values.keys() & SETTINGS.keys()}
         cleared.pop("", None)
         self.settings = changed(self.settings, cleared | values)
@@ -187,19 +211,23 @@ class Work:
             self.optimise()
 
     def set_values(self, values: Mapping[str, Any]) -> None:
-        """Change settings other than through their own controls."""
+        """Change settings other than through their controls. A plan made by hand stays."""
         self.settings = changed(self.settings, values)
 
     def remember(self, key: Any, result: Any) -> None:
+        """Keep a solve's result or error under `key`, and forget the oldest if there are many."""
         self.results.pop(key, None)
         self.results[key] = result
         for old in list(self.results)[:-MOST_RESULTS]:
             del self.results[old]
 
     def problem(self, radius: float | None = None) -> Problem:
-        """Today's network at the present settings and rules, with demand to suit `radius`."""
-        radii = (radius or self.settings.radius, self.settings.radius)
-        inputs = self.workspace.inputs_at(radii[0], max(radii))
+        """Return today's network with the present settings and rules.
+
+        Polygons and grids of demand become points that suit `radius` in metres, or else the set
+        one.
+        """
+        inputs = self.workspace.inputs_at(radius or self.settings.radius)
         if not (inputs and inputs.network):
             raise InputError(
                 "A plan needs a network: a GTFS feed, or lines. Upload, draw or pick one."
@@ -212,13 +240,13 @@ class Work:
 
     @property
     def walks_on_track(self) -> bool:
-        """As the planner has set it, or else unless the preset or the feed is a railway's."""
+        """Whether people walk along the track: as set, or else unless it is a railway's."""
         inputs, chosen = self.workspace.inputs, self.settings.walk_on_track
         railway = self.settings.railway or (inputs and inputs.railway)
         return not railway if chosen is None else bool(chosen)
 
     def distance(self) -> str | Gauge:
-        """The chosen distance. Without streets, or with a faulty gauge, it is the straight line."""
+        """Return the chosen distance, or the straight line if its streets or gauge are lacking."""
         name, inputs = self.settings.distance, self.workspace.inputs
         if name == "gauge":
             with suppress(InputError):
@@ -231,7 +259,10 @@ class Work:
     def request(
         self, name: str | None = None, values: Mapping[str, Value] | None = None, **options: Any
     ) -> Request:
-        """What to solve for a model, by default the chosen one, as set now but for `values`."""
+        """Return what to solve for the model `name`, by default the chosen one.
+
+        The settings are the present ones but for `values`. `options` override the model's options.
+        """
         settings = changed(self.settings, values) if values else self.settings
         model = model_with(name or settings.model, settings, **options)
         problem = problem_with(self.problem(settings.radius), settings)
@@ -241,7 +272,7 @@ class Work:
         return Request(model.measuring(model.with_usual_rules(problem)), model, settings.time_limit)
 
     def solved(self, request: Request) -> Plan | None:
-        """The request's plan, if it is known."""
+        """Return the request's plan if it is known, even one whose rules leave people out."""
         result = self.results.get(request.key)
         if isinstance(result, StopLocError):
             result = getattr(result, "plan", None)
@@ -259,10 +290,13 @@ class Work:
         return name
 
     def rename(self, old: str, new: str) -> str:
+        """Rename a scenario, and return its new name, which has a number if it was taken."""
         name = old if new.strip() in ("", old) else self._free_name(new)
         self.scenarios = {
-            name if known == old else known: replace(s, automatic=False) if known == old else s
-            for known, s in self.scenarios.items()
+            name if known == old else known: replace(scenario, automatic=False)
+            if known == old
+            else scenario
+            for known, scenario in self.scenarios.items()
         }
         return name
 
@@ -273,7 +307,7 @@ class Work:
 
 
 def _to_plan_anew(today: Problem) -> list[int]:
-    """The stops that close for a plan from scratch: those on the track to build on.
+    """Return the stops that close for a plan from scratch: those on the track to build on.
 
     On a feed, routes keep their termini, and the routes outside the choice their stops.
     """
@@ -282,13 +316,16 @@ def _to_plan_anew(today: Problem) -> list[int]:
     if today.build_on:
         free = np.isin(layout.listed.site, stops_on(today.network, today.build_on))
     if layout.service:
-        free &= [not reason for reason in why_fixed(today)]
+        free &= [hold is None for hold in holds_of(today)]
     return np.flatnonzero(free).tolist()
 
 
 def _same_track(one: Workspace, other: Workspace) -> bool:
-    """A file of the same name counts as such, unless it is of another region."""
-    before, after = (own.files.get("network") for own in (one, other))
+    """Tell whether two workspaces have the same track, so that pins and areas still apply.
+
+    A file of the same name counts as the same, unless it is of another region.
+    """
+    before, after = one.files.get("network"), other.files.get("network")
     if one.sample is not other.sample or not (after or other.drawings):
         return False
     if before is None or after is None or before is after:
@@ -298,7 +335,7 @@ def _same_track(one: Workspace, other: Workspace) -> bool:
 
 
 def remeasured(plan: Plan, problem: Problem) -> Plan:
-    """The same stops, under settings that could not have changed them."""
+    """Return the plan with its stops measured under settings that could not have changed them."""
     problem = replace(problem, network=plan.problem.network)
     if plan.problem == problem:
         return plan

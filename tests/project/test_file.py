@@ -6,11 +6,14 @@ from pathlib import Path
 import pytest
 
 from stoploc import InputError, measure_plan
+from stoploc.base.notes import worded
+from stoploc.base.wording import Units, Wording
 from stoploc.project.opening import work_from
 from stoploc.project.saving import FORMAT, project_json
 from stoploc.project.work import Work
 from stoploc.read.assembly.drawing import Drawing
 from stoploc.write.records import plan_figures
+from tests.read.assembly.test_resolution import SQUARE, loaded
 from tests.read.files import moved
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -111,3 +114,16 @@ def test_a_damaged_project_is_refused_or_else_works(seed):
         else:
             assert json.loads(project_json(work))["stoploc_project"] == FORMAT
     assert refused > 30
+
+
+@pytest.mark.parametrize("with_records", [True, False])
+def test_the_notes_on_a_file_keep_their_kinds_and_values(with_records):
+    work = loaded(SQUARE, spread=250.0)
+    notes = work.workspace.files["demand"].notes
+    document = json.loads(project_json(work))
+    if not with_records:
+        del document["files"]["demand"]["note_records"]
+    opened = work_from(json.dumps(document).encode(), "project").workspace.files["demand"].notes
+    assert opened == notes
+    in_feet = " ".join(worded(note, Wording(units=Units.US)) for note in opened)
+    assert ("820 ft apart" if with_records else "250 m apart") in in_feet

@@ -12,7 +12,7 @@ import pytest
 
 from stoploc import InputError
 from stoploc.project import encoding, store
-from stoploc.project.autosave import LONGEST, QUIET, Autosave
+from stoploc.project.autosave import LONGEST, PAUSE, Autosave
 from stoploc.project.encoding import Encoder
 from stoploc.project.saving import project_json
 from stoploc.project.store import ABOUT, LATEST, PREVIOUS, Store
@@ -97,7 +97,7 @@ def test_changes_are_written_once_they_rest_or_have_waited_long():
     keeper.work.set(title="1")
     keeper.tick(now)
     assert titles() == ["0"]
-    keeper.tick(now + QUIET + 0.1)
+    keeper.tick(now + PAUSE + 0.1)
     stamp = keeper.stamp
     keeper.tick(now + 50)
     assert titles() == ["1"] and keeper.stamp == stamp
