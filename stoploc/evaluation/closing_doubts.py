@@ -3,9 +3,12 @@
 import numpy as np
 
 from stoploc.base.arrays import sum_by
+from stoploc.base.notes import Note, Severity, note
 from stoploc.base.phrases import amount, count, listing
+from stoploc.base.wording import Wording
 from stoploc.evaluation.evaluator import Evaluation
-from stoploc.evaluation.words import day_words, vehicle_hours
+from stoploc.evaluation.timing import timing_of
+from stoploc.evaluation.words import on_day, vehicle_hours
 from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
@@ -16,58 +19,79 @@ BUSIEST = 0.05  # of the stops with counts
 
 
 def closing_doubts(problem: Problem, figures: Evaluation) -> tuple[str, ...]:
+    """Return the doubts about a plan's closures. There are none unless a feed's stops close."""
     service, closed = service_of(problem.network), list(closure_of(problem.network).closed)
     if not (service and closed):
         return ()
-    doubts = (
-        _few_halts_saved(problem, figures),
-        "" if problem.halt_loss else _busy_stops_close(service, closed),
-        _no_service_left(service, closed),
-    )
+    doubts = []
+    if not timing_of(problem).by_riders:  # the plan was made without a look at the counts
+        doubts += [_few_halts_saved(problem, figures), _busy_stops_close(service, closed)]
+    doubts.append(_no_service_left(service, closed))
     return tuple(filter(None, doubts))
 
 
-def _few_halts_saved(problem: Problem, figures: Evaluation) -> str:
-    """Where counts show that closures win far less than a halt at every stop would."""
-    if problem.halt_loss or figures.new_stops or figures.ride_hours_saved is None:
-        return ""
-    calls = calls_of(problem, Stops())
-    halts = (calls.burdens[0].chance - calls.burdens[1].chance) @ calls.riding.trips
-    seconds = float(halts) * problem.vehicle.halt_loss
-    if seconds >= -figures.added_time / 2:
-        return ""
+@note(Severity.DOUBT)
+def closures_save_few_halts(say: Wording, seconds_a_day: float) -> str:
     return (
         "By the counts, trips often pass these stops, and their riders would board elsewhere. "
-        f"Closing them would save only about {vehicle_hours(max(seconds, 0))} a day, so a "
+        f"Closing them would save only about {vehicle_hours(seconds_a_day)} a day, so a "
         "timetable cut by the plan's figures may be too tight."
     )
 
 
-def _busy_stops_close(service: Service, closed: list[int]) -> str:
-    """A stop can be among the busiest of all without being so on its own, very busy route."""
+def _few_halts_saved(problem: Problem, figures: Evaluation) -> Note | None:
+    """Doubt the time saved if the counts give under half of what a halt at every stop would."""
+    if figures.new_stops or figures.ride_hours_saved is None:
+        return None
+    calls = calls_of(problem, Stops())
+    today, planned = calls.burdens
+    halts_saved = float((today.chance - planned.chance) @ calls.riding.trips)
+    seconds = halts_saved * problem.vehicle.halt_loss
+    return closures_save_few_halts(max(seconds, 0)) if seconds < -figures.added_time / 2 else None
+
+
+@note(Severity.DOUBT)
+def busiest_stops_close(say: Wording, riders_by_stop: tuple[tuple[str, float], ...]) -> str:
+    stops = [f"{name} with {amount(riders)} riders a day" for name, riders in riders_by_stop]
+    return (
+        f"The plan gives up {len(stops):,} of the busiest {BUSIEST:.0%} of these routes' stops: "
+        f"{listing(stops, most=3)}. It did not weigh their riders."
+    )
+
+
+def _busy_stops_close(service: Service, closed: list[int]) -> Note | None:
+    """Name the closed stops that are among the busiest of all chosen routes.
+
+    Protecting each route's busiest stops can miss these, if their route is very busy throughout.
+    """
     if not (counts := service.counts):
-        return ""
-    riders = np.nan_to_num(counts.boardings) + np.nan_to_num(counts.alightings)
-    riders = sum_by(service.calls[1], riders, len(service.stop_ids))
-    least = np.quantile(riders[riders > 0], 1 - BUSIEST) if riders.any() else np.inf
-    if not (busy := sorted((s for s in closed if riders[s] > least), key=lambda s: -riders[s])):
-        return ""
-    named = [f"{service.label(stop)} with {amount(riders[stop])} riders a day" for stop in busy]
+        return None
+    by_call = np.nan_to_num(counts.boardings) + np.nan_to_num(counts.alightings)
+    riders = sum_by(service.calls[1], by_call, len(service.stop_ids))
+    threshold = np.quantile(riders[riders > 0], 1 - BUSIEST) if riders.any() else np.inf
+    busy = sorted((stop for stop in closed if riders[stop] > threshold), key=lambda s: -riders[s])
+    if not busy:
+        return None
+    return busiest_stops_close(tuple((service.label(stop), float(riders[stop])) for stop in busy))
+
+
+@note(Severity.DOUBT)
+def skipped_stops_lose_all_service(
+    say: Wording, skipped: int, unserved: tuple[str, ...], day: str
+) -> str:
     return (
-        f"The plan gives up {len(busy):,} of the busiest {BUSIEST:.0%} of these routes' stops: "
-        f"{listing(named, most=3)}. It did not weigh their riders."
+        f"Of {count(skipped, 'skipped stop')}, {len(unserved):,} would have no service at all "
+        f"{on_day(day)}, since their other routes run only on other days: "
+        f"{listing(unserved, most=3)}."
     )
 
 
-def _no_service_left(service: Service, closed: list[int]) -> str:
-    """The skipped stops at which the other routes call on other days only."""
+def _no_service_left(service: Service, closed: list[int]) -> Note | None:
+    """Name the skipped stops that the other routes serve on other days only."""
     if service.others_on_day is None:
-        return ""
+        return None
     skipped = [stop for stop in closed if service.shared[stop]]
-    if not (bare := np.setdiff1d(skipped, service.others_on_day).astype(int).tolist()):
-        return ""
-    return (
-        f"Of {count(len(skipped), 'skipped stop')}, {len(bare):,} would have no service at all "
-        f"{day_words(service)}, since their other routes run only on other days: "
-        f"{listing([service.label(stop) for stop in bare], most=3)}."
-    )
+    if not (unserved := np.setdiff1d(skipped, service.others_on_day).astype(int).tolist()):
+        return None
+    names = tuple(service.label(stop) for stop in unserved)
+    return skipped_stops_lose_all_service(len(skipped), names, service.date or "")

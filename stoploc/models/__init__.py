@@ -7,8 +7,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from stoploc.base.errors import InputError
+from stoploc.base.notes import phrase
 from stoploc.base.phrases import listing
 from stoploc.base.setting import declared
+from stoploc.base.wording import Wording
 from stoploc.models.access import Access
 from stoploc.models.attendance import Attendance
 from stoploc.models.balance import Balance
@@ -37,14 +39,22 @@ MODELS = {model.name: model for model in _OFFERED}
 BUILDING = {name: model for name, model in MODELS.items() if not model.closes}
 
 
+@phrase
+def model_needs_option(say: Wording, model: str, noun: str, key: str) -> str:
+    return (
+        f"The {model} model needs the {noun}: give {key}{say.flag('--' + key.replace('_', '-'))}."
+    )
+
+
 def model_class(name: str) -> type[Model]:
+    """Return the model of this name, or raise `InputError` with the names that there are."""
     if name not in tuple(MODELS):
         raise InputError(f"There is no model {name!r}. Use one of: {', '.join(MODELS)}.")
     return MODELS[name]
 
 
 def model_named(name: str, options: Mapping[str, Any]) -> Model:
-    """The model with these options, checked. One that is None is as if not given."""
+    """Return the model with these options, checked. An option that is None is as if not given."""
     model = model_class(name)
     given = {key: value for key, value in options.items() if value is not None}
     for key in sorted(given.keys() - declared(model).keys()):
@@ -53,6 +63,5 @@ def model_named(name: str, options: Mapping[str, Any]) -> Model:
         raise InputError(f"The {name} model has no option {key!r}. {remedy}")
     for key, option in model.options().items():
         if option.required and key not in given:
-            flag = key.replace("_", "-")
-            raise InputError(f"The {name} model needs the {option.noun}: give {key} (--{flag}).")
+            raise InputError(model_needs_option(name, option.noun, key))
     return model(**given)

@@ -1,18 +1,24 @@
-"""Attendance: at most k new stops, for the most use where use fades with the way to a stop."""
+"""Attendance: at most k new stops, for the most use, where use fades with the distance to a stop.
+
+The formulation is facility location with exponential distance decay. Its cost is concave in the
+distance, so it is solved as a k-median problem on the candidates of the access model.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stoploc.base.arrays import Floats
-from stoploc.base.phrases import amount, distance
+from stoploc.base.notes import note, paragraph, phrase
+from stoploc.base.phrases import amount
 from stoploc.base.setting import Number, steps
+from stoploc.base.wording import Wording
 from stoploc.evaluation.evaluator import Evaluation
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.models.common.median import Median, median_candidates
 from stoploc.models.common.model import NEW_STOPS, Resuming
-from stoploc.models.common.sentences import new_stops, no_new_stop
+from stoploc.models.common.sentences import new_stops, no_new_stop, objective_in_people
 from stoploc.models.common.solution import Solution
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.distances import distance_of, to_staying_stops
@@ -20,10 +26,38 @@ from stoploc.track.distances import distance_of, to_staying_stops
 FADED = 2.0**-40  # a share so small that no stop is built for it
 
 
+@phrase
+def attendance_stays(say: Wording, k: int, attendance: float, half_distance: float) -> str:
+    return (
+        f"{no_new_stop(k)}: attendance stays {say.weight(attendance)}, if use halves every "
+        f"{say.distance(half_distance)} from a stop."
+    )
+
+
+@phrase
+def attendance_changes(
+    say: Wording, stops_take: str, today: float, planned: float, half_distance: float
+) -> str:
+    return (
+        f"{stops_take} attendance from {amount(today)} to {say.weight(planned)}, if use halves "
+        f"every {say.distance(half_distance)} from a stop."
+    )
+
+
+@note()
+def what_attendance_counts(say: Wording, half_distance: float) -> str:
+    return (
+        f"Attendance counts {say.people} at a stop in full, those {say.distance(half_distance)} "
+        "away half, those twice as far a quarter, and so on beyond the radius too. It compares "
+        "plans, and is no forecast."
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Attendance(Resuming):
-    """Of a point that is d metres from its nearest stop, the share 2^(−d / half distance) attends.
+    """Maximises the people who attend, with `k` new stops.
 
+    Of a point that is d metres from its nearest stop, the share 2^(−d / half distance) attends.
     By default the half distance is the problem's radius, whatever a point has of its own.
     """
 
@@ -31,7 +65,8 @@ class Attendance(Resuming):
     question = "Most people, the nearer the better"
     literature = "Attendance"
     maximize = True
-    curve = "Attendance (people)"
+    curve_label, curve_unit = "Attendance", "people"
+    curve = "Attendance (people)"  # SHIM
 
     k: int = NEW_STOPS.field()
     half_distance: float | None = Number(
@@ -47,41 +82,42 @@ class Attendance(Resuming):
         return () if self.half_distance else ("radius",)
 
     def solve_from(self, problem: Problem, time_limit: TimeLimit, start: Stops) -> Solution:
-        half = self.half_distance or problem.radius
+        half = self._half_distance(problem)
 
         def cost(metres: Floats) -> Floats:
             return -self._share(problem, metres)
 
-        least = np.minimum(distance_of(problem).to_track[0], to_staying_stops(problem))
-        heard = self._share(problem, least) > FADED
-        weights = problem.demand.weights * heard
+        nearest_possible = np.minimum(distance_of(problem).to_track[0], to_staying_stops(problem))
+        weights = problem.demand.weights * (self._share(problem, nearest_possible) > FADED)
         median = Median(problem, weights, cost, lambda metres: -cost(metres) * np.log(2) / half)
         solution = median.solve(self.k, self.seed, start, time_limit)
         return replace(solution, bound=-solution.bound)
 
+    def _half_distance(self, problem: Problem) -> float:
+        return self.half_distance or problem.radius
+
     def _share(self, problem: Problem, metres: Floats) -> Floats:
-        return np.exp2(-metres / (self.half_distance or problem.radius))
+        """Return the share of people who attend at each distance from a stop."""
+        return np.exp2(-metres / self._half_distance(problem))
 
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return float(problem.demand.weights @ self._share(problem, figures.distance_after))
 
+    def objective_today(self, problem: Problem, figures: Evaluation) -> float:
+        return float(problem.demand.weights @ self._share(problem, figures.distance_before))
+
     def say(self, problem: Problem, value: float) -> str:
-        return f"{amount(value)} people"
+        return objective_in_people(value)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
-        today = float(problem.demand.weights @ self._share(problem, figures.distance_before))
-        then = self.say(problem, self.objective(problem, figures))
-        who = f"if use halves every {distance(self.half_distance or problem.radius)} from a stop"
+        today, planned = self.objective_today(problem, figures), self.objective(problem, figures)
+        half = self._half_distance(problem)
         if not (figures.new_stops or figures.closed_stops):
-            return f"{no_new_stop(self.k)}: attendance stays {then}, {who}."
-        return f"{new_stops(figures, 'take')} attendance from {amount(today)} to {then}, {who}."
+            return paragraph(attendance_stays(self.k, planned, half))
+        return paragraph(attendance_changes(new_stops(figures, "take"), today, planned, half))
 
     def remark(self, problem: Problem) -> str:
-        half = distance(self.half_distance or problem.radius)
-        return (
-            f"Attendance counts people at a stop in full, those {half} away half, those twice as "
-            "far a quarter, and so on beyond the radius too. It compares plans, and is no forecast."
-        )
+        return what_attendance_counts(self._half_distance(problem))
 
     def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
         return median_candidates(problem), Stops()

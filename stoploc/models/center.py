@@ -1,18 +1,24 @@
-"""Centre: at most k new stops, at the least worst distance. Bisection over covering."""
+"""Centre: at most k new stops, at the least worst distance to a stop.
+
+The formulation is the k-centre problem on the track. `common.center_search` solves it by bisection
+on the radius, with a set covering problem for each radius that it tries.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from stoploc.base.arrays import Ints, Mask
 from stoploc.base.errors import NoPlanError
-from stoploc.base.phrases import distance
+from stoploc.base.notes import Severity, note, paragraph, phrase
 from stoploc.base.setting import Switch
+from stoploc.base.wording import Wording
 from stoploc.evaluation.evaluator import Evaluation
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
-from stoploc.models.common.center_search import PRECISION, CenterSearch, near
+from stoploc.models.common.center_search import PRECISION, CenterSearch, nearly_equal
 from stoploc.models.common.model import NEW_STOPS, Resuming
-from stoploc.models.common.sentences import new_stops
+from stoploc.models.common.sentences import new_stops, objective_in_metres, too_few_stops_for_all
 from stoploc.models.common.solution import Solution
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.buildable import allowed_track_of
@@ -24,12 +30,32 @@ from stoploc.track.stretches import MOST_PAIRS
 SAMPLE = 100  # points that tell whether there is time and memory to settle the stops
 
 
+@note(Severity.WARNING)
+def remotest_point_sets_the_worst(say: Wording, name: str, metres: float, to_track: bool) -> str:
+    nearest = "the track" if to_track else "its nearest stop and farther from the track"
+    return (
+        f"“{name}” is {say.distance(metres)} from {nearest}, so no plan does better, and more "
+        f"stops would not help it. Leave unreachable points out{say.flag('--skip-unreachable')} "
+        "to plan for the rest."
+    )
+
+
+@phrase
+def everyone_is_within(say: Wording, stops: str, metres: float, only_in_reach: bool) -> str:
+    who = f"{say.everyone} in reach" if only_in_reach else say.everyone
+    return f"With {stops}, {who} is within {say.distance(metres)} of a stop."
+
+
 @dataclass(frozen=True, kw_only=True)
 class Center(Resuming):
+    """Minimises the distance of whoever is farthest from a stop, with `k` new stops."""
+
     name = "center"
     question = "Nobody far from a stop"
     literature = "Centre"
-    curve = "Worst distance (m)"
+    objective_key = "worst_distance"
+    curve_label, curve_unit = "Worst distance", "m"
+    curve = "Worst distance (m)"  # SHIM
 
     k: int = NEW_STOPS.field()
     skip_unreachable: bool = Switch(
@@ -37,54 +63,68 @@ class Center(Resuming):
     ).field(False)
 
     def solve_from(self, problem: Problem, time_limit: TimeLimit, start: Stops) -> Solution:
-        measure, room = distance_of(problem), allowed_track_of(problem)
-        to_track = measure.to_track[0]
-        counted = (problem.demand.weights > 0) & np.isfinite(to_track)
+        counted, pins = self._counted_points(problem), len(allowed_track_of(problem).pinned)
+        search = CenterSearch(problem, np.flatnonzero(counted), self.k - pins, start)
+        if np.isinf(search.worst):
+            raise NoPlanError(too_few_stops_for_all())
+        to_track = distance_of(problem).to_track[0][counted]
+        nearest_possible = np.minimum(to_track, search.to_fixed)  # another line's may be nearer
+        remotest = int(nearest_possible.argmax())
+        floor = float(nearest_possible[remotest])
+        bound = search.narrow(floor, time_limit.part(0.9)) if search.k else search.worst
+        worst = float(search.distances(search.best).max())
+        dependent = search.points[search.to_fixed > worst]
+        proved, notes = nearly_equal(bound, search.worst, PRECISION), []
+        if worst <= floor * (1 + 1e-6) + 1e-4 and not self.skip_unreachable:
+            name = problem.demand.label(int(search.points[remotest]))
+            set_by_track = bool(floor >= to_track[remotest] - 1)
+            notes.append(remotest_point_sets_the_worst(name, floor, set_by_track))
+        return Solution(
+            stops=_settled(problem, search.best, counted, dependent, worst, time_limit),
+            bound=bound,
+            proved=proved,
+            candidates=search.candidates if proved else None,
+            notes=tuple(notes),
+        )
+
+    def _counted_points(self, problem: Problem) -> Mask:
+        """Mark the demand points whose distance counts."""
+        counted = (problem.demand.weights > 0) & np.isfinite(distance_of(problem).to_track[0])
         if self.skip_unreachable:
             covered = to_staying_stops(problem) <= problem.radii + COVER_SLACK
             counted &= covered | in_reach(problem, np.arange(len(counted)))
         if not counted.any():
             raise NoPlanError("Every point is unreachable and left out. Raise the radius.")
-        search = CenterSearch(problem, np.flatnonzero(counted), self.k - len(room.pinned), start)
-        least = np.minimum(to_track[counted], search.fixed)  # another line's stop may be nearer
-        floor = float(least.max())
-        if np.isinf(search.worst):
-            raise NoPlanError("With so few stops, some people have no way to any. Raise k.")
-        bound = search.narrowed(floor, time_limit.part(0.9)) if search.k else search.worst
-        best, high = search.best, search.worst
-        worst = float(search.distances(best).max())
-        needy = search.points[search.fixed > worst]
-        every = 1 + len(needy) // SAMPLE
-        pairs = every * len(measure.stretches(needy[::every], worst))
-        if 3 * pairs <= min(time_limit.entries, MOST_PAIRS):
-            stretches = room.clip(measure.stretches(needy, worst + STRETCH_SLACK))
-            best = settle(problem, best, needy, stretches, time_limit, np.where(counted, worst, 0))
-        proved = near(bound, high, PRECISION)
-        farthest = problem.demand.label(int(search.points[least.argmax()]))
-        on_track = floor >= to_track[counted][least.argmax()] - 1
-        nearest = "the track" if on_track else "its nearest stop and farther from the track"
-        note = (
-            f"“{farthest}” is {distance(floor)} from {nearest}, so no plan does better, and more "
-            "stops would not help it. Leave unreachable points out (--skip-unreachable) to plan "
-            "for the rest."
-        )
-        return Solution(
-            stops=best,
-            bound=bound,
-            proved=proved,
-            candidates=search.candidates if proved else None,
-            notes=(note,)
-            if worst <= floor * (1 + 1e-6) + 1e-4 and not self.skip_unreachable
-            else (),
-        )
+        return counted
 
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.worst_in_reach if self.skip_unreachable else figures.worst_distance
 
     def say(self, problem: Problem, value: float) -> str:
-        return distance(value)
+        return objective_in_metres(value)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
-        who = "everyone in reach" if self.skip_unreachable else "everyone"
-        worst = distance(self.objective(problem, figures))
-        return f"With {new_stops(figures)}, {who} is within {worst} of a stop."
+        worst = self.objective(problem, figures)
+        return paragraph(everyone_is_within(new_stops(figures), worst, self.skip_unreachable))
+
+
+def _settled(
+    problem: Problem,
+    stops: Stops,
+    counted: Mask,
+    dependent: Ints,
+    worst: float,
+    time_limit: TimeLimit,
+) -> Stops:
+    """Slide the stops towards their users, while the `dependent` points stay within `worst` metres.
+
+    The stops stay where they are if that would take too much time or memory.
+    """
+    distances, every = distance_of(problem), 1 + len(dependent) // SAMPLE
+    pairs = every * len(distances.stretches(dependent[::every], worst))
+    if 3 * pairs > min(time_limit.entries, MOST_PAIRS):
+        return stops
+    stretches = allowed_track_of(problem).clip(
+        distances.stretches(dependent, worst + STRETCH_SLACK)
+    )
+    return settle(problem, stops, dependent, stretches, time_limit, np.where(counted, worst, 0))

@@ -1,4 +1,9 @@
-"""Fixed count (SL-TT-p): k stops, spaced from every halt, at the least running time."""
+"""Fixed count (SL-TT-p): k stops, spaced from every halt, at the least running time.
+
+The model is that of section 3 of "The Stop Location Problem with Realistic Traveling Time". On one
+hop, Lemma 7 gives the optimum. The k stops are shared among the hops by dynamic programming, as in
+a knapsack problem. On a feed, `on_routes.fastest` places them along the routes instead.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,18 +13,19 @@ import numpy as np
 
 from stoploc.base.arrays import Floats, split_by
 from stoploc.base.errors import InputError, NoPlanError
-from stoploc.base.phrases import count, distance, duration
+from stoploc.base.notes import note, paragraph, phrase, worded
+from stoploc.base.phrases import count, duration, plural
+from stoploc.base.wording import Wording
 from stoploc.evaluation.evaluator import Evaluation, existing_dwell, link_times
+from stoploc.evaluation.timing import timing_of
 from stoploc.evaluation.words import ride_words
-from stoploc.inputs.network import layout_of, service_of
+from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops, joined
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models.common.model import NEW_STOPS, Model
-from stoploc.models.common.sentences import (
-    new_stops,
-)
+from stoploc.models.common.sentences import new_stops
 from stoploc.models.common.solution import Solution
 from stoploc.models.on_routes.fastest import fewest_hours
 from stoploc.optimize.time_limit import TimeLimit
@@ -27,8 +33,57 @@ from stoploc.track.buildable import allowed_track_of
 from stoploc.track.spacing import SLACK
 
 
+@phrase
+def fixed_count_needs_spacing(say: Wording) -> str:
+    return (
+        f"The fixed-count model needs a minimum spacing{say.flag('--min-spacing')}: without one, "
+        "all stops would stand on one spot."
+    )
+
+
+@phrase
+def track_holds_too_few_stops(say: Wording, spacing: float, most: int, proved: bool) -> str:
+    return (
+        f"At {say.distance(spacing)} from each other and from every stop, junction and track end, "
+        f"{'there is room' if proved else 'room was found'} for {count(most, 'new stop')} only. "
+        "Ask for fewer, or shorten the minimum spacing."
+    )
+
+
+@note()
+def sharing_stops_among_links(say: Wording) -> str:
+    return "sharing the stops among the links"
+
+
+@phrase
+def spaced_stops_add_time(say: Wording, stops: str, number: int, spacing: float, time: str) -> str:
+    return (
+        f"{stops}, {say.distance(spacing)} or more apart, {plural(number, 'adds', 'add')} "
+        f"{worded(time, say)} to the ride."
+    )
+
+
+@note()
+def stops_cost_the_same_anywhere(say: Wording) -> str:
+    return (
+        "At this spacing the vehicle reaches top speed on every hop, so a stop costs the "
+        f"same anywhere. This model does not look at {say.people}."
+    )
+
+
+@note()
+def why_stops_bunch(say: Wording, spacing: float, bunched: float, on_open_track: float) -> str:
+    return (
+        "The stops bunch because a vehicle that has just halted has little speed to lose: a "
+        f"stop {say.distance(spacing)} on costs at most {duration(bunched)}, and one on open track "
+        f"{duration(on_open_track)}, plus dwell. This model does not look at {say.people}."
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class FixedCount(Model):
+    """Minimises the running time with exactly `k` new stops, whoever lives near them."""
+
     name = "fixed-count"
     question = "Least delay from so many stops"
     literature = "Fixed count"
@@ -38,34 +93,10 @@ class FixedCount(Model):
     k: int = NEW_STOPS.field(label="New stops", help="How many stops to place.")
 
     def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
-        spacing, room = problem.rules.min_spacing, allowed_track_of(problem)
-        if not spacing:
-            raise InputError(
-                "The fixed-count model needs a minimum spacing (--min-spacing): without one, all "
-                "stops would stand on one spot."
-            )
-        if service_of(problem.network):
-            return fewest_hours(problem, self.k, time_limit)
-        fixed, bound = room.pinned, None
-        while True:
-            k = self.k - len(fixed)
-            hops = _hops(problem, fixed, k)
-            if (most := sum(len(hop.added) - 1 for hop in hops)) < k:
-                raise NoPlanError(
-                    f"At {distance(spacing)} from each other and from every stop, junction and "
-                    f"track end, {'there is room' if bound is None else 'room was found'} for "
-                    f"{count(most + len(fixed), 'new stop')} only. "
-                    "Ask for fewer, or shorten the minimum spacing."
-                )
-            stops, added = _shared_out(hops, k, time_limit)
-            seconds = float(link_times(problem, fixed).sum() + added + k * problem.vehicle.dwell)
-            bound = seconds if bound is None else bound
-            # Links are planned apart, yet stops on two can clash at a junction in mid-link.
-            keep = room.spacing.thinned(stops)
-            fixed = joined(fixed, stops[keep])
-            if keep.all():
-                own = fixed[np.arange(len(room.pinned), len(fixed))]
-                return Solution(stops=own, bound=bound, proved=seconds <= bound + 1e-6)
+        if not problem.rules.min_spacing:
+            raise InputError(fixed_count_needs_spacing())
+        method = fewest_hours if timing_of(problem).has_routes else _fastest_on_track
+        return method(problem, self.k, time_limit)
 
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.running_time
@@ -77,23 +108,16 @@ class FixedCount(Model):
         return existing_dwell(figures)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
-        apart, s = distance(problem.rules.min_spacing), "s" * (len(figures.new_stops) == 1)
-        added = ride_words(problem, figures.added_time)
-        return f"{new_stops(figures)}, {apart} or more apart, add{s} {added} to the ride."
+        number, added = len(figures.new_stops), ride_words(problem, figures.added_time)
+        spacing = problem.rules.min_spacing
+        return paragraph(spaced_stops_add_time(new_stops(figures), number, spacing, added))
 
     def remark(self, problem: Problem) -> str:
         vehicle, spacing = problem.vehicle, problem.rules.min_spacing
         if spacing >= vehicle.d_max:
-            return (
-                "At this spacing the vehicle reaches top speed on every hop, so a stop costs the "
-                "same anywhere. This model does not look at people."
-            )
-        cheap = float(vehicle.hop_time(spacing) - spacing / vehicle.speed * 3.6)
-        return (
-            "The stops bunch because a vehicle that has just halted has little speed to lose: a "
-            f"stop {distance(spacing)} on costs at most {duration(cheap)}, and one on open track "
-            f"{duration(vehicle.stop_penalty)}, plus dwell. This model does not look at people."
-        )
+            return stops_cost_the_same_anywhere()
+        bunched = float(vehicle.hop_time(spacing) - spacing / vehicle.speed * 3.6)
+        return why_stops_bunch(spacing, bunched, vehicle.stop_penalty)
 
     def with_usual_rules(self, problem: Problem) -> Problem:
         spacing = problem.rules.min_spacing or problem.radius / 4
@@ -103,9 +127,36 @@ class FixedCount(Model):
         return replace(problem, rules=Rules(min_spacing=problem.rules.min_spacing))
 
 
+def _fastest_on_track(problem: Problem, stops: int, time_limit: TimeLimit) -> Solution:
+    """Place so many stops on plain track, the pinned ones among them.
+
+    Links are planned apart, yet stops on two can clash at a junction in mid-link. Those that do not
+    are then fixed, and the rest planned again. The first round's time is the bound.
+    """
+    allowed = allowed_track_of(problem)
+    fixed, bound = allowed.pinned, None
+    while True:
+        k = stops - len(fixed)
+        hops = _hops(problem, fixed, k)
+        if (most := sum(len(hop.added) - 1 for hop in hops)) < k:
+            spacing, proved = problem.rules.min_spacing, bound is None
+            raise NoPlanError(track_holds_too_few_stops(spacing, most + len(fixed), proved))
+        placed, added = _shared_out(hops, k, time_limit)
+        seconds = float(link_times(problem, fixed).sum() + added + k * problem.vehicle.dwell)
+        bound = seconds if bound is None else bound
+        keep = allowed.spacing.thinned(placed)
+        fixed = joined(fixed, placed[keep])
+        if keep.all():
+            unpinned = fixed[np.arange(len(allowed.pinned), len(fixed))]
+            return Solution(stops=unpinned, bound=bound, proved=seconds <= bound + 1e-6)
+
+
 @dataclass(frozen=True)
 class _Hop:
-    """The seconds that 0, 1, 2, ... stops add between two halts of a link, and their offsets."""
+    """The track between two halts of a link, and what new stops on it cost at best.
+
+    `added` has the seconds that 0, 1, 2, ... stops add, and `offsets` gives their places.
+    """
 
     link: int
     added: Floats
@@ -113,10 +164,11 @@ class _Hop:
 
 
 def _shared_out(hops: list[_Hop], k: int, time_limit: TimeLimit) -> tuple[Stops, float]:
-    """The `k` stops that add the fewest seconds, and these seconds."""
+    """Return the `k` stops that add the fewest seconds, and these seconds."""
     total, shares = np.append(0, np.full(k, np.inf)), []
+    progress = sharing_stops_among_links()
     for hop in hops:
-        time_limit.report("sharing the stops among the links")
+        time_limit.report(progress)
         merged, share = total.copy(), np.zeros(k + 1, dtype=np.min_scalar_type(k))
         for stops, seconds in enumerate(hop.added.tolist()[1:], start=1):
             better = stops + np.flatnonzero(total[:-stops] + seconds < merged[stops:] - 1e-9)
@@ -132,9 +184,10 @@ def _shared_out(hops: list[_Hop], k: int, time_limit: TimeLimit) -> tuple[Stops,
 
 
 def _hops(problem: Problem, fixed: Stops, most: int) -> list[_Hop]:
+    """Return the hops between link ends and `fixed` stops that can take from 1 to `most` stops."""
     lengths, rings = problem.network.lengths, layout_of(problem.network).rings
     free = allowed_track_of(problem).free_beside(fixed)
-    halts, pieces = (split_by(own.link, len(lengths)) for own in (fixed, free))
+    halts, pieces = split_by(fixed.link, len(lengths)), split_by(free.link, len(lengths))
     hops = []
     for link, length in enumerate(lengths.tolist()):
         at = sorted(fixed.offset[halts[link]])
@@ -152,11 +205,11 @@ def _hops(problem: Problem, fixed: Stops, most: int) -> list[_Hop]:
 def _between(
     problem: Problem, link: int, a: float, b: float, start: Floats, end: Floats, most: int
 ) -> _Hop:
-    """Up to `most` stops between the halts `a` and `b`, on the free track `start` to `end`."""
+    """Plan up to `most` stops between the offsets `a` and `b`, on free track `start` to `end`."""
     spacing, vehicle = problem.rules.min_spacing, problem.vehicle
     start, end = np.maximum(start, a + spacing), np.minimum(end, b - spacing)
     start, end = start[start <= end + SLACK / 4], end[start <= end + SLACK / 4]
-    fit = max(min(int((b - a + SLACK / 4) // spacing) - 1, most), 0) * bool(len(start))
+    fit = max(min(int((b - a + SLACK / 4) // spacing) - 1, most), 0) if len(start) else 0
     if not fit or (len(start) == 1 and end[0] - start[0] >= b - a - 2 * spacing - SLACK):
         return _bunched(link, a, b, fit, spacing, vehicle)
     return _around_areas(link, a, b, fit, spacing, vehicle, start, end)
@@ -165,7 +218,10 @@ def _between(
 def _on_ring(
     problem: Problem, link: int, halts: list[float], start: Floats, end: Floats, most: int
 ) -> list[_Hop]:
-    """A ring is laid out twice over, so that a hop may run past the start of its drawing."""
+    """Return the hops of a link that is a ring.
+
+    It is laid out twice over, so that a hop may run past the start of its drawing.
+    """
     length, firsts = float(problem.network.lengths[link]), np.append(start, end)
     start, end = np.append(start, start + length), np.append(end, end + length)
 
@@ -179,9 +235,9 @@ def _on_ring(
         return []
     # The first stop adds no halt, and all can be turned until one is at an end of the free track.
     tried = [hop(first, first + length, most - 1) for first in firsts.tolist()]
-    added = np.full((len(tried), 1 + max(len(own.added) for own in tried)), np.inf)
-    for row, own in zip(added, tried, strict=True):
-        row[: 1 + len(own.added)] = [0, *own.added]
+    added = np.full((len(tried), 1 + max(len(rest.added) for rest in tried)), np.inf)
+    for row, rest in zip(added, tried, strict=True):
+        row[: 1 + len(rest.added)] = [0, *rest.added]
 
     def offsets(stops: int) -> Floats:
         best = int(added[:, stops].argmin())
@@ -191,7 +247,7 @@ def _on_ring(
 
 
 def _bunched(link: int, a: float, b: float, fit: int, spacing: float, vehicle: Vehicle) -> _Hop:
-    """Lemma 7: all hops but one are as short as they may be."""
+    """Plan up to `fit` stops on clear track. By Lemma 7, all gaps but one are the minimum."""
     stops = np.arange(fit + 1)
     seconds = stops * vehicle.hop_time(spacing) + vehicle.hop_time(b - a - stops * spacing)
     return _Hop(link, seconds - seconds[0], lambda stops: a + spacing * np.arange(1, stops + 1))
@@ -207,7 +263,10 @@ def _around_areas(
     start: Floats,
     end: Floats,
 ) -> _Hop:
-    """The time is concave, so bunches begin at the ends of the free track `start` to `end`."""
+    """Plan up to `fit` stops where only the pieces `start` to `end` are free, as a shortest path.
+
+    The running time is concave in a gap's length, so bunches of stops begin at the pieces' ends.
+    """
     at = np.unique(np.append(start, end)[:, None] + spacing * np.arange(1 - fit, fit))
     at = at[((at[:, None] >= start - SLACK / 4) & (at[:, None] <= end + SLACK / 4)).any(axis=1)]
     gaps = at - at[:, None]

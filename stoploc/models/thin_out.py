@@ -11,8 +11,10 @@ from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Ints, Mask, split_by, sum_by
 from stoploc.base.errors import InputError
+from stoploc.base.notes import phrase
 from stoploc.base.phrases import amount, count, distance
 from stoploc.base.setting import Number, Switch, steps
+from stoploc.base.wording import Wording
 from stoploc.evaluation.conflicts import check_pins
 from stoploc.evaluation.evaluator import Evaluation, evaluate, stops_built
 from stoploc.inputs.network import closure_of, layout_of, service_of, with_closed
@@ -46,10 +48,21 @@ from stoploc.track.stop_graph import Runs
 GRID_STEPS = 8  # places within one maximum spacing, for stops that move
 
 
+@phrase
+def objective_in_stops_fewer(say: Wording, stops: int) -> str:
+    return f"{count(stops, 'stop')} fewer"
+
+
+@phrase
+def proof_among_todays_stops(say: Wording) -> str:
+    return "among today's stops"
+
+
 @dataclass(frozen=True, kw_only=True)
 class ThinOut(Protecting):
     name = "thin-out"
     question = "Most stops that can close"
+    short_question = "Most stops"
     literature = "Stop balancing"
     maximize = True
 
@@ -90,6 +103,10 @@ class ThinOut(Protecting):
         super().__post_init__()
         if self.k is not None and self.lose is not None:
             raise InputError("Give either a number of stops (k) or a share, not both.")
+
+    @property
+    def bound_settles(self) -> bool:
+        return False  # the plan must also lose the least weight for its number of stops
 
     def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
         network = problem.network
@@ -149,13 +166,13 @@ class ThinOut(Protecting):
         return len(figures.closed_stops) - stops_built(figures)
 
     def say(self, problem: Problem, value: float) -> str:
-        return f"{count(round(value), 'stop')} fewer"
+        return objective_in_stops_fewer(round(value))
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
         return closing_sentence(problem, figures)
 
     def among(self, problem: Problem, candidates: int | None) -> str:
-        return super().among(problem, candidates) if self.move else "among today's stops"
+        return super().among(problem, candidates) if self.move else proof_among_todays_stops()
 
     def check_pins(self, problem: Problem) -> None:
         if not self.move:  # which first closes the stops that a pin might be too close to

@@ -1,4 +1,10 @@
-"""Realistic travel time (SL-TT-Cov): cover every reachable point at the least running time."""
+"""Realistic travel time (SL-TT-Cov): cover every reachable point at the least running time.
+
+The model is that of "The Stop Location Problem with Realistic Traveling Time". It is formulated as
+one path through the ordered candidates of each link, whose arcs cost their hop's running time, with
+a covering constraint for each point. The paper's own program is offered as a cross-check. On a
+feed, `on_routes.fastest` lays the paths along the routes instead.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,18 +15,22 @@ from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, split_by, track_key
 from stoploc.base.errors import InputError
+from stoploc.base.notes import Severity, note
 from stoploc.base.phrases import amount
 from stoploc.base.setting import Choice, Switch
+from stoploc.base.wording import Wording
 from stoploc.evaluation.caveats import free_stop_notes, rider_notes
 from stoploc.evaluation.evaluator import Evaluation, evaluate, existing_dwell, link_times
+from stoploc.evaluation.timing import timing_of
 from stoploc.evaluation.words import loads_words, ride_words
-from stoploc.inputs.network import layout_of, service_of
+from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.inputs.vehicle import Vehicle
 from stoploc.models.common.model import STUDY, Model
 from stoploc.models.common.sentences import (
     cover_all_sentence,
+    objective_in_passenger_hours,
     time_change,
 )
 from stoploc.models.common.solution import Solution
@@ -39,10 +49,26 @@ from stoploc.track.stretches import Stretches
 TIE_BREAK = 1e-5  # s for each stop: among equally fast plans, the one with the fewest stops
 
 
+@note()
+def path_program_used_on_routes(say: Wording) -> str:
+    return "The paper's program knows no routes, so the path program was used."
+
+
+@note(Severity.WARNING)
+def loads_are_of_links(say: Wording) -> str:
+    return (
+        "Loads belong to the track's links, so the passenger-hours are a sum over these, "
+        "with a halt at every junction. They know nothing of the feed's routes and trips."
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class TravelTime(Model):
+    """Minimises the running time, or the passenger-hours on board, covering all in reach."""
+
     name = "travel-time"
     question = "Fastest ride that reaches everyone"
+    short_question = "Fastest ride"
     literature = "Realistic travel time"
     covers_all = True
     counts_coverage = True
@@ -60,7 +86,7 @@ class TravelTime(Model):
 
     @property
     def reads(self) -> tuple[str, ...]:
-        loading = ["passengers.default_load", "passengers.ridership"] * bool(self.by_load)
+        loading = ("passengers.default_load", "passengers.ridership") if self.by_load else ()
         return ("radius", "vehicle", *loading)
 
     def solve(self, problem: Problem, time_limit: TimeLimit) -> Solution:
@@ -68,40 +94,41 @@ class TravelTime(Model):
             raise InputError("The paper's program knows no minimum spacing. Use the path program.")
         if self.by_load and not loads_by_route(problem):
             return self._by_link_loads(problem, time_limit)
-        if not service_of(problem.network):
+        if not timing_of(problem).has_routes:
             return _on_track(problem, np.ones(len(problem.network.links)), self.program, time_limit)
-        note = "The paper's program knows no routes, so the path program was used."
-        notes = (note,) * (self.program == "paper") + rider_notes(problem) * self.by_load
+        notes = rider_notes(problem) if self.by_load else ()
+        if self.program == "paper":
+            notes = (path_program_used_on_routes(), *notes)
         return replace(_on_routes(problem, self.by_load, time_limit), notes=notes)
 
     def _by_link_loads(self, problem: Problem, time_limit: TimeLimit) -> Solution:
+        """Minimise the passenger-hours where loads are known for links, and not for routes."""
         loads = problem.passengers.on_board(link_loads(problem))
         if not loads.any():
             raise InputError(
                 "No link has a load to weigh by. Give the lines one, or a default load."
             )
         found = _on_track(problem, loads / loads.mean(), self.program, time_limit)
-        note = (
-            "Loads belong to the track's links, so the passenger-hours are a sum over these, "
-            "with a halt at every junction. They know nothing of the feed's routes and trips."
-        )
-        notes = free_stop_notes(problem) + (note,) * bool(service_of(problem.network))
+        notes = free_stop_notes(problem)
+        if timing_of(problem).has_routes:
+            notes += (loads_are_of_links(),)
         return replace(found, bound=found.bound * loads.mean() / 3600, notes=notes)
 
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         return figures.ride_hours if self.by_load else figures.running_time
 
     def say(self, problem: Problem, value: float) -> str:
-        return f"{amount(value)} passenger-hours" if self.by_load else ride_words(problem, value)
+        return objective_in_passenger_hours(value) if self.by_load else ride_words(problem, value)
 
     def besides(self, figures: Evaluation) -> float:
         return 0.0 if self.by_load else existing_dwell(figures)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
-        on_board = (
-            f", with {amount(figures.ride_hours)} passenger-hours on board{loads_words(problem)}"
-        )
-        ending = on_board if self.by_load else f", for {time_change(figures)}"
+        if self.by_load:
+            hours = amount(figures.ride_hours)
+            ending = f", with {hours} passenger-hours on board{loads_words(problem)}"
+        else:
+            ending = f", for {time_change(figures)}"
         return cover_all_sentence(problem, figures, ending)
 
     def candidates(self, problem: Problem) -> tuple[Stops, Stops]:
@@ -109,6 +136,7 @@ class TravelTime(Model):
 
 
 def _on_routes(problem: Problem, by_load: bool, time_limit: TimeLimit) -> Solution:
+    """Minimise the time of all the day's trips, or `by_load` that of their riders."""
     points, stretches = open_points(problem)
     if not len(points):
         figures = evaluate(problem, allowed_track_of(problem).pinned)
@@ -119,7 +147,7 @@ def _on_routes(problem: Problem, by_load: bool, time_limit: TimeLimit) -> Soluti
 
 
 def _on_track(problem: Problem, factors: Floats, program: str, time_limit: TimeLimit) -> Solution:
-    """Each link's seconds count so many times as its factor says."""
+    """Minimise the sum of the links' running times, each multiplied by its factor."""
     points, stretches = open_points(problem)
     if not len(points):
         seconds = factors @ link_times(problem, allowed_track_of(problem).pinned)
@@ -137,11 +165,15 @@ def _solve(
     fastest: Callable[[Stretches, Stops, TimeLimit, Stops | None], Solution],
     time_limit: TimeLimit,
 ) -> Solution:
+    """Cover `points` by the method `fastest`, first with no regard for the minimum spacing.
+
+    If that plan breaks the spacing, solve again on more places, beginning at a plan that keeps it.
+    """
     needed = essential(stretches, time_limit.part(0.3))
     first = time_limit.part(0.4 if problem.rules.min_spacing else 1)
-    free = fastest(needed, needed.ends(), first, None)
-    if not too_close(problem, free.stops):
-        return free
+    unspaced = fastest(needed, needed.ends(), first, None)
+    if not too_close(problem, unspaced.stops):
+        return unspaced
 
     weights = problem.demand.weights[points]
     plan = fewest_apart(problem, stretches, weights, len(points), time_limit.part(0.4))
@@ -149,10 +181,10 @@ def _solve(
     places, exact = spaced_places(problem, plan.served)
     places = in_track_order(places, start)
     found = fastest(plan.served, places, time_limit, start)
-    whole_track = exact or found.bound <= free.bound + 1e-3
+    whole_track = exact or found.bound <= unspaced.bound + 1e-3
     return replace(
         found,
-        bound=found.bound if found.proved else max(found.bound, free.bound),
+        bound=found.bound if found.proved else max(found.bound, unspaced.bound),
         candidates=None if whole_track else len(places),
         certain=plan.certain,
     )
@@ -167,33 +199,39 @@ def _fastest(
     start: Stops | None = None,
     cheapest: Callable[[PathCover, TimeLimit], tuple[list[Ints], float]] = cheapest_paths,
 ) -> Solution:
-    """The fastest cover from `places`. Given a `start` that keeps the spacing, it does so too."""
-    room, vehicle = allowed_track_of(problem), problem.vehicle
-    stretches, places = _with_pins(stretches, room.pinned), in_track_order(places, room.pinned)
+    """Return the fastest choice of `places` on plain track that covers every point.
+
+    Given a `start` that keeps the minimum spacing, the plan does so too.
+    """
+    allowed, vehicle = allowed_track_of(problem), problem.vehicle
+    stretches, places = (
+        _with_pins(stretches, allowed.pinned),
+        in_track_order(places, allowed.pinned),
+    )
     links, place_link = np.unique(places.link, return_inverse=True)
     on_link = split_by(place_link, len(links))
     paths = [
         (RingPaths if layout_of(problem.network).rings[link] else LinkPaths)(
-            np.concatenate([[0], places.offset[own], [problem.network.lengths[link]]]),
+            np.concatenate([[0], places.offset[on_path], [problem.network.lengths[link]]]),
             partial(_weighted, vehicle, factors[link]),
             factors[link] * vehicle.dwell + TIE_BREAK,
-            0.0 if start is None else room.spacing.metres - SLACK,
+            0.0 if start is None else allowed.spacing.metres - SLACK,
         )
-        for link, own in zip(links, on_link, strict=True)
+        for link, on_path in zip(links, on_link, strict=True)
     ]
     first, beyond = stretches.spans(places)
     before = np.searchsorted(places.link, stretches.link)  # places on earlier links
     cliques = csr_array((0, 0))
     visited: list[Ints] | None = None
     keys = track_key(places.link, places.offset)
-    pinned = np.isin(keys, track_key(room.pinned.link, room.pinned.offset))
+    pinned = np.isin(keys, track_key(allowed.pinned.link, allowed.pinned.offset))
     if start is not None:
-        rows = room.spacing.cliques(places, on_link=False)
+        rows = allowed.spacing.cliques(places, on_link=False)
         node = rows.indices + 2 * place_link[rows.indices] + 1  # each path has two more nodes
         shape = (rows.shape[0], len(places) + 2 * len(links))
         cliques = csr_array((rows.data, node, rows.indptr), shape=shape)
         used = pinned | np.isin(keys, track_key(start.link, start.offset))
-        visited = [np.flatnonzero(used[own]) + 1 for own in on_link]
+        visited = [np.flatnonzero(used[on_path]) + 1 for on_path in on_link]
     cover = PathCover(
         paths,
         stretches.owner,
@@ -205,7 +243,9 @@ def _fastest(
     )
     nodes, gap = cheapest(cover, time_limit)
 
-    chosen = np.concatenate([own[at - 1] for own, at in zip(on_link, nodes, strict=True)])
+    chosen = np.concatenate(
+        [on_path[node - 1] for on_path, node in zip(on_link, nodes, strict=True)]
+    )
     others = np.delete(factors * link_times(problem, Stops()), links).sum()
     ties = TIE_BREAK * (stretches.owners if gap else len(chosen))
     bound = float(others + cover.cost(nodes) - gap - ties)
@@ -213,11 +253,12 @@ def _fastest(
 
 
 def _weighted(vehicle: Vehicle, factor: float, metres: Floats) -> Floats:
+    """Return the seconds of hops of these lengths, multiplied by their link's factor."""
     return factor * vehicle.hop_time(metres)
 
 
 def _with_pins(stretches: Stretches, pinned: Stops) -> Stretches:
-    """A pinned stop is a point that only one place can serve."""
+    """Add each pinned stop as a point that only its own place can serve."""
     return Stretches(
         np.append(stretches.owner, stretches.owners + np.arange(len(pinned))),
         np.append(stretches.link, pinned.link),

@@ -1,11 +1,18 @@
-"""The search for the least worst distance: bisection over covering."""
+"""The k-centre search: bisection on the radius, with set covering and row generation.
+
+If k stops cover all points at some radius, the worst distance is at most that radius. If they
+provably cannot, it is a lower bound. Early passes spend little effort on each covering problem,
+and the last one solves them exactly.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, least_by
-from stoploc.base.phrases import distance
+from stoploc.base.notes import note
+from stoploc.base.wording import Wording
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.models.common.rough_center import RoughCenter
@@ -24,16 +31,35 @@ FEW = 12  # points for each stop: of no more than so many, all matter
 MANY = 2000  # points: with more, a rough plan comes first
 
 
-def near(low: float, high: float, precision: float) -> bool:
+@note()
+def worst_distance_lies_between(say: Wording, bound: float, best: float) -> str:
+    return f"the worst distance is between {say.distance(bound)} and {say.distance(best)}"
+
+
+class _CoverAttempt(NamedTuple):
+    """Stops that meet a radius, or None. If None, `certain` says that no plan meets it."""
+
+    stops: Stops | None
+    certain: bool
+
+
+def nearly_equal(low: float, high: float, precision: float) -> bool:
+    """Tell whether two distances in metres differ by no more than a relative `precision`."""
     return high - low <= precision * high + 1e-5
 
 
 class CenterSearch:
-    """Covers only the points that have proved to matter, and takes in more as they do."""
+    """Searches for `k` stops that bring the farthest of `points` as near to a stop as can be.
+
+    It covers only the points that have proved to matter, and takes in more as they do. `best` is
+    the best plan so far, and `worst` its worst distance in metres. `to_fixed` has each point's
+    distance to an existing or pinned stop. `candidates` is set once a bound holds only among that
+    many places.
+    """
 
     def __init__(self, problem: Problem, points: Ints, k: int, start: Stops) -> None:
-        self.problem, self.points, self.fixed = problem, points, to_fixed(problem)[points]
-        self.k = k * bool(len(allowed_track_of(problem).free))
+        self.problem, self.points, self.to_fixed = problem, points, to_fixed(problem)[points]
+        self.k = k if len(allowed_track_of(problem).free) else 0
         self.candidates: int | None = None
         self._matters = np.zeros(len(points), dtype=bool)
         self.best = self._first_plan(Stops())
@@ -46,91 +72,105 @@ class CenterSearch:
         self._matters |= len(points) <= FEW * self.k
 
     def distances(self, stops: Stops) -> Floats:
+        """Return each point's metres to its nearest stop, if `stops` are built."""
         return self._served(stops)[0]
 
     def _served(self, stops: Stops) -> tuple[Floats, Ints]:
-        """Each point's distance to any stop, and which of `stops` is nearest to it."""
+        """Return each point's distance to any stop, and which of `stops` is nearest to it."""
         to_new, nearest = distance_of(self.problem).to_nearest(stops)
-        return np.minimum(self.fixed, to_new[self.points]), nearest[self.points]
+        return np.minimum(self.to_fixed, to_new[self.points]), nearest[self.points]
 
     def _first_plan(self, stops: Stops) -> Stops:
-        """Again and again, stops for those farthest from one, each in another stop's area."""
-        room, (least, feet) = allowed_track_of(self.problem), distance_of(self.problem).to_track
+        """Add to `stops` greedily: in each round, for the farthest points of different stops."""
+        allowed = allowed_track_of(self.problem)
+        to_track, nearest_place = distance_of(self.problem).to_track
         helped = np.zeros(len(self.points), dtype=bool)
-        floor = np.minimum(least[self.points], self.fixed).max()
+        floor = np.minimum(to_track[self.points], self.to_fixed).max()
         while len(stops) < self.k:
-            away, nearest = self._served(stops)
-            wanting = np.flatnonzero(~helped & (away > floor))
-            wanting = wanting[least_by(nearest[wanting], -away[wanting])]
+            metres, nearest = self._served(stops)
+            farthest = np.flatnonzero(~helped & (metres > floor))
+            farthest = farthest[least_by(nearest[farthest], -metres[farthest])]
             size = min(1 + len(stops) // 10, self.k - len(stops))
-            if not len(new := wanting[np.argsort(-away[wanting], kind="stable")[:size]]):
+            if not len(new := farthest[np.argsort(-metres[farthest], kind="stable")[:size]]):
                 break
             helped[new] = self._matters[new] = True
-            more = in_track_order(feet[self.points[new]])
-            stops = joined(stops, more[room.allows(more)])
-            stops = stops[room.spacing.thinned(stops)]
-        nothing = self.k and not len(stops) and np.isinf(self.fixed).any()
-        return room.free.ends()[np.arange(1)] if nothing else stops
+            more = in_track_order(nearest_place[self.points[new]])
+            stops = joined(stops, more[allowed.allows(more)])
+            stops = stops[allowed.spacing.thinned(stops)]
+        nothing = self.k and not len(stops) and np.isinf(self.to_fixed).any()
+        return allowed.free.ends()[np.arange(1)] if nothing else stops
 
-    def narrowed(self, floor: float, time_limit: TimeLimit) -> float:
-        """Improve `best` by bisection, in passes of more effort. Returns a bound on `worst`."""
+    def narrow(self, floor: float, time_limit: TimeLimit) -> float:
+        """Improve `best` by bisection, in passes of more effort, and return a bound on `worst`.
+
+        `floor` is a distance that no plan can beat, however many stops it has.
+        """
         bound = floor
-        if rough := self._roughly(floor, time_limit):
-            bound = self._raised(bound, self.worst, PASSES[1][1], time_limit.part(0.7))
-        elif self.worst < 3 * floor + 1 and not near(floor, self.worst, PRECISION):
-            self._within(floor, 0, 1, time_limit.part(0.2))  # many stops often reach the floor
+        if rough := self._improve_on_grid(floor, time_limit):
+            bound = self._raised_bound(bound, self.worst, PASSES[1][1], time_limit.part(0.7))
+        elif self.worst < 3 * floor + 1 and not nearly_equal(floor, self.worst, PRECISION):
+            self._try_radius(floor, 0, 1, time_limit.part(0.2))  # many stops often reach the floor
         stride = STRIDE if rough else FIRST_STRIDE
         for effort, precision in PASSES:
             low, exact = bound, effort == math.inf
-            doubted, search = math.inf, time_limit.part(1 if exact else 0.8)
-            while not near(low, self.worst, precision) and self._goes_on(bound, search):
+            undecided, search = math.inf, time_limit.part(1 if exact else 0.8)
+            while not nearly_equal(low, self.worst, precision) and self._goes_on(bound, search):
                 radius, stride = max((low + self.worst) / 2, stride * self.worst), STRIDE
                 spare = 0 if exact else (self.worst - radius) / 3
-                found, certain = self._within(radius, spare, effort, search)
+                found, certain = self._try_radius(radius, spare, effort, search)
                 if not found:
                     low, bound = radius, radius if certain else bound
-                    doubted = doubted if certain else min(doubted, radius)
+                    undecided = undecided if certain else min(undecided, radius)
             if not exact:
-                bound = self._raised(bound, min(doubted, self.worst), precision, time_limit)
+                bound = self._raised_bound(bound, min(undecided, self.worst), precision, time_limit)
         return bound
 
-    def _roughly(self, floor: float, time_limit: TimeLimit) -> bool:
-        """Improve `best` on a grid, if each stop has many points. Says whether that helped."""
+    def _improve_on_grid(self, floor: float, time_limit: TimeLimit) -> bool:
+        """Improve `best` on a grid if each stop has many points, and tell whether that helped."""
         part = time_limit.part(0.6)
         least = max(floor, 0.45 * self.worst)  # the first plan is about twice the best at worst
         reach = min(max(FIRST_STRIDE * self.worst, floor / STRIDE), self.worst)
-        if near(floor, self.worst, 0.01) or (self.fixed > reach).sum() <= max(MANY, FEW * self.k):
+        if nearly_equal(floor, self.worst, 0.01) or (self.to_fixed > reach).sum() <= max(
+            MANY, FEW * self.k
+        ):
             return False
-        needy, before = np.flatnonzero(self.fixed > least), self.worst
-        rough = RoughCenter(self.problem, self.points[needy], self.fixed[needy], reach, part)
+        dependent, before = np.flatnonzero(self.to_fixed > least), self.worst
+        rough = RoughCenter(
+            self.problem, self.points[dependent], self.to_fixed[dependent], reach, part
+        )
         for stops in rough.plans(self.k, least, part):
             if not too_close(self.problem, stops):
                 self._offer(stops, 0)
             self._goes_on(floor, part)
-        if self.worst < before and not near(floor, self.worst, PRECISION):
-            self._matters[needy[rough.binding(time_limit.part(0.3))]] = True
+        if self.worst < before and not nearly_equal(floor, self.worst, PRECISION):
+            self._matters[dependent[rough.binding(time_limit.part(0.3))]] = True
         return self.worst < before
 
-    def _raised(
-        self, bound: float, doubted: float, precision: float, time_limit: TimeLimit
+    def _raised_bound(
+        self, bound: float, undecided: float, precision: float, time_limit: TimeLimit
     ) -> float:
-        """A bound below `doubted`. Bounds alone cost little, and need no further points."""
-        while not near(bound, doubted, precision) and self._goes_on(bound, time_limit):
-            radius = max((bound + doubted) / 2, STRIDE * doubted)
+        """Raise `bound` towards `undecided`, the least radius that was neither met nor ruled out.
+
+        Bounds alone cost little, and need no further points.
+        """
+        while not nearly_equal(bound, undecided, precision) and self._goes_on(bound, time_limit):
+            radius = max((bound + undecided) / 2, STRIDE * undecided)
             stops, certain = self._cover(radius, 0, time_limit)
-            bound, doubted = (radius, doubted) if stops is None and certain else (bound, radius)
+            bound, undecided = (radius, undecided) if stops is None and certain else (bound, radius)
         return bound
 
     def _goes_on(self, bound: float, time_limit: TimeLimit) -> bool:
-        time_limit.report(
-            f"the worst distance is between {distance(bound)} and {distance(self.worst)}"
-        )
+        """Report progress, and tell whether there is time left."""
+        time_limit.report(worst_distance_lies_between(bound, self.worst))
         return not time_limit.expired
 
-    def _within(
+    def _try_radius(
         self, radius: float, spare: float, effort: float, time_limit: TimeLimit
     ) -> tuple[bool, bool]:
-        """Whether `best` now meets `radius` but for `spare`; if not, whether no plan can."""
+        """Try to bring `worst` down to `radius`, or at most `spare` metres more.
+
+        Return whether that was done, and whether the outcome is certain.
+        """
         while not time_limit.expired:
             stops, certain = self._cover(radius, effort, time_limit)
             if stops is None:
@@ -140,47 +180,44 @@ class CenterSearch:
         return False, False
 
     def _offer(self, stops: Stops, radius: float) -> float:
-        """The worst distance of `stops`, which were meant to meet `radius`. Keeps the best."""
-        self._latest, (away, nearest) = stops, self._served(stops)
-        beyond = np.flatnonzero(away > radius + 5 * STRETCH_SLACK)
-        worst = float(away.max() if len(beyond) else min(away.max(), radius))
+        """Return the worst distance of a plan meant to meet `radius`, and keep it if it is best."""
+        self._latest, (metres, nearest) = stops, self._served(stops)
+        beyond = np.flatnonzero(metres > radius + 5 * STRETCH_SLACK)
+        worst = float(metres.max() if len(beyond) else min(metres.max(), radius))
         if worst < self.worst:
             self.best, self.worst = stops, worst
         if len(beyond):
-            self._take_in(beyond, away, nearest)
+            self._take_in(beyond, metres, nearest)
         return worst
 
-    def _take_in(self, beyond: Ints, away: Floats, nearest: Ints) -> None:
-        """Of the points `beyond` the radius, the farthest on each side of each stop."""
+    def _take_in(self, beyond: Ints, metres: Floats, nearest: Ints) -> None:
+        """Of the points `beyond` the radius, let the farthest on each side of each stop matter."""
         xy = self.problem.demand.xy[self.points[beyond]]
         stop = np.unique(nearest[beyond], return_inverse=True)[1]
-        middle = np.array([np.bincount(stop, own) for own in xy.T]) / np.bincount(stop)
+        middle = np.array([np.bincount(stop, axis) for axis in xy.T]) / np.bincount(stop)
         side = (xy > middle.T[stop]) @ np.array([1, 2])
-        self._matters[beyond[least_by(4 * stop + side, -away[beyond])]] = True
+        self._matters[beyond[least_by(4 * stop + side, -metres[beyond])]] = True
 
-    def _cover(
-        self, radius: float, effort: float, time_limit: TimeLimit
-    ) -> tuple[Stops | None, bool]:
-        """At most k stops for the points that matter; or none, and whether that is certain."""
-        problem, points = self.problem, self.points[self._matters & (self.fixed > radius)]
+    def _cover(self, radius: float, effort: float, time_limit: TimeLimit) -> _CoverAttempt:
+        """Look for at most k stops that cover the points that matter within `radius`."""
+        problem, points = self.problem, self.points[self._matters & (self.to_fixed > radius)]
         stretches = allowed_track_of(problem).clip(
             distance_of(problem).stretches(points, radius + STRETCH_SLACK)
         )
         if len(np.unique(stretches.owner)) < len(points):
-            return None, True
+            return _CoverAttempt(None, True)
         places = stretches.overlaps()
-        matrix, start = (
-            stretches.matrix(own, len(points)) for own in (places, in_track_order(self._latest))
-        )
-        chosen, least = enough_columns(matrix, self.k, start, effort, time_limit.part(0.6))
+        matrix = stretches.matrix(places, len(points))
+        start = stretches.matrix(in_track_order(self._latest), len(points))
+        chosen, fewest = enough_columns(matrix, self.k, start, effort, time_limit.part(0.6))
         if len(chosen) > self.k:
-            return None, least > self.k
+            return _CoverAttempt(None, fewest > self.k)
         if not effort or not too_close(problem, places[chosen]):
-            return places[chosen], True
+            return _CoverAttempt(places[chosen], True)
         part = time_limit.part(0.4)
         plan = fewest_apart(problem, stretches, np.ones(len(points)), self.k, part)
-        away = distance_of(problem).to_nearest(plan.places[plan.chosen])[0][points]
-        if (away <= radius + 5 * STRETCH_SLACK).all() and len(plan.chosen) <= self.k:
-            return plan.places[plan.chosen], True
+        metres = distance_of(problem).to_nearest(plan.places[plan.chosen])[0][points]
+        if (metres <= radius + 5 * STRETCH_SLACK).all() and len(plan.chosen) <= self.k:
+            return _CoverAttempt(plan.places[plan.chosen], True)
         self.candidates = self.candidates if plan.exact else len(plan.places)
-        return None, not part.expired and (plan.least > self.k or not plan.least)
+        return _CoverAttempt(None, not part.expired and (plan.fewest > self.k or not plan.fewest))

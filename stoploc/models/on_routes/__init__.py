@@ -1,1 +1,1 @@
-"""The methods that models use on a service, where cover and time go by route and direction."""
+"""The methods that models use on a feed, where coverage and time go by route and direction."""

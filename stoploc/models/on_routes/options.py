@@ -1,4 +1,4 @@
-"""The options that all models share which close a service's stops."""
+"""The options that are common to the models that close stops."""
 
 from stoploc.base.setting import Choice, Number, Several, Switch, steps
 from stoploc.inputs.protected import KINDS

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 from stoploc.base.arrays import Ints
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import amount, hours
+from stoploc.base.notes import Note, note, paragraph, phrase
+from stoploc.base.phrases import amount, capitalized, hours
 from stoploc.base.setting import Number, steps
+from stoploc.base.wording import Wording
 from stoploc.evaluation.conflicts import check_pins
 from stoploc.evaluation.evaluator import Evaluation
 from stoploc.evaluation.ledger import Ledger, Weights, ledger_of
-from stoploc.evaluation.words import day_words, estimate_words, vehicle_hours
+from stoploc.evaluation.words import estimate_words, on_day, vehicle_hours
 from stoploc.inputs.modes import preset_name_for
 from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.passengers import Passengers
@@ -18,18 +20,65 @@ from stoploc.inputs.presets import PRESETS
 from stoploc.inputs.problem import RADIUS, Problem, for_closing
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.models.common.sentences import a_trip, closing_words, lost_cover_sentence, new_stops
+from stoploc.models.common.sentences import (
+    closing_words,
+    lost_cover_sentence,
+    new_stops,
+    trip_time_change,
+)
 from stoploc.models.on_routes.protecting import Protecting
 from stoploc.track.calls import calls_of
 from stoploc.track.riders import Riders, riders_of
 
 
+@phrase
+def objective_in_net_hours(say: Wording, net_hours: float) -> str:
+    return f"{amount(net_hours)} net hours a day"
+
+
+@phrase
+def effects_of_a_day(
+    say: Wording, day: str, riders: str, ride_saved: float, walk_added: float, seconds_added: float
+) -> str:
+    return (
+        f"{capitalized(on_day(day, 'each day'))}, {riders} "
+        f"{'save' if ride_saved >= 0 else 'lose'} {hours(abs(ride_saved))} on board and walk "
+        f"{hours(abs(walk_added))} {'more' if walk_added >= 0 else 'less'}, and the service needs "
+        f"{vehicle_hours(abs(seconds_added))} {'more' if seconds_added > 0 else 'less'}."
+    )
+
+
+@note()
+def worth_of_closing(
+    say: Wording, gain: float, cost: float, with_site: bool, estimated: str
+) -> str:
+    return (
+        f"closing it{' with the rest of its site' if with_site else ''} is worth {hours(gain)} a "
+        f"day on board and in vehicles, against {hours(cost)} in walking{estimated}"
+    )
+
+
+@phrase
+def balancing_needs_riders(say: Wording) -> str:
+    return (
+        f"Balancing needs riders. Give counts{say.flag('--counts')}, or a population to estimate "
+        f"them from{say.flag('--demand')}."
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Weighing(Protecting):
+    """A model that judges closures by their net benefit, in weighted hours a day.
+
+    That is the time that riders on board and vehicles save, less the longer walks, less a minimum
+    benefit for each closure. Vehicles halt only where someone boards or alights.
+    """
+
     maximize = True
     by_mode = True
     reads = ("passengers", "radius", "halt_loss")
-    curve = "Net hours saved a day"
+    curve_label = "Net hours saved a day"
+    curve = "Net hours saved a day"  # SHIM
 
     halt_loss: float | None = Number(
         "Time lost by a halt",
@@ -65,7 +114,11 @@ class Weighing(Protecting):
         return Weights(self.walk_weight, self.vehicle_weight, self.least_gain / 60)
 
     def measuring(self, problem: Problem) -> Problem:
-        """What still stands at the papers' train is taken from the feed's mode."""
+        """Return the problem timed by riders' halts.
+
+        If it still has the default vehicle, which is the papers' train, it takes the vehicle of
+        the feed's mode, and also that mode's radius and passengers where these are the defaults.
+        """
         service = service_of(problem.network)
         if service and problem.vehicle == Vehicle() and (name := preset_name_for(service)):
             usual, riders = PRESETS[name], problem.passengers
@@ -79,7 +132,7 @@ class Weighing(Protecting):
 
     @abstractmethod
     def groups(self, today: Problem) -> Ints:
-        """For each of today's stops, a number that it shares with those that close with it."""
+        """Return a number for each of today's stops, which those that close together share."""
 
     def ledger(self, problem: Problem, stops: Stops) -> Ledger:
         today = replace(problem, network=closure_of(problem.network).before)
@@ -94,48 +147,41 @@ class Weighing(Protecting):
         return self.weights.net(walk, ride, figures.vehicle_hours_saved or 0.0, closed) + 0.0
 
     def say(self, problem: Problem, value: float) -> str:
-        return f"{amount(value)} net hours a day"
+        return objective_in_net_hours(value)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
-        riders, closed = needed_riders(problem), list(closure_of(problem.network).closed)
+        riders = needed_riders(problem)
         who = "riders (estimated from the population)" if riders.estimated else "riders"
-        if not (closed or figures.new_stops):
-            return self._nothing(who)
-        what = closing_words(problem)
-        what += f", with {new_stops(figures)}" * bool(figures.new_stops)
+        if not (closure_of(problem.network).closed or figures.new_stops):
+            return paragraph(self._nothing_closes(who))
+        change = closing_words(problem)
+        if figures.new_stops:
+            change += f", with {new_stops(figures)}"
         ride, walk = figures.ride_hours_saved or 0, figures.walk_hours_added or 0
-        day, run = day_words(riders.service).replace("a day", "each day"), figures.added_time
-        return (
-            f"{what}, for {a_trip(figures)} a trip{estimate_words(problem)}. "
-            f"{day[0].upper()}{day[1:]}, {who} "
-            f"{'save' if ride >= 0 else 'lose'} {hours(abs(ride))} on board and walk "
-            f"{hours(abs(walk))} {'more' if walk >= 0 else 'less'}, and the service needs "
-            f"{vehicle_hours(abs(run))} {'more' if run > 0 else 'less'}."
-            + lost_cover_sentence(problem, figures)
+        return paragraph(
+            f"{change}, for {trip_time_change(figures)} a trip{estimate_words(problem)}.",
+            effects_of_a_day(riders.service.date or "", who, ride, walk, figures.added_time),
+            lost_cover_sentence(problem, figures),
         )
 
-    def _nothing(self, who: str) -> str:
+    def _nothing_closes(self, riders: str) -> str:
+        """Return the headline of a plan that changes nothing."""
         return "No stop closes."
 
-    def _worth(self, ledger: Ledger, stop: int, guessed: str) -> str:
-        """What closing a stop wins and costs, if the rest of the plan is as it is."""
-        won = ledger.ride[stop] + self.vehicle_weight * ledger.vehicle[stop]
-        together = " with the rest of its site" * bool(ledger.stops[stop] > 1)
-        return (
-            f"closing it{together} is worth {hours(won)} a day on board and in vehicles, against "
-            f"{hours(self.walk_weight * ledger.walk[stop])} in walking{guessed}"
-        )
+    def _worth(self, ledger: Ledger, stop: int, estimated: str) -> Note:
+        """Return what closing a stop gains and costs, if the rest of the plan is as it is."""
+        gain = ledger.ride[stop] + self.vehicle_weight * ledger.vehicle[stop]
+        cost = self.walk_weight * ledger.walk[stop]
+        return worth_of_closing(float(gain), float(cost), bool(ledger.stops[stop] > 1), estimated)
 
 
 def needed_riders(problem: Problem) -> Riders:
+    """Return the problem's riders, counted or estimated, or raise `InputError` if it has none."""
     if not service_of(problem.network):
         raise InputError(
             "Balancing needs routes and their trips. Give a GTFS feed as the network, and do not "
             "ignore its stops. Without a feed, thin out by cover."
         )
     if not (riders := riders_of(problem)):
-        raise InputError(
-            "Balancing needs riders. Give counts (--counts), or a population to estimate them from "
-            "(--demand)."
-        )
+        raise InputError(balancing_needs_riders())
     return riders
