@@ -1,4 +1,4 @@
-"""What a solve may spend, and how it reports on the way."""
+"""How long a solve may take, how it is cancelled, and how it reports its progress."""
 
 from __future__ import annotations
 
@@ -9,11 +9,32 @@ from copy import copy
 from threading import Event
 from typing import Any, TypeVar
 
+from stoploc.base.notes import note, worded
+from stoploc.base.phrases import capitalized
+from stoploc.base.wording import Wording
+
 T = TypeVar("T")
 
 REPORT_EVERY = 0.25  # s
-PACE = 1_000_000  # entries that a step of sorting and matching gets through in a second, roughly
-TRIFLE = 300_000  # entries: a step this small is taken whatever the time
+PACE = 1_000_000  # matrix entries that sorting and matching get through in a second, roughly
+FEW_ENTRIES = 300_000  # a step on so few matrix entries is taken however little time is left
+
+
+@note()
+def progress_line(say: Wording, stage: str, activity: str) -> str:
+    """Every line that a progress callback gets: what is being done, and in which stage, if any."""
+    doing = worded(activity, say)
+    return capitalized(f"{worded(stage, say)}: {doing}" if stage else doing)
+
+
+@note()
+def solving_part(say: Wording, number: int, parts: int) -> str:
+    return f"Part {number:,} of {parts:,}"
+
+
+@note()
+def solving_begun(say: Wording) -> str:
+    return "solving"
 
 
 class TimeLimit:
@@ -32,6 +53,7 @@ class TimeLimit:
         self.workers = workers  # for runs side by side: processes, or a Dask scheduler's address
         self.idle_solvers: list[Any] = []  # processes: shared with every part, ended with the last
         self._deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+        self._final_deadline = self._deadline  # a part has its own `_deadline`, but keeps this
         self._progress = progress
         self._cancel = cancel or Event()
         self._next_report = [time.monotonic() + REPORT_EVERY]  # shared with every part
@@ -40,10 +62,20 @@ class TimeLimit:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self._cancel.is_set() else max(0.0, self._deadline - time.monotonic())
+        """The seconds that are left: none once the solve is cancelled."""
+        return self._until(self._deadline)
+
+    @property
+    def remaining_in_all(self) -> float:
+        """The seconds that are left to the whole solve, of which this may be a part."""
+        return self._until(self._final_deadline)
+
+    def _until(self, deadline: float) -> float:
+        return 0.0 if self._cancel.is_set() else max(0.0, deadline - time.monotonic())
 
     @property
     def expired(self) -> bool:
+        """Whether no time is left. Once this has been true for any part, so is `cut_short`."""
         if ended := self.remaining == 0:
             self._cut.set()
         return ended
@@ -55,11 +87,11 @@ class TimeLimit:
 
     @property
     def entries(self) -> float:
-        """How large a step that cannot be broken off may be, to end about in time."""
-        return max(self.remaining * PACE, TRIFLE)
+        """How many matrix entries a step that cannot be broken off may have, to end in time."""
+        return max(self.remaining * PACE, FEW_ENTRIES)
 
     def part(self, share: float = 1.0, stage: str = "") -> TimeLimit:
-        """A time_limit with `share` of the time that is left; `stage` heads its reports."""
+        """Return a limit with `share` of the time that is left. `stage` heads its reports."""
         part = copy(self)
         part._deadline = time.monotonic() + self.remaining * share
         part._stage = stage or self._stage
@@ -68,14 +100,16 @@ class TimeLimit:
     def across(self, blocks: Sequence[T]) -> Iterator[tuple[T, TimeLimit]]:
         """Give each block, easiest first, half of the time left, and the last one all of it."""
         for done, block in enumerate(blocks, start=1):
-            stage = f"Part {done:,} of {len(blocks):,}" if len(blocks) > 1 else ""
+            stage = solving_part(done, len(blocks)) if len(blocks) > 1 else ""
             part = self.part(1.0 if done == len(blocks) else 0.5, stage)
-            part.report("solving")
+            part.report(solving_begun())
             yield block, part
 
-    def report(self, message: str) -> None:
-        """Pass on a line of progress, a few times a second at most."""
+    def report(self, activity: str) -> None:
+        """Pass on a note of what is being done as a `progress_line`, at most every so often."""
         if self._progress and time.monotonic() >= self._next_report[0]:
             self._next_report[0] = time.monotonic() + REPORT_EVERY
-            line = f"{self._stage}: {message}" if self._stage else message
-            self._progress(line[0].upper() + line[1:])
+            self._progress(progress_line(self._stage, activity))
+
+
+TRIFLE = FEW_ENTRIES  # SHIM

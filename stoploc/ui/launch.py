@@ -14,6 +14,10 @@ EVERY_INTERFACE = ("0.0.0.0", "::", "")
 
 
 def launch(port: int | None, address: str, keep: str | None = None) -> None:
+    """Serve the dashboard until it is stopped, on Streamlit's default port if `port` is None.
+
+    `keep` says whose work is kept on this machine, as the variable `STOPLOC_KEEP` does.
+    """
     # Streamlit reads the theme from .streamlit/ beside the script. What guards privacy is passed
     # as flags too, which outrank every other source of settings.
     flags = [f"--server.address={address}", "--browser.gatherUsageStats=false"]
@@ -29,7 +33,7 @@ def launch(port: int | None, address: str, keep: str | None = None) -> None:
 
 
 def _hang_up(number: int, _: object) -> None:
-    """The terminal was closed. Streamlit handles the other signals, and then exits in order."""
+    """Save all work when the terminal is closed. Streamlit handles the other signals itself."""
     signal.signal(number, signal.SIG_DFL)
     flush_all()
     signal.raise_signal(number)

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from importlib import import_module
 from itertools import combinations
 
 import numpy as np
@@ -9,42 +10,52 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
-from stoploc.base.arrays import Floats, Ints
+from stoploc.base.arrays import Floats, Ints, frozen
 from stoploc.optimize import matrices
 from stoploc.optimize.covers import annealing, max_cover, search, set_cover
 from stoploc.optimize.covers.prices import WeightPrices, count_bounds
 from stoploc.optimize.fronts import hard
-from stoploc.optimize.loops import loop
+from stoploc.optimize.loops import batching, loop
 from stoploc.optimize.loops.loop import Loop
+from stoploc.optimize.loops.recipe import recipe_of
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.distances import distance_of
+from stoploc.track.distances.circles import cut
+from stoploc.ui.warm_up import MODULES_WITH_LOOPS
 from tests.cases import random_problem
 from tests.optimize.test_covers import best_by_size, instance
 
-LOOPS = [matrices._drop_nested, search._swap, annealing._anneal]
+SEARCH_LOOPS = [matrices._drop_nested, search._swap, annealing._anneal]
 
 
 def seeds(test):
     return pytest.mark.first(seed=3)(pytest.mark.parametrize("seed", range(20))(test))
 
 
+def interpret(inner_loop, patch):
+    """Keep a loop interpreted, while its callers take it for compiled."""
+    patch.setattr(inner_loop, "compiles", lambda *_, **__: True)
+    patch.setattr(inner_loop, "_compiled", None)
+
+
 @pytest.fixture
-def both_ways(monkeypatch):
+def both_ways(monkeypatch, numba_installed):
     """The result of a call, which must not depend on compiling, nor on the size of the batches."""
 
     def result(call):
-        assert all(own.compiles() for own in LOOPS)
+        assert all(search_loop.compile_now() for search_loop in SEARCH_LOOPS)
         compiled = call()
         with monkeypatch.context() as patch:
-            patch.setattr(loop, "BATCH", 0)
-            for own in LOOPS:
-                patch.setattr(own, "_compiled", None)
+            patch.setattr(batching, "BATCH_SECONDS", 0)
+            for search_loop in SEARCH_LOOPS:
+                interpret(search_loop, patch)
             assert call().tolist() == compiled.tolist()
         return compiled
 
     return result
 
 
+@Loop
 def every_construct(count: int, scale: float, numbers: Ints, out: Floats) -> int:
     def clipped(value: float, most: int) -> float:
         at = max(value, -1.5)
@@ -67,50 +78,69 @@ def every_construct(count: int, scale: float, numbers: Ints, out: Floats) -> int
 
 
 @seeds
-def test_machine_code_does_what_python_does(seed):
-    rng, fast = np.random.default_rng(seed), Loop(every_construct)
+def test_machine_code_does_what_python_does(seed, numba_installed):
+    rng = np.random.default_rng(seed)
     given = rng.integers(0, 9, 40), rng.normal(size=40)
-    copies = [own.copy() for own in given]
-    assert fast.compiles()
-    assert fast(40, 3.3, *given) == every_construct(40, 3.3, *copies)
+    copies = [array.copy() for array in given]
+    assert every_construct.compile_now()
+    assert every_construct(40, 3.3, *given) == every_construct._function(40, 3.3, *copies)
     assert all((one == other).all() for one, other in zip(given, copies, strict=True))
 
 
-def divides(count: int) -> int:
-    return count // 2
+@Loop
+def halved_unless_nan(index: int, values: Floats) -> int:
+    return -1 if values[index] != values[index] else int(values[index]) // 2
 
 
-def changes_type(count: int) -> int:
-    total = 0
-    total += 0.5
-    return count
+@pytest.mark.parametrize("compiled", [False, True])
+def test_a_loop_means_what_python_means_and_checks_its_indices(compiled, request, monkeypatch):
+    if compiled:
+        request.getfixturevalue("numba_installed")
+        assert halved_unless_nan.compile_now()
+    else:
+        interpret(halved_unless_nan, monkeypatch)
+    values = frozen([9, math.nan, -7], "values")
+    assert [halved_unless_nan(index, values) for index in (0, 1, -1)] == [4, -1, -4]
+    for index in (3, -4):
+        with pytest.raises(IndexError):
+            halved_unless_nan(index, values)
 
 
-def returns_early(count: int) -> int:
-    def inner(value: int) -> int:
-        if value > 0:
-            return 1
-        return 0
-
-    return inner(count)
+def test_only_the_searches_leave_their_indices_unchecked():
+    for module in MODULES_WITH_LOOPS:
+        import_module(module)
+    assert {known for known in loop.LOOPS if not known.checks_indices} == set(SEARCH_LOOPS)
 
 
-@pytest.mark.parametrize("function", [divides, changes_type, returns_early])
-def test_what_is_not_known_is_refused(function):
-    with pytest.raises((SyntaxError, TypeError)):
-        Loop(function).compiles()
-
-
-@pytest.mark.parametrize("numbers", [np.zeros(4, np.int32), np.zeros(8, np.int64)[::2]])
+@pytest.mark.parametrize(
+    "numbers", [np.zeros(4, np.int32), np.zeros(8, np.int64)[::2], np.zeros((2, 2), np.int64)]
+)
 def test_an_array_of_another_layout_is_refused(numbers):
     with pytest.raises(TypeError):
-        Loop(every_construct)(4, 1.0, numbers, np.zeros(4))
+        every_construct(4, 1.0, numbers, np.zeros(4))
 
 
-def test_without_llvmlite_a_loop_is_interpreted(monkeypatch):
-    monkeypatch.setitem(sys.modules, "stoploc.optimize.loops.machine_code", None)
-    slow = Loop(divides)
-    assert (slow.compiles(), slow(9)) == (False, 4)
+def name_of(source, *, scale=2, checks_indices=True, numba_version="1", path="loops.py"):
+    namespace = {"SCALE": scale, "helper": abs}
+    exec(compile(source, path, "exec"), namespace)
+    return recipe_of(namespace["scaled"], "int64(int64)", checks_indices, numba_version)["name"]
+
+
+def test_a_loop_is_cached_under_a_name_that_changes_just_when_its_machine_code_would():
+    source = "def scaled(x):\n    def inner(y):\n        return SCALE * y + 1\n    return inner(x)"
+    assert name_of(source) == name_of("\n\n" + source, path="elsewhere.py")
+    names = [
+        name_of(source),
+        name_of(source.replace("+ 1", "+ 2")),
+        name_of(source.replace("+ 1", "+ 1.0")),
+        name_of(source.replace("+ 1", "- 1")),
+        name_of(source, scale=3),
+        name_of(source, checks_indices=False),
+        name_of(source, numba_version="2"),
+    ]
+    assert len(set(names)) == len(names)
+    with pytest.raises(TypeError, match="helper"):
+        name_of(source.replace("inner(x)", "helper(x)"))
 
 
 @seeds
@@ -177,12 +207,16 @@ def test_the_ways_for_large_matrices_give_the_same_optima(seed, monkeypatch):
 
 
 @seeds
-def test_the_loop_cuts_circles_as_the_arrays_do(seed, monkeypatch):
+@pytest.mark.parametrize("compiled", [False, True])
+def test_the_loop_cuts_circles_as_the_arrays_do(seed, compiled, monkeypatch, numba_installed):
+    assert cut.compile_now()
+    if not compiled:
+        interpret(cut, monkeypatch)
     problem = random_problem(seed + 1000 * (seed % 2))
     points, found = np.arange(len(problem.demand)), []
     monkeypatch.setattr("stoploc.track.distances.circles.RUN", 2)
     for many in (math.inf, -1):
         monkeypatch.setattr(sys.modules["stoploc.track.distances.euclidean"], "MANY", many)
         stretches = distance_of(problem).stretches(points, problem.radii)
-        found.append([own.tolist() for own in vars(stretches).values()])
+        found.append([column.tolist() for column in vars(stretches).values()])
     assert found[0] == found[1]

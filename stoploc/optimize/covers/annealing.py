@@ -1,46 +1,51 @@
-"""Much weight for so many columns, without proof, by simulated annealing."""
+"""Improves a plan for the maximal covering problem, without proof, by simulated annealing."""
 
 from collections.abc import Callable
+from operator import itemgetter
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
-from stoploc.optimize.loops.loop import SEARCHES, Loop, side_by_side, whole
+from stoploc.optimize.loops.batching import SEARCHES, side_by_side
+from stoploc.optimize.loops.loop import UncheckedSearchLoop, as_int64
 from stoploc.optimize.time_limit import TimeLimit
 
 POOL = 4  # lots in the draw for each column, on average
 HEAT = 0.15  # the loss that is at first readily taken, of what one more column gains
+CURRENT, BEST = range(2)  # the places in a search's `gained`
 
 
 class Annealing:
-    """Swaps columns for more weight covered, and by chance for a little less."""
+    """Swaps columns so that more weight is covered, and by chance so that a little less is."""
 
     def __init__(self, matrix: csr_array, weights: Floats) -> None:
         self._columns, self._rng = matrix.T.tocsr(), np.random.default_rng(0)
         self._weights = np.ascontiguousarray(weights, dtype=float)
-        self._lists = whole(self._columns.indptr), whole(self._columns.indices)
+        self._lists = as_int64(self._columns.indptr), as_int64(self._columns.indices)
 
     def improved(
         self, start: Ints, x: Floats, unit: float, steps: int, time_limit: TimeLimit
     ) -> Ints:
-        """As many columns as `start`, where one more would gain about `unit`.
+        """Return as many columns as `start` that cover at least as much weight.
 
-        Those of the fractional plan `x` are tried most often.
+        `unit` is about what one more column would gain, and sets the temperature. The columns of
+        the fractional plan `x` are tried most often.
         """
-        chosen, rngs = whole(np.unique(start)), self._rng.spawn(SEARCHES)
+        chosen, rngs = as_int64(np.unique(start)), self._rng.spawn(SEARCHES)
         if not len(chosen) or time_limit.expired:
             return start
-        own = self._columns[chosen]
-        times, holders = whole(np.ones(len(chosen)) @ own), whole(np.arange(len(chosen)) @ own)
-        loss = own @ (self._weights * (times == 1))
+        rows_of_chosen = self._columns[chosen]
+        times = as_int64(np.ones(len(chosen)) @ rows_of_chosen)
+        holders = as_int64(np.arange(len(chosen)) @ rows_of_chosen)
+        loss = rows_of_chosen @ (self._weights * (times == 1))
         odds, heat = np.sqrt(np.maximum(x, 0)), HEAT * unit
         ends = (odds + 0.2 * (odds.mean() or 1)).cumsum()
-        pool = whole(np.searchsorted(ends, np.linspace(0, ends[-1], POOL * len(odds) + 2)[1:-1]))
+        pool = as_int64(np.searchsorted(ends, np.linspace(0, ends[-1], POOL * len(odds) + 2)[1:-1]))
 
         def search(rng: np.random.Generator) -> Callable[[int, int], tuple[float, Ints]]:
             gained, best = np.zeros(2), chosen.copy()
-            state = gained, best, *(a.copy() for a in (chosen, loss, loss, times, holders))
+            state = gained, best, *(array.copy() for array in (chosen, loss, loss, times, holders))
 
             def advance(first: int, beyond: int) -> tuple[float, Ints]:
                 draws = rng.random((beyond - first, 2)).T
@@ -49,42 +54,48 @@ class Annealing:
                 _anneal(
                     len(tried), len(chosen), tried, allowed, *state, self._weights, *self._lists
                 )
-                return gained[1], best
+                return gained[BEST], best
 
             return advance
 
         improved = chosen
-        for found in side_by_side([search(rng) for rng in rngs], steps, time_limit):
-            improved = max(found, key=lambda own: own[0])[1]
+        for found in side_by_side(_anneal, [search(rng) for rng in rngs], steps, time_limit):
+            _, improved = max(found, key=itemgetter(0))
         return improved
 
 
-@Loop
-def _anneal(
+# Its parts are inner functions, as a loop can call no others. Ruff counts them as one.
+@UncheckedSearchLoop
+def _anneal(  # noqa: C901, RUF100
     steps: int,
     count: int,
     tried: Ints,
-    allowed: Floats,  # the least change that each step takes
-    gained: Floats,  # since the start: now, and by `best`
+    allowed: Floats,  # the least change in weight that each step accepts
+    gained: Floats,  # since the start, by `chosen` and by `best`
     best: Ints,
     chosen: Ints,
     loss: Floats,  # the weight that each of `chosen` alone covers
-    left: Floats,  # the same beside the column that is tried
-    times: Ints,
+    left: Floats,  # the same, once the column that is tried is added
+    times: Ints,  # how many chosen columns each row has
     holders: Ints,  # the sum of a row's positions in `chosen`: the one, if it has one
     weights: Floats,
     starts: Ints,
     rows_of: Ints,
 ) -> int:
-    cheapest = -1
-    for step in range(0, steps):
-        if cheapest < 0:
-            cheapest = 0
-            for position in range(0, count):
-                left[position] = loss[position]
-                if loss[position] < loss[cheapest]:
-                    cheapest = position
-        new, out, gain = tried[step], cheapest, 0.0
+    """Swap each `tried` column for the chosen one that then loses least, if that is `allowed`."""
+
+    def least_loss() -> int:
+        """Set `left` to `loss`, and return the position at which it is least."""
+        least = 0
+        for position in range(count):
+            left[position] = loss[position]
+            if loss[position] < loss[least]:
+                least = position
+        return least
+
+    def best_swap(new: int, out: int) -> tuple[int, float]:
+        """Return the position to give up for `new`, if better than `out`, and the net gain."""
+        gain = 0.0
         for entry in range(starts[new], starts[new + 1]):
             row = rows_of[entry]
             if times[row] == 0:
@@ -98,26 +109,38 @@ def _anneal(
             row = rows_of[entry]
             if times[row] == 1:
                 left[holders[row]] = loss[holders[row]]
-        if change < allowed[step] or new == chosen[out]:
-            continue
-        for entry in range(starts[chosen[out]], starts[chosen[out] + 1]):
+        return out, change
+
+    def drop(position: int) -> None:
+        for entry in range(starts[chosen[position]], starts[chosen[position] + 1]):
             row = rows_of[entry]
             times[row] -= 1
-            holders[row] -= out
+            holders[row] -= position
             if times[row] == 1:
                 loss[holders[row]] += weights[row]
-        chosen[out], loss[out], cheapest = new, 0.0, -1
-        for entry in range(starts[new], starts[new + 1]):
+
+    def add(column: int, position: int) -> None:
+        chosen[position], loss[position] = column, 0.0
+        for entry in range(starts[column], starts[column + 1]):
             row = rows_of[entry]
             if times[row] == 0:
-                loss[out] += weights[row]
+                loss[position] += weights[row]
             elif times[row] == 1:
                 loss[holders[row]] -= weights[row]
             times[row] += 1
-            holders[row] += out
-        gained[0] += change
-        if gained[0] > gained[1]:
-            gained[1] = gained[0]
-            for position in range(0, count):
-                best[position] = chosen[position]
+            holders[row] += position
+
+    cheapest = least_loss()
+    for step in range(steps):
+        replaced, net_gain = best_swap(tried[step], cheapest)
+        if net_gain < allowed[step] or tried[step] == chosen[replaced]:
+            continue
+        drop(replaced)
+        add(tried[step], replaced)
+        cheapest = least_loss()
+        gained[CURRENT] += net_gain
+        if gained[CURRENT] > gained[BEST]:
+            gained[BEST] = gained[CURRENT]
+            for place in range(count):
+                best[place] = chosen[place]
     return 0

@@ -1,1 +1,1 @@
-"""Inner loops that start as plain Python, and become machine code once that pays."""
+"""Inner loops that start as plain Python, and run as Numba's machine code once that pays."""

@@ -1,38 +1,109 @@
-"""Has LLVM make machine code of a loop, in memory. It runs without the interpreter's lock."""
+"""Compiles loops with Numba into a cache, and loads them from it. No other module imports Numba.
 
-import ast
-import ctypes
-import inspect
+Compiling takes seconds, so `cache.py` runs this file as a program of its own, which reads a list of
+recipes from its standard input. It imports nothing of StopLoc: a recipe holds all that it needs.
+"""
+
+import builtins
+import importlib
+import marshal
+import os
+import pickle
+import sqlite3
+import sys
 from collections.abc import Callable
-from typing import Any
+from contextlib import closing, suppress
+from importlib.util import MAGIC_NUMBER
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypedDict
 
-from llvmlite import binding as llvm
-
-from stoploc.optimize.loops.translation import translated
-
-_C_TYPES: dict[Any, Any] = {int: ctypes.c_int64, float: ctypes.c_double}
+READY = "ready"  # the file that marks a loop's folder as complete
+LOCK_SECONDS = 300.0  # how long to wait for another compiler, before compiling beside it
+NICENESS = 5  # the search that is waiting for the machine code has the first claim on a core
 
 
-def compiled(function: Callable[..., int], kinds: list[Any]) -> Callable[..., int]:
-    """`function`, taking the address of each array in its place."""
-    llvm.check_jit_execution()
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    definition = ast.parse(inspect.getsource(function)).body[0]
-    assert isinstance(definition, ast.FunctionDef)
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    machine, context = target.create_target_machine(opt=1, jit=True), llvm.create_context()
-    module = llvm.parse_assembly(str(translated(definition, kinds)), context)
-    module.verify()
-    # Only these passes: they are quick, and none brings in a call to a library.
-    passes = llvm.create_new_module_pass_manager()
-    passes.add_sroa_pass()
-    passes.add_simplify_cfg_pass()
-    passes.add_loop_rotate_pass()
-    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
-    engine = llvm.create_mcjit_compiler(module, machine)
-    engine.finalize_object()
-    signature = ctypes.CFUNCTYPE(ctypes.c_int64, *(_C_TYPES.get(k, ctypes.c_void_p) for k in kinds))
-    call: Any = signature(engine.get_function_address(definition.name))
-    call.engine = engine  # which owns the code
-    return call
+class Recipe(TypedDict):
+    """All that decides a loop's machine code, taken from the function as it is in memory."""
+
+    name: str  # unique to the rest of the recipe
+    code: bytes  # the marshalled code object
+    bytecode_version: bytes
+    modules: dict[str, str]  # the modules that the code uses, by the names that it has for them
+    constants: dict[str, int | float]
+    signature: str  # in Numba's notation
+    options: dict[str, bool]  # of `numba.njit`
+
+
+def load(recipe: Recipe, cache: Path) -> Callable[..., int]:
+    """Return a loop's machine code from the cache. Raise an error rather than compile it."""
+    from numba.core import event
+
+    dispatcher = _dispatcher(recipe, cache)
+
+    class RefuseToCompile(event.Listener):
+        def on_start(self, started: Any) -> None:
+            if started.data["dispatcher"] is dispatcher:
+                raise LookupError(f"{recipe['name']} is not in the cache.")
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", RefuseToCompile()):
+        dispatcher.compile(recipe["signature"])
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def _dispatcher(recipe: Recipe, cache: Path) -> Any:
+    """Return Numba's wrapper of the recipe's function, not yet compiled.
+
+    Numba tells whether its cache is fresh by a function's source file. After an upgrade under a
+    running server, that file is no longer the function in memory. So the function is given an
+    empty file in a folder named after its recipe, beside which Numba keeps the machine code.
+    """
+    import numba
+
+    name = recipe["name"]
+    code = marshal.loads(recipe["code"]).replace(
+        co_filename=str(cache / name / "loop.py"), co_firstlineno=1, co_name=name, co_qualname=name
+    )
+    modules = {alias: importlib.import_module(path) for alias, path in recipe["modules"].items()}
+    # Numba imports a function's module when it loads it, so it is given one that is always there.
+    namespace = {"__name__": "builtins", "__builtins__": builtins, **modules, **recipe["constants"]}
+    return numba.njit(cache=True, **recipe["options"])(FunctionType(code, namespace))
+
+
+def _compile(recipe: Recipe, cache: Path) -> None:
+    """Put a loop's machine code into the cache, unless it is there."""
+    folder = cache / recipe["name"]
+    if (folder / READY).exists() or recipe["bytecode_version"] != MAGIC_NUMBER:
+        return
+    folder.mkdir(exist_ok=True)
+    with suppress(FileExistsError):
+        (folder / "loop.py").touch(exist_ok=False)
+    dispatcher = _dispatcher(recipe, cache)
+    try:
+        dispatcher.compile(recipe["signature"])
+    except Exception:
+        dispatcher.recompile()  # forgets what is cached, which may be damaged
+        dispatcher.compile(recipe["signature"])
+    (folder / READY).touch()
+
+
+def main() -> None:
+    """Compile the recipes on the standard input into the folder that the argument names."""
+    cache, recipes = Path(sys.argv[1]), pickle.load(sys.stdin.buffer)
+    if hasattr(os, "nice"):
+        os.nice(NICENESS)
+    # Compilers take turns, so that the later finds its work done. SQLite's lock works on every
+    # platform, and ends with its process. Numba's files are safe to write without it too.
+    with closing(sqlite3.connect(cache / "lock", timeout=LOCK_SECONDS)) as lock:
+        with suppress(sqlite3.Error):
+            lock.execute("BEGIN EXCLUSIVE")
+        for recipe in recipes:
+            _compile(recipe, cache)
+
+
+if __name__ == "__main__":
+    main()

@@ -30,9 +30,9 @@ from stoploc.read.formats.gtfs.proximity import _measure_distances, distances_fr
 def both_ways(request, monkeypatch):
     for loop in (_grow, _pile, _measure_distances, fitting._nearest):
         if request.param == "compiled":
-            loop.compiles()
+            loop.compile_now()
         else:
-            monkeypatch.setattr(loop, "compiles", lambda: True)
+            monkeypatch.setattr(loop, "compiles", lambda *_: True)
             monkeypatch.setattr(loop, "_compiled", None)
 
 
