@@ -72,7 +72,10 @@ def along_track(problem, places):
 def link_seconds(problem, link, offsets):
     """Without dwell. A ring on whose start no other link ends, and no stop lies, has no ends."""
     links, halts = problem.network.links, sorted(offsets)
-    length, ends = tracks(problem)[link].length, [end for own in links for end in (own[0], own[-1])]
+    length, ends = (
+        tracks(problem)[link].length,
+        [end for line in links for end in (line[0], line[-1])],
+    )
     there = [math.dist(links[link][0], xy) < 0.5 for xy in (*ends, *problem.network.stop_xy)]
     ring = halts and there[2 * link + 1] and sum(there) == 2
     halts = [*halts, halts[0] + length] if ring else [0, *halts, length]
@@ -104,8 +107,8 @@ def to_existing(problem):
 
 
 def radii(problem):
-    own = problem.demand.radii
-    return problem.radius if own is None else np.nan_to_num(own, nan=problem.radius)
+    radii = problem.demand.radii
+    return problem.radius if radii is None else np.nan_to_num(radii, nan=problem.radius)
 
 
 def masks(problem, offsets):
@@ -114,7 +117,8 @@ def masks(problem, offsets):
     bits = wanting * (1 << np.arange(len(wanting)))
     reach = radii(problem) + EPS
     return [
-        ((distances(problem, i, own) <= reach) @ bits).tolist() for i, own in enumerate(offsets)
+        ((distances(problem, i, on_link) <= reach) @ bits).tolist()
+        for i, on_link in enumerate(offsets)
     ]
 
 
@@ -122,7 +126,7 @@ def front(problem, offsets):
     """The most weight covered with 0, 1, 2, ... stops, until no more can be."""
     weights = problem.demand.weights
     base = weights[to_existing(problem) <= radii(problem) + EPS].sum()
-    single = {mask for own in masks(problem, offsets) for mask in own}
+    single = {mask for on_link in masks(problem, offsets) for mask in on_link}
     values, reached = [base], {0}
     while True:
         reached |= {mask | more for mask in reached for more in single}
@@ -142,11 +146,11 @@ def least_running_time(problem, offsets, loads=None):
 
     vehicle, total = problem.vehicle, {0: (0.0, 0)}
     loads = np.ones(len(offsets)) if loads is None else loads
-    for line, own, covers, load in zip(
+    for line, on_link, covers, load in zip(
         tracks(problem), offsets, masks(problem, offsets), loads, strict=True
     ):
         nodes = [(0.0, {0: (0.0, 0)})]
-        useful = [(at, cover, 1) for at, cover in zip(own, covers, strict=True) if cover]
+        useful = [(at, cover, 1) for at, cover in zip(on_link, covers, strict=True) if cover]
         for at, cover, stop in [*useful, (line.length, 0, 0)]:
             table = {}
             for before, earlier in nodes:
@@ -180,8 +184,8 @@ def _facility_cost(problem, offsets, worth, link_cost, most):
     members = (np.arange(1 << len(worth))[:, None] >> np.arange(len(worth))) & 1
     single = np.min(
         [
-            (distances(problem, link, own) * worth @ members.T).min(axis=0) + link_cost[link]
-            for link, own in enumerate(offsets)
+            (distances(problem, link, on_link) * worth @ members.T).min(axis=0) + link_cost[link]
+            for link, on_link in enumerate(offsets)
         ],
         axis=0,
     )

@@ -45,21 +45,24 @@ def write_feed(seed, folder, *, gaps=(170, 480), radius=300, points=14):
     lone = rng.choice(list(names.values())[1:-1])  # has a kerb for one direction only
     runs = [("1", sites["1"], "1"), ("1", sites["1"][:-2], "1"), ("2", sites["2"], "2")]
     runs += [("X", sites["1"][:: len(sites["1"]) - 1], "1")] * (seed % 2)
-    runs += [("other", [trunk[1], (trunk[1][0], -900)], "")] * (seed % 3 == 0)
+    if seed % 3 == 0:
+        runs.append(("other", [trunk[1], (trunk[1][0], -900)], ""))
     names[trunk[1][0], -900] = "Far"
     stops, trips, times = {}, [], []
     for number, (route, calls, road) in enumerate(runs):
         for direction, side in enumerate((-KERB, KERB)):
-            own = calls[:: 1 - 2 * direction]
-            own = [xy for xy in own if not (direction and names[xy] == lone and xy in own[1:-1])]
-            for xy in own:
+            served = calls[:: 1 - 2 * direction]
+            served = [
+                xy for xy in served if not (direction and names[xy] == lone and xy in served[1:-1])
+            ]
+            for xy in served:
                 stops[f"{names[xy]}-{direction}"] = np.add(
                     xy, (-side, 0) if xy[1] > 0 else (0, side)
                 )
             for trip in range(rng.integers(1, 9)):
                 id_ = f"t{number}-{direction}-{trip}"
                 trips.append(f"{route},all,{id_},{direction},{road and f'{road}-{direction}'}")
-                for n, xy in enumerate(own):
+                for n, xy in enumerate(served):
                     time = f"{6 + trip + n // 12:02}:{5 * (n % 12):02}:00"
                     times.append(f"{id_},{time},{time},{names[xy]}-{direction},{n + 1}")
     shapes = [
@@ -82,12 +85,17 @@ def write_feed(seed, folder, *, gaps=(170, 480), radius=300, points=14):
     with zipfile.ZipFile(folder / "feed.zip", "w") as archive:
         for name, rows in tables.items():
             archive.writestr(f"{name}.txt", "\n".join(rows) + "\n")
-    road = shapely.union_all([shapely.LineString(own) for own in ROADS.values()])
+    road = shapely.union_all(
+        [shapely.LineString(points_of_road) for points_of_road in ROADS.values()]
+    )
     xy = shapely.get_coordinates(road.interpolate(rng.random(points), normalized=True))
     xy += rng.uniform(-0.8, 0.8, xy.shape) * radius
     frame = [(-2000, -2000), (5000, -2000), (5000, 3000), (-2000, 3000)]  # so that all is known
-    people = [*zip(xy, rng.integers(1, 400, points), strict=True), *((own, 0) for own in frame)]
-    rows = [f"{_degrees(own)},{weight}" for own, weight in people]
+    people = [
+        *zip(xy, rng.integers(1, 400, points), strict=True),
+        *((corner, 0) for corner in frame),
+    ]
+    rows = [f"{_degrees(place)},{weight}" for place, weight in people]
     (folder / "people.csv").write_text("\n".join(["lat,lon,population", *rows]))
     vehicle = Vehicle(
         speed=float(rng.choice([40, 90])),
@@ -138,7 +146,7 @@ class Raw:
             xy = [self.stops[stop] for stop in stops]
             shape = shapely.LineString(points.get(row["shape_id"], xy))
             clock = [call["arrival_time"].split(":") for call in calls[row["trip_id"]]]
-            seconds = [int(np.dot(list(map(int, own)), [3600, 60, 1])) for own in clock]
+            seconds = [int(np.dot(list(map(int, parts)), [3600, 60, 1])) for parts in clock]
             names = row["trip_id"], row["route_id"], row["direction_id"]
             self.trips.append(
                 Trip(*names, stops, shape.project(shapely.points(xy)), seconds, shape)
@@ -160,7 +168,9 @@ class Raw:
         return found
 
     def lost(self, today, then):
-        return self.weights[np.any([today[own] & ~then[own] for own in today], axis=0)].sum()
+        return self.weights[
+            np.any([today[direction] & ~then[direction] for direction in today], axis=0)
+        ].sum()
 
     def keeps_spacing(self, most, closed):
         for trip in self.chosen:

@@ -51,7 +51,7 @@ class Town:
         for ends in pairwise(run.stops):
             a, b = (np.array(self.stops[stop], float) for stop in ends)
             aside = (b - a)[::-1] * (1, -1) / math.dist(a, b)
-            swing = (self.bulge or 0) * any(stop[0] != "T" for stop in ends)
+            swing = (self.bulge or 0) if any(stop[0] != "T" for stop in ends) else 0
             yield a, (a + b) / 2 + swing * aside, b
 
     def at(self, run):
@@ -61,9 +61,15 @@ class Town:
         """Writes feed.zip, counts.csv and people.csv, and reads them."""
         trips, times, shapes = [], [], []
         for number, run in enumerate(self.runs):
-            way = [self.stops[run.stops[0]], *(xy for _, *own in self.hops(run) for xy in own)]
+            way = [
+                self.stops[run.stops[0]],
+                *(xy for _, *bend_and_end in self.hops(run) for xy in bend_and_end),
+            ]
             shapes += [f"s{number},{_degrees(xy)},{n}" for n, xy in enumerate(way)]
-            day, shape = "week" if run.trips else "sunday", f"s{number}" * (self.bulge is not None)
+            day, shape = (
+                "week" if run.trips else "sunday",
+                "" if self.bulge is None else f"s{number}",
+            )
             for trip in range(run.trips or 1):
                 trips.append(f"{run.route},{day},t{number}-{trip},{run.direction},{shape}")
                 for n, stop in enumerate(run.stops):
@@ -74,7 +80,7 @@ class Town:
             "stops": ["stop_id,stop_name,stop_lat,stop_lon"]
             + [f"{id_},{id_[:-2]},{_degrees(xy)}" for id_, xy in self.stops.items()],
             "routes": ["route_id,route_short_name,route_type"]
-            + [f"{own},{own},{self.modes.get(own, BUS)}" for own in routes],
+            + [f"{route},{route},{self.modes.get(route, BUS)}" for route in routes],
             "calendar": [
                 "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,"
                 "start_date,end_date",
@@ -99,7 +105,7 @@ class Town:
             lines = [f"{_degrees(xy)},{weight}" for *xy, weight in self.people]
             (folder / "people.csv").write_text("\n".join(["lat,lon,population", *lines]))
             more["demand"] = folder / "people.csv"
-        routes = [own for own in routes if own != OTHER]
+        routes = [route for route in routes if route != OTHER]
         problem = load_problem(network=folder / "feed.zip", routes=routes, date=MONDAY, **more)
         assert problem.network.crs == PLANE
         return problem
@@ -112,8 +118,8 @@ class Town:
                 calls = [
                     (run, n)
                     for run in found
-                    for n, own in enumerate(run.stops)
-                    if (run.route, run.direction, own) == (route, direction, stop)
+                    for n, served in enumerate(run.stops)
+                    if (run.route, run.direction, served) == (route, direction, stop)
                     and n != barred % len(run.stops)
                 ]
                 for run, n in calls:
@@ -125,8 +131,12 @@ def street(metres, *, trips=10, both=False, **more):
     """Route "1" along the trunk, in direction 0 or in both."""
     sides = (-KERB, KERB) if both else (0,)
     stops = {f"T{n}-{d}": (x, y) for d, y in enumerate(sides) for n, x in enumerate(metres)}
-    calls = [[own for own in stops if own[-1] == str(d)][:: 1 - 2 * d] for d in range(len(sides))]
-    return Town(stops, [Run("1", d, tuple(own), trips) for d, own in enumerate(calls)], **more)
+    calls = [
+        [stop for stop in stops if stop[-1] == str(d)][:: 1 - 2 * d] for d in range(len(sides))
+    ]
+    return Town(
+        stops, [Run("1", d, tuple(served), trips) for d, served in enumerate(calls)], **more
+    )
 
 
 def random_town(rng, *, size=8, straight=False):
@@ -140,8 +150,8 @@ def random_town(rng, *, size=8, straight=False):
 
     def add(route, names, trips=None, directions=(0, 1)):
         for direction in directions:
-            own = names[:: 1 - 2 * direction]
-            stops = [f"{name}-{direction}" if "-" not in name else name for name in own]
+            in_order = names[:: 1 - 2 * direction]
+            stops = [f"{name}-{direction}" if "-" not in name else name for name in in_order]
             stops = [s for n, s in enumerate(stops) if s != lone or n in (0, len(stops) - 1)]
             number = int(rng.integers(2, 25)) if trips is None else trips
             if not any((route, tuple(stops)) == (run.route, run.stops) for run in runs):
@@ -151,7 +161,8 @@ def random_town(rng, *, size=8, straight=False):
     sites = {f"T{n}": (x, 0) for n, x in enumerate(xs)}
     trunk, runs = list(sites), []
     fork, spur, turn, shared = rng.integers(1, size - 1, 4).tolist()
-    lone = f"T{rng.integers(1, size - 1)}-1" * (chance(0.4) and not straight)  # a missing kerb
+    lone = f"T{rng.integers(1, size - 1)}-1"  # a stop that one direction lacks
+    lone = lone if chance(0.4) and not straight else ""
     add("1", trunk)
     if chance(0.4):
         add("1", trunk[: max(turn, 2) + 1])
@@ -174,8 +185,8 @@ def random_town(rng, *, size=8, straight=False):
     if chance(0.7):
         add(rng.choice(["1", "L"]).item(), loops[rng.integers(len(loops))], directions=(0,))
     if chance(0.4):
-        own = [name for name in trunk[rng.integers(2) : -1] if chance(0.7)]
-        add(rng.choice(["1", "1", "N"]).item(), [*(own or trunk[:1]), trunk[-1]], trips=0)
+        served = [name for name in trunk[rng.integers(2) : -1] if chance(0.7)]
+        add(rng.choice(["1", "1", "N"]).item(), [*(served or trunk[:1]), trunk[-1]], trips=0)
     if chance(0.4):
         sites["F"] = (xs[shared] - 200, 900)
         add(OTHER, [trunk[shared], "F"], directions=(int(rng.integers(2)),))
@@ -187,9 +198,9 @@ def random_town(rng, *, size=8, straight=False):
     ends = {stop for run in runs for stop in (run.stops[0], run.stops[-1])}
     for run in (run for run in runs if run.trips):
         for stop in run.stops:
-            own = rng.exponential(busy, 2) * rng.choice([0, 0.1, 1], p=[0.1, 0.4, 0.5])
-            own += (stop in ends) * rng.uniform(1, 5, 2) * busy
-            counts[run.route, run.direction, stop] = tuple(own.round(2).tolist())
+            riders = rng.exponential(busy, 2) * rng.choice([0, 0.1, 1], p=[0.1, 0.4, 0.5])
+            riders += (stop in ends) * rng.uniform(1, 5, 2) * busy
+            counts[run.route, run.direction, stop] = tuple(riders.round(2).tolist())
     if chance(0.4) and (inner := [key for key in counts if key[2] not in ends]):
         del counts[inner[rng.integers(len(inner))]]
     near = np.array(list(stops.values()))[rng.integers(len(stops), size=14)]
@@ -251,7 +262,7 @@ class Oracle:
                     yield n, a, b
 
         for n, a, b in on_trunk(run) if self.built is not None else ():
-            others = [own for other in self.town.chosen for own in on_trunk(other)]
+            others = [hop for other in self.town.chosen for hop in on_trunk(other)]
             express = any(
                 (d - c) * (b - a) > 0 and min(a, b) < x < max(a, b)
                 for _, c, d in others
@@ -263,7 +274,7 @@ class Oracle:
     def staying(self, run, closed):
         """Metres along a run. Today is `closed` = None."""
         kept = [
-            x for x, own in zip(self.at[run], run.stops, strict=True) if own not in (closed or ())
+            x for x, stop in zip(self.at[run], run.stops, strict=True) if stop not in (closed or ())
         ]
         return tuple(sorted(kept + self.new[run] * (closed is not None)))
 
@@ -303,16 +314,16 @@ class Oracle:
         """The mean extra metres of one stop's riders, from one set of closures to another."""
         metres = riders = 0
         for run, (on, off) in self.riders.items():
-            own = (on + off) * (np.array(run.stops) == stop)
+            users = (on + off) * (np.array(run.stops) == stop)
             walks = [_mean_walks(self.at[run], self.staying(run, s)) for s in (before, after)]
-            metres, riders = metres + own @ (walks[1] - walks[0]), riders + own.sum()
+            metres, riders = metres + users @ (walks[1] - walks[0]), riders + users.sum()
         return metres / riders if riders else None
 
     def groups(self, unpaired):
         found = {}
         for stop in sorted({stop for run in self.town.chosen for stop in run.stops}):
             found.setdefault(stop if unpaired else stop[:-2], set()).add(stop)
-        return [frozenset(own) for own in found.values()]
+        return [frozenset(group) for group in found.values()]
 
     def termini(self):
         return {run.stops[end] for run in self.town.chosen for end in (0, -1)}
@@ -327,13 +338,17 @@ class Oracle:
                 stay |= set(run.stops)
             if run in self.riders and town.counts:
                 stay |= {s for s in run.stops if (run.route, run.direction, s) not in town.counts}
-        free = [own for own in self.groups(unpaired) if not own & stay]
+        free = [group for group in self.groups(unpaired) if not group & stay]
         every = (
-            frozenset().union(*own) for n in range(len(free) + 1) for own in combinations(free, n)
+            frozenset().union(*chosen)
+            for n in range(len(free) + 1)
+            for chosen in combinations(free, n)
         )
         keeps = cache(lambda run, closed: self.longest_made(run, closed) <= max_spacing)
         changed = [run for run in town.runs if run.route in running]
-        return [own for own in every if all(keeps(run, own & {*run.stops}) for run in changed)]
+        return [
+            closed for closed in every if all(keeps(run, closed & {*run.stops}) for run in changed)
+        ]
 
     def longest_made(self, run, closed):
         """Of the gaps in which a stop has closed."""
@@ -348,11 +363,11 @@ class Oracle:
 
         today, then = {}, {}
         for run in self.riders:
-            own = run.route, run.direction
+            direction = run.route, run.direction
             reach = {stop: near(self.town.stops[stop]) for stop in run.stops}
             kept = [reach[stop] for stop in reach if stop not in closed]
             kept += [near((self.built, 0)) for _ in self.new[run]]
-            today[own] = today.get(own, False) | np.any(list(reach.values()), axis=0)
-            then[own] = then.get(own, False) | np.any(kept, axis=0)
-        lost = np.any([today[own] & ~then[own] for own in today], axis=0)
+            today[direction] = today.get(direction, False) | np.any(list(reach.values()), axis=0)
+            then[direction] = then.get(direction, False) | np.any(kept, axis=0)
+        lost = np.any([today[direction] & ~then[direction] for direction in today], axis=0)
         return people[lost, 2].sum() / people[np.any(list(today.values()), axis=0), 2].sum()

@@ -117,7 +117,7 @@ def worded(text: str | BaseException, say: Wording) -> str:
 
 def counting(text: str, unit: str) -> str:
     """Return the same note about weights that count `unit`. Plain text stays as it is."""
-    if isinstance(text, Note) and text.people != unit:
+    if isinstance(text, Note) and unit not in (PEOPLE, text.people):
         return Note(text.kind, text.values, unit)
     return text
 

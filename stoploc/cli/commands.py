@@ -102,8 +102,8 @@ def evaluate_plan(
         elif given.has_data(flags) and not is_plan(plan):
             problem = given.problem(flags)
             xy, names = read_stops(plan, flags["crs"], str(problem.network.crs))
-            own = allowed_track_of(replace(problem, rules=Rules(pinned=xy, pin_names=names))).pinned
-            measured = plan_by_hand(problem, own)
+            as_pins = replace(problem, rules=Rules(pinned=xy, pin_names=names))
+            measured = plan_by_hand(problem, allowed_track_of(as_pins).pinned)
         else:
             measured = saved = read_plan(plan)
             if (problem := given.in_place_of(saved.problem, flags)) != saved.problem or options:

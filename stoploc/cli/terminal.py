@@ -1,7 +1,6 @@
 """What the command line prints for people."""
 
 import io
-import math
 import sys
 import time
 import unicodedata
@@ -13,8 +12,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from stoploc.base.phrases import amount, distance, duration, percent
-from stoploc.base.wording import PEOPLE
+from stoploc.base.notes import counting
+from stoploc.base.wording import PEOPLE, TERMINAL
 from stoploc.cli.service_facts import (
     ROUTE_HEADER,
     counts_lines,
@@ -22,35 +21,45 @@ from stoploc.cli.service_facts import (
     service_facts,
     service_line,
 )
-from stoploc.evaluation.units import in_unit
-from stoploc.evaluation.words import halts_sentence, measure_sentence, ride_words, siting_sentence
+from stoploc.evaluation.evaluator import direction_trips
+from stoploc.evaluation.words import halts_sentence, measure_sentence, siting_sentence
 from stoploc.inputs.network import layout_of
-from stoploc.models.common.sentences import closing_label
 from stoploc.read.assembly.loading import Inputs
-from stoploc.results.comparison import compare, farther_sentence, groups, unreachable
+from stoploc.results import tables
+from stoploc.results.affected import farther_sentence
+from stoploc.results.figures.columns import Rows, by_riders, has_demand, rows_of
+from stoploc.results.figures.listing import chart_series, figure_rows
+from stoploc.results.figures.quantities import cell_text
+from stoploc.results.firmness import firmness_sentence
+from stoploc.results.front_tables import front_rows
 from stoploc.results.plan import Plan, doubts_of, model_of, stand_in_sentence
 from stoploc.results.protection import protection_sentence
 from stoploc.results.radius_check import GainAtRadius, radius_rows
-from stoploc.results.rider_tables import account_rows, firmness_sentence, gain_rows, gains_sentence
-from stoploc.results.tables import Rows, closed_stop_rows, gain_header
+from stoploc.results.rider_tables import (
+    BRIEF_ACCOUNT_COLUMNS,
+    account_rows,
+    gain_rows,
+    gains_sentence,
+)
 
 MOST_ROWS = 25
 LOG_EVERY = 2.0  # s between lines of progress where they cannot overwrite each other
 
 
 def printable(text: str) -> str:
-    """Text from a file, without the control characters that a terminal would obey."""
+    """Return text from a file without the control characters that a terminal would obey."""
     return "".join(" " if unicodedata.category(char) == "Cc" else char for char in text)
 
 
 def warn(notes: Iterable[str]) -> None:
+    """Print notes on standard error."""
     for note in notes:
         print(f"Note: {printable(note)}", file=sys.stderr)
 
 
 @contextmanager
 def progress_line(doing: str = "Solving") -> Iterator[Callable[[str], None]]:
-    """A callback that shows progress on standard error."""
+    """Give a callback that shows progress on standard error."""
     console, began = Console(stderr=True), time.monotonic()
     if console.is_terminal:
         with console.status(doing) as status:
@@ -68,6 +77,7 @@ def progress_line(doing: str = "Solving") -> Iterator[Callable[[str], None]]:
 
 
 def input_facts(inputs: Inputs) -> dict[str, Any]:
+    """Return what `inspect --json` prints of the files that were read."""
     facts: dict[str, Any] = {}
     if inputs.network:
         facts["lines"] = len(layout_of(inputs.network).lines)
@@ -90,6 +100,7 @@ def input_facts(inputs: Inputs) -> dict[str, Any]:
 
 
 def input_report(facts: dict[str, Any]) -> str:
+    """Return the `input_facts` as text for people."""
     formats = {
         "lines": "Lines read     {:,}",
         "links": "Links          {:,}",
@@ -109,67 +120,61 @@ def input_report(facts: dict[str, Any]) -> str:
             f"Service        {service_line(service)}",
             *map(printable, counts_lines(service)),
             "",
-            _table(ROUTE_HEADER, rows, len(rows)),
+            _table(ROUTE_HEADER, rows, most=None),
             "",
         ]
     return "\n".join(lines + [f"Note: {printable(note)}" for note in facts["notes"]])
 
 
 def plan_report(plan: Plan, check: tuple[GainAtRadius, ...] = ()) -> str:
-    rows = [(f.label, f.say(f.today), f.say(f.planned), f.change or "") for f in compare(plan)]
-    covered = [(name, *map(amount, counts)) for name, *counts in groups(plan)]
-    closed = [tuple(row.values()) for row in closed_stop_rows(plan)]
-    today = "Today" if len(plan.problem.network.stop_xy) or closed else "With no stop"
+    """Return the answer, its warnings, its figures and its tables, with the radius `check`."""
+    problem, model = plan.problem, model_of(plan)
+    trips = sorted(direction_trips(plan.figures), key=lambda trips: -abs(trips.mean.saved))
+    closed = account_rows(plan, columns=BRIEF_ACCOUNT_COLUMNS) or tables.closed_stop_rows(plan)
+    says_who_walks = bool(closed) and (has_demand(plan) or not by_riders(plan))
     parts = [
         plan.summary,
         "\n".join(f"Warning: {printable(doubt)}" for doubt in doubts_of(plan)),
-        _table(("", today, "Plan", "Change"), rows),
-        printable(measure_sentence(plan.problem)),
-        "" if model_of(plan).closes else printable(siting_sentence(plan.problem, plan.stops)),
+        _rows_table(figure_rows(plan), most=None),
+        printable(measure_sentence(problem)),
+        "" if model.closes else printable(siting_sentence(problem, plan.stops)),
         protection_sentence(plan),
         _rows_table(radius_rows(plan, check)),
         _rows_table(gain_rows(plan)),
-        _route_table(plan),
-        halts_sentence(plan.problem),
-        in_unit(model_of(plan).remark(plan.problem) or "", plan.problem.demand),
-        _table(("Group", "In all", today, "With the plan"), covered),
-        _front_table(plan),
-        _closings_table(plan),
-        _gains_table(plan),
+        _rows_table(rows_of(plan, tables.BRIEF_ROUTE_COLUMNS, trips, TERMINAL)),
+        halts_sentence(problem),
+        counting(model.remark(problem), problem.demand.unit),
+        _rows_table(tables.group_coverage_rows(plan)),
+        _rows_table(front_rows(plan, MOST_ROWS)),
         gains_sentence(plan),
-        _rows_table(account_rows(plan), "Routes", "Alightings", "Closing")
-        or _table((closing_label(plan.problem),), closed),
+        _rows_table(closed),
         firmness_sentence(plan),
-        farther_sentence(plan)
-        if closed and (len(plan.problem.demand) or not plan.problem.halt_loss)
-        else "",
-        _stop_table(plan),
-        "" if plan.problem.halt_loss else _unreachable_table(plan),
+        farther_sentence(plan) if says_who_walks else "",
+        _rows_table(tables.new_stop_rows(plan, columns=tables.BRIEF_NEW_STOP_COLUMNS)),
+        "" if by_riders(plan) else _rows_table(tables.unreachable_rows(plan)),
     ]
     return "\n\n".join(filter(None, parts))
 
 
 def sweep_report(setting: str, values: Sequence[float], plans: Sequence[Plan | None]) -> str:
-    usual = ("New stops", "People covered", "Mean distance", "Running time")
-    extra = {model_of(plan).curve.split(" (")[0] for plan in plans if plan} - {"", *usual}
-
-    def cells(plan: Plan) -> tuple[str, ...]:
-        figures, model = plan.figures, model_of(plan)
-        measures = distance(figures.mean_distance), ride_words(plan.problem, figures.planned_time)
-        own = [in_unit(model.say(plan.problem, plan.objective), plan.problem.demand)] * bool(extra)
-        return str(len(plan.stops)), amount(figures.covered_weight), *measures, *own, plan.status
-
+    """Return a table with a row for each value of a setting, and the figures that charts show."""
+    found = [plan for plan in plans if plan]
+    series = chart_series(found)
+    cells = {
+        plan: [*(cell_text(column.cells[row]) for column in series), plan.status]
+        for row, plan in enumerate(found)
+    }
     rows = [
-        (f"{v:g}", *(cells(p) if p else ["no plan"])) for v, p in zip(values, plans, strict=True)
+        [f"{value:g}", *(cells[plan] if plan else ["no plan"])]
+        for value, plan in zip(values, plans, strict=True)
     ]
-    header, warning = [setting, *usual, *extra, "Status"], ""
-    if some := next(filter(None, plans), None):
-        header = [in_unit(own, some.problem.demand) for own in header]
-        warning = stand_in_sentence(some)
-    return "\n\n".join(filter(None, [_table(header, rows, len(rows)), warning]))
+    header = [setting, *(column.header for column in series), "Status"]
+    warning = stand_in_sentence(found[0]) if found else ""
+    return "\n\n".join(filter(None, [_table(header, rows, most=None), warning]))
 
 
 def experiment_report(result: dict[str, Any]) -> str:
+    """Return the means and the findings of the travel-time paper's experiment."""
     rows = [
         (f"{name}, {model}", f"{means['running_time_s']:,.2f}", f"{means['stops']:.2f}")
         for name, models in result["means"].items()
@@ -181,108 +186,32 @@ def experiment_report(result: dict[str, Any]) -> str:
         for number, found in enumerate(result["findings"], start=1)
     ]
     header = (f"Mean over {len(result['radii'])} radii", "Running time (s)", "Stops")
-    doubt = ["Some plans are not proved best."] * (not result["proved"])
+    doubt = [] if result["proved"] else ["Some plans are not proved best."]
     return "\n".join([_table(header, rows), "", *findings, *doubt])
 
 
-def _front_table(plan: Plan) -> str:
-    rows = [
-        (
-            str(point.new_stops),
-            amount(point.covered_weight),
-            percent(point.covered_weight / plan.figures.total_weight),
-            "yes" if point.proved else "no",
-        )
-        for point in plan.front
-    ]
-    covered = in_unit("People covered", plan.problem.demand)
-    return _table(("New stops", covered, "Share", "Proved"), rows)
-
-
-def _closings_table(plan: Plan) -> str:
-    rows = [
-        (str(point.closed_stops), amount(point.lost_weight), "yes" if point.proved else "no")
-        for point in plan.closings
-    ]
-    first = max(sum(not point.lost_weight for point in plan.closings) - 1, 0)
-    lost = in_unit("People lose cover", plan.problem.demand)
-    return _table(("Stops fewer", lost, "Proved"), rows[first:])
-
-
-def _gains_table(plan: Plan) -> str:
-    every = math.ceil(len(plan.gains) / (MOST_ROWS - 1)) or 1
-    rows = [
-        (str(point.closed_stops), amount(point.hours_saved), "yes" if point.proved else "no")
-        for point in dict.fromkeys([*plan.gains[::every], *plan.gains[-1:]])
-    ]
-    return _table(("Closures, at most", "Net hours a day", "Proved"), rows)
-
-
-def _rows_table(rows: Rows, *without: str) -> str:
-    rows = [{name: row[name] for name in row if not name.startswith(without)} for row in rows]
-    cells = [[own if isinstance(own, str) else f"{own:,g}" for own in row.values()] for row in rows]
-    return _table(list(rows[0]), cells) if rows else ""
-
-
-def _route_table(plan: Plan) -> str:
-    modelled = not plan.problem.halt_loss
-    rows = [
-        (
-            f"{own.name} to {own.towards}",
-            f"{own.trips:,}",
-            f"{own.stops_before} to {own.stops_after}",
-            duration(own.seconds_scheduled) if own.seconds_scheduled >= 0 else "none",
-            *[duration(own.seconds_today)] * modelled,
-            ("-" if own.seconds_saved > 0 else "+") + duration(abs(own.seconds_saved)),
-        )
-        for own in sorted(plan.figures.routes, key=lambda own: -abs(own.seconds_saved))
-    ]
-    return _table(
-        ("A trip of route", "Trips", "Stops", "Timetable", *["Modelled"] * modelled, "Change"), rows
-    )
-
-
-def _stop_table(plan: Plan) -> str:
-    if plan.figures.routes:
-        described = [
-            (s.name, ", ".join(s.routes), " and ".join(s.between), amount(s.newly_covered_weight))
-            for s in plan.figures.new_stops
-        ]
-        return _table(("New stop", "Routes", "Between", gain_header(plan)), described)
-    rows = [
-        (
-            stop.name,
-            str(stop.link),
-            f"{stop.offset:,.0f}",
-            f"{stop.slide_from:,.0f} to {stop.slide_to:,.0f}",
-            amount(stop.newly_covered_weight),
-        )
-        for stop in plan.figures.new_stops
-    ]
-    return _table(("New stop", "Link", "Offset (m)", "May slide (m)", gain_header(plan)), rows)
-
-
-def _unreachable_table(plan: Plan) -> str:
-    found = unreachable(plan)
-    rows = [
-        (name, amount(weight), f"{radius:,} m" if radius else "no street")
-        for name, weight, radius in found[:MOST_ROWS]
-    ]
-    header = ("Unreachable from the track", in_unit("People", plan.problem.demand), "Radius needed")
-    return _table(header, rows, more=len(found) - len(rows))
+def _rows_table(rows: Rows, most: int | None = MOST_ROWS) -> str:
+    cells = [list(map(cell_text, row.values())) for row in rows[:most]]
+    return _table(list(rows[0]), cells, most, len(rows)) if rows else ""
 
 
 def _table(
-    header: Sequence[str], rows: Sequence[Sequence[str]], most: int = MOST_ROWS, more: int = 0
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    most: int | None = MOST_ROWS,
+    total: int = 0,
 ) -> str:
+    """Lay out at `most` so many rows, and say how many of all, or of the `total`, are left out."""
     if not rows:
         return ""
     table = Table(box=None, pad_edge=False)
     for column, title in enumerate(header):
-        table.add_column(title, justify="right" if column else "left")
+        table.add_column(Text(printable(title)), justify="right" if column else "left")
     for row in rows[:most]:
         table.add_row(*(Text(printable(cell)) for cell in row))
     text = io.StringIO()
     Console(file=text, width=100, color_system=None).print(table)
-    more += max(len(rows) - most, 0)
-    return text.getvalue().rstrip() + (f"\n... and {more:,} more: see --out." if more else "")
+    lines = [line.rstrip() for line in text.getvalue().splitlines()]
+    if more := max(total, len(rows)) - len(rows[:most]):
+        lines.append(f"... and {more:,} more: see --out.")
+    return "\n".join(lines)

@@ -1,35 +1,32 @@
-"""The one evaluator: every figure that a user sees is measured here, from the geometry."""
+"""The one evaluator, which measures any set of stops from the geometry, whoever chose them."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stoploc.base.arrays import Floats, Ints, Mask, least_by, sum_by
+from stoploc.base.arrays import Floats, Ints, Mask, least_by
 from stoploc.base.errors import InputError
-from stoploc.evaluation.naming import names_nearby, stop_names
-from stoploc.evaluation.routes import (
-    RouteFigures,
-    Walks,
-    new_stop_words,
-    route_figures,
-    walks_by_route,
+from stoploc.evaluation.naming import StopName
+from stoploc.evaluation.new_stops import Catchments, NewStop, describe_new_stops
+from stoploc.evaluation.routes import DirectionTrips, RouteFigures
+from stoploc.evaluation.timing import (
+    RunningTimes,
+    link_times,  # noqa: F401  # SHIM
+    timing_of,
+    todays,
 )
-from stoploc.inputs.network import closure_of, layout_of, service_of
+from stoploc.evaluation.walks import Walks, walks_by_route
+from stoploc.inputs.network import closure_of
 from stoploc.inputs.problem import Problem
-from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
-from stoploc.track.buildable import allowed_track_of, piece_at
-from stoploc.track.calls import Calls, calls_of
 from stoploc.track.candidates import in_reach, to_nearest_site
-from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of, to_staying_stops
-from stoploc.track.loads import link_loads, loads_by_route, riders_delayed
-from stoploc.track.one_way import opposite_stops
+from stoploc.track.distances import COVER_SLACK, distance_of, to_staying_stops
+from stoploc.track.loads import riders_delayed
 
 ALREADY_COVERED = "already_covered"
 NEWLY_COVERED = "newly_covered"
@@ -38,50 +35,59 @@ UNREACHABLE = "unreachable"
 LOST_COVER = "lost_cover"
 
 
-@dataclass(frozen=True, kw_only=True)
-class NewStop:
-    """One new stop. It may slide over the offsets `slide_from` to `slide_to` of its link without
-    anybody losing cover or a rule being broken, if the other stops stay where they are.
-
-    On a feed it has one of `stop_ids` for each way in which its `routes` pass, and lies `between`
-    two stops that stay. On a one-way street it is one of a pair: the last of its ids is then that
-    of a stop for the opposite direction, at `opposite_x` and `opposite_y`, with its own name.
-    """
-
-    name: str
-    link: int
-    offset: float
-    x: float
-    y: float
-    newly_covered_weight: float
-    slide_from: float
-    slide_to: float
-    pinned: bool
-    stop_ids: tuple[str, ...] = ()
-    routes: tuple[str, ...] = ()
-    between: tuple[str, ...] = ()
-    opposite_x: float | None = None
-    opposite_y: float | None = None
-    opposite_name: str | None = None
-
-
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Evaluation:
-    """The figures of a set of new stops, in metres and seconds.
+    """What a set of new and closed stops does to people and to vehicles. `evaluate` makes it.
 
-    The arrays have an entry for each demand point. A distance is infinite where there is no stop.
-    `distance_to_track` is the radius that would reach a point. `added_time` is the change in
-    running time from today, with the dwell time won at stops that close. `lost_weight` is covered
-    today and no longer. `saved_hours` is None without existing stops, or if some close.
-    `covered_groups` has the covered count of each of the demand's groups. Mean and worst distance
-    leave out points from which no street leads to the track, and `worst_in_reach` all that are
-    unreachable. `ride_hours` is each link's running time times its load. `running_time` has the
-    dwell time of the new stops only, as in the papers; `today_time` and `planned_time` that of all.
+    On a feed, a stop is one `stop_id`, and times are those of all trips of the day. Times follow
+    from the vehicle's figures: the timetable's are in `routes`.
 
-    On a feed, a stop is one kerb with its id, and there are `routes`. All these times are then the
-    seconds of all trips of the day, with dwell at every call. Someone has lost cover once any route
-    and direction that covers them today no longer does, even if another still does. With counts,
-    or a halt loss, `walk_hours_added` and `ride_hours_saved` are those of the day's riders.
+    Attributes
+    ----------
+    new_stops
+        A `NewStop` for each new stop.
+    closed_stops, closed_stop_ids
+        The names of the stops that close, and on a feed their ids.
+    total_weight, covered_weight
+        All demand, and that which has a stop within the radius with the plan.
+    lost_weight
+        The demand that is covered today and no longer. On a feed, coverage is lost once any route
+        and direction that covers someone today no longer does, even if another still does.
+    covered_groups
+        The covered count of each of the demand's groups, by its name.
+    mean_distance, worst_distance
+        The weighted mean and the longest distance to the nearest stop, in metres. They leave out
+        points from which no street leads to the track.
+    worst_in_reach
+        The longest such distance among the points that are not unreachable.
+    running_time
+        The plan's running time in seconds. On plain track it has the dwell time of the new stops
+        only, as in the papers.
+    added_time
+        The seconds that the plan adds to today's running time, less the dwell time of closed stops.
+    ride_hours
+        The hours on board: each link's running time times its load.
+    saved_hours
+        The passenger-hours of access that the new stops save, less the delay to those on board. It
+        is None if there are no existing stops, or if some close.
+    routes
+        On a feed, `RouteFigures` for each route and direction.
+    state
+        For each demand point: "already_covered", "newly_covered", "not_covered", "unreachable" or
+        "lost_cover".
+    distance_before, distance_after
+        For each demand point, the metres to its nearest stop today and with the plan. They are
+        infinite where there is no stop.
+
+    Examples
+    --------
+    >>> import stoploc
+    >>> network = stoploc.Network([[(0, 0), (4000, 0)]])
+    >>> demand = stoploc.Demand([(1000, 300), (3000, 900)], weights=[250, 50])
+    >>> problem = stoploc.Problem(network, demand, radius=500)
+    >>> figures = stoploc.evaluate(problem, stoploc.Stops([0], [1000]))
+    >>> figures.covered_weight, figures.state.tolist()
+    (250.0, ['newly_covered', 'unreachable'])
     """
 
     new_stops: tuple[NewStop, ...]
@@ -100,199 +106,243 @@ class Evaluation:
     state: NDArray[np.str_]
     distance_before: Floats
     distance_after: Floats
-    _problem: Problem
     closed_stop_ids: tuple[str, ...] = ()
     routes: tuple[RouteFigures, ...] = ()
+    _problem: Problem
+    _times: RunningTimes
+    _catchments: Catchments
+    _names: tuple[StopName, ...]
     _walks: Walks | None = None
 
     @cached_property
     def distance_to_track(self) -> Floats:
+        """For each demand point, the radius in metres at which a new stop could cover it."""
         return to_nearest_site(self._problem)
 
     @cached_property
     def today_time(self) -> float:
-        """Today's running time, with dwell at every stop. It is the same for every plan."""
-        if self.routes:
-            return sum(route.trips * route.seconds_today for route in self.routes)
-        today = todays(self._problem)
-        return float(
-            link_times(today, Stops()).sum() + today.vehicle.dwell * len(today.network.stop_xy)
-        )
+        """Today's running time in seconds by the vehicle's figures, with dwell at every stop."""
+        return timing_of(self._problem).modelled_seconds_today(self._times)
 
     @property
     def planned_time(self) -> float:
-        """The plan's running time, with dwell at every stop."""
-        stops = 0 if self.routes else len(self._problem.network.stop_xy)
-        return self.running_time + self._problem.vehicle.dwell * stops
+        """The plan's running time in seconds by the vehicle's figures, with dwell at every stop."""
+        return self.running_time + timing_of(self._problem).uncounted_dwell
 
     @property
     def vehicle_hours_saved(self) -> float | None:
-        """On a feed, in its day. It is negative where stops are added."""
+        """On a feed, the vehicle-hours saved in its day. It is negative where stops are added."""
         return 0.0 - self.added_time / 3600 if self.routes else None
 
     @property
     def walk_hours_added(self) -> float | None:
+        """The hours of walking that the plan adds for a day's riders, if these are known."""
         return _total([route.walk_hours_added for route in self.routes])
 
     @property
     def ride_hours_saved(self) -> float | None:
+        """The hours on board that the plan saves a day's riders, if these are known."""
         return _total([route.ride_hours_saved for route in self.routes])
 
     @property
     def newly_covered_weight(self) -> float:
-        """Those who have no stop within the radius today, and have one with the plan."""
+        """The demand that has no stop within the radius today, and has one with the plan."""
         return float(self._problem.demand.weights[self.state == NEWLY_COVERED].sum())
 
     @property
     def unreachable(self) -> Ints:
-        """The demand points that no place on the track can cover."""
+        """The numbers of the demand points that no place on the track can cover."""
         return np.flatnonzero(self.state == UNREACHABLE)
+
+    @cached_property
+    def _seconds_today(self) -> float:
+        return timing_of(self._problem).seconds_today(self._times)
 
     def __repr__(self) -> str:
         covered = f"{self.covered_weight:g} of {self.total_weight:g} covered"
         return f"<Evaluation: {len(self.new_stops)} new stops, {covered}>"
 
 
-def _total(hours: list[float | None]) -> float | None:
-    known = [own for own in hours if own is not None]
-    return sum(known) if known else None
-
-
 def evaluate(problem: Problem, stops: Stops | None = None) -> Evaluation:
-    """Measure the network with `stops` added; with none, as it is today."""
+    """Measure a network with some stops added.
+
+    Parameters
+    ----------
+    problem
+        The network, the demand and the settings to measure with.
+    stops
+        The new stops, as links and offsets in metres. With none, the network is measured as it is.
+
+    Returns
+    -------
+    Evaluation
+        Coverage, distances in metres, and running times in seconds.
+
+    Raises
+    ------
+    InputError
+        If a stop is not on the track, or no street leads from any demand point to the track.
+
+    Examples
+    --------
+    >>> import stoploc
+    >>> network = stoploc.Network([[(0, 0), (4000, 0)]])
+    >>> problem = stoploc.Problem(network, stoploc.Demand([(1000, 300)]), radius=500)
+    >>> stoploc.evaluate(problem, stoploc.Stops([0], [1400])).mean_distance
+    500.0
+    """
     stops = Stops() if stops is None else stops
     _check_on_track(problem, stops)
-    distance, weights = distance_of(problem), problem.demand.weights
-    closure = closure_of(problem.network)
-    today = todays(problem)
-    kept, before = to_staying_stops(problem), to_staying_stops(today)
-    to_new, nearest = distance.to_nearest(stops)
-    after = np.minimum(kept, to_new)
-    reach = problem.radii + COVER_SLACK
-    was, now = before <= reach, after <= reach
-    reached, others, lost = was | now, np.flatnonzero(~(was | now)), was & ~now
-    reached[others] = in_reach(problem, others)
-    calls = calls_of(problem, stops) if service_of(problem.network) else None
+    timing, today, closure = timing_of(problem), todays(problem), closure_of(problem.network)
+    weights, reach = problem.demand.weights, problem.radii + COVER_SLACK
+    to_staying, before = to_staying_stops(problem), to_staying_stops(today)
+    to_new, nearest = distance_of(problem).to_nearest(stops)
+    after = np.minimum(to_staying, to_new)
+    covered, has_people = after <= reach, weights > 0
+    calls = timing.calls(stops)
     walks = walks_by_route(today, calls) if calls and closure.closed else None
-    if walks:
-        lost[walks.point[walks.after > reach[walks.point]]] = True
-    state = np.select(
-        [lost, was, now, reached],
-        [LOST_COVER, ALREADY_COVERED, NEWLY_COVERED, NOT_COVERED],
-        UNREACHABLE,
-    )
-    people = weights > 0
-    linked = people if distance.nodes is None else people & np.isfinite(distance.to_track[0])
-    if people.any() and not linked.any():
+    state = _states(problem, before <= reach, covered, walks)
+    connected = connected_points(problem)
+    if has_people.any() and not connected.any():
         raise InputError(
             "No street leads from any demand point to the track. Check that the streets are of "
             "this area, and cross the track or run beside it."
         )
-    seconds = link_times(problem, stops)
-    routes = route_figures(calls, problem) if calls else ()
-    if routes:
-        added = -sum(route.trips * route.seconds_saved for route in routes)
-        running_time = sum(route.trips * route.seconds_today for route in routes) + added
-    else:
-        running_time = float(seconds.sum())
-        time_today = link_times(today, Stops()).sum() + problem.vehicle.dwell * len(closure.closed)
-        added = float(running_time - time_today)
-    if calls and loads_by_route(problem):
-        ride = calls.on_board @ calls.hop_seconds(problem.vehicle, True)
-    else:
-        ride = problem.passengers.on_board(link_loads(problem)) @ seconds
-    newly = people & now & (kept > reach)
+    times = timing.measure(stops, calls)
+    catchments = Catchments(
+        nearest=nearest,
+        metres=to_new,
+        served=has_people & (to_new < to_staying),
+        newly_covered=has_people & covered & (to_staying > reach),
+    )
+    new_stops, names = describe_new_stops(problem, stops, calls, catchments)
     return Evaluation(
-        new_stops=_describe(
-            problem, stops, calls, to_new, nearest, people & (to_new < kept), newly
-        ),
-        covered_weight=float(weights[now].sum()),
+        new_stops=new_stops,
+        covered_weight=float(weights[covered].sum()),
         total_weight=float(weights.sum()),
-        mean_distance=float(np.average(after[linked], weights=weights[linked]))
-        if linked.any()
-        else np.inf,
-        worst_distance=float(after[linked].max()) if linked.any() else np.inf,
-        worst_in_reach=float(after[people & reached].max(initial=0)),
-        running_time=running_time,
-        ride_hours=float(ride / 3600),
-        added_time=added + 0.0,
+        mean_distance=mean_distance(after[connected], weights[connected]),
+        worst_distance=worst_distance(after[connected]),
+        worst_in_reach=float(after[has_people & (state != UNREACHABLE)].max(initial=0)),
+        running_time=times.running,
+        ride_hours=times.on_board / 3600,
+        added_time=times.added + 0.0,
         closed_stops=closure.gone.names,
-        closed_stop_ids=closure.gone.ids if routes else (),
-        routes=routes,
-        lost_weight=float(weights[lost].sum()),
-        covered_groups={name: float(n[now].sum()) for name, n in problem.demand.groups.items()},
+        closed_stop_ids=closure.gone.ids if timing.has_routes else (),
+        routes=times.routes,
+        lost_weight=float(weights[state == LOST_COVER].sum()),
+        covered_groups={
+            name: float(counts[covered].sum()) for name, counts in problem.demand.groups.items()
+        },
         saved_hours=_saved_hours(problem, stops, before, after),
         state=state,
         distance_before=before.copy(),
         distance_after=after,
         _problem=problem,
+        _times=times,
+        _catchments=catchments,
+        _names=names,
         _walks=walks,
     )
 
 
+def connected_points(problem: Problem) -> Mask:
+    """Tell which demand points have people, and a way to the track if they walk on streets."""
+    distance, has_people = distance_of(problem), problem.demand.weights > 0
+    return has_people if distance.nodes is None else has_people & np.isfinite(distance.to_track[0])
+
+
+def mean_distance(metres: Floats, weights: Floats) -> float:
+    """Return the weighted mean of distances to a stop. It is infinite if there are none."""
+    return float(np.average(metres, weights=weights)) if len(metres) else np.inf
+
+
+def worst_distance(metres: Floats) -> float:
+    """Return the longest of some distances to a stop. It is infinite if there are none."""
+    return float(metres.max()) if len(metres) else np.inf
+
+
+def seconds_today(figures: Evaluation) -> float:
+    """Return today's running time as every output shows it: on a feed, the timetable's."""
+    return figures._seconds_today
+
+
+def seconds_planned(figures: Evaluation) -> float:
+    """Return the plan's running time as every output shows it: today's with the modelled change."""
+    return seconds_today(figures) + figures.added_time
+
+
+def seconds_beyond_the_model(figures: Evaluation) -> float:
+    """Return what must be added to a modelled `running_time` to give the one that is shown."""
+    return seconds_planned(figures) - figures.running_time
+
+
+def direction_trips(figures: Evaluation) -> tuple[DirectionTrips, ...]:
+    """Return the trip times of each route and direction, in the order of `figures.routes`."""
+    return figures._times.trips
+
+
+def catchments_of(figures: Evaluation) -> Catchments:
+    """Return which new stop each demand point is nearest to, by the problem's own distance."""
+    return figures._catchments
+
+
+def names_of(figures: Evaluation) -> tuple[StopName, ...]:
+    """Return each new stop's name, with what it is named after."""
+    return figures._names
+
+
 def missed(problem: Problem, figures: Evaluation) -> Ints:
-    """The points that need cover and that a new stop could reach, but have none."""
+    """Return the points with people that a new stop could cover, and that have no stop."""
     uncovered = np.flatnonzero((figures.state == NOT_COVERED) & (problem.demand.weights > 0))
     stranded = left_without_a_stop(problem, figures)
     return np.union1d(uncovered, stranded[in_reach(problem, stranded)])
 
 
 def left_without_a_stop(problem: Problem, figures: Evaluation) -> Ints:
-    """The points with people that have a stop within the radius today, and none with the plan."""
+    """Return the points with people that have a stop within the radius today, and then none."""
     beyond = figures.distance_after > problem.radii + COVER_SLACK
     return np.flatnonzero((figures.state == LOST_COVER) & beyond & (problem.demand.weights > 0))
 
 
 def worst_walks(figures: Evaluation) -> tuple[Floats, Floats]:
-    """Each point's metres to a stop, today and then.
+    """Return each point's metres to a stop, today and with the plan.
 
-    Where a service's stops close, they are those of the route and direction that covers the point
-    today and is hit hardest.
+    Where a feed's stops close, they lead to the route and direction that covers the point today
+    and is hit hardest: one that no longer covers it, or else the one that moves farthest away.
     """
     before, after = figures.distance_before.copy(), figures.distance_after.copy()
     if walks := figures._walks:
         beyond = walks.after > figures._problem.radii[walks.point] + COVER_SLACK
         worst = least_by(walks.point, walks.before - walks.after - 1e9 * beyond)
-        before[walks.point[worst]], after[walks.point[worst]] = (
-            walks.before[worst],
-            walks.after[worst],
-        )
+        before[walks.point[worst]] = walks.before[worst]
+        after[walks.point[worst]] = walks.after[worst]
     return before, after
 
 
 def stops_built(figures: Evaluation) -> int:
-    """The new stops, counted as those that close are: on a feed, every kerb."""
+    """Count the new stops as closed ones are counted: on a feed, one for each `stop_id`."""
     return sum(max(len(stop.stop_ids), 1) for stop in figures.new_stops)
 
 
-def existing_dwell(figures: Evaluation) -> float:
-    """The seconds at existing stops, which the papers' running time leaves out."""
-    return figures.planned_time - figures.running_time
-
-
-def todays(problem: Problem) -> Problem:
-    """The problem before any stop closed, and with no rules."""
-    return replace(problem, network=closure_of(problem.network).before, rules=Rules())
-
-
-def link_times(problem: Problem, stops: Stops) -> Floats:
-    """Seconds to run each link, halting at its ends and at `stops`.
-
-    A ring is run from its first stop round to that stop, wherever its drawing starts.
-    """
-    lengths, vehicle = problem.network.lengths, problem.vehicle
-    every, start = np.arange(len(lengths)), np.zeros(len(lengths))
-    first = least_by(stops.link, stops.offset)
-    start[stops.link[first]] = (
-        stops.offset[first] * layout_of(problem.network).rings[stops.link[first]]
+def _states(
+    problem: Problem, covered_today: Mask, covered: Mask, walks: Walks | None
+) -> NDArray[np.str_]:
+    """Return each demand point's `Evaluation.state`."""
+    reachable, lost = covered_today | covered, covered_today & ~covered
+    others = np.flatnonzero(~reachable)
+    reachable[others] = in_reach(problem, others)
+    if walks:
+        lost[walks.point[walks.after > problem.radii[walks.point] + COVER_SLACK]] = True
+    return np.select(
+        [lost, covered_today, covered, reachable],
+        [LOST_COVER, ALREADY_COVERED, NEWLY_COVERED, NOT_COVERED],
+        UNREACHABLE,
     )
-    link = np.concatenate([every, stops.link, every])
-    offset = np.concatenate([start, stops.offset, start + lengths])
-    order = np.lexsort((offset, link))
-    link, hops = link[order], np.diff(offset[order])
-    on_one = link[1:] == link[:-1]
-    moving = sum_by(link[1:][on_one], vehicle.hop_time(hops[on_one]), len(lengths))
-    return moving + vehicle.dwell * np.bincount(stops.link, minlength=len(lengths))
+
+
+def _total(hours: list[float | None]) -> float | None:
+    known = [value for value in hours if value is not None]
+    return sum(known) if known else None
 
 
 def _check_on_track(problem: Problem, stops: Stops) -> None:
@@ -307,89 +357,13 @@ def _check_on_track(problem: Problem, stops: Stops) -> None:
 
 
 def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) -> float | None:
+    """Return the hours of access that the stops save, less those that they cost on board."""
     if not len(problem.network.stop_xy) or closure_of(problem.network).closed:
         return None
     known = np.isfinite(before)
-    worth = problem.passengers.hours_per_metre(problem.demand.weights, before)
-    saved = worth[known] @ (before[known] - after[known])
+    hours_per_metre = problem.passengers.hours_per_metre(problem.demand.weights, before)
+    saved = hours_per_metre[known] @ (before[known] - after[known])
     return float(saved - problem.passengers.hours_per_stop(riders_delayed(problem, stops)).sum())
 
 
-def _describe(
-    problem: Problem,
-    stops: Stops,
-    calls: Calls | None,
-    to_new: Floats,
-    nearest: Ints,
-    served: Mask,
-    newly: Mask,
-) -> tuple[NewStop, ...]:
-    if not len(stops):
-        return ()
-    pins = allowed_track_of(problem).pin_of(stops)
-    xy = problem.network.locate(stops.link, stops.offset)
-    names = stop_names(problem, xy, pins, nearest, served, newly)
-    gained = sum_by(nearest[newly], problem.demand.weights[newly], len(stops))
-    slide_from, slide_to = _slack(problem, stops, to_new, nearest, newly)
-    details: list[dict[str, Any]] = [{} for _ in range(len(stops))]
-    if calls:
-        details = [dict(words) for words in new_stop_words(calls, len(stops))]
-    paired, opposite = opposite_stops(problem, stops)
-    if len(paired):
-        across = problem.network.locate(opposite.link, opposite.offset)
-        nearby = names_nearby(problem, xy[paired]), names_nearby(problem, across)
-        for stop, (x, y), here, there in zip(
-            paired.tolist(), across.tolist(), *nearby, strict=True
-        ):
-            name = there if names[stop].startswith(here) and pins[stop] < 0 else names[stop]
-            details[stop].update(opposite_x=x, opposite_y=y, opposite_name=name)
-    columns = (stops.link, stops.offset, *xy.T, gained, slide_from, slide_to, pins >= 0)
-    return tuple(
-        NewStop(
-            name=name,
-            link=link,
-            offset=offset,
-            x=x,
-            y=y,
-            newly_covered_weight=weight,
-            slide_from=low,
-            slide_to=high,
-            pinned=pinned,
-            **words,
-        )
-        for name, words, link, offset, x, y, weight, low, high, pinned in zip(
-            names,
-            details,
-            *(column.tolist() for column in columns),
-            strict=True,
-        )
-    )
-
-
-def _slack(
-    problem: Problem, stops: Stops, to_new: Floats, nearest: Ints, newly: Mask
-) -> tuple[Floats, Floats]:
-    """The offsets between which each stop still covers the points that it alone covers."""
-    distance, reach = distance_of(problem), problem.radii + COVER_SLACK
-    points = np.flatnonzero(newly)
-    alone = points[distance.count_within(points, reach[points], stops) == 1]
-    # Short of the evaluator's own limit, so that a stop put at either end still covers.
-    radii = np.maximum(problem.radii[alone], to_new[alone]) + STRETCH_SLACK
-    stretches = distance.stretches(alone, radii)
-    stop = nearest[alone][stretches.owner]
-    here = (
-        (stretches.link == stops.link[stop])
-        & (stretches.start <= stops.offset[stop])
-        & (stops.offset[stop] <= stretches.end)
-    )
-    room = allowed_track_of(problem)
-    start, end = room.spacing.limits(stops)
-    if room.restricts:
-        piece = piece_at(room.buildable, stops)  # a stop that breaks a rule has none
-        start = np.maximum(
-            start, np.minimum(np.append(room.buildable.start, np.inf)[piece], stops.offset)
-        )
-        end = np.minimum(end, np.maximum(np.append(room.buildable.end, 0)[piece], stops.offset))
-    np.maximum.at(start, stop[here], stretches.start[here])
-    np.minimum.at(end, stop[here], stretches.end[here])
-    return start, end
+existing_dwell = seconds_beyond_the_model  # SHIM

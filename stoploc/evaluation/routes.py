@@ -1,27 +1,53 @@
-"""What a plan does to each route and direction: its trips, and the people whom it covers."""
+"""What a plan does to the trips and riders of each route and direction."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from stoploc.base.arrays import Floats, Ints, least_by, matches, sum_by
+from stoploc.base.arrays import Floats, Mask, sum_by
 from stoploc.base.phrases import told_apart
-from stoploc.inputs.network import layout_of
+from stoploc.evaluation.walks import Walks, walks_by_route  # noqa: F401  # SHIM
 from stoploc.inputs.problem import Problem
-from stoploc.track.calls import NEW, STAYS, Calls
-from stoploc.track.distances import COVER_SLACK, single_distance
+from stoploc.track.calls import Calls
+
+# A trip is full if it is nearly as long as the longest trips. So that one rare detour does not make
+# all other trips short, these are the longest that still make up a tenth of the day's trips.
+NEARLY_AS_LONG = 0.9
+LONGEST_TRIPS = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
 class RouteFigures:
-    """One route in one direction, on the service's day. Seconds are those of its mean trip.
+    """The figures of one route in one direction, on the day of the service.
 
-    `seconds_today` is as the vehicle's figures give it, halting at every call, and
-    `seconds_scheduled` the timetable's (NaN if it has none). The gaps are the longest, in metres.
+    Attributes
+    ----------
+    route_id, name, direction, towards
+        The route's id and name in the feed, its direction (0 or 1), and where that leads.
+    trips
+        The number of trips on that day.
+    stops_before, stops_after
+        The stops that it serves today, and with the plan.
+    seconds_scheduled
+        The timetable's seconds for the mean trip, short trips included. NaN if it has no times.
+    seconds_today
+        The seconds of the mean trip by the vehicle's figures, stopping at every stop.
+    seconds_saved
+        The seconds that the plan saves the mean trip. It is negative where stops are added. If the
+        problem has a halt loss, it counts only the stops that riders would ask for.
+    gap_before, gap_after
+        The longest distance between two consecutive stops, today and with the plan, in metres.
+    boardings, walk_hours_added, ride_hours_saved
+        The day's boardings, and what the plan does to the hours that riders walk and ride. They are
+        None unless there are counts, or the problem has a halt loss.
 
-    With counts, or a halt loss, there are the day's `boardings` and its riders' hours. With a halt
-    loss, `seconds_saved` counts only the halts that riders would ask for.
+    Examples
+    --------
+    >>> import stoploc
+    >>> route = stoploc.evaluate(stoploc.load_sample("city-feed")).routes[0]
+    >>> route.stops_before == route.stops_after, route.seconds_saved
+    (True, 0.0)
     """
 
     route_id: str
@@ -41,132 +67,128 @@ class RouteFigures:
     ride_hours_saved: float | None = None
 
 
-def route_names(routes: Sequence[RouteFigures]) -> dict[str, str]:
-    """By id, and with it where two routes have one name."""
-    return told_apart({own.route_id: own.name for own in routes})
+@dataclass(frozen=True)
+class TripTime:
+    """The mean seconds of some `trips`: those of `today`, and those that the plan has `saved`.
 
+    Today's seconds are the timetable's. Only if it has no times do the vehicle's figures stand in.
+    """
 
-def timetabled(route: RouteFigures) -> float:
-    """Today's seconds of a trip: the timetable's, if it has any."""
-    return route.seconds_scheduled if route.seconds_scheduled > 0 else route.seconds_today
+    trips: int
+    today: float
+    saved: float
 
-
-def route_figures(calls: Calls, problem: Problem) -> tuple[RouteFigures, ...]:
-    service, size, vehicle = calls.service, len(calls.service.directions), problem.vehicle
-    riders = _rider_figures(calls, problem)
-    seconds = [calls.trip_seconds(vehicle, planned) for planned in (False, True)]
-    stops = [np.bincount(calls.stops_of(planned)[1], minlength=size) for planned in (False, True)]
-    gaps = np.zeros((2, size + 1))
-    for planned in (False, True):
-        start, end = calls.hops(planned)
-        np.maximum.at(gaps[int(planned)], calls.direction[end], calls.at[end] - calls.at[start])
-    found = []
-    for number, ((route, direction), own) in enumerate(service.directions.items()):
-        trips = calls.trips[own]
-        scheduled = np.array([service.patterns[pattern].seconds for pattern in own])
-        timed = np.isfinite(scheduled)
-        found.append(
-            RouteFigures(
-                route_id=service.routes[route].id,
-                name=service.routes[route].name,
-                direction=direction,
-                towards=service.towards(route, direction),
-                trips=int(trips.sum()),
-                stops_before=int(stops[0][number]),
-                stops_after=int(stops[1][number]),
-                seconds_scheduled=_mean(scheduled[timed], trips[timed]),
-                seconds_today=_mean(seconds[0][own], trips),
-                seconds_saved=_mean(seconds[0][own] - seconds[1][own], trips),
-                gap_before=float(gaps[0, number]),
-                gap_after=float(gaps[1, number]),
-                **{name: float(values[own].sum()) for name, values in riders.items()},
-            )
-        )
-    return tuple(found)
-
-
-def _rider_figures(calls: Calls, problem: Problem) -> dict[str, Floats]:
-    """For each pattern."""
-    if not calls.riders or (calls.riders.estimated and not problem.halt_loss):
-        return {}
-    (today, planned), size = calls.burdens, len(calls.trips)
-    metres_an_hour = problem.passengers.access_speed * 1000
-    hours = (problem.halt_loss or problem.vehicle.halt_loss) / 3600
-    walk, ride = (
-        (planned.walking - today.walking) / metres_an_hour,
-        (today.held - planned.held) * hours,
-    )
-    return {
-        "boardings": sum_by(calls.service.calls[0], calls.riders.boardings, size),
-        "walk_hours_added": sum_by(calls.pattern, walk, size),
-        "ride_hours_saved": sum_by(calls.pattern, ride, size),
-    }
-
-
-def _mean(values: Floats, trips: Floats) -> float:
-    return float(values @ trips / trips.sum()) if len(values) else np.nan
-
-
-def new_stop_words(calls: Calls, stops: int) -> list[dict[str, tuple[str, ...]]]:
-    """For each new stop: its kerbs' ids, its routes, and the stops on either side that stay."""
-    service, known = calls.service, len(calls.service.stop_ids)
-    new, stay = np.flatnonzero(calls.change == NEW), np.flatnonzero(calls.change == STAYS)
-    new = new[np.argsort(-calls.trips[calls.pattern[new]], kind="stable")]
-    owner, words = calls.kerb_of[calls.stop[new] - known], []
-    for stop in range(stops):
-        own = new[owner == stop]
-        routes = sorted({service.patterns[pattern].route for pattern in calls.pattern[own]})
-        sides = stay[np.searchsorted(stay, own[0]) + np.array([-1, 0])] if len(own) else own
-        words.append(
-            {
-                "stop_ids": tuple(calls.kerb_ids[k] for k in np.flatnonzero(calls.kerb_of == stop)),
-                "routes": tuple(service.routes[route].name for route in routes),
-                "between": tuple(map(service.label, calls.stop[sides].tolist())),
-            }
-        )
-    return words
+    @property
+    def planned(self) -> float:
+        return self.today - self.saved
 
 
 @dataclass(frozen=True)
-class Walks:
-    """For each point and each route and direction that covers it today: the metres to its nearest
-    stop `before` and `after`, and which of today's `stop`s that was."""
+class DirectionTrips:
+    """A route and direction, with the times of its `mean` trip, `full` trip and `usual` trip.
 
-    point: Ints
-    direction: Ints
-    stop: Ints
-    before: Floats
-    after: Floats
+    The mean is over all trips of the day, and the full trip leaves out the short ones. The usual
+    trip is that of the pattern which runs most often.
+    """
+
+    route: RouteFigures
+    mean: TripTime
+    full: TripTime
+    usual: TripTime
+
+    @property
+    def has_short_trips(self) -> bool:
+        return self.full.trips < self.mean.trips
 
 
-def walks_by_route(today: Problem, calls: Calls) -> Walks:
-    measure, size, reach = single_distance(today), len(calls.service.directions), today.radii
-    known, segments = len(calls.service.stop_ids), layout_of(today.network).segments
-    kerbs = calls.kerb_places
+def route_names(routes: Sequence[RouteFigures]) -> dict[str, str]:
+    """Return the routes' names by their ids. Two routes of one name get their ids added."""
+    return told_apart({route.route_id: route.name for route in routes})
 
-    def nearest(points: Ints, radius: Floats, planned: bool) -> tuple[Ints, Ints, Floats]:
-        """Keys of point and direction, and the nearest stop within the radius with its metres."""
-        point, stop = measure.existing_within(points, radius + COVER_SLACK)
-        metres = measure.to_listed(points[point], stop)
-        if planned and len(kerbs):
-            near, kerb = measure.pairs(points, radius + COVER_SLACK, kerbs)
-            link, offset = kerbs.link[kerb], kerbs.offset[kerb]
-            more = measure.between(points[near], segments.at(link, offset), offset)
-            point, stop = np.append(point, near), np.append(stop, known + kerb)
-            metres = np.append(metres, more)
-        served, direction = calls.stops_of(planned)
-        pair, entry = matches(stop, served)
-        keys = points[point[pair]] * size + direction[entry]
-        best = least_by(keys, metres[pair])
-        return keys[best], stop[pair[best]], metres[pair[best]]
 
-    keys, stop, before = nearest(np.arange(len(reach)), reach, False)
-    after, todo = np.full(len(keys), np.inf), np.arange(len(keys))
-    while len(todo):
-        points = np.unique(keys[todo] // size)
-        found, _, metres = nearest(points, reach[points], True)
-        there, own = matches(keys[todo], found)
-        after[todo[there]] = metres[own]
-        todo = np.delete(todo, there)
-        todo, reach = todo[reach[keys[todo] // size] < measure.longest], 2 * reach
-    return Walks(keys // size, keys % size, stop, before, after)
+def measure_routes(
+    calls: Calls, problem: Problem, halt_loss: float
+) -> tuple[tuple[RouteFigures, ...], tuple[DirectionTrips, ...]]:
+    """Return the figures, and the trip times, of each route and direction that runs on the day.
+
+    `halt_loss` is the seconds that riders on board lose each time that their vehicle stops.
+    """
+    service, vehicle = calls.service, problem.vehicle
+    riders = _riders_by_pattern(calls, problem, halt_loss)
+    modelled = calls.trip_seconds(vehicle, False)
+    saved = modelled - calls.trip_seconds(vehicle, True)
+    scheduled = np.array([pattern.seconds for pattern in service.patterns])
+    metres = np.array([pattern.at[-1] - pattern.at[0] for pattern in service.patterns])
+    stops_before, stops_after = _stop_counts(calls, False), _stop_counts(calls, True)
+    gap_before, gap_after = _longest_gaps(calls, False), _longest_gaps(calls, True)
+
+    def mean(values: Floats, patterns: Sequence[int]) -> float:
+        """Average over the trips of those patterns that have a value."""
+        known = [pattern for pattern in patterns if np.isfinite(values[pattern])]
+        trips = calls.trips[known]
+        return float(values[known] @ trips / trips.sum()) if known else np.nan
+
+    def trip_time(patterns: Sequence[int]) -> TripTime:
+        timetable = mean(scheduled, patterns)
+        today = timetable if timetable > 0 else mean(modelled, patterns)
+        return TripTime(int(calls.trips[list(patterns)].sum()), today, mean(saved, patterns))
+
+    directions = []
+    for number, ((route, direction), patterns) in enumerate(service.directions.items()):
+        every_trip = trip_time(patterns)
+        figures = RouteFigures(
+            route_id=service.routes[route].id,
+            name=service.routes[route].name,
+            direction=direction,
+            towards=service.towards(route, direction),
+            trips=every_trip.trips,
+            stops_before=int(stops_before[number]),
+            stops_after=int(stops_after[number]),
+            seconds_scheduled=mean(scheduled, patterns),
+            seconds_today=mean(modelled, patterns),
+            seconds_saved=every_trip.saved,
+            gap_before=float(gap_before[number]),
+            gap_after=float(gap_after[number]),
+            **{name: float(values[patterns].sum()) for name, values in riders.items()},
+        )
+        if len(patterns) == 1:
+            directions.append(DirectionTrips(figures, every_trip, every_trip, every_trip))
+            continue
+        full = np.array(patterns)[_are_full(metres[patterns], calls.trips[patterns])].tolist()
+        usual = trip_time(patterns[:1])
+        directions.append(DirectionTrips(figures, every_trip, trip_time(full), usual))
+    return tuple(trips.route for trips in directions), tuple(directions)
+
+
+def _are_full(metres: Floats, trips: Floats) -> Mask:
+    """Tell which of a direction's patterns, of these lengths and trips, run its whole length."""
+    longest_first = np.argsort(-metres)
+    enough = np.searchsorted(np.cumsum(trips[longest_first]), LONGEST_TRIPS * trips.sum())
+    return metres >= NEARLY_AS_LONG * metres[longest_first[enough]]
+
+
+def _stop_counts(calls: Calls, planned: bool) -> Floats:
+    _, direction = calls.stops_of(planned)
+    return np.bincount(direction, minlength=len(calls.service.directions)).astype(float)
+
+
+def _longest_gaps(calls: Calls, planned: bool) -> Floats:
+    """Return each direction's longest gap in metres. The last entry is that of other days."""
+    gaps = np.zeros(len(calls.service.directions) + 1)
+    start, end = calls.hops(planned)
+    np.maximum.at(gaps, calls.direction[end], calls.at[end] - calls.at[start])
+    return gaps
+
+
+def _riders_by_pattern(calls: Calls, problem: Problem, halt_loss: float) -> dict[str, Floats]:
+    """Return each pattern's values for the fields of `RouteFigures` that concern riders."""
+    if not (riders := calls.reported_riders):
+        return {}
+    (today, planned), patterns = calls.burdens, len(calls.trips)
+    walk_hours = (planned.walking - today.walking) / (problem.passengers.access_speed * 1000)
+    ride_hours = (today.held - planned.held) * (halt_loss / 3600)
+    return {
+        "boardings": sum_by(calls.service.calls[0], riders.boardings, patterns),
+        "walk_hours_added": sum_by(calls.pattern, walk_hours, patterns),
+        "ride_hours_saved": sum_by(calls.pattern, ride_hours, patterns),
+    }

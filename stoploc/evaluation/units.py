@@ -2,8 +2,8 @@
 
 import re
 
-from stoploc.base.notes import Note, counting
-from stoploc.base.wording import PEOPLE
+from stoploc.base.notes import Note, Severity, counting, note
+from stoploc.base.wording import PEOPLE, Wording
 from stoploc.inputs.demand import Demand
 
 # Not within a name in quotes, nor as in "People's Square".
@@ -34,9 +34,17 @@ def in_unit(text: str, demand: Demand) -> str:
     return _OF_PEOPLE.sub(said, text)
 
 
-def stand_in_warning(demand: Demand, *, riders: bool = False) -> str:
-    """Empty for people. With `riders`, these are estimated from the weights."""
-    warning = f"The demand is a stand-in: {demand.unit}, not people."
+@note(Severity.WARNING)
+def demand_is_a_stand_in(say: Wording, unit: str, riders: bool) -> str:
+    warning = f"The demand is a stand-in: {unit}, not people."
     if riders:
         warning += " Riders and their hours take each for a person, so their size means nothing."
-    return warning * (demand.unit != PEOPLE)
+    return warning
+
+
+def stand_in_warning(demand: Demand, *, riders: bool = False) -> str:
+    """Return the warning that the weights are not people, or nothing if they are.
+
+    With `riders`, it adds that riders are estimated from these weights.
+    """
+    return "" if demand.unit == PEOPLE else demand_is_a_stand_in(demand.unit, riders)

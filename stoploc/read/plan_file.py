@@ -17,19 +17,46 @@ FORMAT = 5
 
 
 def is_plan(path: FilePath) -> bool:
+    """Tell whether a file looks like a saved plan, without parsing it."""
     return holds_plan(read_bytes(path))
 
 
 def holds_plan(data: bytes) -> bool:
+    """Tell whether a file's bytes name the member of a saved plan, in UTF-8 or UTF-16."""
     return b'"stoploc"' in data.replace(b"\0", b"")
 
 
 def read_plan(path: FilePath) -> Plan:
-    """Load a plan that StopLoc wrote as GeoJSON, with its data and settings."""
+    """Load a plan that StopLoc wrote as GeoJSON, with its data and settings.
+
+    Parameters
+    ----------
+    path
+        A file that `write_plan`, the command line or the dashboard wrote, in any release so far.
+
+    Returns
+    -------
+    Plan
+        The plan, measured again from its stops.
+
+    Raises
+    ------
+    InputError
+        If the file is no plan, is damaged, or comes from a newer release.
+
+    Examples
+    --------
+    >>> import stoploc
+    >>> plan = stoploc.solve(stoploc.load_sample("short-line"), "covering")
+    >>> _ = stoploc.write_plan(plan, "plan.geojson")
+    >>> stoploc.read_plan("plan.geojson").summary == plan.summary
+    True
+    """
     return plan_in(read_bytes(path), Path(path).name)
 
 
 def plan_in(data: bytes, source: str) -> Plan:
+    """Open the plan in a file's bytes. `source` names the file in errors."""
     document = parse_json(decode(data, Log(source)), source)
     if not isinstance(document, dict) or "stoploc" not in document:
         raise InputError(f"{source} is not a StopLoc plan: it has no “stoploc” member.")

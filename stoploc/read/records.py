@@ -9,6 +9,10 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from stoploc.base.arrays import Floats, coordinates, numbers_from
+from stoploc.base.notes import Severity, note
+from stoploc.base.saved_notes import restored_notes
+from stoploc.base.wording import Wording
+from stoploc.evaluation.timing import timing_of
 from stoploc.geometry.projection import crs_name
 from stoploc.inputs.demand import Demand, nobody
 from stoploc.inputs.gauge import Gauge
@@ -32,7 +36,7 @@ from stoploc.inputs.vehicle import Vehicle
 from stoploc.models.common.solution import ClosingPoint, FrontPoint, GainPoint
 from stoploc.read.service_record import service_from
 from stoploc.results.by_hand import plan_by_hand
-from stoploc.results.plan import Plan, model_of
+from stoploc.results.plan import Plan, model_of, reads_passengers
 
 # What reading a record raises when it is not what was written.
 DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, ShapelyError)
@@ -42,6 +46,7 @@ EARLIER_OPTIONS = {"protect": "none"}
 
 
 def distance_from(record: Any) -> str | Gauge | Streets:
+    """Return the way of measuring distance that a record describes."""
     if isinstance(record, str):
         return record
     return Streets(**record) if "lines" in record else Gauge(**record)
@@ -50,7 +55,7 @@ def distance_from(record: Any) -> str | Gauge | Streets:
 def network_from(
     record: Any, closure: Closure | None = None, feed: FeedFile | None = None
 ) -> Network:
-    """A network with exactly these links, neither cut nor joined: saved offsets refer to them."""
+    """Return a network of exactly these links, neither cut nor joined, since offsets need them."""
     stops, names = coordinates(record["stops"], "stops"), tuple(map(str, record["stop_names"]))
     if len(stops) != len(names):
         raise ValueError("stops and names do not match")
@@ -94,14 +99,17 @@ def _obstacles(record: Any) -> dict[str, tuple[Floats, ...]]:
 
 
 def demand_from(xy: Any, **fields: Any) -> Demand:
+    """Return the demand at these places, which may be none."""
     return Demand(xy, **fields) if len(xy) else nobody()
 
 
 def closure_from(record: Any) -> Closure | None:
+    """Return today's network with the stops that close, or None if the record is empty."""
     return record and Closure(network_from(record["before"]), tuple(map(int, record["closed"])))
 
 
 def rules_from(record: Any) -> Rules:
+    """Return the planner's rules, whose forbidden areas are saved as GeoJSON geometries."""
     return Rules(**{**record, "forbidden": map(shape, record["forbidden"])})
 
 
@@ -112,6 +120,7 @@ def problem_from(
     distance: str | Gauge | Streets,
     notes: Iterable[str],
 ) -> Problem:
+    """Return a problem of this data, with saved settings. Those that a file lacks are as then."""
     return Problem(
         network,
         demand,
@@ -120,7 +129,7 @@ def problem_from(
         passengers=Passengers(**settings["passengers"]),
         distance=distance,
         rules=rules_from(settings["rules"]),
-        notes=tuple(map(str, notes)),
+        notes=restored_notes(list(map(str, notes))),
         halt_loss=settings.get("halt_loss"),
         build_on=tuple(map(shape, settings.get("build_on", ()))),
         **{name: settings.get(name, earlier) for name, earlier in EARLIER_SETTINGS.items()},
@@ -130,9 +139,14 @@ def problem_from(
 def plan_from(
     figures: Any, problem: Problem, stops: Stops, options: Any, history: Any, version: int
 ) -> Plan:
-    """The plan whose `plan_figures` these are, in a file of this format `version`."""
-    pairs = zip(figures.get("front", ()), figures.get("front_bounds", ()), strict=True)
-    front = [(int(k), float(value), float(bound)) for (k, value), bound in pairs]
+    """Return the plan whose `saved_figures` these are, in a file of this format `version`.
+
+    It is measured again, and refused if that does not give the saved figures.
+    """
+    notes = restored_notes(list(map(str, figures["notes"])), figures.get("note_data"))
+    data_notes = len(problem.notes)
+    if notes[:data_notes] == problem.notes:
+        problem = replace(problem, notes=notes[:data_notes])
     firmness = figures.get("firmness")
     plan = Plan(
         problem=problem,
@@ -143,36 +157,55 @@ def plan_from(
         bound=float(figures["bound"]),
         candidates=figures["candidates"] and int(figures["candidates"]),
         solve_seconds=float(figures["solve_seconds"]),
-        front=() if problem.halt_loss else tuple(FrontPoint(*own) for own in front),
-        gains=tuple(GainPoint(*own) for own in front) if problem.halt_loss else (),
-        firmness=firmness and {str(id_): tuple(map(str, own)) for id_, own in firmness.items()},
-        closings=tuple(
-            ClosingPoint(int(k), float(lost), float(bound))
-            for k, lost, bound in figures.get("closings", ())
-        ),
+        firmness=firmness
+        and {str(id_): tuple(map(str, trials)) for id_, trials in firmness.items()},
         history=tuple(map(float, history)),
-        notes=tuple(map(str, figures["notes"][len(problem.notes) :])),
+        notes=notes[data_notes:],
+        **_fronts(figures, problem),
     )
-    taken = model_of(plan).options()
-    earlier = {name: value for name, value in EARLIER_OPTIONS.items() if name in taken}
-    plan = replace(plan, options={**options, **earlier, **options})
-    if version < RIDERS_SINCE and "passengers" in " ".join(model_of(plan).reads):
-        plan = replace(plan, problem=_with_loads_of_then(problem))
+    plan = _migrated(plan, version)
     same = math.isclose(plan.objective, figures["objective"], rel_tol=1e-9, abs_tol=1e-6)
     if same and math.isclose(plan.figures.covered_weight, figures["covered_weight"]):
         return plan
     if version > 1 or not _was_mismeasured(problem):
         raise ValueError("its stops no longer give its figures")
-    note = (
+    measured = plan_by_hand(problem, stops)
+    return replace(measured, notes=(*measured.notes, plan_measured_anew()))
+
+
+@note(Severity.WARNING)
+def plan_measured_anew(say: Wording) -> str:
+    return (
         "The StopLoc that saved this plan halted where a ring's drawing starts, and did not "
         "connect a line that ends on another. The plan was measured anew. For a proof, solve again."
     )
-    measured = plan_by_hand(problem, stops)
-    return replace(measured, notes=(*measured.notes, note))
+
+
+def _fronts(figures: Any, problem: Problem) -> dict[str, Any]:
+    """Return the plan's fields for its front. Where riders decide, "front" holds the gains."""
+    pairs = zip(figures.get("front", ()), figures.get("front_bounds", ()), strict=True)
+    points = [(int(k), float(value), float(bound)) for (k, value), bound in pairs]
+    closings = tuple(
+        ClosingPoint(int(k), float(lost), float(bound))
+        for k, lost, bound in figures.get("closings", ())
+    )
+    if timing_of(problem).by_riders:
+        return {"gains": tuple(GainPoint(*point) for point in points), "closings": closings}
+    return {"front": tuple(FrontPoint(*point) for point in points), "closings": closings}
+
+
+def _migrated(plan: Plan, version: int) -> Plan:
+    """Give a plan the options and loads that the release which saved it used without saying."""
+    model = model_of(plan)
+    earlier = {name: value for name, value in EARLIER_OPTIONS.items() if name in model.options()}
+    plan = replace(plan, options={**plan.options, **earlier, **plan.options})
+    if version < RIDERS_SINCE and reads_passengers(model):
+        return replace(plan, problem=_with_loads_of_then(plan.problem))
+    return plan
 
 
 def _with_loads_of_then(problem: Problem) -> Problem:
-    """A feed's links had the default load, where they now have that of its riders."""
+    """Give a feed's links the default load, as formats before 4 did in place of its riders'."""
     if not service_of(problem.network):
         return problem
     loads = problem.passengers.on_board(problem.network.loads)
@@ -180,5 +213,5 @@ def _with_loads_of_then(problem: Problem) -> Problem:
 
 
 def _was_mismeasured(problem: Problem) -> bool:
-    """Whether the figures in a file of format 1 may differ from the right ones."""
+    """Tell whether the figures in a file of format 1 may differ from the right ones."""
     return isinstance(problem.distance, Streets) or bool(layout_of(problem.network).rings.any())

@@ -3,31 +3,40 @@
 import numpy as np
 
 from stoploc.base.arrays import least_by
-from stoploc.evaluation.naming import name_near, names_nearby
+from stoploc.evaluation.evaluator import names_of
+from stoploc.evaluation.naming import NamedAfter, name_near, names_nearby
 from stoploc.results.plan import Plan
 from stoploc.track.calls import NEW, Calls
 
 
-def kerb_names(plan: Plan, calls: Calls) -> list[str]:
-    """A name for each of `calls.kerb_ids`.
+def new_stop_names_in_feed(plan: Plan, calls: Calls) -> list[str]:
+    """Return a name for each of the new stop ids of `calls`.
 
-    A stop that goes by one nearby takes the nearest on its own route and direction, since an
-    agency's names often tell the direction.
+    A stop that is named after one nearby takes the nearest on its own route and direction, since
+    an agency's names often tell the direction.
     """
     xy = plan.problem.network.locate(calls.kerb_places.link, calls.kerb_places.offset)
-    nearest, on_route, names = names_nearby(plan.problem, xy), _neighbours(calls), []
-    for kerb, id_ in enumerate(calls.kerb_ids):
-        stop = plan.figures.new_stops[calls.kerb_of[kerb]]
-        name = stop.opposite_name if stop.opposite_name and id_ == stop.stop_ids[-1] else stop.name
-        is_borrowed = name.startswith(nearest[kerb]) and not stop.pinned
-        if is_borrowed and on_route[kerb] and name_near(on_route[kerb]) != nearest[kerb]:
-            name = name_near(on_route[kerb])
-        names.append(name)
+    names = []
+    for stop_id, number, nearest, on_route in zip(
+        calls.kerb_ids,
+        calls.kerb_of,
+        names_nearby(plan.problem, xy),
+        _neighbours(calls),
+        strict=True,
+    ):
+        stop = plan.figures.new_stops[number]
+        is_borrowed = names_of(plan.figures)[number].after is NamedAfter.NEARBY_STOP
+        if is_borrowed and not stop.pinned and on_route and on_route != nearest.namesake:
+            names.append(name_near(on_route).text)
+        elif stop.opposite_name and stop_id == stop.stop_ids[-1]:
+            names.append(stop.opposite_name)
+        else:
+            names.append(stop.name)
     return names
 
 
 def _neighbours(calls: Calls) -> list[str]:
-    """For each new kerb, the name of the nearest of today's stops along its busiest pattern."""
+    """Return, for each new stop id, the nearest of today's stops along its busiest pattern."""
     new, today = np.flatnonzero(calls.change == NEW), np.flatnonzero(calls.change != NEW)
     call = new[least_by(calls.stop[new], -calls.trips[calls.pattern[new]])]
     following = np.searchsorted(today, call)
@@ -35,3 +44,6 @@ def _neighbours(calls: Calls) -> list[str]:
     is_behind = calls.at[call] - calls.at[before] <= calls.at[after] - calls.at[call]
     stops = calls.stop[np.where(is_behind, before, after)]
     return [calls.service.stop_names[stop] for stop in stops.tolist()]
+
+
+kerb_names = new_stop_names_in_feed  # SHIM

@@ -1,35 +1,120 @@
 """A planner's own list of closures: measured as a model's would be, and set beside the best."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import amount, count, distance, listing, percent
-from stoploc.evaluation.words import estimate_words
+from stoploc.base.notes import Severity, note, worded
+from stoploc.base.phrases import amount, count, listing, percent
+from stoploc.base.wording import TERMINAL, Wording
 from stoploc.inputs.network import closure_of, service_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.models.balance import Balance
-from stoploc.models.common.sentences import skipped_stops
 from stoploc.models.on_routes.protecting import protection_notes
 from stoploc.results.by_hand import listed_plan, own_list, plan_by_hand
-from stoploc.results.changes import new_gaps
+from stoploc.results.changes import gap_on_route, new_gaps
+from stoploc.results.figures import catalogue
+from stoploc.results.figures.columns import Column, Rows
+from stoploc.results.figures.measures import stops_closing, stops_skipped
+from stoploc.results.figures.quantities import COUNT
+from stoploc.results.firmness import closures
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.protection import plan_protection
-from stoploc.results.rider_tables import closures
-from stoploc.results.tables import Rows
+from stoploc.results.scenario_table import scenario_rows
 from stoploc.track.buildable import allowed_track_of
 from stoploc.track.far_ends import far_ends
 from stoploc.track.protection import Protection
 from stoploc.track.riders import riders_of
 
 BEST = Balance  # the model that a list is held against
+VERSUS_FIGURES = (
+    catalogue.OBJECTIVE,
+    catalogue.STOPS_CLOSING,
+    catalogue.STOPS_SKIPPED,
+    catalogue.RIDE_HOURS_SAVED,
+    catalogue.WALK_HOURS_ADDED,
+    catalogue.VEHICLE_HOURS_A_DAY,
+)
+# A stop's label, and the reason why it is protected or must stay.
+StopsWithReasons = tuple[tuple[str, str], ...]
+
+
+@note(Severity.WARNING)
+def listed_stops_missing(say: Wording, names: tuple[str, ...], on_routes: bool) -> str:
+    lack = "chosen routes lack" if on_routes else "network lacks"
+    return f"The {lack} {count(len(names), 'stop')} of the list ({_quoted(names, most=5)})."
+
+
+@note(Severity.WARNING)
+def listed_termini_stay(say: Wording, labels: tuple[str, ...]) -> str:
+    return f"Trips begin or end at {_quoted(labels)}, so the plan does not close these."
+
+
+@note(Severity.WARNING)
+def listed_turning_points_stay(say: Wording, labels: tuple[str, ...]) -> str:
+    return f"Trips turn back at {_quoted(labels)}, so the plan does not close these."
+
+
+@note(Severity.WARNING)
+def listed_stops_of_other_days_stay(say: Wording, labels: tuple[str, ...]) -> str:
+    return (
+        f"Only routes that do not run on this day serve {_quoted(labels)}, so the plan does not "
+        "close these."
+    )
+
+
+@note(Severity.WARNING)
+def list_closes_protected_stops(say: Wording, stops: StopsWithReasons, skips: bool) -> str:
+    verb = "closes or skips" if skips else "closes"
+    named = _with_reasons(say, stops, most=3)
+    return f"Your list {verb} {count(len(stops), 'protected stop')}: {named}."
+
+
+@note(Severity.WARNING)
+def list_closes_fixed_stops(say: Wording, stops: StopsWithReasons) -> str:
+    named = _with_reasons(say, stops, most=2)
+    return f"Your list closes {count(len(stops), 'stop')} that the best plan must keep: {named}."
+
+
+@note(Severity.WARNING)
+def list_makes_long_gaps(say: Wording, gaps: tuple[str, ...], max_spacing: float) -> str:
+    named = listing([worded(gap, say) for gap in gaps], most=2)
+    limit = say.distance(max_spacing)
+    return f"Your list makes {count(len(gaps), 'gap')} over the best plan's {limit}: {named}."
+
+
+@note()
+def list_against_best(
+    say: Wording,
+    *,
+    best_is_proved: bool,
+    most_closures: int | None,
+    best_closes: int,
+    best_skips: int,
+    best_hours: float,
+    list_hours: float,
+    list_closures: str,
+    in_both: int,
+) -> str:
+    best = "The best plan" if best_is_proved else "The best plan found"
+    if most_closures is not None:
+        best += f" with at most {count(most_closures, 'closure')}"
+    skips = f", skips {best_skips:,} more," if best_skips else ""
+    share = list_hours / best_hours if best_hours > 0 else 0
+    part = f", or {percent(share)} of that" if 0 < share <= 1 else ""
+    return (
+        f"{best} closes {count(best_closes, 'stop')}{skips} and is worth {amount(best_hours)} net "
+        f"hours a day. Your list is worth {amount(list_hours)}{part}, and {in_both:,} of its "
+        f"{list_closures} are in that plan."
+    )
 
 
 def service_to_close(problem: Problem) -> Service:
+    """Return the problem's service, or refuse a list of stop ids if it has none."""
     if not (service := service_of(problem.network)):
         raise InputError(
             "A list of closures names a feed's stops. Give a GTFS feed as the network."
@@ -38,6 +123,7 @@ def service_to_close(problem: Problem) -> Service:
 
 
 def check_listed(stops: Sequence[int], missing: Sequence[str], source: str) -> None:
+    """Refuse a list of which no stop was found, since it is probably another feed's."""
     if missing and not stops:
         raise InputError(
             f"The chosen routes call at no stop of {source} ({listing(missing)}). Check that it "
@@ -52,20 +138,18 @@ def plan_of_list(
     options: Mapping[str, Any] | None,
     protect: str | None = None,
 ) -> Plan:
-    """Today with these stops closed, but for those that cannot. The `missing` ones get a note.
+    """Return today with these stops closed, but for those that cannot. The `missing` get a note.
 
     Given the `options` of a model that weighs riders, and riders, it is measured as that does.
     It may close stops of the kinds that these options or `protect` name, and then says so.
     """
     today = replace(problem, network=closure_of(problem.network).before)
     service, model = service_of(today.network), own_list({"protect": protect, **(options or {})})
-    listed, notes = sorted(set(stops)), []
-    if missing:
-        lack = "chosen routes lack" if service else "network lacks"
-        names = listing([f"“{name}”" for name in missing])
-        notes.append(f"The {lack} {count(len(missing), 'stop')} of the list ({names}).")
+    listed = sorted(set(stops))
+    notes: list[str] = [listed_stops_missing(tuple(missing), bool(service))] if missing else []
     if service:
-        listed = _closable(service, listed, notes)
+        listed, refusals = _closable(service, listed)
+        notes += refusals
         notes += _protected_notes(service, listed, model.protection(today))
         notes += protection_notes(today, model.protect)
     problem = replace(problem, network=with_closed(today.network, listed))
@@ -77,91 +161,82 @@ def plan_of_list(
     return replace(plan, notes=(*notes, *plan.notes))
 
 
-def _closable(service: Service, listed: list[int], notes: list[str]) -> list[int]:
-    """Without the termini, and the stops of routes that were not studied."""
+def beside_best(listed: Plan, best: Plan) -> Plan:
+    """Give the list's plan the bound of `best`, and notes on how they differ, if riders decide."""
+    if not model_of(listed).weights:
+        return listed
+    versus = list_against_best(
+        best_is_proved=best.status == "optimal",
+        most_closures=best.options["k"],
+        best_closes=stops_closing(best),
+        best_skips=stops_skipped(best),
+        best_hours=best.objective,
+        list_hours=listed.objective,
+        list_closures=closures(listed, len(listed.figures.closed_stops)),
+        in_both=_closed_by_both(listed, best),
+    )
+    notes = (versus, *_beyond_limits(listed, best), *listed.notes)
+    return replace(listed, bound=max(best.bound, listed.objective), notes=notes)
+
+
+def versus_rows(listed: Plan, best: Plan, say: Wording = TERMINAL) -> Rows:
+    """Return a row for the planner's list, and one for the best plan."""
+    in_both = _closed_by_both(listed, best)
+    alone = Column[str](
+        "In this plan only", lambda plan, name: len(plan.figures.closed_stops) - in_both, COUNT
+    )
+    plans = {"My list": listed, "Best plan found" if best.gap else "Best plan": best}
+    return scenario_rows(plans, say, [alone], VERSUS_FIGURES)
+
+
+def _closed_by_both(one: Plan, other: Plan) -> int:
+    return len(set(one.figures.closed_stop_ids) & set(other.figures.closed_stop_ids))
+
+
+def _closable(service: Service, listed: list[int]) -> tuple[list[int], list[str]]:
+    """Take the stops that can never close off the list. Return the rest, and notes that say why."""
     studied = service.called_by(np.flatnonzero(service.studied).tolist())
-    for staying, why in (
-        (service.termini, "Trips begin or end at"),
-        (far_ends(service), "Trips turn back at"),
-        (service.shared & ~studied, "Only routes that do not run on this day serve"),
+    notes: list[str] = []
+    for must_stay, refusal in (
+        (service.termini, listed_termini_stay),
+        (far_ends(service), listed_turning_points_stay),
+        (service.shared & ~studied, listed_stops_of_other_days_stay),
     ):
-        if names := [f"“{service.label(stop)}”" for stop in listed if staying[stop]]:
-            notes.append(f"{why} {listing(names, most=3)}, so the plan does not close these.")
-        listed = [stop for stop in listed if not staying[stop]]
-    return listed
+        if labels := tuple(service.label(stop) for stop in listed if must_stay[stop]):
+            notes.append(refusal(labels))
+        listed = [stop for stop in listed if not must_stay[stop]]
+    return listed, notes
 
 
 def _protected_notes(service: Service, listed: list[int], protection: Protection) -> list[str]:
-    stops = [
-        f"“{service.label(stop)}” ({protection.stops[stop].words})"
+    stops = tuple(
+        (service.label(stop), protection.stops[stop].words)
         for stop in listed
         if stop in protection.stops
-    ]
-    if not stops:
-        return []
-    verb = "closes or skips" if service.shared[listed].any() else "closes"
-    return [f"Your list {verb} {count(len(stops), 'protected stop')}: {listing(stops, most=3)}."]
-
-
-def beside_best(own: Plan, best: Plan) -> Plan:
-    """The list's plan with the bound of `best`, and notes on how they differ, if riders decide."""
-    if not model_of(own).weights:
-        return own
-    notes = (versus_sentence(own, best), *beyond_limits(own, best))
-    return replace(own, bound=max(best.bound, own.objective), notes=notes + own.notes)
-
-
-def versus_sentence(own: Plan, best: Plan) -> str:
-    mine, its = (set(plan.figures.closed_stop_ids) for plan in (own, best))
-    skipped = len(skipped_stops(best.problem.network))
-    does = f"closes {count(len(its) - skipped, 'stop')}"
-    if skipped:
-        does += f", skips {skipped:,} more,"
-    name = "The best plan" if best.status == "optimal" else "The best plan found"
-    if (most := best.options["k"]) is not None:
-        name += f" with at most {count(most, 'closure')}"
-    share = own.objective / best.objective if best.objective > 0 else 0
-    part = f", or {percent(share)} of that" * (0 < share <= 1)
-    return (
-        f"{name} {does} and is worth "
-        f"{model_of(best).say(best.problem, best.objective)}. Your list is worth "
-        f"{amount(own.objective)}{part}, and {len(mine & its):,} of its "
-        f"{closures(own, len(mine))} are in that plan."
     )
+    return [list_closes_protected_stops(stops, bool(service.shared[listed].any()))] if stops else []
 
 
-def versus_rows(own: Plan, best: Plan) -> Rows:
-    guessed = estimate_words(own.problem)
-    both = len(set(own.figures.closed_stop_ids) & set(best.figures.closed_stop_ids))
-    skipped = {plan: len(skipped_stops(plan.problem.network)) for plan in (own, best)}
-    return [
-        {
-            "Plan": name,
-            f"Net hours a day{guessed}": round(plan.objective, 1),
-            "Stops that close": len(plan.figures.closed_stops) - skipped[plan],
-            **({"Stops skipped": skipped[plan]} if any(skipped.values()) else {}),
-            "In this plan only": len(plan.figures.closed_stops) - both,
-            f"Hours saved on board{guessed}": round(plan.figures.ride_hours_saved or 0, 1),
-            f"Hours of walking added{guessed}": round(plan.figures.walk_hours_added or 0, 1),
-            f"Vehicle-hours saved{guessed}": round(plan.figures.vehicle_hours_saved or 0, 1),
-        }
-        for name, plan in (("My list", own), ("Best plan" + " found" * bool(best.gap), best))
-    ]
-
-
-def beyond_limits(own: Plan, best: Plan) -> list[str]:
-    """Where the list does what `best` was not allowed to. Protected stops have their own note."""
-    closure, most = closure_of(own.problem.network), best.options["max_spacing"]
-    fixed = model_of(best).fixed(replace(own.problem, network=closure.before))
-    stops = zip(closure.closed, closure.gone.labels, strict=True)
+def _beyond_limits(listed: Plan, best: Plan) -> Iterator[str]:
+    """Tell where the list does what `best` may not. Protected stops have a note of their own."""
+    closure, max_spacing = closure_of(listed.problem.network), best.options["max_spacing"]
+    why_fixed = model_of(best).fixed(replace(listed.problem, network=closure.before))
     protected = plan_protection(best).stops
-    held = [
-        f"“{label}” ({fixed[stop]})"
-        for stop, label in stops
-        if fixed[stop] and stop not in protected
-    ]
-    gaps = [words for metres, words in new_gaps(own) if metres > most + 1e-3]
-    closes = f"Your list closes {count(len(held), 'stop')} that the best plan must keep"
-    makes = f"Your list makes {count(len(gaps), 'gap')} over the best plan's {distance(most)}"
-    said = ((closes, held), (makes, gaps))
-    return [f"{words}: {listing(items, most=2)}." for words, items in said if items]
+    fixed = tuple(
+        (label, why_fixed[stop])
+        for stop, label in zip(closure.closed, closure.gone.labels, strict=True)
+        if why_fixed[stop] and stop not in protected
+    )
+    if fixed:
+        yield list_closes_fixed_stops(fixed)
+    gaps = tuple(gap_on_route(*gap) for gap in new_gaps(listed) if gap.metres > max_spacing + 1e-3)
+    if gaps:
+        yield list_makes_long_gaps(gaps, max_spacing)
+
+
+def _quoted(names: Sequence[str], most: int = 3) -> str:
+    return listing([f"“{name}”" for name in names], most)
+
+
+def _with_reasons(say: Wording, stops: StopsWithReasons, most: int) -> str:
+    return listing([f"“{label}” ({worded(reason, say)})" for label, reason in stops], most)

@@ -10,15 +10,17 @@ from threading import Event
 from weakref import WeakKeyDictionary
 
 from stoploc.base.errors import StopLocError
-from stoploc.base.phrases import amount, count, distance
+from stoploc.base.phrases import amount, count
+from stoploc.base.wording import TERMINAL, Wording
 from stoploc.evaluation.doubts import OTHER_RADII, still_gaining
 from stoploc.evaluation.evaluator import evaluate
 from stoploc.inputs.problem import Problem
 from stoploc.models.bicriteria import Bicriteria
 from stoploc.optimize.time_limit import TimeLimit
+from stoploc.results.figures.catalogue import NEWLY_COVERED
+from stoploc.results.figures.columns import Column, Rows, rows_of
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.solving import solve_within
-from stoploc.results.tables import Rows
 
 FACTORS = tuple(sorted((1.0, *OTHER_RADII)))
 SECONDS = 2.0  # for each search
@@ -44,6 +46,7 @@ _checked: WeakKeyDictionary[Plan, tuple[GainAtRadius, ...]] = WeakKeyDictionary(
 
 
 def has_gain_to_check(plan: Plan) -> bool:
+    """Tell whether the plan is a single one that newly covers someone, and closes no stop."""
     figures = plan.figures
     return bool(figures.newly_covered_weight and not (figures.closed_stops or plan.front))
 
@@ -51,15 +54,16 @@ def has_gain_to_check(plan: Plan) -> bool:
 def radius_check(
     plan: Plan, progress: Callable[[str], None] | None = None, cancel: Event | None = None
 ) -> tuple[GainAtRadius, ...]:
-    """The gain at a radius 10% smaller, at the plan's own, and at one 10% larger.
+    """Return the gain at a radius 10% smaller, at the plan's own, and at one 10% larger.
 
-    It is empty for a plan that brings nobody within the radius, or closes stops. A plan is checked
-    once, so that all outputs give the same figures.
+    It is empty if the plan has no gain to check. A plan is checked only once, so that all outputs
+    give the same figures.
     """
     if plan not in _checked:
-        factors = FACTORS if has_gain_to_check(plan) else ()
-        budgets = (TimeLimit(SECONDS, progress=progress, cancel=cancel) for _ in factors)
-        _checked[plan] = tuple(map(_gain_at, [plan] * len(factors), factors, budgets))
+        _checked[plan] = tuple(
+            _gain_at(plan, factor, TimeLimit(SECONDS, progress=progress, cancel=cancel))
+            for factor in (FACTORS if has_gain_to_check(plan) else ())
+        )
     return _checked[plan]
 
 
@@ -80,7 +84,7 @@ def _gain_at(plan: Plan, factor: float, time_limit: TimeLimit) -> GainAtRadius:
 
 
 def _scaled(problem: Problem, factor: float) -> Problem:
-    """With every radius so many times as large, those of single points too."""
+    """Return the problem with every radius so many times as large, single points' too."""
     demand = problem.demand
     if demand.radii is not None and factor != 1:
         radii, demand = demand.radii * factor, copy(demand)
@@ -88,15 +92,16 @@ def _scaled(problem: Problem, factor: float) -> Problem:
     return replace(problem, radius=round(problem.radius * factor, 9), demand=demand)
 
 
-def radius_sentence(plan: Plan, check: tuple[GainAtRadius, ...]) -> str:
+def radius_sentence(plan: Plan, check: tuple[GainAtRadius, ...], say: Wording = TERMINAL) -> str:
+    """Say how much of the gain holds at the other radii. It is empty if nothing was checked."""
     if not check:
         return ""
-    (smaller, usual, larger), unit = check, plan.problem.demand.unit
+    smaller, usual, larger = check
     sentence = (
-        f"Of the {amount(usual.gain)} {unit} who gain a stop, {amount(smaller.same_people)} still "
-        f"do at a radius of {distance(smaller.radius)}, and {amount(larger.same_people)} at "
-        f"{distance(larger.radius)}. With everyone counted anew, this plan gains "
-        f"{amount(smaller.gain)} and {amount(larger.gain)} at those radii"
+        f"Of the {amount(usual.gain)} {plan.problem.demand.unit} who gain a stop, "
+        f"{amount(smaller.same_people)} still do at a radius of {say.distance(smaller.radius)}, "
+        f"and {amount(larger.same_people)} at {say.distance(larger.radius)}. With everyone counted "
+        f"anew, this plan gains {amount(smaller.gain)} and {amount(larger.gain)} at those radii"
     )
     if smaller.best_gain is None or larger.best_gain is None:
         return f"{sentence}."
@@ -107,19 +112,22 @@ def radius_sentence(plan: Plan, check: tuple[GainAtRadius, ...]) -> str:
     )
 
 
-def radius_rows(plan: Plan, check: tuple[GainAtRadius, ...]) -> Rows:
-    unit, stops = plan.problem.demand.unit.capitalize(), count(len(plan.stops), "stop")
-    usual = f"Of those who gain at {distance(plan.problem.radius)}"
-    return [
-        {
-            "Radius": distance(row.radius),
-            usual: f"{row.same_people / check[1].gain:.0%}",
-            f"{unit} who gain a stop": amount(row.gain),
-            f"Best {stops} there": _best_words(row),
-            "Share of that": f"{row.gain / row.best_gain:.0%}" if row.best_gain else "",
-        }
-        for row in check
+def radius_rows(plan: Plan, check: tuple[GainAtRadius, ...], say: Wording = TERMINAL) -> Rows:
+    """Return a row for each radius that was checked."""
+    columns: list[Column[GainAtRadius]] = [
+        Column("Radius", lambda plan, row: say.distance(row.radius)),
+        Column(
+            f"Of those who gain at {say.distance(plan.problem.radius)}",
+            lambda plan, row: f"{row.same_people / plan.figures.newly_covered_weight:.0%}",
+        ),
+        NEWLY_COVERED.column(lambda plan, row: row.gain),
+        Column(f"Best {count(len(plan.stops), 'stop')} there", lambda plan, row: _best_words(row)),
+        Column(
+            "Share of that",
+            lambda plan, row: f"{row.gain / row.best_gain:.0%}" if row.best_gain else "",
+        ),
     ]
+    return rows_of(plan, columns, check, say)
 
 
 def _best_words(row: GainAtRadius) -> str:

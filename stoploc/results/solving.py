@@ -8,10 +8,10 @@ from threading import Event
 from typing import Any
 
 from stoploc.base.errors import InputError, NoPlanError, check_number
+from stoploc.base.notes import counting
 from stoploc.evaluation.caveats import plan_notes
 from stoploc.evaluation.conflicts import broken_rules, left_out_sentence
-from stoploc.evaluation.evaluator import evaluate, missed
-from stoploc.evaluation.units import in_unit
+from stoploc.evaluation.evaluator import Evaluation, evaluate, missed
 from stoploc.inputs.demand import NO_DEMAND
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
@@ -21,7 +21,7 @@ from stoploc.models.common.solution import Solution
 from stoploc.optimize.solver.milp import check_solver
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.optimize.workers.runs import Workers, check_workers
-from stoploc.results.plan import Plan, with_doubts
+from stoploc.results.plan import Plan, gap_between, with_doubts, with_figures
 from stoploc.track.buildable import allowed_track_of
 from stoploc.track.distances import distance_of
 
@@ -40,54 +40,92 @@ def solve(
     workers: Workers = 1,
     **options: Any,
 ) -> Plan:
-    """Plan stops with `model`. Its `options` are its flags: see `stoploc solve --help`.
+    """Plan stops with one of the models.
 
-    After `time_limit` seconds (None for no limit), or once `cancel` is set, the best plan so far
-    is returned with its gap. `solver` names another that PuLP finds, such as CBC, GLPK or
-    Gurobi. `progress` is called with a line of text a few times a second. `workers` is a
-    number of processes or a Dask scheduler's address, for the trials of `firmness`.
+    Parameters
+    ----------
+    problem
+        The network, the demand, the settings and the planner's rules.
+    model
+        The model's name, such as "covering", "travel-time", "bicriteria", "access", "saved-time",
+        "thin-out" or "balance". `stoploc solve --help` lists all.
+    time_limit
+        The seconds after which the best plan so far is returned with its gap. None sets no limit.
+    seed
+        The seed of the searches that use random numbers. The same seed gives the same plan.
+    solver
+        The solver of integer programs: "HiGHS", or another that PuLP finds, such as CBC or Gurobi.
+    progress
+        A function that is called with a line of text, a few times a second at most.
+    cancel
+        An event that ends the search once it is set, as the time limit does.
+    workers
+        A number of processes, or a Dask scheduler's address, for the trials of `firmness`.
+    **options
+        The model's own options, which are named as its flags are: `k=5` for `--k 5`.
+
+    Returns
+    -------
+    Plan
+        The stops, their figures, and what is proved of them.
+
+    Raises
+    ------
+    InputError
+        If the model, an option or the data cannot be used.
+    NoPlanError
+        If no plan does what was asked.
+
+    Examples
+    --------
+    >>> import stoploc
+    >>> network = stoploc.Network([[(0, 0), (4000, 0)]])
+    >>> demand = stoploc.Demand([(1000, 300), (3000, 300)], weights=[70, 30])
+    >>> plan = stoploc.solve(stoploc.Problem(network, demand, radius=500), "bicriteria", k=1)
+    >>> plan.status, plan.figures.covered_weight
+    ('optimal', 70.0)
     """
     check_workers(workers)
-    spec = model_named(model, {**options, "seed": seed})
+    chosen = model_named(model, {**options, "seed": seed})
     if time_limit is not None and time_limit != math.inf:
         check_number("time limit (s)", time_limit)
     check_solver(solver)
     limit = TimeLimit(time_limit, solver=solver, progress=progress, cancel=cancel, workers=workers)
-    return solve_within(problem, spec, limit, Stops())
+    return solve_within(problem, chosen, limit, Stops())
 
 
-def solve_within(problem: Problem, spec: Model, limit: TimeLimit, start: Stops) -> Plan:
-    """The search may begin at `start`, an earlier plan's stops on the same track."""
-    began, model = time.perf_counter(), spec.name
-    if spec.needs_demand and not len(problem.demand):
+def solve_within(problem: Problem, model: Model, time_limit: TimeLimit, start: Stops) -> Plan:
+    """Solve a model, perhaps beginning at `start`, an earlier plan's stops on the same track."""
+    began = time.perf_counter()
+    if model.needs_demand and not len(problem.demand):
         raise InputError(NO_DEMAND)
-    problem = spec.measuring(problem)
-    spec.check_pins(problem)
-    distance = distance_of(problem)
-    if distance.nodes is not None:
+    problem = model.measuring(problem)
+    model.check_pins(problem)
+    if distance_of(problem).nodes is not None:
         evaluate(problem)  # says so if no street leads to the track
     if len(start):
-        solution = spec.solve_from(problem, limit, _within_rules(problem, start))
+        solution = model.solve_from(problem, time_limit, _within_rules(problem, start))
     else:
-        solution = spec.solve(problem, limit)
+        solution = model.solve(problem, time_limit)
     problem = replace(problem, network=solution.network or problem.network)
     stops = in_track_order(solution.stops, allowed_track_of(problem).pinned)
     figures = evaluate(problem, stops)
-    left_out = spec.covers_all and len(missed(problem, figures)) > 0
-    faults = broken_rules(problem, stops, figures)
-    faults += ["It leaves people out."] * (left_out and not allowed_track_of(problem).restricts)
-    if faults:
-        raise RuntimeError(f"The {model} model's plan does not keep to its task. {faults[0]}")
-    solution = replace(solution, proved=solution.proved and not left_out)
-    why = left_out_sentence(problem, stops, figures, solution.certain) if left_out else ""
-    remarks = tuple(in_unit(own, problem.demand) for own in (why,) * left_out + solution.notes)
+    leaves_out = model.covers_all and len(missed(problem, figures)) > 0
+    _check_keeps_to_task(model, problem, stops, figures, leaves_out)
+    objective = model.objective(problem, figures)
+    attains_bound = model.bound_settles and gap_between(objective, solution.bound) == 0
+    solution = replace(solution, proved=(solution.proved or attains_bound) and not leaves_out)
+    notes = [*solution.notes, *plan_notes(problem, figures)]
+    if leaves_out:
+        notes.insert(0, left_out_sentence(problem, stops, figures, solution.certain))
+    notes = [counting(note, problem.demand.unit) for note in notes]
     plan = Plan(
         problem=problem,
-        model=model,
-        options=asdict(spec),
+        model=model.name,
+        options=asdict(model),
         stops=stops,
         status="optimal" if solution.proved else "feasible",
-        bound=_checked_bound(spec, solution, spec.objective(problem, figures)),
+        bound=_checked_bound(model, solution, objective),
         candidates=solution.candidates,
         solve_seconds=time.perf_counter() - began,
         front=solution.front,
@@ -95,27 +133,38 @@ def solve_within(problem: Problem, spec: Model, limit: TimeLimit, start: Stops) 
         history=solution.history,
         gains=solution.gains,
         firmness=solution.firmness,
-        notes=remarks + plan_notes(problem, figures),
+        notes=tuple(notes),
         _front_stops=solution.front_stops,
     )
-    vars(plan)["figures"] = figures  # already measured
-    plan = with_doubts(plan)
-    if left_out:
-        error = NoPlanError(why)
+    plan = with_doubts(with_figures(plan, figures))
+    if leaves_out:
+        error = NoPlanError(notes[0])
         error.plan = plan
         raise error
     return plan
 
 
 def _within_rules(problem: Problem, stops: Stops) -> Stops:
-    room = allowed_track_of(problem)
-    stops = in_track_order(stops[room.allows(stops) & (room.pin_of(stops) < 0)])
-    return stops[room.spacing.thinned(stops)]
+    """Return those of an earlier plan's stops that are not pinned, and keep to the rules."""
+    allowed = allowed_track_of(problem)
+    stops = in_track_order(stops[allowed.allows(stops) & (allowed.pin_of(stops) < 0)])
+    return stops[allowed.spacing.thinned(stops)]
+
+
+def _check_keeps_to_task(
+    model: Model, problem: Problem, stops: Stops, figures: Evaluation, leaves_out: bool
+) -> None:
+    """Raise if a model broke a rule, or left people out though no rule made it do so."""
+    faults = list(broken_rules(problem, stops, figures))
+    if leaves_out and not allowed_track_of(problem).restricts:
+        faults.append("It leaves people out.")
+    if faults:
+        raise RuntimeError(f"The {model.name} model's plan does not keep to its task. {faults[0]}")
 
 
 def _checked_bound(model: Model, solution: Solution, objective: float) -> float:
-    """The bound to report. A claim that the evaluator contradicts is a fault, never a plan."""
-    shortfall = (solution.bound - objective) * (1 if model.maximize else -1)
+    """Return the bound to report. A claim that the evaluator contradicts is a fault, not a plan."""
+    shortfall = solution.bound - objective if model.maximize else objective - solution.bound
     tolerance = 1e-6 * abs(objective) + 1e-3
     if solution.proved and shortfall > tolerance:
         raise RuntimeError(f"The {model.name} model's plan does not measure as it claims.")

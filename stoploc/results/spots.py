@@ -1,147 +1,160 @@
-"""A plan's changes as numbered places, and the people whom they affect, named after them."""
+"""A plan's changes as numbered spots on the map, and the people affected, summed by place."""
 
-import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from stoploc.base.arrays import Floats, Mask
-from stoploc.base.phrases import distance, is_code
-from stoploc.evaluation.evaluator import (
-    ALREADY_COVERED,
-    LOST_COVER,
-    NEWLY_COVERED,
-    NewStop,
-    worst_walks,
-)
-from stoploc.inputs.network import closure_of, layout_of, service_of
+from stoploc.base.arrays import Ints
+from stoploc.base.notes import phrase, worded
+from stoploc.base.phrases import is_code
+from stoploc.base.wording import Wording
+from stoploc.evaluation.evaluator import catchments_of, names_of
+from stoploc.evaluation.naming import NamedAfter
+from stoploc.inputs.network import closure_of, layout_of
+from stoploc.models.common.sentences import skipped_stops
+from stoploc.results.affected import AffectedPoints, gaining, losing
 from stoploc.results.changes import ADD, CLOSE, SKIP, STAY, Change, changes_of
 from stoploc.results.plan import Plan
-
-NOTICED = 0.5  # m
 
 
 @dataclass(frozen=True, kw_only=True)
 class Spot:
-    """A new stop, or the kerbs of one site that close or are skipped.
+    """One numbered change: a new stop, or the stops of one site that close or are skipped.
 
-    `stops` are numbers among the plan's new stops or among today's, and `calls` theirs on a feed.
+    `stops` are numbers among the plan's new stops or among today's, and `calls` are their changes
+    on a feed's routes. `landmark` tells a reader where it is, and is empty if nothing does.
     """
 
-    number: int
+    number: int = 0
     action: str
     name: str
+    landmark: str
     xy: tuple[float, float]
     stops: tuple[int, ...]
-    calls: tuple[Change, ...]
+    calls: tuple[Change, ...] = ()
 
 
 @dataclass(frozen=True)
-class Affected:
-    """The people of one place, their mean metres to a stop, and how many gain or lose cover."""
+class AffectedPlace:
+    """The `people` of one place, and their mean metres to a stop `today` and `then`.
+
+    Of them, `cover_changes` gain or lose coverage.
+    """
 
     place: str
     people: float
     today: float
     then: float
-    cover: float
+    cover_changes: float
+
+
+@phrase
+def metres_from_stop(say: Wording, metres: float, stop: str, name: str = "") -> str:
+    where = f"{say.distance(metres)} from {stop}"
+    return f"{name}, {where}" if name else where
+
+
+@phrase
+def around_spot(say: Wording, number: int, landmark: str) -> str:
+    return f"around no. {number}, {worded(landmark, say)}" if landmark else f"around no. {number}"
 
 
 @lru_cache(maxsize=4)
 def spots_of(plan: Plan) -> tuple[Spot, ...]:
-    """Numbered from 1 along the routes, or else along the track."""
-    closure, service = closure_of(plan.problem.network), service_of(plan.problem.network)
-    today, new = layout_of(closure.before).listed, plan.figures.new_stops
-    sites = defaultdict[tuple[int, str], list[int]](list)
-    for stop in closure.closed:
-        sites[today.site[stop], SKIP if service and service.shared[stop] else CLOSE].append(stop)
-    found = [(ADD, _placed(plan, own), (own.x, own.y), [stop]) for stop, own in enumerate(new)]
-    for (_, action), stops in sites.items():
-        name = today.names[stops[0]] or f"Stop {today.ids[stops[0]] or stops[0] + 1}"
-        found.append((action, name, tuple(today.xy[stops].mean(axis=0).tolist()), stops))
-    if not found:
+    """Return the plan's changes, numbered from 1 along the routes, or else along the track."""
+    spots = [*(_new_spot(plan, stop) for stop in range(len(plan.stops))), *_closed_spots(plan)]
+    if not spots:
         return ()
-    every, rows = changes_of(plan), defaultdict[tuple[bool, int], list[int]](list)
-    for row, change in enumerate(every):
+    changes, rows_at = changes_of(plan), defaultdict[tuple[bool, int], list[int]](list)
+    for row, change in enumerate(changes):
         if change.action != STAY:
-            rows[change.action == ADD, change.stop].append(row)
-    calls = [sorted(r for s in stops for r in rows[kind == ADD, s]) for kind, _, _, stops in found]
-    on_track = closure.before.snap([xy for _, _, xy, _ in found])
-    first = [min(own, default=len(every)) for own in calls]
+            rows_at[change.action == ADD, change.stop].append(row)
+    rows_of_spot = [
+        sorted(row for stop in spot.stops for row in rows_at[spot.action == ADD, stop])
+        for spot in spots
+    ]
+    first_row = np.array([min(rows, default=len(changes)) for rows in rows_of_spot])
+    on_track = closure_of(plan.problem.network).before.snap([spot.xy for spot in spots])
+    order = np.lexsort((on_track.offset, on_track.link, first_row))
     return tuple(
-        Spot(
-            number=number,
-            action=found[own][0],
-            name=found[own][1],
-            xy=found[own][2],
-            stops=tuple(found[own][3]),
-            calls=tuple(every[row] for row in calls[own]),
-        )
-        for number, own in enumerate(
-            np.lexsort((on_track.offset, on_track.link, np.array(first))), start=1
-        )
+        replace(spots[spot], number=number, calls=tuple(changes[row] for row in rows_of_spot[spot]))
+        for number, spot in enumerate(order, start=1)
     )
 
 
-def _placed(plan: Plan, stop: NewStop) -> str:
-    """A new stop that no place lends its name goes by the nearest of today's."""
-    today = layout_of(closure_of(plan.problem.network).before).listed
-    if not (re.fullmatch(r"New stop \d+", stop.name) and any(today.names)):
-        return stop.name
-    away = np.hypot(*(today.xy - (stop.x, stop.y)).T) + [
-        0 if own else np.inf for own in today.names
-    ]
-    return f"{stop.name}, {distance(away.min())} from {today.names[away.argmin()]}"
-
-
 def is_place(name: str) -> bool:
-    """Whether a reader would know a demand point by this name."""
+    """Tell whether a reader would know a demand point by this name."""
     return bool(name) and not is_code(name)
 
 
-def winners(plan: Plan) -> list[Affected]:
-    """Those who are covered with the plan and have a nearer stop, the most people first."""
-    figures = plan.figures
-    before, after = figures.distance_before, figures.distance_after
-    newly = figures.state == NEWLY_COVERED
-    nearer = (figures.state == ALREADY_COVERED) & (after + NOTICED < before)
-    return _by_place(plan, newly | nearer, newly, before, after, new=True)
+def winners(plan: Plan) -> list[AffectedPlace]:
+    """Return the places that get a nearer stop. An unnamed one goes by its new stop."""
+    gain = gaining(plan)
+    spots = sorted((s for s in spots_of(plan) if s.action == ADD), key=lambda spot: spot.stops)
+    return _by_place(plan, gain, spots, catchments_of(plan.figures).nearest[gain.points])
 
 
-def losers(plan: Plan) -> list[Affected]:
-    """Those who are covered today and walk farther, as `comparison.farther` counts them."""
-    before, after = worst_walks(plan.figures)
-    lost = plan.figures.state == LOST_COVER
-    longer = (plan.figures.state == ALREADY_COVERED) & (after > before + NOTICED)
-    return _by_place(plan, lost | longer, lost, before, after, new=False)
+def losers(plan: Plan) -> list[AffectedPlace]:
+    """Return the places that walk farther. An unnamed one goes by the nearest closure."""
+    loss, spots = losing(plan), [spot for spot in spots_of(plan) if spot.action != ADD]
+    if not (spots and len(loss.points)):
+        return []
+    _, nearest = KDTree([spot.xy for spot in spots]).query(plan.problem.demand.xy[loss.points])
+    return _by_place(plan, loss, spots, nearest)
+
+
+def _new_spot(plan: Plan, number: int) -> Spot:
+    """Describe a new stop. One that nothing lends a name goes by the nearest of today's stops."""
+    stop, name = plan.figures.new_stops[number], names_of(plan.figures)[number]
+    today = layout_of(closure_of(plan.problem.network).before).listed
+    title, landmark = stop.name, stop.name
+    if name.after is NamedAfter.NOTHING and any(today.names):
+        away = np.where(
+            np.array(today.names) != "", np.hypot(*(today.xy - (stop.x, stop.y)).T), np.inf
+        )
+        nearest = float(away.min()), today.names[away.argmin()]
+        title, landmark = metres_from_stop(*nearest, stop.name), metres_from_stop(*nearest)
+    elif name.after in (NamedAfter.NOTHING, NamedAfter.CODE):
+        landmark = ""
+    elif name.after is NamedAfter.NEARBY_STOP:
+        landmark = name.namesake
+    return Spot(action=ADD, name=title, landmark=landmark, xy=(stop.x, stop.y), stops=(number,))
+
+
+def _closed_spots(plan: Plan) -> list[Spot]:
+    closure, skipped = closure_of(plan.problem.network), set(skipped_stops(plan.problem.network))
+    today = layout_of(closure.before).listed
+    at_site = defaultdict[tuple[int, str], list[int]](list)
+    for stop in closure.closed:
+        at_site[today.site[stop], SKIP if stop in skipped else CLOSE].append(stop)
+    spots = []
+    for (_, action), stops in at_site.items():
+        name = today.names[stops[0]] or f"Stop {today.ids[stops[0]] or stops[0] + 1}"
+        x, y = today.xy[stops].mean(axis=0).tolist()
+        landmark = name if is_place(name) else ""
+        spots.append(
+            Spot(action=action, name=name, landmark=landmark, xy=(x, y), stops=tuple(stops))
+        )
+    return spots
 
 
 def _by_place(
-    plan: Plan, which: Mask, cover: Mask, before: Floats, after: Floats, *, new: bool
-) -> list[Affected]:
-    """A point with no name of its own goes by the nearest stop that is new, or that closes."""
-    demand, spots = plan.problem.demand, [s for s in spots_of(plan) if (s.action == ADD) == new]
-    points = np.flatnonzero(which & (demand.weights > 0))
-    if not (spots and len(points)):
-        return []
-    nearest = KDTree([spot.xy for spot in spots]).query(demand.xy[points])[1]
-    places = defaultdict[str, list[int]](list)
-    for point, spot in zip(points.tolist(), nearest.tolist(), strict=True):
-        name = demand.names[point]
-        places[name if is_place(name) else _around(spots[spot])].append(point)
-    found = []
-    for name, own in places.items():
-        people = demand.weights[own]
-        today, then = (float(np.average(m[own], weights=people)) for m in (before, after))
-        found.append(Affected(name, float(people.sum()), today, then, float(people @ cover[own])))
-    return sorted(found, key=lambda own: (-own.cover, -own.people))
-
-
-def _around(spot: Spot) -> str:
-    name = spot.name.removeprefix("Near ")
-    coded = is_code(re.sub(r" \d+$", "", name)) or re.fullmatch(r"New stop \d+", name)
-    name = re.sub(r"^New stop \d+, ", "", name)
-    return f"around no. {spot.number}" + f", {name}" * (not coded)
+    plan: Plan, affected: AffectedPoints, spots: list[Spot], nearest_spot: Ints
+) -> list[AffectedPlace]:
+    """Sum the points by their names, those with the most people who gain or lose coverage first."""
+    around = [around_spot(spot.number, spot.landmark) for spot in spots]
+    rows_of_place = defaultdict[str, list[int]](list)
+    for row in np.flatnonzero(affected.weights > 0).tolist():
+        name = plan.problem.demand.names[affected.points[row]]
+        rows_of_place[name if is_place(name) else around[nearest_spot[row]]].append(row)
+    places = []
+    for name, rows in rows_of_place.items():
+        people = affected.weights[rows]
+        today = float(np.average(affected.before[rows], weights=people))
+        then = float(np.average(affected.after[rows], weights=people))
+        cover_changes = float(people @ affected.cover_changes[rows])
+        places.append(AffectedPlace(name, float(people.sum()), today, then, cover_changes))
+    return sorted(places, key=lambda place: (-place.cover_changes, -place.people))

@@ -1,13 +1,12 @@
 """The Compare page: saved plans beside today and each other."""
 
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
 from stoploc.base.errors import StopLocError
 from stoploc.base.phrases import listing
-from stoploc.evaluation.evaluator import todays
+from stoploc.evaluation.timing import todays
 from stoploc.evaluation.words import measure_words
 from stoploc.inputs.network import closure_of, layout_of
 from stoploc.inputs.problem import Problem
@@ -17,21 +16,19 @@ from stoploc.plots.differences import difference_scene
 from stoploc.plots.plan_charts import scenarios_chart
 from stoploc.project.settings import settings_values
 from stoploc.project.steering import ChosenTrack, Steering
-from stoploc.results import tables
+from stoploc.project.variants import Variant
 from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.results.comparison import TODAY, beside_today, measured_alike
 from stoploc.results.plan import Plan, model_of
-from stoploc.studies.sweeps import solve_each
+from stoploc.results.scenario_table import PLAN, group_rows, scenario_rows, trip_rows
 from stoploc.ui import frame, needs, results, session
 from stoploc.ui.map_view import show_map
-from stoploc.ui.route_tables import trip_rows
-from stoploc.ui.solving import planning_many
-from stoploc.ui.text import literal, show_error
-
-_OF_PEOPLE = ("Radius (m)", "People covered", "Mean distance (m)", "Worst (m)", "Distance")
+from stoploc.ui.solving import plans_of
+from stoploc.ui.text import literal, show_error, shown, wording
 
 
 def show_comparison(today: Problem) -> None:
+    """Show the saved plans in a table, a chart and a map, with the sidebar's tools for them."""
     work = session.current()
     with st.container():
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -57,44 +54,39 @@ def show_comparison(today: Problem) -> None:
     names = list(work.scenarios)
     with st.sidebar:
         st.markdown("Plans to compare")
-        shown = [name for name in names if st.checkbox(literal(name), True, key=f"shown_{name}")]
+        ticked = [name for name in names if st.checkbox(literal(name), True, key=f"shown_{name}")]
         about = "Otherwise each plan is measured with the data and settings that it was saved with."
         alike = st.toggle(
             "Measure all as set now", key="alike", help=about, persist_state="session"
         )
     with st.container():
         saved = _saved(today, alike)
-        if chosen := beside_today({name: saved[name] for name in shown if name in saved}):
+        if chosen := beside_today(
+            {name: saved[name] for name in ticked if name in saved}, wording()
+        ):
             if TODAY not in chosen:
                 st.warning(
-                    "These plans were saved with different data, radii or distances, so each "
-                    "stands below its own today. To set them against each other, switch on "
+                    "These plans were saved with different data, radii, distances or vehicles, so "
+                    "each stands below its own today. To set them against each other, switch on "
                     "**Measure all as set now**.",
                     icon=":material/warning:",
                 )
-            results.table(_scenario_rows(chosen), whole="Plan")
+            results.table(scenario_rows(chosen, wording()), whole=PLAN)
             st.plotly_chart(
                 scenarios_chart(chosen), config={"displayModeBar": False}, key="scenarios"
             )
-            if rows := trip_rows(chosen):
-                st.subheader("Minutes a trip", anchor=False)
+            if rows := trip_rows(chosen, wording()):
+                st.subheader("Minutes of the mean trip", anchor=False)
                 results.table(rows)
-            if rows := tables.group_rows(chosen):
+            if rows := group_rows(chosen, wording()):
                 st.subheader("Share of each group that is covered", anchor=False)
                 results.table(rows)
     if saved:
         _differences(saved)
 
 
-def _scenario_rows(plans: dict[str, Plan]) -> tables.Rows:
-    rows = tables.scenario_rows(plans)
-    if any(len(plan.problem.demand) for plan in plans.values()):
-        return rows
-    return [{name: row[name] for name in row if name not in _OF_PEOPLE} for row in rows]
-
-
 def _differences(saved: dict[str, Plan]) -> None:
-    """Two plans on one map, measured alike."""
+    """Show two plans on one map, measured alike."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.subheader("What differs", anchor=False)
         one = st.selectbox("Plan A", [TODAY, *saved], int(len(saved) > 1))
@@ -106,7 +98,8 @@ def _differences(saved: dict[str, Plan]) -> None:
         if not measured_alike(first, second):
             try:
                 first = measure_plan(first, today.problem)
-                st.caption(f"Both are measured as plan B is: {measure_words(today.problem)}.")
+                measure = shown(measure_words(today.problem))
+                st.caption(f"Both are measured as plan B is: {measure}.")
             except StopLocError:
                 st.caption(
                     "These plans are for different networks, and each is measured on its own."
@@ -115,14 +108,14 @@ def _differences(saved: dict[str, Plan]) -> None:
 
 
 def _run_all(today: Problem) -> None:
+    """Solve every model that builds stops, and save each plan under its question."""
     work = session.current()
     models = [m for m in BUILDING.values() if len(today.network.stop_xy) or not m.needs_existing]
     models = [model for model in models if not model.for_study]
     requests = [work.request(model.name) for model in models]
-    runs = [(request.problem, request.model.name, request.options) for request in requests]
     key = ("all", today, *(request.key for request in requests))
     try:
-        plans = planning_many(st.empty(), key, partial(solve_each, runs))
+        plans = plans_of(st.empty(), key, [Variant(model=model.name) for model in models])
     except StopLocError as error:
         plans = []
         show_error(error)
@@ -136,13 +129,14 @@ def _run_all(today: Problem) -> None:
 
 
 def _saved(today: Problem, alike: bool) -> dict[str, Plan]:
+    """Return the saved plans by name: as they were saved, or `alike` with the present settings."""
     plans, others = {}, []
     for name, scenario in session.current().scenarios.items():
         plan = scenario.plan
         try:
             plans[name] = measure_plan(plan, replace(today, rules=Rules())) if alike else plan
         except StopLocError as error:
-            show_error(f"“{name}” is left out. {error}")
+            show_error(f"“{name}” is left out. {shown(error)}")
         if not alike and plan.figures.total_weight != float(today.demand.weights.sum()):
             others.append(f"“{name}”")
     if others:
@@ -155,6 +149,7 @@ def _saved(today: Problem, alike: bool) -> dict[str, Plan]:
 
 
 def _manage() -> None:
+    """Show the tools that rename, load and delete a saved plan."""
     work, state = session.current(), st.session_state
     with st.sidebar:
         if work.scenarios:
@@ -188,6 +183,7 @@ def _bring_back() -> None:
 
 
 def _restore(name: str) -> None:
+    """Load a saved plan's settings and choices, and go to the page that made it."""
     work = session.current()
     plan, model = work.scenarios[name].plan, model_of(work.scenarios[name].plan)
     work.set_values(settings_values(work.scenarios[name].settings))

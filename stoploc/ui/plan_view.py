@@ -8,8 +8,10 @@ from typing import Any
 import streamlit as st
 
 from stoploc.base.errors import StopLocError
+from stoploc.base.notes import counting
 from stoploc.results.by_hand import measure_plan
 from stoploc.results.cost_of_rules import cost_sentence
+from stoploc.results.figures.columns import on_routes
 from stoploc.results.plan import Plan, model_of
 from stoploc.ui import controls, needs, results, session
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
@@ -18,6 +20,7 @@ from stoploc.ui.slot import Slot
 from stoploc.ui.solving import Search, planning, was_stopped
 from stoploc.ui.steer_view import choices_sentence, head_start, steering_map, undo_and_clear
 from stoploc.ui.task_view import offer_tasks
+from stoploc.ui.text import shown
 from stoploc.ui.what_if_view import show_curve
 
 HINT = "Click a stop to see why it is there. Drag a new one to move it."
@@ -26,7 +29,7 @@ BY_HAND = "Press Add stop on the map, and click where it should be."
 
 
 def present_plan(slot: Any, search: Search | None = None) -> Plan:
-    """The plan made by hand, if there is one, or else the chosen model's."""
+    """Return the plan made by hand, if there is one, or else the chosen model's."""
     work = session.current()
     if work.steering.hand:
         return measure_plan(work.steering.hand, work.problem())
@@ -34,6 +37,7 @@ def present_plan(slot: Any, search: Search | None = None) -> Plan:
 
 
 def show_plan() -> None:
+    """Show the chosen model's plan: its answer, a map on which to steer it, and its tables."""
     work = session.current()
     offer_tasks()
     today = needs.todays_problem(needs_demand=not work.steering.hand)
@@ -68,11 +72,11 @@ def show_plan() -> None:
     status.caption(choices_sentence() or (BY_HAND if work.steering.hand else HINT))
     if not plan:
         return
-    if plan.figures.routes:
+    if on_routes(plan):
         show_route(plan, "plan")
     model = model_of(plan)
     if remark := model.remark(plan.problem):
-        st.info(remark, icon=":material/lightbulb:")
+        st.info(shown(counting(remark, plan.problem.demand.unit)), icon=":material/lightbulb:")
     search.watch(status)
     with st.container(gap="xsmall"):
         curve, radii = st.container(), st.container()
@@ -81,8 +85,8 @@ def show_plan() -> None:
         with suppress(StopLocError):
             if not was_stopped(request := work.request()):
                 free = planning(status, replace(request, problem=problem), doing=PRICING)
-                status.markdown(f"{choices_sentence()} **{cost_sentence(plan, free)}**")
-    if model.curve and plan.options.get("k") is not None:
+                status.markdown(f"{choices_sentence()} **{shown(cost_sentence(plan, free))}**")
+    if model.curve_label and plan.options.get("k") is not None:
         with curve:
             show_curve(plan)
     if model.by_hand or not was_stopped(work.request()):

@@ -11,13 +11,12 @@ import shapely
 import streamlit as st
 
 from stoploc.base.errors import InputError, NoPlanError, StopLocError
-from stoploc.base.phrases import count, distance, percent
-from stoploc.evaluation.words import halts_sentence, measure_sentence, siting_sentence
+from stoploc.base.phrases import count, percent
+from stoploc.evaluation.words import halts_sentence, siting_sentence
 from stoploc.geometry.merging.laying import SAME_ROAD
 from stoploc.geometry.projection import to_degrees
 from stoploc.inputs.network import service_of
 from stoploc.inputs.rules import Rules
-from stoploc.inputs.streets import Streets
 from stoploc.plots.charts import generations_chart
 from stoploc.plots.plan_charts import groups_chart
 from stoploc.plots.report import report_html
@@ -27,15 +26,17 @@ from stoploc.project.work import Request, remeasured
 from stoploc.project.workspace import Workspace, town_amid
 from stoploc.results import tables
 from stoploc.results.by_hand import plan_by_hand
-from stoploc.results.comparison import compare
-from stoploc.results.plan import Plan, answer_sentence, doubts_of, model_of, proof_sentence
+from stoploc.results.change_list import closure_rows
+from stoploc.results.figures.columns import Rows, by_riders, on_routes
+from stoploc.results.figures.listing import figure_rows
+from stoploc.results.plan import Plan, model_of
 from stoploc.track.buildable import allowed_track_of
 from stoploc.ui import session
+from stoploc.ui.answer_view import answer_in  # noqa: F401  # SHIM
 from stoploc.ui.downloads import choose_time_step, download, offer_changed_feed
 from stoploc.ui.map_view import dressed
-from stoploc.ui.route_tables import closure_rows
 from stoploc.ui.solving import Search, planning
-from stoploc.ui.text import file_stem, literal, show_warnings
+from stoploc.ui.text import file_stem, literal, shown, wording
 from stoploc.write.change_list import changes_csv
 from stoploc.write.excel import plan_workbook
 from stoploc.write.geopackage import plan_geopackage
@@ -48,7 +49,7 @@ CHART = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]
 
 
 def even_if_partial(slot: Any, request: Request, search: Search | None = None) -> Plan:
-    """The request's plan, or the one that serves all whom the rules do not leave out."""
+    """Return the request's plan, or the one that serves all whom the rules do not leave out."""
     try:
         return planning(slot, request, search)
     except NoPlanError as error:
@@ -58,43 +59,16 @@ def even_if_partial(slot: Any, request: Request, search: Search | None = None) -
 
 
 def or_why_not(slot: Any, solve: Callable[[], Plan]) -> Plan | None:
-    """The plan, or else None, and in `slot` why there is none."""
+    """Return the plan, or else None after showing in `slot` why there is none."""
     try:
         return solve()
     except StopLocError as error:
-        slot.warning(literal(str(error)), icon=":material/warning:")
+        slot.warning(literal(error), icon=":material/warning:")
         return None
 
 
-def _notes(plan: Plan) -> None:
-    notes = [note for note in plan.notes if note not in doubts_of(plan)]
-    if plan.figures.routes:
-        with st.container(key="notes"):
-            show_warnings(notes)
-        return
-    for note in notes:
-        st.warning(literal(note), icon=":material/warning:")
-
-
-def answer_in(
-    slot: Any, plan: Plan, search: Search, notes: Callable[[Plan], None] | None = None
-) -> None:
-    """Fill `slot` with the plan's answer, its notes and its figures."""
-    with slot.container(gap="xsmall"):
-        _headline(plan, search)
-        if model_of(plan).for_study:
-            st.caption(
-                ":orange-badge[:material/science: For study] A limit to compare with, and not a "
-                "plan to build."
-            )
-        if doubts := doubts_of(plan):
-            st.warning("  \n".join(map(literal, doubts)), icon=":material/report:")
-        (notes or _notes)(plan)
-        _figures(plan)
-
-
 def only_the_choices() -> Plan:
-    """What a map shows in place of a plan that does not exist: today, with pins and areas."""
+    """Return what a map shows if no plan exists: today, with the planner's pins and areas."""
     problem = session.current().problem()
     try:
         return plan_by_hand(problem, allowed_track_of(problem).pinned)
@@ -102,47 +76,8 @@ def only_the_choices() -> Plan:
         return plan_by_hand(replace(problem, rules=Rules(forbidden=problem.rules.forbidden)))
 
 
-def _headline(plan: Plan, search: Search) -> None:
-    st.subheader(answer_sentence(plan), anchor=False)
-    work, proof = session.current(), proof_sentence(plan)
-    if search.goes_on:
-        bound = proof.partition("Not proved best: t")[2]
-        proof = ":violet-badge[:material/hourglass_top: Best so far]" + f" T{bound}" * bool(bound)
-    elif plan.status == "optimal" and doubts_of(plan):
-        proof = f":orange-badge[:material/report: Read the warning] {proof}"
-    elif plan.status == "optimal":
-        proof = proof.replace(
-            "Proved best", ":green-badge[:material/verified: Proved] The best plan"
-        )
-    elif model_of(plan).by_hand:
-        proof = f":blue-badge[:material/edit: Your plan] {proof}"
-    elif proof.startswith("Not "):
-        proof = proof.partition(": ")[2] or "the proof is not complete."
-        advice = " A longer time limit, under Search, may close the gap." * (not plan.history)
-        proof = f":orange-badge[Not proved] {proof[0].upper()}{proof[1:]}{advice}"
-    inputs, measure = work.workspace.inputs, measure_sentence(plan.problem)
-    if inputs and inputs.streets and not isinstance(plan.problem.distance, Streets):
-        measure += " The streets are not used."
-    st.caption(" &ensp;·&ensp; ".join([proof, literal(measure), literal(work.workspace.title)]))
-
-
-def _figures(plan: Plan) -> None:
-    """The plan's figures, each with its change from today's network."""
-    row = st.container(horizontal=True, key="figures")  # which wraps in a narrow window
-    for figure in compare(plan):
-        row.metric(
-            figure.label,
-            figure.say(figure.planned),
-            figure.change
-            or ("as today" if figure.say(figure.today) != "no stop" else "no stop today"),
-            delta_color=("off", "normal", "inverse")[figure.better if figure.change else 0],
-            delta_arrow="auto" if figure.change else "off",
-            delta_description="from today" if figure.change else None,
-            help=f"{figure.meaning} Today: {figure.say(figure.today)}.",
-        )
-
-
 def save_button(plan: Plan) -> None:
+    """Show the button that saves the plan under a name, for the Compare page."""
     work, model = session.current(), model_of(plan)
     usual = "My plan" if model.by_hand else model.question
 
@@ -158,7 +93,7 @@ def save_button(plan: Plan) -> None:
 
 
 def _town(plan: Plan, workspace: Workspace) -> str:
-    """The town in the middle of the track to build on, or else of the whole network."""
+    """Return the town in the middle of the track to build on, or else of the whole network."""
     if not plan.problem.build_on or workspace.sample:
         return workspace.town
     xy = shapely.get_coordinates(plan.problem.build_on)
@@ -166,15 +101,15 @@ def _town(plan: Plan, workspace: Workspace) -> str:
 
 
 def report_button(plan: Plan, label: str, name: str = "", **style: Any) -> None:
-    """`name` is the plan's, if it is a saved one."""
+    """Show the button that downloads the report. A saved plan's `name` goes into its title."""
     work = session.current()
 
     def report() -> str:
-        others = {other: own.plan for other, own in work.scenarios.items() if other != name}
+        others = {other: saved.plan for other, saved in work.scenarios.items() if other != name}
         town = _town(plan, work.workspace) if work.settings.title == SETTINGS["title"].first else ""
         title = ", ".join(filter(None, [work.settings.title, town]))
         title = ": ".join(filter(None, [title, name])) or "Stop plan"
-        scene, inputs = plan_scene(plan), work.workspace.inputs
+        scene, inputs = plan_scene(plan, wording()), work.workspace.inputs
         if inputs and plan.problem.network.crs == inputs.crs:
             scene = dressed(scene, work.workspace)
         timetable = timetable_warnings(plan, work.settings.time_step or None)
@@ -188,7 +123,7 @@ def report_button(plan: Plan, label: str, name: str = "", **style: Any) -> None:
 
 
 def clickable(figure: go.Figure, key: str, on_click: Callable[[float], None]) -> None:
-    """A chart that hands the x of a clicked point to `on_click`."""
+    """Show a chart that hands the x of a clicked point to `on_click`."""
 
     def pick() -> None:
         for point in st.session_state[key]["selection"]["points"][-1:]:
@@ -206,19 +141,20 @@ def offer_merging() -> None:
             st.warning(literal(note), icon=":material/warning:")
             if work.workspace.merge_within < SAME_ROAD:
                 merged = replace(work.workspace, merge_within=SAME_ROAD)
-                st.button(f"Merge within {SAME_ROAD:g} m", on_click=work.change, args=(merged,))
+                label = f"Merge within {wording().distance(SAME_ROAD)}"
+                st.button(label, on_click=work.change, args=(merged,))
 
 
 def details(plan: Plan) -> None:
-    """What stands below the map."""
-    if plan.figures.routes:  # whose times go by the trips, however the track is drawn
+    """Show what stands below the map: the plan's tables and its downloads."""
+    if on_routes(plan):  # whose times go by the trips, however the track is drawn
         _routes(plan)
     else:
         offer_merging()
     if not model_of(plan).closes and (siting := siting_sentence(plan.problem, plan.stops)):
         st.caption(literal(siting))
     if halts := halts_sentence(plan.problem):
-        st.caption(halts)
+        st.caption(shown(halts))
     if plan.history:
         st.subheader("The genetic algorithm against the exact method", anchor=False)
         reached = percent(plan.objective / plan.bound) if plan.bound > 0 else "all"
@@ -239,8 +175,10 @@ def details(plan: Plan) -> None:
                 download("New stops for GTFS", partial(gtfs_stops, plan), "stops.txt")
             download("LinTim", partial(lintim_zip, plan), "lintim.zip")
     _stop_tables(plan)
-    if not plan.problem.halt_loss and (rows := tables.unreachable_rows(plan)):
-        radius = distance(plan.problem.radius)
+    with st.expander("All figures"):
+        table(figure_rows(plan, wording(), meanings=True))
+    if not by_riders(plan) and (rows := tables.unreachable_rows(plan, wording())):
+        radius = wording().distance(plan.problem.radius)
         track = (
             "the track" if allowed_track_of(plan.problem).sites is None else "any site for a stop"
         )
@@ -263,30 +201,30 @@ def _routes(plan: Plan) -> None:
     with st.container():
         if service and service.feed:
             offer_changed_feed(plan, button)
-    table(tables.route_rows(plan))
+    table(tables.route_rows(plan, wording()))
 
 
 def _stop_tables(plan: Plan) -> None:
     if len(plan.stops):
-        table(tables.new_stop_rows(plan))
+        table(tables.new_stop_rows(plan, wording()))
         slide = (
             "A new stop has an id for each way that it serves. It may slide so many metres"
-            if plan.figures.routes
+            if on_routes(plan)
             else "Positions count from the start of the link. "
             "A stop may slide between the two limits"
         )
         st.caption(f"{slide} without anybody losing cover, if the other stops stay where they are.")
     elif not plan.figures.closed_stops:
         st.write("This plan changes no stop.")
-    if not plan.figures.routes:
-        table(tables.closed_stop_rows(plan))
-    elif rows := closure_rows(plan):
+    if not on_routes(plan):
+        table(tables.closed_stop_rows(plan, wording()))
+    elif rows := closure_rows(plan, wording()):
         table(rows)
-        st.caption("A stop has a row for each route and direction. No. is its place in that order.")
+        st.caption("A stop has a row for each route and direction that serves it today.")
 
 
-def table(rows: tables.Rows, whole: str = "") -> None:
-    """The column `whole` stays in sight, and is never cut off."""
+def table(rows: Rows, whole: str = "") -> None:
+    """Show rows as a table. The column `whole` stays in sight, and is never cut off."""
     if not rows:
         return
     frame = pd.DataFrame(rows)

@@ -6,10 +6,12 @@ from typing import Any
 import streamlit as st
 
 from stoploc.base.errors import StopLocError
+from stoploc.base.notes import is_a
 from stoploc.base.phrases import count
+from stoploc.evaluation.timing import timing_of
 from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
-from stoploc.models.on_routes.remarks import SHARED_ADVICE, sharing_routes
+from stoploc.models.on_routes.remarks import sharing_routes, stops_stay_for_other_routes
 from stoploc.plots.plan_charts import closings_chart
 from stoploc.project.closing import (
     COVER,
@@ -18,8 +20,9 @@ from stoploc.project.closing import (
     closing_request,
     listed_closures,
 )
+from stoploc.results.figures.columns import on_track
 from stoploc.results.own_list import beside_best
-from stoploc.results.plan import Plan, doubts_of
+from stoploc.results.plan import Plan, lesser_notes
 from stoploc.ui import results, session
 from stoploc.ui.closure_parts import show_farther, show_list_tools, show_spacing
 from stoploc.ui.controls import control
@@ -39,7 +42,7 @@ TABLES_WAIT = 0.4  # s: they take the browser long, and a slider may move on mea
 
 
 def closing_plan(slot: Any) -> Plan:
-    """The page's plan with all that is known of it, for another page to show."""
+    """Return the page's plan with all that is known of it, for another page to show."""
     work = session.current()
     if work.settings.own_list:
         return beside_best(listed_closures(work), planning(slot, closing_request(work)))
@@ -48,7 +51,8 @@ def closing_plan(slot: Any) -> Plan:
 
 
 def show_thinning(today: Problem) -> None:
-    work, on_routes = session.current(), bool(service_of(today.network))
+    """Show the stops that can close, or the planner's own list of them, with map and tables."""
+    work, on_routes = session.current(), timing_of(today).has_routes
     request, listing, plan = closing_request(work), work.settings.own_list, None
     # The map is sent first, and the sidebar only before it if the solve takes long.
     sidebar = cache(partial(thinning_sidebar, today))
@@ -88,10 +92,11 @@ def show_thinning(today: Problem) -> None:
 
 
 def _below(today: Problem, plan: Plan, best: Plan | None) -> None:
+    """Show the tables and charts that suit what decides: riders, coverage or spacing alone."""
     if basis(session.current()) == RIDERS:
         show_riders(plan, best)
         return
-    if on_routes := bool(service_of(today.network)):
+    if on_routes := timing_of(today).has_routes:
         results.details(plan)
     if len(today.demand):
         _cover(plan)
@@ -102,7 +107,7 @@ def _below(today: Problem, plan: Plan, best: Plan | None) -> None:
 
 
 def _bar(today: Problem, plan: Plan | None) -> Slot:
-    """Returns the place of its hint."""
+    """Show the controls above the map, and return the place of their hint."""
     work = session.current()
     route_picker(today)
     control("own_list")
@@ -119,6 +124,7 @@ def _bar(today: Problem, plan: Plan | None) -> Slot:
 
 
 def _cover(plan: Plan) -> None:
+    """Show the curve of closures against people who lose coverage, and who walks farther."""
     work = session.current()
     left, right = st.columns(2, gap="large")
     closed = "closed or skipped" if plan.options.get("shared") == "skip" else "closed"
@@ -128,7 +134,7 @@ def _cover(plan: Plan) -> None:
     with right:
         show_spacing(plan)
     show_farther(plan)
-    if not plan.figures.routes:
+    if on_track(plan):
         results.details(plan)
     try:
         whole = planning(front, closing_request(work, lose=1.0, k=None, front=True))
@@ -157,24 +163,15 @@ def _offer_sample() -> None:
 
 
 def _notes(plan: Plan) -> None:
-    """A feed's notes. The one on shared stops has a button in place of its flags."""
+    """Show a feed's notes. The one on shared stops comes with a button that adds their routes."""
     service = service_of(plan.problem.network)
     with st.container(key="notes", gap="xsmall"):
-        show_warnings(
-            [
-                note
-                for note in plan.notes
-                if SHARED_ADVICE not in note and note not in doubts_of(plan)
-            ]
-        )
-        for note in (note for note in plan.notes if SHARED_ADVICE in note):
+        shared = [note for note in plan.notes if is_a(note, stops_stay_for_other_routes)]
+        show_warnings([note for note in lesser_notes(plan) if note not in shared])
+        for note in shared:
             names = sharing_routes(service) if service else []
             with st.container(horizontal=True, vertical_alignment="center", key="shared_note"):
-                advice = "Add those routes, or choose **May be skipped**."
-                st.warning(
-                    f"{literal(note.partition(SHARED_ADVICE)[0])} {advice}",
-                    icon=":material/alt_route:",
-                )
+                st.warning(literal(note), icon=":material/alt_route:")
                 if names and "network" in session.current().workspace.sources:
                     st.button(
                         f"Add {count(len(names), 'route')}",

@@ -1,14 +1,11 @@
 """The Travel time page's main part."""
 
-from dataclasses import replace
-from functools import partial
-
 import numpy as np
 import streamlit as st
 
 from stoploc.base.errors import StopLocError
-from stoploc.base.phrases import count, distance, duration
-from stoploc.evaluation.evaluator import link_times
+from stoploc.base.phrases import count, duration
+from stoploc.evaluation.timing import link_times, timing_of
 from stoploc.evaluation.words import halts_sentence, ride_words, service_sentence
 from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
@@ -16,23 +13,26 @@ from stoploc.inputs.stops import Stops
 from stoploc.inputs.vehicle import KMH
 from stoploc.models import BUILDING
 from stoploc.plots.charts import hop_chart, running_time_chart, speed_chart
+from stoploc.project.variants import Variant
+from stoploc.results.figures.measures import trips_a_day
 from stoploc.results.plan import Plan, leaves_out
-from stoploc.studies.sweeps import solve_each
 from stoploc.ui import needs, session
 from stoploc.ui.results import CHART, even_if_partial
 from stoploc.ui.slot import Slot
-from stoploc.ui.solving import planning_many
-from stoploc.ui.text import literal, show_error
+from stoploc.ui.solving import SWEEP_SHARE, plans_of
+from stoploc.ui.text import literal, show_error, shown, wording
 from stoploc.ui.trip_view import show_trip
-from stoploc.ui.what_if_view import SWEEP_SHARE, wanted
+from stoploc.ui.what_if_view import hollow_points_words, wanted
 
 COMPARED = ("covering", "travel-time")
 LEAST_A_DAY = 18.0  # s: less would read as 0.00 vehicle-hours
+NOT_PROVED = "They are the best found within the time limit, and not proved best. "
 RADIUS_FACTORS = (0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4)
 ACCELERATIONS = (0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 5.0)  # m/s²
 
 
 def show_travel_time(today: Problem) -> None:
+    """Set the fastest plan against the one with the fewest stops, with travel-time curves."""
     work = session.current()
     try:
         if not len(today.demand):
@@ -44,7 +44,7 @@ def show_travel_time(today: Problem) -> None:
         problem = fewest.problem
         with top.container(gap="xsmall"):
             _headline(fewest, fastest)
-        if service_of(problem.network):
+        if timing_of(problem).has_routes:
             show_trip(problem)
             _hop_time(problem)
         else:
@@ -60,7 +60,7 @@ def show_travel_time(today: Problem) -> None:
 
 def _headline(fewest: Plan, fastest: Plan) -> None:
     saved = fewest.figures.running_time - fastest.figures.running_time
-    trips, gain = sum(own.trips for own in fewest.figures.routes), ride_words(fewest.problem, saved)
+    trips, gain = trips_a_day(fewest), shown(ride_words(fewest.problem, saved))
     if trips:
         gain += f", {saved / trips:,.1f} s on the mean trip,"
     verdict = (
@@ -72,14 +72,14 @@ def _headline(fewest: Plan, fastest: Plan) -> None:
         anchor=False,
     )
     unproved = any(plan.status != "optimal" for plan in (fewest, fastest))
-    doubt = "They are the best found within the time limit, and not proved best. " * unproved
+    doubt = NOT_PROVED if unproved else ""
     both = (
         "Both cover everyone in reach."
         if not leaves_out(fewest)
         else "Your rules leave some people out."
     )
     service = literal(service_sentence(fewest.problem))
-    st.caption(f"{service} {both} {doubt}{halts_sentence(fewest.problem) or ''}")
+    st.caption(f"{service} {both} {doubt}{shown(halts_sentence(fewest.problem) or '')}")
 
 
 def _hop_time(problem: Problem) -> None:
@@ -87,9 +87,9 @@ def _hop_time(problem: Problem) -> None:
     st.markdown("**Time from one stop to the next**")
     st.plotly_chart(hop_chart(vehicle), config=CHART, key="hop_chart")
     st.caption(
-        f"It takes {distance(vehicle.d_max)} to reach top speed and brake again. Beyond that, "
-        f"each halt costs a fixed {duration(vehicle.stop_penalty)} plus the dwell time. On shorter "
-        "hops the fixed penalty is too high: a stop close to another costs less."
+        f"It takes {wording().distance(vehicle.d_max)} to reach top speed and brake again. Beyond "
+        f"that, each halt costs a fixed {duration(vehicle.stop_penalty)} plus the dwell time. On "
+        "shorter hops the fixed penalty is too high: a stop close to another costs less."
     )
 
 
@@ -129,29 +129,28 @@ def _speed_profile(problem: Problem) -> None:
 
 
 def _metres(problem: Problem) -> float:
-    """What the running time is of: the track, or all trips of the day."""
+    """Return the metres that the running time is of: the track, or all trips of the day."""
     if service := service_of(problem.network):
-        return float(sum(own.trips * (own.at[-1] - own.at[0]) for own in service.patterns))
+        return float(sum(run.trips * (run.at[-1] - run.at[0]) for run in service.patterns))
     return float(problem.network.lengths.sum())
 
 
 def _sweeps(problem: Problem) -> None:
-    """The travel-time paper's experiment, in which deceleration equals acceleration."""
-    limit = session.current().settings.time_limit * SWEEP_SHARE
-    key = ("experiment", problem, limit)
+    """Show the travel-time paper's experiment, in which deceleration equals acceleration."""
+    requests = (session.current().request(model) for model in COMPARED)
+    key = ("experiment", problem, *(request.key for request in requests))
     if not wanted(problem, key, "Compare the two plans over radius and acceleration"):
         return
     radii = [problem.radius * factor for factor in RADIUS_FACTORS]
-    vehicles = [replace(problem.vehicle, acceleration=a, deceleration=a) for a in ACCELERATIONS]
-    cases = [replace(problem, radius=radius) for radius in radii]
-    cases += [replace(problem, vehicle=vehicle) for vehicle in vehicles]
-    runs = [(case, model, {"time_limit": limit}) for case in cases for model in COMPARED]
-    plans = planning_many(st.empty(), key, partial(solve_each, runs))
-    own = {model: plans[turn :: len(COMPARED)] for turn, model in enumerate(COMPARED)}
-    by_radius = {model: found[: len(radii)] for model, found in own.items()}
-    by_rate = {model: found[len(radii) :] for model, found in own.items()}
+    cases = [{"radius": radius} for radius in radii]
+    cases += [{"acceleration": rate, "deceleration": rate} for rate in ACCELERATIONS]
+    variants = [Variant(case, model) for case in cases for model in COMPARED]
+    plans = plans_of(st.empty(), key, variants, SWEEP_SHARE)
+    by_model = {model: plans[turn :: len(COMPARED)] for turn, model in enumerate(COMPARED)}
+    by_radius = {model: found[: len(radii)] for model, found in by_model.items()}
+    by_rate = {model: found[len(radii) :] for model, found in by_model.items()}
     left, right = st.columns(2, gap="large")
-    hollow = " Hollow points are not proved best." * any(p and p.status != "optimal" for p in plans)
+    hollow = hollow_points_words(plans)
     with left:
         st.markdown("**Running time against the radius**")
         figure = running_time_chart(radii, by_radius, "Radius (m)")

@@ -1,7 +1,6 @@
 """The What if page: the chosen model's plans as one setting changes."""
 
-from collections.abc import Callable
-from threading import Event
+from collections.abc import Iterable
 
 import numpy as np
 import streamlit as st
@@ -13,21 +12,19 @@ from stoploc.inputs.problem import Problem
 from stoploc.models.common.model import Model
 from stoploc.plots.plan_charts import curve_chart, what_if_chart
 from stoploc.project.settings import SETTINGS
-from stoploc.project.work import Request
-from stoploc.results.plan import Plan, model_of
-from stoploc.studies.sweeps import sweep
+from stoploc.results.figures.listing import objective_series
+from stoploc.results.plan import Plan
 from stoploc.ui import frame, results, session
-from stoploc.ui.solving import planning_many
-from stoploc.ui.text import show_error
+from stoploc.ui.solving import swept_plans
+from stoploc.ui.text import show_error, wording
 
 SMALL = 500  # demand points and links: up to here, sweeps run unasked
-SWEEP_SHARE = 0.25  # of the time limit, for each plan of a sweep
 STEPS = 12
 GENERAL = ("radius", "speed", "acceleration")  # besides the numbers that the model is given
 
 
 def wanted(problem: Problem, key: object, label: str, *, unasked: bool = True) -> bool:
-    """Whether to run a sweep: a small one at once, and a large one when it is asked for."""
+    """Tell whether to run a sweep: a small one at once, and a large one when it is asked for."""
     if unasked and max(len(problem.demand), len(problem.network.links)) <= SMALL:
         return True
     if key not in (asked := st.session_state.setdefault("sweeps_asked", set())):
@@ -38,14 +35,20 @@ def wanted(problem: Problem, key: object, label: str, *, unasked: bool = True) -
 
 
 def _offered(model: Model) -> dict[str, Number]:
-    own = {
-        n: o for n, o in model.options().items() if not o.group and getattr(model, n) is not None
+    """Return the settings that can be swept: the general ones, and the model's main numbers."""
+    settings = {name: SETTINGS[name] for name in GENERAL}
+    for name, option in model.options().items():
+        if not option.group and getattr(model, name) is not None:
+            settings[name] = option
+    return {
+        name: setting
+        for name, setting in settings.items()
+        if isinstance(setting, Number) and setting.scale == 1
     }
-    every = {name: SETTINGS[name] for name in GENERAL} | own
-    return {name: o for name, o in every.items() if isinstance(o, Number) and o.scale == 1}
 
 
 def show_what_if() -> None:
+    """Let the planner choose a setting and its range, and chart the plans' figures over it."""
     work = session.current()
     request, values = work.request(), work.settings
     st.subheader(f"{request.model.question}: what if one setting changed?", anchor=False)
@@ -79,11 +82,11 @@ def show_what_if() -> None:
     base = work.request(values={spec.key: tried[0]})
     key = (setting, *tried, base.problem, base.key)
     if wanted(request.problem, key, f"Solve {count(len(tried), 'plan')}"):
-        _show_sweep(base, key, setting, spec, tried)
+        _show_sweep(key, spec, tried)
 
 
 def show_curve(plan: Plan) -> None:
-    """The model's objective against the number of new stops."""
+    """Chart the model's objective against the number of new stops."""
     work = session.current()
     most = 10 * (1 + int(plan.options["k"] * 0.11))
     tried = np.unique(np.linspace(0, most, 11).round().astype(int)).tolist()
@@ -92,21 +95,19 @@ def show_curve(plan: Plan) -> None:
     st.subheader("What more or fewer stops would do", anchor=False)
     if not wanted(plan.problem, key, f"Solve for up to {most} stops", unasked=False):
         return
-    found = {k: own for k, own in zip(tried, _swept(base, key, "k", tried), strict=False) if own}
-    title = model_of(plan).curve
+    found = {int(k): solved for k, solved in _swept(key, "k", tried).items() if solved}
+    title = objective_series([plan], wording()).header
     results.clickable(
         curve_chart(found, title, plan), "curve", lambda k: work.set_values({"k": max(int(k), 1)})
     )
 
 
-def _show_sweep(base: Request, key: object, setting: str, spec: Number, tried: list[float]) -> None:
-    work = session.current()
-    found = {
-        v: plan for v, plan in zip(tried, _swept(base, key, setting, tried), strict=False) if plan
-    }
-    if len(found) < len(tried):
+def _show_sweep(key: object, spec: Number, tried: list[float]) -> None:
+    work, plans = session.current(), _swept(key, spec.key, tried)
+    found = {value: plan for value, plan in plans.items() if plan}
+    if missing := len(plans or tried) - len(found):
         with st.container(horizontal=True, vertical_alignment="center"):
-            lacking = count(len(tried) - len(found), "value")
+            lacking = count(missing, "value")
             st.caption(f"No plan for {lacking}: stopped, or ruled out by your choices.")
             st.button("Solve again", on_click=work.results.pop, args=(key, None))
     if not found:
@@ -118,31 +119,23 @@ def _show_sweep(base: Request, key: object, setting: str, spec: Number, tried: l
 
     chart = what_if_chart(list(found), list(found.values()), spec.title, work.settings[spec.key])
     results.clickable(chart, "what_if_chart", load)
-    hollow = " Hollow points are not proved best." * any(
-        p.status != "optimal" for p in found.values()
-    )
+    hollow = hollow_points_words(found.values())
     with st.container(horizontal=True, vertical_alignment="center"):
         now = f"{spec.title} is now **{work.settings[spec.key]:,g}** (dashed)."
         st.caption(f"{now} Click a point to load its setting.{hollow}", width="stretch")
         st.page_link(frame.page("plan"), label="See that plan")
 
 
-def _swept(base: Request, key: object, setting: str, tried: list[float]) -> list[Plan | None]:
-    options = {**base.options, "time_limit": base.time_limit * SWEEP_SHARE}
+def hollow_points_words(plans: Iterable[Plan | None]) -> str:
+    """Return the sentence, with a space before it, that a chart of unproved plans needs."""
+    all_proved = all(plan.status == "optimal" for plan in plans if plan)
+    return "" if all_proved else " Hollow points are not proved best."
 
-    def task(progress: Callable[[str], None], cancel: Event) -> list[Plan | None]:
-        return sweep(
-            base.problem,
-            base.model.name,
-            setting,
-            tried,
-            progress=progress,
-            cancel=cancel,
-            **options,
-        )
 
+def _swept(key: object, setting: str, tried: list[float]) -> dict[float, Plan | None]:
+    """Return a plan for each value, the present one too, or nothing after showing an error."""
     try:
-        return list(planning_many(st.empty(), key, task))
+        return swept_plans(st.empty(), key, setting, tried)
     except StopLocError as error:
         show_error(error)
-        return []
+        return {}

@@ -45,6 +45,7 @@ WRITERS: dict[str, Callable[[Plan], str | bytes]] = {
 
 
 def ending_of(path: Path) -> str:
+    """Return the ending among `WRITERS` that a file's name has, or refuse the name."""
     for ending in WRITERS:
         if path.name.lower().endswith(ending):
             return ending
@@ -63,17 +64,31 @@ def check_target(path: Path, network: Network | None = None) -> None:
 
 
 def write_plan(plan: Plan, path: FilePath, *, time_step: int | None = None) -> tuple[str, ...]:
-    """Write the plan in the format that the name's ending asks for.
+    """Write a plan in the format that the ending of the file's name asks for.
 
-    The whole plan: .geojson, .gpkg or .xlsx. Its new stops: .csv, or .txt for GTFS. A report:
-    .html. For LinTim: Stop.giv, Edge.giv, Demand.giv, or all three in a .zip. On a feed: the
-    change list as .changes.csv, and the feed with the plan built in as .gtfs.zip.
+    Parameters
+    ----------
+    plan
+        The plan to write.
+    path
+        The file. The whole plan: .geojson, .gpkg or .xlsx. Its new stops: .csv, or .txt for GTFS.
+        A report: .html. For LinTim: Stop.giv, Edge.giv, Demand.giv, or all three in a .zip. On a
+        feed: the change list as .changes.csv, and the feed with the plan built in as .gtfs.zip.
+    time_step
+        The seconds to which the changed feed's new times are rounded. By default it is the feed's
+        own step, so that whole minutes stay whole minutes.
 
-    `time_step` is the number of seconds to which the changed feed's new times are rounded. By
-    default it is the feed's own step, so that whole minutes stay whole minutes. A report says what
-    that rounding leaves of the gain.
+    Returns
+    -------
+    tuple of str
+        Notes on what was written, such as how much of the gain the rounding leaves.
 
-    Returns notes on what was written, such as how much of the gain the rounding leaves.
+    Examples
+    --------
+    >>> import stoploc
+    >>> plan = stoploc.solve(stoploc.load_sample("short-line"), "covering")
+    >>> stoploc.write_plan(plan, "plan.geojson")
+    ()
     """
     target = Path(path)
     check_target(target)
@@ -86,6 +101,7 @@ def write_plan(plan: Plan, path: FilePath, *, time_step: int | None = None) -> t
 
 
 def write_file(path: FilePath, content: str | bytes) -> None:
+    """Write a file whole or not at all."""
     target = Path(path).absolute()
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")  # an old file survives a failure
     try:

@@ -10,6 +10,7 @@ import shapely
 
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
+from stoploc.evaluation.timing import timing_of
 from stoploc.geometry.projection import to_degrees
 from stoploc.inputs.network import Listed, Network, closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
@@ -25,7 +26,7 @@ from stoploc.write.records import (
     closure_record,
     dumps,
     new_stop_record,
-    plan_figures,
+    saved_figures,
     settings_record,
 )
 from stoploc.write.service_record import service_record
@@ -34,13 +35,14 @@ DECIMALS = 9  # of a degree: a tenth of a millimetre
 
 
 def plan_geojson(plan: Plan) -> bytes:
+    """Return the plan as features in degrees, with a member that holds all to open it again."""
     problem, network = plan.problem, plan.problem.network
     member = {
         "format": FORMAT,
         "version": __version__,
         "crs": network.crs,
         "settings": {**settings_record(problem), "options": dict(plan.options)},
-        "figures": plan_figures(plan),
+        "figures": saved_figures(plan),
         "history": plan.history,
         "input_notes": problem.notes,
         "link_coordinates": None,  # written below
@@ -60,18 +62,18 @@ def plan_geojson(plan: Plan) -> bytes:
     # Degrees do not convert back exactly, and offsets refer to the links as computed.
     lines = polylines(np.concatenate(network.links), list(map(len, network.links)))
     texts["link_coordinates"] = f"[[{'],['.join(lines)}]]"
-    own = b",".join(f'"{name}":{text}'.encode() for name, text in texts.items())
+    members = b",".join(f'"{name}":{text}'.encode() for name, text in texts.items())
     whole = b'{"type":"FeatureCollection","features":[\n%s\n],\n"stoploc":{%s}}\n'
-    return whole % (b",\n".join(map(str.encode, listed)), own)
+    return whole % (b",\n".join(map(str.encode, listed)), members)
 
 
 def _needs_source(problem: Problem) -> bool:
-    """Whether the plan's figures depend on the lines as given, and not on the links alone."""
+    """Tell whether the plan's figures depend on the lines as given, and not on the links alone."""
     return isinstance(problem.distance, Streets) or bool(problem.rules.min_spacing)
 
 
 def _features(kind: str, shape: str, places: list[str], columns: dict[str, Any]) -> list[str]:
-    """As JSON. `places` are what stands within the outer brackets of each one's coordinates."""
+    """Return features as JSON. A place is what stands within its coordinates' outer brackets."""
     properties = "".join(f',"{name}":%s' for name in columns)
     form = (
         f'{{"type":"Feature","geometry":{{"type":"{shape}","coordinates":[%s]}},'
@@ -81,6 +83,7 @@ def _features(kind: str, shape: str, places: list[str], columns: dict[str, Any])
 
 
 def _cells(column: Any) -> list[str]:
+    """Return each value as JSON, by the quickest way that the types in the column allow."""
     if isinstance(column, np.ndarray):
         return numerals(column)
     if (kinds := set(map(type, column))) == {str}:
@@ -120,11 +123,8 @@ def _area_features(problem: Problem) -> list[str]:
 
 def _point_features(plan: Plan) -> list[str]:
     network, demand, figures = plan.problem.network, plan.problem.demand, plan.figures
-    listed, gone, on_routes = (
-        layout_of(network).listed,
-        closure_of(network).gone,
-        bool(figures.routes),
-    )
+    listed, gone = layout_of(network).listed, closure_of(network).gone
+    on_routes = timing_of(plan.problem).has_routes
 
     def named(stops: Listed) -> dict[str, Any]:
         return {"name": stops.names, **({"stop_id": stops.ids} if on_routes else {})}
@@ -140,10 +140,8 @@ def _point_features(plan: Plan) -> list[str]:
     }
     rows = [new_stop_record(stop, on_routes) for stop in figures.new_stops]
     new = {name: [row[name] for row in rows] for name in (rows[0] if rows else ())}
-    others, (paired, opposite) = (
-        other_stops_nearby(plan.problem),
-        opposite_stops(plan.problem, plan.stops),
-    )
+    others = other_stops_nearby(plan.problem)
+    paired, opposite = opposite_stops(plan.problem, plan.stops)
     pairs = [figures.new_stops[stop] for stop in paired.tolist()]
     facing = {
         "name": [s.opposite_name for s in pairs],
@@ -177,7 +175,7 @@ _LAYERS = {
 
 
 def feature_layers(plan: Plan) -> dict[str, list[Any]]:
-    """The GeoJSON's features, by the name of their layer."""
+    """Return the GeoJSON's features, by the name of their layer."""
     layers: dict[str, list[Any]] = {name: [] for name in _LAYERS.values()}
     for feature in json.loads(plan_geojson(plan))["features"]:
         layers[_LAYERS[feature["properties"].pop("kind")]].append(feature)

@@ -1,15 +1,18 @@
 """Networks, settings and results as plain data: what plan files and project files are made of."""
 
 import json
-from dataclasses import MISSING, asdict, fields
+from dataclasses import MISSING, asdict, astuple, fields
 from typing import Any
 
 import shapely
 from shapely.geometry import mapping
 
 from stoploc.base.arrays import finite
+from stoploc.base.saved_notes import note_records
 from stoploc.base.wording import PEOPLE
-from stoploc.evaluation.evaluator import NewStop
+from stoploc.evaluation.evaluator import seconds_today
+from stoploc.evaluation.new_stops import NewStop
+from stoploc.evaluation.timing import timing_of
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import (
@@ -20,6 +23,7 @@ from stoploc.inputs.network import (
 )
 from stoploc.inputs.problem import EARLIER_SETTINGS, Problem
 from stoploc.inputs.streets import Streets
+from stoploc.results.figures.listing import figure_records
 from stoploc.results.plan import Plan
 from stoploc.results.protection import protected_kinds
 from stoploc.results.stop_status import skipped_stop_ids
@@ -38,6 +42,7 @@ dumps = json.JSONEncoder(
 
 
 def network_record(network: Network) -> dict[str, Any]:
+    """Return all that is needed to make the network again, with exactly the same links."""
     return {
         "crs": network.crs,
         "links": network.links,
@@ -52,7 +57,7 @@ def network_record(network: Network) -> dict[str, Any]:
 
 
 def surroundings_record(network: Network) -> dict[str, Any]:
-    """The other stops and the obstacles. A network that has closed stops takes today's."""
+    """Return the other stops and the obstacles. A network with closed stops uses today's."""
     layout = layout_of(network)
     if layout.closure:
         return {}
@@ -60,12 +65,13 @@ def surroundings_record(network: Network) -> dict[str, Any]:
 
 
 def source_record(network: Network) -> dict[str, Any]:
-    """The lines as given, on which the ways from the streets and the closing of stops depend."""
+    """Return the lines as given, on which walks along streets and the closing of stops depend."""
     layout = layout_of(network)
     return {"lines": layout.lines, "loads": list(map(finite, layout.line_loads))}
 
 
 def distance_record(distance: str | Gauge | Streets) -> Any:
+    """Return how distance is measured: a name, a gauge's numbers, or the streets."""
     if isinstance(distance, Streets):
         return {
             "lines": distance.lines,
@@ -76,22 +82,23 @@ def distance_record(distance: str | Gauge | Streets) -> Any:
 
 
 def demand_extras(demand: Demand) -> dict[str, Any]:
-    """The arguments of `Demand` besides places, weights and names."""
+    """Return the arguments of `Demand` besides places, weights and names."""
     return {
         "groups": demand.groups,
         "radii": None if demand.radii is None else list(map(finite, demand.radii)),
-        "gauges": demand.gauges and [own and str(own) for own in demand.gauges],
+        "gauges": demand.gauges and [gauge and str(gauge) for gauge in demand.gauges],
         "spread": demand.spread,
         **unit_record(demand),
     }
 
 
 def unit_record(demand: Demand) -> dict[str, str]:
-    """Empty where the weights are people."""
+    """Return what the weights count, or nothing if they are people."""
     return {} if demand.unit == PEOPLE else {"unit": demand.unit}
 
 
 def closure_record(network: Network) -> dict[str, Any] | None:
+    """Return today's network and which of its stops close, or None if none does."""
     closure = closure_of(network)
     return (
         {"before": network_record(closure.before), "closed": closure.closed}
@@ -101,6 +108,7 @@ def closure_record(network: Network) -> dict[str, Any] | None:
 
 
 def settings_record(problem: Problem) -> dict[str, Any]:
+    """Return a problem's settings and rules, which is all of it but its data."""
     return {
         "radius": problem.radius,
         "vehicle": asdict(problem.vehicle),
@@ -113,7 +121,7 @@ def settings_record(problem: Problem) -> dict[str, Any]:
 
 
 def new_stop_record(stop: NewStop, on_routes: bool) -> dict[str, Any]:
-    """Flat, as a table's row. Only a stop on routes has their lists, each as one text."""
+    """Return a new stop as a table's row. Only on routes has it their lists, each as one text."""
     if on_routes:
         values = vars(stop).items()
         return {name: "; ".join(v) if isinstance(v, tuple) else v for name, v in values}
@@ -121,9 +129,9 @@ def new_stop_record(stop: NewStop, on_routes: bool) -> dict[str, Any]:
 
 
 def plan_figures(plan: Plan) -> dict[str, Any]:
-    """The plan's figures as JSON: what `solve --json` prints."""
+    """Return what `solve --json` prints: the plan's proof, figures, notes and front."""
     figures = plan.figures
-    result: dict[str, Any] = {
+    return {
         "model": plan.model,
         "status": plan.status,
         "objective": plan.objective,
@@ -147,32 +155,55 @@ def plan_figures(plan: Plan) -> dict[str, Any]:
         "today_time_s": figures.today_time,
         "solve_seconds": plan.solve_seconds,
         "notes": [*plan.problem.notes, *plan.notes],
+        **_service_figures(plan),
+        **_front_record(plan),
+        "figures": figure_records(plan),
     }
+
+
+def saved_figures(plan: Plan) -> dict[str, Any]:
+    """Return `plan_figures` for a saved file, which also keeps each note's kind and values."""
+    return plan_figures(plan) | {"note_data": note_records([*plan.problem.notes, *plan.notes])}
+
+
+def _service_figures(plan: Plan) -> dict[str, Any]:
+    """Return the keys that only a plan on a feed has."""
+    figures, record = plan.figures, dict[str, Any]()
     if service := service_of(plan.problem.network):
-        result["date"] = service.date or None
-        result["closed_stop_ids"] = list(figures.closed_stop_ids)
-        result["skipped_stop_ids"] = skipped_stop_ids(plan)
-        result["protected"] = protected_kinds(plan)
-        result["vehicle_hours_saved"] = figures.vehicle_hours_saved
-        result["routes"] = [
-            {name: value for name, value in vars(own).items() if value is not None}
-            | {"seconds_scheduled": finite(own.seconds_scheduled)}
-            for own in figures.routes
+        record["date"] = service.date or None
+        record["closed_stop_ids"] = list(figures.closed_stop_ids)
+        record["skipped_stop_ids"] = skipped_stop_ids(plan)
+        record["protected"] = protected_kinds(plan)
+        record["vehicle_hours_today"] = seconds_today(figures) / 3600
+        record["vehicle_hours_saved"] = figures.vehicle_hours_saved
+        record["routes"] = [
+            {name: value for name, value in vars(route).items() if value is not None}
+            | {"seconds_scheduled": finite(route.seconds_scheduled)}
+            for route in figures.routes
         ]
     if riders := riders_of(plan.problem):
-        result["riders"] = "estimated" if riders.estimated else "counted"
+        record["riders"] = "estimated" if riders.estimated else "counted"
     if figures.walk_hours_added is not None:
-        result["walk_hours_added"] = figures.walk_hours_added
-        result["ride_hours_saved"] = figures.ride_hours_saved
-        result["halt_loss_s"] = plan.problem.halt_loss or plan.problem.vehicle.halt_loss
-    if plan.gains:
-        result["front"] = [[point.closed_stops, point.hours_saved] for point in plan.gains]
-        result["front_bounds"] = [point.bound for point in plan.gains]
+        record["walk_hours_added"] = figures.walk_hours_added
+        record["ride_hours_saved"] = figures.ride_hours_saved
+        record["halt_loss_s"] = timing_of(plan.problem).halt_loss
     if plan.firmness is not None:
-        result["firmness"] = {id_: list(trials) for id_, trials in plan.firmness.items()}
+        record["firmness"] = {id_: list(trials) for id_, trials in plan.firmness.items()}
+    return record
+
+
+def _front_record(plan: Plan) -> dict[str, Any]:
+    """Return whichever front the plan has. `read/records.py` reads it back."""
+    if plan.gains:
+        return {
+            "front": [[point.closed_stops, point.hours_saved] for point in plan.gains],
+            "front_bounds": [point.bound for point in plan.gains],
+        }
     if plan.front:
-        result["front"] = [[point.new_stops, point.covered_weight] for point in plan.front]
-        result["front_bounds"] = [point.bound for point in plan.front]
+        return {
+            "front": [[point.new_stops, point.covered_weight] for point in plan.front],
+            "front_bounds": [point.bound for point in plan.front],
+        }
     if plan.closings:
-        result["closings"] = [[p.closed_stops, p.lost_weight, p.bound] for p in plan.closings]
-    return result
+        return {"closings": [list(astuple(point)) for point in plan.closings]}
+    return {}

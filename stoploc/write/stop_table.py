@@ -7,22 +7,24 @@ from dataclasses import MISSING, fields
 from itertools import count, islice
 
 from stoploc.base.arrays import Floats
-from stoploc.evaluation.evaluator import NewStop
+from stoploc.evaluation.new_stops import NewStop
+from stoploc.evaluation.timing import timing_of
 from stoploc.geometry.projection import to_degrees
 from stoploc.inputs.network import NEW_STOP_ID, closure_of, layout_of
 from stoploc.inputs.stops import Stops
-from stoploc.results.feed_names import kerb_names
+from stoploc.results.feed_names import new_stop_names_in_feed
 from stoploc.results.plan import Plan
 from stoploc.track.calls import calls_of
 from stoploc.track.one_way import opposite_stops
 from stoploc.write.records import new_stop_record
 
+# The fields that every new stop has, after its name. All are numbers.
 _MEASURES = [field.name for field in fields(NewStop) if field.default is MISSING][1:]
 
 
 def stops_csv(plan: Plan) -> str:
-    """CSV text, with the byte-order mark that tells Excel it is UTF-8."""
-    on_routes = bool(plan.figures.routes)
+    """Return the new stops as CSV, with the byte-order mark that tells Excel it is UTF-8."""
+    on_routes = timing_of(plan.problem).has_routes
     where = ["stop_ids", "routes", "between"] if on_routes else ["link_name"]
     paired, opposite = opposite_stops(plan.problem, plan.stops)
     facing = dict(zip(paired.tolist(), _in_degrees(plan, opposite).round(9).tolist(), strict=True))
@@ -46,12 +48,13 @@ def as_text(name: str) -> str:
 
 
 def gtfs_stops(plan: Plan) -> str:
+    """Return the new stops as a GTFS stops.txt, with ids that the network does not use yet."""
     today = layout_of(closure_of(plan.problem.network).before)
-    taken = {own.strip().casefold() for own in today.taken_ids}
-    free = (own for number in count(1) if (own := f"{NEW_STOP_ID}{number}") not in taken)
-    if plan.figures.routes:
+    taken = {id_.strip().casefold() for id_ in today.taken_ids}
+    free = (id_ for number in count(1) if (id_ := f"{NEW_STOP_ID}{number}") not in taken)
+    if timing_of(plan.problem).has_routes:
         calls = calls_of(plan.problem, plan.stops)
-        ids, names, places = calls.kerb_ids, kerb_names(plan, calls), calls.kerb_places
+        ids, names, places = calls.kerb_ids, new_stop_names_in_feed(plan, calls), calls.kerb_places
     else:
         ids, places = tuple(islice(free, len(plan.stops))), plan.stops
         names = [stop.name for stop in plan.figures.new_stops]
@@ -68,6 +71,7 @@ def _in_degrees(plan: Plan, places: Stops) -> Floats:
 
 
 def csv_text(rows: Sequence[Sequence[object]]) -> str:
+    """Return rows as comma-separated text."""
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     return text.getvalue()

@@ -162,8 +162,8 @@ def test_a_saved_plan_is_measured_as_it_was_or_with_other_settings_and_data(file
         printed("evaluate", out, *(f"--{k}={v}" for k, v in later.items()))["covered_weight"]
         == 2100
     )
-    own = write(tmp_path, mine="x,y\n503000,5500000")["mine"]
-    assert printed("evaluate", own, "--radius=500", *files)["covered_weight"] == 1200
+    my_stops = write(tmp_path, mine="x,y\n503000,5500000")["mine"]
+    assert printed("evaluate", my_stops, "--radius=500", *files)["covered_weight"] == 1200
 
 
 def test_thinning_out_from_the_command_line(files, tmp_path):
@@ -179,8 +179,8 @@ def test_thinning_out_from_the_command_line(files, tmp_path):
 
 def test_streets_and_a_points_own_radius_come_from_files(files, tmp_path):
     street = 'wkt\n"LINESTRING (503000 5500400, 507000 5500400, 507000 5499700)"'
-    own = "x,y,weight,radius\n503000,5500400,1,5000\n507000,5499700,1,"
-    streets = write(tmp_path, streets=street, demand=own)["streets"]
+    with_radii = "x,y,weight,radius\n503000,5500400,1,5000\n507000,5499700,1,"
+    streets = write(tmp_path, streets=street, demand=with_radii)["streets"]
     figures = printed("solve", "covering", "--radius=300", f"--streets={streets}", *files)
     assert (figures["new_stops"], figures["mean_distance_m"]) == (
         1,
@@ -193,7 +193,8 @@ def test_a_sweep_gives_the_curve_of_mean_distance(files):
     plans = printed("sweep", "access", "k", "0:2:1", *files)["plans"]
     ends = [0.6 * TODAY[0] + 0.4 * TODAY[1], 360]
     assert [plan["objective"] for plan in plans[::2]] == pytest.approx(ends)
-    assert "360 m" in run("sweep", "access", "k", "1,2", *files).stdout
+    header, _, two_stops = run("sweep", "access", "k", "1,2", *files).stdout.splitlines()
+    assert "Mean distance (m)" in header and two_stops.split()[3] == "360"
 
 
 def test_the_experiment_finds_example_15_on_the_short_line():

@@ -70,5 +70,5 @@ def test_defaults_that_do_not_suit_the_mode_get_a_note(flags, says):
 )
 def test_real_feeds_have_their_known_service(city, flags, expected):
     service = printed("inspect", f"--network={SERVICE / city / 'gtfs.zip'}", *flags)["service"]
-    service["routes"] = len({own["route_id"] for own in service["routes"]})
+    service["routes"] = len({route["route_id"] for route in service["routes"]})
     assert {name: service[name] for name in expected} == pytest.approx(expected)

@@ -10,6 +10,7 @@ from dataclasses import replace
 import pytest
 
 from stoploc import Demand, Network, Problem, Stops, load_sample, plan_by_hand, solve, write_plan
+from stoploc.base.saved_notes import saved_text
 from stoploc.inputs.network import with_closed
 from stoploc.plots.report import report_html
 from stoploc.plots.scene import Scene, lines_on_map
@@ -60,7 +61,7 @@ def test_the_first_page_has_the_people_near_the_track_and_not_the_whole_region()
     page = report_html(plan)
     first = words(part(page, "summary"))
     # Today (100 × 100 + 200 × 2,022.4 + 100 × 2,039.6) / 400, and then 110,000 / 400.
-    assert "Mean way to a stop* 1,546 m 275 m Longest way to a stop* 2,040 m 400 m" in first
+    assert "Mean distance nearby 1,546 m 275 m Worst distance nearby 2,040 m 400 m" in first
     assert "* Of the 400 people within 500 m of the track." in first
     assert "300 more people have a stop within 500 m." in first
     assert "Gaining most: Mill (200 people) and around no. 1, Mill (100 people)." in first
@@ -79,7 +80,7 @@ def test_nameless_points_are_summed_by_the_stop_that_they_lose():
 
 def test_a_proof_stands_with_every_warning():
     plan = solve(load_sample("short-line"), "covering")
-    plan = replace(plan, notes=("Mind this (--routes).", "And that."))
+    plan = replace(plan, notes=(saved_text("Mind this (--routes)."), "And that."))
     page = report_html(plan, others={"Other": plan})
     box = re.search(r'<div class="proof warning">.*?</div>', page, re.S)[0]
     assert words(box).startswith("Proved best") and words(box).endswith("Mind this. And that.")
@@ -176,7 +177,9 @@ def test_names_stay_text_and_nothing_is_fetched():
     plan = replace(plan_by_hand(problem, Stops([0], [2000])), notes=(EVIL,))
     page = report_html(plan, title=EVIL, others={EVIL: plan, "This plan": plan})
     assert "<script" not in page and EVIL in words(part(page, "summary"))
-    assert {own[0] if own[0] == "#" else own[:5] for own in re.findall('href="(.*?)"', page)} == {
+    assert {
+        href[0] if href[0] == "#" else href[:5] for href in re.findall('href="(.*?)"', page)
+    } == {
         "#",
         "data:",
     }
@@ -188,7 +191,7 @@ def test_a_scene_lends_its_streets_and_its_credit():
     network = plan.problem.network
     assert 'class="street"' not in report_html(plan, scene=scene)
     street = network.stop_xy[0] + [(0, -300), (0, 300)]
-    scene.underlay("Streets", lines_on_map([street], network.crs))
+    scene.add_streets("Streets", lines_on_map([street], network.crs), "#ccc")
     first = part(report_html(plan, scene=scene), "summary")
     assert 'class="street"' in first and "Towns: somebody" in first
 
@@ -214,4 +217,4 @@ def test_every_kind_of_plan_has_a_report(sample, model, options):
 def test_a_network_with_no_stops_has_a_report():
     problem = load_sample("short-line").without_existing_stops()
     for plan in (plan_by_hand(problem), solve(problem, "covering")):
-        assert "Mean way to a stop* no stop" in words(report_html(plan))
+        assert "Mean distance nearby no stop" in words(report_html(plan))

@@ -45,7 +45,7 @@ def test_the_csv_has_every_stop_of_the_directions_that_change(plan):
         ["D", "Stop D", "1", "2", "5", "stay", ""],
         ["E", "Stop E", "1", "2", "6", "stay", ""],
     ]
-    nearest = [rows[1][f"Nearest stop {own}"] for own in ("id", "name", "(m)")]
+    nearest = [rows[1][f"Nearest stop {ending}"] for ending in ("id", "name", "(m)")]
     assert nearest == ["stoploc-1", "Mill", "300"]
     place = [float(rows[1]["Latitude"]), float(rows[1]["Longitude"])]
     assert place == pytest.approx(list(map(float, AT["B"].split(","))), abs=2e-7)

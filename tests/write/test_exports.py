@@ -81,8 +81,8 @@ def awkward(seed):
         Gauge([(2, 0), (-1, 1), (-1, -1)]),
     ]
     rules = Rules(
-        pinned=[(lines[0][0] + lines[0][1]) / 2] * (seed % 7 == 3),
-        forbidden=[shapely.Point(lines[-1][-1]).buffer(200, quad_segs=2)] * (seed % 7 > 3),
+        pinned=[(lines[0][0] + lines[0][1]) / 2] if seed % 7 == 3 else [],
+        forbidden=[shapely.Point(lines[-1][-1]).buffer(200, quad_segs=2)] if seed % 7 > 3 else [],
         min_spacing=40.0 * (model == "fixed-count" or seed % 7 == 5),
     )
     problem = replace(
@@ -165,7 +165,7 @@ def test_new_stops_get_ids_that_the_feed_does_not_use(tmp_path, from_scratch):
     problem = load_problem(network=feed, **files, radius=100)
     plan = solve(problem.without_existing_stops() if from_scratch else problem, "covering")
     write_plan(plan, tmp_path / "plan.geojson")
-    for own in (plan, read_plan(tmp_path / "plan.geojson")):
-        write_plan(own, tmp_path / "stops.txt")
+    for written in (plan, read_plan(tmp_path / "plan.geojson")):
+        write_plan(written, tmp_path / "stops.txt")
         ids = [row[0] for row in rows_of((tmp_path / "stops.txt").read_text())[1:]]
         assert ids == ["stoploc-2", "stoploc-4"]

@@ -90,11 +90,11 @@ def test_a_plan_loads_back_whole(tmp_path, sample, model, options, from_scratch)
 def test_a_plan_keeps_its_distance_and_the_points_own_radii_and_gauges(tmp_path, distance, model):
     problem = load_sample("city-bus", distance=distance)
     rest = len(problem.demand) - 2
-    own = {
+    extras = {
         "radii": [900, 50] + [np.nan] * rest,
         "gauges": ["chebyshev", "1 0, -1 1, 0 -1"] + [None] * rest,
     }
-    plan = solve(replace(problem, demand=Demand(**{**vars(problem.demand), **own})), model)
+    plan = solve(replace(problem, demand=Demand(**{**vars(problem.demand), **extras})), model)
     loaded = read_plan(saved(plan, tmp_path))
     assert loaded.figures.distance_after.tolist() == plan.figures.distance_after.tolist()
     assert loaded.figures.state.tolist() == plan.figures.state.tolist()

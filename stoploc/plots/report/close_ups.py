@@ -1,4 +1,4 @@
-"""Which changes share a close-up."""
+"""Decides which of a plan's changes share a close-up map in the report."""
 
 from collections.abc import Sequence
 
@@ -9,12 +9,12 @@ from stoploc.results.spots import Spot
 ALONE = 12  # so many changes get a close-up each
 MOST_CLOSE_UPS = 24
 TOGETHER = 3  # changes in a close-up, as long as there may be more close-ups
-MOST_TOLD = 6  # under a close-up
-ACROSS = 3.0  # radii
+MOST_CAPTIONS = 6  # under a close-up
+ACROSS = 3.0  # radii: the most that a close-up should span
 
 
 def grouped(spots: Sequence[Spot], radius: float) -> list[list[Spot]]:
-    """The most crowded or widest group is cut in two, until all fit or pages run out."""
+    """Group the spots by cutting the most crowded or widest group in two, until all fit."""
     if len(spots) <= ALONE:
         return [[spot] for spot in spots]
 
@@ -30,9 +30,9 @@ def grouped(spots: Sequence[Spot], radius: float) -> list[list[Spot]]:
 
 
 def _halves(group: list[Spot]) -> list[list[Spot]]:
-    """Cut across its longer side, at a wide gap near the middle."""
+    """Cut a group across its longer side, at a wide gap near the middle."""
     xy = np.array([spot.xy for spot in group])
     along = xy[:, np.ptp(xy, axis=0).argmax()]
     order, before = np.argsort(along, kind="stable"), np.arange(1, len(group))
     cut = ((np.diff(along[order]) + 1) * np.minimum(before, before[::-1])).argmax() + 1
-    return [[group[own] for own in sorted(half)] for half in (order[:cut], order[cut:])]
+    return [[group[spot] for spot in sorted(half)] for half in (order[:cut], order[cut:])]

@@ -6,20 +6,26 @@ from functools import cache
 
 import jinja2
 
-from stoploc.plots.report.appendix import appendix_tables, cell, compared
+from stoploc.base.notes import sentences_of, worded
+from stoploc.base.wording import REPORT, Wording
+from stoploc.plots.report.appendix import appendix_tables, compared
 from stoploc.plots.report.atlas import Atlas
-from stoploc.plots.report.close_ups import MOST_TOLD, grouped
+from stoploc.plots.report.close_ups import MOST_CAPTIONS, grouped
 from stoploc.plots.report.curve import curve_of
 from stoploc.plots.report.sketch import symbol
 from stoploc.plots.scene import Scene
 from stoploc.results import briefing
-from stoploc.results.notices import ACTIONS, notices, spot_sentence, unchanged_sentence
+from stoploc.results.captions import ACTION_LABELS, spot_caption
+from stoploc.results.figures.columns import wording_for
+from stoploc.results.figures.listing import key_figures
+from stoploc.results.figures.quantities import cell_text
+from stoploc.results.firmness import firmness_sentence
+from stoploc.results.notices import notices, unchanged_sentence
 from stoploc.results.plan import Plan, answer_sentence, model_of, proof_sentence
 from stoploc.results.protection import protection_sentence
 from stoploc.results.radius_check import radius_check, radius_sentence
-from stoploc.results.rider_tables import firmness_sentence
+from stoploc.results.setting_table import setting_rows
 from stoploc.results.spots import spots_of
-from stoploc.results.tables import setting_rows
 from stoploc.version import __version__
 
 MOST_SPOTS = 60  # with more changes on several routes, the routes' maps stand in for close-ups
@@ -32,48 +38,55 @@ def report_html(
     scene: Scene | None = None,
     others: Mapping[str, Plan] | None = None,
     timetable: Sequence[str] = (),
+    say: Wording = REPORT,
 ) -> str:
-    """`others` are compared with the plan and with today. A `scene` lends streets and credit.
+    """Return a plan's report as one HTML file.
 
-    `timetable` has the warnings on the feed that the plan would be built into.
+    The `others` are compared with the plan and with today. A `scene` lends its streets and their
+    credit to the maps. `timetable` has the warnings on the feed that the plan would be built into.
     """
-    atlas, spots, routes = Atlas(plan, scene), spots_of(plan), notices(plan)
-    by_route = len(spots) > MOST_SPOTS and len(routes) > 1
-    close_ups = [] if by_route else grouped(spots, plan.problem.radius)
-    gains, losses = briefing.gains_and_losses(plan)
-    decision, stop, rest = answer_sentence(plan).partition(". ")
-    untold = any(len(own) > MOST_TOLD for own in close_ups)
+    say = wording_for(plan, say)
+
+    def in_words(*texts: str) -> list[str]:
+        return [worded(text, say) for text in texts if text]
+
+    atlas, spots, routes = Atlas(plan, scene, say), spots_of(plan), notices(plan, say)
+    too_many = len(spots) > MOST_SPOTS and len(routes) > 1
+    close_ups = [] if too_many else grouped(spots, plan.problem.radius)
+    gains, losses = briefing.gains_and_losses(plan, say)
+    decision, *rest = in_words(*sentences_of(answer_sentence(plan)))
+    figures = key_figures(plan, say)
+    lacks_captions = any(len(group) > MOST_CAPTIONS for group in close_ups)
     return _template().render(
         title=title,
         made=f"StopLoc {__version__}, {date.today():%Y-%m-%d}",
         credit=scene.credit if scene else "",
         question=model_of(plan).question,
-        decision=decision + stop,
-        rest=rest,
-        proof=proof_sentence(plan),
-        warnings=[*timetable, *map(briefing.without_flags, plan.notes)],
-        figures=briefing.key_figures(plan),
+        decision=decision,
+        rest=" ".join(rest),
+        proof=worded(proof_sentence(plan), say),
+        warnings=in_words(*timetable, *plan.notes),
+        figures=figures,
+        footnotes=list(dict.fromkeys(figure.footnote for figure in figures if figure.footnote)),
         gains=gains,
         losses=losses,
-        affected=briefing.affected_lines(plan),
-        assumptions=briefing.assumptions(plan),
-        certainty=list(
-            filter(None, [radius_sentence(plan, radius_check(plan)), firmness_sentence(plan)])
-        ),
-        protection=protection_sentence(plan),
+        affected=briefing.affected_lines(plan, say),
+        assumptions=briefing.assumptions(plan, say) + in_words(protection_sentence(plan)),
+        certainty=in_words(radius_sentence(plan, radius_check(plan), say), firmness_sentence(plan)),
         atlas=atlas,
         overview=atlas.overview(),
-        close_ups=[(own, atlas.close_up(own)) for own in close_ups],
-        most_told=MOST_TOLD,
-        say=lambda spot: spot_sentence(plan, spot),
+        close_ups=[(group, atlas.close_up(group)) for group in close_ups],
+        most_captions=MOST_CAPTIONS,
+        worded=lambda text: worded(text, say),
+        caption=lambda spot: spot_caption(plan, spot, say),
         routes=routes,
         unchanged=unchanged_sentence(plan),
-        compared=compared(plan, others) if others else None,
+        compared=compared(plan, others, say) if others else None,
         curve=curve_of(plan),
-        tables=appendix_tables(plan, every_change=untold),
-        settings=setting_rows(plan),
-        remarks=list(filter(None, [model_of(plan).remark(plan.problem)])),
-        data_notes=list(map(briefing.without_flags, plan.problem.notes)),
+        tables=appendix_tables(plan, say, every_change=lacks_captions),
+        settings=setting_rows(plan, say),
+        remarks=in_words(model_of(plan).remark(plan.problem)),
+        data_notes=in_words(*plan.problem.notes),
     )
 
 
@@ -86,5 +99,5 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.globals.update(cell=cell, symbol=symbol, actions=ACTIONS)
+    environment.globals.update(cell=cell_text, symbol=symbol, actions=ACTION_LABELS)
     return environment.get_template("report.html")
