@@ -76,6 +76,11 @@ def trials_ran_out_of_time(say: Wording) -> str:
     return "How firm the closures are is not known: the time limit ended the trials."
 
 
+@note()
+def trial_stage(say: Wording, number: int, trials: int) -> str:
+    return f"Trial {number} of {trials}"
+
+
 @phrase
 def losing_cover_needs_demand(say: Wording) -> str:
     return f"Who loses cover{say.flag('--lose')} is not known with no demand{say.flag('--demand')}."
@@ -212,7 +217,7 @@ class Balance(Weighing):
         """Yield the best plan of each sensitivity test, or None where a worker ran out of time."""
         if time_limit.workers == 1:
             for done, name in enumerate(TRIALS, start=1):
-                yield choice.trial(self, name, time_limit.part(1, f"Trial {done} of {len(TRIALS)}"))
+                yield choice.trial(self, name, time_limit.part(1, trial_stage(done, len(TRIALS))))
         else:
             jobs = [_TrialJob(self, choice, name, time_limit.solver) for name in TRIALS]
             yield from side_by_side(
