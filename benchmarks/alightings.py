@@ -17,6 +17,7 @@ from benchmarks.known_answers import COUNTS, city_settings, load_city, runs_in, 
 
 @cache
 def without_alightings(city: Path) -> stoploc.Problem:
+    """Load a city with its boardings alone."""
     counts = city / COUNTS[city.name]
     return stoploc.load_problem(network=city / "gtfs.zip", counts=counts, alightings="(none)")
 
@@ -42,7 +43,9 @@ def main() -> None:
         weights = {name: options[name] for name in ("halt_loss", "walk_weight", "vehicle_weight")}
         usual = weights | {"max_spacing": options["max_spacing"]}
         for rules, given in (("every stop free", options), ("default rules", usual)):
-            spread, nearest = (worth_kept(city, way, **given) for way in ("spread", "nearest"))
+            spread, nearest = (
+                worth_kept(city, estimate, **given) for estimate in ("spread", "nearest")
+            )
             print(f"{title(run)}, {rules}: {spread:.1%}; by the nearest stop {nearest:.1%}")
 
 

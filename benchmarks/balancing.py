@@ -53,7 +53,7 @@ def _costs(
         knot = np.searchsorted(knots, x, "right") - 1
         return areas[knot] + (x - knots[knot]) * (both[knot] + np.interp(x, knots, both)) / 2
 
-    a, b, c = (at[own] for own in calls)
+    a, b, c = (at[call] for call in calls)
     u, v = (a + b) / 2, (b + c) / 2
     walk = area(b) + area(c) - 2 * area(v) + (calls[0] == 0) * (area(a) + area(b) - 2 * area(u))
     using = np.interp(v, knots, both) - np.interp(u, knots, both)
@@ -63,13 +63,15 @@ def _costs(
 
 
 def plain_program(problem: stoploc.Problem, model: Balance, free: Mask) -> float:
-    """The most net hours. Each pattern is a path over pairs of consecutive staying calls, and a
-    0/1 variable for each `free` stop ties the paths together. Other days' patterns are left out.
+    """Return the most net hours, found by one program for HiGHS.
+
+    Each pattern is a path over pairs of consecutive staying calls, and a 0/1 variable for each
+    `free` stop ties the paths together. Other days' patterns are left out.
     """
     service = service_of(problem.network)
     assert service and service.counts
     counts = np.nan_to_num([service.counts.boardings, service.counts.alightings])
-    splits = np.cumsum([len(own.stops) for own in service.patterns])[:-1]
+    splits = np.cumsum([len(pattern.stops) for pattern in service.patterns])[:-1]
     per_metre = model.walk_weight * 3.6 / problem.passengers.access_speed
     column, size, today = np.cumsum(free) - 1, int(free.sum()), 0.0
     costs, paths, ties, sides = [], [], [], []
@@ -107,7 +109,10 @@ def plain_program(problem: stoploc.Problem, model: Balance, free: Mask) -> float
 
 
 def beside_plain(folder: Path) -> Iterator[str]:
-    """The plain program is told which stops may close, and measures no plan."""
+    """Time each run beside the plain program, which is told which stops may close.
+
+    That program measures no plan.
+    """
     for run in runs_in(folder):
         problem, options = city_settings(load_city.__wrapped__(folder / run["city"]), run)
         fresh, model = pickle.dumps(problem), Balance(**options)
@@ -142,7 +147,7 @@ def _copy_table(lines: Iterable[str], target: TextIO, copies: int) -> None:
 
 
 def write_copies(city: Path, folder: Path, copies: int) -> Path:
-    """One feed and one file of counts, with the city so many times from west to east."""
+    """Write one feed and one file of counts, with the city so many times from west to east."""
     (folder := folder / city.name).mkdir(parents=True)
     with (
         zipfile.ZipFile(city / "gtfs.zip") as old,
@@ -158,6 +163,7 @@ def write_copies(city: Path, folder: Path, copies: int) -> Path:
 
 
 def _from_files(city: Path, run: dict[str, Any]) -> tuple[float, float, float, str]:
+    """Return the seconds of solving and from the files, the peak MB, and the result as text."""
     began = time.perf_counter()
     problem, options = city_settings(load_city(city), run)
     loaded = time.perf_counter()
@@ -168,7 +174,7 @@ def _from_files(city: Path, run: dict[str, Any]) -> tuple[float, float, float, s
 
 
 def ten_cities(folder: Path) -> Iterator[str]:
-    """Each solve has a process of its own, and one copy and ten take turns."""
+    """Time ten copies of Sacramento and one, in turns, with a new process for each solve."""
     with TemporaryDirectory() as scratch:
         cities = [
             write_copies(folder / "sacramento", Path(scratch, str(n)), n) for n in (1, COPIES)
@@ -178,7 +184,7 @@ def ten_cities(folder: Path) -> Iterator[str]:
             for city in cities * 2:
                 with ProcessPoolExecutor(1, get_context("forkserver")) as process:
                     found.append(process.submit(_from_files, city, run).result())
-            one, ten = np.reshape([own[:3] for own in found], (-1, 2, 3)).min(axis=0)
+            one, ten = np.reshape([figures for *figures, _ in found], (-1, 2, 3)).min(axis=0)
             yield (
                 f"{title(run)}: solving {ten[0]:.2f} s, {ten[0] / one[0]:.1f} times {one[0]:.2f} "
                 f"s; from the files {ten[1]:.1f} s, {ten[1] / one[1]:.1f} times {one[1]:.1f} s; "

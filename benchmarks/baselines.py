@@ -19,22 +19,27 @@ from stoploc.track.candidates import grid, open_points
 
 @dataclass(frozen=True)
 class Timed:
+    """How many seconds a baseline took, and its result as text."""
+
     seconds: float
     result: str
 
 
 def timed(job: Callable[[], str]) -> Timed:
+    """Run a job that returns its result as text, and time it."""
     began = time.perf_counter()
     result = job()
     return Timed(time.perf_counter() - began, result)
 
 
 def papers_matrix(problem: stoploc.Problem) -> csr_array:
+    """Return the covering matrix over the ends of all stretches, as the papers have it."""
     points, stretches = open_points(problem)
     return stretches.matrix(stretches.ends(), len(points))
 
 
 def spopt_covering(problem: stoploc.Problem) -> Timed:
+    """Time spopt's location set covering model, solved by HiGHS."""
     import pulp
     from spopt.locate import LSCP
 
@@ -58,16 +63,18 @@ def _set_cover(matrix: csr_array, more: int) -> Timed:
 
 
 def sparse_covering(problem: stoploc.Problem) -> Timed:
-    """The program alone, on a matrix that is given."""
+    """Time the set covering program alone, on a matrix that is given."""
     return _set_cover(papers_matrix(problem), 0)
 
 
 def reduced_covering(problem: stoploc.Problem) -> Timed:
+    """Time the set covering program on the matrix that is left after our reductions."""
     forced, matrix, *_ = reduced(papers_matrix(problem), TimeLimit())
     return _set_cover(matrix, len(forced))
 
 
 def one_program(problem: stoploc.Problem, k: int, *, simplified: bool = False) -> Timed:
+    """Time the maximal covering program for `k` stops, perhaps after our reductions."""
     matrix, weights = papers_matrix(problem), problem.demand.weights[open_points(problem)[0]]
     if simplified:
         matrix, weights, _ = simplify(matrix, weights, TimeLimit())
@@ -79,6 +86,8 @@ def one_program(problem: stoploc.Problem, k: int, *, simplified: bool = False) -
 
 
 def papers_program(problem: stoploc.Problem, seconds: float) -> Timed:
+    """Time the travel-time paper's program, for at most so many seconds."""
+
     def job() -> str:
         plan = stoploc.solve(problem, "travel-time", program="paper", time_limit=seconds)
         return f"{plan.status}, gap {plan.gap:.1%}"
@@ -87,11 +96,12 @@ def papers_program(problem: stoploc.Problem, seconds: float) -> Timed:
 
 
 def genetic(problem: stoploc.Problem) -> Timed:
+    """Time the saved-travel-time paper's genetic algorithm."""
     return timed(lambda: f"{run_genetic(problem, SavedTime(), TimeLimit())[1][-1]:,.0f} h")
 
 
 def dense_bound(problem: stoploc.Problem, k: int, known: float, steps: int = 1500) -> Timed:
-    """The textbook Lagrangian bound on the mean distance, over a 100 m grid."""
+    """Time the textbook Lagrangian bound on the mean distance, over a 100 m grid."""
 
     def job() -> str:
         places, weights = grid(problem.network, 100), problem.demand.weights

@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.balancing import COPIES, write_copies
+from benchmarks.loops import load_loops
 
 ROOT = Path(__file__).parents[1]
 TOWNS, ROUTES, CALLS, TRIPS = 1000, 10, 20, 30  # a town's routes; a direction's calls and trips
@@ -59,20 +60,20 @@ LIST = (
 
 
 def _town(town: int) -> Iterator[tuple[str, str]]:
-    """Rows of tables. Routes wind through the town's middle, with a kerb for each direction."""
+    """Yield a town's rows, each with its table. Routes wind through its middle, both ways."""
     rng, metre = np.random.default_rng(town), np.array([1 / 70_000, 1 / 111_000])
     middle = np.add((7, 48), np.multiply(divmod(town, 40), (0.25, 0.15)))
     for route in range(town * ROUTES, (town + 1) * ROUTES):
         heading = rng.uniform(0, np.pi) + rng.normal(0, 0.15, 4 * CALLS - 3).cumsum()
         steps = np.column_stack([np.cos(heading), np.sin(heading)])
-        way = (steps * rng.uniform(60, 160, (len(steps), 1))).cumsum(axis=0)
-        way += rng.normal(0, 300, 2) - way[2 * CALLS]
+        line = (steps * rng.uniform(60, 160, (len(steps), 1))).cumsum(axis=0)
+        line += rng.normal(0, 300, 2) - line[2 * CALLS]
         yield "routes", f"{route},{route},3\n"
         for side, step in enumerate((1, -1)):
-            name, kerbs = f"{route}-{side}", middle + (way[::4] + 8 * step) * metre
-            for n, (x, y) in enumerate(kerbs.tolist()):
+            name, stops = f"{route}-{side}", middle + (line[::4] + 8 * step) * metre
+            for n, (x, y) in enumerate(stops.tolist()):
                 yield "stops", f"{name}-{n},Stop {route}/{n},{x:.6f},{y:.6f}\n"
-            for n, (x, y) in enumerate((middle + way[::step] * metre).tolist()):
+            for n, (x, y) in enumerate((middle + line[::step] * metre).tolist()):
                 yield "shapes", f"{name},{x:.6f},{y:.6f},{n}\n"
             calls = "".join(
                 f"@,#:{2 * n:02}:00,#:{2 * n:02}:00,{name}-{stop},{n}\n"
@@ -84,7 +85,7 @@ def _town(town: int) -> Iterator[tuple[str, str]]:
 
 
 def write_country(path: Path, share: float) -> Path:
-    """That share of a made-up feed with 400,000 stops, 12 million stop times, and shapes."""
+    """Write that share of a made-up feed with 400,000 stops, 12 million stop times, and shapes."""
     tables = {name: io.BytesIO() for name in HEADERS}
     for town in range(round(share * TOWNS)):
         for name, rows in _town(town):
@@ -96,12 +97,13 @@ def write_country(path: Path, share: float) -> Path:
 
 
 def measured(job: tuple[str, str], feed: Path, code: Path = ROOT) -> tuple[float, ...]:
-    """Seconds, seconds of processor time, and peak MB, with the package in the folder `code`."""
+    """Return a job's seconds, processor seconds and peak MB, with the package in `code`."""
     command = [sys.executable, "-c", SCRIPT.format(*job), str(feed)]
     return tuple(map(float, subprocess.check_output(command, cwd=code).split()))
 
 
 def rows(title: str, feed: Path, before: Path | None) -> Iterator[str]:
+    """Yield the lines of times for one feed, also with the package in `before` if it is given."""
     base = np.median([measured(PARSE, feed) for _ in range(5)], axis=0)  # short, and so uneven
     yield f"{title}: PyArrow parses the tables in {base[0]:.2f} s (processor {base[1]:.2f} s)"
     jobs = [("with unpacking", UNPACK, ROOT), ("list of routes", LIST, ROOT), ("load", LOAD, ROOT)]
@@ -119,6 +121,8 @@ def main() -> None:
     parser.add_argument("--share", type=float, default=1.0, help="of the country; 0 for none")
     parser.add_argument("--before", metavar="COMMIT", help="load with this commit's code too")
     given = parser.parse_args()
+    with ProcessPoolExecutor(1) as process:  # fills the cache, which each job then loads from
+        process.submit(load_loops).result()
     with TemporaryDirectory() as name:
         scratch, before = Path(name), Path(name, "before") if given.before else None
         if before:

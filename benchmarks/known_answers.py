@@ -22,10 +22,12 @@ COUNTS = {"boston": "counts_by_stop.csv", "sacramento": "ridership.txt"}
 
 
 def runs_in(folder: Path) -> list[dict[str, Any]]:
+    """Return the runs in a folder's expected.json, each with its options and known objective."""
     return list(json.loads((folder / "expected.json").read_text(encoding="utf-8")))
 
 
 def title(run: dict[str, Any]) -> str:
+    """Return a short name for a run."""
     if "city" in run:
         names = ("halt-loss", "walk-weight", "vehicle-weight", "max-spacing")
         return " ".join([run["city"], *(f"{k.split('-')[0]}={run['options'][k]}" for k in names)])
@@ -39,6 +41,7 @@ def title(run: dict[str, Any]) -> str:
 
 @cache
 def load(folder: Path, demand: str, crs: str) -> stoploc.Problem:
+    """Load an instance with one of its demand files."""
     stops = folder / "stops.csv"
     return stoploc.load_problem(
         network=folder / "network.geojson",
@@ -50,18 +53,21 @@ def load(folder: Path, demand: str, crs: str) -> stoploc.Problem:
 
 @cache
 def load_city(folder: Path) -> stoploc.Problem:
+    """Load a city's feed with its counts."""
     return stoploc.load_problem(network=folder / "gtfs.zip", counts=folder / COUNTS[folder.name])
 
 
 def city_settings(
     problem: stoploc.Problem, run: dict[str, Any]
 ) -> tuple[stoploc.Problem, dict[str, Any]]:
+    """Return the problem and the options of balancing under which a run's answer is known."""
     options = {name.replace("-", "_"): value for name, value in run["options"].items()}
     passengers = stoploc.Passengers(access_speed=options.pop("access_speed"))
     return replace(problem, passengers=passengers), {**options, "unpaired": True, "protect": "none"}
 
 
 def solve_run(folder: Path, run: dict[str, Any], time_limit: float | None) -> stoploc.Plan:
+    """Solve a run with its options."""
     if "city" in run:
         problem, options = city_settings(load_city(folder / run["city"]), run)
         return stoploc.solve(problem, "balance", time_limit=time_limit, **options)
@@ -84,6 +90,7 @@ def solve_run(folder: Path, run: dict[str, Any], time_limit: float | None) -> st
 
 
 def agrees(plan: stoploc.Plan, run: dict[str, Any]) -> bool:
+    """Tell whether a plan meets a run's known answer, within the tolerance for its kind."""
     ratio = plan.objective / run["objective"]
     if "city" in run:  # Sacramento's answers hang on the calls' positions along its shapes
         share, hours = (0.002, 0.0) if run["city"] == "boston" else (0.03, 0.3)

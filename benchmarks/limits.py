@@ -38,7 +38,7 @@ RUNS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def run(problem: stoploc.Problem, name: str, seconds: float) -> stoploc.Plan | None:
-    """The plan, or None if the model does not apply: it may need loads, or today's stops."""
+    """Return the plan, or None if the model does not apply: it may need loads, or today's stops."""
     model, options = RUNS[name]
     try:
         return stoploc.solve(problem, model, time_limit=seconds, **options)

@@ -19,6 +19,7 @@ from stoploc.optimize.time_limit import TimeLimit
 
 
 def distances_of(nodes: int, edges: Ints) -> Floats:
+    """Return all shortest distances, for edges (node, node, length) with nodes numbered from 1."""
     lengths = np.zeros((nodes, nodes))
     for one, other, length in edges:  # of an edge listed twice, the last length counts
         lengths[one - 1, other - 1] = lengths[other - 1, one - 1] = length
@@ -26,23 +27,24 @@ def distances_of(nodes: int, edges: Ints) -> Floats:
 
 
 def read_graph(path: Path) -> tuple[Floats, int]:
-    """The distances between all nodes, and the number of medians."""
+    """Return the distances between all nodes, and the number of medians."""
     rows = np.loadtxt(path, dtype=int)
     return distances_of(rows[0, 0], rows[1:]), int(rows[0, 2])
 
 
 def solve_graph(path: Path) -> tuple[float, float]:
-    """The least sum of distances found, and the bound on it."""
+    """Return the least sum of distances found, and the lower bound on it."""
     distances, medians = read_graph(path)
     nodes = len(distances)
     gains = distances.max() - distances
     point, site = np.nonzero(gains)
-    market = FacilityProblem(point, site, gains[point, site], nodes, np.zeros(nodes), medians)
-    opened, most = best_sites(market, TimeLimit())
+    problem = FacilityProblem(point, site, gains[point, site], nodes, np.zeros(nodes), medians)
+    opened, most = best_sites(problem, TimeLimit())
     return float(distances[:, opened].min(axis=1).sum()), nodes * distances.max() - most
 
 
 def published(folder: Path) -> dict[str, float]:
+    """Return the published optimum of each graph that the folder holds."""
     rows = (line.split() for line in (folder / "pmedopt.txt").read_text().splitlines()[1:])
     return {name: float(value) for name, value in rows if (folder / f"{name}.txt").exists()}
 

@@ -55,14 +55,14 @@ class _Timed(Dashboard):  # type: ignore[misc]
 
 
 def _move(app: Any, label: str, share: float) -> list[float]:
-    """The milliseconds until the map, and until the answer."""
+    """Move a slider, and return the milliseconds until the map and until the headline change."""
     app.page.evaluate(_WATCH)
     app.slide(label, share)
     return list(app.page.evaluate("Promise.all([window.redrawn, window.figures])"))
 
 
 def _medians(times: list[list[float]]) -> list[float]:
-    return [statistics.median(own) for own in zip(*times, strict=True)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
 def _by_radius(bare: Any, app: Any, around: float) -> list[float]:
@@ -77,20 +77,25 @@ def _by_radius(bare: Any, app: Any, around: float) -> list[float]:
 
 @contextmanager
 def _pages() -> Iterator[tuple[Any, Any]]:
-    """The bare page, and the dashboard."""
-    plain = [own.replace("app.py", "benchmarks/bare_page.py") for own in STREAMLIT]
-    with sync_playwright() as playwright, serving(plain, ROOT) as a, serving(STREAMLIT, ROOT) as b:
+    """Serve and open the bare page and the dashboard."""
+    plain = [argument.replace("app.py", "benchmarks/bare_page.py") for argument in STREAMLIT]
+    with (
+        sync_playwright() as playwright,
+        serving(plain, ROOT) as bare_address,
+        serving(STREAMLIT, ROOT) as app_address,
+    ):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
         pages = [browser.new_page(viewport={"width": 1440, "height": 900}) for _ in range(2)]
         for page in pages:
             page.set_default_timeout(120_000)
-        pages[0].goto(a)
+        pages[0].goto(bare_address)
         pages[0].frame_locator("iframe").locator(".leaflet-interactive").wait_for(state="attached")
-        yield _Timed(pages[0], a), _Timed(pages[1], b).open()
+        yield _Timed(pages[0], bare_address), _Timed(pages[1], app_address).open()
         browser.close()
 
 
 def slider_times(germany: Path) -> Iterator[str]:
+    """Yield a line of times for the radius slider, for each sample and for Germany."""
     with _pages() as (bare, app):
         for name in (*SAMPLES, "Germany"):
             app.go("Data")
@@ -105,10 +110,10 @@ def slider_times(germany: Path) -> Iterator[str]:
                 app.click("Load files")
             app.go("Plan")
             app.view()
-            baseline, own, answer = _by_radius(bare, app, 0.115 if "bus" in name else 0.44)
+            baseline, redrawn, answer = _by_radius(bare, app, 0.115 if "bus" in name else 0.44)
             repaint = f"a repaint after panning {app.on_map(_PAN):.0f} ms"
-            ratio = f"{own / baseline:.1f} times the bare page's {baseline:.0f} ms"
-            yield f"{name}: {own:.0f} ms, {ratio}; the answer {answer:.0f} ms; {repaint}"
+            ratio = f"{redrawn / baseline:.1f} times the bare page's {baseline:.0f} ms"
+            yield f"{name}: {redrawn:.0f} ms, {ratio}; the answer {answer:.0f} ms; {repaint}"
 
 
 class _Impatient(Dashboard):  # type: ignore[misc]
@@ -119,7 +124,7 @@ class _Impatient(Dashboard):  # type: ignore[misc]
 
 
 def first_plan_times(city: Path) -> Iterator[str]:
-    """Covering a dense city, where no search ends before the next move."""
+    """Yield the time to a dense city's first cover, where no search ends before the next move."""
     with _pages() as (bare, app):
         baseline = _medians([_move(bare, "Radius", 0.5 + step / 60) for step in _STEPS])[0]
         app.go("Data")
@@ -129,10 +134,10 @@ def first_plan_times(city: Path) -> Iterator[str]:
         app = _Impatient(app.page, app.address)
         app.go("Plan")
         app.page.get_by_text("Best so far").wait_for()
-        own = _medians(
+        redrawn = _medians(
             [_move(app, "Radius", 0.2 + step / 120) for step in (-4, 2, -6, 4, -2, 6, 0)]
         )[0]
-        yield f"{own:.0f} ms, {own / baseline:.1f} times the bare page's {baseline:.0f} ms"
+        yield f"{redrawn:.0f} ms, {redrawn / baseline:.1f} times the bare page's {baseline:.0f} ms"
 
 
 def _by_walk_weight(bare: Any, app: Any) -> str:
@@ -144,12 +149,13 @@ def _by_walk_weight(bare: Any, app: Any) -> str:
         + _move(app, "A minute's walk counts as", (5 + n + 21 * (n % 2)) / 40)
         for n, step in enumerate(_STEPS)
     ]
-    baseline, own, answer = _medians(times)
-    ratio = f"{own / baseline:.1f} times the bare page's {baseline:.0f} ms"
-    return f"{own:.0f} ms, {ratio}; the answer {answer:.0f} ms"
+    baseline, redrawn, answer = _medians(times)
+    ratio = f"{redrawn / baseline:.1f} times the bare page's {baseline:.0f} ms"
+    return f"{redrawn:.0f} ms, {ratio}; the answer {answer:.0f} ms"
 
 
 def balance_times(boston: Path) -> Iterator[str]:
+    """Yield a line of times for the walk weight's slider, for the sample and for one real route."""
     with _pages() as (bare, app):
         app.go("Data")
         app.click(FEED_SAMPLE)

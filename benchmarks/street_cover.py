@@ -44,7 +44,8 @@ def main() -> None:
             f"{name:<40} {len(plan.stops):4} stops {share:6.1%} covered, mean "
             f"{plan.figures.mean_distance:4.0f} m, {plan.status}, {plan.solve_seconds:.1f} s"
         )
-        print(*plan.notes, sep="\n", end="\n" * bool(plan.notes))
+        for note in plan.notes:
+            print(note)
 
 
 if __name__ == "__main__":

@@ -27,8 +27,8 @@ def test_a_command_has_its_help_and_its_flags(name):
 
 def test_type_checkers_and_python_find_the_same_names():
     nodes = ast.walk(ast.parse(Path(stoploc.__file__).read_text(encoding="utf-8")))
-    imports = [own for own in nodes if isinstance(own, ast.ImportFrom) and "." in own.module]
-    homes = {name.name: own.module for own in imports for name in own.names}
+    imports = [node for node in nodes if isinstance(node, ast.ImportFrom) and "." in node.module]
+    homes = {name.name: node.module for node in imports for name in node.names}
     assert sorted(homes) == sorted(stoploc.__all__) and set(homes) <= set(dir(stoploc))
     for name, module in homes.items():
         assert getattr(stoploc, name) is getattr(sys.modules[module], name)

@@ -36,41 +36,41 @@ def instance(seed, apart=False):
         unit = 10.0 ** rng.integers(-6, 7)
         gains, cost = gains * rng.lognormal(0, 0.5, (POINTS, 1)) * unit, cost * unit
     cliques = (rng.random((12, SITES)) < 0.25).astype(np.int8) * apart
-    sets = (list(own) for size in range(limit + 1) for own in combinations(range(SITES), size))
+    sets = (list(sites) for size in range(limit + 1) for sites in combinations(range(SITES), size))
     best = max(
-        gains[:, own].max(axis=1, initial=0).sum() - cost[own].sum()
-        for own in sets
-        if not apart or cliques[:, own].sum(axis=1).max() <= 1
+        gains[:, sites].max(axis=1, initial=0).sum() - cost[sites].sum()
+        for sites in sets
+        if not apart or cliques[:, sites].sum(axis=1).max() <= 1
     )
     point, site = np.nonzero(gains)
-    market = FacilityProblem(point, site, gains[point, site], POINTS, cost, limit)
-    return replace(market, cliques=csr_array(cliques.astype(np.int8)) if apart else None), best
+    problem = FacilityProblem(point, site, gains[point, site], POINTS, cost, limit)
+    return replace(problem, cliques=csr_array(cliques.astype(np.int8)) if apart else None), best
 
 
-def searched(kind, market, known=0.0, time_limit=None):
-    prices = market.best_gains(np.ones(SITES, dtype=bool))
-    search = kind(market, known, time_limit or TimeLimit())
+def searched(kind, problem, known=0.0, time_limit=None):
+    prices = problem.best_gains(np.ones(SITES, dtype=bool))
+    search = kind(problem, known, time_limit or TimeLimit())
     bound = search.search(prices.sum(), prices)
     return search.best, bound
 
 
-def assert_best(market, opened, best):
-    assert market.value(opened) == pytest.approx(best, rel=1e-9)
-    assert opened.sum() <= market.limit and not (market.rivals @ opened)[opened].any()
+def assert_best(problem, opened, best):
+    assert problem.value(opened) == pytest.approx(best, rel=1e-9)
+    assert opened.sum() <= problem.limit and not (problem.rivals @ opened)[opened].any()
 
 
 @pytest.mark.first(seed=2)
 @pytest.mark.parametrize("seed", range(18))
 @pytest.mark.parametrize("kind, apart", KINDS)
 def test_a_tree_finds_the_optimum_without_the_help_of_swaps(seed, kind, apart, monkeypatch):
-    monkeypatch.setattr(tree, "improve", lambda market, opened, time_limit: opened)
+    monkeypatch.setattr(tree, "improve", lambda problem, opened, time_limit: opened)
     monkeypatch.setattr(site_tree, "HEADWAY", -np.inf)
-    market, best = instance(seed, apart)
+    problem, best = instance(seed, apart)
     for known in (0.0, best * (1 - 1e-6)):
-        opened, bound = searched(kind, market, known)
-        assert_best(market, opened, best)
+        opened, bound = searched(kind, problem, known)
+        assert_best(problem, opened, best)
         assert bound == -np.inf
-    assert searched(kind, market, best) == (None, -np.inf)
+    assert searched(kind, problem, best) == (None, -np.inf)
 
 
 @pytest.mark.first(seed=1)
@@ -78,12 +78,12 @@ def test_a_tree_finds_the_optimum_without_the_help_of_swaps(seed, kind, apart, m
 @pytest.mark.parametrize("kind, apart", KINDS)
 @pytest.mark.parametrize("reports", [1, 2, 5])
 def test_a_cancelled_tree_has_a_true_bound(seed, kind, apart, reports, monkeypatch):
-    market, best = instance(seed, apart)
+    problem, best = instance(seed, apart)
     cancel, left = Event(), iter(range(reports))
     monkeypatch.setattr(TimeLimit, "report", lambda *_: next(left, None) is None and cancel.set())
-    monkeypatch.setattr(tree, "improve", lambda market, opened, time_limit: opened)
-    opened, bound = searched(kind, market, time_limit=TimeLimit(cancel=cancel))
-    assert max(bound, 0 if opened is None else market.value(opened)) >= best * (1 - 1e-9)
+    monkeypatch.setattr(tree, "improve", lambda problem, opened, time_limit: opened)
+    opened, bound = searched(kind, problem, time_limit=TimeLimit(cancel=cancel))
+    assert max(bound, 0 if opened is None else problem.value(opened)) >= best * (1 - 1e-9)
 
 
 @pytest.mark.first(seed=1)
@@ -98,14 +98,17 @@ def test_what_one_method_gives_up_the_next_proves(seed, trouble, monkeypatch):
         monkeypatch.setattr(tree, "MOST_KEPT", POINTS + SITES)
     if trouble == "no solver":
         monkeypatch.setattr(Subproblems, "solve", lambda *_: Outcome())
-    market, best = instance(seed, trouble == "cliques")
-    opened, bound = exact.best_sites(market, TimeLimit())
-    assert_best(market, opened, best)
-    assert bound == market.value(opened)
+    problem, best = instance(seed, trouble == "cliques")
+    opened, bound = exact.best_sites(problem, TimeLimit())
+    assert_best(problem, opened, best)
+    assert bound == problem.value(opened)
 
 
 def test_only_whole_numbers_must_be_beaten_by_one():
-    market = instance(1)[0]
-    assert 10.99 < market.to_beat(10.0) == market.to_beat(10.5) < 11
-    for other in (replace(market, cost=market.cost + 0.5), replace(market, gain=market.gain / 7)):
+    problem = instance(1)[0]
+    assert 10.99 < problem.to_beat(10.0) == problem.to_beat(10.5) < 11
+    for other in (
+        replace(problem, cost=problem.cost + 0.5),
+        replace(problem, gain=problem.gain / 7),
+    ):
         assert 10 < other.to_beat(10.0) < 10.000001

@@ -99,7 +99,9 @@ def test_the_greedy_rule_takes_the_best_column_of_all_groups(seed, monkeypatch):
 
 def test_a_solver_that_does_not_stop_is_left_behind_and_its_findings_kept(seed, monkeypatch):
     cancel, release, run = Event(), Event(), highspy.Highs.run
-    monkeypatch.setattr(highspy.Highs, "run", lambda own: (run(own), cancel.set(), release.wait()))
+    monkeypatch.setattr(
+        highspy.Highs, "run", lambda highs: (run(highs), cancel.set(), release.wait())
+    )
     monkeypatch.setattr(milp, "GRACE", 0)
     dense, weights = instance(seed)
     program = milp.Program(

@@ -19,8 +19,8 @@ def instance(seed, limit=None):
     cost = np.zeros(SITES) if limit else rng.uniform(5, 25, SITES)
     values = (SETS[:, None, :] * gains).max(axis=2).sum(axis=1) - SETS @ cost
     point, site = np.nonzero(gains)
-    market = FacilityProblem(point, site, gains[point, site], 40, cost, limit)
-    return market, np.where(SETS.sum(axis=1) <= (limit or SITES), values, -np.inf)
+    problem = FacilityProblem(point, site, gains[point, site], 40, cost, limit)
+    return problem, np.where(SETS.sum(axis=1) <= (limit or SITES), values, -np.inf)
 
 
 def value_of(opened, values):
@@ -33,8 +33,8 @@ def value_of(opened, values):
 @pytest.mark.parametrize("easy_pairs", [0, 10**6])  # with and without the Lagrangian rounds
 def test_the_best_sites_are_found_and_proved(seed, limit, easy_pairs, monkeypatch):
     monkeypatch.setattr(facility, "EASY_PAIRS", easy_pairs)
-    market, values = instance(seed, limit)
-    opened, bound = facility.best_sites(market, TimeLimit())
+    problem, values = instance(seed, limit)
+    opened, bound = facility.best_sites(problem, TimeLimit())
     assert value_of(opened, values) == pytest.approx(values.max())
     assert bound == pytest.approx(values.max())
 
@@ -44,25 +44,25 @@ def test_the_best_sites_are_found_and_proved(seed, limit, easy_pairs, monkeypatc
 @pytest.mark.parametrize("limit", [None, 3])
 def test_ruling_out_keeps_the_optimum_even_from_a_poor_plan(seed, limit, monkeypatch):
     monkeypatch.setattr(facility, "EASY_PAIRS", 0)
-    monkeypatch.setattr(facility, "improve", lambda market, opened, time_limit: opened)
-    market, values = instance(seed, limit)
-    assert value_of(facility.best_sites(market, TimeLimit())[0], values) == pytest.approx(
+    monkeypatch.setattr(facility, "improve", lambda problem, opened, time_limit: opened)
+    problem, values = instance(seed, limit)
+    assert value_of(facility.best_sites(problem, TimeLimit())[0], values) == pytest.approx(
         values.max()
     )
     monkeypatch.setattr(facility, "MOST_PAIRS", 0)  # the Lagrangian bound alone
-    assert facility.best_sites(market, TimeLimit())[1] >= values.max() - 1e-6
+    assert facility.best_sites(problem, TimeLimit())[1] >= values.max() - 1e-6
 
 
 @pytest.mark.parametrize("start", ["nine", "fixed", "varied"])
 def test_the_genetic_algorithm_is_seeded_never_worsens_and_reports_true_values(start):
-    market, values = instance(0)
+    problem, values = instance(0)
     settings = {"start": start, "population": 20, "generations": 150, "mutation": 0.05}
-    opened, history = evolve(market, TimeLimit(), density=0.5, seed=3, **settings)
+    opened, history = evolve(problem, TimeLimit(), density=0.5, seed=3, **settings)
     assert len(history) == 151
     assert history == sorted(history)
     assert history[-1] == pytest.approx(value_of(opened, values)) == pytest.approx(values.max())
-    assert evolve(market, TimeLimit(), density=0.5, seed=3, **settings)[1] == history
-    assert evolve(market, TimeLimit(), density=0.5, seed=4, **settings)[1] != history
+    assert evolve(problem, TimeLimit(), density=0.5, seed=3, **settings)[1] == history
+    assert evolve(problem, TimeLimit(), density=0.5, seed=4, **settings)[1] != history
 
 
 def test_children_swap_tails_at_one_point_between_different_parents():

@@ -16,6 +16,6 @@ def test_plans_that_fell_behind_catch_up_with_the_one_before(seed):
     for k in range(4, len(plans.values)):
         plans.choices[k], plans.values[k] = plans.choices[3], plans.values[3]
     plans.catch_up(4)
-    covered = [weights[table[:, own].any(axis=1)].sum() for own in plans.choices]
+    covered = [weights[table[:, chosen].any(axis=1)].sum() for chosen in plans.choices]
     assert covered == plans.values.tolist() and (np.diff(covered) > 0).all()
-    assert all(len(own) <= k for k, own in enumerate(plans.choices))
+    assert all(len(chosen) <= k for k, chosen in enumerate(plans.choices))

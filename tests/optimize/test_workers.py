@@ -58,7 +58,7 @@ def test_each_worker_gets_the_data_once_and_one_that_is_killed_loses_nothing(wor
 
 def test_cancelling_reaches_the_runs_under_way_and_begins_no_more(workers, data):
     *first, last = acted(workers, data, ["wait"] * 3, cancelled_at(data, "wait"))
-    assert {own and own[3] for own in first} - {None} == {True} and last is None
+    assert {result and result[3] for result in first} - {None} == {True} and last is None
 
 
 def test_runs_know_the_time_left_and_end_with_it(workers, data):

@@ -1,4 +1,8 @@
-"""The greedy rule for covering, which gives every exact method its first plan."""
+"""The greedy heuristic for set covering and maximal covering.
+
+It gives every exact method its first plan. In all of `covers` and `fronts`, a row of the matrix is
+a demand point, a column is a candidate stop, and a one says that the stop covers the point.
+"""
 
 from collections.abc import Iterator
 
@@ -8,7 +12,7 @@ from scipy.sparse import csr_array
 from stoploc.base.arrays import Floats, Ints, ranges
 from stoploc.optimize.matrices import marks, row_entries
 
-GROUP = 2048  # columns
+GROUP = 2048  # columns that share one bound on their gain
 
 
 def greedy_order(
@@ -18,9 +22,10 @@ def greedy_order(
     cliques: csr_array | None = None,
     most: int | None = None,
 ) -> Ints:
-    """Columns in the order of most new weight for their cost, until no row can be added.
+    """Choose the column with most new weight for its cost, until none adds a row.
 
-    At most one is taken from each row of `cliques`, and `most` in all.
+    Returns the columns in that order. At most one is taken from each row of `cliques`, and `most`
+    in all.
     """
     columns = matrix.T.tocsr()
     cliques_of = None if cliques is None else cliques.T.tocsr()
@@ -30,8 +35,10 @@ def greedy_order(
     order = []
     for column in _best_columns(gain, np.ones(len(gain)) if cost is None else cost, open_rows):
         if cliques is not None:
-            own = row_entries(cliques_of, column)
-            open_rows[cliques.indices[ranges(cliques.indptr[own], cliques.indptr[own + 1])[1]]] = 0
+            held = row_entries(cliques_of, column)
+            open_rows[
+                cliques.indices[ranges(cliques.indptr[held], cliques.indptr[held + 1])[1]]
+            ] = 0
         rows = row_entries(columns, column)
         rows = rows[uncovered[rows]]
         uncovered[rows] = False
@@ -45,22 +52,22 @@ def greedy_order(
 
 
 def _best_columns(gain: Floats, cost: Floats, open_rows: Ints) -> Iterator[int]:
-    """Again and again the best column with open rows, while the caller lowers both counts.
+    """Keep yielding the best column that has open rows, while the caller lowers both counts.
 
     What was once the best of a group bounds it from then on, so most groups need no second look.
     """
     tops = np.full(-(-len(gain) // GROUP), np.inf)
     while len(tops) and tops[group := int(tops.argmax())] > -np.inf:
-        own = slice(group * GROUP, (group + 1) * GROUP)
-        worth = np.where(open_rows[own] > 0, gain[own] / cost[own], -np.inf)
+        members = slice(group * GROUP, (group + 1) * GROUP)
+        worth = np.where(open_rows[members] > 0, gain[members] / cost[members], -np.inf)
         best = int(worth.argmax())
         tops[group] = worth[best]
         if worth[best] > -np.inf and tops.argmax() == group:
-            yield own.start + best
+            yield members.start + best
 
 
 def greedy_cover(matrix: csr_array, cost: Floats | None = None) -> Ints:
-    """Columns that cover every row, none of them spare. Rows with few columns count most."""
+    """Return columns that cover every row, none of them spare. Scarcely covered rows count most."""
     return without_spare(matrix, greedy_order(matrix, 1 / np.diff(matrix.indptr), cost))
 
 
@@ -76,14 +83,14 @@ def resumed(matrix: csr_array, weights: Floats, start: Ints, most: int | None = 
 
 
 def nearest_columns(matrix: csr_array, others: csr_array) -> Ints:
-    """The columns that share most rows with each of `others`."""
+    """Return, for the columns of `others`, those of `matrix` that share most rows with them."""
     shared = (others.T.astype(float) @ matrix).tocsr()
     shared = shared[np.diff(shared.indptr) > 0]
     return np.unique(shared.argmax(axis=1) if shared.nnz else ()).astype(int)
 
 
 def without_spare(matrix: csr_array, order: Ints) -> Ints:
-    """Less the columns whose rows the others cover, the last first."""
+    """Return `order` without the columns whose rows the others cover, dropping from its end."""
     chosen = matrix[:, order].T.tocsr()
     times = np.bincount(chosen.indices, minlength=matrix.shape[0])
     keep = np.ones(len(order), dtype=bool)

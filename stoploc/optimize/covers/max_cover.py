@@ -1,12 +1,19 @@
-"""Maximal covering as integer programs: the two ε-constraint problems of the bicriteria paper."""
+"""The maximal covering location problem (MCLP), as the bicriteria paper's ε-constraint problems.
+
+BSL-cover(k) asks for the most weight with k columns, and BSL-cost(Q) for the fewest columns that
+cover the weight Q. Greedy plans and annealing come first, and the integer program last.
+"""
 
 import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
 from stoploc.base.arrays import Floats, Ints
+from stoploc.base.notes import note
+from stoploc.base.wording import Wording
 from stoploc.optimize.covers.annealing import Annealing
 from stoploc.optimize.covers.greedy import greedy_order, resumed
 from stoploc.optimize.covers.prices import WeightPrices
+from stoploc.optimize.covers.search import cover_found
 from stoploc.optimize.covers.set_cover import ROUNDS, SMALL, fewest_columns
 from stoploc.optimize.matrices import marks, undominated_columns
 from stoploc.optimize.solver.milp import minimize
@@ -14,8 +21,13 @@ from stoploc.optimize.solver.program import Outcome, Program
 from stoploc.optimize.time_limit import TimeLimit
 
 ROUNDING = 1e-12  # relative: sums of the same weights in another order differ by less
-WHOLE = 1e-4  # a plan this close to its bound is left to the solver
+NEAR_BOUND = 1e-4  # a plan this close to its bound is left to the solver
 STEPS = (1000, 3000, 10_000, 10_000)  # of each annealing, for each column of the plan
+
+
+@note()
+def improving_plan(say: Wording, gap: float) -> str:
+    return f"improving a plan that is {gap:.1%} from the bound"
 
 
 def simplify(
@@ -36,11 +48,12 @@ def simplify(
 
 
 def covered_weight(matrix: csr_array, weights: Floats, columns: Ints) -> float:
+    """Return the weight of the rows that have at least one of these columns."""
     return float(weights[matrix @ marks(matrix, columns) > 0].sum())
 
 
 def prefix_weights(matrix: csr_array, weights: Floats, order: Ints) -> Floats:
-    """The weight covered by the first 0, 1, 2, ... columns of `order`."""
+    """Return the weight covered by the first 0, 1, 2, ... columns of `order`."""
     entries = matrix[:, order].tocoo()
     first = np.full(matrix.shape[0], len(order))
     np.minimum.at(first, entries.row, entries.col)
@@ -48,10 +61,10 @@ def prefix_weights(matrix: csr_array, weights: Floats, order: Ints) -> Floats:
 
 
 def upper_bounds(matrix: csr_array, weights: Floats, order: Ints) -> Floats:
-    """For each k up to `len(order)`, a weight that no k columns exceed.
+    """Return, for each k up to `len(order)`, a weight that no k columns exceed.
 
-    No k columns add more to any set than the k largest gains beside it. The sets tried are
-    prefixes of `order`.
+    No k columns add more to any set than the k largest gains beside it. The sets tried are prefixes
+    of `order`.
     """
     bounds = np.full(len(order) + 1, weights.sum())
     for length in np.unique(np.linspace(0, len(order), 12).astype(int)):
@@ -70,7 +83,10 @@ def most_weight(
     time_limit: TimeLimit,
     cliques: csr_array | None = None,
 ) -> tuple[Ints, float]:
-    """BSL-cover(k): at most `k` columns, no worse than `start`, and a `bound` on their weight."""
+    """Solve BSL-cover(k) by the integer program, given a plan `start` and an upper `bound`.
+
+    Returns at most `k` columns that are no worse than `start`, and an upper bound on their weight.
+    """
     if matrix.nnz > 3 * time_limit.entries:  # the solver would not even have read it in time
         return start, bound
     count, gain = _terms(matrix, weights)
@@ -86,20 +102,20 @@ def most_weight(
 def best_at_most(
     matrix: csr_array, weights: Floats, k: int, time_limit: TimeLimit, start: Ints | None = None
 ) -> tuple[Ints, float]:
-    """An efficient plan with at most `k` columns, and a bound on its weight."""
+    """Return an efficient plan with at most `k` columns, and an upper bound on its weight."""
     order = greedy_order(matrix, weights, most=k)
     starts = [order] if start is None else [order, start]
     chosen = max(starts, key=lambda columns: covered_weight(matrix, weights, columns))
     bound = float(upper_bounds(matrix, weights, order)[-1])
-    short = covered_weight(matrix, weights, chosen) < bound * (1 - WHOLE)
+    short = covered_weight(matrix, weights, chosen) < bound * (1 - NEAR_BOUND)
     if short and _worth_searching(matrix, time_limit):
         search, unit = time_limit.part(0.9), last_gain(matrix, weights, order)
         bounds, x = WeightPrices(matrix, weights).bounds(len(order), unit, ROUNDS, search.part(0.5))
         bound, annealing = min(bound, float(bounds[len(order)])), Annealing(matrix, weights)
         for steps in STEPS:
-            if (gap := 1 - covered_weight(matrix, weights, chosen) / bound) < WHOLE:
+            if (gap := 1 - covered_weight(matrix, weights, chosen) / bound) < NEAR_BOUND:
                 break
-            search.report(f"improving a plan that is {gap:.1%} from the bound")
+            search.report(improving_plan(gap))
             chosen = annealing.improved(chosen, x, unit, min(steps * k, 50 * matrix.nnz), search)
     if covered_weight(matrix, weights, chosen) < bound * (1 - ROUNDING):
         chosen, found = most_weight(matrix, weights, k, chosen, bound, time_limit)
@@ -110,17 +126,19 @@ def best_at_most(
 
 
 def last_gain(matrix: csr_array, weights: Floats, order: Ints) -> float:
-    """What the last column of `order` adds to the others."""
+    """Return the weight that the last column of `order` adds to the others."""
     return float(_losses(matrix, weights, order)[-1])
 
 
 def without_cheapest(matrix: csr_array, weights: Floats, chosen: Ints) -> Ints:
+    """Return the chosen columns without the one whose loss uncovers the least weight."""
     return np.delete(chosen, _losses(matrix, weights, chosen).argmin())
 
 
 def _losses(matrix: csr_array, weights: Floats, chosen: Ints) -> Floats:
-    own = matrix[:, chosen]
-    return (weights * (np.diff(own.indptr) == 1)) @ own
+    """Return the weight that each chosen column alone covers."""
+    plan = matrix[:, chosen]
+    return (weights * (np.diff(plan.indptr) == 1)) @ plan
 
 
 def _worth_searching(matrix: csr_array, time_limit: TimeLimit) -> bool:
@@ -134,13 +152,13 @@ def fewest_reaching(
     time_limit: TimeLimit,
     start: Ints | None = None,
 ) -> tuple[Ints, int]:
-    """BSL-cost(Q): few columns that cover `target`, and a count that no such set is below."""
+    """Solve BSL-cost(Q): return few columns that cover `target`, and a bound on their count."""
     if weights.sum() - weights.min() < target:
         return fewest_columns(matrix, time_limit, None if start is None else matrix[:, start])
     order = greedy_order(matrix, weights)
     orders = [order] if start is None else [order, resumed(matrix, weights, start)]
     chosen = min(
-        (own[: np.searchsorted(prefix_weights(matrix, weights, own), target)] for own in orders),
+        (plan[: np.searchsorted(prefix_weights(matrix, weights, plan), target)] for plan in orders),
         key=len,
     )
     least = int(np.searchsorted(upper_bounds(matrix, weights, order), target))
@@ -150,7 +168,7 @@ def fewest_reaching(
         bounds, x = prices.bounds(len(chosen), unit, ROUNDS, search.part(0.4))
         least = max(least, int(np.searchsorted(bounds, target)))
         while least < len(chosen) and not search.expired:
-            search.report(f"{len(chosen):,} stops do, and at least {least:,} are needed")
+            search.report(cover_found(len(chosen), least))
             fewer = without_cheapest(matrix, weights, chosen)
             if covered_weight(matrix, weights, fewer) < target:
                 fewer = annealing.improved(fewer, x, unit, STEPS[0] * len(fewer), search)
@@ -180,7 +198,7 @@ def fewer_reaching(
 
 
 def _terms(matrix: csr_array, weights: Floats) -> tuple[Floats, Floats]:
-    """Over the variables of `sided_program`: the number of columns, and the weight covered."""
+    """Return the coefficients in `sided_program` of the column count and of the weight covered."""
     rows, columns = matrix.shape
     return np.repeat([1.0, 0.0], [columns, rows]), np.append(np.zeros(columns), weights)
 
@@ -188,7 +206,7 @@ def _terms(matrix: csr_array, weights: Floats) -> tuple[Floats, Floats]:
 def _solve(
     matrix: csr_array, program: Program, start: Ints, time_limit: TimeLimit
 ) -> tuple[Ints, Outcome]:
-    """The columns of a sided program's best solution, or else `start`."""
+    """Return the columns of a sided program's best solution, or else `start`, and the outcome."""
     chosen = marks(matrix, start)
     outcome = minimize(program, time_limit, np.append(chosen, matrix @ chosen > 0))
     found = start if outcome.x is None else np.flatnonzero(outcome.x[: len(chosen)] > 0.5)
@@ -196,7 +214,7 @@ def _solve(
 
 
 def counting_program(matrix: csr_array, weights: Floats) -> Program:
-    """The most weight with at most k columns, once the last row's `least` is set to -k."""
+    """Return the program for the most weight with k columns, once its last `least` is set to -k."""
     count, gain = _terms(matrix, weights)
     return sided_program(matrix, -gain, -count, -1)
 
@@ -204,7 +222,10 @@ def counting_program(matrix: csr_array, weights: Floats) -> Program:
 def sided_program(
     matrix: csr_array, cost: Floats, side: Floats, least: float, cliques: csr_array | None = None
 ) -> Program:
-    """Variables: the columns, then how far each row is covered. The last row is `side`."""
+    """Return a maximal covering program whose last row is the side constraint `side @ x >= least`.
+
+    Its variables are the columns, and then how far each row is covered.
+    """
     rows, columns = matrix.shape
     apart = csr_array((0, columns)) if cliques is None else cliques
     cover = block_array([[matrix, -eye_array(rows)], [-apart, None]])

@@ -19,7 +19,7 @@ OVER = 1.8  # each step goes this far towards its aim, and so beyond it
 
 
 def count_bounds(matrix: csr_array, rounds: int, time_limit: TimeLimit) -> Iterator[int]:
-    """After each round, a count that no cover is below. Every row must have a column."""
+    """Yield after each round a lower bound on a cover's size. Every row must have a column."""
     if time_limit.expired:
         return
     steps = _Steps(matrix)
@@ -33,7 +33,7 @@ def count_bounds(matrix: csr_array, rounds: int, time_limit: TimeLimit) -> Itera
 
 
 def binding_rows(matrix: csr_array, rounds: int, time_limit: TimeLimit) -> Mask:
-    """The rows with a price: the others add little to a bound on the count."""
+    """Mark the rows that have a price. The others add little to a bound on a cover's size."""
     steps, prices = _Steps(matrix), np.zeros(matrix.shape[0])
     for _ in range(rounds):
         prices = steps.advance(np.inf, _less_one, time_limit)
@@ -41,11 +41,12 @@ def binding_rows(matrix: csr_array, rounds: int, time_limit: TimeLimit) -> Mask:
 
 
 def _less_one(x: Floats, step: Floats) -> Floats:
+    """Charge every column a cost of 1, as set covering does."""
     return np.maximum(x - step, 0)
 
 
 class WeightPrices:
-    """Bounds on the weight of k columns. Each k begins where the last ended."""
+    """Upper bounds on the weight that k columns cover. Each k begins where the last ended."""
 
     def __init__(self, matrix: csr_array, weights: Floats) -> None:
         self._matrix, self._weights, self._steps = matrix, weights, _Steps(matrix)
@@ -53,7 +54,7 @@ class WeightPrices:
     def bounds(
         self, k: int, unit: float, rounds: int, time_limit: TimeLimit
     ) -> tuple[Floats, Floats]:
-        """For 0, 1, ... columns a weight that they cannot exceed, and a fractional plan for `k`.
+        """Return upper bounds on the weight of 0, 1, ... columns, and a fractional plan for `k`.
 
         The bounds are tightest at `k`, where `unit` is about what one more column adds.
         """
@@ -95,7 +96,10 @@ class _Steps:
     def advance(
         self, most: Floats | float, paid: Callable[[Floats, Floats], Floats], time_limit: TimeLimit
     ) -> Floats:
-        """The prices, up to `most`, after a round. `paid` takes the columns' cost from an x."""
+        """Take a round of steps, and return the prices, none above `most`.
+
+        `paid` takes the columns' cost off an x, given the step lengths.
+        """
         x, prices = self.x, self._prices
         for _ in range(ROUND):
             worth = -(self._turned @ prices).cumsum()[:-1]

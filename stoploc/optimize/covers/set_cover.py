@@ -1,6 +1,11 @@
-"""Set covering: the fewest columns that leave no row without a one."""
+"""The location set covering problem (LSCP): the fewest columns that leave no row uncovered.
+
+The matrix is reduced by dominance and split into independent blocks. Each gets a greedy cover, a
+local search and a Lagrangian bound, and the integer program if a gap is left.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,21 +23,30 @@ from stoploc.optimize.matrices import (
 )
 from stoploc.optimize.solver.milp import minimize, relax
 from stoploc.optimize.solver.program import Program
-from stoploc.optimize.time_limit import TRIFLE, TimeLimit
+from stoploc.optimize.time_limit import FEW_ENTRIES, TimeLimit
 
 SMALL = 2000  # entries: up to here, the solver is quicker than any search
 STEPS = 200  # of a short search, for each column of the cover
-LONG = 30  # a long search is up to so many short ones, but no more steps than so many an entry
-ROUNDS = 6  # of prices
-CLOSE = 0.01  # with no wider gap, the relaxation may well be whole
+LONG = 30  # a long search has so many times the steps of a short one, but at most so many an entry
+ROUNDS = 6  # of Lagrangian prices
+CLOSE = 0.01  # with no wider gap, the linear relaxation may well have an integer solution
+
+
+class ReducedCover(NamedTuple):
+    """The `forced` columns, and the `rest` of the matrix with its original `rows` and `columns`."""
+
+    forced: Ints
+    rest: csr_array
+    rows: Ints
+    columns: Ints
 
 
 def fewest_columns(
     matrix: csr_array, time_limit: TimeLimit, start: csr_array | None = None
 ) -> tuple[Ints, int]:
-    """A cover, and a count that no cover is below. Every row must have a column.
+    """Return a cover, and a lower bound on the size of any. Every row must have a column.
 
-    The search begins near the columns of `start`, if that is better than afresh.
+    The search begins near the columns of `start`, if that is better than beginning afresh.
     """
     forced, rest, rows, columns = reduced(matrix, time_limit.part(0.5))
     return _by_blocks(forced, rest, columns, time_limit, None if start is None else start[rows])
@@ -41,7 +55,7 @@ def fewest_columns(
 def enough_columns(
     matrix: csr_array, most: int, start: csr_array, effort: float, time_limit: TimeLimit
 ) -> tuple[Ints, int]:
-    """As `fewest_columns`, if it need only be told whether `most` columns do.
+    """As `fewest_columns`, but stop once it is known whether `most` columns are enough.
 
     A search of `effort` times the usual length begins near the columns of `start`. The solver is
     asked only if every block is small, or the effort infinite.
@@ -51,7 +65,10 @@ def enough_columns(
         return forced, len(forced)
     cover, least, most = greedy_cover(rest), _disjoint_rows(rest), most - len(forced)
     if least <= most < len(cover):
-        if effort == math.inf or max(rest[own].nnz for own, _ in blocks_of(rest)) <= SMALL:
+        if (
+            effort == math.inf
+            or max(rest[block_rows].nnz for block_rows, _ in blocks_of(rest)) <= SMALL
+        ):
             return _by_blocks(forced, rest, columns, time_limit)
         if effort:
             near = resumed(rest, np.ones(len(rows)), nearest_columns(rest, start[rows]), most)
@@ -70,6 +87,7 @@ def _by_blocks(
     time_limit: TimeLimit,
     start: csr_array | None = None,
 ) -> tuple[Ints, int]:
+    """Cover each block of `rest`. Return the columns with the `forced` ones, and a lower bound."""
     chosen, bound = [forced], len(forced)
     for (rows, within), part in time_limit.across(blocks_of(rest)):
         cover, least = _solve_block(
@@ -80,15 +98,12 @@ def _by_blocks(
     return np.concatenate(chosen), bound
 
 
-def reduced(matrix: csr_array, time_limit: TimeLimit) -> tuple[Ints, csr_array, Ints, Ints]:
-    """Take columns that a row depends on and drop what is dominated, while that pays.
-
-    Returns the columns taken, the rest of the matrix, and its rows and columns.
-    """
+def reduced(matrix: csr_array, time_limit: TimeLimit) -> ReducedCover:
+    """Take the columns that are a row's only one, and drop what is dominated, while that pays."""
     rows, columns = map(np.arange, matrix.shape)
     forced, entries = [columns[:0]], math.inf
     while 0 < matrix.nnz < entries and not time_limit.expired:
-        entries = matrix.nnz * (0.8 if matrix.nnz > TRIFLE else 1)
+        entries = matrix.nnz * (0.8 if matrix.nnz > FEW_ENTRIES else 1)
         keep = undominated_columns(matrix, time_limit)
         matrix, columns = matrix[:, keep], columns[keep]
         needed = np.zeros(len(columns))
@@ -98,11 +113,11 @@ def reduced(matrix: csr_array, time_limit: TimeLimit) -> tuple[Ints, csr_array, 
         matrix, rows = matrix[keep], rows[keep]
         keep = undominated_rows(matrix, time_limit)
         matrix, rows = matrix[keep], rows[keep]
-    return np.concatenate(forced), matrix, rows, columns
+    return ReducedCover(np.concatenate(forced), matrix, rows, columns)
 
 
 def covering_program(matrix: csr_array, least: Floats) -> Program:
-    """The fewest columns whose sum in each row is at least `least`."""
+    """Return the program for the fewest columns whose sum in each row is at least `least`."""
     ones = np.ones(matrix.shape[1])
     return Program(cost=ones, matrix=matrix, least=least, integer=ones > 0)
 
@@ -110,6 +125,7 @@ def covering_program(matrix: csr_array, least: Floats) -> Program:
 def _solve_block(
     matrix: csr_array, start: csr_array | None, time_limit: TimeLimit
 ) -> tuple[Ints, int]:
+    """Return a cover of one block and a lower bound, trying the cheap methods first."""
     cover, bound = greedy_cover(matrix), _disjoint_rows(matrix)
     if start is not None and len(cover) > bound:
         near = resumed(matrix, 1 / np.diff(matrix.indptr), nearest_columns(matrix, start))
@@ -142,7 +158,7 @@ def _solve_block(
 
 
 def _disjoint_rows(matrix: csr_array) -> int:
-    """Count rows that share no column: each needs one of its own."""
+    """Count rows that share no column. This is a lower bound, as each needs a column."""
     taken = np.zeros(matrix.shape[1], dtype=bool)
     count = 0
     for row in np.argsort(np.diff(matrix.indptr), kind="stable").tolist():

@@ -1,9 +1,11 @@
-"""Lagrangian bounds for facility location, for all independent blocks at once."""
+"""Lagrangian relaxation of facility location, by subgradient steps in all blocks at once."""
 
 import numpy as np
 from scipy.sparse import vstack
 
 from stoploc.base.arrays import Floats, Mask, renumbered, sum_by
+from stoploc.base.notes import note
+from stoploc.base.wording import Wording
 from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.facilities.search import two_best
 from stoploc.optimize.matrices import label_blocks
@@ -13,54 +15,65 @@ PATIENCE = 12  # steps without a better bound before the step size falls
 MEMORY = 0.7  # share of the last direction that the next one keeps
 
 
-class Relaxation:
+@note()
+def bounding_plan(say: Wording) -> str:
+    return "bounding the best plan"
+
+
+class LagrangianBound:
     """Drops "one site for each point" and charges each point a price for every site it uses.
 
     For any prices of 0 or more, their sum and the surplus of the best sites bound the optimum.
     `bounds` holds the least such bound found for each block.
     """
 
-    def __init__(self, market: FacilityProblem, opened: Mask) -> None:
-        if market.limit is None:
-            ties = [market.by_point] + ([] if market.cliques is None else [market.cliques])
+    def __init__(self, problem: FacilityProblem, opened: Mask) -> None:
+        if problem.limit is None:
+            ties = [problem.by_point] + ([] if problem.cliques is None else [problem.cliques])
             self.blocks, row_block, self.site_block = label_blocks(vstack(ties, format="csr"))
-            self.point_block = row_block[: market.points]
+            self.point_block = row_block[: problem.points]
         else:  # the limit ties everything together
             self.blocks = 1
-            self.point_block = np.zeros(market.points, dtype=int)
-            self.site_block = np.zeros(market.sites, dtype=int)
-        most = market.best_gains(np.ones(market.sites, dtype=bool))
-        best, second, _ = two_best(market, opened)
+            self.point_block = np.zeros(problem.points, dtype=int)
+            self.site_block = np.zeros(problem.sites, dtype=int)
+        most = problem.best_gains(np.ones(problem.sites, dtype=bool))
+        best, second, _ = two_best(problem, opened)
         self.prices, self._floor = (best + second) / 2, 0.9 * second
         self.bounds = sum_by(self.point_block, most, self.blocks)
-        self.usage = np.zeros(market.sites)  # how often each site opened lately
+        self.usage = np.zeros(problem.sites)  # how often each site opened lately
         self.best_prices = most.copy()
         # Points differ in weight by orders of magnitude, and so must their steps.
         self._scale = most
         self._step = np.ones(self.blocks)
         self._stalled = np.zeros(self.blocks, dtype=int)
-        self._direction = np.zeros(market.points)
+        self._direction = np.zeros(problem.points)
 
-    def values(self, market: FacilityProblem, opened: Mask) -> Floats:
-        """What `opened` is worth in each block."""
-        gains = sum_by(self.point_block, market.best_gains(opened), self.blocks)
-        return gains - sum_by(self.site_block, market.cost * opened, self.blocks)
+    def values(self, problem: FacilityProblem, opened: Mask) -> Floats:
+        """Return what the open sites are worth in each block."""
+        gains = sum_by(self.point_block, problem.best_gains(opened), self.blocks)
+        return gains - sum_by(self.site_block, problem.cost * opened, self.blocks)
 
     def gap(self, values: Floats) -> float:
+        """Return by how much the blocks' bounds exceed these values, in all."""
         return float(np.maximum(self.bounds - values, 0).sum())
 
     def descend(
-        self, market: FacilityProblem, values: Floats, steps: int, time_limit: TimeLimit
+        self, problem: FacilityProblem, values: Floats, steps: int, time_limit: TimeLimit
     ) -> None:
         """Take subgradient steps towards `values`, in the blocks that still have pairs."""
         # Prices stay above a floor meanwhile, so pairs below it cannot pay and are not looked at.
         floor = self._floor
-        points, point = renumbered(market.point, market.points)
-        pairs = np.flatnonzero(market.gain > floor[market.point])
-        sites, site = renumbered(market.site[pairs], market.sites)
+        points, point = renumbered(problem.point, problem.points)
+        pairs = np.flatnonzero(problem.gain > floor[problem.point])
+        sites, site = renumbered(problem.site[pairs], problem.sites)
         blocks, point_block = renumbered(self.point_block[points], self.blocks)
         site_block = np.searchsorted(blocks, self.site_block[sites])
-        point, gain, cost, size = point[pairs], market.gain[pairs], market.cost[sites], len(blocks)
+        point, gain, cost, size = (
+            point[pairs],
+            problem.gain[pairs],
+            problem.cost[sites],
+            len(blocks),
+        )
         counts, targets = np.bincount(point, minlength=len(points)), values[blocks]
         floor, scale, best_prices = floor[points], self._scale[points], self.best_prices[points]
         prices, direction = self.prices[points], self._direction[points]
@@ -69,12 +82,12 @@ class Relaxation:
         for _ in range(steps):
             if time_limit.expired:
                 break
-            time_limit.report("bounding the best plan")
+            time_limit.report(bounding_plan())
             excess = gain - np.repeat(prices, counts)
             paying = np.flatnonzero(excess > 0)
             payee = site[paying]
             surplus = sum_by(payee, excess[paying], len(sites)) - cost
-            opened = _best_sites(surplus, market.limit)
+            opened = _best_sites(surplus, problem.limit)
             bounds = sum_by(point_block, prices, size) + sum_by(
                 site_block[opened], surplus[opened], size
             )
@@ -99,17 +112,18 @@ class Relaxation:
         self.best_prices[points] = best_prices
         self._floor[points] = np.where(prices <= floor, 0.8 * floor, floor)
 
-    def promising(self, market: FacilityProblem, targets: Floats) -> Mask:
-        """The pairs that a solution worth more than its block's target could use."""
-        excess = market.gain - self.best_prices[market.point]
-        surplus = sum_by(market.site, np.maximum(excess, 0), market.sites) - market.cost
-        taken = surplus[_best_sites(surplus, market.limit)]
-        displaced = taken.min() if len(taken) == market.limit else 0.0
-        room = (self.bounds - targets)[self.site_block] + np.minimum(surplus - displaced, 0)
-        return room[market.site] + np.minimum(excess, 0) > 0
+    def promising(self, problem: FacilityProblem, targets: Floats) -> Mask:
+        """Mark the pairs that a solution worth more than its block's target could use."""
+        excess = problem.gain - self.best_prices[problem.point]
+        surplus = sum_by(problem.site, np.maximum(excess, 0), problem.sites) - problem.cost
+        taken = surplus[_best_sites(surplus, problem.limit)]
+        displaced = taken.min() if len(taken) == problem.limit else 0.0
+        margin = (self.bounds - targets)[self.site_block] + np.minimum(surplus - displaced, 0)
+        return margin[problem.site] + np.minimum(excess, 0) > 0
 
 
 def _best_sites(surplus: Floats, limit: int | None) -> Mask:
+    """Mark the sites with a surplus, or of these the `limit` with most."""
     opened = surplus > 0
     if limit is not None and opened.sum() > limit:
         opened[np.argpartition(-surplus, limit)[limit:]] = False

@@ -1,4 +1,7 @@
-"""Branching on single sites, with Lagrangian bounds: quick where few sites are left to choose."""
+"""Branch and bound for the k-median problem on single sites, with Lagrangian bounds.
+
+It is quick where few sites are left to choose.
+"""
 
 from dataclasses import replace
 
@@ -20,28 +23,28 @@ HEADWAY = 0.15  # share of the gap that must close whenever the work doubles
 
 
 class SiteTree(Tree):
-    """For a market with a limit and no cliques. It gives up where sites are too much alike."""
+    """The search for a problem with a limit and no cliques. It gives up if sites are too alike."""
 
-    def __init__(self, market: FacilityProblem, known: float, time_limit: TimeLimit) -> None:
-        super().__init__(market, known, time_limit)
-        self._gains = market.by_site.toarray()
+    def __init__(self, problem: FacilityProblem, known: float, time_limit: TimeLimit) -> None:
+        super().__init__(problem, known, time_limit)
+        self._gains = problem.by_site.toarray()
         self._scale = self._gains.max(axis=0)
-        self._work, self._check, self._gap = 0, TRIAL * len(market.gain), 0.0
+        self._work, self._check, self._gap = 0, TRIAL * len(problem.gain), 0.0
 
     def _split(self, branch: Branch) -> list[Branch]:
-        market, opened = self._market, np.concatenate([np.arange(0), *branch.needed])
-        room, free = (market.limit or 0) - len(opened), np.flatnonzero(branch.allowed)
-        self._spend(len(free) * market.points + OVERHEAD, branch.bound - self._target)
-        # What is left is a market of its own, in what the free sites add to the opened ones.
+        problem, opened = self._problem, np.concatenate([np.arange(0), *branch.needed])
+        vacancies, free = (problem.limit or 0) - len(opened), np.flatnonzero(branch.allowed)
+        self._spend(len(free) * problem.points + OVERHEAD, branch.bound - self._target)
+        # What is left is a smaller problem, in what the free sites add to the opened ones.
         base = self._gains[opened].max(axis=0, initial=0)
-        fixed, gains = base.sum() - market.cost[opened].sum(), self._gains[free] - base
-        alone = np.maximum(gains, 0, out=gains).sum(axis=1) - market.cost[free]
+        fixed, gains = base.sum() - problem.cost[opened].sum(), self._gains[free] - base
+        alone = np.maximum(gains, 0, out=gains).sum(axis=1) - problem.cost[free]
         useful = np.argsort(-alone)[: (alone > 0).sum()]
-        if room <= 1 or not len(useful):
-            self._try(np.append(opened, free[useful[:room]]))
+        if vacancies <= 1 or not len(useful):
+            self._try(np.append(opened, free[useful[:vacancies]]))
             return []
         free, gains = free[useful], gains[useful]
-        found = Descent(gains, market.cost[free], room)
+        found = Descent(gains, problem.cost[free], vacancies)
         found.run(np.maximum(branch.prices - base, 0), self._scale, self._target - fixed)
         self._try(np.append(opened, free[found.sites]))
         bound = min(fixed + found.bound, branch.bound)
@@ -49,9 +52,9 @@ class SiteTree(Tree):
             return []
         possible = fixed + found.if_open > self._target
         needed = fixed + found.if_closed <= self._target
-        if needed.sum() > room or (needed & ~possible).any():
+        if needed.sum() > vacancies or (needed & ~possible).any():
             return []
-        allowed = np.zeros(market.sites, dtype=bool)
+        allowed = np.zeros(problem.sites, dtype=bool)
         allowed[free[possible & ~needed]] = True
         rest = Branch(bound, allowed, found.prices + base, branch.needed)
         if needed.any():
@@ -62,38 +65,46 @@ class SiteTree(Tree):
         return rest.halves(site)
 
     def _spend(self, work: int, gap: float) -> None:
+        """Count the work done, and give up if the gap has hardly closed since it was half that."""
         self._work, self._gap = self._work + work, self._gap or gap
         if self._work > self._check:
             self._given_up = gap > (1 - HEADWAY) * self._gap
             self._check, self._gap = 2 * self._work, gap
 
     def _try(self, sites: Ints) -> None:
-        market = self._market
+        """Offer these sites as a solution, if they beat the target."""
+        problem = self._problem
         gains = self._gains[sites].max(axis=0, initial=0)
-        if gains.sum() - market.cost[sites].sum() > self._target:
-            self._offer(np.isin(np.arange(market.sites), sites))
+        if gains.sum() - problem.cost[sites].sum() > self._target:
+            self._offer(np.isin(np.arange(problem.sites), sites))
 
 
 class Descent:
-    """Subgradient steps for `room` sites, on a dense matrix of gains by site and point.
+    """Subgradient steps for opening `vacancies` sites, on dense gains by site and point.
 
     It keeps the least `bound` and its `prices`, each site's least bound `if_open` and `if_closed`,
     the share of the steps in which it opened, and the best `sites` met on the way.
     """
 
-    def __init__(self, gains: Floats, cost: Floats, room: int) -> None:
-        self._gains, self._cost, self._room = gains, cost, room
+    def __init__(self, gains: Floats, cost: Floats, vacancies: int) -> None:
+        self._gains, self._cost, self._vacancies = gains, cost, vacancies
         self.bound, self.sites, self.usage = np.inf, np.arange(0), np.zeros(len(cost))
         self.if_open, self.if_closed = np.full((2, len(cost)), np.inf)
 
     def run(self, prices: Floats, scale: Floats, target: float) -> None:
-        gains, cost, room, work = self._gains, self._cost, self._room, np.empty_like(self._gains)
-        padded = np.zeros(len(cost) + room + 1)  # to open nothing is always a choice
+        """Step from these prices, each by its `scale`, until the bound is down to `target`."""
+        gains, cost, vacancies, work = (
+            self._gains,
+            self._cost,
+            self._vacancies,
+            np.empty_like(self._gains),
+        )
+        padded = np.zeros(len(cost) + vacancies + 1)  # to open nothing is always a choice
         surplus, step, stalled, most, direction = padded[: len(cost)], FIRST_STEP, 0, 0.0, None
         for _ in range(STEPS):
             total = prices.sum()
             surplus[:] = np.einsum("ij->i", np.maximum(gains, prices, out=work)) - total - cost
-            order = np.argsort(-padded)[: room + 1]
+            order = np.argsort(-padded)[: vacancies + 1]
             top = padded[order]
             bound, sites, stalled = total + top[:-1].sum(), order[:-1][top[:-1] > 0], stalled + 1
             np.minimum(self.if_open, bound + np.minimum(surplus - top[-2], 0), out=self.if_open)

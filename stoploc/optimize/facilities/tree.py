@@ -1,4 +1,4 @@
-"""Branch and bound for facility location: what it does whatever the bound."""
+"""Best-first branch and bound for facility location. A subclass brings its bound and branching."""
 
 import heapq
 from abc import ABC, abstractmethod
@@ -9,6 +9,7 @@ import numpy as np
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.facilities.search import improve
+from stoploc.optimize.solver.milp import searching_best_plan
 from stoploc.optimize.time_limit import TimeLimit
 
 MOST_KEPT = 20_000_000  # points and sites, times the branches that wait
@@ -27,7 +28,7 @@ class Branch:
         return self.bound > other.bound
 
     def halves(self, sites: Ints) -> list["Branch"]:
-        """With some of these sites, and with none."""
+        """Split into the branch that opens some of these sites, and the one that opens none."""
         others = self.allowed.copy()
         others[sites] = False
         return [
@@ -39,29 +40,34 @@ class Branch:
 class Tree(ABC):
     """Looks for solutions worth more than `known`, and keeps the `best` of them."""
 
-    def __init__(self, market: FacilityProblem, known: float, time_limit: TimeLimit) -> None:
+    def __init__(self, problem: FacilityProblem, known: float, time_limit: TimeLimit) -> None:
         self.best: Mask | None = None
         self._given_up = False
-        self._market, self._budget, self._target = market, time_limit, float(market.to_beat(known))
+        self._problem, self._time_limit, self._target = (
+            problem,
+            time_limit,
+            float(problem.to_beat(known)),
+        )
 
     def search(self, bound: float, prices: Floats) -> float:
         """Split the most promising branch, again and again. Returns the highest bound left."""
-        market = self._market
-        waiting = [Branch(bound, np.ones(market.sites, dtype=bool), prices)]
+        problem = self._problem
+        waiting = [Branch(bound, np.ones(problem.sites, dtype=bool), prices)]
         while waiting and (bound := waiting[0].bound) > self._target:
-            full = len(waiting) * (market.points + market.sites) > MOST_KEPT
-            if full or self._given_up or self._budget.expired:
+            full = len(waiting) * (problem.points + problem.sites) > MOST_KEPT
+            if full or self._given_up or self._time_limit.expired:
                 return bound
-            self._budget.report("searching for the best plan")
+            self._time_limit.report(searching_best_plan())
             for branch in self._split(heapq.heappop(waiting)):
                 heapq.heappush(waiting, branch)
         return -np.inf
 
     @abstractmethod
     def _split(self, branch: Branch) -> list[Branch]:
-        """Branches that hold all of this one's solutions that beat the target."""
+        """Return branches that hold all of this one's solutions that beat the target."""
 
     def _offer(self, opened: Mask) -> None:
-        opened = improve(self._market, opened, self._budget)
-        if (value := self._market.value(opened)) > self._target:
-            self.best, self._target = opened, float(self._market.to_beat(value))
+        """Improve a solution by local search, and keep it if it is the best so far."""
+        opened = improve(self._problem, opened, self._time_limit)
+        if (value := self._problem.value(opened)) > self._target:
+            self.best, self._target = opened, float(self._problem.to_beat(value))

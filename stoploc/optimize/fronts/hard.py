@@ -1,4 +1,8 @@
-"""The front of a block with no structure to use: good plans and bounds for every k, then proofs."""
+"""The maximal covering front of a block that has no structure to use.
+
+Every number k of columns first gets a good plan by greedy choice and annealing, and a bound by
+Lagrangian prices, the linear relaxation or cuts. Then BSL-cover(k) proves what time allows.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -6,6 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints
+from stoploc.base.notes import note
+from stoploc.base.wording import Wording
 from stoploc.optimize.covers.annealing import Annealing
 from stoploc.optimize.covers.greedy import greedy_order, resumed
 from stoploc.optimize.covers.max_cover import (
@@ -26,10 +32,35 @@ from stoploc.optimize.time_limit import TimeLimit
 
 STEPS = 400  # of annealing, for each column of the plan
 LARGE = 10_000  # entries: from here, prices come before the relaxation of each k
-PRICED = 16  # values of k
-MOST_TRIES = 10
-CUT_EVERY = 5  # values of k
+PRICED = 16  # values of k for which prices are found
+MOST_TRIES = 10  # of annealing, for one k
+CUT_EVERY = 5  # cuts are looked for at one in so many values of k
 NEAR = 0.005  # a plan this close to its bound is left to the proof
+
+
+@note()
+def bounding_front(say: Wording) -> str:
+    return "Bounding the front"
+
+
+@note()
+def improving_front(say: Wording) -> str:
+    return "Improving the front"
+
+
+@note()
+def bounding_point(say: Wording, stops: int, most: int) -> str:
+    return f"{stops:,} of {most:,} stops"
+
+
+@note()
+def proving_point(say: Wording, stops: int, most: int) -> str:
+    return f"Best {stops:,} of up to {most:,} stops"
+
+
+@note()
+def largest_front_gap(say: Wording, gap: float) -> str:
+    return f"the largest gap is {gap:.1%}"
 
 
 class _Plans:
@@ -41,7 +72,7 @@ class _Plans:
         cover, _ = fewest_columns(matrix, time_limit)
         orders = [order, cover[greedy_order(matrix[:, cover], weights)]]
         size = min(map(len, orders)) + 1
-        reached = np.array([prefix_weights(matrix, weights, own)[:size] for own in orders])
+        reached = np.array([prefix_weights(matrix, weights, tried)[:size] for tried in orders])
         self.choices = [orders[best][:k] for k, best in enumerate(reached.argmax(axis=0))]
         self.values: Floats = reached.max(axis=0)
         self.bounds = upper_bounds(matrix, weights, order)[:size]
@@ -49,16 +80,18 @@ class _Plans:
         self.fractions: dict[int, Floats] = {}  # fractional plans, for some k
 
     def gap(self, k: int) -> float:
+        """Return the share of its bound by which the plan for `k` falls short."""
         return float(1 - self.values[k] / self.bounds[k])
 
     def offer(self, k: int, chosen: Ints) -> bool:
+        """Keep these columns if they are the best for `k` so far, and tell whether they are."""
         value = covered_weight(self.matrix, self.weights, chosen)
         if better := bool(value > self.values[k]):
             self.choices[k], self.values[k] = chosen, value
         return better
 
     def pass_on(self, k: int, time_limit: TimeLimit) -> None:
-        """A good plan with a column more or less is often the best of its neighbours too."""
+        """Offer the plan for `k`, with columns added or dropped, to neighbours while it wins."""
         for more in range(k + 1, len(self.values)):
             if time_limit.expired or not self.extend(more):
                 break
@@ -85,12 +118,13 @@ class _Plans:
         return self.offer(k, without_cheapest(self.matrix, self.weights, self.choices[k + 1]))
 
     def unit(self, k: int) -> float:
-        """About what one more column gains."""
+        """Estimate the weight that one more column gains, near `k`."""
         low, high = max(k - 2, 0), min(k + 1, len(self.values) - 1)
         return float(max(self.values[high] - self.values[low], self.weights.min()) / (high - low))
 
     def search(self, k: int, steps: int, time_limit: TimeLimit) -> None:
-        nearest = min(self.fractions, key=lambda own: abs(own - k), default=0)
+        """Anneal the plan for `k`, with so many `steps` for each of its columns."""
+        nearest = min(self.fractions, key=lambda known: abs(known - k), default=0)
         x = self.fractions.get(nearest, np.ones(self.matrix.shape[1]))
         self.offer(
             k, self.annealing.improved(self.choices[k], x, self.unit(k), steps * k, time_limit)
@@ -99,24 +133,24 @@ class _Plans:
 
 
 def _price(plans: _Plans, time_limit: TimeLimit) -> None:
-    """Bounds for every k from the prices for a few."""
+    """Tighten the bounds for every k with the Lagrangian prices for a few."""
     prices, size = WeightPrices(plans.matrix, plans.weights), len(plans.values)
     for k in np.unique((np.linspace(0, 1, PRICED + 2)[1:-1] ** 2 * size).astype(int) + 1).tolist():
         if time_limit.expired or k >= size:
             break
-        time_limit.report(f"{k:,} of {size - 1:,} stops")
+        time_limit.report(bounding_point(k, size - 1))
         bounds, plans.fractions[k] = prices.bounds(k, plans.unit(k), 2, time_limit)
         plans.bounds = np.minimum(plans.bounds, bounds[:size])
 
 
 def _relax(plans: _Plans, time_limit: TimeLimit) -> None:
-    """A bound for each k, and a plan from the relaxation's solution."""
+    """Solve the linear relaxation for each k, which gives a bound and, rounded, a plan."""
     every, columns = range(1, len(plans.values)), plans.matrix.shape[1]
     program = counting_program(plans.matrix, plans.weights)
     for k, outcome in zip(
         every, relax_each(program, (-k for k in every), time_limit), strict=False
     ):
-        time_limit.report(f"{k:,} of {len(every):,} stops")
+        time_limit.report(bounding_point(k, len(every)))
         assert outcome.x is not None
         x, plans.bounds[k] = outcome.x[:columns], min(plans.bounds[k], -outcome.bound * (1 + 1e-9))
         plans.offer(k, np.argsort(-x, kind="stable")[:k])
@@ -126,19 +160,22 @@ def _relax(plans: _Plans, time_limit: TimeLimit) -> None:
 
 
 def _anneal(plans: _Plans, time_limit: TimeLimit) -> None:
-    """Always the plan that is farthest from its bound, for the tries that it has had."""
+    """Keep annealing the plan that is farthest from its bound, for the tries that it has had."""
     every, tries = range(1, len(plans.values)), np.zeros(len(plans.values))
     while not time_limit.expired:
         k = max(every, key=lambda k: plans.gap(k) / (1 + tries[k] / 8))
         if plans.gap(k) < NEAR or tries[k] >= MOST_TRIES:
             break
-        time_limit.report(f"the largest gap is {plans.gap(k):.1%}")
+        time_limit.report(largest_front_gap(plans.gap(k)))
         tries[k] += 1
         plans.search(k, int(STEPS * tries[k]), time_limit)
 
 
 def _improve(plans: _Plans, time_limit: TimeLimit) -> None:
-    """HiGHS and compiled loops let go of the interpreter, so bounds tighten on another core."""
+    """Anneal the plans, while cuts tighten the bounds in a second thread.
+
+    HiGHS and compiled loops release the interpreter's lock, so the two have a core each.
+    """
     size = len(plans.values)
     wanted = [k for k in range(1, size) if plans.gap(k) >= NEAR][::CUT_EVERY]
     if not wanted or time_limit.expired:
@@ -156,17 +193,21 @@ def _improve(plans: _Plans, time_limit: TimeLimit) -> None:
 def searched_front(
     matrix: csr_array, weights: Floats, time_limit: TimeLimit
 ) -> tuple[list[Ints], Floats, Floats]:
-    """Columns, their weight and a bound for each k. What is not proved in time keeps its gap."""
+    """Return for each k the columns, their weight and an upper bound on it.
+
+    What is not proved in time keeps its gap.
+    """
     plans, large = _Plans(matrix, weights, time_limit.part(0.2)), matrix.nnz > LARGE
     if matrix.nnz <= 10 * time_limit.entries and not time_limit.expired:
-        (_price if large else _relax)(plans, time_limit.part(0.5, "Bounding the front"))
-        _improve(plans, time_limit.part(0.95, "Improving the front"))
+        bound_each = _price if large else _relax
+        bound_each(plans, time_limit.part(0.5, bounding_front()))
+        _improve(plans, time_limit.part(0.95, improving_front()))
     if large and matrix.nnz <= time_limit.entries:
-        _relax(plans, time_limit.part(0.6, "Bounding the front"))
+        _relax(plans, time_limit.part(0.6, bounding_front()))
     every = range(1, len(plans.values))
     for k in every:
         if plans.gap(k) > ROUNDING and not time_limit.expired:
-            part = time_limit.part(0.25, f"Best {k:,} of up to {len(every):,} stops")
+            part = time_limit.part(0.25, proving_point(k, len(every)))
             chosen, bound = most_weight(matrix, weights, k, plans.choices[k], plans.bounds[k], part)
             plans.offer(k, chosen)
             plans.bounds[k] = min(plans.bounds[k], bound)

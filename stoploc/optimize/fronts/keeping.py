@@ -1,4 +1,4 @@
-"""Which columns to keep, so that few are left and little weight loses its cover.
+"""Which columns to keep, so that few are left and little weight loses its coverage.
 
 This is maximal covering, in which what must hold enters as rows that outweigh all the others.
 Solvers cannot tell a weight from nothing if it is tiny beside the rest. But once a loss is known
@@ -7,6 +7,7 @@ or allowed, no heavier row can be lost, so all weights may be cut down to about 
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -18,14 +19,15 @@ from stoploc.optimize.fronts.whole import one_end, whole_front
 from stoploc.optimize.matrices import marks
 from stoploc.optimize.time_limit import TimeLimit
 
-FAINT = 1e-7  # of all weight: a smaller loss is looked at again, more closely
+TINY = 1e-7  # of all weight: a smaller loss is looked at again, more closely
 
 
 @dataclass(frozen=True)
-class Kept:
-    """`columns` lose the weight `lost`, which is infinite if they miss a need.
+class KeptColumns:
+    """The `columns` to keep and the weight `lost`, which is infinite if a need is not met.
 
-    No fewer than `fewest` columns would do. If `proved`, no so many lose less.
+    `fewest` is a lower bound on the number of columns. `proved` is true if no choice of this many
+    columns loses less.
     """
 
     columns: Ints
@@ -34,10 +36,20 @@ class Kept:
     proved: bool
 
 
+class _CappedWeights(NamedTuple):
+    """The `weights` of all rows in multiples of `unit`, among which a need weighs `heavy`."""
+
+    weights: Floats
+    unit: float
+    heavy: float
+
+
 @dataclass(frozen=True)
-class Keeping:
-    """Rows of `covers` have `weights`. Each row of `needs` must keep a column, and each of
-    `cliques` may keep one at most."""
+class ColumnRetention:
+    """The problem: a row of `covers` loses its weight if none of its columns is kept.
+
+    Each row of `needs` must keep a column, and each row of `cliques` may keep one at most.
+    """
 
     covers: csr_array
     weights: Floats
@@ -46,34 +58,36 @@ class Keeping:
 
     @property
     def rows(self) -> csr_array:
+        """The rows of `covers`, and below them those of `needs`."""
         return vstack([self.covers, self.needs], format="csr")
 
     def lost(self, columns: Ints) -> float:
+        """Return the weight lost if only these columns are kept: infinite if a need is not met."""
         kept = marks(self.covers, columns)
         met = (self.needs @ kept > 0).all()
         return float(self.weights[self.covers @ kept == 0].sum()) if met else math.inf
 
-    def fewest(self, allowed: float, time_limit: TimeLimit) -> Kept:
-        """The fewest columns that lose at most `allowed`, and among those the least loss."""
+    def fewest(self, allowed: float, time_limit: TimeLimit) -> KeptColumns:
+        """Find the fewest columns that lose at most `allowed`, and among those the least loss."""
         kept = self._solve(None, allowed, time_limit)
         return self._closer(kept, len(kept.columns), allowed, time_limit)
 
-    def at_most(self, k: int, time_limit: TimeLimit) -> Kept:
-        """At most `k` columns that lose the least."""
+    def at_most(self, k: int, time_limit: TimeLimit) -> KeptColumns:
+        """Find at most `k` columns that lose the least."""
         return self._closer(self._solve(k, math.inf, time_limit), k, math.inf, time_limit)
 
-    def _closer(self, kept: Kept, k: int, most: float, time_limit: TimeLimit) -> Kept:
-        """Look again at a loss that was too faint to see among weights cut down for `most`."""
-        if not (kept.proved and 0 < kept.lost < FAINT * self.weights.clip(max=2 * most).sum()):
+    def _closer(self, kept: KeptColumns, k: int, most: float, time_limit: TimeLimit) -> KeptColumns:
+        """Look again at a loss that was too tiny to see among weights cut down for `most`."""
+        if not (kept.proved and 0 < kept.lost < TINY * self.weights.clip(max=2 * most).sum()):
             return kept
         again = self._solve(k, kept.lost, time_limit)
-        best = min(kept, again, key=lambda own: own.lost)
+        best = min(kept, again, key=lambda solution: solution.lost)
         best = replace(best, fewest=kept.fewest, proved=again.proved)
         return self._closer(best, k, kept.lost, time_limit) if best.lost < kept.lost else best
 
-    def _solve(self, k: int | None, most: float, time_limit: TimeLimit) -> Kept:
-        """`k` columns, or else the fewest. A loss above `most` is of no interest."""
-        matrix, (weights, unit, heavy) = self.rows, self._cut_down(most)
+    def _solve(self, k: int | None, most: float, time_limit: TimeLimit) -> KeptColumns:
+        """Find the best `k` columns, or else the fewest. A loss above `most` is of no interest."""
+        matrix, (weights, unit, heavy) = self.rows, self._capped_weights(most)
         slack = min(most / unit, 0.75 * heavy)
         target = None if k is not None else weights.sum() * (1 - ROUNDING) - slack
         if self.cliques is None:
@@ -84,22 +98,23 @@ class Keeping:
             chosen, bound, fewest = cover.one_end(k, target, time_limit)
         proved = covered_weight(matrix, weights, chosen) >= bound * (1 - ROUNDING)
         proved &= k is not None or fewest >= len(chosen)
-        return Kept(columns[chosen], self.lost(columns[chosen]), fewest, proved)
+        return KeptColumns(columns[chosen], self.lost(columns[chosen]), fewest, proved)
 
-    def _cut_down(self, most: float) -> tuple[Floats, float, float]:
-        """Weights for `rows`, none far above `most`; what 1 of them stands for; a need's weight."""
+    def _capped_weights(self, most: float) -> _CappedWeights:
+        """Return weights for `rows` of which none is far above `most`."""
         if not (most and len(self.weights)):
-            return np.ones(len(self.weights) + self.needs.shape[0]), 1.0, 1.0
+            return _CappedWeights(np.ones(len(self.weights) + self.needs.shape[0]), 1.0, 1.0)
         weights = self.weights.clip(max=2 * most)
         unit = 2.0 ** (math.frexp(weights.sum())[1] - 20)  # a power of two rounds nothing
         heavy = 2.0**21
-        return np.append(weights / unit, np.full(self.needs.shape[0], heavy)), unit, heavy
+        of_needs = np.full(self.needs.shape[0], heavy)
+        return _CappedWeights(np.append(weights / unit, of_needs), unit, heavy)
 
     def losses(self, time_limit: TimeLimit, most: float = math.inf) -> tuple[Floats, Floats]:
-        """With 0, 1, 2, ... columns: the least loss found, and a loss that none is below."""
-        matrix, (weights, unit, heavy) = self.rows, self._cut_down(most)
-        total, faint = weights.sum(), FAINT * weights[: len(self.weights)].sum() * unit
-        closer = bool((self.weights < faint).any())
+        """Return, for 0, 1, 2, ... columns, the least loss found and a lower bound on it."""
+        matrix, (weights, unit, heavy) = self.rows, self._capped_weights(most)
+        total, tiny = weights.sum(), TINY * weights[: len(self.weights)].sum() * unit
+        closer = bool((self.weights < tiny).any())
         first = time_limit.part(0.5 if closer else 1)
         if self.cliques is None:
             front = whole_front(*simplify(matrix, weights, first.part(0.5))[:2], first)
@@ -111,6 +126,9 @@ class Keeping:
         least = np.where(lost - least <= total * ROUNDING, lost, least)
         lost, least = np.where(lost >= 0.75 * heavy, np.inf, lost * unit), least * unit
         if closer:
-            small = self.losses(time_limit, faint)
-            lost, least = np.where(lost < faint, small, [lost, least])
+            small = self.losses(time_limit, tiny)
+            lost, least = np.where(lost < tiny, small, [lost, least])
         return lost, least
+
+
+Keeping = ColumnRetention  # SHIM

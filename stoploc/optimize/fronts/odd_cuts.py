@@ -11,11 +11,11 @@ from scipy.sparse import csr_array, hstack
 
 from stoploc.base.arrays import Floats, Mask
 from stoploc.optimize.covers.max_cover import counting_program
-from stoploc.optimize.solver.milp import Relaxation
+from stoploc.optimize.solver.milp import GrowingRelaxation
 from stoploc.optimize.time_limit import TimeLimit
 
 MOST_ROWS = 2500  # the search for cuts works on dense tables of rows by rows
-LARGEST_SET = 9
+LARGEST_SET = 9  # rows in one cut
 MOST_CUTS = 80  # in a round
 ROUNDS = 2  # for each k
 BROKEN = 0.97  # a set whose slack is below 1 is a cut
@@ -24,20 +24,20 @@ BROKEN = 0.97  # a set whose slack is below 1 is a cut
 def cut_bounds(
     matrix: csr_array, weights: Floats, size: int, tried: Iterable[int], time_limit: TimeLimit
 ) -> Floats:
-    """For each k below `size`, a weight that no k columns exceed. Tightest at those `tried`."""
+    """Return an upper bound on the weight of each k below `size`, tightest at those `tried`."""
     (rows, columns), bounds = matrix.shape, np.full(size, np.inf)
     if rows > MOST_ROWS:
         return bounds
-    relaxation = Relaxation(counting_program(matrix, weights))
+    relaxation = GrowingRelaxation(counting_program(matrix, weights))
     for k in tried:
-        for left in range(ROUNDS, -1, -1):
+        for rounds_left in range(ROUNDS, -1, -1):
             if (solved := relaxation.solve(-k, time_limit)) is None:
                 return bounds
             z, price = solved
             # The relaxation is concave in k, so it stays below this tangent.
             tangent = weights @ z[columns:] + price * (np.arange(size) - k)
             bounds = np.minimum(bounds, tangent + 1e-7 * weights.sum())
-            if not left or not len(sets := _odd_sets(matrix, z[:columns], z[columns:])):
+            if not rounds_left or not len(sets := _odd_sets(matrix, z[:columns], z[columns:])):
                 break
             members = csr_array(sets.astype(float))
             held = members @ matrix
@@ -48,7 +48,7 @@ def cut_bounds(
 
 
 def _odd_sets(matrix: csr_array, x: Floats, y: Floats) -> Mask:
-    """Sets of rows whose cut is broken, worst first. One grows greedily from each row.
+    """Return sets of rows whose cut is violated, worst first. One grows greedily from each row.
 
     A set's slack is that of its rows, plus the x of the columns that hold an odd number of them.
     """
@@ -58,15 +58,15 @@ def _odd_sets(matrix: csr_array, x: Floats, y: Floats) -> Mask:
     seeds = np.flatnonzero(holds[:, x < 1 - 1e-6].sum(axis=1) >= 2)
     sparse, every = csr_array(holds.astype(np.float32)), np.arange(len(seeds))
     odd, inside = holds[seeds], seeds[:, None] == np.arange(len(rows))
-    own, least, best = slack[seeds], np.full(len(seeds), BROKEN), inside.copy()
+    set_slack, least, best = slack[seeds], np.full(len(seeds), BROKEN), inside.copy()
     for size in range(2, LARGEST_SET + 1) if len(seeds) else ():
         change = (sparse @ np.where(odd, -x, x).T.astype(np.float32)).T + slack
         change[inside | ((sparse @ odd.T.astype(np.float32)).T == 0)] = np.inf
         added = change.argmin(axis=1)
-        own = np.where(np.isinf(change[every, added]), np.inf, own + slack[added])
+        set_slack = np.where(np.isinf(change[every, added]), np.inf, set_slack + slack[added])
         odd, inside[every, added] = odd ^ holds[added], True
         if size % 2:
-            better = (total := own + odd @ x) < least - 1e-6
+            better = (total := set_slack + odd @ x) < least - 1e-6
             least[better], best[better] = total[better], inside[better]
     found = {best[i].tobytes(): i for i in np.argsort(least, kind="stable") if least[i] < BROKEN}
     sets = np.zeros((min(len(found), MOST_CUTS), matrix.shape[0]), dtype=bool)

@@ -1,4 +1,4 @@
-"""Covering when columns exclude each other: at most one from each row of `cliques`."""
+"""Maximal covering with clique constraints, which is how a minimum spacing of stops enters."""
 
 import math
 from dataclasses import dataclass
@@ -7,6 +7,8 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from stoploc.base.arrays import Floats, Ints
+from stoploc.base.notes import note
+from stoploc.base.wording import Wording
 from stoploc.optimize.covers.greedy import greedy_order
 from stoploc.optimize.covers.max_cover import (
     ROUNDING,
@@ -18,7 +20,7 @@ from stoploc.optimize.covers.max_cover import (
 )
 from stoploc.optimize.covers.set_cover import covering_program
 from stoploc.optimize.fronts.blocks import BlockFront
-from stoploc.optimize.fronts.whole import Front, whole_front
+from stoploc.optimize.fronts.whole import EfficientPlan, Front, whole_front
 from stoploc.optimize.matrices import blocks_of, marks
 from stoploc.optimize.solver.milp import minimize
 from stoploc.optimize.time_limit import TimeLimit
@@ -26,14 +28,24 @@ from stoploc.optimize.time_limit import TimeLimit
 MOST_WORK = 200_000_000  # entries looked at to mend one plan
 
 
+@note()
+def finding_spaced_point(say: Wording, stops: int) -> str:
+    return f"the best {stops:,} stops"
+
+
 @dataclass(frozen=True)
 class SpacedCover:
+    """A covering `matrix` whose rows have `weights`, and whose columns exclude each other.
+
+    At most one column may be chosen from each row of `cliques`.
+    """
+
     matrix: csr_array
     weights: Floats
     cliques: csr_array
 
     def blocks(self) -> list[tuple[Ints, "SpacedCover"]]:
-        """The independent parts, each with the columns that it stands for."""
+        """Return the independent parts, each with the columns that it stands for."""
         count, parts = len(self.weights), []
         for rows, columns in blocks_of(vstack([self.matrix, self.cliques], format="csr")):
             points, cliques = rows[rows < count], rows[rows >= count] - count
@@ -43,22 +55,28 @@ class SpacedCover:
         return parts
 
     def weight(self, chosen: Ints) -> float:
+        """Return the weight that the chosen columns cover."""
         return covered_weight(self.matrix, self.weights, chosen)
 
     def admits(self, chosen: Ints) -> bool:
+        """Tell whether no two of the chosen columns share a clique."""
         return bool((self.cliques @ marks(self.matrix, chosen) <= 1).all())
 
     def _untangled(self, chosen: Ints, time_limit: TimeLimit) -> Ints:
         """Swap columns that share a clique for others that hold all that depends on them."""
         chosen = chosen.copy()
-        for position in [*range(len(chosen))] * 2 * (len(chosen) * self.cliques.nnz < MOST_WORK):
+        if len(chosen) * self.cliques.nnz >= MOST_WORK:
+            return chosen
+        for position in [*range(len(chosen))] * 2:
             if time_limit.expired or self.admits(chosen):
                 break
             others = marks(self.matrix, np.delete(chosen, position))
             blocked = (self.cliques @ others) @ self.cliques + others
             if blocked[chosen[position]]:
-                own = (self.matrix @ marks(self.matrix, chosen) > 0) & (self.matrix @ others == 0)
-                holds = own.astype(float) @ self.matrix == own.sum()
+                dependent = (self.matrix @ marks(self.matrix, chosen) > 0) & (
+                    self.matrix @ others == 0
+                )
+                holds = dependent.astype(float) @ self.matrix == dependent.sum()
                 fits = np.flatnonzero(holds & (blocked == 0))
                 chosen[position] = fits[len(fits) // 2] if len(fits) else chosen[position]
         return chosen
@@ -66,7 +84,10 @@ class SpacedCover:
     def most_weight(
         self, k: int | None, time_limit: TimeLimit, *starts: Ints, bound: float = math.inf
     ) -> tuple[Ints, float]:
-        """At most `k` columns, and a bound on their weight. `starts` are plans worth trying."""
+        """Return at most `k` columns that cover much weight, and an upper bound on that.
+
+        `starts` are plans worth trying, and `bound` is an upper bound that is already known.
+        """
         reach = np.diff(self.matrix.indptr)
         bound = min(bound, float(self.weights[reach > 0].sum()))
         tried = list(filter(self.admits, (self._untangled(start, time_limit) for start in starts)))
@@ -82,7 +103,7 @@ class SpacedCover:
     def fewest(
         self, start: Ints, time_limit: TimeLimit, target: float | None = None
     ) -> tuple[Ints, int]:
-        """Few columns that cover `target`, as `start` does, and a count that no such set is below.
+        """Return few columns that cover `target`, as `start` does, and a bound on their number.
 
         With no target, they cover the very rows that `start` covers.
         """
@@ -106,7 +127,7 @@ class SpacedCover:
         return min(start, found, key=len), outcome.least_count
 
     def fullest(self, time_limit: TimeLimit) -> tuple[Ints, int, bool]:
-        """Few columns that cover the most weight, block by block.
+        """Return few columns that cover the most weight, found block by block.
 
         Also returns the least number that covers their rows, and whether no columns cover more.
         """
@@ -118,29 +139,31 @@ class SpacedCover:
             least, proved = least + fewest, proved and block.weight(found) >= bound * (1 - ROUNDING)
         return np.concatenate(chosen), least, proved
 
-    def one_end(
-        self, k: int | None, target: float | None, time_limit: TimeLimit
-    ) -> tuple[Ints, float, int]:
+    def one_end(self, k: int | None, target: float | None, time_limit: TimeLimit) -> EfficientPlan:
         """As `whole.one_end`. A `target` that the cliques rule out is not reached."""
         if k == 0 or not self.matrix.nnz or (target is not None and target <= 0):
-            return np.zeros(0, dtype=int), 0.0, 0
+            return EfficientPlan(np.zeros(0, dtype=int), 0.0, 0)
         if target is not None:
             fullest, bound = self.most_weight(None, time_limit.part(0.3))
             if self.weight(fullest) < target:
-                return fullest, bound, len(fullest)
+                return EfficientPlan(fullest, bound, len(fullest))
             start, least = self.fewest(fullest, time_limit.part(0.6), target)
-            return *self.most_weight(len(start), time_limit, start), least
+            return EfficientPlan(*self.most_weight(len(start), time_limit, start), least)
         start, bound = self.most_weight(k, time_limit.part(0.7))
         chosen, least = self.fewest(start, time_limit, self.weight(start) * (1 - ROUNDING))
-        return chosen, bound, least
+        return EfficientPlan(chosen, bound, least)
 
     def front(self, time_limit: TimeLimit) -> Front:
+        """Find the most weight for every number of columns."""
         return Front(
-            [(c, block._front(part)) for (c, block), part in time_limit.across(self.blocks())]
+            [
+                (columns, block._front(part))
+                for (columns, block), part in time_limit.across(self.blocks())
+            ]
         )
 
     def _front(self, time_limit: TimeLimit) -> BlockFront:
-        """The front without the cliques gives the bounds, and often the plans too."""
+        """Find one block's front. That without cliques gives the bounds, and often the plans."""
         matrix, weights, kept = simplify(self.matrix, self.weights, time_limit.part(0.1))
         free = whole_front(matrix, weights, time_limit.part(0.3))
         last = len(free.values) - 1
@@ -163,7 +186,7 @@ class SpacedCover:
                 starts = kept[free.columns(min(k, last))], chosen
                 chosen, bound = self.most_weight(k, time_limit.part(0.25), *starts, bound=bound)
                 value = self.weight(chosen)
-            time_limit.report(f"the best {k:,} stops")
+            time_limit.report(finding_spaced_point(k))
             choices.append(chosen)
             values.append(float(value))
             bounds.append(max(bound, values[-1]))

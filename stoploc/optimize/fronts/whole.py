@@ -1,6 +1,10 @@
-"""The whole front of weight against columns: a front for each block, then merged."""
+"""The Pareto front of the bicriteria paper: weight covered against the number of columns.
+
+Each independent block has a front, and these are merged by max-plus convolution.
+"""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,34 +19,46 @@ from stoploc.optimize.time_limit import TimeLimit
 QUICK_BLOCK = 60  # columns: up to here, a program for each k is cheap
 
 
+class EfficientPlan(NamedTuple):
+    """One point of a front: its `columns`, and bounds on their weight and on their number."""
+
+    columns: Ints
+    most_weight: float  # that so many columns could cover
+    fewest: int  # columns that could do
+
+
 class Front:
     """`values[k]` is the weight of the best k columns found; no k columns exceed `bounds[k]`."""
 
     def __init__(self, blocks: list[tuple[Ints, BlockFront]]) -> None:
         self._blocks = blocks
         self.values, self._shares = _max_plus(front.values for _, front in blocks)
-        proved = all((f.bounds <= f.values * (1 + ROUNDING)).all() for _, f in blocks)
-        self.bounds = self.values if proved else _max_plus(f.bounds for _, f in blocks)[0]
+        proved = all((front.bounds <= front.values * (1 + ROUNDING)).all() for _, front in blocks)
+        self.bounds = self.values if proved else _max_plus(front.bounds for _, front in blocks)[0]
 
     def columns(self, k: int) -> Ints:
+        """Return the best `k` columns that were found."""
         chosen = [np.zeros(0, dtype=int)]
         for (columns, front), share in zip(self._blocks[::-1], self._shares[::-1], strict=True):
             chosen.append(columns[front.choices[share[k]]])
             k -= int(share[k])
         return np.concatenate(chosen)
 
-    def one_end(self, k: int | None, target: float | None) -> tuple[Ints, float, int]:
+    def one_end(self, k: int | None, target: float | None) -> EfficientPlan:
+        """Return the point for at most `k` columns, or else the first that covers `target`."""
         last = len(self.values) - 1
         if target is None:
             k = fewest = min(k or 0, last)
         else:
             k, fewest = (
-                min(int(np.searchsorted(w, target)), last) for w in (self.values, self.bounds)
+                min(int(np.searchsorted(weights, target)), last)
+                for weights in (self.values, self.bounds)
             )
-        return self.columns(k), float(self.bounds[k]), fewest
+        return EfficientPlan(self.columns(k), float(self.bounds[k]), fewest)
 
 
 def whole_front(matrix: csr_array, weights: Floats, time_limit: TimeLimit) -> Front:
+    """Find the most weight for every number of columns, up to a full cover."""
     blocks = []
     for (rows, columns), part in time_limit.across(blocks_of(matrix)):
         if len(columns) == 1:
@@ -62,26 +78,26 @@ def one_end(
     target: float | None,
     time_limit: TimeLimit,
     start: Ints | None = None,
-) -> tuple[Ints, float, int]:
-    """Columns for at most `k`, or else the fewest for `target`. A search may begin at `start`.
+) -> EfficientPlan:
+    """Find one point of the front: the best `k` columns, or else the fewest that cover `target`.
 
-    Also returns a bound on the weight of so many, and the least number that can do.
+    A search may begin at the columns `start`.
     """
     if k == 0 or (target is not None and target <= 0):
-        return np.zeros(0, dtype=int), 0.0, 0
+        return EfficientPlan(np.zeros(0, dtype=int), 0.0, 0)
     if is_quick(matrix):
         return whole_front(matrix, weights, time_limit).one_end(k, target)
     if target is None:
         start = None if start is None else resumed(matrix, weights, start, k)
         chosen, bound = best_at_most(matrix, weights, k or 0, time_limit, start)
-        return chosen, bound, len(chosen)
+        return EfficientPlan(chosen, bound, len(chosen))
     start, fewest = fewest_reaching(matrix, weights, target, time_limit.part(0.6), start)
     # Lemma 1: among the plans of that size, only the one that covers most is efficient.
-    return *best_at_most(matrix, weights, len(start), time_limit, start), fewest
+    return EfficientPlan(*best_at_most(matrix, weights, len(start), time_limit, start), fewest)
 
 
 def is_quick(matrix: csr_array) -> bool:
-    """Whether the whole front costs less than one program over all blocks."""
+    """Tell whether the whole front costs less than one program over all blocks."""
     large = (
         matrix[rows][:, columns]
         for rows, columns in blocks_of(matrix)
@@ -91,7 +107,10 @@ def is_quick(matrix: csr_array) -> bool:
 
 
 def _max_plus(fronts: Iterable[Floats]) -> tuple[Floats, list[Ints]]:
-    """The best total for each k, and for each front its share of every k up to that front."""
+    """Merge fronts: return the best total for each k, and how it is shared.
+
+    A front's share is how many of the k columns it takes, among itself and those before it.
+    """
     total: Floats = np.zeros(1)
     shares: list[Ints] = []
     for front in fronts:

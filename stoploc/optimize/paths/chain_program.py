@@ -1,4 +1,7 @@
-"""The cheapest columns to keep in chains, by a program in which each path is a flow of triples."""
+"""Stop balancing as an integer program, in which each path is a flow over triples of calls.
+
+A 0/1 variable for each column ties together the paths that share its stops.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -20,7 +23,7 @@ BATCH = 1500  # variables: smaller blocks are solved together
 
 
 @dataclass(frozen=True)
-class Kept:
+class ChainSolution:
     """The columns that `stay`, at this `cost`. No choice costs less than `bound`."""
 
     stay: Mask
@@ -29,14 +32,16 @@ class Kept:
 
     @property
     def proved(self) -> bool:
+        """Whether the bound meets the cost, but for rounding."""
         return self.bound >= self.cost - _noise(self.cost)
 
 
 @dataclass(frozen=True, eq=False)
 class ChainProgram:
-    """A column is `size` stops. Each of the `needs` wants one of its columns to stay.
+    """Which columns of the `chains` to keep, where a column stands for `size` stops.
 
-    If none does, its `owner` is lost. The `weights` of those who are may add up to `allowed`.
+    Each row of `needs` wants one of its columns to stay. If none does, its `owner` is lost. The
+    `weights` of the owners who are lost may add up to `allowed`.
     """
 
     chains: Chains
@@ -48,21 +53,22 @@ class ChainProgram:
 
     @cached_property
     def _free(self) -> Ints:
+        """The columns that may close."""
         return np.unique(self.chains.column[self.chains.column != FIXED])
 
     @cached_property
     def _open_needs(self) -> tuple[csr_array, Ints]:
-        """Those that no fixed column meets, over the free columns, and their owners."""
+        """The needs that no fixed column meets, over the free columns, and their owners."""
         fixed = np.isin(np.arange(len(self.size)), self._free, invert=True)
         rows = np.flatnonzero(self.needs @ (fixed * 1.0) == 0)
         return self.needs[rows][:, self._free], self.owner[rows]
 
     @cached_property
     def _plain(self) -> tuple[Program, float]:
-        """With no limit that ties paths together, and what is to be added to its cost.
+        """The program with no limit that ties paths together, and a constant to add to its cost.
 
-        Its variables are the free columns and then the triples. Each arc's triples come as often
-        as they go, and each call's are used once if it stays.
+        Its variables are the free columns and then the triples. As many triples enter each arc as
+        leave it, and one of a call's triples is used if it stays.
         """
         chains, free = self.chains, self._free
         (i, j, k), (_, _, after, reach) = chains.triples, chains.spans
@@ -71,7 +77,7 @@ class ChainProgram:
         sure = fixed[i] & fixed[j] & fixed[k]
         sure &= np.bincount(j)[j] == 1
         constant = float(costs[sure].sum() + chains.price[free].sum())
-        i, j, k, costs = (own[~sure] for own in (i, j, k, costs))
+        i, j, k, costs = (of_triples[~sure] for of_triples in (i, j, k, costs))
         variable, width = len(free) + np.arange(len(j)), reach - after + 1
         arc = calls + np.cumsum(width) - width - after
         comes, goes = (~(fixed[a] & fixed[b] & (b - a <= 1)) for a, b in ((i, j), (j, k)))
@@ -96,7 +102,10 @@ class ChainProgram:
 
     @cached_property
     def _tied(self) -> Program:
-        """With a variable for each owner who may be lost. The last row counts the stops kept."""
+        """The program with a variable for each owner who may be lost.
+
+        Its last row counts the stops kept.
+        """
         (plain, _), (needs, owner) = self._plain, self._open_needs
         soft = np.flatnonzero(self.weights[owner] <= self.allowed)
         owners, number = np.unique(owner[soft], return_inverse=True)
@@ -121,10 +130,11 @@ class ChainProgram:
         )
 
     def closed(self, stay: Mask) -> int:
+        """Return the number of stops that close."""
         return int(self.size[~stay].sum())
 
     def _unmet(self, stay: Mask) -> Ints:
-        """The needs that are not met, if their owners weigh more than is allowed."""
+        """Return the needs that are not met, if their owners weigh more than is allowed."""
         rows = np.flatnonzero(self.needs @ (stay * 1.0) == 0)
         lost = self.weights[np.unique(self.owner[rows])].sum()
         return rows if lost > self.allowed * (1 + 1e-9) else rows[:0]
@@ -134,12 +144,12 @@ class ChainProgram:
         stay[self._free] = x[: len(self._free)] > 0.5
         return stay
 
-    def _kept(self, stay: Mask, bound: float) -> Kept:
+    def _solution(self, stay: Mask, bound: float) -> ChainSolution:
         cost = self.chains.cost(stay)
-        return Kept(stay, cost, min(bound, cost))
+        return ChainSolution(stay, cost, min(bound, cost))
 
     def _within(self, stay: Mask, most: int) -> Mask:
-        """`stay`, with the cheapest columns opened until it keeps all limits."""
+        """Return `stay` with the cheapest columns opened, until it keeps all limits."""
         stay = stay.copy()
         while len(rows := self._unmet(stay)) or self.closed(stay) > most:
             costs = self.chains.cost_of_opening(stay) / self.size
@@ -148,8 +158,11 @@ class ChainProgram:
             stay[among[np.argsort(costs[among], kind="stable")[: 1 + excess // 10]]] = True
         return stay
 
-    def best(self, most: int | None, time_limit: TimeLimit) -> Kept:
-        """With at `most` so many stops closed. Limits that may not bind are first left out."""
+    def best(self, most: int | None, time_limit: TimeLimit) -> ChainSolution:
+        """Find the cheapest solution that closes at `most` so many stops.
+
+        The limits are first left out, as they may not bind.
+        """
         (program, bound), x = self._plain, np.ones(len(self._plain[0].cost))
         parts = list(_batches(program))
         for (columns, part), share in time_limit.part(0.9).across(parts):
@@ -158,19 +171,22 @@ class ChainProgram:
             bound += max(found.bound, part.cost.clip(max=0).sum())
         stay, most = self._stay(x), int(self.size.sum()) if most is None else most
         if not len(self._unmet(stay)) and self.closed(stay) <= most:
-            return self._kept(stay, bound)
-        known = self._kept(self._within(stay, most), bound)
+            return self._solution(stay, bound)
+        known = self._solution(self._within(stay, most), bound)
         least = np.append(self._tied.least[:-1], self.size[self._free].sum() - most)
         found = mostly_whole(
             replace(self._tied, least=least), time_limit, known.cost - self._plain[1]
         )
         bound = max(bound, found.bound + self._plain[1])
         if found.x is not None and self.chains.cost(self._stay(found.x)) < known.cost:
-            return self._kept(self._within(self._stay(found.x), most), bound)
-        return self._kept(known.stay, bound)
+            return self._solution(self._within(self._stay(found.x), most), bound)
+        return self._solution(known.stay, bound)
 
-    def front(self, best: Kept, time_limit: TimeLimit) -> tuple[Floats, Floats]:
-        """The least cost found and a bound for each limit, up to the `best` with none."""
+    def front(self, best: ChainSolution, time_limit: TimeLimit) -> tuple[Floats, Floats]:
+        """Return the least cost found and a lower bound, for each limit on the stops closed.
+
+        The limits run from 0 to what `best`, the solution with no limit, closes.
+        """
         costs, stay = np.full(self.closed(best.stay) + 1, np.inf), best.stay.copy()
         while True:
             costs[self.closed(stay)] = self.chains.cost(stay)
@@ -189,22 +205,27 @@ class ChainProgram:
 
 
 def _noise(cost: Any) -> Any:
+    """Return how far rounding may have moved a cost."""
     return 1e-10 * abs(cost) + 1e-6
 
 
 def _widened(matrix: csr_array, columns: int) -> csr_array:
+    """Return the matrix with empty columns added, up to this number."""
     return csr_array((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], columns))
 
 
 def _batches(program: Program) -> Iterator[tuple[Ints, Program]]:
-    """Independent parts of a program, with their variables, the smallest first."""
+    """Yield independent parts of a program, each after its variables, the smallest first."""
     count, row_block, block = label_blocks(program.matrix)
     sizes, batch = np.bincount(block, minlength=count), np.zeros(count, dtype=int)
     order = np.argsort(sizes, kind="stable")
     batch[order] = np.unique(np.cumsum(sizes[order]) // BATCH, return_inverse=True)[1]
-    parts = (split_by(batch[own], batch.max(initial=-1) + 1) for own in (row_block, block))
+    parts = (split_by(batch[blocks], batch.max(initial=-1) + 1) for blocks in (row_block, block))
     place = np.zeros(len(block), dtype=int)  # of each variable in its part
     for rows, columns in zip(*parts, strict=True):
-        place[columns], own = np.arange(len(columns)), program.matrix[rows]
-        matrix = csr_array((own.data, place[own.indices], own.indptr), (len(rows), len(columns)))
+        place[columns], wide = np.arange(len(columns)), program.matrix[rows]
+        matrix = csr_array((wide.data, place[wide.indices], wide.indptr), (len(rows), len(columns)))
         yield columns, program.part(rows, columns, matrix)
+
+
+Kept = ChainSolution  # SHIM

@@ -1,4 +1,7 @@
-"""Paths through the ordered candidates of one link."""
+"""The travel-time model on one link: a shortest path through its candidates, in their order.
+
+The graph is acyclic, so a dynamic program solves it. T is the time of a hop of a given length.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,6 +28,7 @@ class LinkPaths:
     apart: float = 0.0
 
     def arc_costs(self, tail: Ints | int, head: Ints) -> Floats:
+        """Return the cost of each arc, which is infinite between stops that are too close."""
         hops, stops = self.at[head] - self.at[tail], head < len(self.at) - 1
         costs = self.hop_time(hops) + self.stop_cost * stops
         if not self.apart:
@@ -32,24 +36,25 @@ class LinkPaths:
         return np.where((hops < self.apart) & stops & (tail > 0), np.inf, costs)
 
     def cost(self, stops: Ints) -> float:
+        """Return the cost of the path through `stops`."""
         return float(self.arc_costs(*self.arcs_of(stops)).sum())
 
     def arcs_of(self, stops: Ints) -> tuple[Ints, Ints]:
-        """Tails and heads of the arcs of the path through `stops`."""
+        """Return the tails and heads of the arcs of the path through `stops`."""
         return np.append(0, stops), np.append(stops, len(self.at) - 1)
 
     def farthest(self, first: Ints, last: Ints) -> Ints:
-        """For each node but the end, the farthest next node that jumps over no requirement."""
+        """Return for each node but the end the farthest next node that skips no requirement."""
         limit = np.full(len(self.at) - 1, len(self.at) - 1)
         np.minimum.at(limit, first - 1, last)
         return np.minimum.accumulate(limit[::-1])[::-1]
 
     def count_arcs(self, first: Ints, last: Ints) -> int:
-        """No fewer than `arcs` gives."""
+        """Return an upper bound on the number of `arcs`, without listing them."""
         return int((self.farthest(first, last) - np.arange(len(self.at) - 1)).sum())
 
     def arcs(self, first: Ints, last: Ints) -> tuple[Ints, Ints]:
-        """Tails and heads of the arcs that jump over no requirement."""
+        """Return the tails and heads of the arcs that jump over no requirement."""
         tail, head = self._arcs_within(self.farthest(first, last))
         possible = np.isfinite(self.arc_costs(tail, head))
         return tail[possible], head[possible]
@@ -58,7 +63,7 @@ class LinkPaths:
         return ranges(np.arange(1, len(self.at)), limit + 1)
 
     def shortest(self, first: Ints, last: Ints) -> Ints:
-        """The candidates on the cheapest path that meets every requirement."""
+        """Return the candidates on the cheapest path that meets every requirement."""
         if not len(first):  # go straight through: T is subadditive
             return np.zeros(0, dtype=int)
         end, limit = len(self.at) - 1, self.farthest(first, last)
@@ -69,10 +74,10 @@ class LinkPaths:
             starts = np.searchsorted(tail, np.arange(end + 1)).tolist()
         for node, last_head in reversed(list(enumerate(limit.tolist()))):
             if end < SHORT:
-                own = costs[starts[node] : starts[node + 1]]
+                leaving = costs[starts[node] : starts[node + 1]]
             else:
-                own = self.arc_costs(node, np.arange(node + 1, last_head + 1))
-            totals = own + to_end[node + 1 : last_head + 1]
+                leaving = self.arc_costs(node, np.arange(node + 1, last_head + 1))
+            totals = leaving + to_end[node + 1 : last_head + 1]
             best = int(totals.argmin())
             following[node], to_end[node] = node + 1 + best, totals[best]
         path = [following[0]]
@@ -82,7 +87,7 @@ class LinkPaths:
 
 
 class RingPaths(LinkPaths):
-    """On a ring, the first and the last node are one place, and no halt.
+    """On a ring, the first and the last node are one place, at which nothing stops.
 
     So the two arcs at them are one, which leads back from the last stop to the first: its tail is
     not before its head. Only the path with no stop at all is the arc from start to end.
@@ -109,7 +114,7 @@ class RingPaths(LinkPaths):
         return np.append(tail[inner], lasts[back]), np.append(head[inner], firsts)
 
     def shortest(self, first: Ints, last: Ints) -> Ints:
-        """The shortest path from each possible first stop round to it, all at once."""
+        """Find the shortest path from each possible first stop round to it; return the best."""
         if not len(first):
             return first
         # T is concave, so unless stops must keep apart, they stand at the ends of requirements.

@@ -18,9 +18,11 @@ def cheapest_by_pairs(cover: PathCover, time_limit: TimeLimit) -> tuple[list[Int
         raise InputError("This case is too large for the paper's program. Use the path program.")
     pairs = [path.arcs(base[:0], base[:0]) for path in cover.paths]
     cost = np.concatenate(
-        [path.arc_costs(*own) for path, own in zip(cover.paths, pairs, strict=True)]
+        [path.arc_costs(*of_link) for path, of_link in zip(cover.paths, pairs, strict=True)]
     )
-    tail, head = np.hstack([np.array(own) + at for own, at in zip(pairs, base, strict=False)])
+    tail, head = np.hstack(
+        [np.array(of_link) + at for of_link, at in zip(pairs, base, strict=False)]
+    )
     nodes, arcs, points = int(base[-1]), np.arange(len(cost)), int(cover.point.max()) + 1
     after = np.searchsorted(base, head, "right")
     back = tail >= head  # round a ring: it skips what lies after its tail, and before its head
@@ -38,8 +40,9 @@ def cheapest_by_pairs(cover: PathCover, time_limit: TimeLimit) -> tuple[list[Int
         (len(arcs) + cover.point[stretch], node, 1),
         (len(arcs) + points + np.arange(len(ends)), ends, 1),
     ]
-    rows, columns = (np.concatenate([entry[part] for entry in entries]) for part in (0, 1))
-    values = np.repeat([entry[2] for entry in entries], [len(entry[0]) for entry in entries])
+    row_parts, column_parts, signs = zip(*entries, strict=True)
+    rows, columns = np.concatenate(row_parts), np.concatenate(column_parts)
+    values = np.repeat(signs, list(map(len, row_parts)))
     program = Program(
         cost=np.append(np.zeros(nodes), cost),
         matrix=csr_array((values, (rows, columns))),
@@ -53,5 +56,5 @@ def cheapest_by_pairs(cover: PathCover, time_limit: TimeLimit) -> tuple[list[Int
             for at, size in zip(base, sizes, strict=False)
         ]
         stops = found if outcome.proved else min(stops, found, key=cover.cost)
-    least = max(outcome.bound, cover.cost([own[:0] for own in stops]))
+    least = max(outcome.bound, cover.cost([on_link[:0] for on_link in stops]))
     return stops, 0.0 if outcome.proved else max(cover.cost(stops) - least, 1e-9)

@@ -1,12 +1,19 @@
-"""One path along each link, together stopping in a stretch of every point, at the least cost."""
+"""The travel-time model on a network, in a path formulation with covering rows.
+
+Each link has one path through its candidates, as a unit flow with a variable for each arc. Together
+the paths must stop in a stretch of every demand point, at the least cost.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, vstack
 
 from stoploc.base.arrays import Floats, Ints, Mask, matches, ranges, split_by
+from stoploc.base.notes import note
+from stoploc.base.wording import Wording
 from stoploc.optimize.covers.greedy import greedy_cover
 from stoploc.optimize.matrices import label_blocks
 from stoploc.optimize.paths.link_paths import LinkPaths
@@ -17,6 +24,19 @@ from stoploc.optimize.time_limit import TimeLimit
 MOST_ARCS = 500_000
 MOST_FOR_GREEDY = 4_000_000  # pairs of a stretch and a node in it
 _NO_CLIQUES = csr_array((0, 0))
+
+
+@note()
+def improving_first_plan(say: Wording) -> str:
+    return "improving a first plan"
+
+
+class ForcedStretches(NamedTuple):
+    """The ranges of nodes, `first` to `last`, in each of which a `path` must stop."""
+
+    path: LinkPaths
+    first: Ints
+    last: Ints
 
 
 @dataclass(frozen=True)
@@ -41,6 +61,7 @@ class PathCover:
         return np.cumsum([0] + [len(path.at) for path in self.paths])
 
     def admits(self, stops: list[Ints]) -> bool:
+        """Tell whether no two stops share a clique. `stops` holds the nodes on each link."""
         if not self.cliques.shape[0]:
             return True
         marks = np.zeros(self.base[-1])
@@ -48,27 +69,33 @@ class PathCover:
         return bool((self.cliques @ marks <= 1).all())
 
     def cost(self, stops: list[Ints]) -> float:
+        """Return the cost of all paths through these stops."""
         return sum(path.cost(nodes) for path, nodes in zip(self.paths, stops, strict=True))
 
     def forced(self) -> Mask:
-        """The stretches that are their point's only one."""
+        """Mark the stretches that are their point's only one."""
         return np.bincount(self.point)[self.point] == 1
 
     def by_link(self) -> list[Ints]:
+        """Return the stretches on each link."""
         return split_by(self.link, len(self.paths))
 
     @cached_property
-    def needs(self) -> list[tuple[LinkPaths, Ints, Ints]]:
-        """Each path, and the first and last nodes of its forced stretches."""
+    def needs(self) -> list[ForcedStretches]:
+        """Each path with its forced stretches."""
         forced = self.forced()
         return [
-            (path, self.first[own[forced[own]]], self.last[own[forced[own]]])
-            for path, own in zip(self.paths, self.by_link(), strict=True)
+            ForcedStretches(
+                path,
+                self.first[stretches[forced[stretches]]],
+                self.last[stretches[forced[stretches]]],
+            )
+            for path, stretches in zip(self.paths, self.by_link(), strict=True)
         ]
 
 
 def cheapest_paths(cover: PathCover, time_limit: TimeLimit) -> tuple[list[Ints], float]:
-    """The nodes to stop at on each link, and how much cheaper a solution might still be."""
+    """Return the nodes to stop at on each link, and how much cheaper a solution might still be."""
     incidence = coo_array((np.ones(len(cover.point)), (cover.point, cover.link))).tocsr()
     ties = cover.cliques.tocoo()
     tied = (np.ones(ties.nnz), (ties.row, np.searchsorted(cover.base, ties.col, "right") - 1))
@@ -83,8 +110,10 @@ def cheapest_paths(cover: PathCover, time_limit: TimeLimit) -> tuple[list[Ints],
         point = np.unique(cover.point[stretches], return_inverse=True)[1]
         paths = [cover.paths[index] for index in links]
         cliques = _NO_CLIQUES
-        if len(own := cliques_in[link_block[links[0]]]):
-            cliques = cover.cliques[own][:, ranges(cover.base[links], cover.base[links + 1])[1]]
+        if len(clique_rows := cliques_in[link_block[links[0]]]):
+            cliques = cover.cliques[clique_rows][
+                :, ranges(cover.base[links], cover.base[links + 1])[1]
+            ]
         start = cover.start and [cover.start[index] for index in links]
         first, last = cover.first[stretches], cover.last[stretches]
         block = PathCover(paths, point, link, first, last, cliques, start)
@@ -116,19 +145,20 @@ def _solve_block(block: PathCover, time_limit: TimeLimit) -> tuple[list[Ints], f
 
 
 def _hit(stops: Ints, first: Ints, last: Ints) -> Mask:
+    """Tell whether each range of nodes on one link holds one of its stops, which are sorted."""
     return np.searchsorted(stops, first) < np.searchsorted(stops, last, "right")
 
 
 def _hits(block: PathCover, stops: list[Ints]) -> Mask:
-    """Whether each stretch holds a stop."""
+    """Tell whether each stretch holds a stop."""
     hits = np.zeros(len(block.point), dtype=bool)
-    for nodes, own in zip(stops, block.by_link(), strict=True):
-        hits[own] = _hit(nodes, block.first[own], block.last[own])
+    for nodes, stretches in zip(stops, block.by_link(), strict=True):
+        hits[stretches] = _hit(nodes, block.first[stretches], block.last[stretches])
     return hits
 
 
 def greedy_paths(block: PathCover) -> list[Ints]:
-    """A cover in which each candidate is priced as if it were its link's only stop."""
+    """Return a greedy cover, with each candidate priced as if it were its link's only stop."""
     base = block.base
     first, last = base[block.link] + block.first, base[block.link] + block.last
     tried = np.arange(base[-1])
@@ -139,8 +169,11 @@ def greedy_paths(block: PathCover) -> list[Ints]:
     shape = (block.point.max() + 1, len(tried))
     matrix = csr_array((np.ones(len(node), np.int8), (block.point[stretch], node)), shape=shape)
     price = [
-        p.hop_time(p.at) + p.hop_time(p.at[-1] - p.at) - p.hop_time(p.at[-1:]) + p.stop_cost
-        for p in block.paths
+        path.hop_time(path.at)
+        + path.hop_time(path.at[-1] - path.at)
+        - path.hop_time(path.at[-1:])
+        + path.stop_cost
+        for path in block.paths
     ]
     chosen = tried[np.sort(greedy_cover(matrix, np.concatenate(price)[tried]))]
     parts = np.split(chosen, np.searchsorted(chosen, base[1:-1]))
@@ -154,19 +187,19 @@ def _improve(block: PathCover, stops: list[Ints], time_limit: TimeLimit) -> list
     changed = True
     while changed and not time_limit.expired:
         changed = False
-        time_limit.report("improving a first plan")
-        for link, (path, own) in enumerate(zip(block.paths, block.by_link(), strict=True)):
+        time_limit.report(improving_first_plan())
+        for link, (path, stretches) in enumerate(zip(block.paths, block.by_link(), strict=True)):
             if not len(stops[link]):
                 continue
-            used = own[hits[own]]
+            used = stretches[hits[stretches]]
             np.subtract.at(served, block.point[used], 1)
             needed = used[served[block.point[used]] == 0]
             nodes = path.shortest(block.first[needed], block.last[needed])
             better = path.cost(nodes) < path.cost(stops[link]) - 1e-9
             if better and block.admits([*stops[:link], nodes, *stops[link + 1 :]]):
                 stops[link], changed = nodes, True
-                hits[own] = _hit(nodes, block.first[own], block.last[own])
-            np.add.at(served, block.point[own[hits[own]]], 1)
+                hits[stretches] = _hit(nodes, block.first[stretches], block.last[stretches])
+            np.add.at(served, block.point[stretches[hits[stretches]]], 1)
     return stops
 
 
@@ -182,25 +215,29 @@ class _Arcs:
     program: Program
 
     def marks(self, stops: list[Ints]) -> Floats:
+        """Return the values of the variables for the paths through these stops."""
         following = np.full(self.base[-1], -1)
-        for path, at, own in zip(self.paths, self.base, stops, strict=False):
-            tail, head = path.arcs_of(own)
+        for path, at, nodes in zip(self.paths, self.base, stops, strict=False):
+            tail, head = path.arcs_of(nodes)
             following[at + tail] = at + head
         return (following[self.tail] == self.head).astype(float)  # type: ignore[no-any-return]
 
     def stops(self, x: Floats) -> list[Ints]:
+        """Return the stops on each link in a solution of the program."""
         used = (x > 0.5) & (self.head < self.base[self.link + 1] - 1)
         nodes = (self.head - self.base[self.link])[used]
-        return [nodes[own] for own in split_by(self.link[used], len(self.base) - 1)]
+        return [nodes[on_link] for on_link in split_by(self.link[used], len(self.base) - 1)]
 
 
 def _arcs(block: PathCover, time_limit: TimeLimit) -> _Arcs | None:
-    """The program, unless it is too large."""
+    """Return the path formulation of a block, or None if it is too large or time is up."""
     count = sum(path.count_arcs(first, last) for path, first, last in block.needs)
     if count > MOST_ARCS or time_limit.expired:
         return None
     arcs = [path.arcs(first, last) for path, first, last in block.needs]
-    cost = np.concatenate([p.arc_costs(*arc) for p, arc in zip(block.paths, arcs, strict=True)])
+    cost = np.concatenate(
+        [path.arc_costs(*arc) for path, arc in zip(block.paths, arcs, strict=True)]
+    )
     link = np.repeat(np.arange(len(arcs)), [len(tails) for tails, _ in arcs])
     tail, head = np.concatenate(arcs, axis=1) + block.base[link]
     order = np.argsort(head, kind="stable")
@@ -210,7 +247,7 @@ def _arcs(block: PathCover, time_limit: TimeLimit) -> _Arcs | None:
 
 
 def _program(block: PathCover, tail: Ints, head: Ints, cost: Floats) -> Program | None:
-    """Flow rows for the nodes, and for each point a row on the arcs that enter its stretches.
+    """Build flow rows for the nodes, and for each point a row on the arcs entering its stretches.
 
     A row on the stops inside a stretch would let the relaxation count one path twice.
     `head` must be sorted.

@@ -1,7 +1,12 @@
-"""Paths that share their stops: a place that is chosen is a stop on every path that passes it."""
+"""The travel-time model on routes: a chosen place is a stop on every path that passes it.
+
+It is a set covering program with a 0/1 variable for each place, and a continuous one for each hop
+so short that the vehicle does not reach its top speed.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import block_array, csr_array, vstack
@@ -17,8 +22,8 @@ MOST_ARCS = 400_000
 
 
 @dataclass(frozen=True)
-class Path:
-    """`weight` trips from 0 to `length`, which pass `place[i]` at `at[i]`, in this order."""
+class PatternPath:
+    """A pattern's `weight` trips from 0 to `length`, which pass `place[i]` at `at[i]` in turn."""
 
     weight: float
     length: float
@@ -28,14 +33,14 @@ class Path:
 
 @dataclass(frozen=True)
 class SharedPaths:
-    """Each row of `covers` needs a stop, each of `cliques` takes one at most, and with a `count`
-    there are just so many.
+    """Which places to stop at, so that each row of `covers` has a stop.
 
-    A stop has its `price`. A hop that is shorter than `short` wins each trip a `rebate`, which
-    falls with its length: the vehicle has less speed to lose.
+    Each row of `cliques` takes one at most, and with a `count` there are just so many. A stop has
+    its `price`. A hop that is shorter than `short` earns each trip a `rebate`, which falls with its
+    length: the vehicle has less speed to lose.
     """
 
-    paths: list[Path]
+    paths: list[PatternPath]
     rebate: Callable[[Floats], Floats]
     short: float
     price: Floats
@@ -44,20 +49,21 @@ class SharedPaths:
     count: int | None = None
 
     def cost(self, chosen: Mask) -> float:
-        """What the chosen places add."""
+        """Return the cost that stops at the chosen places add to that of running through."""
         return float(self.price @ chosen + sum(self._added(path, chosen) for path in self.paths))
 
-    def _added(self, path: Path, chosen: Mask) -> float:
+    def _added(self, path: PatternPath, chosen: Mask) -> float:
         hops = np.diff(path.at[chosen[path.place]], prepend=0, append=path.length)
         return path.weight * float(self.rebate(hops.sum()) - self.rebate(hops).sum())
 
     def admits(self, chosen: Mask) -> bool:
+        """Tell whether the chosen places keep to `covers`, `cliques` and `count`."""
         marked = chosen * 1.0
         fits = (self.covers @ marked > 0).all() and (self.cliques @ marked <= 1).all()
         return bool(fits and self.count in (None, chosen.sum()))
 
     def alone(self) -> Floats:
-        """What each place adds as the only stop."""
+        """Return the cost that each place adds as the only stop."""
         added = self.price.copy()
         for path in self.paths:
             split = self.rebate(path.at) + self.rebate(path.length - path.at)
@@ -65,7 +71,7 @@ class SharedPaths:
         return added
 
     def blocks(self) -> list[tuple[Ints, "SharedPaths"]]:
-        """The independent parts in which some stop is needed, each with its places."""
+        """Return the independent parts in which some stop is needed, each with its places."""
         if self.count is not None:
             return [(np.arange(len(self.price)), self)]
         starts = np.cumsum([0, *(len(path.place) for path in self.paths)])
@@ -76,21 +82,32 @@ class SharedPaths:
         grouped = (split_by(labels, size) for labels in (column, *np.split(row, cuts)))
         for places, covers, cliques, paths in zip(*grouped, strict=True):
             if len(covers):
-                own = [self.paths[number] for number in paths]
-                own = [
-                    Path(p.weight, p.length, np.searchsorted(places, p.place), p.at) for p in own
+                renumbered = [
+                    replace(path, place=np.searchsorted(places, path.place))
+                    for path in (self.paths[number] for number in paths)
                 ]
                 rows = self.covers[covers][:, places], self.cliques[cliques][:, places]
-                parts.append(
-                    (places, SharedPaths(own, self.rebate, self.short, self.price[places], *rows))
-                )
+                part = SharedPaths(renumbered, self.rebate, self.short, self.price[places], *rows)
+                parts.append((places, part))
         return sorted(parts, key=lambda part: len(part[0]))
+
+
+class _HopProgram(NamedTuple):
+    """A `program` with a variable for each hop from `tail` to `head`; paths begin at `base`."""
+
+    program: Program
+    tail: Ints
+    head: Ints
+    base: Ints
 
 
 def cheapest_stops(
     shared: SharedPaths, start: Mask | None, time_limit: TimeLimit
 ) -> tuple[Mask, float]:
-    """The places to stop at, and how much less a choice might cost. Cliques need a `start`."""
+    """Return the places to stop at, and how much less a choice might cost.
+
+    If there are cliques, `start` must be a solution.
+    """
     chosen, gap = np.zeros(len(shared.price), dtype=bool), 0.0
     for (places, block), part in time_limit.across(shared.blocks()):
         chosen[places], least = _solve(block, None if start is None else start[places], part)
@@ -99,14 +116,15 @@ def cheapest_stops(
 
 
 def _solve(block: SharedPaths, start: Mask | None, time_limit: TimeLimit) -> tuple[Mask, float]:
+    """Return the best places found in one block, and a lower bound on the cost."""
     weights = np.ones(block.covers.shape[0])
     greedy = marks(block.covers, greedy_order(block.covers, weights, block.alone(), block.cliques))
-    known = [own for own in (start, greedy > 0) if own is not None and block.admits(own)]
+    known = [plan for plan in (start, greedy > 0) if plan is not None and block.admits(plan)]
     best, least = _improved(block, min(known, key=block.cost), time_limit.part(0.2)), 0.0
     if time_limit.expired or not (built := _program(block)):
         return best, least
     program, tail, head, base = built
-    constant = sum(p.weight * float(block.rebate(np.array(p.length))) for p in block.paths)
+    constant = sum(path.weight * float(block.rebate(np.array(path.length))) for path in block.paths)
     outcome = relax(program, time_limit.part(0.5))
     least = max(least, constant + outcome.bound)
     if not outcome.proved:
@@ -123,7 +141,7 @@ def _solve(block: SharedPaths, start: Mask | None, time_limit: TimeLimit) -> tup
 def _improved(block: SharedPaths, chosen: Mask, time_limit: TimeLimit) -> Mask:
     """Drop stops that nobody needs, and swap each for one that alone would cost less."""
     chosen, columns, alone = chosen.copy(), block.covers.T.tocsr(), block.alone()
-    for place in sorted(np.flatnonzero(chosen).tolist(), key=lambda own: -alone[own]):
+    for place in sorted(np.flatnonzero(chosen).tolist(), key=lambda stop: -alone[stop]):
         if time_limit.expired or block.count is not None:
             break
         trial, rows = chosen & (np.arange(len(chosen)) != place), row_entries(columns, place)
@@ -136,14 +154,14 @@ def _improved(block: SharedPaths, chosen: Mask, time_limit: TimeLimit) -> Mask:
     return chosen
 
 
-def _program(block: SharedPaths) -> tuple[Program, Ints, Ints, Ints] | None:
-    """The variables are the places, and then the short hops from node to node of the paths.
+def _program(block: SharedPaths) -> _HopProgram | None:
+    """Return the program in the places and then the short hops, or None if it is too large.
 
-    Also returns these hops' tails and heads, and each path's first node. A stop earns one rebate on
-    either side, and its neighbours' is the best. A row's stops less the hops between them on one
-    path are at least 1: without that, the relaxation would bunch fractions of stops.
+    A stop earns one rebate on either side, and that of the hop to its neighbour is the best. A
+    row's stops less the hops between them on one path are at least 1: without that, the relaxation
+    would bunch fractions of stops.
     """
-    places, base = len(block.price), np.cumsum([0, *(len(p.place) + 2 for p in block.paths)])
+    places, base = len(block.price), np.cumsum([0, *(len(path.place) + 2 for path in block.paths)])
     ats = [np.r_[0, path.at, path.length] for path in block.paths]
     ends = [np.searchsorted(at, at + block.short).clip(np.arange(len(at)) + 1) for at in ats]
     if (arcs := sum(int((end - np.arange(len(end)) - 1).sum()) for end in ends)) > MOST_ARCS:
@@ -162,9 +180,9 @@ def _program(block: SharedPaths) -> tuple[Program, Ints, Ints, Ints] | None:
     inner = np.delete(np.arange(base[-1]), np.r_[base[:-1], base[1:] - 1])
     place = np.concatenate([base[:0], *(path.place for path in block.paths)])
     stops = csr_array((np.ones(len(inner)), (inner, place)), (base[-1], places))
-    for nodes, halts in ((tail, base[:-1]), (head, base[1:] - 1)):
+    for nodes, termini in ((tail, base[:-1]), (head, base[1:] - 1)):
         hops = csr_array((-np.ones(arcs), (nodes, np.arange(arcs))), (base[-1], arcs))
-        parts += [(stops[inner], hops[inner], 0), (stops[halts], hops[halts], -1)]
+        parts += [(stops[inner], hops[inner], 0), (stops[termini], hops[termini], -1)]
     parts.append((-block.cliques, None, -1))
     if block.count is not None:
         parts.insert(0, (csr_array(np.ones((1, places))), None, block.count))
@@ -175,11 +193,11 @@ def _program(block: SharedPaths) -> tuple[Program, Ints, Ints, Ints] | None:
         integer=np.arange(places + arcs) < places,
         equations=int(block.count is not None),
     )
-    return program, tail, head, base
+    return _HopProgram(program, tail, head, base)
 
 
-def _within(path: Path, covers: csr_array, tail: Ints, head: Ints) -> tuple[Ints, csr_array]:
-    """The rows that have hops between their places, and these. A path that loops has none."""
+def _within(path: PatternPath, covers: csr_array, tail: Ints, head: Ints) -> tuple[Ints, csr_array]:
+    """Return the rows with hops between their places, and these hops. A looping path has none."""
     held = covers[:, path.place] * float(len(np.unique(path.place)) == len(path.place))
     ends = csr_array((held.shape[0], 1))
     held = block_array([[ends, held, ends]], format="csc")
@@ -187,3 +205,6 @@ def _within(path: Path, covers: csr_array, tail: Ints, head: Ints) -> tuple[Ints
     within.eliminate_zeros()
     rows = np.flatnonzero(np.diff(within.indptr))
     return rows, within[rows]
+
+
+Path = PatternPath  # SHIM

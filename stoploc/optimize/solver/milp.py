@@ -1,4 +1,7 @@
-"""The one door to the solvers: matrices go straight to HiGHS, or through PuLP to any other."""
+"""The one door to the solvers of mixed-integer linear programs (MILP) and their relaxations.
+
+Matrices go straight to HiGHS, or through PuLP to any other solver.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,6 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.base.notes import note
+from stoploc.base.wording import Wording
 from stoploc.optimize.solver.program import Outcome, Program
 from stoploc.optimize.time_limit import TimeLimit
 
@@ -20,11 +25,19 @@ UNWATCHED = 3.0  # s that a solve may take if nobody can break it off
 GRACE = 0.3  # s that HiGHS is waited for, once told to stop
 
 
+@note()
+def searching_best_plan(say: Wording, gap: float = math.inf) -> str:
+    if gap < 1:
+        return f"searching for the best plan, {gap:.1%} from a proof"
+    return "searching for the best plan"
+
+
 def _is_built_in(name: str) -> bool:
     return str(name).strip().lower() == "highs"
 
 
 def check_solver(name: str) -> None:
+    """Raise an `InputError` unless a solver of this name is installed."""
     if not _is_built_in(name):
         from stoploc.optimize.solver.through_pulp import check_installed
 
@@ -32,7 +45,7 @@ def check_solver(name: str) -> None:
 
 
 def minimize(program: Program, time_limit: TimeLimit, start: Floats | None = None) -> Outcome:
-    """Solve to a gap of zero, or until the time_limit ends. `start` is a known solution."""
+    """Solve to a gap of zero, or until the time is up. `start` is a known solution."""
     if time_limit.expired or program.matrix.nnz > MOST_ENTRIES:
         return Outcome()
     if not _is_built_in(time_limit.solver):
@@ -44,17 +57,17 @@ def minimize(program: Program, time_limit: TimeLimit, start: Floats | None = Non
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
     seen, scale = Outcome(), program.scale
 
-    def note_bound(event: Any) -> None:
+    def record_bound(event: Any) -> None:
         nonlocal seen
         if math.isfinite(bound := event.data_out.mip_dual_bound):
             seen = Outcome(seen.x, bound / scale)
 
-    def note_solution(event: Any) -> None:
+    def record_solution(event: Any) -> None:
         nonlocal seen
         seen = Outcome(np.array(event.data_out.mip_solution), seen.bound)
 
-    highs.cbMipInterrupt.subscribe(note_bound)
-    highs.cbMipImprovingSolution.subscribe(note_solution)
+    highs.cbMipInterrupt.subscribe(record_bound)
+    highs.cbMipImprovingSolution.subscribe(record_solution)
     if not _run(highs, time_limit, highs.cbMipInterrupt):
         return seen
     info, status, statuses = highs.getInfo(), highs.getModelStatus(), highspy.HighsModelStatus
@@ -68,16 +81,17 @@ def minimize(program: Program, time_limit: TimeLimit, start: Floats | None = Non
 
 
 def relax(program: Program, time_limit: TimeLimit) -> Outcome:
-    """The linear relaxation. It is `proved` if its solution happens to be whole."""
+    """Solve the linear relaxation. It is `proved` if its solution happens to be whole."""
     return next(relax_each(program, program.least[-1:].tolist(), time_limit), Outcome())
 
 
 def mostly_whole(
     program: Program, time_limit: TimeLimit, known: float = math.inf, relaxed: Outcome | None = None
 ) -> Outcome:
-    """`minimize` for a program with an optimum in 0 and 1 alone, and a relaxation that is near it.
+    """As `minimize`, for a program whose optimum is all 0 and 1, and near its relaxation's.
 
-    The variables are left out with which no solution could match a `known` cost.
+    Reduced-cost fixing leaves out the variables with which no solution could match a `known` cost.
+    `relaxed` is the relaxation's outcome, if the caller has it.
     """
     relaxed = relaxed or relax(program, time_limit)
     if relaxed.proved or relaxed.reduced is None:
@@ -92,7 +106,7 @@ def mostly_whole(
 def relax_each(
     program: Program, lasts: Iterable[float], time_limit: TimeLimit
 ) -> Iterator[Outcome]:
-    """The relaxation for each value of the last row's `least`, each begun where the last ended."""
+    """Yield the relaxation for each value of the last row's `least`, each from the last basis."""
     if program.matrix.nnz > MOST_ENTRIES or time_limit.expired:
         return
     highs, row = _loaded(program, np.zeros_like(program.integer)), len(program.least) - 1
@@ -113,7 +127,7 @@ def relax_each(
             return
 
 
-class Relaxation:
+class GrowingRelaxation:
     """A linear relaxation that rows are added to. Each solve begins where the last ended."""
 
     def __init__(self, program: Program) -> None:
@@ -121,7 +135,10 @@ class Relaxation:
         self._last, self._scale = len(program.least) - 1, program.scale
 
     def solve(self, least: float, time_limit: TimeLimit) -> tuple[Floats, float] | None:
-        """The solution with this `least` in the program's last row, and that row's price."""
+        """Return the solution with this `least` in the program's last row, and that row's price.
+
+        Returns None if it is not solved in time.
+        """
         highs = self._highs
         highs.changeRowBounds(self._last, least, math.inf)
         highs.setOptionValue(
@@ -134,6 +151,7 @@ class Relaxation:
         return np.array(solution.col_value), solution.row_dual[self._last] / self._scale
 
     def add(self, rows: csr_array, least: Floats) -> None:
+        """Add the constraints `rows @ x >= least`."""
         starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
         most = np.full(len(least), np.inf)
         self._highs.addRows(len(least), least, most, rows.nnz, starts, columns, rows.data)
@@ -176,7 +194,10 @@ class Subproblems:
             highs.addRow(1, math.inf, len(columns), columns.astype(np.int32), np.ones(len(columns)))
 
     def solve(self, time_limit: TimeLimit) -> Outcome:
-        """The bound is inf if there is no solution. After one of -inf, do not solve again."""
+        """Solve the branch. The bound is inf if it has no solution, and -inf if solving failed.
+
+        After a failure, do not solve again.
+        """
         highs, statuses = self._highs, highspy.HighsModelStatus
         if time_limit.expired or not _run(highs, time_limit, highs.cbSimplexInterrupt):
             return Outcome()
@@ -189,6 +210,7 @@ class Subproblems:
 
 
 def _loaded(program: Program, integer: Mask) -> Any:
+    """Return a silent HiGHS that holds the program, with these variables as integers."""
     highs, matrix = highspy.Highs(), program.matrix
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0.0)
@@ -214,11 +236,11 @@ def _run(highs: Any, time_limit: TimeLimit, interrupt: Any) -> bool:
     """
     highs.setOptionValue("time_limit", highs.getRunTime() + time_limit.remaining)
     abandoned, gap = Event(), math.inf
-    whole = interrupt is highs.cbMipInterrupt
+    has_gap = interrupt is highs.cbMipInterrupt
 
     def watch(event: Any) -> None:
         nonlocal gap
-        gap = event.data_out.mip_gap if whole else gap
+        gap = event.data_out.mip_gap if has_gap else gap
         if abandoned.is_set() or time_limit.expired:
             event.interrupt()
 
@@ -228,9 +250,7 @@ def _run(highs: Any, time_limit: TimeLimit, interrupt: Any) -> bool:
     try:
         while not time_limit.expired and thread.is_alive():
             thread.join(0.1)
-            time_limit.report(
-                f"searching for the best plan{f', {gap:.1%} from a proof' * (gap < 1)}"
-            )
+            time_limit.report(searching_best_plan(gap))
         thread.join(GRACE)
     finally:
         abandoned.set()

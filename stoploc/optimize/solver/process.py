@@ -1,4 +1,4 @@
-"""PuLP in a process of its own, since it offers no way to break a solver off."""
+"""Runs PuLP in a separate process, since it offers no way to break a solver off."""
 
 import os
 import pickle
@@ -15,11 +15,11 @@ from stoploc.optimize.solver import pulp_worker
 
 
 class SolverFailure(Exception):
-    """What the solver said, or how it ended."""
+    """A solver failed. The message is what it said, or how it ended."""
 
 
 class SolverProcess:
-    """Ends, with its solver and its files, on `close` or once nothing refers to it."""
+    """A process that runs PuLP. It ends, with its solver and files, on `close` or once unused."""
 
     def __init__(self) -> None:
         folder = TemporaryDirectory(prefix="stoploc-", ignore_cleanup_errors=True)
@@ -37,7 +37,7 @@ class SolverProcess:
     def ask(
         self, function: str, *arguments: Any, waiting: Callable[[], bool] = lambda: True
     ) -> Any:
-        """The result of a function of `pulp_worker`, or None once `waiting` says no more."""
+        """Call a function of `pulp_worker`. Return its result, or None once `waiting` is false."""
         process, answers = self._process, []
 
         def exchange() -> None:

@@ -1,4 +1,4 @@
-"""A program as matrices, and what a solver makes of it."""
+"""A mixed-integer linear program as matrices, and what a solver makes of it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ class Program:
     presolve: bool = True
 
     def part(self, rows: Ints, columns: Ints, matrix: csr_array | None = None) -> "Program":
-        """These rows, in their order, over these variables. Their `matrix` may be known."""
+        """Return these rows, in their order, over these variables. Their `matrix` may be given."""
         return replace(
             self,
             cost=self.cost[columns],
@@ -36,7 +36,7 @@ class Program:
 
     @property
     def scale(self) -> float:
-        """Solvers' tolerances are absolute, so costs are brought to one size in any unit."""
+        """A factor that brings costs in any unit to one size: solvers' tolerances are absolute."""
         return float(2.0 ** (14 - math.frexp(float(np.abs(self.cost).max()))[1]))
 
 
@@ -54,5 +54,5 @@ class Outcome:
 
     @property
     def least_count(self) -> int:
-        """The bound of a program whose cost is a count."""
+        """The lower bound rounded up, for a program whose cost is a count."""
         return math.ceil(max(0, self.bound - 1e-4))

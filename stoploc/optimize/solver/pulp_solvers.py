@@ -41,7 +41,7 @@ LINEAR_ONLY = ("GLOP", "CLARABEL")  # these know no whole numbers
 
 
 def solvers_among(pulp_names: list[str]) -> list[Solver]:
-    """The solvers for these of PuLP's classes, the preferred ones first."""
+    """Return the solvers for these of PuLP's classes, the preferred ones first."""
     known = {solver.pulp_name for solver in KNOWN}.union(LINEAR_ONLY)
     return [
         *(solver for solver in KNOWN if solver.pulp_name in pulp_names),

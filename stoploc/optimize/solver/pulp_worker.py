@@ -27,12 +27,14 @@ def end_with_children(pid: int) -> None:
 
 
 def classes() -> list[str]:
+    """Return the names of all of PuLP's solver classes, installed or not."""
     import pulp
 
     return [solver.name for solver in pulp.apis._all_solvers]
 
 
 def available(name: str) -> bool:
+    """Tell whether the solver behind one of PuLP's classes can be used."""
     import pulp
 
     try:
@@ -44,7 +46,7 @@ def available(name: str) -> bool:
 def solve(
     name: str, options: dict[str, Any], program: dict[str, Any], deadline: float
 ) -> tuple[list[float], bool]:
-    """The values found, and whether they are optimal. `deadline` is a `time.time()`."""
+    """Return the values found, and whether they are optimal. `deadline` is a `time.time()`."""
     import pulp
 
     model, variables = _build(pulp, **program)
@@ -82,6 +84,7 @@ def _build(
     least: Any,
     equations: int,
 ) -> tuple[Any, list[Any]]:
+    """Return PuLP's model and variables for a `Program` given as plain lists."""
     model = pulp.LpProblem("stoploc", pulp.LpMinimize)
     expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
     # PuLP 3 orders columns by name: padded numbers keep them in our order.
@@ -98,6 +101,7 @@ def _build(
 
 
 def main() -> None:
+    """Answer the requests on the standard input, until it is closed."""
     # Solvers read and print as they please, so the two pipes move out of their way.
     questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)

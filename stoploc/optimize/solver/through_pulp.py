@@ -1,4 +1,4 @@
-"""Any solver that PuLP 3 or 4 finds. It builds a program term by term, which is slow."""
+"""Solves a program with any solver that PuLP 3 or 4 finds. PuLP builds it slowly, term by term."""
 
 import math
 import time
@@ -9,14 +9,29 @@ import numpy as np
 
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
+from stoploc.base.notes import note, phrase
+from stoploc.base.wording import Wording
 from stoploc.optimize.solver.process import SolverFailure, SolverProcess
 from stoploc.optimize.solver.program import Outcome, Program
 from stoploc.optimize.solver.pulp_solvers import Solver, solvers_among
 from stoploc.optimize.time_limit import TimeLimit
 
 
+@note()
+def searching_with_solver(say: Wording, solver: str) -> str:
+    return f"searching for the best plan with {solver}"
+
+
+@phrase
+def solver_failed(say: Wording, solver: str, cause: str) -> str:
+    return (
+        f"The solver {solver} failed: {cause}. Check its installation and its licence, or use "
+        f"the built-in solver{say.flag('--solver HiGHS')}."
+    )
+
+
 def installed() -> list[str]:
-    """The names of the solvers that can be used."""
+    """Return the names of the solvers that can be used."""
     process = SolverProcess()
     solvers = solvers_among(process.ask("classes"))
     names = [solver.name for solver in solvers if process.ask("available", solver.pulp_name)]
@@ -24,6 +39,7 @@ def installed() -> list[str]:
 
 
 def check_installed(name: str) -> None:
+    """Raise an `InputError` unless PuLP finds a solver of this name."""
     with _failures_of(name):
         _find(name, SolverProcess(), lambda: True)
 
@@ -31,10 +47,13 @@ def check_installed(name: str) -> None:
 def solve_with_pulp(
     program: Program, time_limit: TimeLimit, start: Floats | None = None
 ) -> Outcome:
-    """PuLP gives no bound, so a proof takes a solver that is held to a gap of zero and finishes."""
+    """As `milp.minimize`, with the solver that the time limit names.
+
+    PuLP gives no bound, so a proof takes a solver that is held to a gap of zero and finishes.
+    """
 
     def waiting() -> bool:
-        time_limit.report(f"searching for the best plan with {time_limit.solver}")
+        time_limit.report(searching_with_solver(time_limit.solver))
         return not time_limit.expired
 
     matrix = program.matrix
@@ -72,7 +91,7 @@ def solve_with_pulp(
 
 
 def _find(name: str, process: SolverProcess, waiting: Callable[[], bool]) -> Solver | None:
-    """The installed solver with this name, plain or PuLP's, in any case. None if time runs out."""
+    """Return the installed solver with this name, plain or PuLP's, or None if time runs out."""
     if (classes := process.ask("classes", waiting=waiting)) is None:
         return None
     for solver in solvers_among(classes):
@@ -85,18 +104,16 @@ def _find(name: str, process: SolverProcess, waiting: Callable[[], bool]) -> Sol
 
 @contextmanager
 def _failures_of(name: str) -> Iterator[None]:
+    """Turn a failure of this solver into an `InputError` that says what to do."""
     try:
         yield
     except SolverFailure as failure:
         cause = " ".join(str(failure).split())[:300].rstrip(".")
-        raise InputError(
-            f"The solver {name} failed: {cause}. Check its installation and its licence, or use "
-            "the built-in solver (--solver HiGHS)."
-        ) from None
+        raise InputError(solver_failed(name, cause)) from None
 
 
 def _solves(program: Program, x: Floats) -> bool:
-    """Whether `x` keeps to the program. At a limit, solvers leave all kinds of values behind."""
+    """Tell whether `x` is feasible. At a limit, solvers leave all kinds of values behind."""
     if x.shape != program.cost.shape:
         return False
     slack = (program.matrix @ x - program.least) / (1 + np.abs(program.least))

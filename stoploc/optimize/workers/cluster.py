@@ -20,6 +20,7 @@ _INSTALL = f"Install StopLoc {__version__} on the scheduler and on every worker.
 
 
 def client_at(address: str) -> Any:
+    """Connect to the Dask scheduler at this address, or raise an `InputError`."""
     try:
         return Client(address, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
@@ -30,10 +31,10 @@ def client_at(address: str) -> Any:
 
 
 class _Delivery(WorkerPlugin):
-    """The scheduler hands a plugin to each worker once, also to one that joins or restarts."""
+    """Carries the payload, as a plugin: each worker gets it once, also after joining late."""
 
-    def __init__(self, parcel: WorkerPayload) -> None:
-        self.parcel, self.version = parcel, __version__
+    def __init__(self, payload: WorkerPayload) -> None:
+        self.payload, self.version = payload, __version__
 
     def setup(self, worker: Any) -> None:
         if self.version != __version__:
@@ -41,7 +42,7 @@ class _Delivery(WorkerPlugin):
 
 
 def _run(name: str, job: bytes, seconds: float) -> bytes:
-    """On a worker. The cluster's event of that `name` is set for as long as jobs are to go on."""
+    """Run a job on a worker, for as long as the cluster's event of that `name` is set."""
     going, cancel = Event(name, get_client()), threading.Event()
 
     def watch() -> None:
@@ -53,27 +54,28 @@ def _run(name: str, job: bytes, seconds: float) -> bytes:
     delivery: Any = get_worker().plugins[name]
     threading.Thread(target=watch, daemon=True).start()
     try:
-        return bytes(delivery.parcel.run(job, seconds, cancel))
+        return bytes(delivery.payload.run(job, seconds, cancel))
     finally:
         cancel.set()
 
 
 class Cluster:
-    """Dask gives the job of a worker that ends to another."""
+    """A pool of a Dask scheduler's workers. Dask gives the job of a worker that ends to another."""
 
-    def __init__(self, address: str, parcel: WorkerPayload) -> None:
+    def __init__(self, address: str, payload: WorkerPayload) -> None:
         self._client, self._name = client_at(address), f"stoploc-{uuid4().hex}"
         self._going, self._seen = Event(self._name, self._client), time.monotonic()
         try:
             with self._explained():
                 self._going.set()
-                self._client.register_plugin(_Delivery(parcel), name=self._name)
+                self._client.register_plugin(_Delivery(payload), name=self._name)
         except BaseException:
             self.close()
             raise
 
     @property
     def size(self) -> int:
+        """How many jobs can run at once. Raises an `InputError` after too long with no worker."""
         with self._explained():
             threads = sum(self._client.nthreads().values())
         if threads:
@@ -83,18 +85,22 @@ class Cluster:
         return int(threads)
 
     def submit(self, job: bytes, seconds: float) -> Any:
+        """Begin a packed job that may take so many seconds, and return its future."""
         with self._explained():
             return self._client.submit(_run, self._name, job, seconds, pure=False)
 
     def answer(self, future: Any) -> bytes:
+        """Return the packed result of a job that is done."""
         with self._explained():
             return bytes(future.result(PATIENCE))
 
     def stop(self) -> None:
+        """Cancel the jobs under way, which then answer with what they have."""
         with suppress(Exception):  # with no scheduler, the workers end by themselves
             self._going.clear()
 
     def close(self) -> None:
+        """Cancel all jobs, take the payload off the workers, and disconnect."""
         self.stop()
         with suppress(Exception):
             self._client.unregister_worker_plugin(self._name)
@@ -102,6 +108,7 @@ class Cluster:
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
+        """Turn Dask's errors into an `InputError` that says what to do."""
         try:
             yield
         except ImportError as error:

@@ -1,4 +1,4 @@
-"""Workers on this machine: processes of their own, which Ctrl+C does not reach."""
+"""Workers on this machine, as separate processes that Ctrl+C does not reach."""
 
 import os
 import pickle
@@ -10,6 +10,8 @@ from threading import Lock
 from typing import Any
 
 from stoploc.base.errors import InputError
+from stoploc.base.notes import phrase
+from stoploc.base.wording import Wording
 from stoploc.optimize.workers import serving
 from stoploc.optimize.workers.payload import WorkerPayload
 
@@ -17,38 +19,49 @@ ATTEMPTS = 3  # at one job, whose worker ends each time
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
 
-class Processes:
-    """Up to `size` of them, each started when a job finds none idle."""
+@phrase
+def worker_kept_ending(say: Wording, attempts: int) -> str:
+    return (
+        f"A worker ended {attempts} times on the same run, perhaps for lack of memory. "
+        f"Use fewer workers{say.flag('--workers')}."
+    )
 
-    def __init__(self, size: int, parcel: WorkerPayload) -> None:
-        self.size, self._parcel = size, parcel
+
+class Processes:
+    """A pool of up to `size` worker processes, each started when a job finds none idle."""
+
+    def __init__(self, size: int, payload: WorkerPayload) -> None:
+        self.size, self._payload = size, payload
         self._threads = ThreadPoolExecutor(size)
         self._idle: list[subprocess.Popen[bytes]] = []
         self._all: list[subprocess.Popen[bytes]] = []
-        self._lock, self._stopped = Lock(), False  # the lock is for starting and telling them
+        self._lock, self._stopped = (
+            Lock(),
+            False,
+        )  # the lock is for starting them and writing to them
 
     def submit(self, job: bytes, seconds: float) -> Future[bytes]:
+        """Begin a packed job that may take so many seconds, and return its future."""
         return self._threads.submit(self._run, job, seconds)
 
     def answer(self, future: Future[bytes]) -> bytes:
+        """Return the packed result of a job that is done."""
         return future.result()
 
     def _run(self, job: bytes, seconds: float) -> bytes:
+        """Have a worker do a job, and give it to another if that one ends."""
         for _ in range(ATTEMPTS):
             with self._lock:
                 if self._stopped:
-                    return self._parcel.pack(None)
+                    return self._payload.pack(None)
                 process = self._idle.pop() if self._idle else self._started()
-                _tell(process, (job, seconds))
+                _send(process, (job, seconds))
             assert process.stdout
             with suppress(EOFError, pickle.UnpicklingError):
                 answer: bytes = pickle.load(process.stdout)
                 self._idle.append(process)
                 return answer
-        raise InputError(
-            f"A worker ended {ATTEMPTS} times on the same run, perhaps for lack of memory. "
-            "Use fewer workers (--workers)."
-        )
+        raise InputError(worker_kept_ending(ATTEMPTS))
 
     def _started(self) -> subprocess.Popen[bytes]:
         process = subprocess.Popen(
@@ -60,16 +73,18 @@ class Processes:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._all.append(process)
-        _tell(process, self._parcel)
+        _send(process, self._payload)
         return process
 
     def stop(self) -> None:
+        """Cancel the jobs under way, which then answer with what they have."""
         with self._lock:
             self._stopped = True
             for process in self._all:
-                _tell(process, None)
+                _send(process, None)
 
     def close(self) -> None:
+        """End all workers at once."""
         with self._lock:
             self._stopped = True
         for process in self._all:
@@ -80,7 +95,7 @@ class Processes:
                 process.wait()
 
 
-def _tell(process: subprocess.Popen[bytes], message: Any) -> None:
+def _send(process: subprocess.Popen[bytes], message: Any) -> None:
     assert process.stdin
     with suppress(OSError):  # that it has ended shows when its answer is awaited
         pickle.dump(message, process.stdin)

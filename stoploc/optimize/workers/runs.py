@@ -8,6 +8,8 @@ from importlib.util import find_spec
 from typing import Any
 
 from stoploc.base.errors import InputError, check_count
+from stoploc.base.notes import note, phrase
+from stoploc.base.wording import Wording
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.optimize.workers.payload import Task, WorkerPayload
 from stoploc.optimize.workers.processes import Processes
@@ -16,16 +18,28 @@ Workers = int | str  # a number of processes, or the address of a Dask scheduler
 LOOK_EVERY = 0.02  # s
 
 
+@note()
+def runs_done(say: Wording, done: int, runs: int, noun: str, running: int, workers: int) -> str:
+    doing = f"{running} under way" if workers else "waiting for a worker"
+    return f"{done} of {runs} {noun} done, {doing}"
+
+
+@phrase
+def dask_missing(say: Wording) -> str:
+    return (
+        'A scheduler needs Dask, which is not installed. Run: pip install "stoploc[dask]". '
+        f"Or use this machine's cores{say.flag('--workers N')}."
+    )
+
+
 def check_workers(workers: Workers) -> None:
+    """Raise an `InputError` unless this is a number of processes, or a scheduler that answers."""
     if not isinstance(workers, str):
         check_count("number of workers", workers, least=1)
     elif not workers.strip():
         raise InputError("Give the Dask scheduler's address, such as tcp://127.0.0.1:8786.")
     elif not find_spec("distributed"):
-        raise InputError(
-            'A scheduler needs Dask, which is not installed. Run: pip install "stoploc[dask]". '
-            "Or use this machine's cores (--workers N)."
-        )
+        raise InputError(dask_missing())
     else:
         from stoploc.optimize.workers.cluster import client_at
 
@@ -42,35 +56,35 @@ def side_by_side(
     noun: str,
     grace: float,
 ) -> list[Any]:
-    """The result of `task` for each job. What is `shared` goes to each worker once.
+    """Return the result of `task` for each job. What is `shared` goes to each worker once.
 
-    When the time_limit ends, the jobs under way are cancelled, and have `grace` seconds to answer.
-    The others' result is None.
+    When the time is up, the jobs under way are cancelled, and have `grace` seconds to answer.
+    The others' result is None. `noun` is what the progress lines call the jobs.
     """
     results: list[Any] = [None] * len(jobs)
     if time_limit.expired or not jobs:
         return results
-    parcel, running, begun, end = WorkerPayload(task, shared), dict[int, Any](), 0, math.inf
-    with closing(_team(workers, parcel)) as team:
+    payload, running, begun, end = WorkerPayload(task, shared), dict[int, Any](), 0, math.inf
+    with closing(_pool(workers, payload)) as pool:
         while (running or (begun < len(jobs) and end == math.inf)) and time.monotonic() < end:
-            size = team.size
+            size = pool.size
             if time_limit.expired and end == math.inf:
-                team.stop()
-                end = time.monotonic() + grace * bool(size)
+                pool.stop()
+                end = time.monotonic() + (grace if size else 0)
             while begun < len(jobs) and len(running) < size and end == math.inf:
-                running[begun] = team.submit(parcel.pack(jobs[begun]), time_limit.remaining)
+                running[begun] = pool.submit(payload.pack(jobs[begun]), time_limit.remaining)
                 begun += 1
-            doing = f"{len(running)} under way" if size else "waiting for a worker"
-            time_limit.report(f"{begun - len(running)} of {len(jobs)} {noun} done, {doing}")
+            done = begun - len(running)
+            time_limit.report(runs_done(done, len(jobs), noun, len(running), workers=size))
             time.sleep(LOOK_EVERY)
             for job in [job for job, future in running.items() if future.done()]:
-                results[job] = parcel.result(team.answer(running.pop(job)))
+                results[job] = payload.result(pool.answer(running.pop(job)))
     return results
 
 
-def _team(workers: Workers, parcel: WorkerPayload) -> Any:
+def _pool(workers: Workers, payload: WorkerPayload) -> Any:
     if not isinstance(workers, str):
-        return Processes(workers, parcel)
+        return Processes(workers, payload)
     from stoploc.optimize.workers.cluster import Cluster
 
-    return Cluster(workers, parcel)
+    return Cluster(workers, payload)

@@ -1,4 +1,4 @@
-"""The program of a worker on this machine. It gets a parcel, then jobs, or None to cancel."""
+"""The program of a worker on this machine. It gets a payload, then jobs, or None to cancel."""
 
 import os
 import pickle
@@ -8,6 +8,7 @@ from typing import Any
 
 
 def main() -> None:
+    """Run the jobs from the standard input in turn, and write each result to the output."""
     # Solvers print as they please, so the two pipes move out of their way.
     questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for stream in (0, 1):
@@ -24,9 +25,9 @@ def main() -> None:
             os._exit(0)
 
     Thread(target=listen, daemon=True).start()
-    parcel = jobs.get()
+    payload = jobs.get()
     while True:
-        pickle.dump(parcel.run(*jobs.get(), cancel), answers)
+        pickle.dump(payload.run(*jobs.get(), cancel), answers)
         answers.flush()
 
 
