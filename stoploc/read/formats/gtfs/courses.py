@@ -28,7 +28,7 @@ from stoploc.read.formats.gtfs.tables import readable
 OFF_SHAPE = 300.0  # m: a stop farther than this from its trip's shape is not on it
 AT_STOP = 30.0  # m: a vertex this close to a stop is no bend between stops
 ACROSS_COUNTRY = 2000.0  # m: no road or railway runs from stop to stop this far without a vertex
-AT_ONCE = 100  # patterns that are fitted together. For no more than these, compiling does not pay.
+AT_ONCE = 100  # patterns that are fitted together
 
 
 @note(Severity.REMARK)
@@ -193,8 +193,8 @@ def _fits(
         lines = lines.without_repeats()
         drawn = np.diff(lines.bounds) > 1
         stops = Bundle.of([xy.take(pattern.stops, axis=0) for pattern in compress(batch, drawn)])
-        lines, few = lines.take(np.flatnonzero(drawn)), len(patterns) <= AT_ONCE
-        fits = map(fit_to, lines.lines(), stops.lines()) if few else fits_to(lines, stops)
+        still_to_come = len(patterns) - start - len(batch)
+        fits = fits_to(lines.take(np.flatnonzero(drawn)), stops, still_to_come)
         yield from (next(fits) if has_shape else None for has_shape in drawn.tolist())
 
 

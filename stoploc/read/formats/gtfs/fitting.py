@@ -25,6 +25,7 @@ AT_ONCE = 16_000  # pairs of a stop and a segment
 BREVITY = 1e-6  # m off the shape that a metre along it is worth: of equal fits, the shorter wins
 MISFIT = 100.0  # m, of all stops together, that keeping their order may add
 RING_GAP = 300.0  # m between the ends of a ring
+SECONDS_PER_LINE = 6e-4  # that fitting takes without the compiled loop
 
 
 class Traversal(Enum):
@@ -61,12 +62,13 @@ class Fit:
         return float(self.offsets[-1] - self.offsets[0])
 
 
-def fits_to(lines: Bundle, stops: Bundle) -> Iterator[Fit]:
+def fits_to(lines: Bundle, stops: Bundle, still_to_come: int = 0) -> Iterator[Fit]:
     """Yield what `fit_to` gives for each line and its stops, but more quickly for many.
 
     Most trips' stops are simply in order at their nearest places, which one compiled loop finds.
+    Whether that pays depends also on the number of lines that are `still_to_come` in later calls.
     """
-    if not _nearest.compiles():
+    if not _nearest.compiles(SECONDS_PER_LINE * (lines.size + still_to_come)):
         yield from map(fit_to, lines.lines(), stops.lines())
         return
     segments, found = Segments(lines), np.zeros(len(stops.xy), np.int64)
@@ -109,6 +111,7 @@ def _nearest(
     found: Ints,  # for each stop, the first of the nearest segments, as `_feet` measures them
     offsets: Floats,  # from that one's tail
 ) -> int:
+    """Find each stop's nearest segment of its line, skipping those that must be too far away."""
     for stop in range(0, stops):
         least, bound, x, y = 1e300, 1e300, xy[2 * stop], xy[2 * stop + 1]
         if stop > 0 and line[stop] == line[stop - 1]:

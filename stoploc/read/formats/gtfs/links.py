@@ -6,9 +6,9 @@ Each link is decided by Dijkstra's search over the links kept so far, cut off at
 import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
-from stoploc.optimize.loops.loop import Loop, whole
+from stoploc.optimize.loops.loop import Loop, as_int64
 
-WORTH_COMPILING = 500  # searches. Ten links without a search take as long as one search.
+SECONDS_PER_SEARCH = 2e-5  # of the interpreted loop. Ten links without a search take as long.
 
 
 def needed(ends: Ints, lengths: Floats, most: Floats) -> Mask:
@@ -19,12 +19,16 @@ def needed(ends: Ints, lengths: Floats, most: Floats) -> Mask:
     """
     if not (searches := np.count_nonzero(most >= 0)):
         return np.ones(len(ends), dtype=bool)
-    if searches + len(ends) / 10 > WORTH_COMPILING:
-        _grow.compiles()
+    _grow.compiles(SECONDS_PER_SEARCH * (searches + len(ends) / 10))
     nodes, capacity, kept = int(ends.max()) + 1, ends.size + 1, np.zeros(len(ends), np.int64)
-    graph = whole(ends).ravel(), lengths, whole(np.full(nodes, -1)), np.zeros(capacity, np.int64)
+    graph = (
+        as_int64(ends).ravel(),
+        lengths,
+        as_int64(np.full(nodes, -1)),
+        np.zeros(capacity, np.int64),
+    )
     search = (
-        whole(np.full(nodes, -1)),
+        as_int64(np.full(nodes, -1)),
         np.zeros(nodes),
         np.zeros(capacity, np.int64),
         np.zeros(capacity),
@@ -47,10 +51,12 @@ def _grow(
     heap: Ints,  # Dijkstra's queue: nodes
     distances: Floats,  # and their distances
 ) -> int:
+    """Set `kept` to 1 for each link that is needed. Link i has the ends 2i and 2i + 1."""
+
     def push(size: int, node: int, distance: float) -> None:
         at = size
-        while at > 0 and distances[int(0.5 * (at - 1))] > distance:
-            above = int(0.5 * (at - 1))
+        while at > 0 and distances[(at - 1) // 2] > distance:
+            above = (at - 1) // 2
             heap[at], distances[at], at = heap[above], distances[above], above
         heap[at], distances[at] = node, distance
 
@@ -74,7 +80,7 @@ def _grow(
             pop(size)
             end = latest[node]
             while end >= 0 and distance == best[node]:
-                edge = int(0.5 * end)
+                edge = end // 2
                 other, further, end = (
                     ends[4 * edge + 1 - end],
                     distance + lengths[edge],

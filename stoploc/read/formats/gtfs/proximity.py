@@ -7,7 +7,7 @@ from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.merging.laid import LaidTrack
 from stoploc.optimize.loops.loop import Loop
 
-WORTH_COMPILING = 2000  # points and parts of track in one call
+SECONDS_PER_ITEM = 4e-6  # that the interpreted loop takes for each point and each part of track
 
 
 def distances_from(track: LaidTrack, paths: Bundle) -> tuple[Floats, Floats]:
@@ -16,8 +16,7 @@ def distances_from(track: LaidTrack, paths: Bundle) -> tuple[Floats, Floats]:
     Both are exact within the track's reach. Elsewhere, the distance is merely more than that.
     """
     nearby = track.parts_near(paths)
-    if len(nearby.parts) + len(paths.xy) > WORTH_COMPILING:
-        _measure_distances.compiles()
+    _measure_distances.compiles(SECONDS_PER_ITEM * (len(nearby.parts) + len(paths.xy)))
     squares, vectors = np.full(len(paths.xy), np.inf), np.zeros(paths.xy.shape)
     _measure_distances(
         len(nearby.run_starts),
@@ -51,6 +50,8 @@ def _measure_distances(
     squares: Floats,  # result: each point's squared distance from the parts whose boxes hold it
     vectors: Floats,  # result: from the nearest place on these parts to the point
 ) -> int:
+    """Measure each point against the parts of track that its cell lists."""
+
     def measure(point: int, part: int) -> None:
         for segment in range(part_bounds[part], part_bounds[part + 1]):
             x, y = xy[2 * point] - tails[2 * segment], xy[2 * point + 1] - tails[2 * segment + 1]
