@@ -6,6 +6,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 
 from stoploc.read.samples import FOLDER
 
@@ -14,7 +15,9 @@ _NUMBER = r"([-+]?\d+(?:\.\d+)?)°?"
 
 
 @dataclass(frozen=True)
-class Place:
+class Town:
+    """A town, or with no name and country, a place that was given by its coordinates."""
+
     name: str
     country: str
     lon: float
@@ -26,39 +29,49 @@ class Place:
 
 
 def _folded(text: str) -> str:
+    """Return a text without case, accents, spaces or signs, but for the | between names."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(char for char in letters if char.isalnum() or char == "|")
 
 
 @cache
-def _towns() -> list[tuple[Place, str]]:
-    """Each town and its other names, largest first."""
+def _towns() -> list[tuple[Town, str]]:
+    """Return each town with its other names, which | separates. The largest town comes first."""
     with gzip.open(FOLDER / "places.csv.gz", "rt", encoding="utf-8", newline="") as stream:
         rows = list(csv.reader(stream))[1:]
     return [
-        (Place(name, land, float(lon), float(lat)), other) for name, land, lon, lat, other in rows
+        (Town(name, country, float(lon), float(lat)), other) for name, country, lon, lat, other in rows
     ]
 
 
 @cache
-def _keys() -> list[str]:
+def _search_texts() -> list[str]:
+    """Return for each town the text in which its names are searched."""
     return [_folded(f"|{place.name}|{others}|") for place, others in _towns()]
 
 
-def find_places(query: str, most: int = 8) -> list[Place]:
-    """The place at "latitude, longitude", or towns that match "name" or "name, country"."""
+def find_places(query: str, most: int = 8) -> list[Town]:
+    """Return the place at "latitude, longitude", or the towns for "name" or "name, country".
+
+    A town matches if one of its names begins so. Whole names come first, then larger towns.
+    """
     if numbers := re.fullmatch(rf"\s*{_NUMBER}\s*[,; ]\s*{_NUMBER}\s*", query):
         lat, lon = map(float, numbers.groups())
-        return [Place("", "", lon, lat)] if abs(lat) <= 85 and abs(lon) <= 180 else []
+        return [Town("", "", lon, lat)] if abs(lat) <= 85 and abs(lon) <= 180 else []
     name, _, country = map(_folded, query.replace("|", "").partition(","))
     found = [
         (f"|{name}|" not in key, place)
-        for key, (place, _) in zip(_keys(), _towns(), strict=True)
+        for key, (place, _) in zip(_search_texts(), _towns(), strict=True)
         if name and f"|{name}" in key and _folded(place.country).startswith(country)
     ]
     return [place for _, place in sorted(found, key=lambda pair: pair[0])[:most]]
 
 
-def places_around(lat: float, lon: float, degrees: float, most: int = 400) -> list[Place]:
-    near = (p for p, _ in _towns() if abs(p.lat - lat) < degrees and abs(p.lon - lon) < 2 * degrees)
-    return [place for place, _ in zip(near, range(most), strict=False)]
+def places_around(lat: float, lon: float, degrees: float, most: int = 400) -> list[Town]:
+    """Return the largest towns within these `degrees` of latitude, and twice them of longitude."""
+    towns = (town for town, _ in _towns())
+    near = (town for town in towns if abs(town.lat - lat) < degrees and abs(town.lon - lon) < 2 * degrees)
+    return list(islice(near, most))
+
+
+Place = Town  # SHIM

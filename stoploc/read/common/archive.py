@@ -13,7 +13,7 @@ from stoploc.read.common import limits
 
 @contextmanager
 def damage_to(source: str) -> Iterator[None]:
-    """Libraries raise all sorts of errors on a damaged file."""
+    """Report any error within as damage to this file, since libraries raise all sorts on one."""
     try:
         yield
     except InputError:
@@ -26,6 +26,11 @@ def damage_to(source: str) -> Iterator[None]:
 
 
 class Archive:
+    """The files in a zip, without hidden ones. `source` is what messages call the zip.
+
+    Opening it refuses one that is damaged, has too many files, or would unpack to too much.
+    """
+
     def __init__(self, data: bytes, source: str) -> None:
         self.data, self.source = data, source
         limits.check(data.count(b"PK\x01\x02"), limits.MEMBERS, source, "files in it")
@@ -39,30 +44,31 @@ class Archive:
                 "Check where it came from."
             )
         paths = {
-            PurePosixPath(e.filename.replace("\\", "/")): e
-            for e in self._zip.infolist()
-            if not e.is_dir()
+            PurePosixPath(entry.filename.replace("\\", "/")): entry
+            for entry in self._zip.infolist()
+            if not entry.is_dir()
         }
         self._entries = {
-            p: e
-            for p, e in paths.items()
-            if "__MACOSX" not in p.parts and not p.name.startswith(".")
+            path: entry
+            for path, entry in paths.items()
+            if "__MACOSX" not in path.parts and not path.name.startswith(".")
         }
 
     def ending(self, *endings: str) -> list[PurePosixPath]:
+        """Return the files whose names, in lower case, have one of these endings."""
         return [path for path in self._entries if path.name.lower().endswith(endings)]
 
     def beside(self, path: PurePosixPath, name: str) -> PurePosixPath | None:
-        """The file of this name, in any case, in the same folder as `path`."""
-        same = (
-            p for p in self._entries if p.parent == path.parent and p.name.lower() == name.lower()
-        )
-        return next(same, None)
+        """Return the file of this name, in any case, in the same folder as `path`, if any."""
+        siblings = (other for other in self._entries if other.parent == path.parent)
+        return next((other for other in siblings if other.name.lower() == name.lower()), None)
 
     def open(self, path: PurePosixPath) -> IO[bytes]:
+        """Open a file as a stream, which is unpacked as it is read."""
         return self._zip.open(self._entries[path])
 
     def read(self, path: PurePosixPath) -> bytes:
+        """Return the content of a file, and refuse one that is damaged or too large."""
         limits.check(
             self._entries[path].file_size / 1e6, limits.FILE_MB, self.source, f"MB in {path.name}"
         )
@@ -71,6 +77,7 @@ class Archive:
 
 
 def zipped(files: dict[str, bytes]) -> bytes:
+    """Return an uncompressed zip of these files, which is the same whenever it is made."""
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in files.items():

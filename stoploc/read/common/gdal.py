@@ -1,6 +1,6 @@
-"""The one door to GDAL for reading.
+"""Reads GIS files and rasters with GDAL, which no other reader calls.
 
-Some of its drivers follow references to other files and to URLs. So it runs in a process of its own
+Some of GDAL's drivers follow references to other files and to URLs. So it runs in a process of its gdal
 that has only the driver for the format at hand, on copies in a temporary folder.
 """
 
@@ -28,11 +28,13 @@ DRIVERS = {
     ".pbf": "OSM",
     ".osm": "OSM",
 }
-PATIENCE = 300  # s
+TIMEOUT = 300  # s that a worker may take
 
 
 @dataclass(frozen=True)
 class GisLayer:
+    """One layer of a GIS file: a shape for each feature, and a column for each attribute."""
+
     name: str
     crs: str | None
     shapes: Any  # an array of Shapely geometries, None where there is none
@@ -42,8 +44,9 @@ class GisLayer:
 def read_gis(
     files: Mapping[str, bytes], source: str, only: Mapping[str, str] | None = None
 ) -> list[GisLayer]:
-    """The layers of `files`, whose names are of our own making and end in their format's suffix.
+    """Return the layers of `files`, whose names are made by StopLoc and end in their suffix.
 
+    `source` is what messages call the file.
     `only` names the layers that are wanted, each with an SQL condition on its features or "".
     """
     import pyogrio  # slow to import
@@ -59,7 +62,7 @@ def read_gis(
         for name, content in files.items():
             (Path(folder) / name).write_bytes(content)
         request = {"paths": main, "drivers": [driver], "only": only or {}, "most": limits.ROWS}
-        answer = _ask("gdal_worker.py", request, folder, environment, source)
+        answer = _run_worker("gdal_worker.py", request, folder, environment, source)
     layers = []
     for layer in json.loads(answer):
         limits.check(len(layer["wkb"]), limits.ROWS, source, "features")
@@ -78,11 +81,11 @@ def read_extract(data: bytes, source: str, only: Mapping[str, str]) -> list[GisL
 
 
 def ask_raster(request: Mapping[str, Any], folder: str, source: str) -> bytes:
-    """What `raster_worker.py` prints of a GeoTIFF. It looks at no file beside that."""
+    """Return what `raster_worker.py` answers about a GeoTIFF. It looks at no file beside that."""
     import rasterio  # slow to import
 
-    with rasterio.Env() as own:
-        others = [name for name in own.drivers() if name != "GTiff"]
+    with rasterio.Env() as gdal:
+        others = [name for name in gdal.drivers() if name != "GTiff"]
     environment = {
         "GDAL_SKIP": ",".join(others),
         "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
@@ -91,12 +94,13 @@ def ask_raster(request: Mapping[str, Any], folder: str, source: str) -> bytes:
         "GDAL_CACHEMAX": "128",  # MB
         "PROJ_NETWORK": "OFF",
     }
-    return _ask("raster_worker.py", request, folder, environment, source)
+    return _run_worker("raster_worker.py", request, folder, environment, source)
 
 
-def _ask(
+def _run_worker(
     worker: str, request: Mapping[str, Any], folder: str, settings: Mapping[str, str], source: str
 ) -> bytes:
+    """Run a worker in `folder` with these environment `settings`, and return what it prints."""
     command = [sys.executable, "-P", str(Path(__file__).with_name(worker)), json.dumps(request)]
     try:
         run = subprocess.run(
@@ -104,11 +108,11 @@ def _ask(
             cwd=folder,
             env={**os.environ, **settings},
             capture_output=True,
-            timeout=PATIENCE,
+            timeout=TIMEOUT,
         )
     except subprocess.TimeoutExpired:
         raise InputError(
-            f"{source} takes over {PATIENCE} s to read. Cut it to your area."
+            f"{source} takes over {TIMEOUT} s to read. Cut it to your area."
         ) from None
     if run.returncode:
         last = ["it is damaged", *run.stderr.decode(errors="replace").strip().splitlines()][-1]

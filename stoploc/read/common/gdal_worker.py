@@ -13,6 +13,7 @@ import pyogrio
 
 
 def _read(path: str, **options: Any) -> Any:
+    """Return a layer's metadata, its shapes in well-known binary, and its columns."""
     try:
         meta, _, shapes, columns = pyogrio.raw.read(
             path, force_2d=True, datetime_as_string=True, **options
@@ -22,11 +23,11 @@ def _read(path: str, **options: Any) -> Any:
             raise
         # Latin-1 keeps every byte, so that an invalid one spoils only its own place in a text.
         meta, shapes, raw = _read(path, encoding="ISO-8859-1", **options)
-        return meta, shapes, {_mended(n): list(map(_mended, cells)) for n, cells in raw.items()}
-    return meta, shapes, {n: c.tolist() for n, c in zip(meta["fields"], columns, strict=True)}
+        return meta, shapes, {_as_utf8(name): list(map(_as_utf8, cells)) for name, cells in raw.items()}
+    return meta, shapes, {name: cells.tolist() for name, cells in zip(meta["fields"], columns, strict=True)}
 
 
-def _mended(cell: Any) -> Any:
+def _as_utf8(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
     return cell.encode("latin-1", "replace").decode(errors="replace")
@@ -47,6 +48,7 @@ def _layers(path: str, request: Any) -> list[Any]:
 
 
 def main() -> None:
+    """Answer the request that is the first argument, as JSON."""
     warnings.simplefilter("ignore")
     request = json.loads(sys.argv[1])
     if set(pyogrio.list_drivers()) - set(request["drivers"]):

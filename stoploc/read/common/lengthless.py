@@ -7,11 +7,14 @@ import numpy as np
 from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
 from stoploc.geometry.linking import have_length
-from stoploc.read.common.hints import Log
+from stoploc.read.common.log import Log
 
 
 def usable_lines(lines: Sequence[Floats], rows: Sequence[str], log: Log) -> list[int]:
-    """The numbers of the lines that have a length. `rows` say where each stands in the file."""
+    """Return the numbers of the lines that have a length, and log the others.
+
+    `rows` say where each line stands in the file.
+    """
     usable = have_length(lines)
     if len(lines) and not usable.any():
         raise InputError(

@@ -15,6 +15,7 @@ BLOCK_MB = 500  # of a raster's tile or strip, unpacked
 
 
 def check(size: float, most: int, source: str, what: str) -> None:
+    """Refuse the file `source` if it has more than `most` of `what`, such as "rows"."""
     if size > most:
         raise InputError(
             f"{source} has more than {most:,} {what}, the limit here. Cut it to your area."

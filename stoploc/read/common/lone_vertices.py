@@ -16,7 +16,7 @@ _LONE_IN_JSON = re.compile(r"\[\s*(\[[^\[\]]+\])\s*\]")
 
 
 def mended_text(text: str) -> str:
-    """A geometry in WKT or GeoJSON."""
+    """Return a geometry in WKT or GeoJSON, with the lone vertices of a line repeated."""
     if re.match(r"(MULTI)?LINESTRING", text, re.IGNORECASE):
         return _LONE_IN_WKT.sub(r"(\1, \1)", text)
     if text.startswith("{") and "LineString" in text:
@@ -25,7 +25,7 @@ def mended_text(text: str) -> str:
 
 
 def mended_wkb(data: bytes) -> Any:
-    """The shape of a line or multi-line in two dimensions, and None for anything else."""
+    """Return the shape of a flat line or multi-line in well-known binary, or else None."""
     try:
         order, kind, count = _header(data, 0)
         if kind not in (_LINE, _MULTI_LINE):
@@ -43,7 +43,7 @@ def mended_wkb(data: bytes) -> Any:
 
 
 def _header(data: bytes, start: int) -> tuple[str, int, int]:
-    """The byte order, the type, and the number of parts or vertices."""
+    """Return the byte order, the type, and the number of parts or vertices."""
     order = "<" if data[start] else ">"
     kind, count = struct.unpack_from(f"{order}II", data, start + 1)
     return order, kind, count

@@ -12,7 +12,7 @@ _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 
 
 def unpacked_tags(text: object) -> dict[str, str]:
-    """The tags in a text such as `"bridge"=>"yes","layer"=>"1"`."""
+    """Return the tags in a text such as `"bridge"=>"yes","layer"=>"1"`."""
     if not isinstance(text, str):
         return {}
     pairs = _PAIR.findall(text)
@@ -22,7 +22,7 @@ def unpacked_tags(text: object) -> dict[str, str]:
 
 
 def tagged_shapes(layer: GisLayer) -> Iterator[tuple[Any, dict[str, str]]]:
-    """Each feature of an extract's layer that has a shape, with all its tags."""
+    """Yield each feature of an extract's layer that has a shape, with all its tags."""
     keys = [key for key in layer.columns if key not in (PACKED, "osm_id", "osm_way_id", "z_order")]
     columns = (layer.columns[key] for key in (PACKED, *keys))
     for shape, rest, *values in zip(layer.shapes, *columns, strict=True):

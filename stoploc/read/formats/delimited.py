@@ -1,27 +1,49 @@
-"""Reads delimited text."""
+"""Reads tables of delimited text, such as CSV, whichever delimiter they have."""
 
 import csv
 import io
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from stoploc.base.collector import no_collecting
 from stoploc.base.errors import InputError
-from stoploc.read.common.hints import Guess, Log, Unplaced
+from stoploc.base.notes import phrase
+from stoploc.base.wording import Wording
+from stoploc.read.common.log import Log
+from stoploc.read.common.questions import Guess, NoCoordinates
 from stoploc.read.common.layer import Layer, Role
-from stoploc.read.tables.finder import HEAD, Header, Row, Unclosed, find_header, table_under
+from stoploc.read.tables.coordinates import AXIS_LABELS
+from stoploc.read.tables.finder import HEAD_ROWS, Header, Row, UnclosedQuote, find_header, table_under
 from stoploc.read.tables.rows import table_layer
 
 DELIMITERS = ",;\t|"
-_REREADING = 20  # times that open quotes may have a file read over
+_REREADING = 20  # times that a file may be read over, because of quotes that are never closed
+
+
+@phrase
+def table_without_coordinates(say: Wording, source: str, found: str) -> str:
+    return (
+        f"{source} has no columns of coordinates: {found}. Give it a header row with lon and lat "
+        "(degrees), x and y (a projected system), or wkt, or name its columns"
+        f"{say.flag('--x, --y')}."
+    )
+
+
+class _DelimiterFit(NamedTuple):
+    """How well a delimiter shows a table, the weightiest measure first. Higher is better."""
+
+    header_names_coordinates: bool
+    columns: int
+    keeps_lone_column_whole: bool  # which may hold commas without quotes
 
 
 def read_csv(text: str, log: Log, role: Role) -> Layer:
-    """The table is the one under whichever delimiter shows columns of coordinates."""
+    """Read a table, with whichever delimiter shows columns of coordinates."""
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a line's WKT can be long
     lines, found = io.StringIO(text, newline="").readlines(), dict[str, Header]()
     for delimiter in DELIMITERS:
-        head = list(islice(csv_rows(lines, delimiter, log.source), HEAD))
+        head = list(islice(csv_rows(lines, delimiter, log.source), HEAD_ROWS))
         if header := find_header(head, log):
             found[delimiter] = header
             if header.names and header.width > 1:
@@ -36,9 +58,9 @@ def read_csv(text: str, log: Log, role: Role) -> Layer:
         names = tuple(next(csv.reader([first], delimiter=max(DELIMITERS, key=first.count))))
         raise no_coordinates(log, f"it starts with “{first[:80]}”", names)
 
-    def fit(delimiter: str) -> tuple[bool, int, bool]:
-        header = found[delimiter]  # a lone column may hold commas without quotes
-        return header.names, header.width, header.width == 1 and delimiter not in text
+    def fit(delimiter: str) -> _DelimiterFit:
+        header = found[delimiter]
+        return _DelimiterFit(header.names, header.width, header.width == 1 and delimiter not in text)
 
     delimiter = max(found, key=fit)
     with no_collecting():
@@ -47,17 +69,20 @@ def read_csv(text: str, log: Log, role: Role) -> Layer:
     return table_layer(table, role, found[delimiter].position)
 
 
-def no_coordinates(log: Log, found: str, names: tuple[str, ...]) -> Unplaced:
-    hint, label = ("y", "Latitude, or y") if log.hints.x else ("x", "Longitude, or x")
-    return Unplaced(
-        f"{log.source} has no columns of coordinates: {found}. Give it a header row with lon and "
-        "lat (degrees), x and y (a projected system), or wkt, or name its columns (--x, --y).",
-        Guess(hint, label, (), names) if len(names) > 1 else None,
+def no_coordinates(log: Log, found: str, names: tuple[str, ...]) -> NoCoordinates:
+    """Return the error for a table without coordinates, which offers its columns' `names`.
+
+    `found` says what the file has in their place.
+    """
+    hint = "y" if log.hints.x else "x"
+    return NoCoordinates(
+        table_without_coordinates(log.source, found),
+        Guess(hint, AXIS_LABELS[hint], (), names) if len(names) > 1 else None,
     )
 
 
 def csv_rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]:
-    """The rows. A quote that is never closed spoils its own line, and none after it."""
+    """Yield the rows. A quote that is never closed spoils its own line, and none after it."""
     done, reread = 0, 0
     while done < len(lines):
         start = done
@@ -65,7 +90,7 @@ def csv_rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]
         reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
         for row in reader:
             end = start + reader.line_num
-            if (end > done + 1 or end == len(lines)) and _runs_on(lines[done:end], row, delimiter):
+            if (end > done + 1 or end == len(lines)) and _has_open_quote(lines[done:end], row, delimiter):
                 reread += end - done
                 if reread > _REREADING * len(lines) + 10_000:
                     raise InputError(
@@ -73,14 +98,14 @@ def csv_rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]
                         "closed. Export it again."
                     )
                 done += 1
-                yield f"line {done}", Unclosed(lines[done - 1].replace('"', "").split(delimiter))
+                yield f"line {done}", UnclosedQuote(lines[done - 1].replace('"', "").split(delimiter))
                 break
             done = end
             yield f"line {done}", row
 
 
-def _runs_on(lines: Sequence[str], row: list[str], delimiter: str) -> bool:
-    """Whether a quote swallowed these lines, which are otherwise one row with a long cell."""
+def _has_open_quote(lines: Sequence[str], row: list[str], delimiter: str) -> bool:
+    """Tell whether an open quote swallowed these lines, or they are one row with a long cell."""
     try:
         list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error as error:

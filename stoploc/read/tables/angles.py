@@ -1,10 +1,11 @@
-"""Coordinates written as text: degrees and minutes, hemisphere letters, or both in one cell."""
+"""Reads coordinates written as text: degrees and minutes, hemisphere letters, or pairs."""
 
 import math
 import re
 from contextlib import suppress
+from typing import NamedTuple
 
-from stoploc.read.tables.numbers import parse
+from stoploc.read.tables.numbers import other_mark, parse
 
 # A lone O is east in German and Dutch, and west in French, Spanish, Italian and Portuguese.
 _HEMISPHERES = {
@@ -14,16 +15,16 @@ _HEMISPHERES = {
     "W": "w v west ouest oeste ovest vest väst",
     "O": "o",
 }
-HEMISPHERE = {word: side for side, words in _HEMISPHERES.items() for word in words.split()}
-_SIDE = "|".join(sorted(HEMISPHERE, key=len, reverse=True))
+HEMISPHERE = {word: hemisphere for hemisphere, words in _HEMISPHERES.items() for word in words.split()}
+_ANY_HEMISPHERE = "|".join(sorted(HEMISPHERE, key=len, reverse=True))
 _FRACTION = r"(?:[.,]\d+)?"
 _ANGLE = re.compile(
-    rf"(?P<before>{_SIDE})?\s*(?P<sign>[-+−–])?\s*(?P<degrees>\d{{1,3}}{_FRACTION})"
+    rf"(?P<before>{_ANY_HEMISPHERE})?\s*(?P<sign>[-+−–])?\s*(?P<degrees>\d{{1,3}}{_FRACTION})"
     rf"(?:(?:\s*(?:[°º˚:d-]|deg)\s*|\s+)(?P<minutes>\d\d?{_FRACTION})"
     rf"(?:(?:\s*['′’´`:m-]\s*|\s+)(?P<seconds>\d\d?{_FRACTION})"
     r"""\s*(?:["″”“]|['′’´`]{2})?"""
     r"|\s*['′’´`]?)|\s*(?:[°º˚]|deg)?)"
-    rf"\s*(?P<after>{_SIDE})?",
+    rf"\s*(?P<after>{_ANY_HEMISPHERE})?",
     re.IGNORECASE,
 )
 _LETTERED_SECONDS = re.compile(r"(m\s*[\d.,]+)s")
@@ -33,8 +34,15 @@ _PLAIN_PAIR = re.compile(r"([-+]?\d+\.\d+)[,; ]+([-+]?\d+\.\d+)")
 _DIVIDERS = tuple(map(re.compile, (r"\s*[;/|]\s*", r"\s*,\s+", ",", r"\s+", r"(?<=[NSns])")))
 
 
-def angle(cell: object) -> tuple[float, str] | None:
-    """Signed degrees and the hemisphere, if any. NaN for an angle that cannot be, as 52°75′."""
+class Angle(NamedTuple):
+    """An angle that was written with minutes, a degree sign or a hemisphere."""
+
+    degrees: float  # negative to the south and west, and NaN if impossible, as 52°75′ is
+    hemisphere: str  # "N", "S", "E", "W", the ambiguous "O", or "" for none
+
+
+def parse_angle(cell: object) -> Angle | None:
+    """Return the angle in a cell, or None if it holds a plain number or no angle at all."""
     if not isinstance(cell, str) or len(cell) > 40:
         return None
     found = _ANGLE.fullmatch(_LETTERED_SECONDS.sub(r'\1"', cell.strip()))
@@ -43,53 +51,57 @@ def angle(cell: object) -> tuple[float, str] | None:
     texts = [text for text in found.group("degrees", "minutes", "seconds") if text]
     parts = [float(text.replace(",", ".")) for text in texts]
     if not all(map(str.isdigit, texts[:-1])) or (found["before"] and found["after"]):
-        return math.nan, ""
-    side = HEMISPHERE.get((found["before"] or found["after"] or "").lower(), "")
+        return Angle(math.nan, "")
+    hemisphere = HEMISPHERE.get((found["before"] or found["after"] or "").lower(), "")
     minus = found["sign"] not in (None, "+")
-    if max(parts[1:], default=0) > 60 or (minus and side in ("N", "E")):
-        return math.nan, side
+    if max(parts[1:], default=0) > 60 or (minus and hemisphere in ("N", "E")):
+        return Angle(math.nan, hemisphere)
     size = sum(part / 60**place for place, part in enumerate(parts))
-    return (-size if minus or side in ("S", "W") else size), side
+    return Angle(-size if minus or hemisphere in ("S", "W") else size, hemisphere)
 
 
 def in_degrees(cells: list[object]) -> tuple[list[object], list[str]]:
-    """The cells with their angles as numbers, and the hemisphere that each names, if any does."""
+    """Return the cells with their angles as numbers, and the hemisphere that each names.
+
+    The second list is empty if the column holds nothing but plain numbers.
+    """
     with suppress(TypeError):  # most columns are plain, and some are very long
         if not _BEYOND_NUMBERS.search("\n".join(cells)):  # type: ignore[arg-type]
             return cells, []
-    angles = [angle(cell) for cell in cells]
-    values = [own[0] if own else cell for own, cell in zip(angles, cells, strict=True)]
-    return values, [own[1] if own else "" for own in angles]
+    angles = list(map(parse_angle, cells))
+    values = [angle.degrees if angle else cell for angle, cell in zip(angles, cells, strict=True)]
+    return values, [angle.hemisphere if angle else "" for angle in angles]
 
 
 def number_in(cell: object) -> float:
-    """A coordinate however it is written, to see what a column holds; NaN if it is none."""
-    if found := angle(cell):
-        return found[0]
+    """Return a coordinate however it is written, or NaN, in order to see what a column holds."""
+    if angle := parse_angle(cell):
+        return angle.degrees
     mark = "," if isinstance(cell, str) and "," in cell else "."
     value = parse(cell, mark)
-    return parse(cell, ".,"[mark == "."]) if math.isnan(value) else value
+    return parse(cell, other_mark(mark)) if math.isnan(value) else value
 
 
-def halves(cell: object) -> tuple[str, str] | None:
-    """The two coordinates in a cell such as "52.1, 9.3", "(52,1 9,3)" or "52°06′N 9°18′E"."""
+def split_pair(cell: object) -> tuple[str, str] | None:
+    """Return the two coordinates in a cell such as "52.1, 9.3", "(52,1 9,3)" or "52°06′N 9°E"."""
     if not isinstance(cell, str) or len(cell) > 90:
         return None
     text = cell.strip().removeprefix("geo:").strip("()[]{} ")
     if (plain := _PLAIN_PAIR.fullmatch(text)) is not None:
         return plain[1], plain[2]
     cuts = [
-        (text[: at.start()], text[at.end() :]) for own in _DIVIDERS for at in own.finditer(text)
+        (text[: found.start()], text[found.end() :]) for divider in _DIVIDERS for found in divider.finditer(text)
     ]
     cuts = [cut for cut in cuts if all(math.isfinite(number_in(half)) for half in cut)]
     # The halves of a pair are written alike: both have a hemisphere or neither, and so on.
-    cuts = [cut for cut in cuts if _has_side(cut[0]) == _has_side(cut[1])]
-    return min(cuts, key=lambda cut: abs(_numbers(cut[0]) - _numbers(cut[1])), default=None)
+    cuts = [cut for cut in cuts if _has_hemisphere(cut[0]) == _has_hemisphere(cut[1])]
+    return min(cuts, key=lambda cut: abs(_digit_groups(cut[0]) - _digit_groups(cut[1])), default=None)
 
 
-def _has_side(text: str) -> bool:
-    return bool((angle(text) or (0, ""))[1])
+def _has_hemisphere(text: str) -> bool:
+    angle = parse_angle(text)
+    return bool(angle and angle.hemisphere)
 
 
-def _numbers(text: str) -> int:
+def _digit_groups(text: str) -> int:
     return len(re.findall(r"\d+", text))

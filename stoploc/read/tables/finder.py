@@ -10,50 +10,53 @@ import numpy as np
 
 from stoploc.base.errors import InputError
 from stoploc.read.common import limits
-from stoploc.read.common.hints import Log
+from stoploc.read.common.log import Log
 from stoploc.read.tables.angles import number_in
-from stoploc.read.tables.columns import SAMPLE, DataTable
+from stoploc.read.tables.columns import SAMPLE_ROWS, DataTable
 from stoploc.read.tables.headers import NAME, names_ids, plain
 from stoploc.read.tables.measures import names_people
 from stoploc.read.tables.positions import Position, by_headers, by_values, is_place
 from stoploc.read.tables.stations import stop_ids
 
 HEADER_WITHIN = 30  # rows: titles may stand above the header
-HEAD = HEADER_WITHIN + SAMPLE
+HEAD_ROWS = HEADER_WITHIN + SAMPLE_ROWS  # that are read in order to find the header
 # The two ways in which exports keep spreadsheets from reading text as a formula.
-_GUARD = re.compile(r"""^'(?=[=+\-@])|^="(.*)"$""")
+_FORMULA_GUARD = re.compile(r"""^'(?=[=+\-@])|^="(.*)"$""")
 
 Row = tuple[str, Sequence[object]]  # where it stands in the file, and its cells
 
 
-class Unclosed(list[str]):
+class UnclosedQuote(list[str]):
     """The cells of a line on which a quote opens and is never closed."""
 
 
 @dataclass(frozen=True)
 class Header:
-    """The `row` that heads a table, and whether it `names` coordinates or merely stands on them."""
+    """The row that heads a table, and the columns of coordinates that were found under it."""
 
-    row: int
+    row: int  # from 0
     position: Position
-    names: bool
-    width: int
+    names: bool  # whether it names the coordinates, rather than merely standing above them
+    width: int  # its number of cells
 
 
 def find_header(head: Sequence[Row], log: Log) -> Header | None:
-    """The first row that names coordinates, or else the one above cells that can only be places."""
+    """Return the header among a file's first rows, or None if they show no coordinates.
+
+    It is the first row that names coordinates, or else one above cells that can only be places.
+    """
     rows = [cells for _, cells in head]
 
     def columns(row: int) -> dict[str, list[object]]:
-        return _columns(_texts(rows[row]), rows[row + 1 : row + 1 + SAMPLE])
+        return _columns(_texts(rows[row]), rows[row + 1 : row + 1 + SAMPLE_ROWS])
 
     for row, cells in enumerate(rows[:HEADER_WITHIN]):
         limits.check(len(cells), limits.COLUMNS, log.source, "columns")
         if position := by_headers(columns(row), log.hints):
             return Header(row, position, names=True, width=len(cells))
-    placed = (at for at, cells in enumerate(rows[:HEADER_WITHIN]) if any(map(is_place, cells)))
+    placed = (row for row, cells in enumerate(rows[:HEADER_WITHIN]) if any(map(is_place, cells)))
     if first := next(placed, 0):
-        row = max(range(first), key=lambda at: _likeness_to_header(rows[at]))
+        row = max(range(first), key=lambda above: _likeness_to_header(rows[above]))
         if position := by_values(columns(row)):
             return Header(row, position, names=False, width=len(rows[row]))
     return None
@@ -62,18 +65,18 @@ def find_header(head: Sequence[Row], log: Log) -> Header | None:
 def table_under(
     header: Header, rows: Iterator[Row], log: Log, *, ragged: bool = False
 ) -> DataTable:
-    """The table, from all `rows` of its file.
+    """Return the table under a header, given all the `rows` of its file.
 
     If `ragged`, cells beyond the header are notes beside the table, not signs of a stray separator.
     """
-    above: list[list[str]] = []
+    above: list[list[str]] = []  # the rows of several cells right above the header
     *titles, texts = (_texts(cells) for _, cells in islice(rows, header.row + 1))
-    for own in titles:
-        above = [*above, own] if sum(map(bool, own)) > 1 else []
+    for title in titles:
+        above = [*above, title] if sum(map(bool, title)) > 1 else []
     names, rest = _whole_header(texts, above, rows, header.position.columns)
-    cut = ((place, own[: len(names)]) for place, own in rest) if ragged else rest
+    cut = ((place, cells[: len(names)]) for place, cells in rest) if ragged else rest
     table = _table(names, texts, cut, log)
-    table.title = " ".join(" ".join(own) for own in titles if sum(map(bool, own)) == 1)
+    table.title = " ".join(" ".join(title) for title in titles if sum(map(bool, title)) == 1)
     return table
 
 
@@ -86,19 +89,23 @@ def _texts(cells: Sequence[object]) -> list[str]:
 
 
 def _likeness_to_header(cells: Sequence[object]) -> tuple[int, int]:
-    """How many of the cells are words, and how many of those are usual headers."""
+    """Return how many of the cells are words, and how many of those are usual headers."""
     texts = [text for text in _texts(cells) if text and np.isnan(number_in(text))]
-    usual = [own for own in texts if names_ids(own) or names_people(own) or plain(own) in NAME]
+    usual = [text for text in texts if names_ids(text) or names_people(text) or plain(text) in NAME]
     return len(texts), len(usual)
 
 
 def _whole_header(
     texts: list[str], above: list[list[str]], rows: Iterator[Row], placing: Sequence[str]
 ) -> tuple[list[str], Iterable[Row]]:
-    """A header over several rows: cells above fill its gaps, or a row below divides its titles."""
+    """Return the names of the columns, and the rows below them, where a header may span rows.
+
+    The cells `above` fill its gaps. Or else the row below divides its titles, as "Men" and "Women"
+    do under "Population", unless that row has anything in the `placing` columns.
+    """
     if above and ("" in texts or len(above[-1]) > len(texts)):
         for upper in above[::-1][:2]:
-            texts = [own or other for own, other in zip_longest(texts, upper, fillvalue="")]
+            texts = [text or other for text, other in zip_longest(texts, upper, fillvalue="")]
         return texts, rows
     below = list(islice(rows, 1))
     parts = _texts(below[0][1]) if below else []
@@ -114,6 +121,7 @@ def _whole_header(
 
 
 def _table(names: list[str], header: list[str], rows: Iterable[Row], log: Log) -> DataTable:
+    """Make a table of the rows, without those that are empty, broken or repeat the `header`."""
     places, body, width = [], [], len(names)
     for place, cells in rows:
         first = _text(cells[0]) if cells else ""
@@ -128,14 +136,14 @@ def _table(names: list[str], header: list[str], rows: Iterable[Row], log: Log) -
         raise InputError(f"{log.source} has a header but no rows. Add a row for each point.")
     table = DataTable(log, _columns(names, body), places)
     table.stop_ids = stop_ids(table)
-    unclosed = np.array([isinstance(cells, Unclosed) for cells in body])
+    unclosed = np.array([isinstance(cells, UnclosedQuote) for cells in body])
     table = table.rejecting(
         unclosed,
         "with an open quote",
         lambda _: "a quote opens and is never closed",
         "Close or remove it.",
     )
-    body = [cells for cells in body if not isinstance(cells, Unclosed)]
+    body = [cells for cells in body if not isinstance(cells, UnclosedQuote)]
     return table.rejecting(
         _too_long(body, width),
         "with too many cells",
@@ -145,11 +153,11 @@ def _table(names: list[str], header: list[str], rows: Iterable[Row], log: Log) -
 
 
 def _too_long(body: Sequence[Sequence[object]], width: int) -> np.ndarray:
-    """Rows that a stray separator has shifted: past the header, or into an empty last column."""
+    """Tell which rows a stray separator has shifted past the header or into an empty column."""
     long = np.array([len(cells) > width for cells in body])
     if long.any():
         usual = max(width, Counter(map(len, body)).most_common(1)[0][0])
-        ends_empty = 2 * sum(not any(_texts(own[width - 1 :])) for own in body) >= len(body)
+        ends_empty = 2 * sum(not any(_texts(cells[width - 1 :])) for cells in body) >= len(body)
         for row in np.flatnonzero(long).tolist():
             shifted = ends_empty and len(body[row]) > usual
             long[row] = any(_texts(body[row][width - shifted :]))
@@ -157,12 +165,13 @@ def _too_long(body: Sequence[Sequence[object]], width: int) -> np.ndarray:
 
 
 def _columns(names: Sequence[str], body: Sequence[Sequence[object]]) -> dict[str, list[object]]:
+    """Turn rows into columns. A name that repeats gets the number of its column."""
     columns: dict[str, list[object]] = {}
     for index, name in enumerate(names):
         unique = name if name not in columns else f"{name} (column {index + 1})".strip()
         cells = [row[index] if index < len(row) else "" for row in body]
         columns[unique] = [
-            _GUARD.sub(r"\1", cell) if isinstance(cell, str) and cell[:1] in ("'", "=") else cell
+            _FORMULA_GUARD.sub(r"\1", cell) if isinstance(cell, str) and cell[:1] in ("'", "=") else cell
             for cell in cells
         ]
     return columns

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from stoploc.base.arrays import Floats
 from stoploc.geometry.projection import DEGREES
 
 EUROPEAN_GRID = "EPSG:3035"
-_EUROPE = ((900_000, 700_000), (7_500_000, 7_000_000))  # in that system, with the Atlantic isles
+# The corners of Europe in that system, with the Atlantic isles.
+_SOUTH_WEST, _NORTH_EAST = (900_000, 700_000), (7_500_000, 7_000_000)
 _INSPIRE = re.compile(
     r"(?:[A-Z]{2}[_-]?)?(?:CRS(?P<crs>\d{4,5})RES)?(?P<size>[1-9]\d{0,5})(?P<unit>k?m)_?"
     r"(?=.*N(?P<north>\d{1,8}))(?=.*E(?P<east>\d{1,8}))(?:[NE]\d{1,8}_?){2}",
@@ -19,51 +21,69 @@ _INSPIRE = re.compile(
 )
 _H3 = re.compile(r"8[0-9a-f]{14}|[56]\d{17}", re.IGNORECASE)  # in hexadecimal or as a number
 
-Cell = tuple[float, float, float, str]  # its middle, its km², and its system if the id states one
-_NO_CELL: Cell = (math.nan, math.nan, math.nan, "")
+
+class _LocatedCell(NamedTuple):
+    """The middle and the area of one cell. `crs` is empty if its id states no system."""
+
+    x: float
+    y: float
+    km2: float
+    crs: str
+
+
+_NO_CELL = _LocatedCell(math.nan, math.nan, math.nan, "")
 
 
 @dataclass(frozen=True)
-class Cells:
-    """The middle and the area of each cell, NaN where an id is none."""
+class LocatedCells:
+    """The middle and the area of each cell in a column of ids, NaN where a text is no such id."""
 
     xy: Floats
     km2: Floats
     crs: str | None
 
 
-def is_cell(cell: object) -> bool:
-    return not math.isnan(_cell(cell)[0])
+def is_cell_id(text: object) -> bool:
+    """Tell whether a table's cell holds the id of a grid cell."""
+    return not math.isnan(_locate(text).x)
 
 
-def cells_of(ids: Sequence[object]) -> Cells:
-    cells = [_cell(own) for own in ids]
-    numbers = np.array([cell[:3] for cell in cells]).reshape(-1, 3)
-    systems = np.array([cell[3] for cell in cells])
-    names, times = np.unique(systems[np.isfinite(numbers[:, 0])], return_counts=True)
+def locate_cells(ids: Sequence[object]) -> LocatedCells:
+    """Return where these cells lie. Those that are not in the most common system count as none."""
+    cells = list(map(_locate, ids))
+    xy = np.array([(cell.x, cell.y) for cell in cells]).reshape(-1, 2)
+    km2, systems = np.array([cell.km2 for cell in cells]), np.array([cell.crs for cell in cells])
+    names, times = np.unique(systems[np.isfinite(xy[:, 0])], return_counts=True)
     crs = str(names[times.argmax()]) if len(names) else ""
-    numbers[systems != crs] = np.nan
+    xy[systems != crs], km2[systems != crs] = np.nan, np.nan
     if len(names) and not crs:  # some countries number their national grids in the short form too
-        middle = np.nanmedian(numbers[:, :2], axis=0)
-        crs = EUROPEAN_GRID * bool(((_EUROPE[0] < middle) & (middle < _EUROPE[1])).all())
-    return Cells(numbers[:, :2], numbers[:, 2], crs or None)
+        middle = np.nanmedian(xy, axis=0)
+        if ((middle > _SOUTH_WEST) & (middle < _NORTH_EAST)).all():
+            crs = EUROPEAN_GRID
+    return LocatedCells(xy, km2, crs or None)
 
 
-def _cell(cell: object) -> Cell:
-    text = str(cell).strip()
+def _locate(cell_id: object) -> _LocatedCell:
+    text = str(cell_id).strip()
     if found := _INSPIRE.fullmatch(text):
-        size = int(found["size"]) * (1000 if found["unit"].lower() == "km" else 1)
-        # The short form drops as many zeros from the corner's coordinates as the size has.
-        unit = 1 if found["crs"] else 10 ** (len(str(size)) - len(str(size).rstrip("0")))
-        corner = [int(found[axis]) for axis in ("east", "north")]
-        unit = 1 if max(corner) * unit > 1e7 else unit  # unless an office writes them out
-        x, y = (own * unit + size / 2 for own in corner)
-        return x, y, (size / 1000) ** 2, f"EPSG:{found['crs']}" if found["crs"] else ""
+        return _inspire_cell(found)
     if _H3.fullmatch(text):
         import h3  # type: ignore[import-untyped]  # slow to import
 
         index = text.lower() if len(text) == 15 else f"{int(text):x}"
         if h3.is_valid_cell(index):
             lat, lon = h3.cell_to_latlng(index)
-            return lon, lat, h3.cell_area(index, "km^2"), DEGREES
+            return _LocatedCell(lon, lat, h3.cell_area(index, "km^2"), DEGREES)
     return _NO_CELL
+
+
+def _inspire_cell(found: re.Match[str]) -> _LocatedCell:
+    """Locate an id such as CRS3035RES1000mN2684000E4334000, or in short, 1kmN2684E4334."""
+    size = int(found["size"]) * (1000 if found["unit"].lower() == "km" else 1)
+    # The short form drops as many zeros from the corner's coordinates as the size has.
+    unit = 1 if found["crs"] else 10 ** (len(str(size)) - len(str(size).rstrip("0")))
+    east, north = int(found["east"]), int(found["north"])
+    if max(east, north) * unit > 1e7:  # unless an office writes them out
+        unit = 1
+    crs = f"EPSG:{found['crs']}" if found["crs"] else ""
+    return _LocatedCell(east * unit + size / 2, north * unit + size / 2, (size / 1000) ** 2, crs)

@@ -6,49 +6,50 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 
-def _words(text: str) -> tuple[str, ...]:
+def _listed(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
 # Headers are compared in lower case, without accents, units, spaces or signs. Earlier ones win.
-LONGITUDE = _words(
+LONGITUDE = _listed(
     "lon longitude lng long stoplon shapeptlon langengrad laengengrad geographischelange "
     "geografischelange laenge lange longitud longitudine lengtegraad langdgrad lengdegrad "
     "længdegrad pituusaste dlugoscgeograficzna długoscgeograficzna zemepisnadelka долгота"
 )
-LATITUDE = _words(
+LATITUDE = _listed(
     "lat latitude stoplat shapeptlat breitengrad geographischebreite geografischebreite breite "
     "latitud latitudine breedtegraad breddgrad breddegrad leveysaste szerokoscgeograficzna "
     "zemepisnasirka широта"
 )
-X = _words(
+X = _listed(
     "x easting east xcoord xcoordinate coordx pointx rechtswert ostwert "
     "xkoordinate coordenadax coordonneex utmx"
 )
-Y = _words(
+Y = _listed(
     "y northing north ycoord ycoordinate coordy pointy hochwert nordwert "
     "ykoordinate coordenaday coordonneey utmy"
 )
-GEOMETRY = _words("wkt geometry geom thegeom wktgeom geometrie geometria")
-NAME = _words(
+GEOMETRY = _listed("wkt geometry geom thegeom wktgeom geometrie geometria")
+NAME = _listed(
     "name stopname stationname longname label libelle bezeichnung "
     "town place city station stop municipality village "
     "gemeindename gemeinde haltestelle bahnhof ort ortsname stadt nom commune ville arret nombre "
     "municipio localidad parada nome comune fermata naam gemeente plaats halte namn navn nimi "
     "nazwa nazev название title"
 )
-LINE = _words("line lineid link linkid shapeid route routeid linie ligne linea linha name id")
-WEIGHT = _words(
+LINE = _listed("line lineid link linkid shapeid route routeid linie ligne linea linha name id")
+WEIGHT = _listed(
     "weight weights population demand pop people inhabitants residents einwohner einwohnerzahl "
     "bevolkerung bevoelkerung gewicht nachfrage habitants poids poblacion habitantes peso "
     "populacao popolazione abitanti inwoners bevolking befolkning "
     "invanare folkmangd innbyggere indbyggere "
     "asukkaat vaesto ludnosc mieszkancy pocetobyvatel население"
 )
-LOAD = _words(
+LOAD = _listed(
     "load passengers fahrgaste passagers voyageurs pasajeros passageiros passeggeri reizigers"
 )
-NO_WEIGHT = ("", *_words("id fid gid objectid ogcfid index z altitude elevation radius"))
+# Whole headers of numbers that are never weights, and words in a header that rule out a count.
+NO_WEIGHT = ("", *_listed("id fid gid objectid ogcfid index z altitude elevation radius"))
 NO_COUNT = re.compile(
     r"(\b|_)(id|no|nr|number|year|area|zip|plz|ags|key|rank|share|rate|mean|median|density|lon"
     r"|lat|len|percent|pct|distance|length|radius|tessellate|extrude|visibility|notes?"
@@ -67,7 +68,7 @@ _CODE = re.compile(
 
 @lru_cache(maxsize=10_000)
 def words(header: str) -> tuple[str, ...]:
-    """A header's parts, without accents or capitals: "wgs84East" has "wgs", "84" and "east"."""
+    """Return a header's words without accents or capitals: "wgs84East" has "wgs", "84", "east"."""
     text = unicodedata.normalize("NFKD", header)
     text = "".join(char for char in text if not unicodedata.combining(char))
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
@@ -75,16 +76,17 @@ def words(header: str) -> tuple[str, ...]:
 
 
 def names_ids(header: str) -> bool:
-    """Whether the header names ids or codes: "GEOID20", "zone_id", "LSOA21CD"."""
+    """Tell whether a header names ids or codes: "GEOID20", "zone_id", "LSOA21CD"."""
     return any(map(_CODE.fullmatch, words(header)))
 
 
 def plain(header: str) -> str:
+    """Return a header in lower case, without accents, spaces, signs or a unit in brackets."""
     without_unit = re.sub(r"[(\[].*[)\]]|\d\)$", "", header)  # or a footnote's number
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", without_unit).casefold()))
 
 
 def find(headers: Iterable[str], known: Sequence[str]) -> list[str]:
-    """The headers that are among `known`, best first."""
+    """Return the headers whose `plain` form is among the `known` ones, in the order of those."""
     found = [header for header in headers if plain(header) in known]
     return sorted(found, key=lambda header: known.index(plain(header)))

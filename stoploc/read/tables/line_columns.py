@@ -1,4 +1,4 @@
-"""The columns of a file of lines, as one text for each line."""
+"""Turns the columns of a file of lines into one text for each line, by which lines are chosen."""
 
 import json
 import re
@@ -20,7 +20,7 @@ _WHOLE_NUMBER = re.compile(r"-?\d+\.0")
 def line_fields(
     lines: tuple[Floats, ...], columns: Mapping[str, Sequence[object]], role: Role
 ) -> dict[str, Any]:
-    """A layer's fields for its lines. Streets keep only what their columns tell of obstacles."""
+    """Return a layer's fields for its lines. Streets keep only what tells of obstacles."""
     texts = line_columns_of(columns)
     if role == "network":
         return {"lines": lines, "line_columns": texts}
@@ -28,7 +28,7 @@ def line_fields(
 
 
 def line_columns_of(columns: Mapping[str, Sequence[object]]) -> dict[str, tuple[str, ...]]:
-    """Nested tags become columns of their own. A column that is empty throughout is left out."""
+    """Return the columns as texts, without empty ones. Nested tags become columns of their own."""
     plain: dict[str, tuple[str, ...]] = {}
     nested: dict[str, tuple[str, ...]] = {}
     for header, cells in columns.items():
@@ -48,7 +48,7 @@ def _is_filled(cells: Sequence[object] | None) -> bool:
 
 
 def _tags_in(header: str, cells: Sequence[object]) -> list[Mapping[str, object]]:
-    """The tags of each row, or an empty list if this column does not hold tags."""
+    """Return the tags of each row, or an empty list if this column does not hold tags."""
     if header == PACKED:
         return list(map(unpacked_tags, cells))
     if header == "@relations":
@@ -59,7 +59,7 @@ def _tags_in(header: str, cells: Sequence[object]) -> list[Mapping[str, object]]
 
 
 def _relation_tags(relations: object) -> dict[str, object]:
-    """Overpass lists the routes that use a way. Their numbers and names are kept."""
+    """Return the numbers and names of the routes that use a way, which Overpass lists."""
     members = relations if isinstance(relations, list) else []
     routes = [member.get("reltags") for member in members if isinstance(member, dict)]
     return {
@@ -76,7 +76,7 @@ def _texts(cells: Sequence[object]) -> tuple[str, ...]:
 
 
 def _text(cell: object) -> str:
-    """Several values are joined by semicolons, as in OpenStreetMap. Deeper data stays JSON."""
+    """Return a cell as text. A list is joined by semicolons, as in OpenStreetMap, or stays JSON."""
     if isinstance(cell, list) and not {list, dict} & set(map(type, cell)):
         return ";".join(dict.fromkeys(filter(None, map(_text, cell))))
     if isinstance(cell, list | dict | bool):

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal
+from enum import Enum, auto
 
 from stoploc.read.tables.headers import WEIGHT, words
 
@@ -47,17 +47,27 @@ _PEOPLE_STEMS = ("population", "einwohner", "bevolkerung", "inhabitants", "deman
 _TOTAL = {"total", "totale", "totaal", "totalt", "tot", "insgesamt", "gesamt", "ogołem", "всего"}
 
 
+class Quantity(Enum):
+    """What the numbers in a column are."""
+
+    COUNT = auto()
+    DENSITY = auto()  # a count per area
+    SHARE = auto()  # or any other rate
+    AREA = auto()
+
+
 @dataclass(frozen=True)
-class Measure:
-    """`unit` is a key of `KM2`, if the header has one. A value stands for `scale` times as many."""
+class ColumnMeasure:
+    """What a column measures, and in which unit."""
 
-    kind: Literal["count", "density", "share", "area"]
-    unit: str | None = None
-    scale: int = 1
+    quantity: Quantity
+    unit: str | None = None  # of an area or a density: a key of `KM2`, if the header has one
+    scale: int = 1  # how many a value of 1 stands for, such as 1000
 
 
-def measure_of(header: str) -> Measure:
-    text = _spelt(header)
+def measure_of(header: str) -> ColumnMeasure:
+    """Return what a header says that its column measures. By default, that is a count."""
+    text = _words_and_signs(header)
     unit, before = None, ""
     for name, (written, _) in _UNITS.items():
         if found := re.search(rf"(\b|(?<=pop))({written})\b", text):
@@ -66,50 +76,58 @@ def measure_of(header: str) -> Measure:
     scale = next((scale for scale, said in _SCALES if re.search(said, text)), 1)
     per_area = unit and re.search(rf"{_PER}$", before)
     if _SHARE.search(text) and not per_area:
-        return Measure("share")
+        return ColumnMeasure(Quantity.SHARE)
     if _DENSITY.search(text) or per_area:
-        return Measure("density", unit, scale)
+        return ColumnMeasure(Quantity.DENSITY, unit, scale)
     if names_people(header):
         of_a_cell = re.search(r"\b(1|[125][05]0)$", before)  # as in "population, 1 km² grid"
-        dense = unit and not of_a_cell
-        return Measure("density", unit, scale) if dense else Measure("count", None, scale)
-    return Measure("area", unit) if unit or _AREA.search(text) else Measure("count", None, scale)
+        if unit and not of_a_cell:
+            return ColumnMeasure(Quantity.DENSITY, unit, scale)
+    elif unit or _AREA.search(text):
+        return ColumnMeasure(Quantity.AREA, unit)
+    return ColumnMeasure(Quantity.COUNT, None, scale)
 
 
 def scale_in_title(title: str) -> int:
-    """What "Population, in thousands" above a table says. "Towns of 5 thousand" says nothing."""
-    found = _TITLE_SCALE.search(_spelt(title))
-    return 1 if not found else 1_000_000 if re.fullmatch(_MILLIONS, found[3]) else 1000
+    """Return the scale that a table's title states, or 1 if it states none.
+
+    "Population, in thousands" gives 1000, but "Towns of 5 thousand" gives 1.
+    """
+    found = _TITLE_SCALE.search(_words_and_signs(title))
+    if not found:
+        return 1
+    return 1_000_000 if re.fullmatch(_MILLIONS, found[3]) else 1000
 
 
 def has_people_stem(header: str) -> bool:
+    """Tell whether a header contains one of the surest words for people, such as "population"."""
     text = "".join(words(header))
     return any(stem in text for stem in _PEOPLE_STEMS)
 
 
 def names_people(header: str) -> bool:
+    """Tell whether a header has any word for people, even a short one such as "hab"."""
     parts = words(header)
-    glued = any(re.fullmatch(r"(tot|total)pop|pop(tot|total|den\w*|\w*km)", own) for own in parts)
+    glued = any(re.fullmatch(r"(tot|total)pop|pop(tot|total|den\w*|\w*km)", word) for word in parts)
     return glued or has_people_stem(header) or not _PEOPLE.isdisjoint(parts)
 
 
 def is_density_of_people(header: str) -> bool:
-    """A density that names people, or nothing else: not "job density"."""
+    """Tell whether a header names a density of people or of nothing, unlike "job density"."""
     parts = words(header)
-    of_people = names_people(header) or any(own.startswith(WEIGHT) for own in parts)
-    bare = bool(_DENSITY.match(" ".join(parts))) and all(len(own) < 5 for own in parts[1:])
-    return measure_of(header).kind == "density" and (of_people or bare)
+    of_people = names_people(header) or any(word.startswith(WEIGHT) for word in parts)
+    bare = bool(_DENSITY.match(" ".join(parts))) and all(len(word) < 5 for word in parts[1:])
+    return measure_of(header).quantity is Quantity.DENSITY and (of_people or bare)
 
 
 def is_total(header: str) -> bool:
-    """Whether the header says "total", and nothing else but people and a year."""
-    parts = {own for own in words(header) if not re.fullmatch(r"\d{4}|[pt]", own)}
+    """Tell whether a header says "total", and nothing else but people and a year."""
+    parts = {word for word in words(header) if not re.fullmatch(r"\d{4}|[pt]", word)}
     return bool(parts & _TOTAL) and parts <= _TOTAL | _PEOPLE
 
 
-def _spelt(header: str) -> str:
-    """The header's words, with the signs that carry meaning."""
+def _words_and_signs(header: str) -> str:
+    """Return a header's words, with the signs that carry meaning."""
     pieces = re.split(r"([%‰/()×*])", header[:300])
-    return " ".join(
-        filter(None, (own if at % 2 else " ".join(words(own)) for at, own in enumerate(pieces)))
-    )
+    pieces[::2] = [" ".join(words(between_signs)) for between_signs in pieces[::2]]
+    return " ".join(filter(None, pieces))

@@ -1,4 +1,4 @@
-"""Numbers as spreadsheets write them: decimal commas, thousands separators, odd minus signs."""
+"""Reads numbers as spreadsheets write them: decimal commas, grouped thousands, odd signs."""
 
 import math
 import re
@@ -21,19 +21,25 @@ _SURELY_DECIMAL = re.compile(r"\.(\d{1,2}|\d{4,})$", re.MULTILINE)
 _BLANK = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
+def other_mark(mark: str) -> str:
+    """Return the decimal mark that is not this one, and which may then separate thousands."""
+    return "," if mark == "." else "."
+
+
 def is_blank(value: object) -> bool:
+    """Tell whether a cell is empty, or has a word for that such as "n/a"."""
     return value is None or str(value).translate(_TIDY).lower() in _BLANK
 
 
 def text_of(cell: object) -> str:
-    """A cell as it was written: a whole number has no ".0", and a missing one is empty."""
+    """Return a cell as it was written: a whole number has no ".0", and a missing one is empty."""
     if isinstance(cell, float):
         return "" if math.isnan(cell) else str(cell).removesuffix(".0")
     return "" if cell is None else str(cell).strip()
 
 
 def parse(value: object, mark: str) -> float:
-    """The number in a cell, given the decimal `mark`; NaN if it is none."""
+    """Return the number in a cell, given the decimal `mark`, or NaN if it holds none."""
     if isinstance(value, str):
         text = value.translate(_TIDY)
         if len(text) < len(value) and _TWO_NUMBERS.search(value):
@@ -49,22 +55,26 @@ def parse(value: object, mark: str) -> float:
 
 
 def readings(values: Sequence[object]) -> dict[str, Floats]:
-    """The column under each decimal mark that fits the most cells: two, if they differ."""
+    """Return a column's numbers by the decimal mark under which most of its cells are numbers.
+
+    Both marks are in the result if they fit as many cells but give different numbers.
+    """
     with suppress(TypeError, ValueError):  # most columns are plain, and some are very long
         text = "\n".join(values)  # type: ignore[arg-type]
         if _ALL_PLAIN.fullmatch(text) and ("." not in text or _SURELY_DECIMAL.search(text)):
             column = np.array(values, dtype=float)
             return {".": np.where(np.abs(column) < 1e300, column, np.nan)}
-    both = {mark: parsed(values, mark) for mark in ".,"}
+    both = {mark: parse_column(values, mark) for mark in ".,"}
     point, comma = (int(np.isfinite(column).sum()) for column in both.values())
     if point > comma or np.array_equal(both["."], both[","], equal_nan=True):
         return {".": both["."]}
     return both if point == comma else {",": both[","]}
 
 
-def parsed(values: Sequence[object], mark: str) -> Floats:
-    """The column under this decimal mark, NaN where a cell is no number."""
-    known = {text: parse(text, mark) for text in {own for own in values if isinstance(own, str)}}
+def parse_column(values: Sequence[object], mark: str) -> Floats:
+    """Return a column's numbers under this decimal mark, NaN where a cell is no number."""
+    texts = {cell for cell in values if isinstance(cell, str)}
+    known = {text: parse(text, mark) for text in texts}
     return np.array(
-        [known[own] if isinstance(own, str) else parse(own, mark) for own in values], dtype=float
+        [known[cell] if isinstance(cell, str) else parse(cell, mark) for cell in values], dtype=float
     )

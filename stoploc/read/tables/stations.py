@@ -1,60 +1,81 @@
-"""A table of stops in the manner of GTFS: a station and its platforms are one stop."""
+"""Reads a table of stops in the manner of GTFS, where a station and its platforms are one stop."""
 
 import numpy as np
 
 from stoploc.base.arrays import Floats, Mask
+from stoploc.base.notes import note
 from stoploc.base.phrases import count
+from stoploc.base.wording import Wording
 from stoploc.geometry.sites import STATION
-from stoploc.read.common.globe import in_space
+from stoploc.read.common.globe import geocentric
 from stoploc.read.tables.columns import DataTable
-from stoploc.read.tables.headers import find
 from stoploc.read.tables.numbers import is_blank, text_of
 
-NO_STOPS = "for an entrance, a passage or a boarding area"
+NOT_A_STOP = "for an entrance, a passage or a boarding area"  # why a row is left out
+_STATION_TYPE, _OTHER_TYPES = "1", ("2", "3", "4")  # in the column location_type
+
+
+@note()
+def platforms_merged(say: Wording, rows: int, stops: int) -> str:
+    return (
+        f"{rows:,} stations and platforms became {count(stops, 'stop')}, as a station and its "
+        "platforms are one."
+    )
 
 
 def _column(table: DataTable, name: str) -> list[str]:
-    for header in find(table.columns, (name,))[:1]:
-        return [text_of(cell) for cell in table.columns[header]]
-    return []
+    """Return the texts in the column of this plain name, or an empty list if there is none."""
+    header = table.header_among((name,))
+    return [] if header is None else list(map(text_of, table.columns[header]))
 
 
 def stop_ids(table: DataTable) -> tuple[str, ...]:
+    """Return the different ids in a table's column stop_id, if it has one."""
     return tuple(dict.fromkeys(filter(None, _column(table, "stopid"))))
 
 
-def no_stops(table: DataTable) -> Mask:
-    """The rows of entrances, nodes and boarding areas."""
-    kinds = _column(table, "locationtype") if find(table.columns, ("stopid",)) else []
-    return np.isin(kinds or [""] * len(table.rows), ("2", "3", "4"))
+def rows_without_stop(table: DataTable) -> Mask:
+    """Tell which rows are entrances, nodes or boarding areas."""
+    kinds = _column(table, "locationtype") if table.header_among(("stopid",)) else []
+    return np.isin(kinds or [""] * len(table.rows), _OTHER_TYPES)
 
 
-def as_stations(table: DataTable, xy: Floats) -> tuple[Mask, Floats]:
-    """Which rows stand for a stop, and where. Without their station, platforms meet halfway."""
+def merge_platforms(table: DataTable, xy: Floats) -> tuple[Mask, Floats]:
+    """Tell which rows stand for a stop, and return the coordinates of all rows.
+
+    A station stands for the platforms near it. If it has no row, the first platform does, and moves
+    to their middle.
+    """
     ids, parents = _column(table, "stopid"), _column(table, "parentstation")
-    stays, xy = np.ones(len(xy), dtype=bool), xy.copy()
+    kept, xy = np.ones(len(xy), dtype=bool), xy.copy()
     if not (ids and parents):
-        return stays, xy
-    kinds = _column(table, "locationtype") or [""] * len(ids)
-    row_of = {own: row for row, own in enumerate(ids)}
-    platforms: dict[str, list[int]] = {}
-    for row, parent in enumerate(parents):
-        # Some feeds write 0 for no parent.
-        is_none = parent == "0" and (parent not in row_of or kinds[row_of[parent]] != "1")
-        if not (is_blank(parent) or is_none or parent == ids[row] or kinds[row] == "1"):
-            platforms.setdefault(parent, []).append(row)
-    metres = in_space(xy) if (np.abs(xy) <= 360).all() else xy.copy()
+        return kept, xy
+    row_of = {stop_id: row for row, stop_id in enumerate(ids)}
+    platforms = _platforms_by_station(ids, parents, _column(table, "locationtype"))
+    metres = geocentric(xy) if (np.abs(xy) <= 360).all() else xy.copy()
     for parent, rows in platforms.items():
         lead = row_of.get(parent, rows[0])
-        if stays[lead]:
-            away = np.linalg.norm(metres[rows] - metres[lead], axis=1)
-            near = np.array(rows)[away <= STATION]
-            stays[near[near != lead]] = False
+        if kept[lead]:
+            apart = np.linalg.norm(metres[rows] - metres[lead], axis=1)
+            near = np.array(rows)[apart <= STATION]
+            kept[near[near != lead]] = False
             if parent not in row_of:
                 xy[lead] = xy[near].mean(axis=0)
-    if not stays.all():
-        table.log.note(
-            f"{len(stays):,} stations and platforms became {count(int(stays.sum()), 'stop')}"
-            ", as a station and its platforms are one."
-        )
-    return stays, xy
+    if not kept.all():
+        table.log.note(platforms_merged(len(kept), int(kept.sum())))
+    return kept, xy
+
+
+def _platforms_by_station(
+    ids: list[str], parents: list[str], types: list[str]
+) -> dict[str, list[int]]:
+    """Return the rows of each station's platforms. `types` is empty if the table has none."""
+    types = types or [""] * len(ids)
+    # Some feeds write 0 for no parent.
+    is_zero_a_station = dict(zip(ids, types, strict=True)).get("0") == _STATION_TYPE
+    platforms: dict[str, list[int]] = {}
+    for row, parent in enumerate(parents):
+        has_parent = not is_blank(parent) and (parent != "0" or is_zero_a_station)
+        if has_parent and parent != ids[row] and types[row] != _STATION_TYPE:
+            platforms.setdefault(parent, []).append(row)
+    return platforms

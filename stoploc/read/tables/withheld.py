@@ -20,13 +20,13 @@ _NUMBER = re.compile(r"-([1289]|(\d)\2+|9{3,}\d|3276[78]|214748364[78]|\d{16,})"
 
 
 def withheld(cells: Sequence[object], values: Floats) -> Mask:
-    """Which cells stand for an unknown count. `values` are their numbers, NaN for text."""
-    hidden = np.zeros(len(values), dtype=bool)
+    """Tell which cells stand for an unknown count. `values` are their numbers, NaN for text."""
+    has_sign = np.zeros(len(values), dtype=bool)
     for row in np.flatnonzero(np.isnan(values)).tolist():
         text = "".join(str(cells[row]).split()).strip("()[]")
-        hidden[row] = not is_blank(cells[row]) and bool(_SIGN.fullmatch(text))
+        has_sign[row] = not is_blank(cells[row]) and bool(_SIGN.fullmatch(text))
     negatives, times = np.unique(values[values < 0], return_counts=True)
-    codes = [own for own in negatives if own % 1 == 0 and _NUMBER.fullmatch(f"{own:.0f}")]
-    if len(negatives) == 1 and times[0] > 2:  # an office's own code
+    codes = [number for number in negatives if number % 1 == 0 and _NUMBER.fullmatch(f"{number:.0f}")]
+    if len(negatives) == 1 and times[0] > 2:  # an office's number code
         codes = list(negatives)
-    return hidden | np.isin(values, codes)
+    return has_sign | np.isin(values, codes)
