@@ -40,7 +40,9 @@ class Sample:
     def feed(self) -> SourceFile | None:
         """Return the sample's network as a file, if it is a GTFS feed."""
         path = self._paths()["network"]
-        return SourceFile(path.name, source_at(path, Hints()).data) if path and path.is_dir() else None
+        return (
+            SourceFile(path.name, source_at(path, Hints()).data) if path and path.is_dir() else None
+        )
 
     def counts(self) -> Tally | None:
         """Read the sample's rider counts, if it has any."""

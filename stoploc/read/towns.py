@@ -40,7 +40,8 @@ def _towns() -> list[tuple[Town, str]]:
     with gzip.open(FOLDER / "places.csv.gz", "rt", encoding="utf-8", newline="") as stream:
         rows = list(csv.reader(stream))[1:]
     return [
-        (Town(name, country, float(lon), float(lat)), other) for name, country, lon, lat, other in rows
+        (Town(name, country, float(lon), float(lat)), other)
+        for name, country, lon, lat, other in rows
     ]
 
 
@@ -70,7 +71,11 @@ def find_places(query: str, most: int = 8) -> list[Town]:
 def places_around(lat: float, lon: float, degrees: float, most: int = 400) -> list[Town]:
     """Return the largest towns within these `degrees` of latitude, and twice them of longitude."""
     towns = (town for town, _ in _towns())
-    near = (town for town in towns if abs(town.lat - lat) < degrees and abs(town.lon - lon) < 2 * degrees)
+    near = (
+        town
+        for town in towns
+        if abs(town.lat - lat) < degrees and abs(town.lon - lon) < 2 * degrees
+    )
     return list(islice(near, most))
 
 

@@ -4,8 +4,8 @@ import json
 
 from pyproj import Transformer
 
-from stoploc.read.common.hints import hints_from
-from stoploc.read.files import Source, read_layer
+from stoploc.read.common.file_hints import hints_from
+from stoploc.read.files import SourceFile, read_layer
 
 UTM = "EPSG:25832"
 LINE = [(500_000.0, 5_500_000.0), (510_000.0, 5_500_000.0)]
@@ -52,4 +52,4 @@ def write(folder, **texts):
 
 def read(data, name, role, /, **hints):
     data = data.encode() if isinstance(data, str) else data
-    return read_layer(Source(name, data, hints_from(hints)), role)
+    return read_layer(SourceFile(name, data, hints_from(hints)), role)

@@ -20,17 +20,17 @@ def degrees(x, y):
 def gtfs(trips, shapes=None, stops=STOPS, types=None, folder="", tables=None):
     """A route for each trip. A stop is (x, y), or (x, y, name, parent). Rows come in reverse."""
     shapes, types = shapes or {}, types or {}
-    calls = [f"t{t},{stop},{5 * n}" for t, own in trips.items() for n, stop in enumerate(own)]
+    calls = [f"t{t},{stop},{5 * n}" for t, served in trips.items() for n, stop in enumerate(served)]
     bends = [
         ",".join(map(str, (s, *degrees(*at), n)))
-        for s, own in shapes.items()
-        for n, at in enumerate(own)
+        for s, vertices in shapes.items()
+        for n, at in enumerate(vertices)
     ]
     rows = {
         "stops": ["stop_id,stop_lon,stop_lat,stop_name,parent_station"]
         + [
-            ",".join(map(str, (id_, *degrees(*own[:2]), *(own[2:] or (id_, "")))))
-            for id_, own in stops.items()
+            ",".join(map(str, (id_, *degrees(*stop[:2]), *(stop[2:] or (id_, "")))))
+            for id_, stop in stops.items()
         ],
         "routes": [
             "route_id,route_short_name,route_type",
@@ -40,7 +40,7 @@ def gtfs(trips, shapes=None, stops=STOPS, types=None, folder="", tables=None):
         "stop_times": ["trip_id,stop_id,stop_sequence", *calls[::-1]],
         "shapes": ["shape_id,shape_pt_lon,shape_pt_lat,shape_pt_sequence", *bends[::-1]],
     }
-    texts = {name: "\r\n".join(own).encode("utf-8-sig") for name, own in rows.items()} | (
+    texts = {name: "\r\n".join(lines).encode("utf-8-sig") for name, lines in rows.items()} | (
         tables or {}
     )
     return zipped({f"{folder}{name}.txt": text for name, text in texts.items()})
@@ -58,7 +58,7 @@ def workbook(**sheets):
 
 def write_layer(path, layer, shapes, crs="EPSG:25832", **columns):
     values = [
-        np.array(own, dtype=object if isinstance(own[0], str) else None) for own in columns.values()
+        np.array(cells, dtype=object if isinstance(cells[0], str) else None) for cells in columns.values()
     ]
     kind = shapes[0].geom_type + " Z" * shapes[0].has_z
     wkb = shapely.to_wkb(shapes)
@@ -68,5 +68,5 @@ def write_layer(path, layer, shapes, crs="EPSG:25832", **columns):
 
 
 def kml(*placemarks):
-    body = "".join(f"<Placemark>{own}</Placemark>" for own in placemarks)
+    body = "".join(f"<Placemark>{placemark}</Placemark>" for placemark in placemarks)
     return f'<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document>{body}</Document></kml>'

@@ -30,5 +30,5 @@ def square(number, side=1000, **properties):
 
 
 def areas(**columns):
-    rows = (dict(zip(columns, own, strict=True)) for own in zip(*columns.values(), strict=True))
-    return collection(*(square(n, **own) for n, own in enumerate(rows)), crs=UTM)
+    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    return collection(*(square(n, **row) for n, row in enumerate(rows)), crs=UTM)

@@ -6,15 +6,16 @@ from stoploc import InputError, load_problem
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.loading import read_sources
 from stoploc.read.common.archive import zipped
-from stoploc.read.common.hints import Question, hints_from
-from stoploc.read.files import Source
+from stoploc.read.common.file_hints import hints_from
+from stoploc.read.common.questions import FileQuestion
+from stoploc.read.files import SourceFile
 from tests.read.files import network_text, write
 from tests.read.formats import workbook
 from tests.read.people import TRACTS, areas
 
 GEOID = areas(OBJECTID=[1, 2, 3], GEOID=TRACTS, ALAND=[10**6] * 3)
 SPLIT = areas(
-    STATEFP=["06"] * 3, COUNTYFP=["001", "001", "003"], TRACTCE=[own[5:] for own in TRACTS]
+    STATEFP=["06"] * 3, COUNTYFP=["001", "001", "003"], TRACTCE=[tract[5:] for tract in TRACTS]
 )
 
 
@@ -26,7 +27,7 @@ def table(header, form="{}", codes=TRACTS):
 
 def source(name, data, **hints):
     data = data.encode() if isinstance(data, str) else data
-    return Source(name, data, hints_from({"spread": 0, **hints}))
+    return SourceFile(name, data, hints_from({"spread": 0, **hints}))
 
 
 def joined(rows, shapes=GEOID, **hints):
@@ -43,14 +44,14 @@ def from_the_west(layer):
     "rows",
     [
         table("GEOID,population"),
-        table("where,population", codes=[own[1:] for own in TRACTS]),
-        table("id,population", "{}.0", [own[1:] for own in TRACTS]),
+        table("where,population", codes=[tract[1:] for tract in TRACTS]),
+        table("id,population", "{}.0", [tract[1:] for tract in TRACTS]),
         table("id,population", codes=["6.0014001E+9", "6.0014002E+9", "6.0034001E+9"]),
         table("id,population", '"{:,}"', list(map(int, TRACTS))),
         table("GEO_ID,B01003_001E", "1400000US{}"),
         table("GEO_ID,X9\nGeography,Estimate!!Total:", "1400000US{}"),
         table("Census 2020\n\narea,Total", "{} Some tract"),
-        table("GISJOIN,pop", codes=[f"G060{own[2:5]}0{own[5:]}" for own in TRACTS]),
+        table("GISJOIN,pop", codes=[f"G060{tract[2:5]}0{tract[5:]}" for tract in TRACTS]),
         table("state,county,tract,P1_001N", codes=["6,1,400100", "6,1,400200", "6,3,400100"]),
         workbook(
             Notes=[["About"]],
@@ -110,7 +111,7 @@ def test_an_area_in_several_features_counts_once():
 
 def test_margins_of_error_are_no_group_and_several_counts_are_asked_about():
     rows = table("GEOID,B25001_001M,B25001_001E,B08301_001E", "{},1,2")
-    with pytest.raises(Question, match="--weight"):
+    with pytest.raises(FileQuestion, match="--weight"):
         joined(rows)
     layer = joined(rows, weight="B08301_001E")
     assert (from_the_west(layer), list(layer.groups)) == ([10, 20, 30], ["B25001_001E"])
@@ -141,7 +142,7 @@ def test_files_come_either_way_round_or_in_one_zip(tmp_path):
     network, rows, shapes = files.values()
     both = tmp_path / "both.zip"
     about = {"Column-Metadata.csv": b"Column Name,Label\nGEOID,Geography\n"}
-    both.write_bytes(zipped({own.name: own.read_bytes() for own in (rows, shapes)} | about))
+    both.write_bytes(zipped({path.name: path.read_bytes() for path in (rows, shapes)} | about))
     for demand, boundaries in ((rows, shapes), (shapes, rows), (both, None)):
         problem = load_problem(network=network, demand=demand, boundaries=boundaries, radius=500)
         assert (problem.demand.weights.sum(), len(problem.demand)) == (60, 48)

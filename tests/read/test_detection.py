@@ -3,8 +3,8 @@
 import pytest
 
 from stoploc.read.common.archive import Archive, zipped
-from stoploc.read.detection import bundled, kinds_of
-from stoploc.read.files import Source
+from stoploc.read.detection import FileKind, bundled, kinds_of
+from stoploc.read.files import SourceFile
 from tests.read.files import collection, demand_text, feature, network_text
 from tests.read.formats import gtfs, workbook
 
@@ -12,9 +12,9 @@ AREA = collection(feature("Polygon", [[(9, 49), (9.1, 49), (9, 49.1), (9, 49)]],
 
 
 def kinds(**files):
-    texts = {name.replace("_", "."): own for name, own in files.items()}
+    texts = {name.replace("_", "."): content for name, content in files.items()}
     return kinds_of(
-        [Source(n, own.encode() if isinstance(own, str) else own) for n, own in texts.items()]
+        [SourceFile(name, content.encode() if isinstance(content, str) else content) for name, content in texts.items()]
     )
 
 
@@ -42,7 +42,7 @@ def kinds(**files):
         ("a_json", '{"stoploc_project":4}', "project"),
         ("a_csv", "", "demand"),
     ],
-    ids=lambda own: own[:20] if isinstance(own, str) else "",
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
 )
 def test_a_file_is_told_by_its_content_and_then_its_name(name, content, kind):
     assert kinds(**{name: content}) == [kind]
@@ -54,7 +54,13 @@ def test_polygons_are_the_boundaries_of_a_table_without_places():
 
 def test_loose_parts_become_one_file():
     names = ["a.shp", "a.dbf", "a.PRJ", "b.dbf", "stops.txt", "stop_times.txt", "ridership.txt"]
-    found = {own.name: own.data for own in bundled(dict.fromkeys(names, b"x"))}
+    found = {source.name: source.data for source in bundled(dict.fromkeys(names, b"x"))}
     assert list(found) == ["a.shp", "b.dbf", "GTFS tables", "ridership.txt"]
     assert len(Archive(found["a.shp"], "").ending(".shp", ".dbf", ".prj")) == 3
     assert len(Archive(found["GTFS tables"], "").ending(".txt")) == 2
+
+
+def test_a_kind_knows_the_roles_for_which_its_file_is_read():
+    assert [use.role for use in FileKind.FEED_AND_COUNTS.uses] == ["network", "counts"]
+    assert [use.role for use in FileKind.BOUNDARIES.uses] == ["boundaries"]
+    assert FileKind.PLAN.role is FileKind.PROJECT.role is None

@@ -12,7 +12,7 @@ from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.link_lines import with_link_loads
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from tests.read.extracts import utm
 from tests.read.files import UTM, collection, feature, read
 from tests.read.formats import kml, workbook, write_layer
@@ -95,7 +95,7 @@ def workspace():
         feature("LineString", utm([(1200, 0), (3000, 0)]), ref="east"),
         crs=UTM,
     )
-    return Workspace().with_uploads({"network": Source("track.geojson", text.encode())})
+    return Workspace().with_uploads({"network": SourceFile("track.geojson", text.encode())})
 
 
 def test_a_project_keeps_the_columns_and_refuses_damaged_ones(workspace):

@@ -11,7 +11,7 @@ from stoploc.project.work import Work
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.rule_files import places_and_notes
 from stoploc.read.common.archive import zipped
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from tests.read.extracts import extract, square, utm
 from tests.read.files import UTM, collection, feature, moved, network_text
 from tests.read.formats import write_layer
@@ -51,7 +51,7 @@ EXPECTED = {
 
 @pytest.mark.parametrize("role", ["streets", "demand"])
 def test_an_extract_gives_one_place_for_each_institution_and_a_project_keeps_them(role):
-    uploads = {"network": Source("n.json", network_text().encode()), role: Source("t.osm", TOWN)}
+    uploads = {"network": SourceFile("n.json", network_text().encode()), role: SourceFile("t.osm", TOWN)}
     workspace = Workspace().with_uploads(uploads)
     places = workspace.files[role].places
     assert sorted(place.name for place in places) == sorted(EXPECTED)
@@ -64,7 +64,7 @@ def test_an_extract_gives_one_place_for_each_institution_and_a_project_keeps_the
 
 
 def test_places_to_protect_come_from_a_zipped_extract():
-    xy, names, _ = places_and_notes(Source("town.zip", zipped({"town.osm": TOWN})), UTM)
+    xy, names, _ = places_and_notes(SourceFile("town.zip", zipped({"town.osm": TOWN})), UTM)
     assert sorted(names) == sorted(EXPECTED)
     assert xy == pytest.approx(np.array(utm(EXPECTED[name][1:] for name in names)), abs=0.05)
 
@@ -73,14 +73,14 @@ def test_places_come_from_every_layer_of_points_or_polygons(tmp_path):
     path = tmp_path / "places.gpkg"
     write_layer(path, "schools", shapely.points(utm([(5, 5)])), name=["Hill"], population=[300])
     write_layer(path, "hospitals", [shapely.Polygon(utm(square(90, 0, 20)))], name=["St Mary"])
-    xy, names, _ = places_and_notes(Source(path.name, path.read_bytes()), UTM)
+    xy, names, _ = places_and_notes(SourceFile(path.name, path.read_bytes()), UTM)
     assert names == ("Hill", "St Mary")
     assert xy == pytest.approx(np.array(utm([(5, 5), (90, 0)])))
 
 
 def test_a_place_that_cannot_be_read_gets_a_note():
     text = "name,lon,lat\nHill,9.1,49.2\nSt Mary,#REF!,49.3\nCampus,9.3,49.1"
-    _, names, notes = places_and_notes(Source("places.csv", text.encode()), UTM)
+    _, names, notes = places_and_notes(SourceFile("places.csv", text.encode()), UTM)
     assert names == ("Hill", "Campus")
     assert "left out 1 row with unreadable coordinates (line 3)" in notes[0]
 
@@ -97,4 +97,4 @@ def test_a_place_that_cannot_be_read_gets_a_note():
 )
 def test_a_file_without_places_says_so(text, cause):
     with pytest.raises(InputError, match=cause):
-        places_and_notes(Source("file", text.encode()), UTM)
+        places_and_notes(SourceFile("file", text.encode()), UTM)

@@ -12,8 +12,9 @@ from stoploc import InputError, load_problem
 from stoploc.read.assembly.loading import assemble, read_sources
 from stoploc.read.common import limits
 from stoploc.read.common.archive import zipped
-from stoploc.read.common.hints import Question, hints_from
-from stoploc.read.files import Source
+from stoploc.read.common.file_hints import hints_from
+from stoploc.read.common.questions import FileQuestion
+from stoploc.read.files import SourceFile
 from stoploc.read.formats import raster
 from tests.read.files import UTM, collection, feature, moved, network_text, write
 from tests.read.people import tiff
@@ -24,9 +25,9 @@ ONES = np.ones((4, 4), "float32")
 
 
 def loaded(data, network=LINE, name="people.tif", **hints):
-    sources = {"demand": Source(name, data, hints_from(hints))}
+    sources = {"demand": SourceFile(name, data, hints_from(hints))}
     if network:
-        sources["network"] = Source("line.geojson", network.encode())
+        sources["network"] = SourceFile("line.geojson", network.encode())
     return assemble(list(read_sources(sources).items()))
 
 
@@ -109,7 +110,7 @@ def test_of_several_bands_the_people_are_found_or_asked_for():
     bands = np.stack([ONES, 2 * ONES])
     named = tiff(bands, tags={"descriptions": ("built", "population")})
     assert loaded(named).demand.weights.sum() == 32
-    with pytest.raises(Question, match="bands “1” and “2”"):
+    with pytest.raises(FileQuestion, match="bands “1” and “2”"):
         loaded(tiff(bands))
     assert loaded(tiff(bands), weight="1").demand.weights.sum() == 16
 

@@ -48,7 +48,7 @@ def flags(**patterns):
     ],
 )
 def test_a_file_loads_to_its_figures(role, pattern, figures, said):
-    weight = ["--weight=insgesamt"] * (figures is REGISTER)
+    weight = ["--weight=insgesamt"] if figures is REGISTER else []
     facts = printed("inspect", *flags(**{role: f"real/{pattern}"}), *weight)
     assert {name: facts[name] for name in figures} == figures
     assert all(words in " ".join(facts["notes"]) for words in said)
@@ -56,7 +56,7 @@ def test_a_file_loads_to_its_figures(role, pattern, figures, said):
 
 @pytest.mark.parametrize("model", ["covering", "travel-time", "bicriteria"])
 def test_lintims_lower_saxony_gives_the_answers_of_its_twin(model):
-    own = flags(
+    lintim = flags(
         network="real/lintim*/*Edge.giv",
         stops="real/lintim*/*Stop.giv",
         demand="real/lintim*/Demand.giv",
@@ -65,7 +65,7 @@ def test_lintims_lower_saxony_gives_the_answers_of_its_twin(model):
         **{role: f"bench/lower-saxony/{role}.*" for role in ("network", "stops", "demand")}
     )
     first, second = (
-        printed("solve", model, *files, "--crs=31467", "--radius=3500") for files in (own, twin)
+        printed("solve", model, *files, "--crs=31467", "--radius=3500") for files in (lintim, twin)
     )
     assert first["objective"] == pytest.approx(second["objective"], rel=1e-5)
 

@@ -15,7 +15,7 @@ from stoploc.read.assembly.loading import assemble, read_sources
 from stoploc.read.common import limits
 from stoploc.read.common.archive import zipped
 from stoploc.read.common.gdal import read_gis
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from tests.read.files import collection, feature, read, write
 from tests.read.formats import gtfs, kml, workbook, write_layer
 from tests.ui.browser.dashboard import ROOT
@@ -68,7 +68,7 @@ def test_damage_yields_only_our_own_error(tmp_path, name, role, tries):
     data, rng, refused = samples(tmp_path)[name], random.Random(name), 0
     for _ in range(tries):
         try:
-            assemble(list(read_sources({role: Source(name, damaged(data, rng))}).items()))
+            assemble(list(read_sources({role: SourceFile(name, damaged(data, rng))}).items()))
         except InputError:
             refused += 1
     assert refused

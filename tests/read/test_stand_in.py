@@ -9,7 +9,7 @@ from stoploc import InputError, load_problem, read_plan, solve, write_plan
 from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.results.comparison import compare
 from stoploc.results.tables import scenario_rows, setting_rows
 from tests.read.files import demand_text, moved, network_text, write
@@ -54,7 +54,7 @@ def test_nothing_passes_them_off_as_people(problem, model):
     plan = solve(problem, model, **({} if model == "covering" else {"k": 1}))
     assert WARNING in plan.summary and WARNING in plan.notes
     assert {"Setting": "Demand", "Value": WARNING} in setting_rows(plan)
-    labels = [f"{own.label} {own.meaning}" for own in compare(plan)]
+    labels = [f"{figure.label} {figure.meaning}" for figure in compare(plan)]
     said = " ".join([plan.summary, *plan.notes, *labels, *scenario_rows({"A": plan})[0]])
     assert not re.search("people|everyone", said.replace(WARNING, ""), re.IGNORECASE)
 
@@ -73,7 +73,7 @@ def test_the_unit_survives_files(files, problem, tmp_path):
         assert again.demand.unit == "metres of street"
     assert read_plan(tmp_path / "plan.geojson").summary == plan.summary
     work = Work()
-    work.load({role: Source(path.name, path.read_bytes()) for role, path in files.items()})
+    work.load({role: SourceFile(path.name, path.read_bytes()) for role, path in files.items()})
     work.save("A", plan)
     opened = work_from(project_json(work).encode(), "project")
     assert WARNING in opened.scenarios["A"].plan.summary

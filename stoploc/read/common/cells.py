@@ -58,7 +58,8 @@ class GridCells:
 
     def degrees(self, at: Floats) -> Floats:
         """Return the longitude and latitude of places that are given as a column and a row."""
-        xy = at @ self.transform[:, :2].T + self.transform[:, 2]
+        steps, origin = self.transform[:, :-1], self.transform[:, -1]
+        xy = at @ steps.T + origin
         degrees = np.array(convert(xy, self.crs, DEGREES))
         wrapped = np.isfinite(degrees[:, 0]) & (np.abs(degrees[:, 0]) > 180)
         degrees[wrapped, 0] = (degrees[wrapped, 0] + 180) % 360 - 180

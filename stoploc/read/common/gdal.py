@@ -1,7 +1,7 @@
 """Reads GIS files and rasters with GDAL, which no other reader calls.
 
-Some of GDAL's drivers follow references to other files and to URLs. So it runs in a process of its gdal
-that has only the driver for the format at hand, on copies in a temporary folder.
+Some of GDAL's drivers follow references to other files and to URLs. So it runs in a process of its
+gdal that has only the driver for the format at hand, on copies in a temporary folder.
 """
 
 import json
@@ -111,9 +111,7 @@ def _run_worker(
             timeout=TIMEOUT,
         )
     except subprocess.TimeoutExpired:
-        raise InputError(
-            f"{source} takes over {TIMEOUT} s to read. Cut it to your area."
-        ) from None
+        raise InputError(f"{source} takes over {TIMEOUT} s to read. Cut it to your area.") from None
     if run.returncode:
         last = ["it is damaged", *run.stderr.decode(errors="replace").strip().splitlines()][-1]
         cause = last.split("Error: ")[-1].split(";")[0][:160]

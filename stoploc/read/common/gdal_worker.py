@@ -23,8 +23,16 @@ def _read(path: str, **options: Any) -> Any:
             raise
         # Latin-1 keeps every byte, so that an invalid one spoils only its own place in a text.
         meta, shapes, raw = _read(path, encoding="ISO-8859-1", **options)
-        return meta, shapes, {_as_utf8(name): list(map(_as_utf8, cells)) for name, cells in raw.items()}
-    return meta, shapes, {name: cells.tolist() for name, cells in zip(meta["fields"], columns, strict=True)}
+        return (
+            meta,
+            shapes,
+            {_as_utf8(name): list(map(_as_utf8, cells)) for name, cells in raw.items()},
+        )
+    return (
+        meta,
+        shapes,
+        {name: cells.tolist() for name, cells in zip(meta["fields"], columns, strict=True)},
+    )
 
 
 def _as_utf8(cell: Any) -> Any:

@@ -44,7 +44,8 @@ def _cells(raster: Any, band: int, window: list[int], by: int) -> tuple[list[Any
             row, column = np.nonzero((values > 0) & (values < 1e12))
             people, block = values[row, column], row // by * (width // by + 1) + column // by
             sums = [
-                np.bincount(block, factor * people) for factor in (column + x + 0.5, row + y + 0.5, 1)
+                np.bincount(block, factor * people)
+                for factor in (column + x + 0.5, row + y + 0.5, 1)
             ]
             across, down, total = (summed[sums[-1] > 0] for summed in sums)
             found.append(np.column_stack([across / total, down / total, total]))
@@ -65,7 +66,9 @@ def main() -> None:
             if "windows" not in request:
                 json.dump(_facts(raster), sys.stdout)
                 return
-            read = [_cells(raster, request["band"], box, request["by"]) for box in request["windows"]]
+            read = [
+                _cells(raster, request["band"], box, request["by"]) for box in request["windows"]
+            ]
     unusable = sum(count for _, count in read)
     sys.stdout.buffer.write(np.array([0, 0, unusable], dtype=float).tobytes())
     for cells, _ in read:

@@ -10,11 +10,18 @@ from stoploc.base.collector import no_collecting
 from stoploc.base.errors import InputError
 from stoploc.base.notes import phrase
 from stoploc.base.wording import Wording
+from stoploc.read.common.layer import Layer, Role
 from stoploc.read.common.log import Log
 from stoploc.read.common.questions import Guess, NoCoordinates
-from stoploc.read.common.layer import Layer, Role
 from stoploc.read.tables.coordinates import AXIS_LABELS
-from stoploc.read.tables.finder import HEAD_ROWS, Header, Row, UnclosedQuote, find_header, table_under
+from stoploc.read.tables.finder import (
+    HEAD_ROWS,
+    Header,
+    Row,
+    UnclosedQuote,
+    find_header,
+    table_under,
+)
 from stoploc.read.tables.rows import table_layer
 
 DELIMITERS = ",;\t|"
@@ -60,7 +67,9 @@ def read_csv(text: str, log: Log, role: Role) -> Layer:
 
     def fit(delimiter: str) -> _DelimiterFit:
         header = found[delimiter]
-        return _DelimiterFit(header.names, header.width, header.width == 1 and delimiter not in text)
+        return _DelimiterFit(
+            header.names, header.width, header.width == 1 and delimiter not in text
+        )
 
     delimiter = max(found, key=fit)
     with no_collecting():
@@ -90,7 +99,9 @@ def csv_rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]
         reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
         for row in reader:
             end = start + reader.line_num
-            if (end > done + 1 or end == len(lines)) and _has_open_quote(lines[done:end], row, delimiter):
+            if (end > done + 1 or end == len(lines)) and _has_open_quote(
+                lines[done:end], row, delimiter
+            ):
                 reread += end - done
                 if reread > _REREADING * len(lines) + 10_000:
                     raise InputError(
@@ -98,7 +109,10 @@ def csv_rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]
                         "closed. Export it again."
                     )
                 done += 1
-                yield f"line {done}", UnclosedQuote(lines[done - 1].replace('"', "").split(delimiter))
+                yield (
+                    f"line {done}",
+                    UnclosedQuote(lines[done - 1].replace('"', "").split(delimiter)),
+                )
                 break
             done = end
             yield f"line {done}", row

@@ -7,14 +7,14 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from stoploc.read.common.archive import damage_to
 from stoploc.base.notes import note, phrase
 from stoploc.base.wording import Wording
+from stoploc.read.common.archive import damage_to
 from stoploc.read.common.file_format import FileFormat, format_by_signature
 from stoploc.read.common.file_hints import named
+from stoploc.read.common.layer import Layer, Role
 from stoploc.read.common.log import Log
 from stoploc.read.common.questions import FileQuestion, Guess, quoted
-from stoploc.read.common.layer import Layer, Role
 from stoploc.read.formats.delimited import no_coordinates
 from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.finder import HEAD_ROWS, Header, Row, find_header, table_under
@@ -32,7 +32,9 @@ def sheet_with_coordinates_read(say: Wording, sheet: str) -> str:
 
 @phrase
 def which_sheet_with_coordinates(say: Wording, source: str, sheets: tuple[str, ...]) -> str:
-    return f"{source} has coordinates on the sheets {quoted(sheets)}. Name one{say.flag('--sheet')}."
+    return (
+        f"{source} has coordinates on the sheets {quoted(sheets)}. Name one{say.flag('--sheet')}."
+    )
 
 
 def read_excel(data: bytes, log: Log, role: Role) -> Layer:
@@ -92,4 +94,6 @@ def _xls(data: bytes) -> Sheets:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
-    return {sheet.name: partial(map, sheet.row_values, range(sheet.nrows)) for sheet in book.sheets()}
+    return {
+        sheet.name: partial(map, sheet.row_values, range(sheet.nrows)) for sheet in book.sheets()
+    }

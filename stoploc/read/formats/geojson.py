@@ -11,12 +11,12 @@ from shapely.errors import ShapelyError
 from stoploc.base.arrays import Floats
 from stoploc.base.collector import no_collecting
 from stoploc.base.errors import InputError
-from stoploc.base.phrases import count
-from stoploc.read.common import limits
 from stoploc.base.notes import Severity, note, phrase
+from stoploc.base.phrases import count
 from stoploc.base.wording import Wording
-from stoploc.read.common.log import Log
+from stoploc.read.common import limits
 from stoploc.read.common.layer import Layer, Role
+from stoploc.read.common.log import Log
 from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.features import DAMAGED, FeatureParts, features_layer
 from stoploc.read.tables.positions import position_in
@@ -153,7 +153,9 @@ def features_in(document: Any, source: str) -> list[Feature]:
         item = item if isinstance(item, dict) else {"geometry": item}
         properties = item.get("properties")
         named = (
-            {key.strip(): value for key, value in properties.items()} if isinstance(properties, dict) else {}
+            {key.strip(): value for key, value in properties.items()}
+            if isinstance(properties, dict)
+            else {}
         )
         if "id" in item:
             named.setdefault("feature id", item["id"])

@@ -15,7 +15,9 @@ _HEMISPHERES = {
     "W": "w v west ouest oeste ovest vest väst",
     "O": "o",
 }
-HEMISPHERE = {word: hemisphere for hemisphere, words in _HEMISPHERES.items() for word in words.split()}
+HEMISPHERE = {
+    word: hemisphere for hemisphere, words in _HEMISPHERES.items() for word in words.split()
+}
 _ANY_HEMISPHERE = "|".join(sorted(HEMISPHERE, key=len, reverse=True))
 _FRACTION = r"(?:[.,]\d+)?"
 _ANGLE = re.compile(
@@ -90,12 +92,16 @@ def split_pair(cell: object) -> tuple[str, str] | None:
     if (plain := _PLAIN_PAIR.fullmatch(text)) is not None:
         return plain[1], plain[2]
     cuts = [
-        (text[: found.start()], text[found.end() :]) for divider in _DIVIDERS for found in divider.finditer(text)
+        (text[: found.start()], text[found.end() :])
+        for divider in _DIVIDERS
+        for found in divider.finditer(text)
     ]
     cuts = [cut for cut in cuts if all(math.isfinite(number_in(half)) for half in cut)]
     # The halves of a pair are written alike: both have a hemisphere or neither, and so on.
     cuts = [cut for cut in cuts if _has_hemisphere(cut[0]) == _has_hemisphere(cut[1])]
-    return min(cuts, key=lambda cut: abs(_digit_groups(cut[0]) - _digit_groups(cut[1])), default=None)
+    return min(
+        cuts, key=lambda cut: abs(_digit_groups(cut[0]) - _digit_groups(cut[1])), default=None
+    )
 
 
 def _has_hemisphere(text: str) -> bool:

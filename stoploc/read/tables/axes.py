@@ -87,7 +87,7 @@ def _pairs_by(axis_words: _AxisWords, words_of: _HeaderWords) -> list[AxisPair]:
 
 
 def _by_remainder(words_of: _HeaderWords, axis: Sequence[str], degrees: bool) -> dict[str, str]:
-    """Return the first header that leaves each remainder when a word for the `axis` is taken out."""
+    """Return the first header that leaves each remainder without its word for the `axis`."""
     longest_first = sorted(axis, key=len, reverse=True)
     ignored = ("x", "y") if degrees else ()  # as in "x_lon" and "y_lat"
     return {

@@ -171,7 +171,9 @@ def _columns(names: Sequence[str], body: Sequence[Sequence[object]]) -> dict[str
         unique = name if name not in columns else f"{name} (column {index + 1})".strip()
         cells = [row[index] if index < len(row) else "" for row in body]
         columns[unique] = [
-            _FORMULA_GUARD.sub(r"\1", cell) if isinstance(cell, str) and cell[:1] in ("'", "=") else cell
+            _FORMULA_GUARD.sub(r"\1", cell)
+            if isinstance(cell, str) and cell[:1] in ("'", "=")
+            else cell
             for cell in cells
         ]
     return columns

@@ -21,7 +21,9 @@ def names_in(columns: Columns, size: int, log: Log) -> tuple[str, ...]:
     if wanted == NONE:
         chosen, names = [], [""] * size
     else:
-        chosen = (named([wanted], every) or find(every, headers.NAME) or _columns_with_name_word(columns))[:1]
+        chosen = (
+            named([wanted], every) or find(every, headers.NAME) or _columns_with_name_word(columns)
+        )[:1]
         names = _texts(columns, chosen) if chosen else [""] * size
         if not all(names) and (ids := _id_columns(columns)):
             chosen = chosen or ids
@@ -29,7 +31,9 @@ def names_in(columns: Columns, size: int, log: Log) -> tuple[str, ...]:
     if size and every:
         log.guess("name", "Names", chosen[:1] or [NONE], [NONE, *every])
     # JSON may escape half a surrogate pair, which no file or page can hold.
-    return tuple(name if name.isascii() else name.encode(errors="replace").decode() for name in names)
+    return tuple(
+        name if name.isascii() else name.encode(errors="replace").decode() for name in names
+    )
 
 
 def _texts(columns: Columns, chosen: Sequence[str]) -> list[str]:
@@ -77,5 +81,10 @@ def _id_columns(columns: Columns) -> list[str]:
     singles = [[header] for header in (*real_ids, *find(columns, _OTHER_IDS))]
     joined = [real_ids[:last] for last in range(2, min(len(real_ids), 5) + 1)]
     options = [*singles, *joined, *([header] for header in codes if header not in real_ids)]
-    fitting = (option for share in (1, 0.6) for option in options if _tell_apart(_texts(columns, option), share))
+    fitting = (
+        option
+        for share in (1, 0.6)
+        for option in options
+        if _tell_apart(_texts(columns, option), share)
+    )
     return next(fitting, [])

@@ -76,5 +76,6 @@ def parse_column(values: Sequence[object], mark: str) -> Floats:
     texts = {cell for cell in values if isinstance(cell, str)}
     known = {text: parse(text, mark) for text in texts}
     return np.array(
-        [known[cell] if isinstance(cell, str) else parse(cell, mark) for cell in values], dtype=float
+        [known[cell] if isinstance(cell, str) else parse(cell, mark) for cell in values],
+        dtype=float,
     )

@@ -39,4 +39,7 @@ def point_fields(
         kept, xy = merge_platforms(table if in_order else table.only(rows.tolist()), xy)
         fields = {"weights": np.ones(kept.sum())}
     names = table.names()
-    return fields | {"xy": xy[kept], "names": tuple(names[row] for row in rows[kept].tolist())}, kept
+    return fields | {
+        "xy": xy[kept],
+        "names": tuple(names[row] for row in rows[kept].tolist()),
+    }, kept

@@ -27,6 +27,7 @@ from stoploc.read.tables.positions import Position, is_place, position_in
 from stoploc.read.tables.stations import NOT_A_STOP, rows_without_stop
 
 _ORDER = ("sequence", "seq", "order", "shapeptsequence", "vertexindex")
+_TOO_MANY_BRACKETS = re.compile(rf"\[{{{limits.NESTING}}}")
 
 
 def table_layer(table: DataTable, role: Role, first_seen: Position) -> Layer:
@@ -71,7 +72,9 @@ def _without_captions(table: DataTable, position: Position) -> DataTable:
     return replace(table.without(captions, "of captions"), captions=found)
 
 
-def _lines_of_vertices(table: DataTable, xy: Floats, role: Role, position: Position) -> dict[str, Any]:
+def _lines_of_vertices(
+    table: DataTable, xy: Floats, role: Role, position: Position
+) -> dict[str, Any]:
     """Return a layer's fields for rows of vertices, which a column of line names groups.
 
     A line has the load and the other values of its first row.
@@ -111,9 +114,8 @@ def _take_shapes(table: DataTable, header: str) -> FeatureParts:
     if codes := {found[1] for text in texts if (found := re.match(r"SRID=(\d+);", text))}:
         table.log.crs = f"EPSG:{codes.pop()}" if len(codes) == 1 else None
         texts = [text.split(";")[-1] for text in texts]
-    brackets = "[" * limits.NESTING
     too_deep = [
-        text.upper().count("COLLECTION") > limits.NESTING or brackets in text for text in texts
+        text.upper().count("COLLECTION") > limits.NESTING or _TOO_MANY_BRACKETS.search(text) is not None for text in texts
     ]
     safe = np.where(too_deep, "?", np.array(list(map(mended_text, texts)), dtype=object))
     is_json = np.array([text.startswith("{") for text in safe])

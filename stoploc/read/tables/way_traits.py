@@ -12,7 +12,7 @@ import shapely
 from shapely.ops import substring
 
 from stoploc.base.arrays import Floats, Ints, Mask
-from stoploc.read.common.ways import OBSTRUCTING, Trait, TaggedWays
+from stoploc.read.common.ways import OBSTRUCTING, TaggedWays, Trait
 from stoploc.read.tables.headers import find, plain, words
 from stoploc.read.tables.numbers import parse
 

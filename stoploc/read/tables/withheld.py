@@ -26,7 +26,9 @@ def withheld(cells: Sequence[object], values: Floats) -> Mask:
         text = "".join(str(cells[row]).split()).strip("()[]")
         has_sign[row] = not is_blank(cells[row]) and bool(_SIGN.fullmatch(text))
     negatives, times = np.unique(values[values < 0], return_counts=True)
-    codes = [number for number in negatives if number % 1 == 0 and _NUMBER.fullmatch(f"{number:.0f}")]
+    codes = [
+        number for number in negatives if number % 1 == 0 and _NUMBER.fullmatch(f"{number:.0f}")
+    ]
     if len(negatives) == 1 and times[0] > 2:  # an office's number code
         codes = list(negatives)
     return has_sign | np.isin(values, codes)

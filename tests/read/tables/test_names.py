@@ -43,7 +43,7 @@ def test_the_user_may_do_without_names():
 
 def test_ids_that_are_numbers_have_no_decimals(tmp_path):
     assert read(workbook(S=[["id", "x", "y"], [498.0, 1, 2]]), "t", "stops").names == ("498",)
-    features = [{**feature("Point", [9, 48]), "id": own} for own in (498.0, "way/7", 0)]
+    features = [{**feature("Point", [9, 48]), "id": id_} for id_ in (498.0, "way/7", 0)]
     assert read(collection(*features), "t", "demand").names == ("498", "way/7", "0")
     write_layer(tmp_path / "a.gpkg", "a", [Point(1, 2)] * 2, zone_id=[498.0, np.nan])
     assert read((tmp_path / "a.gpkg").read_bytes(), "t", "demand").names == ("498", "")
@@ -77,8 +77,8 @@ def test_a_station_and_its_platforms_are_one_stop_and_entrances_are_none():
 def test_stations_among_features_are_read_alike():
     rows = [("C", 1, None), ("p", 0, "C"), ("e", 2, "C"), ("q", 0, None)]
     features = [
-        feature("Point", [9, 52], stop_id=own, location_type=kind, parent_station=parent)
-        for own, kind, parent in rows
+        feature("Point", [9, 52], stop_id=stop_id, location_type=kind, parent_station=parent)
+        for stop_id, kind, parent in rows
     ]
     layer = read(collection(*features), "t", "stops")
     assert (layer.names, layer.stop_ids) == (("C", "q"), ("C", "p", "e", "q"))

@@ -122,7 +122,7 @@ def test_a_raster_written_as_xyz_has_its_people_in_z():
     ],
 )
 def test_a_suppressed_count_is_unknown_and_its_place_stays(sign):
-    towns = [feature("Point", [9, 48], population=own, jobs=own) for own in (100, sign, sign)]
+    towns = [feature("Point", [9, 48], population=cell, jobs=cell) for cell in (100, sign, sign)]
     for layer in (
         demand("population;jobs", "100;100", f"{sign};{sign}", f"{sign};{sign}"),
         read(collection(*towns), "t", "demand"),
