@@ -58,7 +58,8 @@ def workbook(**sheets):
 
 def write_layer(path, layer, shapes, crs="EPSG:25832", **columns):
     values = [
-        np.array(cells, dtype=object if isinstance(cells[0], str) else None) for cells in columns.values()
+        np.array(cells, dtype=object if isinstance(cells[0], str) else None)
+        for cells in columns.values()
     ]
     kind = shapes[0].geom_type + " Z" * shapes[0].has_z
     wkb = shapely.to_wkb(shapes)

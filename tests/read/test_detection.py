@@ -14,7 +14,10 @@ AREA = collection(feature("Polygon", [[(9, 49), (9.1, 49), (9, 49.1), (9, 49)]],
 def kinds(**files):
     texts = {name.replace("_", "."): content for name, content in files.items()}
     return kinds_of(
-        [SourceFile(name, content.encode() if isinstance(content, str) else content) for name, content in texts.items()]
+        [
+            SourceFile(name, content.encode() if isinstance(content, str) else content)
+            for name, content in texts.items()
+        ]
     )
 
 

@@ -51,7 +51,10 @@ EXPECTED = {
 
 @pytest.mark.parametrize("role", ["streets", "demand"])
 def test_an_extract_gives_one_place_for_each_institution_and_a_project_keeps_them(role):
-    uploads = {"network": SourceFile("n.json", network_text().encode()), role: SourceFile("t.osm", TOWN)}
+    uploads = {
+        "network": SourceFile("n.json", network_text().encode()),
+        role: SourceFile("t.osm", TOWN),
+    }
     workspace = Workspace().with_uploads(uploads)
     places = workspace.files[role].places
     assert sorted(place.name for place in places) == sorted(EXPECTED)

@@ -115,7 +115,9 @@ def _take_shapes(table: DataTable, header: str) -> FeatureParts:
         table.log.crs = f"EPSG:{codes.pop()}" if len(codes) == 1 else None
         texts = [text.split(";")[-1] for text in texts]
     too_deep = [
-        text.upper().count("COLLECTION") > limits.NESTING or _TOO_MANY_BRACKETS.search(text) is not None for text in texts
+        text.upper().count("COLLECTION") > limits.NESTING
+        or _TOO_MANY_BRACKETS.search(text) is not None
+        for text in texts
     ]
     safe = np.where(too_deep, "?", np.array(list(map(mended_text, texts)), dtype=object))
     is_json = np.array([text.startswith("{") for text in safe])
