@@ -43,6 +43,7 @@ from stoploc.results.rider_tables import (
 )
 
 MOST_ROWS = 25
+WIDTH = 110  # characters in a line of a table
 LOG_EVERY = 2.0  # s between lines of progress where they cannot overwrite each other
 
 
@@ -206,11 +207,12 @@ def _table(
         return ""
     table = Table(box=None, pad_edge=False)
     for column, title in enumerate(header):
-        table.add_column(Text(printable(title)), justify="right" if column else "left")
+        heading = Text(printable(title))
+        table.add_column(heading, justify="right" if column else "left", overflow="fold")
     for row in rows[:most]:
         table.add_row(*(Text(printable(cell)) for cell in row))
     text = io.StringIO()
-    Console(file=text, width=100, color_system=None).print(table)
+    Console(file=text, width=WIDTH, color_system=None).print(table)
     lines = [line.rstrip() for line in text.getvalue().splitlines()]
     if more := max(total, len(rows)) - len(rows[:most]):
         lines.append(f"... and {more:,} more: see --out.")

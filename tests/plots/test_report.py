@@ -62,7 +62,7 @@ def test_the_first_page_has_the_people_near_the_track_and_not_the_whole_region()
     first = words(part(page, "summary"))
     # Today (100 × 100 + 200 × 2,022.4 + 100 × 2,039.6) / 400, and then 110,000 / 400.
     assert "Mean distance nearby 1,546 m 275 m Worst distance nearby 2,040 m 400 m" in first
-    assert "* Of the 400 people within 500 m of the track." in first
+    assert "“Nearby” counts the 400 people within 500 m of the track." in first
     assert "300 more people have a stop within 500 m." in first
     assert "Gaining most: Mill (200 people) and around no. 1, Mill (100 people)." in first
     assert "9,000 of them with no stop and too far from the track" in first

@@ -19,7 +19,7 @@ from stoploc.results.figures import catalogue
 from stoploc.results.figures.columns import always
 from stoploc.results.figures.figure import Figure
 from stoploc.results.figures.listing import figure_records, figures_of, key_figures
-from stoploc.results.figures.quantities import LENGTH
+from stoploc.results.figures.quantities import LENGTH, WEIGHT, cell_text
 from stoploc.results.notices import notices
 from stoploc.results.scenario_table import scenario_rows, trip_rows
 from stoploc.results.tables import route_rows
@@ -208,3 +208,11 @@ def test_figures_and_their_columns_can_be_given_in_feet():
         "Mean distance"
     ] == "1,000 ft"
     assert scenario_rows({"A": plan}, feet)[0]["Mean distance (ft)"] == 1000
+
+
+@pytest.mark.parametrize(
+    "weight, text",
+    [(2.8e-14, "0"), (-1e-12, "0"), (0.004, "0.004"), (26.44, "26.4"), (70894.7, "70,895")],
+)
+def test_a_weight_is_rounded_alike_alone_and_in_a_table(weight, text):
+    assert WEIGHT.text(weight, REPORT) == cell_text(WEIGHT.cell(weight, REPORT)) == text

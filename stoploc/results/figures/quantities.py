@@ -8,6 +8,8 @@ from typing import NamedTuple
 from stoploc.base.phrases import amount, duration, hours, percent
 from stoploc.base.wording import METRES_PER_FOOT, Units, Wording
 
+NOISE_DECIMALS = 9  # what lies beyond them is an error of floating-point sums
+
 
 class TableUnit(NamedTuple):
     """The unit of a column or an axis: its `symbol`, and its `size` in the value's own unit."""
@@ -33,7 +35,7 @@ class Quantity:
         """Return a value as a table holds it, or None if it is unknown or infinite."""
         if value is None or not math.isfinite(value):
             return None
-        scaled = float(value) / self.table_unit(say).size
+        scaled = round(float(value) / self.table_unit(say).size, NOISE_DECIMALS)
         decimals = self.decimals(abs(scaled))
         return round(scaled, decimals) + 0.0 if decimals else round(scaled)
 
@@ -57,7 +59,9 @@ def _vehicle_hour_decimals(size: float) -> int:
 
 
 COUNT = Quantity(text=lambda number, say: f"{number:,.0f}")
-WEIGHT = Quantity(text=lambda weight, say: amount(weight), decimals=_three_digits)
+WEIGHT = Quantity(
+    text=lambda weight, say: amount(round(weight, NOISE_DECIMALS)), decimals=_three_digits
+)
 RIDERS = Quantity(text=lambda riders, say: amount(riders), decimals=lambda size: 1)
 SHARE = Quantity(
     text=lambda share, say: percent(share),
