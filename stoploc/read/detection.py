@@ -265,8 +265,3 @@ def _content_of_table(data: bytes, geometry: _Geometry | None, log: Log) -> _Con
     has_line_ids = headers.find(columns, ("line", "lineid", "link", "linkid", "shapeid"))
     are_vertices = has_line_ids and not headers.find(columns, headers.NAME)
     return _Content(_Geometry.LINES if are_vertices else _Geometry.POINTS, columns)
-
-
-PLAN = FileKind.PLAN  # SHIM
-PROJECT = FileKind.PROJECT  # SHIM
-FEED_AND_COUNTS = FileKind.FEED_AND_COUNTS  # SHIM
