@@ -1,8 +1,7 @@
 """Plotly charts that set plans beside each other, or beside today."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from html import escape
 from textwrap import wrap
 
@@ -11,146 +10,107 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from stoploc.base.arrays import Floats
-from stoploc.evaluation.evaluator import todays
-from stoploc.evaluation.units import in_unit
-from stoploc.evaluation.words import estimate_words
+from stoploc.base.notes import worded
+from stoploc.base.wording import DASHBOARD, Wording
+from stoploc.evaluation.timing import timing_of, todays
 from stoploc.inputs.stops import Stops
-from stoploc.models.common.sentences import closing_label, skipped_stops
-from stoploc.plots.charts import DASHED, empty_figure, mark_chosen
+from stoploc.models.common.sentences import closing_label
+from stoploc.plots.axes import axis_title, round_step
+from stoploc.plots.charts import DASHED, empty_figure, mark_chosen, plans_curve
 from stoploc.plots.palette import BLUE, GREY, PURPLE
 from stoploc.results.comparison import groups
+from stoploc.results.figures.catalogue import LOSING_COVER, OBJECTIVE
+from stoploc.results.figures.columns import wording_for
+from stoploc.results.figures.listing import Series, chart_series, objective_series
+from stoploc.results.figures.quantities import LENGTH, cell_text
 from stoploc.results.plan import Plan, model_of
-from stoploc.track.calls import calls_of
 from stoploc.track.stop_graph import spacings
 
-
-@dataclass(frozen=True)
-class Measure:
-    of: Callable[[Plan], float]
-    form: str
+SPACING_BARS = 14  # about so many, in the chart of the stop spacing
 
 
-MEASURES = {
-    "New stops": Measure(lambda plan: len(plan.stops), ",.0f"),
-    "People covered": Measure(lambda plan: plan.figures.covered_weight, ",.0f"),
-    "Mean distance (m)": Measure(lambda plan: plan.figures.mean_distance, ",.0f"),
-}
+def _cell_texts(series: Series) -> list[str]:
+    """Return a series' values as a table shows them, and a change with its sign."""
+    return [
+        f"+{cell_text(cell)}" if series.is_change and cell and cell > 0 else cell_text(cell)
+        for cell in series.cells
+    ]
 
 
-def _on_track(plan: Plan) -> float:
-    return math.nan if plan.figures.routes else plan.figures.added_time / 60
-
-
-def _a_day(plan: Plan) -> float:
-    return plan.figures.added_time / 3600 if plan.figures.routes else math.nan
-
-
-def _a_trip(plan: Plan) -> float:
-    trips = sum(own.trips for own in plan.figures.routes)
-    return plan.figures.added_time / 60 / trips if trips else math.nan
-
-
-def measures_of(plans: Sequence[Plan]) -> dict[str, Measure]:
-    """Those that suit the plans. A day's sum and a ride over the track never share a panel."""
-    people = any(len(plan.problem.demand) for plan in plans)
-    named = (
-        {in_unit(name, plans[0].problem.demand): own for name, own in MEASURES.items()}
-        if plans
-        else {}
-    )
-    measures = named if people else {"New stops": MEASURES["New stops"]}
-    if not people:
-        measures["Stops that close"] = Measure(
-            lambda p: len(p.figures.closed_stops) - len(skipped_stops(p.problem.network)), ",.0f"
-        )
-    if not all(plan.figures.routes for plan in plans):
-        measures["Running time against today (min)"] = Measure(_on_track, "+,.1f")
-    if any(plan.figures.routes for plan in plans):
-        measures["Vehicle-hours a day, change"] = Measure(_a_day, "+,.1f")
-        measures["Minutes a trip, mean change"] = Measure(_a_trip, "+,.1f")
-    return measures
-
-
-def _values(measure: Measure, plans: Sequence[Plan]) -> list[float | None]:
-    return [value if math.isfinite(value) else None for value in map(measure.of, plans)]
-
-
-def _lines(name: str) -> list[str]:
-    return wrap(name, 30) or [""]
-
-
-def scenarios_chart(plans: Mapping[str, Plan]) -> go.Figure:
-    """A bar for each plan, in a panel for each measure."""
-    rows, listed = list(range(len(plans))), list(plans.values())
-    measures = measures_of(listed)
-    figure = make_subplots(
-        1,
-        len(measures),
-        shared_yaxes=True,
-        subplot_titles=["<br>".join(wrap(own, 15)) for own in measures],
-    )
-    colours = [BLUE if len(p.stops) or p.figures.closed_stops else GREY for p in listed]
-    for column, measure in enumerate(measures.values(), start=1):
+def scenarios_chart(plans: Mapping[str, Plan], say: Wording = DASHBOARD) -> go.Figure:
+    """Chart plans by name: a panel for each charted figure, with a bar for each plan."""
+    rows, panels = list(range(len(plans))), chart_series(list(plans.values()), say)
+    titles = ["<br>".join(wrap(series.header, 15)) for series in panels]
+    figure = make_subplots(1, len(panels), shared_yaxes=True, subplot_titles=titles)
+    colours = [
+        BLUE if len(plan.stops) or plan.figures.closed_stops else GREY for plan in plans.values()
+    ]
+    for column, series in enumerate(panels, start=1):
         figure.add_bar(
-            x=_values(measure, listed),
+            x=series.cells,
             y=rows,
             orientation="h",
             marker_color=colours,
-            texttemplate=f"%{{x:{measure.form}}}",
+            text=_cell_texts(series),
             textangle=0,
             hoverinfo="skip",
             cliponaxis=False,
             row=1,
             col=column,
         )
-    names = [" <br>".join(escape(own, quote=False) for own in _lines(name)) for name in plans]
+    wrapped = [wrap(name, 30) or [""] for name in plans]
+    names = [" <br>".join(escape(line, quote=False) for line in lines) for lines in wrapped]
     figure.update_yaxes(
         tickvals=rows, ticktext=names, autorange="reversed", showgrid=False, automargin=True
     )
     figure.update_xaxes(visible=False).update_annotations(font_size=13)
-    margin = {"l": 10, "r": 30, "t": 60, "b": 10}
     return figure.update_layout(
         showlegend=False,
-        height=90 + len(rows) * max(34, 17 * max(map(len, map(_lines, plans)))),
-        margin=margin,
+        height=90 + len(rows) * max(34, 17 * max(map(len, wrapped))),
+        margin={"l": 10, "r": 30, "t": 60, "b": 10},
         dragmode=False,
     )
 
 
 def groups_chart(plan: Plan) -> go.Figure:
-    """The share of each group that is covered, today and with the plan."""
-    rows = [row for row in groups(plan) if row[1]]
-    figure = empty_figure("Covered (%)", "", 110 + 56 * len(rows))
-    for name, column, colour in (("Today", 2, GREY), ("With the plan", 3, BLUE)):
-        shares = [100 * float(row[column]) / row[1] for row in rows]
+    """Chart the share of each group of people that is covered, today and with the plan."""
+    listed = [group for group in groups(plan) if group.total]
+    figure = empty_figure("Covered (%)", "", 110 + 56 * len(listed))
+    for name, colour, shares in (
+        ("Today", GREY, [100 * group.today / group.total for group in listed]),
+        ("With the plan", BLUE, [100 * group.planned / group.total for group in listed]),
+    ):
         figure.add_bar(
             x=shares, name=name, orientation="h", marker_color=colour, texttemplate="%{x:.1f}%"
         )
-    names = [escape(row[0][:40], quote=False) for row in rows]
-    figure.update_yaxes(tickvals=list(range(len(rows))), ticktext=names, autorange="reversed")
+    names = [escape(group.name[:40], quote=False) for group in listed]
+    figure.update_yaxes(tickvals=list(range(len(listed))), ticktext=names, autorange="reversed")
     return figure.update_xaxes(range=[0, 100]).update_layout(hovermode=False, dragmode=False)
 
 
 def what_if_chart(
-    values: Sequence[float], plans: Sequence[Plan], title: str, chosen: float | None
+    values: Sequence[float],
+    plans: Sequence[Plan],
+    title: str,
+    chosen: float | None,
+    say: Wording = DASHBOARD,
 ) -> go.Figure:
-    """Each measure, and the model's own, against a setting. Hollow points are not proved."""
-    measures, own = measures_of(plans), model_of(plans[0]).curve
-    if own and own not in (*measures, *MEASURES):
-        measures = {own: Measure(lambda plan: plan.objective, ",.0f"), **measures}
-    across = math.ceil(len(measures) / 2)
-    figure = make_subplots(2, across, subplot_titles=list(measures), vertical_spacing=0.2)
-    symbols = ["circle" if plan.status == "optimal" else "circle-open" for plan in plans]
-    for panel, measure in enumerate(measures.values()):
+    """Chart each charted figure of the plans against the `values` of the setting called `title`.
+
+    A dashed line marks the `chosen` value. Hollow points are not proved.
+    """
+    panels = chart_series(plans, say)
+    across = math.ceil(len(panels) / 2)
+    titles = [series.header for series in panels]
+    figure = make_subplots(2, across, subplot_titles=titles, vertical_spacing=0.2)
+    for panel, series in enumerate(panels):
         place = {"row": 1 + panel // across, "col": 1 + panel % across}
         figure.add_scatter(
             x=values,
-            y=_values(measure, plans),
-            mode="lines+markers",
-            line={"color": BLUE},
-            marker={"size": 9, "symbol": symbols},
-            unselected={"marker": {"opacity": 1}},
-            hovertemplate=f"%{{y:{measure.form}}}<extra></extra>",
+            y=series.cells,
+            text=_cell_texts(series),
+            hovertemplate="%{text}<extra></extra>",
+            **plans_curve([plan.status == "optimal" for plan in plans]),
             **place,
         )
         if chosen is not None and min(values) <= chosen <= max(values):
@@ -163,67 +123,59 @@ def what_if_chart(
     )
 
 
-def curve_chart(plans: Mapping[int, Plan], title: str, chosen: Plan) -> go.Figure:
-    """The objective against the number of new stops allowed. Hollow points are not proved."""
-    figure = empty_figure("New stops, at most", title)
-    symbols = ["circle" if plan.status == "optimal" else "circle-open" for plan in plans.values()]
+def objective_chart(plans: Mapping[int, Plan], chosen: Plan, say: Wording = DASHBOARD) -> go.Figure:
+    """Chart a model's objective against the number of new stops allowed, which keys the `plans`."""
+    series, say = objective_series([*plans.values(), chosen], say), wording_for(chosen, say)
+    *values, chosen_value = series.cells
+    figure = empty_figure("New stops, at most", series.header)
     figure.add_scatter(
         x=list(plans),
-        y=[plan.objective for plan in plans.values()],
+        y=values,
         name="Best plan",
-        mode="lines+markers",
-        line={"color": BLUE},
-        marker={"size": 9, "symbol": symbols},
-        unselected={"marker": {"opacity": 1}},
-        text=[model_of(plan).say(plan.problem, plan.objective) for plan in plans.values()],
+        text=[
+            worded(model_of(plan).say(plan.problem, plan.objective), say) for plan in plans.values()
+        ],
         hovertemplate="%{text}<extra></extra>",
+        **plans_curve([plan.status == "optimal" for plan in plans.values()]),
     )
-    return mark_chosen(figure, chosen.options["k"], chosen.objective, 99)
+    return mark_chosen(figure, chosen.options["k"], chosen_value, None)
 
 
-def closings_chart(whole: Plan, chosen: Plan) -> go.Figure:
-    """People who lose cover against stops closed. Hollow points are not proved."""
-    figure = empty_figure(
-        "Stops fewer than today", in_unit("People who lose cover", whole.problem.demand)
-    )
+def closings_chart(whole: Plan, chosen: Plan, say: Wording = DASHBOARD) -> go.Figure:
+    """Chart who loses coverage against the stops closed, on the front that `whole` holds."""
+    figure = empty_figure("Stops fewer than today", axis_title(LOSING_COVER, whole, say))
     points = whole.closings
-    stops = [point.closed_stops for point in points]
+    proved = [point.proved for point in points]
     figure.add_scatter(
-        x=stops,
+        x=[point.closed_stops for point in points],
         y=[point.lost_weight for point in points],
-        name="Least loss" + " found (hollow: not proved)" * any(not p.proved for p in points),
-        mode="lines+markers",
-        line={"color": BLUE},
-        marker={
-            "size": 9 if len(stops) < 60 else 4,
-            "symbol": ["circle" if point.proved else "circle-open" for point in points],
-        },
-        unselected={"marker": {"opacity": 1}},
+        name="Least loss" if all(proved) else "Least loss found (hollow: not proved)",
         hovertemplate="%{y:,.0f}<extra></extra>",
+        **plans_curve(proved),
     )
-    return mark_chosen(figure, chosen.objective, chosen.figures.lost_weight, len(stops))
+    return mark_chosen(figure, chosen.objective, LOSING_COVER.planned(chosen), len(points))
 
 
-def gains_chart(whole: Plan, chosen: Plan, own: Plan | None = None) -> go.Figure:
-    """Net hours saved against closures, with the `chosen` plan and the planner's `own` list."""
-    figure = empty_figure(
-        closing_label(chosen.problem), f"Net hours saved a day{estimate_words(whole.problem)}"
-    )
+def gains_chart(
+    whole: Plan, chosen: Plan, listed: Plan | None = None, say: Wording = DASHBOARD
+) -> go.Figure:
+    """Chart the net hours saved against closures, on the front that `whole` holds.
+
+    It marks the `chosen` plan, and the plan that the planner has `listed`, if there is one.
+    """
+    figure = empty_figure(closing_label(chosen.problem), axis_title(OBJECTIVE, whole, say))
     points = whole.gains
     figure.add_scatter(
         x=[point.closed_stops for point in points],
         y=[point.hours_saved for point in points],
         name="Best plan of each size",
-        mode="lines+markers",
-        line={"color": BLUE},
-        marker={"size": 9 if len(points) < 60 else 4},
-        unselected={"marker": {"opacity": 1}},
         hovertemplate="%{y:,.1f} h<extra></extra>",
+        **plans_curve([True] * len(points)),  # the caption says how many are proved
     )
-    if own:
+    if listed:
         figure.add_scatter(
-            x=[len(own.figures.closed_stops)],
-            y=[own.objective],
+            x=[len(listed.figures.closed_stops)],
+            y=[listed.objective],
             name="My list",
             mode="markers",
             marker={"size": 13, "symbol": "x", "color": PURPLE},
@@ -233,40 +185,49 @@ def gains_chart(whole: Plan, chosen: Plan, own: Plan | None = None) -> go.Figure
 
 
 def gaps_of(plan: Plan, planned: bool) -> Floats:
-    """The metres between neighbouring stops. On a feed, each pair that a trip of the day joins."""
-    if not plan.figures.routes:
-        today = todays(plan.problem).network, Stops()
-        return spacings(*((plan.problem.network, plan.stops) if planned else today))
-    calls = calls_of(plan.problem, plan.stops)
-    start, end = (own[calls.direction[own] >= 0] for own in calls.hops(planned))
+    """Return the metres between neighbouring stops, with the plan if `planned` and else today.
+
+    On a feed, neighbours are any two stops that a trip of the day serves one after the other.
+    """
+    calls = timing_of(plan.problem).calls(plan.stops)
+    if calls is None:
+        if planned:
+            return spacings(plan.problem.network, plan.stops)
+        return spacings(todays(plan.problem).network, Stops())
+    start, end = (ends[calls.direction[ends] >= 0] for ends in calls.hops(planned))
     pairs, pair = np.unique(calls.stop[[start, end]], axis=1, return_inverse=True)
     gaps = np.zeros(pairs.shape[1])
     np.maximum.at(gaps, pair.ravel(), calls.at[end] - calls.at[start])
     return gaps
 
 
-def spacing_chart(plan: Plan) -> go.Figure:
-    """How far apart neighbouring stops are, today and with the plan."""
-    figure = empty_figure("Distance between neighbouring stops (m)", "Pairs of stops")
+def spacing_chart(plan: Plan, say: Wording = DASHBOARD) -> go.Figure:
+    """Chart how far apart neighbouring stops are, today and with the plan, as a histogram."""
+    title, unit = "Distance between neighbouring stops", LENGTH.table_unit(say)
+    figure = empty_figure(LENGTH.header(title, say), "Pairs of stops")
     before, after = gaps_of(plan, False), gaps_of(plan, True)
-    longest = np.append(before, after).max(initial=0)
-    # A few express hops would squeeze all other gaps into one bar: they share the last.
-    top = min(longest, 2 * np.quantile(after, 0.95)) if plan.figures.routes else longest
-    rough = max(top / 14, 1)
-    unit = 10 ** math.floor(math.log10(rough))
-    step = unit * next(factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
-    edges = np.arange(0, 14 * rough + 2 * step, step)
-    spans = [f"{edge:,.0f} to {edge + step:,.0f} m" for edge in edges]
+    top = longest = np.append(before, after).max(initial=0) / unit.size
+    if timing_of(plan.problem).has_routes:
+        # A few express hops would squeeze all other gaps into one bar: they share the last.
+        top = min(longest, 2 * np.quantile(after, 0.95) / unit.size)
+    least_step = max(top / SPACING_BARS, 1)
+    step = round_step(least_step)
+    edges = np.arange(0, SPACING_BARS * least_step + 2 * step, step)
+    spans = [f"{edge:,.0f} to {edge + step:,.0f} {unit.symbol}" for edge in edges]
     if longest > edges[-1]:
-        spans[-2] = f"{edges[-2]:,.0f} m or more"
-        figure.update_xaxes(title=f"Distance between neighbouring stops (last bar: {spans[-2]})")
+        spans[-2] = f"{edges[-2]:,.0f} {unit.symbol} or more"
+        figure.update_xaxes(title=f"{title} (last bar: {spans[-2]})")
     for name, metres, colour in (("Today", before, GREY), ("With the plan", after, BLUE)):
         figure.add_bar(
             x=edges[:-1] + step / 2,
-            y=np.histogram(metres.clip(max=edges[-1]), edges)[0],
-            name=f"{name}: mean {metres.mean():,.0f} m" if len(metres) else name,
+            y=np.histogram((metres / unit.size).clip(max=edges[-1]), edges)[0],
+            name=f"{name}: mean {say.distance(metres.mean())}" if len(metres) else name,
             marker_color=colour,
             customdata=spans,
             hovertemplate="%{customdata}: %{y}<extra></extra>",
         )
     return figure.update_layout(hovermode="closest", bargap=0.1)
+
+
+def curve_chart(plans: Mapping[int, Plan], title: str, chosen: Plan) -> go.Figure:  # SHIM
+    return objective_chart(plans, chosen)  # SHIM

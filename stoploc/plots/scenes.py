@@ -8,9 +8,11 @@ import numpy as np
 import shapely
 
 from stoploc.base.arrays import Floats, Ints, Mask
+from stoploc.base.notes import worded
 from stoploc.base.phrases import is_code, listing, plural, routes_named
 from stoploc.base.wording import DASHBOARD, Wording
 from stoploc.evaluation import evaluator as evaluation
+from stoploc.evaluation.naming import NamedAfter
 from stoploc.evaluation.timing import timing_of
 from stoploc.inputs.demand import Demand
 from stoploc.inputs.network import Network, closure_of, layout_of, service_of
@@ -37,7 +39,7 @@ from stoploc.plots.surroundings import (
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.stop_status import OUTCOME_LABELS, Outcome, StopStatus, stop_statuses
 from stoploc.track.buildable import allowed_track_of
-from stoploc.track.map_matching import route_ways
+from stoploc.track.map_matching import map_matching_of
 from stoploc.track.other_stops import other_stops_nearby
 
 MOST_DOTS = 40_000  # in a layer: beyond this, only the largest are drawn
@@ -126,10 +128,12 @@ def _track(network: Network) -> Scene:
 
 def _routes_on_links(network: Network) -> list[str]:
     """Return for each link the names of the routes that run on it, as in 'Routes 1 and 2'."""
-    service, ways = service_of(network), route_ways(network)
+    service, matching = service_of(network), map_matching_of(network)
     assert service is not None
     routes: list[set[str]] = [set() for _ in network.links]
-    for link, pattern in zip(ways.link[ways.edge].tolist(), ways.pattern.tolist(), strict=True):
+    for link, pattern in zip(
+        matching.link[matching.edge].tolist(), matching.pattern.tolist(), strict=True
+    ):
         routes[link].add(service.routes[service.patterns[pattern].route].name)
     return [routes_named(sorted(names)) if names else "" for names in routes]
 
@@ -325,23 +329,22 @@ def add_new(scene: Scene, plan: Plan, shown: Mask | bool = True, say: Wording = 
         ("Pinned", pinned & shown, "pinned", INK, 2.5),
     ):
         stops = [figures.new_stops[stop] for stop in np.flatnonzero(which).tolist()]
+        titles = [_title(stop, say) for stop in stops]
         gained = ItemValues(covers, "amount", [stop.newly_covered_weight for stop in stops])
         style = filled(edge, weight, RED) | {"role": role, "size": MARKER + 1, "title": name}
-        add_stops(scene, name, "diamond", places[which], [*map(_title, stops)], gained, **style)
-    named = zip(figures.new_stops, np.broadcast_to(shown, len(places)), strict=True)
+        add_stops(scene, name, "diamond", places[which], titles, gained, **style)
+    # A name that is made of a mere id would only crowd the map. It is in the stop's popup.
+    named = zip(evaluation.names_of(figures), np.broadcast_to(shown, len(places)), strict=True)
     names = (
-        stop.name if is_shown and not _after_a_code(stop.name) else "" for stop, is_shown in named
+        worded(name.text, say) if is_shown and name.after is not NamedAfter.CODE else ""
+        for name, is_shown in named
     )
     scene.name(places, names, strong=True, lasting=False)
 
 
-def _after_a_code(name: str) -> bool:
-    """Such a name would only crowd the map. It is in the stop's popup."""
-    return name.startswith("Near ") and is_code(name.removeprefix("Near "))
-
-
-def _title(stop: evaluation.NewStop) -> str:
+def _title(stop: evaluation.NewStop, say: Wording) -> str:
     """Return a new stop's name, with the routes that serve it."""
+    name = worded(stop.name, say)
     if not stop.routes:
-        return stop.name
-    return f"{stop.name} ({plural(len(stop.routes), 'route')} {listing(stop.routes)})"
+        return name
+    return f"{name} ({plural(len(stop.routes), 'route')} {listing(stop.routes)})"

@@ -6,45 +6,53 @@ import streamlit as st
 
 from stoploc.base.phrases import amount, count, percent
 from stoploc.plots.charts import front_chart
+from stoploc.results.figures.columns import wording_for
 from stoploc.results.plan import Plan
 from stoploc.ui import results, session
+from stoploc.ui.answer_view import answer_in
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import Search, planning
 from stoploc.ui.steer_view import choices_sentence, steering_map
+from stoploc.ui.text import wording
 
 _TITLE = {"text": "Pareto front", "y": 0.98, "yanchor": "top"}
 
 
-def _whole(slot: Any, search: Search | None = None) -> Plan:
+def _whole_front(slot: Any, search: Search | None = None) -> Plan:
+    """Return the plan that holds the whole front. `slot` shows the search's progress."""
     return planning(slot, session.current().request("bicriteria", k=None, share=None), search)
 
 
 def _picked(whole: Plan) -> Plan:
+    """Return the front's plan with the number of stops that is picked, or the nearest to it."""
     settings = session.current().settings
     k = settings["k"] if settings.front_k is None else settings.front_k
     return whole.front_plan(min(max(k, whole.front[0].new_stops), whole.front[-1].new_stops))
 
 
 def picked_plan(slot: Any) -> Plan:
-    return _picked(_whole(slot))
+    """Return the plan that the page shows, for a report on it."""
+    return _picked(_whole_front(slot))
 
 
 def show_front() -> None:
+    """Show the front beside the map of the plan that is picked on it, and that plan's details."""
     work, search, top = session.current(), Search(), Slot()
-    if not (whole := results.or_why_not(top, lambda: _whole(top, search))):
+    if not (whole := results.or_why_not(top, lambda: _whole_front(top, search))):
         return
     plan = _picked(whole)
-    results.answer_in(top, plan, search)
+    answer_in(top, plan, search)
     work.worked_on("trade_offs", plan)
     k = plan.options["k"]
     first, last = whole.front[0].new_stops, whole.front[-1].new_stops
     with st.container(horizontal=True, vertical_alignment="center", key="steering_bar"):
         status = Slot()
-        status.caption(f"{_reading(whole, k)} {choices_sentence()}")
+        status.caption(f"{_next_stop_sentence(whole, k)} {choices_sentence()}")
         results.save_button(plan)
     chart, on_map = st.columns([2, 3])
     with chart:
-        figure = front_chart(whole, k, height=370).update_layout(title=_TITLE, margin_t=65)
+        figure = front_chart(whole, k, height=370, say=wording())
+        figure.update_layout(title=_TITLE, margin_t=65)
         results.clickable(figure, "front", lambda x: work.set(front_k=int(x)))
         if last > first:
             st.session_state["front_slider"] = k
@@ -63,18 +71,20 @@ def show_front() -> None:
         results.details(plan)
 
 
-def _reading(whole: Plan, k: int) -> str:
+def _next_stop_sentence(whole: Plan, k: int) -> str:
+    """Say what a stop beyond the `k` would bring, and how many cover everyone in reach."""
     front, total = whole.front, whole.figures.total_weight
     end = front[-1]
     if len(front) == 1:
         return "No new stop can cover anyone more at this radius, so there is nothing to trade."
     share = percent(end.covered_weight / total)
     proved = all(point.proved for point in front[-2:])
-    most = "at most " * (not proved)
-    reach = f"Covering everyone in reach ({share}) takes {most}{count(end.new_stops, 'stop')}."
+    say, stops = wording_for(whole, wording()), count(end.new_stops, "stop")
+    takes = "takes" if proved else "takes at most"
+    reach = f"Covering {say.everyone} in reach ({share}) {takes} {stops}."
     if k == end.new_stops:
         return reach
     here, following = front[k - front[0].new_stops :][:2]
     more = amount(following.covered_weight - here.covered_weight)
     more = more if here.proved and following.proved else f"about {more}"
-    return f"One more stop would cover {more} more {whole.problem.demand.unit}. {reach}"
+    return f"One more stop would cover {more} more {say.people}. {reach}"

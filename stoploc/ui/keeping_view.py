@@ -10,7 +10,7 @@ from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
 from stoploc.project.autosave import Autosave
 from stoploc.project.saving import project_json
-from stoploc.project.store import Kept, Store
+from stoploc.project.store import Store, StoredProject
 from stoploc.ui import audience, frame, session
 from stoploc.ui.controls import control
 from stoploc.ui.text import file_stem, literal, show_error, shown
@@ -44,7 +44,7 @@ def offer_recent() -> None:
         st.caption(f"{more}The Project page says where they are kept, and deletes them.")
 
 
-def _go_on(kept: Kept) -> None:
+def _go_on(kept: StoredProject) -> None:
     _open_kept(kept)
     st.session_state["going_on"] = True  # on the page that was last worked on
 
@@ -129,7 +129,7 @@ def show_opening() -> None:
         _show_projects(autosave, projects)
 
 
-def _show_projects(autosave: Autosave, projects: list[Kept]) -> None:
+def _show_projects(autosave: Autosave, projects: list[StoredProject]) -> None:
     st.markdown(f"**Recent projects** · {_megabytes(sum(project.size for project in projects))}")
     if autosave.store.fullness() >= CROWDED:
         st.warning("There is little room left for new projects. Delete those you no longer need.")
@@ -169,7 +169,7 @@ def _attempt(action: Callable[[], None]) -> None:
         st.session_state["keeping_said"] = f"The folder cannot be changed: {error.strerror}."
 
 
-def _open_kept(kept: Kept) -> None:
+def _open_kept(kept: StoredProject) -> None:
     """Go on with a kept project, or with its copy before if the newest cannot be read."""
     state = st.session_state
     state["openings"] = state.get("openings", 0) + 1
@@ -206,7 +206,7 @@ def _short(title: str) -> str:
     return literal(title if len(title) <= 60 else f"{title[:59]}…")
 
 
-def _about(kept: Kept) -> str:
+def _about(kept: StoredProject) -> str:
     return " · ".join(filter(None, [_short(kept.holds), _time_ago(kept.written)]))
 
 

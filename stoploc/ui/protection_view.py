@@ -17,7 +17,7 @@ from stoploc.results.plan import Plan
 from stoploc.results.protection import plan_protection, protected_rows, protection_sentence
 from stoploc.ui import results, session
 from stoploc.ui.controls import tied
-from stoploc.ui.text import literal, show_error, show_notes, wording
+from stoploc.ui.text import literal, show_error, show_notes, shown, wording
 
 ABOUT_KINDS = (
     "The selected kinds never close. **Time points** and **transfer stops** are those that the "
@@ -59,7 +59,8 @@ def show_protection(today: Problem, plan: Plan | None) -> None:
     with fold:
         if service and plan:
             _releasing(service, plan)
-            results.table(protected_rows(plan))
+            rows = protected_rows(plan)
+            results.table([{header: shown(cell) for header, cell in row.items()} for row in rows])
         _places(today)
 
 

@@ -10,14 +10,15 @@ from stoploc.plots.plan_charts import gains_chart
 from stoploc.project.closing import closing_request
 from stoploc.project.work import Request
 from stoploc.results.cost_of_rules import cost_sentence
+from stoploc.results.firmness import firmness_sentence
 from stoploc.results.own_list import versus_rows
 from stoploc.results.plan import Plan, model_of
-from stoploc.results.rider_tables import account_rows, firmness_sentence, gain_rows, gains_sentence
+from stoploc.results.rider_tables import account_rows, gain_rows, gains_sentence
 from stoploc.ui import results, session
 from stoploc.ui.closure_parts import show_farther, show_spacing
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
-from stoploc.ui.text import shown
+from stoploc.ui.text import shown, wording
 
 FRONT_TIME = 4.0  # s: the curve is there sooner, and the rest goes into proving its points
 FRONT_TIME_WITH_COVER = 16.0  # s, where the loss of coverage is limited too
@@ -29,14 +30,14 @@ def show_riders(plan: Plan, best: Plan | None) -> None:
     with st.container():
         if is_list and best:
             st.subheader("Your list beside the best plan", anchor=False)
-            results.table(versus_rows(plan, best))
+            results.table(versus_rows(plan, best, wording()))
     cost = Slot()
     st.subheader("What each route gains", anchor=False)
     st.caption(
         "Net hours are those saved on board and in vehicles less those of walking, each by its "
         "weight, and less the least gain of each closure."
     )
-    results.table(gain_rows(plan))
+    results.table(gain_rows(plan, wording()))
     left, right = st.columns(2, gap="large")
     closures = "Closed or skipped stops" if work.settings["shared"] == "skip" else "Closures"
     left.markdown(f"**{closures} against hours saved**")
@@ -77,7 +78,7 @@ def _show_front(slot: Slot, best: Plan | None, listed: Plan | None) -> None:
     seconds = FRONT_TIME if request.options["lose"] is None else FRONT_TIME_WITH_COVER
     whole = planning(slot, replace(request, time_limit=min(request.time_limit, seconds)))
     with slot.container():
-        chart = gains_chart(whole, best or whole, listed)
+        chart = gains_chart(whole, best or whole, listed, wording())
         results.clickable(chart, "gains", lambda x: work.set_values({"most_closed": int(x)}))
         st.caption(f"{shown(gains_sentence(whole))} Click the curve to see that plan.")
 
@@ -102,7 +103,7 @@ def _with_firmness(plan: Plan) -> Plan:
 
 def _show_closures(plan: Plan) -> None:
     """List each closure with its gain, and with how firm it is if that was tested."""
-    if rows := account_rows(plan):
+    if rows := account_rows(plan, wording()):
         st.subheader(
             "Each closure, and how firm it is" if plan.firmness else "Each closure", anchor=False
         )

@@ -14,6 +14,7 @@ from stoploc.project.steering import passing_routes
 from stoploc.results.plan import Plan
 from stoploc.ui import session
 from stoploc.ui.steer_view import Mode, steer
+from stoploc.ui.text import wording
 
 
 def _route_names(problem: Problem) -> dict[str, str]:
@@ -66,7 +67,8 @@ def _strip(plan: Plan, route: str, mode: Mode) -> None:
             steer(event, plan, mode)
 
     strip = st.components.v2.component("strip", js=asset("strip.js"), css=asset("strip.css"))
-    strip(key="strip", data=strip_of(plan, route, mode == "list"), on_steer_change=clicked)
+    data = strip_of(plan, route, mode == "list", say=wording())
+    strip(key="strip", data=data, on_steer_change=clicked)
 
 
 def _serving(plan: Plan, mode: Mode) -> None:

@@ -23,7 +23,7 @@ from stoploc.ui import results, session
 from stoploc.ui.controls import control, tied
 from stoploc.ui.jobs import Job
 from stoploc.ui.solving import result_of
-from stoploc.ui.text import literal, toast_error
+from stoploc.ui.text import literal, toast_error, wording
 
 
 def where_to_build(today: Problem) -> None:
@@ -148,5 +148,5 @@ def show_radius_check(place: Any, plan: Plan) -> None:
         st.subheader(radius_check.TITLE, anchor=False)
         key = ("radius check", plan.problem, plan.stops.link.tobytes(), plan.stops.offset.tobytes())
         check = result_of(st.empty(), key, partial(radius_check.radius_check, plan), bar)
-        st.caption(literal(radius_check.radius_sentence(plan, check)))
-        results.table(radius_check.radius_rows(plan, check))
+        st.caption(literal(radius_check.radius_sentence(plan, check, wording())))
+        results.table(radius_check.radius_rows(plan, check, wording()))

@@ -5,12 +5,14 @@ from dataclasses import replace
 import pytest
 
 from stoploc.base.errors import InputError
+from stoploc.base.wording import Units, Wording
 from stoploc.geometry.projection import to_degrees
-from stoploc.plots.plan_charts import gaps_of, measures_of
+from stoploc.plots.charts import running_time_chart
+from stoploc.plots.plan_charts import gaps_of, scenarios_chart, spacing_chart
 from stoploc.plots.route_scenes import route_scene
 from stoploc.plots.scenes import plan_scene
 from stoploc.plots.strip import strip_of
-from stoploc.plots.trip_charts import trip_chart, trip_of
+from stoploc.plots.trip_charts import trip_chart, usual_trip
 from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.steering import passing_routes
@@ -18,9 +20,11 @@ from stoploc.project.work import Work
 from stoploc.read.common.archive import zipped
 from stoploc.read.common.hints import Hints
 from stoploc.read.files import Source
+from stoploc.results.change_list import closure_rows
+from stoploc.results.comparison import beside_today
 from stoploc.results.explanation import explain_closed, explain_existing, explain_new
+from stoploc.results.scenario_table import trip_rows
 from stoploc.results.stop_status import stop_statuses
-from stoploc.ui.route_tables import closure_rows, trip_rows
 from tests.read.gtfs.timetables import texts, trip
 
 HALT = 30  # s: at 36 km/h and 1 m/s², 10 to brake and pull out, and 20 of dwell
@@ -60,7 +64,7 @@ def test_the_strip_has_both_directions_in_order_with_their_gaps(plan):
     assert kinds(plan) == ["fixed", "closes", "stays", "closes", "fixed"]
     assert [stop["metres"] for stop in there["stops"]] == pytest.approx(range(0, 5000, 1000), 0.01)
     assert [round(stop["then"] or 0, -2) for stop in there["stops"]] == [0, 0, 2000, 0, 2000]
-    assert there["summary"].startswith("5 → 3 stops · 8.3 → 7.3 min a trip (timetable 8.0)")
+    assert there["summary"].startswith("5 → 3 stops · a trip takes 8.0 → 7.0 min")
     assert f"Saves {HALT} s a trip" in there["stops"][1]["reason"]
 
 
@@ -102,27 +106,57 @@ def test_the_spacing_goes_by_the_patterns_gaps():
 
 
 def test_a_day_is_never_shown_as_a_trip(plan):
-    measured = {name: measure.of(plan) for name, measure in measures_of([plan]).items()}
-    assert measured == {
+    chart = scenarios_chart({"Thin": plan})
+    titles = [
+        title.text.replace("<br>", " ").replace("- ", "-") for title in chart.layout.annotations
+    ]
+    assert dict(zip(titles, (bar.x[0] for bar in chart.data), strict=True)) == {
         "New stops": 0,
         "Stops that close": 2,
         "Vehicle-hours a day, change": pytest.approx(-3 * 2 * HALT / 3600),
-        "Minutes a trip, mean change": pytest.approx(-2 * HALT / 60),
+        "Mean trip, change (min)": pytest.approx(-2 * HALT / 60),
     }
-    assert [(r["Timetable"], r["Thin"]) for r in trip_rows({"Thin": plan})] == [(8, 7.3)] * 2
+    assert [(r["Today"], r["Thin"]) for r in trip_rows(beside_today({"Thin": plan}))] == [
+        (8, 7)
+    ] * 2
+
+
+def test_the_running_time_of_a_feed_is_the_timetables_with_the_change(plan):
+    chart = running_time_chart([400], {"covering": [plan], "travel-time": [None]}, "", floor=1200)
+    assert chart.layout.yaxis.title.text == "Vehicle-hours a day"
+    assert [list(line.y) for line in chart.data] == [
+        [pytest.approx(3 * (480 - 2 * HALT) / 3600)],
+        [],
+    ]
+
+
+def test_charts_follow_the_readers_units(plan):
+    say = Wording(units=Units.US)
+    chart = trip_chart(usual_trip(plan, 0), say)
+    assert chart.layout.xaxis.title.text == "From the first stop (mi)"
+    assert chart.data[0].x.max() == pytest.approx(2.485, 0.01)  # 4 km
+    assert chart.data[0].y.max() == pytest.approx(22.37, 0.001)  # 36 km/h
+    today = spacing_chart(plan, say).data[0]
+    assert [span for span, pairs in zip(today.customdata, today.y, strict=False) if pairs] == [
+        "3,000 to 3,500 ft"  # 1,000 m
+    ]
 
 
 def test_the_speed_falls_to_nothing_at_the_calls_alone(plan):
-    trip = trip_of(plan, 0)
-    assert (trip.trips, trip.scheduled) == (2, 480)
-    assert trip.before - trip.after == pytest.approx(2 * HALT)
+    trip = usual_trip(plan, 0)
+    assert (trip.time.trips, trip.time.today) == (2, 480)
+    assert trip.time.today - trip.time.planned == pytest.approx(2 * HALT)
+    assert [line.name for line in trip_chart(trip).data[:2]] == [
+        "Before: 8.0 min",
+        "After: 7.0 min",
+    ]
     for line, halts in zip(trip_chart(trip).data, ({0, 1, 2, 3, 4}, {0, 2, 4}), strict=False):
         assert set(line.x[line.y < 1e-3].round(1)) == halts
         assert line.y.max() == 36
 
 
 def test_closures_and_popups_say_where_and_why(plan):
-    assert [(r["Stop id"], r["Towards"], r["No."]) for r in closure_rows(plan)] == [
+    assert [(r["Stop id"], r["Towards"], r["Sequence"]) for r in closure_rows(plan)] == [
         *(("B", "Stop E", 2), ("D", "Stop E", 4), ("D", "Stop A", 2), ("B", "Stop A", 4))
     ]
     closed, stays = dict(explain_closed(plan, 0).lines), dict(explain_existing(plan, 1).lines)

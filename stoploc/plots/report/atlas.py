@@ -7,6 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from stoploc.base.arrays import Floats
+from stoploc.base.notes import worded
 from stoploc.base.phrases import count, listing
 from stoploc.base.wording import REPORT, Wording
 from stoploc.evaluation import evaluator
@@ -119,7 +120,7 @@ class Atlas:
             if other not in spots:
                 sketch.label("other", other.xy, [str(other.number)])
         self._names(sketch, 9)
-        names = listing([f"{spot.number}, {spot.name}" for spot in spots], 3)
+        names = listing([f"{spot.number}, {worded(spot.name, self._say)}" for spot in spots], 3)
         return sketch.picture(f"Map around {names}", self._say)
 
     def route(self, notice: Notice) -> Picture:
@@ -133,11 +134,12 @@ class Atlas:
         ]
         sketch = Sketch(np.vstack(lines), 100, ROUTE)
         sketch.lines("track", _tree(lines))
-        calls = [line.change for direction in notice.ways for line in direction.lines]
+        calls = [stop.change for direction in notice.directions for stop in direction.stops]
         sketch.marks("minor", np.array([(call.x, call.y) for call in calls if call.action == STAY]))
         self._changes(sketch, notice.spots, (), named=False)
-        for end in (notice.ways[0].lines[0].change, notice.ways[0].lines[-1].change):
-            sketch.label("name", (end.x, end.y), [end.name], far=True)
+        outward = notice.directions[0].stops
+        for end in (outward[0].change, outward[-1].change):
+            sketch.label("name", (end.x, end.y), [worded(end.name, self._say)], far=True)
         for spot in notice.spots:
             sketch.label("change", spot.xy, [str(spot.number)], far=True)
         return sketch.picture(f"Map of route {notice.name}, with its changes by number", self._say)
@@ -176,7 +178,7 @@ class Atlas:
             sketch.marks(action, _places([s for s in spots if s.action == action]), small=small)
         for spot in labelled[:MOST_TRIED]:
             number = str(spot.number)
-            texts = [f"{number} · {spot.name}", number] if named else [number]
+            texts = [f"{number} · {worded(spot.name, self._say)}", number] if named else [number]
             sketch.label("change", spot.xy, texts, far=True)
 
     def _names(self, sketch: Sketch, most: int) -> None:
