@@ -5,7 +5,7 @@ from stoploc.base.wording import METRES_PER_MILE, Units, Wording
 
 def length_as_given(say: Wording, metres: float) -> str:
     """Return a length that the user chose. In metres, it is not rounded: '2.5 m'."""
-    return say.distance(metres) if say.units is Units.US else f"{metres:g} m"
+    return say.distance(metres) if say.units is Units.US else f"{metres:,g} m"
 
 
 def track_length(say: Wording, metres: float, decimals: int = 1) -> str:

@@ -43,6 +43,7 @@ Model = Annotated[str, typer.Argument(help=f"One of: {', '.join(MODELS)}.", meta
 
 @taking(groups.data, groups.json_out)
 def inspect_inputs(**flags: Any) -> None:
+    """Print what was read from the files, and what was guessed or left out."""
     with _exit_status():
         facts = terminal.input_facts(given.inputs(flags))
     print(json.dumps(facts, allow_nan=False) if flags["as_json"] else terminal.input_report(facts))
@@ -58,6 +59,7 @@ def inspect_inputs(**flags: Any) -> None:
     groups.json_out,
 )
 def solve_model(model: Model, **flags: Any) -> None:
+    """Solve one model, print its plan, and write the files that were asked for."""
     with _exit_status():
         options, workers = given.options(model, flags), given.workers(flags)
         if workers != 1 and not options["firmness"]:
@@ -93,6 +95,7 @@ def evaluate_plan(
     ] = False,
     **flags: Any,
 ) -> None:
+    """Measure a saved plan, a file of new stops, or a list of stops to close."""
     with _exit_status():
         given.check_outputs({**flags, "plan": plan})
         options = {name: flags[name] for name in BEST.options() if flags.get(name) is not None}
@@ -141,6 +144,7 @@ def sweep_setting(
     values: Annotated[str, typer.Argument(help="Such as 400,600,900, or first:last:step.")],
     **flags: Any,
 ) -> None:
+    """Solve one model for each value of a setting, and print the plans side by side."""
     with _exit_status():
         options = given.options(model, flags)
         options["workers"] = given.workers(flags)
@@ -163,6 +167,7 @@ def experiment(
     radii: Annotated[str, option("first:last:step, or a list.", "M")] = "1750:12950:350",
     **flags: Any,
 ) -> None:
+    """Repeat the travel-time paper's experiment on this data, and print its findings."""
     with _exit_status(), terminal.progress_line() as progress:
         search = {name: flags[name] for name in ("time_limit", "seed", "solver")}
         flags["for_radii"] = tried = sorted(given.numbers(radii))
@@ -171,6 +176,7 @@ def experiment(
 
 
 def _hand_over(plan: Plan, flags: given.Flags) -> None:
+    """Write a plan's files, and print it as text or as JSON, with its notes on standard error."""
     beside_the_answer = () if flags["as_json"] else doubts_of(plan)
     terminal.warn(note for note in plan.notes if note not in beside_the_answer)
     wanted = not flags["as_json"] if flags["radius_check"] is None else flags["radius_check"]
@@ -189,7 +195,7 @@ def _hand_over(plan: Plan, flags: given.Flags) -> None:
 
 
 def _lacking(plan: Plan, path: Path) -> list[str]:
-    """What someone may look for in this file, and will not find."""
+    """Tell what someone may look for in this file, and will not find."""
     ending, figures = ending_of(path), plan.figures
     if ending == CHANGES and not (len(plan.stops) or figures.closed_stops):
         return [f"{path} has no rows, as this plan changes no stop."]
@@ -205,6 +211,7 @@ def _lacking(plan: Plan, path: Path) -> list[str]:
 
 @contextmanager
 def _exit_status() -> Iterator[None]:
+    """End with status 2 after bad input, and with 1 if there is no plan, and print the cause."""
     try:
         yield
     except (InputError, NoPlanError) as error:
@@ -214,7 +221,7 @@ def _exit_status() -> Iterator[None]:
 
 @contextmanager
 def _interrupt() -> Iterator[Event]:
-    """An event that the first Ctrl+C sets. The second one ends the program as usual."""
+    """Give an event that the first Ctrl+C sets. The second one ends the program as usual."""
     pressed = Event()
 
     def on_interrupt(*_: object) -> None:

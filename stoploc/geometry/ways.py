@@ -86,8 +86,14 @@ class GrowingGraph:
 
     def within(self, first: int, last: int, most: float) -> bool:
         """Tell whether some path between two nodes is at most so long."""
-        search = nearest_first(first, self._arcs.__getitem__, limit=most)
-        return most >= 0 and any(reached.node == last for reached in search)
+        if first == last:
+            return most >= 0
+        # Any path that is short enough will do, so the search ends one arc before `last`.
+        for reached in nearest_first(first, self._arcs.__getitem__, limit=most):
+            for other, length, _ in self._arcs[reached.node]:
+                if other == last and reached.metres + length <= most:
+                    return True
+        return False
 
 
 Ways = GrowingGraph  # SHIM

@@ -1,5 +1,6 @@
 """The settings that a plan was made with, as a table for Excel and the report."""
 
+from stoploc.base.lengths import length_as_given, track_length
 from stoploc.base.notes import worded
 from stoploc.base.phrases import capitalized
 from stoploc.base.wording import TERMINAL, Wording
@@ -18,7 +19,12 @@ def setting_rows(plan: Plan, say: Wording = TERMINAL) -> Rows:
     question = model.question
     if model.literature:
         question += f" ({model.literature.lower()})"
-    settings = {"Question": question, **_data(plan), **_distance(problem, say), **_rules(plan, say)}
+    settings = {
+        "Question": question,
+        **_data(plan, say),
+        **_distance(problem, say),
+        **_rules(plan, say),
+    }
     if timing_of(problem).by_riders:
         settings |= _riders(problem)
     elif reads_passengers(model):
@@ -30,10 +36,10 @@ def setting_rows(plan: Plan, say: Wording = TERMINAL) -> Rows:
     ]
 
 
-def _data(plan: Plan) -> dict[str, str]:
+def _data(plan: Plan, say: Wording) -> dict[str, str]:
     network = closure_of(plan.problem.network).before
     return {
-        "Network": f"{len(network.links):,} links, {network.lengths.sum() / 1000:,.1f} km",
+        "Network": f"{len(network.links):,} links, {track_length(say, network.lengths.sum())}",
         "Service": service_sentence(plan.problem),
         "Demand points": f"{len(plan.problem.demand):,}",
         "Demand": stand_in_sentence(plan),
@@ -42,7 +48,7 @@ def _data(plan: Plan) -> dict[str, str]:
 
 def _distance(problem: Problem, say: Wording) -> dict[str, str]:
     settings = {
-        "Radius": f"{problem.radius:,g} m",
+        "Radius": length_as_given(say, problem.radius),
         "Distance": capitalized(worded(distance_method(problem), say)),
     }
     if isinstance(problem.distance, Streets):
@@ -54,7 +60,7 @@ def _rules(plan: Plan, say: Wording) -> dict[str, str]:
     """Return the vehicle and the planner's rules, less those that timing by riders ignores."""
     problem, vehicle, rules = plan.problem, plan.problem.vehicle, plan.problem.rules
     by_riders = timing_of(problem).by_riders
-    spacing = f"{rules.min_spacing:,g} m" if rules.min_spacing else "none"
+    spacing = length_as_given(say, rules.min_spacing) if rules.min_spacing else "none"
     settings = {
         "Top speed": f"{vehicle.speed:g} km/h",
         "Acceleration, deceleration": f"{vehicle.acceleration:g}, {vehicle.deceleration:g} m/s²",
