@@ -103,10 +103,23 @@ def test_numba_is_not_imported_for_little_work_or_with_little_time_left(filled):
         "type(scaled).interpreted_seconds = 60\n"
         "list(batches(scaled, 100, TimeLimit(0.5)))\n"
         "print('numba' in sys.modules)\n"
-        "list(batches(scaled, 100, TimeLimit(100).part(0.005)))\n"
+        "list(batches(scaled, 100, TimeLimit(1000).part(0.0005)))\n"
         "print('numba' in sys.modules)"
     )
     assert output(script, filled) == "21 False\nFalse\nTrue"
+
+
+def test_on_a_busy_machine_it_takes_more_time_left_to_import_numba(filled):
+    """A batch that sleeps is one that gets no share of the processor."""
+    script = START + (
+        "import time; from stoploc.optimize.loops.batching import TimeLimit, batches\n"
+        "for _ in batches(scaled, 8, TimeLimit()): time.sleep(0.5)\n"
+        "type(scaled).interpreted_seconds = 60\n"
+        "for seconds in (10, None):\n"
+        "    list(batches(scaled, 8, TimeLimit(seconds)))\n"
+        "    print('numba' in sys.modules)"
+    )
+    assert output(script, filled) == "False\nTrue"
 
 
 def test_small_problems_import_no_numba_and_start_no_compiler(tmp_path):

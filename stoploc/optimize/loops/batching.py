@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import TypeVar
 
 from stoploc.optimize.loops.loop import Loop
@@ -14,6 +15,22 @@ SEARCHES = 2  # that run side by side, each with its own random numbers
 BATCH_SECONDS = 0.01  # between two looks at the time limit, roughly
 
 
+@dataclass
+class _TimeTaken:
+    """The seconds that this process's batches have taken, on the clock and in the processor."""
+
+    clock: float = BATCH_SECONDS
+    processor: float = BATCH_SECONDS
+
+    @property
+    def share_of_a_core(self) -> float:
+        """1 on an idle machine, and less on a busy one, where importing Numba takes longer too."""
+        return min(self.processor / self.clock, 1.0)
+
+
+_taken = _TimeTaken()
+
+
 def batches(loop: Loop, steps: int, time_limit: TimeLimit) -> Iterator[tuple[int, int]]:
     """Yield the first step and the one beyond the last of each batch, while there is time.
 
@@ -21,11 +38,13 @@ def batches(loop: Loop, steps: int, time_limit: TimeLimit) -> Iterator[tuple[int
     """
     first, size = 0, 8
     while first < steps and not time_limit.expired:
-        loop.compiles(0.0, time_left=time_limit.remaining_in_all)
-        began, beyond = time.perf_counter(), min(first + size, steps)
+        loop.compiles(0.0, time_left=time_limit.remaining_in_all * _taken.share_of_a_core)
+        began, worked, beyond = time.perf_counter(), time.process_time(), min(first + size, steps)
         yield first, beyond
-        quick = time.perf_counter() - began < BATCH_SECONDS
-        first, size = beyond, 2 * size if quick else max(8, size * 3 // 4)
+        seconds = time.perf_counter() - began
+        _taken.clock += seconds
+        _taken.processor += time.process_time() - worked
+        first, size = beyond, 2 * size if seconds < BATCH_SECONDS else max(8, size * 3 // 4)
 
 
 def side_by_side(

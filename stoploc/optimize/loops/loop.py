@@ -20,7 +20,7 @@ from stoploc.optimize.loops.machine_code import Recipe
 from stoploc.optimize.loops.recipe import recipe_of
 
 PATIENCE = 0.25  # s that a process interprets loops, all together, before it turns to Numba
-LOAD_SECONDS = 1.0  # to import Numba and load a first loop, at most. Further ones take next to none
+LOAD_SECONDS = 1.0  # of processor time to import Numba and load a first loop, at most
 _ARRAY_TYPES = {Ints: np.int64, Floats: np.float64}
 _NUMBA_TYPES = {int: "int64", float: "float64", np.int64: "int64[::1]", np.float64: "float64[::1]"}
 _loading = RLock()
