@@ -73,7 +73,9 @@ def show_comparison(today: Problem) -> None:
                 )
             results.table(scenario_rows(chosen, wording()), whole=PLAN)
             st.plotly_chart(
-                scenarios_chart(chosen), config={"displayModeBar": False}, key="scenarios"
+                scenarios_chart(chosen, wording()),
+                config={"displayModeBar": False},
+                key="scenarios",
             )
             if rows := trip_rows(chosen, wording()):
                 st.subheader("Minutes of the mean trip", anchor=False)

@@ -159,7 +159,7 @@ def details(plan: Plan) -> None:
         st.subheader("The genetic algorithm against the exact method", anchor=False)
         reached = percent(plan.objective / plan.bound) if plan.bound > 0 else "all"
         st.caption(f"By generation {len(plan.history) - 1:,} it has {reached} of the exact value.")
-        st.plotly_chart(generations_chart(plan), config=CHART, key="generations_chart")
+        st.plotly_chart(generations_chart(plan, wording()), config=CHART, key="generations_chart")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         # The buttons keep to the left, since a table's own tools open over its right corner.
         title = "Stops" if plan.figures.closed_stops else "New stops"

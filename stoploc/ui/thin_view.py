@@ -33,7 +33,7 @@ from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import Search, planning
 from stoploc.ui.steer_view import Mode, choices_sentence, head_start, steering_map, undo_and_clear
-from stoploc.ui.text import literal, show_error, show_warnings
+from stoploc.ui.text import literal, show_error, show_warnings, wording
 from stoploc.ui.thin_controls import thinning_sidebar
 
 HINT = "Click a stop to see why it goes or stays, or to keep it."
@@ -144,7 +144,7 @@ def _cover(plan: Plan) -> None:
         return
     with front.container():
         results.clickable(
-            closings_chart(whole, plan),
+            closings_chart(whole, plan, wording()),
             "closings",
             lambda x: work.set(close_k=int(x), thin_by=COVER),
         )

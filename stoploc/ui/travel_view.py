@@ -7,7 +7,6 @@ from stoploc.base.errors import StopLocError
 from stoploc.base.phrases import count, duration
 from stoploc.evaluation.timing import link_times, timing_of
 from stoploc.evaluation.words import halts_sentence, ride_words, service_sentence
-from stoploc.inputs.network import service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.inputs.vehicle import KMH
@@ -15,6 +14,7 @@ from stoploc.models import BUILDING
 from stoploc.plots.charts import hop_chart, running_time_chart, speed_chart
 from stoploc.project.variants import Variant
 from stoploc.results.figures.measures import trips_a_day
+from stoploc.results.figures.quantities import LENGTH
 from stoploc.results.plan import Plan, leaves_out
 from stoploc.ui import needs, session
 from stoploc.ui.results import CHART, even_if_partial
@@ -85,7 +85,7 @@ def _headline(fewest: Plan, fastest: Plan) -> None:
 def _hop_time(problem: Problem) -> None:
     vehicle = problem.vehicle
     st.markdown("**Time from one stop to the next**")
-    st.plotly_chart(hop_chart(vehicle), config=CHART, key="hop_chart")
+    st.plotly_chart(hop_chart(vehicle, wording()), config=CHART, key="hop_chart")
     st.caption(
         f"It takes {wording().distance(vehicle.d_max)} to reach top speed and brake again. Beyond "
         f"that, each halt costs a fixed {duration(vehicle.stop_penalty)} plus the dwell time. On "
@@ -120,19 +120,12 @@ def _speed_profile(problem: Problem) -> None:
             key=f"link_{id(network)}",
             help="The track between two existing stops, junctions or track ends.",
         )
-    chart.plotly_chart(speed_chart(plan, link), config=CHART, key="speed_chart")
+    chart.plotly_chart(speed_chart(plan, link, wording()), config=CHART, key="speed_chart")
     before, after = (link_times(problem, stops)[link] for stops in (Stops(), plan.stops))
     st.caption(
         f"From leaving one end to reaching the other: {duration(before)} before, "
         f"{duration(after)} with {count(new[link], 'new stop')}."
     )
-
-
-def _metres(problem: Problem) -> float:
-    """Return the metres that the running time is of: the track, or all trips of the day."""
-    if service := service_of(problem.network):
-        return float(sum(run.trips * (run.at[-1] - run.at[0]) for run in service.patterns))
-    return float(problem.network.lengths.sum())
 
 
 def _sweeps(problem: Problem) -> None:
@@ -150,10 +143,11 @@ def _sweeps(problem: Problem) -> None:
     by_radius = {model: found[: len(radii)] for model, found in by_model.items()}
     by_rate = {model: found[len(radii) :] for model, found in by_model.items()}
     left, right = st.columns(2, gap="large")
-    hollow = hollow_points_words(plans)
+    hollow, say = hollow_points_words(plans), wording()
     with left:
         st.markdown("**Running time against the radius**")
-        figure = running_time_chart(radii, by_radius, "Radius (m)")
+        shown_radii = [radius / LENGTH.table_unit(say).size for radius in radii]
+        figure = running_time_chart(shown_radii, by_radius, LENGTH.header("Radius", say), None, say)
         st.plotly_chart(figure, config=CHART, key="radius_chart")
         st.caption(
             "A larger radius lets stops be shared, but also brings more places into reach, "
@@ -161,12 +155,11 @@ def _sweeps(problem: Problem) -> None:
         )
     with right:
         st.markdown("**Running time against the acceleration**")
-        floor = _metres(problem) / (problem.vehicle.speed * KMH)
-        figure = running_time_chart(
-            ACCELERATIONS, by_rate, "Acceleration and deceleration (m/s²)", floor
-        )
+        floor, about = None, "The quicker the vehicle, the less the places of the stops matter."
+        if not (timing_of(problem).has_routes or problem.build_on):
+            floor = float(problem.network.lengths.sum()) / (problem.vehicle.speed * KMH)
+            about += " What remains above the dashed line in the end is dwell time."
+        title = "Acceleration and deceleration (m/s²)"
+        figure = running_time_chart(ACCELERATIONS, by_rate, title, floor, say)
         st.plotly_chart(figure, config=CHART, key="acceleration_chart")
-        st.caption(
-            "The quicker the vehicle, the less the places of the stops matter. "
-            f"What remains above the dashed line in the end is dwell time.{hollow}"
-        )
+        st.caption(about + hollow)

@@ -10,9 +10,8 @@ from stoploc.base.phrases import count
 from stoploc.base.setting import Number
 from stoploc.inputs.problem import Problem
 from stoploc.models.common.model import Model
-from stoploc.plots.plan_charts import curve_chart, what_if_chart
+from stoploc.plots.plan_charts import objective_chart, what_if_chart
 from stoploc.project.settings import SETTINGS
-from stoploc.results.figures.listing import objective_series
 from stoploc.results.plan import Plan
 from stoploc.ui import frame, results, session
 from stoploc.ui.solving import swept_plans
@@ -96,9 +95,10 @@ def show_curve(plan: Plan) -> None:
     if not wanted(plan.problem, key, f"Solve for up to {most} stops", unasked=False):
         return
     found = {int(k): solved for k, solved in _swept(key, "k", tried).items() if solved}
-    title = objective_series([plan], wording()).header
     results.clickable(
-        curve_chart(found, title, plan), "curve", lambda k: work.set_values({"k": max(int(k), 1)})
+        objective_chart(found, plan, wording()),
+        "curve",
+        lambda k: work.set_values({"k": max(int(k), 1)}),
     )
 
 
@@ -117,11 +117,12 @@ def _show_sweep(key: object, spec: Number, tried: list[float]) -> None:
         work.set_values({spec.key: int(value) if spec.whole else value})
         work.optimise()
 
-    chart = what_if_chart(list(found), list(found.values()), spec.title, work.settings[spec.key])
+    present = work.settings[spec.key]
+    chart = what_if_chart(list(found), list(found.values()), spec.title, present, wording())
     results.clickable(chart, "what_if_chart", load)
     hollow = hollow_points_words(found.values())
     with st.container(horizontal=True, vertical_alignment="center"):
-        now = f"{spec.title} is now **{work.settings[spec.key]:,g}** (dashed)."
+        now = f"{spec.title} is now **{present:,g}** (dashed)."
         st.caption(f"{now} Click a point to load its setting.{hollow}", width="stretch")
         st.page_link(frame.page("plan"), label="See that plan")
 

@@ -82,7 +82,7 @@ def report_html(
         routes=routes,
         unchanged=unchanged_sentence(plan),
         compared=compared(plan, others, say) if others else None,
-        curve=curve_of(plan),
+        curve=curve_of(plan, say),
         tables=appendix_tables(plan, say, every_change=lacks_captions),
         settings=setting_rows(plan, say),
         remarks=in_words(model_of(plan).remark(plan.problem)),
