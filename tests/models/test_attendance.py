@@ -16,7 +16,9 @@ from tests.track.test_distances import STEP, cases, independent, solved  # noqa:
 def most_attending(problem, offsets, k, half):
     """Over every way to split the points into k groups with a stop each, and the rest."""
     weights = problem.demand.weights
-    away = np.vstack([brute_force.distances(problem, i, own) for i, own in enumerate(offsets)])
+    away = np.vstack(
+        [brute_force.distances(problem, i, on_link) for i, on_link in enumerate(offsets)]
+    )
     shares, today = (
         weights * 0.5 ** (away / half),
         weights * 0.5 ** (brute_force.to_existing(problem) / half),

@@ -81,7 +81,7 @@ class Case:
         closed, most = frozenset(plan.figures.closed_stop_ids), max(worth.values())
         assert closed in worth and plan.status == "optimal"
         assert (worth[closed], plan.objective, plan.bound) == near((most,) * 3)
-        assert len(closed) <= min(len(own) for own in worth if worth[own] > most - 1e-10)
+        assert len(closed) <= min(len(other) for other in worth if worth[other] > most - 1e-10)
         return plan, closed
 
     def limits(self):
@@ -97,7 +97,9 @@ def check_figures(plan, oracle, halt_loss):
     closed = frozenset(plan.figures.closed_stop_ids)
     assert hours_of(plan.figures) == near(tuple(oracle.hours(closed, halt_loss)))
     ways = {(run.route, run.direction) for run in oracle.riders}
-    assert sorted((own.route_id, own.direction) for own in plan.figures.routes) == sorted(ways)
+    assert sorted((route.route_id, route.direction) for route in plan.figures.routes) == sorted(
+        ways
+    )
     for route in plan.figures.routes:
         runs = [
             r for r in oracle.riders if (r.route, r.direction) == (route.route_id, route.direction)
@@ -114,7 +116,7 @@ def check_figures(plan, oracle, halt_loss):
 
 def test_the_worked_example(tmp_path):
     riders = {"T0-0": (100, 0), "T1-0": (10, 0), "T2-0": (0, 110)}
-    town = street([0, 200, 400], counts={("1", 0, stop): own for stop, own in riders.items()})
+    town = street([0, 200, 400], counts={("1", 0, stop): count for stop, count in riders.items()})
     plan = solve(town.load(tmp_path), "balance", halt_loss=20)
     assert (plan.status, list(plan.figures.closed_stop_ids)) == ("optimal", ["T1-0"])
     seconds = pytest.approx([720, 1264.2, 126.4, 1028.5], abs=0.05)
@@ -127,7 +129,7 @@ def test_the_worked_example(tmp_path):
 @pytest.mark.parametrize("x", [100, 1300])
 def test_a_new_stop_beside_a_terminus_shortens_its_riders_walk(x, tmp_path):
     riders = {"T0-0": (100, 0), "T1-0": (0, 0), "T2-0": (0, 0), "T3-0": (0, 100)}
-    counts = {("1", 0, stop): own for stop, own in riders.items()}
+    counts = {("1", 0, stop): count for stop, count in riders.items()}
     problem = street([0, 400, 1000, 1400], counts=counts).load(tmp_path)
     plan = solve(replace(problem, rules=Rules(pinned=[(x, 0)])), "balance", k=0)
     assert plan.figures.walk_hours_added == near(100 * (37.5 - 100) / 5000)
@@ -168,7 +170,9 @@ def test_the_front_has_the_best_plan_for_every_number_of_closures(seed, tmp_path
     assert [point.closed_stops for point in plan.gains] == list(range(len(plan.gains)))
     assert plan.gains[-1].hours_saved == near(max(worth.values()))
     for point in plan.gains:
-        most = max(hours for own, hours in worth.items() if len(own) <= point.closed_stops)
+        most = max(
+            hours for closures, hours in worth.items() if len(closures) <= point.closed_stops
+        )
         assert point.proved and (point.hours_saved, point.bound) == near((most, most))
 
 
@@ -183,7 +187,7 @@ def test_a_closure_is_firm_if_the_best_plan_of_each_trial_has_it(seed, tmp_path)
         worth = case.worth(weights=case.weights.times(*factors), **limits)
         most = max(worth.values())
         staying = {stop for stop in closed if name in plan.firmness[stop]}
-        assert staying in [closed - own for own in worth if worth[own] > most - 1e-6]
+        assert staying in [closed - closures for closures in worth if worth[closures] > most - 1e-6]
 
 
 @pytest.mark.first(seed=2)
@@ -213,7 +217,7 @@ def test_the_changed_feed_has_trips_shorter_by_the_seconds_saved(seed, tmp_path)
     plan, oracle = case.solve(), Oracle(case.town, built=case.oracle.built)
     write_plan(plan, tmp_path / "new.gtfs.zip", time_step=1)
     old, new = (
-        Raw(tmp_path / own, tmp_path / "people.csv") for own in ("feed.zip", "new.gtfs.zip")
+        Raw(tmp_path / name, tmp_path / "people.csv") for name in ("feed.zip", "new.gtfs.zip")
     )
     closed, saved = frozenset(plan.figures.closed_stop_ids), {}
     for before, after in zip(old.trips, new.trips, strict=True):
@@ -238,7 +242,7 @@ def test_the_changed_feed_has_trips_shorter_by_the_seconds_saved(seed, tmp_path)
 
 def test_a_stops_riders_walk_to_a_new_stop_among_them(tmp_path):
     riders = {"T0-0": (100, 0), "T1-0": (10, 5), "T2-0": (7, 9), "T3-0": (0, 103)}
-    counts = {("1", 0, stop): own for stop, own in riders.items()}
+    counts = {("1", 0, stop): count for stop, count in riders.items()}
     problem = street([0, 400, 1000, 1400], counts=counts).load(tmp_path)
     plan = solve(replace(problem, rules=Rules(pinned=[(500, 0)])), "balance", k=0)
     before, beyond = (50 * 225 + 150 * 175) / 200, (100 * 50 + 200 * 100) / 300
@@ -262,7 +266,7 @@ def test_with_no_alightings_riders_get_off_where_they_board_for_the_way_back(tmp
     town = street([0, 200, 450, 700], both=True)
     for run, boardings in zip(town.runs, ([60, 30, 10, 0], [50, 10, 20, 0]), strict=True):
         calls = zip(run.stops, boardings, strict=True)
-        town.counts |= {("1", run.direction, stop): (own,) for stop, own in calls}
+        town.counts |= {("1", run.direction, stop): (count,) for stop, count in calls}
     out, back = ([60, 30, 10, 0], [0, 25, 12.5, 62.5]), ([50, 10, 20, 0], [0, 8, 24, 48])
     plan = check_riders(replace(town.load(tmp_path), alightings="nearest"), town, out, back)
     assert any("alight" in note for note in plan.notes + plan.problem.notes)
@@ -283,12 +287,12 @@ def test_with_no_counts_people_board_at_the_nearest_site_in_proportion_to_its_tr
 def test_saved_time_weighs_a_new_stop_against_the_counted_riders_of_both_ways(tmp_path):
     town = street([0, 2000, 4000], both=True, people=[(1000, 0, 5000), (3000, 0, 5000)])
     riders = [(100, 0), (300, 25), (0, 175)], [(200, 0), (20, 140), (0, 80)]
-    for run, own in zip(town.runs, riders, strict=True):
-        town.counts |= {("1", run.direction, s): n for s, n in zip(run.stops, own, strict=True)}
+    for run, of_run in zip(town.runs, riders, strict=True):
+        town.counts |= {("1", run.direction, s): n for s, n in zip(run.stops, of_run, strict=True)}
     # 100 + 80 ride the first link and 350 + 200 the second. Each place would save 10 h of walking.
     for delay, places, held in ((120, [1000], 180), (60, [1000, 3000], 730), (240, [], 0)):
         plan = solve(town.load(tmp_path, passengers=Passengers(delay=delay)), "saved-time")
-        assert sorted(own.x for own in plan.figures.new_stops) == pytest.approx(places, abs=1)
+        assert sorted(stop.x for stop in plan.figures.new_stops) == pytest.approx(places, abs=1)
         assert plan.objective == pytest.approx(10 * len(places) - held * delay / 3600, abs=0.15)
 
 
@@ -313,9 +317,9 @@ def test_by_load_the_new_stops_cost_the_counted_riders_least(seed, tmp_path):
     def hours(places):
         total = 0
         for run, (on, off) in town.riders().items():
-            own = sorted(x for x, y in places if abs(y - streets[run.route]) < 1)
+            on_street = sorted(x for x, y in places if abs(y - streets[run.route]) < 1)
             for (a, b), load in zip(pairwise(town.at(run)), np.cumsum(on - off), strict=False):
-                hops = np.diff([a, *(x for x in own if a < x < b), b])
+                hops = np.diff([a, *(x for x in on_street if a < x < b), b])
                 seconds = sum(hop_time(vehicle, hop) for hop in hops)
                 total += load * (seconds + vehicle.dwell * (len(hops) - 1)) / 3600
         return total
@@ -325,11 +329,11 @@ def test_by_load_the_new_stops_cost_the_counted_riders_least(seed, tmp_path):
         return np.linalg.norm(people[:, None] - every, axis=2).min(axis=1).max() <= RADIUS + 1e-3
 
     ends = [
-        (x + side * math.sqrt(RADIUS**2 - (y - own) ** 2), own)
-        for (x, y), own, side in product(people, streets.values(), (-1, 1))
+        (x + side * math.sqrt(RADIUS**2 - (y - street_y) ** 2), street_y)
+        for (x, y), street_y, side in product(people, streets.values(), (-1, 1))
     ]
-    plans = (own for size in range(5) for own in combinations(ends, size) if covers(own))
-    built = [(own.x, own.y) for own in plan.figures.new_stops]
+    plans = (stops for size in range(5) for stops in combinations(ends, size) if covers(stops))
+    built = [(stop.x, stop.y) for stop in plan.figures.new_stops]
     assert plan.status == "optimal" and covers(built)
     assert hours(built) == near(min(map(hours, plans)))
     nobody = replace(plan.problem, radius=5000)

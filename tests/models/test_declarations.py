@@ -37,8 +37,8 @@ def test_only_what_exists_for_a_model_names_it():
             named = isinstance(node, ast.Constant) and node.value in MODELS
             if named or (isinstance(node, ast.ImportFrom) and node.module in modules):
                 naming.add(path.relative_to(PACKAGE).as_posix())
-    own = {f"models/{module.split('.')[-1]}.py" for module in modules}
-    assert naming == {"models/__init__.py", *own, *FOR_ONE}
+    model_files = {f"models/{module.split('.')[-1]}.py" for module in modules}
+    assert naming == {"models/__init__.py", *model_files, *FOR_ONE}
 
 
 @pytest.mark.parametrize("model", MODELS.values())

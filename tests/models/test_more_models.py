@@ -40,9 +40,11 @@ def test_fixed_count_equals_the_best_on_a_grid_that_holds_the_optimum(seed):
         (shut[1] - 0.01, 1900),
         (shut[0] + 0.01, 1900),
     ]
-    pins = [(0, 100 * (seed % 2 or 3))] * (seed % 3 == 0)
+    pins = [(0, 100 * (seed % 2 or 3))] if seed % 3 == 0 else []
     rules = Rules(
-        min_spacing=spacing, forbidden=[area] * (seed % 2), pinned=[(at, 0) for _, at in pins]
+        min_spacing=spacing,
+        forbidden=[area] if seed % 2 else [],
+        pinned=[(at, 0) for _, at in pins],
     )
     vehicle = Vehicle(speed=float(rng.choice([30, 70])), dwell=5)
     problem = Problem(Network(lines), Demand([(0, 0)]), rules=rules, vehicle=vehicle)
@@ -54,9 +56,11 @@ def test_fixed_count_equals_the_best_on_a_grid_that_holds_the_optimum(seed):
     ]
     times = []
     for more in combinations(places, k - len(pins)):
-        own = [sorted(at for i, at in (*more, *pins) if i == link) for link in range(3)]
-        if all(b - a >= spacing for stops in own for a, b in pairwise(stops)):
-            hops = np.concatenate([np.diff([0, *s, n]) for s, n in zip(own, lengths, strict=True)])
+        by_link = [sorted(at for i, at in (*more, *pins) if i == link) for link in range(3)]
+        if all(b - a >= spacing for stops in by_link for a, b in pairwise(stops)):
+            hops = np.concatenate(
+                [np.diff([0, *s, n]) for s, n in zip(by_link, lengths, strict=True)]
+            )
             times.append(sum(hop_time(vehicle, hop) for hop in hops) + 5 * k)
     if not times:
         with pytest.raises(NoPlanError, match="there is room for"):

@@ -29,8 +29,8 @@ def closures(raw, *, unpaired=False, skip=False, pinned=()):
     groups = {}
     for stop in sorted({stop for trip in raw.chosen for stop in trip.stops}):
         groups.setdefault(stop if unpaired else stop[:-2], set()).add(stop)
-    free = [own for own in groups.values() if not own & stay]
-    return [set().union(*own) for n in range(len(free) + 1) for own in combinations(free, n)]
+    free = [group for group in groups.values() if not group & stay]
+    return [set().union(*some) for n in range(len(free) + 1) for some in combinations(free, n)]
 
 
 @pytest.mark.first(seed=4)
@@ -38,7 +38,7 @@ def closures(raw, *, unpaired=False, skip=False, pinned=()):
 def test_thinning_out_closes_the_most_stops_and_then_loses_the_fewest_people(seed, tmp_path):
     unpaired, skip, most = seed % 5 == 4, seed % 2 == 0, (None, 900, 700)[seed % 3]
     problem, raw = made(seed, tmp_path, gaps=(420, 700) if unpaired else (200, 480))
-    pinned = ["S2-0"] * (seed % 4 == 1)
+    pinned = ["S2-0"] if seed % 4 == 1 else []
     problem = replace(problem, rules=Rules(pinned=[raw.stops[stop] for stop in pinned]))
     today = raw.cover(problem.radius)
     losses = {
@@ -50,12 +50,12 @@ def test_thinning_out_closes_the_most_stops_and_then_loses_the_fewest_people(see
     covered = raw.weights[np.any(list(today.values()), axis=0)].sum()
     for lose in (0.3, 0):
         plan = solve(problem, "thin-out", lose=lose, front=not lose, **options)
-        best = max((len(own), -lost) for own, lost in losses.items() if lost <= lose * covered)
+        best = max((len(stops), -lost) for stops, lost in losses.items() if lost <= lose * covered)
         closed = frozenset(plan.figures.closed_stop_ids)
         assert (plan.status, plan.objective, -plan.figures.lost_weight) == ("optimal", *best)
         assert (len(closed), -losses[closed]) == best
     least = [
-        min(lost for own, lost in losses.items() if len(own) >= k)
+        min(lost for stops, lost in losses.items() if len(stops) >= k)
         for k in range(max(map(len, losses)) + 1)
     ]
     assert [(p.lost_weight, p.proved) for p in plan.closings] == [(lost, True) for lost in least]
@@ -75,7 +75,9 @@ def test_with_no_demand_the_spacing_alone_counts(seed, tmp_path):
     plan = solve(bare, "thin-out", max_spacing=800)
     closed = set(plan.figures.closed_stop_ids)
     assert raw.keeps_spacing(800, closed) and closed in closures(raw)
-    assert plan.objective == max(len(own) for own in closures(raw) if raw.keeps_spacing(800, own))
+    assert plan.objective == max(
+        len(stops) for stops in closures(raw) if raw.keeps_spacing(800, stops)
+    )
     then = sum(
         raw.seconds(problem.vehicle, trip.at[[stop not in closed for stop in trip.stops]])
         for trip in raw.chosen
@@ -117,7 +119,7 @@ def test_the_fastest_plan_costs_the_fewest_vehicle_hours(seed, tmp_path):
     problem, raw = made(seed, tmp_path, gaps=(500, 1100), radius=220, points=5)
     plan = solve(problem, "travel-time")
     assert (plan.status, plan.candidates) == ("optimal", None)
-    roads = [shapely.LineString(own).segmentize(4) for own in ROADS.values()]
+    roads = [shapely.LineString(road).segmentize(4) for road in ROADS.values()]
     places = np.unique(shapely.get_coordinates(roads), axis=0)
     places = places[np.linalg.norm(places - ROADS["1"][1], axis=1) > 3]
     covered = np.any(list(raw.cover(problem.radius).values()), axis=0)
@@ -131,7 +133,7 @@ def test_the_fastest_plan_costs_the_fewest_vehicle_hours(seed, tmp_path):
         or (reach[wanting][:, near] != reach[wanting][:, [place]]).any()
     ]
     added = added_seconds(raw, problem.vehicle, places)
-    choices = product(*([own for own in edges if reach[point, own]] for point in wanting))
+    choices = product(*([place for place in edges if reach[point, place]] for point in wanting))
     best = min(map(added, set(map(frozenset, choices))))
     built = np.reshape([(stop.x, stop.y) for stop in plan.figures.new_stops], (-1, 2))
     ours = added_seconds(raw, problem.vehicle, built)(range(len(built)))
@@ -146,13 +148,13 @@ def test_the_fastest_plan_costs_the_fewest_vehicle_hours(seed, tmp_path):
 def test_so_many_stops_cost_no_more_than_any_on_a_grid(seed, tmp_path):
     problem, raw = made(seed, tmp_path, gaps=(500, 1100))
     plan = solve(replace(problem, rules=Rules(min_spacing=120)), "fixed-count", k=2)
-    roads = [shapely.LineString(own).segmentize(60) for own in ROADS.values()]
+    roads = [shapely.LineString(road).segmentize(60) for road in ROADS.values()]
     places = np.unique(shapely.get_coordinates(roads), axis=0)
     taken = np.vstack([problem.network.stop_xy, ROADS["1"][1]])
     places = places[np.abs(places[:, None] - taken).sum(axis=2).min(axis=1) >= 125]
     added = added_seconds(raw, problem.vehicle, places)
     pairs = combinations(range(len(places)), 2)
-    best = min(added(own) for own in pairs if np.abs(np.subtract(*places[[*own]])).sum() >= 125)
+    best = min(added(pair) for pair in pairs if np.abs(np.subtract(*places[[*pair]])).sum() >= 125)
     assert (plan.status, len(plan.stops)) == ("optimal", 2)
     ours = added_seconds(raw, problem.vehicle, [(s.x, s.y) for s in plan.figures.new_stops])((0, 1))
     assert plan.figures.added_time == pytest.approx(ours, rel=0.01) and ours <= 1.01 * best
@@ -171,7 +173,9 @@ def test_the_written_feed_alone_shows_that_no_rule_is_broken(seed, tmp_path):
     covered = np.any(list(new.cover(250).values()), axis=0)
     assert plan.figures.covered_weight == new.weights[covered].sum()
     for before, after in zip(raw.trips, new.trips, strict=True):
-        ends = [(own.id, own.stops[0], own.stops[-1], own.seconds[0]) for own in (before, after)]
+        ends = [
+            (trip.id, trip.stops[0], trip.stops[-1], trip.seconds[0]) for trip in (before, after)
+        ]
         assert ends[0] == ends[1] and min(np.diff(after.seconds)) > 0
         assert min(np.diff(after.at)) > -1
         if before.route == "other":

@@ -102,13 +102,15 @@ def test_rt_lemma_11_bi_lemma_3_and_ca_lemma_3_2_a_neighbouring_candidate_covers
     problem = random_problem(seed)
     ends = open_points(problem)[1].ends()
     grid = brute_force.dense_grid(problem, 200)
-    own = [ends.offset[ends.link == link].tolist() or [0.0] for link in range(len(grid))]
+    candidates = [ends.offset[ends.link == link].tolist() or [0.0] for link in range(len(grid))]
     for link, (covers, best) in enumerate(
-        zip(brute_force.masks(problem, grid), brute_force.masks(problem, own), strict=True)
+        zip(brute_force.masks(problem, grid), brute_force.masks(problem, candidates), strict=True)
     ):
         for offset, mask in zip(grid[link], covers, strict=True):
-            if np.abs(np.subtract(own[link], offset)).min() > 1e-5:  # it is no candidate itself
-                after = np.searchsorted(own[link], offset)
+            if (
+                np.abs(np.subtract(candidates[link], offset)).min() > 1e-5
+            ):  # it is no candidate itself
+                after = np.searchsorted(candidates[link], offset)
                 assert mask & ~best[max(after - 1, 0)] == 0
                 assert mask & ~best[min(after, len(best) - 1)] == 0
 

@@ -62,7 +62,7 @@ def test_whoever_loses_one_direction_has_lost_cover(problem):
     plan = plan_by_hand(closing(near, "S2-0"))
     assert (plan.figures.covered_weight, plan.figures.lost_weight) == (70, 70)
     ((_, people, today, then, lost),) = farther(plan)
-    nearest = min(np.hypot(*(kerb(problem, own) - home)) for own in ("S1-0", "S3-0"))
+    nearest = min(np.hypot(*(kerb(problem, stop_id) - home)) for stop_id in ("S1-0", "S3-0"))
     assert (people, today, then, lost) == (70, pytest.approx(10), pytest.approx(nearest), True)
 
 
@@ -70,10 +70,10 @@ def test_a_closure_wins_each_trip_that_called_there_one_halt(problem, folder):
     plan = plan_by_hand(closing(problem, "S2-0"))
     trips = sum("S2-0" in t.stops for t in Raw(folder / "feed.zip", folder / "people.csv").chosen)
     assert plan.figures.vehicle_hours_saved == pytest.approx(30 * trips / 3600)
-    saved = {(own.name, own.direction): own.seconds_saved for own in plan.figures.routes}
+    saved = {(route.name, route.direction): route.seconds_saved for route in plan.figures.routes}
     assert saved == pytest.approx(dict.fromkeys(saved, 0) | {("1", 0): 30, ("2", 0): 30})
-    gone = [own for own in changes_of(plan) if own.action == "close"]
-    assert [(own.route, own.sequence, own.routes) for own in gone] == [
+    gone = [change for change in changes_of(plan) if change.action == "close"]
+    assert [(change.route, change.sequence, change.routes) for change in gone] == [
         (r, 3, ("1", "2")) for r in "12"
     ]
     assert gone[0].seconds == pytest.approx(-30) and gone[0].nearest_id in ("S1-0", "S3-0")
@@ -90,7 +90,7 @@ def test_a_new_stop_is_a_pair_of_kerbs_for_the_routes_that_run_no_express(proble
 
     stop = built(rules)
     assert (stop.routes, stop.stop_ids) == (("1", "2"), ("stoploc-1", "stoploc-2"))
-    assert {own[:2] for own in stop.between} == {"S2", "S3"}
+    assert {name[:2] for name in stop.between} == {"S2", "S3"}
     assert built(Rules()).name in ("Near S2", "Near S3")
     assert built(replace(rules, calls={"Mill": ["2", "X"]})).routes == ("2", "X")
     with pytest.raises(InputError, match="No route “9” passes"):
@@ -102,18 +102,18 @@ def test_each_stop_that_must_stay_says_why(problem):
         problem, demand=Demand([(0, 0), (1600, 0)]), rules=Rules(pinned=[kerb(problem, "S2-0")])
     )
     plan = solve(ruled, "thin-out", lose=1)
-    reasons = {own.stop_id: own.reason for own in changes_of(plan)}
+    reasons = {change.stop_id: change.reason for change in changes_of(plan)}
     assert reasons["S0-0"] == "Trips begin or end here"
     assert reasons["S1-0"] == "Route other calls here too"
     assert (reasons["S2-0"], reasons["S2-1"]) == ("Pinned", "Stays with stop S2-0 of the same site")
     assert "Outside the area of the demand data" in reasons.values()
-    assert all(kerb(problem, own)[0] < 1900 for own in plan.figures.closed_stop_ids)
+    assert all(kerb(problem, stop_id)[0] < 1900 for stop_id in plan.figures.closed_stop_ids)
     assert any("too coarse" in note for note in plan.notes)
     assert any("other routes call there too (other)" in note for note in plan.notes)
     skipped = solve(ruled, "thin-out", lose=1, shared="skip")
     assert "can close, and these routes can skip 2 more, for" in skipped.summary
     skipping = changes_of(skipped)
-    assert {own.action for own in skipping if own.stop_id == "S1-0"} == {"skip"}
+    assert {change.action for change in skipping if change.stop_id == "S1-0"} == {"skip"}
 
 
 def test_moving_with_no_time_gives_a_plan_or_says_that_time_was_short():
@@ -138,18 +138,19 @@ def test_stops_that_move_keep_cover_and_spacing_in_each_direction(spacing):
         plan.objective > solve(problem, "thin-out", max_spacing=600, keep_junctions=True).objective
     )
     rows = {}
-    for own in changes_of(plan):
-        rows.setdefault((own.route, own.direction), []).append(own)
-    for own in rows.values():
+    for change in changes_of(plan):
+        rows.setdefault((change.route, change.direction), []).append(change)
+    for changes in rows.values():
         today, then = (
             np.linalg.norm(
-                problem.demand.xy[:, None] - [(s.x, s.y) for s in own if s.action != gone], axis=2
+                problem.demand.xy[:, None] - [(s.x, s.y) for s in changes if s.action != gone],
+                axis=2,
             ).min(axis=1)
             for gone in ("new", "close")
         )
         assert (then[(today <= 400) & (problem.demand.weights > 0)] <= 400.001).all()
-        made = [n for n, stop in enumerate(own) if stop.action != "close"]
-        assert all(own[b].gap_after <= 600.001 for a, b in pairwise(made) if b > a + 1)
+        made = [n for n, stop in enumerate(changes) if stop.action != "close"]
+        assert all(changes[b].gap_after <= 600.001 for a, b in pairwise(made) if b > a + 1)
 
 
 def test_on_streets_each_direction_is_kept_too(problem):
@@ -158,9 +159,10 @@ def test_on_streets_each_direction_is_kept_too(problem):
     walked = replace(problem, distance=Streets(lines), radius=450)
     plan = solve(walked, "thin-out", unpaired=True, shared="skip")
     assert plan.objective > 0 and plan.figures.lost_weight == 0
-    free = [own.stop_id for own in changes_of(plan) if own.reason.startswith("Without it")]
+    free = [change.stop_id for change in changes_of(plan) if change.reason.startswith("Without it")]
     assert free and all(
-        evaluate(closing(walked, *plan.figures.closed_stop_ids, own)).lost_weight for own in free
+        evaluate(closing(walked, *plan.figures.closed_stop_ids, stop_id)).lost_weight
+        for stop_id in free
     )
 
 
@@ -171,7 +173,7 @@ def test_no_stop_is_built_where_no_trip_would_call():
         replace(p, trips=p.trips * (service.routes[p.route].name == "1")) for p in service.patterns
     ]
     one = replace(layout_of(network), service=replace(service, patterns=tuple(resting))).network()
-    road = shapely.MultiLineString([own.line for own in resting if own.trips])
+    road = shapely.MultiLineString([pattern.line for pattern in resting if pattern.trips])
     for model, options in (("covering", {}), ("travel-time", {}), ("access", {"k": 5})):
         plan = solve(replace(problem, network=one), model, **options)
         assert plan.figures.new_stops and plan.status == "optimal"
@@ -193,9 +195,11 @@ def test_the_command_line_gives_ids_routes_and_hours(problem, folder, tmp_path):
     )
     assert len(figures["closed_stop_ids"]) == figures["closed_stops"] == figures["objective"] > 0
     assert figures["mean_distance_m"] is None
-    two = next(own for own in figures["routes"] if (own["route_id"], own["direction"]) == ("2", 0))
+    two = next(
+        route for route in figures["routes"] if (route["route_id"], route["direction"]) == ("2", 0)
+    )
     assert two["seconds_saved"] == pytest.approx(30 * (two["stops_before"] - two["stops_after"]))
-    seconds = sum(own["trips"] * own["seconds_saved"] for own in figures["routes"])
+    seconds = sum(route["trips"] * route["seconds_saved"] for route in figures["routes"])
     assert figures["vehicle_hours_saved"] == pytest.approx(seconds / 3600)
     assert printed("evaluate", tmp_path / "p.geojson")["routes"] == figures["routes"]
     features = json.loads((tmp_path / "p.geojson").read_text())["features"]
@@ -221,7 +225,7 @@ def test_a_saved_plan_is_built_into_its_own_routes_only(problem, folder, tmp_pat
 def test_a_reason_is_true_of_the_stops_that_it_names(problem):
     plan = solve(problem, "thin-out", lose=0.2, shared="skip")
     closed, lost = plan.figures.closed_stop_ids, plan.figures.lost_weight
-    reasons = {own.stop_id: own.reason for own in changes_of(plan)}
+    reasons = {change.stop_id: change.reason for change in changes_of(plan)}
     needed = {id_: why for id_, why in reasons.items() if why.startswith("Without it")}
     assert needed and lost > 0
     for id_, why in needed.items():
@@ -230,7 +234,7 @@ def test_a_reason_is_true_of_the_stops_that_it_names(problem):
     xy = [kerb(problem, "S2-0"), *problem.demand.xy[-4:]]  # with the corners of the area
     near = replace(problem, demand=Demand(xy, weights=[70, 0, 0, 0, 0]), radius=5)
     plan = solve(near, "thin-out", lose=1)
-    reasons = {own.stop_id: own.reason for own in changes_of(plan)}
+    reasons = {change.stop_id: change.reason for change in changes_of(plan)}
     assert "it costs 70 people" in reasons["S2-0"] and "It costs nobody" in reasons["S2-1"]
     assert "70 people lose cover by a route in one direction or both; 70 of them" in plan.summary
 
@@ -276,5 +280,5 @@ def test_a_trip_calls_once_where_the_track_leads_back_and_forth():
     )
     network = replace(layout_of(Network([xy[[0, 3]]], stops=xy)), service=service).network()
     plan = plan_by_hand(Problem(network, Demand(xy), vehicle=BUS), network.snap([(950, 0)]))
-    assert [own.action for own in changes_of(plan)].count("new") == 1
+    assert [change.action for change in changes_of(plan)].count("new") == 1
     assert plan.figures.routes[0].stops_after == 5

@@ -40,8 +40,8 @@ def ruled(seed):
     )
     area = middle.buffer(rng.uniform(100, 500), quad_segs=2)
     rules = Rules(
-        pinned=[(pin.x, pin.y)] * (seed % 5 < 2),
-        forbidden=[area] * (seed % 3 > 0),
+        pinned=[(pin.x, pin.y)] if seed % 5 < 2 else [],
+        forbidden=[area] if seed % 3 else [],
         min_spacing=float(rng.integers(200, 1300)) * (seed % 8 > 0),
     )
     return replace(problem, rules=rules)
@@ -76,7 +76,7 @@ def on_grid(seed):
     lines, pins = tracks(problem), on_track(problem, problem.rules.pinned)
     step = sum(line.length for line in lines) / 36
     places = pins + [
-        (i, at) for i, own in enumerate(lines) for at in np.arange(0, own.length, step)
+        (i, at) for i, line in enumerate(lines) for at in np.arange(0, line.length, step)
     ]
     alone, together = kept(problem, places)
     away = np.vstack([brute_force.distances(problem, link, [at]) for link, at in places])

@@ -41,8 +41,8 @@ def test_any_start_leads_to_the_optimum(seed, monkeypatch):
         plans += [
             from_start(problem, "bicriteria", start, **o) for o in ({"k": k}, {"share": share})
         ]
-        assert [(len(own.stops), own.objective) for own in plans[-2:]] == [(k, best[k])] * 2
-    assert {own.status for own in plans} == {"optimal"}
+        assert [(len(plan.stops), plan.objective) for plan in plans[-2:]] == [(k, best[k])] * 2
+    assert {plan.status for plan in plans} == {"optimal"}
 
 
 @pytest.mark.first(seed=1)

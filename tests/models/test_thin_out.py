@@ -25,7 +25,7 @@ def with_many_stops(seed):
         lines[rng.integers(len(lines))].interpolate(s, normalized=True).coords[0] for s in shares
     ]
     network = Network(problem.network.links, stops=stops, stop_names="ABCDEFGH")
-    return replace(problem, network=network, rules=Rules(pinned=stops[2:3] * (seed % 2)))
+    return replace(problem, network=network, rules=Rules(pinned=stops[2:3] if seed % 2 else []))
 
 
 def walks(problem):
@@ -43,7 +43,7 @@ def walks(problem):
         stops = (stop for stop in network.stop_xy if np.hypot(*(stop - xy)) < 2)
         return tuple(np.round(next(stops, xy)))
 
-    ends = [tuple(node_at(own.coords[side]) for side in (0, -1)) for own in pieces]
+    ends = [tuple(node_at(piece.coords[side]) for side in (0, -1)) for piece in pieces]
     nodes = {end for pair in ends for end in pair}
     at = {n: {i for i, xy in enumerate(network.stop_xy) if np.hypot(*(xy - n)) < 2} for n in nodes}
     found, stack = [], [([node], [], 0) for node in nodes]
@@ -64,7 +64,7 @@ def termini(found, at):
     rings = [(length, set(path)) for length, used, path in found if used and path[0] == path[-1]]
     passed = {node for path in between for node in path[1:-1]}
     passed |= {node for _, ring in rings if sum(bool(at[n]) for n in ring) > 1 for node in ring}
-    needs = [own for node, own in at.items() if own and node not in passed]
+    needs = [stops for node, stops in at.items() if stops and node not in passed]
     for length, ring in rings:
         steps = (step for path in between for step in pairwise(path))
         entries = {here for here, there in steps if here in ring and there not in ring}
