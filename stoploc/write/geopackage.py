@@ -1,4 +1,4 @@
-"""A plan as a GeoPackage, with a layer for each kind of feature."""
+"""Writes a plan as a GeoPackage, with a layer for each kind of feature."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +13,7 @@ from stoploc.write.plan_file import feature_layers
 
 
 def plan_geopackage(plan: Plan) -> bytes:
+    """Return the bytes of the plan's GeoPackage, which is in longitude and latitude."""
     import pyogrio  # slow to import
 
     with TemporaryDirectory() as folder:

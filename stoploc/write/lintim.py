@@ -1,4 +1,4 @@
-"""A plan as LinTim's .giv files of stops, edges and demand."""
+"""Writes a plan as LinTim's .giv files of stops, edges and demand."""
 
 import math
 from typing import Any
@@ -15,7 +15,11 @@ from stoploc.results.plan import Plan
 
 
 def giv_files(plan: Plan) -> dict[str, str]:
-    """The network with the plan's stops. Edges end at stops, so junctions are stops too."""
+    """Return the text of each file by its name, for the network with the plan's stops.
+
+    Edges end at stops, so junctions are stops too. An edge's length is in kilometres, and its
+    bounds are whole minutes: the running time, and twice that.
+    """
     network, demand, vehicle = plan.problem.network, plan.problem.demand, plan.problem.vehicle
     gates = layout_of(network).gates
     cuts = joined(plan.stops, Stops(gates.link, gates.offset)[gates.inner])
@@ -31,12 +35,12 @@ def giv_files(plan: Plan) -> dict[str, str]:
     ]
     minutes = np.ceil(vehicle.hop_time(built.lengths) / 60).astype(int)
     edges = [
-        (link + 1, *node[2 * link : 2 * link + 2] + 1, built.lengths[link] / 1000, own, 2 * own)
-        for link, own in enumerate(minutes)
+        (link + 1, *node[2 * link : 2 * link + 2] + 1, built.lengths[link] / 1000, least, 2 * least)
+        for link, least in enumerate(minutes)
     ]
     counts, factor = _whole(demand.weights)
     people = [(p + 1, p + 1, demand.label(p), *demand.xy[p], n) for p, n in enumerate(counts)]
-    scaled = f", and demand is the weight times {factor:g}" * (factor > 1)
+    scaled = f", and demand is the weight times {factor:g}" if factor > 1 else ""
     scaled += f". {warning}" if (warning := stand_in_warning(demand)) else ""
     system = f" # coordinates in {network.crs or 'metres'}"
     place = "short-name; long-name; x-coordinate; y-coordinate"
@@ -50,7 +54,10 @@ def giv_files(plan: Plan) -> dict[str, str]:
 
 
 def _whole(weights: Floats) -> tuple[list[int], float]:
-    """Whole numbers with the weights' total, as LinTim needs. Shares are scaled up first."""
+    """Return whole numbers with the weights' total, as LinTim needs, and a factor.
+
+    Small weights, such as shares, are first scaled up by that factor.
+    """
     mean = weights[weights > 0].mean() if weights.any() else 1.0
     factor = 1.0 if mean >= 1 else 10.0 ** math.ceil(2 - math.log10(mean))
     counts, rests = np.divmod(weights * factor, 1)
@@ -69,4 +76,5 @@ def _text(header: str, rows: list[Any]) -> str:
 
 
 def lintim_zip(plan: Plan) -> bytes:
+    """Return the plan's .giv files as one zip."""
     return zipped({name: text.encode() for name, text in giv_files(plan).items()})

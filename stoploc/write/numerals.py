@@ -1,4 +1,4 @@
-"""Many numbers as JSON at once: the same text as `dumps` gives, several times sooner."""
+"""Writes many numbers as JSON at once: the same text as `dumps` gives, several times sooner."""
 
 from collections.abc import Sequence
 
@@ -12,30 +12,30 @@ _ZERO = ord("0")
 
 
 def numerals(values: Floats) -> list[str]:
-    """Each number, with null for one that is not finite."""
+    """Return the JSON of each number, which is null for one that is not finite."""
     return _joined(values, ord(" ")).split()
 
 
 def points(xy: Floats) -> list[str]:
-    """Each row as x,y."""
+    """Return each row of coordinates as "x,y"."""
     return _joined(xy.ravel(), np.tile(list(b", "), len(xy))).split()
 
 
 def polylines(xy: Floats, sizes: Sequence[int]) -> list[str]:
-    """The rows of each line, which has so many of them, as [x,y],[x,y]."""
+    """Return each line as "[x,y],[x,y]". `sizes` says how many rows of `xy` each has."""
     ends = np.tile(list(b",;"), len(xy))
     ends[2 * np.cumsum(sizes, dtype=int) - 1] = ord(" ")
     return [f"[{line}]" for line in _joined(xy.ravel(), ends).replace(";", "],[").split()]
 
 
 def _joined(values: Floats, ends: np.ndarray | int) -> str:
-    """Each number, and after it the character whose code is in `ends`."""
+    """Return one text with each number, and after it the character whose code is in `ends`."""
     size = np.where(np.abs(values) < 1e9, np.abs(values), 0)
     before = len(str(int(size.max(initial=0))))
     after = min(DIGITS - before, 9)
     scaled = np.rint(size * 10**after)
     short = (scaled / 10**after == np.abs(values)) & ((size >= 1e-4) | (size == 0))
-    whole, part = (own.astype(np.uint32) for own in np.divmod(scaled.astype(np.int64), 10**after))
+    whole, part = (half.astype(np.uint32) for half in np.divmod(scaled.astype(np.int64), 10**after))
     # A column of characters for each number, with 0 where it has none.
     text = np.zeros((before + after + 3 if short.all() else 25, len(values)), dtype=np.uint8)
     text[0], text[before + 1], text[-1] = np.signbit(values) * ord("-"), ord("."), ends

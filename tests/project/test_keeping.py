@@ -30,10 +30,10 @@ def sample(name="short-line"):
     return work
 
 
-def edit(keeper, **values):
-    keeper.work.set(**values)
-    keeper.flush()
-    return keeper
+def edit(autosave, **values):
+    autosave.work.set(**values)
+    autosave.flush()
+    return autosave
 
 
 def begun(**values):
@@ -47,21 +47,21 @@ def reopened(kept=None):
 
 
 def titles():
-    return sorted(own.open()[0].settings.title for own in Store.of().projects())
+    return sorted(project.open()[0].settings.title for project in Store.of().projects())
 
 
 @pytest.mark.parametrize("name", samples())
 def test_an_untouched_sample_is_not_written(name, data_folder):
-    keeper = Autosave(sample(), Store.of())
-    keeper.work.use_sample(name)
-    keeper.flush()
+    autosave = Autosave(sample(), Store.of())
+    autosave.work.use_sample(name)
+    autosave.flush()
     assert not data_folder.exists()
 
 
 def test_what_is_kept_is_the_project_file():
-    keeper = Autosave(work := some_work(), Store.of())
-    keeper.flush()
-    assert (keeper.folder / LATEST).read_text("utf-8") == project_json(work)
+    autosave = Autosave(work := some_work(), Store.of())
+    autosave.flush()
+    assert (autosave.folder / LATEST).read_text("utf-8") == project_json(work)
     assert list(reopened().work.scenarios) == ["Free", "Thin", "By hand"]
     assert Store.of().projects()[0].holds == "3 saved plans"
 
@@ -93,47 +93,47 @@ def test_data_that_stays_is_not_encoded_again(monkeypatch):
 
 
 def test_changes_are_written_once_they_rest_or_have_waited_long():
-    keeper, now = begun(title="0"), time.monotonic() + 100
-    keeper.work.set(title="1")
-    keeper.tick(now)
+    autosave, now = begun(title="0"), time.monotonic() + 100
+    autosave.work.set(title="1")
+    autosave.tick(now)
     assert titles() == ["0"]
-    keeper.tick(now + PAUSE + 0.1)
-    stamp = keeper.stamp
-    keeper.tick(now + 50)
-    assert titles() == ["1"] and keeper.stamp == stamp
+    autosave.tick(now + PAUSE + 0.1)
+    stamp = autosave.stamp
+    autosave.tick(now + 50)
+    assert titles() == ["1"] and autosave.stamp == stamp
     for step in range(int(LONGEST * 2) + 2):
-        keeper.work.set(title=f"restless {step}")
-        keeper.tick(now + 60 + step / 2)
+        autosave.work.set(title=f"restless {step}")
+        autosave.tick(now + 60 + step / 2)
     assert titles()[0].startswith("restless")
 
 
 def test_a_plan_that_comes_late_is_kept_but_looking_begins_no_project():
-    keeper = begun(title="A")
-    second = keeper.follower(replace(keeper.work, results={}))
-    for own in (second, keeper):
-        solved(own.work)
-        own.flush()
+    autosave = begun(title="A")
+    second = autosave.follower(replace(autosave.work, results={}))
+    for saver in (second, autosave):
+        solved(saver.work)
+        saver.flush()
     work = reopened().work
     assert titles() == ["A"] and work.solved(work.request())
 
 
 def test_other_data_is_another_project():
-    keeper = begun(title="A")
-    keeper.work.set(title="B")
-    keeper.tick(time.monotonic())
-    keeper.work.use_sample("bus-corridor")
-    edit(keeper, title="C")
+    autosave = begun(title="A")
+    autosave.work.set(title="B")
+    autosave.tick(time.monotonic())
+    autosave.work.use_sample("bus-corridor")
+    edit(autosave, title="C")
     assert titles() == ["B", "C"]
 
 
 def test_a_reloaded_tab_goes_on_in_its_project():
-    keeper = begun(title="0")
+    autosave = begun(title="0")
     for number in range(1, 6):
-        before, keeper = keeper, keeper.follower(replace(keeper.work))
+        before, autosave = autosave, autosave.follower(replace(autosave.work))
         before.let_go()
         before.follower(replace(before.work))  # a look from yet another tab
         if number % 2:
-            edit(keeper, title=str(number))
+            edit(autosave, title=str(number))
     assert titles() == ["5"]
 
 
@@ -149,8 +149,8 @@ def test_two_that_open_one_project_both_keep_their_work(first_closes):
 
 
 def test_a_second_tab_leaves_an_open_project_alone():
-    keeper = begun(title="First")
-    edit(keeper.follower(replace(keeper.work)), title="Second")
+    autosave = begun(title="First")
+    edit(autosave.follower(replace(autosave.work)), title="Second")
     assert titles() == ["First", "Second"]
 
 
@@ -159,15 +159,15 @@ def test_a_full_disk_keeps_the_older_copies_and_is_tried_again(monkeypatch, begi
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    keeper = Autosave(sample(), Store.of()) if begins else edit(begun(title="0"), title="1")
+    autosave = Autosave(sample(), Store.of()) if begins else edit(begun(title="0"), title="1")
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
-        edit(edit(keeper, title="2"), title="3")
-        assert "No space left" in keeper.trouble and not keeper.safe
+        edit(edit(autosave, title="2"), title="3")
+        assert "No space left" in autosave.trouble and not autosave.safe
         assert titles() == ([] if begins else ["1"])
         assert not list(Store.of().folder.glob("*/*.part"))
-    keeper.tick(time.monotonic() + LONGEST + 1)
-    assert (titles(), keeper.trouble, keeper.safe) == (["3"], "", True)
+    autosave.tick(time.monotonic() + LONGEST + 1)
+    assert (titles(), autosave.trouble, autosave.safe) == (["3"], "", True)
     assert len(list(Store.of().folder.iterdir())) == 1
 
 
@@ -179,45 +179,45 @@ def test_a_folder_that_cannot_be_made_is_a_trouble(data_folder):
 
 @pytest.mark.parametrize("content", [b"", b"\0" * 99, b'{"stoploc_project":3,"set', b"[]"])
 def test_a_damaged_file_falls_back_and_is_left_as_it_is(content):
-    (keeper := edit(begun(title="Before"), title="Last")).let_go()
+    (autosave := edit(begun(title="Before"), title="Last")).let_go()
     for name in (LATEST, ABOUT):
-        (keeper.folder / name).write_bytes(content)
+        (autosave.folder / name).write_bytes(content)
     (damaged,) = Store.of().projects()
     again = reopened()
     assert again.work.settings.title == "Before"
     edit(again, title="On")
-    assert titles() == ["Before", "On"] and (keeper.folder / LATEST).read_bytes() == content
-    (keeper.folder / PREVIOUS).write_bytes(content)
+    assert titles() == ["Before", "On"] and (autosave.folder / LATEST).read_bytes() == content
+    (autosave.folder / PREVIOUS).write_bytes(content)
     with pytest.raises(InputError):
         damaged.open()
 
 
 def test_a_crash_between_the_two_renamings_leaves_the_project():
-    (keeper := begun(title="A")).let_go()
-    (keeper.folder / LATEST).replace(keeper.folder / PREVIOUS)
+    (autosave := begun(title="A")).let_go()
+    (autosave.folder / LATEST).replace(autosave.folder / PREVIOUS)
     edit(reopened(), title="B")
     assert titles() == ["B"]
 
 
 def test_a_deleted_project_stays_deleted_until_the_next_change():
-    keeper = begun(title="A")
+    autosave = begun(title="A")
     (kept,) = Store.of().projects()
     kept.delete()
-    solved(keeper.work)
-    keeper.flush()
+    solved(autosave.work)
+    autosave.flush()
     assert not list(Store.of().folder.iterdir())
     with pytest.raises(InputError, match="deleted"):
         kept.open()
-    edit(keeper, title="B")
+    edit(autosave, title="B")
     assert titles() == ["B"]
 
 
 def test_nothing_is_written_while_it_is_off():
     Store.of().turn(on=False)
-    keeper = begun(title="A")
+    autosave = begun(title="A")
     assert titles() == [] and not Store.of().on and Store.of("a visitor").on
     Store.of().turn(on=True)
-    keeper.flush()
+    autosave.flush()
     assert titles() == ["A"]
 
 
@@ -237,7 +237,7 @@ def test_only_old_trials_go_unasked(monkeypatch):
 @posix
 def test_files_are_private(data_folder):
     edit(begun(title="A"), title="B")
-    assert not any(own.stat().st_mode & 0o77 for own in (data_folder, *data_folder.rglob("*")))
+    assert not any(path.stat().st_mode & 0o77 for path in (data_folder, *data_folder.rglob("*")))
 
 
 def test_a_visitors_folder_neither_shows_nor_obeys_the_secret(data_folder):
@@ -247,9 +247,9 @@ def test_a_visitors_folder_neither_shows_nor_obeys_the_secret(data_folder):
 
 def write_for_ever(name):
     """In a process of its own. Says each title once it is written."""
-    keeper = reopened()
+    autosave = reopened()
     for number in count():
-        print(edit(keeper, title=f"{name} {number}").trouble or number, flush=True)
+        print(edit(autosave, title=f"{name} {number}").trouble or number, flush=True)
 
 
 def writing(name):
@@ -263,16 +263,16 @@ def test_two_processes_that_are_killed_while_writing_lose_only_that_writing(seed
     begun(title="Start").let_go()
     processes, chance, last = {name: writing(name) for name in "AB"}, random.Random(seed), {}
     try:
-        first = {name: own.stdout.readline() for name, own in processes.items()}
+        first = {name: process.stdout.readline() for name, process in processes.items()}
     finally:
-        for name, own in processes.items():
+        for name, process in processes.items():
             time.sleep(chance.uniform(0, 0.3))
-            own.kill()
-            last[name] = own.communicate()[0]
+            process.kill()
+            last[name] = process.communicate()[0]
     for name, title in zip("AB", titles(), strict=True):
         said = int((first[name] + last[name]).split()[-1])
         assert title.startswith(name) and int(title[2:]) >= said
-    assert all(own.open()[1] for own in Store.of().projects())  # none is damaged
+    assert all(project.open()[1] for project in Store.of().projects())  # none is damaged
 
 
 @posix
@@ -284,8 +284,8 @@ from stoploc.project import writer
 from stoploc.ui import launch
 from {__name__} import begun
 writer.EVERY = 999
-writer.watch(keeper := begun(title="First"), lambda: True)
-keeper.work.set(title="Last")
+writer.watch(autosave := begun(title="First"), lambda: True)
+autosave.work.set(title="Last")
 {end}"""
     subprocess.run([sys.executable, "-c", code], cwd=ROOT)
     assert titles() == ["Last"]

@@ -30,7 +30,7 @@ def test_what_was_saved_before_routes_opens_as_the_track_it_was():
 def test_a_plan_on_routes_opens_with_them_and_a_project_with_its_feed(tmp_path):
     for plan in plans(3):
         assert plan.figures.closed_stop_ids == ("S4-0", "S7-0", "S7-1")
-        assert [(own.name, own.direction) for own in plan.figures.routes] == [
+        assert [(route.name, route.direction) for route in plan.figures.routes] == [
             (route, direction) for route in "12" for direction in (0, 1)
         ]
         assert plan.figures.vehicle_hours_saved == pytest.approx(10 * HALT / 3600)  # 10 calls
@@ -52,10 +52,10 @@ def test_a_balanced_plan_opens_with_its_riders_front_and_firmness():
         Project(STORED / "project-4-feed.json"),
         read_plan(STORED / "plan-4-feed.geojson"),
     )
-    for own in (plan, *project.scenarios.values(), project.solve("balance")):
-        assert own.figures.closed_stop_ids == ("B",)
-        assert own.objective * 3600 == pytest.approx(1028.5, abs=0.2)
-    assert [own.model for own in project.scenarios.values()] == ["balance", "own-list"]
+    for each_plan in (plan, *project.scenarios.values(), project.solve("balance")):
+        assert each_plan.figures.closed_stop_ids == ("B",)
+        assert each_plan.objective * 3600 == pytest.approx(1028.5, abs=0.2)
+    assert [saved.model for saved in project.scenarios.values()] == ["balance", "saved-list"]
     assert [point.closed_stops for point in plan.gains] == [0, 1]
     assert plan.firmness == {"B": ("all three turn against closing",)}
 

@@ -46,9 +46,9 @@ def test_an_own_list_is_measured_saved_and_opened():
     work = sample("city-feed")
     take_plan(work, text("mine.csv", "stop_id\n01010\n1011\n77777"))
     again = work_from(project_json(work).encode(), "p.json")
-    for own in (work, again):
-        plan = listed_closures(own)
-        assert own.settings.own_list and plan.model == "own-list"
+    for either in (work, again):
+        plan = listed_closures(either)
+        assert either.settings.own_list and plan.model == "either-list"
         assert plan.figures.closed_stop_ids == ("1010", "1011")
         assert "“77777”" in plan.notes[0]
 
@@ -68,7 +68,7 @@ def test_without_a_feed_closures_go_by_name_and_points_are_new_stops():
     network = work.problem().network
     ((lon, lat),) = to_degrees(network.locate(np.array([0]), np.array([2000.0])), network.crs)
     take_plan(work, text("new.csv", f"name,lon,lat\nMine,{lon},{lat}\n"))
-    assert [own.name for own in work.steering.hand.figures.new_stops] == ["Mine"]
+    assert [stop.name for stop in work.steering.hand.figures.new_stops] == ["Mine"]
     assert work.steering.closing == ("Ravensburg",)
 
 

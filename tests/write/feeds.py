@@ -65,8 +65,8 @@ def feed(calls=USUAL, **others):
 
 def files_of(texts):
     return {
-        name if "." in name else f"{name}.txt": own.encode() if isinstance(own, str) else own
-        for name, own in texts.items()
+        name if "." in name else f"{name}.txt": text.encode() if isinstance(text, str) else text
+        for name, text in texts.items()
     }
 
 
@@ -75,7 +75,7 @@ def plan_on(texts, close="", new=(), names=(), **hints):
     layer = read(zipped(files_of(texts)), "feed.zip", "network", **hints)
     problem: Problem = replace(assemble([("network", layer)]).problem("euclidean"), vehicle=BUS)
     ids = service_of(problem.network).stop_ids
-    network = with_closed(problem.network, [ids.index(own) for own in close])
+    network = with_closed(problem.network, [ids.index(stop_id) for stop_id in close])
     problem, stops = replace(problem, network=network), None
     if new:
         degrees = np.array([place((x, 0)).split(",")[::-1] for x in new], dtype=float)

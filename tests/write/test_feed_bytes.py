@@ -68,7 +68,9 @@ def test_a_new_name_is_in_the_code_page_of_the_others():
 
 def test_a_feed_in_a_folder_comes_out_at_the_top_and_no_plan_changes_no_byte():
     files = files_of(feed()) | {"docs/logo.png": b"\x89PNG\0"}
-    nested = {f"export/feed/{name}": own for name, own in files.items()} | {"export/read.me": b"x"}
+    nested = {f"export/feed/{name}": data for name, data in files.items()} | {
+        "export/read.me": b"x"
+    }
     assert Written(nested).files == files
 
 

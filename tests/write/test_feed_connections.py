@@ -5,7 +5,7 @@ import pytest
 
 from stoploc import write_plan
 from stoploc.read.common.archive import zipped
-from stoploc.write.gtfs import timetable_hours
+from stoploc.write.gtfs import changed_timetable
 from tests.read.feeds import place
 from tests.write import timetables
 from tests.write.feeds import AT, HEADER, USUAL, Written, feed, files_of, plan_on, table, trip
@@ -192,5 +192,5 @@ def test_random_timetables_could_be_published(seed):
     else:
         assert not (broken or timetables.later(old, new) or timetables.lost_blocks(old, new))
     saved = old.vehicle_hours("2026-01-05") - new.vehicle_hours("2026-01-05")
-    hours = timetable_hours(plan_on(texts, close, built), time_step=step)
+    hours = changed_timetable(plan_on(texts, close, built), step).hours
     assert hours.written == pytest.approx(saved)

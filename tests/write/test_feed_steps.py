@@ -3,7 +3,7 @@
 import pytest
 
 from stoploc import InputError, read_plan, write_plan
-from stoploc.write.gtfs import timetable_hours
+from stoploc.write.gtfs import changed_timetable, timetable_warnings
 from tests.read.feeds import place
 from tests.write.feeds import HEADER, USUAL, Written, feed, plan_on, table, trip
 
@@ -139,7 +139,7 @@ HOURLY = feed(
     ],
 )
 def test_what_the_rounding_costs_is_told_for_the_days_twelve_trips(close, new, figures, words):
-    hours = timetable_hours(plan_on(HOURLY, close, new))
+    hours = changed_timetable(plan_on(HOURLY, close, new)).hours
     assert (hours.modelled, hours.written) == pytest.approx(figures)
     assert (hours.rounded_away, hours.step) == (pytest.approx(0.1), 60)
     notes = Written(HOURLY, close, new, time_step=None).notes
@@ -149,7 +149,10 @@ def test_what_the_rounding_costs_is_told_for_the_days_twelve_trips(close, new, f
 
 def test_a_saved_plan_has_no_timetable(tmp_path):
     write_plan(plan_on(HOURLY, "B"), tmp_path / "plan.geojson")
-    assert timetable_hours(read_plan(tmp_path / "plan.geojson")) is None
+    saved = read_plan(tmp_path / "plan.geojson")
+    assert timetable_warnings(saved) == []
+    with pytest.raises(InputError, match="A saved plan does not hold its feed"):
+        changed_timetable(saved)
 
 
 @pytest.mark.parametrize("step", [0, -60, 1.5, 3601, "60", True, float("nan"), float("inf")])

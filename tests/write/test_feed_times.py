@@ -85,7 +85,7 @@ def test_trips_of_every_day_change_and_frequencies_stay():
     )
     got = Written(texts, "B")
     assert (got.calls(), got.calls("s")) == (WITHOUT_B, "A 10:00:00, C 10:03:30")
-    same = {name for name, own in files_of(texts).items() if got.files[name] == own}
+    same = {name for name, data in files_of(texts).items() if got.files[name] == data}
     assert set(got.files) - same == {"stops.txt", "stop_times.txt"}
 
 
@@ -112,7 +112,7 @@ def test_a_new_call_takes_after_its_neighbours():
         "3,East,0,0,1,x",
         "4,,1,0,1,x",
     ]
-    rows = [f"{row},{own}" for row, own in zip(trip(USUAL).split(), cells, strict=True)]
+    rows = [f"{row},{cell}" for row, cell in zip(trip(USUAL).split(), cells, strict=True)]
     got = Written(feed(stop_times=table(HEADER + more, *rows)), "B", [500, 1250])
     written = [list(row.values())[5:] for row in got.rows("stop_times")]
     assert written[:4] == [
@@ -129,9 +129,9 @@ def test_a_stop_that_is_only_passed_stays_in_its_place(metres, order):
     rows = [f"{row},{n == 1:d},{n == 1:d}" for n, row in enumerate(trip(USUAL).split()[:3])]
     texts = feed(stop_times=table(HEADER + ",pickup_type,drop_off_type", *rows))
     calls = Written(texts, new=[metres]).calls().split(", ")
-    assert [own.split()[0] for own in calls] == order.split()
+    assert [call.split()[0] for call in calls] == order.split()
     assert {"B 08:03:15", "C 08:06:30"} < set(calls)
-    assert calls == sorted(calls, key=lambda own: own.split()[1])
+    assert calls == sorted(calls, key=lambda call: call.split()[1])
 
 
 def test_a_row_of_dial_a_ride_stays():
@@ -165,13 +165,13 @@ def test_a_new_stop_has_a_kerb_each_way_in_the_nearer_zone():
     )
     got = Written(texts, new=[1700], names=['Mill, "Old"'])
     new = got.rows("stops")[5:]
-    assert {own["stop_id"] for own in new} == {"stoploc-1", "stoploc-2"}
-    for own in new:
-        assert (own["stop_name"], own["stop_code"], own["zone_id"]) == ('Mill, "Old"', "", "zC")
-        assert len(own["stop_lat"].split(".")[1]) == 9
+    assert {stop["stop_id"] for stop in new} == {"stoploc-1", "stoploc-2"}
+    for stop in new:
+        assert (stop["stop_name"], stop["stop_code"], stop["zone_id"]) == ('Mill, "Old"', "", "zC")
+        assert len(stop["stop_lat"].split(".")[1]) == 9
         there = list(map(float, place((1700, 0)).split(",")))
-        assert [float(own["stop_lat"]), float(own["stop_lon"])] == pytest.approx(there, abs=2e-6)
-        assert got.column("stop_times", "stop_id").count(own["stop_id"]) == 1
+        assert [float(stop["stop_lat"]), float(stop["stop_lon"])] == pytest.approx(there, abs=2e-6)
+        assert got.column("stop_times", "stop_id").count(stop["stop_id"]) == 1
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,9 @@ REAL = [
 
 
 def errors(path):
-    return Counter(own.code for own in gtfs_guru.validate(str(path), date="2026-01-05").errors())
+    return Counter(
+        error.code for error in gtfs_guru.validate(str(path), date="2026-01-05").errors()
+    )
 
 
 def rows(path, name):
@@ -60,14 +62,14 @@ def check(before, after, figures):
     added = set()
     for trip, calls in new.items():
         ids = [call["stop_id"] for call in calls]
-        added |= (own := {id_ for id_ in ids if id_.startswith("stoploc-")})
+        added |= (new_ids := {id_ for id_ in ids if id_.startswith("stoploc-")})
         stay = [call["stop_id"] for call in old[trip] if call["stop_id"] not in closed]
-        assert [id_ for id_ in ids if id_ not in own and id_ not in closed] == stay
+        assert [id_ for id_ in ids if id_ not in new_ids and id_ not in closed] == stay
         passed = [call for call in calls if call["stop_id"] in closed]
         assert all(call["pickup_type"] == call["drop_off_type"] == "1" for call in passed)
         assert calls[0] == old[trip][0]
-        times = [seconds(call[own]) for call in calls for own in TIMES if call[own]]
-        today = [seconds(call[own]) for call in old[trip] for own in TIMES if call[own]]
+        times = [seconds(call[column]) for call in calls for column in TIMES if call[column]]
+        today = [seconds(call[column]) for call in old[trip] for column in TIMES if call[column]]
         assert times == sorted(times) or today != sorted(today)
     assert len(added) >= figures["new_stops"]
     was, now = (timetables.Timetable(path.read_bytes()) for path in (before, after))
@@ -85,7 +87,9 @@ def test_the_sample(model, tmp_path):
     check(before, after, figures := printed("solve", *model, "--sample=city-feed", "--out", after))
     assert not errors(after)
     services = (service_of(load_problem(network=path).network) for path in (before, after))
-    hours = [sum(own.trips * own.seconds for own in day.patterns) / 3600 for day in services]
+    hours = [
+        sum(pattern.trips * pattern.seconds for pattern in day.patterns) / 3600 for day in services
+    ]
     rounding = 300 * 0.5 / 3600  # half a second for each of the day's trips
     assert hours[0] - hours[1] == pytest.approx(figures["vehicle_hours_saved"], abs=rounding)
 

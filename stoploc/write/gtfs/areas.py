@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from stoploc.read.formats.gtfs.ids import UNKNOWN
-from stoploc.write.gtfs.source import Source
-from stoploc.write.gtfs.table import Table
+from stoploc.write.gtfs.source import OriginalFeed
+from stoploc.write.gtfs.table import RawTable
 
 
 def area_rows(
-    table: Table, source: Source, staying: Iterable[bytes], neighbours: Mapping[str, int]
+    table: RawTable, source: OriginalFeed, remaining: Iterable[bytes], neighbours: Mapping[str, int]
 ) -> Iterator[bytes]:
-    """The lines that are `staying`, and rows that put each new stop into its neighbour's areas.
+    """Yield the `remaining` lines, and rows that put each new stop into its neighbour's areas.
 
-    `neighbours` has today's nearest stop for each new stop's id. A platform with no row of its own
+    `neighbours` has today's nearest stop for each new stop's id. A platform that has no row itself
     is in the areas of its station.
     """
     areas = defaultdict[int, dict[str, None]](dict)
@@ -26,4 +26,4 @@ def area_rows(
         for stop_id, stop in neighbours.items()
         for area in areas[stop] or areas[int(source.parent[stop])]
     ]
-    return table.extended(staying, new)
+    return table.extended(remaining, new)

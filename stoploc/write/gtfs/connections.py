@@ -1,4 +1,4 @@
-"""The connections in today's timetable: arrivals, and the departures that wait for them."""
+"""Finds the connections in today's timetable: arrivals, and the departures that wait for them."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,8 +9,8 @@ import numpy as np
 from stoploc.base.arrays import Ints, Mask, ranges
 from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.read.formats.gtfs.trips import DAY
-from stoploc.write.gtfs.running import Running
-from stoploc.write.gtfs.source import Source
+from stoploc.write.gtfs.running import ServiceDays
+from stoploc.write.gtfs.source import OriginalFeed
 from stoploc.write.gtfs.stop_times import read_stop_times
 from stoploc.write.gtfs.timing import ARRIVAL, DEPARTURE, filled
 from stoploc.write.gtfs.transfers import ANY, TIMED, Side, Transfer, Transfers
@@ -35,14 +35,18 @@ class Pairs:
 
 
 class Connections:
-    """`rows` are the stop times of all trips that a timed transfer or a link may concern."""
+    """Finds the arrivals and departures that the feed's transfers join.
 
-    def __init__(self, source: Source, transfers: Transfers, running: Running) -> None:
-        self._source, self._transfers, self._running = source, transfers, running
+    `rows` are the stop times of all trips that a timed transfer or a link between trips may
+    concern. `today` has their times with blanks filled, and `of_trip` each trip's range of them.
+    """
+
+    def __init__(self, source: OriginalFeed, transfers: Transfers, days: ServiceDays) -> None:
+        self._source, self._transfers, self._days = source, transfers, days
         self.rows = rows = read_stop_times(source, _concerned(source, transfers), strict=False)
         self.of_trip = dict(rows.by_trip())
         self.today = np.vstack(
-            [rows.times[:0], *(filled(rows.times[s]) for _, s in rows.by_trip())]
+            [rows.times[:0], *(filled(rows.times[span]) for _, span in rows.by_trip())]
         )
         self._at_stop = defaultdict[int, list[int]](list)
         order = np.argsort(rows.stop, kind="stable")
@@ -59,7 +63,7 @@ class Connections:
         }
 
     def pairs(self, most_spare: int) -> Pairs:
-        """The pairs with at most so many seconds to spare, whether or not they `connect`."""
+        """Return the pairs with at most so many seconds to spare, whether or not they `connect`."""
         found = [np.zeros((5, 0), dtype=int)]
         for number, transfer in enumerate(self._transfers.waited_for):
             feeder, arrival = self._events(transfer, ARRIVAL)
@@ -75,16 +79,16 @@ class Connections:
         return Pairs(*np.hstack(found))
 
     def connect(self, pairs: Pairs, number: int) -> bool:
-        """Whether the pair has two trips that meet on some day, and its transfer holds for them."""
+        """Tell whether a pair's trips meet on some day, and its transfer holds for them."""
         arriving, leaving = self._call(pairs.feeder[number]), self._call(pairs.onward[number])
         transfer = self._transfers.waited_for[pairs.transfer[number]]
-        if arriving.trip == leaving.trip and arriving.trip not in self._running.starts:
+        if arriving.trip == leaving.trip and arriving.trip not in self._days.starts:
             return False
-        meet = self._running.share_a_day(arriving.trip, leaving.trip, int(pairs.days_later[number]))
+        meet = self._days.share_a_day(arriving.trip, leaving.trip, int(pairs.days_later[number]))
         return meet and not self._transfers.is_overridden(transfer, arriving, leaving)
 
     def rows_of(self, transfer: Transfer, event: int) -> Ints:
-        """The rows at which the transfer's trips arrive, or those from which they leave."""
+        """Return the rows at which a transfer's trips arrive or leave, as `event` says."""
         side = transfer.arriving if event == ARRIVAL else transfer.leaving
         if side.trip == ANY:
             rows = np.array(self._at_stop.get(side.stop, []), dtype=int)
@@ -102,15 +106,15 @@ class Connections:
         return rows[-1:] if event == ARRIVAL else rows[:1]
 
     def _events(self, transfer: Transfer, event: int) -> tuple[Ints, Ints]:
-        """Rows and their times, in order of time. A repeated trip has one for each run."""
+        """Return `rows_of` and their times, in order. A repeated trip has one for each run."""
         rows = self.rows_of(transfer, event)
         trips = self.rows.trip[rows]
-        repeated = self._running.is_repeated[trips]
+        repeated = self._days.is_repeated[trips]
         all_rows, times = [rows[~repeated]], [self.today[rows[~repeated], event]]
         for row, trip in zip(rows[repeated].tolist(), trips[repeated].tolist(), strict=True):
             departures = self.today[self.of_trip[trip], DEPARTURE]
             since_start = self.today[row, event] - departures[departures >= 0][0]
-            times.append(np.array(self._running.starts[trip]) + since_start)
+            times.append(np.array(self._days.starts[trip]) + since_start)
             all_rows.append(np.full(len(times[-1]), row))
         order = np.argsort(time := np.concatenate(times), kind="stable")
         return np.concatenate(all_rows)[order], time[order]
@@ -120,8 +124,8 @@ class Connections:
         return Side(int(self.rows.stop[row]), int(self._source.route_of_trip[trip]), trip)
 
 
-def _concerned(source: Source, transfers: Transfers) -> Mask:
-    """The trips that a transfer names, or that serve a stop of one which names no trip."""
+def _concerned(source: OriginalFeed, transfers: Transfers) -> Mask:
+    """Return the trips that a transfer names, or that serve a stop of one that names no trip."""
     sides = [side for row in transfers.waited_for for side in (row.arriving, row.leaving)]
     concerned = np.isin(np.arange(len(source.trip_ids)), [side.trip for side in sides])
     if stops := {side.stop for side in sides if side.trip == ANY}:
@@ -133,6 +137,6 @@ def _concerned(source: Source, transfers: Transfers) -> Mask:
     return concerned
 
 
-def _with_platforms(source: Source, stops: Iterable[int]) -> Ints:
+def _with_platforms(source: OriginalFeed, stops: Iterable[int]) -> Ints:
     named = list(stops)
     return np.append(named, np.flatnonzero(np.isin(source.parent, named)))

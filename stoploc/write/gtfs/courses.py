@@ -1,4 +1,4 @@
-"""The rows that a trip has once the plan is built in, with the model's seconds at each."""
+"""Works out the rows of stop_times.txt that a trip has once the plan is built in."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,23 +9,24 @@ from shapely.ops import substring
 
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.inputs.vehicle import Vehicle
-from stoploc.track.calls import CLOSED, NEW, STAYS, Calls
+from stoploc.track.calls import CLOSED, NEW, STAYS, PlanCalls
 
 ADDED = -1
 
 
 @dataclass(frozen=True)
 class Course:
-    """An entry for each row that the trip then has: which of today's `row`s it is, or ADDED.
+    """A trip's rows after the plan. Each array but `todays_metres` has an entry for each.
 
-    A new row is at the `kerb` of that number, and is written `after` one of today's, between the
-    calls of today that are its `sides`. `metres` count along the pattern, as `todays_metres` do.
-    `shift` is by how many seconds the model arrives later than today, and `clock` when it does.
-    `changes` counts the calls that have closed or are new so far.
+    `row` says which of today's rows it is, or ADDED. An added row is at the `new_stop` of that
+    number. It is written `after` one of today's rows, and lies between the two that are its
+    `sides`. `metres` count along the pattern, as `todays_metres` do for today's rows. `shift` is by
+    how many seconds the model arrives later than today, and `clock` when it does. `changes` counts
+    the stops that have closed or are new so far.
     """
 
     row: Ints
-    kerb: Ints
+    new_stop: Ints
     after: Ints
     sides: Ints
     metres: Floats
@@ -35,21 +36,24 @@ class Course:
     changes: Ints
 
 
-class Courses:
-    def __init__(self, calls: Calls, vehicle: Vehicle, ids: Sequence[str], xy: Floats) -> None:
-        """`ids` and `xy` are those of all stops in the feed."""
+class CoursePlanner:
+    """Makes the `Course` of any trip. `ids` and `xy` are those of all stops in the feed."""
+
+    def __init__(self, calls: PlanCalls, vehicle: Vehicle, ids: Sequence[str], xy: Floats) -> None:
         self._calls, self._ids, self._xy = calls, ids, xy
         self._hops = [calls.hop_seconds(vehicle, planned) for planned in (False, True)]
 
     def of(self, pattern: int, stops: Ints, is_call: Mask) -> Course | None:
-        """For a trip with these rows. None if it does not make the pattern's calls."""
-        calls, own = self._calls, self._calls.of(pattern)
-        at, change = calls.at[own], calls.change[own]
-        today, then = (np.cumsum(hops[own]) for hops in self._hops)
-        old, stays, new = (
-            np.flatnonzero(o) for o in (change != NEW, change == STAYS, change == NEW)
-        )
-        wanted = [calls.service.stop_ids[stop] for stop in calls.stop[own[old]]]
+        """Return the course of a trip of this pattern, whose rows today are at these `stops`.
+
+        `is_call` marks the rows at which it serves riders. The result is None if those are not the
+        pattern's stops.
+        """
+        calls, entries = self._calls, self._calls.of(pattern)
+        at, change = calls.at[entries], calls.change[entries]
+        today, planned = (np.cumsum(hops[entries]) for hops in self._hops)
+        old, stays, new = map(np.flatnonzero, (change != NEW, change == STAYS, change == NEW))
+        wanted = [calls.service.stop_ids[stop] for stop in calls.stop[entries[old]]]
         call = self._matched(wanted, stops, is_call)
         if call.max() + 1 < len(wanted):
             return None
@@ -61,24 +65,27 @@ class Courses:
         kept = np.flatnonzero((call < 0) | (change[old][call] != CLOSED))
         order = np.argsort(np.append(kept, after + 0.5), kind="stable")
         places = np.append(metres[kept], at[new])[order]
-        kerb = calls.stop[own[new]] - len(calls.service.stop_ids)
+        new_stop = calls.stop[entries[new]] - len(calls.service.stop_ids)
         row = np.append(kept, np.full(len(new), ADDED))[order]
         after = np.append(kept, after)[order]
         closed = np.cumsum((call >= 0) & (change[old][call] == CLOSED))
         return Course(
             row=row,
-            kerb=np.append(np.full(len(kept), -1), kerb)[order],
+            new_stop=np.append(np.full(len(kept), -1), new_stop)[order],
             after=after,
             sides=np.vstack([np.zeros((len(kept), 2), int), sides])[order],
             metres=places,
             todays_metres=metres,
-            shift=np.rint(np.interp(places, at[stays], (then - today)[stays])).astype(int),
-            clock=np.interp(places, at[change != CLOSED], then[change != CLOSED]),
+            shift=np.rint(np.interp(places, at[stays], (planned - today)[stays])).astype(int),
+            clock=np.interp(places, at[change != CLOSED], planned[change != CLOSED]),
             changes=closed[after] + np.cumsum(row == ADDED),
         )
 
     def _matched(self, wanted: list[str], stops: Ints, is_call: Mask) -> Ints:
-        """Which call each row is, or -1. A stop that is listed twice in a row may be one call."""
+        """Return which of the pattern's calls each row is, or -1.
+
+        A stop that is listed twice in a row may be one call.
+        """
         call, done = np.full(len(stops), -1), 0
         for row in np.flatnonzero(is_call).tolist():
             id_ = self._ids[stops[row]]
@@ -88,7 +95,10 @@ class Courses:
         return call
 
     def _metres(self, pattern: int, stops: Ints, call: Ints, at: Floats) -> Floats:
-        """A row that is no call lies where its stop is passed, or else evenly between the calls."""
+        """Return each row's metres along the pattern, given those of the calls in `at`.
+
+        A row that is no call lies where its stop is passed, or else evenly between the calls.
+        """
         matched = np.flatnonzero(call >= 0)
         metres = np.interp(np.arange(len(call)), matched, at[call[matched]])
         between = [row for row in range(matched[0], matched[-1]) if call[row] < 0 <= stops[row]]

@@ -1,56 +1,112 @@
-"""Holds the trips that would now leave before a trip arrives for which they wait today."""
+"""Keeps timed connections: holds the trips that the plan would let leave before their feeders."""
 
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from stoploc.base.arrays import Ints
+from stoploc.base.notes import Severity, note
 from stoploc.base.phrases import count, listing
+from stoploc.base.wording import Wording
 from stoploc.write.gtfs.connections import Connections, Pairs
 from stoploc.write.gtfs.courses import ADDED
-from stoploc.write.gtfs.running import Running
-from stoploc.write.gtfs.source import Source
+from stoploc.write.gtfs.running import ServiceDays
+from stoploc.write.gtfs.source import OriginalFeed
 from stoploc.write.gtfs.timing import ARRIVAL, DEPARTURE, filled
 from stoploc.write.gtfs.transfers import Transfers
-from stoploc.write.gtfs.trips import Trips
+from stoploc.write.gtfs.trips import ChangedTrips
 
 MOST_LISTED = 100  # connections at one stop, and stops
 
 
-def keep_connections(source: Source, trips: Trips, running: Running, notes: list[str]) -> None:
+@note(Severity.WARNING)
+def transfers_not_waited_for(say: Wording, transfers: int) -> str:
+    return (
+        f"No trip waits for the {count(transfers, 'transfer')} with a minimum time (type 2). "
+        "Trips now run at other times, so some of today's connections there may be missed."
+    )
+
+
+@note()
+def trips_held(say: Wording, trip_ids: tuple[str, ...]) -> str:
+    return (
+        f"Held {count(len(trip_ids), 'trip')} that would now leave before a timed connection "
+        f"arrives ({listing(trip_ids, most=3)}). The wait takes back time won before that stop."
+    )
+
+
+class _Miss(NamedTuple):
+    """The ids of two trips that fail to connect, and by how many seconds."""
+
+    arriving: str
+    leaving: str
+    seconds: int
+
+
+@note(Severity.WARNING)
+def connections_missed(say: Wording, by_stop: tuple[tuple[str, tuple[_Miss, ...]], ...]) -> str:
+    places = []
+    for stop, misses in by_stop[:MOST_LISTED]:
+        trips = [f"{arriving} to {leaving} by {late:,} s" for arriving, leaving, late in misses]
+        places.append(f"At {stop}: trip {listing(trips, MOST_LISTED)}.")
+    if more := by_stop[MOST_LISTED:]:
+        places.append(f"The rest are at {count(len(more), 'other stop')}.")
+    total = sum(len(misses) for _, misses in by_stop)
+    return (
+        f"New stops make trips miss {count(total, 'timed connection')}, whose onward trips need "
+        f"later times. {' '.join(places)}"
+    )
+
+
+@note(Severity.WARNING)
+def timed_transfers_lost(say: Wording, stops: tuple[str, ...]) -> str:
+    return (
+        f"Timed transfers are lost at {count(len(stops), 'stop')} that their trips no longer "
+        f"serve: {listing(stops, MOST_LISTED)}."
+    )
+
+
+def keep_connections(
+    source: OriginalFeed, trips: ChangedTrips, days: ServiceDays, notes: list[str]
+) -> None:
     """Change `trips` so that each waits for its feeders, but no longer than until today's time.
 
     A held trip arrives later at its next stops, where it may hold others. So this goes on until
     no hold has to grow. It ends, since holds only grow and none passes today's time.
     """
     transfers = Transfers(source)
-    _tell_of_untimed(transfers, trips, notes)
+    _note_untimed_transfers(transfers, trips, notes)
     if not (trips.changed and transfers.waited_for):
         return
-    connections = Connections(source, transfers, running)
-    moves = _Moves(connections, trips)
-    pairs = connections.pairs(_most_spare(trips, moves.seconds))
+    connections = Connections(source, transfers, days)
+    shifts = _Shifts(connections, trips)
+    pairs = connections.pairs(_most_spare(trips, shifts.seconds))
     connect = cache(partial(connections.connect, pairs))
     while True:
-        missed = list(filter(connect, moves.missed(pairs).tolist()))
-        holds = _longer_holds(connections, trips, moves, pairs, missed)
+        missed = list(filter(connect, shifts.missed(pairs).tolist()))
+        holds = _longer_holds(connections, trips, shifts, pairs, missed)
         if not holds:
             break
         for trip, longer in holds.items():
             before = trips.changed[trip]
             trips.changed[trip] = replace(before, holds={**before.holds, **longer})
-            moves.update(trip)
-    _tell_of_holds(source, trips, notes)
-    _tell_of_broken(source, connections, moves, pairs, missed, notes)
-    _tell_of_skipped(source, transfers, connections, moves, notes)
+            shifts.update(trip)
+    _note_holds(source, trips, notes)
+    _note_missed_connections(source, connections, shifts, pairs, missed, notes)
+    _note_lost_transfers(source, transfers, connections, shifts, notes)
 
 
-class _Moves:
-    """By how many `seconds` the arrival and departure of each row move, and if it `is_gone`."""
+class _Shifts:
+    """How the plan moves each row of `Connections.rows`.
 
-    def __init__(self, connections: Connections, trips: Trips) -> None:
+    `seconds` has by how much its arrival and departure are later, and `is_gone` whether it is
+    deleted.
+    """
+
+    def __init__(self, connections: Connections, trips: ChangedTrips) -> None:
         self._connections, self._trips = connections, trips
         self.seconds = np.zeros_like(connections.today)
         self.is_gone = np.zeros(len(self.seconds), dtype=bool)
@@ -58,6 +114,7 @@ class _Moves:
             self.update(trip)
 
     def update(self, trip: int) -> None:
+        """Take in the present times of a changed trip."""
         span, changed = self._connections.of_trip[trip], self._trips.changed[trip]
         stays = changed.variant.course.row != ADDED
         rows = span.start + changed.variant.course.row[stays]
@@ -65,16 +122,17 @@ class _Moves:
         self.seconds[rows] = filled(changed.times)[stays] - self._connections.today[rows]
 
     def needed(self, pairs: Pairs, which: Ints | slice) -> Ints:
-        """By how many seconds the departures of these pairs have to move, at least."""
+        """Return by how many seconds the departures of these pairs have to move, at least."""
         return self.seconds[pairs.feeder[which], ARRIVAL] - pairs.spare[which]
 
     def missed(self, pairs: Pairs) -> Ints:
+        """Return the numbers of the pairs whose onward trip leaves too early."""
         is_early = self.seconds[pairs.onward, DEPARTURE] < self.needed(pairs, slice(None))
         return np.flatnonzero(is_early & ~self.is_gone[pairs.feeder] & ~self.is_gone[pairs.onward])
 
 
-def _most_spare(trips: Trips, moved: Ints) -> int:
-    """A connection with more seconds to spare than this cannot be missed.
+def _most_spare(trips: ChangedTrips, moved: Ints) -> int:
+    """Return the most seconds that a connection can have to spare today, and still be missed.
 
     The onward trip runs early by at most the largest move. A feeder that is held until today's
     time can then lose twice that. Rounding adds to both.
@@ -85,13 +143,13 @@ def _most_spare(trips: Trips, moved: Ints) -> int:
 
 
 def _longer_holds(
-    connections: Connections, trips: Trips, moves: _Moves, pairs: Pairs, missed: list[int]
+    connections: Connections, trips: ChangedTrips, shifts: _Shifts, pairs: Pairs, missed: list[int]
 ) -> dict[int, dict[int, int]]:
-    """The new earliest departures, by trip and by its row."""
+    """Return the earliest departures that would save the `missed` pairs, by trip and its row."""
     holds, which = defaultdict[int, dict[int, int]](dict), np.array(missed, dtype=int)
-    shifts = moves.needed(pairs, which).clip(max=0).tolist()
-    for row, shift in zip(pairs.onward[which].tolist(), shifts, strict=True):
-        if shift <= moves.seconds[row, DEPARTURE]:
+    earliest = shifts.needed(pairs, which).clip(max=0).tolist()
+    for row, shift in zip(pairs.onward[which].tolist(), earliest, strict=True):
+        if shift <= shifts.seconds[row, DEPARTURE]:
             continue
         trip = int(connections.rows.trip[row])
         row_of_trip = row - connections.of_trip[trip].start
@@ -101,65 +159,51 @@ def _longer_holds(
     return holds
 
 
-def _tell_of_untimed(transfers: Transfers, trips: Trips, notes: list[str]) -> None:
+def _note_untimed_transfers(transfers: Transfers, trips: ChangedTrips, notes: list[str]) -> None:
     untimed, changed = transfers.with_minimum_time, trips.changed.values()
     if untimed and any(trip.times.max() != trip.today.max() for trip in changed):
-        notes.append(
-            f"No trip waits for the {count(untimed, 'transfer')} with a minimum time (type 2). "
-            "Trips now run at other times, so some of today's connections there may be missed."
-        )
+        notes.append(transfers_not_waited_for(untimed))
 
 
-def _tell_of_holds(source: Source, trips: Trips, notes: list[str]) -> None:
+def _note_holds(source: OriginalFeed, trips: ChangedTrips, notes: list[str]) -> None:
     if held := [source.trip_ids[number] for number, trip in trips.changed.items() if trip.holds]:
-        notes.append(
-            f"Held {count(len(held), 'trip')} that would now leave before a timed connection "
-            f"arrives ({listing(held, most=3)}). The wait takes back time won before that stop."
-        )
+        notes.append(trips_held(tuple(held)))
 
 
-def _tell_of_broken(
-    source: Source,
+def _note_missed_connections(
+    source: OriginalFeed,
     connections: Connections,
-    moves: _Moves,
+    shifts: _Shifts,
     pairs: Pairs,
     missed: list[int],
     notes: list[str],
 ) -> None:
     rows, which = connections.rows, np.array(missed, dtype=int)
     feeders, onwards = pairs.feeder[which], pairs.onward[which]
-    lacking = moves.needed(pairs, which) - moves.seconds[onwards, DEPARTURE]
-    by_stop = defaultdict[int, dict[tuple[int, int], str]](dict)
+    lacking = shifts.needed(pairs, which) - shifts.seconds[onwards, DEPARTURE]
+    by_stop = defaultdict[int, dict[tuple[int, int], _Miss]](dict)
     for number in np.argsort(-lacking, kind="stable").tolist():
         feeder, onward = feeders[number], onwards[number]
         arriving, leaving = (source.trip_ids[rows.trip[row]] for row in (feeder, onward))
-        words = f"{arriving} to {leaving} by {lacking[number]:,} s"
-        by_stop[int(rows.stop[onward])].setdefault((feeder, onward), words)
-    if not by_stop:
-        return
-    labels, total = source.stops.labels(np.array(list(by_stop))), sum(map(len, by_stop.values()))
-    places = [
-        f"At {label}: trip {listing(list(broken.values()), MOST_LISTED)}."
-        for label, broken in zip(labels, by_stop.values(), strict=True)
-    ]
-    if more := places[MOST_LISTED:]:
-        places[MOST_LISTED:] = [f"The rest are at {count(len(more), 'other stop')}."]
-    notes.append(
-        f"New stops make trips miss {count(total, 'timed connection')}, whose onward trips need "
-        f"later times. {' '.join(places)}"
-    )
+        miss = _Miss(arriving, leaving, int(lacking[number]))
+        by_stop[int(rows.stop[onward])].setdefault((feeder, onward), miss)
+    if by_stop:
+        labels = source.stops.labels(np.array(list(by_stop)))
+        misses = (tuple(at_stop.values()) for at_stop in by_stop.values())
+        notes.append(connections_missed(tuple(zip(labels, misses, strict=True))))
 
 
-def _tell_of_skipped(
-    source: Source, transfers: Transfers, connections: Connections, moves: _Moves, notes: list[str]
+def _note_lost_transfers(
+    source: OriginalFeed,
+    transfers: Transfers,
+    connections: Connections,
+    shifts: _Shifts,
+    notes: list[str],
 ) -> None:
     stops = set[int]()
     for transfer in transfers.waited_for:
         for event in (ARRIVAL, DEPARTURE):
             rows = connections.rows_of(transfer, event)
-            stops.update(connections.rows.stop[rows[moves.is_gone[rows]]].tolist())
+            stops.update(connections.rows.stop[rows[shifts.is_gone[rows]]].tolist())
     if labels := source.stops.labels(np.array(sorted(stops), dtype=int)):
-        notes.append(
-            f"Timed transfers are lost at {count(len(labels), 'stop')} that their trips no longer "
-            f"serve: {listing(labels, MOST_LISTED)}."
-        )
+        notes.append(timed_transfers_lost(tuple(labels)))

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stoploc.base.notes import note
 from stoploc.base.phrases import count, listing
+from stoploc.base.wording import Wording
 from stoploc.read.formats.gtfs.ids import UNKNOWN
-from stoploc.write.gtfs.source import Source
+from stoploc.write.gtfs.source import OriginalFeed
 from stoploc.write.gtfs.stops import Closing
-from stoploc.write.gtfs.table import Row, Table, is_lost
-from stoploc.write.gtfs.trips import Trips, Variant
+from stoploc.write.gtfs.table import RawRow, RawTable, is_lost
+from stoploc.write.gtfs.trips import ChangedTrips, TripVariant
 
 # In this order, since what leaves one table may be named in a later one.
 FIRST = ("pathways.txt", "fare_rules.txt")
@@ -23,43 +25,62 @@ _STOP = re.compile(r"(|.*_)stop_(?:id|sequence)")
 Values = dict[str, str]
 
 
-class References:
-    """A column names stops if its header is stop_id or ends in _stop_id, in whatever table."""
+@note()
+def transfer_rows_removed(say: Wording, rows: int, stops: tuple[str, ...]) -> str:
+    return (
+        f"Removed {count(rows, 'row')} of transfers.txt that named closed or skipped "
+        f"stops: {listing(stops, most=10)}."
+    )
 
-    def __init__(self, source: Source, trips: Trips, closing: Closing) -> None:
+
+@note()
+def referring_rows_removed(say: Wording, rows_by_table: tuple[tuple[str, int], ...]) -> str:
+    removed = [f"{count(rows, 'row')} of {table}" for table, rows in rows_by_table]
+    return f"Removed {listing(removed, most=20)} that named what has closed."
+
+
+class References:
+    """Edits the tables that refer to stops, fare zones, fares, pathways or a trip's stops.
+
+    A column names stops if its header is stop_id or ends in _stop_id, in whatever table. What comes
+    before that, such as "from_", is its prefix.
+    """
+
+    def __init__(self, source: OriginalFeed, trips: ChangedTrips, closing: Closing) -> None:
         self._source, self._trips, self._closing = source, trips, closing
-        zones = np.array([own.strip() for own in source.stop_table["zone_id"]], dtype=object)
+        zones = np.array([zone.strip() for zone in source.stop_table["zone_id"]], dtype=object)
         gone = sorted(closing.gone)
         self._zones = set(zones[gone]) - set(np.delete(zones, gone)) - {""}
         self._pathways = set[str]()
         self._fares = defaultdict[str, bool](bool)  # whether any of a fare's rules stays
         self._removed, self._transfer_stops = Counter[str](), set[int]()
 
-    def tell_of_removed(self, notes: list[str]) -> None:
-        others = self._removed.copy()
+    def removal_notes(self) -> list[str]:
+        """Return notes on the rows that have been removed from the tables so far."""
+        others, notes = self._removed.copy(), list[str]()
         if transfers := others.pop("transfers.txt", 0):
             stops = self._source.stops.labels(np.array(sorted(self._transfer_stops), dtype=int))
-            notes.append(
-                f"Removed {count(transfers, 'row')} of transfers.txt that named closed or skipped "
-                f"stops: {listing(stops, most=10)}."
-            )
-        if removed := [f"{count(n, 'row')} of {name}" for name, n in others.items()]:
-            notes.append(f"Removed {listing(removed, most=20)} that named what has closed.")
+            notes.append(transfer_rows_removed(transfers, tuple(stops)))
+        if others:
+            notes.append(referring_rows_removed(tuple(others.items())))
+        return notes
 
-    def concern(self, table: Table) -> bool:
+    def concern(self, table: RawTable) -> bool:
+        """Tell whether the table can refer to something that the plan removes."""
         return table.name in _NAMED or any(map(_STOP.fullmatch, table.header))
 
-    def rows(self, table: Table) -> Iterator[bytes]:
-        starts = {found[1] for found in map(_STOP.fullmatch, table.header) if found}
+    def rows(self, table: RawTable) -> Iterator[bytes]:
+        """Yield the table's rows, without those that name what has gone."""
+        prefixes = {found[1] for found in map(_STOP.fullmatch, table.header) if found}
         for row in table.rows():
             if is_lost(row):
-                self._check_lost(table, row, starts)
+                self._check_lost(table, row, prefixes)
             values = table.values(row)
-            changes = self._changes(table.name, values, starts) if values else {}
+            changes = self._changes(table.name, values, prefixes) if values else {}
             if changes is None:
                 self._record_removal(table.name, values)
             else:
-                yield table.changed(row, changes) if changes else row[1]
+                yield table.changed(row, changes) if changes else row.raw
 
     def _record_removal(self, name: str, values: Values) -> None:
         self._removed[name] += 1
@@ -70,11 +91,11 @@ class References:
             stops = set(map(self._source.stops.index.row_of, ids)) - {UNKNOWN}
             self._transfer_stops |= stops & self._closing.gone or stops
 
-    def _changes(self, name: str, values: Values, starts: set[str]) -> Values | None:
-        """None if the row goes."""
+    def _changes(self, name: str, values: Values, prefixes: set[str]) -> Values | None:
+        """Return the cells of a row of table `name` that change, or None if the row goes."""
         fare = values.get("fare_id", "").strip()
         if name == "fare_rules.txt":
-            stays = not any(values.get(own, "").strip() in self._zones for own in _ZONES)
+            stays = not any(values.get(column, "").strip() in self._zones for column in _ZONES)
             self._fares[fare] |= stays
             return {} if stays else None
         if name == "fare_attributes.txt":  # a fare without rules would hold everywhere
@@ -82,17 +103,18 @@ class References:
         if name == "translations.txt":
             return self._translation(values)
         changes: Values = {}
-        for start in starts:
-            stop = self._source.stops.index.row_of(values.get(f"{start}stop_id", ""))
-            variant = self._variant(values.get(f"{start}trip_id", values.get("trip_id", "")))
+        for prefix in prefixes:
+            stop = self._source.stops.index.row_of(values.get(f"{prefix}stop_id", ""))
+            variant = self._variant(values.get(f"{prefix}trip_id", values.get("trip_id", "")))
             if self._is_gone(stop, name) or (variant and stop in variant.lost):
                 return None
-            if (own := _renumbered(variant, values, f"{start}stop_sequence")) is None:
+            if (renumbered := _renumbered(variant, values, f"{prefix}stop_sequence")) is None:
                 return None
-            changes |= own
+            changes |= renumbered
         return changes
 
     def _translation(self, values: Values) -> Values | None:
+        """Return the cells of a translation that change, or None if what it translates has gone."""
         table, id_ = values.get("table_name", "").strip(), values.get("record_id", "")
         if table == "stop_times":
             return _renumbered(self._variant(id_), values, "record_sub_id")
@@ -106,19 +128,26 @@ class References:
         walked = table == "pathways.txt" and stop in self._closing.nodes
         return stop in self._closing.gone and not walked
 
-    def _variant(self, trip_id: str) -> Variant | None:
+    def _variant(self, trip_id: str) -> TripVariant | None:
         trip = self._trips.changed.get(self._source.trips.row_of(trip_id))
         return trip.variant if trip else None
 
-    def _check_lost(self, table: Table, row: Row, starts: set[str]) -> None:
-        for column in table.column.keys() & {"record_id", *(f"{own}stop_id" for own in starts)}:
+    def _check_lost(self, table: RawTable, row: RawRow, prefixes: set[str]) -> None:
+        """Refuse a row whose cells cannot be told apart, if it may name a stop that has gone."""
+        for column in table.column.keys() & {
+            "record_id",
+            *(f"{prefix}stop_id" for prefix in prefixes),
+        }:
             stops = map(self._source.stops.index.row_of, table.may_hold(row, column))
             if self._closing.gone.intersection(stops):
-                raise table.refusal(row[0], "has more cells than there are columns")
+                raise table.refusal(row.line, "has more cells than there are columns")
 
 
-def _renumbered(variant: Variant | None, values: Values, column: str) -> Values | None:
-    """The cell that names a trip's call by its stop_sequence. None if the call has gone."""
+def _renumbered(variant: TripVariant | None, values: Values, column: str) -> Values | None:
+    """Return the new cell for a column that names a trip's stop by its stop_sequence.
+
+    The result is empty if the number stays, and None if the trip has lost that stop.
+    """
     found = re.fullmatch(r"([0-9]{1,10})(?:\.0*)?", values.get(column, "").strip())
     if not (variant and found) or int(found[1]) not in variant.numbers:
         return {}

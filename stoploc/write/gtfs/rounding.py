@@ -9,7 +9,7 @@ from stoploc.write.gtfs.steps import Steps
 
 
 def rounded(exact: Ints, today: Ints, fastest: Floats, is_point: Mask, steps: Steps) -> Ints:
-    """The times as they are written. None is earlier than the `exact` one.
+    """Return the times in seconds as they are written. No time is earlier than the `exact` one.
 
     Each array has the trip's arrivals and departures in turn. `fastest` says when a vehicle at top
     speed would get there.
@@ -30,25 +30,25 @@ def rounded(exact: Ints, today: Ints, fastest: Floats, is_point: Mask, steps: St
 
 
 def _next_step(times: Ints, today: Ints, step: int) -> Ints:
-    """The next multiple of the step. A time that is no later than today's does not become so."""
+    """Round times up to the step, but not past today's time if they were no later than that."""
     later = -(-times // step) * step
     return np.where(times <= today, np.minimum(later, today), later)
 
 
 def _soonest(exact: Ints, fastest: Floats) -> Ints:
-    """The seconds from the start if every hop is run at top speed, and every wait is kept."""
+    """Return the seconds from the start if every hop is run at top speed, and waits are kept."""
     seconds = np.diff(exact)
     seconds[1::2] = np.minimum(seconds, np.ceil(np.diff(fastest)))[1::2]
     return np.append(0, seconds.cumsum())
 
 
 def _has_instant_hop(today: Ints, fastest: Floats) -> bool:
-    """Whether the timetable already gives two stops in a row the same time."""
+    """Tell whether the timetable already gives two stops in a row the same time."""
     return bool(((np.diff(today) == 0) & (np.diff(fastest) > 0)).any())
 
 
 def _leave_running_time(written: Ints, today: Ints, soonest: Ints, points: Ints, step: int) -> None:
-    """Put a step of gain off to a later time point if it leaves too little time to get here."""
+    """Delay a time point in `written` where rounding leaves too little time to reach it."""
     on_step = points[today[points] % step == 0].tolist()
     times, todays, least = written.tolist(), today.tolist(), soonest.tolist()
     for start, end in pairwise(on_step):
@@ -58,7 +58,7 @@ def _leave_running_time(written: Ints, today: Ints, soonest: Ints, points: Ints,
 
 
 def _slack_between(slack: Ints, spare: Ints, points: Ints, between: Ints) -> Ints:
-    """How much later than their exact times those between the time points are written.
+    """Return how much later than their exact times those between the time points are written.
 
     A vehicle leaves a time point as written, and runs on as modelled. Time that is left over
     comes just before the next time point, so that it serves no stop early. Time that it has to

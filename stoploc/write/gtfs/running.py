@@ -11,19 +11,22 @@ from stoploc.read.formats.gtfs.calls import each, seconds_in
 from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.read.formats.gtfs.tables import numbers_in
 from stoploc.read.formats.gtfs.trips import DAY
-from stoploc.write.gtfs.source import Source
+from stoploc.write.gtfs.source import OriginalFeed
 
 
-class Running:
-    def __init__(self, source: Source) -> None:
+class ServiceDays:
+    """Says when a feed's trips run. Each table is read when it is first needed."""
+
+    def __init__(self, source: OriginalFeed) -> None:
         self._source, self._days = source, dict[int, set[int]]()
 
     @cached_property
     def calendar(self) -> Calendar:
+        """The feed's calendar.txt and calendar_dates.txt, as the reader has them."""
         return read_calendar(self._source.tables, self._source.trip_table)
 
     def share_a_day(self, trip: int, other: int, days_later: int = 0) -> bool:
-        """Whether `other` ever runs so many service days after `trip`.
+        """Tell whether `other` ever runs so many service days after `trip`.
 
         Two trips for which the calendar has no days are taken to run daily.
         """
@@ -34,7 +37,7 @@ class Running:
 
     @cached_property
     def starts(self) -> dict[int, list[int]]:
-        """The first departure of each run, for the trips in frequencies.txt."""
+        """The seconds at which each run begins, by trip, for the trips in frequencies.txt."""
         starts = defaultdict[int, list[int]](list)
         columns = ("trip_id", "start_time", "end_time", "headway_secs")
         for chunk in self._source.tables.chunks("frequencies.txt", [], columns):
@@ -48,10 +51,11 @@ class Running:
 
     @cached_property
     def is_repeated(self) -> Mask:
+        """Whether frequencies.txt repeats each trip."""
         return np.isin(np.arange(len(self._source.trip_ids)), list(self.starts))
 
     def _days_of(self, trip: int) -> set[int]:
-        """Of the calendar's `days`, which stand for all others, those on which the trip runs."""
+        """Return on which of the calendar's `days`, which stand for all, the trip runs."""
         calendar = self.calendar
         if (service := int(calendar.service[trip])) not in self._days:
             running = calendar.trips_by_day(np.arange(len(calendar.service)) == trip) > 0

@@ -15,8 +15,11 @@ from stoploc.read.formats.gtfs.stops import read_stops
 from stoploc.read.formats.gtfs.tables import Tables, numbers_in
 
 
-class Source:
-    """Stops and trips are numbered by their rows, without those that the reader leaves out."""
+class OriginalFeed:
+    """A feed's archive, with its tables of stops and trips.
+
+    Stops and trips are numbered by their rows, without those that the reader leaves out.
+    """
 
     def __init__(self, file: FeedFile) -> None:
         self.name, self.folder = file.name, PurePosixPath(file.folder)
@@ -34,31 +37,38 @@ class Source:
 
     @cached_property
     def stop_table(self) -> Any:
+        """The columns of stops.txt that the writer needs, as a data frame."""
         optional = ("parent_station", "location_type", "zone_id", "stop_timezone")
         return self.tables.whole("stops.txt", ["stop_id", "stop_lon", "stop_lat"], optional)
 
     @cached_property
     def location_type(self) -> Ints:
+        """Each stop's location_type, which is 0 where blank."""
         return np.nan_to_num(numbers_in(self.stop_table["location_type"])).clip(-1, 9).astype(int)
 
     @cached_property
     def parent(self) -> Ints:
-        """The row of each stop's parent_station, or UNKNOWN. Padding counts only if it fits."""
+        """The row of each stop's parent_station, or UNKNOWN.
+
+        An id that matches only but for padding counts if that row has the location_type of a
+        parent.
+        """
         row, padded = self.stops.index.find(self.stop_table["parent_station"])
         fits = self.location_type[row] == np.where(self.location_type == 4, 0, 1)
         return np.where(padded & ~fits, -1, row)
 
     @cached_property
     def route_of_trip(self) -> Ints:
-        """Routes are numbered in the order in which trips.txt first names them."""
+        """Each trip's route, numbered in the order in which trips.txt first names them."""
         return np.asarray(self.trip_table["route_id"].factorize()[0])
 
     @cached_property
     def routes(self) -> Ids:
+        """Finds a route's number, as in `route_of_trip`, by its id."""
         return Ids(self.trip_table["route_id"].unique().tolist())
 
     def files(self) -> dict[str, PurePosixPath]:
-        """The feed's files, by their names from its folder."""
+        """Return the path of each of the feed's files, by its name within the feed's folder."""
         return {
             str(path.relative_to(self.folder)): path
             for path in self.archive.ending("")

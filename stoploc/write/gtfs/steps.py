@@ -1,4 +1,4 @@
-"""The step in which a trip's times are written, such as whole minutes at its time points."""
+"""Finds the step in which a trip's times are written, such as whole minutes at its time points."""
 
 from dataclasses import dataclass
 from math import gcd
@@ -29,7 +29,7 @@ class Steps:
 
 
 def checked_step(time_step: object) -> int | None:
-    """The step as a whole number of seconds. None stands for the feed's own."""
+    """Return the step as whole seconds, or refuse it. None stands for the feed's own step."""
     if time_step is None:
         return None
     if isinstance(time_step, Real) and not isinstance(time_step, bool):
@@ -43,7 +43,7 @@ def checked_step(time_step: object) -> int | None:
 
 
 def ends_on_minutes(spans: Ints, route_of_trip: Ints) -> Mask:
-    """For each trip, whether nearly all trips of its route begin and end on whole minutes."""
+    """Tell for each trip whether nearly all of its route begin and end on whole minutes."""
     is_timed = spans[:, -1] >= 0
     is_whole = is_timed & (spans % MINUTE == 0).all(axis=1)
     whole, timed = (np.bincount(route_of_trip, trips) for trips in (is_whole, is_timed))
@@ -51,7 +51,7 @@ def ends_on_minutes(spans: Ints, route_of_trip: Ints) -> Mask:
 
 
 def steps_of(times: Ints, timepoint: Ints, whole_ends: bool, time_step: int | None) -> list[Steps]:
-    """The steps of some trips that have the same stops.
+    """Return the steps of each of some trips that have the same stops.
 
     `times` has today's arrival and departure by trip and row, negative where blank. `timepoint`
     has that column's value by trip and row. Many feeds lack the column. So on a route that has

@@ -1,4 +1,4 @@
-"""A feed's table as it was written, row by row, with its cells where the reader finds them."""
+"""Edits a feed's table row by row, and keeps every byte that need not change."""
 
 import codecs
 import io
@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from stoploc.base.errors import InputError
 from stoploc.read.common.archive import Archive
@@ -21,13 +22,21 @@ _LINE = re.compile(rb"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")
 _QUOTED = re.compile(rb'"([^"]*(?:""[^"]*)*)"( *)')
 _BLANK = Repair("read", "blank")
 
-# The number of its first line, its bytes, and how its cells are found. A line that is no row of
-# data has the number 0.
-Row = tuple[int, bytes, Repair | None]
+
+class RawRow(NamedTuple):
+    """A row of a table as it was written."""
+
+    line: int  # the number of its first line, or 0 for a line that is no row of data
+    raw: bytes
+    repair: Repair | None  # how the reader finds its cells, if the row is malformed
 
 
-class Table:
-    """Values are Latin-1, as the reader's are. UTF-16 and UTF-32 are UTF-8 until `encoded`."""
+class RawTable:
+    """A table as it was written, whose cells are found where the reader finds them.
+
+    Values are decoded as Latin-1, as the reader's are. A table in UTF-16 or UTF-32 is handled as
+    UTF-8 until it is `encoded`.
+    """
 
     def __init__(self, archive: Archive, path: PurePosixPath, needed: list[str]) -> None:
         self._archive, self._path = archive, path
@@ -43,10 +52,10 @@ class Table:
         self.end = (head and _end(head[self._above - 1])) or b"\r\n"
         self._spans: dict[bytes, list[Span]] = {}
 
-    def rows(self) -> Iterator[Row]:
-        """Joined, their bytes are the whole file."""
+    def rows(self) -> Iterator[RawRow]:
+        """Yield every row, header and blank lines included. Their bytes are the whole file."""
         lines, layout, ahead = self._lines(), self._layout, deque[bytes]()
-        yield from ((0, line, None) for line in islice(lines, self._above))
+        yield from (RawRow(0, line, None) for line in islice(lines, self._above))
         number, readings = self._above + 1, dict[bytes, Repair | None]()
         while raw := ahead.popleft() if ahead else next(lines, b""):
             form, span = _body(raw).translate(FORM), 1
@@ -59,12 +68,12 @@ class Table:
                 forms = [form, *(_body(line).translate(FORM) for line in ahead)]
                 if (span := layout.lines_in_row(forms, 0)) > 1:
                     raw, reading = raw + b"".join(ahead.popleft() for _ in range(span - 1)), None
-            yield 0 if reading is _BLANK else number, raw, reading
+            yield RawRow(0 if reading is _BLANK else number, raw, reading)
             number += span
 
-    def cells(self, row: Row) -> list[bytes]:
-        """As written, with their quotes. Those of a row that the reader mends are mended."""
-        body, reading = _body(row[1]), row[2]
+    def cells(self, row: RawRow) -> list[bytes]:
+        """Return a row's cells with their quotes, mended if the reader mends the row."""
+        body, reading = _body(row.raw), row.repair
         if reading and reading.spans:
             body = self._layout.rewritten(body, reading.spans)
         if b'"' not in body:
@@ -73,43 +82,47 @@ class Table:
             self._spans[form] = self._layout.pieces(form)
         return [body[start:end] for start, end in self._spans[form]]
 
-    def values(self, row: Row) -> dict[str, str]:
-        """By column. Empty for a line that is no row, or whose cells fit the columns in no way."""
-        if not row[0] or is_lost(row):
+    def values(self, row: RawRow) -> dict[str, str]:
+        """Return a row's values by column: none if it is no row, or does not fit the columns."""
+        if not row.line or is_lost(row):
             return {}
         cells = self.cells(row) + [b""] * len(self.header)
         return {name: _value(cells[at]) for name, at in self.column.items()}
 
-    def may_hold(self, row: Row, column: str) -> list[str]:
-        """What a lost row has in a column, counted from either end."""
+    def may_hold(self, row: RawRow, column: str) -> list[str]:
+        """Return what a row of too many cells has in a column, counted from either end."""
         cells, at = self.cells(row), self.column[column]
-        return [_value(cells[own]) for own in (at, at - len(self.header)) if abs(own) < len(cells)]
+        return [
+            _value(cells[place]) for place in (at, at - len(self.header)) if abs(place) < len(cells)
+        ]
 
     def refusal(self, line: int, fault: str) -> InputError:
+        """Return the error for a line whose `fault` keeps the plan from being built in."""
         return InputError(
             f"{self.source}, line {line} {fault}, so the plan cannot be built into it. "
             "Correct or delete that line."
         )
 
-    def changed(self, row: Row, values: Mapping[str, str]) -> bytes:
-        """The row with these values, for the columns that there are. Quotes stay quotes."""
+    def changed(self, row: RawRow, values: Mapping[str, str]) -> bytes:
+        """Return the row with these values in the columns that exist. Quotes stay quotes."""
         cells = self.cells(row)
         for name, value in values.items():
             if (at := self.column.get(name)) is not None:
                 cells += [b""] * (at + 1 - len(cells))
                 cells[at] = self._cell(value, cells[at].startswith(b'"'))
-        return self._layout.separator.join(cells) + _end(row[1])
+        return self._layout.separator.join(cells) + _end(row.raw)
 
     def new_row(self, values: Mapping[str, str]) -> bytes:
+        """Return a row with these values, and with the other columns blank."""
         cells = (self._cell(values.get(name, ""), False) for name in self.header)
         return self._layout.separator.join(cells) + self.end
 
     def ended(self, raw: bytes) -> bytes:
-        """A row that another can follow."""
+        """Return the row with a line end, so that another can follow."""
         return raw if raw.endswith((b"\n", b"\r")) else raw.rstrip(b"\x1a") + self.end
 
     def extended(self, lines: Iterable[bytes], new: list[dict[str, str]]) -> Iterator[bytes]:
-        """These lines, with the new rows after the last of them that is not empty."""
+        """Yield these lines, with the new rows after the last of them that is not empty."""
         held: list[bytes] = []  # the latest row, and the empty lines after it
         for raw in lines:
             if not self._layout.is_blank(_body(raw).translate(FORM)):
@@ -121,6 +134,7 @@ class Table:
         yield from held
 
     def encoded(self, rows: Iterable[bytes]) -> Iterator[bytes]:
+        """Yield the rows in large blocks, in the file's encoding."""
         rest = iter(rows)
         while some := list(islice(rest, 10_000)):
             block = b"".join(some)
@@ -149,9 +163,9 @@ class Table:
             yield from _split(rest)
 
 
-def is_lost(row: Row) -> bool:
-    """Whether the reader leaves the row out, as it cannot tell its cells."""
-    return row[2] is not None and row[2].outcome == "left out"
+def is_lost(row: RawRow) -> bool:
+    """Tell whether the reader leaves the row out, as it cannot tell its cells apart."""
+    return row.repair is not None and row.repair.outcome == "left out"
 
 
 def _split(block: bytes) -> list[bytes]:
@@ -161,6 +175,7 @@ def _split(block: bytes) -> list[bytes]:
 
 
 def _body(raw: bytes) -> bytes:
+    """Return a line without its end, NUL bytes or byte-order mark."""
     return raw.rstrip(b"\r\n\x1a").replace(b"\0", b"").removeprefix(codecs.BOM_UTF8)
 
 
@@ -176,6 +191,9 @@ def _value(cell: bytes) -> str:
 
 
 def _wide(head: bytes) -> str | None:
-    """With its byte order, so that a byte-order mark is read and written as a character."""
+    """Return the encoding of a file that begins like this, if it is UTF-16 or UTF-32.
+
+    It names the byte order, so that a byte-order mark is read and written as a character.
+    """
     marked = marked_encoding(head)
     return f"{marked}-{'le' if head[0] == 0xFF else 'be'}" if marked else wide_encoding(head)

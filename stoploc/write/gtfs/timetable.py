@@ -1,20 +1,21 @@
-"""stop_times.txt with the plan's calls and times. Every row stays in its place in the file."""
+"""Writes stop_times.txt with the plan's stops and times. Every row keeps its place in the file."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from stoploc.base.arrays import Floats
 from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.write.gtfs.courses import ADDED, Course
-from stoploc.write.gtfs.source import Source
+from stoploc.write.gtfs.source import OriginalFeed
 from stoploc.write.gtfs.stop_times import StopTimes
-from stoploc.write.gtfs.table import Row, Table, is_lost
-from stoploc.write.gtfs.trips import Trip, Trips
+from stoploc.write.gtfs.table import RawRow, RawTable, is_lost
+from stoploc.write.gtfs.trips import ChangedTrip, ChangedTrips
 
-SAME, GOES = -2, -3
+SAME, GOES = -2, -3  # in place of a cell's new value: it stays, or its row is deleted
 
 _COLUMNS = ("arrival_time", "departure_time", "stop_sequence")
 # These hold for the way on from a call, on which a new one lies.
@@ -22,43 +23,62 @@ _ONWARD = ("stop_headsign", "continuous_pickup", "continuous_drop_off")
 _RULES = (("pickup_type", "pickup_booking_rule_id"), ("drop_off_type", "drop_off_booking_rule_id"))
 
 
+class _NewRow(NamedTuple):
+    """A row to add: an `entry` in the course of a `trip`."""
+
+    line_before: int  # of the stop that the trip serves before, whose cells it copies
+    trip: int
+    entry: int
+
+
 def stop_time_rows(
-    table: Table, source: Source, trips: Trips, kerb_ids: Sequence[str], gone: set[int]
+    table: RawTable,
+    source: OriginalFeed,
+    trips: ChangedTrips,
+    new_ids: Sequence[str],
+    gone: set[int],
 ) -> Iterator[bytes]:
+    """Yield the rows of stop_times.txt after the plan.
+
+    `new_ids` are the new stops' ids, and `gone` has the numbers of the stops that leave the feed.
+    """
     today = trips.today
     edits = np.full((int(today.line.max(initial=0)) + 1, 3), SAME, dtype=np.int32)
-    added = defaultdict[int, list[tuple[int, int, int]]](list)  # call before, trip and entry
+    added = defaultdict[int, list[_NewRow]](list)  # by the line that they follow
     for number, trip in trips.changed.items():
         course, lines = trip.variant.course, today.line[trip.rows]
         kept = course.row != ADDED
-        then = np.column_stack([trip.times, trip.variant.sequence])[kept]
-        now = np.column_stack([today.times[trip.rows], today.sequence[trip.rows]])[course.row[kept]]
+        planned = np.column_stack([trip.times, trip.variant.sequence])[kept]
+        current = np.column_stack([today.times[trip.rows], today.sequence[trip.rows]])[
+            course.row[kept]
+        ]
         edits[lines] = GOES
-        edits[lines[course.row[kept]]] = np.where(then == now, SAME, then)
+        edits[lines[course.row[kept]]] = np.where(planned == current, SAME, planned)
         for entry in np.flatnonzero(~kept).tolist():
             before = int(lines[course.sides[entry, 0]])
-            added[int(lines[course.after[entry]])].append((before, number, entry))
-    touched, models = (edits != SAME).any(axis=1).tobytes(), dict[int, Row]()
-    needed = {before for own in added.values() for before, _, _ in own}
+            added[int(lines[course.after[entry]])].append(_NewRow(before, number, entry))
+    touched, rows_before = (edits != SAME).any(axis=1).tobytes(), dict[int, RawRow]()
+    needed = {new.line_before for new_rows in added.values() for new in new_rows}
     for row in table.rows():
         line, raw, _ = row
-        if row[2] and is_lost(row):
+        if row.repair and is_lost(row):
             _check_lost(table, row, source, trips, gone)
         if line < len(touched) and touched[line]:
             raw = _edited(table, row, edits[line].tolist())
         if line in needed:
-            models[line] = row
+            rows_before[line] = row
         if line in added:
             raw = raw and table.ended(raw)
             for before, number, entry in added[line]:
-                model = table.values(models.get(before, row))
+                model = table.values(rows_before.get(before, row))
                 call = _new_call(today, trips.changed[number], entry, model)
-                call["stop_id"] = kerb_ids[trips.changed[number].variant.course.kerb[entry]]
+                call["stop_id"] = new_ids[trips.changed[number].variant.course.new_stop[entry]]
                 raw += table.new_row(call)
         yield raw
 
 
-def _edited(table: Table, row: Row, edit: list[int]) -> bytes:
+def _edited(table: RawTable, row: RawRow, edit: list[int]) -> bytes:
+    """Return the row with the `_COLUMNS` set as in `edit`, or no bytes if it is deleted."""
     if edit[0] == GOES:
         return b""
     values = {}
@@ -68,14 +88,19 @@ def _edited(table: Table, row: Row, edit: list[int]) -> bytes:
     return table.changed(row, values)
 
 
-def _new_call(today: StopTimes, trip: Trip, entry: int, before: dict[str, str]) -> dict[str, str]:
-    """A rule for boarding or alighting holds if it does at the calls on both sides."""
+def _new_call(
+    today: StopTimes, trip: ChangedTrip, entry: int, before: dict[str, str]
+) -> dict[str, str]:
+    """Return the cells of a trip's row at a new stop, given those of the stop `before`.
+
+    A rule for boarding or alighting holds if it does at the stops on both sides.
+    """
     course, time = trip.variant.course, _time(int(trip.times[entry, 0]))
     call = {name: before.get(name, "") for name in ("trip_id", *_ONWARD)}
     sides = today.rules[trip.rows][course.sides[entry]].T.tolist()
     for (rule, booking), (first, second) in zip(_RULES, sides, strict=True):
         call[rule] = "" if first < 0 else str(first if first == second else 0)
-        call[booking] = before.get(booking, "") * (first == second)
+        call[booking] = before.get(booking, "") if first == second else ""
     return call | {
         "arrival_time": time,
         "departure_time": time,
@@ -86,7 +111,7 @@ def _new_call(today: StopTimes, trip: Trip, entry: int, before: dict[str, str]) 
 
 
 def _distance(course: Course, entry: int, given: Floats) -> str:
-    """In the feed's own unit, between the nearest rows that have one."""
+    """Return a new row's shape_dist_traveled, between the nearest rows that have one."""
     known = np.flatnonzero(np.isfinite(given))
     if not 0 < (onward := np.searchsorted(known, course.after[entry], "right")) < len(known):
         return ""
@@ -102,8 +127,11 @@ def _time(seconds: int) -> str:
     return "" if seconds < 0 else f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
-def _check_lost(table: Table, row: Row, source: Source, trips: Trips, gone: set[int]) -> None:
-    named = {source.trips.row_of(own) for own in table.may_hold(row, "trip_id")} - {UNKNOWN}
-    stops = {source.stops.index.row_of(own) for own in table.may_hold(row, "stop_id")}
+def _check_lost(
+    table: RawTable, row: RawRow, source: OriginalFeed, trips: ChangedTrips, gone: set[int]
+) -> None:
+    """Refuse a row whose cells cannot be told apart, if the plan may have to change it."""
+    named = {source.trips.row_of(cell) for cell in table.may_hold(row, "trip_id")} - {UNKNOWN}
+    stops = {source.stops.index.row_of(cell) for cell in table.may_hold(row, "stop_id")}
     if named & trips.changed.keys() or stops & gone:
-        raise table.refusal(row[0], "has more cells than there are columns")
+        raise table.refusal(row.line, "has more cells than there are columns")

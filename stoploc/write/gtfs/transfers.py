@@ -9,7 +9,7 @@ import numpy as np
 
 from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.read.formats.gtfs.tables import numbers_in
-from stoploc.write.gtfs.source import Source
+from stoploc.write.gtfs.source import OriginalFeed
 
 TIMED, WITH_MINIMUM, IN_SEAT, REBOARDING = 1, 2, 4, 5  # values of transfer_type
 WAITED_FOR = (TIMED, IN_SEAT, REBOARDING)
@@ -29,6 +29,8 @@ class Side:
 
 @dataclass(frozen=True)
 class Transfer:
+    """A row of transfers.txt, whose `kind` is its transfer_type."""
+
     kind: int
     arriving: Side
     leaving: Side
@@ -36,18 +38,19 @@ class Transfer:
 
     @property
     def rank(self) -> tuple[int, int]:
-        """GTFS lets a row about trips override one about routes, and that one about stops."""
+        """How specific the row is. One about trips overrides one about routes or stops."""
         sides = (self.arriving, self.leaving)
         return sum(side.trip != ANY for side in sides), sum(side.route != ANY for side in sides)
 
 
 class Transfers:
-    """`waited_for` has the timed transfers and the links between trips of one vehicle.
+    """The feed's transfers, of which `waited_for` has those that a trip must wait for.
 
-    A row that names something the feed does not have is passed over.
+    These are the timed ones and the links between trips of one vehicle. A row that names something
+    the feed does not have is passed over.
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: OriginalFeed) -> None:
         self._source = source
         self._all = list(dict.fromkeys(self._read()))
         self.waited_for = [transfer for transfer in self._all if _is_waited_for(transfer)]
@@ -58,17 +61,18 @@ class Transfers:
         return sum(transfer.kind == WITH_MINIMUM for transfer in self._all)
 
     def is_overridden(self, transfer: Transfer, arriving: Side, leaving: Side) -> bool:
-        """Whether a more specific row holds for the change between these two calls."""
+        """Tell whether a more specific row holds for the change between these two calls."""
         if transfer.kind != TIMED:
             return False
-        pairs = product(self._ways_to_name(arriving), self._ways_to_name(leaving))
+        pairs = product(self._sides_that_match(arriving), self._sides_that_match(leaving))
         return any(self._ranks.get(pair, (0, 0)) > transfer.rank for pair in pairs)
 
     @cached_property
     def _ranks(self) -> dict[tuple[Side, Side], tuple[int, int]]:
         return {(row.arriving, row.leaving): row.rank for row in self._all}
 
-    def _ways_to_name(self, call: Side) -> Iterator[Side]:
+    def _sides_that_match(self, call: Side) -> Iterator[Side]:
+        """Yield every form in which a row of transfers.txt can name this call."""
         for stop in (call.stop, int(self._source.parent[call.stop])):
             yield from (Side(stop, ANY, ANY), Side(stop, call.route, ANY))
             yield Side(stop, ANY, call.trip)

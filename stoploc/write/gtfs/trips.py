@@ -1,4 +1,4 @@
-"""What the plan changes in each trip of a feed."""
+"""Works out what the plan changes in each trip of a feed: its stops and its times."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -9,27 +9,29 @@ import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.base.errors import InputError
+from stoploc.base.notes import Severity, note
 from stoploc.base.phrases import count, listing
+from stoploc.base.wording import Wording
 from stoploc.inputs.vehicle import KMH, Vehicle
 from stoploc.read.formats.gtfs.ids import UNKNOWN
 from stoploc.read.formats.gtfs.outliers import TOP_SPEED
-from stoploc.track.calls import STAYS, Calls
-from stoploc.write.gtfs.courses import ADDED, Course, Courses
-from stoploc.write.gtfs.source import Source
+from stoploc.track.calls import STAYS, PlanCalls
+from stoploc.write.gtfs.courses import ADDED, Course, CoursePlanner
+from stoploc.write.gtfs.source import OriginalFeed
 from stoploc.write.gtfs.steps import Steps, ends_on_minutes, steps_of
 from stoploc.write.gtfs.stop_times import StopTimes, read_stop_times
-from stoploc.write.gtfs.timing import ARRIVAL, DEPARTURE, Timing, filled, retimed
+from stoploc.write.gtfs.timing import ARRIVAL, DEPARTURE, NewTimes, filled, retimed
 
 OVER_THE_MEAN = 1.5  # times a trip's mean speed
 
 
 @dataclass(frozen=True, eq=False)
-class Variant:
-    """What the trips share that have the same rows today, but for their times.
+class TripVariant:
+    """The changes shared by trips that have the same rows today, but for their times.
 
-    `stops` and `sequence` have an entry for each row of the course, new kerbs being numbered
-    after the feed's stops. `lost` are the stops and stations that are no longer called at.
-    `numbers` has the new stop_sequence for each one that changes, and None for those that go.
+    `stops` and `sequence` have an entry for each row of the course. New stops are numbered after
+    the feed's. `lost` are the stops and stations that the trips cease to serve. `numbers` has the
+    new stop_sequence for each one that changes, and None for those that go.
     """
 
     course: Course
@@ -40,7 +42,7 @@ class Variant:
 
 
 @dataclass(frozen=True)
-class Trip:
+class ChangedTrip:
     """A trip that changes. `today` has the times of its `rows`, and `top_speed` is in m/s.
 
     `holds` has its earliest departure from each row at which it waits for another trip. If it
@@ -48,7 +50,7 @@ class Trip:
     """
 
     rows: slice  # of today's stop times
-    variant: Variant
+    variant: TripVariant
     today: Ints
     steps: Steps
     top_speed: float
@@ -56,11 +58,13 @@ class Trip:
     ends_on_arrival: bool = False
 
     @cached_property
-    def timing(self) -> Timing:
+    def timing(self) -> NewTimes:
+        """The trip's new times, and where they fall short of the model's."""
         return retimed(self.variant.course, self.today, self.top_speed, self.steps, self.holds)
 
     @property
     def times(self) -> Ints:
+        """The arrival and departure in seconds that are written for each row of the course."""
         times = self.timing.times
         if self.ends_on_arrival and times[-1].min() >= 0:
             return np.vstack([times[:-1], times[-1, [ARRIVAL, ARRIVAL]]])
@@ -68,17 +72,22 @@ class Trip:
 
 
 @dataclass(frozen=True)
-class Trips:
+class ChangedTrips:
+    """The trips that are `changed`, by their numbers, and their stop times `today`.
+
+    `wanted` has an entry for every trip of the feed, and is true for these.
+    """
+
     today: StopTimes
     wanted: Mask
-    changed: dict[int, Trip] = field(default_factory=dict)
+    changed: dict[int, ChangedTrip] = field(default_factory=dict)
 
 
 def changed_trips(
-    source: Source, calls: Calls, vehicle: Vehicle, xy: Floats, time_step: int | None
-) -> Trips:
-    """`xy` are the places of the feed's stops."""
-    pattern, courses = _patterns(source, calls), Courses(calls, vehicle, source.stops.ids, xy)
+    source: OriginalFeed, calls: PlanCalls, vehicle: Vehicle, xy: Floats, time_step: int | None
+) -> ChangedTrips:
+    """Return the trips whose stops the plan changes. `xy` has the feed's stops in metres."""
+    pattern, courses = _patterns(source, calls), CoursePlanner(calls, vehicle, source.stops.ids, xy)
     today = read_stop_times(source, pattern >= 0)
     alike, changed = defaultdict[tuple[object, ...], dict[int, slice]](dict), {}
     for trip, rows in today.by_trip():
@@ -94,14 +103,14 @@ def changed_trips(
         all_steps = steps_of(today.times[grid], today.timepoint[grid], whole_ends[trip], time_step)
         for (trip, rows), steps in zip(group.items(), all_steps, strict=True):
             top_speed = _top_speed(variant.course, today.times[rows], vehicle)
-            changed[trip] = Trip(rows, variant, today.times[rows], steps, top_speed)
+            changed[trip] = ChangedTrip(rows, variant, today.times[rows], steps, top_speed)
     for trip in sorted(set(np.flatnonzero(pattern >= 0).tolist()) - set(changed)):
         raise _other_feed(source, f"its trip {source.trip_ids[trip]} makes other calls")
-    return Trips(today, pattern >= 0, dict(sorted(changed.items())))
+    return ChangedTrips(today, pattern >= 0, dict(sorted(changed.items())))
 
 
 def _top_speed(course: Course, today: Ints, vehicle: Vehicle) -> float:
-    """The most m/s at which a hop that changes may be timed, from stop to stop.
+    """Return the most m/s at which a hop that changes may be timed, from stop to stop.
 
     That is the vehicle's top speed, unless the trip's timetable shows a much faster one.
     """
@@ -111,24 +120,33 @@ def _top_speed(course: Course, today: Ints, vehicle: Vehicle) -> float:
     return max(vehicle.speed * KMH, min(OVER_THE_MEAN * mean_speed, TOP_SPEED * KMH))
 
 
-def tell_of_tight_hops(source: Source, trips: Trips, notes: list[str]) -> None:
+def tight_hop_notes(source: OriginalFeed, trips: ChangedTrips) -> list[str]:
+    """Return a note on the trips that have less time on a hop than the plan saves, if any do."""
     tight = [source.trip_ids[number] for number, trip in trips.changed.items() if trip.timing.tight]
     if not tight:
-        return
-    note = (
-        f"On {count(len(tight), 'trip')} the timetable has less time between two stops than the "
-        f"plan takes out ({listing(tight, most=3)}). The hops that follow give the rest."
+        return []
+    short = [trip.timing.short for trip in trips.changed.values() if trip.timing.short > 0]
+    return [timetable_too_tight(tuple(tight), len(short), max(short, default=0))]
+
+
+@note(Severity.WARNING)
+def timetable_too_tight(
+    say: Wording, trip_ids: tuple[str, ...], late_trips: int, most_seconds: int
+) -> str:
+    text = (
+        f"On {count(len(trip_ids), 'trip')} the timetable has less time between two stops than the "
+        f"plan takes out ({listing(trip_ids, most=3)}). The hops that follow give the rest."
     )
-    if short := [trip.timing.short for trip in trips.changed.values() if trip.timing.short > 0]:
-        note += (
-            f" On {len(short):,} of them, some is left at the end: before rounding, they arrive "
-            f"up to {max(short):,} s later than the plan's figures say."
+    if late_trips:
+        text += (
+            f" On {late_trips:,} of them, some is left at the end: before rounding, they arrive "
+            f"up to {most_seconds:,} s later than the plan's figures say."
         )
-    notes.append(note)
+    return text
 
 
-def _patterns(source: Source, calls: Calls) -> Ints:
-    """For each trip of the feed its pattern, if that changes, and else -1."""
+def _patterns(source: OriginalFeed, calls: PlanCalls) -> Ints:
+    """Return for each trip of the feed the number of its pattern if that changes, else -1."""
     rows = {id_: row for row, id_ in enumerate(source.trip_ids)}
     found, times = np.full(len(source.trip_ids), -1), Counter(source.trip_ids)
     for pattern in np.unique(calls.pattern[calls.change != STAYS]).tolist():
@@ -144,26 +162,32 @@ def _patterns(source: Source, calls: Calls) -> Ints:
     return found
 
 
-def _other_feed(source: Source, why: str) -> InputError:
+def _other_feed(source: OriginalFeed, why: str) -> InputError:
     return InputError(
         f"{source.name} is not the feed that the plan was made on: {why}. Measure the plan on it "
         "first: stoploc evaluate PLAN --network FEED --out NAME.gtfs.zip."
     )
 
 
-def _variant(source: Source, course: Course, stops: Ints, sequence: Ints) -> Variant:
-    def with_stations(own: Ints) -> set[int]:
-        return {*own.tolist(), *source.parent[own[own != UNKNOWN]].tolist()} - {UNKNOWN}
+def _variant(source: OriginalFeed, course: Course, stops: Ints, sequence: Ints) -> TripVariant:
+    """Return the variant of the trips that have these `stops` and stop_sequences today."""
+
+    def with_stations(served: Ints) -> set[int]:
+        return {*served.tolist(), *source.parent[served[served != UNKNOWN]].tolist()} - {UNKNOWN}
 
     kept, numbers = course.row != ADDED, sequence[course.row].astype(int)
     for entry in range(1, len(numbers)):
         least = numbers[entry - 1] + 1
         numbers[entry] = max(numbers[entry], least) if kept[entry] else least
-    then = dict(zip(sequence[course.row[kept]].tolist(), numbers[kept].tolist(), strict=True))
-    return Variant(
+    renumbered = dict(zip(sequence[course.row[kept]].tolist(), numbers[kept].tolist(), strict=True))
+    return TripVariant(
         course,
-        np.where(kept, stops[course.row], len(source.stops.ids) + course.kerb),
+        np.where(kept, stops[course.row], len(source.stops.ids) + course.new_stop),
         numbers,
         frozenset(with_stations(stops) - with_stations(stops[course.row[kept]])),
-        {own: then.get(own) for own in sequence.tolist() if then.get(own) != own},
+        {
+            number: renumbered.get(number)
+            for number in sequence.tolist()
+            if renumbered.get(number) != number
+        },
     )
