@@ -55,7 +55,7 @@ def test_a_balanced_plan_opens_with_its_riders_front_and_firmness():
     for each_plan in (plan, *project.scenarios.values(), project.solve("balance")):
         assert each_plan.figures.closed_stop_ids == ("B",)
         assert each_plan.objective * 3600 == pytest.approx(1028.5, abs=0.2)
-    assert [saved.model for saved in project.scenarios.values()] == ["balance", "saved-list"]
+    assert [saved.model for saved in project.scenarios.values()] == ["balance", "own-list"]
     assert [point.closed_stops for point in plan.gains] == [0, 1]
     assert plan.firmness == {"B": ("all three turn against closing",)}
 

@@ -46,9 +46,9 @@ def test_an_own_list_is_measured_saved_and_opened():
     work = sample("city-feed")
     take_plan(work, text("mine.csv", "stop_id\n01010\n1011\n77777"))
     again = work_from(project_json(work).encode(), "p.json")
-    for either in (work, again):
-        plan = listed_closures(either)
-        assert either.settings.own_list and plan.model == "either-list"
+    for project in (work, again):
+        plan = listed_closures(project)
+        assert project.settings.own_list and plan.model == "own-list"
         assert plan.figures.closed_stop_ids == ("1010", "1011")
         assert "“77777”" in plan.notes[0]
 

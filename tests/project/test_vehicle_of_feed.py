@@ -1,4 +1,4 @@
-"""On a feed, the dashboard begins with the mode's vehicle, and the command line with the default."""
+"""On a feed, the dashboard begins with its mode's vehicle, and the command line with a train."""
 
 from math import sqrt
 
