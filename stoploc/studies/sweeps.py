@@ -220,10 +220,3 @@ def _plan_of(run: Run, **watching: Any) -> Plan | None:
         if run.required:
             raise
         return None
-
-
-def solve_each(  # SHIM: its callers move to `ui.solving.plans_of`
-    runs: list[Any], progress: Callable[[str], None] | None, cancel: Event | None
-) -> list[Plan | None]:
-    """Solve each (problem, model, options) in turn."""
-    return solve_runs([Run(*run) for run in runs], progress, cancel)

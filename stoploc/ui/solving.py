@@ -200,8 +200,3 @@ def _counting_bar(job: Job) -> tuple[float, str]:
     """Return how far a job of many plans has come, and the words beside its bar."""
     line = job.line
     return share_done(line), f"{worded(line, DASHBOARD)} ({time.monotonic() - job.began:.0f} s)"
-
-
-def planning_many(slot: Any, key: Any, task: Task) -> Any:  # SHIM: its callers move to `plans_of`
-    """Return the result of a task that solves many plans."""
-    return result_of(slot, key, task, _counting_bar)
