@@ -98,7 +98,7 @@ def test_the_trials_of_balancing_find_the_same_and_keep_to_the_limit(workers, mo
     flag = f"--workers={workers}" if workers == 2 else f"--scheduler={workers}"
     alone = printed(*asked)["firmness"]
     assert not printed(*asked, flag, "--time-limit=0.001").get("firmness")
-    monkeypatch.delattr("stoploc.models.balance._Choice.trial")  # none may run here
+    monkeypatch.delattr("stoploc.models.balance._ClosureChoice.trial")  # none may run here
     assert printed(*asked, flag)["firmness"] == alone and any(alone.values())
 
 
