@@ -4,7 +4,9 @@
 """
 
 import os
+import sys
 from collections import defaultdict
+from pathlib import Path
 from uuid import uuid4
 
 import pytest
@@ -12,6 +14,8 @@ import pytest
 # Before NumPy is imported, and for every process that a test starts: the workers fill the cores.
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+# All tests, and the processes that they start, share one cache of compiled loops.
+os.environ.setdefault("STOPLOC_CACHE", str(Path(__file__).parents[1] / ".pytest_cache" / "stoploc"))
 
 
 @pytest.fixture(autouse=True)
@@ -21,6 +25,12 @@ def data_folder(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("STOPLOC_DATA", str(folder))
     monkeypatch.delenv("STOPLOC_KEEP", raising=False)
     return folder
+
+
+@pytest.fixture(autouse=True)
+def main_module(monkeypatch):
+    """Streamlit's AppTest leaves its page as the main module, which spawned processes would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects

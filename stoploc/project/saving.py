@@ -25,7 +25,7 @@ from stoploc.write.records import (
     distance_record,
     dumps,
     network_record,
-    plan_figures,
+    saved_figures,
     settings_record,
 )
 
@@ -119,7 +119,7 @@ class _SharedParts:
             "problem": {**settings_record(problem), "notes": problem.notes},
             "options": plan.options,
             "stops": vars(plan.stops),
-            "figures": plan_figures(plan),
+            "figures": saved_figures(plan),
             "history": plan.history,
         }
 

@@ -31,6 +31,7 @@ class Project:
     --------
     A file with the short sample line stands in for one that the dashboard saved:
 
+    >>> from pathlib import Path
     >>> from stoploc.project.saving import project_json
     >>> from stoploc.project.work import Work
     >>> (work := Work()).use_sample("short-line")

@@ -1,6 +1,5 @@
 """The same settings give the same plan among many as alone."""
 
-import sys
 from dataclasses import replace
 
 from streamlit.testing.v1 import AppTest
@@ -54,10 +53,8 @@ def curve_page():
     st.session_state["plans"] = swept_plans(st.empty(), "curve", "radius", [1875.0, 2250.0])
 
 
-def test_a_curve_has_a_point_at_the_present_value(monkeypatch):
+def test_a_curve_has_a_point_at_the_present_value():
     """At 2,000 m the sample needs a stop more than on either side, which a line would hide."""
-    # AppTest leaves its page as the main module, which processes that are spawned later would run.
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
     app, work = AppTest.from_function(curve_page, default_timeout=60), on_sample(Visit())
     app.session_state["work"] = work
     plans = app.run().session_state["plans"]
