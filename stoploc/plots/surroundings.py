@@ -17,6 +17,12 @@ from stoploc.track.other_stops import other_stops_nearby
 from stoploc.track.siting import obstacles_in_the_way, track_to_build_on
 
 OBSTACLE_COLOURS = {"bridges": ORANGE, "tunnels": GREY, "motorways": BLUE, "junctions": PURPLE}
+OBSTACLE_TITLES = {
+    "bridges": "Bridge",
+    "tunnels": "Tunnel",
+    "motorways": "Motorway",
+    "junctions": "Junction",
+}
 
 
 def add_other_stops(scene: Scene, problem: Problem) -> None:
@@ -45,7 +51,7 @@ def add_obstacles(scene: Scene, problem: Problem) -> None:
             f"No stop: {kind}",
             "line",
             paths,
-            title=kind.capitalize().removesuffix("s"),
+            title=OBSTACLE_TITLES[kind],
             details=[f"No stop is built {ON_OBSTACLE[kind]}, unless you pin one there."],
             lasting=True,
             color=OBSTACLE_COLOURS[kind],

@@ -91,7 +91,7 @@ def test_a_feed_with_no_demand(app, tmp_path):
     for page in ("Plan", "Trade-offs", "What if", "Compare", "Travel time"):
         app.go(page)
         expect(app.main.get_by_role("link", name="Add demand")).to_be_visible()
-    expect(app.main).to_contain_text("The timetable gives it 8.0 min.")
+    expect(app.main).to_contain_text("This trip takes 8.0 min today")
     app.go("Project")
     assert "can close" in app.download("Download report")
     app.go("Plan")
