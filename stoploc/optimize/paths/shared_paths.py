@@ -22,7 +22,7 @@ MOST_ARCS = 400_000
 
 
 @dataclass(frozen=True)
-class PatternPath:
+class TripPath:
     """A pattern's `weight` trips from 0 to `length`, which pass `place[i]` at `at[i]` in turn."""
 
     weight: float
@@ -40,7 +40,7 @@ class SharedPaths:
     length: the vehicle has less speed to lose.
     """
 
-    paths: list[PatternPath]
+    paths: list[TripPath]
     rebate: Callable[[Floats], Floats]
     short: float
     price: Floats
@@ -52,7 +52,7 @@ class SharedPaths:
         """Return the cost that stops at the chosen places add to that of running through."""
         return float(self.price @ chosen + sum(self._added(path, chosen) for path in self.paths))
 
-    def _added(self, path: PatternPath, chosen: Mask) -> float:
+    def _added(self, path: TripPath, chosen: Mask) -> float:
         hops = np.diff(path.at[chosen[path.place]], prepend=0, append=path.length)
         return path.weight * float(self.rebate(hops.sum()) - self.rebate(hops).sum())
 
@@ -196,7 +196,7 @@ def _program(block: SharedPaths) -> _HopProgram | None:
     return _HopProgram(program, tail, head, base)
 
 
-def _within(path: PatternPath, covers: csr_array, tail: Ints, head: Ints) -> tuple[Ints, csr_array]:
+def _within(path: TripPath, covers: csr_array, tail: Ints, head: Ints) -> tuple[Ints, csr_array]:
     """Return the rows with hops between their places, and these hops. A looping path has none."""
     held = covers[:, path.place] * float(len(np.unique(path.place)) == len(path.place))
     ends = csr_array((held.shape[0], 1))
@@ -207,4 +207,4 @@ def _within(path: PatternPath, covers: csr_array, tail: Ints, head: Ints) -> tup
     return rows, within[rows]
 
 
-Path = PatternPath  # SHIM
+Path = TripPath  # SHIM
