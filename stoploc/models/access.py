@@ -51,7 +51,6 @@ class Access(Resuming):
     reads = ()
     objective_key = "mean_distance"
     curve_label, curve_unit = "Mean distance", "m"
-    curve = "Mean distance (m)"  # SHIM
 
     k: int = NEW_STOPS.field()
 

@@ -66,7 +66,6 @@ class Attendance(Resuming):
     literature = "Attendance"
     maximize = True
     curve_label, curve_unit = "Attendance", "people"
-    curve = "Attendance (people)"  # SHIM
 
     k: int = NEW_STOPS.field()
     half_distance: float | None = Number(

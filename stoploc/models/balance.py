@@ -20,8 +20,8 @@ from stoploc.base.phrases import capitalized, count
 from stoploc.base.setting import Number, Switch, steps
 from stoploc.base.wording import Wording
 from stoploc.evaluation.caveats import rider_notes
-from stoploc.evaluation.routes import walks_by_route
 from stoploc.evaluation.timing import timing_of
+from stoploc.evaluation.walks import walks_by_route
 from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.network import closure_of, layout_of, with_closed
 from stoploc.inputs.problem import Problem
@@ -32,8 +32,8 @@ from stoploc.models.on_routes.options import LOSE, SHARED, UNPAIRED
 from stoploc.models.on_routes.protecting import protection_notes
 from stoploc.models.on_routes.remarks import coarse_notes, shared_notes, thinning_notes
 from stoploc.models.on_routes.weighing import Weighing, needed_riders
-from stoploc.optimize.paths.chain_program import ChainProgram, Kept
-from stoploc.optimize.paths.chains import FIXED, Chains, within_means
+from stoploc.optimize.paths.chain_program import ChainProgram, ChainSolution
+from stoploc.optimize.paths.chains import FIXED, Chains, affordable_reach
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.optimize.workers.runs import side_by_side
 from stoploc.track.buildable import allowed_track_of
@@ -213,7 +213,9 @@ class Balance(Weighing):
                 stays[ids[stop]] += (name,)
         return stays
 
-    def _trials(self, choice: "_ClosureChoice", time_limit: TimeLimit) -> Iterator[Kept | None]:
+    def _trials(
+        self, choice: "_ClosureChoice", time_limit: TimeLimit
+    ) -> Iterator[ChainSolution | None]:
         """Yield the best plan of each sensitivity test, or None where a worker ran out of time."""
         if time_limit.workers == 1:
             for done, name in enumerate(TRIALS, start=1):
@@ -285,7 +287,7 @@ class _Balanced(NamedTuple):
     so that the bound is a weak one.
     """
 
-    best: Kept
+    best: ChainSolution
     program: ChainProgram
     cost_today: float
     gaps_left_out: bool
@@ -332,7 +334,7 @@ class _ClosureChoice:
             allowed = model.lose * float(people[np.unique(covered)].sum())
         return _ClosureChoice(today, calls, column, size, needs, owner, allowed)
 
-    def closed(self, kept: Kept) -> Ints:
+    def closed(self, kept: ChainSolution) -> Ints:
         """Return the stops that close in a plan of the program."""
         return np.flatnonzero(~np.append(kept.stay, True)[self.column])
 
@@ -342,11 +344,11 @@ class _ClosureChoice:
         column = np.where(self.calls.direction < 0, FIXED, self.column[self.calls.stop])
         every = np.arange(len(column))
         reach = np.searchsorted(riding.x, riding.x + spacing + 1e-6, "right") - 1
-        return column, *within_means(
+        return column, *affordable_reach(
             column, np.where(riding.last, every, np.maximum(reach, every + 1))
         )
 
-    def trial(self, model: Balance, name: str, time_limit: TimeLimit) -> Kept:
+    def trial(self, model: Balance, name: str, time_limit: TimeLimit) -> ChainSolution:
         """Return the best plan of the sensitivity test of this name."""
         factors = TRIALS[name]
         varied = replace(
@@ -392,6 +394,6 @@ class _TrialJob(NamedTuple):
     solver: str
 
 
-def _trial_on_worker(job: _TrialJob, seconds: float, cancel: Event) -> Kept:
+def _trial_on_worker(job: _TrialJob, seconds: float, cancel: Event) -> ChainSolution:
     time_limit = TimeLimit(seconds, solver=job.solver, cancel=cancel)
     return job.choice.trial(job.model, job.name, time_limit)

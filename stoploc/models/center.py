@@ -55,7 +55,6 @@ class Center(Resuming):
     literature = "Centre"
     objective_key = "worst_distance"
     curve_label, curve_unit = "Worst distance", "m"
-    curve = "Worst distance (m)"  # SHIM
 
     k: int = NEW_STOPS.field()
     skip_unreachable: bool = Switch(

@@ -16,8 +16,8 @@ from stoploc.base.errors import InputError, NoPlanError
 from stoploc.base.notes import note, paragraph, phrase, worded
 from stoploc.base.phrases import count, duration, plural
 from stoploc.base.wording import Wording
-from stoploc.evaluation.evaluator import Evaluation, existing_dwell, link_times
-from stoploc.evaluation.timing import timing_of
+from stoploc.evaluation.evaluator import Evaluation, seconds_beyond_the_model
+from stoploc.evaluation.timing import link_times, timing_of
 from stoploc.evaluation.words import ride_words
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
@@ -105,7 +105,7 @@ class FixedCount(Model):
         return ride_words(problem, value)
 
     def besides(self, figures: Evaluation) -> float:
-        return existing_dwell(figures)
+        return seconds_beyond_the_model(figures)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
         number, added = len(figures.new_stops), ride_words(problem, figures.added_time)

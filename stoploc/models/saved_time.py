@@ -69,7 +69,6 @@ class SavedTime(Model):
     maximize = True
     needs_existing = True
     curve_label, curve_unit = "Time saved", "passenger-hours"
-    curve = "Time saved (passenger-hours)"  # SHIM
     choosers = (
         Switch(
             "Limit the number of stops",

@@ -20,8 +20,8 @@ from stoploc.base.phrases import amount
 from stoploc.base.setting import Choice, Switch
 from stoploc.base.wording import Wording
 from stoploc.evaluation.caveats import free_stop_notes, rider_notes
-from stoploc.evaluation.evaluator import Evaluation, evaluate, existing_dwell, link_times
-from stoploc.evaluation.timing import timing_of
+from stoploc.evaluation.evaluator import Evaluation, evaluate, seconds_beyond_the_model
+from stoploc.evaluation.timing import link_times, timing_of
 from stoploc.evaluation.words import loads_words, ride_words
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
@@ -121,7 +121,7 @@ class TravelTime(Model):
         return objective_in_passenger_hours(value) if self.by_load else ride_words(problem, value)
 
     def besides(self, figures: Evaluation) -> float:
-        return 0.0 if self.by_load else existing_dwell(figures)
+        return 0.0 if self.by_load else seconds_beyond_the_model(figures)
 
     def answer(self, problem: Problem, figures: Evaluation) -> str:
         if self.by_load:

@@ -72,7 +72,6 @@ class Model(ABC):
     objective_key: ClassVar[str] = ""  # the evaluator's figure that is its objective, if one is
     curve_label: ClassVar[str] = ""  # the objective's name, if sweeps and a curve over k show it
     curve_unit: ClassVar[str] = ""  # the objective's unit, unless the label holds it
-    curve: ClassVar[str] = ""  # SHIM
     choosers: ClassVar[tuple[Setting, ...]] = ()  # a project's settings that pick among the options
 
     seed: int = SEED.field(0)

@@ -18,7 +18,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.inputs.vehicle import KMH
 from stoploc.models.common.solution import Solution
-from stoploc.optimize.paths.shared_paths import Path, SharedPaths, cheapest_stops
+from stoploc.optimize.paths.shared_paths import SharedPaths, TripPath, cheapest_stops
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.buildable import allowed_track_of
 from stoploc.track.calls import CLOSED, NEW, PlanCalls, calls_of
@@ -117,7 +117,7 @@ def _hop_weights(calls: PlanCalls, by_load: bool) -> Floats:
     return calls.on_board if by_load else calls.trips[calls.pattern]
 
 
-def _paths(problem: Problem, places: Stops, by_load: bool) -> list[Path]:
+def _paths(problem: Problem, places: Stops, by_load: bool) -> list[TripPath]:
     """Return each hop between two fixed calls as a path through its places. Equal ones merge."""
     pinned = allowed_track_of(problem).pinned
     calls = calls_of(problem, joined(pinned, places))
@@ -126,7 +126,7 @@ def _paths(problem: Problem, places: Stops, by_load: bool) -> list[Path]:
     new = calls.change[made] == NEW
     place[new] = calls.kerb_of[calls.stop[made[new]] - len(calls.service.stop_ids)] - len(pinned)
     halts, free = made[place < 0], np.flatnonzero(place >= 0)
-    hop, found = np.searchsorted(halts, made[free]) - 1, dict[tuple[bytes, bytes], Path]()
+    hop, found = np.searchsorted(halts, made[free]) - 1, dict[tuple[bytes, bytes], TripPath]()
     weights = _hop_weights(calls, by_load)
     for first, on_hop in enumerate(split_by(hop, len(halts))):
         if len(on_hop):
@@ -135,5 +135,5 @@ def _paths(problem: Problem, places: Stops, by_load: bool) -> list[Path]:
             at = np.maximum.accumulate(np.clip(calls.at[made[free[on_hop]]] - origin, 0, length))
             key = place[free[on_hop]].tobytes(), np.append(at, length).round(6).tobytes()
             weight = weights[halts[first + 1]] + (found[key].weight if key in found else 0)
-            found[key] = Path(float(weight), float(length), place[free[on_hop]], at)
+            found[key] = TripPath(float(weight), float(length), place[free[on_hop]], at)
     return list(found.values())

@@ -106,6 +106,3 @@ def coarse_notes(today: Problem) -> tuple[str, ...]:
         return ()
     suggest_spacing = not timing_of(today).by_riders  # balancing always has a maximum spacing
     return (demand_too_coarse_for_closing(today.radius, apart, unseen, suggest_spacing),)
-
-
-SHARED_ADVICE = " To plan these stops, add those routes (--routes), or let the chosen ones skip them (--shared skip)."  # noqa: E501  # SHIM

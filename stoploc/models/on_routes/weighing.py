@@ -78,7 +78,6 @@ class Weighing(Protecting):
     by_mode = True
     reads = ("passengers", "radius", "halt_loss")
     curve_label = "Net hours saved a day"
-    curve = "Net hours saved a day"  # SHIM
 
     halt_loss: float | None = Number(
         "Time lost by a halt",

@@ -16,7 +16,7 @@ from stoploc.base.notes import Note, Severity, note
 from stoploc.base.phrases import capitalized, count, listing
 from stoploc.base.wording import Wording
 from stoploc.evaluation.conflicts import check_pins
-from stoploc.evaluation.routes import Walks, walks_by_route
+from stoploc.evaluation.walks import Walks, walks_by_route
 from stoploc.inputs.network import layout_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined

@@ -18,7 +18,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.models.common.solution import Solution, none_found
 from stoploc.models.thinning.search import GRID_STEPS, Selection, StopChoice
-from stoploc.optimize.fronts.keeping import Keeping
+from stoploc.optimize.fronts.keeping import ColumnRetention
 from stoploc.optimize.matrices import row_entries
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.buildable import allowed_track_of
@@ -63,7 +63,7 @@ class _TrackChoice(StopChoice):
 
     today: Problem
     max_spacing: float | None
-    covering: Keeping
+    covering: ColumnRetention
     lost_anyway: float = 0.0
 
     @property
@@ -202,7 +202,7 @@ def closing_choice(today: Problem, max_spacing: float | None, keep_junctions: bo
     places = joined(layout_of(today.network).existing, pinned)
     is_fixed, free = np.append(fixed, np.ones(len(pinned), bool)), np.flatnonzero(~fixed)
     needs = _spacing_rows(today, places, None, is_fixed, max_spacing)
-    covering = Keeping(covers[~safe][:, free], today.demand.weights[points[~safe]], needs)
+    covering = ColumnRetention(covers[~safe][:, free], today.demand.weights[points[~safe]], needs)
     return _ClosingChoice(today=today, max_spacing=max_spacing, covering=covering, stops=free)
 
 
@@ -228,7 +228,7 @@ def moving_choice(today: Problem, max_spacing: float | None) -> StopChoice:
         is_fixed = is_fixed[-len(places) - len(fixed) :]
     covers = stretches.matrix(places, len(points))
     reachable = np.diff(covers.indptr) > 0
-    covering = Keeping(
+    covering = ColumnRetention(
         covers[reachable],
         weights[points[reachable]],
         _spacing_rows(cleared, joined(places, fixed), is_fixed, is_fixed, max_spacing),
