@@ -268,11 +268,17 @@ def halts_only_for_riders(say: Wording, halt_loss: float) -> str:
 
 
 @note()
-def halts_at_every_call(say: Wording) -> str:
+def halts_at_every_call(say: Wording, speed: float, dwell: float) -> str:
     return (
-        "Times are those of a vehicle that halts at every call, and at no junction. Where "
-        "trips often pass a stop without halting, closing it gains less."
+        f"The change in time is that of {vehicle_words(say, speed, dwell)}"
+        f"{say.flag('--preset, --speed, --dwell')}. It halts at no junction. Where trips often "
+        "pass a stop without halting, closing it gains less."
     )
+
+
+def vehicle_words(say: Wording, speed: float, dwell: float) -> str:
+    """Describe a vehicle by its top speed in km/h, and its seconds at a stop."""
+    return f"a vehicle that runs at up to {say.speed(speed)} and stands {dwell:g} s at every stop"
 
 
 @note()
@@ -289,7 +295,7 @@ def halts_sentence(problem: Problem) -> str | None:
         case RiderTiming():
             return halts_only_for_riders(timing.halt_loss)
         case TimetableTiming():
-            return halts_at_every_call()
+            return halts_at_every_call(problem.vehicle.speed, problem.vehicle.dwell)
     link, _, node = layout_of(problem.network).bare_ends
     if problem.build_on:
         chosen = np.isin(link, track_to_build_on(problem.network, problem.build_on).link)

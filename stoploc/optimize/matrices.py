@@ -80,7 +80,7 @@ def _undominated(sets: csr_array, direction: int, time_limit: TimeLimit, doing: 
 
 # Its parts are inner functions, as a loop can call no others. Ruff counts them as one.
 @UncheckedSearchLoop
-def _drop_nested(  # noqa: C901, RUF100
+def _drop_nested(  # noqa: C901
     first: int,
     beyond: int,
     direction: int,

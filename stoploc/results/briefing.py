@@ -184,6 +184,8 @@ def assumptions(plan: Plan, say: Wording) -> list[str]:
             f"A minute's walk counts as {weights.walk:g} on board, and a vehicle-hour as "
             f"{weights.vehicle:g} riders' hours. Other weights give another answer."
         )
+    elif on_routes(plan):
+        lines.append(halts)
     else:
         speed = say.speed(vehicle.speed)
         runs = f"Vehicles run at up to {speed} and stand {vehicle.dwell:g} s at a stop."

@@ -12,6 +12,7 @@ import shapely
 
 from stoploc import Demand, Network, Stops, Streets, Vehicle, plan_by_hand, solve
 from stoploc.base.wording import REPORT, Units, Wording
+from stoploc.cli.terminal import plan_report
 from stoploc.evaluation.evaluator import direction_trips
 from stoploc.plots.report import report_html
 from stoploc.results.comparison import beside_today
@@ -216,3 +217,11 @@ def test_figures_and_their_columns_can_be_given_in_feet():
 )
 def test_a_weight_is_rounded_alike_alone_and_in_a_table(weight, text):
     assert WEIGHT.text(weight, REPORT) == cell_text(WEIGHT.cell(weight, REPORT)) == text
+
+
+def test_a_change_in_vehicle_hours_comes_with_the_vehicle_that_it_is_of(tmp_path):
+    plan = solve(with_short_trips(tmp_path), "thin-out", protect="none")
+    vehicle = "a vehicle that runs at up to 36 km/h and stands 20 s at every stop"
+    assert f"{vehicle} (--preset, --speed, --dwell)." in plan_report(plan)
+    assert vehicle in figure_records(plan)["vehicle_hours"]["meaning"]
+    assert f"{vehicle}. It halts" in report_html(plan).partition("</section>")[0]

@@ -66,7 +66,7 @@ class Annealing:
 
 # Its parts are inner functions, as a loop can call no others. Ruff counts them as one.
 @UncheckedSearchLoop
-def _anneal(  # noqa: C901, RUF100
+def _anneal(  # noqa: C901
     steps: int,
     count: int,
     tried: Ints,

@@ -79,7 +79,7 @@ def small_cover(
 
 # Its parts are inner functions, as a loop can call no others. Ruff counts them as one.
 @UncheckedSearchLoop
-def _swap(  # noqa: C901, RUF100
+def _swap(  # noqa: C901
     first: int,
     beyond: int,
     least: int,

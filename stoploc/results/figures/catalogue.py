@@ -7,7 +7,7 @@ from stoploc.base.notes import worded
 from stoploc.base.phrases import capitalized, plural
 from stoploc.base.wording import Wording
 from stoploc.evaluation.evaluator import seconds_planned, seconds_today
-from stoploc.evaluation.words import way_words
+from stoploc.evaluation.words import vehicle_words, way_words
 from stoploc.inputs.problem import Problem
 from stoploc.results.figures import measures
 from stoploc.results.figures.columns import (
@@ -105,10 +105,11 @@ def _running_time_meaning(say: Wording, plan: Plan) -> str:
     return "To run every link once, halting at its ends, with dwell time at every stop."
 
 
-def _timetable_and_change(plan: Plan) -> str:
+def _timetable_and_change(say: Wording, plan: Plan) -> str:
     if by_riders(plan):
         return "less the halts that are saved"
-    return "with the change for a vehicle that halts at every stop"
+    vehicle = plan.problem.vehicle
+    return f"with the change for {vehicle_words(say, vehicle.speed, vehicle.dwell)}"
 
 
 def _objective_label(say: Wording, plan: Plan) -> str:
@@ -257,7 +258,8 @@ MEAN_TRIP = Figure(
     key="mean_trip",
     label="Mean trip",
     meaning=lambda say, plan: (
-        f"Over all the day's trips, short ones too: the timetable's, {_timetable_and_change(plan)}."
+        "Over all the day's trips, short ones too: the timetable's, "
+        f"{_timetable_and_change(say, plan)}."
     ),
     quantity=MINUTES,
     today=lambda plan: seconds_today(plan.figures) / trips_a_day(plan),
@@ -297,7 +299,7 @@ VEHICLE_HOURS_A_DAY = Figure(
     key="vehicle_hours",
     label="Vehicle-hours a day",
     meaning=lambda say, plan: (
-        f"The timetable's, {_timetable_and_change(plan)}. Layovers are not counted."
+        f"The timetable's, {_timetable_and_change(say, plan)}. Layovers are not counted."
     ),
     quantity=VEHICLE_HOURS,
     today=lambda plan: seconds_today(plan.figures) / 3600,

@@ -60,6 +60,7 @@ def figure_records(plan: Plan) -> dict[str, dict[str, Any]]:
     return {
         value.figure.key: {
             "label": value.label,
+            "meaning": value.meaning,
             "unit": value.figure.quantity.unit,
             "today": None if value.today is None else finite(value.today),
             "planned": finite(value.planned),
