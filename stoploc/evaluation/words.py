@@ -254,11 +254,6 @@ def vehicle_hours(seconds: float) -> str:
     return f"{seconds / 3600:,.{1 if abs(seconds) >= 3600 else 2}f} vehicle-hours"
 
 
-def ride_unit(problem: Problem) -> tuple[str, float]:
-    """Return the unit of a running time in a table or chart, and how many seconds it has."""
-    return ("vehicle-hours a day", 3600.0) if timing_of(problem).has_routes else ("min", 60.0)
-
-
 @note()
 def halts_only_for_riders(say: Wording, halt_loss: float) -> str:
     return (

@@ -35,6 +35,7 @@ class FrontPoint:
 
     Examples
     --------
+    >>> from stoploc import FrontPoint
     >>> FrontPoint(new_stops=2, covered_weight=900.0, bound=950.0).proved
     False
     """
@@ -64,6 +65,7 @@ class ClosingPoint:
 
     Examples
     --------
+    >>> from stoploc import ClosingPoint
     >>> ClosingPoint(closed_stops=5, lost_weight=120.0, bound=120.0).proved
     True
     """
@@ -93,6 +95,7 @@ class GainPoint:
 
     Examples
     --------
+    >>> from stoploc import GainPoint
     >>> GainPoint(closed_stops=10, hours_saved=33.8, bound=33.8).proved
     True
     """

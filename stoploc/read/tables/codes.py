@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from stoploc.read.common.file_hints import named
 from stoploc.read.tables.headers import names_ids, plain, words
-from stoploc.read.tables.measures import Quantity, measure_of, names_people
+from stoploc.read.tables.measures import NumberKind, measure_of, names_people
 from stoploc.read.tables.numbers import text_of
 
 Columns = Mapping[str, Sequence[object]]
@@ -157,7 +157,7 @@ def _keys(columns: Columns, chosen: Sequence[str]) -> Iterator[Key]:
 def _may_hold_codes(header: str) -> bool:
     if names_ids(header):
         return True
-    is_ratio = measure_of(header).quantity in (Quantity.DENSITY, Quantity.SHARE)
+    is_ratio = measure_of(header).quantity in (NumberKind.DENSITY, NumberKind.SHARE)
     return not (names_people(header) or is_ratio)
 
 

@@ -19,7 +19,7 @@ from stoploc.read.common.log import Log
 from stoploc.read.common.outliers import find_outliers
 from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.line_columns import line_fields
-from stoploc.read.tables.measures import Quantity, measure_of
+from stoploc.read.tables.measures import NumberKind, measure_of
 from stoploc.read.tables.points import point_fields
 from stoploc.read.tables.stations import NOT_A_STOP, rows_without_stop, stop_ids
 
@@ -259,7 +259,7 @@ def _fields_of_points(parts: FeatureParts, table: DataTable, role: Role) -> dict
 
 
 def _has_density(table: DataTable) -> bool:
-    return any(measure_of(header).quantity is Quantity.DENSITY for header in table.columns)
+    return any(measure_of(header).quantity is NumberKind.DENSITY for header in table.columns)
 
 
 def _km2(areas: Any, log: Log) -> Floats | None:

@@ -47,7 +47,7 @@ _PEOPLE_STEMS = ("population", "einwohner", "bevolkerung", "inhabitants", "deman
 _TOTAL = {"total", "totale", "totaal", "totalt", "tot", "insgesamt", "gesamt", "ogołem", "всего"}
 
 
-class Quantity(Enum):
+class NumberKind(Enum):
     """What the numbers in a column are."""
 
     COUNT = auto()
@@ -60,7 +60,7 @@ class Quantity(Enum):
 class ColumnMeasure:
     """What a column measures, and in which unit."""
 
-    quantity: Quantity
+    quantity: NumberKind
     unit: str | None = None  # of an area or a density: a key of `KM2`, if the header has one
     scale: int = 1  # how many a value of 1 stands for, such as 1000
 
@@ -76,16 +76,16 @@ def measure_of(header: str) -> ColumnMeasure:
     scale = next((scale for scale, said in _SCALES if re.search(said, text)), 1)
     per_area = unit and re.search(rf"{_PER}$", before)
     if _SHARE.search(text) and not per_area:
-        return ColumnMeasure(Quantity.SHARE)
+        return ColumnMeasure(NumberKind.SHARE)
     if _DENSITY.search(text) or per_area:
-        return ColumnMeasure(Quantity.DENSITY, unit, scale)
+        return ColumnMeasure(NumberKind.DENSITY, unit, scale)
     if names_people(header):
         of_a_cell = re.search(r"\b(1|[125][05]0)$", before)  # as in "population, 1 km² grid"
         if unit and not of_a_cell:
-            return ColumnMeasure(Quantity.DENSITY, unit, scale)
+            return ColumnMeasure(NumberKind.DENSITY, unit, scale)
     elif unit or _AREA.search(text):
-        return ColumnMeasure(Quantity.AREA, unit)
-    return ColumnMeasure(Quantity.COUNT, None, scale)
+        return ColumnMeasure(NumberKind.AREA, unit)
+    return ColumnMeasure(NumberKind.COUNT, None, scale)
 
 
 def scale_in_title(title: str) -> int:
@@ -117,7 +117,7 @@ def is_density_of_people(header: str) -> bool:
     parts = words(header)
     of_people = names_people(header) or any(word.startswith(WEIGHT) for word in parts)
     bare = bool(_DENSITY.match(" ".join(parts))) and all(len(word) < 5 for word in parts[1:])
-    return measure_of(header).quantity is Quantity.DENSITY and (of_people or bare)
+    return measure_of(header).quantity is NumberKind.DENSITY and (of_people or bare)
 
 
 def is_total(header: str) -> bool:

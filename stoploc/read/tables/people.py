@@ -16,7 +16,7 @@ from stoploc.read.common.questions import quoted
 from stoploc.read.tables import headers
 from stoploc.read.tables.columns import DataTable
 from stoploc.read.tables.headers import find
-from stoploc.read.tables.measures import Quantity
+from stoploc.read.tables.measures import NumberKind
 from stoploc.read.tables.numbers import is_blank, readings, text_of
 from stoploc.read.tables.positions import coordinate_columns
 from stoploc.read.tables.weights import (
@@ -103,7 +103,7 @@ def people_in(table: DataTable) -> People:
     size = len(table.rows)
     weights, usable = _weights(table, header) if header else (np.ones(size), np.ones(size, bool))
     groups = _groups(table, [other for other in numbers if other != header], usable)
-    is_density = bool(header and column_measure(table, header).quantity is Quantity.DENSITY)
+    is_density = bool(header and column_measure(table, header).quantity is NumberKind.DENSITY)
     return People(usable, weights, groups, _radii(table), _gauges(table), is_density)
 
 

@@ -15,7 +15,7 @@ from stoploc.read.tables.headers import find, plain
 from stoploc.read.tables.measures import (
     KM2,
     ColumnMeasure,
-    Quantity,
+    NumberKind,
     has_people_stem,
     is_density_of_people,
     is_total,
@@ -108,7 +108,7 @@ def column_measure(table: DataTable, header: str) -> ColumnMeasure:
 def may_count(table: DataTable, header: str) -> bool:
     """Tell whether a column may count people, unlike one of ids, years, shares or areas."""
     is_something_else = headers.NO_COUNT.search(header) or headers.names_ids(header)
-    return not is_something_else and column_measure(table, header).quantity is Quantity.COUNT
+    return not is_something_else and column_measure(table, header).quantity is NumberKind.COUNT
 
 
 def weight_column(table: DataTable, numbers: list[str]) -> str | None:
@@ -122,7 +122,7 @@ def weight_column(table: DataTable, numbers: list[str]) -> str | None:
     if log.hints.weight:
         return _named_column(table, log.hints.weight, choice)
     counts = [header for header in numbers if may_count(table, header)]
-    usual = _measuring(Quantity.COUNT, table, find(table.columns, headers.WEIGHT))
+    usual = _measuring(NumberKind.COUNT, table, find(table.columns, headers.WEIGHT))
     found = usual or _likely_columns(table, numbers, counts)
     if len(found) > 1:
         raise FileQuestion(which_weight_column(log.source, tuple(found)), choice)
@@ -158,12 +158,12 @@ def _named_column(table: DataTable, wanted: str, choice: Guess) -> str | None:
     return alike[0]
 
 
-def _measuring(quantity: Quantity, table: DataTable, among: list[str]) -> list[str]:
+def _measuring(quantity: NumberKind, table: DataTable, among: list[str]) -> list[str]:
     return [header for header in among if column_measure(table, header).quantity is quantity]
 
 
 def _shares_of_people(table: DataTable, numbers: list[str]) -> list[str]:
-    return _measuring(Quantity.SHARE, table, list(filter(names_people, numbers)))
+    return _measuring(NumberKind.SHARE, table, list(filter(names_people, numbers)))
 
 
 def _likely_columns(table: DataTable, numbers: list[str], counts: list[str]) -> list[str]:
@@ -194,7 +194,7 @@ def _likely_columns(table: DataTable, numbers: list[str], counts: list[str]) -> 
 def scale_of(table: DataTable, header: str) -> int:
     """Return how many a 1 in this column stands for, as its header or the table's title says."""
     measure = column_measure(table, header)
-    if measure.scale > 1 or measure.quantity is not Quantity.COUNT:
+    if measure.scale > 1 or measure.quantity is not NumberKind.COUNT:
         return measure.scale
     return scale_in_title(table.title)
 
@@ -205,9 +205,9 @@ def as_count(table: DataTable, header: str, values: Floats) -> Floats:
     if (scale := scale_of(table, header)) > 1:
         log.note(weights_scaled(header, scale))
         values = (values * scale).round(6)
-    if measure.quantity is Quantity.SHARE:
+    if measure.quantity is NumberKind.SHARE:
         log.note(weights_are_shares(header))
-    if measure.quantity is not Quantity.DENSITY:
+    if measure.quantity is not NumberKind.DENSITY:
         return values
     unit = measure.unit or "km²"
     if (areas := _row_areas(table, unit)) is None:
@@ -223,7 +223,7 @@ def _row_areas(table: DataTable, density_unit: str) -> _RowAreas | None:
     A column that states its unit is surest, then the rows' shapes, then a column that states none.
     """
     stated, unstated = [], []
-    for header in _measuring(Quantity.AREA, table, list(table.columns)):
+    for header in _measuring(NumberKind.AREA, table, list(table.columns)):
         if headers.names_ids(header) or "water" in header.lower():
             continue
         values = table.counted(header).values

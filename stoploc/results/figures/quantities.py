@@ -58,6 +58,11 @@ def _vehicle_hour_decimals(size: float) -> int:
     return 1 if size >= 1 or not size else 2
 
 
+def _vehicle_hours_text(value: float) -> str:
+    decimals = _vehicle_hour_decimals(abs(value))
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+
+
 COUNT = Quantity(text=lambda number, say: f"{number:,.0f}")
 WEIGHT = Quantity(
     text=lambda weight, say: amount(round(weight, NOISE_DECIMALS)), decimals=_three_digits
@@ -90,7 +95,7 @@ HOURS = Quantity(
 PLAIN_HOURS = replace(HOURS, table_unit=lambda say: TableUnit())
 VEHICLE_HOURS = Quantity(
     unit="h",
-    text=lambda value, say: f"{round(value, 2) + 0.0:,.{_vehicle_hour_decimals(abs(value))}f}",
+    text=lambda value, say: _vehicle_hours_text(value),
     decimals=_vehicle_hour_decimals,
 )
 

@@ -14,13 +14,13 @@ from stoploc.inputs.network_parts import stops_beyond_snap_distance
 from stoploc.read.assembly.counting import counted_problem
 from stoploc.read.assembly.double_track import double_track_notes
 from stoploc.read.assembly.loading import read_sources
+from stoploc.read.common.file_hints import Hints
 from stoploc.read.common.file_notes import file_of
 from stoploc.read.counts.tally import read_counts
+from stoploc.read.files import SourceFile
 from tests.read.counts.cases import Counted
 from tests.read.counts.test_wiring import COUNTS, feed_zip
 from tests.read.people import TRACTS, areas
-from stoploc.read.files import SourceFile
-from stoploc.read.common.file_hints import Hints
 
 US_DASHBOARD = replace(DASHBOARD, units=Units.US)
 MILE = 1609.344
