@@ -112,6 +112,7 @@ def test_files_that_were_only_chosen_are_loaded_on_the_way_to_the_plan(app, tmp_
     app.save("On foot")
     app.choose("Way to the stop", "Straight line")
     expect(app.main).to_contain_text("Distance: in a straight line. The streets are not used.")
+    app.page.set_viewport_size({"width": 3000, "height": 900})  # a table holds only what is in view
     app.go("Compare")
     today, plan = app.cells()
     assert (today[0], today[-2], plan[-2]) == ("Today", "by street", "by street")
