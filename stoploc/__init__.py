@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from stoploc.base.errors import InputError, NoPlanError, StopLocError
-    from stoploc.evaluation.evaluator import Evaluation, NewStop, evaluate
+    from stoploc.evaluation.evaluator import Evaluation, evaluate
+    from stoploc.evaluation.new_stops import NewStop
     from stoploc.evaluation.routes import RouteFigures
     from stoploc.inputs.demand import Demand
     from stoploc.inputs.gauge import Gauge
@@ -72,7 +73,7 @@ _HOMES = {
     "NoPlanError": "base.errors",
     "StopLocError": "base.errors",
     "Evaluation": "evaluation.evaluator",
-    "NewStop": "evaluation.evaluator",
+    "NewStop": "evaluation.new_stops",
     "evaluate": "evaluation.evaluator",
     "RouteFigures": "evaluation.routes",
     "Demand": "inputs.demand",

@@ -1,6 +1,5 @@
 """Numbers and lists as people write them."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -60,12 +59,6 @@ def percent(share: float) -> str:
     if 0.999 < share < 1 - 1e-12:
         return "99.9%"
     return "under 0.1%" if 0 < share < 0.0005 else f"{share:.1%}".replace(".0%", "%")
-
-
-def distance(metres: float) -> str:
-    if not math.isfinite(metres):
-        return "no stop"
-    return f"{metres:,.0f} m" if abs(metres) < 10_000 else f"{metres / 1000:,.1f} km"
 
 
 def hours(value: float) -> str:

@@ -12,9 +12,9 @@ from stoploc.base.notes import Note, Severity, counting, note
 from stoploc.base.phrases import amount, capitalized, count, listing, plural, routes_named
 from stoploc.base.wording import Wording
 from stoploc.evaluation.conflicts import existing_stop_named, points_named, quoted_listing
-from stoploc.evaluation.evaluator import LOST_COVER, Evaluation, todays
-from stoploc.evaluation.timing import timing_of
-from stoploc.evaluation.units import stand_in_warning
+from stoploc.evaluation.evaluator import LOST_COVER, Evaluation
+from stoploc.evaluation.stand_in import stand_in_warning
+from stoploc.evaluation.timing import timing_of, todays
 from stoploc.evaluation.words import population_words
 from stoploc.inputs.modes import SPACING_OF_MODE, main_mode
 from stoploc.inputs.network import closure_of, layout_of, service_of

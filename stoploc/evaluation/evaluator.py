@@ -16,7 +16,6 @@ from stoploc.evaluation.new_stops import Catchments, NewStop, describe_new_stops
 from stoploc.evaluation.routes import DirectionTrips, RouteFigures
 from stoploc.evaluation.timing import (
     RunningTimes,
-    link_times,  # noqa: F401  # SHIM
     timing_of,
     todays,
 )
@@ -364,6 +363,3 @@ def _saved_hours(problem: Problem, stops: Stops, before: Floats, after: Floats) 
     hours_per_metre = problem.passengers.hours_per_metre(problem.demand.weights, before)
     saved = hours_per_metre[known] @ (before[known] - after[known])
     return float(saved - problem.passengers.hours_per_stop(riders_delayed(problem, stops)).sum())
-
-
-existing_dwell = seconds_beyond_the_model  # SHIM

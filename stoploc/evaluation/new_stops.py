@@ -10,7 +10,7 @@ from stoploc.evaluation.naming import NamedAfter, StopName, names_nearby, stop_n
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops
 from stoploc.track.buildable import allowed_track_of, piece_at
-from stoploc.track.calls import NEW, STAYS, Calls
+from stoploc.track.calls import NEW, STAYS, PlanCalls
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of
 from stoploc.track.one_way import opposite_stops
 
@@ -83,7 +83,7 @@ class Catchments(NamedTuple):
 
 
 def describe_new_stops(
-    problem: Problem, stops: Stops, calls: Calls | None, catchments: Catchments
+    problem: Problem, stops: Stops, calls: PlanCalls | None, catchments: Catchments
 ) -> tuple[tuple[NewStop, ...], tuple[StopName, ...]]:
     """Return the description of each new stop, and where each one's name comes from."""
     if not len(stops):
@@ -115,12 +115,12 @@ def describe_new_stops(
     return described, tuple(names)
 
 
-def _on_routes(calls: Calls, stops: int) -> dict[int, dict[str, Any]]:
+def _on_routes(calls: PlanCalls, stops: int) -> dict[int, dict[str, Any]]:
     """Return each new stop's ids, its routes, and the stops on either side that stay."""
     service = calls.service
     new, staying = np.flatnonzero(calls.change == NEW), np.flatnonzero(calls.change == STAYS)
     new = new[np.argsort(-calls.trips[calls.pattern[new]], kind="stable")]  # the busiest first
-    stop_of_call = calls.kerb_of[calls.stop[new] - len(service.stop_ids)]
+    stop_of_call = calls.new_stop_of[calls.stop[new] - len(service.stop_ids)]
     fields = {}
     for stop in range(stops):
         here = new[stop_of_call == stop]
@@ -129,7 +129,9 @@ def _on_routes(calls: Calls, stops: int) -> dict[int, dict[str, Any]]:
             staying[np.searchsorted(staying, here[0]) + np.array([-1, 0])] if len(here) else here
         )
         fields[stop] = {
-            "stop_ids": tuple(calls.kerb_ids[i] for i in np.flatnonzero(calls.kerb_of == stop)),
+            "stop_ids": tuple(
+                calls.platform_ids[i] for i in np.flatnonzero(calls.new_stop_of == stop)
+            ),
             "routes": tuple(service.routes[route].name for route in routes),
             "between": tuple(map(service.label, calls.stop[sides].tolist())),
         }

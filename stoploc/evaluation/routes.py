@@ -7,9 +7,8 @@ import numpy as np
 
 from stoploc.base.arrays import Floats, Mask, sum_by
 from stoploc.base.phrases import told_apart
-from stoploc.evaluation.walks import Walks, walks_by_route  # noqa: F401  # SHIM
 from stoploc.inputs.problem import Problem
-from stoploc.track.calls import Calls
+from stoploc.track.calls import PlanCalls
 
 # A trip is full if it is nearly as long as the longest trips. So that one rare detour does not make
 # all other trips short, these are the longest that still make up a tenth of the day's trips.
@@ -107,7 +106,7 @@ def route_names(routes: Sequence[RouteFigures]) -> dict[str, str]:
 
 
 def measure_routes(
-    calls: Calls, problem: Problem, halt_loss: float
+    calls: PlanCalls, problem: Problem, halt_loss: float
 ) -> tuple[tuple[RouteFigures, ...], tuple[DirectionTrips, ...]]:
     """Return the figures, and the trip times, of each route and direction that runs on the day.
 
@@ -167,12 +166,12 @@ def _are_full(metres: Floats, trips: Floats) -> Mask:
     return metres >= NEARLY_AS_LONG * metres[longest_first[enough]]
 
 
-def _stop_counts(calls: Calls, planned: bool) -> Floats:
+def _stop_counts(calls: PlanCalls, planned: bool) -> Floats:
     _, direction = calls.stops_of(planned)
     return np.bincount(direction, minlength=len(calls.service.directions)).astype(float)
 
 
-def _longest_gaps(calls: Calls, planned: bool) -> Floats:
+def _longest_gaps(calls: PlanCalls, planned: bool) -> Floats:
     """Return each direction's longest gap in metres. The last entry is that of other days."""
     gaps = np.zeros(len(calls.service.directions) + 1)
     start, end = calls.hops(planned)
@@ -180,7 +179,7 @@ def _longest_gaps(calls: Calls, planned: bool) -> Floats:
     return gaps
 
 
-def _riders_by_pattern(calls: Calls, problem: Problem, halt_loss: float) -> dict[str, Floats]:
+def _riders_by_pattern(calls: PlanCalls, problem: Problem, halt_loss: float) -> dict[str, Floats]:
     """Return each pattern's values for the fields of `RouteFigures` that concern riders."""
     if not (riders := calls.reported_riders):
         return {}

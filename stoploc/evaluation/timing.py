@@ -19,7 +19,7 @@ from stoploc.inputs.network import closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.rules import Rules
 from stoploc.inputs.stops import Stops
-from stoploc.track.calls import Calls, calls_of
+from stoploc.track.calls import PlanCalls, calls_of
 from stoploc.track.loads import link_loads, loads_by_route
 from stoploc.track.siting import stops_on, track_to_build_on
 
@@ -57,11 +57,11 @@ class Timing(ABC):
         return self.problem.halt_loss or self.problem.vehicle.halt_loss
 
     @abstractmethod
-    def calls(self, stops: Stops) -> Calls | None:
+    def calls(self, stops: Stops) -> PlanCalls | None:
         """Return where the day's trips stop with these new stops, or None if there are no trips."""
 
     @abstractmethod
-    def measure(self, stops: Stops, calls: Calls | None) -> RunningTimes:
+    def measure(self, stops: Stops, calls: PlanCalls | None) -> RunningTimes:
         """Return the times with these new stops, whose `calls` are those that this timing gave."""
 
     @abstractmethod
@@ -86,7 +86,7 @@ class TrackTiming(Timing):
     def calls(self, stops: Stops) -> None:
         return None
 
-    def measure(self, stops: Stops, calls: Calls | None) -> RunningTimes:
+    def measure(self, stops: Stops, calls: PlanCalls | None) -> RunningTimes:
         problem = self.problem
         seconds = link_times(problem, stops)
         dwell_at_closed_stops = problem.vehicle.dwell * len(closure_of(problem.network).closed)
@@ -122,10 +122,10 @@ class FeedTiming(Timing):
 
     has_routes = True
 
-    def calls(self, stops: Stops) -> Calls:
+    def calls(self, stops: Stops) -> PlanCalls:
         return calls_of(self.problem, stops)
 
-    def measure(self, stops: Stops, calls: Calls | None) -> RunningTimes:
+    def measure(self, stops: Stops, calls: PlanCalls | None) -> RunningTimes:
         assert calls is not None
         problem = self.problem
         routes, trips = measure_routes(calls, problem, self.halt_loss)

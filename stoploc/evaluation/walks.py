@@ -8,7 +8,7 @@ import numpy as np
 from stoploc.base.arrays import Floats, Ints, least_by, matches
 from stoploc.inputs.network import layout_of
 from stoploc.inputs.problem import Problem
-from stoploc.track.calls import Calls
+from stoploc.track.calls import PlanCalls
 from stoploc.track.distances import COVER_SLACK, single_distance
 
 
@@ -35,7 +35,7 @@ class _NearestStops(NamedTuple):
     metres: Floats
 
 
-def walks_by_route(today: Problem, calls: Calls) -> Walks:
+def walks_by_route(today: Problem, calls: PlanCalls) -> Walks:
     """Measure the walks of today's problem, and those with the stops that `calls` plans.
 
     Where a direction has no stop left within the radius, the search widens until it finds one.
@@ -55,10 +55,10 @@ def walks_by_route(today: Problem, calls: Calls) -> Walks:
 
 
 def _nearest_stops(
-    today: Problem, calls: Calls, points: Ints, radius: Floats, *, planned: bool
+    today: Problem, calls: PlanCalls, points: Ints, radius: Floats, *, planned: bool
 ) -> _NearestStops:
     """Find the nearest stop of each direction within each point's radius."""
-    distance, new_stops = single_distance(today), calls.kerb_places
+    distance, new_stops = single_distance(today), calls.platform_places
     point, stop = distance.existing_within(points, radius + COVER_SLACK)
     metres = distance.to_listed(points[point], stop)
     if planned and len(new_stops):

@@ -297,6 +297,3 @@ def halts_sentence(problem: Problem) -> str | None:
         link, node = link[chosen], node[chosen]
     without_stop = len(np.unique(node[~layout_of(problem.network).rings[link]]))
     return halts_at_junctions(without_stop) if without_stop else None
-
-
-way_words = distance_opening  # SHIM

@@ -182,6 +182,3 @@ def empty_demand() -> Demand:
     vars(demand).update(xy=none.reshape(0, 2), weights=none, names=(), groups={})
     vars(demand).update(radii=None, gauges=None, unit=PEOPLE, spread=0.0)
     return demand
-
-
-nobody = empty_demand  # SHIM

@@ -419,6 +419,3 @@ def _service_with_closed(network: Network, closed: tuple[int, ...]) -> Network:
     rest = replace(today, stop_xy=xy, stop_names=names, notes=(), closure=Closure(network, closed))
     vars(rest).update(segments=today.segments)
     return rest.network()
-
-
-Listed = ListedStops  # SHIM

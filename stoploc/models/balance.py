@@ -321,7 +321,7 @@ class _ClosureChoice:
         """Set up the choice among the stops for which `reasons` has no reason to stay."""
         pinned, free = allowed_track_of(today).pinned, np.flatnonzero([not why for why in reasons])
         calls, people = calls_of(today, pinned), today.demand.weights
-        column = np.full(len(reasons) + len(calls.kerb_of), FIXED)
+        column = np.full(len(reasons) + len(calls.new_stop_of), FIXED)
         _, column[free], size = np.unique(
             model.groups(today)[free], return_inverse=True, return_counts=True
         )

@@ -110,6 +110,3 @@ class TimeLimit:
         if self._progress and time.monotonic() >= self._next_report[0]:
             self._next_report[0] = time.monotonic() + REPORT_EVERY
             self._progress(progress_line(self._stage, activity))
-
-
-TRIFLE = FEW_ENTRIES  # SHIM

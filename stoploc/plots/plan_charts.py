@@ -227,7 +227,3 @@ def spacing_chart(plan: Plan, say: Wording = DASHBOARD) -> go.Figure:
             hovertemplate="%{customdata}: %{y}<extra></extra>",
         )
     return figure.update_layout(hovermode="closest", bargap=0.1)
-
-
-def curve_chart(plans: Mapping[int, Plan], title: str, chosen: Plan) -> go.Figure:  # SHIM
-    return objective_chart(plans, chosen)  # SHIM

@@ -137,14 +137,10 @@ class Scene:
         """Put lines beneath all that is there."""
         self.add(name, "line", lines, lasting=True, **style)
         self.layers.insert(0, self.layers.pop())
-        if name == "Streets":  # SHIM
-            self.streets.insert(0, lines)  # SHIM
 
     def add_streets(self, name: str, lines: Paths, colour: str) -> None:
         """Put streets beneath all that is there. A report on the scene draws them too."""
         self.underlay(name, lines, color=colour, weight=1.5)
-        if name == "Streets":  # SHIM
-            return  # SHIM
         self.streets.insert(0, lines)
 
     def cover(self, places: Floats) -> None:

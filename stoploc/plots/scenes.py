@@ -37,7 +37,7 @@ from stoploc.plots.surroundings import (
     add_other_stops,
 )
 from stoploc.results.plan import Plan, model_of
-from stoploc.results.stop_status import OUTCOME_LABELS, Outcome, StopStatus, stop_statuses
+from stoploc.results.stop_status import OUTCOME_LABELS, StopOutcome, StopStatus, stop_statuses
 from stoploc.track.buildable import allowed_track_of
 from stoploc.track.map_matching import map_matching_of
 from stoploc.track.other_stops import other_stops_nearby
@@ -294,13 +294,13 @@ def add_stop_statuses(scene: Scene, plan: Plan, shown: Mask | bool = True) -> No
     words.update(OUTCOME_LABELS.items())
     gone = {"color": INK if len(plan.stops) else RED, "weight": 2.5}
     for kind, shape, role, style in (
-        (Outcome.FIXED, "triangle", "fixed", filled(INK, 1, "#c9ccce") | {"size": 3.5}),
+        (StopOutcome.FIXED, "triangle", "fixed", filled(INK, 1, "#c9ccce") | {"size": 3.5}),
         (PROTECTED, "triangle", "protected", filled(INK, 1, BLUE) | {"size": 4}),
         (RELEASED, "square", "released", filled(BLUE, 2, SKY)),
-        (Outcome.STAYS, "square", "existing", filled(INK, 2, "#fff")),
-        (Outcome.KEPT, "square", "kept", filled(INK, 2, INK)),
-        (Outcome.SKIPPED, "plus", "closed", gone),
-        (Outcome.CLOSES, "cross", "closed", gone),
+        (StopOutcome.STAYS, "square", "existing", filled(INK, 2, "#fff")),
+        (StopOutcome.KEPT, "square", "kept", filled(INK, 2, INK)),
+        (StopOutcome.SKIPPED, "plus", "closed", gone),
+        (StopOutcome.CLOSES, "cross", "closed", gone),
     ):
         stops, name = np.flatnonzero((kinds == kind) & shown), words[kind]
         titles, detail = [labels[stop] for stop in stops.tolist()], f"{name}. Click to see why."
@@ -311,7 +311,7 @@ def add_stop_statuses(scene: Scene, plan: Plan, shown: Mask | bool = True) -> No
 
 def _kind_on_map(stop: StopStatus) -> str:
     """Return a stop's kind of marker. Its protection is shown where a click can change it."""
-    if stop.released and stop.kind in (Outcome.STAYS, Outcome.FIXED):
+    if stop.released and stop.kind in (StopOutcome.STAYS, StopOutcome.FIXED):
         return RELEASED
     return PROTECTED if stop.releasable else stop.kind
 

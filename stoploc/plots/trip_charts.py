@@ -69,7 +69,7 @@ def trip_chart(trip: UsualTrip, say: Wording = DASHBOARD) -> go.Figure:
         )
     service, new_stops = calls.service, trip.plan.figures.new_stops
     labels = [*map(service.label, range(len(service.stop_ids)))]
-    labels += [new_stops[stop].name for stop in calls.kerb_of]
+    labels += [new_stops[stop].name for stop in calls.new_stop_of]
     for change, (name, marker) in _MARKERS.items():
         if len(marked := of_trip[calls.change[of_trip] == change]):
             figure.add_scatter(

@@ -15,15 +15,15 @@ from stoploc.geometry.projection import crs_name
 from stoploc.inputs.service import FeedFile, Service
 from stoploc.read.assembly.resolution_records import resolution_from, resolution_record
 from stoploc.read.common.file_notes import restored_row
-from stoploc.read.common.layer import Layer, Place
+from stoploc.read.common.layer import Institution, Layer
 from stoploc.read.common.packing import packed, unpacked
-from stoploc.read.common.ways import Ways
+from stoploc.read.common.ways import TaggedWays
 from stoploc.read.service_record import service_from
 from stoploc.write.service_record import service_record
 
 # A project is saved often, so what is slow to pack is kept.
 _columns: WeakKeyDictionary[Layer, str] = WeakKeyDictionary()
-_ways: WeakKeyDictionary[Ways, dict[str, str]] = WeakKeyDictionary()
+_ways: WeakKeyDictionary[TaggedWays, dict[str, str]] = WeakKeyDictionary()
 
 
 def layer_record(
@@ -99,7 +99,7 @@ def _columns_from(text: str | None, lines: int) -> dict[str, tuple[str, ...]]:
     return {header: tuple(map(str, cells)) for header, cells in columns.items()}
 
 
-def _ways_record(ways: Ways) -> dict[str, str]:
+def _ways_record(ways: TaggedWays) -> dict[str, str]:
     if ways not in _ways:
         sizes_and_traits = np.array([list(map(len, ways.lines)), ways.traits], dtype="<i4")
         _ways[ways] = {
@@ -109,14 +109,14 @@ def _ways_record(ways: Ways) -> dict[str, str]:
     return _ways[ways]
 
 
-def _ways_from(record: Any) -> Ways:
+def _ways_from(record: Any) -> TaggedWays:
     xy = coordinates(np.frombuffer(unpacked(record["xy"]), "<f8").reshape(2, -1).T, "streets")
     sizes, traits = np.frombuffer(unpacked(record["sizes_and_traits"]), "<i4").reshape(2, -1)
     if sizes.min() < 1 or sizes.sum() != len(xy):
         raise ValueError("ways that do not fit their coordinates")
-    return Ways(tuple(np.split(xy, sizes.cumsum()[:-1])), traits.astype(int))
+    return TaggedWays(tuple(np.split(xy, sizes.cumsum()[:-1])), traits.astype(int))
 
 
-def _place_from(record: Any) -> Place:
+def _place_from(record: Any) -> Institution:
     kind, name, *xy = record
-    return Place(str(kind), str(name), *coordinates([xy], "places")[0].tolist())
+    return Institution(str(kind), str(name), *coordinates([xy], "places")[0].tolist())

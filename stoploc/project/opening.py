@@ -27,11 +27,12 @@ from stoploc.project.steering import ChosenTrack, Steering
 from stoploc.project.work import Scenario, Work
 from stoploc.project.workspace import Workspace
 from stoploc.read.assembly.drawing import Drawing
-from stoploc.read.common.hints import Log, hints_from
+from stoploc.read.common.file_hints import hints_from
 from stoploc.read.common.layer import ROLES, Role
+from stoploc.read.common.log import Log
 from stoploc.read.common.text import decode
 from stoploc.read.counts.tally import Tally, read_counts
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.read.formats.geojson import parse_json
 from stoploc.read.records import (
     DAMAGE,
@@ -116,9 +117,11 @@ def _work(document: Any) -> Work:
 
 def _workspace(document: Any, feeds: dict[int, FeedFile]) -> Workspace:
     files, counts = document["files"], document.get("counts")
-    sources: dict[Role, Source] = {}
+    sources: dict[Role, SourceFile] = {}
     if feed := feeds.get(files.get("network", {}).get("feed")):  # to choose other routes of it
-        sources["network"] = Source(feed.name, feed.data, hints_from(document["feed_hints"] or {}))
+        sources["network"] = SourceFile(
+            feed.name, feed.data, hints_from(document["feed_hints"] or {})
+        )
     return Workspace(
         files={role: layer_from(files[role], feeds) for role in ROLES if role in files},
         sources=sources,
@@ -165,7 +168,7 @@ def _feed(record: Any) -> FeedFile:
 
 def _counts(record: Any) -> Tally:
     data, hints = b64decode(record["data"]), hints_from(record["hints"])
-    return read_counts(Source(str(record["name"]), data, hints))
+    return read_counts(SourceFile(str(record["name"]), data, hints))
 
 
 def _settings(stored: Any) -> Settings:

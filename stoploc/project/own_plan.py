@@ -18,7 +18,7 @@ from stoploc.project.steering import changed_rules
 from stoploc.project.work import Work
 from stoploc.read.assembly.rule_files import stops_in
 from stoploc.read.counts.stop_list import find_stops, read_stop_list
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.read.plan_file import holds_plan, plan_in
 from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.track.buildable import allowed_track_of
@@ -43,7 +43,7 @@ def file_changes_no_stop(say: Wording, file: str, cause: str) -> str:
     )
 
 
-def take_plan(work: Work, source: Source) -> None:
+def take_plan(work: Work, source: SourceFile) -> None:
     """Make a file's closures the planner's list, and its new stops the pins.
 
     A file with only one of the two leaves the other as it is. If it is refused, nothing changes.
@@ -60,7 +60,7 @@ def take_plan(work: Work, source: Source) -> None:
     work.set_values({"own_list": bool(work.steering.closing)})
 
 
-def _changes(source: Source, today: Problem) -> _FileChanges:
+def _changes(source: SourceFile, today: Problem) -> _FileChanges:
     """Read a saved plan, a list of stops to close, or points."""
     if holds_plan(source.data):
         return _changes_of_plan(source, today)
@@ -76,7 +76,7 @@ def _changes(source: Source, today: Problem) -> _FileChanges:
     return _changes_of_points(xy, names, found, missing, today)
 
 
-def _changes_of_plan(source: Source, today: Problem) -> _FileChanges:
+def _changes_of_plan(source: SourceFile, today: Problem) -> _FileChanges:
     plan = measure_plan(plan_in(source.data, source.name), today)
     keys, new = layout_of(today.network).listed.keys, plan.figures.new_stops
     return _FileChanges(

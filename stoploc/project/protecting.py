@@ -12,7 +12,7 @@ from stoploc.project.work import Work
 from stoploc.read.assembly.rule_files import places_and_notes
 from stoploc.read.assembly.systems import projected
 from stoploc.read.common.layer import Layer
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 
 
 def release_only(work: Work, stop_ids: Iterable[str]) -> None:
@@ -32,7 +32,7 @@ def protect_extract(work: Work, extract: Layer) -> None:
     _add_places(work, xy, [place.name for place in extract.places])
 
 
-def protect_file(work: Work, source: Source) -> tuple[str, ...]:
+def protect_file(work: Work, source: SourceFile) -> tuple[str, ...]:
     """Add the places of a file, and return the notes on it. If it is refused, nothing changes."""
     xy, names, notes = places_and_notes(source, _crs(work))
     _add_places(work, xy, names)

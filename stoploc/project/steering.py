@@ -21,7 +21,7 @@ from stoploc.inputs.stops import Stops, joined
 from stoploc.results.by_hand import plan_by_hand
 from stoploc.results.plan import Plan
 from stoploc.track.buildable import SAME_PLACE
-from stoploc.track.map_matching import route_ways
+from stoploc.track.map_matching import map_matching_of
 
 # The roles of today's stops on a map.
 EXISTING = ("existing", "fixed", "protected", "released", "kept", "closed")
@@ -119,7 +119,7 @@ def nearest(xy: Floats, crs: str | None, degrees: Any) -> int:
 
 def passing_routes(plan: Plan) -> list[list[str]]:
     """Return the names of the routes that pass each new stop of a plan on a feed."""
-    service, ways = service_of(plan.problem.network), route_ways(plan.problem.network)
+    service, ways = service_of(plan.problem.network), map_matching_of(plan.problem.network)
     assert service is not None
     names: list[set[str]] = [set() for _ in range(len(plan.stops))]
     stops, passages, _ = ways.passing(plan.stops)

@@ -160,6 +160,3 @@ def _stored_project(folder: Path) -> StoredProject | None:
         title, holds = str(about["title"]), str(about["holds"])
         return StoredProject(folder, written, size, title, holds, about["trial"] is True)
     return StoredProject(folder, written, size)
-
-
-Kept = StoredProject  # SHIM

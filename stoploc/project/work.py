@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.errors import InputError, StopLocError
-from stoploc.inputs.demand import nobody
+from stoploc.inputs.demand import empty_demand
 from stoploc.inputs.gauge import Gauge, gauge_from
 from stoploc.inputs.modes import SPACING_OF_MODE
 from stoploc.inputs.network import layout_of, with_closed
@@ -33,10 +33,11 @@ from stoploc.project.settings import (
 from stoploc.project.steering import Steering
 from stoploc.project.workspace import Workspace, sample_workspace, token
 from stoploc.read.assembly.regions import ELSEWHERE, gap_between
-from stoploc.read.common.hints import NOBODY, Hints, Listener
+from stoploc.read.common.file_hints import Hints
 from stoploc.read.common.layer import Role
+from stoploc.read.common.log import NO_LISTENER, Listener
 from stoploc.read.common.placing import degrees_of
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.read.samples import samples
 from stoploc.results.comparison import TODAY
 from stoploc.results.plan import Plan, doubts_of, with_doubts
@@ -126,7 +127,9 @@ class Work:
         self.steer(self.steering if _same_track(self.workspace, workspace) else Steering())
         self.workspace = workspace
 
-    def load(self, uploads: Mapping[Role, Source], listener: Listener = NOBODY) -> Preset | None:
+    def load(
+        self, uploads: Mapping[Role, SourceFile], listener: Listener = NO_LISTENER
+    ) -> Preset | None:
         """Load these files, or change nothing if one is refused. Loaded streets are walked on.
 
         A new feed, or routes of another mode, bring that mode's preset, which is returned.
@@ -151,7 +154,7 @@ class Work:
             self.use_preset(preset)
         return preset
 
-    def _with_spread(self, demand: Source) -> Source:
+    def _with_spread(self, demand: SourceFile) -> SourceFile:
         """Mark the demand's spread as one to keep, if the planner chose it.
 
         That is so if it is not the one that follows from the radius, or was changed since loading.
@@ -232,7 +235,7 @@ class Work:
             raise InputError(
                 "A plan needs a network: a GTFS feed, or lines. Upload, draw or pick one."
             )
-        inputs = inputs if inputs.demand else replace(inputs, demand=nobody(), streets=None)
+        inputs = inputs if inputs.demand else replace(inputs, demand=empty_demand(), streets=None)
         rules = self.steering.rules_in(inputs.crs, self.settings.min_spacing)
         loaded = inputs.problem(self.distance(), self.walks_on_track)
         build_on = tuple(chosen.shape for chosen in self.steering.in_system(inputs.crs).build_on)

@@ -24,13 +24,14 @@ from stoploc.read.assembly.loading import Inputs, assemble, read_sources
 from stoploc.read.assembly.parts import demand_of
 from stoploc.read.assembly.regions import ELSEWHERE, check_streets, check_together, gap_between
 from stoploc.read.assembly.resolution import refitted_to_network, suited_to_radius, track_of
-from stoploc.read.common.hints import NOBODY, Listener, Question
 from stoploc.read.common.layer import ROLES, Layer, Role
+from stoploc.read.common.log import NO_LISTENER, Listener
 from stoploc.read.common.placing import degrees_of
+from stoploc.read.common.questions import FileQuestion
 from stoploc.read.counts.tally import Tally, read_counts
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.read.samples import Sample, sample_named
-from stoploc.read.towns import Place, places_around
+from stoploc.read.towns import Town, places_around
 
 T = TypeVar("T")
 
@@ -54,14 +55,16 @@ class Workspace:
     """
 
     files: Mapping[Role, Layer] = field(default_factory=dict)
-    sources: Mapping[Role, Source] = field(default_factory=dict)  # to read again with other hints
+    sources: Mapping[Role, SourceFile] = field(
+        default_factory=dict
+    )  # to read again with other hints
     counts: Tally | None = None  # as read: they are matched to whatever day and routes are chosen
     sample_counts: bool = False
     drawings: tuple[Drawing, ...] = ()
     sample: Sample | None = None  # whose track is in use
     snap_distance: float = SNAP_DISTANCE
     merge_within: float = 0.0
-    focus: Place | None = None  # where the map was sent, rather than to the data
+    focus: Town | None = None  # where the map was sent, rather than to the data
     view: str = field(default_factory=token)  # a new one makes the maps zoom afresh
 
     @cached_property
@@ -146,19 +149,19 @@ class Workspace:
     def _service(self) -> Service | None:
         return self.files["network"].service if "network" in self.files else None
 
-    def source_of(self, role: Role) -> Source | None:
+    def source_of(self, role: Role) -> SourceFile | None:
         """Return the file that is in use for this role, if it can be read again."""
         if role == "counts":
             return self.counts.source if self.counts else None
         return self.sources.get(role) if role in (*self.files, "boundaries") else None
 
-    def has_read(self, network: Source) -> bool:
+    def has_read(self, network: SourceFile) -> bool:
         """Tell whether the network comes from this very file, with whatever hints."""
         known = self.source_of("network")
         return known is not None and known.data is network.data
 
     def with_uploads(
-        self, uploads: Mapping[Role, Source], listener: Listener = NOBODY
+        self, uploads: Mapping[Role, SourceFile], listener: Listener = NO_LISTENER
     ) -> Workspace:
         """Return the workspace in which each upload replaces the file of its role.
 
@@ -192,11 +195,11 @@ class Workspace:
         return base.without("counts") if self.sample_counts else base
 
     def _read(
-        self, uploads: Mapping[Role, Source], listener: Listener
-    ) -> tuple[dict[Role, Source], dict[Role, Layer]]:
+        self, uploads: Mapping[Role, SourceFile], listener: Listener
+    ) -> tuple[dict[Role, SourceFile], dict[Role, Layer]]:
         """Read the uploads, and return the sources and the layers of all roles."""
         in_use = (*self.files, "boundaries")
-        sources: dict[Role, Source] = {
+        sources: dict[Role, SourceFile] = {
             role: source for role, source in self.sources.items() if role in in_use
         }
         sources.update(uploads)
@@ -213,7 +216,7 @@ class Workspace:
             )
         return sources, files
 
-    def _with_census(self, uploads: Mapping[Role, Source]) -> Mapping[Role, Source]:
+    def _with_census(self, uploads: Mapping[Role, SourceFile]) -> Mapping[Role, SourceFile]:
         """Complete an uploaded census table or its boundaries by the other, if that came before."""
         table, areas = uploads.get("demand"), uploads.get("boundaries")
         earlier = self.source_of("demand")
@@ -229,7 +232,7 @@ class Workspace:
                 return {**uploads, "boundaries": earlier}
         return uploads
 
-    def _with_counts(self, source: Source) -> Workspace:
+    def _with_counts(self, source: SourceFile) -> Workspace:
         """Return the workspace with these rider counts, or raise if they do not fit the feed."""
         again = self.counts is not None and self.counts.source.data is source.data
         try:
@@ -240,7 +243,7 @@ class Workspace:
             doubt = None if again else inputs.match and inputs.match.doubt
             if error := inputs.uncounted or doubt:
                 raise error
-        except Question as question:
+        except FileQuestion as question:
             question.role = "counts"
             raise
         return counted

@@ -224,6 +224,3 @@ def _read_member(
             f"{log.source} holds another archive, {member.name}. Unpack it, and load that."
         )
     return _read_single(member, file_format, log, role, stops)
-
-
-Source = SourceFile  # SHIM

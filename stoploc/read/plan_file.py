@@ -6,7 +6,7 @@ from typing import Any
 from stoploc.base.errors import InputError
 from stoploc.inputs.stops import Stops
 from stoploc.read import records
-from stoploc.read.common.hints import Log
+from stoploc.read.common.log import Log
 from stoploc.read.common.text import decode
 from stoploc.read.files import FilePath, read_bytes
 from stoploc.read.formats.geojson import parse_json

@@ -14,7 +14,7 @@ from stoploc.base.saved_notes import restored_notes
 from stoploc.base.wording import Wording
 from stoploc.evaluation.timing import timing_of
 from stoploc.geometry.projection import crs_name
-from stoploc.inputs.demand import Demand, nobody
+from stoploc.inputs.demand import Demand, empty_demand
 from stoploc.inputs.gauge import Gauge
 from stoploc.inputs.network import (
     Closure,
@@ -100,7 +100,7 @@ def _obstacles(record: Any) -> dict[str, tuple[Floats, ...]]:
 
 def demand_from(xy: Any, **fields: Any) -> Demand:
     """Return the demand at these places, which may be none."""
-    return Demand(xy, **fields) if len(xy) else nobody()
+    return Demand(xy, **fields) if len(xy) else empty_demand()
 
 
 def closure_from(record: Any) -> Closure | None:

@@ -77,6 +77,3 @@ def places_around(lat: float, lon: float, degrees: float, most: int = 400) -> li
         if abs(town.lat - lat) < degrees and abs(town.lon - lon) < 2 * degrees
     )
     return list(islice(near, most))
-
-
-Place = Town  # SHIM

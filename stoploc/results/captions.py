@@ -186,7 +186,7 @@ def _neighbours(plan: Plan) -> dict[tuple[str, int, int], list[Neighbour]]:
         name or f"stop {stop_id}"
         for name, stop_id in zip(service.stop_names, service.stop_ids, strict=True)
     ]
-    names += [f"the new stop “{plan.figures.new_stops[stop].name}”" for stop in calls.kerb_of]
+    names += [f"the new stop “{plan.figures.new_stops[stop].name}”" for stop in calls.new_stop_of]
     given_up = np.flatnonzero((calls.change == CLOSED) & (calls.direction >= 0))
     keys = calls.direction[given_up] * len(names) + calls.stop[given_up]
     neighbours = {}

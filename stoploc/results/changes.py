@@ -16,7 +16,7 @@ from stoploc.inputs.network import closure_of, layout_of
 from stoploc.results.feed_names import new_stop_names_in_feed
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.protection import plan_protection
-from stoploc.track.calls import CLOSED, NEW, STAYS, Calls, calls_of
+from stoploc.track.calls import CLOSED, NEW, STAYS, PlanCalls, calls_of
 from stoploc.track.stop_reasons import both_reasons
 
 # What a plan does to a stop. The change list writes these words.
@@ -150,7 +150,10 @@ def new_gaps(plan: Plan) -> list[NewGap]:
         return []
     calls = calls_of(plan.problem, plan.stops)
     service, closed_so_far = calls.service, np.cumsum(calls.change == CLOSED)
-    names = [*service.stop_names, *(plan.figures.new_stops[stop].name for stop in calls.kerb_of)]
+    names = [
+        *service.stop_names,
+        *(plan.figures.new_stops[stop].name for stop in calls.new_stop_of),
+    ]
     gaps = {}
     for start, end in zip(*calls.hops(True), strict=True):
         if closed_so_far[end] > closed_so_far[start] and calls.direction[end] >= 0:
@@ -162,7 +165,7 @@ def new_gaps(plan: Plan) -> list[NewGap]:
 
 
 def _changes(
-    plan: Plan, calls: Calls, directions: Mapping[tuple[int, int], list[int]]
+    plan: Plan, calls: PlanCalls, directions: Mapping[tuple[int, int], list[int]]
 ) -> Iterator[Change]:
     """List the stops of these routes and directions, each of which comes with its patterns."""
     service, stops = calls.service, _feed_stops(plan, calls)
@@ -201,16 +204,16 @@ def _changes(
             )
 
 
-def _action(calls: Calls, call: int) -> str:
+def _action(calls: PlanCalls, call: int) -> str:
     if calls.change[call] == CLOSED:
         return SKIP if calls.service.shared[calls.stop[call]] else CLOSE
     return ADD if calls.change[call] == NEW else STAY
 
 
-def _feed_stops(plan: Plan, calls: Calls) -> list[_FeedStop]:
+def _feed_stops(plan: Plan, calls: PlanCalls) -> list[_FeedStop]:
     """Return today's stops and then the new ones, as `calls.stop` numbers them."""
-    service, places = calls.service, calls.kerb_places
-    built = [plan.figures.new_stops[stop] for stop in calls.kerb_of]
+    service, places = calls.service, calls.platform_places
+    built = [plan.figures.new_stops[stop] for stop in calls.new_stop_of]
     routes = [*map(set, service.others), *(set[str]() for _ in built)]
     for stop, pattern in zip(calls.stop.tolist(), calls.pattern.tolist(), strict=True):
         routes[stop].add(service.routes[service.patterns[pattern].route].name)
@@ -219,8 +222,8 @@ def _feed_stops(plan: Plan, calls: Calls) -> list[_FeedStop]:
     return list(
         map(
             _FeedStop,
-            [*range(len(service.stop_ids)), *calls.kerb_of.tolist()],
-            service.stop_ids + calls.kerb_ids,
+            [*range(len(service.stop_ids)), *calls.new_stop_of.tolist()],
+            service.stop_ids + calls.platform_ids,
             [*service.stop_names, *new_stop_names_in_feed(plan, calls)],
             [*service.stop_xy.tolist(), *new_xy.tolist()],
             [counting(reason, plan.problem.demand.unit) for reason in reasons],
@@ -247,21 +250,21 @@ def _why_new(stop: NewStop) -> str:
     return "Placed by the plan"
 
 
-def _gaps(calls: Calls, *, planned: bool) -> Floats:
+def _gaps(calls: PlanCalls, *, planned: bool) -> Floats:
     """Return the metres to each call from the one before, or NaN where no hop ends there."""
     gaps, (start, end) = np.full(len(calls.at), np.nan), calls.hops(planned)
     gaps[end] = calls.at[end] - calls.at[start]
     return gaps
 
 
-def _trips_by_stop(calls: Calls, its_calls: Ints) -> Floats:
+def _trips_by_stop(calls: PlanCalls, its_calls: Ints) -> Floats:
     """Count the trips that serve each stop. A loop that comes by twice counts once."""
     pairs = np.column_stack([calls.stop[its_calls], calls.pattern[its_calls]])
     stop, pattern = np.unique(pairs, axis=0).T
     return sum_by(stop, calls.trips[pattern], int(stop.max()) + 1)
 
 
-def _riders_by_stop(calls: Calls, its_calls: Ints) -> dict[int, StopRiders]:
+def _riders_by_stop(calls: PlanCalls, its_calls: Ints) -> dict[int, StopRiders]:
     """Return the riders of these calls, for the stops where they are known."""
     if not (riders := calls.reported_riders):
         return {}
@@ -279,7 +282,7 @@ def _riders_by_stop(calls: Calls, its_calls: Ints) -> dict[int, StopRiders]:
     }
 
 
-def _nearest_served(calls: Calls) -> Ints:
+def _nearest_served(calls: PlanCalls) -> Ints:
     """Return, for each call, the nearest that the plan makes. A pattern's ends always stay."""
     made, every = np.flatnonzero(calls.made(True)), np.arange(len(calls.at))
     before = made[np.searchsorted(made, every, "right") - 1]
@@ -287,7 +290,7 @@ def _nearest_served(calls: Calls) -> Ints:
     return np.where(calls.at - calls.at[before] <= calls.at[after] - calls.at, before, after)
 
 
-def _in_order(calls: Calls, patterns: list[int]) -> list[tuple[int, float]]:
+def _in_order(calls: PlanCalls, patterns: list[int]) -> list[tuple[int, float]]:
     """Merge a direction's patterns into one list of calls, each with its metres from the start.
 
     The pattern with the most calls comes first, and the other stops of the rest go in between.

@@ -9,9 +9,7 @@ from stoploc.base.wording import TERMINAL, Wording
 from stoploc.evaluation.evaluator import seconds_today
 from stoploc.evaluation.timing import todays
 from stoploc.evaluation.words import measure_words, service_sentence
-from stoploc.results.affected import farther, farther_sentence  # noqa: F401  # SHIM
 from stoploc.results.by_hand import plan_by_hand
-from stoploc.results.figures.listing import key_figures as compare  # noqa: F401  # SHIM
 from stoploc.results.figures.measures import covered_today
 from stoploc.results.plan import Plan
 

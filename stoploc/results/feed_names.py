@@ -6,20 +6,20 @@ from stoploc.base.arrays import least_by
 from stoploc.evaluation.evaluator import names_of
 from stoploc.evaluation.naming import NamedAfter, name_near, names_nearby
 from stoploc.results.plan import Plan
-from stoploc.track.calls import NEW, Calls
+from stoploc.track.calls import NEW, PlanCalls
 
 
-def new_stop_names_in_feed(plan: Plan, calls: Calls) -> list[str]:
+def new_stop_names_in_feed(plan: Plan, calls: PlanCalls) -> list[str]:
     """Return a name for each of the new stop ids of `calls`.
 
     A stop that is named after one nearby takes the nearest on its own route and direction, since
     an agency's names often tell the direction.
     """
-    xy = plan.problem.network.locate(calls.kerb_places.link, calls.kerb_places.offset)
+    xy = plan.problem.network.locate(calls.platform_places.link, calls.platform_places.offset)
     names = []
     for stop_id, number, nearest, on_route in zip(
-        calls.kerb_ids,
-        calls.kerb_of,
+        calls.platform_ids,
+        calls.new_stop_of,
         names_nearby(plan.problem, xy),
         _neighbours(calls),
         strict=True,
@@ -35,7 +35,7 @@ def new_stop_names_in_feed(plan: Plan, calls: Calls) -> list[str]:
     return names
 
 
-def _neighbours(calls: Calls) -> list[str]:
+def _neighbours(calls: PlanCalls) -> list[str]:
     """Return, for each new stop id, the nearest of today's stops along its busiest pattern."""
     new, today = np.flatnonzero(calls.change == NEW), np.flatnonzero(calls.change != NEW)
     call = new[least_by(calls.stop[new], -calls.trips[calls.pattern[new]])]
@@ -44,6 +44,3 @@ def _neighbours(calls: Calls) -> list[str]:
     is_behind = calls.at[call] - calls.at[before] <= calls.at[after] - calls.at[call]
     stops = calls.stop[np.where(is_behind, before, after)]
     return [calls.service.stop_names[stop] for stop in stops.tolist()]
-
-
-kerb_names = new_stop_names_in_feed  # SHIM

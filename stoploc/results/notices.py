@@ -45,10 +45,6 @@ class NoticeDirection:
     summary: str
     stops: list[NoticeStop]
 
-    @property
-    def lines(self) -> list[NoticeStop]:  # SHIM
-        return self.stops
-
 
 @dataclass(frozen=True, kw_only=True)
 class Notice:
@@ -64,10 +60,6 @@ class Notice:
     boardings_estimated: bool
     alightings_estimated: bool  # and with them the loads
     key: str
-
-    @property
-    def ways(self) -> list[NoticeDirection]:  # SHIM
-        return self.directions
 
 
 def notices(plan: Plan, say: Wording) -> list[Notice]:

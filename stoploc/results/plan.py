@@ -10,8 +10,8 @@ from typing import Any, Literal
 from stoploc.base.errors import InputError
 from stoploc.base.notes import counting, paragraph
 from stoploc.evaluation.evaluator import Evaluation, evaluate, missed
+from stoploc.evaluation.stand_in import stand_in_warning
 from stoploc.evaluation.timing import timing_of
-from stoploc.evaluation.units import stand_in_warning
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models import model_class, model_named

@@ -10,8 +10,9 @@ from stoploc.base.phrases import amount, count, hours
 from stoploc.base.wording import Wording
 from stoploc.evaluation.words import estimate_words
 from stoploc.inputs.network import closure_of, layout_of
+from stoploc.results.firmness import firmness_words
 from stoploc.results.plan import Plan, model_of
-from stoploc.results.rider_tables import firmness_words, plan_ledger
+from stoploc.results.rider_tables import plan_ledger
 from stoploc.results.solving import solve
 from stoploc.track.calls import calls_of
 from stoploc.track.riders import riders_of

@@ -22,7 +22,7 @@ from stoploc.results.figures.catalogue import (
 )
 from stoploc.results.figures.columns import Column, Rows, riders_are_estimated, rows_of
 from stoploc.results.figures.quantities import COUNT, LENGTH, MINUTES, RIDERS, VEHICLE_HOURS
-from stoploc.results.firmness import closures, firmness_of, firmness_sentence, firmness_words  # noqa: F401  # SHIM
+from stoploc.results.firmness import closures, firmness_of
 from stoploc.results.plan import Plan, model_of
 
 MOST_OF_THE_GAIN = 0.8

@@ -108,11 +108,3 @@ def status_of(plan: Plan, change: Change) -> StopStatus:
         return stop_statuses(plan)[change.stop]
     pinned = plan.figures.new_stops[change.stop].pinned
     return StopStatus(StopOutcome.PINNED if pinned else StopOutcome.NEW, change.reason)
-
-
-Standing = StopStatus  # SHIM
-standings = stop_statuses  # SHIM
-standing_of = status_of  # SHIM
-WORDS = OUTCOME_LABELS  # SHIM
-STAYS, FIXED, KEPT, CLOSES, SKIPPED, NEW, PINNED = StopOutcome  # SHIM
-Outcome = StopOutcome  # SHIM

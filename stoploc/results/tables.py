@@ -25,8 +25,6 @@ from stoploc.results.figures.columns import (
 from stoploc.results.figures.measures import stops_skipped
 from stoploc.results.figures.quantities import COUNT, LENGTH, MINUTES, WEIGHT
 from stoploc.results.plan import Plan
-from stoploc.results.scenario_table import scenario_rows  # noqa: F401  # SHIM
-from stoploc.results.setting_table import setting_rows  # noqa: F401  # SHIM
 
 
 def people_label(say: Wording, plan: Plan) -> str:

@@ -24,7 +24,7 @@ from stoploc.inputs.vehicle import KMH
 from stoploc.results.plan import Plan
 from stoploc.studies.sweeps import Run, solve_runs
 from stoploc.track.candidates import open_points
-from stoploc.track.stop_graph import Runs
+from stoploc.track.stop_graph import StopGraph
 
 COMPARED = ("covering", "travel-time")
 ACCELERATIONS = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 100.0, 1000.0)  # m/s²
@@ -90,7 +90,7 @@ def run_experiment(
     runner = _Runner(progress, search)
     network = track_only(problem.network)  # the paper knows no routes
     problem = replace(problem, network=network)
-    through_stops = np.flatnonzero(Runs(network, layout_of(network).existing).ways == 2)
+    through_stops = np.flatnonzero(StopGraph(network, layout_of(network).existing).degrees == 2)
     whole = runner.both(_at_radii(problem, radii))
     reduced = runner.both(
         _at_radii(replace(problem, network=with_closed(network, through_stops)), radii)

@@ -40,9 +40,9 @@ class PlanCalls(ABC):
     is CLOSED, STAYS or NEW.
 
     A new stop has a platform for each direction in which it is served. In `stop`, the platforms are
-    numbered after the service's stops. `kerb_of` has the new stop of each, `kerb_places` its place
-    on the track, and `kerb_ids` its id for a feed. The opposite stop of a one-way pair is the last
-    platform of its new stop, and lies at another place.
+    numbered after the service's stops. `new_stop_of` has the new stop of each, `platform_places`
+    its place on the track, and `platform_ids` its id for a feed. The opposite stop of a one-way
+    pair is the last platform of its new stop, and lies at another place.
     """
 
     service: Service
@@ -50,9 +50,9 @@ class PlanCalls(ABC):
     stop: Ints
     at: Floats
     change: Ints
-    kerb_of: Ints
-    kerb_places: Stops
-    kerb_ids: tuple[str, ...]
+    new_stop_of: Ints
+    platform_places: Stops
+    platform_ids: tuple[str, ...]
     riders: Riders | None
 
     @abstractmethod
@@ -70,8 +70,6 @@ class PlanCalls(ABC):
     @abstractmethod
     def reported_riders(self) -> Riders | None:
         """The riders, if results should show them: they are counted, or times depend on them."""
-
-    halt_loss = property(lambda self: vars(self).get("seconds_per_stop"))  # SHIM
 
     @property
     def trips(self) -> Floats:
@@ -255,9 +253,9 @@ def calls_of(problem: Problem, stops: Stops) -> PlanCalls:
         stop=stop[order],
         at=at[order],
         change=change[order],
-        kerb_of=new_stop_of,
-        kerb_places=places,
-        kerb_ids=_unused_ids(today.taken_ids, len(places)),
+        new_stop_of=new_stop_of,
+        platform_places=places,
+        platform_ids=_unused_ids(today.taken_ids, len(places)),
         riders=riders,
     )
 
@@ -267,6 +265,3 @@ def _unused_ids(taken_ids: tuple[str, ...], wanted: int) -> tuple[str, ...]:
     taken = {id_.strip().casefold() for id_ in taken_ids}
     ids = (f"{NEW_STOP_ID}{number}" for number in count(1))
     return tuple(islice((id_ for id_ in ids if id_ not in taken), wanted))
-
-
-Calls = PlanCalls  # SHIM

@@ -14,7 +14,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.optimize.facilities.problem import FacilityProblem
 from stoploc.optimize.matrices import undominated_rows
-from stoploc.optimize.time_limit import TRIFLE, TimeLimit
+from stoploc.optimize.time_limit import FEW_ENTRIES, TimeLimit
 from stoploc.track.buildable import allowed_track_of, clipped
 from stoploc.track.distances import (
     COVER_SLACK,
@@ -194,7 +194,7 @@ def median_places(
     places = allowed_track_of(problem).allowed(places)
     every = 1 + len(points) * len(places) // MOST_GRID_PAIRS  # a sample tells how many there are
     pairs = every * len(distance.pairs(points[::every], reach[::every], places)[0])
-    most = min(MOST_GRID_PAIRS, 2 * TRIFLE + time_limit.entries / 2)
+    most = min(MOST_GRID_PAIRS, 2 * FEW_ENTRIES + time_limit.entries / 2)
     if pairs <= most * (2 if exact else 1):
         return places, exact
     count = min(len(places), max(int(len(places) * most / pairs), at_least))
@@ -227,6 +227,3 @@ def facility_problem_of(
     return FacilityProblem(
         point[useful], site[useful], gain[useful], len(points), cost, limit, cliques
     )
-
-
-market_of = facility_problem_of  # SHIM

@@ -24,7 +24,7 @@ from stoploc.base.arrays import Floats, Ints, Mask, matches, norms, ranges, spli
 from stoploc.base.collector import no_collecting
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import points_at, vertex_offsets
-from stoploc.geometry.ways import Arc, arcs_to, nearest_first
+from stoploc.geometry.shortest_paths import Arc, arcs_to, nearest_first
 from stoploc.inputs.network import Layout, Network, closure_of, layout_of
 from stoploc.inputs.service import Pattern
 from stoploc.inputs.stops import Stops
@@ -313,7 +313,3 @@ def _local(passages: Passages, edges: int) -> Mask:
     arc, shortest = 2 * passages.edge + passages.forward, np.full(2 * edges, np.inf)
     np.minimum.at(shortest, arc, np.where(passages.passes_a_stop, passages.hop_length, 0))
     return ~passages.passes_a_stop | (passages.hop_length <= LOCAL_RATIO * shortest[arc])
-
-
-RouteWays = MapMatching  # SHIM
-route_ways = map_matching_of  # SHIM

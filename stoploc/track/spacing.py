@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stoploc.base.arrays import Floats, Ints, Mask, matches, ranges, split_by, track_key
-from stoploc.geometry.ways import Arc, nearest_first
+from stoploc.geometry.shortest_paths import Arc, nearest_first
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops
 from stoploc.track.stretches import check_pairs

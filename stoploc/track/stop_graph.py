@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from stoploc.base.arrays import Floats, Ints, Mask, split_by, track_key
 from stoploc.base.errors import InputError
 from stoploc.geometry.linking import STOP_REACH
-from stoploc.geometry.ways import nearest_first
+from stoploc.geometry.shortest_paths import nearest_first
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops, joined
 from stoploc.track.termini import Graph, termini
@@ -67,7 +67,7 @@ class StopGraph:
                 leaves.append(other)
 
     @property
-    def ways(self) -> Ints:
+    def degrees(self) -> Ints:
         """The number of tracks from each place towards other stops: 3 or more at a junction."""
         return np.array([len(self._arcs[node]) for node in self.node], dtype=int)
 
@@ -123,6 +123,3 @@ class StopGraph:
     def _is_loop(self, path: tuple[int, ...]) -> bool:
         """Tell whether going on from the path's end to its start is more than turning round."""
         return len(path) > 2 or sum(node == path[0] for node, _, _ in self._arcs[path[1]]) > 1
-
-
-Runs = StopGraph  # SHIM

@@ -7,7 +7,7 @@ A block is a single edge, or a loop or mesh. A line can only end in a block with
 from collections import Counter
 from collections.abc import Iterator
 
-from stoploc.geometry.ways import Arc, nearest_first
+from stoploc.geometry.shortest_paths import Arc, nearest_first
 
 Graph = list[list[Arc]]  # the arcs that leave each node
 

@@ -46,7 +46,7 @@ def _show_notes(plan: Plan) -> None:
         st.warning(literal(note), icon=":material/warning:")
 
 
-def answer_in(
+def show_answer(
     slot: Any, plan: Plan, search: Search, notes: Callable[[Plan], None] | None = None
 ) -> None:
     """Fill `slot` with the plan's answer, its notes and its figures."""

@@ -9,26 +9,27 @@ from stoploc.base.phrases import count
 from stoploc.inputs.network import closure_of, layout_of
 from stoploc.plots.plan_charts import gaps_of, spacing_chart
 from stoploc.project.own_plan import take_plan
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.results import tables
 from stoploc.results.affected import farther_sentence
 from stoploc.results.plan import Plan, answer_sentence, model_of
-from stoploc.ui import results, session
+from stoploc.ui import session
 from stoploc.ui.text import show_error, shown, wording
+from stoploc.ui.widgets import CHART, show_table
 
 
 def show_farther(plan: Plan) -> None:
     """Show who walks farther after the closures, as a sentence and a table."""
     st.subheader("Who walks farther", anchor=False)
     st.write(shown(farther_sentence(plan)))
-    results.table(tables.farther_rows(plan, wording()))
+    show_table(tables.farther_rows(plan, wording()))
 
 
 def show_spacing(plan: Plan) -> None:
     """Chart the stop spacing before and after, and say how many gaps stay over the maximum."""
     say = wording()
     st.markdown("**Stop spacing, before and after**")
-    st.plotly_chart(spacing_chart(plan, say), config=results.CHART, key="spacing_chart")
+    st.plotly_chart(spacing_chart(plan, say), config=CHART, key="spacing_chart")
     most = plan.options.get("max_spacing")
     if most and (too_long := int((gaps_of(plan, True) > most + 0.01).sum())):
         why = "no stop may stand between" if plan.options.get("move") else "they are so today"
@@ -44,7 +45,7 @@ def show_list_tools(best: Plan | None) -> None:
         state.pop("list_refusal", None)
         try:
             if file := state["upload_list"]:
-                take_plan(work, Source(file.name, file.getvalue()))
+                take_plan(work, SourceFile(file.name, file.getvalue()))
                 work.set_values({"own_list": True})
         except InputError as error:
             state["list_refusal"] = error

@@ -21,10 +21,11 @@ from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.results.comparison import TODAY, beside_today, measured_alike
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.scenario_table import PLAN, group_rows, scenario_rows, trip_rows
-from stoploc.ui import frame, needs, results, session
+from stoploc.ui import frame, needs, session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.solving import plans_of
 from stoploc.ui.text import literal, show_error, shown, wording
+from stoploc.ui.widgets import show_table
 
 
 def show_comparison(today: Problem) -> None:
@@ -71,7 +72,7 @@ def show_comparison(today: Problem) -> None:
                     "**Measure all as set now**.",
                     icon=":material/warning:",
                 )
-            results.table(scenario_rows(chosen, wording()), whole=PLAN)
+            show_table(scenario_rows(chosen, wording()), whole=PLAN)
             st.plotly_chart(
                 scenarios_chart(chosen, wording()),
                 config={"displayModeBar": False},
@@ -79,10 +80,10 @@ def show_comparison(today: Problem) -> None:
             )
             if rows := trip_rows(chosen, wording()):
                 st.subheader("Minutes of the mean trip", anchor=False)
-                results.table(rows)
+                show_table(rows)
             if rows := group_rows(chosen, wording()):
                 st.subheader("Share of each group that is covered", anchor=False)
-                results.table(rows)
+                show_table(rows)
     if saved:
         _differences(saved)
 

@@ -10,8 +10,9 @@ from stoploc.base.phrases import count, routes_named
 from stoploc.inputs.service import Service
 from stoploc.read.common.questions import Guess
 from stoploc.read.counts.matching import Match, uncounted
-from stoploc.ui import results, session
+from stoploc.ui import session
 from stoploc.ui.text import literal, shown
+from stoploc.ui.widgets import show_table
 
 MOST_ROWS = 5000
 ABOUT = {
@@ -57,7 +58,7 @@ def _left_out(match: Match) -> None:
         heading += f" These are the first {MOST_ROWS:,}."
     st.markdown(heading)
     listed = match.skipped[:MOST_ROWS]
-    results.table([{"Where": shown(place), "Why": shown(why)} for place, why in listed])
+    show_table([{"Where": shown(place), "Why": shown(why)} for place, why in listed])
 
 
 def _without_counts(service: Service) -> None:
@@ -80,7 +81,7 @@ def _without_counts(service: Service) -> None:
         if pattern.trips:
             for stop in routes_at.keys() & pattern.stops.tolist():
                 routes_at[stop][service.routes[pattern.route].name] = None
-    results.table(
+    show_table(
         [
             {
                 "Stop id": service.stop_ids[stop],

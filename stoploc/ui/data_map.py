@@ -12,10 +12,11 @@ from stoploc.plots import scenes
 from stoploc.plots.palette import GREY
 from stoploc.plots.scene import Scene, on_map
 from stoploc.project.workspace import Workspace
-from stoploc.read import towns as places
+from stoploc.read import towns as gazetteer
 from stoploc.read.assembly.drawing import Drawing, merge_drawings
 from stoploc.read.assembly.loading import Inputs
-from stoploc.ui import frame, results, session
+from stoploc.ui import frame, session
+from stoploc.ui.details_view import offer_merging
 from stoploc.ui.map_view import show_map
 from stoploc.ui.text import literal, show_error, show_notes, track_length, wording
 
@@ -48,7 +49,7 @@ def show_data() -> None:
     show_map(_scene(workspace, inputs), key, "draw", lambda: _take_drawings(key))
     _removal_buttons(workspace)
     if inputs:
-        results.offer_merging()
+        offer_merging()
         show_notes(note for note in inputs.notes if note not in inputs.doubled)
 
 
@@ -106,13 +107,13 @@ def _scene(workspace: Workspace, inputs: Inputs | None) -> Scene:
     if focus := workspace.focus:
         middle = np.array([focus.lat, focus.lon])
         scene.bounds = [(middle - AROUND).tolist(), (middle + AROUND).tolist()]
-        _add_towns(scene, places.places_around(focus.lat, focus.lon, 0.6))
+        _add_towns(scene, gazetteer.places_around(focus.lat, focus.lon, 0.6))
     elif not inputs:
-        _add_towns(scene, places.places_around(0, 0, 90))
+        _add_towns(scene, gazetteer.places_around(0, 0, 90))
     return scene
 
 
-def _add_towns(scene: Scene, towns: list[places.Place]) -> None:
+def _add_towns(scene: Scene, towns: list[gazetteer.Town]) -> None:
     """Add towns as landmarks, for a map that may have no background."""
     at = np.reshape([[town.lat, town.lon] for town in towns], (-1, 2))
     scene.add(

@@ -6,7 +6,7 @@ import streamlit as st
 
 from stoploc.project.workspace import Workspace, token
 from stoploc.read.samples import samples
-from stoploc.read.towns import Place, find_places
+from stoploc.read.towns import Town, find_places
 from stoploc.ui import session
 
 
@@ -64,7 +64,7 @@ def draw() -> None:
     )
 
 
-def _go_to(place: Place | None = None) -> None:
+def _go_to(place: Town | None = None) -> None:
     """Move the map to a place, if one is given."""
     if place:
         work = session.current()

@@ -11,7 +11,7 @@ from stoploc.geometry.merging import MOST_METRES
 from stoploc.project.workspace import token
 from stoploc.read.common.questions import FileQuestion
 from stoploc.read.detection import FileKind, bundled, kinds_of
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.ui import session, waiting
 from stoploc.ui.text import literal, show_error
 from stoploc.ui.upload_view import ask
@@ -104,7 +104,7 @@ def _dropped() -> None:
     work.waiting = earlier | work.waiting
 
 
-def _open(source: Source) -> None:
+def _open(source: SourceFile) -> None:
     try:
         session.open_project(source.data, source.name)
     except InputError as error:
@@ -114,7 +114,7 @@ def _open(source: Source) -> None:
 def _list_files() -> None:
     """Show a row for each file, whether it is loaded, waits, or is not used."""
     work = session.current()
-    loaded: dict[FileUse, Source | None] = {}
+    loaded: dict[FileUse, SourceFile | None] = {}
     if not work.workspace.sample:
         loaded = {FileUse(kind): work.workspace.source_of(kind) for kind in KINDS if kind}  # type: ignore[arg-type]
     for use, source in (loaded | work.waiting).items():
@@ -124,7 +124,7 @@ def _list_files() -> None:
         _file_row(source, FileUse(""), is_loaded=False)
 
 
-def _file_row(source: Source, use: FileUse, *, is_loaded: bool) -> None:
+def _file_row(source: SourceFile, use: FileUse, *, is_loaded: bool) -> None:
     """Show a file's name, and a box that corrects what it is used as."""
     key, name = f"kind_{use.kind}_{id(source)}", literal(source.name)
     st.markdown(f"{name} :green[:material/check:]" if is_loaded else name)
@@ -139,7 +139,7 @@ def _file_row(source: Source, use: FileUse, *, is_loaded: bool) -> None:
     )
 
 
-def _correct(source: Source, was: FileUse, kind: str) -> None:
+def _correct(source: SourceFile, was: FileUse, kind: str) -> None:
     """Use a file as `kind` instead. A file that waited for that use is then not used."""
     work = session.current()
     work.unused, work.refusal = [other for other in work.unused if other is not source], None
@@ -149,7 +149,7 @@ def _correct(source: Source, was: FileUse, kind: str) -> None:
     if replaced := work.waiting.pop(use, None):
         work.unused.append(replaced)
     if kind:
-        work.waiting[use] = Source(source.name, source.data)
+        work.waiting[use] = SourceFile(source.name, source.data)
     else:
         work.unused.append(source)
 

@@ -11,10 +11,11 @@ from stoploc.base.errors import InputError
 from stoploc.base.phrases import count, with_id
 from stoploc.read.common.file_hints import ALL, Hints
 from stoploc.read.common.questions import FileQuestion
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.read.route_list import ListedRoute, RouteList, route_list, with_routes
-from stoploc.ui import results, session, waiting
+from stoploc.ui import session, waiting
 from stoploc.ui.text import literal, show_error, wording
+from stoploc.ui.widgets import show_table
 
 _SPACING = "The spacing is the mean straight line from one stop to the next."
 
@@ -64,10 +65,10 @@ def show_routes() -> None:
     if listed := _listed():
         with st.expander(f"The feed's {count(len(listed.routes), 'route')}, as a table"):
             st.caption(f"{_SPACING} Click a heading to sort.")
-            results.table([_row(route) for route in listed.routes])
+            show_table([_row(route) for route in listed.routes])
 
 
-def _source() -> Source | None:
+def _source() -> SourceFile | None:
     return session.current().workspace.source_of("network")
 
 

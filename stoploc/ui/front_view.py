@@ -8,12 +8,16 @@ from stoploc.base.phrases import amount, count, percent
 from stoploc.plots.charts import front_chart
 from stoploc.results.figures.columns import wording_for
 from stoploc.results.plan import Plan
-from stoploc.ui import results, session
-from stoploc.ui.answer_view import answer_in
+from stoploc.ui import session
+from stoploc.ui.answer_view import show_answer
+from stoploc.ui.details_view import show_details
+from stoploc.ui.fallback_plans import or_why_not
+from stoploc.ui.plan_buttons import save_button
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import Search, planning
 from stoploc.ui.steer_view import choices_sentence, steering_map
 from stoploc.ui.text import wording
+from stoploc.ui.widgets import clickable
 
 _TITLE = {"text": "Pareto front", "y": 0.98, "yanchor": "top"}
 
@@ -38,22 +42,22 @@ def picked_plan(slot: Any) -> Plan:
 def show_front() -> None:
     """Show the front beside the map of the plan that is picked on it, and that plan's details."""
     work, search, top = session.current(), Search(), Slot()
-    if not (whole := results.or_why_not(top, lambda: _whole_front(top, search))):
+    if not (whole := or_why_not(top, lambda: _whole_front(top, search))):
         return
     plan = _picked(whole)
-    answer_in(top, plan, search)
+    show_answer(top, plan, search)
     work.worked_on("trade_offs", plan)
     k = plan.options["k"]
     first, last = whole.front[0].new_stops, whole.front[-1].new_stops
     with st.container(horizontal=True, vertical_alignment="center", key="steering_bar"):
         status = Slot()
         status.caption(f"{_next_stop_sentence(whole, k)} {choices_sentence()}")
-        results.save_button(plan)
+        save_button(plan)
     chart, on_map = st.columns([2, 3])
     with chart:
         figure = front_chart(whole, k, height=370, say=wording())
         figure.update_layout(title=_TITLE, margin_t=65)
-        results.clickable(figure, "front", lambda x: work.set(front_k=int(x)))
+        clickable(figure, "front", lambda x: work.set(front_k=int(x)))
         if last > first:
             st.session_state["front_slider"] = k
             st.slider(
@@ -68,7 +72,7 @@ def show_front() -> None:
         steering_map(plan, "front_map")
     search.watch(status)
     with st.container(gap="xsmall"):
-        results.details(plan)
+        show_details(plan)
 
 
 def _next_stop_sentence(whole: Plan, k: int) -> str:

@@ -13,7 +13,11 @@ from stoploc.results.by_hand import measure_plan
 from stoploc.results.cost_of_rules import cost_sentence
 from stoploc.results.figures.columns import on_routes
 from stoploc.results.plan import Plan, model_of
-from stoploc.ui import controls, needs, results, session
+from stoploc.ui import controls, needs, session
+from stoploc.ui.answer_view import show_answer
+from stoploc.ui.details_view import show_details
+from stoploc.ui.fallback_plans import even_if_partial, only_the_choices, or_why_not
+from stoploc.ui.plan_buttons import save_button
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
 from stoploc.ui.siting_view import show_radius_check, where_to_build
 from stoploc.ui.slot import Slot
@@ -33,7 +37,7 @@ def present_plan(slot: Any, search: Search | None = None) -> Plan:
     work = session.current()
     if work.steering.hand:
         return measure_plan(work.steering.hand, work.problem())
-    return results.even_if_partial(slot, work.request(), search)
+    return even_if_partial(slot, work.request(), search)
 
 
 def show_plan() -> None:
@@ -48,12 +52,12 @@ def show_plan() -> None:
     search, top = Search(sidebar), Slot()
     bar = st.container(horizontal=True, vertical_alignment="center", key="steering_bar")
     try:
-        plan = results.or_why_not(top, lambda: present_plan(top, search))
-        steering_map(plan or results.only_the_choices(), "plan_map", "plan", chosen_route(today))
+        plan = or_why_not(top, lambda: present_plan(top, search))
+        steering_map(plan or only_the_choices(), "plan_map", "plan", chosen_route(today))
         if plan:
             head_start("plan", plan)
             work.worked_on("plan", plan)
-            results.answer_in(top, plan, search)
+            show_answer(top, plan, search)
     except Exception:
         sidebar()
         raise
@@ -68,7 +72,7 @@ def show_plan() -> None:
         where_to_build(today)
         undo_and_clear()
         if plan:
-            results.save_button(plan)
+            save_button(plan)
     status.caption(choices_sentence() or (BY_HAND if work.steering.hand else HINT))
     if not plan:
         return
@@ -80,7 +84,7 @@ def show_plan() -> None:
     search.watch(status)
     with st.container(gap="xsmall"):
         curve, radii = st.container(), st.container()
-        results.details(plan)
+        show_details(plan)
     if not model.by_hand and (problem := model.without_choices(plan.problem)) != plan.problem:
         with suppress(StopLocError):
             if not was_stopped(request := work.request()):

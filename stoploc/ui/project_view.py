@@ -10,8 +10,8 @@ from stoploc.base.errors import StopLocError
 from stoploc.results.plan import Plan
 from stoploc.ui import frame, session
 from stoploc.ui.front_view import picked_plan
+from stoploc.ui.plan_buttons import report_button
 from stoploc.ui.plan_view import present_plan
-from stoploc.ui.results import report_button
 from stoploc.ui.text import show_error, shown
 from stoploc.ui.thin_view import closing_plan
 

@@ -12,12 +12,13 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
 from stoploc.models.on_routes.options import PROTECT
 from stoploc.project import protecting
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.results.plan import Plan
 from stoploc.results.protection import plan_protection, protected_rows, protection_sentence
-from stoploc.ui import results, session
+from stoploc.ui import session
 from stoploc.ui.controls import tied
 from stoploc.ui.text import literal, show_error, show_notes, shown, wording
+from stoploc.ui.widgets import show_table
 
 ABOUT_KINDS = (
     "The selected kinds never close. **Time points** and **transfer stops** are those that the "
@@ -60,7 +61,7 @@ def show_protection(today: Problem, plan: Plan | None) -> None:
         if service and plan:
             _releasing(service, plan)
             rows = protected_rows(plan)
-            results.table([{header: shown(cell) for header, cell in row.items()} for row in rows])
+            show_table([{header: shown(cell) for header, cell in row.items()} for row in rows])
         _places(today)
 
 
@@ -93,7 +94,7 @@ def _places(today: Problem) -> None:
         state.pop("places_refusal", None)
         try:
             if file := state["upload_places"]:
-                source = Source(file.name, file.getvalue())
+                source = SourceFile(file.name, file.getvalue())
                 state["places_notes"] = protecting.protect_file(work, source)
         except InputError as error:
             state["places_refusal"] = error

@@ -14,11 +14,13 @@ from stoploc.results.firmness import firmness_sentence
 from stoploc.results.own_list import versus_rows
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.rider_tables import account_rows, gain_rows, gains_sentence
-from stoploc.ui import results, session
+from stoploc.ui import session
 from stoploc.ui.closure_parts import show_farther, show_spacing
+from stoploc.ui.details_view import show_details
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import planning
 from stoploc.ui.text import shown, wording
+from stoploc.ui.widgets import clickable, show_table
 
 FRONT_TIME = 4.0  # s: the curve is there sooner, and the rest goes into proving its points
 FRONT_TIME_WITH_COVER = 16.0  # s, where the loss of coverage is limited too
@@ -30,14 +32,14 @@ def show_riders(plan: Plan, best: Plan | None) -> None:
     with st.container():
         if is_list and best:
             st.subheader("Your list beside the best plan", anchor=False)
-            results.table(versus_rows(plan, best, wording()))
+            show_table(versus_rows(plan, best, wording()))
     cost = Slot()
     st.subheader("What each route gains", anchor=False)
     st.caption(
         "Net hours are those saved on board and in vehicles less those of walking, each by its "
         "weight, and less the least gain of each closure."
     )
-    results.table(gain_rows(plan, wording()))
+    show_table(gain_rows(plan, wording()))
     left, right = st.columns(2, gap="large")
     closures = "Closed or skipped stops" if work.settings["shared"] == "skip" else "Closures"
     left.markdown(f"**{closures} against hours saved**")
@@ -48,7 +50,7 @@ def show_riders(plan: Plan, best: Plan | None) -> None:
     with st.container():
         plan = plan if is_list else _with_firmness(plan)
         _show_closures(plan)
-    results.details(plan)
+    show_details(plan)
     with st.container():
         if len(plan.problem.demand):
             show_farther(plan)
@@ -79,7 +81,7 @@ def _show_front(slot: Slot, best: Plan | None, listed: Plan | None) -> None:
     whole = planning(slot, replace(request, time_limit=min(request.time_limit, seconds)))
     with slot.container():
         chart = gains_chart(whole, best or whole, listed, wording())
-        results.clickable(chart, "gains", lambda x: work.set_values({"most_closed": int(x)}))
+        clickable(chart, "gains", lambda x: work.set_values({"most_closed": int(x)}))
         st.caption(f"{shown(gains_sentence(whole))} Click the curve to see that plan.")
 
 
@@ -111,4 +113,4 @@ def _show_closures(plan: Plan) -> None:
             f"{shown(firmness_sentence(plan))} A gain is that of the stop with the other kerbs "
             "that close with it, if all else is as in the plan."
         )
-        results.table(rows)
+        show_table(rows)

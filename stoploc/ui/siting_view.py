@@ -16,14 +16,15 @@ from stoploc.project import choosing_track
 from stoploc.project.choosing_track import SECTION
 from stoploc.project.settings import SETTINGS
 from stoploc.read.assembly.rule_files import areas_in
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.results import radius_check
 from stoploc.results.plan import Plan
-from stoploc.ui import results, session
+from stoploc.ui import session
 from stoploc.ui.controls import control, tied
 from stoploc.ui.jobs import Job
 from stoploc.ui.solving import result_of
 from stoploc.ui.text import literal, toast_error, wording
+from stoploc.ui.widgets import show_table
 
 
 def where_to_build(today: Problem) -> None:
@@ -107,7 +108,7 @@ def _upload_areas(today: Problem) -> None:
 
     def add() -> None:
         if file := st.session_state[key]:
-            areas = areas_in(Source(file.name, file.getvalue()), str(today.network.crs))
+            areas = areas_in(SourceFile(file.name, file.getvalue()), str(today.network.crs))
             choosing_track.add_shapes(work, file.name, areas)
 
     with st.expander("Areas from a file"):
@@ -149,4 +150,4 @@ def show_radius_check(place: Any, plan: Plan) -> None:
         key = ("radius check", plan.problem, plan.stops.link.tobytes(), plan.stops.offset.tobytes())
         check = result_of(st.empty(), key, partial(radius_check.radius_check, plan), bar)
         st.caption(literal(radius_check.radius_sentence(plan, check, wording())))
-        results.table(radius_check.radius_rows(plan, check, wording()))
+        show_table(radius_check.radius_rows(plan, check, wording()))

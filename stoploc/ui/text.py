@@ -27,7 +27,6 @@ def shown(text: str | BaseException) -> str:
 def literal(text: str | BaseException) -> str:
     """Return one line of Markdown that reads exactly as `shown(text)` does."""
     line = " ".join(shown(text).split())
-    line = re.sub(r" \(--[a-z0-9, -]+\)", "", line)  # SHIM
     # Emoji codes and links are found after escapes are undone, so break them with a word joiner.
     line = re.sub(r"(:)(?=[\w+/-]+:|//)|(www|@)", "\\1\\2\u2060", line)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", line)

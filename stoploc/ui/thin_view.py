@@ -23,10 +23,14 @@ from stoploc.project.closing import (
 from stoploc.results.figures.columns import on_track
 from stoploc.results.own_list import beside_best
 from stoploc.results.plan import Plan, lesser_notes
-from stoploc.ui import results, session
+from stoploc.ui import session
+from stoploc.ui.answer_view import show_answer
 from stoploc.ui.closure_parts import show_farther, show_list_tools, show_spacing
 from stoploc.ui.controls import control
+from stoploc.ui.details_view import show_details
+from stoploc.ui.fallback_plans import only_the_choices, or_why_not
 from stoploc.ui.feed_view import add_routes
+from stoploc.ui.plan_buttons import save_button
 from stoploc.ui.protection_view import show_protection
 from stoploc.ui.riders_view import show_riders
 from stoploc.ui.route_view import chosen_route, route_picker, show_route
@@ -35,6 +39,7 @@ from stoploc.ui.solving import Search, planning
 from stoploc.ui.steer_view import Mode, choices_sentence, head_start, steering_map, undo_and_clear
 from stoploc.ui.text import literal, show_error, show_warnings, wording
 from stoploc.ui.thin_controls import thinning_sidebar
+from stoploc.ui.widgets import clickable
 
 HINT = "Click a stop to see why it goes or stays, or to keep it."
 LIST_HINT = "Click a stop to list it, or to take it off."
@@ -60,16 +65,14 @@ def show_thinning(today: Problem) -> None:
     bar = st.container(horizontal=True, vertical_alignment="center", key="steering_bar")
     mode: Mode = "list" if listing else "thin"
     try:
-        plan = best = results.or_why_not(
-            top, lambda: planning(top, request, None if listing else search)
-        )
-        plan = results.or_why_not(top, lambda: listed_closures(work)) if listing else best
-        steering_map(plan or results.only_the_choices(), "thin_map", mode, chosen_route(today))
+        plan = best = or_why_not(top, lambda: planning(top, request, None if listing else search))
+        plan = or_why_not(top, lambda: listed_closures(work)) if listing else best
+        steering_map(plan or only_the_choices(), "thin_map", mode, chosen_route(today))
         if plan and listing and best and plan.figures.closed_stops:
             plan = beside_best(plan, best)
         if plan:
             head_start("thin", plan)
-            results.answer_in(top, plan, search, _notes if on_routes else None)
+            show_answer(top, plan, search, _notes if on_routes else None)
     finally:
         sidebar()
     with bar:
@@ -97,13 +100,13 @@ def _below(today: Problem, plan: Plan, best: Plan | None) -> None:
         show_riders(plan, best)
         return
     if on_routes := timing_of(today).has_routes:
-        results.details(plan)
+        show_details(plan)
     if len(today.demand):
         _cover(plan)
     else:
         show_spacing(plan)
         if not on_routes:
-            results.details(plan)
+            show_details(plan)
 
 
 def _bar(today: Problem, plan: Plan | None) -> Slot:
@@ -119,7 +122,7 @@ def _bar(today: Problem, plan: Plan | None) -> Slot:
     _offer_sample()
     undo_and_clear()
     if plan:
-        results.save_button(plan)
+        save_button(plan)
     return status
 
 
@@ -135,7 +138,7 @@ def _cover(plan: Plan) -> None:
         show_spacing(plan)
     show_farther(plan)
     if on_track(plan):
-        results.details(plan)
+        show_details(plan)
     try:
         whole = planning(front, closing_request(work, lose=1.0, k=None, front=True))
     except StopLocError as error:
@@ -143,7 +146,7 @@ def _cover(plan: Plan) -> None:
             show_error(error)
         return
     with front.container():
-        results.clickable(
+        clickable(
             closings_chart(whole, plan, wording()),
             "closings",
             lambda x: work.set(close_k=int(x), thin_by=COVER),

@@ -17,12 +17,13 @@ from stoploc.results.figures.measures import trips_a_day
 from stoploc.results.figures.quantities import LENGTH
 from stoploc.results.plan import Plan, leaves_out
 from stoploc.ui import needs, session
-from stoploc.ui.results import CHART, even_if_partial
+from stoploc.ui.fallback_plans import even_if_partial
 from stoploc.ui.slot import Slot
 from stoploc.ui.solving import SWEEP_SHARE, plans_of
 from stoploc.ui.text import literal, show_error, shown, wording
 from stoploc.ui.trip_view import show_trip
 from stoploc.ui.what_if_view import hollow_points_words, wanted
+from stoploc.ui.widgets import CHART
 
 COMPARED = ("covering", "travel-time")
 LEAST_A_DAY = 18.0  # s: less would read as 0.00 vehicle-hours

@@ -10,9 +10,11 @@ from stoploc.plots.trip_charts import UsualTrip, trip_chart, usual_trip
 from stoploc.project.closing import closing_request
 from stoploc.results import tables
 from stoploc.results.figures.quantities import MINUTES
-from stoploc.ui import results, session
+from stoploc.ui import session
+from stoploc.ui.fallback_plans import even_if_partial
 from stoploc.ui.slot import Slot
 from stoploc.ui.text import shown, wording
+from stoploc.ui.widgets import CHART, show_table
 
 
 def show_trip(problem: Problem) -> None:
@@ -44,13 +46,13 @@ def show_trip(problem: Problem) -> None:
             help="Its most common trip is drawn.",
         )
     chart = Slot()
-    plan = results.even_if_partial(chart, work.request(model) if model in BUILDING else closing)
+    plan = even_if_partial(chart, work.request(model) if model in BUILDING else closing)
     trip = usual_trip(plan, direction)
     with chart.container(gap="xsmall"):
         st.markdown(_sentence(trip, plan.figures.routes[direction].trips))
-        st.plotly_chart(trip_chart(trip, wording()), config=results.CHART, key="trip_chart")
+        st.plotly_chart(trip_chart(trip, wording()), config=CHART, key="trip_chart")
     with st.expander("Minutes a trip on every route and direction"):
-        results.table(tables.route_rows(plan, wording()))
+        show_table(tables.route_rows(plan, wording()))
 
 
 def _sentence(trip: UsualTrip, trips_a_day: int) -> str:

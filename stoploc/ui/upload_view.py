@@ -13,8 +13,9 @@ from stoploc.read.common.file_hints import FEED_CHOICE
 from stoploc.read.common.file_notes import is_mended
 from stoploc.read.common.layer import Layer, Role
 from stoploc.read.common.questions import Guess
-from stoploc.ui import counts_view, results, session, waiting
+from stoploc.ui import counts_view, session, waiting
 from stoploc.ui.text import literal, show_error, shown, wording
+from stoploc.ui.widgets import show_table
 
 
 def ask(guess: Guess, key: str, on_answer: Callable[[dict[str, Any]], object]) -> None:
@@ -70,7 +71,7 @@ def _show_skipped() -> None:
         return
     title = "Left out or mended" if any(is_mended(why) for *_, why in skipped) else "Left out"
     with st.expander(f"{title}: {count(len(skipped), 'row')}"):
-        results.table(
+        show_table(
             [
                 {"File": file, "Where": shown(place), "Why": shown(why)}
                 for file, place, why in skipped

@@ -10,7 +10,7 @@ from stoploc.base.errors import InputError
 from stoploc.project.work import Request, Work
 from stoploc.project.workspace import Workspace, token
 from stoploc.read.detection import FileKind
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.results.plan import Plan
 
 
@@ -25,7 +25,7 @@ class FileUse(NamedTuple):
     part: str = ""
 
     @classmethod
-    def of(cls, kind: str, source: Source) -> FileUse:
+    def of(cls, kind: str, source: SourceFile) -> FileUse:
         """Return the use of this file as a file of this kind."""
         return cls(kind, source.name if kind == FileKind.PLAN else "")
 
@@ -34,8 +34,8 @@ class FileUse(NamedTuple):
 class Visit(Work):
     """A planner's work, with the state of the pages that is not saved in a project."""
 
-    waiting: dict[FileUse, Source] = field(default_factory=dict)  # chosen, but not loaded yet
-    unused: list[Source] = field(default_factory=list)  # chosen, but of no kind
+    waiting: dict[FileUse, SourceFile] = field(default_factory=dict)  # chosen, but not loaded yet
+    unused: list[SourceFile] = field(default_factory=list)  # chosen, but of no kind
     refusal: InputError | None = None  # why these could not be loaded
     route: str = ""  # the id of a feed's route that is shown alone
     task: str = ""  # the job that the planner came with

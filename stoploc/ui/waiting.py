@@ -12,12 +12,12 @@ from stoploc.project.own_plan import take_plan
 from stoploc.read.common.layer import Role
 from stoploc.read.common.log import Listener
 from stoploc.read.detection import FileKind
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.ui import frame, session
 from stoploc.ui.text import literal, shown, wording
 
 
-def load(uploads: Mapping[Role, Source]) -> InputError | None:
+def load(uploads: Mapping[Role, SourceFile]) -> InputError | None:
     """Load the files, or else change nothing and return why not."""
     work, line = session.current(), st.empty()
     drawn = len(work.workspace.drawings)

@@ -13,9 +13,10 @@ from stoploc.models.common.model import Model
 from stoploc.plots.plan_charts import objective_chart, what_if_chart
 from stoploc.project.settings import SETTINGS
 from stoploc.results.plan import Plan
-from stoploc.ui import frame, results, session
+from stoploc.ui import frame, session
 from stoploc.ui.solving import swept_plans
 from stoploc.ui.text import show_error, wording
+from stoploc.ui.widgets import clickable
 
 SMALL = 500  # demand points and links: up to here, sweeps run unasked
 STEPS = 12
@@ -95,7 +96,7 @@ def show_curve(plan: Plan) -> None:
     if not wanted(plan.problem, key, f"Solve for up to {most} stops", unasked=False):
         return
     found = {int(k): solved for k, solved in _swept(key, "k", tried).items() if solved}
-    results.clickable(
+    clickable(
         objective_chart(found, plan, wording()),
         "curve",
         lambda k: work.set_values({"k": max(int(k), 1)}),
@@ -119,7 +120,7 @@ def _show_sweep(key: object, spec: Number, tried: list[float]) -> None:
 
     present = work.settings[spec.key]
     chart = what_if_chart(list(found), list(found.values()), spec.title, present, wording())
-    results.clickable(chart, "what_if_chart", load)
+    clickable(chart, "what_if_chart", load)
     hollow = hollow_points_words(found.values())
     with st.container(horizontal=True, vertical_alignment="center"):
         now = f"{spec.title} is now **{present:,g}** (dashed)."

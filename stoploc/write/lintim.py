@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from stoploc.base.arrays import Floats
-from stoploc.evaluation.units import stand_in_warning
+from stoploc.evaluation.stand_in import stand_in_warning
 from stoploc.geometry.linking import line_ends, nodes_of, stops_at
 from stoploc.inputs.network import Network, layout_of
 from stoploc.inputs.stops import Stops, joined

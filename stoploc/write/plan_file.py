@@ -12,7 +12,7 @@ from stoploc.base.arrays import Floats
 from stoploc.base.errors import InputError
 from stoploc.evaluation.timing import timing_of
 from stoploc.geometry.projection import to_degrees
-from stoploc.inputs.network import Listed, Network, closure_of, layout_of, service_of
+from stoploc.inputs.network import ListedStops, Network, closure_of, layout_of, service_of
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.streets import Streets
 from stoploc.read.plan_file import FORMAT
@@ -126,7 +126,7 @@ def _point_features(plan: Plan) -> list[str]:
     listed, gone = layout_of(network).listed, closure_of(network).gone
     on_routes = timing_of(plan.problem).has_routes
 
-    def named(stops: Listed) -> dict[str, Any]:
+    def named(stops: ListedStops) -> dict[str, Any]:
         return {"name": stops.names, **({"stop_id": stops.ids} if on_routes else {})}
 
     people = {

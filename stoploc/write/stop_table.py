@@ -54,7 +54,11 @@ def gtfs_stops(plan: Plan) -> str:
     free = (id_ for number in count(1) if (id_ := f"{NEW_STOP_ID}{number}") not in taken)
     if timing_of(plan.problem).has_routes:
         calls = calls_of(plan.problem, plan.stops)
-        ids, names, places = calls.kerb_ids, new_stop_names_in_feed(plan, calls), calls.kerb_places
+        ids, names, places = (
+            calls.platform_ids,
+            new_stop_names_in_feed(plan, calls),
+            calls.platform_places,
+        )
     else:
         ids, places = tuple(islice(free, len(plan.stops))), plan.stops
         names = [stop.name for stop in plan.figures.new_stops]

@@ -27,8 +27,8 @@ from stoploc import (
 )
 from stoploc.inputs.network import layout_of, service_of, with_closed
 from stoploc.inputs.service import Pattern, Route, Service
+from stoploc.results.affected import farther
 from stoploc.results.changes import changes_of
-from stoploc.results.comparison import farther
 from tests.cli.test_commands import printed, run
 from tests.random_feeds import Raw, write_feed
 

@@ -15,7 +15,7 @@ from stoploc.project import choosing_track
 from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
-from stoploc.read.common.hints import Hints
+from stoploc.read.common.file_hints import Hints
 from stoploc.read.files import source_at
 from tests.cli.test_commands import printed, run
 from tests.one_way_feed import write_feed

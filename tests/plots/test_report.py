@@ -16,7 +16,7 @@ from stoploc.plots.report import report_html
 from stoploc.plots.scene import Scene, lines_on_map
 from stoploc.read.assembly.loading import assemble
 from stoploc.read.counts.tally import read_counts
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.read.samples import sample_named
 from stoploc.results.by_hand import listed_plan, own_list
 from tests.read.feeds import Read, changed
@@ -50,7 +50,7 @@ def counted(counts="stop_id,boardings,alightings\nA,100,0\nB,10,0\nC,0,110"):
     texts = timetables.texts(*[timetables.trip("ABC", direction=0)] * 10, stops=stops)
     inputs = assemble([("network", Read(texts).layer)])
     if counts:
-        inputs = inputs.counted(read_counts(Source("counts.csv", counts.encode())))
+        inputs = inputs.counted(read_counts(SourceFile("counts.csv", counts.encode())))
     problem = replace(inputs.problem("euclidean"), vehicle=BUS)
     return replace(problem, passengers=replace(problem.passengers, access_speed=5))
 

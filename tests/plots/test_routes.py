@@ -18,8 +18,8 @@ from stoploc.project.saving import project_json
 from stoploc.project.steering import passing_routes
 from stoploc.project.work import Work
 from stoploc.read.common.archive import zipped
-from stoploc.read.common.hints import Hints
-from stoploc.read.files import Source
+from stoploc.read.common.file_hints import Hints
+from stoploc.read.files import SourceFile
 from stoploc.results.change_list import closure_rows
 from stoploc.results.comparison import beside_today
 from stoploc.results.explanation import explain_closed, explain_existing, explain_new
@@ -34,7 +34,7 @@ def row(*trips, routes=(), **values):
     """Stops 1,000 m apart, and no demand."""
     data = zipped({f"{name}.txt": text.encode() for name, text in texts(*trips).items()})
     work = Work()
-    work.load({"network": Source("feed.zip", data, Hints(routes=routes))})
+    work.load({"network": SourceFile("feed.zip", data, Hints(routes=routes))})
     work.set_values({"speed": 36.0, "max_spacing": 2100.0, "keep_junctions": False, **values})
     return work
 

@@ -3,7 +3,7 @@ from stoploc.project import tasks
 from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from tests.random_riders import METRO, street
 from tests.read.files import network_text
 
@@ -11,7 +11,7 @@ from tests.read.files import network_text
 def metro_work(folder):
     street([0, 900, 1800], both=True, modes={"1": METRO}).load(folder)
     work = Work()
-    work.load({"network": Source("feed.zip", (folder / "feed.zip").read_bytes())})
+    work.load({"network": SourceFile("feed.zip", (folder / "feed.zip").read_bytes())})
     return work
 
 
@@ -31,7 +31,7 @@ def test_a_saved_metro_project_keeps_the_tram_settings_that_it_had(tmp_path):
 
 def test_plain_track_with_the_metro_preset_has_a_metros_spacing_and_is_not_walked_along():
     work = Work()
-    work.load({"network": Source("track.geojson", network_text().encode())})
+    work.load({"network": SourceFile("track.geojson", network_text().encode())})
     work.use_preset(PRESETS["metro"])
     work.set(min_spacing=0.0)
     tasks.begin_adding(work)

@@ -13,7 +13,7 @@ from stoploc.project.own_plan import take_plan
 from stoploc.project.saving import project_json
 from stoploc.project.steering import Steering
 from stoploc.project.work import Work
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from tests.read.files import collection, demand_text, feature, network_text
 
 
@@ -24,7 +24,7 @@ def sample(name):
 
 
 def text(name, content):
-    return Source(name, content.encode())
+    return SourceFile(name, content.encode())
 
 
 def test_closures_are_decided_by_the_best_data_that_is_no_estimate():
@@ -57,7 +57,7 @@ def test_a_saved_plan_gives_its_closures(tmp_path):
     work = sample("city-feed")
     best = closing_request(work).solve()
     write_plan(best, tmp_path / "plan.geojson")
-    take_plan(work, Source("plan.geojson", (tmp_path / "plan.geojson").read_bytes()))
+    take_plan(work, SourceFile("plan.geojson", (tmp_path / "plan.geojson").read_bytes()))
     assert listed_closures(work).objective == pytest.approx(best.objective)
 
 

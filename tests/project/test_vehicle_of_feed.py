@@ -6,7 +6,7 @@ import pytest
 
 from stoploc import Stops, plan_by_hand, write_plan
 from stoploc.project.work import Work
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from tests.cli.test_commands import printed
 from tests.random_riders import street
 
@@ -20,7 +20,7 @@ def test_a_plan_adds_the_same_time_everywhere_once_the_preset_is_the_same(tmp_pa
     street([0, HOP], trips=TRIPS).load(tmp_path)
     feed, stops = tmp_path / "feed.zip", tmp_path / "stops.csv"
     work = Work()
-    work.load({"network": Source(feed.name, feed.read_bytes())})
+    work.load({"network": SourceFile(feed.name, feed.read_bytes())})
     plan = plan_by_hand(work.problem(), Stops([0], [HOP / 2]))
     write_plan(plan, stops)
 

@@ -10,12 +10,12 @@ from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.project.workspace import Workspace, sample_workspace
 from stoploc.read.assembly.drawing import Drawing
-from stoploc.read.files import Source
+from stoploc.read.files import SourceFile
 from stoploc.ui.data_tables import SHEETS, apply_edits
 from tests.read.files import demand_text, network_text
 
-NETWORK = {"network": Source("track.geojson", network_text().encode())}
-DEMAND = {"demand": Source("towns.csv", demand_text().encode())}
+NETWORK = {"network": SourceFile("track.geojson", network_text().encode())}
+DEMAND = {"demand": SourceFile("towns.csv", demand_text().encode())}
 DEMAND_SHEET, _, LINE_SHEET = SHEETS
 
 
@@ -64,7 +64,7 @@ def test_a_network_from_another_region_puts_the_drawing_aside_and_keeps_one_near
 def test_uploaded_streets_are_walked_on_and_those_of_another_region_are_refused():
     work = Work()
     work.use_sample("regional-rail")
-    streets = {"streets": Source("streets.geojson", network_text().encode())}
+    streets = {"streets": SourceFile("streets.geojson", network_text().encode())}
     with pytest.raises(InputError, match=r"Nothing in streets.geojson is near"):
         work.load(streets)
     work.load(NETWORK | DEMAND | streets)

@@ -10,8 +10,9 @@ from stoploc.project.opening import work_from
 from stoploc.project.saving import project_json
 from stoploc.project.work import Work
 from stoploc.read.files import SourceFile
-from stoploc.results.comparison import compare
-from stoploc.results.tables import scenario_rows, setting_rows
+from stoploc.results.figures.listing import key_figures
+from stoploc.results.scenario_table import scenario_rows
+from stoploc.results.setting_table import setting_rows
 from tests.read.files import demand_text, moved, network_text, write
 
 REAL = Path(__file__).parents[3] / "shared/data/real/porto-alegre"
@@ -54,7 +55,7 @@ def test_nothing_passes_them_off_as_people(problem, model):
     plan = solve(problem, model, **({} if model == "covering" else {"k": 1}))
     assert WARNING in plan.summary and WARNING in plan.notes
     assert {"Setting": "Demand", "Value": WARNING} in setting_rows(plan)
-    labels = [f"{figure.label} {figure.meaning}" for figure in compare(plan)]
+    labels = [f"{figure.label} {figure.meaning}" for figure in key_figures(plan)]
     said = " ".join([plan.summary, *plan.notes, *labels, *scenario_rows({"A": plan})[0]])
     assert not re.search("people|everyone", said.replace(WARNING, ""), re.IGNORECASE)
 

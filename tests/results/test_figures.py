@@ -8,10 +8,13 @@ import pytest
 from stoploc import Demand, Network, Stops, Streets, plan_by_hand, solve
 from stoploc.inputs.network import with_closed
 from stoploc.plots.scenes import plan_scene
-from stoploc.results.comparison import beside_today, compare, farther_sentence, measured_alike
+from stoploc.results.affected import farther_sentence
+from stoploc.results.comparison import beside_today, measured_alike
 from stoploc.results.cost_of_rules import cost_sentence
 from stoploc.results.explanation import explain_existing
-from stoploc.results.tables import farther_rows, scenario_rows
+from stoploc.results.figures.listing import key_figures
+from stoploc.results.scenario_table import scenario_rows
+from stoploc.results.tables import farther_rows
 from stoploc.write.records import plan_figures
 from tests.cases import ORIGIN
 from tests.models.test_thin_out import bus_line
@@ -27,7 +30,7 @@ def test_todays_running_time_is_the_same_beside_every_plan():
         (solve(problem, "thin-out", move=True), 3),
         (plan_by_hand(scratch, Stops([0, 0, 0], [0, 900, 2000])), 3),
     ):
-        time = compare(plan)[-1]
+        time = key_figures(plan)[-1]
         assert time.today == plan_figures(plan)["today_time_s"] == pytest.approx(today)
         # A hop of 100 m or more costs 10 s, and the new stop lies midway between two.
         assert time.planned == pytest.approx(200 + 10 * (stops - 1) + 20 * stops, abs=0.5)

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from stoploc.geometry.ways import GrowingGraph, arcs_to, nearest_first
+from stoploc.geometry.shortest_paths import GrowingGraph, arcs_to, nearest_first
 
 NODES = 12
 

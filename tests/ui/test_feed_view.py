@@ -3,7 +3,7 @@ from dataclasses import replace
 from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 from streamlit.testing.v1 import AppTest
 
-from stoploc.read.common.hints import Hints
+from stoploc.read.common.file_hints import Hints
 from stoploc.read.formats.gtfs import routes
 from stoploc.ui.visit import Visit
 from tests.read.gtfs.test_route_list import source

@@ -11,7 +11,7 @@ from stoploc.geometry.merging.abreast import beside
 from stoploc.geometry.merging.laying import SAME_ROAD, STEP, MergedTrack, box_of
 from stoploc.geometry.merging.passes import headings_at_ends
 from stoploc.geometry.segments import Places, Segments
-from stoploc.geometry.ways import GrowingGraph
+from stoploc.geometry.shortest_paths import GrowingGraph
 
 LONGEST_DETOUR = 8  # times the reach: places with no shorter path between them need a tie
 

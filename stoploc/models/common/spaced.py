@@ -73,7 +73,7 @@ def fewest_apart(
     needed, plans = essential(stretches, time_limit.part(0.2)), []
     for places, exact in place_sets(problem, needed):
         cover = spaced_cover(problem, needed, np.ones(needed.owners), places)
-        chosen, fewest, certain = cover.fullest(time_limit.part(0.4))
+        chosen, fewest, certain = cover.most_coverage(time_limit.part(0.4))
         if cover.weight(chosen) == needed.owners:
             plans.append(SpacedPlan(places, exact, chosen, fewest, needed, True))
             if len(chosen) <= bound:
@@ -82,6 +82,6 @@ def fewest_apart(
         return min(reversed(plans), key=lambda plan: len(plan.chosen))
     places = stretches.ends()
     cover = spaced_cover(problem, stretches, weights, places)
-    chosen = cover.fullest(time_limit)[0]
+    chosen = cover.most_coverage(time_limit)[0]
     served = stretches.of(np.flatnonzero(np.diff(cover.matrix[:, chosen].indptr)))
     return SpacedPlan(places, False, chosen, 0, served, certain and exact)

@@ -124,7 +124,9 @@ def _paths(problem: Problem, places: Stops, by_load: bool) -> list[TripPath]:
     made = np.flatnonzero((calls.change != CLOSED) & (calls.direction >= 0))
     place: Ints = np.full(len(made), -1)
     new = calls.change[made] == NEW
-    place[new] = calls.kerb_of[calls.stop[made[new]] - len(calls.service.stop_ids)] - len(pinned)
+    place[new] = calls.new_stop_of[calls.stop[made[new]] - len(calls.service.stop_ids)] - len(
+        pinned
+    )
     halts, free = made[place < 0], np.flatnonzero(place >= 0)
     hop, found = np.searchsorted(halts, made[free]) - 1, dict[tuple[bytes, bytes], TripPath]()
     weights = _hop_weights(calls, by_load)

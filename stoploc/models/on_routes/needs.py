@@ -29,8 +29,8 @@ def cover_rows(
     points = np.flatnonzero(today.demand.weights > 0)
     reach = today.radii[points] + COVER_SLACK
     point, stop = distances.existing_within(points, reach)
-    if len(calls.kerb_of):
-        near, platform = distances.pairs(points, reach, stops[calls.kerb_of])
+    if len(calls.new_stop_of):
+        near, platform = distances.pairs(points, reach, stops[calls.new_stop_of])
         point, stop = np.append(point, near), np.append(stop, existing + platform)
     served, direction = calls.stops_of(True)
     pair, entry = matches(stop, served)

@@ -156,7 +156,7 @@ class RouteChoice(StopChoice):
         stops = joined(built, places)
         calls, column = calls_of(today, stops), np.full(len(self.reasons), FIXED)
         column[self._free] = self._free_column
-        place = calls.kerb_of - len(built)
+        place = calls.new_stop_of - len(built)
         column = np.append(column, np.where(place < 0, FIXED, groups + place))
         size = np.bincount(column[column >= 0], minlength=groups + len(places))
         covers, point = cover_rows(today, calls, stops, column, len(size))
@@ -172,7 +172,7 @@ class RouteChoice(StopChoice):
 
     @property
     def spare(self) -> int:
-        pinned = self._formulation.calls.kerb_of < len(allowed_track_of(self.today).pinned)
+        pinned = self._formulation.calls.new_stop_of < len(allowed_track_of(self.today).pinned)
         return len(self._free) - int(pinned.sum())
 
     @property
@@ -208,7 +208,7 @@ class RouteChoice(StopChoice):
         users += 1e-6 * sum_by(calls.stop, calls.trips[calls.pattern], len(column))
         worth = sum_by(column[column >= 0], users[column >= 0], len(stay))
         size = int(retention.size @ stay) if k is None else self.spare - k
-        stay = retention.bettered(stay, np.where(retention.today, worth, -1), size)
+        stay = retention.filled_and_swapped(stay, np.where(retention.today, worth, -1), size)
         # The two entries that are added let `REMOVED` index a column that does not stay.
         closed = self._free[~np.append(stay, [False, False])[self._free_column]]
         fewer = self.spare - int(retention.size @ stay)

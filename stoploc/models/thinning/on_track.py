@@ -18,7 +18,7 @@ from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order, joined
 from stoploc.models.common.solution import Solution, none_found
 from stoploc.models.thinning.search import GRID_STEPS, Selection, StopChoice
-from stoploc.optimize.fronts.keeping import ColumnRetention
+from stoploc.optimize.fronts.column_retention import ColumnRetention
 from stoploc.optimize.matrices import row_entries
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.buildable import allowed_track_of
@@ -224,7 +224,7 @@ def moving_choice(today: Problem, max_spacing: float | None) -> StopChoice:
     fixed = joined(layout_of(network).existing, allowed.pinned)
     is_fixed = np.arange(len(places) + len(fixed)) >= len(places)
     if max_spacing:  # beyond the last stop, there is no gap to keep short
-        places = places[StopGraph(network, joined(places, fixed), is_fixed).ways[~is_fixed] > 0]
+        places = places[StopGraph(network, joined(places, fixed), is_fixed).degrees[~is_fixed] > 0]
         is_fixed = is_fixed[-len(places) - len(fixed) :]
     covers = stretches.matrix(places, len(points))
     reachable = np.diff(covers.indptr) > 0
@@ -264,7 +264,7 @@ def _fixed_stops(today: Problem, junctions: bool) -> Mask:
     fixed = np.isin(np.arange(len(graph.node)), allowed_track_of(today).kept)
     protected = nearest_to_places(today.rules, today.network.stop_xy, today.radius)
     fixed[list(protected.values())] = True
-    needed = graph.termini | (junctions & (graph.ways > 2))
+    needed = graph.termini | (junctions & (graph.degrees > 2))
     lacking = np.flatnonzero(needed & ~np.isin(graph.node, graph.node[fixed]))
     fixed[lacking[np.unique(graph.node[lacking], return_index=True)[1]]] = True
     return fixed

@@ -192,7 +192,7 @@ class StopRetention:
             return Retained(stay, bound, stay is not None and int(self.size @ stay) <= bound)
         return Retained(stay, max(outcome.bound, 0) * unit, outcome.proved)
 
-    def bettered(self, stay: Mask, worth: Floats, size: int) -> Mask:
+    def filled_and_swapped(self, stay: Mask, worth: Floats, size: int) -> Mask:
         """Fill up to `size`, and swap in columns of more `worth`, where that leaves no row bare."""
         stay, order = stay.copy(), np.argsort(-worth, kind="stable")
         order = order[self.today[order]].tolist()

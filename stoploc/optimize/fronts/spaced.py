@@ -126,7 +126,7 @@ class SpacedCover:
         found = start if outcome.x is None else np.flatnonzero(outcome.x > 0.5)
         return min(start, found, key=len), outcome.least_count
 
-    def fullest(self, time_limit: TimeLimit) -> tuple[Ints, int, bool]:
+    def most_coverage(self, time_limit: TimeLimit) -> tuple[Ints, int, bool]:
         """Return few columns that cover the most weight, found block by block.
 
         Also returns the least number that covers their rows, and whether no columns cover more.

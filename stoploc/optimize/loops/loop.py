@@ -177,6 +177,3 @@ def lists_of(matrix: csr_array) -> MatrixLists:
 def as_int64(numbers: Any) -> Ints:
     """Return the numbers as a contiguous array of 64-bit integers, which is what a loop takes."""
     return np.ascontiguousarray(numbers, dtype=np.int64)
-
-
-whole = as_int64  # SHIM

@@ -226,6 +226,3 @@ def _batches(program: Program) -> Iterator[tuple[Ints, Program]]:
         place[columns], wide = np.arange(len(columns)), program.matrix[rows]
         matrix = csr_array((wide.data, place[wide.indices], wide.indptr), (len(rows), len(columns)))
         yield columns, program.part(rows, columns, matrix)
-
-
-Kept = ChainSolution  # SHIM

@@ -147,6 +147,3 @@ def _least(group: Ints, values: Floats, size: int) -> Floats:
     least, starts = np.full(size, np.inf), np.flatnonzero(np.diff(group, prepend=-1))
     least[group[starts]] = np.minimum.reduceat(values, starts)
     return least
-
-
-within_means = affordable_reach  # SHIM

@@ -205,6 +205,3 @@ def _within(path: TripPath, covers: csr_array, tail: Ints, head: Ints) -> tuple[
     within.eliminate_zeros()
     rows = np.flatnonzero(np.diff(within.indptr))
     return rows, within[rows]
-
-
-Path = TripPath  # SHIM

@@ -286,7 +286,7 @@ def _note_key(table: DataTable, areas: Layer, table_key: Key, area_key: Key, row
     placed = census_rows_placed(
         rows, areas.source, tuple(table_key.columns), tuple(area_key.columns)
     )
-    table.log.note(census_placed_by_row_numbers(placed) if area_key.counts_rows else placed)
+    table.log.note(census_placed_by_row_numbers(placed) if area_key.are_row_numbers else placed)
 
 
 def _skip_areas_without_row(areas: Layer, key: Key, row_of: dict[str, int], log: Log) -> None:

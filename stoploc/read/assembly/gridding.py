@@ -102,7 +102,7 @@ def cell_points(
     """
     cells = layer.cells
     assert cells is not None
-    away = window.away(cells.degrees(cells.at)) if window else np.zeros(len(cells.at))
+    away = window.metres_to_track(cells.degrees(cells.at)) if window else np.zeros(len(cells.at))
     inside = np.isfinite(away) & (cells.weights > 0)
     margin = window.margin if window else None
     partial = bool(window and cells.window and not cells.window.holds(window))

@@ -170,7 +170,3 @@ def _read_for(
     if cells.window and cells.window.holds(Window(track, margin_for(reach))):
         return resolution.whole
     return read_layer(source, "demand", window=lambda: window_to_read(track, reach))
-
-
-refitted = refitted_to_network  # SHIM
-suited = suited_to_radius  # SHIM

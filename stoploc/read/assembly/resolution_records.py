@@ -86,7 +86,3 @@ def _columns(text: str, columns: int) -> Floats:
     if not (len(values) and np.isfinite(values).all()):
         raise ValueError("cells that are no numbers")
     return np.ascontiguousarray(values, dtype=float)
-
-
-grain_from = resolution_from  # SHIM
-grain_record = resolution_record  # SHIM

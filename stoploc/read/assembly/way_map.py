@@ -11,7 +11,7 @@ from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.following import Followed
 from stoploc.geometry.segments import Segments
-from stoploc.read.common.ways import Trait, Ways
+from stoploc.read.common.ways import TaggedWays, Trait
 
 JUNCTION_REACH = 15.0  # m along the road from the node where roads meet
 
@@ -19,7 +19,7 @@ JUNCTION_REACH = 15.0  # m along the road from the node where roads meet
 class WayMap:
     """The straight `segments` of some roads and rails, and the `traits` of each, as bit flags."""
 
-    def __init__(self, ways: Sequence[Ways]) -> None:
+    def __init__(self, ways: Sequence[TaggedWays]) -> None:
         lines = Bundle.of([line for part in ways for line in part.lines]).without_repeats()
         usable = np.flatnonzero(np.diff(lines.bounds) > 1)
         self.segments = Segments(lines.take(usable))

@@ -24,7 +24,7 @@ class Window:
     track: Floats
     margin: float
 
-    def away(self, degrees: Floats) -> Floats:
+    def metres_to_track(self, degrees: Floats) -> Floats:
         """Return each point's distance to the track in metres, or infinity outside the window."""
         metres, known = np.full(len(degrees), np.inf), np.isfinite(degrees).all(axis=1)
         tree = KDTree(geocentric(self.track), balanced_tree=False)
@@ -33,7 +33,7 @@ class Window:
 
     def holds(self, other: Window) -> bool:
         """Tell whether the other window lies within this one, to a metre."""
-        return bool(self.away(other.track).max() + other.margin <= self.margin + 1)
+        return bool(self.metres_to_track(other.track).max() + other.margin <= self.margin + 1)
 
 
 def margin_for(radius: float) -> float:
@@ -78,7 +78,7 @@ class GridCells:
     def within(self, window: Window | None) -> GridCells:
         """Return the cells in the window, or with no window, all those that lie on earth."""
         degrees = self.degrees(self.at)
-        inside = np.isfinite(window.away(degrees) if window else degrees.sum(axis=1))
+        inside = np.isfinite(window.metres_to_track(degrees) if window else degrees.sum(axis=1))
         return replace(self, at=self.at[inside], weights=self.weights[inside], window=window)
 
 
@@ -94,8 +94,3 @@ def merge_blocks(at: Floats, weights: Floats, blocks: Floats) -> tuple[Floats, F
     block = np.unique(keys, return_inverse=True)[1]
     sums = sum_by(block, weights, 0)
     return np.column_stack([np.bincount(block, axis * weights) / sums for axis in at.T]), sums
-
-
-Cells = GridCells  # SHIM
-HELD = READ_MARGIN  # SHIM
-merged = merge_blocks  # SHIM

@@ -12,7 +12,3 @@ def geocentric(degrees: Floats) -> Floats:
     lon, lat = np.radians(degrees).T
     across = np.cos(lat)
     return EARTH_RADIUS * np.column_stack([across * np.cos(lon), across * np.sin(lon), np.sin(lat)])
-
-
-EARTH = EARTH_RADIUS  # SHIM
-in_space = geocentric  # SHIM

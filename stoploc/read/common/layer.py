@@ -127,6 +127,3 @@ def layer_of(log: Log, **fields: Any) -> Layer:
         skipped=tuple(log.skipped),
         **fields,
     )
-
-
-Place = Institution  # SHIM

@@ -98,7 +98,7 @@ class Log:
         if text not in self.notes:
             self.notes.append(text)
 
-    def counting(self, items: Sequence[T], doing: str) -> Iterator[T]:
+    def with_progress(self, items: Sequence[T], doing: str) -> Iterator[T]:
         """Yield the items, and tell the listener from time to time how many are done."""
         for done, item in enumerate(items, start=1):
             if done % _PROGRESS_EVERY == 0:

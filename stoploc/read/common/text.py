@@ -109,4 +109,4 @@ def _without_strays(text: str, strays: str, log: Log) -> str:
     return "".join(lines)
 
 
-from stoploc.read.common.encodings import marked_encoding  # noqa: E402, F401  # SHIM
+from stoploc.read.common.encodings import marked_encoding  # noqa: E402, F401

@@ -29,6 +29,3 @@ class TaggedWays:
 
     lines: tuple[Floats, ...]
     traits: Ints
-
-
-Ways = TaggedWays  # SHIM

@@ -68,7 +68,7 @@ def read_built_up(data: bytes, log: Log) -> Layer:
     crs = working_crs(window.track if window else shapely.get_coordinates(shapes), DEGREES)
     if window:  # of a whole country, most streets are far off
         starts = shapely.get_coordinates(shapely.get_point(shapes, 0))
-        near = np.isfinite(replace(window, margin=window.margin + 5000).away(starts))
+        near = np.isfinite(replace(window, margin=window.margin + 5000).metres_to_track(starts))
         shapes, residential = shapes[near], residential[near]
     xy, metres, street = _cut_into_pieces(shapes, crs)
     built_up = residential[street]

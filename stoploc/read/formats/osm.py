@@ -13,7 +13,6 @@ from stoploc.base.notes import note
 from stoploc.base.phrases import count, listing
 from stoploc.base.wording import Wording
 from stoploc.geometry.projection import DEGREES
-from stoploc.read.common.file_format import is_extract
 from stoploc.read.common.gdal import read_extract
 from stoploc.read.common.layer import Layer, Role, layer_of
 from stoploc.read.common.log import Log
@@ -144,6 +143,3 @@ def _paths_across(squares: list[Any], lines: list[Floats]) -> list[Floats]:
         if len(pairs):
             paths += list(pairs[shapely.covers(square, shapely.linestrings(pairs))])
     return paths
-
-
-is_osm = is_extract  # SHIM

@@ -49,7 +49,7 @@ class Key:
         return Counter(filter(None, self.codes))
 
     @cached_property
-    def counts_rows(self) -> bool:
+    def are_row_numbers(self) -> bool:
         """Whether the codes are just 1, 2, 3, as any two tables may have them."""
         numbers = [int(code) for code in self.times if code.isdecimal() and len(code) < 9]
         return 2 * len(numbers) > len(self.times) and max(numbers) <= len(self.codes) + 1
@@ -80,7 +80,7 @@ def common_key(
         row_key, area_key = keys
         if not (shared := row_key.times.keys() & area_key.times.keys()):
             continue
-        may_be_chance = row_key.counts_rows and area_key.counts_rows and not both_named
+        may_be_chance = row_key.are_row_numbers and area_key.are_row_numbers and not both_named
         if may_be_chance and any(plain(key.columns[0]) in _ROW_NUMBERS for key in keys):
             continue
         if not wanted and _is_partial(row_key, table) and _is_partial(area_key, areas):

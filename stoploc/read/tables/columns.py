@@ -234,6 +234,3 @@ def _mostly_have_other_mark(cells: list[object], mark: str) -> bool:
     filled = [cell for cell in cells[:: 1 + len(cells) // SAMPLE_ROWS] if not is_blank(cell)]
     texts = (cell for cell in filled if isinstance(cell, str))
     return 2 * sum(other_mark(mark) in text and mark not in text for text in texts) > len(filled)
-
-
-Table = DataTable  # SHIM

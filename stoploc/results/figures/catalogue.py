@@ -7,7 +7,7 @@ from stoploc.base.notes import worded
 from stoploc.base.phrases import capitalized, plural
 from stoploc.base.wording import Wording
 from stoploc.evaluation.evaluator import seconds_planned, seconds_today
-from stoploc.evaluation.words import vehicle_words, way_words
+from stoploc.evaluation.words import distance_opening, vehicle_words
 from stoploc.inputs.problem import Problem
 from stoploc.results.figures import measures
 from stoploc.results.figures.columns import (
@@ -66,7 +66,7 @@ def _stops_meaning(say: Wording, plan: Plan) -> str:
 
 
 def _to_nearest_stop(say: Wording, plan: Plan) -> str:
-    return f"{worded(way_words(plan.problem), say)} to the nearest stop"
+    return f"{worded(distance_opening(plan.problem), say)} to the nearest stop"
 
 
 def _those_near_track(say: Wording, plan: Plan) -> str:

@@ -7,7 +7,7 @@ import shapely
 
 from stoploc.base.arrays import Floats, Ints
 from stoploc.geometry.segments import Segments
-from stoploc.optimize.loops.loop import Loop, whole
+from stoploc.optimize.loops.loop import Loop, as_int64
 from stoploc.track.stretches import Stretches
 
 RUN = 16  # segments of a link that share a box
@@ -22,7 +22,7 @@ class Circles:
         low = np.minimum.reduceat(np.minimum(segments.tail, segments.head), first)
         high = np.maximum.reduceat(np.maximum(segments.tail, segments.head), first)
         self._tree = shapely.STRtree(shapely.linestrings(np.stack([low, high], axis=1)))
-        self._starts, self._link = whole(np.append(first, len(link))), whole(link)
+        self._starts, self._link = as_int64(np.append(first, len(link))), as_int64(link)
         columns = (*segments.tail.T, *segments.direction.T, segments.start, segments.end)
         self._shape = [np.ascontiguousarray(column, dtype=float) for column in columns]
 
@@ -30,7 +30,9 @@ class Circles:
         """Return the track inside each circle. The owners are the circles' numbers."""
         corners = np.stack([xy - radii[:, None], xy + radii[:, None]], axis=1)
         owner, run = self._tree.query(shapely.linestrings(corners))
-        owner, run = np.divmod(np.sort(whole(owner) * len(self._starts) + run), len(self._starts))
+        owner, run = np.divmod(
+            np.sort(as_int64(owner) * len(self._starts) + run), len(self._starts)
+        )
         most = int(np.diff(self._starts)[run].sum())
         found = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most), np.empty(most)
         circles = (np.ascontiguousarray(column, dtype=float) for column in (*xy.T, radii))

@@ -16,7 +16,7 @@ from stoploc.geometry.projection import DEGREES, convert, to_degrees
 from stoploc.inputs.network import Network, service_of
 from stoploc.inputs.service import FeedFile
 from stoploc.read.common.archive import damage_to
-from stoploc.results.feed_names import kerb_names
+from stoploc.results.feed_names import new_stop_names_in_feed
 from stoploc.results.plan import Plan
 from stoploc.track.calls import PlanCalls, calls_of
 from stoploc.write.gtfs.areas import area_rows
@@ -142,9 +142,9 @@ def changed_feed(plan: Plan, notes: list[str] | None = None, time_step: int | No
 
 def _added_stops(plan: Plan, calls: PlanCalls) -> list[AddedStop]:
     """Return the stops that the feed gains: one for each side of the street that is served."""
-    network, places = plan.problem.network, calls.kerb_places
+    network, places = plan.problem.network, calls.platform_places
     degrees = to_degrees(network.locate(places.link, places.offset), network.crs)
-    return list(map(AddedStop, calls.kerb_ids, kerb_names(plan, calls), degrees))
+    return list(map(AddedStop, calls.platform_ids, new_stop_names_in_feed(plan, calls), degrees))
 
 
 class _FileWriter:

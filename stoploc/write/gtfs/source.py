@@ -9,7 +9,8 @@ import numpy as np
 from stoploc.base.arrays import Ints
 from stoploc.inputs.service import FeedFile
 from stoploc.read.common.archive import Archive
-from stoploc.read.common.hints import Hints, Log
+from stoploc.read.common.file_hints import Hints
+from stoploc.read.common.log import Log
 from stoploc.read.formats.gtfs.ids import Ids
 from stoploc.read.formats.gtfs.stops import read_stops
 from stoploc.read.formats.gtfs.tables import Tables, numbers_in

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from stoploc.base.errors import InputError
 from stoploc.read.common.archive import Archive
-from stoploc.read.common.text import marked_encoding
+from stoploc.read.common.encodings import marked_encoding
 from stoploc.read.formats.gtfs.cells import FORM, MOST_LINES, Repair, Span
 from stoploc.read.formats.gtfs.lines import wide_encoding
 from stoploc.read.formats.gtfs.tables import ABOVE_HEADER, layout_in

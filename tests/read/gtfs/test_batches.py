@@ -11,7 +11,7 @@ from stoploc.geometry.bundles import Bundle
 from stoploc.geometry.linking import points_at, vertex_offsets, without_repeats
 from stoploc.geometry.merging.laid import LaidTrack
 from stoploc.geometry.merging.laying import SAME_ROAD, runs
-from stoploc.geometry.ways import GrowingGraph
+from stoploc.geometry.shortest_paths import GrowingGraph
 from stoploc.read.common.file_hints import Hints
 from stoploc.read.common.log import Log
 from stoploc.read.formats.gtfs import courses, fitting, shapes, track

@@ -2,8 +2,10 @@ import pytest
 
 from stoploc import InputError
 from stoploc.read.assembly.loading import assemble
-from stoploc.read.common.hints import Hints, Listener, Question
-from stoploc.read.files import Source, read_layer
+from stoploc.read.common.file_hints import Hints
+from stoploc.read.common.log import Listener
+from stoploc.read.common.questions import FileQuestion
+from stoploc.read.files import SourceFile, read_layer
 from tests.read.files import read
 from tests.read.formats import STOPS, gtfs
 
@@ -121,10 +123,10 @@ def test_someone_who_can_answer_is_asked_before_a_huge_feed_is_read(monkeypatch)
     monkeypatch.setattr("stoploc.read.formats.gtfs.routes.MANY_STOPS", 3)
     feed, lines = gtfs({"1": "AB", "2": "BC", "3": "BN"}, tables=AGENCIES), []
     listener = Listener(lines.append, can_answer=True)
-    with pytest.raises(Question) as asked:
-        read_layer(Source("feed.zip", feed), "network", listener=listener)
+    with pytest.raises(FileQuestion) as asked:
+        read_layer(SourceFile("feed.zip", feed), "network", listener=listener)
     assert asked.value.guess.options == ("(all)", "Bonn", "Köln, Stadtwerke")
-    whole = Source("feed.zip", feed, Hints(agencies=("(all)",)))
+    whole = SourceFile("feed.zip", feed, Hints(agencies=("(all)",)))
     assert len(read_layer(whole, "network", listener=listener).lines) == 3
     assert lines == ["Reading the stop times: 6"]
     assert len(lengths(feed)) == 3

@@ -6,8 +6,8 @@ import pytest
 from stoploc.project.work import Work
 from stoploc.read.common import parsed
 from stoploc.read.common.archive import zipped
-from stoploc.read.common.hints import Hints
-from stoploc.read.files import Source, read_layer
+from stoploc.read.common.file_hints import Hints
+from stoploc.read.files import SourceFile, read_layer
 from stoploc.read.route_list import route_list, with_routes
 from tests.read.feeds import changed
 from tests.read.files import network_text
@@ -22,7 +22,7 @@ FEED = texts(
 
 def source(feed=FEED, **hints):
     files = {f"{name}.txt": text.encode() for name, text in feed.items()}
-    return Source("feed.zip", zipped(files), Hints(**hints))
+    return SourceFile("feed.zip", zipped(files), Hints(**hints))
 
 
 def choosing(source, **hints):
@@ -36,7 +36,7 @@ def test_all_routes_are_listed_with_their_trips_and_spacing():
     rows = [(route.name, route.mode, route.trips, route.chosen) for route in listed.routes]
     assert rows == [("1", "bus", 2, True), ("9", "bus", 0, False), ("10", "tram", 1, False)]
     assert [route.spacing for route in listed.routes] == pytest.approx([1000, 1000, 2500], rel=5e-3)
-    assert route_list(Source("track.geojson", network_text().encode())) is None
+    assert route_list(SourceFile("track.geojson", network_text().encode())) is None
 
 
 def test_routes_of_one_name_are_told_apart_by_id():
@@ -90,7 +90,7 @@ def test_the_preset_follows_the_mode_and_only_when_that_changes():
 
 def test_demand_that_comes_with_a_feed_is_spread_for_its_radius():
     work = Work()
-    people = Source("people.csv", b"lat,lon,population\n48,11,5\n", Hints(spread=1000))
+    people = SourceFile("people.csv", b"lat,lon,population\n48,11,5\n", Hints(spread=1000))
     work.load({"network": source(), "demand": people})
     assert work.workspace.sources["demand"].hints.spread == 200
 

@@ -108,7 +108,7 @@ def courses_of(
     too, and are numbered as stops after those of `xy`.
     """
     stand_ins: dict[tuple[float, ...], int] = {}
-    patterns = log.counting(feed.patterns, "Following the trips")
+    patterns = log.with_progress(feed.patterns, "Following the trips")
     found = []
     for pattern, fit in zip(patterns, _fits(feed.patterns, shapes, xy), strict=True):
         if fit is None:

@@ -90,6 +90,3 @@ def _durations(calls: FeedCalls, trips: int) -> Floats:
     taken = end - start + DAY * (start - end > DAY / 2)  # 00:10 written for 24:10
     seconds[calls.trip[first]] = np.where((start >= 0) & (end >= 0) & (taken >= 0), taken, np.nan)
     return seconds
-
-
-Trips = FeedTrips  # SHIM

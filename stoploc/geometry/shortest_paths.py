@@ -94,6 +94,3 @@ class GrowingGraph:
                 if other == last and reached.metres + length <= most:
                     return True
         return False
-
-
-Ways = GrowingGraph  # SHIM

@@ -129,6 +129,3 @@ class ColumnRetention:
             small = self.losses(time_limit, tiny)
             lost, least = np.where(lost < tiny, small, [lost, least])
         return lost, least
-
-
-Keeping = ColumnRetention  # SHIM
