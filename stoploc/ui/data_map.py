@@ -127,7 +127,7 @@ def _add_towns(scene: Scene, towns: list[gazetteer.Town]) -> None:
         fillOpacity=1,
     )
     scene.name(at, (town.name for town in towns), strong=False)
-    scene.credit = places.CREDIT
+    scene.credit = gazetteer.CREDIT
 
 
 def _as_drawn(drawing: Drawing) -> dict[str, object]:

@@ -64,7 +64,8 @@ def test_the_first_page_has_the_people_near_the_track_and_not_the_whole_region()
     assert "Mean distance nearby 1,546 m 275 m Worst distance nearby 2,040 m 400 m" in first
     assert "“Nearby” counts the 400 people within 500 m of the track." in first
     assert "300 more people have a stop within 500 m." in first
-    assert "Gaining most: Mill (200 people) and around no. 1, Mill (100 people)." in first
+    assert "Gaining most: around no. 1, Mill (300 people)." in first
+    assert "Mill 200 200 2,022 300 around no. 1, Mill 100 100 2,040 400" in words(page)
     assert "9,000 of them with no stop and too far from the track" in first
     assert "Over 2,500 m 9,000" in words(part(page, "appendix"))
 
