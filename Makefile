@@ -11,10 +11,10 @@ run: .venv/run
 	$(BIN)/stoploc
 
 test: .venv/dev
-	$(PYTEST) -m "not full"
+	$(PYTEST) -m "not full and not slow"
 
 test-rest: .venv/dev
-	$(PYTEST) -m full
+	$(PYTEST) -m "full or slow"
 
 test-all: .venv/dev
 	$(PYTEST)

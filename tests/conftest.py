@@ -1,4 +1,4 @@
-"""The two tiers. `make test` leaves out what is marked `full`; `make test-all` and CI run it too.
+"""The two tiers. `make test` leaves out what is marked `full` or `slow`; CI runs all.
 
 `@pytest.mark.first(seed=6)` marks as `full` each case whose `seed` is not among the first six.
 """

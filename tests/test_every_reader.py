@@ -122,6 +122,7 @@ STREET_FORMATS = (*LINE_FORMATS, networks.osm)
 
 @pytest.mark.first(seed=2)
 @pytest.mark.parametrize("seed", range(len(NETWORK_FORMATS)))
+@pytest.mark.slow
 def test_degenerate_lines_change_no_plan(seed, tmp_path):
     rng = random.Random(seed)
     lines, streets = random_lines(rng), random_streets(rng)
@@ -150,6 +151,7 @@ def test_degenerate_lines_change_no_plan(seed, tmp_path):
     check_models_and_writers(*problems, models, PLAIN_ENDINGS, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_ring_of_no_area_is_track_that_runs_out_and_back(tmp_path):
     """Unlike the other degenerate lines it has a length. Merged, it counts once."""
     rng, line = random.Random(0), [(0, 0), (2000, 0)]
@@ -174,6 +176,7 @@ def test_a_ring_of_no_area_is_track_that_runs_out_and_back(tmp_path):
 
 @pytest.mark.first(seed=1)
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_degenerate_shapes_change_no_plan_on_a_feed(seed, tmp_path):
     """A trip with a useless shape runs as one without a shape does."""
     rng = random.Random(seed)

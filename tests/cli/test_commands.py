@@ -228,6 +228,7 @@ def test_the_package_and_its_command_line_load_no_dashboard_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+@pytest.mark.slow
 def test_the_files_are_written_although_nobody_reads_the_output(files, tmp_path):
     command = [sys.executable, "-u", "-m", "stoploc", "solve", "covering", *files]
     with subprocess.Popen(

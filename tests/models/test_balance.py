@@ -153,6 +153,7 @@ def test_under_limits_on_closures_and_on_cover(seed, tmp_path):
 
 @pytest.mark.first(seed=2)
 @pytest.mark.parametrize("seed", range(200, 215))
+@pytest.mark.slow
 def test_beside_a_pinned_new_stop(seed, tmp_path):
     case = Case(seed, tmp_path, build=True)
     for limits in ({}, case.limits()):
@@ -298,6 +299,7 @@ def test_saved_time_weighs_a_new_stop_against_the_counted_riders_of_both_ways(tm
 
 @pytest.mark.first(seed=2)
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_by_load_the_new_stops_cost_the_counted_riders_least(seed, tmp_path):
     """People live between two streets. Time is concave, so the ends of their reach suffice."""
     rng, town, streets = np.random.default_rng(seed), Town({}, []), {"A": 0, "B": 300}

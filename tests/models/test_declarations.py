@@ -29,6 +29,7 @@ FOR_ONE = {
 }
 
 
+@pytest.mark.slow
 def test_only_what_exists_for_a_model_names_it():
     modules, naming = {model.__module__ for model in MODELS.values()}, set()
     for path in PACKAGE.rglob("*.py"):

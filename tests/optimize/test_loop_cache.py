@@ -92,6 +92,7 @@ def copy_of_filled(filled, tmp_path):
     return shutil.copytree(filled, tmp_path / "copy")
 
 
+@pytest.mark.slow
 def test_a_first_run_waits_for_no_compiler_and_a_later_one_finds_the_machine_code(filled):
     assert output(WITHOUT_WAITING, filled) == "True 21"
 
@@ -109,6 +110,7 @@ def test_numba_is_not_imported_for_little_work_or_with_little_time_left(filled):
     assert output(script, filled) == "21 False\nFalse\nTrue"
 
 
+@pytest.mark.slow
 def test_on_a_busy_machine_it_takes_more_time_left_to_import_numba(filled):
     """A batch that sleeps is one that gets no share of the processor."""
     script = START + (

@@ -97,6 +97,7 @@ def market_split():
 
 
 @pytest.mark.first(solver=1)
+@pytest.mark.slow
 def test_a_proof_holds_where_many_plans_lie_within_the_usual_gap(solver):
     size, time_limit = 16, TimeLimit(600, solver=solver)
     every = (np.arange(2**size)[:, None] >> np.arange(size)) & 1
@@ -146,6 +147,7 @@ def test_a_solver_whose_gap_is_not_known_proves_nothing(monkeypatch):
 
 @pytest.mark.first(solver=1)
 @on_linux
+@pytest.mark.slow
 def test_the_time_limit_ends_the_solver_with_no_proof(solver, running):
     outcome = minimize(market_split(), TimeLimit(3, solver=solver, progress=lambda _: running()))
     assert not outcome.proved
@@ -169,6 +171,7 @@ def test_cancel_ends_the_solver(solver, running):
 
 
 @on_linux
+@pytest.mark.slow
 def test_a_solver_that_ignores_its_limit_is_ended_and_the_first_plan_comes_back(fake_glpk, running):
     fake_glpk("sleep 600")
     plan = plan_with("GLPK", time_limit=2, progress=lambda _: running())
@@ -183,6 +186,7 @@ def test_a_finished_solve_leaves_no_process(running):
 
 
 @on_linux
+@pytest.mark.slow
 def test_the_solver_ends_when_stoploc_is_killed(fake_glpk, running, tmp_path):
     fake_glpk(f"touch '{tmp_path}/began'; sleep 600")
     code = f"import {__name__} as t; t.plan_with('GLPK')"

@@ -96,6 +96,7 @@ def test_what_is_no_project_of_ours_is_refused(text, cause):
 
 @pytest.mark.first(seed=1)
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_a_damaged_project_is_refused_or_else_works(seed):
     text, rng, refused = project_json(some_work()), random.Random(seed), 0
     for _ in range(60):

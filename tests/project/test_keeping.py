@@ -259,6 +259,7 @@ def writing(name):
 
 @pytest.mark.first(seed=1)
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_two_processes_that_are_killed_while_writing_lose_only_that_writing(seed):
     begun(title="Start").let_go()
     processes, chance, last = {name: writing(name) for name in "AB"}, random.Random(seed), {}
@@ -278,6 +279,7 @@ def test_two_processes_that_are_killed_while_writing_lose_only_that_writing(seed
 @posix
 @pytest.mark.first(end=1)
 @pytest.mark.parametrize("end", ["pass", "launch._hang_up(1, None)"])
+@pytest.mark.slow
 def test_an_orderly_end_writes_the_last_change(end):
     code = f"""
 from stoploc.project import writer

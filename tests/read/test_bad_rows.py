@@ -154,6 +154,7 @@ def test_a_line_of_no_finite_length_in_a_geopackage(tmp_path):
 
 @pytest.mark.first(bad=1)
 @pytest.mark.parametrize("bad", ["", "a,b", "9.1", "9.1,948"])
+@pytest.mark.slow
 def test_a_bad_placemark_is_left_out(bad):
     marks = [
         f"<name>R & D\x0b</name><Point><coordinates>{at}</coordinates></Point>"

@@ -32,6 +32,7 @@ def test_a_zip_of_two_shapefiles_gives_track_and_stops(tmp_path, left_out):
     assert layer.lines[0].tolist() == [list(at) for at in LINE]
 
 
+@pytest.mark.slow
 def test_one_geopackage_serves_every_role_and_asks_where_layers_are_alike(tmp_path):
     path = tmp_path / "region.gpkg"
     write_layer(path, "rail", [LineString(LINE)], id_=[1])
@@ -47,6 +48,7 @@ def test_one_geopackage_serves_every_role_and_asks_where_layers_are_alike(tmp_pa
 
 @pytest.mark.first(pack=1)
 @pytest.mark.parametrize("pack", [str.encode, lambda text: zipped({"My map.kml": text.encode()})])
+@pytest.mark.slow
 def test_kml_and_kmz_give_names_and_data_without_heights(pack):
     data = '<ExtendedData><Data name="population"><value>1200</value></Data></ExtendedData>'
     text = kml(f"<name>Mühlau</name>{data}<Point><coordinates>9.5,48.25,410</coordinates></Point>")

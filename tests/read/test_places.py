@@ -50,6 +50,7 @@ EXPECTED = {
 
 
 @pytest.mark.parametrize("role", ["streets", "demand"])
+@pytest.mark.slow
 def test_an_extract_gives_one_place_for_each_institution_and_a_project_keeps_them(role):
     uploads = {
         "network": SourceFile("n.json", network_text().encode()),
@@ -66,6 +67,7 @@ def test_an_extract_gives_one_place_for_each_institution_and_a_project_keeps_the
     assert opened.workspace.files[role].places == places
 
 
+@pytest.mark.slow
 def test_places_to_protect_come_from_a_zipped_extract():
     xy, names, _ = places_and_notes(SourceFile("town.zip", zipped({"town.osm": TOWN})), UTM)
     assert sorted(names) == sorted(EXPECTED)

@@ -37,6 +37,7 @@ def test_merged_cells_stand_at_the_centre_of_their_people():
     assert demand.xy == pytest.approx(np.array([(500_125, 5_500_450), (500_350, 5_500_350)]))
 
 
+@pytest.mark.slow
 def test_a_large_cell_is_spread_unless_the_spread_is_0():
     data = tiff([[100.0]], cell=1000)
     demand = loaded(data, spread=500).demand
@@ -45,6 +46,7 @@ def test_a_large_cell_is_spread_unless_the_spread_is_0():
     assert loaded(data, spread=0).demand.weights.tolist() == [100]
 
 
+@pytest.mark.slow
 def test_only_the_window_counts_and_it_grows_with_the_radius(tmp_path):
     files = write(tmp_path, network=LINE)
     (path := tmp_path / "land.tif").write_bytes(tiff(np.ones((600, 10)), 504_000, 5_530_000))
@@ -56,6 +58,7 @@ def test_only_the_window_counts_and_it_grows_with_the_radius(tmp_path):
     assert loaded(path.read_bytes(), network=None).demand.weights.sum() == pytest.approx(6000)
 
 
+@pytest.mark.slow
 def test_cells_that_hold_no_count_are_empty():
     values = np.array([[7, -99999, np.nan, -200, np.inf, 3.4e38, 2]], "float32")
     inputs = loaded(tiff(values, nodata=-99999))
@@ -78,12 +81,14 @@ def test_scale_and_offset_apply_but_not_to_no_data():
         {"compress": "packbits", "blockysize": 1},
     ],
 )
+@pytest.mark.slow
 def test_layouts(options):
     data = tiff(np.ones((40, 40), "float32"), **options)
     assert loaded(data).demand.weights.sum() == pytest.approx(1600)
 
 
 @pytest.mark.parametrize("crs, cell", [("ESRI:54009", 100), ("EPSG:4326", 0.001)])
+@pytest.mark.slow
 def test_a_zipped_raster_in_its_own_system(crs, cell):
     ((x, y),) = moved([(503_000, 5_500_400)], crs)
     data = tiff([[0.0, 0, 0], [0, 8, 0]], x - 1.5 * cell, y + 1.5 * cell, cell, crs)
@@ -94,6 +99,7 @@ def test_a_zipped_raster_in_its_own_system(crs, cell):
 
 
 @pytest.mark.parametrize("crs, west", [("EPSG:4326", -180), ("EPSG:4326", 0), ("ESRI:54009", None)])
+@pytest.mark.slow
 def test_a_window_reaches_across_the_antimeridian(crs, west):
     line = collection(feature("LineString", [(179.9, -16.8), (179.99, -16.8)]))
     onto = Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform
@@ -106,6 +112,7 @@ def test_a_window_reaches_across_the_antimeridian(crs, west):
     assert loaded(data, line).demand.weights.sum() == pytest.approx(3)
 
 
+@pytest.mark.slow
 def test_of_several_bands_the_people_are_found_or_asked_for():
     bands = np.stack([ONES, 2 * ONES])
     named = tiff(bands, tags={"descriptions": ("built", "population")})
@@ -159,6 +166,7 @@ def test_what_unpacks_past_a_limit_is_refused_unread(monkeypatch):
         loaded(tiff(ONES), network=None)
 
 
+@pytest.mark.slow
 def test_no_other_file_is_read(tmp_path):
     files = write(tmp_path, network=LINE)
     (path := tmp_path / "a.tif").write_bytes(tiff(ONES))

@@ -64,6 +64,7 @@ def damaged(data, rng):
         ("a.kml", "stops", 3),
     ],
 )
+@pytest.mark.slow
 def test_damage_yields_only_our_own_error(tmp_path, name, role, tries):
     data, rng, refused = samples(tmp_path)[name], random.Random(name), 0
     for _ in range(tries):
@@ -74,6 +75,7 @@ def test_damage_yields_only_our_own_error(tmp_path, name, role, tries):
     assert refused
 
 
+@pytest.mark.slow
 def test_a_file_cannot_make_gdal_read_another_file_or_a_url(tmp_path):
     secret = write(tmp_path, secret=collection(feature("Point", [9, 48], name="secret")))["secret"]
     with socket.create_server(("127.0.0.1", 0)) as server:
@@ -151,6 +153,7 @@ def nested_collections(path):
         ),
     ],
 )
+@pytest.mark.slow
 def test_past_a_limit_comes_a_refusal_under_a_cap_on_memory_and_time(tmp_path, make, cause):
     lines = [
         feature("LineString", [(500_000 + n, 5_500_000), (500_000 + n, 5_501_000)])

@@ -45,6 +45,7 @@ def problem(files):
     return load_problem(**files, radius=500)
 
 
+@pytest.mark.slow
 def test_streets_in_town_count_by_their_length(problem):
     assert problem.demand.weights.sum() == pytest.approx(1500, rel=0.001)
     assert problem.demand.unit == "metres of street"
@@ -66,6 +67,7 @@ def test_riders_are_not_estimated_without_a_word(files, tmp_path):
     assert "take each for a person" in plan.summary
 
 
+@pytest.mark.slow
 def test_the_unit_survives_files(files, problem, tmp_path):
     plan = solve(problem, "covering")
     for name in ("plan.geojson", "plan.gpkg"):

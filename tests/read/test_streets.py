@@ -77,6 +77,7 @@ def walk(folder, home, *ways, **more):
         ({"highway": "trunk", "motorroad": "yes"}, False),
     ],
 )
+@pytest.mark.slow
 def test_a_short_cut_is_taken_only_if_its_tags_allow(tmp_path, tags, walked):
     round_about = [(0, 400), (0, 300), (200, 300), (200, 100), (0, 100), (0, 0)]
     metres = walk(tmp_path, (0, 400), (round_about, STREET), ([(0, 300), (0, 100)], tags))
@@ -98,6 +99,7 @@ TO_SQUARE = [([(0, 400), (0, 300)], STREET), ([(0, 100), (0, 0)], STREET)]
         ({"highway": "pedestrian", "area": "yes", "access": "private"}, float("inf")),
     ],
 )
+@pytest.mark.slow
 def test_a_square_is_crossed(tmp_path, tags, metres):
     paths = files(tmp_path, (0, 400), osm(*TO_SQUARE, (SQUARE, tags)))
     paths["demand"].write_text(paths["demand"].read_text() + "\n30,0")
@@ -133,6 +135,7 @@ def test_no_way_leads_down_from_a_bridge_in_a_small_extract(tmp_path, tags):
         (2, ["--preset=rail", "--walk-on-track"], 700),
     ],
 )
+@pytest.mark.slow
 def test_people_walk_along_a_bus_route_but_not_along_rails(tmp_path, route_type, flags, metres):
     road = [(300, 0), (300, 1000), (1000, 1000), (1000, 0)]
     paths = files(tmp_path, (300, 0), osm((road, STREET)))

@@ -51,6 +51,7 @@ def start(command, folder):
 
 @pytest.mark.first(address=1)
 @pytest.mark.parametrize("address, shown", [("127.0.0.1", "127.0.0.1"), ("0.0.0.0", "localhost")])
+@pytest.mark.slow
 def test_the_command_contacts_no_host_and_still_refuses_other_origins(tmp_path, address, shown):
     seen = start(f"from stoploc.ui.launch import launch; launch(8765, {address!r})", tmp_path)
     assert (seen["calls"], seen["allowed"]) == ([], False)

@@ -81,6 +81,7 @@ def check(before, after, figures):
 
 
 @pytest.mark.parametrize("model", [["thin-out", "--max-spacing=600"], ["travel-time"]])
+@pytest.mark.slow
 def test_the_sample(model, tmp_path):
     before, after = tmp_path / "before.zip", tmp_path / "after.gtfs.zip"
     before.write_bytes(zipped({path.name: path.read_bytes() for path in SAMPLE.iterdir()}))

@@ -136,6 +136,7 @@ def test_ways_that_cross_or_lie_farther_off_are_no_obstacle():
     assert stretches(streets=streets) == {}
 
 
+@pytest.mark.slow
 def test_a_feed_follows_the_ways_of_its_mode_and_plain_track_those_that_fit_better():
     far_road = (east(90, 0, 1000), ROAD)
     motorway = (east(-8, 0, 1000), {"highway": "motorway"})

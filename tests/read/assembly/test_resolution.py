@@ -80,6 +80,7 @@ def test_a_plan_on_other_points_than_those_loaded_opens_whole(data):
     assert np.array_equal(again.problem.demand.xy, plan.problem.demand.xy)
 
 
+@pytest.mark.slow
 def test_the_window_follows_the_network():
     south = [(500_000, 5_460_500), (510_000, 5_460_500)]
     other = SourceFile("other.geojson", collection(feature("LineString", south), crs=UTM).encode())
@@ -94,6 +95,7 @@ def test_the_window_follows_the_network():
         opened.load({"network": other})
 
 
+@pytest.mark.slow
 def test_a_raster_may_come_before_the_network():
     work = Work()
     work.load({"demand": SourceFile("people", LAND)})

@@ -61,6 +61,7 @@ def random_hops(seed):
 
 @pytest.mark.first(seed=3)
 @pytest.mark.parametrize("seed", range(15))
+@pytest.mark.slow
 def test_hops_laid_together_give_the_track_of_one_at_a_time(seed, monkeypatch):
     given = *random_hops(seed), Log("feed", Hints())
     lines, places = track.track_of(*given)

@@ -130,6 +130,7 @@ def test_a_trip_outlives_its_routes_row_and_a_feed_its_shapes():
 
 @pytest.mark.first(batch=1)
 @pytest.mark.parametrize("batch", range(6))
+@pytest.mark.slow
 def test_no_single_byte_below_a_header_refuses_a_feed(batch):
     rng, feed = random.Random(1), tables({"1": "ABCDE", "2": "EDCBA"}, {"1": STAIRS})
     for number in range(150):

@@ -39,6 +39,7 @@ def go_on(app, title):
     app.rest()
 
 
+@pytest.mark.slow
 def test_visitors_find_their_own_projects_only(app, new_page):
     named(app.page, app.address, "Mine")
     expect(app.main).to_contain_text("Last written just now")

@@ -19,6 +19,7 @@ def report(tmp_path_factory):
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
+@pytest.mark.slow
 def test_the_summary_takes_one_sheet(page, report, paper):
     page.goto(report)
     page.evaluate("document.querySelectorAll('.page').forEach(sheet => sheet.remove())")

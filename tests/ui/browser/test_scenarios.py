@@ -59,6 +59,7 @@ def test_steering_a_plan(app):
     expect(app.main).to_contain_text("2,000 m from “Market town” to the existing stop “East”")
 
 
+@pytest.mark.slow
 def test_thinning_out(app):
     app.open("thin_out").click("Try a crowded route")
     expect(app.headline).to_contain_text("Nobody loses cover")

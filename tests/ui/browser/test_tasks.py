@@ -98,6 +98,7 @@ def test_checking_new_stops_that_are_clicked(app, tmp_path):
     assert "1 new stop brings 1,200 more people" in report(app)
 
 
+@pytest.mark.slow
 def test_a_narrow_dark_window_cuts_no_figure_off_and_darkens_the_map(app):
     app.page.emulate_media(color_scheme="dark")
     app.page.set_viewport_size({"width": 800, "height": 900})
