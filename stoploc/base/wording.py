@@ -80,6 +80,10 @@ class Wording:
         """Return ' (--radius)' for the terminal, and nothing for readers who have no flags."""
         return f" ({flags})" if self.audience is Audience.TERMINAL else ""
 
+    def command(self, line: str) -> str:
+        """Return a command after a colon for the terminal, and nothing for other readers."""
+        return f": {line}" if self.audience is Audience.TERMINAL else ""
+
 
 TERMINAL = Wording(Audience.TERMINAL)
 DASHBOARD = Wording(Audience.DASHBOARD)

@@ -23,13 +23,13 @@ class Weights:
         The cost of an hour's walking.
     vehicle
         The cost of a vehicle-hour.
-    least
+    min_benefit
         The minimum benefit that each closure must bring.
     """
 
     walk: float
     vehicle: float
-    least: float
+    min_benefit: float
 
     def net(self, walk: Hours, ride: Hours, vehicle: Hours, closed: Hours) -> Hours:
         """Return the net benefit, in weighted hours.
@@ -37,7 +37,7 @@ class Weights:
         It follows from the hours of walking added, the hours saved on board and by vehicles, and
         the number of stops closed.
         """
-        return ride + self.vehicle * vehicle - self.walk * walk - self.least * closed
+        return ride + self.vehicle * vehicle - self.walk * walk - self.min_benefit * closed
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ class Access(Resuming):
             return solution
         if self.k > len(allowed.pinned) and len(allowed.free):
             raise NoPlanError(too_few_stops_for_all())
-        why = "k = 0" if len(allowed.free) else "all track in a forbidden area"
+        why = "no new stop allowed" if len(allowed.free) else "all track in a forbidden area"
         raise NoPlanError(f"With no existing stop and {why} there is no stop to reach.")
 
     def objective(self, problem: Problem, figures: Evaluation) -> float:

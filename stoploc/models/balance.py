@@ -249,7 +249,7 @@ class Balance(Weighing):
         closure, ledger = closure_of(problem.network), self.ledger(problem, stops)
         closed, estimated = set(closure.closed), estimate_words(problem)
         worth_closing = ledger.net(self.weights) > 1e-6
-        any_gain = ledger.net(replace(self.weights, least=0)) > 0
+        any_gain = ledger.net(replace(self.weights, min_benefit=0)) > 0
 
         def reason(stop: int) -> Note:
             stays, group_size = stop not in closed, int(ledger.stops[stop])

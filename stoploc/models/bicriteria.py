@@ -29,7 +29,7 @@ from stoploc.optimize.fronts.whole import Front, one_end, whole_front
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import open_points, spaced_places
-from stoploc.track.sliding import settle
+from stoploc.track.sliding import slide_keeping_cover
 from stoploc.track.stretches import Stretches
 
 
@@ -166,7 +166,7 @@ class _Uncovered:
 
     def settled(self, stops: Stops, time_limit: TimeLimit) -> Stops:
         """Slide the stops towards their users, keeping covered whom they cover."""
-        return settle(self.problem, stops, self.points, self.stretches, time_limit)
+        return slide_keeping_cover(self.problem, stops, self.points, self.stretches, time_limit)
 
 
 @dataclass(frozen=True)

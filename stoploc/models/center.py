@@ -24,7 +24,7 @@ from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import in_reach
 from stoploc.track.distances import COVER_SLACK, STRETCH_SLACK, distance_of, to_staying_stops
-from stoploc.track.sliding import settle
+from stoploc.track.sliding import slide_keeping_cover
 from stoploc.track.stretches import MOST_PAIRS
 
 SAMPLE = 100  # points that tell whether there is time and memory to settle the stops
@@ -126,4 +126,6 @@ def _settled(
     stretches = allowed_track_of(problem).clip(
         distances.stretches(dependent, worst + STRETCH_SLACK)
     )
-    return settle(problem, stops, dependent, stretches, time_limit, np.where(counted, worst, 0))
+    return slide_keeping_cover(
+        problem, stops, dependent, stretches, time_limit, np.where(counted, worst, 0)
+    )

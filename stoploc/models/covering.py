@@ -22,7 +22,7 @@ from stoploc.optimize.covers.set_cover import fewest_columns
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import open_points
-from stoploc.track.sliding import settle
+from stoploc.track.sliding import slide_keeping_cover
 
 
 @phrase
@@ -54,13 +54,15 @@ class Covering(Resuming):
         chosen, bound = fewest_columns(
             stretches.matrix(places, len(points)), unspaced_time.part(0.95), start_covers
         )
-        stops = settle(problem, places[chosen], points, stretches, unspaced_time)
+        stops = slide_keeping_cover(problem, places[chosen], points, stretches, unspaced_time)
         if not too_close(problem, stops):
             return Solution(stops=stops, bound=pins + bound, proved=len(stops) == bound)
 
         weights = problem.demand.weights[points]
         plan = fewest_apart(problem, stretches, weights, bound, time_limit.part(0.95))
-        stops = settle(problem, plan.places[plan.chosen], points, stretches, time_limit)
+        stops = slide_keeping_cover(
+            problem, plan.places[plan.chosen], points, stretches, time_limit
+        )
         whole_track = plan.exact or plan.fewest <= bound
         bound = max(bound, plan.fewest)
         return Solution(

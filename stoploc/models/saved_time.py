@@ -37,7 +37,7 @@ from stoploc.track.candidates import evenly_spaced, facility_problem_of, median_
 from stoploc.track.distances import distance_of, to_staying_stops
 from stoploc.track.loads import link_loads, loading_riders, riders_delayed
 from stoploc.track.one_way import pairs_of
-from stoploc.track.sliding import slide
+from stoploc.track.sliding import slide_freely
 
 PER_LINK = 4  # the paper's candidates on each link
 GENETIC = "Settings of the genetic algorithm"  # the group of its options
@@ -189,7 +189,7 @@ def _hours_per_metre(problem: Problem) -> Floats:
 def _slid(problem: Problem, stops: Stops, time_limit: TimeLimit) -> Stops:
     """Slide the stops along the track to where they save more."""
     link_cost = problem.passengers.hours_per_stop(link_loads(problem))
-    slid = slide(problem, stops, _hours_per_metre(problem), link_cost, time_limit)
+    slid = slide_freely(problem, stops, _hours_per_metre(problem), link_cost, time_limit)
     # Sliding sees the load on a stop's own link, but not that at the opposite stop of a pair.
     return max(slid, stops, key=partial(_hours_saved, problem)) if pairs_of(problem) else slid
 

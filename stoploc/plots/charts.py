@@ -23,7 +23,7 @@ from stoploc.results.figures.catalogue import (
     RUNNING_TIME,
     VEHICLE_HOURS_A_DAY,
 )
-from stoploc.results.figures.measures import is_of_chosen_track
+from stoploc.results.figures.measures import is_of_chosen_track, share_of_all
 from stoploc.results.figures.quantities import LENGTH
 from stoploc.results.plan import Plan
 
@@ -79,7 +79,7 @@ def front_chart(
         x=stops,
         y=weights,
         name="Best plan" if plan.status == "optimal" else "Best found (hollow: not proved)",
-        customdata=[weight / plan.figures.total_weight for weight in weights],
+        customdata=[share_of_all(plan, weight) for weight in weights],
         hovertemplate="%{x} new: %{y:,.0f} (%{customdata:.1%})<extra></extra>",
         **plans_curve([point.proved for point in plan.front]),
     )

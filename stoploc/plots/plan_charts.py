@@ -9,22 +9,20 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from stoploc.base.arrays import Floats
 from stoploc.base.notes import worded
 from stoploc.base.wording import DASHBOARD, Wording
-from stoploc.evaluation.timing import timing_of, todays
-from stoploc.inputs.stops import Stops
+from stoploc.evaluation.timing import timing_of
 from stoploc.models.common.sentences import closing_label
 from stoploc.plots.axes import axis_title, round_step
 from stoploc.plots.charts import DASHED, empty_figure, mark_chosen, plans_curve
 from stoploc.plots.palette import BLUE, GREY, PURPLE
 from stoploc.results.comparison import groups
-from stoploc.results.figures.catalogue import LOSING_COVER, OBJECTIVE
+from stoploc.results.figures.catalogue import LOSING_COVER, MEAN_SPACING, OBJECTIVE
 from stoploc.results.figures.columns import wording_for
 from stoploc.results.figures.listing import Series, chart_series, objective_series
+from stoploc.results.figures.measures import gaps_of
 from stoploc.results.figures.quantities import LENGTH, cell_text
 from stoploc.results.plan import Plan, model_of
-from stoploc.track.stop_graph import spacings
 
 SPACING_BARS = 14  # about so many, in the chart of the stop spacing
 
@@ -184,23 +182,6 @@ def gains_chart(
     return mark_chosen(figure, len(chosen.figures.closed_stops), chosen.objective, len(points))
 
 
-def gaps_of(plan: Plan, planned: bool) -> Floats:
-    """Return the metres between neighbouring stops, with the plan if `planned` and else today.
-
-    On a feed, neighbours are any two stops that a trip of the day serves one after the other.
-    """
-    calls = timing_of(plan.problem).calls(plan.stops)
-    if calls is None:
-        if planned:
-            return spacings(plan.problem.network, plan.stops)
-        return spacings(todays(plan.problem).network, Stops())
-    start, end = (ends[calls.direction[ends] >= 0] for ends in calls.hops(planned))
-    pairs, pair = np.unique(calls.stop[[start, end]], axis=1, return_inverse=True)
-    gaps = np.zeros(pairs.shape[1])
-    np.maximum.at(gaps, pair.ravel(), calls.at[end] - calls.at[start])
-    return gaps
-
-
 def spacing_chart(plan: Plan, say: Wording = DASHBOARD) -> go.Figure:
     """Chart how far apart neighbouring stops are, today and with the plan, as a histogram."""
     title, unit = "Distance between neighbouring stops", LENGTH.table_unit(say)
@@ -217,11 +198,15 @@ def spacing_chart(plan: Plan, say: Wording = DASHBOARD) -> go.Figure:
     if longest > edges[-1]:
         spans[-2] = f"{edges[-2]:,.0f} {unit.symbol} or more"
         figure.update_xaxes(title=f"{title} (last bar: {spans[-2]})")
-    for name, metres, colour in (("Today", before, GREY), ("With the plan", after, BLUE)):
+    mean = MEAN_SPACING.of(plan, say)
+    for name, metres, mean_text, colour in (
+        ("Today", before, mean.today_text, GREY),
+        ("With the plan", after, mean.planned_text, BLUE),
+    ):
         figure.add_bar(
             x=edges[:-1] + step / 2,
             y=np.histogram((metres / unit.size).clip(max=edges[-1]), edges)[0],
-            name=f"{name}: mean {say.distance(metres.mean())}" if len(metres) else name,
+            name=f"{name}: mean {mean_text}" if len(metres) else name,
             marker_color=colour,
             customdata=spans,
             hovertemplate="%{customdata}: %{y}<extra></extra>",

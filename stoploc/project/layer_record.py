@@ -14,7 +14,7 @@ from stoploc.base.wording import PEOPLE
 from stoploc.geometry.projection import crs_name
 from stoploc.inputs.service import FeedFile, Service
 from stoploc.read.assembly.resolution_records import resolution_from, resolution_record
-from stoploc.read.common.file_notes import restored_row
+from stoploc.read.common.file_notes import is_mended, restored_rows
 from stoploc.read.common.layer import Institution, Layer
 from stoploc.read.common.packing import packed, unpacked
 from stoploc.read.common.ways import TaggedWays
@@ -46,6 +46,7 @@ def layer_record(
         "grain": resolution_record(layer, lambda whole: layer_record(whole, feed_number)),
         "guesses": (),
         "note_records": note_records(layer.notes),
+        "mended": [is_mended(reason) for _, reason in layer.skipped],
         "service": service_record(layer.service),
         "feed": feed_number(layer.service),
     }
@@ -69,7 +70,7 @@ def layer_from(record: Any, feeds: dict[int, FeedFile]) -> Layer:
             str(name): np.array(values, dtype=float) for name, values in record["groups"].items()
         },
         radii=record["radii"] and np.array(numbers_from(record["radii"])),
-        skipped=tuple(restored_row(str(place), str(why)) for place, why in record["skipped"]),
+        skipped=restored_rows(record["skipped"], record.get("mended")),
         gauges=tuple(map(str, record["gauges"])),
         notes=restored_notes(tuple(map(str, record["notes"])), record.get("note_records")),
         stop_ids=tuple(map(str, record.get("stop_ids", ()))),

@@ -21,6 +21,7 @@ from stoploc.results.changes import ADD, gap_on_route, new_gaps
 from stoploc.results.comparison import groups
 from stoploc.results.figures.catalogue import radius_words, track_words
 from stoploc.results.figures.columns import ESTIMATED, by_riders, on_routes, times_are_estimated
+from stoploc.results.figures.measures import weight_out_of_reach
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.rider_tables import plan_ledger
 from stoploc.results.spots import around_spot, losers, spots_of
@@ -162,7 +163,9 @@ def _gaining_most(plan: Plan) -> dict[str, float]:
 def _losing_most(plan: Plan) -> dict[str, float]:
     """Return the people of each place who lose coverage, or, if nobody does, who walk farther."""
     places = losers(plan)
-    losing_cover = {place.place: place.cover_changes for place in places if place.cover_changes}
+    losing_cover = {
+        place.place: place.people_changing_cover for place in places if place.people_changing_cover
+    }
     return losing_cover or {place.place: place.people for place in places}
 
 
@@ -204,11 +207,11 @@ def _demand_assumptions(plan: Plan, say: Wording) -> str:
         f" A place is covered if its nearest stop is within {radius_words(say, problem)}. "
         f"The data has {say.weight(figures.total_weight)}"
     )
-    if beyond := problem.demand.weights[figures.unreachable].sum():
+    if beyond := weight_out_of_reach(plan):
         text += (
             f", {amount(beyond)} of them with no stop and too far from {track_words(plan)} for one"
         )
     text += "."
     if are_towns(problem):
-        text += " All people of a town count as living at its one point."
+        text += f" All {say.people} of a town count as living at its one point."
     return text

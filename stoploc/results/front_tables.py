@@ -4,13 +4,14 @@ from stoploc.base.wording import TERMINAL, Wording
 from stoploc.models.common.solution import ClosingPoint, FrontPoint, GainPoint
 from stoploc.results.figures.catalogue import COVERED, LOSING_COVER, NEW_STOPS, OBJECTIVE
 from stoploc.results.figures.columns import Column, Rows, rows_of, yes_or_no
+from stoploc.results.figures.measures import share_of_all
 from stoploc.results.figures.quantities import COUNT, SHARE
 from stoploc.results.plan import Plan
 
 FRONT_COLUMNS: list[Column[FrontPoint]] = [
     NEW_STOPS.column(lambda plan, point: point.new_stops),
     COVERED.column(lambda plan, point: point.covered_weight),
-    Column("Share", lambda plan, point: point.covered_weight / plan.figures.total_weight, SHARE),
+    Column("Share", lambda plan, point: share_of_all(plan, point.covered_weight), SHARE),
     Column("Proved", lambda plan, point: yes_or_no(point.proved)),
 ]
 CLOSING_COLUMNS: list[Column[ClosingPoint]] = [

@@ -1,16 +1,17 @@
 """Lists and counts the stops that a plan was not allowed to close because they are protected."""
 
 from collections import Counter
+from typing import NamedTuple
 
 from stoploc.base.notes import note, paragraph
 from stoploc.base.phrases import count, listing, plural
-from stoploc.base.wording import Wording
+from stoploc.base.wording import TERMINAL, Wording
 from stoploc.inputs.network import closure_of, service_of
 from stoploc.inputs.protected import ACCESSIBLE, BUSY, NEAR, TIMEPOINTS, TRANSFERS
 from stoploc.models.on_routes.options import PROTECT
 from stoploc.models.on_routes.protecting import Protecting
+from stoploc.results.figures.columns import Column, Rows, rows_of
 from stoploc.results.plan import Plan, model_of
-from stoploc.results.tables import Rows
 from stoploc.track.protection import NO_PROTECTION, Protection
 from stoploc.track.stop_reasons import protected_but_listed
 
@@ -37,8 +38,30 @@ def protected_kinds(plan: Plan) -> dict[str, list[str]]:
     return {service.stop_ids[stop]: list(grounds.kinds) for stop, grounds in stops.items()}
 
 
-def protected_rows(plan: Plan) -> Rows:
-    """Return a table of the protected stops by name, followed by those that were released."""
+class ProtectedStop(NamedTuple):
+    """A stop that is protected or released, the `routes` that serve it, and `why`, as a note."""
+
+    name: str
+    stop_id: str
+    routes: tuple[str, ...]
+    why: str
+
+
+PROTECTED_COLUMNS: list[Column[ProtectedStop]] = [
+    Column("Stop", lambda plan, stop: stop.name),
+    Column("Stop id", lambda plan, stop: stop.stop_id),
+    Column("Routes", lambda plan, stop: ", ".join(stop.routes)),
+    Column("Why", lambda plan, stop: stop.why),
+]
+
+
+def protected_rows(plan: Plan, say: Wording = TERMINAL) -> Rows:
+    """Return a row for each of the `protected_stops`."""
+    return rows_of(plan, PROTECTED_COLUMNS, protected_stops(plan), say)
+
+
+def protected_stops(plan: Plan) -> list[ProtectedStop]:
+    """Return the protected stops by name, followed by those that were released."""
     if not (service := service_of(plan.problem.network)):
         return []
     protection, closed = plan_protection(plan), set(closure_of(plan.problem.network).closed)
@@ -52,12 +75,9 @@ def protected_rows(plan: Plan) -> Rows:
         for stop in routes.keys() & pattern.stops.tolist():
             routes[stop][service.route_labels[pattern.route]] = None
     return [
-        {
-            "Stop": service.stop_names[stop],
-            "Stop id": service.stop_ids[stop],
-            "Routes": ", ".join(routes[stop]),
-            "Why": why[stop],
-        }
+        ProtectedStop(
+            service.stop_names[stop], service.stop_ids[stop], tuple(routes[stop]), why[stop]
+        )
         for stop in sorted(why, key=lambda stop: (stop in protection.released, service.label(stop)))
     ]
 

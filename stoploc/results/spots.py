@@ -39,16 +39,13 @@ class Spot:
 
 @dataclass(frozen=True)
 class AffectedPlace:
-    """The `people` of one place, and their mean metres to a stop `today` and `then`.
-
-    Of them, `cover_changes` gain or lose coverage.
-    """
+    """The `people` of one place, and their mean metres to a stop `today` and as `planned`."""
 
     place: str
     people: float
     today: float
-    then: float
-    cover_changes: float
+    planned: float
+    people_changing_cover: float
 
 
 @phrase
@@ -157,4 +154,4 @@ def _by_place(
         then = float(np.average(affected.after[rows], weights=people))
         cover_changes = float(people @ affected.cover_changes[rows])
         places.append(AffectedPlace(name, float(people.sum()), today, then, cover_changes))
-    return sorted(places, key=lambda place: (-place.cover_changes, -place.people))
+    return sorted(places, key=lambda place: (-place.people_changing_cover, -place.people))

@@ -51,7 +51,7 @@ class _Pieces:
         return _Pieces(self.stop[which], self.segment[which], self.start[which], self.end[which])
 
 
-def settle(
+def slide_keeping_cover(
     problem: Problem,
     stops: Stops,
     points: Ints,
@@ -59,7 +59,7 @@ def settle(
     time_limit: TimeLimit,
     radii: Floats | None = None,
 ) -> Stops:
-    """Return the stops moved nearer to their users, with every covered one of `points` kept so.
+    """Return the stops moved nearer to their users, so that none of `points` loses coverage.
 
     `stretches` are those of the `points`. A stop's users are the points within their `radii` whose
     nearest stop it is. Stops may move to other links.
@@ -74,7 +74,7 @@ def settle(
         to_new, nearest = distance.to_nearest(stops, reach.max() + 1)
         served = (weights > 0) & (to_new <= reach) & (to_new < fixed)
         stop_of = np.where(served, nearest, -1)
-        changed = _with_new_users(stop_before, stop_of, len(stops))
+        changed = _users_changed(stop_before, stop_of, len(stops))
         if not changed.any():
             break
         kept = np.flatnonzero(served[points] & changed[stop_of[points]])
@@ -94,7 +94,7 @@ def settle(
     return stops
 
 
-def slide(
+def slide_freely(
     problem: Problem, stops: Stops, worth: Floats, link_cost: Floats, time_limit: TimeLimit
 ) -> Stops:
     """Return the stops moved freely, each to the best place for the points that it is nearest to.
@@ -109,7 +109,7 @@ def slide(
         to_new, nearest = distance.to_nearest(stops)
         served = (worth > 0) & (to_new < fixed)
         stop_of = np.where(served, nearest, -1)
-        active = np.flatnonzero(moved | _with_new_users(stop_before, stop_of, len(stops)))
+        active = np.flatnonzero(moved | _users_changed(stop_before, stop_of, len(stops)))
         if not len(active):
             break
         # No better place is farther from a stop than twice its farthest user.
@@ -129,7 +129,7 @@ def slide(
     return stops
 
 
-def _with_new_users(before: Ints, now: Ints, stops: int) -> Mask:
+def _users_changed(before: Ints, now: Ints, stops: int) -> Mask:
     """Mark the stops that have gained or lost a point, given each point's stop before and now."""
     differs = before != now
     return np.isin(np.arange(stops), np.append(before[differs], now[differs]))
@@ -155,7 +155,10 @@ def _move(
     users_of = stop_of[order]
 
     def cost_on(part: _Pieces) -> Callable[[Floats], Floats]:
-        """Return the cost of a stop as a function of its offset on each piece. It is convex."""
+        """Return the cost of a stop as a function of its offset on each piece.
+
+        It is convex for straight-line distances. On streets, the pieces are single points.
+        """
         piece, user = matches(part.stop, users_of)
         away, counts = distance.along(order[user], part.segment[piece]), worth[order[user]]
         fixed = link_cost[segments.link[part.segment]]

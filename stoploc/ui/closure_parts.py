@@ -7,11 +7,12 @@ import streamlit as st
 from stoploc.base.errors import InputError
 from stoploc.base.phrases import count
 from stoploc.inputs.network import closure_of, layout_of
-from stoploc.plots.plan_charts import gaps_of, spacing_chart
+from stoploc.plots.plan_charts import spacing_chart
 from stoploc.project.own_plan import take_plan
 from stoploc.read.files import SourceFile
 from stoploc.results import tables
 from stoploc.results.affected import farther_sentence
+from stoploc.results.figures.measures import gaps_of
 from stoploc.results.plan import Plan, answer_sentence, model_of
 from stoploc.ui import session
 from stoploc.ui.text import show_error, shown, wording

@@ -7,6 +7,7 @@ import streamlit as st
 from stoploc.base.phrases import amount, count, percent
 from stoploc.plots.charts import front_chart
 from stoploc.results.figures.columns import wording_for
+from stoploc.results.figures.measures import share_of_all
 from stoploc.results.plan import Plan
 from stoploc.ui import session
 from stoploc.ui.answer_view import show_answer
@@ -60,13 +61,14 @@ def show_front() -> None:
         clickable(figure, "front", lambda x: work.set(front_k=int(x)))
         if last > first:
             st.session_state["front_slider"] = k
+            people = wording_for(whole, wording()).people
             st.slider(
                 "New stops: click the curve, or slide",
                 first,
                 last,
                 key="front_slider",
                 on_change=lambda: work.set(front_k=st.session_state["front_slider"]),
-                help="Each point is the most people that so many new stops can cover.",
+                help=f"Each point is the most {people} that so many new stops can cover.",
             )
     with on_map:
         steering_map(plan, "front_map")
@@ -77,11 +79,11 @@ def show_front() -> None:
 
 def _next_stop_sentence(whole: Plan, k: int) -> str:
     """Say what a stop beyond the `k` would bring, and how many cover everyone in reach."""
-    front, total = whole.front, whole.figures.total_weight
+    front = whole.front
     end = front[-1]
     if len(front) == 1:
         return "No new stop can cover anyone more at this radius, so there is nothing to trade."
-    share = percent(end.covered_weight / total)
+    share = percent(share_of_all(whole, end.covered_weight))
     proved = all(point.proved for point in front[-2:])
     say, stops = wording_for(whole, wording()), count(end.new_stops, "stop")
     takes = "takes" if proved else "takes at most"

@@ -60,7 +60,7 @@ def show_protection(today: Problem, plan: Plan | None) -> None:
     with fold:
         if service and plan:
             _releasing(service, plan)
-            rows = protected_rows(plan)
+            rows = protected_rows(plan, wording())
             show_table([{header: shown(cell) for header, cell in row.items()} for row in rows])
         _places(today)
 

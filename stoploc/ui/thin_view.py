@@ -20,7 +20,7 @@ from stoploc.project.closing import (
     closing_request,
     listed_closures,
 )
-from stoploc.results.figures.columns import on_track
+from stoploc.results.figures.columns import on_track, wording_for
 from stoploc.results.own_list import beside_best
 from stoploc.results.plan import Plan, lesser_notes
 from stoploc.ui import session
@@ -131,7 +131,7 @@ def _cover(plan: Plan) -> None:
     work = session.current()
     left, right = st.columns(2, gap="large")
     closed = "closed or skipped" if plan.options.get("shared") == "skip" else "closed"
-    left.markdown(f"**Stops {closed} against people lost**")
+    left.markdown(f"**Stops {closed} against {wording_for(plan, wording()).people} lost**")
     with left:
         front = Slot()
     with right:

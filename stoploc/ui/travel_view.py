@@ -13,6 +13,7 @@ from stoploc.inputs.vehicle import KMH
 from stoploc.models import BUILDING
 from stoploc.plots.charts import hop_chart, running_time_chart, speed_chart
 from stoploc.project.variants import Variant
+from stoploc.results.figures.columns import wording_for
 from stoploc.results.figures.measures import trips_a_day
 from stoploc.results.figures.quantities import LENGTH
 from stoploc.results.plan import Plan, leaves_out
@@ -74,11 +75,10 @@ def _headline(fewest: Plan, fastest: Plan) -> None:
     )
     unproved = any(plan.status != "optimal" for plan in (fewest, fastest))
     doubt = NOT_PROVED if unproved else ""
-    both = (
-        "Both cover everyone in reach."
-        if not leaves_out(fewest)
-        else "Your rules leave some people out."
-    )
+    say = wording_for(fewest, wording())
+    both = f"Both cover {say.everyone} in reach."
+    if leaves_out(fewest):
+        both = f"Your rules leave some {say.people} out."
     service = literal(service_sentence(fewest.problem))
     st.caption(f"{service} {both} {doubt}{shown(halts_sentence(fewest.problem) or '')}")
 

@@ -9,8 +9,7 @@ from shapely.geometry import mapping
 
 from stoploc.base.arrays import finite
 from stoploc.base.saved_notes import note_records
-from stoploc.base.wording import PEOPLE
-from stoploc.evaluation.evaluator import seconds_today
+from stoploc.base.wording import PEOPLE, TERMINAL
 from stoploc.evaluation.new_stops import NewStop
 from stoploc.evaluation.timing import timing_of
 from stoploc.inputs.demand import Demand
@@ -23,6 +22,7 @@ from stoploc.inputs.network import (
 )
 from stoploc.inputs.problem import EARLIER_SETTINGS, Problem
 from stoploc.inputs.streets import Streets
+from stoploc.results.figures.catalogue import VEHICLE_HOURS_A_DAY
 from stoploc.results.figures.listing import figure_records
 from stoploc.results.plan import Plan
 from stoploc.results.protection import protected_kinds
@@ -174,7 +174,7 @@ def _service_figures(plan: Plan) -> dict[str, Any]:
         record["closed_stop_ids"] = list(figures.closed_stop_ids)
         record["skipped_stop_ids"] = skipped_stop_ids(plan)
         record["protected"] = protected_kinds(plan)
-        record["vehicle_hours_today"] = seconds_today(figures) / 3600
+        record["vehicle_hours_today"] = VEHICLE_HOURS_A_DAY.of(plan, TERMINAL).today
         record["vehicle_hours_saved"] = figures.vehicle_hours_saved
         record["routes"] = [
             {name: value for name, value in vars(route).items() if value is not None}

@@ -8,7 +8,7 @@ from stoploc.base.errors import InputError
 from stoploc.base.wording import Units, Wording
 from stoploc.geometry.projection import to_degrees
 from stoploc.plots.charts import running_time_chart
-from stoploc.plots.plan_charts import gaps_of, scenarios_chart, spacing_chart
+from stoploc.plots.plan_charts import scenarios_chart, spacing_chart
 from stoploc.plots.route_scenes import route_scene
 from stoploc.plots.scenes import plan_scene
 from stoploc.plots.strip import strip_of
@@ -23,6 +23,7 @@ from stoploc.read.files import SourceFile
 from stoploc.results.change_list import closure_rows
 from stoploc.results.comparison import beside_today
 from stoploc.results.explanation import explain_closed, explain_existing, explain_new
+from stoploc.results.figures.measures import gaps_of
 from stoploc.results.scenario_table import trip_rows
 from stoploc.results.stop_status import stop_statuses
 from tests.read.gtfs.timetables import texts, trip

@@ -10,7 +10,7 @@ from stoploc.base.notes import Note, Severity, worded
 from stoploc.base.saved_notes import note_records, restored_notes
 from stoploc.base.wording import DASHBOARD
 from stoploc.read.common.archive import zipped
-from stoploc.read.common.file_notes import file_of, is_mended, notes_of_kind, restored_row
+from stoploc.read.common.file_notes import file_of, is_mended, notes_of_kind, restored_rows
 from stoploc.read.common.log import Log, places_left_out
 from stoploc.read.common.questions import FileQuestion
 from stoploc.read.tables.columns import DataTable
@@ -85,9 +85,11 @@ def test_mended_rows_are_told_from_those_left_out_even_after_saving():
     log.skip(["line 2"], "mended road", "")
     log.list_mended(["line 3"], "stop placed at its station")
     assert log.skipped[1] == ("line 3", "Mended: stop placed at its station")
-    restored = [restored_row(*row) for row in json.loads(json.dumps(log.skipped))]
-    assert restored == log.skipped
-    for rows in (log.skipped, restored):
+    saved = json.loads(json.dumps(log.skipped))
+    restored = restored_rows(saved, [is_mended(reason) for _, reason in log.skipped])
+    migrated = restored_rows(saved, None)
+    assert list(restored) == list(migrated) == log.skipped
+    for rows in (log.skipped, restored, migrated):
         assert [is_mended(row.reason) for row in rows] == [False, True]
 
 

@@ -53,8 +53,9 @@ class LaidTrack:
     """The lines of track laid so far, indexed to find those within `reach` metres of a path.
 
     A cell is `cell_size` metres wide and lists all track within 3/8 of that, which must be more
-    than the reach. Lines are ordered by their ranks, and among equals as they were laid, so that
-    no result depends on how many of them were laid in one call.
+    than the reach. Each line is laid with a rank, which is its turn had all lines been laid one at
+    a time. Lines are ordered by rank, and among equals as they were laid, so that no result depends
+    on how many of them were laid in one call.
     """
 
     def __init__(self, reach: float, cell_size: float) -> None:

@@ -22,7 +22,7 @@ from stoploc.track.buildable import allowed_track_of
 from stoploc.track.candidates import busiest, facility_problem_of, median_places, to_fixed
 from stoploc.track.distances import COVER_SLACK, distance_of
 from stoploc.track.one_way import opposite_stops
-from stoploc.track.sliding import slide
+from stoploc.track.sliding import slide_freely
 
 REACH_RANK = 3  # a point looks a little farther than its third-nearest stop of a first plan
 REACH_MARGIN = 1.25
@@ -133,7 +133,7 @@ class Median:
             before, worth = worth, self.weights * self.slope(self.nearest(stops))
             if before is not None and (time_limit.expired or np.allclose(before, worth, 1e-4, 0)):
                 break
-            stops = slide(self.problem, stops, worth, free, time_limit)
+            stops = slide_freely(self.problem, stops, worth, free, time_limit)
         return stops
 
     def _seeded(self, points: Ints, k: int, seed: int, start: Stops) -> Stops:

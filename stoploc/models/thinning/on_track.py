@@ -31,7 +31,7 @@ from stoploc.track.distances import (
     to_staying_stops,
 )
 from stoploc.track.protection import nearest_to_places
-from stoploc.track.sliding import settle
+from stoploc.track.sliding import slide_keeping_cover
 from stoploc.track.stop_graph import StopGraph
 from stoploc.track.stretches import Stretches
 
@@ -185,7 +185,9 @@ class _MovingChoice(_TrackChoice):
     ) -> Solution:
         stops = self.places[columns]
         if not self.max_spacing:  # which sliding does not heed
-            stops = settle(self.cleared, stops, self.points, self.stretches, time_limit)
+            stops = slide_keeping_cover(
+                self.cleared, stops, self.points, self.stretches, time_limit
+            )
         candidates = None if self.exact else len(self.places)
         return replace(solution, stops=stops, network=self.cleared.network, candidates=candidates)
 

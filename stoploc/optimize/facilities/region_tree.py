@@ -20,11 +20,12 @@ CLIQUES_AT_ONCE = 20
 
 
 class RegionTree(Tree):
-    """The search on a linear program in the sites and each point's gain, as a share of its best.
+    """Branch and cut that maximises the points' gains less the cost of the open sites.
 
-    A cut says that a point gains at most some level, and what the open sites offer above it. Cuts
-    and cliques become rows once they are broken. To close one site of a fine grid only opens the
-    next, so a branch opens one of all the sites that give some point a certain gain, or none.
+    The linear program has a variable for each site, and one for each point's gain as a share of
+    its best. A Benders cut says: gain ≤ level + Σ max(site's gain − level, 0) · open. Cuts and
+    cliques become rows once they are broken. To close one site of a fine grid only opens the next,
+    so it branches on a region, the sites that give some point a certain gain: one opens, or none.
     """
 
     def __init__(self, problem: FacilityProblem, known: float, time_limit: TimeLimit) -> None:
@@ -106,7 +107,7 @@ class RegionTree(Tree):
         return csr_array((rows.data, rows.indices, rows.indptr), shape)
 
     def _region(self, support: FacilityProblem, opened: Floats) -> Ints:
-        """Return sites to branch on: partly open in all, and where a point has most to lose."""
+        """Return the region to branch on: its values sum to a fraction, with the most at stake."""
         point, gain, found = _descending(support, opened)
         following = np.append(np.where(point[1:] == point[:-1], gain[1:], 0), 0)
         doubt = np.minimum(found, 1 - found)
@@ -121,7 +122,7 @@ class RegionTree(Tree):
 def _descending(support: FacilityProblem, opened: Floats) -> tuple[Ints, Floats, Floats]:
     """Sort each point's pairs by falling gain.
 
-    Returns their points, their gains, and how much of an open site the point has found by each.
+    Returns their points, their gains, and the running sum of each point's sites' values.
     """
     order = np.lexsort((-support.gain, support.point))
     point, found = support.point[order], np.append(0, np.cumsum(opened[support.site[order]]))

@@ -20,6 +20,8 @@ from stoploc.optimize.matrices import marks
 from stoploc.optimize.time_limit import TimeLimit
 
 TINY = 1e-7  # of all weight: a smaller loss is looked at again, more closely
+# Of the weight of a need. A loss above this share is more than all other rows weigh together.
+UNMET_NEED = 0.75
 
 
 @dataclass(frozen=True)
@@ -70,25 +72,31 @@ class ColumnRetention:
     def fewest(self, allowed: float, time_limit: TimeLimit) -> KeptColumns:
         """Find the fewest columns that lose at most `allowed`, and among those the least loss."""
         kept = self._solve(None, allowed, time_limit)
-        return self._closer(kept, len(kept.columns), allowed, time_limit)
+        return self._refine_tiny_loss(kept, len(kept.columns), allowed, time_limit)
 
     def at_most(self, k: int, time_limit: TimeLimit) -> KeptColumns:
         """Find at most `k` columns that lose the least."""
-        return self._closer(self._solve(k, math.inf, time_limit), k, math.inf, time_limit)
+        return self._refine_tiny_loss(self._solve(k, math.inf, time_limit), k, math.inf, time_limit)
 
-    def _closer(self, kept: KeptColumns, k: int, most: float, time_limit: TimeLimit) -> KeptColumns:
-        """Look again at a loss that was too tiny to see among weights cut down for `most`."""
-        if not (kept.proved and 0 < kept.lost < TINY * self.weights.clip(max=2 * most).sum()):
+    def _refine_tiny_loss(
+        self, kept: KeptColumns, k: int, max_loss: float, time_limit: TimeLimit
+    ) -> KeptColumns:
+        """Solve again with a lower cap, if the loss is too small for the solver's tolerance."""
+        if not (kept.proved and 0 < kept.lost < TINY * self.weights.clip(max=2 * max_loss).sum()):
             return kept
         again = self._solve(k, kept.lost, time_limit)
         best = min(kept, again, key=lambda solution: solution.lost)
         best = replace(best, fewest=kept.fewest, proved=again.proved)
-        return self._closer(best, k, kept.lost, time_limit) if best.lost < kept.lost else best
+        return (
+            self._refine_tiny_loss(best, k, kept.lost, time_limit)
+            if best.lost < kept.lost
+            else best
+        )
 
-    def _solve(self, k: int | None, most: float, time_limit: TimeLimit) -> KeptColumns:
-        """Find the best `k` columns, or else the fewest. A loss above `most` is of no interest."""
-        matrix, (weights, unit, heavy) = self.rows, self._capped_weights(most)
-        slack = min(most / unit, 0.75 * heavy)
+    def _solve(self, k: int | None, max_loss: float, time_limit: TimeLimit) -> KeptColumns:
+        """Find the best `k` columns, or else the fewest. Losses count up to `max_loss`."""
+        matrix, (weights, unit, heavy) = self.rows, self._capped_weights(max_loss)
+        slack = min(max_loss / unit, UNMET_NEED * heavy)
         target = None if k is not None else weights.sum() * (1 - ROUNDING) - slack
         if self.cliques is None:
             matrix, weights, columns = simplify(matrix, weights, time_limit.part(0.5))
@@ -100,22 +108,28 @@ class ColumnRetention:
         proved &= k is not None or fewest >= len(chosen)
         return KeptColumns(columns[chosen], self.lost(columns[chosen]), fewest, proved)
 
-    def _capped_weights(self, most: float) -> _CappedWeights:
-        """Return weights for `rows` of which none is far above `most`."""
-        if not (most and len(self.weights)):
+    def _capped_weights(self, max_loss: float) -> _CappedWeights:
+        """Cap the weights at twice `max_loss`, and scale their sum to at most 2²⁰.
+
+        Each need then weighs 2²¹, so that no loss of weight can make up for one.
+        """
+        if not (max_loss and len(self.weights)):
             return _CappedWeights(np.ones(len(self.weights) + self.needs.shape[0]), 1.0, 1.0)
-        weights = self.weights.clip(max=2 * most)
+        weights = self.weights.clip(max=2 * max_loss)
         unit = 2.0 ** (math.frexp(weights.sum())[1] - 20)  # a power of two rounds nothing
         heavy = 2.0**21
         of_needs = np.full(self.needs.shape[0], heavy)
         return _CappedWeights(np.append(weights / unit, of_needs), unit, heavy)
 
-    def losses(self, time_limit: TimeLimit, most: float = math.inf) -> tuple[Floats, Floats]:
-        """Return, for 0, 1, 2, ... columns, the least loss found and a lower bound on it."""
-        matrix, (weights, unit, heavy) = self.rows, self._capped_weights(most)
+    def losses(self, time_limit: TimeLimit, max_loss: float = math.inf) -> tuple[Floats, Floats]:
+        """Return, for 0, 1, 2, ... columns, the least loss found and a lower bound on it.
+
+        A loss above `max_loss` is of no interest, and may be understated.
+        """
+        matrix, (weights, unit, heavy) = self.rows, self._capped_weights(max_loss)
         total, tiny = weights.sum(), TINY * weights[: len(self.weights)].sum() * unit
-        closer = bool((self.weights < tiny).any())
-        first = time_limit.part(0.5 if closer else 1)
+        has_tiny_weights = bool((self.weights < tiny).any())
+        first = time_limit.part(0.5 if has_tiny_weights else 1)
         if self.cliques is None:
             front = whole_front(*simplify(matrix, weights, first.part(0.5))[:2], first)
         else:
@@ -124,8 +138,8 @@ class ColumnRetention:
         lost, least = np.maximum(total - np.array([front.values, front.bounds])[:, k], 0)
         lost *= lost > total * ROUNDING
         least = np.where(lost - least <= total * ROUNDING, lost, least)
-        lost, least = np.where(lost >= 0.75 * heavy, np.inf, lost * unit), least * unit
-        if closer:
+        lost, least = np.where(lost >= UNMET_NEED * heavy, np.inf, lost * unit), least * unit
+        if has_tiny_weights:
             small = self.losses(time_limit, tiny)
             lost, least = np.where(lost < tiny, small, [lost, least])
         return lost, least

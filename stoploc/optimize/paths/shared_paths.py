@@ -23,7 +23,10 @@ MOST_ARCS = 400_000
 
 @dataclass(frozen=True)
 class TripPath:
-    """A pattern's `weight` trips from 0 to `length`, which pass `place[i]` at `at[i]` in turn."""
+    """One pattern: its number of trips (`weight`), its `length`, and the places that it passes.
+
+    It passes the candidate place `place[i]` at `at[i]` metres from its start.
+    """
 
     weight: float
     length: float
@@ -35,7 +38,7 @@ class TripPath:
 class SharedPaths:
     """Which places to stop at, so that each row of `covers` has a stop.
 
-    Each row of `cliques` takes one at most, and with a `count` there are just so many. A stop has
+    Each row of `cliques` takes one at most. With a `count`, exactly so many are chosen. A stop has
     its `price`. A hop that is shorter than `short` earns each trip a `rebate`, which falls with its
     length: the vehicle has less speed to lose.
     """
@@ -104,7 +107,7 @@ class _HopProgram(NamedTuple):
 def cheapest_stops(
     shared: SharedPaths, start: Mask | None, time_limit: TimeLimit
 ) -> tuple[Mask, float]:
-    """Return the places to stop at, and how much less a choice might cost.
+    """Return the places to stop at, and the absolute gap between their cost and its bound.
 
     If there are cliques, `start` must be a solution.
     """
@@ -139,7 +142,10 @@ def _solve(block: SharedPaths, start: Mask | None, time_limit: TimeLimit) -> tup
 
 
 def _improved(block: SharedPaths, chosen: Mask, time_limit: TimeLimit) -> Mask:
-    """Drop stops that nobody needs, and swap each for one that alone would cost less."""
+    """Drop stops that nobody needs, and swap each for one that alone would cost less.
+
+    With a fixed `count` of stops, the choice is returned as it is.
+    """
     chosen, columns, alone = chosen.copy(), block.covers.T.tocsr(), block.alone()
     for place in sorted(np.flatnonzero(chosen).tolist(), key=lambda stop: -alone[stop]):
         if time_limit.expired or block.count is not None:
@@ -157,9 +163,9 @@ def _improved(block: SharedPaths, chosen: Mask, time_limit: TimeLimit) -> Mask:
 def _program(block: SharedPaths) -> _HopProgram | None:
     """Return the program in the places and then the short hops, or None if it is too large.
 
-    A stop earns one rebate on either side, and that of the hop to its neighbour is the best. A
-    row's stops less the hops between them on one path are at least 1: without that, the relaxation
-    would bunch fractions of stops.
+    Each stop has at most one rebated hop in and one out, and the hop to its neighbour earns most.
+    For each row of `covers` and each path, a valid inequality says that the row's stops less the
+    hops between them are at least 1. Without it, the relaxation would bunch fractions of stops.
     """
     places, base = len(block.price), np.cumsum([0, *(len(path.place) + 2 for path in block.paths)])
     ats = [np.r_[0, path.at, path.length] for path in block.paths]
@@ -197,7 +203,10 @@ def _program(block: SharedPaths) -> _HopProgram | None:
 
 
 def _within(path: TripPath, covers: csr_array, tail: Ints, head: Ints) -> tuple[Ints, csr_array]:
-    """Return the rows with hops between their places, and these hops. A looping path has none."""
+    """Return the rows of `covers` that hold both ends of some hop, and their matrix by hop.
+
+    A path that passes a place twice has no such rows.
+    """
     held = covers[:, path.place] * float(len(np.unique(path.place)) == len(path.place))
     ends = csr_array((held.shape[0], 1))
     held = block_array([[ends, held, ends]], format="csc")

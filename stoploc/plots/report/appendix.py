@@ -25,7 +25,7 @@ from stoploc.results.figures.columns import Column, Rows, on_routes, rows_of
 from stoploc.results.figures.listing import figure_rows, figures_of
 from stoploc.results.figures.quantities import LENGTH, WEIGHT
 from stoploc.results.plan import Plan, answer_sentence, proof_sentence
-from stoploc.results.protection import protected_rows
+from stoploc.results.protection import protected_rows, protected_stops
 from stoploc.results.radius_check import TITLE as RADIUS_TITLE
 from stoploc.results.radius_check import radius_check, radius_rows
 from stoploc.results.rider_tables import account_rows, gain_rows
@@ -120,7 +120,7 @@ def appendix_tables(plan: Plan, say: Wording, *, every_change: bool) -> list[Rep
             "The nearest first.",
             shown=8,
         ),
-        *_protected_tables(plan),
+        *_protected_tables(plan, say),
         ReportTable("New stops", tables.new_stop_rows(plan, say), shown=0),
         ReportTable(closing_label(plan.problem), closed, shown=0),
         ReportTable(
@@ -171,21 +171,21 @@ def _place_rows(plan: Plan, places: list[AffectedPlace], cover_label: str, say: 
     columns: list[Column[AffectedPlace]] = [
         Column("Place", lambda plan, place: place.place),
         Column(tables.people_label, lambda plan, place: place.people, WEIGHT),
-        Column(cover_label, lambda plan, place: place.cover_changes, WEIGHT),
+        Column(cover_label, lambda plan, place: place.people_changing_cover, WEIGHT),
         Column("Way today", lambda plan, place: place.today, LENGTH),
-        Column("With the plan", lambda plan, place: place.then, LENGTH),
+        Column("With the plan", lambda plan, place: place.planned, LENGTH),
     ]
     return rows_of(plan, columns, places, say)
 
 
-def _protected_tables(plan: Plan) -> list[ReportTable]:
+def _protected_tables(plan: Plan, say: Wording) -> list[ReportTable]:
     """Print a long list with a row for each reason, and download it with one for each stop."""
-    rows = protected_rows(plan)
+    rows = protected_rows(plan, say)
     if len(rows) <= MOST_PROTECTED:
         return [ReportTable("Protected stops", rows, shown=MOST_PROTECTED)]
     stops = defaultdict[str, list[str]](list)
-    for row in rows:
-        stops[row["Why"]].append(with_id(row["Stop"], row["Stop id"]))
+    for stop in protected_stops(plan):
+        stops[worded(stop.why, say)].append(with_id(stop.name, stop.stop_id))
     by_reason = [{"Why": why, "Stops": "; ".join(names)} for why, names in stops.items()]
     return [
         ReportTable("Protected stops, by reason", by_reason, shown=len(by_reason)),

@@ -53,7 +53,7 @@ def curve_of(plan: Plan, say: Wording = REPORT) -> Curve | None:
     caption = worded(gains_sentence(plan), say)
     if not caption and (unproved := sum(not point.proved for point in front.points)):
         caption = f"{unproved:,} of these {len(front.points):,} plans are not proved best."
-    title = f"{front.y_title}, by the number of {front.x_title.lower()}"
+    title = f"{front.y_title}: the best plan of each size"
     return Curve(title, _chart(front, title), caption)
 
 

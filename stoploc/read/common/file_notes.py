@@ -92,8 +92,17 @@ def is_mended(reason: str) -> bool:
     return is_a(reason, mended_reason)
 
 
-def restored_row(place: str, reason: str) -> SkippedRow:
-    """Return a row from a project file, where only the text says that a row was mended."""
-    if reason.startswith(_MENDED):
-        return SkippedRow(place, mended_reason(reason.removeprefix(_MENDED)))
-    return SkippedRow(place, reason)
+def restored_rows(
+    saved: Sequence[tuple[str, str]], mended: Sequence[bool] | None
+) -> tuple[SkippedRow, ...]:
+    """Return the rows that a project file holds as text, and which of them were `mended`.
+
+    Formats 1 to 4 do not say which, so their migration tells it from the start of the text.
+    """
+    rows = [SkippedRow(str(place), str(reason)) for place, reason in saved]
+    if mended is None:
+        mended = [row.reason.startswith(_MENDED) for row in rows]
+    return tuple(
+        row._replace(reason=mended_reason(row.reason.removeprefix(_MENDED))) if was_mended else row
+        for row, was_mended in zip(rows, mended, strict=True)
+    )

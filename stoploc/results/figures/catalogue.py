@@ -5,7 +5,7 @@ On a feed, today is the timetable's, and the plan is that with the modelled chan
 
 from stoploc.base.notes import worded
 from stoploc.base.phrases import capitalized, plural
-from stoploc.base.wording import Wording
+from stoploc.base.wording import PEOPLE, Wording
 from stoploc.evaluation.evaluator import seconds_planned, seconds_today
 from stoploc.evaluation.words import distance_opening, vehicle_words
 from stoploc.inputs.problem import Problem
@@ -114,7 +114,7 @@ def _timetable_and_change(say: Wording, plan: Plan) -> str:
 
 def _objective_label(say: Wording, plan: Plan) -> str:
     model = model_of(plan)
-    unit = say.people if model.curve_unit == "people" else model.curve_unit
+    unit = say.people if model.curve_unit == PEOPLE else model.curve_unit
     return f"{model.curve_label} ({unit})" if unit else model.curve_label
 
 
@@ -151,6 +151,15 @@ STOPS_SKIPPED = Figure(
     planned=measures.stops_skipped,
     applies=lambda plan: measures.stops_skipped(plan) > 0,
 )
+MEAN_SPACING = Figure(
+    key="mean_spacing",
+    label="Mean stop spacing",
+    meaning="Between neighbouring stops. Each pair counts once, however many trips run between.",
+    quantity=LENGTH,
+    today=lambda plan: measures.mean_spacing(plan, False),
+    planned=lambda plan: measures.mean_spacing(plan, True),
+    applies=lambda plan: bool(plan.figures.closed_stops) and len(measures.gaps_of(plan, True)) > 0,
+)
 COVERED = Figure(
     key="covered_weight",
     label=lambda say, plan: f"{capitalized(say.people)} covered",
@@ -186,6 +195,14 @@ LOSING_COVER = Figure(
     planned=lambda plan: plan.figures.lost_weight,
     better=Better.LESS,
     applies=lambda plan: has_demand(plan) and bool(plan.figures.closed_stops),
+)
+OUT_OF_REACH = Figure(
+    key="unreachable_weight",
+    label=lambda say, plan: f"{capitalized(say.people)} out of reach",
+    meaning=lambda say, plan: f"With no stop, and too far from {track_words(plan)} for a new one.",
+    quantity=WEIGHT,
+    planned=measures.weight_out_of_reach,
+    applies=lambda plan: measures.weight_out_of_reach(plan) > 0,
 )
 MEAN_DISTANCE = Figure(
     key="mean_distance",
@@ -347,9 +364,11 @@ FIGURES: list[Figure] = [
     NEW_STOPS,
     STOPS_CLOSING,
     STOPS_SKIPPED,
+    MEAN_SPACING,
     COVERED,
     NEWLY_COVERED,
     LOSING_COVER,
+    OUT_OF_REACH,
     MEAN_DISTANCE,
     WORST_DISTANCE,
     MEAN_DISTANCE_NEARBY,

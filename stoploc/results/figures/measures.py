@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stoploc.base.arrays import Mask
+from stoploc.base.arrays import Floats, Mask
 from stoploc.evaluation.evaluator import (
     connected_points,
     mean_distance,
@@ -15,6 +15,7 @@ from stoploc.evaluation.evaluator import (
 from stoploc.evaluation.timing import timing_of, todays
 from stoploc.inputs.network import closure_of, layout_of
 from stoploc.inputs.problem import Problem
+from stoploc.inputs.stops import Stops
 from stoploc.models.common.sentences import skipped_stops
 from stoploc.results.figures.columns import on_track
 from stoploc.results.plan import Plan
@@ -22,6 +23,7 @@ from stoploc.track.buildable import clipped
 from stoploc.track.calls import calls_of
 from stoploc.track.distances import COVER_SLACK, single_distance
 from stoploc.track.siting import stops_on, track_to_build_on
+from stoploc.track.stop_graph import spacings
 
 
 class Distances(NamedTuple):
@@ -99,6 +101,40 @@ def rider_hours_today(plan: Plan) -> RiderHours:
         at_stops=float(today.held.sum()) * timing_of(problem).halt_loss / 3600,
         walking=float(today.walking.sum()) / (problem.passengers.access_speed * 1000),
     )
+
+
+@lru_cache(maxsize=8)
+def gaps_of(plan: Plan, planned: bool) -> Floats:
+    """Return the metres between neighbouring stops, with the plan if `planned` and else today.
+
+    On a feed, neighbours are any two stops that a trip of the day serves one after the other.
+    """
+    calls = timing_of(plan.problem).calls(plan.stops)
+    if calls is None:
+        if planned:
+            return spacings(plan.problem.network, plan.stops)
+        return spacings(todays(plan.problem).network, Stops())
+    start, end = (ends[calls.direction[ends] >= 0] for ends in calls.hops(planned))
+    pairs, pair = np.unique(calls.stop[[start, end]], axis=1, return_inverse=True)
+    gaps = np.zeros(pairs.shape[1])
+    np.maximum.at(gaps, pair.ravel(), calls.at[end] - calls.at[start])
+    return gaps
+
+
+def mean_spacing(plan: Plan, planned: bool) -> float:
+    """Return the mean of `gaps_of` in metres. It is infinite if no two stops are neighbours."""
+    gaps = gaps_of(plan, planned)
+    return float(gaps.mean()) if len(gaps) else np.inf
+
+
+def weight_out_of_reach(plan: Plan) -> float:
+    """Return the demand that has no stop within the radius, and that no new stop could cover."""
+    return float(plan.problem.demand.weights[plan.figures.unreachable].sum())
+
+
+def share_of_all(plan: Plan, weight: float) -> float:
+    """Return a weight as a share of the plan's whole demand."""
+    return weight / plan.figures.total_weight
 
 
 def _distances(plan: Plan, points: Mask) -> Distances:

@@ -12,6 +12,8 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from stoploc.base.errors import InputError
+from stoploc.base.notes import phrase
+from stoploc.base.wording import Wording
 from stoploc.geometry.projection import DEGREES, convert, to_degrees
 from stoploc.inputs.network import Network, service_of
 from stoploc.inputs.service import FeedFile
@@ -54,13 +56,18 @@ def feed_of(network: Network) -> FeedFile:
     service = service_of(network)
     if service and service.feed:
         return service.feed
+    raise InputError(feed_not_at_hand(was_saved=bool(service)))
+
+
+@phrase
+def feed_not_at_hand(say: Wording, was_saved: bool) -> str:
     cause = (
-        "A saved plan does not hold its feed" if service else "This plan is not on a feed's routes"
+        "A saved plan does not hold its feed"
+        if was_saved
+        else "This plan is not on a feed's routes"
     )
-    raise InputError(
-        f"{cause}, so no .gtfs.zip can be written. Give the GTFS feed as the network: stoploc "
-        "evaluate PLAN --network FEED --out NAME.gtfs.zip"
-    )
+    command = say.command("stoploc evaluate PLAN --network FEED --out NAME.gtfs.zip")
+    return f"{cause}, so no .gtfs.zip can be written. Give the GTFS feed as the network{command}."
 
 
 class ChangedTimetable(NamedTuple):

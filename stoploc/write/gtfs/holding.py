@@ -121,13 +121,13 @@ class _Shifts:
         self.is_gone[span], self.is_gone[rows] = True, False
         self.seconds[rows] = filled(changed.times)[stays] - self._connections.today[rows]
 
-    def needed(self, pairs: Pairs, which: Ints | slice) -> Ints:
-        """Return by how many seconds the departures of these pairs have to move, at least."""
+    def earliest_shift(self, pairs: Pairs, which: Ints | slice) -> Ints:
+        """Return the earliest departure that keeps each connection, in seconds from today's."""
         return self.seconds[pairs.feeder[which], ARRIVAL] - pairs.spare[which]
 
     def missed(self, pairs: Pairs) -> Ints:
         """Return the numbers of the pairs whose onward trip leaves too early."""
-        is_early = self.seconds[pairs.onward, DEPARTURE] < self.needed(pairs, slice(None))
+        is_early = self.seconds[pairs.onward, DEPARTURE] < self.earliest_shift(pairs, slice(None))
         return np.flatnonzero(is_early & ~self.is_gone[pairs.feeder] & ~self.is_gone[pairs.onward])
 
 
@@ -147,7 +147,7 @@ def _longer_holds(
 ) -> dict[int, dict[int, int]]:
     """Return the earliest departures that would save the `missed` pairs, by trip and its row."""
     holds, which = defaultdict[int, dict[int, int]](dict), np.array(missed, dtype=int)
-    earliest = shifts.needed(pairs, which).clip(max=0).tolist()
+    earliest = shifts.earliest_shift(pairs, which).clip(max=0).tolist()
     for row, shift in zip(pairs.onward[which].tolist(), earliest, strict=True):
         if shift <= shifts.seconds[row, DEPARTURE]:
             continue
@@ -180,7 +180,7 @@ def _note_missed_connections(
 ) -> None:
     rows, which = connections.rows, np.array(missed, dtype=int)
     feeders, onwards = pairs.feeder[which], pairs.onward[which]
-    lacking = shifts.needed(pairs, which) - shifts.seconds[onwards, DEPARTURE]
+    lacking = shifts.earliest_shift(pairs, which) - shifts.seconds[onwards, DEPARTURE]
     by_stop = defaultdict[int, dict[tuple[int, int], _Miss]](dict)
     for number in np.argsort(-lacking, kind="stable").tolist():
         feeder, onward = feeders[number], onwards[number]

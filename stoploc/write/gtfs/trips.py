@@ -9,7 +9,7 @@ import numpy as np
 
 from stoploc.base.arrays import Floats, Ints, Mask
 from stoploc.base.errors import InputError
-from stoploc.base.notes import Severity, note
+from stoploc.base.notes import Severity, note, phrase
 from stoploc.base.phrases import count, listing
 from stoploc.base.wording import Wording
 from stoploc.inputs.vehicle import KMH, Vehicle
@@ -163,9 +163,15 @@ def _patterns(source: OriginalFeed, calls: PlanCalls) -> Ints:
 
 
 def _other_feed(source: OriginalFeed, why: str) -> InputError:
-    return InputError(
-        f"{source.name} is not the feed that the plan was made on: {why}. Measure the plan on it "
-        "first: stoploc evaluate PLAN --network FEED --out NAME.gtfs.zip."
+    return InputError(not_the_plans_feed(source.name, why))
+
+
+@phrase
+def not_the_plans_feed(say: Wording, source: str, why: str) -> str:
+    command = say.command("stoploc evaluate PLAN --network FEED --out NAME.gtfs.zip")
+    return (
+        f"{source} is not the feed that the plan was made on: {why}. Measure the plan on it "
+        f"first{command}."
     )
 
 

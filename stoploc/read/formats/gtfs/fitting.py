@@ -108,7 +108,7 @@ def _nearest(
     directions: Floats,
     lengths: Floats,
     ends: Floats,
-    found: Ints,  # for each stop, the first of the nearest segments, as `_feet` measures them
+    found: Ints,  # for each stop, the first of its nearest segments by `_offsets_and_gaps`
     offsets: Floats,  # from that one's tail
 ) -> int:
     """Find each stop's nearest segment of its line, skipping those that must be too far away."""
@@ -194,7 +194,7 @@ def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
     """
     every, stops_at_once = np.arange(len(segments.link)), 1 + AT_ONCE // len(segments.link)
     parts = [
-        _feet(segments, stops[at : at + stops_at_once])
+        _offsets_and_gaps(segments, stops[at : at + stops_at_once])
         for at in range(0, len(stops), stops_at_once)
     ]
     offsets, gaps = (np.vstack(arrays) for arrays in zip(*parts, strict=True))
@@ -220,7 +220,7 @@ def in_order_along(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
     return along, segments.locate(np.zeros(len(along), int), along)
 
 
-def _feet(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
+def _offsets_and_gaps(segments: Segments, stops: Floats) -> tuple[Floats, Floats]:
     """Return for each stop (row) and segment (column) the nearest offset and the distance to it."""
     tails, (to_east, to_north) = segments.tail.T.copy(), segments.direction.T.copy()
     east, north = (stops[:, axis, None] - tails[axis] for axis in (0, 1))
