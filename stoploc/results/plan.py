@@ -105,7 +105,7 @@ class Plan:
     @property
     def summary(self) -> str:
         """The answer and what is proved of it, in a few sentences."""
-        return paragraph(answer_sentence(self), proof_sentence(self))
+        return str(paragraph(answer_sentence(self), proof_sentence(self)))
 
     def front_plan(self, k: int) -> Plan:
         """Return the plan with `k` new stops on this plan's front.
