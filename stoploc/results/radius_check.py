@@ -19,6 +19,7 @@ from stoploc.models.bicriteria import Bicriteria
 from stoploc.optimize.time_limit import TimeLimit
 from stoploc.results.figures.catalogue import NEWLY_COVERED
 from stoploc.results.figures.columns import Column, Rows, rows_of
+from stoploc.results.figures.quantities import WEIGHT
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.solving import solve_within
 
@@ -120,7 +121,7 @@ def radius_rows(plan: Plan, check: tuple[GainAtRadius, ...], say: Wording = TERM
             f"Of those who gain at {say.distance(plan.problem.radius)}",
             lambda plan, row: f"{row.same_people / plan.figures.newly_covered_weight:.0%}",
         ),
-        NEWLY_COVERED.column(lambda plan, row: row.gain),
+        Column(NEWLY_COVERED.label, lambda plan, row: WEIGHT.text(row.gain, say)),
         Column(f"Best {count(len(plan.stops), 'stop')} there", lambda plan, row: _best_words(row)),
         Column(
             "Share of that",

@@ -10,10 +10,11 @@ from stoploc.evaluation.words import distance_words
 from stoploc.results.figures.columns import Column, Rows, has_demand, rows_of, yes_or_no
 from stoploc.results.figures.figure import Figure
 from stoploc.results.figures.listing import series_of
-from stoploc.results.figures.quantities import LENGTH, MINUTES, SHARE
+from stoploc.results.figures.quantities import LENGTH, MINUTES, SHARE, cell_text
 from stoploc.results.plan import Plan, answer_sentence, model_of
 
 PLAN = "Plan"  # the header over the plans' names
+FIGURE = " "  # the header over the figures' labels, which no plan can have as its name
 
 
 def _proved(plan: Plan, name: str) -> str:
@@ -52,6 +53,16 @@ def scenario_rows(
             **{header: described[row].get(header) for header in headers},
         }
         for row, name in enumerate(plans)
+    ]
+
+
+def rows_by_figure(plans: Mapping[str, Plan], say: Wording = TERMINAL) -> Rows:
+    """Return a row for every figure, with a column for each plan, so that all fit a page."""
+    by_plan = scenario_rows(plans, say, MEASURED_BY)
+    return [
+        {FIGURE: header, **{cells[PLAN]: cell_text(cells[header]) for cells in by_plan}}
+        for header in by_plan[0]
+        if header != PLAN
     ]
 
 

@@ -19,8 +19,16 @@ from stoploc.project.steering import ChosenTrack, Steering
 from stoploc.project.variants import Variant
 from stoploc.results.by_hand import measure_plan, plan_by_hand
 from stoploc.results.comparison import TODAY, beside_today, measured_alike
+from stoploc.results.figures.listing import charted_figures
 from stoploc.results.plan import Plan, model_of
-from stoploc.results.scenario_table import PLAN, group_rows, scenario_rows, trip_rows
+from stoploc.results.scenario_table import (
+    FIGURE,
+    PLAN,
+    group_rows,
+    rows_by_figure,
+    scenario_rows,
+    trip_rows,
+)
 from stoploc.ui import frame, needs, session
 from stoploc.ui.map_view import show_map
 from stoploc.ui.solving import plans_of
@@ -72,7 +80,8 @@ def show_comparison(today: Problem) -> None:
                     "**Measure all as set now**.",
                     icon=":material/warning:",
                 )
-            show_table(scenario_rows(chosen, wording()), whole=PLAN)
+            at_a_glance = charted_figures(list(chosen.values()))
+            show_table(scenario_rows(chosen, wording(), figures=at_a_glance), whole=PLAN)
             st.plotly_chart(
                 scenarios_chart(chosen, wording()),
                 config={"displayModeBar": False},
@@ -84,6 +93,8 @@ def show_comparison(today: Problem) -> None:
             if rows := group_rows(chosen, wording()):
                 st.subheader("Share of each group that is covered", anchor=False)
                 show_table(rows)
+            with st.expander("All figures"):
+                show_table(rows_by_figure(chosen, wording()), whole=FIGURE, every_row=True)
     if saved:
         _differences(saved)
 

@@ -61,7 +61,7 @@ def show_details(plan: Plan) -> None:
             download("LinTim", partial(lintim_zip, plan), "lintim.zip")
     _stop_tables(plan)
     with st.expander("All figures"):
-        show_table(figure_rows(plan, wording(), meanings=True))
+        show_table(figure_rows(plan, wording(), meanings=True), every_row=True)
     if not by_riders(plan) and (rows := tables.unreachable_rows(plan, wording())):
         radius = wording().distance(plan.problem.radius)
         track = (

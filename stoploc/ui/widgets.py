@@ -1,6 +1,7 @@
 """The tables and charts that several pages share."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -22,8 +23,11 @@ def clickable(figure: go.Figure, key: str, on_click: Callable[[float], None]) ->
     st.plotly_chart(figure, config=config, key=key, on_select=pick, selection_mode="points")
 
 
-def show_table(rows: Rows, whole: str = "") -> None:
-    """Show rows as a table. The column `whole` stays in sight, and is never cut off."""
+def show_table(rows: Rows, whole: str = "", *, every_row: bool = False) -> None:
+    """Show rows as a table. The column `whole` stays in sight, and is never cut off.
+
+    A long table scrolls, unless `every_row` is to be in sight.
+    """
     if not rows:
         return
     frame = pd.DataFrame(rows)
@@ -32,4 +36,5 @@ def show_table(rows: Rows, whole: str = "") -> None:
     if whole:
         width = 30 + 7 * max(len(row[whole]) for row in rows)
         config[whole] = st.column_config.TextColumn(width=width, pinned=width < 400)
-    st.dataframe(frame, hide_index=True, column_config=config)
+    height: Literal["content", "auto"] = "content" if every_row else "auto"
+    st.dataframe(frame, height=height, hide_index=True, column_config=config, placeholder="")

@@ -16,7 +16,8 @@ from stoploc.cli.terminal import plan_report
 from stoploc.plots.plan_charts import scenarios_chart
 from stoploc.plots.report import report_html
 from stoploc.results.comparison import beside_today
-from stoploc.results.scenario_table import scenario_rows
+from stoploc.results.figures.listing import charted_figures
+from stoploc.results.scenario_table import rows_by_figure, scenario_rows
 from stoploc.write.excel import plan_workbook
 from stoploc.write.plan_file import plan_geojson
 
@@ -62,6 +63,16 @@ def from_columns(rows):
     return found
 
 
+def from_side_by_side(rows):
+    """Read rows of a header, and the texts for today and for the plan."""
+
+    def column(number):
+        cells = {row[0]: row[number].replace(",", "") for row in rows}
+        return {k: json.loads(v) for k, v in cells.items() if re.fullmatch(r"-?[\d.]+", v)}
+
+    return from_columns({"today": column(1), "plan": column(2)})
+
+
 def tiles(plan):
     def page(plan):
         from stoploc.ui.answer_view import show_tiles
@@ -77,8 +88,12 @@ def tiles(plan):
 
 
 def compare_page(plan):
-    today, planned = scenario_rows(beside_today({"A": plan}))
-    return from_columns({"today": today, "plan": planned})
+    plans = beside_today({"A": plan})
+    rows = [list(row.values()) for row in rows_by_figure(plans)]
+    today, planned = scenario_rows(plans, figures=charted_figures([plan]))
+    at_a_glance, every = from_columns({"today": today, "plan": planned}), from_side_by_side(rows)
+    assert at_a_glance and all(every[key].value == at_a_glance[key].value for key in at_a_glance)
+    return every
 
 
 def chart(plan):
@@ -128,14 +143,10 @@ def report(plan):
         cells = (re.findall(r"<t[dh][^>]*>(.*?)</t[dh]>", row, re.S) for row in rows)
         return [[unescape(re.sub("<.*?>", "", cell)) for cell in row] for row in cells]
 
-    def column(number):
-        cells = {row[0]: row[number].replace(",", "") for row in rows_after("plans side by side")}
-        return {k: json.loads(v) for k, v in cells.items() if re.fullmatch(r"-?[\d.]+", v)}
-
     return {
         "first page": from_texts(rows_after('<table class="figures">')),
         "appendix": from_texts(row[:4] for row in rows_after("<h3>All figures</h3>")),
-        "other plans": from_columns({"today": column(1), "plan": column(2)}),
+        "other plans": from_side_by_side(rows_after("plans side by side")),
     }
 
 

@@ -29,7 +29,7 @@ from stoploc.results.protection import protected_rows, protected_stops
 from stoploc.results.radius_check import TITLE as RADIUS_TITLE
 from stoploc.results.radius_check import radius_check, radius_rows
 from stoploc.results.rider_tables import account_rows, gain_rows
-from stoploc.results.scenario_table import MEASURED_BY, PLAN, group_rows, scenario_rows
+from stoploc.results.scenario_table import group_rows, rows_by_figure
 from stoploc.results.spots import AffectedPlace, Spot, is_place, losers, spots_of, winners
 
 SHOWN = 15  # rows
@@ -136,12 +136,7 @@ def compared(plan: Plan, others: Mapping[str, Plan], say: Wording) -> ComparedPl
     while name in others:
         name += "*"
     given = {name: plan, **others}
-    by_plan = scenario_rows(beside_today(given, say), say, MEASURED_BY)
-    rows = [
-        {"": header, **{cells[PLAN]: cells[header] for cells in by_plan}}
-        for header in by_plan[0]
-        if header != PLAN
-    ]
+    rows = rows_by_figure(beside_today(given, say), say)
     footnotes = dict.fromkeys(figure.footnote for figure in figures_of(plan, say))
     answers = [
         (name, worded(paragraph(answer_sentence(each), proof_sentence(each), *each.notes), say))

@@ -88,16 +88,21 @@ def series_of(
     return series
 
 
+def charted_figures(plans: Sequence[Plan]) -> list[Figure]:
+    """Return the few figures by which these plans are compared at a glance."""
+    return [
+        figure
+        for figure in catalogue.FIGURES
+        if any(figure.applies(plan) and figure.charted(plan) for plan in plans)
+    ]
+
+
 def chart_series(plans: Sequence[Plan], say: Wording = TERMINAL) -> list[Series]:
     """Return the series that a chart of several plans has panels for.
 
     If all plans are of one model that has a figure of its own, that comes first.
     """
-    charted = [
-        figure
-        for figure in catalogue.FIGURES
-        if any(figure.applies(plan) and figure.charted(plan) for plan in plans)
-    ]
+    charted = charted_figures(plans)
     if len({plan.model for plan in plans}) == 1:
         charted.insert(0, catalogue.OBJECTIVE)
     every = series_of(plans, say, charted)
