@@ -108,7 +108,8 @@ def riders_are_estimated(say: Wording, estimated_from: str) -> str:
 @note(Severity.WARNING)
 def routes_have_no_counts(say: Wording, routes: tuple[str, ...]) -> str:
     return (
-        f"{routes_named(routes)}: no counts in one direction or both, and no riders in any figure."
+        f"{routes_named(routes)}: no counts in one direction or both. The riders of such a "
+        "direction are in no figure."
     )
 
 

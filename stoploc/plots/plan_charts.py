@@ -105,7 +105,7 @@ def what_if_chart(
         place = {"row": 1 + panel // across, "col": 1 + panel % across}
         figure.add_scatter(
             x=values,
-            y=series.cells,
+            y=series.values,
             text=_cell_texts(series),
             hovertemplate="%{text}<extra></extra>",
             **plans_curve([plan.status == "optimal" for plan in plans]),

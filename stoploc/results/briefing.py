@@ -110,11 +110,13 @@ def _overall_effects(plan: Plan, say: Wording) -> Iterator[Effect]:
         yield Effect(False, f"The longest gap that a closure makes is {longest}.")
     if (weights := model_of(plan).weights) and plan.figures.closed_stops:
         net = plan.objective
+        hurdle = weights.min_benefit * len(plan.figures.closed_stops)
+        less = f", after {hours(hurdle)} that the closures must at least bring" if hurdle else ""
         yield Effect(
             net > 0,
             f"All in all, with walking counted {weights.walk:g} times and vehicles "
             f"{weights.vehicle:g} times, {hours(abs(net))} a day are "
-            f"{'won' if net > 0 else 'lost'}{estimated_time_words(plan)}.",
+            f"{'won' if net > 0 else 'lost'}{estimated_time_words(plan)}{less}.",
         )
 
 
@@ -133,8 +135,8 @@ def affected_lines(plan: Plan, say: Wording) -> list[str]:
         lines.append(f"Gaining most: {_with_weights(gaining_most, say)}.")
     if figures.closed_stops:
         lines.append(worded(farther_sentence(plan), say))
-    if losing_most := _losing_most(plan):
-        lines.append(f"Losing most: {_with_weights(losing_most, say)}.")
+    if losing_most := _losing_most(plan, say):
+        lines.append(f"Losing most: {listing(losing_most)}.")
     changed = [
         f"{group.name} {amount(group.today)} → {amount(group.planned)}"
         for group in groups(plan)
@@ -160,13 +162,20 @@ def _gaining_most(plan: Plan) -> dict[str, float]:
     }
 
 
-def _losing_most(plan: Plan) -> dict[str, float]:
-    """Return the people of each place who lose coverage, or, if nobody does, who walk farther."""
+def _losing_most(plan: Plan, say: Wording) -> list[str]:
+    """Name the places where most lose coverage, or, if nobody does, where most walking is added."""
     places = losers(plan)
-    losing_cover = {
-        place.place: place.people_changing_cover for place in places if place.people_changing_cover
-    }
-    return losing_cover or {place.place: place.people for place in places}
+    if losing_cover := [place for place in places if place.people_changing_cover]:
+        return [
+            f"{worded(place.place, say)} ({say.weight(place.people_changing_cover)})"
+            for place in losing_cover[:NAMED_PLACES]
+        ]
+    places.sort(key=lambda place: place.people * (place.today - place.planned))
+    return [
+        f"{worded(place.place, say)} ({say.weight(place.people)}, "
+        f"{say.distance(place.planned - place.today)} farther)"
+        for place in places[:NAMED_PLACES]
+    ]
 
 
 def _with_weights(places: dict[str, float], say: Wording) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from stoploc.base.phrases import amount, count, percent
+from stoploc.evaluation.evaluator import missed
 from stoploc.plots.charts import front_chart
 from stoploc.results.figures.columns import wording_for
 from stoploc.results.figures.measures import share_of_all
@@ -88,6 +89,8 @@ def _next_stop_sentence(whole: Plan, k: int) -> str:
     say, stops = wording_for(whole, wording()), count(end.new_stops, "stop")
     takes = "takes" if proved else "takes at most"
     reach = f"Covering {say.everyone} in reach ({share}) {takes} {stops}."
+    if len(missed(whole.problem, whole.figures)):
+        reach = f"The most that was found under your rules ({share}) {takes} {stops}."
     if k == end.new_stops:
         return reach
     here, following = front[k - front[0].new_stops :][:2]

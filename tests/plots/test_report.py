@@ -19,6 +19,7 @@ from stoploc.read.counts.tally import read_counts
 from stoploc.read.files import SourceFile
 from stoploc.read.samples import sample_named
 from stoploc.results.by_hand import listed_plan, own_list
+from tests.models.test_thin_out import bus_line
 from tests.read.feeds import Read, changed
 from tests.read.gtfs import timetables
 from tests.write.feeds import BUS, HEADER, USUAL, feed, plan_on, table, trip
@@ -219,3 +220,14 @@ def test_a_network_with_no_stops_has_a_report():
     problem = load_sample("short-line").without_existing_stops()
     for plan in (plan_by_hand(problem), solve(problem, "covering")):
         assert "Mean distance nearby no stop" in words(report_html(plan))
+
+
+def test_those_who_lose_most_are_those_with_the_most_walking_added():
+    # With the stop at 200 m closed, the many walk 20 m more, and the few 200 m.
+    problem = bus_line([(110, 0), (200, 0)])
+    network = Network(problem.network.links, stops=problem.network.stop_xy, crs="EPSG:25832")
+    demand = Demand(problem.demand.xy, weights=[500, 150], names=["Many", "Few"])
+    plan = plan_by_hand(replace(problem, network=with_closed(network, [1]), demand=demand))
+    assert "Losing most: Few (150 people, 200 m farther) and Many (500 people, 20 m farther)." in (
+        words(report_html(plan))
+    )

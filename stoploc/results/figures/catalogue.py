@@ -6,7 +6,7 @@ On a feed, today is the timetable's, and the plan is that with the modelled chan
 from stoploc.base.notes import worded
 from stoploc.base.phrases import capitalized, plural
 from stoploc.base.wording import PEOPLE, Wording
-from stoploc.evaluation.evaluator import seconds_planned, seconds_today
+from stoploc.evaluation.evaluator import connected_points, seconds_planned, seconds_today
 from stoploc.evaluation.words import distance_opening, vehicle_words
 from stoploc.inputs.problem import Problem
 from stoploc.results.figures import measures
@@ -59,7 +59,11 @@ def _stops_label(say: Wording, plan: Plan) -> str:
 
 
 def _stops_meaning(say: Wording, plan: Plan) -> str:
-    counted = "Every kerb or platform counts." if on_routes(plan) else "Existing and new stops."
+    counted = (
+        "Every kerb or platform counts, also if it is served only on other days."
+        if on_routes(plan)
+        else "Existing and new stops."
+    )
     if skipped := measures.stops_skipped(plan):
         return f"{counted} Other routes still serve the {skipped:,} that these routes skip."
     return counted
@@ -67,6 +71,13 @@ def _stops_meaning(say: Wording, plan: Plan) -> str:
 
 def _to_nearest_stop(say: Wording, plan: Plan) -> str:
     return f"{worded(distance_opening(plan.problem), say)} to the nearest stop"
+
+
+def _all_people(say: Wording, plan: Plan) -> str:
+    weights = plan.problem.demand.weights
+    if weights[~connected_points(plan.problem)].any():
+        return f"all {say.people} from whom a street leads to the track"
+    return f"all {say.people}"
 
 
 def _those_near_track(say: Wording, plan: Plan) -> str:
@@ -207,14 +218,16 @@ OUT_OF_REACH = Figure(
 MEAN_DISTANCE = Figure(
     key="mean_distance",
     label="Mean distance",
-    meaning=lambda say, plan: f"{_to_nearest_stop(say, plan)}, averaged over all {say.people}.",
+    meaning=lambda say, plan: (
+        f"{_to_nearest_stop(say, plan)}, averaged over {_all_people(say, plan)}."
+    ),
     quantity=LENGTH,
     today=lambda plan: distances_of_everyone(plan).mean_today,
     planned=lambda plan: plan.figures.mean_distance,
     better=Better.LESS,
     applies=has_demand,
     leads=_all_distances_lead,
-    charted=always,
+    charted=_all_distances_lead,
 )
 WORST_DISTANCE = Figure(
     key="worst_distance",
@@ -243,6 +256,7 @@ MEAN_DISTANCE_NEARBY = Figure(
     better=Better.LESS,
     applies=_only_some_are_near,
     leads=_near_distances_lead,
+    charted=_near_distances_lead,
 )
 WORST_DISTANCE_NEARBY = Figure(
     key="worst_distance_nearby",

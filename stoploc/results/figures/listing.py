@@ -16,12 +16,13 @@ from stoploc.results.plan import Plan, model_of
 class Series:
     """One figure, or its change from today, over several plans: a column, or a chart's panel.
 
-    The `cells` are rounded, and in the unit that the `header` names. A plan to which the figure
-    does not apply has None.
+    The `values` are in the unit that the `header` names, and the `cells` are the same, rounded. A
+    plan to which the figure does not apply has None.
     """
 
     figure: Figure
     header: str
+    values: list[float | None]
     cells: list[float | None]
     is_change: bool
 
@@ -129,4 +130,7 @@ def _series(
     numbers = [
         (value.change if is_change else value.planned) if value else None for value in values
     ]
-    return Series(figure, header, [figure.quantity.cell(n, say) for n in numbers], is_change)
+    size = figure.quantity.table_unit(say).size
+    scaled = [None if number is None else finite(number / size) for number in numbers]
+    cells = [figure.quantity.cell(number, say) for number in numbers]
+    return Series(figure, header, scaled, cells, is_change)
