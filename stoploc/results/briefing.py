@@ -7,6 +7,7 @@ from stoploc.base.notes import worded
 from stoploc.base.phrases import amount, duration, hours, listing, percent
 from stoploc.base.wording import Wording
 from stoploc.evaluation.doubts import are_towns, walk_sentence
+from stoploc.evaluation.ledger import Weights
 from stoploc.evaluation.words import (
     estimate_words,
     halts_sentence,
@@ -109,15 +110,22 @@ def _overall_effects(plan: Plan, say: Wording) -> Iterator[Effect]:
         longest = worded(gap_on_route(*gaps[0]), say)
         yield Effect(False, f"The longest gap that a closure makes is {longest}.")
     if (weights := model_of(plan).weights) and plan.figures.closed_stops:
-        net = plan.objective
-        hurdle = weights.min_benefit * len(plan.figures.closed_stops)
-        less = f", after {hours(hurdle)} that the closures must at least bring" if hurdle else ""
-        yield Effect(
-            net > 0,
-            f"All in all, with walking counted {weights.walk:g} times and vehicles "
-            f"{weights.vehicle:g} times, {hours(abs(net))} a day are "
-            f"{'won' if net > 0 else 'lost'}{estimated_time_words(plan)}{less}.",
-        )
+        yield Effect(plan.objective > 0, _net_benefit_sentence(plan, weights))
+
+
+def _net_benefit_sentence(plan: Plan, weights: Weights) -> str:
+    """Give the net benefit with its weighted terms, so that a reader can add them up."""
+    figures, net = plan.figures, plan.objective
+    on_board = hours(figures.ride_hours_saved or 0)
+    vehicles = hours(weights.vehicle * (figures.vehicle_hours_saved or 0))
+    walking = hours(weights.walk * (figures.walk_hours_added or 0))
+    each = f", and {hours(weights.min_benefit)} for each closure" if weights.min_benefit else ""
+    return (
+        f"All in all, {hours(abs(net))} a day are {'won' if net > 0 else 'lost'}"
+        f"{estimated_time_words(plan)}: {on_board} on board and {vehicles} for vehicles (counted "
+        f"{weights.vehicle:g} times), less {walking} of walking (counted {weights.walk:g} "
+        f"times){each}."
+    )
 
 
 def affected_lines(plan: Plan, say: Wording) -> list[str]:

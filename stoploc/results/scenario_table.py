@@ -25,7 +25,7 @@ def _answer(plan: Plan, name: str) -> str:
     return "" if model_of(plan).by_hand else paragraph(answer_sentence(plan), *plan.notes)
 
 
-# These columns describe a plan, and stand after its figures. Their subject is the plan's name.
+# These columns describe a plan, whose name is their subject. `PROVED` stands before its figures.
 PROVED = Column[str]("Proved", _proved)
 MEASURED_BY: list[Column[str]] = [
     Column("Radius", lambda plan, name: plan.problem.radius, LENGTH, has_demand),
@@ -49,6 +49,7 @@ def scenario_rows(
     return [
         {
             PLAN: name,
+            **{header: described[row][header] for header in headers if header == PROVED.label},
             **{column.header: column.cells[row] for column in series},
             **{header: described[row].get(header) for header in headers},
         }

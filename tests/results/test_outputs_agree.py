@@ -19,7 +19,7 @@ from stoploc.results.comparison import beside_today
 from stoploc.results.figures import catalogue
 from stoploc.results.figures.columns import always
 from stoploc.results.figures.figure import Figure
-from stoploc.results.figures.listing import figure_records, figures_of, key_figures
+from stoploc.results.figures.listing import chart_series, figure_records, figures_of, key_figures
 from stoploc.results.figures.quantities import LENGTH, WEIGHT, cell_text
 from stoploc.results.notices import notices
 from stoploc.results.scenario_table import scenario_rows, trip_rows
@@ -225,3 +225,22 @@ def test_a_change_in_vehicle_hours_comes_with_the_vehicle_that_it_is_of(tmp_path
     assert f"{vehicle} (--preset, --speed, --dwell)." in plan_report(plan)
     assert vehicle in figure_records(plan)["vehicle_hours"]["meaning"]
     assert f"{vehicle}. It halts" in report_html(plan).partition("</section>")[0]
+
+
+def test_a_chart_over_several_radii_keeps_to_the_same_people():
+    homes = [(1000, 100), (1000, 700), (3000, 5000)]
+    plans = [plan_by_hand(straight(4000, homes, radius=r), Stops([0], [1000])) for r in (200, 800)]
+
+    def distances(plans):
+        return [series.header for series in chart_series(plans) if "distance" in series.header]
+
+    assert distances(plans) == ["Mean distance (m)"]
+    assert distances(plans[:1]) == ["Mean distance nearby (m)"]
+
+
+def test_today_has_a_spacing_beside_a_plan_that_closes_stops_and_only_there(tmp_path):
+    problem = with_short_trips(tmp_path)
+    rows = scenario_rows(beside_today({"A": solve(problem, "thin-out", protect="none")}))
+    assert [row["Mean stop spacing (m)"] for row in rows] == [300, 750]
+    adding = plan_by_hand(problem, Stops([0], [100]))
+    assert "Mean stop spacing (m)" not in scenario_rows(beside_today({"A": adding}))[0]

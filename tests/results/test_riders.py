@@ -11,8 +11,10 @@ import pytest
 
 from stoploc import InputError, Passengers, solve
 from stoploc.base.notes import is_a
+from stoploc.base.wording import REPORT
 from stoploc.evaluation import caveats
 from stoploc.results import own_list
+from stoploc.results.briefing import gains_and_losses
 from stoploc.results.explanation import explain_closed, explain_existing
 from stoploc.results.front_tables import front_rows
 from stoploc.results.rider_tables import account_rows, gain_rows, gains_sentence
@@ -101,3 +103,11 @@ def test_a_list_of_another_feed_or_for_plain_track_is_refused():
 def test_a_direction_with_no_counts_is_named(tmp_path):
     [note] = caveats.rider_notes(route(tmp_path, both=True))
     assert is_a(note, caveats.routes_have_no_counts) and note.values["routes"] == ("1",)
+
+
+def test_the_net_benefit_adds_up_from_the_terms_that_are_printed(tmp_path):
+    gains, _ = gains_and_losses(solve(route(tmp_path), "balance", **OPTIONS), REPORT)
+    assert gains[-1] == (
+        "All in all, 17 min a day are won: 21 min on board and 21 min for vehicles (counted 10 "
+        "times), less 24 min of walking (counted 2 times), and 1.0 min for each closure."
+    )

@@ -102,6 +102,12 @@ def _all_distances_lead(plan: Plan) -> bool:
     return not (by_riders(plan) or _near_distances_lead(plan))
 
 
+def _spacing_matters(plan: Plan) -> bool:
+    """Spacing is given where stops close, and for the today that such a plan is set beside."""
+    closes_or_is_today = bool(plan.figures.closed_stops) or measures.changes_nothing(plan)
+    return closes_or_is_today and len(measures.gaps_of(plan, True)) > 0
+
+
 def _has_rider_hours(plan: Plan) -> bool:
     return plan.figures.walk_hours_added is not None
 
@@ -169,7 +175,7 @@ MEAN_SPACING = Figure(
     quantity=LENGTH,
     today=lambda plan: measures.mean_spacing(plan, False),
     planned=lambda plan: measures.mean_spacing(plan, True),
-    applies=lambda plan: bool(plan.figures.closed_stops) and len(measures.gaps_of(plan, True)) > 0,
+    applies=_spacing_matters,
 )
 COVERED = Figure(
     key="covered_weight",
@@ -396,3 +402,6 @@ FIGURES: list[Figure] = [
     WALK_HOURS_ADDED,
     OBJECTIVE,
 ]
+
+# Who is "nearby" depends on the radius, so plans of different radii are charted by these instead.
+ACROSS_RADII = {MEAN_DISTANCE_NEARBY.key: MEAN_DISTANCE.key}

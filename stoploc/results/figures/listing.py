@@ -9,6 +9,7 @@ from stoploc.base.wording import TERMINAL, Wording
 from stoploc.results.figures import catalogue
 from stoploc.results.figures.columns import ESTIMATED, Rows
 from stoploc.results.figures.figure import Figure, FigureValue
+from stoploc.results.figures.measures import changes_nothing
 from stoploc.results.plan import Plan, model_of
 
 
@@ -78,8 +79,10 @@ def series_of(
     Plans share a series only if they call the figure the same, so that people and buildings, or a
     whole network and its chosen track, never stand in one column.
     """
-    series = []
+    series, changing = [], [plan for plan in plans if not changes_nothing(plan)] or plans
     for figure in catalogue.FIGURES if figures is None else figures:
+        if not any(figure.applies(plan) for plan in changing):
+            continue  # there is nothing to set today's value against
         values = [figure.of(plan, say) if figure.applies(plan) else None for plan in plans]
         for name in dict.fromkeys(value.name for value in values if value):
             alike = [value if value and value.name == name else None for value in values]
@@ -91,11 +94,14 @@ def series_of(
 
 def charted_figures(plans: Sequence[Plan]) -> list[Figure]:
     """Return the few figures by which these plans are compared at a glance."""
-    return [
-        figure
+    keys = {
+        figure.key
         for figure in catalogue.FIGURES
-        if any(figure.applies(plan) and figure.charted(plan) for plan in plans)
-    ]
+        if any(figure.charted(plan) and figure.applies(plan) for plan in plans)
+    }
+    if len({plan.problem.radius for plan in plans}) > 1:
+        keys = {catalogue.ACROSS_RADII.get(key, key) for key in keys}
+    return [figure for figure in catalogue.FIGURES if figure.key in keys]
 
 
 def chart_series(plans: Sequence[Plan], say: Wording = TERMINAL) -> list[Series]:

@@ -48,6 +48,11 @@ def is_of_chosen_track(plan: Plan) -> bool:
     return on_track(plan) and bool(plan.problem.build_on)
 
 
+def changes_nothing(plan: Plan) -> bool:
+    """Tell whether a plan is today's network as it is."""
+    return not (len(plan.stops) or plan.figures.closed_stops)
+
+
 def stops_today(plan: Plan) -> int:
     """Count today's stops: on a feed each `stop_id`, and on chosen track only those on it."""
     network = closure_of(plan.problem.network).before
