@@ -26,7 +26,7 @@ from stoploc.evaluation.words import halts_sentence, measure_sentence, siting_se
 from stoploc.inputs.network import layout_of
 from stoploc.read.assembly.loading import Inputs
 from stoploc.results import tables
-from stoploc.results.affected import farther_sentence
+from stoploc.results.affected import farther_sentence, unreachable
 from stoploc.results.figures.columns import Rows, by_riders, has_demand, rows_of
 from stoploc.results.figures.listing import chart_series, figure_rows
 from stoploc.results.figures.quantities import cell_text
@@ -152,7 +152,7 @@ def plan_report(plan: Plan, check: tuple[GainAtRadius, ...] = ()) -> str:
         firmness_sentence(plan),
         farther_sentence(plan) if says_who_walks else "",
         _rows_table(tables.new_stop_rows(plan, columns=tables.BRIEF_NEW_STOP_COLUMNS)),
-        "" if by_riders(plan) else _rows_table(tables.unreachable_rows(plan)),
+        "" if by_riders(plan) else _unreachable_table(plan),
     ]
     return "\n\n".join(filter(None, parts))
 
@@ -191,9 +191,16 @@ def experiment_report(result: dict[str, Any]) -> str:
     return "\n".join([_table(header, rows), "", *findings, *doubt])
 
 
-def _rows_table(rows: Rows, most: int | None = MOST_ROWS) -> str:
+def _unreachable_table(plan: Plan) -> str:
+    """Lay out the nearest of the unreachable points, of which a country has tens of thousands."""
+    points = unreachable(plan)
+    rows = rows_of(plan, tables.UNREACHABLE_COLUMNS, points[:MOST_ROWS], TERMINAL)
+    return _rows_table(rows, total=len(points))
+
+
+def _rows_table(rows: Rows, most: int | None = MOST_ROWS, total: int = 0) -> str:
     cells = [list(map(cell_text, row.values())) for row in rows[:most]]
-    return _table(list(rows[0]), cells, most, len(rows)) if rows else ""
+    return _table(list(rows[0]), cells, most, total or len(rows)) if rows else ""
 
 
 def _table(

@@ -90,7 +90,7 @@ _CHANGE = Column[StopAccount](
 )
 _FIRMNESS = Column[StopAccount](
     "Firmness",
-    lambda plan, stop: firmness_of(plan, stop.stop_id) or "",
+    lambda plan, stop: str(firmness_of(plan, stop.stop_id) or ""),
     applies=lambda plan: bool(plan.firmness),
 )
 _BOARDINGS = Column[StopAccount](

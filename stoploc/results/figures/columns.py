@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from stoploc.base.notes import worded
+from stoploc.base.notes import Note, worded
 from stoploc.base.wording import Wording
 from stoploc.evaluation.timing import timing_of
 from stoploc.results.figures.quantities import Quantity
@@ -91,12 +91,12 @@ class Column(Generic[Subject]):
         header = self.quantity.header(label, say) if self.quantity else label
         return header + ESTIMATED if self.estimated(plan) else header
 
-    def cell(self, plan: Plan, subject: Subject, say: Wording) -> Any:
-        """Return the rounded number, or the text in the reader's words."""
-        value = self.value(plan, subject)
+    def cells(self, plan: Plan, subjects: Sequence[Subject], say: Wording) -> list[Any]:
+        """Return each subject's rounded number, or its text in the reader's words."""
+        values = [self.value(plan, subject) for subject in subjects]
         if self.quantity:
-            return self.quantity.cell(value, say)
-        return worded(value, say) if isinstance(value, str) else value
+            return self.quantity.cells(values, say)
+        return [worded(value, say) if isinstance(value, Note) else value for value in values]
 
 
 def rows_of(
@@ -106,11 +106,12 @@ def rows_of(
     if not (subjects := list(subjects)):
         return []
     say = wording_for(plan, say)
-    headed = [(column.header(plan, say), column) for column in columns if column.applies(plan)]
-    return [
-        {header: column.cell(plan, subject, say) for header, column in headed}
-        for subject in subjects
-    ]
+    cells = {
+        column.header(plan, say): column.cells(plan, subjects, say)
+        for column in columns
+        if column.applies(plan)
+    }
+    return [{header: cells[header][row] for header in cells} for row in range(len(subjects))]
 
 
 def yes_or_blank(holds: bool) -> str:

@@ -1,14 +1,14 @@
 """The kinds of value that figures have, and how each is rounded and shown with its unit."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from stoploc.base.phrases import amount, duration, hours, percent
 from stoploc.base.wording import METRES_PER_FOOT, Units, Wording
 
-NOISE_DECIMALS = 9  # what lies beyond them is an error of floating-point sums
+NOISE = 1e-9  # a smaller value is an error of floating-point sums
 
 
 class TableUnit(NamedTuple):
@@ -33,11 +33,19 @@ class Quantity:
 
     def cell(self, value: float | None, say: Wording) -> float | None:
         """Return a value as a table holds it, or None if it is unknown or infinite."""
-        if value is None or not math.isfinite(value):
-            return None
-        scaled = round(float(value) / self.table_unit(say).size, NOISE_DECIMALS)
-        decimals = self.decimals(abs(scaled))
-        return round(scaled, decimals) + 0.0 if decimals else round(scaled)
+        return self.cells([value], say)[0]
+
+    def cells(self, values: Iterable[float | None], say: Wording) -> list[float | None]:
+        """Return the `cell` of each value in a column."""
+        size, cells = self.table_unit(say).size, list[float | None]()
+        for value in values:
+            if value is None or not math.isfinite(value):
+                cells.append(None)
+                continue
+            scaled = float(value) / size
+            decimals = self.decimals(abs(scaled)) if abs(scaled) > NOISE else 0
+            cells.append(round(scaled, decimals) + 0.0 if decimals else round(scaled))
+        return cells
 
     def header(self, label: str, say: Wording) -> str:
         """Return the title of a column or an axis, as in 'Mean distance (m)'."""
@@ -65,7 +73,7 @@ def _vehicle_hours_text(value: float) -> str:
 
 COUNT = Quantity(text=lambda number, say: f"{number:,.0f}")
 WEIGHT = Quantity(
-    text=lambda weight, say: amount(round(weight, NOISE_DECIMALS)), decimals=_three_digits
+    text=lambda weight, say: amount(weight if abs(weight) > NOISE else 0), decimals=_three_digits
 )
 RIDERS = Quantity(text=lambda riders, say: amount(riders), decimals=lambda size: 1)
 SHARE = Quantity(
