@@ -41,6 +41,7 @@ def test_the_docstring_names_every_parameter_and_the_result(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_the_examples_give_what_they_show(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runner, failures = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS), []

@@ -91,6 +91,7 @@ SAVED = (120 * (TODAY[0] - 400) + 80 * (TODAY[1] - 300)) / 4000 - 2 * 300 * 60 /
         ("saved-time --ridership 0.1 --delay 60 --access-speed 4", SAVED, 2),
     ],
 )
+@pytest.mark.slow
 def test_each_flag_reaches_its_model(files, arguments, objective, stops):
     figures = printed("solve", *arguments.split(), *files)
     assert (figures["status"], figures["new_stops"]) == ("optimal", stops)

@@ -49,6 +49,7 @@ def test_a_bad_day_is_refused():
         (["--preset=rail"], ""),
     ],
 )
+@pytest.mark.slow
 def test_defaults_that_do_not_suit_the_mode_get_a_note(flags, says):
     notes = run("solve", "covering", *FILES, *flags).stderr
     assert says in notes and ("Give --preset bus" in notes) == bool(says)

@@ -88,6 +88,7 @@ def test_a_line_that_runs_out_and_back_counts_once_and_carries_its_load_twice(me
 @pytest.mark.parametrize("metres", REACHES)
 @pytest.mark.parametrize("apart", [0, 0.6, -0.6])
 @pytest.mark.parametrize("away", [(0, 2000), (1600, 1200), (1920, 560)])
+@pytest.mark.slow
 def test_routes_that_share_a_trunk_part_at_a_junction(metres, apart, away):
     gap = apart * metres
     branch = [(1000, gap), (3000, gap), (3000 + away[0], gap + away[1])]
@@ -179,6 +180,7 @@ def test_a_branch_off_either_carriageway_reaches_the_merged_road(side, long):
 @pytest.mark.parametrize("metres", REACHES)
 @pytest.mark.parametrize("piece", [0.4, 7, 60])
 @pytest.mark.parametrize("copies", [1, 2])
+@pytest.mark.slow
 def test_a_chain_of_short_pieces_in_any_order_loses_nothing(metres, piece, copies):
     random = np.random.default_rng(0)
     chain = chopped([(0, 0), (600, 0), (600, 500), (1000, 800)], piece) * copies

@@ -45,6 +45,7 @@ def test_the_benchmarks_plain_program_has_the_same_optimum():
     assert hours == pytest.approx(solve_run(SERVICE, RUNS[0], None).objective, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_what_boston_closed_is_worth_the_known_hours():
     city = SERVICE / "boston"
     arguments = ["evaluate", city / "closed_by_2016.csv", "--closing", "--json"]

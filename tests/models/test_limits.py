@@ -77,6 +77,7 @@ def test_a_first_ride_from_few_places_still_covers_everyone(monkeypatch):
     assert plan.figures.covered_weight == plan.figures.total_weight
 
 
+@pytest.mark.slow
 def test_cancelling_in_the_solver_keeps_the_best_plan(monkeypatch):
     monkeypatch.setattr(time_limit, "REPORT_EVERY", 0)
     cancel = Event()

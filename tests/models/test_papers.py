@@ -57,6 +57,7 @@ def test_rt_lemma_6_stops_at_least_d_max_apart_cost_the_same_anywhere():
         assert line_time(5000, offsets) == pytest.approx(5000 / 20 + 3 * 30)
 
 
+@pytest.mark.slow
 def test_rt_lemma_7_stops_bunch_at_the_minimum_spacing():
     allowed = [c for c in combinations(range(150, 1400, 50), 2) if c[1] - c[0] >= 150]
     assert min(line_time(1500, c) for c in allowed) == pytest.approx(2 * 30 + (1200 / 20 + 30))
@@ -147,6 +148,7 @@ def test_bi_the_front_holds_plans_that_adding_stops_one_by_one_misses():
     assert [point.covered_weight for point in solve(problem, "bicriteria").front] == [0, 6, 10]
 
 
+@pytest.mark.slow
 def test_bi_lemma_6_only_the_last_stop_matters_on_a_line():
     points = np.random.default_rng(1).uniform((0, -400), (3000, 400), (12, 2))
     problem = straight(3000, points, radius=500)

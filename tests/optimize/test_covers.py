@@ -43,6 +43,7 @@ def test_set_cover_is_least(seed):
 
 
 @pytest.mark.parametrize("method", ["enumerated", "recursive", "searched"])
+@pytest.mark.slow
 def test_each_way_to_a_blocks_front_finds_it(seed, method):
     dense, weights = instance(seed, consecutive=method == "recursive")
     time_limit = [TimeLimit()] if method == "searched" else []

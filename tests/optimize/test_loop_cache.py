@@ -97,6 +97,7 @@ def test_a_first_run_waits_for_no_compiler_and_a_later_one_finds_the_machine_cod
     assert output(WITHOUT_WAITING, filled) == "True 21"
 
 
+@pytest.mark.slow
 def test_numba_is_not_imported_for_little_work_or_with_little_time_left(filled):
     script = START + (
         "from stoploc.optimize.loops.batching import TimeLimit, batches\n"

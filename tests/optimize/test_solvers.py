@@ -121,6 +121,7 @@ def test_a_program_with_no_solution_gives_none(solver):
 
 @pytest.mark.first(spell=1)
 @pytest.mark.parametrize("spell", [str.upper, str.lower])
+@pytest.mark.slow
 def test_a_plain_name_serves_in_any_case_and_nothing_is_printed(solver, spell, capfd):
     plan = plan_with(spell(solver))
     assert (len(plan.stops), plan.status) == (2, "optimal")
@@ -156,6 +157,7 @@ def test_the_time_limit_ends_the_solver_with_no_proof(solver, running):
 
 @pytest.mark.first(solver=1)
 @on_linux
+@pytest.mark.slow
 def test_cancel_ends_the_solver(solver, running):
     cancel, seen = Event(), []
 

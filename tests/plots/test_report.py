@@ -209,6 +209,7 @@ def test_a_scene_lends_its_streets_and_its_credit():
         ("city-feed", "balance", {"k": 0}),
     ],
 )
+@pytest.mark.slow
 def test_every_kind_of_plan_has_a_report(sample, model, options):
     plan = solve(load_sample(sample), model, **options)
     page = report_html(plan)

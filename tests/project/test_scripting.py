@@ -29,6 +29,7 @@ def test_a_script_opens_solves_and_saves_a_project(tmp_path):
     assert again.solve().solve_seconds == plan.solve_seconds  # kept, and not solved again
 
 
+@pytest.mark.slow
 def test_that_loads_no_dashboard(tmp_path):
     script = (
         "import sys, stoploc; project = stoploc.Project(sys.argv[1]); project.solve('thin-out');"
@@ -95,6 +96,7 @@ def test_a_file_that_is_missing_or_cannot_be_written_is_named(tmp_path):
         ("thin-out", {"lose": 0.5, "max_spacing": 9000}),
     ],
 )
+@pytest.mark.slow
 def test_a_kept_plan_has_the_settings_that_ask_for_it(model, options, tmp_path):
     project = Project(STORED)
     plan = solve(replace(project.problem, radius=2600), model, **options)

@@ -57,6 +57,7 @@ def test_kml_and_kmz_give_names_and_data_without_heights(pack):
     assert layer.groups == {}
 
 
+@pytest.mark.slow
 def test_openstreetmap_gives_the_streets_that_can_be_walked():
     nodes = "".join(f'<node id="{n}" lat="48.{n}" lon="9"/>' for n in range(1, 6))
     tags = ['k="highway" v="footway"', 'k="highway" v="motorway"', 'k="waterway" v="river"']

@@ -74,6 +74,7 @@ def test_places_to_protect_come_from_a_zipped_extract():
     assert xy == pytest.approx(np.array(utm(EXPECTED[name][1:] for name in names)), abs=0.05)
 
 
+@pytest.mark.slow
 def test_places_come_from_every_layer_of_points_or_polygons(tmp_path):
     path = tmp_path / "places.gpkg"
     write_layer(path, "schools", shapely.points(utm([(5, 5)])), name=["Hill"], population=[300])
@@ -100,6 +101,7 @@ def test_a_place_that_cannot_be_read_gets_a_note():
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_file_without_places_says_so(text, cause):
     with pytest.raises(InputError, match=cause):
         places_and_notes(SourceFile("file", text.encode()), UTM)

@@ -31,6 +31,7 @@ def loaded(data, network=LINE, name="people.tif", **hints):
     return assemble(list(read_sources(sources).items()))
 
 
+@pytest.mark.slow
 def test_merged_cells_stand_at_the_centre_of_their_people():
     demand = loaded(tiff([[1.0, 3, 0, 0], [0, 0, 0, 5]]), spread=200, keep_spread=True).demand
     assert demand.weights.tolist() == [4, 5]
@@ -66,6 +67,7 @@ def test_cells_that_hold_no_count_are_empty():
     assert "3 cells with a negative or endless value" in " ".join(inputs.notes)
 
 
+@pytest.mark.slow
 def test_scale_and_offset_apply_but_not_to_no_data():
     data = tiff(np.array([[10, 255]], "uint8"), nodata=255, tags={"scales": [0.5], "offsets": [1]})
     assert loaded(data).demand.weights.tolist() == [6]
@@ -145,6 +147,7 @@ def test_a_window_of_too_many_cells_is_merged_as_it_is_read(monkeypatch):
         (lambda: tiff(np.ones((99, 99)))[:9000], "damaged or cut short"),
     ],
 )
+@pytest.mark.slow
 def test_refusals(data, cause):
     with pytest.raises(InputError, match=cause):
         loaded(data())
@@ -183,6 +186,7 @@ def test_no_other_file_is_read(tmp_path):
 @pytest.mark.first(seed=2)
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_damage_yields_only_our_own_error(seed):
     data, rng = bytearray(tiff(ONES, compress="lzw")), random.Random(seed)
     for _ in range(3):
@@ -195,6 +199,7 @@ def test_damage_yields_only_our_own_error(seed):
 
 @pytest.mark.skipif(not AHR.exists(), reason="needs ../shared")
 @pytest.mark.parametrize("spread", [0, 1000])
+@pytest.mark.slow
 def test_worldpop(spread):
     demand = loaded(AHR.read_bytes(), network=None, spread=spread).demand
     assert round(demand.weights.sum()) == 191_420

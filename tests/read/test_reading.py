@@ -199,6 +199,7 @@ def test_a_bad_file_is_refused_by_name_with_its_cause(role, data, cause):
 
 @pytest.mark.first(form=3)
 @pytest.mark.parametrize("form", ORDINARY)
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_and_never_crashes(form):
     rng, refused = random.Random(form), 0
     for _ in range(150):

@@ -47,6 +47,7 @@ def flags(**patterns):
         ("demand", "germany-mun*/*.xlsx", REGISTER, ["Onlineprodukt_Gemeinden"]),
     ],
 )
+@pytest.mark.slow
 def test_a_file_loads_to_its_figures(role, pattern, figures, said):
     weight = ["--weight=insgesamt"] if figures is REGISTER else []
     facts = printed("inspect", *flags(**{role: f"real/{pattern}"}), *weight)
@@ -79,6 +80,7 @@ TROUBLES = DATA / "troubles"
     json.loads((TROUBLES / "cases.json").read_text("utf-8")) if TROUBLES.is_dir() else [],
     ids=lambda case: case["file"],
 )
+@pytest.mark.slow
 def test_a_troubled_file_is_read_right(case, monkeypatch):
     monkeypatch.chdir(TROUBLES)
     facts = printed("inspect", *case["args"])

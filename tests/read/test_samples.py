@@ -9,6 +9,7 @@ from stoploc.read.towns import find_places
 
 
 @pytest.mark.parametrize("name", ["regional-rail", "city-bus", "short-line"])
+@pytest.mark.slow
 def test_every_model_gives_a_proved_answer_of_its_own(name):
     problem, answers = load_sample(name), set()
     for model in BUILDING.values():
@@ -38,6 +39,7 @@ def test_on_the_short_line_more_stops_are_faster():
         ("-33.9, 18.4", -33.9, 18.4),
     ],
 )
+@pytest.mark.slow
 def test_a_place_is_found_without_internet(query, lat, lon):
     place = find_places(query)[0]
     assert (place.lat, place.lon) == pytest.approx((lat, lon), abs=0.1)

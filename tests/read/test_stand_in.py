@@ -61,6 +61,7 @@ def test_nothing_passes_them_off_as_people(problem, model):
     assert not re.search("people|everyone", said.replace(WARNING, ""), re.IGNORECASE)
 
 
+@pytest.mark.slow
 def test_riders_are_not_estimated_without_a_word(files, tmp_path):
     stops = write(tmp_path, stops=demand_text())
     plan = solve(load_problem(**files, **stops, snap_distance=500), "saved-time")

@@ -107,6 +107,7 @@ def test_a_square_is_crossed(tmp_path, tags, metres):
     assert figures.distance_after[0] == pytest.approx(metres, abs=0.1)
 
 
+@pytest.mark.slow
 def test_nobody_crosses_the_pond_in_a_square(tmp_path):
     pond = [(-20, 180), (20, 180), (20, 220), (-20, 220), (-20, 180)]
     relation = [(3, "outer"), (4, "inner")], {"type": "multipolygon", "highway": "pedestrian"}
@@ -116,6 +117,7 @@ def test_nobody_crosses_the_pond_in_a_square(tmp_path):
 
 @pytest.mark.first(tags=1)
 @pytest.mark.parametrize("tags", [{"bridge": "yes", "layer": "1"}, {"tunnel": "yes"}])
+@pytest.mark.slow
 def test_no_way_leads_down_from_a_bridge_in_a_small_extract(tmp_path, tags):
     over = [(100, 200), (-300, 200), (-300, 400), (0, 400)], STREET | tags
     metres = walk(tmp_path, (100, 200), ([(0, 400), (0, 0)], STREET), over)

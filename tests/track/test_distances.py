@@ -169,6 +169,7 @@ def solved(problem, model, **options):
 
 @pytest.mark.first(seed=1)
 @cases
+@pytest.mark.slow
 def test_covering_bicriteria_and_travel_time(independent, kind, seed):
     problem, grid = independent
     best = brute_force.front(problem, grid)

@@ -100,6 +100,7 @@ def rows_of(text, **options):
 
 @pytest.mark.first(seed=5)
 @pytest.mark.parametrize("seed", range(5 * len(RUNS)))
+@pytest.mark.slow
 def test_any_plan_is_written_in_every_format_and_reads_back(seed, tmp_path):
     plan = awkward(seed)
     figures, demand, stops = plan.figures, plan.problem.demand, plan.figures.new_stops

@@ -38,6 +38,7 @@ STYLES = {
 
 @pytest.mark.parametrize("block", [7, 2**20])
 @pytest.mark.parametrize("style", STYLES.values(), ids=STYLES)
+@pytest.mark.slow
 def test_tables_keep_their_style(style, block, monkeypatch):
     monkeypatch.setattr(tables, "BLOCK", block)
     plain = changed(feed(), stops=("Stop C", "Çay"))
@@ -48,6 +49,7 @@ def test_tables_keep_their_style(style, block, monkeypatch):
 
 @pytest.mark.first(name=3)
 @pytest.mark.parametrize("name", sorted(set(STYLES) - {"quotes", "commas at the end"}))
+@pytest.mark.slow
 def test_new_rows_have_that_style_too(name):
     plain = Written(feed(), new=[3500], names=["Çay"]).files
     got = Written(
@@ -86,6 +88,7 @@ def test_a_feed_in_a_folder_comes_out_at_the_top_and_no_plan_changes_no_byte():
         ("B,Stop B", " B,Stop B"),
     ],
 )
+@pytest.mark.slow
 def test_a_faulty_row_of_a_closed_stop_goes_whole(stops):
     got = Written(changed(feed(), stops=stops), "B")
     assert got.files["stops.txt"].decode() == re.sub("B,Stop.*\n", "", feed()["stops"])

@@ -52,6 +52,7 @@ def with_feeder(*transfers, feeder="X 08:00:00, D 08:08:40", day="week", **more)
         (["D,D,q,r,,,3,", "D,D,,,u,,1,"], HELD),
     ],
 )
+@pytest.mark.slow
 def test_a_trip_that_runs_early_waits_for_its_feeder(transfers, then):
     got = Written(with_feeder(*transfers), "BC", routes="1")
     assert got.calls() == then
@@ -96,6 +97,7 @@ def test_a_held_trip_holds_the_next():
 
 @pytest.mark.parametrize("transfer", ["E,E,,,,,1,", ",,,,t,u,4,", ",,,,t,u,5,"])
 @pytest.mark.parametrize("leaves, is_broken", [("08:12:20", True), ("08:12:30", False)])
+@pytest.mark.slow
 def test_a_link_that_a_new_stop_breaks_is_listed(transfer, leaves, is_broken):
     texts = with_feeder(transfer, feeder=f"E {leaves}, X 08:20:00")
     notes = Written(texts, new=[500], routes="1").notes
@@ -170,6 +172,7 @@ def random_feed(random):
 
 @pytest.mark.first(seed=12)
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_random_timetables_could_be_published(seed):
     random = np.random.default_rng(seed)
     texts, close = random_feed(random)

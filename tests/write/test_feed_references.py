@@ -145,6 +145,7 @@ def test_a_zone_without_stops_takes_its_fares_along():
         (["outer,C"], "", []),
     ],
 )
+@pytest.mark.slow
 def test_a_new_stop_is_in_the_areas_of_its_nearer_neighbour(rows, close, areas):
     texts = feed(stops=stops("S,1,", B="S"), stop_areas=table("area_id,stop_id", *rows).rstrip())
     written = Written(texts, close, [1300]).rows("stop_areas")
@@ -155,6 +156,7 @@ def test_a_new_stop_is_in_the_areas_of_its_nearer_neighbour(rows, close, areas):
 @pytest.mark.parametrize(
     "old, stem", [("June", "June-"), ("", ""), ("June-stoploc-0123abcd", "June-")]
 )
+@pytest.mark.slow
 def test_each_plan_gives_the_feed_a_version_of_its_own(old, stem):
     texts = feed(feed_info=table("feed_publisher_name,feed_version", f"Buses,{old}"))
     written = [Written(texts, close) for close in ("B", "B", "C", "")]

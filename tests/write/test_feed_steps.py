@@ -30,6 +30,7 @@ def with_time_points(calls, points):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_gain_is_rounded_down_and_a_loss_up(close, new, step, then):
     assert Written(feed(), close, new, time_step=step).calls() == then
 

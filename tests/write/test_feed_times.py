@@ -54,6 +54,7 @@ WITHOUT_B = "A 08:00:00, C 08:05:30, D 08:08:30, E 08:11:30"
         ),
     ],
 )
+@pytest.mark.slow
 def test_later_times_move_by_what_is_won_or_lost(today, close, new, then):
     got = Written(feed(today), close, new)
     assert (got.calls(), got.notes) == (then, "")

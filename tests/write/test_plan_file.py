@@ -65,6 +65,7 @@ def test_the_file_is_plain_geojson_in_degrees(problem, tmp_path):
         ("saved-time", {"method": "genetic", "generations": 20}, False),
     ],
 )
+@pytest.mark.slow
 def test_a_plan_loads_back_whole(tmp_path, sample, model, options, from_scratch):
     problem = load_sample(sample)
     plan = solve(problem.without_existing_stops() if from_scratch else problem, model, **options)
@@ -87,6 +88,7 @@ def test_a_plan_loads_back_whole(tmp_path, sample, model, options, from_scratch)
 
 @pytest.mark.parametrize("distance", ["manhattan", "streets", Gauge([(2, 0), (-1, 1), (-1, -1)])])
 @pytest.mark.parametrize("model", ["covering", "thin-out"])
+@pytest.mark.slow
 def test_a_plan_keeps_its_distance_and_the_points_own_radii_and_gauges(tmp_path, distance, model):
     problem = load_sample("city-bus", distance=distance)
     rest = len(problem.demand) - 2

@@ -115,12 +115,14 @@ def test_double_track_keeps_its_bridge_when_it_is_merged():
 
 
 @pytest.mark.parametrize("write", [extract, lambda ways: geojson(*ways)], ids=["osm", "gis"])
+@pytest.mark.slow
 def test_the_track_is_on_the_viaduct_that_it_runs_along_and_not_in_the_junction_below(write):
     below = [([(500, -90), (500, 4), (500, 90)], ROAD), ([(500, 4), (590, 90)], ROAD)]
     streets = write([*in_three(5, ROAD, BRIDGE), *below])
     assert stretches(streets=streets, mode="bus") == near(bridges=[400, 600])
 
 
+@pytest.mark.slow
 def test_ways_that_cross_or_lie_farther_off_are_no_obstacle():
     streets = extract(
         [
@@ -162,12 +164,14 @@ SIDE_STREETS = [
 
 
 @pytest.mark.parametrize(("mode", "rails"), [("bus", "rail"), ("tram", "tram"), ("rail", "tram")])
+@pytest.mark.slow
 def test_a_junction_is_where_three_public_roads_meet(mode, rails):
     streets = extract([*SIDE_STREETS, (east(3, 0, 1000), {"railway": rails})])
     expected = {} if mode == "rail" else near(junctions=[85, 115, 485, 515])
     assert stretches(streets=streets, mode=mode) == expected
 
 
+@pytest.mark.slow
 def test_a_roundabout_is_a_junction_also_where_the_track_cuts_across_it():
     turns = np.radians(np.arange(0, 361, 30))
     ring = [(round(500 + 25 * np.cos(turn), 2), round(25 * np.sin(turn), 2)) for turn in turns]
@@ -176,6 +180,7 @@ def test_a_roundabout_is_a_junction_also_where_the_track_cuts_across_it():
     assert stretches(streets=streets, mode="bus") == near(junctions=[460, 540])
 
 
+@pytest.mark.slow
 def test_a_moment_beside_a_long_bridge_is_none_but_a_short_bridge_is():
     ramp = ([(295, -200), (295, 0), (305, 0), (305, 200)], ROAD | BRIDGE)
     road = [(east(4, 0, 700), ROAD), (east(4, 700, 708), ROAD | BRIDGE), (east(4, 708, 1000), ROAD)]

@@ -42,6 +42,7 @@ def at(work, radius):
 
 @pytest.mark.parametrize("saved", [False, True])
 @pytest.mark.parametrize("data", [SQUARE, LAND], ids=["polygon", "raster"])
+@pytest.mark.slow
 def test_points_follow_the_radius_in_few_levels(data, saved):
     work = reopened(loaded(data)) if saved else loaded(data)
     first, network = work.problem().demand, work.problem().network

@@ -145,6 +145,7 @@ FEATURE = {
 
 
 @pytest.mark.parametrize("suffix", ["geojson", "gpkg", "shp", "kml"])
+@pytest.mark.slow
 def test_a_gis_layer_needs_only_its_attributes(suffix, tmp_path):
     if suffix == "geojson":
         data = json.dumps({"type": "FeatureCollection", "features": [FEATURE]})

@@ -71,6 +71,7 @@ def test_a_calendar_without_end_is_no_burden():
         (WEEK + "other,1,1,1,1,1,0,0,20240601,20240630\n", ""),
     ],
 )
+@pytest.mark.slow
 def test_without_a_sound_calendar_every_trip_runs(calendar, says):
     read = Served(texts(*TRIPS, **({} if calendar is None else {"calendar": calendar})))
     assert (read.service.date, read.trips) == ("", 4)
@@ -86,6 +87,7 @@ def test_faulty_rows_of_the_calendars_are_named():
 
 
 @pytest.mark.parametrize("headway, trips", [('"1,200"', 3), ("1 200", 3), ("600.000", 6)])
+@pytest.mark.slow
 def test_numbers_may_be_written_as_by_a_spreadsheet(headway, trips):
     rows, dates = f"t1,06:00:00,07:00:00,{headway}\n", 'S,"20,240,604",1\nS,2024-06-05,1\n'
     feed = texts(trip("AB"), frequencies=HEADWAYS + rows, calendar_dates=DATES + dates)

@@ -86,6 +86,7 @@ def test_a_shape_made_from_the_stops_does_not_vouch_for_one_astray():
 
 @pytest.mark.parametrize("slip", ["{1},{0}", "{0},-{1}", "-{0},{1}"])
 @pytest.mark.parametrize("stops", ["A", "C", "DE"])
+@pytest.mark.slow
 def test_swapped_coordinates_and_lost_signs_are_mended(slip, stops):
     wrong = {stop: slip.format(*place(STOPS[stop]).split(",")) for stop in stops}
     got = Read(tables(stops=STOPS | wrong))
@@ -121,6 +122,7 @@ TOWN = {"A": (0, 0), "B": (0, 500), "C": (0, 1000)}
         ("AX", [1500], 1, False, 1500),
     ],
 )
+@pytest.mark.slow
 def test_stops_that_really_are_far_away_stay(calls, far, minutes, shaped, km):
     stops = TOWN | {name: (0, 1000 * km) for name, km in zip("XYZ", far, strict=False)}
     shapes = {"1": [(0, 0), (0, 1000 * km)]} if shaped else {}
@@ -160,6 +162,7 @@ def test_a_typing_error_is_found_on_a_long_route_too():
 @pytest.mark.first(points=1)
 @pytest.mark.parametrize("where", [*ASTRAY, "11.02,48.01", "0,0", "x,"])
 @pytest.mark.parametrize("points", [[0], [35], [81], [33, 34, 35], [5, 7, 55], [0, 1, 2]])
+@pytest.mark.slow
 def test_shape_points_astray_are_left_out(points, where):
     shape = dense(STAIRS)
     for point in points:

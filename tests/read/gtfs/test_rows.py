@@ -33,6 +33,7 @@ SAVED = {
 @pytest.mark.first(block=1)
 @pytest.mark.parametrize("block", [64, 2**24])
 @pytest.mark.parametrize("how", SAVED)
+@pytest.mark.slow
 def test_tables_are_read_however_they_were_saved(how, block, monkeypatch):
     monkeypatch.setattr("stoploc.read.formats.gtfs.lines.BLOCK", 8 * block)
     assert Read({name: SAVED[how](text) for name, text in FEED.items()}).result == WHOLE
@@ -77,6 +78,7 @@ def test_a_spoilt_name_is_mended_and_its_row_named(written, name, said, stop, li
         {"shapes": (",11\n", ',"11\n')},
     ],
 )
+@pytest.mark.slow
 def test_cells_are_put_back_under_their_columns(change):
     got = Read(changed(FEED, **change))
     assert (got.metres, len(got.layer.names)) == (8000, 5)
@@ -161,6 +163,7 @@ NUMBERED = changed(
     ],
 )
 @pytest.mark.parametrize("every", [1, 2])
+@pytest.mark.slow
 def test_padded_ids_are_matched(pad, table, column, every):
     rows = [line.split(",") for line in NUMBERED[table].splitlines()]
     for row in rows[1::every]:

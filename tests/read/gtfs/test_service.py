@@ -32,6 +32,7 @@ def test_a_stop_counts_if_any_chosen_trip_lets_people_on_or_off():
     "trips",
     [{"1": "yxABCDE"}, {"1": "EDCBAx"}, {"1": "ABCDE", "2": "xa"}, {"1": "ABCDE", "2": "xA"}],
 )
+@pytest.mark.slow
 def test_a_depot_run_lays_no_track(trips, shaped):
     shapes = {"1": dense([(-3000, 4000), (-3000, 0), *STAIRS])} if shaped else {}
     got = Read(tables(trips, shapes, WITH_DEPOT))
@@ -62,6 +63,7 @@ def test_a_feed_of_nothing_but_dial_a_ride_is_refused_as_such(files):
         Read(tables() | files)
 
 
+@pytest.mark.slow
 def test_routes_on_demand_count_only_if_chosen_or_alone():
     trips = {"1": "ABCDE", "2": "XY"}
     typed = tables(trips, stops=WITH_DEPOT, types={"2": 715})

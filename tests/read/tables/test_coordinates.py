@@ -169,6 +169,7 @@ def test_an_angle_that_cannot_be_is_left_out(angle):
     ],
 )
 @pytest.mark.parametrize("delimiter", ",;\t")
+@pytest.mark.slow
 def test_both_coordinates_in_one_cell(header, cell, delimiter):
     rows = [["Towns"], ["name", header, "population"], ["A", cell, 5], ["B", cell, 7]]
     layer = read(table(*rows, delimiter=delimiter), "t", "demand")
