@@ -21,6 +21,8 @@ from stoploc.track.one_way import opposite_stops
 from stoploc.track.riders import Riders, riders_of
 from stoploc.track.siting import obstacle_metres, stops_on, track_to_build_on
 
+ESTIMATED = " (estimated)"  # follows a figure that rests on estimated riders
+
 _METRICS = {
     "euclidean": "in a straight line",
     "manhattan": "east-west plus north-south (Manhattan)",
@@ -215,10 +217,15 @@ def _mostly_mirrored(riders: Riders) -> bool:
     return bool(2 * riders.boardings[mirrored].sum() > riders.boardings.sum())
 
 
+def has_estimated_riders(problem: Problem) -> bool:
+    """Tell whether the problem's riders come from the population, and not from counts."""
+    riders = riders_of(problem)
+    return riders is not None and riders.estimated
+
+
 def estimate_words(problem: Problem) -> str:
     """Return ' (estimated)' for the label of a figure of riders, unless these were counted."""
-    riders = riders_of(problem)
-    return " (estimated)" if riders and riders.estimated else ""
+    return ESTIMATED if has_estimated_riders(problem) else ""
 
 
 def population_words(problem: Problem) -> str:

@@ -9,6 +9,7 @@ from stoploc.base.wording import Wording
 from stoploc.evaluation.doubts import are_towns, walk_sentence
 from stoploc.evaluation.ledger import Weights
 from stoploc.evaluation.words import (
+    ESTIMATED,
     estimate_words,
     halts_sentence,
     measure_sentence,
@@ -21,7 +22,7 @@ from stoploc.results.affected import farther_sentence, losing, nearer_by_new_sto
 from stoploc.results.changes import ADD, gap_on_route, new_gaps
 from stoploc.results.comparison import groups
 from stoploc.results.figures.catalogue import radius_words, track_words
-from stoploc.results.figures.columns import ESTIMATED, by_riders, on_routes, times_are_estimated
+from stoploc.results.figures.columns import by_riders, on_routes, times_are_estimated
 from stoploc.results.figures.measures import weight_out_of_reach
 from stoploc.results.plan import Plan, model_of
 from stoploc.results.rider_tables import plan_ledger

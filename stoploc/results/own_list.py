@@ -10,6 +10,7 @@ from stoploc.base.errors import InputError
 from stoploc.base.notes import Severity, note, worded
 from stoploc.base.phrases import amount, count, listing, percent
 from stoploc.base.wording import TERMINAL, Wording
+from stoploc.evaluation.conflicts import quoted_listing
 from stoploc.inputs.network import closure_of, service_of, with_closed
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.service import Service
@@ -46,24 +47,26 @@ StopsWithReasons = tuple[tuple[str, str], ...]
 @note(Severity.WARNING)
 def listed_stops_missing(say: Wording, names: tuple[str, ...], on_routes: bool) -> str:
     lack = "chosen routes lack" if on_routes else "network lacks"
-    return f"The {lack} {count(len(names), 'stop')} of the list ({_quoted(names, most=5)})."
+    return f"The {lack} {count(len(names), 'stop')} of the list ({quoted_listing(names)})."
 
 
 @note(Severity.WARNING)
 def listed_termini_stay(say: Wording, labels: tuple[str, ...]) -> str:
-    return f"Trips begin or end at {_quoted(labels)}, so the plan does not close these."
+    named = quoted_listing(labels, most=3)
+    return f"Trips begin or end at {named}, so the plan does not close these."
 
 
 @note(Severity.WARNING)
 def listed_turning_points_stay(say: Wording, labels: tuple[str, ...]) -> str:
-    return f"Trips turn back at {_quoted(labels)}, so the plan does not close these."
+    named = quoted_listing(labels, most=3)
+    return f"Trips turn back at {named}, so the plan does not close these."
 
 
 @note(Severity.WARNING)
 def listed_stops_of_other_days_stay(say: Wording, labels: tuple[str, ...]) -> str:
+    named = quoted_listing(labels, most=3)
     return (
-        f"Only routes that do not run on this day serve {_quoted(labels)}, so the plan does not "
-        "close these."
+        f"Only routes that do not run on this day serve {named}, so the plan does not close these."
     )
 
 
@@ -232,10 +235,6 @@ def _beyond_limits(listed: Plan, best: Plan) -> Iterator[str]:
     gaps = tuple(gap_on_route(*gap) for gap in new_gaps(listed) if gap.metres > max_spacing + 1e-3)
     if gaps:
         yield list_makes_long_gaps(gaps, max_spacing)
-
-
-def _quoted(names: Sequence[str], most: int = 3) -> str:
-    return listing([f"“{name}”" for name in names], most)
 
 
 def _with_reasons(say: Wording, stops: StopsWithReasons, most: int) -> str:

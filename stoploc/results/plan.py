@@ -12,17 +12,15 @@ from stoploc.base.notes import counting, paragraph
 from stoploc.evaluation.evaluator import Evaluation, evaluate, missed
 from stoploc.evaluation.stand_in import stand_in_warning
 from stoploc.evaluation.timing import timing_of
+from stoploc.evaluation.words import has_estimated_riders
 from stoploc.inputs.problem import Problem
 from stoploc.inputs.stops import Stops, in_track_order
 from stoploc.models import model_class, model_named
 from stoploc.models.by_hand import BY_HAND
 from stoploc.models.common.model import Model
-from stoploc.models.common.solution import ClosingPoint, FrontPoint, GainPoint
+from stoploc.models.common.solution import ROUNDING_GAP, ClosingPoint, FrontPoint, GainPoint
 from stoploc.results.proof import Proof, Verdict, proof_in_words
 from stoploc.track.buildable import allowed_track_of
-from stoploc.track.riders import riders_of
-
-ROUNDING = 1e-9  # a gap up to this share is an error of floating-point sums, and no real one
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -154,7 +152,7 @@ def gap_between(objective: float, bound: float) -> float:
     """Return the difference as a share of the larger value. One of mere rounding is 0."""
     size = max(abs(objective), abs(bound))
     gap = abs(objective - bound) / size if size else 0.0
-    return 0.0 if gap <= ROUNDING else gap
+    return 0.0 if gap <= ROUNDING_GAP else gap
 
 
 def model_of(plan: Plan) -> Model:
@@ -213,8 +211,7 @@ def stand_in_sentence(plan: Plan) -> str:
     """Return the warning that goes with a plan whose weights are not people, or else nothing."""
     problem = plan.problem
     if timing_of(problem).by_riders:
-        riders = riders_of(problem)
-        return stand_in_warning(problem.demand, riders=riders is not None and riders.estimated)
+        return stand_in_warning(problem.demand, riders=has_estimated_riders(problem))
     return stand_in_warning(problem.demand, riders=reads_passengers(model_of(plan)))
 
 

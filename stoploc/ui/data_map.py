@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 from stoploc.base.errors import InputError
+from stoploc.base.lengths import track_length
 from stoploc.base.phrases import amount, capitalized, count, listing
 from stoploc.inputs.network import layout_of
 from stoploc.plots import scenes
@@ -18,7 +19,7 @@ from stoploc.read.assembly.loading import Inputs
 from stoploc.ui import frame, session
 from stoploc.ui.details_view import offer_merging
 from stoploc.ui.map_view import show_map
-from stoploc.ui.text import literal, show_error, show_notes, track_length, wording
+from stoploc.ui.text import literal, show_error, show_notes, wording
 
 AROUND = 0.04  # degrees of latitude shown on each side of a place gone to
 
@@ -70,7 +71,7 @@ def _summary(inputs: Inputs | None) -> str:
         return "Nothing yet. Go to your area, draw a line, and add demand points."
     track, people = "No line yet", "no demand yet"
     if network := inputs.network:
-        length = track_length(network.lengths.sum())
+        length = track_length(wording(), network.lengths.sum())
         track = f"{count(len(network.links), 'link')} of {length}"
     if demand := inputs.demand:
         weight = wording().counting(demand.unit).weight(demand.weights.sum())

@@ -11,7 +11,7 @@ import streamlit as st
 
 from stoploc.base.notes import sentences_of, worded
 from stoploc.base.phrases import count
-from stoploc.base.wording import DASHBOARD, METRES_PER_MILE, Units, Wording
+from stoploc.base.wording import DASHBOARD, Wording
 
 
 def wording() -> Wording:
@@ -30,13 +30,6 @@ def literal(text: str | BaseException) -> str:
     # Emoji codes and links are found after escapes are undone, so break them with a word joiner.
     line = re.sub(r"(:)(?=[\w+/-]+:|//)|(www|@)", "\\1\\2\u2060", line)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", line)
-
-
-def track_length(metres: float) -> str:
-    """Return the length of a network in kilometres or miles, however short it is."""
-    if wording().units is Units.US:
-        return f"{metres / METRES_PER_MILE:,.1f} mi"
-    return f"{metres / 1000:,.1f} km"
 
 
 def file_stem(title: str) -> str:

@@ -34,6 +34,7 @@ def test_todays_running_time_is_the_same_beside_every_plan():
         assert time.today == plan_figures(plan)["today_time_s"] == pytest.approx(today)
         # A hop of 100 m or more costs 10 s, and the new stop lies midway between two.
         assert time.planned == pytest.approx(200 + 10 * (stops - 1) + 20 * stops, abs=0.5)
+        assert plan.figures.planned_time == pytest.approx(time.planned)
         assert time.planned - time.today == pytest.approx(plan.figures.added_time)
 
 

@@ -134,10 +134,6 @@ class Model(ABC):
     def objective(self, problem: Problem, figures: Evaluation) -> float:
         """Return what the model minimises or maximises, from the evaluator's figures alone."""
 
-    def objective_today(self, problem: Problem, figures: Evaluation) -> float | None:
-        """Return the objective with today's stops, if only the model can work that out."""
-        return None
-
     @abstractmethod
     def say(self, problem: Problem, value: float) -> str:
         """Return a value of the objective with its unit."""

@@ -7,16 +7,14 @@ from typing import Any, Generic, TypeVar
 from stoploc.base.notes import Note, worded
 from stoploc.base.wording import Wording
 from stoploc.evaluation.timing import timing_of
+from stoploc.evaluation.words import ESTIMATED, has_estimated_riders
 from stoploc.results.figures.quantities import Quantity
 from stoploc.results.plan import Plan
-from stoploc.track.riders import riders_of
 
 Subject = TypeVar("Subject")  # what a row is of, such as a stop or a route
 Rows = list[dict[str, Any]]
 Words = str | Callable[[Wording, Plan], str]
 Condition = Callable[[Plan], bool]
-
-ESTIMATED = " (estimated)"
 
 
 def always(plan: Plan) -> bool:
@@ -51,8 +49,7 @@ def by_riders(plan: Plan) -> bool:
 
 def riders_are_estimated(plan: Plan) -> bool:
     """Tell whether the plan's riders come from the population, and not from counts."""
-    riders = riders_of(plan.problem)
-    return riders is not None and riders.estimated
+    return has_estimated_riders(plan.problem)
 
 
 def times_are_estimated(plan: Plan) -> bool:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from stoploc.base.wording import Wording
+from stoploc.evaluation.words import ESTIMATED
 from stoploc.results.figures.columns import (
-    ESTIMATED,
     Column,
     Condition,
     Subject,

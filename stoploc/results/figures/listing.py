@@ -6,8 +6,9 @@ from typing import Any
 
 from stoploc.base.arrays import finite
 from stoploc.base.wording import TERMINAL, Wording
+from stoploc.evaluation.words import ESTIMATED
 from stoploc.results.figures import catalogue
-from stoploc.results.figures.columns import ESTIMATED, Rows
+from stoploc.results.figures.columns import Rows
 from stoploc.results.figures.figure import Figure, FigureValue
 from stoploc.results.figures.measures import changes_nothing
 from stoploc.results.plan import Plan, model_of
@@ -138,5 +139,4 @@ def _series(
     ]
     size = figure.quantity.table_unit(say).size
     scaled = [None if number is None else finite(number / size) for number in numbers]
-    cells = [figure.quantity.cell(number, say) for number in numbers]
-    return Series(figure, header, scaled, cells, is_change)
+    return Series(figure, header, scaled, figure.quantity.cells(numbers, say), is_change)

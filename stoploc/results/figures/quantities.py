@@ -55,7 +55,7 @@ class Quantity:
 
 def _three_digits(size: float) -> int:
     """Return the decimals that `amount` shows: none from 100 up, and else three digits in all."""
-    return 0 if size >= 100 or not size else 2 - math.floor(math.log10(size))
+    return 0 if size >= 100 else 2 - math.floor(math.log10(size))
 
 
 def _length_unit(say: Wording) -> TableUnit:
@@ -66,7 +66,7 @@ def _vehicle_hour_decimals(size: float) -> int:
     return 1 if size >= 1 or not size else 2
 
 
-def _vehicle_hours_text(value: float) -> str:
+def _vehicle_hours_text(value: float, say: Wording) -> str:
     decimals = _vehicle_hour_decimals(abs(value))
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
@@ -103,7 +103,7 @@ HOURS = Quantity(
 PLAIN_HOURS = replace(HOURS, table_unit=lambda say: TableUnit())
 VEHICLE_HOURS = Quantity(
     unit="h",
-    text=lambda value, say: _vehicle_hours_text(value),
+    text=_vehicle_hours_text,
     decimals=_vehicle_hour_decimals,
 )
 
