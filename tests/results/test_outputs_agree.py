@@ -20,7 +20,7 @@ from stoploc.results.figures import catalogue
 from stoploc.results.figures.columns import always
 from stoploc.results.figures.figure import Figure
 from stoploc.results.figures.listing import chart_series, figure_records, figures_of, key_figures
-from stoploc.results.figures.quantities import LENGTH, WEIGHT, cell_text
+from stoploc.results.figures.quantities import LENGTH, RIDERS, WEIGHT, cell_text
 from stoploc.results.notices import notices
 from stoploc.results.scenario_table import scenario_rows, trip_rows
 from stoploc.results.tables import route_rows
@@ -244,3 +244,7 @@ def test_today_has_a_spacing_beside_a_plan_that_closes_stops_and_only_there(tmp_
     assert [row["Mean stop spacing (m)"] for row in rows] == [300, 750]
     adding = plan_by_hand(problem, Stops([0], [100]))
     assert "Mean stop spacing (m)" not in scenario_rows(beside_today({"A": adding}))[0]
+
+
+def test_a_zero_has_the_decimals_of_its_column():
+    assert [str(cell) for cell in RIDERS.cells([0, -1e-12, 680], REPORT)] == ["0.0", "0.0", "680.0"]

@@ -42,8 +42,8 @@ class Quantity:
             if value is None or not math.isfinite(value):
                 cells.append(None)
                 continue
-            scaled = float(value) / size
-            decimals = self.decimals(abs(scaled)) if abs(scaled) > NOISE else 0
+            scaled = float(value) / size if abs(value) > NOISE else 0.0
+            decimals = self.decimals(abs(scaled))
             cells.append(round(scaled, decimals) + 0.0 if decimals else round(scaled))
         return cells
 
@@ -55,7 +55,7 @@ class Quantity:
 
 def _three_digits(size: float) -> int:
     """Return the decimals that `amount` shows: none from 100 up, and else three digits in all."""
-    return 0 if size >= 100 else 2 - math.floor(math.log10(size))
+    return 0 if size >= 100 or not size else 2 - math.floor(math.log10(size))
 
 
 def _length_unit(say: Wording) -> TableUnit:
